@@ -1,0 +1,119 @@
+import type http from 'node:http'
+import { readBody, sendJson, serve } from './http.js'
+import type { Env } from './process.js'
+import type { Sandbox } from './sandbox.js'
+import { unzip } from './zip.js'
+
+/** `absent`: jobs get no service variables. `full`: the quota is used up. `silent`: it never answers. */
+export type ArtifactMode = 'working' | 'absent' | 'full' | 'silent'
+
+export interface Artifact {
+  id: number
+  name: string
+  runId: string
+  expiresAt?: string
+  zip: Buffer
+  files: Map<string, Buffer>
+  /** One file as text; throws if the artifact lacks it. */
+  text(file: string): string
+}
+
+interface Call {
+  name: string
+  workflow_run_backend_id: string
+  expires_at?: string
+}
+
+interface Upload extends Call {
+  blocks: Map<string, Buffer>
+  zip?: Buffer
+}
+
+const SERVICE = '/twirp/github.actions.results.api.v1.ArtifactService/'
+
+/** The upload half of GitHub's artifact service, with the blob storage behind it. */
+export class ArtifactService {
+  mode: ArtifactMode = 'working'
+  /** Finished uploads, oldest first. */
+  readonly uploaded: Artifact[] = []
+  url = ''
+  private readonly uploads: Upload[] = []
+
+  static async start(box: Sandbox): Promise<ArtifactService> {
+    const service = new ArtifactService()
+    service.url = `http://127.0.0.1:${await serve(box, (request, response) => service.handle(request, response))}`
+    return service
+  }
+
+  /** The variables through which an action finds the service. */
+  env(runId: string, jobId: string): Env {
+    if (this.mode === 'absent') return {}
+    const parts = [{ alg: 'none', typ: 'JWT' }, { scp: `Actions.Results:${runId}:${jobId}` }, 'unsigned']
+    const token = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')
+    return { ACTIONS_RESULTS_URL: `${this.url}/`, ACTIONS_RUNTIME_TOKEN: token }
+  }
+
+  private async handle(request: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
+    const url = new URL(request.url ?? '/', this.url)
+    const body = await readBody(request)
+    if (this.mode === 'silent') return
+    if (request.method === 'PUT') return this.putBlob(url, body, response)
+    if (!request.headers.authorization) return sendJson(response, 401, { msg: 'no token' })
+    const call = JSON.parse(body.toString()) as Call
+    if (url.pathname === `${SERVICE}CreateArtifact`) return this.create(call, response)
+    if (url.pathname === `${SERVICE}FinalizeArtifact`) return this.finalize(call, response)
+    sendJson(response, 404, { code: 'bad_route', msg: 'no such method' })
+  }
+
+  private create(call: Call, response: http.ServerResponse): void {
+    if (this.mode === 'full') {
+      return sendJson(response, 403, {
+        code: 'permission_denied',
+        msg: 'insufficient usage to create artifact',
+      })
+    }
+    if (this.find(call)) {
+      return sendJson(response, 409, {
+        code: 'already_exists',
+        msg: 'an artifact with this name already exists',
+      })
+    }
+    const index = this.uploads.push({ ...call, blocks: new Map() }) - 1
+    sendJson(response, 200, {
+      ok: true,
+      signed_upload_url: `${this.url}/account/uploads/${index}?sig=unchecked`,
+    })
+  }
+
+  private putBlob(url: URL, body: Buffer, response: http.ServerResponse): void {
+    const upload = this.uploads[Number(url.pathname.split('/').pop())]
+    if (!upload) return void response.writeHead(404).end()
+    if (url.searchParams.get('comp') === 'block') {
+      upload.blocks.set(url.searchParams.get('blockid') ?? '', body)
+    } else {
+      const ids = [...body.toString().matchAll(/<Latest>(.*?)<\/Latest>/g)]
+      upload.zip = Buffer.concat(ids.flatMap(([, id = '']) => upload.blocks.get(id) ?? []))
+      upload.blocks.clear()
+    }
+    response.writeHead(201).end()
+  }
+
+  private async finalize(call: Call, response: http.ServerResponse): Promise<void> {
+    const upload = this.find(call)
+    if (!upload?.zip) return sendJson(response, 404, { code: 'not_found', msg: 'nothing was uploaded' })
+    const { name, zip, workflow_run_backend_id: runId, expires_at: expiresAt } = upload
+    const files = await unzip(zip)
+    const text = (file: string) => {
+      const content = files.get(file)
+      if (!content) throw new Error(`${name} has no ${file}, only: ${[...files.keys()].join(', ')}`)
+      return content.toString()
+    }
+    const id = this.uploaded.length + 1
+    this.uploaded.push({ id, name, runId, expiresAt, zip, files, text })
+    sendJson(response, 200, { ok: true, artifact_id: String(id) })
+  }
+
+  private find({ name, workflow_run_backend_id: runId }: Call): Upload | undefined {
+    return this.uploads.find((upload) => upload.name === name && upload.workflow_run_backend_id === runId)
+  }
+}

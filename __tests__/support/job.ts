@@ -1,0 +1,206 @@
+import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
+import { inputVariables, postRuns, readManifest, type Inputs, type Manifest } from './action-manifest.js'
+import { write } from './files.js'
+import type { Env, ProcessOptions, Running } from './process.js'
+import { productNode, projectRoot } from './project.js'
+import type { Runner } from './runner.js'
+import { StepFiles, type StepResult } from './step.js'
+
+export type JobStatus = 'success' | 'failure' | 'cancelled'
+
+export interface JobOptions {
+  /** A new run by default. Matrix legs share `runId` and `name`. */
+  runId?: string | number
+  attempt?: number
+  name?: string
+  event?: string
+  payload?: object
+  /** Defaults to `refs/heads/main`. */
+  ref?: string
+  /** Defaults to the tip of `ref`. */
+  sha?: string
+  /** Defaults to `forge.url`. git-lfs needs `forge.ipUrl`, which the artifact client takes for GHES. */
+  serverUrl?: string
+  env?: Env
+}
+
+export interface StepOptions extends Pick<ProcessOptions, 'env' | 'uid' | 'gid'> {
+  /** Defaults to this repository. */
+  actionDir?: string
+}
+
+export interface FinishOptions {
+  /** By default `failure` once a step has failed. */
+  status?: JobStatus
+  /** Replaces the inputs that main had, as happens inside composite actions. */
+  inputs?: Inputs
+  env?: Env
+}
+
+interface ActionStep {
+  id: string
+  dir: string
+  manifest: Manifest
+  inputs: Inputs
+  options: StepOptions
+  state: Record<string, string>
+}
+
+const RUNNER_OS: Record<string, string> = { darwin: 'macOS', win32: 'Windows' }
+let lastRunId = 1000
+
+export class Job {
+  readonly runId: string
+  readonly workspace: string
+  readonly temp: string
+  /** What every step gets. `GITHUB_ENV` and `GITHUB_PATH` add to it. */
+  readonly env: Env
+  status: JobStatus = 'success'
+  active = true
+  private readonly id = randomUUID()
+  private readonly posts: ActionStep[] = []
+  private readonly processes: Running[] = []
+
+  constructor(
+    readonly runner: Runner,
+    options: JobOptions,
+  ) {
+    const { box, forge, remote } = runner.services
+    const { ref = 'refs/heads/main', payload = { repository: { id: 1, full_name: remote.name } } } = options
+    this.runId = String(options.runId ?? ++lastRunId)
+    this.workspace = runner.workspace
+    this.temp = runner.temp
+    write(this.temp, { '_github_workflow/event.json': JSON.stringify(payload) })
+    this.env = {
+      PATH: box.env.PATH ?? box.env.Path,
+      CI: 'true',
+      GITHUB_ACTIONS: 'true',
+      GITHUB_ACTOR: 'octocat',
+      GITHUB_API_URL: `${forge.ipUrl}/api/v3`,
+      GITHUB_EVENT_NAME: options.event ?? 'push',
+      GITHUB_EVENT_PATH: path.join(this.temp, '_github_workflow', 'event.json'),
+      GITHUB_JOB: options.name ?? 'build',
+      GITHUB_REF: ref,
+      GITHUB_REF_NAME: ref.replace(/^refs\/[^/]+\//, ''),
+      GITHUB_REF_TYPE: ref.startsWith('refs/tags/') ? 'tag' : 'branch',
+      GITHUB_REPOSITORY: remote.name,
+      GITHUB_REPOSITORY_ID: '1',
+      GITHUB_REPOSITORY_OWNER: path.dirname(remote.name),
+      GITHUB_RETENTION_DAYS: '90',
+      GITHUB_RUN_ATTEMPT: String(options.attempt ?? 1),
+      GITHUB_RUN_ID: this.runId,
+      GITHUB_RUN_NUMBER: '1',
+      GITHUB_SERVER_URL: options.serverUrl ?? forge.url,
+      GITHUB_SHA: options.sha ?? remote.tip(ref),
+      GITHUB_WORKFLOW: 'CI',
+      GITHUB_WORKSPACE: this.workspace,
+      RUNNER_ENVIRONMENT: runner.options.hosted ? 'github-hosted' : 'self-hosted',
+      RUNNER_NAME: runner.name,
+      RUNNER_OS: RUNNER_OS[process.platform] ?? 'Linux',
+      RUNNER_TEMP: this.temp,
+      RUNNER_TRACKING_ID: `github_${this.id}`,
+      RUNNER_WORKSPACE: path.dirname(this.workspace),
+      ...options.env,
+    }
+  }
+
+  /** A `uses:` step. A failure is a result, not an exception. */
+  async uses(inputs: Inputs = {}, options: StepOptions = {}): Promise<StepResult> {
+    return this.start(inputs, options).done
+  }
+
+  /** A `uses:` step that is still running, to signal or kill. */
+  start(inputs: Inputs = {}, options: StepOptions = {}): Running<StepResult> {
+    const dir = options.actionDir ?? projectRoot
+    const manifest = readManifest(dir)
+    const step = { id: `__action_${this.processes.length + 1}`, dir, manifest, inputs, options, state: {} }
+    const running = this.startAction(step, manifest.runs.main)
+    if (manifest.runs.post) this.posts.push(step)
+    return { ...running, done: running.done.then((result) => ((step.state = result.state), result)) }
+  }
+
+  /** A `run:` step. `cwd` is relative to the workspace. */
+  async run(script: string, cwd = '.', options: Omit<StepOptions, 'actionDir'> = {}): Promise<StepResult> {
+    const args = ['--noprofile', '--norc', '-eo', 'pipefail', '-c', script]
+    return this.startStep('bash', args, { ...options, cwd: path.resolve(this.workspace, cwd) }).done
+  }
+
+  /** Starts the next post step, to signal or kill; `finish` runs the rest. */
+  startPost(options: FinishOptions = {}): Running<StepResult> {
+    const running = this.nextPost(options)
+    if (!running) throw new Error('No post step is left')
+    return running
+  }
+
+  /** Runs the post steps, last action first, and ends the job. Results are in the order they ran. */
+  async finish(options: FinishOptions = {}): Promise<StepResult[]> {
+    const results: StepResult[] = []
+    for (let post = this.nextPost(options); post; post = this.nextPost(options)) results.push(await post.done)
+    this.abandon()
+    this.runner.wipeTemp()
+    return results
+  }
+
+  /** The runner dies, and the job's processes with it: no post step, and `RUNNER_TEMP` stays. */
+  abandon(): void {
+    this.processes.forEach((each) => each.killGroup())
+    this.active = false
+  }
+
+  private nextPost({ status, inputs, env }: FinishOptions): Running<StepResult> | undefined {
+    this.status = status ?? this.status
+    for (let step = this.posts.pop(); step; step = this.posts.pop()) {
+      const { post } = step.manifest.runs
+      if (!post || !postRuns(step.manifest, this.status)) continue
+      const options = { ...step.options, env: { ...step.options.env, ...env } }
+      return this.startAction({ ...step, inputs: inputs ?? step.inputs, options }, post)
+    }
+    return undefined
+  }
+
+  private startAction(step: ActionStep, script: string): Running<StepResult> {
+    const { box, forge, remote, artifacts } = this.runner.services
+    const uid = step.options.uid ?? this.runner.options.uid
+    const context = {
+      'github.token': forge.token,
+      'github.repository': remote.name,
+      'github.server_url': this.env.GITHUB_SERVER_URL ?? '',
+      'job.status': this.status,
+    }
+    const env = {
+      GITHUB_ACTION: step.id,
+      // Only actions get these; `run:` steps do not.
+      ...artifacts.env(this.runId, this.id),
+      ...inputVariables(step.manifest, step.inputs, context),
+      ...Object.fromEntries(Object.entries(step.state).map(([name, value]) => [`STATE_${name}`, value])),
+      ...step.options.env,
+    }
+    const args = [path.join(box.readableBy(uid, step.dir), script)]
+    return this.startStep(box.readableBy(uid, productNode), args, {
+      ...step.options,
+      env,
+      cwd: this.workspace,
+    })
+  }
+
+  private startStep(program: string, args: string[], options: ProcessOptions): Running<StepResult> {
+    if (!this.active) throw new Error('The job has ended')
+    // A step of another user finds the runner's folders writable, as in a container job, but not its own.
+    if (options.uid !== undefined) this.runner.folders.forEach((folder) => fs.chmodSync(folder, 0o777))
+    const files = new StepFiles(this.temp)
+    const env = { ...this.env, ...files.env, ...options.env }
+    const uid = options.uid ?? this.runner.options.uid
+    const running = this.runner.services.box.start(program, args, { ...options, env, uid })
+    this.processes.push(running)
+    return { ...running, done: running.done.then((result) => this.absorb(files.collect(result))) }
+  }
+
+  private absorb(result: StepResult): StepResult {
+    Object.assign(this.env, result.exportedEnv)
+    this.env.PATH = [...result.addedPath.toReversed(), this.env.PATH].join(path.delimiter)
+    if (result.code !== 0 && this.status === 'success') this.status = 'failure'
+    return result
+  }
+}
