@@ -143,9 +143,9 @@ export class Job {
     return results
   }
 
-  /** The runner dies, and the job's processes with it: no post step, and `RUNNER_TEMP` stays. */
-  abandon(): void {
-    this.processes.forEach((each) => each.killGroup())
+  /** The runner dies: no post step, and `RUNNER_TEMP` stays. The job's processes die too, unless spared. */
+  abandon({ spareProcesses = false }: { spareProcesses?: boolean } = {}): void {
+    if (!spareProcesses) this.processes.forEach((each) => each.killGroup())
     this.active = false
   }
 
