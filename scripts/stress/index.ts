@@ -1,0 +1,2 @@
+export { stressKills, type KillOptions, type KillResult } from './kills.js'
+export { stressParallel, type ParallelOptions, type ParallelResult } from './parallel.js'
