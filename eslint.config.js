@@ -3,7 +3,19 @@ import globals from 'globals'
 import typescript from 'typescript-eslint'
 
 // Imports point down this list only. The two sides share the top rank and never import each other.
-const layers = ['action', 'cli', 'commands', 'options', 'report', 'guard', 'worktree', 'backup', 'repository', 'git', 'system']
+const layers = [
+  'action',
+  'cli',
+  'commands',
+  'options',
+  'report',
+  'guard',
+  'worktree',
+  'backup',
+  'repository',
+  'git',
+  'system',
+]
 
 const importDirection = layers.map((layer, rank) => ({
   files: [`src/${layer}/**`],

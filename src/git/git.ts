@@ -1,0 +1,180 @@
+import { spawn } from 'node:child_process'
+import os from 'node:os'
+import type { Readable, Writable } from 'node:stream'
+import { cancellation } from '../system/cancellation.js'
+import { Failure } from '../system/errors.js'
+import { isWindows } from '../system/files.js'
+import { redact } from '../system/text.js'
+import { configVariables, gitProgram, inheritedEnvironment, OLDEST_GIT, type ConfigEntry } from './program.js'
+
+export class GitError extends Failure {
+  constructor(
+    command: string,
+    readonly exitCode: number,
+    readonly stderr: string,
+  ) {
+    super(
+      `git ${command} failed: ${
+        redact(
+          stderr
+            .trim()
+            .split(/[\r\n]+/)
+            .slice(-8)
+            .join(' '),
+        ) || `exit code ${exitCode}`
+      }`,
+    )
+  }
+}
+
+export interface GitSettings {
+  cwd?: string
+  env?: NodeJS.ProcessEnv
+  config?: readonly ConfigEntry[]
+  /** Called when a command meets one of git's lock files. The command runs again once it returns. */
+  awaitLock?: (lockFile: string) => Promise<void>
+}
+
+export interface RunOptions {
+  input?: string | Buffer
+  /** Exit codes besides 0 that are an answer, not a failure. */
+  accept?: number[]
+}
+
+export interface GitProcess {
+  stdin: Writable
+  stdout: Readable
+  /** Rejects with a GitError unless the exit code is accepted. */
+  done: Promise<{ code: number; stderr: string }>
+  kill(): void
+}
+
+/** No hook, monitor or background job of the repository's runs inside our commands. */
+const OWN_CONFIG: ConfigEntry[] = [
+  ['core.hooksPath', os.devNull],
+  ['core.fsmonitor', ''],
+  ['gc.auto', '0'],
+  ['maintenance.auto', 'false'],
+  ['submodule.recurse', 'false'],
+  ...(isWindows ? [['core.longpaths', 'true'] as const] : []),
+]
+
+const MAX_STDERR = 64 * 1024
+const LOCK_RETRIES = 20
+
+function lockFileIn(stderr: string): string | undefined {
+  const config = /could not lock config file (.*): File exists/.exec(stderr)?.[1]
+  return config ? `${config}.lock` : /Unable to create '(.*\.lock)': File exists/.exec(stderr)?.[1]
+}
+
+/** The gateway to git: one place, one environment, and no shell. */
+export class Git {
+  constructor(private readonly settings: GitSettings = {}) {}
+
+  with(more: GitSettings): Git {
+    const { env, config = [] } = this.settings
+    return new Git({
+      ...this.settings,
+      ...more,
+      env: { ...env, ...more.env },
+      config: [...config, ...(more.config ?? [])],
+    })
+  }
+
+  /** Names the repository outright, so that a damaged worktree never makes git pick one further up. */
+  at(gitDir: string, workTree?: string): Git {
+    return this.with({ cwd: workTree ?? gitDir, env: { GIT_DIR: gitDir, GIT_WORK_TREE: workTree } })
+  }
+
+  get cwd(): string | undefined {
+    return this.settings.cwd
+  }
+
+  get environment(): NodeJS.ProcessEnv {
+    const env = { ...inheritedEnvironment(), LC_ALL: 'C', GIT_OPTIONAL_LOCKS: '0', ...this.settings.env }
+    return { ...env, ...configVariables([...OWN_CONFIG, ...(this.settings.config ?? [])], env) }
+  }
+
+  start(args: string[], accept: number[] = []): GitProcess {
+    cancellation.throwIfAborted()
+    const child = spawn(gitProgram(), args, { cwd: this.cwd, env: this.environment, windowsHide: true })
+    let stderr = ''
+    child.stderr
+      .setEncoding('utf8')
+      .on('data', (text: string) => (stderr = (stderr + text).slice(-MAX_STDERR)))
+    // A broken pipe means that git ended, and its exit code says why.
+    child.stdin.on('error', () => undefined)
+    const done = new Promise<{ code: number; stderr: string }>((resolve, reject) => {
+      child.on('error', (error) =>
+        reject(new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`)),
+      )
+      child.on('close', (exitCode, signal) => {
+        const code = exitCode ?? -1
+        if (code === 0 || accept.includes(code)) resolve({ code, stderr })
+        else if (cancellation.aborted) reject(cancellation.reason as Error)
+        else reject(new GitError(args[0] ?? '', code, stderr || (signal ? `killed by ${signal}` : '')))
+      })
+    })
+    done.catch(() => undefined)
+    return { stdin: child.stdin, stdout: child.stdout, done, kill: () => void child.kill() }
+  }
+
+  async run(args: string[], options: RunOptions = {}): Promise<{ code: number; stdout: Buffer }> {
+    for (let attempt = 0; ; attempt++) {
+      const child = this.start(args, options.accept)
+      const chunks: Buffer[] = []
+      child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk))
+      child.stdin.end(options.input)
+      try {
+        return { code: (await child.done).code, stdout: Buffer.concat(chunks) }
+      } catch (error) {
+        const lockFile = error instanceof GitError ? lockFileIn(error.stderr) : undefined
+        if (!lockFile || !this.settings.awaitLock || attempt === LOCK_RETRIES) throw error
+        await this.settings.awaitLock(lockFile)
+      }
+    }
+  }
+
+  async text(args: string[], options?: RunOptions): Promise<string> {
+    return (await this.run(args, options)).stdout.toString().replace(/\n$/, '')
+  }
+
+  async lines(args: string[], options?: RunOptions): Promise<string[]> {
+    return (await this.text(args, options)).split('\n').filter(Boolean)
+  }
+
+  /** For commands that answer yes or no with exit code 0 or 1. */
+  async test(args: string[]): Promise<boolean> {
+    return (await this.run(args, { accept: [1] })).code === 0
+  }
+
+  /** Streams the output record by record, as latin1 so that no byte is lost. Returns stderr. */
+  async each(
+    args: string[],
+    separator: '\0' | '\n',
+    visit: (record: string) => void,
+    options: RunOptions = {},
+  ): Promise<string> {
+    const child = this.start(args, options.accept)
+    child.stdin.end(options.input)
+    let rest = ''
+    for await (const chunk of child.stdout.setEncoding('latin1') as AsyncIterable<string>) {
+      const records = (rest + chunk).split(separator)
+      rest = records.pop() ?? ''
+      for (const record of records) visit(record)
+    }
+    return (await child.done).stderr
+  }
+}
+
+/** Input for git's line-based `--stdin` options. */
+export function linesOf(records: Iterable<string>): string {
+  return Array.from(records, (record) => `${record}\n`).join('')
+}
+
+export async function requireSupportedGit(): Promise<void> {
+  const version = /\d+\.\d+\S*/.exec(await new Git().text(['version']))?.[0] ?? '0'
+  if (version.localeCompare(OLDEST_GIT, 'en', { numeric: true }) < 0) {
+    throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`)
+  }
+}

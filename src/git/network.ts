@@ -1,0 +1,58 @@
+import { cancellation } from '../system/cancellation.js'
+import { messageOf } from '../system/errors.js'
+import { GitError, type Git } from './git.js'
+import { gitProgram } from './program.js'
+
+export interface TransferOptions {
+  input?: string
+  /** Git is stopped after this long without any output. */
+  silenceSeconds: number
+  onProgress?: (stage: string, percent: number) => void
+}
+
+export const STALLED = 'the server stopped answering'
+
+/** Git checks what arrived in silence, which on a large repository takes minutes. */
+const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/
+
+/** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
+export async function transfer(git: Git, args: string[], options: TransferOptions): Promise<string> {
+  cancellation.throwIfAborted()
+  const { simpleGit } = await import(/* webpackMode: "eager" */ 'simple-git')
+  const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined))
+  const stall = new AbortController()
+  const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000)
+  let downloaded = false
+  const heard = (chunk: Buffer): void => {
+    downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'))
+    if (downloaded) clearTimeout(watchdog)
+    else watchdog.refresh()
+  }
+  const client = simpleGit({
+    baseDir: git.cwd,
+    binary: gitProgram(),
+    abort: stall.signal,
+    input: () => options.input,
+    progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
+    // Left alone, simple-git takes a failure without stderr for success.
+    errors: (error, result) =>
+      result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
+    // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
+    allowEnvironment: Object.keys(env),
+    allowConfig: ['*'],
+    unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
+  })
+  client.env(env).outputHandler((_command, stdout, stderr) => {
+    stdout.on('data', heard)
+    stderr.on('data', heard)
+  })
+  try {
+    return await client.raw(args)
+  } catch (error) {
+    cancellation.throwIfAborted()
+    const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '')
+    throw new GitError(args[0] ?? '', 128, stall.signal.aborted ? STALLED : withoutProgress)
+  } finally {
+    clearTimeout(watchdog)
+  }
+}

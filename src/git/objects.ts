@@ -1,0 +1,113 @@
+import { createHash, type Hash } from 'node:crypto'
+import { linesOf, type Git } from './git.js'
+import { Failure } from '../system/errors.js'
+
+export type HashName = 'sha1' | 'sha256'
+
+export const REGULAR = 0o100644
+export const EXECUTABLE = 0o100755
+export const SYMLINK = 0o120000
+export const GITLINK = 0o160000
+
+export function isOid(text: string): boolean {
+  return /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/.test(text)
+}
+
+export function isZero(oid: string): boolean {
+  return /^0+$/.test(oid)
+}
+
+export function zeroOid(hash: HashName): string {
+  return '0'.repeat(hash === 'sha1' ? 40 : 64)
+}
+
+export function hashOf(oid: string): HashName {
+  return oid.length === 64 ? 'sha256' : 'sha1'
+}
+
+/** Git keeps one permission bit of a file's mode. */
+export function gitMode(mode: number): number {
+  if (mode === 0 || mode === SYMLINK || mode === GITLINK) return mode
+  return mode & 0o100 ? EXECUTABLE : REGULAR
+}
+
+export function blobHasher(hash: HashName, size: number): Hash {
+  return createHash(hash).update(`blob ${size}\0`)
+}
+
+/** The given objects that are here, without asking a partial clone's remote. Tags are peeled. */
+export async function existingCommits(git: Git, oids: Iterable<string>): Promise<Set<string>> {
+  const input = linesOf(oids)
+  if (!input) return new Set()
+  return new Set(
+    await git.lines(['rev-list', '--missing=allow-any', '--ignore-missing', '--no-walk', '--stdin'], {
+      input,
+    }),
+  )
+}
+
+export interface ObjectInfo {
+  type: string
+  size: number
+}
+
+/** Type and size of those objects that exist. */
+export async function describeObjects(git: Git, oids: Iterable<string>): Promise<Map<string, ObjectInfo>> {
+  const found = new Map<string, ObjectInfo>()
+  const input = linesOf(oids)
+  const visit = (line: string): void => {
+    const [oid = '', type = '', size] = line.split(' ')
+    if (size !== undefined) found.set(oid, { type, size: Number(size) })
+  }
+  if (input) await git.each(['cat-file', '--batch-check', '--buffer'], '\n', visit, { input })
+  return found
+}
+
+export interface ObjectSink {
+  write(chunk: Buffer): void
+  end(): void
+}
+
+/** Streams objects through one process, in the order given. `open` is called once for each. */
+export async function readObjects(
+  git: Git,
+  oids: string[],
+  open: (position: number) => ObjectSink,
+): Promise<void> {
+  if (oids.length === 0) return
+  const child = git.start(['cat-file', '--batch', '--buffer'])
+  child.stdin.end(linesOf(oids))
+  let position = 0
+  let header = ''
+  let sink: ObjectSink | undefined
+  let remaining = 0
+  for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+    for (let offset = 0; offset < chunk.length;) {
+      if (sink && remaining > 0) {
+        const part = chunk.subarray(offset, offset + remaining)
+        sink.write(part)
+        remaining -= part.length
+        offset += part.length
+      } else if (sink) {
+        sink.end()
+        sink = undefined
+        offset++
+      } else {
+        const end = chunk.indexOf('\n', offset)
+        header += chunk.toString('latin1', offset, end < 0 ? undefined : end)
+        if (end < 0) break
+        const size = header.split(' ')[2]
+        if (size === undefined)
+          throw new Failure(`The object ${oids[position]} is missing from the repository.`)
+        ;[sink, remaining, header, offset] = [open(position++), Number(size), '', end + 1]
+      }
+    }
+  }
+  await child.done
+}
+
+/** A sink that hands over the whole object. For objects known to be small. */
+export function whole(use: (content: Buffer) => void): ObjectSink {
+  const chunks: Buffer[] = []
+  return { write: (chunk) => void chunks.push(chunk), end: () => use(Buffer.concat(chunks)) }
+}

@@ -1,0 +1,101 @@
+import { createHash, randomBytes } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
+import { hasCode } from './errors.js'
+
+export const isWindows = process.platform === 'win32'
+
+function unlessAbsent<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR')) return undefined
+    throw error
+  }
+}
+
+export function lstat(file: fs.PathLike): fs.Stats | undefined {
+  return unlessAbsent(() => fs.lstatSync(file, { throwIfNoEntry: false }))
+}
+
+export function readText(file: string): string | undefined {
+  return fs.existsSync(file) ? unlessAbsent(() => fs.readFileSync(file, 'utf8')) : undefined
+}
+
+export function readLines(file: string): string[] {
+  return (readText(file) ?? '').split(/\r?\n/).filter(Boolean)
+}
+
+/** Undefined for a missing or damaged file. */
+export function readJson(file: string): unknown {
+  const text = readText(file)
+  try {
+    return text === undefined ? undefined : JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+export function listFolder(folder: string): string[] {
+  return unlessAbsent(() => fs.readdirSync(folder)) ?? []
+}
+
+export function makeFolder(folder: string): string {
+  fs.mkdirSync(folder, { recursive: true })
+  return folder
+}
+
+export function removeFile(file: fs.PathLike): void {
+  unlessAbsent(() => fs.unlinkSync(file))
+}
+
+/** For small folders of our own. Worktrees go through `deleteTree`. */
+export function removeFolder(folder: string): void {
+  fs.rmSync(folder, { recursive: true, force: true, maxRetries: isWindows ? 5 : 0 })
+}
+
+export function removeIfEmpty(folder: string): void {
+  try {
+    fs.rmdirSync(folder)
+  } catch {
+    // In use or already gone: both are fine.
+  }
+}
+
+/** Renames, waiting out the virus scanners and indexers that hold files open on Windows. */
+export function rename(from: fs.PathLike, to: fs.PathLike): void {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return fs.renameSync(from, to)
+    } catch (error) {
+      if (!isWindows || attempt === 7 || !hasCode(error, 'EPERM', 'EBUSY', 'EACCES')) throw error
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10 * 2 ** attempt)
+    }
+  }
+}
+
+/** Readers see the old content or the new, whenever we are killed. */
+export function writeAtomically(file: string, content: string | Buffer): void {
+  const draft = path.join(makeFolder(path.dirname(file)), `.draft-${randomId()}`)
+  try {
+    fs.writeFileSync(draft, content)
+    rename(draft, file)
+  } catch (error) {
+    removeFile(draft)
+    throw error
+  }
+}
+
+/** Tells two folders apart that share a path, in two containers or one after the other. */
+export function folderIdentity(folder: string): string | undefined {
+  const stats = unlessAbsent(() => fs.lstatSync(folder, { bigint: true }))
+  return stats && `${stats.dev}:${stats.ino}:${stats.birthtimeNs}`
+}
+
+export function randomId(): string {
+  return randomBytes(4).toString('hex')
+}
+
+export function digest(text: string, length = 16): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, length)
+}

@@ -1,0 +1,134 @@
+import fs from 'node:fs'
+import os from 'node:os'
+import { hasCode } from './errors.js'
+import { listFolder } from './files.js'
+
+/** Enough to tell later, from another process, whether this one still runs. */
+export interface ProcessIdentity {
+  pid: number
+  host: string
+  /** Linux only: the boot, the pid namespace, and the start time that exposes a reused pid. */
+  boot?: string
+  namespace?: string
+  started?: number
+}
+
+export interface ProcessInfo {
+  pid: number
+  parent: number
+  name: string
+  /** Clock ticks since boot, on Linux. */
+  started?: number
+}
+
+export const hasProcFs = process.platform === 'linux' && fs.existsSync('/proc/self/stat')
+
+export function readProc(file: string, kind: 'file' | 'link' = 'file'): string | undefined {
+  try {
+    return kind === 'link'
+      ? fs.readlinkSync(`/proc/${file}`)
+      : fs.readFileSync(`/proc/${file}`, 'utf8').trim()
+  } catch {
+    return undefined
+  }
+}
+
+/** Undefined for a process that is gone, a zombie, or hidden from us. */
+function linuxProcess(pid: number): ProcessInfo | undefined {
+  const stat = readProc(`${pid}/stat`)
+  if (!stat) return undefined
+  const nameEnd = stat.lastIndexOf(')')
+  const fields = stat.slice(nameEnd + 2).split(' ')
+  if (fields[0] === 'Z') return undefined
+  return {
+    pid,
+    name: stat.slice(stat.indexOf('(') + 1, nameEnd),
+    parent: Number(fields[1]),
+    started: Number(fields[19]),
+  }
+}
+
+let place: Pick<ProcessIdentity, 'host' | 'boot' | 'namespace'> | undefined
+
+export function identify(pid = process.pid): ProcessIdentity {
+  place ??= {
+    host: os.hostname(),
+    boot: readProc('sys/kernel/random/boot_id'),
+    namespace: readProc('self/ns/pid', 'link'),
+  }
+  return { pid, ...place, started: linuxProcess(pid)?.started }
+}
+
+/** True when this process sees the same process table as `other` did. */
+export function sharesProcesses(other: ProcessIdentity): boolean {
+  const self = identify()
+  return other.host === self.host && other.boot === self.boot && other.namespace === self.namespace
+}
+
+export function processState(other: ProcessIdentity): 'alive' | 'dead' | 'unknown' {
+  const self = identify()
+  if (other.host === self.host && other.boot && self.boot && other.boot !== self.boot) return 'dead'
+  if (!sharesProcesses(other)) return 'unknown'
+  try {
+    process.kill(other.pid, 0)
+  } catch (error) {
+    if (hasCode(error, 'ESRCH')) return 'dead'
+    if (!readProc(`${other.pid}/stat`)) return 'unknown'
+  }
+  // Without a start time, the pid may have gone to another program.
+  if (other.started === undefined) return 'unknown'
+  return linuxProcess(other.pid)?.started === other.started ? 'alive' : 'dead'
+}
+
+/** The nearest ancestor with this name, on Linux. */
+export function findAncestor(name: string): ProcessIdentity | undefined {
+  for (let info = linuxProcess(process.ppid); info; info = linuxProcess(info.parent)) {
+    if (info.name === name) return identify(info.pid)
+  }
+  return undefined
+}
+
+/** Runs a short helper program and returns what it printed, or nothing if it failed. */
+export async function runTool(tool: string, args: string[]): Promise<string | undefined> {
+  const { getExecOutput } = await import(/* webpackMode: "eager" */ '@actions/exec')
+  const result = await getExecOutput(tool, args, { silent: true, ignoreReturnCode: true }).catch(
+    () => undefined,
+  )
+  return result?.exitCode === 0 ? result.stdout : undefined
+}
+
+const WINDOWS_TABLE =
+  'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) $($_.Name)" }'
+
+/** Every process that we can see; undefined when the system will not say. */
+export async function listProcesses(): Promise<ProcessInfo[] | undefined> {
+  if (hasProcFs) {
+    return listFolder('/proc').flatMap((entry) => (/^\d+$/.test(entry) && linuxProcess(Number(entry))) || [])
+  }
+  const table = await (process.platform === 'win32'
+    ? runTool('powershell', ['-NoProfile', '-NonInteractive', '-Command', WINDOWS_TABLE])
+    : runTool('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'comm=']))
+  if (table === undefined) return undefined
+  return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
+    pid: Number(row[1]),
+    parent: Number(row[2]),
+    name: row[3] ?? '',
+  }))
+}
+
+export async function descendantsOf(root: number): Promise<number[]> {
+  const table = (await listProcesses()) ?? []
+  const family = new Set([root])
+  for (const pid of family) for (const info of table) if (info.parent === pid) family.add(info.pid)
+  return [...family].slice(1)
+}
+
+export function signalAll(pids: number[], signal: NodeJS.Signals): void {
+  for (const pid of pids) {
+    try {
+      process.kill(pid, signal)
+    } catch {
+      // It ended first.
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import fs from 'node:fs'
+import { onDisk, parentOf, type BytePath } from './byte-path.js'
+import { lstat } from './files.js'
+
+/** Looks at paths below one folder without ever passing through a symlink or junction. */
+export class Folder {
+  private readonly realFolders = new Map<BytePath, boolean>([['', true]])
+
+  constructor(readonly root: string) {}
+
+  at(path: BytePath): string | Buffer {
+    return onDisk(this.root, path)
+  }
+
+  /** True when `path` and everything above it are plain folders. */
+  isRealFolder(path: BytePath): boolean {
+    let known = this.realFolders.get(path)
+    if (known === undefined) {
+      known = this.stat(path)?.isDirectory() ?? false
+      this.realFolders.set(path, known)
+    }
+    return known
+  }
+
+  stat(path: BytePath): fs.Stats | undefined {
+    return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined
+  }
+
+  /** Creates the folder `path`, replacing any file or link in the way. */
+  make(path: BytePath): void {
+    if (this.isRealFolder(path)) return
+    this.make(parentOf(path))
+    if (lstat(this.at(path))) fs.unlinkSync(this.at(path))
+    fs.mkdirSync(this.at(path))
+    this.realFolders.set(path, true)
+  }
+
+  /** Visits everything below `start`. `visit` returns false to stay out of a folder. */
+  walk(start: BytePath, visit: (path: BytePath, stats: fs.Stats) => boolean | void): void {
+    for (const name of fs.readdirSync(this.at(start), 'latin1')) {
+      const path = start ? `${start}/${name}` : name
+      const stats = lstat(this.at(path))
+      if (stats && visit(path, stats) !== false && stats.isDirectory()) this.walk(path, visit)
+    }
+  }
+}
