@@ -1,0 +1,147 @@
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import type { GitSettings } from '../git/git.js'
+import type { ConfigEntry } from '../git/program.js'
+import { isWindows, makeFolder, randomId } from '../system/files.js'
+import { shellQuote, withSlashes } from '../system/paths.js'
+import { runTool } from '../system/processes.js'
+import { registerSecret } from '../system/text.js'
+import { httpOrigin } from './url.js'
+
+/** GitHub's published host key, so that `ssh-key` works there without `ssh-known-hosts`. */
+const GITHUB_HOST_KEY =
+  'github.com ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkVzrm0SdG6UOoqKLsabgH5C9okWi0dh2l9GKJl'
+
+export interface CredentialOptions {
+  /** The only server that is sent the token. */
+  serverUrl: string
+  token?: string
+  tokenUser: string
+  sshKey?: string
+  sshKnownHosts?: string
+  sshStrict: boolean
+  stallTimeout: number
+  /** False in CI, where a prompt would hang. */
+  interactive: boolean
+}
+
+export function basicCredential(user: string, token: string): string {
+  return Buffer.from(`${user}:${token}`).toString('base64')
+}
+
+/** Every form in which these credentials could turn up in text. */
+export function secretForms({
+  token,
+  tokenUser,
+  sshKey,
+}: Pick<CredentialOptions, 'token' | 'tokenUser' | 'sshKey'>): string[] {
+  // Inside longer base64 text, the token may start at any of three offsets.
+  const inBase64 = (offset: number): string => {
+    const rest = Buffer.from(token ?? '').subarray(offset)
+    return rest.subarray(0, rest.length - (rest.length % 3)).toString('base64')
+  }
+  const encoded = token
+    ? [
+        token,
+        basicCredential(tokenUser, token),
+        ...[0, 1, 2].map(inBase64).filter((form) => form.length >= 16),
+      ]
+    : []
+  // A key's first lines are the same in every key of its type.
+  const keyLines = (sshKey ?? '')
+    .split(/\r?\n/)
+    .slice(3)
+    .filter((line) => line.length >= 40 && !line.startsWith('-'))
+  return [...encoded.map((form) => form.replace(/=+$/, '')), ...keyLines]
+}
+
+/** Hands git the token or key through its environment. */
+export class Credentials {
+  /** Git repeats an extra header at whichever host a redirect names, so one is only followed without it. */
+  private followsRedirects = false
+  private sshCommand?: string
+
+  constructor(readonly options: CredentialOptions) {
+    secretForms(options).forEach(registerSecret)
+  }
+
+  /** Writes the SSH key and known hosts below `tempDir`, if there are any. */
+  async prepare(tempDir: () => string): Promise<void> {
+    const { sshKey, sshKnownHosts, sshStrict, stallTimeout } = this.options
+    if (this.sshCommand || (!sshKey && !sshKnownHosts && sshStrict)) return
+    const folder = makeFolder(path.join(tempDir(), `ssh-${randomId()}`))
+    const [key, hosts] = [path.join(folder, 'key'), path.join(folder, 'known_hosts')]
+    const hostFiles = [hosts, path.join(os.homedir(), '.ssh', 'known_hosts')].map(
+      (file) => `"${withSlashes(file)}"`,
+    )
+    const settings = [
+      'BatchMode=yes',
+      `ConnectTimeout=${Math.ceil(stallTimeout)}`,
+      `StrictHostKeyChecking=${sshStrict ? 'yes' : 'no'}`,
+      'CheckHostIP=no',
+      `UserKnownHostsFile=${hostFiles.join(' ')}`,
+      ...(sshKey ? ['IdentitiesOnly=yes', `IdentityFile="${withSlashes(key)}"`] : []),
+    ]
+    this.sshCommand = `ssh ${settings.map((setting) => `-o ${shellQuote(setting)}`).join(' ')}`
+    fs.writeFileSync(hosts, `${sshKnownHosts ?? ''}\n${GITHUB_HOST_KEY}\n`)
+    if (!sshKey) return
+    fs.writeFileSync(key, `${sshKey.replaceAll('\r', '').trim()}\n`, { mode: 0o600 })
+    // OpenSSH for Windows refuses a key that others may read.
+    if (isWindows) await runTool('icacls', [key, '/inheritance:r', '/grant:r', `${os.userInfo().username}:F`])
+  }
+
+  hasTokenFor(url: string): boolean {
+    return Boolean(this.options.token) && httpOrigin(url) === httpOrigin(this.options.serverUrl)
+  }
+
+  /** Switches to answering challenges, which git does per host. False if that was done already. */
+  allowRedirects(): boolean {
+    const changed = !this.followsRedirects
+    this.followsRedirects = true
+    return changed
+  }
+
+  /** The config that authenticates. `url` is the repository about to be reached. */
+  config(url?: string): ConfigEntry[] {
+    const { token, tokenUser, serverUrl, sshKey } = this.options
+    const { origin, hostname } = new URL(serverUrl)
+    const entries: ConfigEntry[] = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : []
+    if (!token) return entries
+    // The most specific URL wins, so the repository's own must be named too.
+    const scopes = [`${origin}/`, ...(url && this.hasTokenFor(url) && !url.includes('@') ? [url] : [])]
+    for (const scope of scopes) {
+      // Headers add up. An empty one drops those of actions/checkout, as servers reject two.
+      entries.push([`http.${scope}.extraheader`, ''])
+      if (this.followsRedirects) continue
+      entries.push([`http.${scope}.extraheader`, `Authorization: basic ${basicCredential(tokenUser, token)}`])
+      entries.push([`http.${scope}.followRedirects`, 'false'])
+    }
+    entries.push([`credential.${origin}.helper`, ''])
+    if (this.followsRedirects) {
+      const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} "$WORKTREE_ACTION_TOKEN"`
+      entries.push([`credential.${origin}.helper`, `!f() { ${answer}; }; f`])
+    }
+    const sshPrefixes = sshKey ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
+    return [...entries, ...sshPrefixes.map((prefix): ConfigEntry => [`url.${serverUrl}/.insteadOf`, prefix])]
+  }
+
+  /** Everything that a git command needs to reach `url`. */
+  gitSettings(url?: string): GitSettings {
+    const { stallTimeout, interactive, token } = this.options
+    const seconds = String(Math.ceil(stallTimeout))
+    return {
+      config: [
+        ...this.config(url),
+        ['http.lowSpeedLimit', '1'],
+        ['http.lowSpeedTime', seconds],
+        ['lfs.activitytimeout', seconds],
+      ],
+      env: {
+        ...(interactive ? {} : { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' }),
+        ...(this.sshCommand ? { GIT_SSH_COMMAND: this.sshCommand } : {}),
+        ...(this.followsRedirects ? { WORKTREE_ACTION_TOKEN: token } : {}),
+      },
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { isValidRefName, shortRefName } from '../git/refs.js'
+import { badInput, UsageError } from '../system/errors.js'
+import { globMatcher } from '../system/glob.js'
+import { plural, quoted } from '../system/text.js'
+import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
+import { hashedName } from './worktree-names.js'
+
+/** One line of the `ref` input. An empty spec means the default ref. */
+export interface RefRequest {
+  spec: string
+  name?: string
+  exclude?: boolean
+}
+
+/** One name per worktree, also where the file system folds case. */
+function withDistinctNames(refs: (Resolved & { chosen: boolean })[]): Resolved[] {
+  const byName = new Map<string, Resolved>()
+  const taken = new Set(refs.filter((ref) => ref.chosen).map((ref) => ref.name.toLowerCase()))
+  const identity = (ref: Resolved): string => `${ref.remote?.name} ${ref.fullRef ?? ref.commit}`
+  for (const { chosen, ...ref } of refs) {
+    const twin = byName.get(ref.name.toLowerCase())
+    if (twin && identity(twin) === identity(ref) && twin.name === ref.name) continue
+    if (twin && chosen) {
+      throw badInput(
+        'ref',
+        `the name ${quoted(ref.name)} is given to both ${quoted(twin.ref)} and ${quoted(ref.ref)}. Name them apart.`,
+      )
+    }
+    const name =
+      !chosen && (twin || taken.has(ref.name.toLowerCase())) ? hashedName(ref.ref, identity(ref)) : ref.name
+    byName.set(name.toLowerCase(), { ...ref, name })
+  }
+  return [...byName.values()]
+}
+
+/** `main,dev` is two refs, unless a branch has that very name. */
+async function resolveWithCommas(resolver: Resolver, spec: string): Promise<Resolved[]> {
+  try {
+    return await resolver.resolve(spec)
+  } catch (error) {
+    const parts = spec.split(',').filter(Boolean)
+    if (!(error instanceof UsageError) || parts.length < 2 || !parts.every(isValidRefName)) throw error
+    const found: Resolved[] = []
+    for (const part of parts) found.push(...(await resolver.resolve(part)))
+    return found
+  }
+}
+
+/** Expands the whole `ref` input: in the order written, each glob in version order, less the exclusions. */
+export async function resolveRefList(
+  resolver: Resolver,
+  requests: RefRequest[],
+  limit: number,
+): Promise<Resolved[]> {
+  resolver.listEverything ||= requests.some(({ spec }) => needsEveryRef(spec))
+  const exclusions = await Promise.all(
+    requests
+      .filter((request) => request.exclude)
+      .map(({ spec }) => globMatcher(spec.replace(/^origin\//, ''))),
+  )
+  const isExcluded = ({ ref, fullRef = ref }: Resolved): boolean =>
+    exclusions.some((matches) => matches(ref) || matches(fullRef) || matches(shortRefName(fullRef)))
+
+  const refs: (Resolved & { chosen: boolean })[] = []
+  for (const { spec, name } of requests.filter((request) => !request.exclude)) {
+    const found = spec
+      ? await resolveWithCommas(resolver, spec)
+      : [await resolver.defaultRef()].flatMap((ref) => ref ?? [])
+    if (found.length === 0)
+      throw badInput(
+        'ref',
+        "it is empty and there is no default branch. Name a ref, or start one with 'orphan'.",
+      )
+    const kept = found.filter((ref) => !isExcluded(ref))
+    if (name && kept.length > 1) {
+      throw badInput(
+        'ref',
+        `${quoted(spec)} matches ${plural(kept.length, 'ref')}, which cannot share the name ${quoted(name)}. Drop the name.`,
+      )
+    }
+    for (const ref of kept) refs.push({ ...ref, name: name ?? ref.name, chosen: name !== undefined })
+  }
+  if (refs.length === 0)
+    throw badInput('ref', "the lines that start with '!' exclude every ref. Loosen them, or add a ref.")
+  const distinct = withDistinctNames(refs)
+  if (distinct.length > limit) {
+    throw badInput(
+      'ref',
+      `it names ${plural(distinct.length, 'ref')}, and the limit is ${limit}. Narrow it, or spread it with 'matrix' and 'shards'.`,
+    )
+  }
+  return distinct
+}

@@ -1,0 +1,150 @@
+import os from 'node:os'
+import { Git, GitError } from '../git/git.js'
+import { STALLED, transfer } from '../git/network.js'
+import { sleep } from '../system/cancellation.js'
+import { Failure } from '../system/errors.js'
+import type { Log } from '../system/log.js'
+import { redact } from '../system/text.js'
+import type { Credentials } from './credentials.js'
+
+const ATTEMPTS = 4
+const ATTEMPTS_WHEN_SILENT = 3
+const UNKNOWN_COMMIT = /not our ref|unadvertised object/
+
+/** Failures that another try will not cure, each with its likely cause. */
+const PERMANENT: [RegExp, string][] = [
+  [
+    /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
+    "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
+      "'github-server-url' is its server: the token is sent nowhere else.",
+  ],
+  [
+    /error: 404|repository .*not found|does not appear to be a git repository|Object does not exist/i,
+    "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
+  ],
+  [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
+  [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
+  [
+    /SSL certificate problem|certificate verification failed/,
+    'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+  ],
+  [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
+  [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
+]
+
+export class RemoteFailure extends Failure {
+  get isUnknownCommit(): boolean {
+    return UNKNOWN_COMMIT.test(this.message)
+  }
+}
+
+export interface RefListing {
+  /** Full name to object id. */
+  refs: Map<string, string>
+  /** Annotated tags to what they point at. */
+  peeled: Map<string, string>
+  defaultBranch?: string
+  /** False when only branches and tags were asked for. */
+  complete: boolean
+}
+
+export interface RemoteOptions {
+  url: string
+  /** The name under which the repository knows it, if it does. */
+  name?: string
+  /** False when `url` is not the one configured under `name`, as with `ssh-key` on an HTTPS clone. */
+  byName?: boolean
+  /** Git in the repository, whose config may hold a proxy or credentials. */
+  git?: Git
+  credentials: Credentials
+  log: Log
+  showProgress: boolean
+  /** The URL comes from repository content: git's stricter protocol rules apply. */
+  untrusted?: boolean
+  /** For questions that are not worth waiting for. */
+  noRetries?: boolean
+}
+
+function parseListing(output: string, complete: boolean): RefListing {
+  const listing: RefListing = { refs: new Map(), peeled: new Map(), complete }
+  for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
+    if (value.startsWith('ref: ')) {
+      if (name === 'HEAD') listing.defaultBranch = value.slice('ref: '.length)
+    } else if (name.endsWith('^{}')) listing.peeled.set(name.slice(0, -3), value)
+    else listing.refs.set(name, value)
+  }
+  return listing
+}
+
+export class Remote {
+  /** The last answer to `list`. */
+  listing?: RefListing
+
+  constructor(readonly options: RemoteOptions) {}
+
+  get url(): string {
+    return this.options.url
+  }
+
+  get name(): string {
+    return this.options.name ?? 'origin'
+  }
+
+  /** How git is told of it. A name keeps any password in the configured URL out of argv. */
+  get target(): string {
+    return this.options.byName ? this.name : this.url
+  }
+
+  authorize(git: Git): Git {
+    const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {}
+    return git.with(this.options.credentials.gitSettings(this.url)).with(restricted)
+  }
+
+  /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
+  async list(everything = false): Promise<RefListing> {
+    if (this.listing && (this.listing.complete || !everything)) return this.listing
+    const git = this.options.git ?? new Git({ env: { GIT_DIR: os.devNull } })
+    const scope = everything ? ['--symref'] : ['--heads', '--tags']
+    this.listing = parseListing(
+      await this.transfer(git, ['ls-remote', ...scope, '--', this.target]),
+      everything,
+    )
+    return this.listing
+  }
+
+  transfer(git: Git, args: string[], input?: string): Promise<string> {
+    const { credentials, log, showProgress } = this.options
+    const onProgress = (stage: string, percent: number): void => {
+      if (showProgress) log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`)
+    }
+    // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
+    const silenceSeconds = credentials.options.stallTimeout + 3
+    return this.withRetries(() => transfer(this.authorize(git), args, { input, silenceSeconds, onProgress }))
+  }
+
+  /** Repeats `attempt` with back-off while it fails in a way that may pass. */
+  async withRetries<T>(attempt: () => Promise<T>): Promise<T> {
+    const { credentials, log } = this.options
+    for (let tries = 1; ; tries++) {
+      try {
+        return await attempt()
+      } catch (error) {
+        if (!(error instanceof GitError)) throw error
+        if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects()) continue
+        const failure = `Could not fetch from ${redact(this.url)}.`
+        const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr))
+        if (cause) throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`)
+        const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr)
+        if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
+          const advice = silent
+            ? "The server stalled; if it is only slow, raise 'stall-timeout'."
+            : 'Check the server and the network.'
+          throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`)
+        }
+        const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2)
+        log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`)
+        await sleep(pause * 1000)
+      }
+    }
+  }
+}
