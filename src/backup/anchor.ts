@@ -1,0 +1,173 @@
+import { randomBytes } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Repository } from '../repository/repository.js'
+import { inBatches } from '../system/concurrency.js'
+import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
+import { shortId } from '../system/text.js'
+import { BACKUP_VERSION, parseManifest, type Manifest } from './manifest.js'
+
+/*
+ * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
+ * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
+ */
+
+export const BACKUP_REF = 'refs/worktree-action/backups'
+
+const RESERVE_BYTES = 1024 * 1024
+
+/** What the reflog says of a backup, so that listing reads no manifest. */
+export interface Anchor {
+  id: string
+  commit: string
+  changeId: number
+  /** Unix time. */
+  time: number
+  size: number
+  files: number
+  /** Keys of the job and the step that made it; `-` for none. */
+  job: string
+  step: string
+  /** The worktree's admin folder name; empty for the main worktree. */
+  worktreeId: string
+  name: string
+  reason: string
+}
+
+type Description = Omit<Anchor, 'id' | 'commit' | 'time'>
+
+/** Takes the current second, or the next one that no change has used. */
+export function nextChangeId(repository: Repository): Promise<number> {
+  const file = path.join(repository.stateDir, 'last-change-id')
+  return repository.lock('backups', () => {
+    const changeId = Math.max(Math.floor(Date.now() / 1000), (Number(readText(file)) || 0) + 1)
+    writeAtomically(file, String(changeId))
+    return changeId
+  })
+}
+
+/** Disk space that prune gives up, so that it can take locks and rewrite logs on a full disk. */
+export const reserve = {
+  release: (repository: Repository): void => removeFile(path.join(repository.stateDir, 'reserve')),
+  restore(repository: Repository): void {
+    const file = path.join(repository.stateDir, 'reserve')
+    if (lstat(file)) return
+    // Random, so that a compressing file system sets the space aside too.
+    try {
+      fs.writeFileSync(file, randomBytes(RESERVE_BYTES))
+    } catch {
+      removeFile(file)
+    }
+  },
+}
+
+export async function anchorBackup(
+  repository: Repository,
+  commits: { commit: string; empty: string },
+  about: Description,
+): Promise<Anchor> {
+  const { commit, empty } = commits
+  await repository.configure({
+    [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
+    [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
+  })
+  const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map(
+    (word) => encodeURIComponent(word) || '%',
+  )
+  const message = ['backup', BACKUP_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
+  const git = repository.git.with({
+    env: {
+      GIT_COMMITTER_NAME: 'worktree-action',
+      GIT_COMMITTER_EMAIL: 'worktree-action@localhost',
+      GIT_COMMITTER_DATE: undefined,
+    },
+  })
+  const input = [commit, empty].map((tip) => `start\nupdate ${BACKUP_REF} ${tip}\ncommit\n`).join('')
+  await repository.lock('backups', () =>
+    git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input }),
+  )
+  reserve.restore(repository)
+  return { ...about, id: shortId(commit), commit, time: Math.floor(Date.now() / 1000) }
+}
+
+interface ReflogEntry {
+  time: number
+  anchor: Anchor
+  /** False for the entry that puts the empty commit back. */
+  holdsBackup: boolean
+}
+
+/** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
+export function lastAnchoredAt(repository: Repository): number {
+  return repository.usesReftable
+    ? Infinity
+    : (lstat(path.join(repository.commonDir, 'logs', BACKUP_REF))?.mtimeMs ?? 0)
+}
+
+/** Newest first. */
+async function readReflog(repository: Repository): Promise<ReflogEntry[]> {
+  const entries: ReflogEntry[] = []
+  if (lastAnchoredAt(repository) === 0) return entries
+  const args = [
+    'log',
+    '--walk-reflogs',
+    '--no-show-signature',
+    '--date=unix',
+    '--format=%H %ct %gd %gs',
+    '--ignore-missing',
+    BACKUP_REF,
+    '--',
+  ]
+  await repository.git.each(args, '\n', (line) => {
+    const [commit = '', committed, selector = '', label, , changeId, size, files, ...words] = line.split(' ')
+    const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) =>
+      word === '%' ? '' : decodeURIComponent(word),
+    )
+    const time = Number(/\{(\d+)\}/.exec(selector)?.[1])
+    const numbers = { changeId: Number(changeId), time, size: Number(size), files: Number(files) }
+    entries.push({
+      time,
+      holdsBackup: label === 'backup' && committed !== '0',
+      anchor: { id: shortId(commit), commit, ...numbers, job, step, worktreeId, name, reason },
+    })
+  })
+  return entries
+}
+
+/** Newest first. */
+export async function listBackups(repository: Repository): Promise<Anchor[]> {
+  return (await readReflog(repository)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
+}
+
+export async function readManifest(repository: Repository, commit: string): Promise<Manifest> {
+  return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]))
+}
+
+/** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
+export async function unanchor(repository: Repository, changeIds: Set<number>): Promise<void> {
+  if (changeIds.size === 0) return
+  const entries = await readReflog(repository)
+  const goes = (entry: ReflogEntry): boolean => changeIds.has(entry.anchor.changeId)
+  if (entries.every(goes)) return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]))
+  // Expiry drops the oldest in one pass; `delete` rewrites the reflog once per entry.
+  const oldestKept = entries.reduce(
+    (oldest, entry) => (goes(entry) ? oldest : Math.min(oldest, entry.time)),
+    Infinity,
+  )
+  const recent = entries.filter((entry) => entry.time >= oldestKept)
+  if (recent.length < entries.length) {
+    await repository.git.run([
+      'reflog',
+      'expire',
+      '--rewrite',
+      `--expire=@${oldestKept} +0000`,
+      '--expire-unreachable=never',
+      BACKUP_REF,
+    ])
+  }
+  const selectors = recent
+    .flatMap((entry, position) => (goes(entry) ? [`${BACKUP_REF}@{${position}}`] : []))
+    .reverse()
+  for (const batch of inBatches(selectors, 200))
+    await repository.git.run(['reflog', 'delete', '--rewrite', ...batch])
+}

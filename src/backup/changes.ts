@@ -1,0 +1,88 @@
+import type { Git } from '../git/git.js'
+import { describeObjects, GITLINK, gitMode, SYMLINK } from '../git/objects.js'
+import type { BytePath } from '../system/byte-path.js'
+import type { Change, FileChange, WorktreeState } from './manifest.js'
+
+export type ChangeStatus = 'added' | 'modified' | 'deleted' | 'mode' | 'type' | 'conflict'
+
+/** One path's whole change since HEAD, staged or not. */
+export interface NetChange extends FileChange {
+  status: ChangeStatus
+  staged: boolean
+}
+
+export function statusOf({ mode, oid, oldMode, oldOid }: Change): ChangeStatus {
+  if (mode === 0) return 'deleted'
+  if (oldMode === 0) return 'added'
+  if ((mode === SYMLINK) !== (oldMode === SYMLINK)) return 'type'
+  return oid === oldOid && gitMode(mode) !== gitMode(oldMode) ? 'mode' : 'modified'
+}
+
+/** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
+export function netChanges({ files, index }: WorktreeState): NetChange[] {
+  const byPath = new Map<BytePath, NetChange>()
+  for (const { stage, ...change } of index) {
+    byPath.set(change.path, {
+      ...change,
+      size: 0,
+      staged: stage === 0,
+      status: stage === 0 ? statusOf(change) : 'conflict',
+    })
+  }
+  for (const file of files) {
+    const staged = byPath.get(file.path)
+    if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode) continue
+    const { oldMode, oldOid } = staged ?? file
+    const change = { ...file, oldMode, oldOid }
+    byPath.set(file.path, {
+      ...change,
+      staged: staged?.staged ?? false,
+      status: staged?.status === 'conflict' ? 'conflict' : statusOf(change),
+    })
+  }
+  return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1))
+}
+
+/** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
+export async function committedChanges(
+  git: Git,
+  base: string | undefined,
+  head: string,
+): Promise<FileChange[]> {
+  const from = base ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']))
+  const changes: FileChange[] = []
+  let header: string[] | undefined
+  await git.each(
+    ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--no-renames', from, head],
+    '\0',
+    (record) => {
+      if (!header) return void (header = record.slice(1).split(' '))
+      const [oldMode = '', mode = '', oldOid = '', oid = ''] = header
+      const change = {
+        path: record,
+        mode: parseInt(mode, 8),
+        oid,
+        oldMode: parseInt(oldMode, 8),
+        oldOid,
+        size: 0,
+      }
+      if (change.mode !== GITLINK && change.oldMode !== GITLINK) changes.push(change)
+      header = undefined
+    },
+  )
+  const objects = await describeObjects(
+    git,
+    changes.filter(({ mode }) => mode !== 0).map((change) => change.oid),
+  )
+  return changes.map((change) => ({ ...change, size: objects.get(change.oid)?.size ?? 0 }))
+}
+
+/** `later` laid over `earlier`: each path from its first old version to its last new one. */
+export function combined<T extends Change>(earlier: T[], later: T[]): T[] {
+  const byPath = new Map(earlier.map((change) => [change.path, change]))
+  for (const change of later) {
+    const { oldMode, oldOid } = byPath.get(change.path) ?? change
+    byPath.set(change.path, { ...change, oldMode, oldOid })
+  }
+  return [...byPath.values()]
+}

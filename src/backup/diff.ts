@@ -1,0 +1,64 @@
+import path from 'node:path'
+import type { Git } from '../git/git.js'
+import { ScratchObjects } from '../git/scratch-objects.js'
+import type { Repository } from '../repository/repository.js'
+import type { BytePath } from '../system/byte-path.js'
+import type { Change } from './manifest.js'
+
+/** The trees before and after some changes. */
+export function treesOf(objects: ScratchObjects, changes: Change[]): [before: string, after: string] {
+  const before = changes
+    .filter(({ oldMode }) => oldMode !== 0)
+    .map((change) => ({ path: change.path, mode: change.oldMode, oid: change.oldOid }))
+  return [objects.tree(before), objects.tree(changes.filter(({ mode }) => mode !== 0))]
+}
+
+export function withObjects<T>(
+  repository: Repository,
+  objects: ScratchObjects,
+  use: (git: Git) => Promise<T>,
+): Promise<T> {
+  return objects.visibleTo(
+    repository.git,
+    path.join(repository.commonDir, 'objects'),
+    repository.scratchPath(),
+    use,
+  )
+}
+
+/** Lets git compare the two sides of `changes`. */
+export function withTrees<T>(
+  repository: Repository,
+  changes: Change[],
+  use: (git: Git, trees: [string, string]) => Promise<T>,
+): Promise<T> {
+  const objects = new ScratchObjects(repository.hash)
+  const trees = treesOf(objects, changes)
+  return withObjects(repository, objects, (git) => use(git, trees))
+}
+
+/** Lines added and removed by path. Binary files have no entry. */
+export async function countLines(
+  repository: Repository,
+  changes: Change[],
+): Promise<Map<BytePath, [added: number, removed: number]>> {
+  const counts = new Map<BytePath, [number, number]>()
+  if (changes.length === 0) return counts
+  const visit = (record: string): void => {
+    const [, added, removed, file] = /^(\d+)\t(\d+)\t(.*)$/s.exec(record) ?? []
+    if (file) counts.set(file, [Number(added), Number(removed)])
+  }
+  await withTrees(repository, changes, (git, trees) =>
+    git
+      .with({
+        config: [['core.bigFileThreshold', '16m']],
+        env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' },
+      })
+      .each(
+        ['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees],
+        '\0',
+        visit,
+      ),
+  )
+  return counts
+}
