@@ -1,0 +1,67 @@
+import { readHeadLink, type Head } from '../git/layout.js'
+import { readRefs } from '../git/refs.js'
+import type { Tenure } from './owner.js'
+import { whyPrunable, type Cutoffs } from './reclaim.js'
+import { isBare, isMain, type Worktree } from './registry.js'
+import { tenure, type Session } from './session.js'
+
+export const DEFAULT_IDLE_SECONDS = 14 * 86_400
+
+/** A worktree as the `worktrees` output shows it. */
+export interface WorktreeInfo {
+  name: string
+  path: string
+  ref: string | null
+  commit: string | null
+  branch: string | null
+  locked: boolean
+  reason: string | null
+  prunable: boolean
+  prunableReason: string | null
+  main: boolean
+  bare: boolean
+  owner: { state: Tenure; job: string | null; leaseUntil: string | null } | null
+}
+
+export function defaultCutoffs(): Cutoffs {
+  return { missing: Infinity, idle: Date.now() - DEFAULT_IDLE_SECONDS * 1000 }
+}
+
+export function describe(session: Session, worktree: Worktree, head: Head): WorktreeInfo {
+  const { name, owner, lock } = worktree
+  const why = whyPrunable(session, worktree, defaultCutoffs())
+  const leaseUntil = owner?.leaseUntil && !owner.kept ? new Date(owner.leaseUntil).toISOString() : null
+  return {
+    name,
+    path: worktree.path,
+    ref: owner?.ref ?? null,
+    commit: head.commit ?? null,
+    branch: head.branch ?? null,
+    locked: lock !== undefined,
+    reason: lock || null,
+    prunable: why !== undefined,
+    prunableReason: why ?? null,
+    main: isMain(worktree),
+    bare: isBare(worktree),
+    owner: owner ? { state: tenure(session, worktree), job: owner.job?.label ?? null, leaseUntil } : null,
+  }
+}
+
+/** Describes worktrees with at most one git process for each repository. */
+export async function describeAll(session: Session, worktrees: Worktree[]): Promise<WorktreeInfo[]> {
+  const branches = new Map<string, Map<string, string>>()
+  const infos: WorktreeInfo[] = []
+  for (const worktree of worktrees) {
+    const { git, commonDir } = worktree.repository
+    const head = isBare(worktree) ? {} : await readHeadLink(git, worktree.adminDir)
+    if (head.branch && !branches.has(commonDir)) branches.set(commonDir, await readRefs(git, ['refs/heads/']))
+    infos.push(
+      describe(
+        session,
+        worktree,
+        head.branch ? { ...head, commit: branches.get(commonDir)?.get(`refs/heads/${head.branch}`) } : head,
+      ),
+    )
+  }
+  return infos
+}

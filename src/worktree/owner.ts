@@ -1,0 +1,87 @@
+import os from 'node:os'
+import path from 'node:path'
+import { folderIdentity, readJson, writeAtomically } from '../system/files.js'
+import { processState, readProc, type ProcessIdentity } from '../system/processes.js'
+import { jobState, type Job } from './job.js'
+
+export const OWNER_VERSION = 1
+export const OWNER_FILE = 'worktree-action.json'
+
+export const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'] as const
+export type CleanupMode = (typeof CLEANUP_MODES)[number]
+
+/** Our record in a worktree's admin folder. Times are in milliseconds. */
+export interface Owner {
+  version: number
+  name: string
+  ref: string | null
+  /** The commit it started from. */
+  base: string | null
+  job?: Job
+  step: string
+  cleanup: CleanupMode
+  leaseUntil?: number
+  lastUsed: number
+  /** Its job has ended and left it for later. */
+  kept?: boolean
+  /** Set while its files are being written. */
+  filling?: boolean
+  /** A command of the job that is at work in it, however long past the lease. */
+  busy?: ProcessIdentity
+  /** When `create` locked it. A lock file of any other age is the user's. */
+  lockedAt?: number
+  site: Site
+  lfs?: boolean
+  /** The caches that its submodules borrow objects from. */
+  modules?: string[]
+}
+
+/** Where a worktree is, in terms that do not depend on its path. */
+export interface Site {
+  /** The host and its set of mounts. */
+  view: string
+  parent?: string
+  folder?: string
+}
+
+let view: string | undefined
+
+export function siteOf(worktreePath: string): Site {
+  view ??= `${os.hostname()} ${readProc('self/ns/mnt', 'link') ?? ''}`.trim()
+  return { view, parent: folderIdentity(path.dirname(worktreePath)), folder: folderIdentity(worktreePath) }
+}
+
+/** False when the worktree may exist in a container although its folder is missing here. */
+export function isInView(owner: Owner, worktreePath: string): boolean {
+  const here = siteOf(worktreePath)
+  return here.view === owner.site.view || (here.parent !== undefined && here.parent === owner.site.parent)
+}
+
+export function readOwner(adminDir: string): Owner | undefined {
+  const owner = readJson(path.join(adminDir, OWNER_FILE)) as Owner | undefined
+  return typeof owner?.version === 'number' && owner.site ? owner : undefined
+}
+
+export function writeOwner(adminDir: string, owner: Owner): void {
+  writeAtomically(path.join(adminDir, OWNER_FILE), `${JSON.stringify(owner, undefined, 2)}\n`)
+}
+
+/**
+ * `mine`: this job's. `live`: another job's that may still run. `dead`: its job ended without
+ * cleaning up. `kept`: left for later. `personal`: made outside CI. `plain`: not made by us.
+ */
+export type Tenure = 'mine' | 'live' | 'dead' | 'kept' | 'personal' | 'plain'
+
+export function tenureOf(owner: Owner | undefined, self: Job | undefined): Tenure {
+  if (!owner) return 'plain'
+  // A record that we cannot fully read is never taken for a dead job's.
+  if (owner.version > OWNER_VERSION) return 'live'
+  if (!owner.job) return 'personal'
+  if (owner.job.key === self?.key && !owner.kept) return 'mine'
+  if (owner.busy && processState(owner.busy) === 'alive' && owner.busy.pid !== process.pid) return 'live'
+  if (owner.kept) return 'kept'
+  const state = jobState(owner.job, self)
+  return state === 'alive' || (state === 'unknown' && Date.now() < (owner.leaseUntil ?? Infinity))
+    ? 'live'
+    : 'dead'
+}

@@ -1,0 +1,97 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { archiveLogs } from '../backup/logs.js'
+import { REFTABLE_HEAD, type Head } from '../git/layout.js'
+import type { Repository } from '../repository/repository.js'
+import {
+  lstat,
+  makeFolder,
+  randomId,
+  removeFile,
+  removeFolder,
+  rename,
+  writeAtomically,
+} from '../system/files.js'
+import { deleteTree } from '../system/delete-tree.js'
+import { withSlashes } from '../system/paths.js'
+import { writeOwner, type Owner } from './owner.js'
+import { adminRoot, readWorktree, type Worktree } from './registry.js'
+
+/** Never reused, so a stale `.git` file cannot point at another job's worktree, and still proves that we made it. */
+export function newWorktreeId(name: string): string {
+  return `${name.replace(/[^\w-]+/g, '-').slice(0, 24)}-wa${randomId()}`
+}
+
+export function isOurId(id: string): boolean {
+  return /-wa[0-9a-f]{8}$/.test(id)
+}
+
+export async function setHead(repository: Repository, adminDir: string, head: Head): Promise<void> {
+  const git = repository.git.at(adminDir)
+  if (head.branch) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${head.branch}`])
+  else await git.run(['update-ref', '--no-deref', '-m', 'worktree-action', 'HEAD', head.commit ?? ''])
+}
+
+/** Sets or lifts git's lock. Returns what the owner's record must hold if the lock is to end with the job. */
+export function setLock(adminDir: string, reason: string | undefined): Pick<Owner, 'lockedAt'> {
+  const file = path.join(adminDir, 'locked')
+  if (reason === undefined) removeFile(file)
+  else writeAtomically(file, reason && `${reason}\n`)
+  return { lockedAt: lstat(file)?.mtimeMs }
+}
+
+export interface Registration {
+  id: string
+  path: string
+  head: Head
+  owner: Owner
+  lockReason?: string
+}
+
+/**
+ * Builds the admin folder aside and renames it into place. `git worktree add` builds it in place,
+ * and every git command in the repository can trip over it half made.
+ */
+export async function register(
+  repository: Repository,
+  { id, path: folder, head, owner, lockReason }: Registration,
+): Promise<Worktree> {
+  const draft = makeFolder(repository.scratchPath())
+  const write = (name: string, content: string): void =>
+    fs.writeFileSync(path.join(draft, name), `${content}\n`)
+  try {
+    if (repository.usesReftable) {
+      makeFolder(path.join(draft, 'reftable'))
+      makeFolder(path.join(draft, 'refs'))
+      write('refs/heads', 'this repository uses the reftable format')
+      write('HEAD', REFTABLE_HEAD)
+      write('commondir', withSlashes(repository.commonDir))
+      await setHead(repository, draft, head)
+    } else write('HEAD', head.branch ? `ref: refs/heads/${head.branch}` : (head.commit ?? ''))
+    write('commondir', '../..')
+    write('gitdir', withSlashes(path.join(folder, '.git')))
+    writeOwner(draft, { ...owner, ...setLock(draft, lockReason) })
+    rename(draft, path.join(makeFolder(adminRoot(repository)), id))
+  } catch (error) {
+    removeFolder(draft)
+    throw error
+  }
+  return readWorktree(repository, id) as Worktree
+}
+
+export function gitFileText(gitDir: string): string {
+  return `gitdir: ${withSlashes(gitDir)}\n`
+}
+
+/** Takes the admin folder away in one step, after its backup logs have moved out. */
+export async function unregister(worktree: Worktree): Promise<void> {
+  const { repository, adminDir, name } = worktree
+  await archiveLogs(repository, adminDir, { name, path: worktree.path })
+  const trash = repository.scratchPath()
+  await repository.lock('bookkeeping', () => rename(adminDir, trash))
+  try {
+    removeFolder(trash)
+  } catch {
+    await deleteTree(trash)
+  }
+}

@@ -1,0 +1,123 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { readGitFile } from '../git/layout.js'
+import type { Repository } from '../repository/repository.js'
+import { hasCode } from '../system/errors.js'
+import { folderIdentity, listFolder, lstat, readText } from '../system/files.js'
+import { realPath, samePath } from '../system/paths.js'
+import { readOwner, type Owner } from './owner.js'
+
+/** A worktree is known by its admin folder. Containers can show two under one path. */
+export interface Worktree {
+  repository: Repository
+  /** The admin folder's name; empty for the main worktree. */
+  id: string
+  adminDir: string
+  /** Empty when a killed `git worktree add` never wrote it. */
+  path: string
+  name: string
+  /** The lock's reason, which may be empty. Undefined when not locked. */
+  lock?: string
+  owner?: Owner
+}
+
+/** The reason with which git locks a worktree while adding it. */
+export const INITIALIZING = 'initializing'
+
+export function adminRoot(repository: Repository): string {
+  return path.join(repository.commonDir, 'worktrees')
+}
+
+export function isMain(worktree: Worktree): boolean {
+  return worktree.id === ''
+}
+
+/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
+export function readWorktree(repository: Repository, id: string): Worktree | undefined {
+  const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
+  const link = id ? readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined
+  if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
+  const folder = id
+    ? link
+      ? path.dirname(path.resolve(adminDir, link))
+      : ''
+    : (repository.mainWorktree ?? adminDir)
+  const owner = readOwner(adminDir)
+  const lock = id ? readText(path.join(adminDir, 'locked'))?.trim() : undefined
+  return {
+    repository,
+    id,
+    adminDir,
+    path: folder,
+    name: owner?.name ?? (path.basename(folder) || id),
+    lock,
+    owner,
+  }
+}
+
+/** The main worktree (or the bare repository) first, then the others by path. */
+export function readWorktrees(repository: Repository): Worktree[] {
+  const linked = listFolder(adminRoot(repository)).flatMap((id) => readWorktree(repository, id) ?? [])
+  return [
+    readWorktree(repository, '') as Worktree,
+    ...linked.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path))),
+  ]
+}
+
+export function isBare(worktree: Worktree): boolean {
+  return isMain(worktree) && worktree.repository.mainWorktree === undefined
+}
+
+/**
+ * `present`: the folder is provably this worktree. `missing`: nothing is there, or another worktree
+ * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
+ */
+export function presenceOf(worktree: Worktree): 'present' | 'missing' | 'unproven' {
+  if (isMain(worktree)) return isBare(worktree) ? 'missing' : 'present'
+  try {
+    const stats = worktree.path ? lstat(worktree.path) : undefined
+    if (!stats) return 'missing'
+    if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path)) return 'unproven'
+    const target = readGitFile(worktree.path)
+    if (target)
+      return samePath(target, worktree.adminDir) ? 'present' : fs.existsSync(target) ? 'missing' : 'unproven'
+    // A job may delete the `.git` file of a folder that we made.
+    const link = lstat(path.join(worktree.path, '.git'))
+    const isOurFolder =
+      worktree.owner?.site.folder !== undefined &&
+      worktree.owner.site.folder === folderIdentity(worktree.path)
+    if (isOurFolder && (!link || link.size === 0)) return 'present'
+    return listFolder(worktree.path).length === 0 ? 'missing' : 'unproven'
+  } catch (error) {
+    if (hasCode(error, 'EACCES', 'EPERM', 'ELOOP')) return 'unproven'
+    throw error
+  }
+}
+
+/** True for a lock that outlasts the job: one made by `lock` or by git. */
+export function hasLastingLock(worktree: Worktree): boolean {
+  if (worktree.lock === undefined) return false
+  if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing') return false
+  return worktree.owner?.lockedAt !== lstat(path.join(worktree.adminDir, 'locked'))?.mtimeMs
+}
+
+export function describeLock(worktree: Worktree): string {
+  return worktree.lock ? `locked (${worktree.lock})` : 'locked'
+}
+
+/**
+ * Runs `work` on the worktree as it is once no other run of ours is at work on it. Gives undefined
+ * if it is gone by then. Other worktrees are not held up.
+ */
+export function withWorktree<T>(
+  worktree: Worktree,
+  work: (current: Worktree) => T | Promise<T>,
+  timeoutSeconds?: number,
+): Promise<T | undefined> {
+  const { repository, id } = worktree
+  const run = (): T | Promise<T> | undefined => {
+    const current = readWorktree(repository, id)
+    return current && work(current)
+  }
+  return repository.lock(`worktree-${id}`, run, timeoutSeconds)
+}
