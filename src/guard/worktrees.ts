@@ -1,0 +1,63 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { archiveLogs } from '../backup/logs.js'
+import type { Ending } from '../git/pass-through.js'
+import type { Repository } from '../repository/repository.js'
+import { lstat, makeFolder, removeFolder } from '../system/files.js'
+import { realPath, samePath, withSlashes } from '../system/paths.js'
+import { saveWorktree } from '../worktree/destroy.js'
+import { isMain, readWorktrees, withWorktree, type Worktree } from '../worktree/registry.js'
+import type { Session } from '../worktree/session.js'
+import { hasOption, operands, type Invocation, type Setting } from './invocation.js'
+
+/** The worktrees whose files or admin folder the command may delete. */
+function endangered(repository: Repository, { args }: Invocation, { cwd }: Setting): Worktree[] {
+  const [action, ...names] = operands(args)
+  const isNamed = ({ path: folder }: Worktree): boolean =>
+    names.some(
+      (name) =>
+        samePath(folder, realPath(path.resolve(cwd, name))) ||
+        withSlashes(folder).endsWith(`/${withSlashes(name)}`),
+    )
+  const isMissing = (worktree: Worktree): boolean => !lstat(path.join(worktree.path, '.git'))
+  const linked = readWorktrees(repository).filter((worktree) => !isMain(worktree))
+  if (action === 'remove') return linked.filter(isNamed)
+  if (action === 'prune')
+    return hasOption(args, 'n', '--dry')
+      ? []
+      : linked.filter((worktree) => isMissing(worktree) && worktree.lock === undefined)
+  return action === 'add' || action === 'move'
+    ? linked.filter((worktree) => isNamed(worktree) && isMissing(worktree))
+    : []
+}
+
+/** Runs a `git worktree` command after backing up what it may remove, and rescues the logs of what it did remove. */
+export async function guardWorktrees(
+  session: Session,
+  repository: Repository,
+  invocation: Invocation,
+  setting: Setting,
+  run: () => Promise<Ending>,
+): Promise<Ending> {
+  const scratch = repository.scratchPath()
+  const copies = new Map<Worktree, string>()
+  for (const worktree of endangered(repository, invocation, setting)) {
+    await withWorktree(worktree, async (current) => {
+      await saveWorktree(session, current, `git worktree ${operands(invocation.args)[0]}`)
+      const copy = makeFolder(path.join(scratch, current.id))
+      copies.set(current, copy)
+      for (const log of ['index.bkl', 'worktree.bkl'].filter((name) =>
+        lstat(path.join(current.adminDir, name)),
+      )) {
+        fs.copyFileSync(path.join(current.adminDir, log), path.join(copy, log))
+      }
+    })
+  }
+  const ending = await run()
+  for (const [{ adminDir, name, path: folder }, copy] of copies) {
+    const logsSurvived = ['index.bkl', 'worktree.bkl'].some((log) => lstat(path.join(adminDir, log)))
+    if (!logsSurvived) await archiveLogs(repository, copy, { name, path: folder })
+  }
+  removeFolder(scratch)
+  return ending
+}
