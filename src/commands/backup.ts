@@ -1,0 +1,17 @@
+import { badInput } from '../system/errors.js'
+import { saveWorktree } from '../worktree/destroy.js'
+import type { Context, Result } from './context.js'
+import { eachWorktree } from './each-worktree.js'
+import { selected } from './sources.js'
+
+export async function backup(context: Context): Promise<Result> {
+  const { session, options, log } = context
+  if (!options.backup)
+    throw badInput('backup', "it is false, so the 'backup' command would do nothing. Leave it out.")
+  const handled = await eachWorktree(context, (await selected(context)).worktrees, async (worktree) => {
+    const saved = await saveWorktree(session, worktree, 'backup')
+    if (!saved.backup) log.info(`${worktree.name} has nothing to back up`)
+    return { ...saved, outcome: 'kept' }
+  })
+  return { outputs: {}, ...handled }
+}

@@ -1,0 +1,72 @@
+import { lastAnchoredAt, listBackups } from '../backup/anchor.js'
+import { mergeSmallPacks } from '../repository/maintenance.js'
+import type { Repository } from '../repository/repository.js'
+import { messageOf } from '../system/errors.js'
+import { mend } from '../worktree/heal.js'
+import type { Worktree } from '../worktree/registry.js'
+import { release } from '../worktree/release.js'
+import { selectWorktrees } from '../worktree/select.js'
+import { isOwn, noteBackup } from '../worktree/session.js'
+import { jobList, type Context, type Result } from './context.js'
+import { eachWorktree, removedPaths } from './each-worktree.js'
+import { endLaterSteps } from './later-steps.js'
+import { openKnown, openSources } from './sources.js'
+
+/** What the action's main step saved for its post step. */
+export interface StepScope {
+  repositories: string[]
+  /** In milliseconds. */
+  started: number
+}
+
+const VERBS = { removed: 'Removed', recycled: 'Parked', kept: 'Kept' }
+
+/** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
+async function recallBackups({ session }: Context, repository: Repository, scope?: StepScope): Promise<void> {
+  // Some file systems round times down to two seconds.
+  if (scope ? lastAnchoredAt(repository) < scope.started - 2000 : !session.job) return
+  for (const anchor of (await listBackups(repository)).reverse()) {
+    if (scope ? anchor.step === session.step : anchor.job === session.job?.key)
+      noteBackup(session, { repository, anchor })
+  }
+}
+
+/** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
+export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
+  const { session, options, host, log } = context
+  await endLaterSteps(context)
+  const guarded = options.guard ? jobList(host.job, 'guarded').read() : []
+  const sources = scope
+    ? await openKnown(context, [...scope.repositories, ...guarded])
+    : await openSources(context)
+  const repositories = sources.flatMap((source) => source.repository ?? [])
+  const failures: string[] = []
+  const despiteTrouble = async <T>(work: Promise<T>): Promise<T | undefined> =>
+    work.catch((error: unknown) => void failures.push(messageOf(error)))
+  const all: Worktree[] = []
+  for (const repository of repositories) {
+    all.push(...((await despiteTrouble(mend(repository))) ?? []))
+    await despiteTrouble(recallBackups(context, repository, scope))
+  }
+  const isDue = (worktree: Worktree): boolean =>
+    isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
+  const chosen =
+    options.worktree && !scope ? await selectWorktrees(session, all, options.worktree, host.workspace) : all
+  const jobFailed = (options.jobStatus ?? (scope ? '' : (host.env.CI_JOB_STATUS ?? 'success'))) !== 'success'
+  const handled = await eachWorktree(context, chosen.filter(isDue), async (worktree) => {
+    if (!isDue(worktree)) return undefined
+    const released = await release(session, worktree, { reason: 'cleanup', jobFailed, others: all })
+    log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`)
+    return released
+  })
+  for (const store of repositories.filter((repository) => repository.isStore)) {
+    await mergeSmallPacks(store).catch((error: unknown) =>
+      log.detail(`Packs were not merged: ${messageOf(error)}`),
+    )
+  }
+  return {
+    outputs: { removed: removedPaths(handled.reports) },
+    reports: handled.reports,
+    failures: [...failures, ...handled.failures],
+  }
+}

@@ -1,0 +1,157 @@
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import { Policy, type PolicyOptions } from '../backup/policy.js'
+import { printsOf, type SecretPrint } from '../backup/secrets.js'
+import type { LaterSteps } from '../guard/install.js'
+import type { Outputs } from '../options/commands.js'
+import type { Options, Side } from '../options/table.js'
+import type { RunResult } from '../report/markdown.js'
+import type { WorktreeReport } from '../report/summary.js'
+import { Credentials, secretForms } from '../repository/credentials.js'
+import type { Repository } from '../repository/repository.js'
+import { readLines, removeFolder } from '../system/files.js'
+import type { LockRequest } from '../system/lock.js'
+import type { Log } from '../system/log.js'
+import type { WorktreeInfo } from '../worktree/describe.js'
+import type { Job } from '../worktree/job.js'
+import type { Session } from '../worktree/session.js'
+import { serverOf } from './ci.js'
+
+/** What a side tells a command about its surroundings. */
+export interface Host {
+  side: Side
+  log: Log
+  env: NodeJS.ProcessEnv
+  /** Relative paths start here. */
+  workspace: string
+  job?: Job
+  step: string
+  /** Called before anything changes in a repository, so that the side can save its intent. */
+  willChange?(commonDir: string): void
+  /** Changes the environment of the job's later steps, where the side can. */
+  laterSteps?: LaterSteps
+  /** The command line's entry file, for the guard to start. */
+  cliEntry?: string
+}
+
+export interface Result {
+  outputs: Outputs
+  /** What became of worktrees, for the summary. */
+  reports?: WorktreeReport[]
+  results?: RunResult[]
+  /** Troubles that did not stop the rest. Any makes the command fail. */
+  failures?: string[]
+}
+
+export function worktreeOutputs(worktrees: WorktreeInfo[]): Outputs {
+  const usable = worktrees.filter(({ bare }) => !bare)
+  const [first] = usable
+  // Where jobs share names, this job's worktree has the last word.
+  const ordered = usable.toSorted(
+    (a, b) => Number(a.owner?.state === 'mine') - Number(b.owner?.state === 'mine'),
+  )
+  return {
+    path: first?.path ?? '',
+    ref: first?.ref ?? '',
+    commit: first?.commit ?? '',
+    paths: Object.fromEntries(ordered.map(({ name, path: folder }) => [name, folder])),
+    worktrees,
+  }
+}
+
+/** A list that the steps of one job share, in the job's temp folder. */
+export function jobList(
+  job: Job | undefined,
+  name: string,
+): { read(): string[]; add(lines: string[]): void } {
+  const file = job?.runner && path.join(job.runner.jobDir, name)
+  const read = (): string[] => (file ? [...new Set(readLines(file))] : [])
+  return {
+    read,
+    add(lines) {
+      const known = read()
+      const fresh = lines.filter((line) => !known.includes(line))
+      if (file && fresh.length > 0) fs.appendFileSync(file, `${fresh.join('\n')}\n`)
+    },
+  }
+}
+
+/** Everything that one command needs. */
+export class Context {
+  readonly locking: LockRequest
+  private temp?: string
+
+  private constructor(
+    readonly host: Host,
+    readonly options: Options,
+    readonly session: Session,
+    readonly credentials: Credentials,
+  ) {
+    this.locking = {
+      label: `'${options.command}'${host.job ? ` of ${host.job.label}` : ''}`,
+      timeoutSeconds: options.lockTimeout,
+      log: host.log,
+    }
+  }
+
+  static async create(host: Host, options: Options): Promise<Context> {
+    const { env, job, step, log } = host
+    const inCi = host.side === 'action' || job !== undefined || /^(true|1)$/i.test(env.CI ?? '')
+    const credentials = new Credentials({ ...options, ...serverOf(host, options), interactive: !inCi })
+    const ambient = [env.GITHUB_TOKEN, env.ACTIONS_RUNTIME_TOKEN, env.CI_JOB_TOKEN].flatMap((token) =>
+      secretForms({ token, tokenUser: 'x-access-token' }),
+    )
+    // The post step and the guard are not given this step's token, yet must keep it out of backups.
+    const shared = jobList(job, 'secret-prints')
+    const own = printsOf([...secretForms(credentials.options), ...ambient]).map((print) =>
+      JSON.stringify(print),
+    )
+    shared.add(own)
+    const policy: PolicyOptions = {
+      enabled: options.backup,
+      include: options.backupInclude ?? [],
+      exclude: options.backupExclude ?? [],
+      maxSize: options.backupMaxSize,
+      inCi,
+      secrets: [...new Set([...own, ...shared.read()])].map((line) => JSON.parse(line) as SecretPrint),
+    }
+    const session: Session = {
+      job,
+      step,
+      log,
+      workspace: host.workspace,
+      policy: await Policy.from(policy),
+      origin: { job: job?.key, step },
+      backups: [],
+    }
+    return new Context(host, options, session, credentials)
+  }
+
+  get log(): Log {
+    return this.host.log
+  }
+
+  get inCi(): boolean {
+    return this.session.policy.options.inCi
+  }
+
+  /** A private folder that ends with this command. */
+  tempDir(): string {
+    return (this.temp ??= fs.mkdtempSync(
+      path.join(this.host.job?.runner?.jobDir ?? os.tmpdir(), 'worktree-action-'),
+    ))
+  }
+
+  resolve(file: string): string {
+    return path.resolve(this.host.workspace, file)
+  }
+
+  willChange(repository: Pick<Repository, 'commonDir'>): void {
+    this.host.willChange?.(repository.commonDir)
+  }
+
+  dispose(): void {
+    if (this.temp) removeFolder(this.temp)
+  }
+}

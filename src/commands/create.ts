@@ -1,0 +1,126 @@
+import { existingCommits, hashOf } from '../git/objects.js'
+import { isValidBranchName, resolveCommit, shortRefName } from '../git/refs.js'
+import { Git } from '../git/git.js'
+import { fetchRefs } from '../repository/fetch.js'
+import { requireLfs } from '../repository/lfs.js'
+import { fetchMergeBases } from '../repository/merge-base.js'
+import { RemoteFailure } from '../repository/remote.js'
+import type { Repository } from '../repository/repository.js'
+import { needsEveryRef, type Resolved } from '../repository/resolve.js'
+import { badInput, UsageError } from '../system/errors.js'
+import { quoted } from '../system/text.js'
+import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../worktree/branches.js'
+import { describe } from '../worktree/describe.js'
+import type { Order } from '../worktree/provide.js'
+import { worktreeOutputs, type Context, type Result } from './context.js'
+import { checkCreateOptions, planTargets } from './create-plan.js'
+import { prepareLaterSteps } from './later-steps.js'
+import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
+import { openSource, refuseForks, resolverFor } from './sources.js'
+
+const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' }
+
+/** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
+async function requireCommits(context: Context, repository: Repository, refs: Resolved[]): Promise<void> {
+  const doubtful = refs.filter((ref) => !ref.fromEvent && !ref.fullRef?.startsWith('refs/heads/'))
+  const commits = await existingCommits(
+    repository.git,
+    doubtful.map((ref) => ref.commit),
+  )
+  for (const ref of doubtful.filter(({ commit }) => !commits.has(commit))) {
+    const peeled = await resolveCommit(repository.git, ref.commit)
+    if (!peeled) throw badInput('ref', `${quoted(ref.ref)} does not name a commit. Leave it out.`)
+    ref.commit = peeled
+    refuseForks(context, [ref])
+  }
+}
+
+/** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
+async function provideBaseBranch(context: Context, repository: Repository, base: Resolved): Promise<void> {
+  const name = shortRefName(base.fullRef ?? '')
+  if (
+    !base.remote ||
+    !base.fullRef?.startsWith('refs/heads/') ||
+    context.options.mergeBase !== name ||
+    !isValidBranchName(name)
+  )
+    return
+  const plan: BranchPlan = { name, mode: 'follow', input: 'merge-base', force: false }
+  try {
+    const planned = await checkBranch(context.session, repository, plan, base.commit)
+    await saveBranch(context.session, repository, name, planned)
+    await repository.lock('bookkeeping', async () => {
+      const move = await checkBranch(context.session, repository, plan, base.commit)
+      if (move.from === planned.from) await moveBranch(context.session, repository, plan, move)
+    })
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error
+    context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`)
+  }
+}
+
+async function attempt(context: Context): Promise<Result> {
+  const { options, session, log } = context
+  const source = await openSource(context)
+  const resolver = resolverFor(context, source)
+  resolver.listEverything = needsEveryRef(options.mergeBase ?? '')
+  const targets = await planTargets(context, source, resolver)
+  const [base] = options.mergeBase ? await resolver.resolve(options.mergeBase, 'merge-base') : []
+  const refs = targets.flatMap((target) => target.resolved ?? [])
+  const sites = targets.map((target) => siteFor(context, target.name))
+  const worktrees = await checkSites(context, source, sites)
+  const fetchOptions = fetchOptionsOf(context)
+  const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
+  const repository = await source.ensure(hashOf(sample?.commit ?? ''), fetchOptions.filter)
+  if (options.filter && !repository.isPartial)
+    log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`)
+
+  const { provided, mergeBases } = await whileCreating(context, repository, async () => {
+    if (options.fetch) await fetchRefs(repository, [...refs, ...(base ? [base] : [])], fetchOptions)
+    await requireCommits(context, repository, refs)
+    const found = base && (await fetchMergeBases(repository, base, refs, fetchOptions.filter))
+    const orders = targets.map(({ name, resolved, branch }, position): Order => ({
+      ...(sites[position] as Order),
+      name,
+      branch,
+      ref: resolved?.ref ?? branch?.name ?? null,
+      commit: resolved?.commit,
+      lockReason: options.lock ? (options.reason ?? '') : undefined,
+      cleanup: options.cleanup,
+      leaseSeconds: options.lease,
+      fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
+    }))
+    const made = await provideAll(context, repository, orders, worktrees)
+    if (base) await provideBaseBranch(context, repository, base)
+    return { provided: made, mergeBases: found }
+  })
+
+  for (const { worktree, head, how } of provided) {
+    const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
+      .filter(Boolean)
+      .join(' ')
+    log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`)
+  }
+  await prepareLaterSteps(
+    context,
+    repository,
+    provided.map(({ worktree }) => worktree),
+    source.remotes[0],
+  )
+  const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)))
+  return {
+    outputs: mergeBases ? { ...outputs, 'merge-base': mergeBases.get(refs[0]?.commit ?? '') } : outputs,
+  }
+}
+
+export async function create(context: Context): Promise<Result> {
+  checkCreateOptions(context.options)
+  if (context.options.lfs) await requireLfs(new Git())
+  try {
+    return await attempt(context)
+  } catch (error) {
+    // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
+    if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
+    return attempt(context)
+  }
+}

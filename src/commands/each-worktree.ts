@@ -1,0 +1,65 @@
+import type { Backup } from '../backup/back-up.js'
+import { readHead } from '../git/layout.js'
+import type { WorktreeReport } from '../report/summary.js'
+import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { Cancelled, explain } from '../system/errors.js'
+import type { Worktree } from '../worktree/registry.js'
+import { innermostFirst } from '../worktree/remove.js'
+import { withSelected } from '../worktree/select.js'
+import type { Context } from './context.js'
+
+export interface Handled extends Pick<WorktreeReport, 'outcome' | 'note' | 'leftOut'> {
+  backup?: Backup
+}
+
+export function reportOn(
+  { name, path, owner }: Worktree,
+  commit: string | undefined,
+  { outcome, note, leftOut, backup }: Handled,
+): WorktreeReport {
+  return {
+    name,
+    path,
+    ref: owner?.ref ?? null,
+    commit: commit ?? owner?.base ?? null,
+    outcome,
+    note,
+    leftOut,
+    backup: backup?.anchor.id,
+  }
+}
+
+/** Handles worktrees in parallel. One's trouble is reported, and does not stop the rest. */
+export async function eachWorktree(
+  context: Context,
+  worktrees: Worktree[],
+  handle: (worktree: Worktree) => Promise<Handled | undefined>,
+): Promise<{ reports: WorktreeReport[]; failures: string[] }> {
+  const reports = new Map<Worktree, WorktreeReport>()
+  const failures: string[] = []
+  const visit = async (worktree: Worktree): Promise<void> => {
+    try {
+      context.willChange(worktree.repository)
+      await withSelected(context.session, worktree, async (current) => {
+        const { commit } = await readHead(current.repository.git, current.adminDir)
+        const handled = await handle(current)
+        if (handled) reports.set(worktree, reportOn(current, commit, handled))
+      })
+    } catch (error) {
+      if (error instanceof Cancelled) throw error
+      failures.push(`${worktree.name}: ${explain(error)}`)
+      reports.set(
+        worktree,
+        reportOn(worktree, undefined, { outcome: 'failed', note: explain(error), leftOut: [] }),
+      )
+    }
+  }
+  for (const group of innermostFirst(worktrees)) await mapInParallel(group, worktreesAtOnce, visit)
+  return { reports: worktrees.flatMap((worktree) => reports.get(worktree) ?? []), failures }
+}
+
+export function removedPaths(reports: WorktreeReport[]): string[] {
+  return reports
+    .filter(({ outcome }) => outcome === 'removed' || outcome === 'recycled')
+    .map((report) => report.path)
+}

@@ -1,0 +1,48 @@
+import { requireSupportedGit } from '../git/git.js'
+import type { Command } from '../options/commands.js'
+import { backup } from './backup.js'
+import { cleanup, type StepScope } from './cleanup.js'
+import type { Context, Result } from './context.js'
+import { create } from './create.js'
+import { list } from './list.js'
+import { lock, unlock } from './lock.js'
+import { matrix } from './matrix.js'
+import { move } from './move.js'
+import { prune } from './prune.js'
+import { remove } from './remove.js'
+import { repair } from './repair.js'
+import { restore } from './restore.js'
+import { run } from './run.js'
+
+const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
+  create,
+  list,
+  lock,
+  unlock,
+  move,
+  remove,
+  prune,
+  repair,
+  run,
+  matrix,
+  backup,
+  restore,
+  cleanup,
+}
+
+/** Runs the command that the options name. With `scope`, it ends that step instead. */
+export async function execute(context: Context, scope?: StepScope): Promise<Result> {
+  try {
+    if (!scope) await requireSupportedGit()
+    const result = await (scope ? cleanup(context, scope) : HANDLERS[context.options.command](context))
+    const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
+      id,
+      name,
+      changeId,
+      files,
+    }))
+    return { ...result, outputs: { ...result.outputs, backups } }
+  } finally {
+    context.dispose()
+  }
+}

@@ -1,0 +1,86 @@
+import path from 'node:path'
+import { badInput } from '../system/errors.js'
+import { lstat } from '../system/files.js'
+import { isInside, linkOnTheWay, realPath, samePath } from '../system/paths.js'
+import { plural, quoted } from '../system/text.js'
+import { describeAll } from '../worktree/describe.js'
+import { moveWorktree } from '../worktree/move.js'
+import { refuse, type Place } from '../worktree/placement.js'
+import { checkStaleEntries } from '../worktree/provide.js'
+import { describeLock, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
+import { removeWorktree, worktreesInside } from '../worktree/remove.js'
+import { withSelected } from '../worktree/select.js'
+import { worktreeOutputs, type Context, type Result } from './context.js'
+import { selected } from './sources.js'
+
+function checkMovable({ options, host }: Context, worktree: Worktree, all: Worktree[]): void {
+  const [inner] = worktreesInside(worktree, all)
+  const problem =
+    (isMain(worktree) && 'is the main worktree, which cannot be moved.') ||
+    (samePath(worktree.path, host.workspace) &&
+      host.side === 'action' &&
+      'is the workspace, in which other steps start.') ||
+    (presenceOf(worktree) !== 'present' && "is not there. If it was moved by hand, run 'repair'.") ||
+    (worktree.lock !== undefined &&
+      options.force !== 'locked' &&
+      `is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`) ||
+    (inner && `holds another worktree, ${inner}. Move that first.`)
+  if (problem) throw badInput('worktree', `${quoted(worktree.path)} ${problem}`)
+}
+
+function destinationFor(context: Context, worktree: Worktree, typed: string): Place {
+  const absolute = context.resolve(typed)
+  const link = linkOnTheWay(absolute, context.host.workspace)
+  if (link)
+    throw badInput(
+      'destination',
+      `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`,
+    )
+  // As in git and mv, an existing folder means inside it.
+  const folder = path.join(
+    realPath(absolute),
+    lstat(absolute)?.isDirectory() ? path.basename(worktree.path) : '',
+  )
+  const place = { path: folder, input: 'destination', force: context.options.force }
+  if (lstat(folder)) throw refuse(place, 'already exists. Choose a path that is free.')
+  if ([worktree.path, worktree.repository.commonDir].some((top) => isInside(folder, top))) {
+    throw refuse(place, 'is inside the worktree or the repository. Choose a path beside them.')
+  }
+  return place
+}
+
+export async function move(context: Context): Promise<Result> {
+  const { session, options, log } = context
+  if (!options.destination)
+    throw badInput('destination', "'move' needs it. Say where the worktree should go.")
+  const { worktrees, all } = await selected(context)
+  const [worktree, second] = worktrees
+  if (!worktree) return { outputs: worktreeOutputs([]) }
+  if (second)
+    throw badInput(
+      'worktree',
+      `it selects ${plural(worktrees.length, 'worktree')}, and 'move' takes one. Name it.`,
+    )
+  checkMovable(context, worktree, all)
+  const place = destinationFor(context, worktree, options.destination)
+  const stale = checkStaleEntries(
+    session,
+    place,
+    all.filter((other) => other.path && samePath(other.path, place.path)),
+  )
+  if (stale.length > 0 && options.force === 'false')
+    throw refuse(
+      place,
+      "is registered as a worktree whose folder is gone. Run 'prune', or set 'force: true'.",
+    )
+  context.willChange(worktree.repository)
+  for (const entry of stale)
+    await withSelected(session, entry, (current) => removeWorktree(session, current, 'move'))
+  await withSelected(session, worktree, (current) => moveWorktree(current, place.path))
+  log.info(`Moved ${worktree.path} to ${place.path}`)
+  return {
+    outputs: worktreeOutputs(
+      await describeAll(session, [readWorktree(worktree.repository, worktree.id) ?? []].flat()),
+    ),
+  }
+}

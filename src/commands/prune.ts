@@ -1,0 +1,192 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { reserve } from '../backup/anchor.js'
+import { expireBackups } from '../backup/expire.js'
+import { artifactsFolder } from '../report/artifact.js'
+import type { WorktreeReport } from '../report/summary.js'
+import { collectGarbage, dropUnusedRefs, needsCollecting } from '../repository/maintenance.js'
+import { Remote } from '../repository/remote.js'
+import type { Repository } from '../repository/repository.js'
+import { deleteTree } from '../system/delete-tree.js'
+import { Cancelled, messageOf } from '../system/errors.js'
+import { listFolder, lstat } from '../system/files.js'
+import { plural } from '../system/text.js'
+import { dropLeftoverBranches } from '../worktree/branches.js'
+import { defaultCutoffs } from '../worktree/describe.js'
+import { clearStaleRefLocks, mend } from '../worktree/heal.js'
+import { trimPool } from '../worktree/pool.js'
+import { reclaim, whyPrunable, type Cutoffs } from '../worktree/reclaim.js'
+import { readWorktrees, type Worktree } from '../worktree/registry.js'
+import { tenure } from '../worktree/session.js'
+import { dropUnusedCaches } from '../worktree/submodules.js'
+import type { Context, Result } from './context.js'
+import { reportOn } from './each-worktree.js'
+import { openSources } from './sources.js'
+
+/** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
+export function cutoffFor(seconds: number): number {
+  return seconds === 0 ? Infinity : Date.now() - seconds * 1000
+}
+
+class Pruner {
+  readonly reports: WorktreeReport[] = []
+  readonly failures: string[] = []
+  private readonly cutoffs: Cutoffs
+
+  constructor(
+    private readonly context: Context,
+    private readonly repository: Repository,
+  ) {
+    const { expire } = context.options
+    this.cutoffs =
+      expire === undefined ? defaultCutoffs() : { missing: cutoffFor(expire), idle: cutoffFor(expire) }
+  }
+
+  async prune(remote: Remote | undefined): Promise<void> {
+    const { repository, context } = this
+    const { dryRun } = context.options
+    if (!dryRun) context.willChange(repository)
+    if (!dryRun) reserve.release(repository)
+    // First what frees space without needing any, so that backups can be written on a full disk.
+    await this.dropLeftovers()
+    const expired = await this.expireBackups()
+    if (expired && repository.isStore && !dryRun) await this.tidy(() => this.collect(false))
+    await this.reclaimWorktrees()
+    if (repository.isStore) await this.tidy(() => this.shrinkStore(remote, expired))
+    if (!dryRun && lstat(path.join(repository.stateDir, 'last-change-id'))) reserve.restore(repository)
+  }
+
+  private say(done: string, would: string, what: string): void {
+    this.context.log.info(`${this.context.options.dryRun ? would : done} ${what}`)
+  }
+
+  private working(): Worktree[] {
+    return readWorktrees(this.repository).filter((worktree) =>
+      ['live', 'mine'].includes(tenure(this.context.session, worktree)),
+    )
+  }
+
+  /** Housekeeping that fails is worth a warning, not the job. */
+  private tidy(work: () => Promise<void>): Promise<void> {
+    return work().catch((error: unknown) => {
+      if (error instanceof Cancelled) throw error
+      this.context.log.warn(`${this.repository.commonDir} was not made smaller. ${messageOf(error)}`)
+    })
+  }
+
+  private async dropLeftovers(): Promise<void> {
+    const { repository, context } = this
+    const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun)
+    if (parked > 0) this.say('Dropped', 'Would drop', `${plural(parked, 'parked worktree')}: idle`)
+    const folder = artifactsFolder(repository)
+    // A day's grace keeps one that another job is uploading.
+    const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000)
+    for (const artifact of listFolder(folder).map((name) => path.join(folder, name))) {
+      if (!context.options.dryRun && (lstat(artifact)?.mtimeMs ?? Infinity) < before)
+        await deleteTree(artifact)
+    }
+  }
+
+  private async expireBackups(): Promise<boolean> {
+    const { options, session } = this.context
+    const others = this.working().flatMap(({ owner }) =>
+      owner?.job && owner.job.key !== session.job?.key ? [owner.job.key] : [],
+    )
+    const before = cutoffFor(options.backupExpire) / 1000
+    const expired = await expireBackups(this.repository, {
+      before,
+      maxTotalSize: options.backupMaxTotal,
+      liveJobs: new Set(others),
+      dryRun: options.dryRun,
+    })
+    for (const [why, words] of [
+      ['age', 'older than backup-expire'],
+      ['size', 'beyond backup-max-total'],
+    ]) {
+      const count = expired.filter((entry) => entry.why === why).length
+      if (count > 0) this.say('Expired', 'Would expire', `${plural(count, 'backup')}: ${words}`)
+    }
+    for (const { anchor } of expired) this.context.log.detail(`Backup ${anchor.id} of ${anchor.name}`)
+    return expired.length > 0
+  }
+
+  private async reclaimWorktrees(): Promise<void> {
+    const { repository, cutoffs } = this
+    const { session, options, log } = this.context
+    const worktrees = options.dryRun ? readWorktrees(repository) : await mend(repository)
+    for (const worktree of worktrees.slice(1)) {
+      const why = whyPrunable(session, worktree, cutoffs)
+      if (!why)
+        log.detail(
+          `Spared ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`,
+        )
+      if (!why || !options.dryRun) continue
+      log.info(`Would remove ${worktree.path}: ${why}`)
+      this.reports.push(reportOn(worktree, undefined, { outcome: 'removed', note: why, leftOut: [] }))
+    }
+    if (options.dryRun) return
+    await clearStaleRefLocks(repository)
+    const reclaimed = await reclaim(session, worktrees, {
+      cutoffs,
+      reason: 'prune',
+      others: worktrees,
+      onFailure: (message) => this.failures.push(message),
+    })
+    for (const { worktree, why, saved } of reclaimed)
+      this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }))
+  }
+
+  private collect(repack: boolean): Promise<void> {
+    const isBusy = (worktree: Worktree): boolean =>
+      tenure(this.context.session, worktree) === 'personal' && fs.existsSync(worktree.path)
+    return collectGarbage(this.repository, {
+      repack,
+      jobsAreRunning: () => this.working().length > 0 || readWorktrees(this.repository).some(isBusy),
+    })
+  }
+
+  private async shrinkStore(origin: Remote | undefined, hasGarbage: boolean): Promise<void> {
+    const { repository, cutoffs } = this
+    const { session, options, log } = this.context
+    const { dryRun } = options
+    const remote = origin && options.fetch ? new Remote({ ...origin.options, noRetries: true }) : undefined
+    await remote
+      ?.list()
+      .catch((error: unknown) =>
+        log.info(`Branches deleted on the remote were not looked for. ${messageOf(error)}`),
+      )
+    const branches = await dropLeftoverBranches(session, repository, cutoffs.idle, dryRun)
+    const refs = await dropUnusedRefs(repository, {
+      before: cutoffs.idle / 1000,
+      remote,
+      jobsAreRunning: this.working().length > 0,
+      dryRun,
+    })
+    const dropped = [...branches, ...refs]
+    if (dropped.length > 0)
+      this.say('Dropped', 'Would drop', `${plural(dropped.length, 'ref')}: idle, or deleted on the remote`)
+    for (const ref of dropped) log.detail(ref)
+    if (dryRun) return
+    const caches = await dropUnusedCaches(repository, cutoffs.idle)
+    if (caches > 0) log.info(`Dropped ${plural(caches, 'submodule cache')}: idle`)
+    if (!hasGarbage && dropped.length === 0 && !needsCollecting(repository)) return
+    await this.collect(true)
+    log.info(`Repacked ${repository.commonDir}`)
+  }
+}
+
+export async function prune(context: Context): Promise<Result> {
+  const pruners: Pruner[] = []
+  for (const { repository, remotes } of await openSources(context)) {
+    const pruner = new Pruner(context, repository as Repository)
+    pruners.push(pruner)
+    await pruner.prune(remotes[0])
+  }
+  const reports = pruners.flatMap((pruner) => pruner.reports)
+  if (reports.length === 0) context.log.info('No worktree to prune')
+  return {
+    outputs: { removed: reports.map((report) => report.path) },
+    reports: context.options.dryRun ? [] : reports,
+    failures: pruners.flatMap((pruner) => pruner.failures),
+  }
+}

@@ -1,0 +1,51 @@
+import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { Failure } from '../system/errors.js'
+import { quoted } from '../system/text.js'
+import { isInView } from '../worktree/owner.js'
+import { describeLock, INITIALIZING, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
+import { isDirty, removeWorktree } from '../worktree/remove.js'
+import type { Context, Result } from './context.js'
+import { eachWorktree, removedPaths } from './each-worktree.js'
+import { selected } from './sources.js'
+
+async function checkRemovable({ options }: Context, worktree: Worktree): Promise<void> {
+  const presence = presenceOf(worktree)
+  const isLocked = worktree.lock !== undefined && !(worktree.lock === INITIALIZING && presence === 'missing')
+  const mayBeElsewhere = presence === 'missing' && worktree.owner && !isInView(worktree.owner, worktree.path)
+  const problem =
+    (isMain(worktree) && 'is the main worktree, which is never removed.') ||
+    (presence === 'unproven' &&
+      "is no longer provably this worktree, so it is left alone. Run 'repair', or move it away.") ||
+    (isLocked &&
+      options.force !== 'locked' &&
+      `is ${describeLock(worktree)}. Unlock it, or set 'force: locked' (-f -f).`) ||
+    (options.force === 'false' &&
+      mayBeElsewhere &&
+      "is not here, but may exist in another container. Set 'force: true' (-f) to drop its entry.") ||
+    (options.force === 'false' &&
+      (await isDirty(worktree)) &&
+      "has changed or untracked files. Set 'force: true' (-f) to back them up and remove it.")
+  if (problem) throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`)
+}
+
+export async function remove(context: Context): Promise<Result> {
+  const { session, options, log } = context
+  if (!options.worktree && !session.job) {
+    log.warn("No worktree was selected: outside a CI job, name the ones to remove in 'worktree'.")
+    return { outputs: { removed: [] } }
+  }
+  const found = await selected(context)
+  const worktrees = found.worktrees.filter((worktree) => options.worktree || !isMain(worktree))
+  await mapInParallel(worktrees, worktreesAtOnce, (worktree) => checkRemovable(context, worktree))
+  if (options.dryRun) {
+    for (const { path } of worktrees) log.info(`Would remove ${path}`)
+    return { outputs: { removed: worktrees.map(({ path }) => path) } }
+  }
+  const { reports, failures } = await eachWorktree(context, worktrees, async (worktree) => {
+    if (worktree.lock !== undefined) await checkRemovable(context, worktree)
+    const removal = await removeWorktree(session, worktree, 'remove', { others: found.all })
+    log.info(`Removed ${worktree.path}`)
+    return { ...removal, outcome: 'removed' }
+  })
+  return { outputs: { removed: removedPaths(reports) }, reports, failures }
+}

@@ -1,0 +1,78 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { readGitFile } from '../git/layout.js'
+import { lstat } from '../system/files.js'
+import { realPath, samePath } from '../system/paths.js'
+import { describeAll } from '../worktree/describe.js'
+import { relink } from '../worktree/move.js'
+import { isInView } from '../worktree/owner.js'
+import { isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
+import { selectWorktrees, withSelected } from '../worktree/select.js'
+import { tenure } from '../worktree/session.js'
+import { worktreeOutputs, type Context, type Result } from './context.js'
+import { allWorktrees } from './sources.js'
+
+/** The entry that a folder belongs to, even if the repository has moved as well. */
+function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {
+  const target = readGitFile(folder)
+  const fits = ({ adminDir, id }: Worktree): boolean =>
+    samePath(adminDir, target ?? '') || (!fs.existsSync(target ?? '') && id === path.basename(target ?? ''))
+  return target ? worktrees.find(fits) : undefined
+}
+
+/** True for a folder at its registered path whose `.git` file is missing or leads nowhere. */
+function hasBrokenLink(worktree: Worktree): boolean {
+  const { path: folder, owner, adminDir } = worktree
+  if (
+    !folder ||
+    !lstat(folder)?.isDirectory() ||
+    !samePath(realPath(folder), folder) ||
+    lstat(path.join(folder, '.git'))?.isDirectory()
+  )
+    return false
+  const target = readGitFile(folder)
+  if (target)
+    return (
+      !samePath(target, adminDir) &&
+      !fs.existsSync(target) &&
+      (!owner || path.basename(target) === worktree.id)
+    )
+  return !owner || isInView(owner, folder)
+}
+
+export async function repair(context: Context): Promise<Result> {
+  const { session, options, host, log } = context
+  const linked = (await allWorktrees(context)).filter((worktree) => !isMain(worktree))
+  const given = [...(options.worktree ?? []), ...(options.destination ? [options.destination] : [])]
+  const repairs = new Map<Worktree, string>()
+  const names: string[] = []
+  for (const selector of given.length > 0 ? given : ['.']) {
+    const folder = realPath(context.resolve(selector))
+    const entry = entryFor(folder, linked)
+    if (!entry) names.push(selector)
+    else if (samePath(entry.path, folder) || presenceOf(entry) !== 'present') repairs.set(entry, folder)
+    else
+      log.warn(
+        `${folder} is a copy of the worktree at ${entry.path}, which is still there. It was left alone.`,
+      )
+  }
+  const named =
+    given.length === 0
+      ? linked
+      : names.length > 0
+        ? await selectWorktrees(session, linked, names, host.workspace)
+        : []
+  for (const worktree of named) {
+    if (!repairs.has(worktree) && tenure(session, worktree) !== 'live' && hasBrokenLink(worktree))
+      repairs.set(worktree, worktree.path)
+  }
+  const repaired: Worktree[] = []
+  for (const [worktree, folder] of repairs) {
+    if (samePath(worktree.path, folder) && readGitFile(folder) === worktree.adminDir) continue
+    await withSelected(session, worktree, (current) => relink(current, folder))
+    repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat())
+    log.info(`Repaired ${folder}`)
+  }
+  if (repaired.length === 0) log.info('Nothing needed repair')
+  return { outputs: worktreeOutputs(await describeAll(session, repaired)) }
+}

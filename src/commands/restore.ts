@@ -1,0 +1,199 @@
+import path from 'node:path'
+import { applyState } from '../backup/apply.js'
+import { combined } from '../backup/changes.js'
+import { importBundle, requireContent, type ArtifactBackup } from '../backup/import.js'
+import {
+  countFiles,
+  emptyState,
+  LEFT_OUT_REASONS,
+  type Manifest,
+  type WorktreeState,
+} from '../backup/manifest.js'
+import { Git, linesOf } from '../git/git.js'
+import { existingCommits } from '../git/objects.js'
+import { resolveCommit } from '../git/refs.js'
+import { fetchRefs } from '../repository/fetch.js'
+import { requireLfs } from '../repository/lfs.js'
+import type { Source } from '../repository/locate.js'
+import { RemoteFailure } from '../repository/remote.js'
+import type { Repository } from '../repository/repository.js'
+import { isSafeName, nameFor } from '../repository/worktree-names.js'
+import { pathToText } from '../system/byte-path.js'
+import { badInput, Failure, UsageError } from '../system/errors.js'
+import { randomId } from '../system/files.js'
+import { isInside } from '../system/paths.js'
+import { plural, quoted } from '../system/text.js'
+import { checkBranch, type BranchPlan } from '../worktree/branches.js'
+import { describe } from '../worktree/describe.js'
+import { refuse } from '../worktree/placement.js'
+import type { Order, Provided } from '../worktree/provide.js'
+import { presenceOf, withWorktree } from '../worktree/registry.js'
+import { worktreeOutputs, type Context, type Result } from './context.js'
+import { prepareLaterSteps } from './later-steps.js'
+import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
+import { findRestorable } from './restore-source.js'
+import { refuseForks, resolveRefs, resolverFor } from './sources.js'
+
+/** Fetches the commits that an artifact's backup was built on. False if they are gone. */
+async function obtainBase(
+  context: Context,
+  source: Source,
+  repository: Repository,
+  commits: string[],
+): Promise<boolean> {
+  const remote = context.options.fetch ? source.remotes[0] : undefined
+  refuseForks(
+    context,
+    commits.map((commit) => ({ commit })),
+  )
+  try {
+    await fetchRefs(
+      repository,
+      commits.map((commit) => ({ commit, remote })),
+      fetchOptionsOf(context),
+    )
+  } catch (error) {
+    if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
+    return false
+  }
+  return (await existingCommits(repository.git, commits)).size === new Set(commits).size
+}
+
+/** Brings an artifact's objects into the repository, and returns the state to build from them. */
+async function importState(
+  context: Context,
+  source: Source,
+  repository: Repository,
+  artifact: ArtifactBackup,
+): Promise<WorktreeState & { base?: string | null }> {
+  const { manifest } = artifact
+  const { commits, head } = manifest
+  const needed = commits.count > 0 ? commits.boundary : head ? [head] : []
+  const hasBase = await obtainBase(context, source, repository, needed)
+  if (!hasBase && !context.options.ref) {
+    throw badInput(
+      'ref',
+      `the backup's base commit ${needed[0]} is gone. Name a ref to lay its changed files over, such as 'main'.`,
+    )
+  }
+  await importBundle(repository, artifact, 'blobs')
+  await requireContent(repository, manifest)
+  if (hasBase && commits.count > 0) {
+    await importBundle(repository, artifact, 'commits')
+    await repository.git.run(['rev-list', '--objects', '--quiet', '--stdin'], {
+      input: linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]),
+    })
+  }
+  const headIsHere =
+    !head ||
+    (hasBase &&
+      ((await existingCommits(repository.git, [head])).has(head) ||
+        (await obtainBase(context, source, repository, [head]))))
+  if (hasBase && headIsHere) return manifest
+  const [over] = await resolveRefs(
+    context,
+    source,
+    resolverFor(context, source),
+    context.options.ref ?? [],
+    1,
+  )
+  await fetchRefs(repository, over ? [over] : [], fetchOptionsOf(context))
+  context.log.warn(
+    `The backup's base commit is gone, so its changed files are laid over ${over?.ref}. Its commits and index are not restored.`,
+  )
+  return {
+    ...emptyState(),
+    head: over?.commit,
+    base: over?.commit,
+    files: combined(manifest.committed ?? [], manifest.files),
+    nested: manifest.nested,
+  }
+}
+
+/** The backup's branch comes back if that moves nothing and takes it from no one. An artifact does not get to name refs. */
+async function branchFor(
+  context: Context,
+  repository: Repository,
+  { head, branch }: WorktreeState,
+  trusted: boolean,
+): Promise<BranchPlan | undefined> {
+  const plan: BranchPlan = {
+    name: branch ?? '',
+    mode: head ? 'follow' : 'orphan',
+    input: 'from',
+    force: false,
+  }
+  const tip = branch && trusted ? await resolveCommit(repository.git, `refs/heads/${branch}`) : undefined
+  if (branch && trusted && (tip === undefined || tip === head)) {
+    try {
+      await checkBranch(context.session, repository, plan, head)
+      return plan
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error
+    }
+  }
+  return head ? undefined : { ...plan, name: `restored-${randomId()}` }
+}
+
+function sayWhatCameBack({ log }: Context, manifest: Manifest, state: WorktreeState, folder: string): void {
+  const commits = state === manifest ? manifest.commits : undefined
+  log.info(
+    `Restored ${plural(countFiles(state), 'changed file')} and ${plural(commits?.count ?? 0, 'commit')} at ${folder}`,
+  )
+  const aside = commits?.tips.filter((tip) => tip !== state.head) ?? []
+  if (aside.length > 0)
+    log.info(
+      `Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`,
+    )
+  const omitted = manifest.leftOut
+    .slice(0, 10)
+    .map((entry) => `${quoted(pathToText(entry.path))} (${LEFT_OUT_REASONS[entry.reason]})`)
+  if (omitted.length > 0)
+    log.info(
+      `Not in the backup: ${omitted.join(', ')}${manifest.leftOut.length > omitted.length ? ', and more' : ''}`,
+    )
+}
+
+export async function restore(context: Context): Promise<Result> {
+  const { options, session } = context
+  if (options.lfs) await requireLfs(new Git())
+  const { source, manifest, artifact } = await findRestorable(context)
+  const label = options.path ? path.basename(context.resolve(options.path)) : `${manifest.name}-restored`
+  const name = isSafeName(label) ? label : nameFor(label)
+  const site = siteFor(context, name)
+  const worktrees = await checkSites(context, source, [site])
+  const inner = worktrees.find(
+    (worktree) => worktree.path && isInside(worktree.path, site.path) && presenceOf(worktree) === 'present',
+  )
+  if (inner) throw refuse(site, `holds another worktree, ${inner.path}. Choose another path.`)
+  const repository = await source.ensure(manifest.hash)
+  if (repository.hash !== manifest.hash)
+    throw new Failure(
+      `The backup is of a ${manifest.hash} repository, and this one uses ${repository.hash}. Restore it in a clone of its own.`,
+    )
+
+  const { worktree, head } = await whileCreating(context, repository, async () => {
+    const state = artifact ? await importState(context, source, repository, artifact) : manifest
+    const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
+    const order: Order = {
+      ...site,
+      name,
+      ref: null,
+      commit: state.head,
+      base: 'base' in state ? state.base : ownBase,
+      branch: await branchFor(context, repository, state, !artifact),
+      cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
+      leaseSeconds: options.lease,
+      fill: fillOptionsOf(context, source.remotes[0], 1),
+    }
+    const provided = (await provideAll(context, repository, [order], worktrees))[0] as Provided
+    const { adminDir: gitDir, path: workTree } = provided.worktree
+    await withWorktree(provided.worktree, () =>
+      applyState(repository, { gitDir, workTree, hash: repository.hash }, state, !artifact),
+    )
+    sayWhatCameBack(context, manifest, state, workTree)
+    return provided
+  })
+  await prepareLaterSteps(context, repository, [worktree], source.remotes[0])
+  return { outputs: worktreeOutputs([describe(session, worktree, head)]) }
+}

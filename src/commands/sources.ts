@@ -1,0 +1,146 @@
+import path from 'node:path'
+import { repositoryAround, repositoryAt } from '../git/layout.js'
+import { forkBehindEvent, refuseForkCode } from '../repository/fork-policy.js'
+import { locate, sourceOf, type LocateOptions, type Source } from '../repository/locate.js'
+import { resolveRefList, type RefRequest } from '../repository/ref-list.js'
+import { Repository } from '../repository/repository.js'
+import { requireLocalCommits, Resolver, type Resolved } from '../repository/resolve.js'
+import { sameRepository } from '../repository/url.js'
+import { UsageError } from '../system/errors.js'
+import { isWritable, realPath } from '../system/paths.js'
+import { isLeftoverBranch } from '../worktree/branches.js'
+import { mend } from '../worktree/heal.js'
+import { readWorktrees, type Worktree } from '../worktree/registry.js'
+import { selectWorktrees } from '../worktree/select.js'
+import { jobSource } from './ci.js'
+import { jobList, type Context } from './context.js'
+
+/* From a command's options to the repositories, refs and worktrees that it works on. */
+
+/** On the command line, the main worktree of the repository that we are in stands for the workspace. */
+function rootBase({ host, options }: Context): string {
+  const layout =
+    host.side === 'cli'
+      ? repositoryAround(path.resolve(host.workspace, options.repositoryPath ?? '.'))
+      : undefined
+  if (!layout || options.store) return layout?.workTree ?? host.workspace
+  return path.basename(layout.commonDir) === '.git' ? path.dirname(layout.commonDir) : layout.commonDir
+}
+
+export function rootOf(context: Context): string {
+  if (context.options.root) return realPath(context.resolve(context.options.root))
+  const sibling = `${rootBase(context)}.worktrees`
+  const { RUNNER_TEMP } = context.host.env
+  return realPath(RUNNER_TEMP && !isWritable(sibling) ? path.join(RUNNER_TEMP, 'worktrees') : sibling)
+}
+
+function locateOptions(context: Context): LocateOptions {
+  const { host, options, credentials, locking } = context
+  const absolute = (file: string | undefined): string | undefined => file && realPath(context.resolve(file))
+  return {
+    ...jobSource(host, options),
+    workspace: host.workspace,
+    searchUpwards: host.side === 'cli',
+    store: absolute(options.store),
+    repositoryPath: absolute(options.repositoryPath),
+    worktreePath: absolute(options.path),
+    privateStore: () => path.join(rootOf(context), '.stores'),
+    setSafeDirectory: options.setSafeDirectory ?? context.inCi,
+    showProgress: options.showProgress,
+    credentials,
+    locking,
+  }
+}
+
+export async function openSource(context: Context): Promise<Source> {
+  await context.credentials.prepare(() => context.tempDir())
+  return locate(locateOptions(context))
+}
+
+/** Lets the job's later steps leave out `store` and `repository`. */
+export function rememberRepository(context: Context, commonDir: string): void {
+  jobList(context.host.job, 'repositories').add([commonDir])
+}
+
+export async function openKnown(context: Context, commonDirs: string[]): Promise<Source[]> {
+  const layouts = [...new Set(commonDirs)].flatMap((commonDir) => repositoryAt(commonDir) ?? [])
+  return Promise.all(
+    layouts.map(async (layout) =>
+      sourceOf(await Repository.open(layout, context.locking), locateOptions(context)),
+    ),
+  )
+}
+
+/** The repositories that exist for a command: the one it names, or else the usual one and all that the job has used. */
+export async function openSources(context: Context): Promise<Source[]> {
+  const { host, options } = context
+  const isNamed = options.store || options.repositoryPath || jobSource(host, options).url
+  const used = isNamed ? [] : jobList(host.job, 'repositories').read()
+  const usual = await openSource(context).catch((error: unknown) => {
+    if (used.length === 0 || !(error instanceof UsageError)) throw error
+  })
+  const others = await openKnown(
+    context,
+    used.filter((commonDir) => commonDir !== usual?.commonDir),
+  )
+  return [...(usual?.repository ? [usual] : []), ...others]
+}
+
+/** Every worktree of those repositories, after mending what killed runs left. */
+export async function allWorktrees(context: Context): Promise<Worktree[]> {
+  const repositories = (await openSources(context)).flatMap((source) => source.repository ?? [])
+  const read = async (repository: Repository): Promise<Worktree[]> =>
+    context.options.dryRun ? readWorktrees(repository) : mend(repository)
+  return (await Promise.all(repositories.map(read))).flat()
+}
+
+export async function selected(context: Context): Promise<{ worktrees: Worktree[]; all: Worktree[] }> {
+  const all = await allWorktrees(context)
+  return {
+    worktrees: await selectWorktrees(
+      context.session,
+      all,
+      context.options.worktree ?? [],
+      context.host.workspace,
+    ),
+    all,
+  }
+}
+
+export function resolverFor(context: Context, source: Source): Resolver {
+  const { host, options, session } = context
+  const { jobUrl, trigger } = jobSource(host, options)
+  const remote = jobUrl ? source.remotes.find(({ url }) => sameRepository(url, jobUrl)) : undefined
+  return new Resolver(source, {
+    trigger: trigger && remote && { ...trigger, remote },
+    fetch: options.fetch,
+    isLeftoverBranch: (branch) =>
+      source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
+  })
+}
+
+/** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
+export function refuseForks({ host, options }: Context, refs: Partial<Resolved>[]): void {
+  const fork = options.allowUnsafePrCheckout ? undefined : forkBehindEvent(host.env)
+  for (const { remote, fullRef, commit, fromEvent } of refs)
+    if (!fromEvent) refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit })
+}
+
+export async function resolveRefs(
+  context: Context,
+  source: Source,
+  resolver: Resolver,
+  requests: RefRequest[],
+  limit: number,
+): Promise<Resolved[]> {
+  refuseForks(
+    context,
+    requests
+      .filter(({ exclude }) => !exclude)
+      .map(({ spec }) => ({ fullRef: spec || undefined, remote: spec ? source.remotes[0] : undefined })),
+  )
+  const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], limit)
+  refuseForks(context, refs)
+  await requireLocalCommits(source, refs)
+  return refs
+}

@@ -1,0 +1,49 @@
+/** Each command, with what it does in one line. */
+export const COMMANDS = {
+  create: 'Fetch what is missing and make a worktree per ref',
+  list: 'Show every worktree with its commit, branch, lock and owner',
+  lock: 'Protect worktrees from removal',
+  unlock: 'Lift that protection',
+  move: 'Move a worktree, with its submodules',
+  remove: 'Back up worktrees, then remove them',
+  prune: 'Reclaim what dead jobs left, expire backups, shrink the store',
+  repair: 'Reconnect worktrees that were moved by hand',
+  run: 'Run a script in each worktree, in parallel',
+  matrix: 'Expand ref patterns into JSON for strategy.matrix',
+  backup: 'Back up worktrees now, deleting nothing',
+  restore: 'Rebuild a backup or a downloaded artifact as a worktree',
+  cleanup: "End the job: back up, report and remove, as the action's post step does",
+} as const
+
+export type Command = keyof typeof COMMANDS
+
+export const ALL_COMMANDS = Object.keys(COMMANDS) as Command[]
+export const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => command !== 'cleanup')
+
+/** What people who know git or a shell type first. */
+export const COMMAND_HINTS: Record<string, Command> = {
+  add: 'create',
+  checkout: 'create',
+  ls: 'list',
+  rm: 'remove',
+  delete: 'remove',
+  mv: 'move',
+}
+
+export const OUTPUTS = {
+  path: 'The absolute path of the first worktree.',
+  ref: 'The ref of the first worktree.',
+  commit: 'The commit of the first worktree.',
+  'merge-base': 'The merge base of the first worktree and the `merge-base` input.',
+  paths: 'JSON object of worktree name to absolute path.',
+  worktrees:
+    'JSON array of `{name, path, ref, commit, branch, locked, reason, prunable, prunableReason, main, bare, owner}`.',
+  removed: 'JSON array of the paths that were removed, or on a dry run would be.',
+  backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
+  results: 'JSON array of `{name, exitCode, seconds}`. `exitCode` is null for a script that never started.',
+  matrix: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.',
+  'artifact-id': 'The id of the artifact that this step uploaded.',
+  'artifact-url': 'The URL of that artifact.',
+} as const
+
+export type Outputs = Partial<Record<keyof typeof OUTPUTS, unknown>>

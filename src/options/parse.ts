@@ -1,0 +1,50 @@
+import { isDeepStrictEqual } from 'node:util'
+import { badInput } from '../system/errors.js'
+import { formatSize } from '../system/text.js'
+import type { Command } from './commands.js'
+import { OPTIONS, optionsFor, type NamedOption, type Options, type Side } from './table.js'
+import { Problem } from './values.js'
+
+export const MAX_INPUT_BYTES = 1024 * 1024
+
+export interface Parsed {
+  options: Options
+  warnings: string[]
+}
+
+function parseOne({ name, parse, default: fallback }: NamedOption, typed: string | undefined): unknown {
+  if (typed && typed.length > MAX_INPUT_BYTES)
+    throw badInput(name, `it is longer than ${formatSize(MAX_INPUT_BYTES)}. Shorten it.`)
+  // The runner gives an explicit empty value no default, so it gets ours.
+  const text = typed?.trim() || fallback
+  try {
+    return text === undefined ? undefined : parse(text)
+  } catch (error) {
+    throw error instanceof Problem ? badInput(name, error.message) : error
+  }
+}
+
+/** The one parser for both sides. `typed` gives what the user wrote for an input's name. */
+export function parseOptions(
+  side: Side,
+  typed: (name: string) => string | undefined,
+  given?: Command,
+): Parsed {
+  const values: Record<string, unknown> = {}
+  const warnings: string[] = []
+  const all = optionsFor()
+  const command =
+    given ?? (parseOne({ ...OPTIONS.command, key: 'command', name: 'command' }, typed('command')) as Command)
+  for (const option of all) {
+    const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined
+    const [parsed, unset] = [parseOne(option, text), parseOne(option, undefined)]
+    const isIgnored = !option.commands.includes(command) && !option.expression
+    if (isIgnored && !isDeepStrictEqual(parsed, unset)) {
+      warnings.push(
+        `Input '${option.name}' is ignored by '${command}'. It applies to: ${option.commands.join(', ')}.`,
+      )
+    }
+    values[option.key] = isIgnored ? unset : parsed
+  }
+  return { options: { ...values, command } as Options, warnings }
+}

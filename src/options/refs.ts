@@ -1,0 +1,57 @@
+import { isValidBranchName, isValidRefName } from '../git/refs.js'
+import type { RefRequest } from '../repository/ref-list.js'
+import { isSafeName, MAX_NAME_LENGTH } from '../repository/worktree-names.js'
+import { quoted } from '../system/text.js'
+import { jsonArray, line, list, Problem, unquoted } from './values.js'
+
+/** A branch, tag, commit, glob or revision. Never anything that git could take for an option. */
+export function refSpec(text: string): string {
+  const spec = line(text).replace(/(?<=.)\/+$/, '')
+  const name = spec.replace(/(@\{[\w .:-]+\}|[~^]\d*|\^\{\w*\})+$/, '').replace(/\[[^\]\s]+\]|[*?]/g, 'x')
+  if (spec === '-' || name === '@' || (name === '' && spec.startsWith('@')) || isValidRefName(name))
+    return spec
+  const why = spec.startsWith('-') ? "starts with '-', like an option" : 'is not a valid ref name'
+  throw new Problem(`${quoted(text)} ${why}. Give a branch, tag, commit or glob.`)
+}
+
+function request(item: string): RefRequest {
+  if (item.startsWith('!')) return { spec: refSpec(item.slice(1)), exclude: true }
+  const [, name, spec] = /^([^:{]*):(.*)$/s.exec(item) ?? []
+  if (name === undefined || spec === undefined) return { spec: refSpec(item) }
+  if (!isSafeName(unquoted(name))) {
+    throw new Problem(
+      `${quoted(name)} cannot name a worktree. Use up to ${MAX_NAME_LENGTH} letters, digits, '.', '_' and '-', as in 'base: main'.`,
+    )
+  }
+  // An expression that came out empty, such as github.base_ref on a push, means the default as it does without a name.
+  return { name: unquoted(name), spec: unquoted(spec) ? refSpec(spec) : '' }
+}
+
+export function refList(text: string): RefRequest[] {
+  const words = (item: string): string[] => {
+    const bare = item.replace(/\s+#(\s.*)?$/, '')
+    if (bare.includes('@{')) return [bare]
+    // A comma without a space may be part of a branch's name, which only the remote can tell.
+    const separator = /[:!*]/.test(bare) ? /[\s,]+/ : /\s+/
+    return bare
+      .replace(/\s*:\s*/g, ':')
+      .replace(/^!\s+/, '!')
+      .split(separator)
+      .filter(Boolean)
+  }
+  return (jsonArray(text) ? list(text) : list(text).flatMap(words).map(unquoted)).map((item) =>
+    request(item.trim()),
+  )
+}
+
+export function branchName(text: string): string {
+  const name = line(text).replace(/^refs\/heads\//, '')
+  if (isValidBranchName(name)) return name
+  throw new Problem(`${quoted(text)} is not a valid branch name. See git-check-ref-format.`)
+}
+
+/** A branch's name, or `true` to mean the one that `branch` names. */
+export function branchOrFlag(text: string): string | boolean {
+  const word = unquoted(text).toLowerCase()
+  return ['true', 'yes', 'false', 'no'].includes(word) ? word === 'true' || word === 'yes' : branchName(text)
+}

@@ -1,0 +1,538 @@
+import { CLEANUP_MODES } from '../worktree/owner.js'
+import { ACTION_COMMANDS, ALL_COMMANDS, type Command } from './commands.js'
+import { branchName, branchOrFlag, refList, refSpec } from './refs.js'
+import * as value from './values.js'
+
+/** Every input and flag is declared here once. The parser, `--help`, action.yml and docs/reference.md derive from it. */
+export interface OptionSpec<T = unknown> {
+  parse: (text: string) => T
+  /** Parsed like anything typed. Without one, the option is undefined when absent. */
+  default?: string
+  /** What action.yml gives as the default instead. */
+  expression?: string
+  commands: readonly Command[]
+  description: string
+  /** Names the value in `--help`. Without it, the flag is a switch. */
+  placeholder?: string
+  /** Words that a switch may take as its value. */
+  words?: RegExp
+  /** A flag that may be given again to add to a list. */
+  repeats?: boolean
+  side?: 'action' | 'cli'
+  /** The command line takes it from the environment, never from a flag. */
+  secret?: boolean
+}
+
+const MAKING = ['create', 'restore'] as const
+const NETWORK = [...MAKING, 'matrix', 'prune'] as const
+const SAVING = [...MAKING, 'remove', 'prune', 'move', 'backup', 'cleanup'] as const
+const verbatim = (text: string): string => text
+
+export const OPTIONS = {
+  command: {
+    parse: value.choice(ACTION_COMMANDS),
+    default: 'create',
+    commands: ALL_COMMANDS,
+    side: 'action',
+    description: `What to do: ${ACTION_COMMANDS.map((command) => `\`${command}\``).join(', ')}.`,
+  },
+  ref: {
+    parse: refList,
+    commands: [...MAKING, 'matrix'],
+    placeholder: 'ref',
+    repeats: true,
+    description:
+      'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For `restore`, what to lay the files over if their base commit is gone.',
+  },
+  path: {
+    parse: value.filePath,
+    commands: MAKING,
+    placeholder: 'folder',
+    description: 'Where to put the worktree, for one ref only. `.` is the workspace itself.',
+  },
+  root: {
+    parse: value.filePath,
+    commands: ALL_COMMANDS,
+    placeholder: 'folder',
+    description: 'The folder for worktrees and the private store. Default: `<workspace>.worktrees`.',
+  },
+  detach: {
+    parse: value.boolean,
+    commands: ['create'],
+    description:
+      "Detach HEAD, which is the default unless a branch is asked for. `false` checks out the ref's own branch.",
+  },
+  branch: {
+    parse: branchName,
+    commands: ['create'],
+    placeholder: 'name',
+    description: 'Start a new branch at the ref, like `-b`.',
+  },
+  resetBranch: {
+    parse: branchOrFlag,
+    commands: ['create'],
+    words: /^[^-]/,
+    description: 'Create or reset the branch of this name, like `-B`. `true` means the one in `branch`.',
+  },
+  orphan: {
+    parse: branchOrFlag,
+    commands: ['create'],
+    description:
+      'Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.',
+  },
+  track: {
+    parse: value.boolean,
+    commands: ['create'],
+    description: "Make the ref the branch's upstream. Default: when the ref is a remote's branch.",
+  },
+  guessRemote: {
+    parse: value.boolean,
+    commands: ['create'],
+    description:
+      'With `path` and no `ref`, check out the remote branch that is named like the folder. Default: `worktree.guessRemote`.',
+  },
+  checkout: {
+    parse: value.boolean,
+    default: 'true',
+    commands: ['create'],
+    description: 'Write the files. `false` only registers the worktree.',
+  },
+  lock: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['create'],
+    description:
+      'Lock the worktree from the instant it exists. The lock ends with the job, unless the worktree is kept.',
+  },
+  reason: {
+    parse: verbatim,
+    commands: ['create', 'lock'],
+    placeholder: 'text',
+    description: 'Why the worktree is locked.',
+  },
+  force: {
+    parse: value.choice(['false', 'true', 'locked'], { 2: 'locked', twice: 'locked' }),
+    default: 'false',
+    commands: [...MAKING, 'remove', 'move'],
+    words: /^locked$/i,
+    description:
+      '`true` (`-f`) removes a dirty worktree, shares a branch, or takes over a worktree that git made. `locked` (`-f -f`) also overrides a lock. Both still back up.',
+  },
+  clean: {
+    parse: value.boolean,
+    default: 'true',
+    commands: ['create'],
+    description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones.',
+  },
+  cleanup: {
+    parse: value.choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
+    default: 'remove',
+    commands: MAKING,
+    placeholder: 'mode',
+    description:
+      "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
+  },
+  lease: {
+    parse: value.duration(),
+    default: '24h',
+    commands: MAKING,
+    placeholder: 'time',
+    description: 'How long the job counts as alive where neither its life nor its death can be proved.',
+  },
+  guard: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['create'],
+    side: 'action',
+    description: "Make `git` in the job's later steps back up whatever it would destroy.",
+  },
+  worktree: {
+    parse: value.selectors,
+    commands: ['list', 'lock', 'unlock', 'move', 'repair', 'remove', 'run', 'backup', 'restore', 'cleanup'],
+    placeholder: 'worktree',
+    repeats: true,
+    description:
+      "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list` and `repair`, all.",
+  },
+  destination: {
+    parse: value.filePath,
+    commands: ['move', 'repair'],
+    placeholder: 'folder',
+    description: 'Where to move the worktree. For `repair`, where it was moved by hand.',
+  },
+  dryRun: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['remove', 'prune'],
+    description: 'Say what would go, and change nothing.',
+  },
+  expire: {
+    parse: value.duration(),
+    commands: ['prune'],
+    placeholder: 'time',
+    description:
+      'Prune only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
+  },
+  backupExpire: {
+    parse: value.duration(),
+    default: '90 days',
+    commands: ['prune'],
+    placeholder: 'time',
+    description: 'Drop backups older than this.',
+  },
+  backupMaxTotal: {
+    parse: value.size,
+    default: '5 GiB',
+    commands: ['prune'],
+    placeholder: 'size',
+    description:
+      'Drop the oldest backups until the rest fit in this, before compression. The newest always stays.',
+  },
+  script: {
+    parse: verbatim,
+    commands: ['run'],
+    placeholder: 'text',
+    description:
+      'The script to run. It gets `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and `WORKTREE_PATH`.',
+  },
+  shell: {
+    parse: value.line,
+    commands: ['run'],
+    placeholder: 'shell',
+    description:
+      '`bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command with `{0}` for the script file. Default: `bash` (`pwsh` on Windows).',
+  },
+  maxParallel: {
+    parse: value.integer(1, 256),
+    commands: ['run'],
+    placeholder: 'n',
+    description: 'How many scripts run at once. Default: the number of cores, and at least 4.',
+  },
+  failFast: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['run'],
+    description: 'Stop the other scripts when one fails.',
+  },
+  shards: {
+    parse: value.integer(1, 256),
+    commands: ['matrix'],
+    placeholder: 'n',
+    description: 'Pack the refs into at most this many legs.',
+  },
+  from: {
+    parse: value.filePath,
+    commands: ['restore'],
+    placeholder: 'backup',
+    description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.',
+  },
+  repository: {
+    parse: value.line,
+    expression: 'github.repository',
+    commands: ALL_COMMANDS,
+    placeholder: 'repository',
+    description: '`owner/name` on the server, or any git URL.',
+  },
+  repositoryPath: {
+    parse: value.filePath,
+    commands: ALL_COMMANDS,
+    placeholder: 'folder',
+    description: 'An existing clone or bare repository to attach the worktrees to.',
+  },
+  store: {
+    parse: value.filePath,
+    commands: ALL_COMMANDS,
+    placeholder: 'folder',
+    description:
+      'A folder of bare repositories, one per remote, that all jobs on this machine share. They must trust each other.',
+  },
+  token: {
+    parse: (text: string): string => {
+      if (/^[\x21-\x7e]+$/.test(text)) return text
+      throw new value.Problem(
+        'it holds a space, a line break or a character outside ASCII. Copy the secret again.',
+      )
+    },
+    expression: 'github.token',
+    commands: ALL_COMMANDS,
+    side: 'action',
+    secret: true,
+    description: 'The token to fetch with. It is sent to `github-server-url` only.',
+  },
+  githubServerUrl: {
+    parse: value.serverUrl,
+    commands: ALL_COMMANDS,
+    placeholder: 'url',
+    description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.',
+  },
+  fetch: {
+    parse: value.boolean,
+    default: 'true',
+    commands: NETWORK,
+    description: 'Ask the remote. `false` uses the branches as they were last fetched.',
+  },
+  fetchDepth: {
+    parse: value.integer(0, 2 ** 31 - 2),
+    default: '1',
+    commands: MAKING,
+    placeholder: 'n',
+    description: 'The least number of commits to have. `0` fetches all history, branches and tags.',
+  },
+  fetchTags: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['create'],
+    description: 'Fetch all tags too.',
+  },
+  filter: {
+    parse: value.matching(
+      /^(blob:none|blob:limit=\d+[kmg]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/,
+      'a git filter such as blob:none, blob:limit=1m or tree:0',
+    ),
+    commands: ['create'],
+    placeholder: 'filter',
+    description:
+      'A partial clone filter, such as `blob:none`. It has no effect on a repository that is already full.',
+  },
+  sparseCheckout: {
+    parse: value.patterns,
+    commands: ['create'],
+    placeholder: 'pattern',
+    repeats: true,
+    description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.',
+  },
+  sparseCheckoutConeMode: {
+    parse: value.boolean,
+    default: 'true',
+    commands: ['create'],
+    description: 'Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.',
+  },
+  submodules: {
+    parse: value.choice(['false', 'true', 'recursive']),
+    default: 'false',
+    commands: MAKING,
+    words: /^recursive$/i,
+    description: '`true` checks out submodules, `recursive` theirs too.',
+  },
+  lfs: {
+    parse: value.boolean,
+    default: 'false',
+    commands: MAKING,
+    description: 'Download Git LFS files. `false` leaves pointers.',
+  },
+  mergeBase: {
+    parse: refSpec,
+    commands: ['create'],
+    placeholder: 'ref',
+    description: 'Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.',
+  },
+  sshKey: {
+    parse: verbatim,
+    commands: ALL_COMMANDS,
+    side: 'action',
+    secret: true,
+    description: 'A private key. With it, `owner/name` is fetched over SSH.',
+  },
+  sshKnownHosts: {
+    parse: verbatim,
+    commands: NETWORK,
+    placeholder: 'lines',
+    description: "Host keys to trust, besides the user's own and that of github.com.",
+  },
+  sshStrict: {
+    parse: value.boolean,
+    default: 'true',
+    commands: NETWORK,
+    description: 'Refuse a host whose key is not known.',
+  },
+  sshUser: {
+    parse: value.matching(/^\w[\w.-]*$/, 'a user name'),
+    default: 'git',
+    commands: ALL_COMMANDS,
+    placeholder: 'user',
+    description: 'The SSH user for `owner/name`.',
+  },
+  persistCredentials: {
+    parse: value.boolean,
+    default: 'false',
+    commands: MAKING,
+    side: 'action',
+    description: "Let this job's later steps fetch and push from these worktrees.",
+  },
+  setSafeDirectory: {
+    parse: value.boolean,
+    commands: ALL_COMMANDS,
+    description:
+      'Trust a repository that belongs to another user, as in a container job. Default: `true` in CI.',
+  },
+  showProgress: {
+    parse: value.boolean,
+    default: 'true',
+    commands: NETWORK,
+    description: 'Report progress during long fetches.',
+  },
+  allowUnsafePrCheckout: {
+    parse: value.boolean,
+    default: 'false',
+    commands: [...MAKING, 'matrix'],
+    description:
+      "Allow a fork's code under `pull_request_target` and `workflow_run`, where the job holds your secrets.",
+  },
+  stallTimeout: {
+    parse: value.timeout,
+    default: '60s',
+    commands: NETWORK,
+    placeholder: 'time',
+    description: 'Give up an attempt when the server sends nothing for this long.',
+  },
+  lockTimeout: {
+    parse: value.timeout,
+    default: '15m',
+    commands: ALL_COMMANDS,
+    placeholder: 'time',
+    description: 'The longest wait for a lock that another job holds.',
+  },
+  backup: {
+    parse: value.boolean,
+    default: 'true',
+    commands: SAVING,
+    description: 'Back up before anything is deleted or overwritten.',
+  },
+  backupInclude: {
+    parse: value.patterns,
+    commands: SAVING,
+    placeholder: 'pattern',
+    repeats: true,
+    description:
+      'Files to back up although they are ignored or look like credentials, as `.gitignore` patterns.',
+  },
+  backupExclude: {
+    parse: value.patterns,
+    commands: SAVING,
+    placeholder: 'pattern',
+    repeats: true,
+    description: 'Files to leave out, as `.gitignore` patterns.',
+  },
+  backupMaxSize: {
+    parse: value.size,
+    default: '100 MiB',
+    commands: SAVING,
+    placeholder: 'size',
+    description: 'Leave out files larger than this.',
+  },
+  artifact: {
+    parse: value.choice(['summary', 'full', 'none'], { true: 'summary', false: 'none' }),
+    default: 'summary',
+    commands: SAVING,
+    placeholder: 'kind',
+    description:
+      'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or `none`.',
+  },
+  artifactName: {
+    parse: value.matching(
+      /^(?!\.+$)[^":<>|*?\\/]{1,200}$/,
+      'an artifact name: use up to 200 characters, and none of " : < > | * ? \\ /',
+    ),
+    commands: SAVING,
+    side: 'action',
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.',
+  },
+  retentionDays: {
+    parse: value.days,
+    commands: SAVING,
+    side: 'action',
+    description: "How long GitHub keeps the artifact. Default: the repository's setting.",
+  },
+  uploadTimeout: {
+    parse: value.timeout,
+    default: '60s',
+    commands: SAVING,
+    side: 'action',
+    description: 'Give up the upload after this long, plus a second per megabyte.',
+  },
+  jobStatus: {
+    parse: (text: string): string => value.line(text).toLowerCase(),
+    expression: 'job.status',
+    commands: ['cleanup'],
+    placeholder: 'status',
+    description:
+      'How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The action sets it itself.',
+  },
+  job: {
+    parse: value.line,
+    commands: ALL_COMMANDS,
+    placeholder: 'id',
+    side: 'cli',
+    description: "Names the job that owns the worktrees. Default: from the CI system's variables.",
+  },
+  jobPid: {
+    parse: value.integer(1, 2 ** 31 - 1),
+    commands: ALL_COMMANDS,
+    placeholder: 'pid',
+    side: 'cli',
+    description:
+      "A process that lives as long as the job, such as the script's `$$`. Its end proves the job's.",
+  },
+  out: {
+    parse: value.filePath,
+    commands: SAVING,
+    placeholder: 'folder',
+    side: 'cli',
+    description: "Write the artifact's files to this folder.",
+  },
+  porcelain: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['list'],
+    side: 'cli',
+    description: "Print git's format for scripts. `-z` ends lines with NUL.",
+  },
+  json: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ALL_COMMANDS,
+    side: 'cli',
+    description: 'Print the outputs as one JSON object.',
+  },
+  quiet: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ALL_COMMANDS,
+    side: 'cli',
+    description: 'Print only warnings and errors (`-q`).',
+  },
+  verbose: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ALL_COMMANDS,
+    side: 'cli',
+    description: 'Say more (`-v`).',
+  },
+} satisfies Record<string, OptionSpec>
+
+export type OptionKey = keyof typeof OPTIONS
+
+type ValueOf<Spec extends OptionSpec> =
+  ReturnType<Spec['parse']> | (Spec extends { default: string } ? never : undefined)
+
+export type Options = Omit<{ [Key in OptionKey]: ValueOf<(typeof OPTIONS)[Key]> }, 'command'> & {
+  command: Command
+}
+
+export type Side = 'action' | 'cli'
+
+export interface NamedOption extends OptionSpec {
+  key: OptionKey
+  /** As users write it: `fetch-depth`. */
+  name: string
+}
+
+export function optionsFor(side?: Side): NamedOption[] {
+  return (Object.entries(OPTIONS) as [OptionKey, OptionSpec][])
+    .filter(([, spec]) => !side || (spec.side ?? side) === side)
+    .map(([key, spec]) => ({
+      ...spec,
+      key,
+      name: key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`),
+    }))
+}

@@ -1,0 +1,89 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Backup } from '../backup/back-up.js'
+import { exportBackup } from '../backup/export.js'
+import { readLog, type LogEntry } from '../backup/log-format.js'
+import { archivedLogs, LOG_IDS, logPath, writeEntries, type LogFolder } from '../backup/logs.js'
+import type { SecretPrint } from '../backup/secrets.js'
+import type { Repository } from '../repository/repository.js'
+import { Cancelled, messageOf } from '../system/errors.js'
+import { makeFolder, removeFolder } from '../system/files.js'
+import { redact } from '../system/text.js'
+import { renderSummary, type Delivery } from './markdown.js'
+import { manifestOf, omissions, type Summary } from './summary.js'
+
+/** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
+export function artifactsFolder(repository: Repository): string {
+  return path.join(repository.stateDir, 'artifacts')
+}
+
+function folderName({ anchor }: Backup): string {
+  return `${anchor.name
+    .replace(/[^\w.-]+/g, '-')
+    .replace(/^\.+/, '')
+    .slice(0, 60)}-${anchor.id}`
+}
+
+/** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
+function writeLogLines({ repository, anchor }: Backup, archives: LogFolder[], folder: string): void {
+  const live = anchor.worktreeId
+    ? path.join(repository.commonDir, 'worktrees', anchor.worktreeId)
+    : repository.commonDir
+  const sources = [
+    live,
+    ...archives.filter(({ id }) => id === anchor.worktreeId).map((archive) => archive.folder),
+  ]
+  for (const id of LOG_IDS) {
+    const entries: LogEntry[] = []
+    for (const file of new Set(sources.map((source) => logPath(repository, source, id)))) {
+      for (const entry of readLog(file, { newestFirst: true })) {
+        if (entry.changeId === anchor.changeId) entries.push(entry)
+        else if (entries.length > 0) break
+      }
+    }
+    if (entries.length === 0) continue
+    const descriptor = fs.openSync(path.join(makeFolder(folder), `${id}.bkl`), 'w')
+    writeEntries(descriptor, entries.reverse())
+    fs.closeSync(descriptor)
+  }
+}
+
+/** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
+export async function writeArtifact(
+  folder: string,
+  summary: Summary,
+  backups: Backup[],
+  delivery: Delivery,
+  prints: SecretPrint[],
+): Promise<void> {
+  makeFolder(folder)
+  const archives = new Map(
+    [...new Set(backups.map((backup) => backup.repository))].map((repository) => [
+      repository,
+      archivedLogs(repository),
+    ]),
+  )
+  for (const backup of backups) {
+    const own = path.join(folder, folderName(backup))
+    const about = summary.backups.find(({ id }) => id === backup.anchor.id)
+    try {
+      if (delivery.kind === 'full' && about) {
+        const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, prints)
+        about.exported = {
+          folder: folderName(backup),
+          withheldFiles: omissions(withheld.files),
+          withheldCommits: withheld.commits,
+        }
+      }
+    } catch (error) {
+      if (error instanceof Cancelled) throw error
+      removeFolder(own)
+      backup.repository.log.warn(
+        `The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`,
+      )
+    }
+    writeLogLines(backup, archives.get(backup.repository) ?? [], own)
+  }
+  fs.writeFileSync(path.join(folder, 'summary.json'), `${redact(JSON.stringify(summary))}\n`)
+  fs.writeFileSync(path.join(folder, 'summary.md'), renderSummary(summary, delivery))
+}

@@ -1,0 +1,287 @@
+import { LEFT_OUT_REASONS } from '../backup/manifest.js'
+import { shellQuote } from '../system/paths.js'
+import { plural } from '../system/text.js'
+import { code, folded, shellBlock, table } from './markup.js'
+import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
+
+/** GitHub drops a step's summary whole past 1 MiB. */
+const MAX_BYTES = 900_000
+const OPEN_ROWS = 15
+const MAX_FOLDERS = 8
+
+/** Where the backups can be had from. */
+export interface Delivery {
+  kind: 'summary' | 'full' | 'none'
+  artifact?: { name: string; url?: string }
+  /** The folder that the command line wrote them to. */
+  folder?: string
+  /** Where the artifact's files are, when they were not uploaded. */
+  leftAt?: string
+  /** The machine is known to be thrown away after the job. */
+  throwaway: boolean
+}
+
+const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '❌ Left in place' }
+const STATUSES = {
+  added: 'Added',
+  modified: 'Modified',
+  deleted: 'Deleted',
+  mode: 'Mode changed',
+  type: 'Type changed',
+  conflict: '⚠️ Conflict',
+}
+
+const number = (count: number): string => count.toLocaleString('en-US')
+
+function lineCells(files: FileSummary[]): string[] {
+  const total = (side: 'added' | 'removed'): number => files.reduce((sum, file) => sum + (file[side] ?? 0), 0)
+  return [
+    total('added') ? `+${number(total('added'))}` : '',
+    total('removed') ? `−${number(total('removed'))}` : '',
+  ]
+}
+
+export function describeChanges({ files, commitCount, nested, gitFiles }: BackupSummary): string {
+  const lines = lineCells(files).filter(Boolean).join(' ')
+  const parts = [
+    files.length > 0 && `${plural(files.length, 'file')}${lines && ` (${lines})`}`,
+    commitCount > 0 && plural(commitCount, 'commit'),
+    nested.length > 0 && plural(nested.length, 'nested repository', 'nested repositories'),
+  ]
+  return parts.filter(Boolean).join(', ') || plural(gitFiles.length, 'git file')
+}
+
+function more(total: number, shown: number): string {
+  return total > shown ? `\n\n…and ${number(total - shown)} more, all in \`summary.json\`.` : ''
+}
+
+function fileTable(files: FileSummary[], limit: number): string {
+  const row = (file: FileSummary): string[] => [
+    `${STATUSES[file.status]}${file.staged ? ', staged' : ''}`,
+    code(file.path),
+    ...lineCells([file]),
+  ]
+  return (
+    table(['Status', 'Path', 'Added:', 'Removed:'], files.slice(0, limit).map(row)) +
+    more(files.length, limit)
+  )
+}
+
+/** With many files, where they are says more than their names. */
+function folderTable(files: FileSummary[]): string {
+  const groupBy = (depth: number): Map<string, FileSummary[]> => {
+    const groups = new Map<string, FileSummary[]>()
+    for (const file of files) {
+      const folder = `${file.path.replace(/^"/, '').split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`
+      if (!groups.get(folder)?.push(file)) groups.set(folder, [file])
+    }
+    return groups
+  }
+  const deeper = groupBy(2)
+  const groups = [...(deeper.size <= MAX_FOLDERS ? deeper : groupBy(1))].sort(
+    (a, b) => b[1].length - a[1].length,
+  )
+  const row = (label: string, members: FileSummary[]): string[] => {
+    const counts = Object.entries(STATUSES).map(
+      ([status, word]) => [members.filter((file) => file.status === status).length, word] as const,
+    )
+    return [
+      label,
+      counts
+        .filter(([count]) => count > 0)
+        .map(([count, word]) => `${number(count)} ${word.toLowerCase()}`)
+        .join(', '),
+      ...lineCells(members),
+    ]
+  }
+  const rest = groups.slice(MAX_FOLDERS)
+  const others =
+    rest.length > 0
+      ? [
+          row(
+            plural(rest.length, 'other folder'),
+            rest.flatMap(([, members]) => members),
+          ),
+        ]
+      : []
+  return table(
+    ['Folder', 'Files', 'Added:', 'Removed:'],
+    [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(code(folder), members)), ...others],
+  )
+}
+
+function omissionList(title: string, omitted: Omission[], limit: number): string[] {
+  const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
+    const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path)
+    const shown = paths.slice(0, Math.min(limit, 20)).map((path) => code(path))
+    const rest = paths.length > shown.length ? ` and ${number(paths.length - shown.length)} more` : ''
+    return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : []
+  })
+  return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : []
+}
+
+function backupSection(backup: BackupSummary, limit: number): string[] {
+  const { files, commits, commitCount, exported } = backup
+  const occasion =
+    backup.kind === 'guard'
+      ? `, changed by ${code(backup.reason)}`
+      : backup.reason === 'create'
+        ? ', found here from earlier'
+        : ''
+  const commitRows = commits
+    .slice(0, Math.min(limit, 10))
+    .map(({ oid, subject }) => [code(oid.slice(0, 7)), code(subject)])
+  const notes = [
+    ...backup.nested
+      .slice(0, limit)
+      .map(
+        ({ path, commitCount: count }) =>
+          `- ${code(path)}: a repository of its own, with ${plural(count, 'unpushed commit')}`,
+      ),
+    ...(backup.gitFiles.length > 0
+      ? [
+          `- From the git folder: ${backup.gitFiles
+            .slice(0, 3)
+            .map((path) => code(path))
+            .join(', ')}`,
+        ]
+      : []),
+  ]
+  const withheldCommits = exported?.withheldCommits
+    ? [
+        `**Withheld from the artifact:** ${plural(exported.withheldCommits, 'commit')}, as one holds a token or key. Their other changes are in it as files.`,
+      ]
+    : []
+  return [
+    `### ${code(backup.name)}: ${describeChanges(backup)}${occasion}`,
+    ...(files.length > OPEN_ROWS
+      ? [folderTable(files), folded(`Show the files`, fileTable(files, limit))]
+      : []),
+    ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
+    ...(commitCount > 0
+      ? [
+          table(['Unpushed commit', 'Subject'], commitRows) +
+            (commitCount > commitRows.length
+              ? `\n\n…and ${number(commitCount - commitRows.length)} more.`
+              : ''),
+        ]
+      : []),
+    ...(notes.length > 0 ? [notes.join('\n')] : []),
+    ...omissionList('Left out of the backup', backup.leftOut, limit),
+    ...omissionList('Withheld from the artifact', exported?.withheldFiles ?? [], limit),
+    ...withheldCommits,
+  ]
+}
+
+const word = (text: string): string => (/^[\w./:=+-]+$/.test(text) ? text : shellQuote(text))
+
+export function restoreCommand({ id, repository }: BackupSummary): string {
+  return `worktree-action restore ${id} --repository-path ${word(repository)}`
+}
+
+function recovery(
+  backups: BackupSummary[],
+  { kind, artifact, folder, leftAt, throwaway }: Delivery,
+): string[] {
+  const shown = backups.slice(0, 10)
+  const link = artifact && (artifact.url ? `[${code(artifact.name)}](${artifact.url})` : code(artifact.name))
+  const parts = ['### Getting it back']
+  if (leftAt)
+    parts.push(
+      `⚠️ The artifact could not be uploaded. Its files are on the runner, in ${code(leftAt, 4096)}.`,
+    )
+  const download = artifact ? `${artifact.name}.zip` : folder
+  if (kind === 'full' && download) {
+    const commands = shown.map(
+      ({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`,
+    )
+    parts.push(
+      `Download ${link ?? code(download)}, then in any clone:`,
+      shellBlock(commands.map((command, n) => `${command}  # ${word(shown[n]?.name ?? '')}`)),
+    )
+    if (throwaway) return parts
+  } else {
+    const fate = throwaway
+      ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
+      : 'The backups are on the runner, and on a throwaway runner they die with it.'
+    parts.push(
+      `${fate} Set \`artifact: full\` to download their content.${link ? ` The lists above are in ${link}.` : ''}`,
+    )
+    if (throwaway) return parts
+  }
+  return [
+    ...parts,
+    'On the runner:',
+    shellBlock(shown.map((backup) => `${restoreCommand(backup)}  # ${word(backup.name)}`)),
+  ]
+}
+
+function render({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string {
+  const backupOf = new Map(backups.map((backup) => [backup.id, backup]))
+  const changed = worktrees.filter((worktree) => worktree.backup).length
+  const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length
+  const headline = [
+    worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup'),
+    changed > 0 && `${number(changed)} with changes backed up`,
+    worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
+    failed > 0 && `${number(failed)} not cleaned up`,
+  ]
+  const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
+    const saved = backupOf.get(backup ?? '')
+    const fate = `${OUTCOMES[outcome]}${note ? `: ${code(note, 600)}` : ''}`
+    return [
+      code(name),
+      ref ? code(ref) : '',
+      commit ? code(commit.slice(0, 7)) : '',
+      saved ? `**${describeChanges(saved)}**` : '–',
+      saved ? code(saved.id) : '',
+      fate,
+    ]
+  })
+  const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit)
+  return [
+    `## ${headline.filter(Boolean).join(', ')}`,
+    ...(rows.length > 0
+      ? [
+          table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
+            more(worktrees.length, rows.length),
+        ]
+      : []),
+    ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
+    ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
+    ...unsaved.flatMap(({ name, leftOut }) =>
+      leftOut.length > 0 ? [`### ${code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : [],
+    ),
+    ...(backups.length > 0 ? recovery(backups, delivery) : []),
+  ].join('\n\n')
+}
+
+/** The job summary, with as many rows as fit. */
+export function renderSummary(summary: Summary, delivery: Delivery): string {
+  for (let limit = 500; ; limit = Math.floor(limit / 2)) {
+    const text = `${render(summary, delivery, limit)}\n`
+    if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1) return text
+  }
+}
+
+export interface RunResult {
+  name: string
+  /** Null for a script that never started. */
+  exitCode: number | null
+  seconds: number
+}
+
+export function describeResult({ exitCode }: RunResult): string {
+  return exitCode === 0 ? 'passed' : exitCode === null ? 'skipped' : `failed with exit code ${exitCode}`
+}
+
+export function renderResults(results: RunResult[]): string {
+  const passed = results.filter(({ exitCode }) => exitCode === 0).length
+  const icon = ({ exitCode }: RunResult): string => (exitCode === 0 ? '✅' : exitCode === null ? '⏭️' : '❌')
+  const rows = results.map((result) => [
+    code(result.name),
+    `${icon(result)} ${describeResult(result)}`,
+    result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
+  ])
+  return `## Script passed in ${number(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`
+}

@@ -1,0 +1,37 @@
+import { printable, redact } from '../system/text.js'
+
+const MAX_TEXT = 300
+
+function prepared(value: string, limit: number): string {
+  const line = printable(redact(value))
+  return line.length > limit ? `${line.slice(0, limit / 2)}…${line.slice(-limit / 2)}` : line
+}
+
+/** Users' text as code. It can start no Markdown, HTML, link, mention or table cell. */
+export function code(value: string, limit = MAX_TEXT): string {
+  const line = prepared(value, limit)
+  if (
+    /^[\p{L}\p{N}_./+=,@:'()*-]([\p{L}\p{N} _./+=,@:'()*-]*[\p{L}\p{N}_./+=,@:'()*-])?$/u.test(line) &&
+    !line.includes('::')
+  )
+    return `\`${line}\``
+  return `<code>${line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)}</code>`
+}
+
+/** A block of commands. The fence is longer than any run of backticks in it. */
+export function shellBlock(lines: string[]): string {
+  const text = lines.map((line) => printable(redact(line))).join('\n')
+  const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1)
+  return `${fence}sh\n${text}\n${fence}`
+}
+
+/** A header that ends in `:` is aligned to the right. */
+export function table(headers: string[], rows: string[][]): string {
+  const row = (cells: string[]): string => `| ${cells.join(' | ')} |`
+  const rule = headers.map((header) => (header.endsWith(':') ? '---:' : '---'))
+  return [row(headers.map((header) => header.replace(/:$/, ''))), row(rule), ...rows.map(row)].join('\n')
+}
+
+export function folded(title: string, body: string): string {
+  return `<details><summary>${title}</summary>\n\n${body}\n\n</details>`
+}

@@ -1,0 +1,129 @@
+import { readManifest } from '../backup/anchor.js'
+import type { Backup } from '../backup/back-up.js'
+import { netChanges, type ChangeStatus } from '../backup/changes.js'
+import { countLines } from '../backup/diff.js'
+import { withoutSecretSubjects } from '../backup/export.js'
+import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
+import type { SecretPrint } from '../backup/secrets.js'
+import { GITLINK } from '../git/objects.js'
+import { pathToText } from '../system/byte-path.js'
+import { cancellation } from '../system/cancellation.js'
+import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+
+export const SUMMARY_VERSION = 1
+
+/** What became of one worktree in this step. */
+export interface WorktreeReport {
+  name: string
+  path: string
+  ref: string | null
+  commit: string | null
+  outcome: 'removed' | 'recycled' | 'kept' | 'failed'
+  note?: string
+  /** The id of the backup that holds its last state. */
+  backup?: string
+  leftOut: LeftOut[]
+}
+
+export interface Omission {
+  path: string
+  reason: LeftOut['reason']
+}
+
+export interface FileSummary {
+  path: string
+  status: ChangeStatus
+  staged: boolean
+  oid: string
+  oldOid: string
+  size: number
+  /** Null for binary files, and those of nested repositories. */
+  added: number | null
+  removed: number | null
+}
+
+export interface BackupSummary {
+  id: string
+  changeId: number
+  name: string
+  kind: Manifest['kind']
+  reason: string
+  /** The git folder that holds it. */
+  repository: string
+  head: string | null
+  files: FileSummary[]
+  commitCount: number
+  commits: { oid: string; subject: string }[]
+  nested: { path: string; commitCount: number }[]
+  /** Files of the git folder, such as a deleted reflog or MERGE_HEAD. */
+  gitFiles: string[]
+  leftOut: Omission[]
+  /** In a full artifact: its folder there, and what stayed on the machine. */
+  exported?: { folder: string; withheldFiles: Omission[]; withheldCommits: number }
+}
+
+/** The content of summary.json. It holds no file content. */
+export interface Summary {
+  version: number
+  job: string | null
+  worktrees: (Omit<WorktreeReport, 'leftOut'> & { leftOut: Omission[] })[]
+  backups: BackupSummary[]
+}
+
+export function omissions(leftOut: LeftOut[]): Omission[] {
+  return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }))
+}
+
+export async function manifestOf(backup: Backup): Promise<Manifest> {
+  return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit))
+}
+
+async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
+  const { repository, anchor } = backup
+  const manifest = await manifestOf(backup)
+  const files: FileSummary[] = []
+  for (const [state, prefix] of withNested(manifest)) {
+    const changes = netChanges(state)
+    const countable = prefix
+      ? []
+      : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK)
+    // Counts are a convenience: a partial clone may lack the old blobs.
+    const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
+    for (const { path, status, staged, oid, oldOid, size } of changes) {
+      const [added = null, removed = null] = lines?.get(path) ?? []
+      files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed })
+    }
+  }
+  const nested = withNested(manifest).flatMap(([state, prefix]) =>
+    state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })),
+  )
+  return {
+    id: anchor.id,
+    changeId: anchor.changeId,
+    name: manifest.name,
+    kind: manifest.kind,
+    reason: manifest.reason,
+    repository: repository.commonDir,
+    head: manifest.head ?? null,
+    files,
+    commitCount: manifest.commits.count,
+    commits: withoutSecretSubjects(manifest, prints).listed,
+    nested,
+    gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
+    leftOut: omissions(manifest.leftOut),
+  }
+}
+
+export async function summarize(
+  job: string | undefined,
+  worktrees: WorktreeReport[],
+  backups: Backup[],
+  prints: SecretPrint[],
+): Promise<Summary> {
+  return {
+    version: SUMMARY_VERSION,
+    job: job ?? null,
+    worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
+    backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, prints)),
+  }
+}
