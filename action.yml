@@ -1,0 +1,215 @@
+# Written by `npm run generate` from src/options.
+name: Worktree Action
+description: Check out many refs as git worktrees with one fetch, and back up whatever cleanup would lose
+branding:
+  icon: git-branch
+  color: green
+inputs:
+  command:
+    description: 'What to do: `create`, `list`, `lock`, `unlock`, `move`, `remove`, `prune`, `repair`,
+      `run`, `matrix`, `backup`, `restore`.'
+    default: create
+  ref:
+    description: 'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a
+      glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow.
+      For `restore`, what to lay the files over if their base commit is gone.'
+  path:
+    description: Where to put the worktree, for one ref only. `.` is the workspace itself.
+  root:
+    description: 'The folder for worktrees and the private store. Default: `<workspace>.worktrees`.'
+  detach:
+    description: Detach HEAD, which is the default unless a branch is asked for. `false` checks out the
+      ref's own branch.
+  branch:
+    description: Start a new branch at the ref, like `-b`.
+  reset-branch:
+    description: Create or reset the branch of this name, like `-B`. `true` means the one in `branch`.
+  orphan:
+    description: Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.
+  track:
+    description: "Make the ref the branch's upstream. Default: when the ref is a remote's branch."
+  guess-remote:
+    description: 'With `path` and no `ref`, check out the remote branch that is named like the folder.
+      Default: `worktree.guessRemote`.'
+  checkout:
+    description: Write the files. `false` only registers the worktree.
+    default: 'true'
+  lock:
+    description: Lock the worktree from the instant it exists. The lock ends with the job, unless the
+      worktree is kept.
+    default: 'false'
+  reason:
+    description: Why the worktree is locked.
+  force:
+    description: '`true` (`-f`) removes a dirty worktree, shares a branch, or takes over a worktree that
+      git made. `locked` (`-f -f`) also overrides a lock. Both still back up.'
+    default: 'false'
+  clean:
+    description: On reuse, drop untracked and ignored files. `false` keeps the ignored ones.
+    default: 'true'
+  cleanup:
+    description: "What happens to this step's worktrees at the job's end, after their backup: `remove`,
+      `keep`, `keep-on-failure` or `recycle`."
+    default: remove
+  lease:
+    description: How long the job counts as alive where neither its life nor its death can be proved.
+    default: 24h
+  guard:
+    description: Make `git` in the job's later steps back up whatever it would destroy.
+    default: 'false'
+  worktree:
+    description: Names, paths, unique path endings or globs, one per line. Empty means this job's own;
+      for `list` and `repair`, all.
+  destination:
+    description: Where to move the worktree. For `repair`, where it was moved by hand.
+  dry-run:
+    description: Say what would go, and change nothing.
+    default: 'false'
+  expire:
+    description: 'Prune only what has lain unused this long. Default: missing worktrees at once, idle
+      ones after 14 days.'
+  backup-expire:
+    description: Drop backups older than this.
+    default: 90 days
+  backup-max-total:
+    description: Drop the oldest backups until the rest fit in this, before compression. The newest
+      always stays.
+    default: 5 GiB
+  script:
+    description: The script to run. It gets `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and
+      `WORKTREE_PATH`.
+  shell:
+    description: '`bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command with `{0}`
+      for the script file. Default: `bash` (`pwsh` on Windows).'
+  max-parallel:
+    description: 'How many scripts run at once. Default: the number of cores, and at least 4.'
+  fail-fast:
+    description: Stop the other scripts when one fails.
+    default: 'false'
+  shards:
+    description: Pack the refs into at most this many legs.
+  from:
+    description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.'
+  repository:
+    description: '`owner/name` on the server, or any git URL.'
+    default: ${{ github.repository }}
+  repository-path:
+    description: An existing clone or bare repository to attach the worktrees to.
+  store:
+    description: A folder of bare repositories, one per remote, that all jobs on this machine share.
+      They must trust each other.
+  token:
+    description: The token to fetch with. It is sent to `github-server-url` only.
+    default: ${{ github.token }}
+  github-server-url:
+    description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.'
+  fetch:
+    description: Ask the remote. `false` uses the branches as they were last fetched.
+    default: 'true'
+  fetch-depth:
+    description: The least number of commits to have. `0` fetches all history, branches and tags.
+    default: '1'
+  fetch-tags:
+    description: Fetch all tags too.
+    default: 'false'
+  filter:
+    description: A partial clone filter, such as `blob:none`. It has no effect on a repository that is
+      already full.
+  sparse-checkout:
+    description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.'
+  sparse-checkout-cone-mode:
+    description: Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.
+    default: 'true'
+  submodules:
+    description: '`true` checks out submodules, `recursive` theirs too.'
+    default: 'false'
+  lfs:
+    description: Download Git LFS files. `false` leaves pointers.
+    default: 'false'
+  merge-base:
+    description: Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.
+  ssh-key:
+    description: A private key. With it, `owner/name` is fetched over SSH.
+  ssh-known-hosts:
+    description: Host keys to trust, besides the user's own and that of github.com.
+  ssh-strict:
+    description: Refuse a host whose key is not known.
+    default: 'true'
+  ssh-user:
+    description: The SSH user for `owner/name`.
+    default: git
+  persist-credentials:
+    description: Let this job's later steps fetch and push from these worktrees.
+    default: 'false'
+  set-safe-directory:
+    description: 'Trust a repository that belongs to another user, as in a container job. Default:
+      `true` in CI.'
+  show-progress:
+    description: Report progress during long fetches.
+    default: 'true'
+  allow-unsafe-pr-checkout:
+    description: Allow a fork's code under `pull_request_target` and `workflow_run`, where the job holds
+      your secrets.
+    default: 'false'
+  stall-timeout:
+    description: Give up an attempt when the server sends nothing for this long.
+    default: 60s
+  lock-timeout:
+    description: The longest wait for a lock that another job holds.
+    default: 15m
+  backup:
+    description: Back up before anything is deleted or overwritten.
+    default: 'true'
+  backup-include:
+    description: Files to back up although they are ignored or look like credentials, as `.gitignore` patterns.
+  backup-exclude:
+    description: Files to leave out, as `.gitignore` patterns.
+  backup-max-size:
+    description: Leave out files larger than this.
+    default: 100 MiB
+  artifact:
+    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
+      `none`.'
+    default: summary
+  artifact-name:
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.'
+  retention-days:
+    description: "How long GitHub keeps the artifact. Default: the repository's setting."
+  upload-timeout:
+    description: Give up the upload after this long, plus a second per megabyte.
+    default: 60s
+  job-status:
+    description: How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The
+      action sets it itself.
+    default: ${{ job.status }}
+outputs:
+  path:
+    description: The absolute path of the first worktree.
+  ref:
+    description: The ref of the first worktree.
+  commit:
+    description: The commit of the first worktree.
+  merge-base:
+    description: The merge base of the first worktree and the `merge-base` input.
+  paths:
+    description: JSON object of worktree name to absolute path.
+  worktrees:
+    description: JSON array of `{name, path, ref, commit, branch, locked, reason, prunable,
+      prunableReason, main, bare, owner}`.
+  removed:
+    description: JSON array of the paths that were removed, or on a dry run would be.
+  backups:
+    description: JSON array of `{id, name, changeId, files}`, where `files` is a count.
+  results:
+    description: JSON array of `{name, exitCode, seconds}`. `exitCode` is null for a script that never started.
+  matrix:
+    description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.'
+  artifact-id:
+    description: The id of the artifact that this step uploaded.
+  artifact-url:
+    description: The URL of that artifact.
+runs:
+  using: node24
+  main: dist/index.js
+  post: dist/index.js
+  post-if: always()

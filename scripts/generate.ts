@@ -1,0 +1,91 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import * as prettier from 'prettier'
+import { stringify } from 'yaml'
+import { BACKUP_LOG_HELP } from '../src/cli/backup-log/main.js'
+import { generalHelp } from '../src/cli/help.js'
+import { ALL_COMMANDS, COMMANDS, OUTPUTS } from '../src/options/commands.js'
+import { optionsFor, type NamedOption } from '../src/options/table.js'
+
+/* Writes action.yml and docs/reference.md from src/options. With --check, it only compares. */
+
+const root = path.resolve(import.meta.dirname, '..')
+
+const defaultOf = ({ expression, default: fallback }: NamedOption): string | undefined =>
+  expression ? `\${{ ${expression} }}` : fallback
+
+function actionYaml(): string {
+  const action = {
+    name: 'Worktree Action',
+    description:
+      'Check out many refs as git worktrees with one fetch, and back up whatever cleanup would lose',
+    branding: { icon: 'git-branch', color: 'green' },
+    inputs: Object.fromEntries(
+      optionsFor('action').map((option) => [
+        option.name,
+        { description: option.description, default: defaultOf(option) },
+      ]),
+    ),
+    outputs: Object.fromEntries(
+      Object.entries(OUTPUTS).map(([name, description]) => [name, { description }]),
+    ),
+    runs: { using: 'node24', main: 'dist/index.js', post: 'dist/index.js', 'post-if': 'always()' },
+  }
+  return `# Written by \`npm run generate\` from src/options.\n${stringify(action, { lineWidth: 100 })}`
+}
+
+function table(headers: string[], rows: string[][]): string {
+  return [headers, headers.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
+}
+
+function reference(): string {
+  const inputRow = (option: NamedOption): string[] => {
+    const only =
+      option.side && option.name !== 'command'
+        ? ` _${option.side === 'cli' ? 'Command line' : 'Action'} only._`
+        : ''
+    const commands = option.commands.length === ALL_COMMANDS.length ? 'all' : option.commands.join(', ')
+    return [
+      `\`${option.name}\``,
+      defaultOf(option) ? `\`${defaultOf(option)}\`` : '',
+      commands,
+      option.description + only,
+    ]
+  }
+  return [
+    '<!-- Written by `npm run generate` from src/options. -->',
+    '# Reference',
+    'The action and the command line take the same inputs: `fetch-depth: 0` is `--fetch-depth 0`. [Inputs and limits](inputs.md) says how values may be written, and [worktrees](worktrees.md) what the commands do in detail.',
+    '## Commands',
+    table(
+      ['Command', 'Does'],
+      Object.entries(COMMANDS).map(([name, does]) => [
+        `\`${name}\``,
+        `${does}.${name === 'cleanup' ? ' _Command line only._' : ''}`,
+      ]),
+    ),
+    '## Inputs',
+    table(['Input', 'Default', 'Commands', 'Meaning'], optionsFor().map(inputRow)),
+    '## Outputs',
+    'On the command line, `--json` prints them as one object.',
+    table(
+      ['Output', 'Meaning'],
+      Object.entries(OUTPUTS).map(([name, meaning]) => [`\`${name}\``, meaning]),
+    ),
+    '## worktree-action',
+    `\`\`\`text\n${generalHelp()}\`\`\``,
+    '## git backup-log',
+    `\`\`\`text\n${BACKUP_LOG_HELP}\`\`\``,
+  ].join('\n\n')
+}
+
+for (const [name, text] of [
+  ['action.yml', actionYaml()],
+  ['docs/reference.md', reference()],
+] as const) {
+  const filepath = path.join(root, name)
+  const formatted = await prettier.format(text, { ...(await prettier.resolveConfig(filepath)), filepath })
+  if (!process.argv.includes('--check')) fs.writeFileSync(filepath, formatted)
+  else if (fs.readFileSync(filepath, 'utf8') !== formatted)
+    throw new Error(`${name} is out of date. Run 'npm run generate'.`)
+}

@@ -1,0 +1,64 @@
+import * as core from '@actions/core'
+import path from 'node:path'
+import { Context, type Host } from '../commands/context.js'
+import { execute } from '../commands/execute.js'
+import type { Outputs } from '../options/commands.js'
+import { parseOptions } from '../options/parse.js'
+import { listingLines } from '../report/listing.js'
+import { secretForms } from '../repository/credentials.js'
+import { randomId } from '../system/files.js'
+import { realPath } from '../system/paths.js'
+import type { WorktreeInfo } from '../worktree/describe.js'
+import { currentJob } from '../worktree/job.js'
+import { asText, RunnerLog } from './log.js'
+import { publish } from './publish.js'
+import { savedOptions, saveState, type State } from './state.js'
+
+function setOutputs(outputs: Outputs): void {
+  for (const [name, value] of Object.entries(outputs)) core.setOutput(name, value ?? '')
+}
+
+export async function mainStep(): Promise<void> {
+  const { env } = process
+  const log = new RunnerLog()
+  const { options, warnings } = parseOptions('action', (name) =>
+    core.getInput(name, { trimWhitespace: false }),
+  )
+  for (const form of secretForms({ ...options, tokenUser: 'x-access-token' })) core.setSecret(form)
+  for (const warning of warnings) log.warn(warning)
+
+  const state: State = {
+    step: randomId(),
+    workspace: realPath(env.GITHUB_WORKSPACE ?? '.'),
+    job: currentJob(env),
+    options: savedOptions(options),
+    repositories: [],
+    started: Date.now(),
+    reported: false,
+    succeeded: false,
+  }
+  const host: Host = {
+    ...state,
+    side: 'action',
+    log,
+    env,
+    willChange(commonDir) {
+      if (state.repositories.includes(commonDir)) return
+      state.repositories.push(commonDir)
+      saveState(state)
+    },
+    laterSteps: { setVariable: core.exportVariable, addToPath: core.addPath },
+    cliEntry: path.resolve(realPath(process.argv[1] ?? ''), '..', '..', 'bin', 'worktree-action.js'),
+  }
+  const context = await Context.create(host, options)
+  const result = await execute(context)
+  setOutputs(result.outputs)
+  if (options.command === 'list')
+    for (const line of listingLines(result.outputs.worktrees as WorktreeInfo[])) log.info(line)
+  // A step that made worktrees reports once, at the job's end.
+  state.reported = options.command !== 'create' && options.command !== 'restore'
+  if (state.reported) setOutputs(await publish(context, result))
+  state.succeeded = !result.failures?.length
+  if (state.repositories.length > 0) saveState(state)
+  for (const failure of result.failures ?? []) core.setFailed(asText(failure))
+}

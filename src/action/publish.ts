@@ -1,0 +1,57 @@
+import * as core from '@actions/core'
+import path from 'node:path'
+import type { Context, Result } from '../commands/context.js'
+import type { Outputs } from '../options/commands.js'
+import { artifactsFolder, writeArtifact } from '../report/artifact.js'
+import { renderResults, renderSummary, type Delivery } from '../report/markdown.js'
+import { summarize } from '../report/summary.js'
+import { messageOf } from '../system/errors.js'
+import { lstat, randomId, removeFolder } from '../system/files.js'
+import { upload } from './upload.js'
+
+async function addToJobSummary({ log }: Context, markdown: string): Promise<void> {
+  await core.summary
+    .addRaw(markdown, true)
+    .write()
+    .catch((error: unknown) => log.warn(`The job summary was not written. ${messageOf(error)}`))
+}
+
+/** Writes the job summary and uploads the artifact. Trouble with either is a warning, never a failure. */
+export async function publish(context: Context, { reports = [], results }: Result): Promise<Outputs> {
+  const { options, session, host, log } = context
+  const { backups } = session
+  if (results?.length) await addToJobSummary(context, renderResults(results))
+  if (reports.length + backups.length === 0) return {}
+
+  const { secrets } = session.policy.options
+  const summary = await summarize(host.job?.label, reports, backups, secrets)
+  const delivery: Delivery = {
+    kind: options.artifact,
+    throwaway: host.env.RUNNER_ENVIRONMENT === 'github-hosted',
+  }
+  let outputs: Outputs = {}
+  if (backups[0] && options.artifact !== 'none') {
+    const unique = randomId()
+    const name =
+      options.artifactName ??
+      `worktree-backup-${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${unique}`
+    const folder = path.join(artifactsFolder(backups[0].repository), unique)
+    try {
+      await writeArtifact(folder, summary, backups, { ...delivery, artifact: { name } }, secrets)
+      const uploaded = await upload(
+        { name, folder, retentionDays: options.retentionDays, timeoutSeconds: options.uploadTimeout },
+        log,
+      )
+      delivery.artifact = uploaded
+      outputs = { 'artifact-id': uploaded.id, 'artifact-url': uploaded.url }
+      removeFolder(folder)
+    } catch (error) {
+      delivery.leftAt = lstat(folder) && folder
+      log.warn(
+        `The artifact was not uploaded. ${messageOf(error)}${delivery.leftAt ? ` Its files are in ${folder}` : ''}`,
+      )
+    }
+  }
+  await addToJobSummary(context, renderSummary(summary, delivery))
+  return outputs
+}

@@ -1,0 +1,105 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { LOG_IDS } from '../../backup/logs.js'
+import { requireSupportedGit } from '../../git/git.js'
+import { settingOf } from '../../guard/invocation.js'
+import { choice as oneOf, Problem } from '../../options/values.js'
+import { Repository } from '../../repository/repository.js'
+import { cancelOnSignals } from '../../system/cancellation.js'
+import { UsageError } from '../../system/errors.js'
+import { realPath } from '../../system/paths.js'
+import { quoted, suggestion } from '../../system/text.js'
+import { changeFolder } from '../arguments.js'
+import { plainContext } from '../guarded-git.js'
+import { VERSION } from '../help.js'
+import { Terminal } from '../terminal.js'
+import { list, prune, update } from './manage.js'
+import { Selection, type Choice } from './selection.js'
+import { cat, diff, log } from './show.js'
+
+export const BACKUP_LOG_HELP = `Usage: git backup-log [-C <folder>] [--id=<id> | --path=<file>] [--worktree=<name>] <command>
+
+Commands:
+  list [--json]                               Every backup, newest first
+  log [<options>] [[--] <path>...]            Each change with its patch, newest first. Takes --since,
+                                              --until, --reverse, -n, --date and git's diff options
+  cat [--before] [--hash] <change-id> <path>  A file as it was after the change, or before it
+  diff [<diff-options>] <change-id>           One change's patch
+  prune [--expire=<time>]                     Drop old (default: 90 days) and invalid lines, and free
+                                              their content. With no log chosen, in every log
+  update <path> <old-hash> <new-hash>         Add a change
+
+Choosing a log:
+  --id=<id>          worktree (the default), index or gitdir
+  --path=<file>      A log file
+  --worktree=<name>  Another worktree's logs, live or removed, by name or path
+
+Examples:
+  git backup-log list
+  git backup-log --worktree=main log --stat
+  git backup-log cat --before 1766198400 src/app.c > src/app.c
+  git backup-log --id=index log --since=yesterday -- src
+`
+
+const SUBCOMMANDS = ['list', 'log', 'cat', 'diff', 'prune', 'update']
+
+/** Takes our own options out of the arguments, wherever they stand before `--`. */
+function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string[] } {
+  const choice: Choice = {}
+  const rest: string[] = []
+  const words = [...argv]
+  let cwd = realPath('.')
+  for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    const [, name, attached] = /^--(id|path|worktree)(?:=(.*))?$/s.exec(word) ?? []
+    if (word === '--') rest.push(word, ...words.splice(0))
+    else if (word === '-C' && rest.length === 0) cwd = changeFolder(cwd, words.shift())
+    else if (!name) rest.push(word)
+    else {
+      const value = attached ?? words.shift()
+      if (!value) throw new UsageError(`--${name} needs a value.`)
+      try {
+        Object.assign(choice, { [name]: name === 'id' ? oneOf(LOG_IDS)(value) : value })
+      } catch (error) {
+        throw error instanceof Problem ? new UsageError(`--id: ${error.message}`) : error
+      }
+    }
+  }
+  if (choice.path && (choice.id || choice.worktree))
+    throw new UsageError('--path names the log by itself. Leave out --id and --worktree.')
+  return { choice, cwd, rest }
+}
+
+/** Returns the exit code. */
+export async function backupLog(argv: string[]): Promise<number> {
+  const { choice, cwd, rest } = readChoice(argv)
+  const [command, ...args] = rest
+  const wantsHelp = command === 'help' || rest.slice(0, 2).some((word) => word === '-h' || word === '--help')
+  if (!command || wantsHelp || command === '--version') {
+    ;(command ? process.stdout : process.stderr).write(
+      command === '--version' ? `git-backup-log ${VERSION}\n` : BACKUP_LOG_HELP,
+    )
+    return command ? 0 : 2
+  }
+  if (!SUBCOMMANDS.includes(command))
+    throw new UsageError(
+      `${quoted(command)} is not a command.${suggestion(command, SUBCOMMANDS)} See 'git backup-log -h'.`,
+    )
+  if (choice.path && command !== 'update' && !fs.existsSync(path.resolve(cwd, choice.path)))
+    throw new UsageError(`--path: there is no file ${quoted(choice.path)}.`)
+
+  cancelOnSignals()
+  await requireSupportedGit()
+  const setting = await settingOf({ globals: ['-C', cwd], command, args })
+  if (!setting)
+    throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)
+  const terminal = new Terminal({ dataOnStdout: true })
+  const { session, locking } = await plainContext(terminal, cwd)
+  const repository = await Repository.open(setting.layout, {
+    ...locking,
+    label: `'git backup-log ${command}'`,
+  })
+  const selection = new Selection(repository, choice, cwd, terminal)
+  if (command === 'list') return list(selection, args, terminal)
+  if (command === 'update') return update(selection, args, session.origin)
+  return { log, cat, diff, prune }[command as 'log' | 'cat' | 'diff' | 'prune'](selection, args)
+}

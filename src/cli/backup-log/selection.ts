@@ -1,0 +1,104 @@
+import path from 'node:path'
+import { changesIn, readLog, type LogEntry } from '../../backup/log-format.js'
+import { archivedLogs, logPath, type LogFolder, type LogId } from '../../backup/logs.js'
+import { worktreeIdOf } from '../../backup/record.js'
+import type { Repository } from '../../repository/repository.js'
+import { UsageError } from '../../system/errors.js'
+import type { Log } from '../../system/log.js'
+import { realPath, samePath } from '../../system/paths.js'
+import { quoted, suggestion } from '../../system/text.js'
+import { readWorktrees } from '../../worktree/registry.js'
+
+const MAX_REPORTED = 20
+
+/** The options before the subcommand, which say which log is meant. */
+export interface Choice {
+  id?: LogId
+  path?: string
+  worktree?: string
+}
+
+/** The logs that a command works on. */
+export class Selection {
+  private corrupt = 0
+
+  constructor(
+    readonly repository: Repository,
+    readonly choice: Choice,
+    readonly cwd: string,
+    readonly log: Log,
+  ) {}
+
+  /** Live worktrees first, then removed ones from the newest. */
+  allFolders(): LogFolder[] {
+    const live = readWorktrees(this.repository).map(({ id, adminDir, name, path: folder }) => ({
+      id,
+      folder: adminDir,
+      name,
+      path: folder,
+    }))
+    return [...live, ...archivedLogs(this.repository).sort((a, b) => (b.removed ?? 0) - (a.removed ?? 0))]
+  }
+
+  /** A name stands for every worktree that had it. */
+  folders(): LogFolder[] {
+    const { repository, choice } = this
+    const { gitDir } = repository.layout
+    if (choice.worktree === undefined) return [{ id: worktreeIdOf(repository, gitDir), folder: gitDir }]
+    const wanted = choice.worktree.replace(/[\\/]+$/, '')
+    const absolute = realPath(path.resolve(this.cwd, wanted))
+    const all = this.allFolders()
+    const found = all.filter(
+      ({ id, name, path: folder }) =>
+        id === wanted ||
+        name === wanted ||
+        (folder && (samePath(folder, absolute) || path.basename(folder) === wanted)),
+    )
+    if (found.length > 0) return found
+    throw new UsageError(
+      `No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(
+        wanted,
+        all.flatMap(({ name }) => name ?? []),
+      )} See 'git backup-log list'.`,
+    )
+  }
+
+  files(folders = this.folders(), ids: readonly LogId[] = [this.choice.id ?? 'worktree']): string[] {
+    if (this.choice.path !== undefined) return [path.resolve(this.cwd, this.choice.path)]
+    return [
+      ...new Set(folders.flatMap(({ folder }) => ids.map((id) => logPath(this.repository, folder, id)))),
+    ]
+  }
+
+  /** Each change has its lines in the order they were written. */
+  *changes(files: string[], newestFirst: boolean): Generator<LogEntry[]> {
+    const onCorrupt = (file: string, offset: number): void => {
+      if (this.corrupt++ < MAX_REPORTED)
+        this.log.warn(
+          `${file}: skipped a corrupt or unsafe line at byte ${offset}. 'git backup-log prune' drops it.`,
+        )
+    }
+    for (const file of newestFirst ? files : files.toReversed()) {
+      for (const change of changesIn(readLog(file, { newestFirst, onCorrupt })))
+        yield newestFirst ? change.reverse() : change
+    }
+  }
+
+  /** A change id is unique in the repository, so it is also looked for in other worktrees' logs. */
+  change(text: string | undefined): LogEntry[] {
+    if (!text || !/^\d+$/.test(text))
+      throw new UsageError(
+        `${text ? `${quoted(text)} is not a change id` : 'A change id is needed'}. 'git backup-log log' shows them.`,
+      )
+    const find = (files: string[]): LogEntry[] => {
+      const found: LogEntry[][] = []
+      for (const change of this.changes(files, false))
+        if (change[0]?.changeId === Number(text)) found.push(change)
+      return found.flat()
+    }
+    const chosen = this.files()
+    const entries = find(chosen)
+    const mayWiden = entries.length === 0 && this.choice.worktree === undefined
+    return mayWiden ? find(this.files(this.allFolders()).filter((file) => !chosen.includes(file))) : entries
+  }
+}

@@ -1,0 +1,165 @@
+import path from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import { firstShown, showDiff, showLog, type View } from '../../backup/history.js'
+import type { LogEntry } from '../../backup/log-format.js'
+import { isZero } from '../../git/objects.js'
+import { pathFromText, toBytePath } from '../../system/byte-path.js'
+import { Failure, UsageError } from '../../system/errors.js'
+import { withSlashes } from '../../system/paths.js'
+import { plural, quoted } from '../../system/text.js'
+import { hasColour } from '../terminal.js'
+import type { Selection } from './selection.js'
+
+/** Git's options that may have their value as the next argument. */
+const TAKES_VALUE =
+  /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/
+const CHOOSES_FORMAT =
+  /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/
+
+interface Parts {
+  options: string[]
+  operands: string[]
+}
+
+function separate(args: string[]): Parts {
+  const parts: Parts = { options: [], operands: [] }
+  const rest = [...args]
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    if (arg === '--') parts.operands.push(...rest.splice(0))
+    else if (!arg.startsWith('-')) parts.operands.push(arg)
+    else
+      parts.options.push(
+        TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg,
+      )
+  }
+  return parts
+}
+
+/** Paths in this worktree's own logs start where the user is, as they do for git. */
+function prefixOf({ repository, choice, cwd }: Selection): string {
+  const { workTree } = repository.layout
+  return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
+    ? withSlashes(path.relative(workTree, cwd))
+    : ''
+}
+
+function viewOf(selection: Selection, options: string[], pathspecs: string[]): View {
+  const { repository, cwd, log } = selection
+  const { gitDir, workTree } = repository.layout
+  return {
+    repository,
+    place: (git) => git.at(gitDir, workTree).with(prefixOf(selection) ? { cwd } : {}),
+    options: [
+      ...(hasColour(process.stdout) && !/^(false|never)$/.test(repository.config.get('color.ui') ?? '')
+        ? ['--color=always']
+        : []),
+      ...options,
+    ],
+    pathspecs,
+    output: process.stdout,
+    onMissing: (count) =>
+      log.warn(`Skipped ${plural(count, 'line')} whose content is not in this repository.`),
+  }
+}
+
+/** Drops lines that plain pathspecs cannot match, before git is asked about them. */
+function lineFilter(selection: Selection, pathspecs: string[]): (entry: LogEntry) => boolean {
+  if (pathspecs.length === 0 || pathspecs.some((spec) => /^:|[*?[\\]/.test(spec) || path.isAbsolute(spec)))
+    return () => true
+  const wanted = pathspecs.map((spec) =>
+    toBytePath(path.posix.join(prefixOf(selection), spec)).replace(/\/$/, ''),
+  )
+  return (entry) =>
+    wanted.some((spec) => spec === '.' || entry.path === spec || entry.path.startsWith(`${spec}/`))
+}
+
+export async function log(selection: Selection, args: string[]): Promise<number> {
+  const { options, operands } = separate(args)
+  const isOurs = (option: string): boolean =>
+    /^(--reverse$|-n?\d+$|--(max-count|since|after|until|before)=)/.test(option)
+  const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean)
+  const dates = options.filter((option) => /^--(since|after|until|before)=/.test(option))
+  const limits = dates.length > 0 ? await selection.repository.git.text(['rev-parse', ...dates]) : ''
+  const [since, until] = [
+    Number(/--max-age=(\d+)/.exec(limits)?.[1] ?? 0),
+    Number(/--min-age=(\d+)/.exec(limits)?.[1] ?? Infinity),
+  ]
+  const reverse = options.includes('--reverse')
+  const passed = options.filter((option) => !isOurs(option))
+  const view = viewOf(
+    selection,
+    [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed],
+    operands,
+  )
+  const matches = lineFilter(selection, operands)
+  let isEmpty = true
+  function* changes(newestFirst: boolean): Generator<LogEntry[]> {
+    for (const change of selection.changes(selection.files(), newestFirst)) {
+      isEmpty = false
+      const entries = change.filter(
+        (entry) => entry.changeId >= since && entry.changeId <= until && matches(entry),
+      )
+      if (entries.length > 0) yield entries
+    }
+  }
+  const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count))
+  await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse))
+  if (isEmpty && process.stderr.isTTY)
+    selection.log.info(
+      "This log is empty. 'git backup-log list' shows the backups of every worktree, and --worktree selects one.",
+    )
+  return 0
+}
+
+function requireChange(selection: Selection, id: string | undefined): LogEntry[] {
+  const change = selection.change(id)
+  if (change.length === 0)
+    throw new Failure(
+      `There is no change ${id} in the ${selection.choice.path ?? selection.choice.id ?? 'worktree'} log. Try another --id.`,
+    )
+  return change
+}
+
+export function diff(selection: Selection, args: string[]): Promise<number> {
+  const { options, operands } = separate(args)
+  return showDiff(viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]))
+}
+
+export async function cat(selection: Selection, args: string[]): Promise<number> {
+  const end = args.includes('--') ? args.indexOf('--') : args.length
+  const flags = args.slice(0, end).filter((arg) => arg.startsWith('-'))
+  const [id, file, extra] = [
+    ...args.slice(0, end).filter((arg) => !arg.startsWith('-')),
+    ...args.slice(end + 1),
+  ]
+  if (!file || extra || flags.some((flag) => flag !== '--before' && flag !== '--hash'))
+    throw new UsageError('Usage: git backup-log cat [--before] [--hash] <change-id> <path>')
+  const change = requireChange(selection, id)
+  const spellings = [
+    toBytePath(path.posix.join(prefixOf(selection), withSlashes(file))),
+    toBytePath(file),
+    pathFromText(file),
+  ]
+  const entries = spellings
+    .map((spelling) => change.filter((entry) => entry.path === spelling))
+    .find((found) => found.length > 0)
+  if (!entries)
+    throw new Failure(
+      `Change ${id} does not touch ${quoted(file)}. 'git backup-log diff --stat ${id}' lists its files.`,
+    )
+  const before = flags.includes('--before')
+  const oid = (before ? entries[0]?.oldOid : entries.at(-1)?.newOid) ?? ''
+  if (flags.includes('--hash')) process.stdout.write(`${oid}\n`)
+  else if (isZero(oid))
+    throw new Failure(
+      before
+        ? `Change ${id} created ${quoted(file)}. Leave out --before.`
+        : `Change ${id} deleted ${quoted(file)}. Add --before.`,
+    )
+  else {
+    const child = selection.repository.git.start(['cat-file', 'blob', oid])
+    child.stdin.end()
+    await Promise.all([pipeline(child.stdout, process.stdout, { end: false }), child.done])
+  }
+  return 0
+}

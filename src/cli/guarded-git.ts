@@ -1,0 +1,37 @@
+import { Context, jobList } from '../commands/context.js'
+import { endLike } from '../git/pass-through.js'
+import { guard, type GuardContext } from '../guard/guard.js'
+import { SETTINGS_VARIABLE, type GuardSettings } from '../guard/install.js'
+import { parseOptions } from '../options/parse.js'
+import { randomId, readJson } from '../system/files.js'
+import { currentJob } from '../worktree/job.js'
+import { Terminal } from './terminal.js'
+
+/** The context for a command that has no flags of ours: default options, or those that `guard: true` left. */
+export async function plainContext(log: Terminal, workspace: string): Promise<Context> {
+  const { env } = process
+  const settings = env[SETTINGS_VARIABLE]
+    ? (readJson(env[SETTINGS_VARIABLE]) as GuardSettings | undefined)
+    : undefined
+  const { options } = parseOptions(
+    'cli',
+    (name) => (name === 'token' ? env.WORKTREE_ACTION_TOKEN : undefined),
+    'backup',
+  )
+  return Context.create(
+    { side: 'cli', log, env, workspace, job: currentJob(env), step: settings?.step ?? randomId() },
+    { ...options, ...settings?.options },
+  )
+}
+
+/** `worktree-action git <args>`. Only git may write to standard output. */
+export async function guardedGit(argv: string[]): Promise<void> {
+  const prepare = async (): Promise<GuardContext> => {
+    const { session, locking } = await plainContext(
+      new Terminal({ quiet: true, dataOnStdout: true }),
+      process.cwd(),
+    )
+    return { session, locking, willRecord: (commonDir) => jobList(session.job, 'guarded').add([commonDir]) }
+  }
+  endLike(await guard(argv, prepare))
+}

@@ -1,0 +1,94 @@
+import { once } from 'node:events'
+import type { Log } from '../system/log.js'
+import { printable, redact, withoutRunnerCommands } from '../system/text.js'
+
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 }
+const QUIET_PROGRESS_MS = 30_000
+
+export function hasColour(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
+}
+
+export function styled(stream: NodeJS.WriteStream, style: keyof typeof STYLES, text: string): string {
+  return hasColour(stream) ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text
+}
+
+/** The command line also runs in workflow steps, whose runner reads commands out of its output. */
+export function safeLine(text: string): string {
+  return process.env.GITHUB_ACTIONS ? withoutRunnerCommands(printable(redact(text))) : printable(redact(text))
+}
+
+export interface TerminalOptions {
+  quiet?: boolean
+  verbose?: boolean
+  /** Standard output carries data, so messages go to standard error. */
+  dataOnStdout?: boolean
+}
+
+export class Terminal implements Log {
+  private readonly messages: NodeJS.WriteStream
+  private showsProgress = false
+  private inGroup = false
+  private lastProgress = Date.now()
+
+  constructor(private readonly options: TerminalOptions = {}) {
+    this.messages = options.dataOnStdout ? process.stderr : process.stdout
+  }
+
+  info(message: string): void {
+    if (!this.options.quiet) this.print(this.messages, safeLine(message))
+  }
+
+  detail(message: string): void {
+    if (this.options.verbose) this.print(this.messages, styled(this.messages, 'dim', safeLine(message)))
+  }
+
+  warn(message: string): void {
+    this.print(process.stderr, `${styled(process.stderr, 'yellow', 'warning:')} ${safeLine(message)}`)
+  }
+
+  error(message: string): void {
+    this.print(process.stderr, `${styled(process.stderr, 'red', 'error:')} ${safeLine(message)}`)
+  }
+
+  /** A terminal gets a line that rewrites itself. A CI log gets a rare sign of life. */
+  progress(message: string): void {
+    if (this.options.quiet || this.inGroup) return
+    if (process.stderr.isTTY && process.env.TERM !== 'dumb') {
+      process.stderr.write(`\r\x1b[K${safeLine(message).slice(0, (process.stderr.columns || 80) - 1)}`)
+      this.showsProgress = true
+    } else if (Date.now() - this.lastProgress > QUIET_PROGRESS_MS) {
+      this.lastProgress = Date.now()
+      this.print(process.stderr, safeLine(message))
+    }
+  }
+
+  async group(title: string, output: AsyncIterable<string>): Promise<void> {
+    this.inGroup = true
+    this.print(this.messages, styled(this.messages, 'bold', `== ${safeLine(title)}`))
+    let last = '\n'
+    for await (const chunk of output) {
+      if (!this.messages.write(redact(chunk))) await once(this.messages, 'drain')
+      last = chunk
+    }
+    if (!last.endsWith('\n')) this.messages.write('\n')
+    this.inGroup = false
+  }
+
+  clearProgress(): void {
+    if (this.showsProgress) process.stderr.write('\r\x1b[K')
+    this.showsProgress = false
+  }
+
+  /** Lines of a table. The first is its header. */
+  table(lines: string[]): void {
+    lines.forEach((line, n) =>
+      this.print(process.stdout, n === 0 ? styled(process.stdout, 'bold', safeLine(line)) : safeLine(line)),
+    )
+  }
+
+  private print(stream: NodeJS.WriteStream, line: string): void {
+    this.clearProgress()
+    stream.write(`${line}\n`)
+  }
+}

@@ -1,0 +1,52 @@
+import { Context } from '../commands/context.js'
+import { execute } from '../commands/execute.js'
+import { parseOptions } from '../options/parse.js'
+import { listingLines, porcelain } from '../report/listing.js'
+import { cancelOnSignals } from '../system/cancellation.js'
+import { UsageError } from '../system/errors.js'
+import { randomId } from '../system/files.js'
+import type { WorktreeInfo } from '../worktree/describe.js'
+import { currentJob } from '../worktree/job.js'
+import { readArguments, SECRET_VARIABLES } from './arguments.js'
+import { commandHelp, generalHelp, VERSION } from './help.js'
+import { reportBackups, resultLines } from './report.js'
+import { Terminal } from './terminal.js'
+
+/** Returns the exit code. */
+export async function worktreeAction(argv: string[]): Promise<number> {
+  const { env } = process
+  const { command, cwd, inputs, help, version, nulTerminated } = readArguments(argv)
+  if (help || version || !command) {
+    const text = version ? `worktree-action ${VERSION}\n` : command ? commandHelp(command) : generalHelp()
+    ;(help || version ? process.stdout : process.stderr).write(text)
+    return help || version ? 0 : 2
+  }
+  const { options, warnings } = parseOptions(
+    'cli',
+    (name) => inputs.get(name) ?? env[SECRET_VARIABLES[name] ?? ''],
+    command,
+  )
+  if (nulTerminated && !options.porcelain) throw new UsageError("-z goes with 'list --porcelain'.")
+  const log = new Terminal({
+    ...options,
+    dataOnStdout: options.json || options.porcelain || command === 'matrix',
+  })
+  for (const warning of warnings) log.warn(warning)
+
+  cancelOnSignals()
+  const context = await Context.create(
+    { side: 'cli', log, env, workspace: cwd, job: currentJob(env, options), step: randomId() },
+    options,
+  )
+  const result = await execute(context).finally(() => log.clearProgress())
+  const { outputs, results, failures = [] } = result
+  await reportBackups(context, result)
+  if (options.json || command === 'matrix')
+    process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`)
+  else if (options.porcelain)
+    process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
+  else if (command === 'list') log.table(listingLines(outputs.worktrees as WorktreeInfo[]))
+  else if (results?.length && !options.quiet) log.table(resultLines(results))
+  for (const failure of failures) log.error(failure)
+  return failures.length > 0 ? 1 : 0
+}
