@@ -13257,16 +13257,14 @@ const lock_files_GRACE_MS = 5000;
 const LONG_HELD = /(shallow|index)\.lock$/;
 const TICKS_PER_SECOND = 100;
 function worksOn(pid, commonDir) {
-    const cwd = readProc(`${pid}/cwd`, 'link');
-    if (cwd === undefined)
-        return true;
     if ([`${pid}/cmdline`, `${pid}/environ`].some((file) => readProc(file)?.includes(commonDir)))
         return true;
     try {
-        return repositoryAround(cwd)?.commonDir === commonDir;
+        return repositoryAround(external_node_fs_default().readlinkSync(`/proc/${pid}/cwd`))?.commonDir === commonDir;
     }
-    catch {
-        return true;
+    catch (error) {
+        // Another user's git may be working anywhere. One that has just ended is not.
+        return !hasCode(error, 'ENOENT', 'ESRCH');
     }
 }
 function hasOpen(pid, file) {
@@ -13784,7 +13782,7 @@ class Problem extends Error {
 const MAX_LIST_ITEMS = 10_000;
 function unquoted(text) {
     const trimmed = text.trim();
-    return /^(".*"|'.*'|`.*`|\u201c.*\u201d|\u2018.*\u2019)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
+    return /^("[^"]*"|'[^']*'|`[^`]*`|\u201c.*\u201d|\u2018.*\u2019)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
 }
 const BOOLEANS = {
     yes: 'true',
@@ -14366,10 +14364,24 @@ function jobState(other, self) {
 const OWNER_VERSION = 1;
 const OWNER_FILE = 'worktree-action.json';
 const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'];
-let view;
+let mountPoints;
+/** Containers that show different folders under one path have different mounts there. */
+function viewOf(worktreePath) {
+    mountPoints ??= (readProc('self/mountinfo') ?? '')
+        .split('\n')
+        .flatMap((line) => line
+        .split(' ')[4]
+        ?.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))) ?? [])
+        .sort((a, b) => b.length - a.length);
+    const mountPoint = mountPoints.find((point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`));
+    return (mountPoint && folderIdentity(mountPoint)) ?? external_node_os_default().hostname();
+}
 function siteOf(worktreePath) {
-    view ??= `${external_node_os_default().hostname()} ${readProc('self/ns/mnt', 'link') ?? ''}`.trim();
-    return { view, parent: folderIdentity(external_node_path_default().dirname(worktreePath)), folder: folderIdentity(worktreePath) };
+    return {
+        view: viewOf(worktreePath),
+        parent: folderIdentity(external_node_path_default().dirname(worktreePath)),
+        folder: folderIdentity(worktreePath),
+    };
 }
 /** False when the worktree may exist in a container although its folder is missing here. */
 function isInView(owner, worktreePath) {
@@ -16872,7 +16884,43 @@ class NestedSnapshots {
 
 ;// CONCATENATED MODULE: external "node:stream/consumers"
 const consumers_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/consumers");
+;// CONCATENATED MODULE: ./src/git/overlay.ts
+
+
+
+
+/** Makes `folder` an object folder that also sees the objects in `objectsDir`. */
+function makeOverlay(folder, objectsDir) {
+    makeFolder(external_node_path_default().join(folder, 'pack'));
+    const link = withSlashes(external_node_path_default().relative(folder, objectsDir));
+    external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(external_node_path_default().join(folder, 'info')), 'alternates'), `${link}\n`);
+    return folder;
+}
+/** Moves an overlay's objects down. Git sees a pack by its index, so that goes last. */
+function mergeOverlay(folder, objectsDir) {
+    for (const name of listFolder(folder).filter((entry) => entry !== 'info')) {
+        const files = listFolder(external_node_path_default().join(folder, name)).sort((a, b) => Number(a.endsWith('.idx')) - Number(b.endsWith('.idx')));
+        for (const file of files) {
+            const target = external_node_path_default().join(objectsDir, name, file);
+            // Pruning deletes an object folder that it finds empty.
+            for (let attempt = 0; !external_node_fs_default().existsSync(target); attempt++) {
+                try {
+                    makeFolder(external_node_path_default().dirname(target));
+                    rename(external_node_path_default().join(folder, name, file), target);
+                }
+                catch (error) {
+                    if (attempt === 2)
+                        throw error;
+                }
+            }
+        }
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/backup/object-writer.ts
+
+
+
 
 
 
@@ -16881,7 +16929,10 @@ const FLUSH_BYTES = 256 * 1024;
 const FAN_OUT_ABOVE = 500;
 const UNWRITTEN_REF = 'refs/worktree-action/unwritten';
 const AUTHOR = 'worktree-action <worktree-action@localhost>';
-/** Streams a backup's blobs and its commit into one `git fast-import`, started on first use. */
+/**
+ * Streams a backup's blobs and its commit into one `git fast-import`, started on first use. They
+ * wait in a folder aside until the commit is whole, so a backup that fails leaves nothing behind.
+ */
 class ObjectWriter {
     repository;
     /** Bytes of content written so far. */
@@ -16890,7 +16941,7 @@ class ObjectWriter {
     pending = [];
     pendingBytes = 0;
     written = new Set();
-    broken = false;
+    quarantine;
     constructor(repository) {
         this.repository = repository;
     }
@@ -16908,7 +16959,6 @@ class ObjectWriter {
     async addStream(size, chunks, name) {
         const hasher = blobHasher(this.repository.hash, size);
         let received = 0;
-        this.broken = true;
         await this.send(`blob\ndata ${size}\n`);
         for await (const chunk of chunks) {
             received += chunk.length;
@@ -16919,7 +16969,6 @@ class ObjectWriter {
         }
         if (received !== size)
             throw new Failure(`${name} changed while it was being read. Stop what writes to it, and try again.`);
-        this.broken = false;
         this.size += size;
         return hasher.digest('hex');
     }
@@ -16943,14 +16992,16 @@ class ObjectWriter {
         }
         await this.send(forget, start(2, 0), ...data('Backups are in the reflog of this ref\n'), forget, 'get-mark :1\nget-mark :2\n');
         const [commit = '', empty = ''] = (await this.finish()).split('\n');
+        mergeOverlay(this.quarantine, external_node_path_default().join(this.repository.commonDir, 'objects'));
+        await this.close();
         return { commit, empty };
     }
-    /** Ends the process, if `commit` has not. Unreferenced blobs are left to garbage collection. */
+    /** Discards whatever `commit` has not kept. */
     async close() {
-        if (this.broken)
-            this.child?.kill();
-        else if (this.child)
-            await this.finish().catch(() => undefined);
+        this.child?.kill();
+        await this.child?.done.catch(() => undefined);
+        if (this.quarantine)
+            removeFolder(this.quarantine);
     }
     async finish() {
         await this.send('done\n');
@@ -16968,12 +17019,17 @@ class ObjectWriter {
         if (this.pendingBytes >= FLUSH_BYTES)
             await this.flush();
     }
-    async flush() {
-        // Without this, glibc returns zlib's buffers to the system after every blob.
-        const env = { MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) };
-        this.child ??= this.repository.git
+    start() {
+        const { git, commonDir } = this.repository;
+        this.quarantine = makeOverlay(this.repository.scratchPath(), external_node_path_default().join(commonDir, 'objects'));
+        // Without the threshold, glibc returns zlib's buffers to the system after every blob.
+        const env = { GIT_OBJECT_DIRECTORY: this.quarantine, MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) };
+        return git
             .with({ config: [['pack.compression', '1']], env })
             .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m']);
+    }
+    async flush() {
+        this.child ??= this.start();
         const { stdin, done } = this.child;
         const chunk = Buffer.concat(this.pending.splice(0));
         this.pendingBytes = 0;
@@ -18066,8 +18122,6 @@ const external_node_zlib_namespaceObject = __WEBPACK_EXTERNAL_createRequire(impo
 
 
 
-
-
 const PACK_TYPE = { commit: 1, tree: 2 };
 function nest(entries) {
     const root = new Map();
@@ -18109,9 +18163,7 @@ class ScratchObjects {
         header.writeUInt32BE(this.packed.size, 8);
         const body = Buffer.concat([header, ...this.packed.values()]);
         try {
-            makeFolder(external_node_path_default().join(folder, 'pack'));
-            external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(external_node_path_default().join(folder, 'info')), 'alternates'), `${withSlashes(objectsDir)}\n`);
-            const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: folder } });
+            const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: makeOverlay(folder, objectsDir) } });
             const input = Buffer.concat([body, (0,external_node_crypto_namespaceObject.createHash)(this.hash).update(body).digest()]);
             await overlay.with({ config: [['core.fsync', 'none']] }).run(['index-pack', '--stdin'], { input });
             return await use(overlay);
@@ -18856,7 +18908,7 @@ const GRACE_SECONDS = 3600;
 function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
     return store.lock('bookkeeping', async () => {
         const refs = await readRefs(store.git, [PIN_PREFIX, 'refs/remotes/']);
-        const inUse = jobsAreRunning || store.heldLocks('create-').length > 0;
+        const inUse = store.heldLocks('create-').length > 0;
         const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before;
         const pins = pinsAmong(refs);
         const idle = pins.filter((pin) => pin.wanted < cutoff);
@@ -18865,7 +18917,7 @@ function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
             if (pin.wanted >= cutoff)
                 released.delete(pin.commit);
         const copies = [...refs]
-            .filter(([ref, oid]) => ref.startsWith('refs/remotes/') && released.has(oid))
+            .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
             .map(([ref]) => ref);
         const unused = [
             ...new Set([
@@ -20567,6 +20619,7 @@ async function setSparse(worktree, sparse) {
 
 
 
+
 function moduleCaches(repository) {
     return external_node_path_default().join(repository.stateDir, 'modules');
 }
@@ -20667,8 +20720,7 @@ class SubmoduleFiller {
         await git
             .with({ cwd: gitDir, env })
             .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`]);
-        const objects = external_node_path_default().join(gitDir, 'objects');
-        external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(external_node_path_default().join(objects, 'info')), 'alternates'), `${withSlashes(external_node_path_default().relative(objects, external_node_path_default().join(cache.commonDir, 'objects')))}\n`);
+        makeOverlay(external_node_path_default().join(gitDir, 'objects'), external_node_path_default().join(cache.commonDir, 'objects'));
         const shallow = cache.shallowCommits();
         if (shallow.size > 0)
             external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(shallow));
@@ -22076,7 +22128,7 @@ function prefixOf({ repository, choice, cwd }) {
         ? withSlashes(external_node_path_default().relative(workTree, cwd))
         : '';
 }
-function viewOf(selection, options, pathspecs) {
+function show_viewOf(selection, options, pathspecs) {
     const { repository, cwd, log } = selection;
     const { gitDir, workTree } = repository.layout;
     return {
@@ -22112,7 +22164,7 @@ async function log(selection, args) {
     ];
     const reverse = options.includes('--reverse');
     const passed = options.filter((option) => !isOurs(option));
-    const view = viewOf(selection, [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed], operands);
+    const view = show_viewOf(selection, [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed], operands);
     const matches = lineFilter(selection, operands);
     let isEmpty = true;
     function* changes(newestFirst) {
@@ -22137,7 +22189,7 @@ function requireChange(selection, id) {
 }
 function diff(selection, args) {
     const { options, operands } = separate(args);
-    return showDiff(viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]));
+    return showDiff(show_viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]));
 }
 async function cat(selection, args) {
     const end = args.includes('--') ? args.indexOf('--') : args.length;
@@ -23656,6 +23708,9 @@ async function writeIndex(git, state, hash) {
         .filter(({ mode }) => mode !== 0)
         .map((entry) => `${gitMode(entry.mode).toString(8)} ${entry.oid} ${entry.stage}\t${entry.path}`);
     await run(['update-index', '-z', '--index-info'], [...removals, ...entries]);
+    // Without fresh file times in the index, commands such as `merge --abort` refuse to run.
+    if (entries.length > 0)
+        await git.run(['update-index', '-q', '--unmerged', '--refresh'], { accept: [1] });
     const written = new Set(state.files.filter(({ mode }) => mode !== 0).map((file) => file.path));
     const intended = flagged('intent-to-add').filter((file) => written.has(file));
     await run([

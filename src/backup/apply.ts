@@ -93,6 +93,8 @@ async function writeIndex(git: Git, state: WorktreeState, hash: HashName): Promi
     .filter(({ mode }) => mode !== 0)
     .map((entry) => `${gitMode(entry.mode).toString(8)} ${entry.oid} ${entry.stage}\t${entry.path}`)
   await run(['update-index', '-z', '--index-info'], [...removals, ...entries])
+  // Without fresh file times in the index, commands such as `merge --abort` refuse to run.
+  if (entries.length > 0) await git.run(['update-index', '-q', '--unmerged', '--refresh'], { accept: [1] })
   const written = new Set(state.files.filter(({ mode }) => mode !== 0).map((file) => file.path))
   const intended = flagged('intent-to-add').filter((file) => written.has(file))
   await run(

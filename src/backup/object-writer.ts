@@ -1,9 +1,12 @@
 import { once } from 'node:events'
+import path from 'node:path'
 import { text } from 'node:stream/consumers'
 import type { GitProcess } from '../git/git.js'
 import { blobHasher } from '../git/objects.js'
+import { makeOverlay, mergeOverlay } from '../git/overlay.js'
 import type { Repository } from '../repository/repository.js'
 import { Failure } from '../system/errors.js'
+import { removeFolder } from '../system/files.js'
 
 const FLUSH_BYTES = 256 * 1024
 const FAN_OUT_ABOVE = 500
@@ -17,7 +20,10 @@ export interface CommitRequest {
   message: string
 }
 
-/** Streams a backup's blobs and its commit into one `git fast-import`, started on first use. */
+/**
+ * Streams a backup's blobs and its commit into one `git fast-import`, started on first use. They
+ * wait in a folder aside until the commit is whole, so a backup that fails leaves nothing behind.
+ */
 export class ObjectWriter {
   /** Bytes of content written so far. */
   size = 0
@@ -25,7 +31,7 @@ export class ObjectWriter {
   private pending: Buffer[] = []
   private pendingBytes = 0
   private readonly written = new Set<string>()
-  private broken = false
+  private quarantine?: string
 
   constructor(private readonly repository: Repository) {}
 
@@ -44,7 +50,6 @@ export class ObjectWriter {
   async addStream(size: number, chunks: AsyncIterable<Buffer>, name: string): Promise<string> {
     const hasher = blobHasher(this.repository.hash, size)
     let received = 0
-    this.broken = true
     await this.send(`blob\ndata ${size}\n`)
     for await (const chunk of chunks) {
       received += chunk.length
@@ -54,7 +59,6 @@ export class ObjectWriter {
     }
     if (received !== size)
       throw new Failure(`${name} changed while it was being read. Stop what writes to it, and try again.`)
-    this.broken = false
     this.size += size
     return hasher.digest('hex')
   }
@@ -97,13 +101,16 @@ export class ObjectWriter {
       'get-mark :1\nget-mark :2\n',
     )
     const [commit = '', empty = ''] = (await this.finish()).split('\n')
+    mergeOverlay(this.quarantine as string, path.join(this.repository.commonDir, 'objects'))
+    await this.close()
     return { commit, empty }
   }
 
-  /** Ends the process, if `commit` has not. Unreferenced blobs are left to garbage collection. */
+  /** Discards whatever `commit` has not kept. */
   async close(): Promise<void> {
-    if (this.broken) this.child?.kill()
-    else if (this.child) await this.finish().catch(() => undefined)
+    this.child?.kill()
+    await this.child?.done.catch(() => undefined)
+    if (this.quarantine) removeFolder(this.quarantine)
   }
 
   private async finish(): Promise<string> {
@@ -123,12 +130,18 @@ export class ObjectWriter {
     if (this.pendingBytes >= FLUSH_BYTES) await this.flush()
   }
 
-  private async flush(): Promise<void> {
-    // Without this, glibc returns zlib's buffers to the system after every blob.
-    const env = { MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
-    this.child ??= this.repository.git
+  private start(): GitProcess {
+    const { git, commonDir } = this.repository
+    this.quarantine = makeOverlay(this.repository.scratchPath(), path.join(commonDir, 'objects'))
+    // Without the threshold, glibc returns zlib's buffers to the system after every blob.
+    const env = { GIT_OBJECT_DIRECTORY: this.quarantine, MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
+    return git
       .with({ config: [['pack.compression', '1']], env })
       .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m'])
+  }
+
+  private async flush(): Promise<void> {
+    this.child ??= this.start()
     const { stdin, done } = this.child
     const chunk = Buffer.concat(this.pending.splice(0))
     this.pendingBytes = 0

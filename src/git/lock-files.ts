@@ -28,13 +28,12 @@ export interface LockFileScope {
 }
 
 function worksOn(pid: number, commonDir: string): boolean {
-  const cwd = readProc(`${pid}/cwd`, 'link')
-  if (cwd === undefined) return true
   if ([`${pid}/cmdline`, `${pid}/environ`].some((file) => readProc(file)?.includes(commonDir))) return true
   try {
-    return repositoryAround(cwd)?.commonDir === commonDir
-  } catch {
-    return true
+    return repositoryAround(fs.readlinkSync(`/proc/${pid}/cwd`))?.commonDir === commonDir
+  } catch (error) {
+    // Another user's git may be working anywhere. One that has just ended is not.
+    return !hasCode(error, 'ENOENT', 'ESRCH')
   }
 }
 

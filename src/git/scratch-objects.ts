@@ -1,12 +1,10 @@
 import { createHash } from 'node:crypto'
-import fs from 'node:fs'
-import path from 'node:path'
 import { deflateSync } from 'node:zlib'
 import type { BytePath } from '../system/byte-path.js'
-import { makeFolder, removeFolder } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
+import { removeFolder } from '../system/files.js'
 import type { Git } from './git.js'
 import { gitMode, type HashName } from './objects.js'
+import { makeOverlay } from './overlay.js'
 
 export interface TreeEntry {
   path: BytePath
@@ -63,12 +61,7 @@ export class ScratchObjects {
     header.writeUInt32BE(this.packed.size, 8)
     const body = Buffer.concat([header, ...this.packed.values()])
     try {
-      makeFolder(path.join(folder, 'pack'))
-      fs.writeFileSync(
-        path.join(makeFolder(path.join(folder, 'info')), 'alternates'),
-        `${withSlashes(objectsDir)}\n`,
-      )
-      const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: folder } })
+      const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: makeOverlay(folder, objectsDir) } })
       const input = Buffer.concat([body, createHash(this.hash).update(body).digest()])
       await overlay.with({ config: [['core.fsync', 'none']] }).run(['index-pack', '--stdin'], { input })
       return await use(overlay)

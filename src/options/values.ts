@@ -10,7 +10,7 @@ export const MAX_LIST_ITEMS = 10_000
 
 export function unquoted(text: string): string {
   const trimmed = text.trim()
-  return /^(".*"|'.*'|`.*`|“.*”|‘.*’)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed
+  return /^("[^"]*"|'[^']*'|`[^`]*`|“.*”|‘.*’)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed
 }
 
 const BOOLEANS: Record<string, string> = {

@@ -30,14 +30,14 @@ export function dropUnusedRefs(
 ): Promise<string[]> {
   return store.lock('bookkeeping', async () => {
     const refs = await readRefs(store.git, [PIN_PREFIX, 'refs/remotes/'])
-    const inUse = jobsAreRunning || store.heldLocks('create-').length > 0
+    const inUse = store.heldLocks('create-').length > 0
     const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before
     const pins = pinsAmong(refs)
     const idle = pins.filter((pin) => pin.wanted < cutoff)
     const released = new Set(idle.map((pin) => pin.commit))
     for (const pin of pins) if (pin.wanted >= cutoff) released.delete(pin.commit)
     const copies = [...refs]
-      .filter(([ref, oid]) => ref.startsWith('refs/remotes/') && released.has(oid))
+      .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
       .map(([ref]) => ref)
     const unused = [
       ...new Set([

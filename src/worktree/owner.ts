@@ -38,17 +38,35 @@ export interface Owner {
 
 /** Where a worktree is, in terms that do not depend on its path. */
 export interface Site {
-  /** The host and its set of mounts. */
+  /** The mount that it lies on, or where that is unknown, the host. */
   view: string
   parent?: string
   folder?: string
 }
 
-let view: string | undefined
+let mountPoints: string[] | undefined
+
+/** Containers that show different folders under one path have different mounts there. */
+function viewOf(worktreePath: string): string {
+  mountPoints ??= (readProc('self/mountinfo') ?? '')
+    .split('\n')
+    .flatMap(
+      (line) =>
+        line
+          .split(' ')[4]
+          ?.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8))) ?? [],
+    )
+    .sort((a, b) => b.length - a.length)
+  const mountPoint = mountPoints.find((point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`))
+  return (mountPoint && folderIdentity(mountPoint)) ?? os.hostname()
+}
 
 export function siteOf(worktreePath: string): Site {
-  view ??= `${os.hostname()} ${readProc('self/ns/mnt', 'link') ?? ''}`.trim()
-  return { view, parent: folderIdentity(path.dirname(worktreePath)), folder: folderIdentity(worktreePath) }
+  return {
+    view: viewOf(worktreePath),
+    parent: folderIdentity(path.dirname(worktreePath)),
+    folder: folderIdentity(worktreePath),
+  }
 }
 
 /** False when the worktree may exist in a container although its folder is missing here. */

@@ -3,6 +3,7 @@ import path from 'node:path'
 import { configQuote } from '../git/config.js'
 import { linesOf, type Git } from '../git/git.js'
 import { hashOf } from '../git/objects.js'
+import { makeOverlay } from '../git/overlay.js'
 import { changeRefs, readRefs } from '../git/refs.js'
 import type { Credentials } from '../repository/credentials.js'
 import { fetchRefs, type FetchOptions } from '../repository/fetch.js'
@@ -149,11 +150,7 @@ class SubmoduleFiller {
     await git
       .with({ cwd: gitDir, env })
       .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`])
-    const objects = path.join(gitDir, 'objects')
-    fs.writeFileSync(
-      path.join(makeFolder(path.join(objects, 'info')), 'alternates'),
-      `${withSlashes(path.relative(objects, path.join(cache.commonDir, 'objects')))}\n`,
-    )
+    makeOverlay(path.join(gitDir, 'objects'), path.join(cache.commonDir, 'objects'))
     const shallow = cache.shallowCommits()
     if (shallow.size > 0) fs.writeFileSync(path.join(gitDir, 'shallow'), linesOf(shallow))
     const config = fs
