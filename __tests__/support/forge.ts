@@ -128,7 +128,7 @@ export class Forge {
 
     const { pathname, search } = new URL(path, this.url)
     const [, api, name = '', route = ''] =
-      /^(\/api\/v3\/repos)?\/([^/]+\/[^/]+?)(?:\.git)?(\/.*)?$/.exec(pathname) ?? []
+      /^(\/api\/v3\/repos)?\/((?:gitea\/)?[^/]+\/[^/]+?)(?:\.git)?(\/.*)?$/.exec(pathname) ?? []
     const remote = this.remotes.get(name.toLowerCase())
     const writes = path.endsWith('git-receive-pack') || method === 'PUT'
     const refusal = this.refusal(authorization, Boolean(remote?.public) && !writes)

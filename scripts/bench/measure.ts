@@ -29,7 +29,7 @@ export interface Figures {
 }
 
 // On Linux, maxRSS starts from that of the parent, which here is far larger than what we measure.
-const MEMORY_PROBE = `import fs from 'node:fs'
+export const MEMORY_PROBE = `import fs from 'node:fs'
 process.on('exit', () => {
   const status = process.platform === 'linux' ? fs.readFileSync('/proc/self/status', 'utf8') : ''
   const kibibytes = /VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS
