@@ -13420,6 +13420,25 @@ function nulSeparated(records) {
     return Buffer.from(records.length > 0 ? `${records.join('\0')}\0` : '', 'latin1');
 }
 
+;// CONCATENATED MODULE: external "node:module"
+const external_node_module_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:module");
+;// CONCATENATED MODULE: ./src/system/memory.ts
+
+const LARGE_WORK = 20_000;
+let conserving = false;
+/**
+ * On a machine with much memory, V8 lets garbage grow to several times what is alive. For large
+ * work we have it collect sooner. Not always: changing a flag makes Node's own modules load slower.
+ */
+function expectItems(count) {
+    if (conserving || count < LARGE_WORK)
+        return;
+    conserving = true;
+    const v8 = (0,external_node_module_namespaceObject.createRequire)(process.execPath)('node:v8');
+    v8.setFlagsFromString('--semi-space-growth-factor=1');
+    v8.setFlagsFromString('--heap-growing-percent=15');
+}
+
 ;// CONCATENATED MODULE: ./src/backup/safe-path.ts
 
 /** Code points that HFS+ ignores in names, in UTF-8. */
@@ -13442,8 +13461,10 @@ function isSafePath(path) {
 
 
 
+
 const LINE = /^([0-9a-f]{40}|[0-9a-f]{64}) ([0-9a-f]{40}|[0-9a-f]{64}) ([^<>\t]*<[^<>\t]*>) (\d{1,15}) ([+-]\d{4})\t(.+)$/s;
 const BLOCK_BYTES = 256 * 1024;
+const USUAL_LINE_BYTES = 160;
 function formatEntry({ oldOid, newOid, author, changeId, zone, path }) {
     const name = path.includes('\n') || path.startsWith('"') ? cQuote(path) : path;
     return `${oldOid} ${newOid} ${author} ${changeId} ${zone}\t${name}\n`;
@@ -13468,6 +13489,7 @@ function* lines(file, backwards) {
     const size = lstat(file) ? external_node_fs_default().statSync(file).size : 0;
     if (size === 0)
         return;
+    expectItems(size / USUAL_LINE_BYTES);
     const descriptor = external_node_fs_default().openSync(file, 'r');
     const buffer = Buffer.allocUnsafe(BLOCK_BYTES);
     const read = (start, end) => buffer.toString('latin1', 0, external_node_fs_default().readSync(descriptor, buffer, 0, end - start, start));
@@ -15782,7 +15804,34 @@ function inBatches(items, size) {
     return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
 }
 
+;// CONCATENATED MODULE: ./src/system/json.ts
+
+const BATCH = 1000;
+/** The text of `JSON.stringify`, in pieces, so that a long list is never one string. */
+function* jsonChunks(value, replacer) {
+    if (Array.isArray(value) && value.length > BATCH) {
+        for (const [n, batch] of inBatches(value, BATCH).entries())
+            yield `${n === 0 ? '[' : ','}${JSON.stringify(batch, replacer).slice(1, -1)}`;
+        yield ']';
+    }
+    else if (typeof value === 'object' && value !== null) {
+        const isList = Array.isArray(value);
+        let separator = '';
+        yield isList ? '[' : '{';
+        for (const [key, item] of Object.entries(value).filter((entry) => entry[1] !== undefined)) {
+            yield separator + (isList ? '' : `${JSON.stringify(key)}:`);
+            yield* jsonChunks(replacer ? replacer(key, item) : item, replacer);
+            separator = ',';
+        }
+        yield isList ? ']' : '}';
+    }
+    else
+        yield JSON.stringify(value);
+}
+
 ;// CONCATENATED MODULE: ./src/backup/manifest.ts
+
+
 
 
 
@@ -15829,9 +15878,11 @@ function blobsOf(state) {
     }
     return blobs;
 }
+const USUAL_ENTRY_BYTES = 200;
 const MODE_KEYS = new Set(['mode', 'oldMode']);
+/** JSON, in pieces. */
 function serializeManifest(manifest) {
-    return JSON.stringify(manifest, (key, value) => {
+    return jsonChunks(manifest, (key, value) => {
         if (key === 'path' && typeof value === 'string')
             return pathToText(value);
         return MODE_KEYS.has(key) && typeof value === 'number' ? value.toString(8).padStart(6, '0') : value;
@@ -15874,6 +15925,7 @@ function checkState(state) {
 }
 /** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */
 function parseManifest(text) {
+    expectItems(text.length / USUAL_ENTRY_BYTES);
     try {
         const manifest = JSON.parse(text, (key, value) => {
             if (key === 'path')
@@ -16371,6 +16423,7 @@ async function filteredPaths(git, config, paths) {
 
 
 
+
 function fields(record, count) {
     const parts = record.split(' ');
     return [...parts.slice(0, count), parts.slice(count).join(' ')];
@@ -16378,6 +16431,7 @@ function fields(record, count) {
 const octal = (text = '') => parseInt(text, 8);
 function addStatusRecord(status, record, zero) {
     const kind = record[0];
+    expectItems(status.suspects.size);
     if (kind === '!')
         status.ignored.push(record.slice(2));
     else if (kind === '?') {
@@ -16582,6 +16636,7 @@ class Snapshot {
         state.flags = status.flags.map((entry) => entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry);
         if (!this.options.select)
             await this.saveOperation();
+        status.suspects.clear();
         return { git, state, repositories, status };
     }
     /** Adds the ignored files that policy wants and the files that git cannot see, then applies `select`. */
@@ -16986,7 +17041,12 @@ class ObjectWriter {
         // A ref that is reset to nothing is never written.
         const forget = `\nreset ${UNWRITTEN_REF}\n\n`;
         await this.send(start(1, Math.floor(Date.now() / 1000)), ...data(`${message}\n`), ...parents.map((parent) => `merge ${parent}\n`));
-        await this.send('M 100644 inline manifest.json\n', ...data(manifest));
+        let length = 0;
+        for (const piece of manifest())
+            length += Buffer.byteLength(piece);
+        await this.send(`M 100644 inline manifest.json\ndata ${length}\n`);
+        for (const piece of manifest())
+            await this.send(piece);
         for (const oid of blobs) {
             await this.send(`M 100644 ${oid} blobs/${blobs.size > FAN_OUT_ABOVE ? `${oid.slice(0, 2)}/` : ''}${oid}\n`);
         }
@@ -17085,7 +17145,7 @@ async function record(repository, writer, recording) {
     ]);
     const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`;
     const commits = await writer.commit({
-        manifest: serializeManifest(manifest),
+        manifest: () => serializeManifest(manifest),
         blobs,
         parents: [...parents],
         message,
@@ -17107,6 +17167,8 @@ async function record(repository, writer, recording) {
 }
 
 ;// CONCATENATED MODULE: ./src/backup/back-up.ts
+
+
 
 
 
@@ -17153,7 +17215,10 @@ async function backUp(repository, subject, reason, context, options = {}) {
         if (state.files.length + state.index.length + state.nested.length + commits.count === 0)
             return result;
         const marker = external_node_path_default().join(gitDir, 'worktree-action.last-backup');
-        const fingerprint = digest(serializeManifest({ ...state, commits }), 32);
+        const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
+        for (const piece of jsonChunks({ ...state, commits }))
+            hash.update(piece);
+        const fingerprint = hash.digest('hex');
         const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ');
         const earlier = lastFingerprint === fingerprint
             ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
@@ -18228,12 +18293,20 @@ function netChanges({ files, index }) {
         if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode)
             continue;
         const { oldMode, oldOid } = staged ?? file;
-        const change = { ...file, oldMode, oldOid };
-        byPath.set(file.path, {
-            ...change,
+        const { path, mode, oid, size } = file;
+        const change = {
+            path,
+            mode,
+            oid,
+            size,
+            oldMode,
+            oldOid,
             staged: staged?.staged ?? false,
-            status: staged?.status === 'conflict' ? 'conflict' : statusOf(change),
-        });
+            status: 'conflict',
+        };
+        if (staged?.status !== 'conflict')
+            change.status = statusOf(change);
+        byPath.set(path, change);
     }
     return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
 }
@@ -18416,7 +18489,7 @@ async function exportBackup(repository, original, folder, prints) {
         Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
     }
     const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
-    external_node_fs_default().writeFileSync(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
+    await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
     const objects = new ScratchObjects(hash);
     const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })));
     const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
@@ -18700,6 +18773,7 @@ function renderResults(results) {
 
 
 const SUMMARY_VERSION = 1;
+const FILES_PER_DIFF = 20_000;
 function omissions(leftOut) {
     return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }));
 }
@@ -18711,15 +18785,16 @@ async function summarizeBackup(backup, prints) {
     const manifest = await manifestOf(backup);
     const files = [];
     for (const [state, prefix] of withNested(manifest)) {
-        const changes = netChanges(state);
-        const countable = prefix
-            ? []
-            : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
-        // Counts are a convenience: a partial clone may lack the old blobs.
-        const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
-        for (const { path, status, staged, oid, oldOid, size } of changes) {
-            const [added = null, removed = null] = lines?.get(path) ?? [];
-            files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
+        for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+            const countable = prefix
+                ? []
+                : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
+            // Counts are a convenience: a partial clone may lack the old blobs.
+            const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
+            for (const { path, status, staged, oid, oldOid, size } of changes) {
+                const [added = null, removed = null] = lines?.get(path) ?? [];
+                files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
+            }
         }
     }
     const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })));
@@ -18749,6 +18824,8 @@ async function summarize(job, worktrees, backups, prints) {
 }
 
 ;// CONCATENATED MODULE: ./src/report/artifact.ts
+
+
 
 
 
@@ -18823,7 +18900,8 @@ async function writeArtifact(folder, summary, backups, delivery, prints) {
         }
         writeLogLines(backup, archives.get(backup.repository) ?? [], own);
     }
-    external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.json'), `${redact(JSON.stringify(summary))}\n`);
+    const hidingSecrets = (_key, value) => typeof value === 'string' ? redact(value) : value;
+    await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
     external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
 }
 

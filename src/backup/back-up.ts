@@ -1,11 +1,13 @@
+import { createHash } from 'node:crypto'
 import path from 'node:path'
 import { PIN_PREFIX } from '../repository/pins.js'
 import type { Repository } from '../repository/repository.js'
-import { digest, readText, writeAtomically } from '../system/files.js'
+import { readText, writeAtomically } from '../system/files.js'
+import { jsonChunks } from '../system/json.js'
 import { listBackups, type Anchor } from './anchor.js'
 import { Capture } from './capture.js'
 import { findCommits, operationCommits, privateTips } from './commits.js'
-import { emptyState, serializeManifest, type LeftOut, type Manifest } from './manifest.js'
+import { emptyState, type LeftOut, type Manifest } from './manifest.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import type { Policy } from './policy.js'
@@ -90,7 +92,9 @@ export async function backUp(
     if (state.files.length + state.index.length + state.nested.length + commits.count === 0) return result
 
     const marker = path.join(gitDir, 'worktree-action.last-backup')
-    const fingerprint = digest(serializeManifest({ ...state, commits }), 32)
+    const hash = createHash('sha256')
+    for (const piece of jsonChunks({ ...state, commits })) hash.update(piece)
+    const fingerprint = hash.digest('hex')
     const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ')
     const earlier =
       lastFingerprint === fingerprint

@@ -33,12 +33,19 @@ export function netChanges({ files, index }: WorktreeState): NetChange[] {
     const staged = byPath.get(file.path)
     if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode) continue
     const { oldMode, oldOid } = staged ?? file
-    const change = { ...file, oldMode, oldOid }
-    byPath.set(file.path, {
-      ...change,
+    const { path, mode, oid, size } = file
+    const change: NetChange = {
+      path,
+      mode,
+      oid,
+      size,
+      oldMode,
+      oldOid,
       staged: staged?.staged ?? false,
-      status: staged?.status === 'conflict' ? 'conflict' : statusOf(change),
-    })
+      status: 'conflict',
+    }
+    if (staged?.status !== 'conflict') change.status = statusOf(change)
+    byPath.set(path, change)
   }
   return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1))
 }

@@ -171,7 +171,7 @@ export async function exportBackup(
   }
 
   const inFolder = (name: string): string => path.join(makeFolder(folder), name)
-  fs.writeFileSync(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest))
+  await fs.promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest))
   const objects = new ScratchObjects(hash)
   const tree = objects.tree(
     [...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })),

@@ -2,6 +2,8 @@ import { GITLINK, isOid, SYMLINK, type HashName } from '../git/objects.js'
 import { isValidRefName } from '../git/refs.js'
 import { pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
+import { jsonChunks } from '../system/json.js'
+import { expectItems } from '../system/memory.js'
 import { quoted } from '../system/text.js'
 import { isSafePath } from './safe-path.js'
 
@@ -135,10 +137,12 @@ export function blobsOf(state: WorktreeState & { committed?: FileChange[] }): Se
   return blobs
 }
 
+const USUAL_ENTRY_BYTES = 200
 const MODE_KEYS = new Set(['mode', 'oldMode'])
 
-export function serializeManifest(manifest: Partial<Manifest>): string {
-  return JSON.stringify(manifest, (key, value: unknown) => {
+/** JSON, in pieces. */
+export function serializeManifest(manifest: Manifest): Iterable<string> {
+  return jsonChunks(manifest, (key, value: unknown) => {
     if (key === 'path' && typeof value === 'string') return pathToText(value)
     return MODE_KEYS.has(key) && typeof value === 'number' ? value.toString(8).padStart(6, '0') : value
   })
@@ -198,6 +202,7 @@ function checkState(state: WorktreeState): void {
 
 /** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */
 export function parseManifest(text: string): Manifest {
+  expectItems(text.length / USUAL_ENTRY_BYTES)
   try {
     const manifest = JSON.parse(text, (key, value: unknown) => {
       if (key === 'path') return pathFromText(value as string)

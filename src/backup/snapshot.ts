@@ -85,6 +85,7 @@ export class Snapshot {
       entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry,
     )
     if (!this.options.select) await this.saveOperation()
+    status.suspects.clear()
     return { git, state, repositories, status }
   }
 

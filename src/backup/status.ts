@@ -4,6 +4,7 @@ import { GitError, type Git } from '../git/git.js'
 import { GITLINK } from '../git/objects.js'
 import type { BytePath } from '../system/byte-path.js'
 import { removeFile } from '../system/files.js'
+import { expectItems } from '../system/memory.js'
 import type { IndexChange, IndexFlag } from './manifest.js'
 
 /** What the index holds for a path that may differ on disk. */
@@ -37,6 +38,7 @@ const octal = (text = ''): number => parseInt(text, 8)
 
 function addStatusRecord(status: Status, record: string, zero: string): void {
   const kind = record[0]
+  expectItems(status.suspects.size)
   if (kind === '!') status.ignored.push(record.slice(2))
   else if (kind === '?') {
     const path = record.slice(2).replace(/\/$/, '')

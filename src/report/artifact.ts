@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { pipeline } from 'node:stream/promises'
 import type { Backup } from '../backup/back-up.js'
 import { exportBackup } from '../backup/export.js'
 import { readLog, type LogEntry } from '../backup/log-format.js'
@@ -8,6 +9,7 @@ import type { SecretPrint } from '../backup/secrets.js'
 import type { Repository } from '../repository/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { makeFolder, removeFolder } from '../system/files.js'
+import { jsonChunks } from '../system/json.js'
 import { redact } from '../system/text.js'
 import { renderSummary, type Delivery } from './markdown.js'
 import { manifestOf, omissions, type Summary } from './summary.js'
@@ -84,6 +86,8 @@ export async function writeArtifact(
     }
     writeLogLines(backup, archives.get(backup.repository) ?? [], own)
   }
-  fs.writeFileSync(path.join(folder, 'summary.json'), `${redact(JSON.stringify(summary))}\n`)
+  const hidingSecrets = (_key: string, value: unknown): unknown =>
+    typeof value === 'string' ? redact(value) : value
+  await pipeline(jsonChunks(summary, hidingSecrets), fs.createWriteStream(path.join(folder, 'summary.json')))
   fs.writeFileSync(path.join(folder, 'summary.md'), renderSummary(summary, delivery))
 }

@@ -8,9 +8,10 @@ import type { SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
 import { pathToText } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
-import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 
 export const SUMMARY_VERSION = 1
+const FILES_PER_DIFF = 20_000
 
 /** What became of one worktree in this step. */
 export interface WorktreeReport {
@@ -83,15 +84,16 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
   const manifest = await manifestOf(backup)
   const files: FileSummary[] = []
   for (const [state, prefix] of withNested(manifest)) {
-    const changes = netChanges(state)
-    const countable = prefix
-      ? []
-      : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK)
-    // Counts are a convenience: a partial clone may lack the old blobs.
-    const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
-    for (const { path, status, staged, oid, oldOid, size } of changes) {
-      const [added = null, removed = null] = lines?.get(path) ?? []
-      files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed })
+    for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+      const countable = prefix
+        ? []
+        : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK)
+      // Counts are a convenience: a partial clone may lack the old blobs.
+      const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
+      for (const { path, status, staged, oid, oldOid, size } of changes) {
+        const [added = null, removed = null] = lines?.get(path) ?? []
+        files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed })
+      }
     }
   }
   const nested = withNested(manifest).flatMap(([state, prefix]) =>
