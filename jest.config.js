@@ -8,8 +8,9 @@ export default {
     ],
   },
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  globalSetup: '<rootDir>/__tests__/support/announce.js',
   modulePathIgnorePatterns: ['<rootDir>/dist'],
-  // Tests wait on child processes far more than they compute.
-  maxWorkers: 3,
+  // Some tests only wait, for a stalled server or a lock, so more workers than cores pay off.
+  maxWorkers: 4,
   testTimeout: 120_000,
 }

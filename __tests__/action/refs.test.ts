@@ -150,7 +150,6 @@ describe('refusals, before anything changes', () => {
     const job = w.job()
     expect(await refusal(job, inputs)).toMatch(message)
     expect(exists(`${job.workspace}.worktrees`)).toBe(false)
-    await finish(job)
   })
 
   test('a tag that names a blob is not checked out', async () => {
@@ -196,6 +195,12 @@ describe("a fork's code", () => {
     expect((await step(job, { ref: 'pull/7/head', 'allow-unsafe-pr-checkout': 'true' })).outputs.commit).toBe(
       head,
     )
+  })
+
+  test("is this repository's own once it is merged into a branch", async () => {
+    const { head, merge } = w.remote.pullRequest(7, { 'pr.txt': 'pr' })
+    w.remote.setRef('main', merge)
+    expect((await step(w.job(forkEvent(head, merge)), { ref: 'main' })).outputs.commit).toBe(merge)
   })
 
   test('is refused under workflow_run, and allowed under pull_request', async () => {

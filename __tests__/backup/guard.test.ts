@@ -99,6 +99,8 @@ describe('worktree-action git', () => {
     [['-C', 'src', 'restore', '--source=origin/dev', '../README.md'], 'dev\n'],
     [['switch', '--discard-changes', 'dev'], 'dev\n'],
     [['rm', '-qf', 'README.md'], null],
+    [['mv', '-f', '.gitignore', 'README.md'], '*.log\nbuild/\n'],
+    [['read-tree', '-u', '--reset', 'HEAD'], 'main\n'],
     [['-c', 'alias.wipe=reset --hard', 'wipe'], 'main\n'],
   ])('%j logs the edit that it destroys, and nothing else', async (args, after) => {
     write(clone, { 'README.md': 'edited\n', 'untouched.txt': 'u\n' })
@@ -117,7 +119,7 @@ describe('worktree-action git', () => {
     expect([read(folder, 'README.md'), git(folder, 'show', ':README.md')]).toEqual(['edited\n', 'staged'])
   })
 
-  test.each([[['checkout', 'dev']], [['merge', 'origin/dev']]])(
+  test.each([[['checkout', 'dev']], [['merge', 'origin/dev']], [['rebase', 'origin/dev']]])(
     '%j logs an ignored file that it overwrites',
     async (args) => {
       w.remote.commit('dev', { 'app.log': 'tracked\n' })

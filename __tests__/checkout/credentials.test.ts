@@ -8,6 +8,7 @@ import {
   git,
   hasSshd,
   onPosix,
+  projectRoot,
   read,
   refusal,
   startProxy,
@@ -104,6 +105,25 @@ onPosix('the token is in no argv, log, config, store or artifact, plain or in ba
   expect(made.masks).toContain(w.forge.basicToken.replace(/=+$/, ''))
 })
 
+onPosix.each(['actions/checkout', 'persist-credentials'])(
+  'the command line in a later step fetches with the credentials of %s',
+  async (from) => {
+    const job = w.job()
+    if (from === 'actions/checkout')
+      w.remote.checkout(job.workspace, { authHeader: { file: `${job.temp}/credentials` } })
+    else
+      await step(
+        job,
+        { path: '.', 'persist-credentials': 'true' },
+        { env: { GIT_CONFIG_COUNT: '1', GIT_CONFIG_KEY_0: 'a.b', GIT_CONFIG_VALUE_0: 'c' } },
+      )
+    expect(
+      succeeded(await job.run(`"${process.execPath}" "${projectRoot}/bin/worktree-action.js" create dev`))
+        .stdout,
+    ).toContain('Created dev')
+  },
+)
+
 describe('the token goes only to its own server', () => {
   const authorized = (forge) => forge.requests.filter((request) => request.authorization.length > 0)
 
@@ -115,7 +135,10 @@ describe('the token goes only to its own server', () => {
       'mirror\n',
     )
     w.forge.redirectTo(elsewhere.url)
-    expect(read((await step(w.job(), { ref: 'dev' })).path, 'dev.txt')).toBe('mirror\n')
+    const job = w.job()
+    const made = await step(job, { ref: 'dev', 'persist-credentials': 'true' })
+    expect(read(made.path, 'dev.txt')).toBe('mirror\n')
+    succeeded(await job.run('git ls-remote origin', made.path))
     expect(authorized(elsewhere)).toEqual([])
   })
 

@@ -36,6 +36,19 @@ test('fetch-tags brings the tags, which are otherwise left', async () => {
   ).toBe('Work on dev')
 })
 
+test('a tag that cannot be stored costs only itself', async () => {
+  const job = w.job()
+  w.remote.checkout(job.workspace)
+  git(job.workspace, 'tag', 'release')
+  for (const tag of ['release/1', 'v1']) w.remote.tag(tag)
+  expect((await step(job, { 'fetch-depth': '0' })).warnings).toEqual([
+    expect.stringContaining('refs/tags/release/1 was not updated'),
+  ])
+  expect(git(job.workspace, 'rev-parse', 'origin/dev', 'v1')).toBe(
+    `${w.remote.tip('dev')}\n${w.remote.tip('main')}`,
+  )
+})
+
 test("a pull request's merge ref is pinned to the triggering commit", async () => {
   const { merge } = w.remote.pullRequest(7, { 'pr.txt': 'first\n' })
   const job = w.job({ event: 'pull_request', ref: 'refs/pull/7/merge', sha: merge })
@@ -64,6 +77,13 @@ describe('sparse and partial', () => {
     expect([cone.warnings, full.warnings]).toEqual([[expect.stringContaining('persist-credentials')], []])
     await finish(job)
     expect(w.artifacts.uploaded).toEqual([])
+  })
+
+  test('a private one is backed up without credentials, although .gitignore is not checked out', async () => {
+    const job = w.job()
+    const made = await step(job, { 'sparse-checkout': '/README.md', 'sparse-checkout-cone-mode': 'false' })
+    write(made.path, { 'new.txt': 'new\n', 'debug.log': 'x' })
+    expect((await finish(job)).summary).toMatch(/`new\.txt`[^]*`debug\.log`: ignored/)
   })
 
   test('a reused worktree goes from sparse to full and back', async () => {

@@ -123,6 +123,17 @@ describe('submodules', () => {
     ]).toEqual(['', library.tip()])
   })
 
+  onPosix('git submodule update --remote works in a later step', async () => {
+    const job = w.job()
+    const made = await step(job, { submodules: 'true', 'persist-credentials': 'true' })
+    const tip = library.commit('main', { newer: 'x' })
+    expect(
+      succeeded(
+        await job.run('git submodule -q update --remote && git -C vendor/lib rev-parse HEAD', made.path),
+      ).stdout,
+    ).toBe(`${tip}\n`)
+  })
+
   test('the main worktree gets them too', async () => {
     const job = w.job()
     w.remote.checkout(job.workspace, { branch: 'dev' })
@@ -197,6 +208,15 @@ describe('LFS', () => {
       'asset\n',
       2,
     ])
+  })
+
+  testIf(hasLfs)('.lfsconfig names the server', async () => {
+    const blobs = w.forge.createRemote('acme/blobs')
+    w.remote.commit('main', {
+      'a.bin': blobs.lfsPointer('elsewhere\n'),
+      '.lfsconfig': `[lfs]\nurl = ${w.forge.ipUrl}/acme/blobs.git/info/lfs\n`,
+    })
+    expect(read((await step(lfsJob(), { lfs: 'true' })).path, 'a.bin')).toBe('elsewhere\n')
   })
 
   onPosix(

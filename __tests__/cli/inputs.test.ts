@@ -70,7 +70,7 @@ describe('case 26: inputs as people type them', () => {
     [{ lock: 'ture' }, "Input 'lock'", "Did you mean 'true'?"],
     [{ submodules: 'recursiv' }, "Input 'submodules'", "Did you mean 'recursive'?"],
     [{ lease: '24' }, "Input 'lease'", 'a number and a unit'],
-    [{ 'fetch-depth': '-1' }, "Input 'fetch-depth'", 'whole number'],
+    [{ 'fetch-depth': '1.5' }, "Input 'fetch-depth'", 'whole number'],
     [{ store: '$HOME/store' }, "Input 'store'", 'not expanded'],
     [{ 'artifact-name': 'a/b' }, "Input 'artifact-name'", 'none of'],
     [{ ref: 'x\n'.repeat(10_001) }, "Input 'ref'", 'the limit is 10,000'],

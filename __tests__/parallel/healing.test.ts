@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals'
+import { buildSync } from 'esbuild'
 import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
@@ -253,7 +254,7 @@ describe("git's own leftovers", () => {
 describe('our own lock', () => {
   const LOCKER = `
     import fs from 'node:fs'
-    import { withLock } from ${JSON.stringify(new URL('../../src/system/lock.ts', import.meta.url).href)}
+    import { withLock } from './src/system/lock.ts'
     const [lock, trace, hold] = process.argv.slice(2)
     fs.appendFileSync(trace + '.started', 'x')
     await withLock(lock, { label: 'test', timeoutSeconds: 100, log: { info() {} } }, async () => {
@@ -265,12 +266,18 @@ describe('our own lock', () => {
   onPosix.each(['provably dead', 'in another container'])(
     'case 15: of 16 waiters, one at a time takes over from a killed holder that is %s',
     async (kind) => {
-      write(w.box.root, { 'locker.mts': LOCKER, trace: '' })
+      write(w.box.root, { trace: '' })
+      const outfile = w.box.path('locker.mjs')
+      buildSync({
+        stdin: { contents: LOCKER, resolveDir: projectRoot },
+        bundle: true,
+        platform: 'node',
+        format: 'esm',
+        external: ['@actions/exec'],
+        outfile,
+      })
       const [lock, trace] = [w.box.path('lock'), w.box.path('trace')]
-      const start = (hold) =>
-        w.box.start(process.execPath, ['--import', 'tsx', w.box.path('locker.mts'), lock, trace, hold], {
-          cwd: projectRoot,
-        })
+      const start = (hold) => w.box.start(process.execPath, [outfile, lock, trace, hold])
       const holder = start('100000')
       await until(() => read(trace) === '<')
       const [ticket] = fs.readdirSync(lock)
@@ -290,6 +297,20 @@ describe('our own lock', () => {
       expect(read(trace)).toBe(`<${'<>'.repeat(16)}`)
     },
   )
+
+  onPosix("the guard's git worktree add lets go of it before the files are filled", async () => {
+    const clone = localClone()
+    write(clone, {
+      '.git/hooks/post-checkout': {
+        executable: '#!/bin/sh\ntouch ../filling; while [ ! -e ../go ]; do sleep 0.05; done\n',
+      },
+    })
+    const adding = startCli(w.box, ['git', 'worktree', 'add', '../slow'], { cwd: clone })
+    await until(() => exists(w.box.path('filling')))
+    await cli(clone, 'create', 'dev', '--lock-timeout', '5')
+    write(w.box.root, { go: '' })
+    expect((await adding.done).code).toBe(0)
+  })
 
   onPosix("the guard's git fetch and git worktree wait for it too", async () => {
     const job = w.job()

@@ -82,6 +82,18 @@ test('the workspace itself can be recycled', async () => {
   }
 })
 
+test("what a job put in a submodule's folder does not survive", async () => {
+  w.remote.commit('main', { lib: { gitlink: w.remote.tip('dev') } })
+  const first = w.job()
+  write((await recycling(first)).path, { 'lib/deep/file': 'x' })
+  await finish(first)
+  const again = await recycling(w.job())
+  expect([again.stdout.includes('Recycled'), fs.readdirSync(path.join(again.path, 'lib'))]).toEqual([
+    true,
+    [],
+  ])
+})
+
 test('other attributes mean a fresh worktree', async () => {
   const first = w.job()
   await recycling(first)

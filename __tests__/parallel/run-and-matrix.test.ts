@@ -24,7 +24,7 @@ describe('run', () => {
   onPosix('runs in every worktree at once, with its variables, and groups the output', async () => {
     const { job, paths } = await jobWithWorktrees()
     const script =
-      'touch "../$WORKTREE_NAME.up"\nuntil [ -e ../main.up ] && [ -e ../dev.up ]; do sleep 0.05; done\necho "$WORKTREE_REF $WORKTREE_COMMIT $WORKTREE_PATH $PWD [${INPUT_TOKEN-}]"\necho err >&2'
+      'touch "../$WORKTREE_NAME.up"\nuntil [ -e ../main.up ] && [ -e ../dev.up ]; do sleep 0.05; done\necho "$WORKTREE_REF $WORKTREE_COMMIT $WORKTREE_PATH $PWD [${INPUT_TOKEN-}${ACTIONS_RUNTIME_TOKEN-}]"\necho err >&2'
     const ran = await step(job, { command: 'run', script })
     expect(ran.json('results')).toEqual(
       ['dev', 'main'].map((name) => ({ name, exitCode: 0, seconds: expect.any(Number) })),

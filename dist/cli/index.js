@@ -12463,6 +12463,8 @@ function explain(error) {
 var external_node_events_ = __nccwpck_require__(474);
 ;// CONCATENATED MODULE: external "node:timers/promises"
 const promises_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:timers/promises");
+// EXTERNAL MODULE: external "node:child_process"
+var external_node_child_process_ = __nccwpck_require__(421);
 ;// CONCATENATED MODULE: external "node:fs"
 const external_node_fs_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:fs");
 var external_node_fs_default = /*#__PURE__*/__nccwpck_require__.n(external_node_fs_namespaceObject);
@@ -12531,6 +12533,17 @@ function removeIfEmpty(folder) {
         // In use or already gone: both are fine.
     }
 }
+function removeEmptyFolders(folder) {
+    if (!lstat(folder)?.isDirectory())
+        return;
+    for (const name of listFolder(folder))
+        removeEmptyFolders(external_node_path_default().join(folder, name));
+    removeIfEmpty(folder);
+}
+/** On Windows, what another process is deleting just then can be neither opened nor replaced. */
+function isBeingDeleted(error) {
+    return isWindows && hasCode(error, 'EPERM', 'EBUSY');
+}
 /** Renames, waiting out the virus scanners and indexers that hold files open on Windows. */
 function rename(from, to) {
     for (let attempt = 0;; attempt++) {
@@ -12573,6 +12586,7 @@ function digest(text, length = 16) {
 
 
 
+
 const hasProcFs = process.platform === 'linux' && external_node_fs_default().existsSync('/proc/self/stat');
 function readProc(file, kind = 'file') {
     try {
@@ -12607,7 +12621,7 @@ function identify(pid = process.pid) {
         boot: readProc('sys/kernel/random/boot_id'),
         namespace: readProc('self/ns/pid', 'link'),
     };
-    return { pid, ...place, started: linuxProcess(pid)?.started };
+    return { pid, ...place, started: linuxProcess(pid)?.started, seen: Date.now() };
 }
 /** True when this process sees the same process table as `other` did. */
 function sharesProcesses(other) {
@@ -12634,6 +12648,39 @@ function processState(other) {
         return 'unknown';
     return linuxProcess(other.pid)?.started === other.started ? 'alive' : 'dead';
 }
+const ages = new Map();
+/** When a process started, in milliseconds, by the system's own tools. That is slow, so answers are kept a while. */
+function startTimeOf(pid) {
+    const known = ages.get(pid);
+    if (known && Date.now() - known.asked < 10_000)
+        return known.startedAt;
+    const [tool, ...args] = process.platform === 'win32'
+        ? [
+            'powershell',
+            '-NoProfile',
+            '-NonInteractive',
+            '-Command',
+            `(Get-Process -Id ${pid}).StartTime.ToString('o')`,
+        ]
+        : ['/bin/ps', '-o', 'lstart=', '-p', String(pid)];
+    const { stdout } = (0,external_node_child_process_.spawnSync)(tool ?? '', args, {
+        encoding: 'utf8',
+        env: { ...process.env, LC_ALL: 'C' },
+        windowsHide: true,
+    });
+    const startedAt = Date.parse(stdout?.trim() ?? '') || undefined;
+    ages.set(pid, { asked: Date.now(), startedAt });
+    return startedAt;
+}
+/** The last word before a holder is taken for dead: its pid is in use, by a process old enough to be it. */
+function isProvablyAlive(other) {
+    if (!other)
+        return false;
+    const state = processState(other);
+    if (state !== 'unknown' || !sharesProcesses(other) || !Number.isInteger(other.pid))
+        return state === 'alive';
+    return (startTimeOf(other.pid) ?? Infinity) <= (other.seen ?? 0);
+}
 /** The nearest ancestor with this name, on Linux. */
 function findAncestor(name) {
     for (let info = linuxProcess(process.ppid); info; info = linuxProcess(info.parent)) {
@@ -12648,7 +12695,7 @@ async function runTool(tool, args) {
     const result = await getExecOutput(tool, args, { silent: true, ignoreReturnCode: true }).catch(() => undefined);
     return result?.exitCode === 0 ? result.stdout : undefined;
 }
-const WINDOWS_TABLE = 'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) $($_.Name)" }';
+const WINDOWS_TABLE = 'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) @$($_.CreationDate.Ticks) $($_.Name)" }';
 /** Every process that we can see; undefined when the system will not say. */
 async function listProcesses() {
     if (hasProcFs) {
@@ -12659,20 +12706,23 @@ async function listProcesses() {
         : runTool('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'comm=']));
     if (table === undefined)
         return undefined;
-    return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
+    return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:@(\d*) )?(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
         pid: Number(row[1]),
         parent: Number(row[2]),
-        name: row[3] ?? '',
+        started: row[3] ? Number(row[3]) : undefined,
+        name: row[4] ?? '',
     }));
 }
 async function descendantsOf(root) {
     const table = (await listProcesses()) ?? [];
-    const family = new Set([root]);
-    for (const pid of family)
+    const family = new Set(table.filter((info) => info.pid === root));
+    // Windows keeps a dead parent's pid in its orphans, and soon gives that pid to another process.
+    const isChild = (info, parent) => info.parent === parent.pid && (info.started ?? 0) >= (parent.started ?? 0);
+    for (const parent of family)
         for (const info of table)
-            if (info.parent === pid)
-                family.add(info.pid);
-    return [...family].slice(1);
+            if (isChild(info, parent))
+                family.add(info);
+    return [...family].slice(1).map((info) => info.pid);
 }
 function signalAll(pids, signal) {
     for (const pid of pids) {
@@ -12796,8 +12846,8 @@ function shellQuote(word) {
     return `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
-// EXTERNAL MODULE: external "node:child_process"
-var external_node_child_process_ = __nccwpck_require__(421);
+;// CONCATENATED MODULE: external "node:stream/promises"
+const external_node_stream_promises_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/promises");
 // EXTERNAL MODULE: ./node_modules/fastest-levenshtein/mod.js
 var mod = __nccwpck_require__(916);
 ;// CONCATENATED MODULE: ./src/system/text.ts
@@ -12831,8 +12881,12 @@ function withoutRunnerCommands(line) {
 function quoted(value) {
     return `'${printable(value.length > 300 ? `${value.slice(0, 300)}...` : value)}'`;
 }
+/** `12,345`. Not `toLocaleString`, whose first call loads ICU for 20 ms. */
+function text_grouped(count) {
+    return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
 function text_plural(count, noun, many = `${noun}s`) {
-    return `${count.toLocaleString('en-US')} ${count === 1 ? noun : many}`;
+    return `${text_grouped(count)} ${count === 1 ? noun : many}`;
 }
 function formatSize(bytes) {
     const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
@@ -12897,6 +12951,7 @@ function inheritedEnvironment() {
 }
 
 ;// CONCATENATED MODULE: ./src/git/git.ts
+
 
 
 
@@ -13005,6 +13060,13 @@ class Git {
     async lines(args, options) {
         return (await this.text(args, options)).split('\n').filter(Boolean);
     }
+    /** Streams the output into `target`, and returns the exit code. The process's own output stays open. */
+    async pipe(args, target, options = {}) {
+        const child = this.start(args, options.accept);
+        child.stdin.end(options.input);
+        await (0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, target, { end: target !== process.stdout });
+        return (await child.done).code;
+    }
     /** For commands that answer yes or no with exit code 0 or 1. */
     async test(args) {
         return (await this.run(args, { accept: [1] })).code === 0;
@@ -13029,7 +13091,8 @@ function linesOf(records) {
 }
 async function requireSupportedGit() {
     const version = /\d+\.\d+\S*/.exec(await new Git().text(['version']))?.[0] ?? '0';
-    if (version.localeCompare(OLDEST_GIT, 'en', { numeric: true }) < 0) {
+    const rank = (text) => parseInt(text) * 1000 + parseInt(text.split('.')[1] ?? '0');
+    if (rank(version) < rank(OLDEST_GIT)) {
         throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`);
     }
 }
@@ -13053,6 +13116,10 @@ function zeroOid(hash) {
 }
 function hashOf(oid) {
     return oid.length === 64 ? 'sha256' : 'sha1';
+}
+/** False for no file, and for a submodule's commit. */
+function isBlob(mode) {
+    return mode !== 0 && mode !== GITLINK;
 }
 /** Git keeps one permission bit of a file's mode. */
 function gitMode(mode) {
@@ -13344,15 +13411,19 @@ async function clearIfStale(file, scope) {
 /** Holds `<file>.lock` as git's own writers do. */
 async function withLockFile(file, scope, work) {
     const lockFile = `${file}.lock`;
+    const patience = Date.now() + lock_files_GRACE_MS;
     let descriptor;
     while (descriptor === undefined) {
         try {
             descriptor = external_node_fs_default().openSync(lockFile, 'wx');
         }
         catch (error) {
-            if (!hasCode(error, 'EEXIST'))
+            if (hasCode(error, 'EEXIST'))
+                await awaitLockFile(lockFile, scope);
+            else if (isBeingDeleted(error) && Date.now() < patience)
+                await sleep(25);
+            else
                 throw error;
-            await awaitLockFile(lockFile, scope);
         }
     }
     try {
@@ -13704,8 +13775,10 @@ const TRIGGERS = {
     reset: ['--ha*', '--me*', '--k*'],
     rm: ['--f*', '-f*', '-[!-]*f*'],
     am: ['--ab*', '--sk*'],
-    rebase: ['--ab*', '--sk*'],
-    'cherry-pick': ['--ab*', '--sk*'],
+    rebase: 'always',
+    'cherry-pick': 'always',
+    mv: ['--f*', '-f*', '-[!-]*f*'],
+    'read-tree': ['-u', '-[!-]*u*'],
     revert: ['--ab*', '--sk*'],
     config: ['-e', '--ed*', 'edit'],
     branch: ['--d*', '--force', '-[dDMCf]*', '-[!-]*[dDMCf]*'],
@@ -13839,7 +13912,7 @@ function integer(least, most) {
             .replace(/\.0+$/, '');
         if (/^\+?\d+$/.test(digits) && Number(digits) >= least && Number(digits) <= most)
             return Number(digits);
-        throw new Problem(`${quoted(text)} is not a whole number from ${least} to ${most.toLocaleString('en-US')}.`);
+        throw new Problem(`${quoted(text)} is not a whole number from ${least} to ${text_grouped(most)}.`);
     };
 }
 const DAY = 86_400;
@@ -13941,7 +14014,7 @@ function list(text, separator = /,\s+|,$/) {
     const split = (item) => /^("[^"]*"|'[^']*')$/.test(item) ? [item] : item.replace(/(["']),(?=["'])/g, '$1, ').split(separator);
     const items = (jsonArray(text) ?? lines.flatMap(split).map(unquoted)).filter(Boolean);
     if (items.length > MAX_LIST_ITEMS)
-        throw new Problem(`it has ${text_plural(items.length, 'item')}, and the limit is ${MAX_LIST_ITEMS.toLocaleString('en-US')}. Use a glob.`);
+        throw new Problem(`it has ${text_plural(items.length, 'item')}, and the limit is ${text_grouped(MAX_LIST_ITEMS)}. Use a glob.`);
     if (items.some((item) => item.length > 4096 || item.includes('\0')))
         throw new Problem('an item is longer than 4,096 characters, or holds a NUL.');
     return items;
@@ -13979,24 +14052,34 @@ function matching(pattern, expected) {
 
 /** Git's config, read once. Section and variable names in keys are lower case. */
 class Config {
+    entries;
     values;
-    constructor(values) {
-        this.values = values;
+    /** `entries` are in git's order, and a key may come more than once. */
+    constructor(entries) {
+        this.entries = entries;
+        this.values = new Map(entries);
     }
     /** `source` narrows what is read, as in `['--file', path]`. */
     static async read(git, source = []) {
-        const values = new Map();
+        const entries = [];
         await git.each(['config', ...source, '--null', '--list'], '\0', (record) => {
             const [key = '', ...value] = fromBytePath(record).split('\n');
-            values.set(key, value.length > 0 ? value.join('\n') : 'true');
+            entries.push([key, value.length > 0 ? value.join('\n') : 'true']);
         });
-        return new Config(values);
+        return new Config(entries);
     }
     get(key) {
         return this.values.get(key);
     }
     isTrue(key) {
         return /^(true|yes|on|[1-9]\d*)$/i.test(this.get(key) ?? '');
+    }
+    get hash() {
+        return this.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1';
+    }
+    get isPartial() {
+        return (this.get('extensions.partialclone') !== undefined ||
+            this.names('remote', 'promisor').some((name) => this.isTrue(`remote.${name}.promisor`)));
     }
     /** The `<name>` of every `<section>.<name>.<variable>` that is set. */
     names(section, variable) {
@@ -14038,12 +14121,22 @@ class LockBusy extends Failure {
 }
 /** Describes the live holder, evicting a dead one. */
 function lockHolder(lock) {
+    try {
+        return liveHolder(lock);
+    }
+    catch (error) {
+        if (isBeingDeleted(error))
+            return 'a process that is just releasing it';
+        throw error;
+    }
+}
+function liveHolder(lock) {
     for (const entry of listFolder(lock)) {
         const file = external_node_path_default().join(lock, entry);
         const holder = readJson(file);
         const state = holder?.process ? processState(holder.process) : 'unknown';
         const silent = Date.now() - (lstat(file)?.mtimeMs ?? 0) > SILENCE_MS;
-        if (state === 'alive' || (state === 'unknown' && !silent)) {
+        if (state === 'alive' || (state === 'unknown' && (!silent || isProvablyAlive(holder?.process)))) {
             return holder?.process
                 ? `${holder.label} (pid ${holder.process.pid} on ${holder.process.host})`
                 : 'another process';
@@ -14135,6 +14228,8 @@ class Repository {
     commonDir;
     /** Our own files: locks, scratch folders, markers. */
     stateDir;
+    /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
+    scratchHome;
     git;
     lockFiles;
     log;
@@ -14143,10 +14238,12 @@ class Repository {
         this.config = config;
         this.locking = locking;
         this.commonDir = layout.commonDir;
-        this.stateDir = external_node_path_default().join(this.commonDir, 'worktree-action');
+        this.stateDir = this.scratchHome = external_node_path_default().join(this.commonDir, 'worktree-action');
         this.log = locking.log;
         this.lockFiles = { ...locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() };
-        this.git = new Git({ awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(this.commonDir);
+        // `core.hooksPath` does not stop the hooks that newer git takes from config.
+        const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false']);
+        this.git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(this.commonDir);
     }
     static async open(layout, locking) {
         const config = await Config.read(new Git().at(layout.commonDir));
@@ -14160,7 +14257,7 @@ class Repository {
         return this.config.get('worktreeaction.store') !== undefined;
     }
     get hash() {
-        return this.config.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1';
+        return this.config.hash;
     }
     get zero() {
         return zeroOid(this.hash);
@@ -14169,10 +14266,7 @@ class Repository {
         return this.config.get('extensions.refstorage') === 'reftable';
     }
     get isPartial() {
-        const promisors = this.config
-            .names('remote', 'promisor')
-            .filter((name) => this.config.isTrue(`remote.${name}.promisor`));
-        return promisors.length > 0 || this.config.get('extensions.partialclone') !== undefined;
+        return this.config.isPartial;
     }
     /** Undefined for a bare repository. */
     get mainWorktree() {
@@ -14220,7 +14314,7 @@ class Repository {
     }
     /** An unused path on the repository's file system. What a killed process leaves there is swept later. */
     scratchPath() {
-        return external_node_path_default().join(makeFolder(external_node_path_default().join(this.stateDir, 'tmp')), `${placeKey()}-${process.pid}-${randomId()}`);
+        return external_node_path_default().join(makeFolder(external_node_path_default().join(this.scratchHome, 'tmp')), `${placeKey()}-${process.pid}-${randomId()}`);
     }
     abandonedScratch() {
         const inFolder = (name) => listFolder(external_node_path_default().join(this.stateDir, name)).map((entry) => external_node_path_default().join(this.stateDir, name, entry));
@@ -14293,6 +14387,139 @@ const OUTPUTS = {
     'artifact-id': 'The id of the artifact that this step uploaded.',
     'artifact-url': 'The URL of that artifact.',
 };
+
+;// CONCATENATED MODULE: ./src/backup/secrets.ts
+
+
+/** Shorter text turns up in files by chance. */
+const MIN_SECRET_LENGTH = 8;
+function printsOf(secrets) {
+    return secrets
+        .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }));
+}
+const CREDENTIAL_FILE = new RegExp('(^|/)(' +
+    [
+        String.raw `\.env(\.(?!(example|sample|template|dist)$)[^/]+)?`,
+        String.raw `[^/]*\.(pem|key|p12|pfx|ppk|jks|keystore|kubeconfig|tfstate)`,
+        String.raw `id_(rsa|dsa|ecdsa|ed25519)`,
+        String.raw `gha-creds-[^/]*\.json|credentials\.json|kubeconfig`,
+        String.raw `[._]netrc|\.git-credentials|\.npmrc|\.pypirc|\.pgpass|\.htpasswd`,
+        String.raw `\.aws/credentials|\.docker/config\.json|\.kube/config`,
+    ].join('|') +
+    ')$', 'i');
+function isCredentialFile(path) {
+    return CREDENTIAL_FILE.test(path);
+}
+const CREDENTIAL_SHAPE = new RegExp([
+    String.raw `-----BEGIN [A-Z0-9 ]{0,20}PRIVATE KEY`,
+    String.raw `gh[pousr]_[\w.-]{30}|github_pat_\w{30}|gl(pat|cbt|dt)-[\w-]{20}`,
+    String.raw `npm_[A-Za-z0-9]{36}|pypi-AgE[\w-]{40}|_auth(Token)? ?= ?["']?[\w+/=.-]{8}`,
+    String.raw `A[KS]IA[A-Z0-9]{16}\b|AIza[\w-]{35}|AccountKey=[\w+/]{40}`,
+    String.raw `xox[abprs]-[\w-]{20}|[sr]k_live_\w{20}|sk-(ant|proj)-[\w-]{30}`,
+    String.raw `x-access-token:[\w.-]{8,500}@|(AUTHORIZATION|Authorization): [Bb]asic [\w+/]{24}`,
+].join('|'));
+/** Looks for secrets in content that arrives in chunks. */
+class SecretScanner {
+    prints;
+    finding;
+    tail = '';
+    constructor(prints) {
+        this.prints = prints;
+    }
+    write(chunk) {
+        if (this.finding === 'job-secret')
+            return this;
+        const text = this.tail + chunk.toString('latin1');
+        if (this.prints.some((print) => holds(text, print)))
+            this.finding = 'job-secret';
+        else if (!this.finding && CREDENTIAL_SHAPE.test(text))
+            this.finding = 'shape';
+        this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)));
+        return this;
+    }
+}
+function holds(text, { start, length, hash }) {
+    for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
+        if (digest(text.slice(at, at + length), 32) === hash)
+            return true;
+    }
+    return false;
+}
+/** Those of the objects that hold a secret. */
+async function scanObjects(git, oids, prints) {
+    const list = [...oids];
+    const findings = new Map();
+    await readObjects(git, list, (position) => {
+        const scanner = new SecretScanner(prints);
+        return {
+            write: (chunk) => void scanner.write(chunk),
+            end: () => void (scanner.finding && findings.set(list[position] ?? '', scanner.finding)),
+        };
+    });
+    return findings;
+}
+/** The worst finding in what `revisions` (rev-list's stdin form) selects. An unwanted path counts as a shape. */
+async function scanHistory(git, revisions, prints, isExcluded) {
+    const oids = [];
+    let named = false;
+    const visit = (line) => {
+        const [oid = '', ...words] = line.split(' ');
+        const path = words.join(' ');
+        oids.push(oid);
+        named ||= path !== '' && (isWithheldByName(path) || isExcluded(path));
+    };
+    await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: revisions });
+    const findings = [...(await scanObjects(git, oids, prints)).values()];
+    return findings.includes('job-secret') ? 'job-secret' : named ? 'shape' : findings[0];
+}
+/** A tracked `.npmrc` is usually plain settings, so there its content decides. */
+function isWithheldByName(path) {
+    return isCredentialFile(path) && !path.endsWith('.npmrc');
+}
+
+;// CONCATENATED MODULE: ./src/backup/policy.ts
+
+
+const DEFAULT_MAX_SIZE = 100 * 1024 ** 2;
+async function matcher(patterns) {
+    if (patterns.length === 0)
+        return () => false;
+    const { default: ignore } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.t.bind(__nccwpck_require__, 298, 23));
+    const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns.map((line) => line.replace(/^\.\//, '/')));
+    return (path) => rules.ignores(fromBytePath(path));
+}
+/** Decides what a backup leaves out. */
+class Policy {
+    options;
+    includes;
+    excludes;
+    constructor(options, includes, excludes) {
+        this.options = options;
+        this.includes = includes;
+        this.excludes = excludes;
+    }
+    static async from(options) {
+        return new Policy(options, await matcher(options.include), await matcher(options.exclude));
+    }
+    /** What rules a file out before it is read. */
+    byName(path, facts) {
+        if (this.excludes(path))
+            return 'excluded';
+        if (this.includes(path))
+            return undefined;
+        if (!facts.tracked && isCredentialFile(path))
+            return 'credential-file';
+        return facts.filtered ? 'encrypted' : undefined;
+    }
+    scanner() {
+        return this.options.inCi ? new SecretScanner(this.options.secrets) : undefined;
+    }
+    /** `backup-include` overrules a shape, but never the job's own token. */
+    forbids(path, finding) {
+        return finding === 'job-secret' || (finding === 'shape' && !this.includes(path));
+    }
+}
 
 ;// CONCATENATED MODULE: ./src/worktree/job.ts
 
@@ -14427,14 +14654,14 @@ function tenureOf(owner, self) {
         return 'personal';
     if (owner.job.key === self?.key && !owner.kept)
         return 'mine';
-    if (owner.busy && processState(owner.busy) === 'alive' && owner.busy.pid !== process.pid)
+    if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy))
         return 'live';
     if (owner.kept)
         return 'kept';
     const state = jobState(owner.job, self);
-    return state === 'alive' || (state === 'unknown' && Date.now() < (owner.leaseUntil ?? Infinity))
-        ? 'live'
-        : 'dead';
+    if (state !== 'unknown')
+        return state === 'alive' ? 'live' : 'dead';
+    return Date.now() < (owner.leaseUntil ?? Infinity) || isProvablyAlive(owner.job.process) ? 'live' : 'dead';
 }
 
 ;// CONCATENATED MODULE: ./src/repository/worktree-names.ts
@@ -14519,6 +14746,8 @@ function branchOrFlag(text) {
 }
 
 ;// CONCATENATED MODULE: ./src/options/table.ts
+
+
 
 
 
@@ -14757,7 +14986,8 @@ const OPTIONS = {
         description: 'Ask the remote. `false` uses the branches as they were last fetched.',
     },
     fetchDepth: {
-        parse: integer(0, 2 ** 31 - 2),
+        // actions/checkout reads -1 as 0, and some workflows rely on it.
+        parse: (text) => integer(0, 2 ** 31 - 2)(text === '-1' ? '0' : text),
         default: '1',
         commands: MAKING,
         placeholder: 'n',
@@ -14770,7 +15000,7 @@ const OPTIONS = {
         description: 'Fetch all tags too.',
     },
     filter: {
-        parse: matching(/^(blob:none|blob:limit=\d+[kmg]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/, 'a git filter such as blob:none, blob:limit=1m or tree:0'),
+        parse: matching(/^(blob:none|blob:limit=\d+[kmgKMG]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/, 'a git filter such as blob:none, blob:limit=1m or tree:0'),
         commands: ['create'],
         placeholder: 'filter',
         description: 'A partial clone filter, such as `blob:none`. It has no effect on a repository that is already full.',
@@ -14893,7 +15123,7 @@ const OPTIONS = {
     },
     backupMaxSize: {
         parse: size,
-        default: '100 MiB',
+        default: formatSize(DEFAULT_MAX_SIZE),
         commands: SAVING,
         placeholder: 'size',
         description: 'Leave out files larger than this.',
@@ -15144,136 +15374,6 @@ function readArguments(argv) {
     return new ArgumentReader([...argv]).read();
 }
 
-;// CONCATENATED MODULE: ./src/backup/secrets.ts
-
-
-/** Shorter text turns up in files by chance. */
-const MIN_SECRET_LENGTH = 8;
-function printsOf(secrets) {
-    return secrets
-        .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }));
-}
-const CREDENTIAL_FILE = new RegExp('(^|/)(' +
-    [
-        String.raw `\.env(\.(?!(example|sample|template|dist)$)[^/]+)?`,
-        String.raw `[^/]*\.(pem|key|p12|pfx|ppk|jks|keystore|kubeconfig|tfstate)`,
-        String.raw `id_(rsa|dsa|ecdsa|ed25519)`,
-        String.raw `gha-creds-[^/]*\.json|credentials\.json|kubeconfig`,
-        String.raw `[._]netrc|\.git-credentials|\.npmrc|\.pypirc|\.pgpass|\.htpasswd`,
-        String.raw `\.aws/credentials|\.docker/config\.json|\.kube/config`,
-    ].join('|') +
-    ')$', 'i');
-function isCredentialFile(path) {
-    return CREDENTIAL_FILE.test(path);
-}
-const CREDENTIAL_SHAPE = new RegExp([
-    String.raw `-----BEGIN [A-Z0-9 ]{0,20}PRIVATE KEY`,
-    String.raw `gh[pousr]_[\w.-]{30}|github_pat_\w{30}|gl(pat|cbt|dt)-[\w-]{20}`,
-    String.raw `npm_[A-Za-z0-9]{36}|pypi-AgE[\w-]{40}|_auth(Token)? ?= ?["']?[\w+/=.-]{8}`,
-    String.raw `A[KS]IA[A-Z0-9]{16}\b|AIza[\w-]{35}|AccountKey=[\w+/]{40}`,
-    String.raw `xox[abprs]-[\w-]{20}|[sr]k_live_\w{20}|sk-(ant|proj)-[\w-]{30}`,
-    String.raw `x-access-token:[\w.-]{8,500}@|(AUTHORIZATION|Authorization): [Bb]asic [\w+/]{24}`,
-].join('|'));
-/** Looks for secrets in content that arrives in chunks. */
-class SecretScanner {
-    prints;
-    finding;
-    tail = '';
-    constructor(prints) {
-        this.prints = prints;
-    }
-    write(chunk) {
-        if (this.finding === 'job-secret')
-            return this;
-        const text = this.tail + chunk.toString('latin1');
-        if (this.prints.some((print) => holds(text, print)))
-            this.finding = 'job-secret';
-        else if (!this.finding && CREDENTIAL_SHAPE.test(text))
-            this.finding = 'shape';
-        this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)));
-        return this;
-    }
-}
-function holds(text, { start, length, hash }) {
-    for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
-        if (digest(text.slice(at, at + length), 32) === hash)
-            return true;
-    }
-    return false;
-}
-/** Those of the objects that hold a secret. */
-async function scanObjects(git, oids, prints) {
-    const list = [...oids];
-    const findings = new Map();
-    await readObjects(git, list, (position) => {
-        const scanner = new SecretScanner(prints);
-        return {
-            write: (chunk) => void scanner.write(chunk),
-            end: () => void (scanner.finding && findings.set(list[position] ?? '', scanner.finding)),
-        };
-    });
-    return findings;
-}
-/** True if anything that `revisions` (rev-list's stdin form) selects holds a secret or is a credential file. */
-async function historyHoldsSecret(git, revisions, prints) {
-    const oids = [];
-    let named = false;
-    const visit = (line) => {
-        const [oid = '', ...path] = line.split(' ');
-        oids.push(oid);
-        named ||= isWithheldByName(path.join(' '));
-    };
-    await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: revisions });
-    return named || (await scanObjects(git, oids, prints)).size > 0;
-}
-/** A tracked `.npmrc` is usually plain settings, so there its content decides. */
-function isWithheldByName(path) {
-    return isCredentialFile(path) && !path.endsWith('.npmrc');
-}
-
-;// CONCATENATED MODULE: ./src/backup/policy.ts
-
-
-async function matcher(patterns) {
-    if (patterns.length === 0)
-        return () => false;
-    const { default: ignore } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.t.bind(__nccwpck_require__, 298, 23));
-    const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns.map((line) => line.replace(/^\.\//, '/')));
-    return (path) => rules.ignores(fromBytePath(path));
-}
-/** Decides what a backup leaves out. */
-class Policy {
-    options;
-    includes;
-    excludes;
-    constructor(options, includes, excludes) {
-        this.options = options;
-        this.includes = includes;
-        this.excludes = excludes;
-    }
-    static async from(options) {
-        return new Policy(options, await matcher(options.include), await matcher(options.exclude));
-    }
-    /** What rules a file out before it is read. */
-    byName(path, facts) {
-        if (this.excludes(path))
-            return 'excluded';
-        if (this.includes(path))
-            return undefined;
-        if (!facts.tracked && isCredentialFile(path))
-            return 'credential-file';
-        return facts.filtered ? 'encrypted' : undefined;
-    }
-    scanner() {
-        return this.options.inCi ? new SecretScanner(this.options.secrets) : undefined;
-    }
-    /** `backup-include` overrules a shape, but never the job's own token. */
-    forbids(path, finding) {
-        return finding === 'job-secret' || (finding === 'shape' && !this.includes(path));
-    }
-}
-
 ;// CONCATENATED MODULE: ./src/repository/url.ts
 
 
@@ -15385,6 +15485,8 @@ class Credentials {
     /** Git repeats an extra header at whichever host a redirect names, so one is only followed without it. */
     followsRedirects = false;
     sshCommand;
+    /** The repository itself is reached over SSH, so SSH URLs are not turned into HTTPS ones. */
+    usesSsh = false;
     constructor(options) {
         this.options = options;
         secretForms(options).forEach(registerSecret);
@@ -15424,7 +15526,7 @@ class Credentials {
         return changed;
     }
     /** The config that authenticates. `url` is the repository about to be reached. */
-    config(url) {
+    config(url, shellToken = '"$WORKTREE_ACTION_TOKEN"') {
         const { token, tokenUser, serverUrl, sshKey } = this.options;
         const { origin, hostname } = new URL(serverUrl);
         const entries = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : [];
@@ -15442,11 +15544,22 @@ class Credentials {
         }
         entries.push([`credential.${origin}.helper`, '']);
         if (this.followsRedirects) {
-            const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} "$WORKTREE_ACTION_TOKEN"`;
+            const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} ${shellToken}`;
             entries.push([`credential.${origin}.helper`, `!f() { ${answer}; }; f`]);
         }
-        const sshPrefixes = sshKey ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`];
+        const sshPrefixes = sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`];
         return [...entries, ...sshPrefixes.map((prefix) => [`url.${serverUrl}/.insteadOf`, prefix])];
+    }
+    /** Config that works without this process, for as long as `folder` exists. */
+    async persistIn(folder, url) {
+        const lasting = new Credentials(this.options);
+        lasting.followsRedirects = this.followsRedirects;
+        lasting.usesSsh = this.usesSsh;
+        await lasting.prepare(() => folder);
+        const tokenFile = external_node_path_default().join(folder, 'token');
+        if (this.followsRedirects)
+            external_node_fs_default().writeFileSync(tokenFile, this.options.token ?? '', { mode: 0o600 });
+        return lasting.config(url, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`);
     }
     /** Everything that a git command needs to reach `url`. */
     gitSettings(url) {
@@ -15545,8 +15658,11 @@ function jobList(job, name) {
         add(lines) {
             const known = read();
             const fresh = lines.filter((line) => !known.includes(line));
-            if (file && fresh.length > 0)
-                external_node_fs_default().appendFileSync(file, `${fresh.join('\n')}\n`);
+            if (!file || fresh.length === 0)
+                return;
+            // A step may have emptied the temp folder.
+            makeFolder(external_node_path_default().dirname(file));
+            external_node_fs_default().appendFileSync(file, `${fresh.join('\n')}\n`);
         },
     };
 }
@@ -15671,6 +15787,149 @@ function endLike({ code, signal }) {
     process.kill(process.pid, signal);
 }
 
+;// CONCATENATED MODULE: ./src/worktree/registry.ts
+
+
+
+
+
+
+
+/** The reason with which git locks a worktree while adding it. */
+const INITIALIZING = 'initializing';
+function adminRoot(repository) {
+    return external_node_path_default().join(repository.commonDir, 'worktrees');
+}
+function isMain(worktree) {
+    return worktree.id === '';
+}
+/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
+function readWorktree(repository, id) {
+    const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
+    const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
+    if (link === undefined && !lstat(adminDir)?.isDirectory())
+        return undefined;
+    const folder = id
+        ? link
+            ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link))
+            : ''
+        : (repository.mainWorktree ?? adminDir);
+    const owner = readOwner(adminDir);
+    const lock = id ? readText(external_node_path_default().join(adminDir, 'locked'))?.trim() : undefined;
+    return {
+        repository,
+        id,
+        adminDir,
+        path: folder,
+        name: owner?.name ?? (external_node_path_default().basename(folder) || id),
+        lock,
+        owner,
+    };
+}
+/** The main worktree (or the bare repository) first, then the others by path. */
+function readWorktrees(repository) {
+    const linked = listFolder(adminRoot(repository)).flatMap((id) => readWorktree(repository, id) ?? []);
+    return [
+        readWorktree(repository, ''),
+        ...linked.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path))),
+    ];
+}
+function isBare(worktree) {
+    return isMain(worktree) && worktree.repository.mainWorktree === undefined;
+}
+/**
+ * `present`: the folder is provably this worktree. `missing`: nothing is there, or another worktree
+ * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
+ */
+function presenceOf(worktree) {
+    if (isMain(worktree))
+        return isBare(worktree) ? 'missing' : 'present';
+    try {
+        const stats = worktree.path ? lstat(worktree.path) : undefined;
+        if (!stats)
+            return 'missing';
+        if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path))
+            return 'unproven';
+        const target = readGitFile(worktree.path);
+        if (target)
+            return samePath(target, worktree.adminDir) ? 'present' : external_node_fs_default().existsSync(target) ? 'missing' : 'unproven';
+        // A job may delete the `.git` file of a folder that we made.
+        const link = lstat(external_node_path_default().join(worktree.path, '.git'));
+        const isOurFolder = worktree.owner?.site.folder !== undefined &&
+            worktree.owner.site.folder === folderIdentity(worktree.path);
+        if (isOurFolder && (!link || link.size === 0))
+            return 'present';
+        return listFolder(worktree.path).length === 0 ? 'missing' : 'unproven';
+    }
+    catch (error) {
+        if (hasCode(error, 'EACCES', 'EPERM', 'ELOOP'))
+            return 'unproven';
+        throw error;
+    }
+}
+/** True for a lock that outlasts the job: one made by `lock` or by git. */
+function hasLastingLock(worktree) {
+    if (worktree.lock === undefined)
+        return false;
+    if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing')
+        return false;
+    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.adminDir, 'locked'))?.mtimeMs;
+}
+function describeLock(worktree) {
+    return worktree.lock ? `locked (${worktree.lock})` : 'locked';
+}
+/**
+ * Runs `work` on the worktree as it is once no other run of ours is at work on it. Gives undefined
+ * if it is gone by then. Other worktrees are not held up.
+ */
+function withWorktree(worktree, work, timeoutSeconds) {
+    const { repository, id } = worktree;
+    const run = () => {
+        const current = readWorktree(repository, id);
+        return current && work(current);
+    };
+    return repository.lock(`worktree-${id}`, run, timeoutSeconds);
+}
+
+;// CONCATENATED MODULE: ./src/guard/locks.ts
+
+
+
+
+const POLL_MS = 10;
+/** Git deletes a worktree's files before its entry, and gives no sign between the two. */
+const REMOVE_HOLD_MS = 1000;
+/** Tells when the command is past what jobs share, and is only filling or deleting files. */
+function pastBookkeeping(repository, { command, args }) {
+    const action = command === 'worktree' ? operands(args)[0] : command;
+    if (action === 'add') {
+        const before = new Set(listFolder(adminRoot(repository)));
+        const isWhole = (id) => ['HEAD', 'commondir'].every((name) => /[^0\s]/.test(readText(external_node_path_default().join(adminRoot(repository), id, name)) ?? ''));
+        return () => listFolder(adminRoot(repository)).some((id) => !before.has(id) && isWhole(id));
+    }
+    if (action === 'pull') {
+        const mergeStarted = () => lstat(external_node_path_default().join(repository.layout.gitDir, 'ORIG_HEAD'))?.mtimeMs;
+        const before = mergeStarted();
+        return () => mergeStarted() !== before;
+    }
+    const started = Date.now();
+    return () => action === 'remove' && Date.now() - started > REMOVE_HOLD_MS;
+}
+/** Runs the user's `git fetch`, `pull` or `worktree` under the locks that our own commands take. */
+async function underLocks(repository, invocation, runGit) {
+    const start = async () => {
+        const isPast = pastBookkeeping(repository, invocation);
+        const ending = runGit();
+        let poll;
+        const past = new Promise((resolve) => (poll = setInterval(() => isPast() && resolve(), POLL_MS)));
+        await Promise.race([ending, past]).finally(() => clearInterval(poll));
+        return { ending };
+    };
+    // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
+    const held = await repository.lock('fetch', () => invocation.command === 'worktree' ? repository.lock('bookkeeping', start) : start());
+    return held.ending;
+}
+
 ;// CONCATENATED MODULE: ./src/guard/risks.ts
 
 
@@ -15696,7 +15955,12 @@ async function withRemoteBranches(invocation, names) {
     ]);
     return [...names, ...guesses.split('\n').filter(Boolean).slice(0, MAX_REVISIONS)];
 }
-async function cleaned(invocation, { layout, cwd }) {
+function fromTop({ layout, cwd }, file) {
+    return external_node_path_default().posix
+        .join(toBytePath(withSlashes(external_node_path_default().relative(layout.workTree ?? cwd, cwd))), file)
+        .replace(/\/$/, '');
+}
+async function cleaned(invocation, setting) {
     const end = invocation.args.includes('--') ? invocation.args.indexOf('--') : invocation.args.length;
     // A dry run lists nothing when quiet, and asks when interactive.
     const audible = (arg) => {
@@ -15709,8 +15973,7 @@ async function cleaned(invocation, { layout, cwd }) {
     };
     const args = [...invocation.args.slice(0, end).flatMap(audible), ...invocation.args.slice(end)];
     const listing = await ask(invocation, ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...args]);
-    const prefix = Buffer.from(withSlashes(external_node_path_default().relative(layout.workTree ?? cwd, cwd))).toString('latin1');
-    return [...listing.matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => external_node_path_default().posix.join(prefix, cUnquote(name) ?? name).replace(/\/$/, ''));
+    return [...listing.matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => fromTop(setting, cUnquote(name) ?? name));
 }
 function reflogRisk(names) {
     if (names === 'all')
@@ -15734,6 +15997,7 @@ async function riskOf(invocation, setting) {
         case 'checkout':
         case 'restore':
         case 'reset':
+        case 'read-tree':
         case 'rm':
             return overwrite(command === 'rm' ? [] : await withRemoteBranches(invocation, revisionsIn(invocation)));
         case 'switch': {
@@ -15748,9 +16012,13 @@ async function riskOf(invocation, setting) {
         case 'rebase':
         case 'cherry-pick':
         case 'revert': {
+            if (!hasOption(args, '', '--ab', '--sk'))
+                return { incoming: [...revisionsIn(invocation), '@{upstream}'] };
             const starts = ['rebase-merge/orig-head', 'rebase-apply/orig-head', 'sequencer/head'].flatMap((file) => readLines(external_node_path_default().join(setting.layout.gitDir, file)));
             return overwrite([...starts, 'ORIG_HEAD']);
         }
+        case 'mv':
+            return { ...overwrite([]), cleaned: operands(args).map((file) => fromTop(setting, toBytePath(file))) };
         case 'clean':
             return hasOption(args, '', '--dry') ? {} : { cleaned: await cleaned(invocation, setting) };
         case 'config': {
@@ -15851,6 +16119,13 @@ const LEFT_OUT_REASONS = {
     unreadable: 'could not be read',
     special: 'not a regular file',
 };
+/** A few of them, for a line in a log. */
+function describeLeftOut(leftOut) {
+    const listed = leftOut
+        .slice(0, 20)
+        .map(({ path, reason }) => `${pathToText(path)} (${LEFT_OUT_REASONS[reason]})`);
+    return (listed.join(', ') + (leftOut.length > listed.length ? `, and ${leftOut.length - listed.length} more` : ''));
+}
 const NO_COMMITS = { count: 0, listed: [], tips: [], boundary: [] };
 function emptyState() {
     return { files: [], index: [], flags: [], gitFiles: [], nested: [] };
@@ -15866,7 +16141,7 @@ function countFiles(state) {
 /** The blobs of the outer repository that restoring needs. */
 function blobsOf(state) {
     const blobs = new Set();
-    const add = ({ mode, oid }) => void (mode !== 0 && mode !== GITLINK && blobs.add(oid));
+    const add = ({ mode, oid }) => void (isBlob(mode) && blobs.add(oid));
     state.index.forEach(add);
     state.committed?.forEach(add);
     for (const [part] of withNested(state)) {
@@ -15914,6 +16189,7 @@ function checkState(state) {
     for (const entry of [...state.flags, ...state.gitFiles, ...state.nested])
         checkPath(entry);
     expect(state.gitFiles.every(({ oid }) => isId(oid)) && state.flags.every(({ flag }) => FLAGS.includes(flag)), 'an entry');
+    expect(state.sparse?.lines.every((line) => typeof line === 'string') ?? true, 'a sparse pattern');
     for (const inner of state.nested) {
         const refsAreValid = Object.entries(inner.refs).every(([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid));
         expect(refsAreValid &&
@@ -16173,6 +16449,84 @@ class Capture {
     }
 }
 
+;// CONCATENATED MODULE: ./src/backup/changes.ts
+
+function statusOf({ mode, oid, oldMode, oldOid }) {
+    if (mode === 0)
+        return 'deleted';
+    if (oldMode === 0)
+        return 'added';
+    if ((mode === SYMLINK) !== (oldMode === SYMLINK))
+        return 'type';
+    return oid === oldOid && gitMode(mode) !== gitMode(oldMode) ? 'mode' : 'modified';
+}
+/** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
+function netChanges({ files, index }) {
+    const byPath = new Map();
+    for (const { stage, ...change } of index) {
+        byPath.set(change.path, {
+            ...change,
+            size: 0,
+            staged: stage === 0,
+            status: stage === 0 ? statusOf(change) : 'conflict',
+        });
+    }
+    for (const file of files) {
+        const staged = byPath.get(file.path);
+        if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode)
+            continue;
+        const { oldMode, oldOid } = staged ?? file;
+        const { path, mode, oid, size } = file;
+        const change = {
+            path,
+            mode,
+            oid,
+            size,
+            oldMode,
+            oldOid,
+            staged: staged?.staged ?? false,
+            status: 'conflict',
+        };
+        if (staged?.status !== 'conflict')
+            change.status = statusOf(change);
+        byPath.set(path, change);
+    }
+    return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+}
+/** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
+async function committedChanges(git, base, head) {
+    const from = base ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']));
+    const changes = [];
+    let header;
+    await git.each(['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--no-renames', from, head], '\0', (record) => {
+        if (!header)
+            return void (header = record.slice(1).split(' '));
+        const [oldMode = '', mode = '', oldOid = '', oid = ''] = header;
+        const change = {
+            path: record,
+            mode: parseInt(mode, 8),
+            oid,
+            oldMode: parseInt(oldMode, 8),
+            oldOid,
+            size: 0,
+        };
+        if (change.mode !== GITLINK && change.oldMode !== GITLINK)
+            changes.push(change);
+        header = undefined;
+    });
+    const objects = await describeObjects(git, changes.filter(({ mode }) => mode !== 0).map((change) => change.oid));
+    return changes.map((change) => ({ ...change, size: objects.get(change.oid)?.size ?? 0 }));
+}
+/** `later` laid over `earlier`: each path from its first old version to its last new one. */
+function combined(earlier, later) {
+    const byPath = new Map(earlier.map((change) => [change.path, change]));
+    for (const change of later) {
+        const { oldMode, oldOid } = byPath.get(change.path) ?? change;
+        byPath.set(change.path, { ...change, oldMode, oldOid });
+    }
+    return [...byPath.values()];
+}
+
 ;// CONCATENATED MODULE: ./src/system/walk.ts
 
 
@@ -16198,6 +16552,10 @@ class Folder {
     }
     stat(path) {
         return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined;
+    }
+    /** False also where we may not look. */
+    has(path) {
+        return external_node_fs_default().existsSync(this.at(path)) && this.stat(path) !== undefined;
     }
     /** Creates the folder `path`, replacing any file or link in the way. */
     make(path) {
@@ -16315,10 +16673,70 @@ async function findCommits(git, tips, safe) {
     commits.boundary.sort((a, b) => Number(b === safe.commits[0]) - Number(a === safe.commits[0]));
     return commits;
 }
+/** Selects these commits, as input for `git rev-list --stdin`. */
+function ownHistory({ tips, boundary }) {
+    return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)]);
+}
 
-;// CONCATENATED MODULE: external "node:stream/promises"
-const external_node_stream_promises_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/promises");
+;// CONCATENATED MODULE: ./src/backup/nested-history.ts
+
+
+
+
+
+
+
+/* What of a nested repository's history goes into its pack. */
+/** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
+async function findNestedCommits(git, gitDir, head, isSubmodule) {
+    const refs = await readRefs(git, ['refs/heads/', 'refs/stash', 'refs/notes/']);
+    const tagged = isSubmodule ? [] : await git.lines(['rev-list', '--no-walk', '--tags']);
+    const stashes = refs.has('refs/stash')
+        ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
+        : [];
+    const tips = [
+        ...(head ? [head] : []),
+        ...refs.values(),
+        ...tagged,
+        ...stashes,
+        ...operationCommits(gitDir),
+        ...(await privateTips(git, gitDir)),
+    ];
+    const cuts = readLines(external_node_path_default().join(commonDirOf(gitDir), 'shallow'));
+    return findCommits(git, tips, { commits: cuts, refs: ['--remotes', '--glob=refs/worktree-action/*'] });
+}
+async function planPack(git, { head, index }, commits) {
+    const own = new Set(await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }));
+    const shallow = [...new Set([...commits.boundary, ...(head && !own.has(head) ? [head] : [])])];
+    const refs = {};
+    const named = new Set([head]);
+    for (const line of await git.lines([
+        'for-each-ref',
+        '--format=%(refname) %(objectname) %(*objectname) %(symref)',
+    ])) {
+        const [name = '', oid = '', peeled, target] = line.split(' ');
+        if (target || !(own.has(peeled || oid) || shallow.includes(peeled || oid)))
+            continue;
+        refs[name] = oid;
+        named.add(peeled || oid);
+    }
+    for (const tip of commits.tips)
+        if (!named.has(tip))
+            refs[`refs/restored/${tip}`] = tip;
+    const staged = index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
+    return {
+        shallow,
+        refs,
+        roots: [...new Set([...commits.tips, ...shallow, ...Object.values(refs), ...staged])],
+    };
+}
+/** The plan as `git pack-objects --revs` reads it. */
+function packInput({ shallow, roots }) {
+    return linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...roots]);
+}
+
 ;// CONCATENATED MODULE: ./src/repository/lfs.ts
+
 
 
 function lfsFilter(enabled) {
@@ -16353,17 +16771,23 @@ async function installLfs(git, gitDir) {
         .run(['lfs', 'install', '--local'], { accept: [2] });
 }
 /** Downloads a commit's LFS objects under a lock, so that jobs which want the same ones fetch them once. */
-function fetchLfsObjects(repository, remote, commits) {
-    const args = ['lfs', 'fetch', remote.target, ...new Set(commits)];
-    return repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)));
+async function fetchLfsObjects(repository, remote, commits) {
+    // A `.lfsconfig` can name another server, and git-lfs reads it only during the checkout.
+    const answers = await repository.git.lines(['cat-file', '--batch-check'], {
+        input: linesOf(commits.map((commit) => `${commit}:.lfsconfig`)),
+    });
+    const plain = new Set(commits.filter((_, position) => answers[position]?.endsWith(' missing')));
+    if (plain.size === 0)
+        return;
+    const args = ['lfs', 'fetch', remote.target, ...plain];
+    await repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)));
 }
 
 ;// CONCATENATED MODULE: ./src/backup/hidden-changes.ts
 
 
-/* Files that a backup must look at although `git status` does not list them as changed. */
-/** The files on disk that checking out any of `commits` would overwrite or delete to make room. */
-async function filesInTheWay(git, folder, head, commits) {
+/** The files on disk that would be overwritten, or deleted to make room. */
+async function filesInTheWay(git, folder, head, { commits, paths = [] }) {
     const found = new Set();
     const visit = (path) => {
         const blocker = [path, ...ancestorsOf(path)].find((candidate) => folder.stat(candidate));
@@ -16374,6 +16798,7 @@ async function filesInTheWay(git, folder, head, commits) {
         else if (blocker === path)
             folder.walk(path, (inner, stats) => stats.isDirectory() ? !inner.endsWith('/.git') : void found.add(inner));
     };
+    paths.forEach(visit);
     for (const commit of commits.filter((candidate) => candidate !== head)) {
         const args = head ? ['diff-tree', '--no-renames', '--diff-filter=A', head] : ['ls-tree', '--full-tree'];
         await git.each([...args, '-r', '-z', '--name-only', commit], '\0', visit);
@@ -16398,18 +16823,21 @@ async function oddLineEndings(git, config) {
     });
     return odd;
 }
-/** The paths that a configured filter other than LFS handles. Any of them may be an encryption. */
-async function filteredPaths(git, config, paths) {
-    const drivers = new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')]);
-    drivers.delete('lfs');
+/** The filters that this repository can run. Any but LFS may be an encryption. */
+function filterDrivers(config) {
+    const drivers = [...new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])];
+    return { lfs: drivers.filter((name) => name === 'lfs'), others: drivers.filter((name) => name !== 'lfs') };
+}
+/** Those of `paths` that one of these filters handles. */
+async function filteredPaths(git, drivers, paths) {
     const filtered = new Set();
-    if (drivers.size === 0 || paths.length === 0)
+    if (drivers.length === 0 || paths.length === 0)
         return filtered;
     let triple = [];
     const visit = (field) => {
         if (triple.push(field) < 3)
             return;
-        if (drivers.has(field))
+        if (drivers.includes(field))
             filtered.add(triple[0] ?? '');
         triple = [];
     };
@@ -16418,6 +16846,7 @@ async function filteredPaths(git, config, paths) {
 }
 
 ;// CONCATENATED MODULE: ./src/backup/status.ts
+
 
 
 
@@ -16466,9 +16895,11 @@ function addIndexRecord(status, unchecked, record) {
     status.hasAttributes ||= record.endsWith('.gitattributes');
     const tag = record[0] ?? '';
     const isSubmodule = record.startsWith('160000', 2);
+    const path = record.slice(record.indexOf('\t') + 1);
+    for (let folder = parentOf(path); folder && !status.folders.has(folder); folder = parentOf(folder))
+        status.folders.add(folder);
     if (tag === 'H' && !isSubmodule)
         return;
-    const path = record.slice(record.indexOf('\t') + 1);
     const [, mode, oldOid = ''] = record.split(' ');
     if (isSubmodule && status.submodules.at(-1) !== path)
         status.submodules.push(path);
@@ -16486,6 +16917,7 @@ async function scan(git, zero, hasIndex) {
         flags: [],
         ignored: [],
         submodules: [],
+        folders: new Set(),
         unreadable: [],
         hasAttributes: false,
         hasIndex,
@@ -16493,6 +16925,8 @@ async function scan(git, zero, hasIndex) {
     const unchecked = new Map();
     // Settings that trade accuracy for speed must not hide an edit.
     const thorough = git.with({
+        // An ignore file that a partial clone lacks then only means that more is saved.
+        env: { GIT_NO_LAZY_FETCH: '1' },
         config: [
             ['core.untrackedCache', 'false'],
             ['core.trustctime', 'true'],
@@ -16594,6 +17028,8 @@ async function readIndexChanges(git, head, zero) {
 
 
 
+
+
 /** Finds what differs from HEAD in one repository, and copies it. */
 class Snapshot {
     repository;
@@ -16630,8 +17066,8 @@ class Snapshot {
         await this.widenAndNarrow(folder, status);
         await this.saveFiles(folder, status, status.suspects);
         await this.saveIndex(status.index);
-        if (state.files.length + state.index.length > 0 && !this.options.select)
-            await this.saveLineEndings(folder, status);
+        if (status.flags.some(({ flag }) => flag === 'skip-worktree'))
+            state.sparse = await this.sparsePatterns();
         const absent = ({ path: file }) => !folder.stat(file);
         state.flags = status.flags.map((entry) => entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry);
         if (!this.options.select)
@@ -16642,7 +17078,7 @@ class Snapshot {
     /** Adds the ignored files that policy wants and the files that git cannot see, then applies `select`. */
     async widenAndNarrow(folder, status) {
         const { suspects } = status;
-        const { incoming = [], select } = this.options;
+        const { incoming = { commits: [] }, select } = this.options;
         const { policy } = this.capture;
         const { prefix, zero } = this.tree;
         const addUntracked = (file) => void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }));
@@ -16665,6 +17101,9 @@ class Snapshot {
             if (!suspects.has(entry) && isSelected(entry.replace(/\/$/, ''), false))
                 this.capture.leaveOut(prefix + entry, 'ignored');
         }
+        // Git says nothing of a repository that was made inside a tracked folder.
+        if (!select)
+            this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)));
         for (const submodule of status.submodules) {
             if (folder.stat(`${submodule}/.git`)) {
                 if (select?.(submodule, 'submodule') ?? true)
@@ -16685,7 +17124,7 @@ class Snapshot {
         const { capture, tree } = this;
         const checksFilters = capture.policy.options.inCi;
         const filtered = checksFilters
-            ? await filteredPaths(this.git, tree.config, [...suspects.keys()])
+            ? await filteredPaths(this.git, filterDrivers(tree.config).others, [...suspects.keys()])
             : undefined;
         const skipped = new Set(status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path));
         for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
@@ -16725,21 +17164,42 @@ class Snapshot {
     async saveIndex(changes) {
         this.state.index = await permittedEntries(this.git, this.capture, changes, this.tree.prefix);
     }
-    /** Git calls a file unchanged when only line endings that it converts differ. A restore must not. */
-    async saveLineEndings(folder, status) {
-        if (!status.hasAttributes && !convertsLineEndings(this.tree.config))
+    /**
+     * Git calls a file unchanged when its line endings or a filter hide the difference, and keeps
+     * only a pointer of a committed LFS file. This reads every file, so it is for real backups only.
+     */
+    async saveConvertedFiles(status, committed) {
+        const { git, tree } = this;
+        if (!tree.workTree || (!status.hasAttributes && !convertsLineEndings(tree.config)))
             return;
-        const odd = new Set((await oddLineEndings(this.git, this.tree.config)).filter((file) => !status.suspects.has(file)));
-        if (odd.size === 0)
-            return;
+        const saved = new Set(this.state.files.map((change) => change.path));
         const suspects = new Map();
-        await this.git.each(['ls-files', '--stage', '-z'], '\0', (record) => {
+        await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
             const file = record.slice(record.indexOf('\t') + 1);
-            const [mode = '', oldOid = ''] = record.split(' ', 2);
-            if (odd.has(file))
+            const [tag, mode = '', oldOid = ''] = record.split(' ', 3);
+            if (tag !== 'M' && !saved.has(file))
                 suspects.set(file, { oldMode: parseInt(mode, 8), oldOid, tracked: true });
         });
-        await this.saveFiles(folder, status, suspects);
+        const { lfs, others } = filterDrivers(tree.config);
+        const odd = new Set(await oddLineEndings(git, tree.config));
+        const filtered = new Set([
+            ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
+            ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
+        ]);
+        for (const [file, suspect] of suspects) {
+            if (filtered.has(file) && !odd.has(file))
+                suspect.unchecked = true;
+            else if (!odd.has(file))
+                suspects.delete(file);
+        }
+        await this.saveFiles(new Folder(tree.workTree), status, suspects);
+    }
+    async sparsePatterns() {
+        const lines = readLines(external_node_path_default().join(this.tree.gitDir, 'info', 'sparse-checkout'));
+        const config = lines.length > 0 ? await Config.read(this.git) : undefined;
+        return config?.isTrue('core.sparsecheckout')
+            ? { cone: config.isTrue('core.sparsecheckoutcone'), lines }
+            : undefined;
     }
     async saveOperation() {
         const folder = new Folder(this.tree.gitDir);
@@ -16754,7 +17214,7 @@ class Snapshot {
 /** The staged entries that policy lets a backup keep. */
 async function permittedEntries(git, capture, changes, prefix = '') {
     const { policy } = capture;
-    const blobs = changes.filter(({ mode }) => mode !== 0 && mode !== GITLINK).map((change) => change.oid);
+    const blobs = changes.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
     const findings = policy.options.inCi
         ? await scanObjects(git, new Set(blobs), policy.options.secrets)
         : undefined;
@@ -16785,8 +17245,9 @@ async function permittedEntries(git, capture, changes, prefix = '') {
 
 
 
-
-/** Submodule repositories below a git folder, by their name. */
+/** Where a restore puts the repository of a submodule that was not checked out. */
+const UNUSED_MODULES = '.restored-modules';
+/** Submodule repositories below a git folder. */
 function moduleDirs(folder) {
     return listFolder(folder)
         .map((name) => external_node_path_default().join(folder, name))
@@ -16797,7 +17258,7 @@ class NestedSnapshots {
     repository;
     capture;
     outermost;
-    /** Worktrees of repositories that live elsewhere. They are not ours to save or destroy. */
+    /** Other worktrees that lie inside. They are not ours to save or destroy. */
     foreignWorktrees = [];
     visited = new Set();
     constructor(repository, capture, outermost) {
@@ -16806,126 +17267,130 @@ class NestedSnapshots {
         this.outermost = outermost;
     }
     async save(outer, survey, options) {
-        const add = (nested) => void (nested && survey.state.nested.push(nested));
-        for (const file of survey.repositories) {
+        for (const file of new Set(survey.repositories)) {
             const workTree = external_node_path_default().join(outer.workTree ?? '', fromBytePath(file));
             const layout = repositoryAt(workTree);
-            const ownsCommonDir = layout &&
-                [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) => isInside(layout.commonDir, top));
-            if (this.capture.policy.byName(`${outer.prefix}${file}/`, { tracked: true }))
-                this.capture.leaveOut(`${outer.prefix}${file}/`, 'excluded');
-            else if (!layout)
-                await this.saveAsPlainFiles(outer, survey.state, file);
-            else if (layout.gitDir !== layout.commonDir && !ownsCommonDir)
+            const name = `${outer.prefix}${file}/`;
+            if (layout && this.isForeign(layout))
                 this.foreignWorktrees.push(workTree);
+            else if (this.capture.policy.byName(name, { tracked: true }))
+                this.capture.leaveOut(name, 'excluded');
+            else if (layout)
+                await this.saveOne(outer, survey, file, layout.gitDir, workTree);
             else
-                add(await this.saveRepository(outer, survey, file, layout.gitDir, workTree));
+                await this.saveAsPlainFiles(outer, survey, file, 'unreadable');
         }
         if (!options.withUnusedModules)
             return;
         // A submodule that is not checked out still has its commits in the git folder.
         const modules = external_node_path_default().join(outer.gitDir, 'modules');
         for (const gitDir of moduleDirs(modules).filter((candidate) => !this.visited.has(candidate))) {
-            add(await this.saveRepository(outer, survey, toBytePath(withSlashes(external_node_path_default().relative(modules, gitDir))), gitDir));
+            await this.saveOne(outer, survey, `${UNUSED_MODULES}/${toBytePath(withSlashes(external_node_path_default().relative(modules, gitDir)))}`, gitDir);
         }
     }
-    /** For a folder whose `.git` leads nowhere. */
-    async saveAsPlainFiles(outer, state, top) {
+    isForeign({ gitDir, commonDir }) {
+        const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) => isInside(commonDir, top));
+        return gitDir !== commonDir && (commonDir === this.repository.commonDir || !diesWithUs);
+    }
+    async saveOne(outer, survey, file, gitDir, workTree) {
+        this.visited.add(gitDir);
+        // A damaged repository must not cost the rest of the worktree its backup. It is moved aside, not deleted.
+        const outcome = await this.saveRepository(outer, survey, file, gitDir, workTree).catch((error) => {
+            if (!(error instanceof GitError) || !workTree)
+                throw error;
+            return { filesOnly: 'unreadable' };
+        });
+        if (outcome && 'filesOnly' in outcome)
+            await this.saveAsPlainFiles(outer, survey, file, outcome.filesOnly);
+        else if (outcome)
+            survey.state.nested.push(outcome);
+    }
+    async saveAsPlainFiles(outer, { state }, top, reason) {
         const folder = new Folder(outer.workTree ?? '');
+        const known = new Set(state.files.map((change) => change.path));
         const files = [];
+        if (reason && folder.stat(`${top}/.git`)?.isFile() !== true)
+            this.capture.leaveOut(`${outer.prefix}${top}/.git/`, reason);
+        if (!folder.isRealFolder(top))
+            return;
         folder.walk(top, (file, stats) => {
             if (!/\/\.git$/i.test(file))
-                return stats.isDirectory() || void files.push([file, stats]);
-            if (stats.isDirectory())
+                return stats.isDirectory() || void (known.has(file) || files.push([file, stats]));
+            if (stats.isDirectory() && file !== `${top}/.git`)
                 this.capture.leaveOut(`${outer.prefix}${file}/`, 'unreadable');
             return false;
         });
         for (const [file, stats] of files) {
             const name = outer.prefix + file;
-            const reason = this.capture.policy.byName(name, { tracked: false });
-            const saved = reason
-                ? this.capture.leaveOut(name, reason)
+            const refusal = this.capture.policy.byName(name, { tracked: false });
+            const saved = refusal
+                ? this.capture.leaveOut(name, refusal)
                 : await this.capture.file(folder.at(file), stats, name);
             if (saved)
                 state.files.push({ path: file, ...saved, oldMode: 0, oldOid: outer.zero });
         }
     }
     async saveRepository(outer, around, file, gitDir, workTree) {
-        this.visited.add(gitDir);
         const config = await Config.read(this.repository.git.at(gitDir, workTree ?? gitDir));
-        const hash = config.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1';
-        const tree = { gitDir, workTree, config, zero: zeroOid(hash), prefix: `${outer.prefix}${file}/` };
+        const tree = {
+            gitDir,
+            workTree,
+            config,
+            zero: zeroOid(config.hash),
+            prefix: `${outer.prefix}${file}/`,
+        };
         const survey = await new Snapshot(this.repository, this.capture, tree).take();
         await this.save(tree, survey, { withUnusedModules: true });
         const { git, state } = survey;
-        const refs = await readRefs(git, ['refs/heads/', 'refs/stash']);
-        const stashes = refs.has('refs/stash')
-            ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
-            : [];
-        const tips = [
-            ...(state.head ? [state.head] : []),
-            ...refs.values(),
-            ...stashes,
-            ...operationCommits(gitDir),
-            ...(await privateTips(git, gitDir)),
-        ];
-        const cuts = readLines(external_node_path_default().join(commonDirOf(gitDir), 'shallow'));
-        const commits = await findCommits(git, tips, {
-            commits: cuts,
-            refs: ['--remotes', '--glob=refs/worktree-action/*'],
-        });
+        const isSubmodule = !workTree || around.status?.submodules.includes(file) === true;
+        const commits = await findNestedCommits(git, gitDir, state.head, isSubmodule);
         const hasOwnWork = commits.count + state.files.length + state.index.length + state.nested.length > 0;
-        const isSubmodule = !workTree || around.status?.submodules.includes(file);
-        if (!hasOwnWork && isSubmodule && !(await this.hasMoved(around, file, state.head, workTree)))
+        if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await this.recordedCommit(around, file))))
             return undefined;
-        // The commits that its own were built on are saved without their history, as in a shallow clone.
-        const isOwn = new Set(await git.lines(['rev-list', '--stdin'], {
-            input: linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]),
-        }));
-        const shallow = [
-            ...new Set([...commits.boundary, ...(state.head && !isOwn.has(state.head) ? [state.head] : [])]),
-        ];
-        const staged = state.index
-            .filter(({ mode }) => mode !== 0 && mode !== GITLINK)
-            .map((change) => change.oid);
-        const pack = await this.savePack(git, linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...commits.tips, ...shallow, ...staged]), tree.prefix, hasOwnWork);
+        // Packing a partial clone would download what it left out.
+        if (config.isPartial && commits.count === 0 && workTree)
+            return { filesOnly: undefined };
+        const plan = await planPack(git, state, commits);
+        const finding = await this.scan(git, plan, tree.prefix);
+        if (finding === 'job-secret' && this.capture.policy.options.inCi)
+            return { filesOnly: 'secret' };
+        const pack = await this.savePack(git, plan, tree.prefix, hasOwnWork);
         if (!pack)
             return undefined;
-        const { secrets, inCi } = this.capture.policy.options;
-        const ownHistory = linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]);
-        const holdsSecret = (await historyHoldsSecret(git, ownHistory, secrets)) ||
-            (!inCi && (await scanObjects(git, staged, secrets)).size > 0);
-        for (const [name, oid] of await readRefs(git, ['refs/tags/']))
-            refs.set(name, oid);
-        const kept = [...refs].filter(([, oid]) => isOwn.has(oid) || shallow.includes(oid));
-        const unnamed = commits.tips.filter((tip) => tip !== state.head && !kept.some(([, oid]) => oid === tip));
-        const named = Object.fromEntries([
-            ...kept,
-            ...unnamed.map((tip) => [`refs/restored/${tip}`, tip]),
-        ]);
-        return { ...state, path: file, hash, pack, refs: named, shallow, commitCount: commits.count, holdsSecret };
+        const remotes = Object.fromEntries(config
+            .names('remote', 'url')
+            .map((name) => [name, withoutCredentials(config.get(`remote.${name}.url`) ?? '')]));
+        const { refs, shallow } = plan;
+        return {
+            ...state,
+            path: file,
+            hash: config.hash,
+            pack,
+            refs,
+            remotes,
+            shallow,
+            commitCount: commits.count,
+            holdsSecret: finding !== undefined,
+        };
     }
-    /** True for a submodule that is not at the commit which the index records. */
-    async hasMoved(around, file, head, workTree) {
-        return (workTree !== undefined &&
-            head !==
-                (await around.git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], {
-                    accept: [1, 128],
-                })));
+    recordedCommit({ git }, file) {
+        return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] });
     }
-    async savePack(git, revisions, name, hasOwnWork) {
+    /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */
+    async scan(git, { shallow, roots }, prefix) {
+        const { policy } = this.capture;
+        const boundary = this.repository.scratchPath();
+        external_node_fs_default().writeFileSync(boundary, linesOf(shallow));
+        const isExcluded = (file) => policy.excludes(prefix + file);
+        return scanHistory(git.with({ env: { GIT_SHALLOW_FILE: boundary } }), linesOf(roots), policy.options.secrets, isExcluded).finally(() => removeFile(boundary));
+    }
+    async savePack(git, plan, name, hasOwnWork) {
         const file = this.repository.scratchPath();
         try {
-            const child = git.start([
-                'pack-objects',
-                '--revs',
-                '--stdout',
-                '--quiet',
-                '--delta-base-offset',
-                '--threads=1',
-            ]);
-            child.stdin.end(revisions);
-            await Promise.all([(0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, external_node_fs_default().createWriteStream(file)), child.done]);
+            const args = ['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset', '--threads=1'];
+            await git
+                .with({ env: { GIT_TERMINAL_PROMPT: '0' } })
+                .pipe(args, external_node_fs_default().createWriteStream(file), { input: packInput(plan) });
             const { size } = external_node_fs_default().statSync(file);
             if (!hasOwnWork && size > this.capture.policy.options.maxSize)
                 return this.capture.leaveOut(name, 'too-large');
@@ -17106,7 +17571,7 @@ class ObjectWriter {
 
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
 function snapshotLines(state, zero) {
-    const blob = (mode, oid) => (mode === GITLINK || mode === 0 ? zero : oid);
+    const blob = (mode, oid) => (isBlob(mode) ? oid : zero);
     const line = (change) => ({
         path: change.path,
         oldOid: blob(change.oldMode, change.oldOid),
@@ -17180,11 +17645,16 @@ async function record(repository, writer, recording) {
 
 
 
+
 function treeOf(repository, { gitDir, workTree }) {
     return { gitDir, workTree, config: repository.config, zero: repository.zero, prefix: '' };
 }
 function distinct(leftOut) {
     return [...new Map(leftOut.map((entry) => [entry.path, entry])).values()];
+}
+/** An old backup may expire any day, so only a recent one stands in for a new one. */
+function isRecent(anchor) {
+    return Date.now() / 1000 - anchor.time < 86_400;
 }
 /** Commits are safe on the remote. In a worktree that a person made, a branch or tag is enough. */
 function safeCommits(repository, { base }) {
@@ -17192,14 +17662,15 @@ function safeCommits(repository, { base }) {
     return { commits: [...(base ? [base] : []), ...repository.shallowCommits()], refs };
 }
 /** Saves everything in a worktree that exists nowhere else. The same state is saved only once. */
-async function backUp(repository, subject, reason, context, options = {}) {
+async function backUp(repository, subject, reason, context, incoming) {
     const { gitDir, name } = subject;
     const writer = new ObjectWriter(repository);
     try {
         const capture = new Capture(writer, context.policy);
         const tree = treeOf(repository, subject);
         const isLinked = gitDir !== repository.commonDir;
-        const survey = await new Snapshot(repository, capture, tree, options).take();
+        const snapshot = new Snapshot(repository, capture, tree, { incoming });
+        const survey = await snapshot.take();
         const nested = new NestedSnapshots(repository, capture, tree);
         await nested.save(tree, survey, { withUnusedModules: isLinked });
         const { git, state, status } = survey;
@@ -17211,8 +17682,14 @@ async function backUp(repository, subject, reason, context, options = {}) {
             ...(isLinked ? await privateTips(git, gitDir) : []),
         ];
         const commits = await findCommits(git, tips, safeCommits(repository, subject));
+        const isEmpty = state.files.length + state.index.length + state.nested.length + commits.count === 0;
+        const committed = async () => commits.count > 0 && state.head
+            ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
+            : [];
+        if (status && !isEmpty)
+            await snapshot.saveConvertedFiles(status, committed);
         const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status };
-        if (state.files.length + state.index.length + state.nested.length + commits.count === 0)
+        if (isEmpty)
             return result;
         const marker = external_node_path_default().join(gitDir, 'worktree-action.last-backup');
         const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
@@ -17223,8 +17700,7 @@ async function backUp(repository, subject, reason, context, options = {}) {
         const earlier = lastFingerprint === fingerprint
             ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
             : undefined;
-        // An old backup may expire any day, so it stands in only for a day.
-        if (earlier && Date.now() / 1000 - earlier.time < 86_400)
+        if (earlier && isRecent(earlier))
             return { ...result, backup: { repository, anchor: earlier } };
         const content = {
             kind: 'snapshot',
@@ -17233,6 +17709,7 @@ async function backUp(repository, subject, reason, context, options = {}) {
             ...state,
             commits,
             leftOut: result.leftOut,
+            exclude: context.policy.options.exclude,
         };
         const saved = await record(repository, writer, {
             gitDir,
@@ -17249,13 +17726,15 @@ async function backUp(repository, subject, reason, context, options = {}) {
     }
 }
 /** Saves the commits that a branch alone holds, before it is moved to `newTip` or deleted. */
-async function backUpBranch(repository, branch, tip, newTip, context) {
+async function backUpBranch(repository, { branch, tip, newTip, reason }, context) {
     if (!context.policy.options.enabled)
         return undefined;
-    const commits = await findCommits(repository.git, [tip], safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null }));
-    if (commits.count === 0)
+    const safe = safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null });
+    // The job that made the commits has usually backed them up.
+    const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit);
+    const commits = await findCommits(repository.git, [tip], safe);
+    if ((await findCommits(repository.git, commits.tips, { commits: recent, refs: [] })).count === 0)
         return undefined;
-    const reason = newTip ? 'reset-branch' : 'prune';
     const content = {
         kind: 'snapshot',
         name: branch,
@@ -17274,110 +17753,6 @@ async function backUpBranch(repository, branch, tip, newTip, context) {
             origin: context.origin,
         })),
     };
-}
-
-;// CONCATENATED MODULE: ./src/worktree/registry.ts
-
-
-
-
-
-
-
-/** The reason with which git locks a worktree while adding it. */
-const INITIALIZING = 'initializing';
-function adminRoot(repository) {
-    return external_node_path_default().join(repository.commonDir, 'worktrees');
-}
-function isMain(worktree) {
-    return worktree.id === '';
-}
-/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
-function readWorktree(repository, id) {
-    const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
-    const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
-    if (link === undefined && !lstat(adminDir)?.isDirectory())
-        return undefined;
-    const folder = id
-        ? link
-            ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link))
-            : ''
-        : (repository.mainWorktree ?? adminDir);
-    const owner = readOwner(adminDir);
-    const lock = id ? readText(external_node_path_default().join(adminDir, 'locked'))?.trim() : undefined;
-    return {
-        repository,
-        id,
-        adminDir,
-        path: folder,
-        name: owner?.name ?? (external_node_path_default().basename(folder) || id),
-        lock,
-        owner,
-    };
-}
-/** The main worktree (or the bare repository) first, then the others by path. */
-function readWorktrees(repository) {
-    const linked = listFolder(adminRoot(repository)).flatMap((id) => readWorktree(repository, id) ?? []);
-    return [
-        readWorktree(repository, ''),
-        ...linked.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path))),
-    ];
-}
-function isBare(worktree) {
-    return isMain(worktree) && worktree.repository.mainWorktree === undefined;
-}
-/**
- * `present`: the folder is provably this worktree. `missing`: nothing is there, or another worktree
- * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
- */
-function presenceOf(worktree) {
-    if (isMain(worktree))
-        return isBare(worktree) ? 'missing' : 'present';
-    try {
-        const stats = worktree.path ? lstat(worktree.path) : undefined;
-        if (!stats)
-            return 'missing';
-        if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path))
-            return 'unproven';
-        const target = readGitFile(worktree.path);
-        if (target)
-            return samePath(target, worktree.adminDir) ? 'present' : external_node_fs_default().existsSync(target) ? 'missing' : 'unproven';
-        // A job may delete the `.git` file of a folder that we made.
-        const link = lstat(external_node_path_default().join(worktree.path, '.git'));
-        const isOurFolder = worktree.owner?.site.folder !== undefined &&
-            worktree.owner.site.folder === folderIdentity(worktree.path);
-        if (isOurFolder && (!link || link.size === 0))
-            return 'present';
-        return listFolder(worktree.path).length === 0 ? 'missing' : 'unproven';
-    }
-    catch (error) {
-        if (hasCode(error, 'EACCES', 'EPERM', 'ELOOP'))
-            return 'unproven';
-        throw error;
-    }
-}
-/** True for a lock that outlasts the job: one made by `lock` or by git. */
-function hasLastingLock(worktree) {
-    if (worktree.lock === undefined)
-        return false;
-    if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing')
-        return false;
-    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.adminDir, 'locked'))?.mtimeMs;
-}
-function describeLock(worktree) {
-    return worktree.lock ? `locked (${worktree.lock})` : 'locked';
-}
-/**
- * Runs `work` on the worktree as it is once no other run of ours is at work on it. Gives undefined
- * if it is gone by then. Other worktrees are not held up.
- */
-function withWorktree(worktree, work, timeoutSeconds) {
-    const { repository, id } = worktree;
-    const run = () => {
-        const current = readWorktree(repository, id);
-        return current && work(current);
-    };
-    return repository.lock(`worktree-${id}`, run, timeoutSeconds);
 }
 
 ;// CONCATENATED MODULE: ./src/guard/git-files.ts
@@ -17523,6 +17898,9 @@ class Watch {
                 commits: [...repository.shallowCommits()],
                 refs: ['--branches', '--remotes', '--tags'],
             });
+            const unsaved = this.leftOut.filter(({ path, reason }) => reason !== 'ignored' && !path.startsWith('.git/') && !folder.has(path));
+            if (unsaved.length > 0)
+                repository.log.warn(`Deleted without a backup: ${describeLeftOut(unsaved)}`);
             const isEmpty = worktree.files.length + index.lines.length + gitdir.lines.length + nested.length + commits.count === 0;
             if (!isEmpty) {
                 const state = {
@@ -17576,7 +17954,7 @@ class Watch {
         const cleaned = new Set(risk.cleaned);
         const isCleaned = (file) => cleaned.has('.') || [file, ...ancestorsOf(file)].some((entry) => cleaned.has(entry));
         const options = {
-            incoming: [...incoming].flatMap((commit) => commit ?? []),
+            incoming: { commits: [...incoming].flatMap((commit) => commit ?? []) },
             select: (file, kind) => (kind === 'submodule'
                 ? risk.submodules
                 : kind === 'tracked'
@@ -17653,15 +18031,44 @@ function noteBackup(session, backup) {
 
 
 
-/** Backs a worktree up. Call this inside `withWorktree`. */
-async function saveWorktree(session, worktree, reason, incoming = []) {
-    const { repository, adminDir, name, owner } = worktree;
-    const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined;
-    // The main worktree's branches and reflog stay, whoever made them.
-    const base = isMain(worktree) && !owner ? undefined : owner?.base;
-    const result = await backUp(repository, { gitDir: adminDir, workTree, name, base }, reason, session, {
-        incoming,
+
+
+/** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
+function isIncidental(reason) {
+    return reason === 'create' || reason === 'heal';
+}
+/** A worktree is saved as the step that made it asked, whoever comes to save it. This step may add to that. */
+async function contextFor(session, worktree, reason) {
+    const [now, then] = [session.policy.options, worktree.owner?.policy];
+    if (!then)
+        return session;
+    const isInherited = isIncidental(reason) && !isOwn(session, worktree);
+    const union = (a, b) => [
+        ...new Map([...a, ...b].map((item) => [JSON.stringify(item), item])).values(),
+    ];
+    const policy = await Policy.from({
+        enabled: isInherited
+            ? then.enabled || now.enabled
+            : now.enabled && (reason !== 'cleanup' || then.enabled),
+        include: union(then.include, now.include),
+        exclude: isInherited ? then.exclude : union(then.exclude, now.exclude),
+        maxSize: isInherited || now.maxSize === DEFAULT_MAX_SIZE ? then.maxSize : now.maxSize,
+        inCi: then.inCi || now.inCi,
+        secrets: union(then.secrets, now.secrets),
     });
+    return {
+        policy,
+        origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
+    };
+}
+/** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
+async function saveWorktree(session, worktree, reason, incoming) {
+    const { repository, adminDir, name, owner } = worktree;
+    const context = await contextFor(session, worktree, reason);
+    if (!context.policy.options.enabled)
+        return { leftOut: [], foreignWorktrees: [] };
+    const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined;
+    const result = await backUp(repository, { gitDir: adminDir, workTree, name, base: owner?.base }, reason, context, incoming);
     noteBackup(session, result.backup);
     if (result.backup) {
         const { id, files } = result.backup.anchor;
@@ -17679,14 +18086,17 @@ async function destroyAfterBackup(session, worktree, what, destroy) {
     // A git that outlived its job may still be writing here. No other job can be.
     const scope = { ...repository.lockFiles, hasHiddenJobs: () => false };
     await awaitLockFile(external_node_path_default().join(adminDir, 'index.lock'), scope, owner?.filling ? 0 : undefined);
-    if (!session.policy.options.enabled)
-        return destroy({ leftOut: [], foreignWorktrees: [] });
     const saved = await saveWorktree(session, worktree, what.reason, what.incoming).catch((error) => {
         if (error instanceof Cancelled)
             throw error;
         throw new Failure(`The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
-            `If the disk is full, run 'prune'. To go on without a backup, set 'backup: false'.`);
+            `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with 'backup: false'.`);
     });
+    // Otherwise a backup or the command's own report names them.
+    if (isIncidental(what.reason) && !saved.backup && saved.leftOut.length > 0) {
+        const isRoutine = saved.leftOut.every(({ reason }) => reason === 'ignored');
+        session.log[isRoutine ? 'info' : 'warn'](`Not backed up from ${worktree.path}: ${describeLeftOut(saved.leftOut)}`);
+    }
     return destroy(saved);
 }
 /** True when files exist that the backup could not read, and so must not be deleted. */
@@ -17753,6 +18163,7 @@ async function guardWorktrees(session, repository, invocation, setting, run) {
 
 
 
+
 function withoutOurOption(argv) {
     const { globals, command, args } = split(argv);
     if (command !== 'apply' && command !== 'update-index')
@@ -17779,9 +18190,7 @@ async function guard(argv, prepare) {
         ...context.locking,
         label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
     });
-    // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
-    const locked = command === 'worktree' ? () => repository.lock('bookkeeping', runGit) : runGit;
-    const run = needsLocks ? () => repository.lock('fetch', locked) : runGit;
+    const run = needsLocks ? () => underLocks(repository, invocation, runGit) : runGit;
     if (!setting.logging)
         return run();
     let ending;
@@ -18266,84 +18675,6 @@ class ScratchObjects {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/changes.ts
-
-function statusOf({ mode, oid, oldMode, oldOid }) {
-    if (mode === 0)
-        return 'deleted';
-    if (oldMode === 0)
-        return 'added';
-    if ((mode === SYMLINK) !== (oldMode === SYMLINK))
-        return 'type';
-    return oid === oldOid && gitMode(mode) !== gitMode(oldMode) ? 'mode' : 'modified';
-}
-/** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
-function netChanges({ files, index }) {
-    const byPath = new Map();
-    for (const { stage, ...change } of index) {
-        byPath.set(change.path, {
-            ...change,
-            size: 0,
-            staged: stage === 0,
-            status: stage === 0 ? statusOf(change) : 'conflict',
-        });
-    }
-    for (const file of files) {
-        const staged = byPath.get(file.path);
-        if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode)
-            continue;
-        const { oldMode, oldOid } = staged ?? file;
-        const { path, mode, oid, size } = file;
-        const change = {
-            path,
-            mode,
-            oid,
-            size,
-            oldMode,
-            oldOid,
-            staged: staged?.staged ?? false,
-            status: 'conflict',
-        };
-        if (staged?.status !== 'conflict')
-            change.status = statusOf(change);
-        byPath.set(path, change);
-    }
-    return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
-}
-/** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
-async function committedChanges(git, base, head) {
-    const from = base ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']));
-    const changes = [];
-    let header;
-    await git.each(['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--no-renames', from, head], '\0', (record) => {
-        if (!header)
-            return void (header = record.slice(1).split(' '));
-        const [oldMode = '', mode = '', oldOid = '', oid = ''] = header;
-        const change = {
-            path: record,
-            mode: parseInt(mode, 8),
-            oid,
-            oldMode: parseInt(oldMode, 8),
-            oldOid,
-            size: 0,
-        };
-        if (change.mode !== GITLINK && change.oldMode !== GITLINK)
-            changes.push(change);
-        header = undefined;
-    });
-    const objects = await describeObjects(git, changes.filter(({ mode }) => mode !== 0).map((change) => change.oid));
-    return changes.map((change) => ({ ...change, size: objects.get(change.oid)?.size ?? 0 }));
-}
-/** `later` laid over `earlier`: each path from its first old version to its last new one. */
-function combined(earlier, later) {
-    const byPath = new Map(earlier.map((change) => [change.path, change]));
-    for (const change of later) {
-        const { oldMode, oldOid } = byPath.get(change.path) ?? change;
-        byPath.set(change.path, { ...change, oldMode, oldOid });
-    }
-    return [...byPath.values()];
-}
-
 ;// CONCATENATED MODULE: ./src/backup/diff.ts
 
 
@@ -18357,11 +18688,11 @@ function treesOf(objects, changes) {
 function withObjects(repository, objects, use) {
     return objects.visibleTo(repository.git, external_node_path_default().join(repository.commonDir, 'objects'), repository.scratchPath(), use);
 }
-/** Lets git compare the two sides of `changes`. */
+/** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */
 function withTrees(repository, changes, use) {
     const objects = new ScratchObjects(repository.hash);
     const trees = treesOf(objects, changes);
-    return withObjects(repository, objects, (git) => use(git, trees));
+    return withObjects(repository, objects, (git) => use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees));
 }
 /** Lines added and removed by path. Binary files have no entry. */
 async function countLines(repository, changes) {
@@ -18374,17 +18705,99 @@ async function countLines(repository, changes) {
             counts.set(file, [Number(added), Number(removed)]);
     };
     await withTrees(repository, changes, (git, trees) => git
-        .with({
-        config: [['core.bigFileThreshold', '16m']],
-        env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' },
-    })
+        .with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' } })
         .each(['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees], '\0', visit));
     return counts;
 }
 
+;// CONCATENATED MODULE: ./src/backup/withhold.ts
+
+
+
+
+
+
+function permittedPart(state, prefix, judge, withheld) {
+    const refused = new Set();
+    for (const change of [...state.files, ...state.index].filter(({ mode }) => isBlob(mode))) {
+        const reason = refused.has(change.path) ? undefined : judge(change, prefix);
+        if (!reason)
+            continue;
+        refused.add(change.path);
+        withheld.push({ path: prefix + change.path, reason });
+    }
+    const files = state.files.filter((change) => !refused.has(change.path));
+    const nested = [];
+    for (const original of state.nested) {
+        const inner = permittedPart(original, `${prefix}${original.path}/`, judge, withheld);
+        // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
+        if (!original.holdsSecret && inner.index.length === original.index.length)
+            nested.push({ ...inner, remotes: {} });
+        else {
+            withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' });
+            for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
+                files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 });
+        }
+    }
+    const isMergeState = ({ path, oid }) => /^[A-Z_]+$/.test(path) && !judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/');
+    return {
+        ...state,
+        files,
+        nested,
+        index: state.index.filter((change) => !refused.has(change.path)),
+        gitFiles: state.gitFiles.filter(isMergeState),
+    };
+}
+function withoutSecretSubjects({ commits }, prints) {
+    const safe = (subject) => new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject;
+    return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
+}
+async function exportable(git, original, prints) {
+    const { head, commits } = original;
+    const [base] = commits.boundary;
+    const history = ownHistory(commits);
+    const headIsOwn = head !== undefined &&
+        commits.count > 0 &&
+        (await git.lines(['rev-list', '--stdin'], { input: history })).includes(head);
+    const committed = headIsOwn ? await committedChanges(git, base, head) : [];
+    const tainted = await scanObjects(git, blobsOf({ ...original, committed }), prints);
+    const isExcluded = await matcher(original.exclude ?? []);
+    const judge = ({ path, oid, oldMode }, prefix) => {
+        if (isExcluded(prefix + path))
+            return 'excluded';
+        if ((oldMode === 0 ? isCredentialFile : isWithheldByName)(path))
+            return 'credential-file';
+        return tainted.has(oid) ? 'secret' : undefined;
+    };
+    const withheld = {
+        files: [],
+        commits: commits.count > 0 && (await scanHistory(git, history, prints, isExcluded)) ? commits.count : 0,
+    };
+    const manifest = permittedPart(original, '', judge, withheld.files);
+    manifest.committed = permittedPart({ ...manifest, files: committed, index: [], nested: [] }, '', judge, withheld.files).files;
+    manifest.commits = withoutSecretSubjects(original, prints);
+    manifest.leftOut = [...original.leftOut, ...withheld.files];
+    // A patch also shows what a file held before.
+    const changes = combined(manifest.committed, netChanges(manifest));
+    const before = await scanObjects(git, new Set(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)), prints);
+    const patch = changes.filter(({ path, oldOid }) => !before.has(oldOid) && !isWithheldByName(path) && !isExcluded(path));
+    if (withheld.commits > 0) {
+        // The commits' work still comes back, as changed files on their base.
+        const flattened = headIsOwn
+            ? {
+                head: base,
+                files: combined(manifest.committed, manifest.files),
+                index: [],
+                flags: [],
+                gitFiles: [],
+            }
+            : {};
+        Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
+    }
+    return { manifest, patch, withheld };
+}
+
 ;// CONCATENATED MODULE: ./src/backup/export.ts
-
-
 
 
 
@@ -18401,107 +18814,37 @@ const ARTIFACT_FILES = {
     commits: 'commits.bundle',
     patch: 'changes.patch',
 };
-const isBlob = (mode) => mode !== 0 && mode !== GITLINK;
 /** `git bundle create` takes only refs, and we must leave none behind. */
 async function writeBundle(git, file, hash, refs, prerequisites) {
     const signature = hash === 'sha1' ? '# v2 git bundle\n' : `# v3 git bundle\n@object-format=${hash}\n`;
-    external_node_fs_default().writeFileSync(file, `${signature}${linesOf([...prerequisites.map((oid) => `-${oid}`), ...refs.map(([ref, oid]) => `${oid} ${ref}`)])}\n`);
-    const child = git.start(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset']);
-    child.stdin.end(linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]));
-    await Promise.all([(0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, external_node_fs_default().createWriteStream(file, { flags: 'a' })), child.done]);
-}
-/** A copy of the state without the files that must not leave the machine. */
-function withoutSecrets(state, prefix, tainted, withheld) {
-    const refused = new Set();
-    for (const { path: file, oid, mode, oldMode } of [...state.files, ...state.index].filter((change) => isBlob(change.mode))) {
-        const byName = oldMode === 0 ? isCredentialFile(file) : isWithheldByName(file);
-        if (refused.has(file) || !(byName || (mode !== 0 && tainted.has(oid))))
-            continue;
-        refused.add(file);
-        withheld.push({ path: prefix + file, reason: byName ? 'credential-file' : 'secret' });
-    }
-    const nested = state.nested.filter((inner) => {
-        // Its staged blobs are inside its pack, and cannot be taken out.
-        const unsafe = inner.holdsSecret || inner.index.some((change) => isWithheldByName(change.path));
-        if (unsafe)
-            withheld.push({ path: `${prefix}${inner.path}/`, reason: 'secret' });
-        return !unsafe;
-    });
-    return {
-        ...state,
-        files: state.files.filter((change) => !refused.has(change.path)),
-        index: state.index.filter((change) => !refused.has(change.path)),
-        gitFiles: state.gitFiles.filter((file) => !tainted.has(file.oid) && /^[A-Z_]+$/.test(file.path)),
-        nested: nested.map((inner) => withoutSecrets(inner, `${prefix}${inner.path}/`, tainted, withheld)),
-    };
-}
-async function writePatch(repository, file, changes, prints) {
-    // A patch also shows what a file held before.
-    const tainted = await scanObjects(repository.git, new Set(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)), prints);
-    const shown = changes.filter((change) => !tainted.has(change.oldOid) && !isWithheldByName(change.path));
-    await withTrees(repository, shown, async (git, trees) => {
-        const child = git
-            .with({ config: [['core.bigFileThreshold', '16m']] })
-            .start(['diff-tree', '-r', '--patch', '--no-renames', ...trees]);
-        child.stdin.end();
-        await Promise.all([(0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, external_node_fs_default().createWriteStream(file)), child.done]);
-    });
-}
-function withoutSecretSubjects(manifest, prints) {
-    const safe = (subject) => new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject;
-    return {
-        ...manifest.commits,
-        listed: manifest.commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })),
-    };
+    const header = linesOf([
+        ...prerequisites.map((oid) => `-${oid}`),
+        ...refs.map(([ref, oid]) => `${oid} ${ref}`),
+    ]);
+    external_node_fs_default().writeFileSync(file, `${signature}${header}\n`);
+    const input = linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]);
+    await git.pipe(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'], external_node_fs_default().createWriteStream(file, { flags: 'a' }), { input });
 }
 /** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
 async function exportBackup(repository, original, folder, prints) {
     const { git, hash } = repository;
-    const { head, commits } = original;
-    const base = commits.boundary[0];
-    const history = linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]);
-    const headIsOwn = head !== undefined &&
-        commits.count > 0 &&
-        (await git.lines(['rev-list', '--stdin'], { input: history })).includes(head);
-    const committed = headIsOwn ? await committedChanges(git, base, head) : [];
-    const blobs = blobsOf({ ...original, committed });
-    const tainted = new Set((await scanObjects(git, blobs, prints)).keys());
-    const withheld = {
-        files: [],
-        commits: commits.count > 0 && (await historyHoldsSecret(git, history, prints)) ? commits.count : 0,
-    };
-    const manifest = withoutSecrets(original, '', tainted, withheld.files);
-    manifest.committed = withoutSecrets({ ...manifest, files: committed, index: [], nested: [] }, '', tainted, withheld.files).files;
-    manifest.commits = withoutSecretSubjects(original, prints);
-    manifest.leftOut = [...original.leftOut, ...withheld.files];
-    const patch = combined(manifest.committed, netChanges(manifest));
-    if (withheld.commits > 0) {
-        // The commits' work still comes back, as changed files on their base.
-        const flattened = headIsOwn
-            ? {
-                head: base,
-                files: combined(manifest.committed, manifest.files),
-                index: [],
-                flags: [],
-                gitFiles: [],
-            }
-            : {};
-        Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
-    }
+    const { manifest, patch, withheld } = await exportable(git, original, prints);
     const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
     await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
+    // The content has a bundle of its own, which needs no base commit.
     const objects = new ScratchObjects(hash);
     const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })));
     const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
     await withObjects(repository, objects, (overlay) => writeBundle(overlay, inFolder(ARTIFACT_FILES.blobs), hash, [['refs/heads/backup', commit]], []));
-    if (manifest.commits.count > 0) {
-        const refs = commits.tips.map((tip, n) => [
-            `refs/heads/${tip === head ? 'head' : `tip-${n}`}`,
+    const { count, tips, boundary } = manifest.commits;
+    if (count > 0) {
+        const refs = tips.map((tip, n) => [
+            `refs/heads/${tip === manifest.head ? 'head' : `tip-${n}`}`,
             tip,
         ]);
-        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, commits.boundary);
+        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, boundary);
     }
-    await writePatch(repository, inFolder(ARTIFACT_FILES.patch), patch, prints);
+    await withTrees(repository, patch, (overlay, trees) => overlay.pipe(['diff-tree', '-r', '--patch', '--no-renames', ...trees], external_node_fs_default().createWriteStream(inFolder(ARTIFACT_FILES.patch))));
     return withheld;
 }
 
@@ -18541,6 +18884,7 @@ function folded(title, body) {
 
 
 
+
 /** GitHub drops a step's summary whole past 1 MiB. */
 const MAX_BYTES = 900_000;
 const OPEN_ROWS = 15;
@@ -18554,12 +18898,11 @@ const STATUSES = {
     type: 'Type changed',
     conflict: '\u26a0\ufe0f Conflict',
 };
-const number = (count) => count.toLocaleString('en-US');
 function lineCells(files) {
     const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
     return [
-        total('added') ? `+${number(total('added'))}` : '',
-        total('removed') ? `\u2212${number(total('removed'))}` : '',
+        total('added') ? `+${text_grouped(total('added'))}` : '',
+        total('removed') ? `\u2212${text_grouped(total('removed'))}` : '',
     ];
 }
 function describeChanges({ files, commitCount, nested, gitFiles }) {
@@ -18572,7 +18915,7 @@ function describeChanges({ files, commitCount, nested, gitFiles }) {
     return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
 }
 function more(total, shown) {
-    return total > shown ? `\n\n\u2026and ${number(total - shown)} more, all in \`summary.json\`.` : '';
+    return total > shown ? `\n\n\u2026and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
 }
 function fileTable(files, limit) {
     const row = (file) => [
@@ -18602,7 +18945,7 @@ function folderTable(files) {
             label,
             counts
                 .filter(([count]) => count > 0)
-                .map(([count, word]) => `${number(count)} ${word.toLowerCase()}`)
+                .map(([count, word]) => `${text_grouped(count)} ${word.toLowerCase()}`)
                 .join(', '),
             ...lineCells(members),
         ];
@@ -18619,7 +18962,7 @@ function omissionList(title, omitted, limit) {
     const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
         const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path);
         const shown = paths.slice(0, Math.min(limit, 20)).map((path) => markup_code(path));
-        const rest = paths.length > shown.length ? ` and ${number(paths.length - shown.length)} more` : '';
+        const rest = paths.length > shown.length ? ` and ${text_grouped(paths.length - shown.length)} more` : '';
         return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : [];
     });
     return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : [];
@@ -18628,7 +18971,7 @@ function backupSection(backup, limit) {
     const { files, commits, commitCount, exported } = backup;
     const occasion = backup.kind === 'guard'
         ? `, changed by ${markup_code(backup.reason)}`
-        : backup.reason === 'create'
+        : isIncidental(backup.reason)
             ? ', found here from earlier'
             : '';
     const commitRows = commits
@@ -18649,7 +18992,7 @@ function backupSection(backup, limit) {
     ];
     const withheldCommits = exported?.withheldCommits
         ? [
-            `**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token or key. Their other changes are in it as files.`,
+            `**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
         ]
         : [];
     return [
@@ -18662,7 +19005,7 @@ function backupSection(backup, limit) {
             ? [
                 markup_table(['Unpushed commit', 'Subject'], commitRows) +
                     (commitCount > commitRows.length
-                        ? `\n\n\u2026and ${number(commitCount - commitRows.length)} more.`
+                        ? `\n\n\u2026and ${text_grouped(commitCount - commitRows.length)} more.`
                         : ''),
             ]
             : []),
@@ -18683,9 +19026,10 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
     if (leftAt)
         parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
     const download = artifact ? `${artifact.name}.zip` : folder;
-    if (kind === 'full' && download) {
-        const commands = shown.map(({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`);
-        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands.map((command, n) => `${command}  # ${word(shown[n]?.name ?? '')}`)));
+    if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
+        const exported = shown.filter((backup) => backup.exported);
+        const commands = exported.map(({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`);
+        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands.map((command, n) => `${command}  # ${word(exported[n]?.name ?? '')}`)));
         if (throwaway)
             return parts;
     }
@@ -18709,9 +19053,9 @@ function render({ worktrees, backups }, delivery, limit) {
     const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length;
     const headline = [
         worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup'),
-        changed > 0 && `${number(changed)} with changes backed up`,
+        changed > 0 && `${text_grouped(changed)} with changes backed up`,
         worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
-        failed > 0 && `${number(failed)} not cleaned up`,
+        failed > 0 && `${text_grouped(failed)} not cleaned up`,
     ];
     const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
         const saved = backupOf.get(backup ?? '');
@@ -18759,7 +19103,7 @@ function renderResults(results) {
         `${icon(result)} ${describeResult(result)}`,
         result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
     ]);
-    return `## Script passed in ${number(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`;
+    return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`;
 }
 
 ;// CONCATENATED MODULE: ./src/report/summary.ts
@@ -18814,16 +19158,17 @@ async function summarizeBackup(backup, prints) {
         leftOut: omissions(manifest.leftOut),
     };
 }
-async function summarize(job, worktrees, backups, prints) {
+async function summarize({ job, backups, policy }, worktrees) {
     return {
         version: SUMMARY_VERSION,
-        job: job ?? null,
+        job: job?.label ?? null,
         worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
-        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, prints)),
+        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, policy.options.secrets)),
     };
 }
 
 ;// CONCATENATED MODULE: ./src/report/artifact.ts
+
 
 
 
@@ -18873,7 +19218,8 @@ function writeLogLines({ repository, anchor }, archives, folder) {
     }
 }
 /** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
-async function writeArtifact(folder, summary, backups, delivery, prints) {
+async function writeArtifact(folder, summary, delivery, session) {
+    const { backups } = session;
     makeFolder(folder);
     const archives = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
         repository,
@@ -18883,8 +19229,10 @@ async function writeArtifact(folder, summary, backups, delivery, prints) {
         const own = external_node_path_default().join(folder, folderName(backup));
         const about = summary.backups.find(({ id }) => id === backup.anchor.id);
         try {
-            if (delivery.kind === 'full' && about) {
-                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, prints);
+            // Another job's work is not this job's to publish, unless it was asked to take it.
+            const mayLeave = !isIncidental(backup.anchor.reason) || backup.anchor.job === (session.job?.key ?? '-');
+            if (delivery.kind === 'full' && about && mayLeave) {
+                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, session.policy.options.secrets);
                 about.exported = {
                     folder: folderName(backup),
                     withheldFiles: omissions(withheld.files),
@@ -18906,6 +19254,7 @@ async function writeArtifact(folder, summary, backups, delivery, prints) {
 }
 
 ;// CONCATENATED MODULE: ./src/repository/tracking.ts
+
 
 
 
@@ -18934,40 +19283,53 @@ function inTheWayOf(created, refs) {
         ? []
         : [...refs.keys()].filter((ref) => folders.has(ref) || ancestorsOf(ref).some((above) => created.has(above)));
 }
+/** Writes what it can. Two names that differ only in case cannot both be stored on some systems, and worktrees need neither. */
+async function updateMost(repository, updates) {
+    try {
+        await changeRefs(repository.git, new Map(updates));
+    }
+    catch (error) {
+        if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space/.test(messageOf(error)))
+            throw error;
+        if (updates.length === 1)
+            return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`);
+        for (const half of inBatches(updates, Math.ceil(updates.length / 2)))
+            await updateMost(repository, half);
+    }
+}
 /** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
-async function recordWants(repository, remote, refs, wants, downloaded) {
-    const { git, isStore } = repository;
+async function recordWants(repository, remote, refs, { wants, downloaded, follows, dropsTags }) {
+    const { git } = repository;
+    const mayMove = async (want, copy, current) => {
+        if (copy.startsWith('refs/tags/'))
+            return follows;
+        return (!want.fromEvent ||
+            downloaded.has(want.oid) ||
+            !(await git.test(['merge-base', '--is-ancestor', want.oid, current])));
+    };
     const updates = new Map();
     for (const want of wants) {
         const copy = localCopyOf(want.fullRef, remote);
-        if (!copy || refs.get(copy) === want.oid)
-            continue;
-        // In a person's clone a tag that differs is theirs, as it is for git fetch.
-        const mayMove = copy.startsWith('refs/tags/') ? isStore : !want.fromEvent || downloaded.has(want.oid);
-        if (!refs.has(copy) || mayMove)
+        const current = refs.get(copy ?? '');
+        if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
             updates.set(copy, want.oid);
     }
     const blocking = inTheWayOf(new Set([...updates.keys()].filter((ref) => !refs.has(ref))), refs);
-    const deletions = new Set(isStore
-        ? [...blocking, ...deletedOnRemote(refs, remote)]
-        : blocking.filter((ref) => ref.startsWith('refs/remotes/')));
+    const deletions = new Set([
+        ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
+        ...(follows ? deletedOnRemote(refs, remote) : []),
+        ...(dropsTags
+            ? [...refs.keys()].filter((ref) => ref.startsWith('refs/tags/') && !remote.listing?.refs.has(ref))
+            : []),
+    ]);
     for (const ref of updates.keys())
         deletions.delete(ref);
-    const pins = isStore
-        ? repin(refs, wants.filter((want) => want.checkedOut).map((want) => want.commit))
-        : { updates: [], deletions: [] };
-    try {
-        await changeRefs(git, new Map([...pins.updates, ...updates]), [...pins.deletions, ...deletions]);
-        if (updates.size > PACK_REFS_ABOVE)
-            await git.run(['pack-refs', '--all']);
-    }
-    catch (error) {
-        // Two branches that differ only in case cannot both be stored on some systems. Worktrees need neither.
-        if (updates.size + deletions.size === 0 || !/cannot (lock|process)/.test(messageOf(error)))
-            throw error;
-        await changeRefs(git, new Map(pins.updates));
-        repository.log.warn(`The copies of ${remote.name}'s branches and tags were not updated. ${messageOf(error)}`);
-    }
+    const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit);
+    const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] };
+    await changeRefs(git, new Map(), [...pins.deletions, ...deletions]);
+    await updateMost(repository, [...pins.updates, ...updates]);
+    if (updates.size > PACK_REFS_ABOVE)
+        await git.run(['pack-refs', '--all']);
 }
 
 ;// CONCATENATED MODULE: ./src/repository/maintenance.ts
@@ -19132,7 +19494,7 @@ const PERMANENT = [
             "'github-server-url' is its server: the token is sent nowhere else.",
     ],
     [
-        /error: 404|repository .*not found|does not appear to be a git repository|Object does not exist/i,
+        /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
         "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
     ],
     [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
@@ -19182,7 +19544,10 @@ class Remote {
     }
     authorize(git) {
         const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {};
-        return git.with(this.options.credentials.gitSettings(this.url)).with(restricted);
+        return git
+            .with({ config: this.options.config })
+            .with(this.options.credentials.gitSettings(this.url))
+            .with(restricted);
     }
     /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
     async list(everything = false) {
@@ -19390,12 +19755,17 @@ function readMark(file) {
 }
 function isLeftoverBranch(session, repository, branch) {
     const mark = readMark(markFile(repository, branch));
-    return (mark !== undefined && mark.job.key !== session.job?.key && jobState(mark.job, session.job) !== 'alive');
+    if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive')
+        return false;
+    return !readWorktrees(repository).some((worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live');
 }
 async function holdersOf(repository, branch) {
     const holders = [];
     for (const worktree of readWorktrees(repository).filter((candidate) => !isBare(candidate))) {
-        if ((await readHeadLink(repository.git, worktree.adminDir)).branch === branch)
+        // During a rebase or bisect, HEAD is detached from a branch that it will return to.
+        const awaited = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START'].map((file) => readText(external_node_path_default().join(worktree.adminDir, file))?.trim());
+        const held = [(await readHeadLink(repository.git, worktree.adminDir)).branch, ...awaited];
+        if (held.includes(branch) || held.includes(`refs/heads/${branch}`))
             holders.push(worktree);
     }
     return holders;
@@ -19462,44 +19832,215 @@ async function moveBranch(session, repository, plan, move) {
 /** Saves the commits that moving the branch would drop. */
 async function saveBranch(session, repository, name, { from, to }) {
     if (from && from !== to)
-        noteBackup(session, await backUpBranch(repository, name, from, to, session));
+        noteBackup(session, await backUpBranch(repository, { branch: name, tip: from, newTip: to, reason: 'reset-branch' }, session));
 }
-/** Deletes the branches that jobs made before `before` (milliseconds) and that nobody has checked out. */
+/** Backs up and deletes a branch, unless a worktree holds it or `isDue` says no. Returns whether it goes. */
+async function dropBranch(session, repository, branch, options) {
+    const ref = `refs/heads/${branch}`;
+    const isUnused = async () => (options.isDue?.() ?? true) && (await holdersOf(repository, branch)).length === 0;
+    if (!(await isUnused()))
+        return false;
+    const tip = await resolveCommit(repository.git, ref);
+    if (options.dryRun)
+        return tip !== undefined;
+    const context = { policy: session.policy, origin: { step: session.step } };
+    if (tip)
+        noteBackup(session, await backUpBranch(repository, { branch, tip, reason: options.reason }, context));
+    return repository.lock('bookkeeping', async () => {
+        if (!(await isUnused()) || tip !== (await resolveCommit(repository.git, ref)))
+            return false;
+        await changeRefs(repository.git, new Map(), tip ? [ref] : []);
+        const config = external_node_path_default().join(repository.commonDir, 'config');
+        await repository.git.run(['config', '--file', config, '--remove-section', `branch.${branch}`], {
+            accept: [128],
+        });
+        removeFile(markFile(repository, branch));
+        return tip !== undefined;
+    });
+}
+/** Deletes the branches that we made for jobs before `before` (milliseconds). */
 async function dropLeftoverBranches(session, repository, before, dryRun) {
     const folder = external_node_path_default().dirname(markFile(repository, ''));
     const dropped = [];
     for (const file of listFolder(folder).map((name) => external_node_path_default().join(folder, name))) {
-        const mark = readMark(file);
-        const isUnused = async (branch) => (readMark(file)?.time ?? Infinity) < before &&
-            isLeftoverBranch(session, repository, branch) &&
-            (await holdersOf(repository, branch)).length === 0;
-        if (!mark || !(await isUnused(mark.branch)))
+        const branch = readMark(file)?.branch;
+        if (branch === undefined)
             continue;
-        const ref = `refs/heads/${mark.branch}`;
-        const from = await resolveCommit(repository.git, ref);
-        if (from)
-            dropped.push(ref);
-        if (dryRun)
-            continue;
-        await saveBranch(session, repository, mark.branch, { from });
-        await repository.lock('bookkeeping', async () => {
-            if (!(await isUnused(mark.branch)) || from !== (await resolveCommit(repository.git, ref)))
-                return;
-            await changeRefs(repository.git, new Map(), from ? [ref] : []);
-            await repository.git.run([
-                'config',
-                '--file',
-                external_node_path_default().join(repository.commonDir, 'config'),
-                '--remove-section',
-                `branch.${mark.branch}`,
-            ], { accept: [128] });
-            removeFile(file);
-        });
+        const isDue = () => (readMark(file)?.time ?? Infinity) < before && isLeftoverBranch(session, repository, branch);
+        if (await dropBranch(session, repository, branch, { reason: 'prune', isDue, dryRun }))
+            dropped.push(`refs/heads/${branch}`);
     }
     return dropped;
 }
 
+;// CONCATENATED MODULE: ./src/worktree/nesting.ts
+
+
+
+
+
+
+
+
+
+/* Worktrees that lie inside other worktrees. */
+/** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
+const GUESTS = 'worktree-action.guests';
+/** Tells the worktree around `folder`, if it is another repository's, not to delete what is there. */
+function announceInside(folder, commonDir) {
+    const host = repositoryAround(external_node_path_default().dirname(folder));
+    if (!host?.workTree || host.commonDir === commonDir)
+        return;
+    const file = external_node_path_default().join(host.gitDir, GUESTS);
+    try {
+        if (!readLines(file).includes(folder))
+            external_node_fs_default().appendFileSync(file, `${folder}\n`);
+    }
+    catch (error) {
+        if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS'))
+            throw error;
+    }
+}
+/** The folders of other worktrees that lie inside this one. */
+function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
+    const siblings = all.filter((other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present');
+    const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) && external_node_fs_default().existsSync(readGitFile(folder) ?? ''));
+    return [...siblings.map((other) => other.path), ...guests];
+}
+/** The other live job whose linked worktree `folder` would lie in. */
+function liveJobAround(session, folder) {
+    const host = repositoryAround(external_node_path_default().dirname(folder));
+    const owner = host && host.gitDir !== host.commonDir ? readOwner(host.gitDir) : undefined;
+    return tenureOf(owner, session.job) === 'live' ? (owner?.job?.label ?? 'another job') : undefined;
+}
+/** The first of the inner worktrees where one of `commits` has files. */
+async function overlappedBy(git, commits, inner) {
+    for (const folder of inner) {
+        const relative = withSlashes(external_node_path_default().relative(git.cwd ?? '', folder));
+        for (const commit of commits) {
+            const entries = (await git.text([
+                '--literal-pathspecs',
+                'ls-tree',
+                '-z',
+                '-t',
+                commit,
+                '--',
+                relative,
+                ...ancestorsOf(relative),
+            ])).split('\0');
+            const isInTheWay = (entry) => {
+                const [about = '', name] = entry.split('\t');
+                return name === relative
+                    ? !about.includes(' commit ')
+                    : ancestorsOf(relative).includes(name ?? '') && !about.includes(' tree ');
+            };
+            if (entries.some(isInTheWay))
+                return folder;
+        }
+    }
+    return undefined;
+}
+/** Groups worktrees so that one inside another comes in an earlier group. */
+function innermostFirst(worktrees) {
+    const paths = new Set(worktrees.map((worktree) => worktree.path));
+    const groups = [];
+    for (const worktree of worktrees) {
+        let depth = 0;
+        for (let folder = worktree.path; external_node_path_default().dirname(folder) !== folder; folder = external_node_path_default().dirname(folder)) {
+            if (paths.has(external_node_path_default().dirname(folder)))
+                depth++;
+        }
+        ;
+        (groups[depth] ??= []).push(worktree);
+    }
+    return groups.filter(Boolean).reverse();
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodule-list.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** Path to commit, for the submodules that are checked out or would be. */
+async function readGitlinks(git) {
+    const links = new Map();
+    await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
+        if (record.startsWith('H 160000'))
+            links.set(fromBytePath(record.slice(record.indexOf('\t') + 1)), record.split(' ')[2] ?? '');
+    });
+    return links;
+}
+/** The submodules of a checkout. `.gitmodules` is repository content, so nothing in it is trusted. */
+async function listSubmodules(git, workTree, superUrl) {
+    const links = await readGitlinks(git);
+    if (links.size === 0)
+        return [];
+    const hasFile = await git.test(['rev-parse', '--verify', '--quiet', ':.gitmodules']);
+    const config = hasFile ? await Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined;
+    const names = config?.names('submodule', 'path') ?? [];
+    const folder = new Folder(workTree);
+    return [...links].flatMap(([file, commit]) => {
+        const refuse = (problem) => {
+            throw new Failure(`The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set 'submodules: false'.`);
+        };
+        const name = names.find((candidate) => config?.get(`submodule.${candidate}.path`)?.replace(/\/$/, '') === file);
+        const url = config?.get(`submodule.${name}.url`);
+        if (name === undefined || !url)
+            return refuse('has no URL');
+        if (config?.get(`submodule.${name}.update`) === 'none')
+            return [];
+        const isInsideAnother = names.some((other) => name.toLowerCase().startsWith(`${other.toLowerCase()}/`));
+        if (!isSafePath(toBytePath(name)) || /[\\\x00-\x1f]/.test(name) || isInsideAnother)
+            refuse(`has the unsafe name ${quoted(name)}`);
+        if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(url))
+            refuse(`has the unsafe URL ${quoted(url)}`);
+        if (!folder.isRealFolder(toBytePath(file)))
+            refuse('is not a plain folder');
+        return {
+            name,
+            path: file,
+            url: resolveRelativeUrl(url, superUrl),
+            commit,
+            branch: config?.get(`submodule.${name}.branch`),
+        };
+    });
+}
+/** Points the submodules of a worktree that has moved at their git folders again, and those back at them. */
+async function relinkSubmodules(git, gitDir, workTree) {
+    if (!lstat(external_node_path_default().join(gitDir, 'modules')))
+        return;
+    const folder = new Folder(workTree);
+    for (const file of (await readGitlinks(git.at(gitDir, workTree))).keys()) {
+        if (!folder.stat(`${toBytePath(file)}/.git`)?.isFile())
+            continue;
+        const inner = external_node_path_default().join(workTree, file);
+        // A relative link leads nowhere after a move, but still ends in the module's name.
+        const parts = (readText(external_node_path_default().join(inner, '.git')) ?? '').trim().split('/modules/');
+        const candidates = parts
+            .slice(1)
+            .map((_, n) => external_node_path_default().join(gitDir, 'modules', parts.slice(n + 1).join('/modules/')));
+        const moduleDir = candidates.find((candidate) => external_node_fs_default().existsSync(external_node_path_default().join(candidate, 'HEAD')));
+        if (!moduleDir)
+            continue;
+        if (readGitFile(inner) !== moduleDir)
+            writeAtomically(external_node_path_default().join(inner, '.git'), gitFileText(moduleDir));
+        await git.run(['config', '--file', external_node_path_default().join(moduleDir, 'config'), 'core.worktree', withSlashes(inner)]);
+        await relinkSubmodules(git, moduleDir, inner);
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/pool.ts
+
+
 
 
 
@@ -19599,6 +20140,12 @@ async function scrub(repository, entry) {
         .at(repository.commonDir, tree)
         .with({ env: { GIT_INDEX_FILE: external_node_path_default().join(entry, PRISTINE_INDEX) } });
     await git.run(['clean', '-ffdxq']);
+    // It does not look into the folders of submodules. The checkout makes them again, empty.
+    const cleaned = new Folder(tree);
+    for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
+        if (cleaned.stat(file))
+            external_node_fs_default().rmSync(cleaned.at(file), { recursive: true });
+    }
 }
 function entriesOf(repository) {
     return listFolder(poolOf(repository))
@@ -19710,6 +20257,7 @@ async function claim(repository, target, commit) {
 
 
 
+
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree) {
     return external_node_path_default().join(external_node_path_default().dirname(worktree.path), `.worktree-action-trash-${worktree.id}`);
@@ -19724,12 +20272,6 @@ async function isDirty(worktree) {
     let dirty = false;
     await git.each(['status', '--porcelain', '-z', '--untracked-files=normal', '--ignore-submodules=none'], '\0', () => (dirty = true));
     return dirty;
-}
-/** The folders of other worktrees of the same repository that lie inside this one. */
-function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
-    return all
-        .filter((other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present')
-        .map((other) => other.path);
 }
 /** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
 function moveEntries(from, to) {
@@ -19822,23 +20364,12 @@ function removeWorktree(session, worktree, reason, options = {}) {
         return { ...saved, recycled };
     });
 }
-/** Groups worktrees so that one inside another comes in an earlier group. */
-function innermostFirst(worktrees) {
-    const paths = new Set(worktrees.map((worktree) => worktree.path));
-    const groups = [];
-    for (const worktree of worktrees) {
-        let depth = 0;
-        for (let folder = worktree.path; external_node_path_default().dirname(folder) !== folder; folder = external_node_path_default().dirname(folder)) {
-            if (paths.has(external_node_path_default().dirname(folder)))
-                depth++;
-        }
-        ;
-        (groups[depth] ??= []).push(worktree);
-    }
-    return groups.filter(Boolean).reverse();
-}
 
 ;// CONCATENATED MODULE: ./src/worktree/release.ts
+
+
+
+
 
 
 
@@ -19865,9 +20396,29 @@ async function freeBranch(worktree) {
     if (worktree.owner?.job && worktree.repository.mainWorktree && !isMain(worktree))
         await detach(worktree);
 }
+/** After `rm -rf .git; git init`, a common way to deploy, the new repository is put where the backup will find it. */
+function takeBackFolder({ path: folder, adminDir, owner }) {
+    const gitDir = external_node_path_default().join(folder, '.git');
+    if (!lstat(gitDir)?.isDirectory() ||
+        owner?.site.folder !== folderIdentity(folder) ||
+        lstat(external_node_path_default().join(gitDir, 'worktrees')))
+        return;
+    try {
+        rename(gitDir, external_node_path_default().join(makeFolder(external_node_path_default().join(adminDir, 'modules')), `replaced-${randomId()}`));
+    }
+    catch (error) {
+        if (!hasCode(error, 'EXDEV', 'EACCES'))
+            throw error;
+    }
+}
 /** Ends a job's hold on a worktree, as its `cleanup` says. Call this inside `withWorktree`. */
 async function release(session, worktree, options) {
     const owner = worktree.owner;
+    const isToGo = !isMain(worktree) &&
+        !hasLastingLock(worktree) &&
+        (owner.cleanup === 'remove' || owner.cleanup === 'recycle');
+    if (isToGo && isOwn(session, worktree))
+        takeBackFolder(worktree);
     const note = whyItStays(worktree, options.jobFailed);
     try {
         if (note === undefined) {
@@ -19877,9 +20428,7 @@ async function release(session, worktree, options) {
             });
             return { ...removal, outcome: removal.recycled ? 'recycled' : 'removed' };
         }
-        const saved = session.policy.options.enabled
-            ? await saveWorktree(session, worktree, options.reason)
-            : { leftOut: [] };
+        const saved = await saveWorktree(session, worktree, options.reason);
         await freeBranch(worktree);
         writeOwner(worktree.adminDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() });
         return { ...saved, outcome: 'kept', note };
@@ -19891,6 +20440,7 @@ async function release(session, worktree, options) {
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/reclaim.ts
+
 
 
 
@@ -20001,83 +20551,8 @@ async function describeAll(session, worktrees) {
     return infos;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/submodule-list.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-/** Path to commit, for the submodules that are checked out or would be. */
-async function readGitlinks(git) {
-    const links = new Map();
-    await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
-        if (record.startsWith('H 160000'))
-            links.set(fromBytePath(record.slice(record.indexOf('\t') + 1)), record.split(' ')[2] ?? '');
-    });
-    return links;
-}
-/** The submodules of a checkout. `.gitmodules` is repository content, so nothing in it is trusted. */
-async function listSubmodules(git, workTree, superUrl) {
-    const links = await readGitlinks(git);
-    if (links.size === 0)
-        return [];
-    const hasFile = await git.test(['rev-parse', '--verify', '--quiet', ':.gitmodules']);
-    const config = hasFile ? await Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined;
-    const names = config?.names('submodule', 'path') ?? [];
-    const folder = new Folder(workTree);
-    return [...links].flatMap(([file, commit]) => {
-        const refuse = (problem) => {
-            throw new Failure(`The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set 'submodules: false'.`);
-        };
-        const name = names.find((candidate) => config?.get(`submodule.${candidate}.path`)?.replace(/\/$/, '') === file);
-        const url = config?.get(`submodule.${name}.url`);
-        if (name === undefined || !url)
-            return refuse('has no URL');
-        if (config?.get(`submodule.${name}.update`) === 'none')
-            return [];
-        const isInsideAnother = names.some((other) => name.toLowerCase().startsWith(`${other.toLowerCase()}/`));
-        if (!isSafePath(toBytePath(name)) || /[\\\x00-\x1f]/.test(name) || isInsideAnother)
-            refuse(`has the unsafe name ${quoted(name)}`);
-        if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(url))
-            refuse(`has the unsafe URL ${quoted(url)}`);
-        if (!folder.isRealFolder(toBytePath(file)))
-            refuse('is not a plain folder');
-        return { name, path: file, url: resolveRelativeUrl(url, superUrl), commit };
-    });
-}
-/** Points the submodules of a worktree that has moved at their git folders again, and those back at them. */
-async function relinkSubmodules(git, gitDir, workTree) {
-    if (!lstat(external_node_path_default().join(gitDir, 'modules')))
-        return;
-    const folder = new Folder(workTree);
-    for (const file of (await readGitlinks(git.at(gitDir, workTree))).keys()) {
-        if (!folder.stat(`${toBytePath(file)}/.git`)?.isFile())
-            continue;
-        const inner = external_node_path_default().join(workTree, file);
-        // A relative link leads nowhere after a move, but still ends in the module's name.
-        const parts = (readText(external_node_path_default().join(inner, '.git')) ?? '').trim().split('/modules/');
-        const candidates = parts
-            .slice(1)
-            .map((_, n) => external_node_path_default().join(gitDir, 'modules', parts.slice(n + 1).join('/modules/')));
-        const moduleDir = candidates.find((candidate) => external_node_fs_default().existsSync(external_node_path_default().join(candidate, 'HEAD')));
-        if (!moduleDir)
-            continue;
-        if (readGitFile(inner) !== moduleDir)
-            writeAtomically(external_node_path_default().join(inner, '.git'), gitFileText(moduleDir));
-        await git.run(['config', '--file', external_node_path_default().join(moduleDir, 'config'), 'core.worktree', withSlashes(inner)]);
-        await relinkSubmodules(git, moduleDir, inner);
-    }
-}
-
 ;// CONCATENATED MODULE: ./src/worktree/move.ts
+
 
 
 
@@ -20099,6 +20574,7 @@ async function relink(worktree, folder) {
     writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), `${withSlashes(external_node_path_default().join(folder, '.git'))}\n`);
     if (owner)
         writeOwner(adminDir, { ...owner, site: siteOf(folder) });
+    announceInside(folder, repository.commonDir);
     await relinkSubmodules(repository.git, adminDir, folder);
 }
 /** Call this inside `withWorktree`. */
@@ -20366,6 +20842,8 @@ async function download(repository, remote, request) {
 
 
 
+
+
 async function listWants(remote, refs, options) {
     const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }) => ({
         oid: tagObject ?? commit,
@@ -20444,19 +20922,28 @@ async function fillGaps(repository, remote, commits) {
 async function fetchFrom(repository, remote, wanted, options) {
     const wants = await listWants(remote, wanted, options);
     const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
+    const record = (refs, downloaded) => recordWants(repository, remote, refs, {
+        wants,
+        downloaded,
+        follows: repository.isStore || options.mirror === true,
+        dropsTags: Boolean(options.mirror && options.allTags),
+    });
     // Looking and pinning are one step, so that prune cannot come between them.
     const takeStock = () => repository.lock('bookkeeping', async () => {
         const refs = await readLocalRefs();
         const lacking = await findLacking(repository, refs, wants, options.depth);
         if (lacking.length === 0)
-            await recordWants(repository, remote, refs, wants, new Set());
+            await record(refs, new Set());
         return { refs, lacking };
     });
-    if ((await takeStock()).lacking.length === 0)
+    const packs = () => listFolder(external_node_path_default().join(repository.commonDir, 'objects', 'pack')).join();
+    const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
+    const firstLook = await takeStock();
+    if (firstLook.lacking.length === 0)
         return;
     await repository.lock('fetch', async () => {
         // Whoever held the lock before us may have fetched the same commits.
-        const { refs, lacking } = await takeStock();
+        const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook;
         if (lacking.length === 0)
             return;
         const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
@@ -20469,7 +20956,7 @@ async function fetchFrom(repository, remote, wanted, options) {
         const oids = new Set(lacking.map((want) => want.oid));
         repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
         await download(repository, remote, { wants: [...oids], haves, depth, filter });
-        await repository.lock('bookkeeping', async () => recordWants(repository, remote, await readLocalRefs(), wants, oids));
+        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids));
     });
 }
 /** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
@@ -20480,6 +20967,23 @@ async function fetchRefs(repository, refs, options) {
         if (repository.isStore && repository.isPartial && !options.filter)
             await fillGaps(repository, remote, wanted.map((ref) => ref.commit));
     }
+}
+/** Fetches those of these blobs that a partial clone lacks, in one request. */
+async function fetchBlobs(repository, remote, blobs) {
+    if (blobs.length === 0)
+        return;
+    const args = [
+        'rev-list',
+        '--objects',
+        '--no-object-names',
+        '--missing=allow-any',
+        '--ignore-missing',
+        '--stdin',
+    ];
+    const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }));
+    const wants = blobs.filter((oid) => !here.has(oid));
+    if (wants.length > 0)
+        await repository.lock('fetch', () => download(repository, remote, { wants, haves: [], filter: 'blob:none' }));
 }
 
 ;// CONCATENATED MODULE: ./src/repository/store.ts
@@ -20492,6 +20996,7 @@ async function fetchRefs(repository, refs, options) {
 
 
 
+const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*';
 const DRAFT = '.draft-';
 const DRAFT_LIFETIME_MS = 3_600_000;
 /** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
@@ -20514,7 +21019,7 @@ function storeConfig({ url, filter }) {
         // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
         '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
         '[maintenance]\n\tauto = false',
-        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*`,
+        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
         ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
         '',
     ].join('\n');
@@ -20548,6 +21053,21 @@ async function createStore(gitDir, store, locking) {
     if (!repository)
         throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`);
     return repository;
+}
+/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
+function hasOwnOrigin({ config, commonDir }) {
+    const url = config.get('remote.origin.url');
+    return (url !== undefined &&
+        url === withoutCredentials(url) &&
+        storePath(external_node_path_default().dirname(commonDir), url) === commonDir);
+}
+/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
+async function restoreOrigin(repository, origin, isUnused) {
+    if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository))
+        return;
+    if (!isUnused)
+        return repository.log.warn(`A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`);
+    await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC });
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/files.ts
@@ -20650,7 +21170,10 @@ async function enableWorktreeConfig(repository) {
     await repository.configure({ 'extensions.worktreeConfig': 'true' });
 }
 /** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
-async function setSparse(worktree, sparse) {
+function setSparse(worktree, sparse) {
+    return setSparseLines(worktree, sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns });
+}
+async function setSparseLines(worktree, sparse) {
     const { repository, adminDir } = worktree;
     const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
     const wasSparse = external_node_fs_default().existsSync(patternFile);
@@ -20670,7 +21193,7 @@ async function setSparse(worktree, sparse) {
     if (!sparse)
         return removeFile(patternFile);
     makeFolder(external_node_path_default().dirname(patternFile));
-    external_node_fs_default().writeFileSync(patternFile, `${(sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns).join('\n')}\n`);
+    external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/submodules.ts
@@ -20698,6 +21221,7 @@ async function setSparse(worktree, sparse) {
 
 
 
+const DEFAULT_BRANCH = 'worktreeaction.defaultbranch';
 function moduleCaches(repository) {
     return external_node_path_default().join(repository.stateDir, 'modules');
 }
@@ -20763,9 +21287,6 @@ class SubmoduleFiller {
             .with(this.options.credentials.gitSettings(outer.url));
         const submodules = await listSubmodules(git, outer.workTree, outer.url);
         await dropSubmodules(git, outer.gitDir, before, submodules);
-        const section = ({ name, url }) => `[submodule ${configQuote(name)}]\n\turl = ${configQuote(withoutCredentials(url))}\n\tactive = true\n`;
-        if (submodules.length > 0)
-            external_node_fs_default().appendFileSync(outer.configFile, submodules.map(section).join(''));
         await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule));
     }
     async fetchIntoCache(outer, { url, commit, path: file }) {
@@ -20774,6 +21295,7 @@ class SubmoduleFiller {
         this.caches.add(external_node_path_default().basename(gitDir));
         const cache = (await openStore(gitDir, repository.locking)) ??
             (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking));
+        cache.scratchHome = repository.scratchHome;
         // A repository that is itself on this disk may have its submodules there too.
         const untrusted = parseAddress(outer.url).transport !== 'local';
         const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted });
@@ -20781,6 +21303,11 @@ class SubmoduleFiller {
             await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined });
             if (options.lfs)
                 await fetchLfsObjects(cache, remote, [commit]);
+            if (cache.config.get(DEFAULT_BRANCH) === undefined) {
+                await cache.configure({
+                    [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
+                });
+            }
         }
         catch (error) {
             throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error;
@@ -20818,6 +21345,10 @@ class SubmoduleFiller {
     async fill(outer, submodule) {
         const { options } = this;
         const cache = await this.fetchIntoCache(outer, submodule);
+        // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
+        const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined;
+        external_node_fs_default().appendFileSync(outer.configFile, `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
+            (branch ? `\tbranch = ${configQuote(branch)}\n` : ''));
         const gitDir = external_node_path_default().join(outer.gitDir, 'modules', submodule.name);
         const inner = {
             gitDir,
@@ -20852,7 +21383,10 @@ async function updateInMain(worktree, url, options) {
         : [];
     await git.run(['submodule', 'sync', ...recursive]);
     await git.run(['submodule', 'update', '--init', '--force', ...depth, ...recursive]);
-    await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}`]);
+    const deepen = options.fetch.depth === Infinity
+        ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
+        : '';
+    await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`]);
 }
 /** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */
 async function fillSubmodules(worktree, url, before, options) {
@@ -21068,6 +21602,7 @@ function refuseForkCode(fork, { url, ref, commit }) {
 
 
 
+
 /** A repository, or the place where a store for it will be made, and its remotes. */
 class Source {
     repository;
@@ -21125,19 +21660,39 @@ function remoteUrl(repository, name) {
 function isCloneOf(repository, url) {
     return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url));
 }
-function sourceOf(repository, options, wanted) {
+/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
+async function conditionalConfig({ config, layout, git }) {
+    if (config.names('includeif', 'path').length === 0)
+        return [];
+    const here = layout.gitDir === layout.commonDir ? config : await Config.read(git.at(layout.gitDir));
+    const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key));
+    // These two add up, so each list is emptied before it is given again.
+    const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)));
+    return [...[...lists].map((key) => [key, '']), ...entries];
+}
+async function sourceOf(repository, options, wanted) {
     const { credentials, showProgress } = options;
     const git = repository.git.with({ cwd: repository.mainWorktree ?? repository.commonDir });
+    const common = {
+        git,
+        credentials,
+        showProgress,
+        log: repository.log,
+        config: await conditionalConfig(repository),
+    };
     const remotes = remoteNames(repository, wanted).map((name) => {
         const configured = remoteUrl(repository, name);
         const overSsh = wanted &&
             credentials.options.sshKey &&
             sameRepository(configured, wanted) &&
             parseAddress(configured).transport !== 'ssh';
-        const url = overSsh ? wanted : configured;
-        return new Remote({ url, name, byName: !overSsh, git, credentials, showProgress, log: repository.log });
+        return new Remote({ ...common, url: overSsh ? wanted : configured, name, byName: !overSsh });
     });
-    return new Source(repository, remotes);
+    const isMisdirected = repository.isStore &&
+        wanted &&
+        storePath(external_node_path_default().dirname(repository.commonDir), wanted) === repository.commonDir &&
+        !hasOwnOrigin(repository);
+    return new Source(repository, isMisdirected ? [new Remote({ ...common, url: wanted })] : remotes);
 }
 async function storeSource(folder, url, options) {
     const { credentials, showProgress, locking } = options;
@@ -21175,7 +21730,7 @@ async function locate(options) {
     }
     const repository = layout && (await locate_open(layout, options));
     if (repository && (!required || isCloneOf(repository, required))) {
-        const source = sourceOf(repository, options, wanted);
+        const source = await sourceOf(repository, options, wanted);
         if (!store)
             return source;
         if (source.remotes[0])
@@ -21519,6 +22074,8 @@ async function resolveRefList(resolver, requests, limit) {
 
 
 /* From a command's options to the repositories, refs and worktrees that it works on. */
+/** The folder below `root` for the stores that only this runner uses. */
+const PRIVATE_STORES = '.stores';
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
 function rootBase({ host, options }) {
     const layout = host.side === 'cli'
@@ -21545,7 +22102,7 @@ function locateOptions(context) {
         store: absolute(options.store),
         repositoryPath: absolute(options.repositoryPath),
         worktreePath: absolute(options.path),
-        privateStore: () => external_node_path_default().join(rootOf(context), '.stores'),
+        privateStore: () => external_node_path_default().join(rootOf(context), PRIVATE_STORES),
         setSafeDirectory: options.setSafeDirectory ?? context.inCi,
         showProgress: options.showProgress,
         credentials,
@@ -21554,7 +22111,10 @@ function locateOptions(context) {
 }
 async function openSource(context) {
     await context.credentials.prepare(() => context.tempDir());
-    return locate(locateOptions(context));
+    const source = await locate(locateOptions(context));
+    context.credentials.usesSsh =
+        source.remotes[0] !== undefined && parseAddress(source.remotes[0].url).transport === 'ssh';
+    return source;
 }
 /** Lets the job's later steps leave out `store` and `repository`. */
 function rememberRepository(context, commonDir) {
@@ -21602,9 +22162,11 @@ function resolverFor(context, source) {
 /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
 function refuseForks({ host, options }, refs) {
     const fork = options.allowUnsafePrCheckout ? undefined : forkBehindEvent(host.env);
-    for (const { remote, fullRef, commit, fromEvent } of refs)
-        if (!fromEvent)
-            refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit });
+    for (const { remote, fullRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
+        // Once a maintainer has merged or pushed it to a branch, the commit is this repository's own.
+        const isPublished = remote !== undefined && /^refs\/(heads|tags)\//.test(fullRef ?? '');
+        refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit: isPublished ? undefined : commit });
+    }
 }
 async function resolveRefs(context, source, resolver, requests, limit) {
     refuseForks(context, requests
@@ -22082,7 +22644,6 @@ class Selection {
 
 
 
-
 /* Shows log entries through git's own diff machinery. */
 const FIRST_BATCH_LINES = 64;
 const MAX_BATCH_LINES = 8192;
@@ -22103,11 +22664,8 @@ async function present(view, entries) {
         view.onMissing(entries.length - found.size);
     return found;
 }
-async function show(view, git, args, input = '') {
-    const child = view.place(git).start(args, [1]);
-    child.stdin.end(input);
-    await (0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, view.output, { end: false });
-    return (await child.done).code;
+function show(view, git, args, input) {
+    return view.place(git).pipe(args, view.output, { input, accept: [1] });
 }
 /** Returns git's exit code, which `--exit-code` and `--quiet` make meaningful. */
 async function showDiff(view, change) {
@@ -22174,7 +22732,6 @@ async function firstShown(view, changes, count) {
 }
 
 ;// CONCATENATED MODULE: ./src/cli/backup-log/show.ts
-
 
 
 
@@ -22297,11 +22854,8 @@ async function cat(selection, args) {
         throw new Failure(before
             ? `Change ${id} created ${quoted(file)}. Leave out --before.`
             : `Change ${id} deleted ${quoted(file)}. Add --before.`);
-    else {
-        const child = selection.repository.git.start(['cat-file', 'blob', oid]);
-        child.stdin.end();
-        await Promise.all([(0,external_node_stream_promises_namespaceObject.pipeline)(child.stdout, process.stdout, { end: false }), child.done]);
-    }
+    else
+        await selection.repository.git.pipe(['cat-file', 'blob', oid], process.stdout);
     return 0;
 }
 
@@ -22440,7 +22994,6 @@ async function backup(context) {
 
 
 
-
 /*
  * What the job's later steps get: credentials, trust and the guard. It reaches them through their
  * environment and the job's temp folder, so no other job gets it, and it ends with the job.
@@ -22456,10 +23009,10 @@ function configText(entries) {
     return entries.map(block).join('');
 }
 async function persistCredentials(context, folder, worktrees, remote) {
-    const credentials = new Credentials(context.credentials.options);
-    await credentials.prepare(() => folder);
     const [secrets, scope] = [external_node_path_default().join(folder, 'credentials'), external_node_path_default().join(folder, 'config')];
-    external_node_fs_default().writeFileSync(secrets, configText(credentials.config(remote?.url)), { mode: 0o600 });
+    external_node_fs_default().writeFileSync(secrets, configText(await context.credentials.persistIn(folder, remote?.url)), {
+        mode: 0o600,
+    });
     const gitDirs = worktrees
         .map(({ adminDir }) => withSlashes(adminDir).replace(/[*?[\\]/g, '\\$&'))
         .flatMap((gitDir) => [gitDir, `${gitDir}/modules/`]);
@@ -22497,9 +23050,12 @@ async function prepareLaterSteps(context, repository, worktrees, remote) {
         installGuard(external_node_path_default().join(external_node_path_default().dirname(folder), 'guard'), { cliEntry, step: host.step, options: { backupInclude, backupExclude, backupMaxSize, lockTimeout } }, laterSteps, log);
         config.push(['core.backupLog', 'true']);
     }
-    if (config.length > 0)
-        for (const [name, value] of Object.entries(configVariables(config, env)))
-            laterSteps.setVariable(name, value);
+    if (config.length === 0)
+        return;
+    // Entries that only this step's `env` set would leave a gap in the numbers, which is fatal to git.
+    const earlier = Object.entries(env).filter(([name]) => /^GIT_CONFIG_(KEY|VALUE)_\d+$/.test(name));
+    for (const [name, value] of [...earlier, ...Object.entries(configVariables(config, env))])
+        laterSteps.setVariable(name, value ?? '');
 }
 /** Takes back what `prepareLaterSteps` gave. */
 async function endLaterSteps(context) {
@@ -22611,6 +23167,24 @@ async function fetchMergeBases(repository, base, refs, filter) {
             break;
     }
     throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/fresh-start.ts
+
+
+
+/* What earlier jobs leave in a store besides worktrees, and a hosted runner's job would never see. */
+/** True for a job's first step in a repository that no other job or person is using. */
+function startsAfresh(session, repository, worktrees) {
+    const isInUse = (worktree) => ['mine', 'live', 'personal'].includes(tenure(session, worktree));
+    const othersCreating = repository.heldLocks('create-').some((lock) => lock !== `create-${session.step}`);
+    return session.job !== undefined && !othersCreating && !worktrees.some(isInUse);
+}
+/** Backs up and deletes the branches that no worktree holds, as actions/checkout does on a reused workspace. */
+async function dropEarlierBranches(session, repository) {
+    for (const ref of (await readRefs(repository.git, ['refs/heads/'])).keys()) {
+        await dropBranch(session, repository, ref.slice('refs/heads/'.length), { reason: 'heal' });
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/commands/create-plan.ts
@@ -22732,12 +23306,21 @@ async function planTargets(context, source, resolver) {
 
 
 
+
 function placement_refuse(place, problem) {
     return badInput(place.input, `${quoted(place.path)} ${problem}`);
 }
+function refuseInsideLiveJob(session, place) {
+    const holder = liveJobAround(session, place.path);
+    if (holder)
+        throw placement_refuse(place, `is inside a worktree of ${holder}. Choose another path.`);
+}
+/** True for a folder with no file in or below it. A kill can also leave an empty `.git` file. */
 function isVacant(folder) {
-    // A kill can leave the `.git` file empty.
-    return listFolder(folder).every((name) => name === '.git' && lstat(external_node_path_default().join(folder, name))?.size === 0);
+    return listFolder(folder).every((name) => {
+        const stats = lstat(external_node_path_default().join(folder, name));
+        return stats?.isDirectory() ? isVacant(external_node_path_default().join(folder, name)) : name === '.git' && stats?.size === 0;
+    });
 }
 function checkReusable(session, worktree, place) {
     const state = tenure(session, worktree);
@@ -22772,6 +23355,7 @@ function inspect(session, repository, commonDir, place, registered) {
     if (samePath(place.path, commonDir) || isInside(place.path, commonDir) || isInside(commonDir, place.path)) {
         throw placement_refuse(place, `overlaps the repository at ${commonDir}. Choose a path beside it.`);
     }
+    refuseInsideLiveJob(session, place);
     if (stats?.isSymbolicLink())
         throw placement_refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.');
     if (stats && !stats.isDirectory())
@@ -22788,8 +23372,16 @@ function inspect(session, repository, commonDir, place, registered) {
     if (worktree)
         return checkReusable(session, worktree, place);
     if (adminDir && isOurId(external_node_path_default().basename(adminDir))) {
-        if (!external_node_fs_default().existsSync(adminDir))
-            return { kind: 'orphan' };
+        if (!external_node_fs_default().existsSync(adminDir)) {
+            // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
+            const isJobsFolder = session.job &&
+                (place.input === 'root' ||
+                    samePath(place.path, session.workspace ?? '') ||
+                    isInside(place.path, session.workspace ?? ''));
+            if (isHere || isJobsFolder || place.force !== 'false')
+                return { kind: 'orphan' };
+            throw placement_refuse(place, `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`);
+        }
         const owner = readOwner(adminDir);
         const state = tenureOf(owner, session.job);
         if (state === 'live')
@@ -22812,8 +23404,18 @@ function inspect(session, repository, commonDir, place, registered) {
 
 
 
+
 function gitFor(worktree, { lfs, remote, credentials }) {
     return withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), lfs).with(credentials.gitSettings(remote?.url));
+}
+/** `git status` reads these even where they are not checked out, and later steps may have no credentials. */
+async function fetchRuleFiles({ repository, adminDir, path }, remote) {
+    const blobs = [];
+    const visit = (record) => void (record.startsWith('S 100') && blobs.push(record.split(' ')[2] ?? ''));
+    await repository.git
+        .at(adminDir, path)
+        .each(['ls-files', '--stage', '-t', '-z', '*.gitignore', '*.gitattributes'], '\0', visit);
+    await fetchBlobs(repository, remote, blobs);
 }
 const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/;
 /** Writes a commit's files and submodules. `submodulesBefore` are those it had. Returns the caches that it depends on. */
@@ -22828,6 +23430,8 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
             throw error;
         return remote.withRetries(attempt);
     });
+    if (remote && options.sparse && worktree.repository.isPartial)
+        await fetchRuleFiles(worktree, remote);
     if (submodules)
         return fillSubmodules(worktree, remote?.url ?? worktree.repository.mainWorktree ?? worktree.repository.commonDir, submodulesBefore, submodules);
     if (submodulesBefore.length > 0 && !isMain(worktree))
@@ -22836,6 +23440,7 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/reuse.ts
+
 
 
 
@@ -22880,6 +23485,10 @@ async function overwrite(worktree, saved, request) {
     const { status } = saved;
     const git = gitFor(worktree, options);
     const before = (await readHead(git, worktree.adminDir)).commit;
+    const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)];
+    const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare);
+    if (overlapped)
+        throw new Failure(`Switching ${worktree.path} would write into another worktree, ${overlapped}. Remove or move that first.`);
     const head = await request.takeOver();
     if (!head)
         return 'retry';
@@ -22891,9 +23500,14 @@ async function overwrite(worktree, saved, request) {
     }
     const submodules = status ? status.submodules.map(fromBytePath) : [...(await readGitlinks(git)).keys()];
     await clearIndexFlags(git, status);
-    const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)];
     // Even a clean status can hide empty folders, so this always runs.
     await dropUntracked(git, { ignoredToo: options.clean, spare });
+    // `git clean` leaves a repository that was made inside a tracked folder.
+    const folder = new Folder(worktree.path);
+    for (const above of isMain(worktree) ? [] : (status?.folders ?? [])) {
+        if (folder.has(`${above}/.git`))
+            external_node_fs_default().rmSync(folder.at(`${above}/.git`), { recursive: true, force: true });
+    }
     if (await needsEveryFileRewritten(git, worktree, before, request)) {
         await checkOut(git, undefined, 1);
         if (!options.checkout)
@@ -22914,7 +23528,10 @@ function switchInPlace(session, worktree, request) {
             throw new Failure(`${worktree.path} cannot be switched: ${why} Fix the files' owner or permissions, or choose another path.`);
         return 'blocked';
     };
-    return destroyAfterBackup(session, worktree, { reason: 'create', incoming: request.commit ? [request.commit] : [] }, async (saved) => {
+    return destroyAfterBackup(session, worktree, {
+        reason: 'create',
+        incoming: { commits: request.commit ? [request.commit] : [], paths: request.overwrites },
+    }, async (saved) => {
         if (missedUnreadable(saved))
             return blocked('it holds files that cannot be read for a backup.');
         return overwrite(worktree, saved, request).catch((error) => {
@@ -22926,6 +23543,7 @@ function switchInPlace(session, worktree, request) {
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/provide.ts
+
 
 
 
@@ -23029,6 +23647,7 @@ class Provider {
             lastUsed: now,
             filling: true,
             site: siteOf(this.order.path),
+            policy: this.session.policy.options,
             lfs: options.lfs,
         };
     }
@@ -23081,6 +23700,9 @@ class Provider {
     async place(id, head, recycled) {
         const { order } = this;
         makeFolder(external_node_path_default().dirname(order.path));
+        for (const name of listFolder(order.path))
+            removeEmptyFolders(external_node_path_default().join(order.path, name));
+        announceInside(order.path, this.repository.commonDir);
         const worktree = await register(this.repository, {
             id,
             path: order.path,
@@ -23138,6 +23760,7 @@ class Provider {
             : order.commit;
         const switched = await switchInPlace(session, worktree, {
             commit: target,
+            overwrites: order.overwrites,
             options: order.fill,
             others: this.others,
             takeOver,
@@ -23291,13 +23914,10 @@ async function provideAll(context, repository, orders, worktrees) {
         if (branch)
             await checkBranch(session, repository, branch, commit, leaving[0]?.id);
     }
-    // This step's `backup` inputs speak for its own worktrees, not for another job's work.
-    const dead = options.backup
-        ? worktrees.filter((worktree) => worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead')
-        : [];
+    const dead = worktrees.filter((worktree) => worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead');
     await reclaim(session, dead, {
         cutoffs: { missing: 0, idle: 0 },
-        reason: 'prune',
+        reason: 'heal',
         others: worktrees,
         onFailure: (message) => log.warn(message),
     });
@@ -23307,6 +23927,9 @@ async function provideAll(context, repository, orders, worktrees) {
 }
 
 ;// CONCATENATED MODULE: ./src/commands/create.ts
+
+
+
 
 
 
@@ -23372,13 +23995,18 @@ async function attempt(context) {
     const sites = targets.map((target) => siteFor(context, target.name));
     const worktrees = await checkSites(context, source, sites);
     const fetchOptions = fetchOptionsOf(context);
-    const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef());
+    const isNew = source.repository === undefined;
+    const sample = refs[0] ?? (isNew ? await resolver.defaultRef() : undefined);
     const repository = await source.ensure(hashOf(sample?.commit ?? ''), fetchOptions.filter);
     if (options.filter && !repository.isPartial)
         log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`);
     const { provided, mergeBases } = await whileCreating(context, repository, async () => {
+        const isFresh = startsAfresh(session, repository, worktrees);
+        const isPrivate = external_node_path_default().basename(external_node_path_default().dirname(repository.commonDir)) === PRIVATE_STORES;
+        const mirror = isFresh && (isPrivate || sites[0]?.path === repository.mainWorktree);
+        await restoreOrigin(repository, source.remotes[0], isFresh);
         if (options.fetch)
-            await fetchRefs(repository, [...refs, ...(base ? [base] : [])], fetchOptions);
+            await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror });
         await requireCommits(context, repository, refs);
         const found = base && (await fetchMergeBases(repository, base, refs, fetchOptions.filter));
         const orders = targets.map(({ name, resolved, branch }, position) => ({
@@ -23393,6 +24021,8 @@ async function attempt(context) {
             fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
         }));
         const made = await provideAll(context, repository, orders, worktrees);
+        if (isFresh && isPrivate && !isNew)
+            await dropEarlierBranches(session, repository);
         if (base)
             await provideBaseBranch(context, repository, base);
         return { provided: made, mergeBases: found };
@@ -23530,6 +24160,7 @@ async function matrix(context) {
 
 
 
+
 function checkMovable({ options, host }, worktree, all) {
     const [inner] = worktreesInside(worktree, all);
     const problem = (isMain(worktree) && 'is the main worktree, which cannot be moved.') ||
@@ -23552,6 +24183,7 @@ function destinationFor(context, worktree, typed) {
     // As in git and mv, an existing folder means inside it.
     const folder = external_node_path_default().join(realPath(absolute), lstat(absolute)?.isDirectory() ? external_node_path_default().basename(worktree.path) : '');
     const place = { path: folder, input: 'destination', force: context.options.force };
+    refuseInsideLiveJob(context.session, place);
     if (lstat(folder))
         throw placement_refuse(place, 'already exists. Choose a path that is free.');
     if ([worktree.path, worktree.repository.commonDir].some((top) => isInside(folder, top))) {
@@ -23649,7 +24281,6 @@ async function remove(context) {
 
 
 
-
 /** The entry that a folder belongs to, even if the repository has moved as well. */
 function entryFor(folder, worktrees) {
     const target = readGitFile(folder);
@@ -23669,7 +24300,7 @@ function hasBrokenLink(worktree) {
         return (!samePath(target, adminDir) &&
             !external_node_fs_default().existsSync(target) &&
             (!owner || external_node_path_default().basename(target) === worktree.id));
-    return !owner || isInView(owner, folder);
+    return !owner || owner.site.folder === folderIdentity(folder);
 }
 async function repair(context) {
     const { session, options, host, log } = context;
@@ -23710,7 +24341,6 @@ async function repair(context) {
 }
 
 ;// CONCATENATED MODULE: ./src/backup/apply.ts
-
 
 
 
@@ -23808,7 +24438,9 @@ async function writeIndex(git, state, hash) {
 }
 async function rebuildNested(repository, root, nested, trusted) {
     const folder = new Folder(root);
-    clear(folder, nested.path);
+    // A repository inside a tracked folder shares its files with the outer one.
+    if (folder.has(`${nested.path}/.git`))
+        clear(folder, nested.path);
     folder.make(nested.path);
     const workTree = external_node_path_default().join(root, fromBytePath(nested.path));
     const gitDir = external_node_path_default().join(workTree, '.git');
@@ -23818,13 +24450,11 @@ async function rebuildNested(repository, root, nested, trusted) {
         .run(['init', '--quiet', '--template=', `--object-format=${nested.hash}`]);
     if (nested.shallow.length > 0)
         external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(nested.shallow));
-    const [reader, indexer] = [
-        repository.git.start(['cat-file', 'blob', nested.pack]),
-        git.start(['index-pack', '--stdin']),
-    ];
-    reader.stdin.end();
+    const indexer = git.start(['index-pack', '--stdin']);
     indexer.stdout.resume();
-    await Promise.all([(0,external_node_stream_promises_namespaceObject.pipeline)(reader.stdout, indexer.stdin), reader.done, indexer.done]);
+    await Promise.all([repository.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin), indexer.done]);
+    for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
+        await git.run(['remote', 'add', '--', name, url]);
     await changeRefs(git, new Map(Object.entries(nested.refs)));
     if (nested.branch)
         await git.run(['symbolic-ref', 'HEAD', `refs/heads/${nested.branch}`]);
@@ -23842,7 +24472,7 @@ async function applyState(repository, place, state, trusted) {
     const { gitDir, workTree, hash } = place;
     const absent = state.flags.filter(({ flag }) => flag === 'absent');
     apply_deleteFiles(workTree, [...state.files.filter(({ mode }) => mode === 0), ...absent].map((file) => file.path));
-    await writeFiles(repository.git, workTree, state.files.filter(({ mode }) => mode !== 0 && mode !== GITLINK));
+    await writeFiles(repository.git, workTree, state.files.filter(({ mode }) => isBlob(mode)));
     await writeIndex(repository.git.at(gitDir, workTree), state, hash);
     const isRestored = (file) => trusted ? OPERATION_STATE.includes(file.split('/')[0] ?? '') : MERGE_FILES.includes(file);
     await writeFiles(repository.git, gitDir, state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })));
@@ -24031,6 +24661,7 @@ async function findRestorable(context) {
 
 
 
+
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(context, source, repository, commits) {
     const remote = context.options.fetch ? source.remotes[0] : undefined;
@@ -24059,7 +24690,7 @@ async function importState(context, source, repository, artifact) {
     if (hasBase && commits.count > 0) {
         await importBundle(repository, artifact, 'commits');
         await repository.git.run(['rev-list', '--objects', '--quiet', '--stdin'], {
-            input: linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]),
+            input: ownHistory(commits),
         });
     }
     const headIsHere = !head ||
@@ -24106,11 +24737,8 @@ function sayWhatCameBack({ log }, manifest, state, folder) {
     const aside = commits?.tips.filter((tip) => tip !== state.head) ?? [];
     if (aside.length > 0)
         log.info(`Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`);
-    const omitted = manifest.leftOut
-        .slice(0, 10)
-        .map((entry) => `${quoted(pathToText(entry.path))} (${LEFT_OUT_REASONS[entry.reason]})`);
-    if (omitted.length > 0)
-        log.info(`Not in the backup: ${omitted.join(', ')}${manifest.leftOut.length > omitted.length ? ', and more' : ''}`);
+    if (manifest.leftOut.length > 0)
+        log.info(`Not in the backup: ${describeLeftOut(manifest.leftOut)}`);
 }
 async function restore(context) {
     const { options, session } = context;
@@ -24137,6 +24765,7 @@ async function restore(context) {
             commit: state.head,
             base: 'base' in state ? state.base : ownBase,
             branch: await branchFor(context, repository, state, !artifact),
+            overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
             cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
             leaseSeconds: options.lease,
             fill: fillOptionsOf(context, source.remotes[0], 1),
@@ -24144,6 +24773,8 @@ async function restore(context) {
         const provided = (await provideAll(context, repository, [order], worktrees))[0];
         const { adminDir: gitDir, path: workTree } = provided.worktree;
         await withWorktree(provided.worktree, () => applyState(repository, { gitDir, workTree, hash: repository.hash }, state, !artifact));
+        if (state.sparse)
+            await setSparseLines(provided.worktree, state.sparse);
         sayWhatCameBack(context, manifest, state, workTree);
         return provided;
     });
@@ -24227,6 +24858,8 @@ function invocationFor(name, script, folder) {
 
 const PROGRESS_MS = 1000;
 const STOP_GRACE_MS = 3000;
+/** What the runner gives to an action and not to a `run` step, such as the token for caches and artifacts. */
+const FOR_ACTIONS_ONLY = /^(INPUT_|STATE_|ACTIONS_(RUNTIME|RESULTS|CACHE)_)/;
 class ScriptRunner {
     context;
     invocation;
@@ -24265,7 +24898,7 @@ class ScriptRunner {
     async start(worktree, outputFile) {
         const { name, path: folder, owner, repository, adminDir } = worktree;
         const head = await readHead(repository.git, adminDir);
-        const inherited = Object.entries(this.context.host.env).filter(([variable]) => !/^(INPUT|STATE)_/.test(variable) || this.context.host.side === 'cli');
+        const inherited = Object.entries(this.context.host.env).filter(([variable]) => !FOR_ACTIONS_ONLY.test(variable) || this.context.host.side === 'cli');
         const env = {
             ...Object.fromEntries(inherited),
             PWD: folder,
@@ -24447,17 +25080,16 @@ function resultLines(results) {
 }
 /** Says what was backed up and left out, and writes the artifact's files to `--out`. */
 async function reportBackups(context, { reports = [] }) {
-    const { options, session, host, log } = context;
-    const { secrets } = session.policy.options;
+    const { options, session, log } = context;
     const out = options.out && options.artifact !== 'none' && session.backups.length > 0
         ? context.resolve(options.out)
         : undefined;
     // Counting lines reads every changed file again, so it is skipped when nobody would see it.
     if (!out && (options.quiet || options.json))
         return;
-    const summary = await summarize(host.job?.label, reports, session.backups, secrets);
+    const summary = await summarize(session, reports);
     if (out) {
-        await writeArtifact(out, summary, session.backups, { kind: options.artifact, folder: options.out, throwaway: false }, secrets).then(() => log.info(`Wrote the ${options.artifact} artifact to ${out}`), (error) => log.warn(`The artifact was not written to ${out}. ${messageOf(error)}`));
+        await writeArtifact(out, summary, { kind: options.artifact, folder: options.out, throwaway: false }, session).then(() => log.info(`Wrote the ${options.artifact} artifact to ${out}`), (error) => log.warn(`The artifact was not written to ${out}. ${messageOf(error)}`));
     }
     for (const { name, leftOut } of summary.worktrees.filter((worktree) => !worktree.backup))
         sayOmitted(log, `Not backed up from ${name}`, leftOut);

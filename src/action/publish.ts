@@ -23,8 +23,7 @@ export async function publish(context: Context, { reports = [], results }: Resul
   if (results?.length) await addToJobSummary(context, renderResults(results))
   if (reports.length + backups.length === 0) return {}
 
-  const { secrets } = session.policy.options
-  const summary = await summarize(host.job?.label, reports, backups, secrets)
+  const summary = await summarize(session, reports)
   const delivery: Delivery = {
     kind: options.artifact,
     throwaway: host.env.RUNNER_ENVIRONMENT === 'github-hosted',
@@ -37,7 +36,7 @@ export async function publish(context: Context, { reports = [], results }: Resul
       `worktree-backup-${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${unique}`
     const folder = path.join(artifactsFolder(backups[0].repository), unique)
     try {
-      await writeArtifact(folder, summary, backups, { ...delivery, artifact: { name } }, secrets)
+      await writeArtifact(folder, summary, { ...delivery, artifact: { name } }, session)
       const uploaded = await upload(
         { name, folder, retentionDays: options.retentionDays, timeoutSeconds: options.uploadTimeout },
         log,

@@ -1,9 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { pipeline } from 'node:stream/promises'
 import { linesOf, type Git } from '../git/git.js'
 import {
-  GITLINK,
+  isBlob,
   gitMode,
   readObjects,
   SYMLINK,
@@ -129,7 +128,8 @@ async function rebuildNested(
   trusted: boolean,
 ): Promise<void> {
   const folder = new Folder(root)
-  clear(folder, nested.path)
+  // A repository inside a tracked folder shares its files with the outer one.
+  if (folder.has(`${nested.path}/.git`)) clear(folder, nested.path)
   folder.make(nested.path)
   const workTree = path.join(root, fromBytePath(nested.path))
   const gitDir = path.join(workTree, '.git')
@@ -138,13 +138,11 @@ async function rebuildNested(
     .with({ env: { GIT_WORK_TREE: undefined } })
     .run(['init', '--quiet', '--template=', `--object-format=${nested.hash}`])
   if (nested.shallow.length > 0) fs.writeFileSync(path.join(gitDir, 'shallow'), linesOf(nested.shallow))
-  const [reader, indexer] = [
-    repository.git.start(['cat-file', 'blob', nested.pack]),
-    git.start(['index-pack', '--stdin']),
-  ]
-  reader.stdin.end()
+  const indexer = git.start(['index-pack', '--stdin'])
   indexer.stdout.resume()
-  await Promise.all([pipeline(reader.stdout, indexer.stdin), reader.done, indexer.done])
+  await Promise.all([repository.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin), indexer.done])
+  for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
+    await git.run(['remote', 'add', '--', name, url])
   await changeRefs(git, new Map(Object.entries(nested.refs)))
   if (nested.branch) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${nested.branch}`])
   if (nested.head) {
@@ -173,7 +171,7 @@ export async function applyState(
   await writeFiles(
     repository.git,
     workTree,
-    state.files.filter(({ mode }) => mode !== 0 && mode !== GITLINK),
+    state.files.filter(({ mode }) => isBlob(mode)),
   )
   await writeIndex(repository.git.at(gitDir, workTree), state, hash)
   const isRestored = (file: BytePath): boolean =>

@@ -2,17 +2,20 @@ import { createHash } from 'node:crypto'
 import path from 'node:path'
 import { PIN_PREFIX } from '../repository/pins.js'
 import type { Repository } from '../repository/repository.js'
+import type { BytePath } from '../system/byte-path.js'
 import { readText, writeAtomically } from '../system/files.js'
 import { jsonChunks } from '../system/json.js'
 import { listBackups, type Anchor } from './anchor.js'
 import { Capture } from './capture.js'
+import { committedChanges } from './changes.js'
 import { findCommits, operationCommits, privateTips } from './commits.js'
+import type { Incoming } from './hidden-changes.js'
 import { emptyState, type LeftOut, type Manifest } from './manifest.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import type { Policy } from './policy.js'
 import { record, snapshotLines, type Origin, type Recording } from './record.js'
-import { Snapshot, type SnapshotOptions, type Tree } from './snapshot.js'
+import { Snapshot, type Tree } from './snapshot.js'
 import type { Status } from './status.js'
 
 export interface Subject {
@@ -56,6 +59,11 @@ export function distinct(leftOut: LeftOut[]): LeftOut[] {
   return [...new Map(leftOut.map((entry) => [entry.path, entry])).values()]
 }
 
+/** An old backup may expire any day, so only a recent one stands in for a new one. */
+function isRecent(anchor: Anchor): boolean {
+  return Date.now() / 1000 - anchor.time < 86_400
+}
+
 /** Commits are safe on the remote. In a worktree that a person made, a branch or tag is enough. */
 function safeCommits(repository: Repository, { base }: Subject): { commits: string[]; refs: string[] } {
   const refs = ['--remotes', `--glob=${PIN_PREFIX}*`, ...(base === undefined ? ['--branches', '--tags'] : [])]
@@ -68,7 +76,7 @@ export async function backUp(
   subject: Subject,
   reason: string,
   context: BackupContext,
-  options: Pick<SnapshotOptions, 'incoming'> = {},
+  incoming?: Incoming,
 ): Promise<BackupResult> {
   const { gitDir, name } = subject
   const writer = new ObjectWriter(repository)
@@ -76,7 +84,8 @@ export async function backUp(
     const capture = new Capture(writer, context.policy)
     const tree = treeOf(repository, subject)
     const isLinked = gitDir !== repository.commonDir
-    const survey = await new Snapshot(repository, capture, tree, options).take()
+    const snapshot = new Snapshot(repository, capture, tree, { incoming })
+    const survey = await snapshot.take()
     const nested = new NestedSnapshots(repository, capture, tree)
     await nested.save(tree, survey, { withUnusedModules: isLinked })
     const { git, state, status } = survey
@@ -88,8 +97,14 @@ export async function backUp(
       ...(isLinked ? await privateTips(git, gitDir) : []),
     ]
     const commits = await findCommits(git, tips, safeCommits(repository, subject))
+    const isEmpty = state.files.length + state.index.length + state.nested.length + commits.count === 0
+    const committed = async (): Promise<BytePath[]> =>
+      commits.count > 0 && state.head
+        ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
+        : []
+    if (status && !isEmpty) await snapshot.saveConvertedFiles(status, committed)
     const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status }
-    if (state.files.length + state.index.length + state.nested.length + commits.count === 0) return result
+    if (isEmpty) return result
 
     const marker = path.join(gitDir, 'worktree-action.last-backup')
     const hash = createHash('sha256')
@@ -100,9 +115,7 @@ export async function backUp(
       lastFingerprint === fingerprint
         ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
         : undefined
-    // An old backup may expire any day, so it stands in only for a day.
-    if (earlier && Date.now() / 1000 - earlier.time < 86_400)
-      return { ...result, backup: { repository, anchor: earlier } }
+    if (earlier && isRecent(earlier)) return { ...result, backup: { repository, anchor: earlier } }
 
     const content: Recording['content'] = {
       kind: 'snapshot',
@@ -111,6 +124,7 @@ export async function backUp(
       ...state,
       commits,
       leftOut: result.leftOut,
+      exclude: context.policy.options.exclude,
     }
     const saved = await record(repository, writer, {
       gitDir,
@@ -129,19 +143,16 @@ export async function backUp(
 /** Saves the commits that a branch alone holds, before it is moved to `newTip` or deleted. */
 export async function backUpBranch(
   repository: Repository,
-  branch: string,
-  tip: string,
-  newTip: string | undefined,
+  { branch, tip, newTip, reason }: { branch: string; tip: string; newTip?: string; reason: string },
   context: BackupContext,
 ): Promise<Backup | undefined> {
   if (!context.policy.options.enabled) return undefined
-  const commits = await findCommits(
-    repository.git,
-    [tip],
-    safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null }),
-  )
-  if (commits.count === 0) return undefined
-  const reason = newTip ? 'reset-branch' : 'prune'
+  const safe = safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null })
+  // The job that made the commits has usually backed them up.
+  const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit)
+  const commits = await findCommits(repository.git, [tip], safe)
+  if ((await findCommits(repository.git, commits.tips, { commits: recent, refs: [] })).count === 0)
+    return undefined
   const content: Recording['content'] = {
     kind: 'snapshot',
     name: branch,

@@ -105,3 +105,8 @@ export async function findCommits(git: Git, tips: string[], safe: SafeCommits): 
   commits.boundary.sort((a, b) => Number(b === safe.commits[0]) - Number(a === safe.commits[0]))
   return commits
 }
+
+/** Selects these commits, as input for `git rev-list --stdin`. */
+export function ownHistory({ tips, boundary }: Commits): string {
+  return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)])
+}

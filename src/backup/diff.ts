@@ -26,7 +26,7 @@ export function withObjects<T>(
   )
 }
 
-/** Lets git compare the two sides of `changes`. */
+/** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */
 export function withTrees<T>(
   repository: Repository,
   changes: Change[],
@@ -34,7 +34,9 @@ export function withTrees<T>(
 ): Promise<T> {
   const objects = new ScratchObjects(repository.hash)
   const trees = treesOf(objects, changes)
-  return withObjects(repository, objects, (git) => use(git, trees))
+  return withObjects(repository, objects, (git) =>
+    use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees),
+  )
 }
 
 /** Lines added and removed by path. Binary files have no entry. */
@@ -50,10 +52,7 @@ export async function countLines(
   }
   await withTrees(repository, changes, (git, trees) =>
     git
-      .with({
-        config: [['core.bigFileThreshold', '16m']],
-        env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' },
-      })
+      .with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' } })
       .each(
         ['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees],
         '\0',

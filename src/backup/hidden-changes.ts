@@ -6,12 +6,18 @@ import type { Folder } from '../system/walk.js'
 
 /* Files that a backup must look at although `git status` does not list them as changed. */
 
-/** The files on disk that checking out any of `commits` would overwrite or delete to make room. */
+/** What is about to be written into a worktree. */
+export interface Incoming {
+  commits: string[]
+  paths?: BytePath[]
+}
+
+/** The files on disk that would be overwritten, or deleted to make room. */
 export async function filesInTheWay(
   git: Git,
   folder: Folder,
   head: string | undefined,
-  commits: string[],
+  { commits, paths = [] }: Incoming,
 ): Promise<Set<BytePath>> {
   const found = new Set<BytePath>()
   const visit = (path: BytePath): void => {
@@ -23,6 +29,7 @@ export async function filesInTheWay(
         stats.isDirectory() ? !inner.endsWith('/.git') : void found.add(inner),
       )
   }
+  paths.forEach(visit)
   for (const commit of commits.filter((candidate) => candidate !== head)) {
     const args = head ? ['diff-tree', '--no-renames', '--diff-filter=A', head] : ['ls-tree', '--full-tree']
     await git.each([...args, '-r', '-z', '--name-only', commit], '\0', visit)
@@ -51,16 +58,20 @@ export async function oddLineEndings(git: Git, config: Config): Promise<BytePath
   return odd
 }
 
-/** The paths that a configured filter other than LFS handles. Any of them may be an encryption. */
-export async function filteredPaths(git: Git, config: Config, paths: BytePath[]): Promise<Set<BytePath>> {
-  const drivers = new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])
-  drivers.delete('lfs')
+/** The filters that this repository can run. Any but LFS may be an encryption. */
+export function filterDrivers(config: Config): { lfs: string[]; others: string[] } {
+  const drivers = [...new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])]
+  return { lfs: drivers.filter((name) => name === 'lfs'), others: drivers.filter((name) => name !== 'lfs') }
+}
+
+/** Those of `paths` that one of these filters handles. */
+export async function filteredPaths(git: Git, drivers: string[], paths: BytePath[]): Promise<Set<BytePath>> {
   const filtered = new Set<BytePath>()
-  if (drivers.size === 0 || paths.length === 0) return filtered
+  if (drivers.length === 0 || paths.length === 0) return filtered
   let triple: string[] = []
   const visit = (field: string): void => {
     if (triple.push(field) < 3) return
-    if (drivers.has(field)) filtered.add(triple[0] ?? '')
+    if (drivers.includes(field)) filtered.add(triple[0] ?? '')
     triple = []
   }
   await git.each(['check-attr', '--stdin', '-z', 'filter'], '\0', visit, { input: nulSeparated(paths) })

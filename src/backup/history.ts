@@ -1,5 +1,4 @@
 import type { Writable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
 import { linesOf, type Git } from '../git/git.js'
 import { isZero, REGULAR } from '../git/objects.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
@@ -47,11 +46,8 @@ async function present(view: View, entries: LogEntry[]): Promise<Set<LogEntry>> 
   return found
 }
 
-async function show(view: View, git: Git, args: string[], input = ''): Promise<number> {
-  const child = view.place(git).start(args, [1])
-  child.stdin.end(input)
-  await pipeline(child.stdout, view.output, { end: false })
-  return (await child.done).code
+function show(view: View, git: Git, args: string[], input?: string): Promise<number> {
+  return view.place(git).pipe(args, view.output, { input, accept: [1] })
 }
 
 /** Returns git's exit code, which `--exit-code` and `--quiet` make meaningful. */

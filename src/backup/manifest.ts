@@ -1,4 +1,4 @@
-import { GITLINK, isOid, SYMLINK, type HashName } from '../git/objects.js'
+import { GITLINK, isBlob, isOid, SYMLINK, type HashName } from '../git/objects.js'
 import { isValidRefName } from '../git/refs.js'
 import { pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
@@ -52,6 +52,8 @@ export interface WorktreeState {
   flags: IndexFlag[]
   gitFiles: GitFile[]
   nested: NestedRepository[]
+  /** The lines of its `info/sparse-checkout`. */
+  sparse?: { cone: boolean; lines: string[] }
 }
 
 /** A submodule or untracked repository. Its commits and staged blobs are in `pack`, a blob of the outer one. */
@@ -60,6 +62,8 @@ export interface NestedRepository extends WorktreeState {
   hash: HashName
   pack: string
   refs: Record<string, string>
+  /** Name to URL, without credentials. */
+  remotes: Record<string, string>
   shallow: string[]
   commitCount: number
   holdsSecret: boolean
@@ -79,6 +83,16 @@ export const LEFT_OUT_REASONS = {
 export interface LeftOut {
   path: BytePath
   reason: keyof typeof LEFT_OUT_REASONS
+}
+
+/** A few of them, for a line in a log. */
+export function describeLeftOut(leftOut: LeftOut[]): string {
+  const listed = leftOut
+    .slice(0, 20)
+    .map(({ path, reason }) => `${pathToText(path)} (${LEFT_OUT_REASONS[reason]})`)
+  return (
+    listed.join(', ') + (leftOut.length > listed.length ? `, and ${leftOut.length - listed.length} more` : '')
+  )
 }
 
 /** Commits that the remote is not known to have. */
@@ -104,6 +118,8 @@ export interface Manifest extends WorktreeState {
   hash: HashName
   commits: Commits
   leftOut: LeftOut[]
+  /** The `backup-exclude` patterns, which also apply to what commits hold when it is exported. */
+  exclude?: string[]
   /** In an artifact: what the commits changed, for when they cannot be restored. */
   committed?: FileChange[]
 }
@@ -126,7 +142,7 @@ export function countFiles(state: WorktreeState): number {
 /** The blobs of the outer repository that restoring needs. */
 export function blobsOf(state: WorktreeState & { committed?: FileChange[] }): Set<string> {
   const blobs = new Set<string>()
-  const add = ({ mode, oid }: Change): void => void (mode !== 0 && mode !== GITLINK && blobs.add(oid))
+  const add = ({ mode, oid }: Change): void => void (isBlob(mode) && blobs.add(oid))
   state.index.forEach(add)
   state.committed?.forEach(add)
   for (const [part] of withNested(state)) {
@@ -185,6 +201,7 @@ function checkState(state: WorktreeState): void {
     state.gitFiles.every(({ oid }) => isId(oid)) && state.flags.every(({ flag }) => FLAGS.includes(flag)),
     'an entry',
   )
+  expect(state.sparse?.lines.every((line) => typeof line === 'string') ?? true, 'a sparse pattern')
   for (const inner of state.nested) {
     const refsAreValid = Object.entries(inner.refs).every(
       ([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid),

@@ -1,32 +1,37 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { pipeline } from 'node:stream/promises'
 import { Config } from '../git/config.js'
-import { linesOf, type Git } from '../git/git.js'
-import { commonDirOf, repositoryAt } from '../git/layout.js'
-import { GITLINK, zeroOid } from '../git/objects.js'
-import { readRefs } from '../git/refs.js'
+import { GitError, linesOf, type Git } from '../git/git.js'
+import { repositoryAt, type Layout } from '../git/layout.js'
+import { zeroOid } from '../git/objects.js'
 import type { Repository } from '../repository/repository.js'
+import { withoutCredentials } from '../repository/url.js'
 import { fromBytePath, toBytePath, type BytePath } from '../system/byte-path.js'
-import { listFolder, readLines, removeFile } from '../system/files.js'
+import { listFolder, removeFile } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
 import type { Capture } from './capture.js'
-import { findCommits, operationCommits, privateTips } from './commits.js'
-import type { NestedRepository, WorktreeState } from './manifest.js'
-import { historyHoldsSecret, scanObjects } from './secrets.js'
+import type { LeftOut, NestedRepository } from './manifest.js'
+import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
+import { scanHistory, type Finding } from './secrets.js'
 import { Snapshot, type Survey, type Tree } from './snapshot.js'
 
-/** Submodule repositories below a git folder, by their name. */
+/** Where a restore puts the repository of a submodule that was not checked out. */
+const UNUSED_MODULES = '.restored-modules'
+
+/** Submodule repositories below a git folder. */
 function moduleDirs(folder: string): string[] {
   return listFolder(folder)
     .map((name) => path.join(folder, name))
     .flatMap((entry) => (fs.existsSync(path.join(entry, 'HEAD')) ? [entry] : moduleDirs(entry)))
 }
 
+/** `filesOnly` saves the working files as plain ones, and leaves the git folder out for that reason. */
+type Outcome = NestedRepository | { filesOnly: LeftOut['reason'] | undefined } | undefined
+
 /** Saves the submodules and untracked repositories within a worktree, each with what it alone holds. */
 export class NestedSnapshots {
-  /** Worktrees of repositories that live elsewhere. They are not ours to save or destroy. */
+  /** Other worktrees that lie inside. They are not ours to save or destroy. */
   readonly foreignWorktrees: string[] = []
   private readonly visited = new Set<string>()
 
@@ -37,49 +42,78 @@ export class NestedSnapshots {
   ) {}
 
   async save(outer: Tree, survey: Survey, options: { withUnusedModules: boolean }): Promise<void> {
-    const add = (nested: NestedRepository | undefined): void =>
-      void (nested && survey.state.nested.push(nested))
-    for (const file of survey.repositories) {
+    for (const file of new Set(survey.repositories)) {
       const workTree = path.join(outer.workTree ?? '', fromBytePath(file))
       const layout = repositoryAt(workTree)
-      const ownsCommonDir =
-        layout &&
-        [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) => isInside(layout.commonDir, top))
-      if (this.capture.policy.byName(`${outer.prefix}${file}/`, { tracked: true }))
-        this.capture.leaveOut(`${outer.prefix}${file}/`, 'excluded')
-      else if (!layout) await this.saveAsPlainFiles(outer, survey.state, file)
-      else if (layout.gitDir !== layout.commonDir && !ownsCommonDir) this.foreignWorktrees.push(workTree)
-      else add(await this.saveRepository(outer, survey, file, layout.gitDir, workTree))
+      const name = `${outer.prefix}${file}/`
+      if (layout && this.isForeign(layout)) this.foreignWorktrees.push(workTree)
+      else if (this.capture.policy.byName(name, { tracked: true })) this.capture.leaveOut(name, 'excluded')
+      else if (layout) await this.saveOne(outer, survey, file, layout.gitDir, workTree)
+      else await this.saveAsPlainFiles(outer, survey, file, 'unreadable')
     }
     if (!options.withUnusedModules) return
     // A submodule that is not checked out still has its commits in the git folder.
     const modules = path.join(outer.gitDir, 'modules')
     for (const gitDir of moduleDirs(modules).filter((candidate) => !this.visited.has(candidate))) {
-      add(
-        await this.saveRepository(
-          outer,
-          survey,
-          toBytePath(withSlashes(path.relative(modules, gitDir))),
-          gitDir,
-        ),
+      await this.saveOne(
+        outer,
+        survey,
+        `${UNUSED_MODULES}/${toBytePath(withSlashes(path.relative(modules, gitDir)))}`,
+        gitDir,
       )
     }
   }
 
-  /** For a folder whose `.git` leads nowhere. */
-  private async saveAsPlainFiles(outer: Tree, state: WorktreeState, top: BytePath): Promise<void> {
+  private isForeign({ gitDir, commonDir }: Layout): boolean {
+    const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) =>
+      isInside(commonDir, top),
+    )
+    return gitDir !== commonDir && (commonDir === this.repository.commonDir || !diesWithUs)
+  }
+
+  private async saveOne(
+    outer: Tree,
+    survey: Survey,
+    file: BytePath,
+    gitDir: string,
+    workTree?: string,
+  ): Promise<void> {
+    this.visited.add(gitDir)
+    // A damaged repository must not cost the rest of the worktree its backup. It is moved aside, not deleted.
+    const outcome = await this.saveRepository(outer, survey, file, gitDir, workTree).catch(
+      (error: unknown): Outcome => {
+        if (!(error instanceof GitError) || !workTree) throw error
+        return { filesOnly: 'unreadable' }
+      },
+    )
+    if (outcome && 'filesOnly' in outcome) await this.saveAsPlainFiles(outer, survey, file, outcome.filesOnly)
+    else if (outcome) survey.state.nested.push(outcome)
+  }
+
+  private async saveAsPlainFiles(
+    outer: Tree,
+    { state }: Survey,
+    top: BytePath,
+    reason: LeftOut['reason'] | undefined,
+  ): Promise<void> {
     const folder = new Folder(outer.workTree ?? '')
+    const known = new Set(state.files.map((change) => change.path))
     const files: [BytePath, fs.Stats][] = []
+    if (reason && folder.stat(`${top}/.git`)?.isFile() !== true)
+      this.capture.leaveOut(`${outer.prefix}${top}/.git/`, reason)
+    if (!folder.isRealFolder(top)) return
     folder.walk(top, (file, stats) => {
-      if (!/\/\.git$/i.test(file)) return stats.isDirectory() || void files.push([file, stats])
-      if (stats.isDirectory()) this.capture.leaveOut(`${outer.prefix}${file}/`, 'unreadable')
+      if (!/\/\.git$/i.test(file))
+        return stats.isDirectory() || void (known.has(file) || files.push([file, stats]))
+      if (stats.isDirectory() && file !== `${top}/.git`)
+        this.capture.leaveOut(`${outer.prefix}${file}/`, 'unreadable')
       return false
     })
     for (const [file, stats] of files) {
       const name = outer.prefix + file
-      const reason = this.capture.policy.byName(name, { tracked: false })
-      const saved = reason
-        ? this.capture.leaveOut(name, reason)
+      const refusal = this.capture.policy.byName(name, { tracked: false })
+      const saved = refusal
+        ? this.capture.leaveOut(name, refusal)
         : await this.capture.file(folder.at(file), stats, name)
       if (saved) state.files.push({ path: file, ...saved, oldMode: 0, oldOid: outer.zero })
     }
@@ -91,104 +125,80 @@ export class NestedSnapshots {
     file: BytePath,
     gitDir: string,
     workTree?: string,
-  ): Promise<NestedRepository | undefined> {
-    this.visited.add(gitDir)
+  ): Promise<Outcome> {
     const config = await Config.read(this.repository.git.at(gitDir, workTree ?? gitDir))
-    const hash = config.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1'
-    const tree: Tree = { gitDir, workTree, config, zero: zeroOid(hash), prefix: `${outer.prefix}${file}/` }
+    const tree: Tree = {
+      gitDir,
+      workTree,
+      config,
+      zero: zeroOid(config.hash),
+      prefix: `${outer.prefix}${file}/`,
+    }
     const survey = await new Snapshot(this.repository, this.capture, tree).take()
     await this.save(tree, survey, { withUnusedModules: true })
     const { git, state } = survey
-
-    const refs = await readRefs(git, ['refs/heads/', 'refs/stash'])
-    const stashes = refs.has('refs/stash')
-      ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
-      : []
-    const tips = [
-      ...(state.head ? [state.head] : []),
-      ...refs.values(),
-      ...stashes,
-      ...operationCommits(gitDir),
-      ...(await privateTips(git, gitDir)),
-    ]
-    const cuts = readLines(path.join(commonDirOf(gitDir), 'shallow'))
-    const commits = await findCommits(git, tips, {
-      commits: cuts,
-      refs: ['--remotes', '--glob=refs/worktree-action/*'],
-    })
+    const isSubmodule = !workTree || around.status?.submodules.includes(file) === true
+    const commits = await findNestedCommits(git, gitDir, state.head, isSubmodule)
     const hasOwnWork = commits.count + state.files.length + state.index.length + state.nested.length > 0
-    const isSubmodule = !workTree || around.status?.submodules.includes(file)
-    if (!hasOwnWork && isSubmodule && !(await this.hasMoved(around, file, state.head, workTree)))
+    if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await this.recordedCommit(around, file))))
       return undefined
+    // Packing a partial clone would download what it left out.
+    if (config.isPartial && commits.count === 0 && workTree) return { filesOnly: undefined }
 
-    // The commits that its own were built on are saved without their history, as in a shallow clone.
-    const isOwn = new Set(
-      await git.lines(['rev-list', '--stdin'], {
-        input: linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]),
-      }),
-    )
-    const shallow = [
-      ...new Set([...commits.boundary, ...(state.head && !isOwn.has(state.head) ? [state.head] : [])]),
-    ]
-    const staged = state.index
-      .filter(({ mode }) => mode !== 0 && mode !== GITLINK)
-      .map((change) => change.oid)
-    const pack = await this.savePack(
-      git,
-      linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...commits.tips, ...shallow, ...staged]),
-      tree.prefix,
-      hasOwnWork,
-    )
+    const plan = await planPack(git, state, commits)
+    const finding = await this.scan(git, plan, tree.prefix)
+    if (finding === 'job-secret' && this.capture.policy.options.inCi) return { filesOnly: 'secret' }
+    const pack = await this.savePack(git, plan, tree.prefix, hasOwnWork)
     if (!pack) return undefined
-    const { secrets, inCi } = this.capture.policy.options
-    const ownHistory = linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)])
-    const holdsSecret =
-      (await historyHoldsSecret(git, ownHistory, secrets)) ||
-      (!inCi && (await scanObjects(git, staged, secrets)).size > 0)
-    for (const [name, oid] of await readRefs(git, ['refs/tags/'])) refs.set(name, oid)
-    const kept = [...refs].filter(([, oid]) => isOwn.has(oid) || shallow.includes(oid))
-    const unnamed = commits.tips.filter((tip) => tip !== state.head && !kept.some(([, oid]) => oid === tip))
-    const named = Object.fromEntries([
-      ...kept,
-      ...unnamed.map((tip): [string, string] => [`refs/restored/${tip}`, tip]),
-    ])
-    return { ...state, path: file, hash, pack, refs: named, shallow, commitCount: commits.count, holdsSecret }
+    const remotes = Object.fromEntries(
+      config
+        .names('remote', 'url')
+        .map((name) => [name, withoutCredentials(config.get(`remote.${name}.url`) ?? '')]),
+    )
+    const { refs, shallow } = plan
+    return {
+      ...state,
+      path: file,
+      hash: config.hash,
+      pack,
+      refs,
+      remotes,
+      shallow,
+      commitCount: commits.count,
+      holdsSecret: finding !== undefined,
+    }
   }
 
-  /** True for a submodule that is not at the commit which the index records. */
-  private async hasMoved(
-    around: Survey,
-    file: BytePath,
-    head: string | undefined,
-    workTree?: string,
-  ): Promise<boolean> {
-    return (
-      workTree !== undefined &&
-      head !==
-        (await around.git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], {
-          accept: [1, 128],
-        }))
-    )
+  private recordedCommit({ git }: Survey, file: BytePath): Promise<string> {
+    return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] })
+  }
+
+  /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */
+  private async scan(git: Git, { shallow, roots }: PackPlan, prefix: BytePath): Promise<Finding | undefined> {
+    const { policy } = this.capture
+    const boundary = this.repository.scratchPath()
+    fs.writeFileSync(boundary, linesOf(shallow))
+    const isExcluded = (file: BytePath): boolean => policy.excludes(prefix + file)
+    return scanHistory(
+      git.with({ env: { GIT_SHALLOW_FILE: boundary } }),
+      linesOf(roots),
+      policy.options.secrets,
+      isExcluded,
+    ).finally(() => removeFile(boundary))
   }
 
   private async savePack(
     git: Git,
-    revisions: string,
+    plan: PackPlan,
     name: BytePath,
     hasOwnWork: boolean,
   ): Promise<string | undefined> {
     const file = this.repository.scratchPath()
     try {
-      const child = git.start([
-        'pack-objects',
-        '--revs',
-        '--stdout',
-        '--quiet',
-        '--delta-base-offset',
-        '--threads=1',
-      ])
-      child.stdin.end(revisions)
-      await Promise.all([pipeline(child.stdout, fs.createWriteStream(file)), child.done])
+      const args = ['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset', '--threads=1']
+      await git
+        .with({ env: { GIT_TERMINAL_PROMPT: '0' } })
+        .pipe(args, fs.createWriteStream(file), { input: packInput(plan) })
       const { size } = fs.statSync(file)
       if (!hasOwnWork && size > this.capture.policy.options.maxSize)
         return this.capture.leaveOut(name, 'too-large')

@@ -2,6 +2,8 @@ import { fromBytePath, type BytePath } from '../system/byte-path.js'
 import type { LeftOut } from './manifest.js'
 import { isCredentialFile, SecretScanner, type Finding, type SecretPrint } from './secrets.js'
 
+export const DEFAULT_MAX_SIZE = 100 * 1024 ** 2
+
 export interface PolicyOptions {
   enabled: boolean
   /** Patterns as in `.gitignore`. */
@@ -15,7 +17,7 @@ export interface PolicyOptions {
 
 type Matcher = (path: BytePath) => boolean
 
-async function matcher(patterns: string[]): Promise<Matcher> {
+export async function matcher(patterns: string[]): Promise<Matcher> {
   if (patterns.length === 0) return () => false
   const { default: ignore } = await import(/* webpackMode: "eager" */ 'ignore')
   const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(
@@ -29,7 +31,7 @@ export class Policy {
   private constructor(
     readonly options: PolicyOptions,
     readonly includes: Matcher,
-    private readonly excludes: Matcher,
+    readonly excludes: Matcher,
   ) {}
 
   static async from(options: PolicyOptions): Promise<Policy> {

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { existingCommits, GITLINK, isZero } from '../git/objects.js'
+import { existingCommits, isBlob, isZero } from '../git/objects.js'
 import type { Repository } from '../repository/repository.js'
 import { anchorBackup, nextChangeId, type Anchor } from './anchor.js'
 import { appendToLog, LOG_IDS, logPath, toEntries, type LogId, type LogLine } from './logs.js'
@@ -40,7 +40,7 @@ export interface Recording {
 
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
 export function snapshotLines(state: WorktreeState, zero: string): LogLines {
-  const blob = (mode: number, oid: string): string => (mode === GITLINK || mode === 0 ? zero : oid)
+  const blob = (mode: number, oid: string): string => (isBlob(mode) ? oid : zero)
   const line = (change: Change): LogLine => ({
     path: change.path,
     oldOid: blob(change.oldMode, change.oldOid),

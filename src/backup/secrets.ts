@@ -92,21 +92,24 @@ export async function scanObjects(
   return findings
 }
 
-/** True if anything that `revisions` (rev-list's stdin form) selects holds a secret or is a credential file. */
-export async function historyHoldsSecret(
+/** The worst finding in what `revisions` (rev-list's stdin form) selects. An unwanted path counts as a shape. */
+export async function scanHistory(
   git: Git,
   revisions: string,
   prints: SecretPrint[],
-): Promise<boolean> {
+  isExcluded: (path: BytePath) => boolean,
+): Promise<Finding | undefined> {
   const oids: string[] = []
   let named = false
   const visit = (line: string): void => {
-    const [oid = '', ...path] = line.split(' ')
+    const [oid = '', ...words] = line.split(' ')
+    const path = words.join(' ')
     oids.push(oid)
-    named ||= isWithheldByName(path.join(' '))
+    named ||= path !== '' && (isWithheldByName(path) || isExcluded(path))
   }
   await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: revisions })
-  return named || (await scanObjects(git, oids, prints)).size > 0
+  const findings = [...(await scanObjects(git, oids, prints)).values()]
+  return findings.includes('job-secret') ? 'job-secret' : named ? 'shape' : findings[0]
 }
 
 /** A tracked `.npmrc` is usually plain settings, so there its content decides. */

@@ -1,17 +1,25 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Config } from '../git/config.js'
+import { Config } from '../git/config.js'
 import type { Git } from '../git/git.js'
 import { readHead } from '../git/layout.js'
-import { GITLINK, gitMode } from '../git/objects.js'
+import { gitMode, isBlob } from '../git/objects.js'
 import { toleratingMissingLfs } from '../repository/lfs.js'
 import type { Repository } from '../repository/repository.js'
 import { ancestorsOf, type BytePath } from '../system/byte-path.js'
 import { hasCode } from '../system/errors.js'
+import { readLines } from '../system/files.js'
 import { Folder } from '../system/walk.js'
 import type { Capture } from './capture.js'
 import { operationFiles } from './commits.js'
-import { convertsLineEndings, filesInTheWay, filteredPaths, oddLineEndings } from './hidden-changes.js'
+import {
+  convertsLineEndings,
+  filesInTheWay,
+  filterDrivers,
+  filteredPaths,
+  oddLineEndings,
+  type Incoming,
+} from './hidden-changes.js'
 import { emptyState, type IndexChange, type WorktreeState } from './manifest.js'
 import { isSafePath } from './safe-path.js'
 import { scanObjects } from './secrets.js'
@@ -29,8 +37,8 @@ export interface Tree {
 }
 
 export interface SnapshotOptions {
-  /** Commits about to be checked out here. The ignored files that they would overwrite are saved. */
-  incoming?: string[]
+  /** The ignored files that this would overwrite are saved. */
+  incoming?: Incoming
   /** Narrows the snapshot to the working files that one command could destroy. */
   select?: (path: BytePath, kind: 'tracked' | 'untracked' | 'in-the-way' | 'submodule') => boolean
 }
@@ -78,8 +86,7 @@ export class Snapshot {
     await this.widenAndNarrow(folder, status)
     await this.saveFiles(folder, status, status.suspects)
     await this.saveIndex(status.index)
-    if (state.files.length + state.index.length > 0 && !this.options.select)
-      await this.saveLineEndings(folder, status)
+    if (status.flags.some(({ flag }) => flag === 'skip-worktree')) state.sparse = await this.sparsePatterns()
     const absent = ({ path: file }: { path: BytePath }): boolean => !folder.stat(file)
     state.flags = status.flags.map((entry) =>
       entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry,
@@ -92,7 +99,7 @@ export class Snapshot {
   /** Adds the ignored files that policy wants and the files that git cannot see, then applies `select`. */
   private async widenAndNarrow(folder: Folder, status: Status): Promise<void> {
     const { suspects } = status
-    const { incoming = [], select } = this.options
+    const { incoming = { commits: [] }, select } = this.options
     const { policy } = this.capture
     const { prefix, zero } = this.tree
     const addUntracked = (file: BytePath): void =>
@@ -115,6 +122,8 @@ export class Snapshot {
       if (!suspects.has(entry) && isSelected(entry.replace(/\/$/, ''), false))
         this.capture.leaveOut(prefix + entry, 'ignored')
     }
+    // Git says nothing of a repository that was made inside a tracked folder.
+    if (!select) this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)))
     for (const submodule of status.submodules) {
       if (folder.stat(`${submodule}/.git`)) {
         if (select?.(submodule, 'submodule') ?? true) this.repositories.push(submodule)
@@ -132,7 +141,7 @@ export class Snapshot {
     const { capture, tree } = this
     const checksFilters = capture.policy.options.inCi
     const filtered = checksFilters
-      ? await filteredPaths(this.git, tree.config, [...suspects.keys()])
+      ? await filteredPaths(this.git, filterDrivers(tree.config).others, [...suspects.keys()])
       : undefined
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
@@ -178,20 +187,40 @@ export class Snapshot {
     this.state.index = await permittedEntries(this.git, this.capture, changes, this.tree.prefix)
   }
 
-  /** Git calls a file unchanged when only line endings that it converts differ. A restore must not. */
-  private async saveLineEndings(folder: Folder, status: Status): Promise<void> {
-    if (!status.hasAttributes && !convertsLineEndings(this.tree.config)) return
-    const odd = new Set(
-      (await oddLineEndings(this.git, this.tree.config)).filter((file) => !status.suspects.has(file)),
-    )
-    if (odd.size === 0) return
+  /**
+   * Git calls a file unchanged when its line endings or a filter hide the difference, and keeps
+   * only a pointer of a committed LFS file. This reads every file, so it is for real backups only.
+   */
+  async saveConvertedFiles(status: Status, committed: () => Promise<BytePath[]>): Promise<void> {
+    const { git, tree } = this
+    if (!tree.workTree || (!status.hasAttributes && !convertsLineEndings(tree.config))) return
+    const saved = new Set(this.state.files.map((change) => change.path))
     const suspects = new Map<BytePath, Suspect>()
-    await this.git.each(['ls-files', '--stage', '-z'], '\0', (record) => {
+    await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
       const file = record.slice(record.indexOf('\t') + 1)
-      const [mode = '', oldOid = ''] = record.split(' ', 2)
-      if (odd.has(file)) suspects.set(file, { oldMode: parseInt(mode, 8), oldOid, tracked: true })
+      const [tag, mode = '', oldOid = ''] = record.split(' ', 3)
+      if (tag !== 'M' && !saved.has(file))
+        suspects.set(file, { oldMode: parseInt(mode, 8), oldOid, tracked: true })
     })
-    await this.saveFiles(folder, status, suspects)
+    const { lfs, others } = filterDrivers(tree.config)
+    const odd = new Set(await oddLineEndings(git, tree.config))
+    const filtered = new Set([
+      ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
+      ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
+    ])
+    for (const [file, suspect] of suspects) {
+      if (filtered.has(file) && !odd.has(file)) suspect.unchecked = true
+      else if (!odd.has(file)) suspects.delete(file)
+    }
+    await this.saveFiles(new Folder(tree.workTree), status, suspects)
+  }
+
+  private async sparsePatterns(): Promise<WorktreeState['sparse']> {
+    const lines = readLines(path.join(this.tree.gitDir, 'info', 'sparse-checkout'))
+    const config = lines.length > 0 ? await Config.read(this.git) : undefined
+    return config?.isTrue('core.sparsecheckout')
+      ? { cone: config.isTrue('core.sparsecheckoutcone'), lines }
+      : undefined
   }
 
   private async saveOperation(): Promise<void> {
@@ -213,7 +242,7 @@ export async function permittedEntries<T extends IndexChange>(
   prefix: BytePath = '',
 ): Promise<T[]> {
   const { policy } = capture
-  const blobs = changes.filter(({ mode }) => mode !== 0 && mode !== GITLINK).map((change) => change.oid)
+  const blobs = changes.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
   const findings = policy.options.inCi
     ? await scanObjects(git, new Set(blobs), policy.options.secrets)
     : undefined

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { GitError, type Git } from '../git/git.js'
 import { GITLINK } from '../git/objects.js'
-import type { BytePath } from '../system/byte-path.js'
+import { parentOf, type BytePath } from '../system/byte-path.js'
 import { removeFile } from '../system/files.js'
 import { expectItems } from '../system/memory.js'
 import type { IndexChange, IndexFlag } from './manifest.js'
@@ -23,6 +23,8 @@ export interface Status {
   /** Folders end in `/`. */
   ignored: BytePath[]
   submodules: BytePath[]
+  /** The folders that hold tracked files. */
+  folders: Set<BytePath>
   unreadable: BytePath[]
   hasAttributes: boolean
   /** False after `checkout: false` or a killed checkout: a missing file is then no change. */
@@ -65,8 +67,10 @@ function addIndexRecord(status: Status, unchecked: Map<BytePath, Suspect>, recor
   status.hasAttributes ||= record.endsWith('.gitattributes')
   const tag = record[0] ?? ''
   const isSubmodule = record.startsWith('160000', 2)
-  if (tag === 'H' && !isSubmodule) return
   const path = record.slice(record.indexOf('\t') + 1)
+  for (let folder = parentOf(path); folder && !status.folders.has(folder); folder = parentOf(folder))
+    status.folders.add(folder)
+  if (tag === 'H' && !isSubmodule) return
   const [, mode, oldOid = ''] = record.split(' ')
   if (isSubmodule && status.submodules.at(-1) !== path) status.submodules.push(path)
   if (tag === 'h' || tag === 's') status.flags.push({ path, flag: 'assume-unchanged' })
@@ -82,6 +86,7 @@ async function scan(git: Git, zero: string, hasIndex: boolean): Promise<Status> 
     flags: [],
     ignored: [],
     submodules: [],
+    folders: new Set(),
     unreadable: [],
     hasAttributes: false,
     hasIndex,
@@ -89,6 +94,8 @@ async function scan(git: Git, zero: string, hasIndex: boolean): Promise<Status> 
   const unchecked = new Map<BytePath, Suspect>()
   // Settings that trade accuracy for speed must not hide an edit.
   const thorough = git.with({
+    // An ignore file that a partial clone lacks then only means that more is saved.
+    env: { GIT_NO_LAZY_FETCH: '1' },
     config: [
       ['core.untrackedCache', 'false'],
       ['core.trustctime', 'true'],

@@ -48,22 +48,20 @@ export function resultLines(results: RunResult[]): string[] {
 
 /** Says what was backed up and left out, and writes the artifact's files to `--out`. */
 export async function reportBackups(context: Context, { reports = [] }: Result): Promise<void> {
-  const { options, session, host, log } = context
-  const { secrets } = session.policy.options
+  const { options, session, log } = context
   const out =
     options.out && options.artifact !== 'none' && session.backups.length > 0
       ? context.resolve(options.out)
       : undefined
   // Counting lines reads every changed file again, so it is skipped when nobody would see it.
   if (!out && (options.quiet || options.json)) return
-  const summary = await summarize(host.job?.label, reports, session.backups, secrets)
+  const summary = await summarize(session, reports)
   if (out) {
     await writeArtifact(
       out,
       summary,
-      session.backups,
       { kind: options.artifact, folder: options.out, throwaway: false },
-      secrets,
+      session,
     ).then(
       () => log.info(`Wrote the ${options.artifact} artifact to ${out}`),
       (error: unknown) => log.warn(`The artifact was not written to ${out}. ${messageOf(error)}`),

@@ -10,7 +10,7 @@ import type { RunResult } from '../report/markdown.js'
 import type { WorktreeReport } from '../report/summary.js'
 import { Credentials, secretForms } from '../repository/credentials.js'
 import type { Repository } from '../repository/repository.js'
-import { readLines, removeFolder } from '../system/files.js'
+import { makeFolder, readLines, removeFolder } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
@@ -72,7 +72,10 @@ export function jobList(
     add(lines) {
       const known = read()
       const fresh = lines.filter((line) => !known.includes(line))
-      if (file && fresh.length > 0) fs.appendFileSync(file, `${fresh.join('\n')}\n`)
+      if (!file || fresh.length === 0) return
+      // A step may have emptied the temp folder.
+      makeFolder(path.dirname(file))
+      fs.appendFileSync(file, `${fresh.join('\n')}\n`)
     },
   }
 }

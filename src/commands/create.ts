@@ -1,3 +1,4 @@
+import path from 'node:path'
 import { existingCommits, hashOf } from '../git/objects.js'
 import { isValidBranchName, resolveCommit, shortRefName } from '../git/refs.js'
 import { Git } from '../git/git.js'
@@ -7,16 +8,18 @@ import { fetchMergeBases } from '../repository/merge-base.js'
 import { RemoteFailure } from '../repository/remote.js'
 import type { Repository } from '../repository/repository.js'
 import { needsEveryRef, type Resolved } from '../repository/resolve.js'
+import { restoreOrigin } from '../repository/store.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { quoted } from '../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../worktree/branches.js'
 import { describe } from '../worktree/describe.js'
+import { dropEarlierBranches, startsAfresh } from '../worktree/fresh-start.js'
 import type { Order } from '../worktree/provide.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
 import { checkCreateOptions, planTargets } from './create-plan.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
-import { openSource, refuseForks, resolverFor } from './sources.js'
+import { openSource, PRIVATE_STORES, refuseForks, resolverFor } from './sources.js'
 
 const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' }
 
@@ -70,13 +73,19 @@ async function attempt(context: Context): Promise<Result> {
   const sites = targets.map((target) => siteFor(context, target.name))
   const worktrees = await checkSites(context, source, sites)
   const fetchOptions = fetchOptionsOf(context)
-  const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
+  const isNew = source.repository === undefined
+  const sample = refs[0] ?? (isNew ? await resolver.defaultRef() : undefined)
   const repository = await source.ensure(hashOf(sample?.commit ?? ''), fetchOptions.filter)
   if (options.filter && !repository.isPartial)
     log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`)
 
   const { provided, mergeBases } = await whileCreating(context, repository, async () => {
-    if (options.fetch) await fetchRefs(repository, [...refs, ...(base ? [base] : [])], fetchOptions)
+    const isFresh = startsAfresh(session, repository, worktrees)
+    const isPrivate = path.basename(path.dirname(repository.commonDir)) === PRIVATE_STORES
+    const mirror = isFresh && (isPrivate || sites[0]?.path === repository.mainWorktree)
+    await restoreOrigin(repository, source.remotes[0], isFresh)
+    if (options.fetch)
+      await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror })
     await requireCommits(context, repository, refs)
     const found = base && (await fetchMergeBases(repository, base, refs, fetchOptions.filter))
     const orders = targets.map(({ name, resolved, branch }, position): Order => ({
@@ -91,6 +100,7 @@ async function attempt(context: Context): Promise<Result> {
       fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
     }))
     const made = await provideAll(context, repository, orders, worktrees)
+    if (isFresh && isPrivate && !isNew) await dropEarlierBranches(session, repository)
     if (base) await provideBaseBranch(context, repository, base)
     return { provided: made, mergeBases: found }
   })

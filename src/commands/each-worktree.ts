@@ -4,7 +4,7 @@ import type { WorktreeReport } from '../report/summary.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { Cancelled, explain } from '../system/errors.js'
 import type { Worktree } from '../worktree/registry.js'
-import { innermostFirst } from '../worktree/remove.js'
+import { innermostFirst } from '../worktree/nesting.js'
 import { withSelected } from '../worktree/select.js'
 import type { Context } from './context.js'
 

@@ -4,7 +4,6 @@ import { configQuote } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { configVariables, type ConfigEntry } from '../git/program.js'
 import { installGuard } from '../guard/install.js'
-import { Credentials } from '../repository/credentials.js'
 import { belongsToAnotherUser } from '../repository/locate.js'
 import type { Remote } from '../repository/remote.js'
 import type { Repository } from '../repository/repository.js'
@@ -37,10 +36,10 @@ async function persistCredentials(
   worktrees: Worktree[],
   remote?: Remote,
 ): Promise<ConfigEntry> {
-  const credentials = new Credentials(context.credentials.options)
-  await credentials.prepare(() => folder)
   const [secrets, scope] = [path.join(folder, 'credentials'), path.join(folder, 'config')]
-  fs.writeFileSync(secrets, configText(credentials.config(remote?.url)), { mode: 0o600 })
+  fs.writeFileSync(secrets, configText(await context.credentials.persistIn(folder, remote?.url)), {
+    mode: 0o600,
+  })
   const gitDirs = worktrees
     .map(({ adminDir }) => withSlashes(adminDir).replace(/[*?[\\]/g, '\\$&'))
     .flatMap((gitDir) => [gitDir, `${gitDir}/modules/`])
@@ -100,9 +99,11 @@ export async function prepareLaterSteps(
     )
     config.push(['core.backupLog', 'true'])
   }
-  if (config.length > 0)
-    for (const [name, value] of Object.entries(configVariables(config, env)))
-      laterSteps.setVariable(name, value)
+  if (config.length === 0) return
+  // Entries that only this step's `env` set would leave a gap in the numbers, which is fatal to git.
+  const earlier = Object.entries(env).filter(([name]) => /^GIT_CONFIG_(KEY|VALUE)_\d+$/.test(name))
+  for (const [name, value] of [...earlier, ...Object.entries(configVariables(config, env))])
+    laterSteps.setVariable(name, value ?? '')
 }
 
 /** Takes back what `prepareLaterSteps` gave. */

@@ -5,10 +5,11 @@ import { isInside, linkOnTheWay, realPath, samePath } from '../system/paths.js'
 import { plural, quoted } from '../system/text.js'
 import { describeAll } from '../worktree/describe.js'
 import { moveWorktree } from '../worktree/move.js'
-import { refuse, type Place } from '../worktree/placement.js'
+import { worktreesInside } from '../worktree/nesting.js'
+import { refuse, refuseInsideLiveJob, type Place } from '../worktree/placement.js'
 import { checkStaleEntries } from '../worktree/provide.js'
 import { describeLock, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
-import { removeWorktree, worktreesInside } from '../worktree/remove.js'
+import { removeWorktree } from '../worktree/remove.js'
 import { withSelected } from '../worktree/select.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
 import { selected } from './sources.js'
@@ -42,6 +43,7 @@ function destinationFor(context: Context, worktree: Worktree, typed: string): Pl
     lstat(absolute)?.isDirectory() ? path.basename(worktree.path) : '',
   )
   const place = { path: folder, input: 'destination', force: context.options.force }
+  refuseInsideLiveJob(context.session, place)
   if (lstat(folder)) throw refuse(place, 'already exists. Choose a path that is free.')
   if ([worktree.path, worktree.repository.commonDir].some((top) => isInside(folder, top))) {
     throw refuse(place, 'is inside the worktree or the repository. Choose a path beside them.')

@@ -152,16 +152,13 @@ export async function provideAll(
         : checkStaleEntries(session, site, registered.get(pathKey(site.path)) ?? [])
     if (branch) await checkBranch(session, repository, branch, commit, leaving[0]?.id)
   }
-  // This step's `backup` inputs speak for its own worktrees, not for another job's work.
-  const dead = options.backup
-    ? worktrees.filter(
-        (worktree) =>
-          worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead',
-      )
-    : []
+  const dead = worktrees.filter(
+    (worktree) =>
+      worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead',
+  )
   await reclaim(session, dead, {
     cutoffs: { missing: 0, idle: 0 },
-    reason: 'prune',
+    reason: 'heal',
     others: worktrees,
     onFailure: (message) => log.warn(message),
   })

@@ -1,11 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { readGitFile } from '../git/layout.js'
-import { lstat } from '../system/files.js'
+import { folderIdentity, lstat } from '../system/files.js'
 import { realPath, samePath } from '../system/paths.js'
 import { describeAll } from '../worktree/describe.js'
 import { relink } from '../worktree/move.js'
-import { isInView } from '../worktree/owner.js'
 import { isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { selectWorktrees, withSelected } from '../worktree/select.js'
 import { tenure } from '../worktree/session.js'
@@ -37,7 +36,7 @@ function hasBrokenLink(worktree: Worktree): boolean {
       !fs.existsSync(target) &&
       (!owner || path.basename(target) === worktree.id)
     )
-  return !owner || isInView(owner, folder)
+  return !owner || owner.site.folder === folderIdentity(folder)
 }
 
 export async function repair(context: Context): Promise<Result> {

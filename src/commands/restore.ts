@@ -1,15 +1,16 @@
 import path from 'node:path'
 import { applyState } from '../backup/apply.js'
 import { combined } from '../backup/changes.js'
+import { ownHistory } from '../backup/commits.js'
 import { importBundle, requireContent, type ArtifactBackup } from '../backup/import.js'
 import {
   countFiles,
   emptyState,
-  LEFT_OUT_REASONS,
+  describeLeftOut,
   type Manifest,
   type WorktreeState,
 } from '../backup/manifest.js'
-import { Git, linesOf } from '../git/git.js'
+import { Git } from '../git/git.js'
 import { existingCommits } from '../git/objects.js'
 import { resolveCommit } from '../git/refs.js'
 import { fetchRefs } from '../repository/fetch.js'
@@ -18,11 +19,10 @@ import type { Source } from '../repository/locate.js'
 import { RemoteFailure } from '../repository/remote.js'
 import type { Repository } from '../repository/repository.js'
 import { isSafeName, nameFor } from '../repository/worktree-names.js'
-import { pathToText } from '../system/byte-path.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
 import { isInside } from '../system/paths.js'
-import { plural, quoted } from '../system/text.js'
+import { plural } from '../system/text.js'
 import { checkBranch, type BranchPlan } from '../worktree/branches.js'
 import { describe } from '../worktree/describe.js'
 import { refuse } from '../worktree/placement.js'
@@ -33,6 +33,7 @@ import { prepareLaterSteps } from './later-steps.js'
 import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
 import { findRestorable } from './restore-source.js'
 import { refuseForks, resolveRefs, resolverFor } from './sources.js'
+import { setSparseLines } from '../worktree/sparse.js'
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(
@@ -81,7 +82,7 @@ async function importState(
   if (hasBase && commits.count > 0) {
     await importBundle(repository, artifact, 'commits')
     await repository.git.run(['rev-list', '--objects', '--quiet', '--stdin'], {
-      input: linesOf([...commits.tips, ...commits.boundary.map((oid) => `^${oid}`)]),
+      input: ownHistory(commits),
     })
   }
   const headIsHere =
@@ -145,13 +146,7 @@ function sayWhatCameBack({ log }: Context, manifest: Manifest, state: WorktreeSt
     log.info(
       `Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`,
     )
-  const omitted = manifest.leftOut
-    .slice(0, 10)
-    .map((entry) => `${quoted(pathToText(entry.path))} (${LEFT_OUT_REASONS[entry.reason]})`)
-  if (omitted.length > 0)
-    log.info(
-      `Not in the backup: ${omitted.join(', ')}${manifest.leftOut.length > omitted.length ? ', and more' : ''}`,
-    )
+  if (manifest.leftOut.length > 0) log.info(`Not in the backup: ${describeLeftOut(manifest.leftOut)}`)
 }
 
 export async function restore(context: Context): Promise<Result> {
@@ -182,6 +177,7 @@ export async function restore(context: Context): Promise<Result> {
       commit: state.head,
       base: 'base' in state ? state.base : ownBase,
       branch: await branchFor(context, repository, state, !artifact),
+      overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
       leaseSeconds: options.lease,
       fill: fillOptionsOf(context, source.remotes[0], 1),
@@ -191,6 +187,7 @@ export async function restore(context: Context): Promise<Result> {
     await withWorktree(provided.worktree, () =>
       applyState(repository, { gitDir, workTree, hash: repository.hash }, state, !artifact),
     )
+    if (state.sparse) await setSparseLines(provided.worktree, state.sparse)
     sayWhatCameBack(context, manifest, state, workTree)
     return provided
   })

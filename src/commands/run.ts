@@ -19,6 +19,8 @@ import { selected } from './sources.js'
 
 const PROGRESS_MS = 1000
 const STOP_GRACE_MS = 3000
+/** What the runner gives to an action and not to a `run` step, such as the token for caches and artifacts. */
+const FOR_ACTIONS_ONLY = /^(INPUT_|STATE_|ACTIONS_(RUNTIME|RESULTS|CACHE)_)/
 
 interface Running {
   child: ChildProcess
@@ -71,7 +73,7 @@ class ScriptRunner {
     const { name, path: folder, owner, repository, adminDir } = worktree
     const head = await readHead(repository.git, adminDir)
     const inherited = Object.entries(this.context.host.env).filter(
-      ([variable]) => !/^(INPUT|STATE)_/.test(variable) || this.context.host.side === 'cli',
+      ([variable]) => !FOR_ACTIONS_ONLY.test(variable) || this.context.host.side === 'cli',
     )
     const env = {
       ...Object.fromEntries(inherited),

@@ -5,7 +5,7 @@ import { locate, sourceOf, type LocateOptions, type Source } from '../repository
 import { resolveRefList, type RefRequest } from '../repository/ref-list.js'
 import { Repository } from '../repository/repository.js'
 import { requireLocalCommits, Resolver, type Resolved } from '../repository/resolve.js'
-import { sameRepository } from '../repository/url.js'
+import { parseAddress, sameRepository } from '../repository/url.js'
 import { UsageError } from '../system/errors.js'
 import { isWritable, realPath } from '../system/paths.js'
 import { isLeftoverBranch } from '../worktree/branches.js'
@@ -16,6 +16,9 @@ import { jobSource } from './ci.js'
 import { jobList, type Context } from './context.js'
 
 /* From a command's options to the repositories, refs and worktrees that it works on. */
+
+/** The folder below `root` for the stores that only this runner uses. */
+export const PRIVATE_STORES = '.stores'
 
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
 function rootBase({ host, options }: Context): string {
@@ -44,7 +47,7 @@ function locateOptions(context: Context): LocateOptions {
     store: absolute(options.store),
     repositoryPath: absolute(options.repositoryPath),
     worktreePath: absolute(options.path),
-    privateStore: () => path.join(rootOf(context), '.stores'),
+    privateStore: () => path.join(rootOf(context), PRIVATE_STORES),
     setSafeDirectory: options.setSafeDirectory ?? context.inCi,
     showProgress: options.showProgress,
     credentials,
@@ -54,7 +57,10 @@ function locateOptions(context: Context): LocateOptions {
 
 export async function openSource(context: Context): Promise<Source> {
   await context.credentials.prepare(() => context.tempDir())
-  return locate(locateOptions(context))
+  const source = await locate(locateOptions(context))
+  context.credentials.usesSsh =
+    source.remotes[0] !== undefined && parseAddress(source.remotes[0].url).transport === 'ssh'
+  return source
 }
 
 /** Lets the job's later steps leave out `store` and `repository`. */
@@ -122,8 +128,11 @@ export function resolverFor(context: Context, source: Source): Resolver {
 /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
 export function refuseForks({ host, options }: Context, refs: Partial<Resolved>[]): void {
   const fork = options.allowUnsafePrCheckout ? undefined : forkBehindEvent(host.env)
-  for (const { remote, fullRef, commit, fromEvent } of refs)
-    if (!fromEvent) refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit })
+  for (const { remote, fullRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
+    // Once a maintainer has merged or pushed it to a branch, the commit is this repository's own.
+    const isPublished = remote !== undefined && /^refs\/(heads|tags)\//.test(fullRef ?? '')
+    refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit: isPublished ? undefined : commit })
+  }
 }
 
 export async function resolveRefs(

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import os from 'node:os'
 import type { Readable, Writable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
 import { cancellation } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
 import { isWindows } from '../system/files.js'
@@ -143,6 +144,14 @@ export class Git {
     return (await this.text(args, options)).split('\n').filter(Boolean)
   }
 
+  /** Streams the output into `target`, and returns the exit code. The process's own output stays open. */
+  async pipe(args: string[], target: Writable, options: RunOptions = {}): Promise<number> {
+    const child = this.start(args, options.accept)
+    child.stdin.end(options.input)
+    await pipeline(child.stdout, target, { end: target !== process.stdout })
+    return (await child.done).code
+  }
+
   /** For commands that answer yes or no with exit code 0 or 1. */
   async test(args: string[]): Promise<boolean> {
     return (await this.run(args, { accept: [1] })).code === 0
@@ -174,7 +183,8 @@ export function linesOf(records: Iterable<string>): string {
 
 export async function requireSupportedGit(): Promise<void> {
   const version = /\d+\.\d+\S*/.exec(await new Git().text(['version']))?.[0] ?? '0'
-  if (version.localeCompare(OLDEST_GIT, 'en', { numeric: true }) < 0) {
+  const rank = (text: string): number => parseInt(text) * 1000 + parseInt(text.split('.')[1] ?? '0')
+  if (rank(version) < rank(OLDEST_GIT)) {
     throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`)
   }
 }

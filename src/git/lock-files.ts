@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import { sleep } from '../system/cancellation.js'
 import { Failure, hasCode } from '../system/errors.js'
-import { listFolder, lstat, removeFile } from '../system/files.js'
+import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/files.js'
 import type { Log } from '../system/log.js'
 import { hasProcFs, listProcesses, readProc, type ProcessInfo } from '../system/processes.js'
 import { repositoryAround } from './layout.js'
@@ -126,13 +126,15 @@ export async function withLockFile<T>(
   work: () => T | Promise<T>,
 ): Promise<T> {
   const lockFile = `${file}.lock`
+  const patience = Date.now() + GRACE_MS
   let descriptor: number | undefined
   while (descriptor === undefined) {
     try {
       descriptor = fs.openSync(lockFile, 'wx')
     } catch (error) {
-      if (!hasCode(error, 'EEXIST')) throw error
-      await awaitLockFile(lockFile, scope)
+      if (hasCode(error, 'EEXIST')) await awaitLockFile(lockFile, scope)
+      else if (isBeingDeleted(error) && Date.now() < patience) await sleep(25)
+      else throw error
     }
   }
   try {

@@ -25,6 +25,11 @@ export function hashOf(oid: string): HashName {
   return oid.length === 64 ? 'sha256' : 'sha1'
 }
 
+/** False for no file, and for a submodule's commit. */
+export function isBlob(mode: number): boolean {
+  return mode !== 0 && mode !== GITLINK
+}
+
 /** Git keeps one permission bit of a file's mode. */
 export function gitMode(mode: number): number {
   if (mode === 0 || mode === SYMLINK || mode === GITLINK) return mode

@@ -4,6 +4,7 @@ import { Failure, messageOf } from '../system/errors.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'
 import { expandAlias, settingOf, split } from './invocation.js'
+import { underLocks } from './locks.js'
 import { riskOf } from './risks.js'
 import { isTriggered } from './triggers.js'
 import { Watch } from './watch.js'
@@ -42,10 +43,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
     ...context.locking,
     label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
-  // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
-  const locked =
-    command === 'worktree' ? (): Promise<Ending> => repository.lock('bookkeeping', runGit) : runGit
-  const run = needsLocks ? (): Promise<Ending> => repository.lock('fetch', locked) : runGit
+  const run = needsLocks ? (): Promise<Ending> => underLocks(repository, invocation, runGit) : runGit
   if (!setting.logging) return run()
 
   let ending: Ending | undefined

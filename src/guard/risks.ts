@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { cUnquote, type BytePath } from '../system/byte-path.js'
+import { cUnquote, toBytePath, type BytePath } from '../system/byte-path.js'
 import { readLines } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
 import { ask, hasOption, operands, type Invocation, type Setting } from './invocation.js'
@@ -13,7 +13,7 @@ export interface Risk {
   submodules?: boolean
   /** Revisions whose files may be written over untracked or ignored ones. */
   incoming?: string[]
-  /** Files and folders that `git clean` will delete. */
+  /** Untracked files and folders that may be deleted. */
   cleaned?: BytePath[]
   /** Files and folders of the common git folder. */
   gitFiles?: string[]
@@ -42,7 +42,13 @@ async function withRemoteBranches(invocation: Invocation, names: string[]): Prom
   return [...names, ...guesses.split('\n').filter(Boolean).slice(0, MAX_REVISIONS)]
 }
 
-async function cleaned(invocation: Invocation, { layout, cwd }: Setting): Promise<BytePath[]> {
+function fromTop({ layout, cwd }: Setting, file: BytePath): BytePath {
+  return path.posix
+    .join(toBytePath(withSlashes(path.relative(layout.workTree ?? cwd, cwd))), file)
+    .replace(/\/$/, '')
+}
+
+async function cleaned(invocation: Invocation, setting: Setting): Promise<BytePath[]> {
   const end = invocation.args.includes('--') ? invocation.args.indexOf('--') : invocation.args.length
   // A dry run lists nothing when quiet, and asks when interactive.
   const audible = (arg: string): string[] => {
@@ -54,9 +60,8 @@ async function cleaned(invocation: Invocation, { layout, cwd }: Setting): Promis
   }
   const args = [...invocation.args.slice(0, end).flatMap(audible), ...invocation.args.slice(end)]
   const listing = await ask(invocation, ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...args])
-  const prefix = Buffer.from(withSlashes(path.relative(layout.workTree ?? cwd, cwd))).toString('latin1')
   return [...listing.matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) =>
-    path.posix.join(prefix, cUnquote(name) ?? name).replace(/\/$/, ''),
+    fromTop(setting, cUnquote(name) ?? name),
   )
 }
 
@@ -83,6 +88,7 @@ export async function riskOf(invocation: Invocation, setting: Setting): Promise<
     case 'checkout':
     case 'restore':
     case 'reset':
+    case 'read-tree':
     case 'rm':
       return overwrite(command === 'rm' ? [] : await withRemoteBranches(invocation, revisionsIn(invocation)))
     case 'switch': {
@@ -97,11 +103,15 @@ export async function riskOf(invocation: Invocation, setting: Setting): Promise<
     case 'rebase':
     case 'cherry-pick':
     case 'revert': {
+      if (!hasOption(args, '', '--ab', '--sk'))
+        return { incoming: [...revisionsIn(invocation), '@{upstream}'] }
       const starts = ['rebase-merge/orig-head', 'rebase-apply/orig-head', 'sequencer/head'].flatMap((file) =>
         readLines(path.join(setting.layout.gitDir, file)),
       )
       return overwrite([...starts, 'ORIG_HEAD'])
     }
+    case 'mv':
+      return { ...overwrite([]), cleaned: operands(args).map((file) => fromTop(setting, toBytePath(file))) }
     case 'clean':
       return hasOption(args, '', '--dry') ? {} : { cleaned: await cleaned(invocation, setting) }
     case 'config': {

@@ -4,6 +4,7 @@ import { Capture } from '../backup/capture.js'
 import { findCommits } from '../backup/commits.js'
 import type { LogLine } from '../backup/logs.js'
 import {
+  describeLeftOut,
   emptyState,
   NO_COMMITS,
   type Commits,
@@ -89,6 +90,10 @@ export class Watch {
         commits: [...repository.shallowCommits()],
         refs: ['--branches', '--remotes', '--tags'],
       })
+      const unsaved = this.leftOut.filter(
+        ({ path, reason }) => reason !== 'ignored' && !path.startsWith('.git/') && !folder.has(path),
+      )
+      if (unsaved.length > 0) repository.log.warn(`Deleted without a backup: ${describeLeftOut(unsaved)}`)
       const isEmpty =
         worktree.files.length + index.lines.length + gitdir.lines.length + nested.length + commits.count === 0
       if (!isEmpty) {
@@ -157,7 +162,7 @@ export class Watch {
     const isCleaned = (file: BytePath): boolean =>
       cleaned.has('.') || [file, ...ancestorsOf(file)].some((entry) => cleaned.has(entry))
     const options: SnapshotOptions = {
-      incoming: [...incoming].flatMap((commit) => commit ?? []),
+      incoming: { commits: [...incoming].flatMap((commit) => commit ?? []) },
       select: (file, kind) =>
         (kind === 'submodule'
           ? risk.submodules

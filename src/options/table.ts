@@ -1,3 +1,5 @@
+import { DEFAULT_MAX_SIZE } from '../backup/policy.js'
+import { formatSize } from '../system/text.js'
 import { CLEANUP_MODES } from '../worktree/owner.js'
 import { ACTION_COMMANDS, ALL_COMMANDS, type Command } from './commands.js'
 import { branchName, branchOrFlag, refList, refSpec } from './refs.js'
@@ -272,7 +274,8 @@ export const OPTIONS = {
     description: 'Ask the remote. `false` uses the branches as they were last fetched.',
   },
   fetchDepth: {
-    parse: value.integer(0, 2 ** 31 - 2),
+    // actions/checkout reads -1 as 0, and some workflows rely on it.
+    parse: (text: string): number => value.integer(0, 2 ** 31 - 2)(text === '-1' ? '0' : text),
     default: '1',
     commands: MAKING,
     placeholder: 'n',
@@ -286,7 +289,7 @@ export const OPTIONS = {
   },
   filter: {
     parse: value.matching(
-      /^(blob:none|blob:limit=\d+[kmg]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/,
+      /^(blob:none|blob:limit=\d+[kmgKMG]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/,
       'a git filter such as blob:none, blob:limit=1m or tree:0',
     ),
     commands: ['create'],
@@ -415,7 +418,7 @@ export const OPTIONS = {
   },
   backupMaxSize: {
     parse: value.size,
-    default: '100 MiB',
+    default: formatSize(DEFAULT_MAX_SIZE),
     commands: SAVING,
     placeholder: 'size',
     description: 'Leave out files larger than this.',

@@ -1,6 +1,6 @@
 import os from 'node:os'
 import path from 'node:path'
-import { plural, quoted, suggestion } from '../system/text.js'
+import { grouped, plural, quoted, suggestion } from '../system/text.js'
 
 /* Parsers for values as people type them. Each throws a Problem, to which the input's name is added. */
 
@@ -51,9 +51,7 @@ export function integer(least: number, most: number): (text: string) => number {
       .replace(/[,_ ](?=\d{3}\b)/g, '')
       .replace(/\.0+$/, '')
     if (/^\+?\d+$/.test(digits) && Number(digits) >= least && Number(digits) <= most) return Number(digits)
-    throw new Problem(
-      `${quoted(text)} is not a whole number from ${least} to ${most.toLocaleString('en-US')}.`,
-    )
+    throw new Problem(`${quoted(text)} is not a whole number from ${least} to ${grouped(most)}.`)
   }
 }
 
@@ -163,7 +161,7 @@ export function list(text: string, separator: RegExp = /,\s+|,$/): string[] {
   const items = (jsonArray(text) ?? lines.flatMap(split).map(unquoted)).filter(Boolean)
   if (items.length > MAX_LIST_ITEMS)
     throw new Problem(
-      `it has ${plural(items.length, 'item')}, and the limit is ${MAX_LIST_ITEMS.toLocaleString('en-US')}. Use a glob.`,
+      `it has ${plural(items.length, 'item')}, and the limit is ${grouped(MAX_LIST_ITEMS)}. Use a glob.`,
     )
   if (items.some((item) => item.length > 4096 || item.includes('\0')))
     throw new Problem('an item is longer than 4,096 characters, or holds a NUL.')

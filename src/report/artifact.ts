@@ -5,12 +5,13 @@ import type { Backup } from '../backup/back-up.js'
 import { exportBackup } from '../backup/export.js'
 import { readLog, type LogEntry } from '../backup/log-format.js'
 import { archivedLogs, LOG_IDS, logPath, writeEntries, type LogFolder } from '../backup/logs.js'
-import type { SecretPrint } from '../backup/secrets.js'
 import type { Repository } from '../repository/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { makeFolder, removeFolder } from '../system/files.js'
 import { jsonChunks } from '../system/json.js'
 import { redact } from '../system/text.js'
+import { isIncidental } from '../worktree/destroy.js'
+import type { Session } from '../worktree/session.js'
 import { renderSummary, type Delivery } from './markdown.js'
 import { manifestOf, omissions, type Summary } from './summary.js'
 
@@ -54,10 +55,10 @@ function writeLogLines({ repository, anchor }: Backup, archives: LogFolder[], fo
 export async function writeArtifact(
   folder: string,
   summary: Summary,
-  backups: Backup[],
   delivery: Delivery,
-  prints: SecretPrint[],
+  session: Session,
 ): Promise<void> {
+  const { backups } = session
   makeFolder(folder)
   const archives = new Map(
     [...new Set(backups.map((backup) => backup.repository))].map((repository) => [
@@ -69,8 +70,15 @@ export async function writeArtifact(
     const own = path.join(folder, folderName(backup))
     const about = summary.backups.find(({ id }) => id === backup.anchor.id)
     try {
-      if (delivery.kind === 'full' && about) {
-        const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, prints)
+      // Another job's work is not this job's to publish, unless it was asked to take it.
+      const mayLeave = !isIncidental(backup.anchor.reason) || backup.anchor.job === (session.job?.key ?? '-')
+      if (delivery.kind === 'full' && about && mayLeave) {
+        const withheld = await exportBackup(
+          backup.repository,
+          await manifestOf(backup),
+          own,
+          session.policy.options.secrets,
+        )
         about.exported = {
           folder: folderName(backup),
           withheldFiles: omissions(withheld.files),

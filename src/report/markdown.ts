@@ -1,6 +1,7 @@
 import { LEFT_OUT_REASONS } from '../backup/manifest.js'
 import { shellQuote } from '../system/paths.js'
-import { plural } from '../system/text.js'
+import { grouped, plural } from '../system/text.js'
+import { isIncidental } from '../worktree/destroy.js'
 import { code, folded, shellBlock, table } from './markup.js'
 import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
 
@@ -31,13 +32,11 @@ const STATUSES = {
   conflict: '⚠️ Conflict',
 }
 
-const number = (count: number): string => count.toLocaleString('en-US')
-
 function lineCells(files: FileSummary[]): string[] {
   const total = (side: 'added' | 'removed'): number => files.reduce((sum, file) => sum + (file[side] ?? 0), 0)
   return [
-    total('added') ? `+${number(total('added'))}` : '',
-    total('removed') ? `−${number(total('removed'))}` : '',
+    total('added') ? `+${grouped(total('added'))}` : '',
+    total('removed') ? `−${grouped(total('removed'))}` : '',
   ]
 }
 
@@ -52,7 +51,7 @@ export function describeChanges({ files, commitCount, nested, gitFiles }: Backup
 }
 
 function more(total: number, shown: number): string {
-  return total > shown ? `\n\n…and ${number(total - shown)} more, all in \`summary.json\`.` : ''
+  return total > shown ? `\n\n…and ${grouped(total - shown)} more, all in \`summary.json\`.` : ''
 }
 
 function fileTable(files: FileSummary[], limit: number): string {
@@ -89,7 +88,7 @@ function folderTable(files: FileSummary[]): string {
       label,
       counts
         .filter(([count]) => count > 0)
-        .map(([count, word]) => `${number(count)} ${word.toLowerCase()}`)
+        .map(([count, word]) => `${grouped(count)} ${word.toLowerCase()}`)
         .join(', '),
       ...lineCells(members),
     ]
@@ -114,7 +113,7 @@ function omissionList(title: string, omitted: Omission[], limit: number): string
   const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
     const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path)
     const shown = paths.slice(0, Math.min(limit, 20)).map((path) => code(path))
-    const rest = paths.length > shown.length ? ` and ${number(paths.length - shown.length)} more` : ''
+    const rest = paths.length > shown.length ? ` and ${grouped(paths.length - shown.length)} more` : ''
     return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : []
   })
   return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : []
@@ -125,7 +124,7 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
   const occasion =
     backup.kind === 'guard'
       ? `, changed by ${code(backup.reason)}`
-      : backup.reason === 'create'
+      : isIncidental(backup.reason)
         ? ', found here from earlier'
         : ''
   const commitRows = commits
@@ -149,7 +148,7 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
   ]
   const withheldCommits = exported?.withheldCommits
     ? [
-        `**Withheld from the artifact:** ${plural(exported.withheldCommits, 'commit')}, as one holds a token or key. Their other changes are in it as files.`,
+        `**Withheld from the artifact:** ${plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
       ]
     : []
   return [
@@ -162,7 +161,7 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
       ? [
           table(['Unpushed commit', 'Subject'], commitRows) +
             (commitCount > commitRows.length
-              ? `\n\n…and ${number(commitCount - commitRows.length)} more.`
+              ? `\n\n…and ${grouped(commitCount - commitRows.length)} more.`
               : ''),
         ]
       : []),
@@ -191,13 +190,14 @@ function recovery(
       `⚠️ The artifact could not be uploaded. Its files are on the runner, in ${code(leftAt, 4096)}.`,
     )
   const download = artifact ? `${artifact.name}.zip` : folder
-  if (kind === 'full' && download) {
-    const commands = shown.map(
+  if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
+    const exported = shown.filter((backup) => backup.exported)
+    const commands = exported.map(
       ({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`,
     )
     parts.push(
       `Download ${link ?? code(download)}, then in any clone:`,
-      shellBlock(commands.map((command, n) => `${command}  # ${word(shown[n]?.name ?? '')}`)),
+      shellBlock(commands.map((command, n) => `${command}  # ${word(exported[n]?.name ?? '')}`)),
     )
     if (throwaway) return parts
   } else {
@@ -222,9 +222,9 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
   const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length
   const headline = [
     worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup'),
-    changed > 0 && `${number(changed)} with changes backed up`,
+    changed > 0 && `${grouped(changed)} with changes backed up`,
     worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
-    failed > 0 && `${number(failed)} not cleaned up`,
+    failed > 0 && `${grouped(failed)} not cleaned up`,
   ]
   const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
     const saved = backupOf.get(backup ?? '')
@@ -283,5 +283,5 @@ export function renderResults(results: RunResult[]): string {
     `${icon(result)} ${describeResult(result)}`,
     result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
   ])
-  return `## Script passed in ${number(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`
+  return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`
 }

@@ -2,13 +2,14 @@ import { readManifest } from '../backup/anchor.js'
 import type { Backup } from '../backup/back-up.js'
 import { netChanges, type ChangeStatus } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
-import { withoutSecretSubjects } from '../backup/export.js'
+import { withoutSecretSubjects } from '../backup/withhold.js'
 import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
 import type { SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
 import { pathToText } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import type { Session } from '../worktree/session.js'
 
 export const SUMMARY_VERSION = 1
 const FILES_PER_DIFF = 20_000
@@ -117,15 +118,15 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
 }
 
 export async function summarize(
-  job: string | undefined,
+  { job, backups, policy }: Session,
   worktrees: WorktreeReport[],
-  backups: Backup[],
-  prints: SecretPrint[],
 ): Promise<Summary> {
   return {
     version: SUMMARY_VERSION,
-    job: job ?? null,
+    job: job?.label ?? null,
     worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
-    backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, prints)),
+    backups: await mapInParallel(backups, worktreesAtOnce, (backup) =>
+      summarizeBackup(backup, policy.options.secrets),
+    ),
   }
 }

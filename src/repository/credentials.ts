@@ -61,6 +61,8 @@ export class Credentials {
   /** Git repeats an extra header at whichever host a redirect names, so one is only followed without it. */
   private followsRedirects = false
   private sshCommand?: string
+  /** The repository itself is reached over SSH, so SSH URLs are not turned into HTTPS ones. */
+  usesSsh = false
 
   constructor(readonly options: CredentialOptions) {
     secretForms(options).forEach(registerSecret)
@@ -103,7 +105,7 @@ export class Credentials {
   }
 
   /** The config that authenticates. `url` is the repository about to be reached. */
-  config(url?: string): ConfigEntry[] {
+  private config(url?: string, shellToken = '"$WORKTREE_ACTION_TOKEN"'): ConfigEntry[] {
     const { token, tokenUser, serverUrl, sshKey } = this.options
     const { origin, hostname } = new URL(serverUrl)
     const entries: ConfigEntry[] = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : []
@@ -119,11 +121,22 @@ export class Credentials {
     }
     entries.push([`credential.${origin}.helper`, ''])
     if (this.followsRedirects) {
-      const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} "$WORKTREE_ACTION_TOKEN"`
+      const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} ${shellToken}`
       entries.push([`credential.${origin}.helper`, `!f() { ${answer}; }; f`])
     }
-    const sshPrefixes = sshKey ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
+    const sshPrefixes = sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
     return [...entries, ...sshPrefixes.map((prefix): ConfigEntry => [`url.${serverUrl}/.insteadOf`, prefix])]
+  }
+
+  /** Config that works without this process, for as long as `folder` exists. */
+  async persistIn(folder: string, url?: string): Promise<ConfigEntry[]> {
+    const lasting = new Credentials(this.options)
+    lasting.followsRedirects = this.followsRedirects
+    lasting.usesSsh = this.usesSsh
+    await lasting.prepare(() => folder)
+    const tokenFile = path.join(folder, 'token')
+    if (this.followsRedirects) fs.writeFileSync(tokenFile, this.options.token ?? '', { mode: 0o600 })
+    return lasting.config(url, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`)
   }
 
   /** Everything that a git command needs to reach `url`. */

@@ -1,7 +1,9 @@
+import path from 'node:path'
 import { linesOf } from '../git/git.js'
 import { readHeadLink } from '../git/layout.js'
 import { existingCommits } from '../git/objects.js'
 import { readRefs } from '../git/refs.js'
+import { listFolder } from '../system/files.js'
 import { plural, redact } from '../system/text.js'
 import { download } from './download.js'
 import { historyDepths } from './history.js'
@@ -17,6 +19,8 @@ export interface FetchOptions {
   allBranches?: boolean
   allTags?: boolean
   filter?: string
+  /** No other job or person has refs of their own here, so tags and `origin/*` become just the remote's. */
+  mirror?: boolean
 }
 
 type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
@@ -126,19 +130,29 @@ async function fetchFrom(
   const wants = await listWants(remote, wanted, options)
   const readLocalRefs = (): Promise<Map<string, string>> =>
     readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
+  const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
+    recordWants(repository, remote, refs, {
+      wants,
+      downloaded,
+      follows: repository.isStore || options.mirror === true,
+      dropsTags: Boolean(options.mirror && options.allTags),
+    })
   // Looking and pinning are one step, so that prune cannot come between them.
   const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {
       const refs = await readLocalRefs()
       const lacking = await findLacking(repository, refs, wants, options.depth)
-      if (lacking.length === 0) await recordWants(repository, remote, refs, wants, new Set())
+      if (lacking.length === 0) await record(refs, new Set())
       return { refs, lacking }
     })
 
-  if ((await takeStock()).lacking.length === 0) return
+  const packs = (): string => listFolder(path.join(repository.commonDir, 'objects', 'pack')).join()
+  const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
+  const firstLook = await takeStock()
+  if (firstLook.lacking.length === 0) return
   await repository.lock('fetch', async () => {
     // Whoever held the lock before us may have fetched the same commits.
-    const { refs, lacking } = await takeStock()
+    const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook
     if (lacking.length === 0) return
     const head = (await readHeadLink(repository.git, repository.commonDir)).commit
     const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
@@ -153,9 +167,7 @@ async function fetchFrom(
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
     await download(repository, remote, { wants: [...oids], haves, depth, filter })
-    await repository.lock('bookkeeping', async () =>
-      recordWants(repository, remote, await readLocalRefs(), wants, oids),
-    )
+    await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids))
   })
 }
 
@@ -175,4 +187,23 @@ export async function fetchRefs(
         wanted.map((ref) => ref.commit),
       )
   }
+}
+
+/** Fetches those of these blobs that a partial clone lacks, in one request. */
+export async function fetchBlobs(repository: Repository, remote: Remote, blobs: string[]): Promise<void> {
+  if (blobs.length === 0) return
+  const args = [
+    'rev-list',
+    '--objects',
+    '--no-object-names',
+    '--missing=allow-any',
+    '--ignore-missing',
+    '--stdin',
+  ]
+  const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }))
+  const wants = blobs.filter((oid) => !here.has(oid))
+  if (wants.length > 0)
+    await repository.lock('fetch', () =>
+      download(repository, remote, { wants, haves: [], filter: 'blob:none' }),
+    )
 }

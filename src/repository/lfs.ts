@@ -1,4 +1,4 @@
-import type { Git } from '../git/git.js'
+import { linesOf, type Git } from '../git/git.js'
 import type { ConfigEntry } from '../git/program.js'
 import { badInput } from '../system/errors.js'
 import { findProgram } from '../system/paths.js'
@@ -46,7 +46,17 @@ export async function installLfs(git: Git, gitDir: string): Promise<void> {
 }
 
 /** Downloads a commit's LFS objects under a lock, so that jobs which want the same ones fetch them once. */
-export function fetchLfsObjects(repository: Repository, remote: Remote, commits: string[]): Promise<unknown> {
-  const args = ['lfs', 'fetch', remote.target, ...new Set(commits)]
-  return repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)))
+export async function fetchLfsObjects(
+  repository: Repository,
+  remote: Remote,
+  commits: string[],
+): Promise<void> {
+  // A `.lfsconfig` can name another server, and git-lfs reads it only during the checkout.
+  const answers = await repository.git.lines(['cat-file', '--batch-check'], {
+    input: linesOf(commits.map((commit) => `${commit}:.lfsconfig`)),
+  })
+  const plain = new Set(commits.filter((_, position) => answers[position]?.endsWith(' missing')))
+  if (plain.size === 0) return
+  const args = ['lfs', 'fetch', remote.target, ...plain]
+  await repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)))
 }

@@ -1,15 +1,17 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { Config } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { repositoryAround, repositoryAt, type Layout } from '../git/layout.js'
 import type { HashName } from '../git/objects.js'
+import type { ConfigEntry } from '../git/program.js'
 import { badInput, UsageError } from '../system/errors.js'
 import type { LockRequest } from '../system/lock.js'
 import { quoted } from '../system/text.js'
 import type { Credentials } from './credentials.js'
 import { Remote } from './remote.js'
 import { Repository } from './repository.js'
-import { createStore, storePath } from './store.js'
+import { createStore, hasOwnOrigin, storePath } from './store.js'
 import { parseAddress, sameRepository, withoutCredentials } from './url.js'
 
 export interface LocateOptions {
@@ -94,9 +96,30 @@ function isCloneOf(repository: Repository, url: string): boolean {
   return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url))
 }
 
-export function sourceOf(repository: Repository, options: LocateOptions, wanted?: string): Source {
+/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
+async function conditionalConfig({ config, layout, git }: Repository): Promise<ConfigEntry[]> {
+  if (config.names('includeif', 'path').length === 0) return []
+  const here = layout.gitDir === layout.commonDir ? config : await Config.read(git.at(layout.gitDir))
+  const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key))
+  // These two add up, so each list is emptied before it is given again.
+  const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)))
+  return [...[...lists].map((key): ConfigEntry => [key, '']), ...entries]
+}
+
+export async function sourceOf(
+  repository: Repository,
+  options: LocateOptions,
+  wanted?: string,
+): Promise<Source> {
   const { credentials, showProgress } = options
   const git = repository.git.with({ cwd: repository.mainWorktree ?? repository.commonDir })
+  const common = {
+    git,
+    credentials,
+    showProgress,
+    log: repository.log,
+    config: await conditionalConfig(repository),
+  }
   const remotes = remoteNames(repository, wanted).map((name) => {
     const configured = remoteUrl(repository, name)
     const overSsh =
@@ -104,10 +127,14 @@ export function sourceOf(repository: Repository, options: LocateOptions, wanted?
       credentials.options.sshKey &&
       sameRepository(configured, wanted) &&
       parseAddress(configured).transport !== 'ssh'
-    const url = overSsh ? wanted : configured
-    return new Remote({ url, name, byName: !overSsh, git, credentials, showProgress, log: repository.log })
+    return new Remote({ ...common, url: overSsh ? wanted : configured, name, byName: !overSsh })
   })
-  return new Source(repository, remotes)
+  const isMisdirected =
+    repository.isStore &&
+    wanted &&
+    storePath(path.dirname(repository.commonDir), wanted) === repository.commonDir &&
+    !hasOwnOrigin(repository)
+  return new Source(repository, isMisdirected ? [new Remote({ ...common, url: wanted })] : remotes)
 }
 
 async function storeSource(folder: string, url: string, options: LocateOptions): Promise<Source> {
@@ -149,7 +176,7 @@ export async function locate(options: LocateOptions): Promise<Source> {
   }
   const repository = layout && (await open(layout, options))
   if (repository && (!required || isCloneOf(repository, required))) {
-    const source = sourceOf(repository, options, wanted)
+    const source = await sourceOf(repository, options, wanted)
     if (!store) return source
     if (source.remotes[0]) return storeSource(store, withoutCredentials(source.remotes[0].url), options)
   } else if (repositoryPath) {

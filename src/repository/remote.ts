@@ -1,6 +1,7 @@
 import os from 'node:os'
 import { Git, GitError } from '../git/git.js'
 import { STALLED, transfer } from '../git/network.js'
+import type { ConfigEntry } from '../git/program.js'
 import { sleep } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
 import type { Log } from '../system/log.js'
@@ -19,7 +20,7 @@ const PERMANENT: [RegExp, string][] = [
       "'github-server-url' is its server: the token is sent nowhere else.",
   ],
   [
-    /error: 404|repository .*not found|does not appear to be a git repository|Object does not exist/i,
+    /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
     "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
   ],
   [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
@@ -56,6 +57,8 @@ export interface RemoteOptions {
   byName?: boolean
   /** Git in the repository, whose config may hold a proxy or credentials. */
   git?: Git
+  /** Config for reaching it that git would not find by itself. */
+  config?: ConfigEntry[]
   credentials: Credentials
   log: Log
   showProgress: boolean
@@ -97,7 +100,10 @@ export class Remote {
 
   authorize(git: Git): Git {
     const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {}
-    return git.with(this.options.credentials.gitSettings(this.url)).with(restricted)
+    return git
+      .with({ config: this.options.config })
+      .with(this.options.credentials.gitSettings(this.url))
+      .with(restricted)
   }
 
   /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */

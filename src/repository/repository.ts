@@ -40,6 +40,8 @@ export class Repository {
   readonly commonDir: string
   /** Our own files: locks, scratch folders, markers. */
   readonly stateDir: string
+  /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
+  scratchHome: string
   readonly git: Git
   readonly lockFiles: LockFileScope
   readonly log: Log
@@ -50,10 +52,14 @@ export class Repository {
     readonly locking: LockRequest,
   ) {
     this.commonDir = layout.commonDir
-    this.stateDir = path.join(this.commonDir, 'worktree-action')
+    this.stateDir = this.scratchHome = path.join(this.commonDir, 'worktree-action')
     this.log = locking.log
     this.lockFiles = { ...locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() }
-    this.git = new Git({ awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(this.commonDir)
+    // `core.hooksPath` does not stop the hooks that newer git takes from config.
+    const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
+    this.git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(
+      this.commonDir,
+    )
   }
 
   static async open(layout: Layout, locking: LockRequest): Promise<Repository> {
@@ -72,7 +78,7 @@ export class Repository {
   }
 
   get hash(): HashName {
-    return this.config.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1'
+    return this.config.hash
   }
 
   get zero(): string {
@@ -84,10 +90,7 @@ export class Repository {
   }
 
   get isPartial(): boolean {
-    const promisors = this.config
-      .names('remote', 'promisor')
-      .filter((name) => this.config.isTrue(`remote.${name}.promisor`))
-    return promisors.length > 0 || this.config.get('extensions.partialclone') !== undefined
+    return this.config.isPartial
   }
 
   /** Undefined for a bare repository. */
@@ -113,7 +116,7 @@ export class Repository {
   }
 
   /** The locks with this prefix that a live process holds now. */
-  heldLocks(prefix: 'worktree-' | 'create-'): LockName[] {
+  heldLocks(prefix: 'worktree-' | 'create-' | 'fetch'): LockName[] {
     const folder = path.join(this.stateDir, 'locks')
     const isHeld = (name: string): boolean =>
       !name.endsWith('.draft') && lockHolder(path.join(folder, name)) !== undefined
@@ -144,7 +147,7 @@ export class Repository {
   /** An unused path on the repository's file system. What a killed process leaves there is swept later. */
   scratchPath(): string {
     return path.join(
-      makeFolder(path.join(this.stateDir, 'tmp')),
+      makeFolder(path.join(this.scratchHome, 'tmp')),
       `${placeKey()}-${process.pid}-${randomId()}`,
     )
   }

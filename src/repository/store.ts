@@ -7,9 +7,11 @@ import type { HashName } from '../git/objects.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
+import type { Remote } from './remote.js'
 import { Repository, STORE_VERSION } from './repository.js'
 import { parseAddress, withoutCredentials } from './url.js'
 
+const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*'
 const DRAFT = '.draft-'
 const DRAFT_LIFETIME_MS = 3_600_000
 
@@ -46,7 +48,7 @@ function storeConfig({ url, filter }: NewStore): string {
     // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
     '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
     '[maintenance]\n\tauto = false',
-    `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*`,
+    `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
     ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
     '',
   ].join('\n')
@@ -82,4 +84,28 @@ export async function createStore(
   if (!repository)
     throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`)
   return repository
+}
+
+/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
+export function hasOwnOrigin({ config, commonDir }: Repository): boolean {
+  const url = config.get('remote.origin.url')
+  return (
+    url !== undefined &&
+    url === withoutCredentials(url) &&
+    storePath(path.dirname(commonDir), url) === commonDir
+  )
+}
+
+/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
+export async function restoreOrigin(
+  repository: Repository,
+  origin: Remote | undefined,
+  isUnused: boolean,
+): Promise<void> {
+  if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository)) return
+  if (!isUnused)
+    return repository.log.warn(
+      `A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`,
+    )
+  await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC })
 }

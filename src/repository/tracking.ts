@@ -1,5 +1,6 @@
 import { changeRefs, isValidRefName } from '../git/refs.js'
 import { ancestorsOf } from '../system/byte-path.js'
+import { inBatches } from '../system/concurrency.js'
 import { messageOf } from '../system/errors.js'
 import { repin } from './pins.js'
 import type { Remote } from './remote.js'
@@ -48,45 +49,63 @@ function inTheWayOf(created: Set<string>, refs: Map<string, string>): string[] {
       )
 }
 
+/** Writes what it can. Two names that differ only in case cannot both be stored on some systems, and worktrees need neither. */
+async function updateMost(repository: Repository, updates: [string, string][]): Promise<void> {
+  try {
+    await changeRefs(repository.git, new Map(updates))
+  } catch (error) {
+    if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space/.test(messageOf(error)))
+      throw error
+    if (updates.length === 1)
+      return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`)
+    for (const half of inBatches(updates, Math.ceil(updates.length / 2))) await updateMost(repository, half)
+  }
+}
+
+export interface Recording {
+  wants: Want[]
+  downloaded: Set<string>
+  /** Tags and copies of branches are nobody's own here, so they follow the remote's. */
+  follows: boolean
+  /** Tags that the remote lacks go too. */
+  dropsTags: boolean
+}
+
 /** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
 export async function recordWants(
   repository: Repository,
   remote: Remote,
   refs: Map<string, string>,
-  wants: Want[],
-  downloaded: Set<string>,
+  { wants, downloaded, follows, dropsTags }: Recording,
 ): Promise<void> {
-  const { git, isStore } = repository
+  const { git } = repository
+  const mayMove = async (want: Want, copy: string, current: string): Promise<boolean> => {
+    if (copy.startsWith('refs/tags/')) return follows
+    return (
+      !want.fromEvent ||
+      downloaded.has(want.oid) ||
+      !(await git.test(['merge-base', '--is-ancestor', want.oid, current]))
+    )
+  }
   const updates = new Map<string, string>()
   for (const want of wants) {
     const copy = localCopyOf(want.fullRef, remote)
-    if (!copy || refs.get(copy) === want.oid) continue
-    // In a person's clone a tag that differs is theirs, as it is for git fetch.
-    const mayMove = copy.startsWith('refs/tags/') ? isStore : !want.fromEvent || downloaded.has(want.oid)
-    if (!refs.has(copy) || mayMove) updates.set(copy, want.oid)
+    const current = refs.get(copy ?? '')
+    if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
+      updates.set(copy, want.oid)
   }
   const blocking = inTheWayOf(new Set([...updates.keys()].filter((ref) => !refs.has(ref))), refs)
-  const deletions = new Set(
-    isStore
-      ? [...blocking, ...deletedOnRemote(refs, remote)]
-      : blocking.filter((ref) => ref.startsWith('refs/remotes/')),
-  )
+  const deletions = new Set([
+    ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
+    ...(follows ? deletedOnRemote(refs, remote) : []),
+    ...(dropsTags
+      ? [...refs.keys()].filter((ref) => ref.startsWith('refs/tags/') && !remote.listing?.refs.has(ref))
+      : []),
+  ])
   for (const ref of updates.keys()) deletions.delete(ref)
-  const pins = isStore
-    ? repin(
-        refs,
-        wants.filter((want) => want.checkedOut).map((want) => want.commit),
-      )
-    : { updates: [], deletions: [] }
-  try {
-    await changeRefs(git, new Map([...pins.updates, ...updates]), [...pins.deletions, ...deletions])
-    if (updates.size > PACK_REFS_ABOVE) await git.run(['pack-refs', '--all'])
-  } catch (error) {
-    // Two branches that differ only in case cannot both be stored on some systems. Worktrees need neither.
-    if (updates.size + deletions.size === 0 || !/cannot (lock|process)/.test(messageOf(error))) throw error
-    await changeRefs(git, new Map(pins.updates))
-    repository.log.warn(
-      `The copies of ${remote.name}'s branches and tags were not updated. ${messageOf(error)}`,
-    )
-  }
+  const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit)
+  const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] }
+  await changeRefs(git, new Map(), [...pins.deletions, ...deletions])
+  await updateMost(repository, [...pins.updates, ...updates])
+  if (updates.size > PACK_REFS_ABOVE) await git.run(['pack-refs', '--all'])
 }

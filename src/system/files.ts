@@ -62,6 +62,17 @@ export function removeIfEmpty(folder: string): void {
   }
 }
 
+export function removeEmptyFolders(folder: string): void {
+  if (!lstat(folder)?.isDirectory()) return
+  for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
+  removeIfEmpty(folder)
+}
+
+/** On Windows, what another process is deleting just then can be neither opened nor replaced. */
+export function isBeingDeleted(error: unknown): boolean {
+  return isWindows && hasCode(error, 'EPERM', 'EBUSY')
+}
+
 /** Renames, waiting out the virus scanners and indexers that hold files open on Windows. */
 export function rename(from: fs.PathLike, to: fs.PathLike): void {
   for (let attempt = 0; ; attempt++) {

@@ -3,6 +3,7 @@ import path from 'node:path'
 import { sleep } from './cancellation.js'
 import { Failure, hasCode } from './errors.js'
 import {
+  isBeingDeleted,
   listFolder,
   lstat,
   makeFolder,
@@ -13,7 +14,7 @@ import {
   removeIfEmpty,
 } from './files.js'
 import type { Log } from './log.js'
-import { identify, processState, type ProcessIdentity } from './processes.js'
+import { identify, isProvablyAlive, processState, type ProcessIdentity } from './processes.js'
 
 /*
  * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared
@@ -42,12 +43,21 @@ export class LockBusy extends Failure {}
 
 /** Describes the live holder, evicting a dead one. */
 export function lockHolder(lock: string): string | undefined {
+  try {
+    return liveHolder(lock)
+  } catch (error) {
+    if (isBeingDeleted(error)) return 'a process that is just releasing it'
+    throw error
+  }
+}
+
+function liveHolder(lock: string): string | undefined {
   for (const entry of listFolder(lock)) {
     const file = path.join(lock, entry)
     const holder = readJson(file) as Holder | undefined
     const state = holder?.process ? processState(holder.process) : 'unknown'
     const silent = Date.now() - (lstat(file)?.mtimeMs ?? 0) > SILENCE_MS
-    if (state === 'alive' || (state === 'unknown' && !silent)) {
+    if (state === 'alive' || (state === 'unknown' && (!silent || isProvablyAlive(holder?.process)))) {
       return holder?.process
         ? `${holder.label} (pid ${holder.process.pid} on ${holder.process.host})`
         : 'another process'

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import os from 'node:os'
 import { hasCode } from './errors.js'
@@ -11,13 +12,15 @@ export interface ProcessIdentity {
   boot?: string
   namespace?: string
   started?: number
+  /** When it was seen to run, in milliseconds. */
+  seen?: number
 }
 
 export interface ProcessInfo {
   pid: number
   parent: number
   name: string
-  /** Clock ticks since boot, on Linux. */
+  /** Clock ticks: since boot on Linux, since the year 1 on Windows. */
   started?: number
 }
 
@@ -56,7 +59,7 @@ export function identify(pid = process.pid): ProcessIdentity {
     boot: readProc('sys/kernel/random/boot_id'),
     namespace: readProc('self/ns/pid', 'link'),
   }
-  return { pid, ...place, started: linuxProcess(pid)?.started }
+  return { pid, ...place, started: linuxProcess(pid)?.started, seen: Date.now() }
 }
 
 /** True when this process sees the same process table as `other` did. */
@@ -80,6 +83,40 @@ export function processState(other: ProcessIdentity): 'alive' | 'dead' | 'unknow
   return linuxProcess(other.pid)?.started === other.started ? 'alive' : 'dead'
 }
 
+const ages = new Map<number, { asked: number; startedAt?: number }>()
+
+/** When a process started, in milliseconds, by the system's own tools. That is slow, so answers are kept a while. */
+export function startTimeOf(pid: number): number | undefined {
+  const known = ages.get(pid)
+  if (known && Date.now() - known.asked < 10_000) return known.startedAt
+  const [tool, ...args] =
+    process.platform === 'win32'
+      ? [
+          'powershell',
+          '-NoProfile',
+          '-NonInteractive',
+          '-Command',
+          `(Get-Process -Id ${pid}).StartTime.ToString('o')`,
+        ]
+      : ['/bin/ps', '-o', 'lstart=', '-p', String(pid)]
+  const { stdout } = spawnSync(tool ?? '', args, {
+    encoding: 'utf8',
+    env: { ...process.env, LC_ALL: 'C' },
+    windowsHide: true,
+  })
+  const startedAt = Date.parse(stdout?.trim() ?? '') || undefined
+  ages.set(pid, { asked: Date.now(), startedAt })
+  return startedAt
+}
+
+/** The last word before a holder is taken for dead: its pid is in use, by a process old enough to be it. */
+export function isProvablyAlive(other: ProcessIdentity | undefined): boolean {
+  if (!other) return false
+  const state = processState(other)
+  if (state !== 'unknown' || !sharesProcesses(other) || !Number.isInteger(other.pid)) return state === 'alive'
+  return (startTimeOf(other.pid) ?? Infinity) <= (other.seen ?? 0)
+}
+
 /** The nearest ancestor with this name, on Linux. */
 export function findAncestor(name: string): ProcessIdentity | undefined {
   for (let info = linuxProcess(process.ppid); info; info = linuxProcess(info.parent)) {
@@ -98,7 +135,7 @@ export async function runTool(tool: string, args: string[]): Promise<string | un
 }
 
 const WINDOWS_TABLE =
-  'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) $($_.Name)" }'
+  'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) @$($_.CreationDate.Ticks) $($_.Name)" }'
 
 /** Every process that we can see; undefined when the system will not say. */
 export async function listProcesses(): Promise<ProcessInfo[] | undefined> {
@@ -109,18 +146,22 @@ export async function listProcesses(): Promise<ProcessInfo[] | undefined> {
     ? runTool('powershell', ['-NoProfile', '-NonInteractive', '-Command', WINDOWS_TABLE])
     : runTool('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'comm=']))
   if (table === undefined) return undefined
-  return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
+  return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:@(\d*) )?(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
     pid: Number(row[1]),
     parent: Number(row[2]),
-    name: row[3] ?? '',
+    started: row[3] ? Number(row[3]) : undefined,
+    name: row[4] ?? '',
   }))
 }
 
 export async function descendantsOf(root: number): Promise<number[]> {
   const table = (await listProcesses()) ?? []
-  const family = new Set([root])
-  for (const pid of family) for (const info of table) if (info.parent === pid) family.add(info.pid)
-  return [...family].slice(1)
+  const family = new Set(table.filter((info) => info.pid === root))
+  // Windows keeps a dead parent's pid in its orphans, and soon gives that pid to another process.
+  const isChild = (info: ProcessInfo, parent: ProcessInfo): boolean =>
+    info.parent === parent.pid && (info.started ?? 0) >= (parent.started ?? 0)
+  for (const parent of family) for (const info of table) if (isChild(info, parent)) family.add(info)
+  return [...family].slice(1).map((info) => info.pid)
 }
 
 export function signalAll(pids: number[], signal: NodeJS.Signals): void {

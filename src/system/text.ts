@@ -35,8 +35,13 @@ export function quoted(value: string): string {
   return `'${printable(value.length > 300 ? `${value.slice(0, 300)}...` : value)}'`
 }
 
+/** `12,345`. Not `toLocaleString`, whose first call loads ICU for 20 ms. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+}
+
 export function plural(count: number, noun: string, many = `${noun}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : many}`
+  return `${grouped(count)} ${count === 1 ? noun : many}`
 }
 
 export function formatSize(bytes: number): string {

@@ -26,6 +26,11 @@ export class Folder {
     return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined
   }
 
+  /** False also where we may not look. */
+  has(path: BytePath): boolean {
+    return fs.existsSync(this.at(path)) && this.stat(path) !== undefined
+  }
+
   /** Creates the folder `path`, replacing any file or link in the way. */
   make(path: BytePath): void {
     if (this.isRealFolder(path)) return

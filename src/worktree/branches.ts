@@ -4,7 +4,7 @@ import { readHead, readHeadLink, type Head } from '../git/layout.js'
 import { changeRefs, resolveCommit } from '../git/refs.js'
 import type { Repository } from '../repository/repository.js'
 import { badInput } from '../system/errors.js'
-import { digest, listFolder, readJson, removeFile, writeAtomically } from '../system/files.js'
+import { digest, listFolder, readJson, readText, removeFile, writeAtomically } from '../system/files.js'
 import { quoted } from '../system/text.js'
 import { jobState, type Job } from './job.js'
 import { setHead } from './register.js'
@@ -41,15 +41,21 @@ function readMark(file: string): BranchMark | undefined {
 
 export function isLeftoverBranch(session: Session, repository: Repository, branch: string): boolean {
   const mark = readMark(markFile(repository, branch))
-  return (
-    mark !== undefined && mark.job.key !== session.job?.key && jobState(mark.job, session.job) !== 'alive'
+  if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
+  return !readWorktrees(repository).some(
+    (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
   )
 }
 
 async function holdersOf(repository: Repository, branch: string): Promise<Worktree[]> {
   const holders: Worktree[] = []
   for (const worktree of readWorktrees(repository).filter((candidate) => !isBare(candidate))) {
-    if ((await readHeadLink(repository.git, worktree.adminDir)).branch === branch) holders.push(worktree)
+    // During a rebase or bisect, HEAD is detached from a branch that it will return to.
+    const awaited = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START'].map((file) =>
+      readText(path.join(worktree.adminDir, file))?.trim(),
+    )
+    const held = [(await readHeadLink(repository.git, worktree.adminDir)).branch, ...awaited]
+    if (held.includes(branch) || held.includes(`refs/heads/${branch}`)) holders.push(worktree)
   }
   return holders
 }
@@ -150,10 +156,46 @@ export async function saveBranch(
   name: string,
   { from, to }: Pick<BranchMove, 'from' | 'to'>,
 ): Promise<void> {
-  if (from && from !== to) noteBackup(session, await backUpBranch(repository, name, from, to, session))
+  if (from && from !== to)
+    noteBackup(
+      session,
+      await backUpBranch(
+        repository,
+        { branch: name, tip: from, newTip: to, reason: 'reset-branch' },
+        session,
+      ),
+    )
 }
 
-/** Deletes the branches that jobs made before `before` (milliseconds) and that nobody has checked out. */
+/** Backs up and deletes a branch, unless a worktree holds it or `isDue` says no. Returns whether it goes. */
+export async function dropBranch(
+  session: Session,
+  repository: Repository,
+  branch: string,
+  options: { reason: string; isDue?: () => boolean; dryRun?: boolean },
+): Promise<boolean> {
+  const ref = `refs/heads/${branch}`
+  const isUnused = async (): Promise<boolean> =>
+    (options.isDue?.() ?? true) && (await holdersOf(repository, branch)).length === 0
+  if (!(await isUnused())) return false
+  const tip = await resolveCommit(repository.git, ref)
+  if (options.dryRun) return tip !== undefined
+  const context = { policy: session.policy, origin: { step: session.step } }
+  if (tip)
+    noteBackup(session, await backUpBranch(repository, { branch, tip, reason: options.reason }, context))
+  return repository.lock('bookkeeping', async () => {
+    if (!(await isUnused()) || tip !== (await resolveCommit(repository.git, ref))) return false
+    await changeRefs(repository.git, new Map(), tip ? [ref] : [])
+    const config = path.join(repository.commonDir, 'config')
+    await repository.git.run(['config', '--file', config, '--remove-section', `branch.${branch}`], {
+      accept: [128],
+    })
+    removeFile(markFile(repository, branch))
+    return tip !== undefined
+  })
+}
+
+/** Deletes the branches that we made for jobs before `before` (milliseconds). */
 export async function dropLeftoverBranches(
   session: Session,
   repository: Repository,
@@ -163,32 +205,12 @@ export async function dropLeftoverBranches(
   const folder = path.dirname(markFile(repository, ''))
   const dropped: string[] = []
   for (const file of listFolder(folder).map((name) => path.join(folder, name))) {
-    const mark = readMark(file)
-    const isUnused = async (branch: string): Promise<boolean> =>
-      (readMark(file)?.time ?? Infinity) < before &&
-      isLeftoverBranch(session, repository, branch) &&
-      (await holdersOf(repository, branch)).length === 0
-    if (!mark || !(await isUnused(mark.branch))) continue
-    const ref = `refs/heads/${mark.branch}`
-    const from = await resolveCommit(repository.git, ref)
-    if (from) dropped.push(ref)
-    if (dryRun) continue
-    await saveBranch(session, repository, mark.branch, { from })
-    await repository.lock('bookkeeping', async () => {
-      if (!(await isUnused(mark.branch)) || from !== (await resolveCommit(repository.git, ref))) return
-      await changeRefs(repository.git, new Map(), from ? [ref] : [])
-      await repository.git.run(
-        [
-          'config',
-          '--file',
-          path.join(repository.commonDir, 'config'),
-          '--remove-section',
-          `branch.${mark.branch}`,
-        ],
-        { accept: [128] },
-      )
-      removeFile(file)
-    })
+    const branch = readMark(file)?.branch
+    if (branch === undefined) continue
+    const isDue = (): boolean =>
+      (readMark(file)?.time ?? Infinity) < before && isLeftoverBranch(session, repository, branch)
+    if (await dropBranch(session, repository, branch, { reason: 'prune', isDue, dryRun }))
+      dropped.push(`refs/heads/${branch}`)
   }
   return dropped
 }

@@ -1,5 +1,6 @@
 import { GitError, type Git } from '../git/git.js'
 import type { Credentials } from '../repository/credentials.js'
+import { fetchBlobs } from '../repository/fetch.js'
 import { withLfs } from '../repository/lfs.js'
 import type { Remote } from '../repository/remote.js'
 import { checkOut } from './files.js'
@@ -25,6 +26,17 @@ export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOpt
   )
 }
 
+/** `git status` reads these even where they are not checked out, and later steps may have no credentials. */
+async function fetchRuleFiles({ repository, adminDir, path }: Worktree, remote: Remote): Promise<void> {
+  const blobs: string[] = []
+  const visit = (record: string): void =>
+    void (record.startsWith('S 100') && blobs.push(record.split(' ')[2] ?? ''))
+  await repository.git
+    .at(adminDir, path)
+    .each(['ls-files', '--stage', '-t', '-z', '*.gitignore', '*.gitattributes'], '\0', visit)
+  await fetchBlobs(repository, remote, blobs)
+}
+
 const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/
 
 /** Writes a commit's files and submodules. `submodulesBefore` are those it had. Returns the caches that it depends on. */
@@ -42,6 +54,7 @@ export async function fill(
     if (!remote || !(error instanceof GitError) || !NEEDED_THE_NETWORK.test(error.stderr)) throw error
     return remote.withRetries(attempt)
   })
+  if (remote && options.sparse && worktree.repository.isPartial) await fetchRuleFiles(worktree, remote)
   if (submodules)
     return fillSubmodules(
       worktree,

@@ -4,6 +4,7 @@ import { readGitFile } from '../git/layout.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { lstat, makeFolder, readText, removeFile, rename, writeAtomically } from '../system/files.js'
 import { samePath, withSlashes } from '../system/paths.js'
+import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
 import { gitFileText } from './register.js'
 import { withWorktree, type Worktree } from './registry.js'
@@ -19,6 +20,7 @@ export async function relink(worktree: Worktree, folder: string): Promise<void> 
   if (readGitFile(folder) !== adminDir) writeAtomically(path.join(folder, '.git'), gitFileText(adminDir))
   writeAtomically(path.join(adminDir, 'gitdir'), `${withSlashes(path.join(folder, '.git'))}\n`)
   if (owner) writeOwner(adminDir, { ...owner, site: siteOf(folder) })
+  announceInside(folder, repository.commonDir)
   await relinkSubmodules(repository.git, adminDir, folder)
 }
 

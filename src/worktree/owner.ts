@@ -1,7 +1,8 @@
 import os from 'node:os'
 import path from 'node:path'
+import type { PolicyOptions } from '../backup/policy.js'
 import { folderIdentity, readJson, writeAtomically } from '../system/files.js'
-import { processState, readProc, type ProcessIdentity } from '../system/processes.js'
+import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/processes.js'
 import { jobState, type Job } from './job.js'
 
 export const OWNER_VERSION = 1
@@ -31,6 +32,8 @@ export interface Owner {
   /** When `create` locked it. A lock file of any other age is the user's. */
   lockedAt?: number
   site: Site
+  /** The backup inputs of the step that made it. */
+  policy?: PolicyOptions
   lfs?: boolean
   /** The caches that its submodules borrow objects from. */
   modules?: string[]
@@ -96,10 +99,9 @@ export function tenureOf(owner: Owner | undefined, self: Job | undefined): Tenur
   if (owner.version > OWNER_VERSION) return 'live'
   if (!owner.job) return 'personal'
   if (owner.job.key === self?.key && !owner.kept) return 'mine'
-  if (owner.busy && processState(owner.busy) === 'alive' && owner.busy.pid !== process.pid) return 'live'
+  if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy)) return 'live'
   if (owner.kept) return 'kept'
   const state = jobState(owner.job, self)
-  return state === 'alive' || (state === 'unknown' && Date.now() < (owner.leaseUntil ?? Infinity))
-    ? 'live'
-    : 'dead'
+  if (state !== 'unknown') return state === 'alive' ? 'live' : 'dead'
+  return Date.now() < (owner.leaseUntil ?? Infinity) || isProvablyAlive(owner.job.process) ? 'live' : 'dead'
 }

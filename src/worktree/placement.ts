@@ -6,6 +6,7 @@ import { badInput, type UsageError } from '../system/errors.js'
 import { listFolder, lstat } from '../system/files.js'
 import { isInside, pathKey, samePath } from '../system/paths.js'
 import { quoted } from '../system/text.js'
+import { liveJobAround } from './nesting.js'
 import { readOwner, tenureOf } from './owner.js'
 import { isOurId } from './register.js'
 import {
@@ -41,9 +42,17 @@ export function refuse(place: Place, problem: string): UsageError {
   return badInput(place.input, `${quoted(place.path)} ${problem}`)
 }
 
+export function refuseInsideLiveJob(session: Session, place: Place): void {
+  const holder = liveJobAround(session, place.path)
+  if (holder) throw refuse(place, `is inside a worktree of ${holder}. Choose another path.`)
+}
+
+/** True for a folder with no file in or below it. A kill can also leave an empty `.git` file. */
 export function isVacant(folder: string): boolean {
-  // A kill can leave the `.git` file empty.
-  return listFolder(folder).every((name) => name === '.git' && lstat(path.join(folder, name))?.size === 0)
+  return listFolder(folder).every((name) => {
+    const stats = lstat(path.join(folder, name))
+    return stats?.isDirectory() ? isVacant(path.join(folder, name)) : name === '.git' && stats?.size === 0
+  })
 }
 
 export function checkReusable(session: Session, worktree: Worktree, place: Place): Occupant {
@@ -89,6 +98,7 @@ export function inspect(
   if (samePath(place.path, commonDir) || isInside(place.path, commonDir) || isInside(commonDir, place.path)) {
     throw refuse(place, `overlaps the repository at ${commonDir}. Choose a path beside it.`)
   }
+  refuseInsideLiveJob(session, place)
   if (stats?.isSymbolicLink())
     throw refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.')
   if (stats && !stats.isDirectory()) throw refuse(place, 'is a file. Choose another path.')
@@ -104,7 +114,19 @@ export function inspect(
       .find((one) => one && samePath(one.path, place.path) && presenceOf(one) === 'present')
   if (worktree) return checkReusable(session, worktree, place)
   if (adminDir && isOurId(path.basename(adminDir))) {
-    if (!fs.existsSync(adminDir)) return { kind: 'orphan' }
+    if (!fs.existsSync(adminDir)) {
+      // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
+      const isJobsFolder =
+        session.job &&
+        (place.input === 'root' ||
+          samePath(place.path, session.workspace ?? '') ||
+          isInside(place.path, session.workspace ?? ''))
+      if (isHere || isJobsFolder || place.force !== 'false') return { kind: 'orphan' }
+      throw refuse(
+        place,
+        `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`,
+      )
+    }
     const owner = readOwner(adminDir)
     const state = tenureOf(owner, session.job)
     if (state === 'live') return { kind: 'live', holder: owner?.job?.label ?? 'another job' }

@@ -4,7 +4,7 @@ import path from 'node:path'
 import { promisify } from 'node:util'
 import type { BackupResult } from '../backup/back-up.js'
 import type { Repository } from '../repository/repository.js'
-import type { BytePath } from '../system/byte-path.js'
+import { toBytePath, type BytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { deleteTree, makeFoldersWritable } from '../system/delete-tree.js'
 import { messageOf } from '../system/errors.js'
@@ -23,6 +23,7 @@ import {
 import { findProgram, nearestExisting } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
 import type { Worktree } from './registry.js'
+import { readGitlinks } from './submodule-list.js'
 
 /*
  * A parked worktree is its files, the index as we wrote it, and a stamp from that instant. Nothing
@@ -128,6 +129,11 @@ async function scrub(repository: Repository, entry: string): Promise<void> {
     .at(repository.commonDir, tree)
     .with({ env: { GIT_INDEX_FILE: path.join(entry, PRISTINE_INDEX) } })
   await git.run(['clean', '-ffdxq'])
+  // It does not look into the folders of submodules. The checkout makes them again, empty.
+  const cleaned = new Folder(tree)
+  for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
+    if (cleaned.stat(file)) fs.rmSync(cleaned.at(file), { recursive: true })
+  }
 }
 
 function entriesOf(repository: Repository): string[] {

@@ -2,11 +2,20 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { commonDirOf, type Head } from '../git/layout.js'
 import { Repository } from '../repository/repository.js'
+import type { BytePath } from '../system/byte-path.js'
 import { Failure, hasCode } from '../system/errors.js'
-import { lstat, makeFolder, rename, writeAtomically } from '../system/files.js'
+import {
+  listFolder,
+  lstat,
+  makeFolder,
+  removeEmptyFolders,
+  rename,
+  writeAtomically,
+} from '../system/files.js'
 import { samePath } from '../system/paths.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from './branches.js'
 import { fill, type FillOptions } from './fill.js'
+import { announceInside } from './nesting.js'
 import { isInView, OWNER_VERSION, siteOf, writeOwner, type CleanupMode, type Owner } from './owner.js'
 import { checkReusable, inspect, isVacant, refuse, type Occupant, type Place } from './placement.js'
 import { claim, markPristine, type Recycled } from './pool.js'
@@ -32,6 +41,8 @@ export interface Order extends Place {
   commit?: string
   /** The last commit that exists elsewhere, if that is not `commit`. */
   base?: string | null
+  /** Files that will be written over the checkout. */
+  overwrites?: BytePath[]
   branch?: BranchPlan
   lockReason?: string
   cleanup: CleanupMode
@@ -134,6 +145,7 @@ export class Provider {
       lastUsed: now,
       filling: true,
       site: siteOf(this.order.path),
+      policy: this.session.policy.options,
       lfs: options.lfs,
     }
   }
@@ -195,6 +207,8 @@ export class Provider {
   private async place(id: string, head: Head, recycled?: Recycled): Promise<Provided> {
     const { order } = this
     makeFolder(path.dirname(order.path))
+    for (const name of listFolder(order.path)) removeEmptyFolders(path.join(order.path, name))
+    announceInside(order.path, this.repository.commonDir)
     const worktree = await register(this.repository, {
       id,
       path: order.path,
@@ -254,6 +268,7 @@ export class Provider {
       : order.commit
     const switched = await switchInPlace(session, worktree, {
       commit: target,
+      overwrites: order.overwrites,
       options: order.fill,
       others: this.others,
       takeOver,

@@ -1,10 +1,13 @@
+import path from 'node:path'
 import type { BackupResult } from '../backup/back-up.js'
+import { hasCode } from '../system/errors.js'
+import { folderIdentity, lstat, makeFolder, randomId, rename } from '../system/files.js'
 import { detach } from './branches.js'
 import { saveWorktree } from './destroy.js'
 import { writeOwner, type Owner } from './owner.js'
 import { describeLock, hasLastingLock, isMain, presenceOf, type Worktree } from './registry.js'
 import { removeWorktree } from './remove.js'
-import type { Session } from './session.js'
+import { isOwn, type Session } from './session.js'
 
 export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
@@ -29,6 +32,22 @@ async function freeBranch(worktree: Worktree): Promise<void> {
   if (worktree.owner?.job && worktree.repository.mainWorktree && !isMain(worktree)) await detach(worktree)
 }
 
+/** After `rm -rf .git; git init`, a common way to deploy, the new repository is put where the backup will find it. */
+function takeBackFolder({ path: folder, adminDir, owner }: Worktree): void {
+  const gitDir = path.join(folder, '.git')
+  if (
+    !lstat(gitDir)?.isDirectory() ||
+    owner?.site.folder !== folderIdentity(folder) ||
+    lstat(path.join(gitDir, 'worktrees'))
+  )
+    return
+  try {
+    rename(gitDir, path.join(makeFolder(path.join(adminDir, 'modules')), `replaced-${randomId()}`))
+  } catch (error) {
+    if (!hasCode(error, 'EXDEV', 'EACCES')) throw error
+  }
+}
+
 /** Ends a job's hold on a worktree, as its `cleanup` says. Call this inside `withWorktree`. */
 export async function release(
   session: Session,
@@ -36,6 +55,11 @@ export async function release(
   options: { reason: string; jobFailed: boolean; others: Worktree[] },
 ): Promise<Released> {
   const owner = worktree.owner as Owner
+  const isToGo =
+    !isMain(worktree) &&
+    !hasLastingLock(worktree) &&
+    (owner.cleanup === 'remove' || owner.cleanup === 'recycle')
+  if (isToGo && isOwn(session, worktree)) takeBackFolder(worktree)
   const note = whyItStays(worktree, options.jobFailed)
   try {
     if (note === undefined) {
@@ -45,9 +69,7 @@ export async function release(
       })
       return { ...removal, outcome: removal.recycled ? 'recycled' : 'removed' }
     }
-    const saved = session.policy.options.enabled
-      ? await saveWorktree(session, worktree, options.reason)
-      : { leftOut: [] }
+    const saved = await saveWorktree(session, worktree, options.reason)
     await freeBranch(worktree)
     writeOwner(worktree.adminDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() })
     return { ...saved, outcome: 'kept', note }

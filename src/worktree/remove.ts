@@ -14,11 +14,12 @@ import {
   removeIfEmpty,
   rename,
 } from '../system/files.js'
-import { isInside, samePath } from '../system/paths.js'
+import { samePath } from '../system/paths.js'
 import { destroyAfterBackup, missedUnreadable } from './destroy.js'
+import { worktreesInside } from './nesting.js'
 import { isRecyclable, park } from './pool.js'
 import { unregister } from './register.js'
-import { isMain, presenceOf, readWorktrees, type Worktree } from './registry.js'
+import { isMain, presenceOf, type Worktree } from './registry.js'
 import type { Session } from './session.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
@@ -39,13 +40,6 @@ export async function isDirty(worktree: Worktree): Promise<boolean> {
     () => (dirty = true),
   )
   return dirty
-}
-
-/** The folders of other worktrees of the same repository that lie inside this one. */
-export function worktreesInside(worktree: Worktree, all = readWorktrees(worktree.repository)): string[] {
-  return all
-    .filter((other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present')
-    .map((other) => other.path)
 }
 
 /** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
@@ -147,18 +141,4 @@ export function removeWorktree(
     await unregister(worktree)
     return { ...saved, recycled }
   })
-}
-
-/** Groups worktrees so that one inside another comes in an earlier group. */
-export function innermostFirst<T extends { path: string }>(worktrees: T[]): T[][] {
-  const paths = new Set(worktrees.map((worktree) => worktree.path))
-  const groups: T[][] = []
-  for (const worktree of worktrees) {
-    let depth = 0
-    for (let folder = worktree.path; path.dirname(folder) !== folder; folder = path.dirname(folder)) {
-      if (paths.has(path.dirname(folder))) depth++
-    }
-    ;(groups[depth] ??= []).push(worktree)
-  }
-  return groups.filter(Boolean).reverse()
 }

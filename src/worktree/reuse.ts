@@ -3,21 +3,23 @@ import path from 'node:path'
 import type { BackupResult } from '../backup/back-up.js'
 import { GitError, type Git } from '../git/git.js'
 import { readGitFile, readHead, type Head } from '../git/layout.js'
-import { fromBytePath } from '../system/byte-path.js'
+import { fromBytePath, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
 import { lstat, removeFile, removeFolder } from '../system/files.js'
+import { Folder } from '../system/walk.js'
 import { destroyAfterBackup, missedUnreadable } from './destroy.js'
 import { checkOut, clearIndexFlags, clearOperations, dropUntracked } from './files.js'
 import { fill, gitFor, type FillOptions } from './fill.js'
+import { overlappedBy, worktreesInside } from './nesting.js'
 import { forgetPristine } from './pool.js'
 import { gitFileText } from './register.js'
 import { isMain, type Worktree } from './registry.js'
-import { worktreesInside } from './remove.js'
 import type { Session } from './session.js'
 import { readGitlinks } from './submodule-list.js'
 
 export interface Switch {
   commit?: string
+  overwrites?: BytePath[]
   options: FillOptions
   others: Worktree[]
   /** Records the new owner and moves HEAD. Undefined means that a branch moved meanwhile. */
@@ -59,6 +61,12 @@ async function overwrite(
   const { status } = saved
   const git = gitFor(worktree, options)
   const before = (await readHead(git, worktree.adminDir)).commit
+  const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)]
+  const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare)
+  if (overlapped)
+    throw new Failure(
+      `Switching ${worktree.path} would write into another worktree, ${overlapped}. Remove or move that first.`,
+    )
   const head = await request.takeOver()
   if (!head) return 'retry'
   await forgetEarlierJob(git, worktree)
@@ -68,9 +76,13 @@ async function overwrite(
   }
   const submodules = status ? status.submodules.map(fromBytePath) : [...(await readGitlinks(git)).keys()]
   await clearIndexFlags(git, status)
-  const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)]
   // Even a clean status can hide empty folders, so this always runs.
   await dropUntracked(git, { ignoredToo: options.clean, spare })
+  // `git clean` leaves a repository that was made inside a tracked folder.
+  const folder = new Folder(worktree.path)
+  for (const above of isMain(worktree) ? [] : (status?.folders ?? [])) {
+    if (folder.has(`${above}/.git`)) fs.rmSync(folder.at(`${above}/.git`), { recursive: true, force: true })
+  }
   if (await needsEveryFileRewritten(git, worktree, before, request)) {
     await checkOut(git, undefined, 1)
     if (!options.checkout) removeFile(path.join(worktree.adminDir, 'index'))
@@ -100,7 +112,10 @@ export function switchInPlace(
   return destroyAfterBackup(
     session,
     worktree,
-    { reason: 'create', incoming: request.commit ? [request.commit] : [] },
+    {
+      reason: 'create',
+      incoming: { commits: request.commit ? [request.commit] : [], paths: request.overwrites },
+    },
     async (saved) => {
       if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
       return overwrite(worktree, saved, request).catch((error: unknown) => {

@@ -47,7 +47,17 @@ export async function enableWorktreeConfig(repository: Repository): Promise<void
 }
 
 /** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
-export async function setSparse(worktree: Worktree, sparse: Sparse | undefined): Promise<void> {
+export function setSparse(worktree: Worktree, sparse: Sparse | undefined): Promise<void> {
+  return setSparseLines(
+    worktree,
+    sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns },
+  )
+}
+
+export async function setSparseLines(
+  worktree: Worktree,
+  sparse: { cone: boolean; lines: string[] } | undefined,
+): Promise<void> {
   const { repository, adminDir } = worktree
   const patternFile = path.join(adminDir, 'info', 'sparse-checkout')
   const wasSparse = fs.existsSync(patternFile)
@@ -65,8 +75,5 @@ export async function setSparse(worktree: Worktree, sparse: Sparse | undefined):
   }
   if (!sparse) return removeFile(patternFile)
   makeFolder(path.dirname(patternFile))
-  fs.writeFileSync(
-    patternFile,
-    `${(sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns).join('\n')}\n`,
-  )
+  fs.writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`)
 }

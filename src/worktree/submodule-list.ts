@@ -18,6 +18,7 @@ export interface Submodule {
   path: string
   url: string
   commit: string
+  branch?: string
 }
 
 /** Path to commit, for the submodules that are checked out or would be. */
@@ -55,7 +56,13 @@ export async function listSubmodules(git: Git, workTree: string, superUrl: strin
       refuse(`has the unsafe name ${quoted(name)}`)
     if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(url)) refuse(`has the unsafe URL ${quoted(url)}`)
     if (!folder.isRealFolder(toBytePath(file))) refuse('is not a plain folder')
-    return { name, path: file, url: resolveRelativeUrl(url, superUrl), commit }
+    return {
+      name,
+      path: file,
+      url: resolveRelativeUrl(url, superUrl),
+      commit,
+      branch: config?.get(`submodule.${name}.branch`),
+    }
   })
 }
 

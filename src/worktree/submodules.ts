@@ -4,7 +4,7 @@ import { configQuote } from '../git/config.js'
 import { linesOf, type Git } from '../git/git.js'
 import { hashOf } from '../git/objects.js'
 import { makeOverlay } from '../git/overlay.js'
-import { changeRefs, readRefs } from '../git/refs.js'
+import { changeRefs, readRefs, shortRefName } from '../git/refs.js'
 import type { Credentials } from '../repository/credentials.js'
 import { fetchRefs, type FetchOptions } from '../repository/fetch.js'
 import { fetchLfsObjects, installLfs, withLfs } from '../repository/lfs.js'
@@ -46,6 +46,8 @@ interface Checkout {
   /** The config file in which its submodules are switched on. */
   configFile: string
 }
+
+const DEFAULT_BRANCH = 'worktreeaction.defaultbranch'
 
 function moduleCaches(repository: Repository): string {
   return path.join(repository.stateDir, 'modules')
@@ -115,9 +117,6 @@ class SubmoduleFiller {
       .with(this.options.credentials.gitSettings(outer.url))
     const submodules = await listSubmodules(git, outer.workTree, outer.url)
     await dropSubmodules(git, outer.gitDir, before, submodules)
-    const section = ({ name, url }: Submodule): string =>
-      `[submodule ${configQuote(name)}]\n\turl = ${configQuote(withoutCredentials(url))}\n\tactive = true\n`
-    if (submodules.length > 0) fs.appendFileSync(outer.configFile, submodules.map(section).join(''))
     await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule))
   }
 
@@ -128,12 +127,18 @@ class SubmoduleFiller {
     const cache =
       (await openStore(gitDir, repository.locking)) ??
       (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking))
+    cache.scratchHome = repository.scratchHome
     // A repository that is itself on this disk may have its submodules there too.
     const untrusted = parseAddress(outer.url).transport !== 'local'
     const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted })
     try {
       await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined })
       if (options.lfs) await fetchLfsObjects(cache, remote, [commit])
+      if (cache.config.get(DEFAULT_BRANCH) === undefined) {
+        await cache.configure({
+          [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
+        })
+      }
     } catch (error) {
       throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error
     }
@@ -177,6 +182,13 @@ class SubmoduleFiller {
   private async fill(outer: Checkout, submodule: Submodule): Promise<void> {
     const { options } = this
     const cache = await this.fetchIntoCache(outer, submodule)
+    // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
+    const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined
+    fs.appendFileSync(
+      outer.configFile,
+      `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
+        (branch ? `\tbranch = ${configQuote(branch)}\n` : ''),
+    )
     const gitDir = path.join(outer.gitDir, 'modules', submodule.name)
     const inner: Checkout = {
       gitDir,
@@ -214,7 +226,11 @@ async function updateInMain(worktree: Worktree, url: string, options: SubmoduleO
       : []
   await git.run(['submodule', 'sync', ...recursive])
   await git.run(['submodule', 'update', '--init', '--force', ...depth, ...recursive])
-  await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}`])
+  const deepen =
+    options.fetch.depth === Infinity
+      ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
+      : ''
+  await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`])
 }
 
 /** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */

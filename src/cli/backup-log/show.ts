@@ -1,5 +1,4 @@
 import path from 'node:path'
-import { pipeline } from 'node:stream/promises'
 import { firstShown, showDiff, showLog, type View } from '../../backup/history.js'
 import type { LogEntry } from '../../backup/log-format.js'
 import { isZero } from '../../git/objects.js'
@@ -156,10 +155,6 @@ export async function cat(selection: Selection, args: string[]): Promise<number>
         ? `Change ${id} created ${quoted(file)}. Leave out --before.`
         : `Change ${id} deleted ${quoted(file)}. Add --before.`,
     )
-  else {
-    const child = selection.repository.git.start(['cat-file', 'blob', oid])
-    child.stdin.end()
-    await Promise.all([pipeline(child.stdout, process.stdout, { end: false }), child.done])
-  }
+  else await selection.repository.git.pipe(['cat-file', 'blob', oid], process.stdout)
   return 0
 }

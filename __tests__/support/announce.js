@@ -1,0 +1,13 @@
+import { spawnSync } from 'node:child_process'
+import fs from 'node:fs'
+
+/** Says before the run which tests this machine has to skip. */
+export default function announce() {
+  const skipped = [
+    spawnSync('git', ['lfs', 'version']).status !== 0 && 'the LFS tests: git-lfs is not installed',
+    !fs.existsSync('/usr/sbin/sshd') && 'the SSH tests: /usr/sbin/sshd (openssh-server) is not installed',
+    process.getuid?.() !== 0 &&
+      'the tests with other users, containers and a full disk: they need root on Linux',
+  ]
+  for (const what of skipped.filter(Boolean)) console.warn(`\nSkipping ${what}.`)
+}

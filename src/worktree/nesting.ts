@@ -1,0 +1,93 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Git } from '../git/git.js'
+import { readGitFile, repositoryAround } from '../git/layout.js'
+import { ancestorsOf } from '../system/byte-path.js'
+import { hasCode } from '../system/errors.js'
+import { readLines } from '../system/files.js'
+import { isInside, withSlashes } from '../system/paths.js'
+import { readOwner, tenureOf } from './owner.js'
+import { presenceOf, readWorktrees, type Worktree } from './registry.js'
+import type { Session } from './session.js'
+
+/* Worktrees that lie inside other worktrees. */
+
+/** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
+const GUESTS = 'worktree-action.guests'
+
+/** Tells the worktree around `folder`, if it is another repository's, not to delete what is there. */
+export function announceInside(folder: string, commonDir: string): void {
+  const host = repositoryAround(path.dirname(folder))
+  if (!host?.workTree || host.commonDir === commonDir) return
+  const file = path.join(host.gitDir, GUESTS)
+  try {
+    if (!readLines(file).includes(folder)) fs.appendFileSync(file, `${folder}\n`)
+  } catch (error) {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS')) throw error
+  }
+}
+
+/** The folders of other worktrees that lie inside this one. */
+export function worktreesInside(worktree: Worktree, all = readWorktrees(worktree.repository)): string[] {
+  const siblings = all.filter(
+    (other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present',
+  )
+  const guests = readLines(path.join(worktree.adminDir, GUESTS)).filter(
+    (folder) => isInside(folder, worktree.path) && fs.existsSync(readGitFile(folder) ?? ''),
+  )
+  return [...siblings.map((other) => other.path), ...guests]
+}
+
+/** The other live job whose linked worktree `folder` would lie in. */
+export function liveJobAround(session: Session, folder: string): string | undefined {
+  const host = repositoryAround(path.dirname(folder))
+  const owner = host && host.gitDir !== host.commonDir ? readOwner(host.gitDir) : undefined
+  return tenureOf(owner, session.job) === 'live' ? (owner?.job?.label ?? 'another job') : undefined
+}
+
+/** The first of the inner worktrees where one of `commits` has files. */
+export async function overlappedBy(
+  git: Git,
+  commits: string[],
+  inner: string[],
+): Promise<string | undefined> {
+  for (const folder of inner) {
+    const relative = withSlashes(path.relative(git.cwd ?? '', folder))
+    for (const commit of commits) {
+      const entries = (
+        await git.text([
+          '--literal-pathspecs',
+          'ls-tree',
+          '-z',
+          '-t',
+          commit,
+          '--',
+          relative,
+          ...ancestorsOf(relative),
+        ])
+      ).split('\0')
+      const isInTheWay = (entry: string): boolean => {
+        const [about = '', name] = entry.split('\t')
+        return name === relative
+          ? !about.includes(' commit ')
+          : ancestorsOf(relative).includes(name ?? '') && !about.includes(' tree ')
+      }
+      if (entries.some(isInTheWay)) return folder
+    }
+  }
+  return undefined
+}
+
+/** Groups worktrees so that one inside another comes in an earlier group. */
+export function innermostFirst<T extends { path: string }>(worktrees: T[]): T[][] {
+  const paths = new Set(worktrees.map((worktree) => worktree.path))
+  const groups: T[][] = []
+  for (const worktree of worktrees) {
+    let depth = 0
+    for (let folder = worktree.path; path.dirname(folder) !== folder; folder = path.dirname(folder)) {
+      if (paths.has(path.dirname(folder))) depth++
+    }
+    ;(groups[depth] ??= []).push(worktree)
+  }
+  return groups.filter(Boolean).reverse()
+}
