@@ -1,0 +1,17 @@
+import { convertWorkflowTemplate, NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser'
+import { parseAction } from '@actions/workflow-parser/actions/action-parser'
+import { text } from 'node:stream/consumers'
+
+/* Runs under tsx: GitHub's parser imports JSON in a way that only a bundler's loader accepts. */
+
+const files = JSON.parse(await text(process.stdin))
+const problems = []
+for (const file of files) {
+  const { context, value } = (file.name === 'action.yml' ? parseAction : parseWorkflow)(
+    file,
+    new NoOperationTraceWriter(),
+  )
+  if (value && file.name !== 'action.yml') await convertWorkflowTemplate(context, value)
+  problems.push(...context.errors.getErrors().map((error) => error.message))
+}
+console.log(JSON.stringify(problems))
