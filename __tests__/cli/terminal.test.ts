@@ -154,6 +154,19 @@ describe('usage', () => {
     expect(await inTerminal({ TERM: 'xterm', NO_COLOR: '1' })).not.toContain('\x1b')
   })
 
+  onLinux('a terminal sees the progress of a fetch, unless show-progress is off', async () => {
+    const inTerminal = async (flags) => {
+      const command = `"${process.execPath}" "${projectRoot}/bin/worktree-action.js" create dev --repository ${w.remote.dir} ${flags}`
+      return succeeded(
+        await w.box.exec('script', ['-qec', command, '/dev/null'], {
+          cwd: w.box.folder(w.box.unique('here')),
+        }),
+      ).stdout
+    }
+    expect(await inTerminal('')).toMatch(/Fetching: \w+ \d+%/)
+    expect(await inTerminal('--no-show-progress')).not.toContain('%')
+  })
+
   onPosix('a git that is too old, or missing, is named', async () => {
     const bin = w.box.folder('bin')
     expect((await w.cli('.', ['list'], { env: { PATH: bin } })).stderr).toContain('git was not found on PATH')

@@ -12857,9 +12857,6 @@ function registerSecret(secret) {
     if (secret.length >= 4)
         secrets.add(secret);
 }
-function knownSecrets() {
-    return [...secrets];
-}
 /** Removes registered secrets and the user part of http URLs. */
 function redact(text) {
     let result = text.replace(/(https?:\/\/)[^/@\s]+@/gi, '$1***@');
@@ -16100,12 +16097,6 @@ function* jsonChunks(value, replacer) {
 ;// CONCATENATED MODULE: ./src/backup/manifest.ts
 
 
-
-
-
-
-
-
 const BACKUP_VERSION = 1;
 /** `absent` is a skip-worktree entry without a file, as sparse checkout leaves them. */
 const FLAGS = ['assume-unchanged', 'skip-worktree', 'absent', 'intent-to-add'];
@@ -16153,6 +16144,18 @@ function blobsOf(state) {
     }
     return blobs;
 }
+
+;// CONCATENATED MODULE: ./src/backup/manifest-json.ts
+
+
+
+
+
+
+
+
+
+/* A manifest as it is stored, and the checks on one that is read. */
 const USUAL_ENTRY_BYTES = 200;
 const MODE_KEYS = new Set(['mode', 'oldMode']);
 /** JSON, in pieces. */
@@ -16227,6 +16230,7 @@ function parseManifest(text) {
 }
 
 ;// CONCATENATED MODULE: ./src/backup/anchor.ts
+
 
 
 
@@ -16449,7 +16453,24 @@ class Capture {
     }
 }
 
+;// CONCATENATED MODULE: ./src/git/raw-diff.ts
+function emptyTree(git) {
+    return git.text(['hash-object', '-t', 'tree', '--stdin']);
+}
+/** Streams the changes that a diff command lists, each with its status letter. */
+async function eachRawChange(git, [command = '', ...args], visit) {
+    let header;
+    await git.each([command, '--raw', '-z', '--no-abbrev', '--no-renames', ...args], '\0', (record) => {
+        if (!header)
+            return void (header = record.slice(1).split(' '));
+        const [oldMode = '', mode = '', oldOid = '', oid = '', letter = ''] = header;
+        visit({ path: record, mode: parseInt(mode, 8), oid, oldMode: parseInt(oldMode, 8), oldOid }, letter);
+        header = undefined;
+    });
+}
+
 ;// CONCATENATED MODULE: ./src/backup/changes.ts
+
 
 function statusOf({ mode, oid, oldMode, oldOid }) {
     if (mode === 0)
@@ -16495,24 +16516,10 @@ function netChanges({ files, index }) {
 }
 /** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
 async function committedChanges(git, base, head) {
-    const from = base ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']));
     const changes = [];
-    let header;
-    await git.each(['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--no-renames', from, head], '\0', (record) => {
-        if (!header)
-            return void (header = record.slice(1).split(' '));
-        const [oldMode = '', mode = '', oldOid = '', oid = ''] = header;
-        const change = {
-            path: record,
-            mode: parseInt(mode, 8),
-            oid,
-            oldMode: parseInt(oldMode, 8),
-            oldOid,
-            size: 0,
-        };
+    await eachRawChange(git, ['diff-tree', '-r', base ?? (await emptyTree(git)), head], (change) => {
         if (change.mode !== GITLINK && change.oldMode !== GITLINK)
             changes.push(change);
-        header = undefined;
     });
     const objects = await describeObjects(git, changes.filter(({ mode }) => mode !== 0).map((change) => change.oid));
     return changes.map((change) => ({ ...change, size: objects.get(change.oid)?.size ?? 0 }));
@@ -16853,6 +16860,7 @@ async function filteredPaths(git, drivers, paths) {
 
 
 
+
 function fields(record, count) {
     const parts = record.split(' ');
     return [...parts.slice(0, count), parts.slice(count).join(' ')];
@@ -16976,31 +16984,14 @@ async function readStatus(git, { gitDir, head, zero, scratchPath }) {
     }
 }
 /** How the index differs from `head`, with conflict stages, without looking at any working file. */
-async function readIndexChanges(git, head, zero) {
-    const base = head ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']));
+async function readIndexChanges(git, head) {
     const changes = [];
     const conflicted = new Map();
-    let header;
-    await git.each([
-        'diff-index',
-        '--cached',
-        '--raw',
-        '-z',
-        '--no-renames',
-        '--no-abbrev',
-        '--ignore-submodules=none',
-        base,
-        '--',
-    ], '\0', (record) => {
-        if (!header)
-            return void (header = record.slice(1).split(' '));
-        const [oldMode, mode, oldOid = zero, oid = zero, letter] = header;
-        const change = { path: record, stage: 0, mode: octal(mode), oid, oldMode: octal(oldMode), oldOid };
+    await eachRawChange(git, ['diff-index', '--cached', '--ignore-submodules=none', head ?? (await emptyTree(git)), '--'], (change, letter) => {
         if (letter === 'U')
-            conflicted.set(record, change);
+            conflicted.set(change.path, change);
         else
-            changes.push(change);
-        header = undefined;
+            changes.push({ ...change, stage: 0 });
     });
     if (conflicted.size === 0)
         return changes;
@@ -17052,7 +17043,7 @@ class Snapshot {
         Object.assign(state, { head: head.commit, branch: head.branch });
         if (!tree.workTree) {
             if (external_node_fs_default().existsSync(external_node_path_default().join(tree.gitDir, 'index')))
-                await this.saveIndex(await readIndexChanges(git, head.commit, tree.zero));
+                await this.saveIndex(await readIndexChanges(git, head.commit));
             return { git, state, repositories };
         }
         const folder = new Folder(tree.workTree);
@@ -17569,6 +17560,7 @@ class ObjectWriter {
 
 
 
+
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
 function snapshotLines(state, zero) {
     const blob = (mode, oid) => (isBlob(mode) ? oid : zero);
@@ -17870,7 +17862,7 @@ class Watch {
             if (layout.workTree && (risk.edits || risk.incoming?.length || risk.cleaned?.length))
                 await this.saveFiles(capture);
             if (layout.workTree && risk.index)
-                this.staged = await readIndexChanges(this.git, commit, repository.zero);
+                this.staged = await readIndexChanges(this.git, commit);
             this.gitFiles = await saveGitFiles(repository, capture, risk);
             this.leftOut = capture.leftOut;
             // What `git add` replaces stays in the object store long enough to be anchored afterwards.
@@ -17985,7 +17977,7 @@ class Watch {
         const { risk, repository, git } = this;
         if (!risk.index || !this.layout.workTree)
             return { entries: [], lines: [] };
-        const current = await readIndexChanges(git, this.state.head, repository.zero);
+        const current = await readIndexChanges(git, this.state.head);
         const merged = (changes) => new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]));
         const [before, after] = [merged(this.staged), merged(current)];
         const lines = [];
@@ -18807,6 +18799,7 @@ async function exportable(git, original, prints) {
 
 
 
+
 /** The files of one backup in a full artifact. */
 const ARTIFACT_FILES = {
     manifest: 'manifest.json',
@@ -18923,8 +18916,12 @@ function fileTable(files, limit) {
         markup_code(file.path),
         ...lineCells([file]),
     ];
-    return (markup_table(['Status', 'Path', 'Added:', 'Removed:'], files.slice(0, limit).map(row)) +
+    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines \u2212:'], files.slice(0, limit).map(row)) +
         more(files.length, limit));
+}
+/** Generated files come by the thousand, and must not push an edit off the list. */
+function addedLast(files) {
+    return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'));
 }
 /** With many files, where they are says more than their names. */
 function folderTable(files) {
@@ -18956,7 +18953,7 @@ function folderTable(files) {
             row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
         ]
         : [];
-    return markup_table(['Folder', 'Files', 'Added:', 'Removed:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
+    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines \u2212:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
 }
 function omissionList(title, omitted, limit) {
     const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
@@ -18998,7 +18995,10 @@ function backupSection(backup, limit) {
     return [
         `### ${markup_code(backup.name)}: ${describeChanges(backup)}${occasion}`,
         ...(files.length > OPEN_ROWS
-            ? [folderTable(files), folded(`Show the files`, fileTable(files, limit))]
+            ? [
+                folderTable(files),
+                folded(files.length > limit ? `Show ${text_grouped(limit)} of the files` : 'Show the files', fileTable(addedLast(files), limit)),
+            ]
             : []),
         ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
         ...(commitCount > 0
@@ -19027,9 +19027,12 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
         parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
     const download = artifact ? `${artifact.name}.zip` : folder;
     if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
-        const exported = shown.filter((backup) => backup.exported);
-        const commands = exported.map(({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`);
-        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands.map((command, n) => `${command}  # ${word(exported[n]?.name ?? '')}`)));
+        const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
+        const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
+        const commands = shown
+            .filter((backup) => backup.exported)
+            .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`);
+        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands));
         if (throwaway)
             return parts;
     }
@@ -19041,11 +19044,7 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
         if (throwaway)
             return parts;
     }
-    return [
-        ...parts,
-        'On the runner:',
-        shellBlock(shown.map((backup) => `${restoreCommand(backup)}  # ${word(backup.name)}`)),
-    ];
+    return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))];
 }
 function render({ worktrees, backups }, delivery, limit) {
     const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
@@ -19091,19 +19090,6 @@ function renderSummary(summary, delivery) {
         if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1)
             return text;
     }
-}
-function describeResult({ exitCode }) {
-    return exitCode === 0 ? 'passed' : exitCode === null ? 'skipped' : `failed with exit code ${exitCode}`;
-}
-function renderResults(results) {
-    const passed = results.filter(({ exitCode }) => exitCode === 0).length;
-    const icon = ({ exitCode }) => (exitCode === 0 ? '\u2705' : exitCode === null ? '\u23ed\ufe0f' : '\u274c');
-    const rows = results.map((result) => [
-        code(result.name),
-        `${icon(result)} ${describeResult(result)}`,
-        result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
-    ]);
-    return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`;
 }
 
 ;// CONCATENATED MODULE: ./src/report/summary.ts
@@ -19341,7 +19327,7 @@ async function recordWants(repository, remote, refs, { wants, downloaded, follow
 
 /* Keeps a store small. Other repositories are their owners' to collect. */
 const MAX_PACKS = 50;
-const MAX_PACKS_AFTER_PRUNE = 4;
+const MAX_PACKS_AFTER_PRUNE = 20;
 /** A running job's `git add` or `git commit` writes objects before anything refers to them. */
 const GRACE_SECONDS = 3600;
 /** Drops idle pins, and copies of branches that are idle or deleted. Returns their names. */
@@ -19414,7 +19400,7 @@ function countPacks(store) {
 /** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
 function needsCollecting(store) {
     return (countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
-        listFolder(external_node_path_default().join(store.commonDir, 'objects', '17')).length > 2);
+        listFolder(external_node_path_default().join(store.commonDir, 'objects', '17')).length > 4);
 }
 /** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
 async function mergeSmallPacks(store) {
@@ -19759,14 +19745,16 @@ function isLeftoverBranch(session, repository, branch) {
         return false;
     return !readWorktrees(repository).some((worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live');
 }
+const RETURNS_TO = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START'];
 async function holdersOf(repository, branch) {
     const holders = [];
-    for (const worktree of readWorktrees(repository).filter((candidate) => !isBare(candidate))) {
+    for (const id of [...(repository.mainWorktree ? [''] : []), ...listFolder(adminRoot(repository))]) {
+        const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
+        const current = (await readHeadLink(repository.git, adminDir)).branch;
         // During a rebase or bisect, HEAD is detached from a branch that it will return to.
-        const awaited = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START'].map((file) => readText(external_node_path_default().join(worktree.adminDir, file))?.trim());
-        const held = [(await readHeadLink(repository.git, worktree.adminDir)).branch, ...awaited];
+        const held = current ? [current] : RETURNS_TO.map((file) => readText(external_node_path_default().join(adminDir, file))?.trim());
         if (held.includes(branch) || held.includes(`refs/heads/${branch}`))
-            holders.push(worktree);
+            holders.push(...[readWorktree(repository, id) ?? []].flat());
     }
     return holders;
 }
@@ -19903,7 +19891,9 @@ function announceInside(folder, commonDir) {
 }
 /** The folders of other worktrees that lie inside this one. */
 function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
-    const siblings = all.filter((other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present');
+    const siblings = all.filter((other) => other.path[worktree.path.length] === (external_node_path_default()).sep &&
+        isInside(other.path, worktree.path) &&
+        presenceOf(other) === 'present');
     const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) && external_node_fs_default().existsSync(readGitFile(folder) ?? ''));
     return [...siblings.map((other) => other.path), ...guests];
 }
@@ -20038,11 +20028,73 @@ async function relinkSubmodules(git, gitDir, workTree) {
     }
 }
 
+;// CONCATENATED MODULE: ./src/worktree/scrub.ts
+
+
+
+
+
+
+
+
+
+
+
+async function touchedSince(tree, stamp) {
+    const find = isWindows ? undefined : findProgram('find');
+    if (find) {
+        const args = ['.', '-mindepth', '1', '-cnewer', stamp, '-print0'];
+        const found = await (0,external_node_util_namespaceObject.promisify)(external_node_child_process_.execFile)(find, args, {
+            cwd: tree,
+            encoding: 'latin1',
+            maxBuffer: 64 * 1024 ** 2,
+        }).catch(() => undefined);
+        if (found)
+            return found.stdout
+                .split('\0')
+                .filter(Boolean)
+                .map((entry) => entry.slice('./'.length));
+    }
+    cancellation.throwIfAborted();
+    makeFoldersWritable(tree);
+    const since = external_node_fs_default().statSync(stamp).mtimeMs;
+    const touched = [];
+    new Folder(tree).walk('', (file, stats) => void (stats.ctimeMs > since && touched.push(file)));
+    return touched;
+}
+/** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
+async function scrub(repository, tree, pristine) {
+    // We made the folder above, so it shows what a new one looks like.
+    const { mode, uid } = external_node_fs_default().statSync(external_node_path_default().dirname(tree));
+    const folderMode = mode & 0o7777;
+    external_node_fs_default().chmodSync(tree, folderMode);
+    removeFile(external_node_path_default().join(tree, '.git'));
+    const touched = await touchedSince(tree, pristine.stamp);
+    const folder = new Folder(tree);
+    for (const file of touched.sort()) {
+        const stats = folder.stat(file);
+        if (stats?.isDirectory() && stats.uid !== uid)
+            throw new Error('it holds a folder of another user');
+        if (stats?.isDirectory() && !/(^|\/)\.git$/i.test(file)) {
+            if ((stats.mode & 0o7777) !== folderMode)
+                external_node_fs_default().chmodSync(folder.at(file), folderMode);
+        }
+        else if (stats)
+            external_node_fs_default().rmSync(folder.at(file), { recursive: true, force: true });
+    }
+    if (touched.length === 0)
+        return;
+    const git = repository.git.at(repository.commonDir, tree).with({ env: { GIT_INDEX_FILE: pristine.index } });
+    await git.run(['clean', '-ffdxq']);
+    // It does not look into the folders of submodules. The checkout makes them again, empty.
+    const cleaned = new Folder(tree);
+    for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
+        if (cleaned.stat(file))
+            external_node_fs_default().rmSync(cleaned.at(file), { recursive: true });
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/pool.ts
-
-
-
-
 
 
 
@@ -20093,59 +20145,11 @@ function isRecyclable({ adminDir }) {
     // With whole-second times, an edit could share the stamp's.
     return (lstat(external_node_path_default().join(adminDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
 }
-async function touchedSince(tree, stamp) {
-    const find = isWindows ? undefined : findProgram('find');
-    if (find) {
-        const args = ['.', '-mindepth', '1', '-cnewer', stamp, '-print0'];
-        const found = await (0,external_node_util_namespaceObject.promisify)(external_node_child_process_.execFile)(find, args, {
-            cwd: tree,
-            encoding: 'latin1',
-            maxBuffer: 64 * 1024 ** 2,
-        }).catch(() => undefined);
-        if (found)
-            return found.stdout
-                .split('\0')
-                .filter(Boolean)
-                .map((entry) => entry.slice('./'.length));
-    }
-    cancellation.throwIfAborted();
-    makeFoldersWritable(tree);
-    const since = external_node_fs_default().statSync(stamp).mtimeMs;
-    const touched = [];
-    new Folder(tree).walk('', (file, stats) => void (stats.ctimeMs > since && touched.push(file)));
-    return touched;
-}
-/** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
-async function scrub(repository, entry) {
-    const tree = external_node_path_default().join(entry, 'tree');
-    const folderMode = external_node_fs_default().statSync(entry).mode & 0o7777;
-    external_node_fs_default().chmodSync(tree, folderMode);
-    removeFile(external_node_path_default().join(tree, '.git'));
-    const touched = await touchedSince(tree, external_node_path_default().join(entry, STAMP));
-    const folder = new Folder(tree);
-    for (const file of touched.sort()) {
-        const stats = folder.stat(file);
-        if (stats?.isDirectory() && stats.uid !== external_node_fs_default().statSync(entry).uid)
-            throw new Error('it holds a folder of another user');
-        if (stats?.isDirectory() && !/(^|\/)\.git$/i.test(file)) {
-            if ((stats.mode & 0o7777) !== folderMode)
-                external_node_fs_default().chmodSync(folder.at(file), folderMode);
-        }
-        else if (stats)
-            external_node_fs_default().rmSync(folder.at(file), { recursive: true, force: true });
-    }
-    if (touched.length === 0)
-        return;
-    const git = repository.git
-        .at(repository.commonDir, tree)
-        .with({ env: { GIT_INDEX_FILE: external_node_path_default().join(entry, PRISTINE_INDEX) } });
-    await git.run(['clean', '-ffdxq']);
-    // It does not look into the folders of submodules. The checkout makes them again, empty.
-    const cleaned = new Folder(tree);
-    for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
-        if (cleaned.stat(file))
-            external_node_fs_default().rmSync(cleaned.at(file), { recursive: true });
-    }
+function scrubEntry(repository, entry) {
+    return scrub(repository, external_node_path_default().join(entry, 'tree'), {
+        index: external_node_path_default().join(entry, PRISTINE_INDEX),
+        stamp: external_node_path_default().join(entry, STAMP),
+    });
 }
 function entriesOf(repository) {
     return listFolder(poolOf(repository))
@@ -20190,7 +20194,7 @@ async function park(worktree, saved, moveFiles) {
             rename(external_node_path_default().join(adminDir, name), external_node_path_default().join(entry, name));
         // Claiming scrubs in any case. Doing it now keeps a job's output and secrets out of the pool.
         if (saved.backup || saved.leftOut.length > 0 || !saved.status)
-            await scrub(repository, entry);
+            await scrubEntry(repository, entry);
         rename(entry, external_node_path_default().join(makeFolder(poolOf(repository)), `${Date.now()}-${digest(worktree.name, 8)}-${randomId()}`));
         await trimPool(repository);
         return true;
@@ -20233,7 +20237,7 @@ async function claim(repository, target, commit) {
         const dispose = () => external_node_fs_default().promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry));
         const [fitting, scrubbed] = await Promise.allSettled([
             fits(repository, entry, commit),
-            scrub(repository, entry),
+            scrubEntry(repository, entry),
         ]);
         if (fitting.status === 'fulfilled' && fitting.value && scrubbed.status === 'fulfilled') {
             return { tree: external_node_path_default().join(entry, 'tree'), index: external_node_path_default().join(entry, PRISTINE_INDEX), dispose };
@@ -20695,533 +20699,11 @@ async function clearStaleRefLocks(repository) {
     await Promise.all(locks.map((file) => clearIfStale(external_node_path_default().join(repository.commonDir, Buffer.from(file, 'latin1').toString()), repository.lockFiles)));
 }
 
-;// CONCATENATED MODULE: ./src/repository/history.ts
+;// CONCATENATED MODULE: ./src/worktree/submodule-caches.ts
 
 
 
 
-
-/** Bounds memory. A history longer than this counts as ending there, which at worst costs a fetch. */
-const MAX_WALK = 50_000;
-/** How much history each of these commits has here. */
-async function historyDepths(repository, tips) {
-    const shallow = repository.shallowCommits();
-    const parents = new Map();
-    const toWalk = tips.filter((tip) => !shallow.has(tip));
-    const visit = (line) => {
-        const [commit = '', ...rest] = line.split(' ');
-        if (!shallow.has(commit))
-            parents.set(commit, rest);
-    };
-    if (toWalk.length > 0) {
-        await repository.git.each(['rev-list', '--parents', `--max-count=${MAX_WALK}`, '--stdin'], '\n', visit, {
-            input: linesOf(toWalk),
-        });
-    }
-    const depthOf = (tip) => {
-        const seen = new Set([tip]);
-        for (let levels = 1, generation = [tip];; levels++) {
-            if (generation.some((commit) => !parents.has(commit)))
-                return { levels, complete: false };
-            generation = generation
-                .flatMap((commit) => parents.get(commit) ?? [])
-                .filter((commit) => !seen.has(commit) && seen.add(commit));
-            if (generation.length === 0)
-                return { levels, complete: true };
-        }
-    };
-    return new Map(tips.map((tip) => [tip, depthOf(tip)]));
-}
-/** Those of `commits` that some ref, reflog or worktree already reaches. */
-async function inExistingHistory(repository, commits) {
-    const adminDirs = listFolder(external_node_path_default().join(repository.commonDir, 'worktrees')).map((id) => external_node_path_default().join(repository.commonDir, 'worktrees', id));
-    const heads = [];
-    for (const adminDir of adminDirs)
-        heads.push((await readHeadLink(repository.git, adminDir).catch(() => undefined))?.commit ?? '');
-    const reached = new Set();
-    // `--all` would read the other worktrees itself, and die if one is being removed just then.
-    const args = ['rev-list', '--single-worktree', '--ignore-missing', '--all', '--reflog', '--stdin'];
-    const visit = (commit) => void (commits.has(commit) && reached.add(commit));
-    await repository.git.each(args, '\n', visit, { input: linesOf(heads.filter(Boolean)) });
-    return reached;
-}
-/**
- * Carries a fetch's changes to the shallow boundary over to the repository. A new cut through
- * history that was already there is dropped, which is why history never shrinks.
- */
-async function mergeBoundary(repository, before, after) {
-    const added = new Set([...after].filter((commit) => !before.has(commit)));
-    const lifted = [...before].filter((commit) => !after.has(commit));
-    if (added.size > 0 && before.size > 0)
-        for (const commit of await inExistingHistory(repository, added))
-            added.delete(commit);
-    if (added.size === 0 && lifted.length === 0)
-        return;
-    const file = external_node_path_default().join(repository.commonDir, 'shallow');
-    await withLockFile(file, repository.lockFiles, () => {
-        const boundary = new Set([...repository.shallowCommits(), ...added]);
-        for (const commit of lifted)
-            boundary.delete(commit);
-        if (boundary.size > 0)
-            writeAtomically(file, linesOf([...boundary].sort()));
-        else
-            removeFile(file);
-    });
-}
-
-;// CONCATENATED MODULE: ./src/repository/download.ts
-
-
-
-
-
-
-
-/** A git folder that shares the repository's objects and config, and nothing else. */
-function makeSideRepository(repository, folder, haves, shallow) {
-    makeFolder(external_node_path_default().join(folder, 'refs'));
-    const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, name), content);
-    const partialClone = repository.config.get('extensions.partialclone');
-    write('HEAD', 'ref: refs/heads/none\n');
-    write('config', `[include]\n\tpath = ${configQuote(withSlashes(external_node_path_default().join(repository.commonDir, 'config')))}\n` +
-        `[core]\n\trepositoryformatversion = 1\n\tbare = true\n[extensions]\n\tobjectformat = ${repository.hash}\n` +
-        (partialClone ? `\tpartialclone = ${configQuote(partialClone)}\n` : ''));
-    write('packed-refs', linesOf(haves.map((oid, n) => `${oid} refs/have/${n}`)));
-    if (shallow.size > 0)
-        write('shallow', linesOf(shallow));
-    return repository.git.at(folder).with({
-        cwd: repository.mainWorktree ?? repository.commonDir,
-        env: { GIT_OBJECT_DIRECTORY: external_node_path_default().join(repository.commonDir, 'objects') },
-        // A pack arrives whole or not at all, and only a pack's download reports progress.
-        config: [
-            ['fetch.unpackLimit', '1'],
-            ['fetch.writeCommitGraph', 'false'],
-            ['fetch.prune', 'false'],
-        ],
-    });
-}
-/**
- * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
- * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
- */
-async function download(repository, remote, request) {
-    const { wants, haves, depth, filter } = request;
-    const folder = repository.scratchPath();
-    const before = repository.shallowCommits();
-    const args = [
-        'fetch',
-        '--progress',
-        '--no-tags',
-        '--no-recurse-submodules',
-        '--no-write-fetch-head',
-        '--no-auto-gc',
-    ];
-    if (depth === Infinity && before.size > 0)
-        args.push('--unshallow');
-    else
-        args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow');
-    if (filter)
-        args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`);
-    try {
-        const git = makeSideRepository(repository, folder, haves, before);
-        await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
-        await mergeBoundary(repository, before, new Set(readLines(external_node_path_default().join(folder, 'shallow'))));
-    }
-    finally {
-        removeFolder(folder);
-    }
-}
-
-;// CONCATENATED MODULE: ./src/repository/fetch.ts
-
-
-
-
-
-
-
-
-
-
-
-async function listWants(remote, refs, options) {
-    const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }) => ({
-        oid: tagObject ?? commit,
-        commit,
-        fullRef,
-        fromEvent,
-        checkedOut: true,
-    }));
-    if (!options.allBranches && !options.allTags)
-        return wants;
-    const listing = await remote.list();
-    const named = new Set(refs.filter((ref) => !ref.fromEvent).map((ref) => ref.fullRef));
-    for (const [fullRef, oid] of listing.refs) {
-        const comesAlong = fullRef.startsWith('refs/tags/')
-            ? options.allTags
-            : options.allBranches && fullRef.startsWith('refs/heads/');
-        if (comesAlong && !named.has(fullRef))
-            wants.push({ oid, commit: listing.peeled.get(fullRef) ?? oid, fullRef, checkedOut: false });
-    }
-    return wants;
-}
-/**
- * Those of `commits` that are here with their trees and history. Existing is not enough: a killed
- * fetch leaves commits without either. A store also demands a ref, as it may collect the rest.
- */
-async function wholeCommits(repository, commits) {
-    const existing = await existingCommits(repository.git, commits);
-    if (existing.size === 0)
-        return existing;
-    const missing = repository.isPartial ? '--missing=allow-promisor' : '--missing=error';
-    const check = repository.isStore ? [] : ['--objects', '--quiet', missing];
-    const args = ['rev-list', ...check, '--stdin', '--single-worktree', '--not', '--all'];
-    const { code, stdout } = await repository.git.run(args, { input: linesOf(existing), accept: [128] });
-    const unreachable = new Set(stdout.toString().split('\n'));
-    return new Set(code === 0 ? [...existing].filter((commit) => !unreachable.has(commit)) : []);
-}
-async function findLacking(repository, refs, wants, depth) {
-    const tips = new Set(refs.values());
-    const unknown = wants.filter((want) => !tips.has(want.oid) && want.oid === want.commit);
-    const whole = await wholeCommits(repository, unknown.map((want) => want.commit));
-    const isHere = (want) => tips.has(want.oid) || whole.has(want.oid);
-    if (depth === 1 || repository.shallowCommits().size === 0)
-        return wants.filter((want) => !isHere(want));
-    if (depth === Infinity && wants.some((want) => !want.checkedOut))
-        return wants;
-    const depths = await historyDepths(repository, wants.filter((want) => want.checkedOut && isHere(want)).map((want) => want.commit));
-    return wants.filter((want) => {
-        const found = depths.get(want.commit);
-        return !isHere(want) || (found && !found.complete && found.levels < depth);
-    });
-}
-/** A full repository stays full, and a branch that moved keeps as much history as it had. */
-async function depthToFetch(repository, copies, isEmpty, depth) {
-    if (repository.shallowCommits().size === 0)
-        return isEmpty ? depth : undefined;
-    if (depth === Infinity)
-        return depth;
-    return [...(await historyDepths(repository, copies)).values()].reduce((most, { levels }) => Math.max(most, levels), depth);
-}
-/** In a partial store, a job that set no filter still gets every object of its history. */
-async function fillGaps(repository, remote, commits) {
-    const findGaps = async () => {
-        const gaps = [];
-        const visit = (line) => void (line.startsWith('?') && gaps.push(line.slice(1)));
-        await repository.git.each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, { input: linesOf(commits) });
-        return gaps;
-    };
-    if ((await findGaps()).length === 0)
-        return;
-    await repository.lock('fetch', async () => {
-        const wants = await findGaps();
-        if (wants.length > 0)
-            await download(repository, remote, { wants, haves: [], filter: 'none' });
-    });
-}
-async function fetchFrom(repository, remote, wanted, options) {
-    const wants = await listWants(remote, wanted, options);
-    const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
-    const record = (refs, downloaded) => recordWants(repository, remote, refs, {
-        wants,
-        downloaded,
-        follows: repository.isStore || options.mirror === true,
-        dropsTags: Boolean(options.mirror && options.allTags),
-    });
-    // Looking and pinning are one step, so that prune cannot come between them.
-    const takeStock = () => repository.lock('bookkeeping', async () => {
-        const refs = await readLocalRefs();
-        const lacking = await findLacking(repository, refs, wants, options.depth);
-        if (lacking.length === 0)
-            await record(refs, new Set());
-        return { refs, lacking };
-    });
-    const packs = () => listFolder(external_node_path_default().join(repository.commonDir, 'objects', 'pack')).join();
-    const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
-    const firstLook = await takeStock();
-    if (firstLook.lacking.length === 0)
-        return;
-    await repository.lock('fetch', async () => {
-        // Whoever held the lock before us may have fetched the same commits.
-        const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook;
-        if (lacking.length === 0)
-            return;
-        const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
-        const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])];
-        const copies = lacking.flatMap((want) => (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || []);
-        const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth);
-        const filter = repository.isPartial
-            ? (options.filter ?? (repository.isStore ? 'none' : undefined))
-            : undefined;
-        const oids = new Set(lacking.map((want) => want.oid));
-        repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
-        await download(repository, remote, { wants: [...oids], haves, depth, filter });
-        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids));
-    });
-}
-/** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
-async function fetchRefs(repository, refs, options) {
-    for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
-        const wanted = refs.filter((ref) => ref.remote === remote);
-        await fetchFrom(repository, remote, wanted, options);
-        if (repository.isStore && repository.isPartial && !options.filter)
-            await fillGaps(repository, remote, wanted.map((ref) => ref.commit));
-    }
-}
-/** Fetches those of these blobs that a partial clone lacks, in one request. */
-async function fetchBlobs(repository, remote, blobs) {
-    if (blobs.length === 0)
-        return;
-    const args = [
-        'rev-list',
-        '--objects',
-        '--no-object-names',
-        '--missing=allow-any',
-        '--ignore-missing',
-        '--stdin',
-    ];
-    const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }));
-    const wants = blobs.filter((oid) => !here.has(oid));
-    if (wants.length > 0)
-        await repository.lock('fetch', () => download(repository, remote, { wants, haves: [], filter: 'blob:none' }));
-}
-
-;// CONCATENATED MODULE: ./src/repository/store.ts
-
-
-
-
-
-
-
-
-
-const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*';
-const DRAFT = '.draft-';
-const DRAFT_LIFETIME_MS = 3_600_000;
-/** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
-function storePath(folder, url) {
-    const address = parseAddress(url);
-    const name = address.transport === 'local' ? address.path : address.path.toLowerCase();
-    const label = external_node_path_default().basename(name)
-        .replace(/[^\w-]+/g, '-')
-        .slice(0, 24);
-    return external_node_path_default().join(folder, `${label}-${digest(`${address.transport} ${address.host} ${address.port} ${name}`, 10)}.git`);
-}
-async function openStore(gitDir, locking) {
-    const layout = repositoryAt(gitDir);
-    return layout && Repository.open(layout, locking);
-}
-function storeConfig({ url, filter }) {
-    return [
-        `[worktreeAction]\n\tstore = ${STORE_VERSION}`,
-        '[extensions]\n\tworktreeConfig = true',
-        // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
-        '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
-        '[maintenance]\n\tauto = false',
-        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
-        ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
-        '',
-    ].join('\n');
-}
-/** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
-async function createStore(gitDir, store, locking) {
-    const folder = makeFolder(external_node_path_default().dirname(gitDir));
-    for (const entry of listFolder(folder).filter((name) => name.startsWith(DRAFT))) {
-        const age = Date.now() - (lstat(external_node_path_default().join(folder, entry))?.mtimeMs ?? Date.now());
-        if (age > DRAFT_LIFETIME_MS)
-            removeFolder(external_node_path_default().join(folder, entry));
-    }
-    const draft = external_node_path_default().join(folder, DRAFT + randomId());
-    try {
-        const git = new Git({ cwd: folder, env: { GIT_DEFAULT_REF_FORMAT: 'files' } });
-        await git.run(['init', '--quiet', '--bare', '--template=', `--object-format=${store.hash}`, draft]);
-        // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
-        const shared = external_node_fs_default().readFileSync(external_node_path_default().join(draft, 'config'), 'utf8').replace(/^\s*bare = true\r?\n/m, '');
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config'), shared + storeConfig(store));
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config.worktree'), '[core]\n\tbare = true\n');
-        // Left on an unborn `main`, HEAD would follow whichever job makes that branch.
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'HEAD'), 'ref: refs/heads/worktree-action-store\n');
-        rename(draft, gitDir);
-    }
-    catch (error) {
-        removeFolder(draft);
-        if (!lstat(gitDir))
-            throw error;
-    }
-    const repository = await openStore(gitDir, locking);
-    if (!repository)
-        throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`);
-    return repository;
-}
-/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
-function hasOwnOrigin({ config, commonDir }) {
-    const url = config.get('remote.origin.url');
-    return (url !== undefined &&
-        url === withoutCredentials(url) &&
-        storePath(external_node_path_default().dirname(commonDir), url) === commonDir);
-}
-/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
-async function restoreOrigin(repository, origin, isUnused) {
-    if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository))
-        return;
-    if (!isUnused)
-        return repository.log.warn(`A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`);
-    await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC });
-}
-
-;// CONCATENATED MODULE: ./src/worktree/files.ts
-
-
-
-
-
-
-
-/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
-/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
-async function despiteReadOnlyFolders(git, args) {
-    const attempt = async () => {
-        const stderr = await git.each(args, '\n', () => undefined);
-        // Git only warns when it cannot delete a file.
-        if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
-            throw new GitError(args[0] ?? '', 1, stderr);
-    };
-    await attempt().catch((error) => {
-        if (!(error instanceof GitError) || !error.stderr.includes('Permission denied'))
-            throw error;
-        makeFoldersWritable(git.cwd ?? '');
-        return attempt();
-    });
-}
-/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
-async function checkOut(git, commit, workers) {
-    const tree = commit ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']));
-    const parallel = git.with({ config: [['checkout.workers', String(workers)]] });
-    await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]);
-}
-async function dropUntracked(git, options) {
-    const pattern = (folder) => `/${withSlashes(external_node_path_default().relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`;
-    const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`);
-    await despiteReadOnlyFolders(git, ['clean', options.ignoredToo ? '-ffdxq' : '-ffdq', ...exclusions]);
-}
-/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
-async function clearIndexFlags(git, status) {
-    const flagged = new Set(status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path));
-    if (!status)
-        await git.each(['ls-files', '-v', '-z'], '\0', (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))));
-    for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
-        await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) });
-    }
-}
-/** Ends any half-done merge, rebase or bisect. */
-async function clearOperations(git, gitDir, usesReftable) {
-    for (const name of listFolder(gitDir)) {
-        const isState = OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name);
-        if (isState)
-            removeFolder(external_node_path_default().join(gitDir, name));
-    }
-    if (!usesReftable)
-        return;
-    const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
-        .map((ref) => `delete ${ref}\n`)
-        .join('');
-    await git.run(['update-ref', '--no-deref', '--stdin'], { input });
-}
-
-;// CONCATENATED MODULE: ./src/worktree/sparse.ts
-
-
-
-
-
-/** The patterns that `git sparse-checkout set` writes for these folders. */
-function conePatterns(folders) {
-    const wanted = new Set(folders.map((folder) => external_node_path_default().posix.normalize(`/${folder}/`).slice(1, -1)).filter(Boolean));
-    const whole = [...wanted].filter((folder) => !ancestorsOf(folder).some((above) => wanted.has(above)));
-    const escaped = (folder) => folder.replace(/[*?[\\]/g, '\\$&');
-    const parents = [...new Set(whole.flatMap(ancestorsOf))].sort().map(escaped);
-    return [
-        '/*',
-        '!/*/',
-        ...parents.flatMap((folder) => [`/${folder}/`, `!/${folder}/*/`]),
-        ...whole.sort().map((folder) => `/${escaped(folder)}/`),
-    ];
-}
-/** Lets each worktree have config of its own. */
-async function enableWorktreeConfig(repository) {
-    if (repository.config.isTrue('extensions.worktreeconfig'))
-        return;
-    const [shared, own] = ['config', 'config.worktree'].map((name) => [
-        'config',
-        '--file',
-        external_node_path_default().join(repository.commonDir, name),
-    ]);
-    // Once the extension is on, these two would apply to every worktree.
-    await repository.lock('bookkeeping', async () => {
-        for (const key of ['core.bare', 'core.worktree']) {
-            const value = await repository.git.text([...shared, '--get', key], { accept: [1] });
-            if (!value || value === 'false')
-                continue;
-            await repository.git.run([...own, key, value]);
-            await repository.git.run([...shared, '--unset', key]);
-        }
-    });
-    await repository.configure({ 'extensions.worktreeConfig': 'true' });
-}
-/** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
-function setSparse(worktree, sparse) {
-    return setSparseLines(worktree, sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns });
-}
-async function setSparseLines(worktree, sparse) {
-    const { repository, adminDir } = worktree;
-    const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
-    const wasSparse = external_node_fs_default().existsSync(patternFile);
-    if (!sparse && !(wasSparse && isMain(worktree)))
-        return removeFile(patternFile);
-    await enableWorktreeConfig(repository);
-    const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false };
-    for (const [key, value] of Object.entries(settings)) {
-        await repository.git.run([
-            'config',
-            '--file',
-            external_node_path_default().join(adminDir, 'config.worktree'),
-            `core.${key}`,
-            String(value),
-        ]);
-    }
-    if (!sparse)
-        return removeFile(patternFile);
-    makeFolder(external_node_path_default().dirname(patternFile));
-    external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
-}
-
-;// CONCATENATED MODULE: ./src/worktree/submodules.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-const DEFAULT_BRANCH = 'worktreeaction.defaultbranch';
 function moduleCaches(repository) {
     return external_node_path_default().join(repository.stateDir, 'modules');
 }
@@ -21248,155 +20730,6 @@ async function dropUnusedCaches(repository, before) {
     for (const target of trash)
         await deleteTree(target);
     return trash.length;
-}
-/** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
-async function dropSubmodules(git, gitDir, before, keep) {
-    const folder = new Folder(git.cwd ?? '');
-    const linked = await readGitlinks(git);
-    for (const file of before) {
-        if (keep.some((submodule) => submodule.path === file) || !folder.isRealFolder(toBytePath(file)))
-            continue;
-        // Where the commit now has plain files under that path, only the link to the old repository must go.
-        const isPlainNow = !linked.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== '';
-        await deleteTree(external_node_path_default().join(folder.root, file, isPlainNow ? '.git' : ''));
-        if (linked.has(file))
-            makeFolder(external_node_path_default().join(folder.root, file));
-    }
-    const visit = (name) => {
-        if (keep.some((submodule) => submodule.name === name))
-            return;
-        const moduleDir = external_node_path_default().join(gitDir, 'modules', name);
-        if (!keep.some((submodule) => !name || submodule.name.startsWith(`${name}/`)))
-            return removeFolder(moduleDir);
-        for (const entry of listFolder(moduleDir))
-            visit(name ? `${name}/${entry}` : entry);
-    };
-    visit('');
-}
-class SubmoduleFiller {
-    repository;
-    options;
-    caches = new Set();
-    constructor(repository, options) {
-        this.repository = repository;
-        this.options = options;
-    }
-    async fillAll(outer, before) {
-        const git = this.repository.git
-            .at(outer.gitDir, outer.workTree)
-            .with(this.options.credentials.gitSettings(outer.url));
-        const submodules = await listSubmodules(git, outer.workTree, outer.url);
-        await dropSubmodules(git, outer.gitDir, before, submodules);
-        await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule));
-    }
-    async fetchIntoCache(outer, { url, commit, path: file }) {
-        const { repository, options } = this;
-        const gitDir = storePath(moduleCaches(repository), url);
-        this.caches.add(external_node_path_default().basename(gitDir));
-        const cache = (await openStore(gitDir, repository.locking)) ??
-            (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking));
-        cache.scratchHome = repository.scratchHome;
-        // A repository that is itself on this disk may have its submodules there too.
-        const untrusted = parseAddress(outer.url).transport !== 'local';
-        const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted });
-        try {
-            await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined });
-            if (options.lfs)
-                await fetchLfsObjects(cache, remote, [commit]);
-            if (cache.config.get(DEFAULT_BRANCH) === undefined) {
-                await cache.configure({
-                    [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
-                });
-            }
-        }
-        catch (error) {
-            throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error;
-        }
-        return cache;
-    }
-    /** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
-    async makeGitDir(git, inner, cache, commit) {
-        const { gitDir, workTree, url } = inner;
-        for (const name of listFolder(gitDir))
-            if (name !== 'index' && name !== 'modules')
-                removeFolder(external_node_path_default().join(gitDir, name));
-        makeFolder(gitDir);
-        const env = { GIT_WORK_TREE: undefined, GIT_DEFAULT_REF_FORMAT: 'files' };
-        await git
-            .with({ cwd: gitDir, env })
-            .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`]);
-        makeOverlay(external_node_path_default().join(gitDir, 'objects'), external_node_path_default().join(cache.commonDir, 'objects'));
-        const shallow = cache.shallowCommits();
-        if (shallow.size > 0)
-            external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(shallow));
-        const config = external_node_fs_default().readFileSync(inner.configFile, 'utf8')
-            .replace('bare = true', `bare = false\n\tlogallrefupdates = true\n\tworktree = ${configQuote(withSlashes(workTree))}`);
-        external_node_fs_default().writeFileSync(inner.configFile, `${config}[gc]\n\tauto = 0\n[lfs]\n\tstorage = ${configQuote(withSlashes(external_node_path_default().join(cache.commonDir, 'lfs')))}\n` +
-            `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*\n`);
-        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'HEAD'), `${commit}\n`);
-        const comesAlong = this.options.fetch.allTags
-            ? await readRefs(cache.git, ['refs/remotes/', 'refs/tags/'])
-            : [];
-        // The ref tells a backup that this commit is the remote's.
-        await changeRefs(git, new Map([...comesAlong, ['refs/worktree-action/base', commit]]));
-        await deleteTree(external_node_path_default().join(workTree, '.git'));
-        external_node_fs_default().writeFileSync(external_node_path_default().join(workTree, '.git'), gitFileText(gitDir));
-    }
-    async fill(outer, submodule) {
-        const { options } = this;
-        const cache = await this.fetchIntoCache(outer, submodule);
-        // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
-        const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined;
-        external_node_fs_default().appendFileSync(outer.configFile, `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
-            (branch ? `\tbranch = ${configQuote(branch)}\n` : ''));
-        const gitDir = external_node_path_default().join(outer.gitDir, 'modules', submodule.name);
-        const inner = {
-            gitDir,
-            workTree: external_node_path_default().join(outer.workTree, submodule.path),
-            url: submodule.url,
-            configFile: external_node_path_default().join(gitDir, 'config'),
-        };
-        const git = withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs).with(options.credentials.gitSettings(inner.url));
-        const isReused = listFolder(inner.workTree).length > 0;
-        await this.makeGitDir(git, inner, cache, submodule.commit);
-        const before = isReused ? [...(await readGitlinks(git)).keys()] : [];
-        if (isReused) {
-            await clearIndexFlags(git);
-            await dropUntracked(git, { ignoredToo: options.clean, spare: [] });
-        }
-        if (options.lfs)
-            await installLfs(git, gitDir);
-        await checkOut(git, submodule.commit, 1);
-        if (options.recursive)
-            await this.fillAll(inner, before);
-        else if (isReused)
-            await dropSubmodules(git, gitDir, before, []);
-    }
-}
-/** The main worktree's submodules are its owner's, with their own objects, so git updates them itself. */
-async function updateInMain(worktree, url, options) {
-    const git = withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), options.lfs).with(options.credentials.gitSettings(url));
-    const recursive = options.recursive ? ['--recursive'] : [];
-    // A depth would cut the history of submodules that are already there.
-    const depth = options.fetch.depth < Infinity && !lstat(external_node_path_default().join(worktree.adminDir, 'modules'))
-        ? [`--depth=${options.fetch.depth}`]
-        : [];
-    await git.run(['submodule', 'sync', ...recursive]);
-    await git.run(['submodule', 'update', '--init', '--force', ...depth, ...recursive]);
-    const deepen = options.fetch.depth === Infinity
-        ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
-        : '';
-    await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`]);
-}
-/** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */
-async function fillSubmodules(worktree, url, before, options) {
-    const { repository, adminDir } = worktree;
-    if (isMain(worktree))
-        return updateInMain(worktree, url, options).then(() => []);
-    await enableWorktreeConfig(repository);
-    const filler = new SubmoduleFiller(repository, options);
-    await filler.fillAll({ gitDir: adminDir, workTree: worktree.path, url, configFile: external_node_path_default().join(adminDir, 'config.worktree') }, before);
-    return [...filler.caches];
 }
 
 ;// CONCATENATED MODULE: ./src/system/glob.ts
@@ -21591,6 +20924,90 @@ function refuseForkCode(fork, { url, ref, commit }) {
         `holds this repository's token and secrets. If nothing from it will be run, set 'allow-unsafe-pr-checkout: true'.`);
 }
 
+;// CONCATENATED MODULE: ./src/repository/store.ts
+
+
+
+
+
+
+
+
+
+const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*';
+const DRAFT = '.draft-';
+const DRAFT_LIFETIME_MS = 3_600_000;
+/** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
+function storePath(folder, url) {
+    const address = parseAddress(url);
+    const name = address.transport === 'local' ? address.path : address.path.toLowerCase();
+    const label = external_node_path_default().basename(name)
+        .replace(/[^\w-]+/g, '-')
+        .slice(0, 24);
+    return external_node_path_default().join(folder, `${label}-${digest(`${address.transport} ${address.host} ${address.port} ${name}`, 10)}.git`);
+}
+async function openStore(gitDir, locking) {
+    const layout = repositoryAt(gitDir);
+    return layout && Repository.open(layout, locking);
+}
+function storeConfig({ url, filter }) {
+    return [
+        `[worktreeAction]\n\tstore = ${STORE_VERSION}`,
+        '[extensions]\n\tworktreeConfig = true',
+        // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
+        '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
+        '[maintenance]\n\tauto = false',
+        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
+        ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
+        '',
+    ].join('\n');
+}
+/** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
+async function createStore(gitDir, store, locking) {
+    const folder = makeFolder(external_node_path_default().dirname(gitDir));
+    for (const entry of listFolder(folder).filter((name) => name.startsWith(DRAFT))) {
+        const age = Date.now() - (lstat(external_node_path_default().join(folder, entry))?.mtimeMs ?? Date.now());
+        if (age > DRAFT_LIFETIME_MS)
+            removeFolder(external_node_path_default().join(folder, entry));
+    }
+    const draft = external_node_path_default().join(folder, DRAFT + randomId());
+    try {
+        const git = new Git({ cwd: folder, env: { GIT_DEFAULT_REF_FORMAT: 'files' } });
+        await git.run(['init', '--quiet', '--bare', '--template=', `--object-format=${store.hash}`, draft]);
+        // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
+        const shared = external_node_fs_default().readFileSync(external_node_path_default().join(draft, 'config'), 'utf8').replace(/^\s*bare = true\r?\n/m, '');
+        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config'), shared + storeConfig(store));
+        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config.worktree'), '[core]\n\tbare = true\n');
+        // Left on an unborn `main`, HEAD would follow whichever job makes that branch.
+        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'HEAD'), 'ref: refs/heads/worktree-action-store\n');
+        rename(draft, gitDir);
+    }
+    catch (error) {
+        removeFolder(draft);
+        if (!lstat(gitDir))
+            throw error;
+    }
+    const repository = await openStore(gitDir, locking);
+    if (!repository)
+        throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`);
+    return repository;
+}
+/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
+function hasOwnOrigin({ config, commonDir }) {
+    const url = config.get('remote.origin.url');
+    return (url !== undefined &&
+        url === withoutCredentials(url) &&
+        storePath(external_node_path_default().dirname(commonDir), url) === commonDir);
+}
+/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
+async function restoreOrigin(repository, origin, isUnused) {
+    if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository))
+        return;
+    if (!isUnused)
+        return repository.log.warn(`A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`);
+    await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC });
+}
+
 ;// CONCATENATED MODULE: ./src/repository/locate.ts
 
 
@@ -21746,7 +21163,17 @@ async function locate(options) {
         : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`);
 }
 
+;// CONCATENATED MODULE: ./src/system/version-order.ts
+/** Versions compare by number, and a pre-release comes before its release. */
+function byVersion(a, b) {
+    const key = (name) => `${name}\x02`
+        .replace(/(?<=\d)-(?=rc|alpha|beta|pre|dev)/gi, '\x01')
+        .replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+    return key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0;
+}
+
 ;// CONCATENATED MODULE: ./src/repository/resolve.ts
+
 
 
 
@@ -21756,13 +21183,6 @@ async function locate(options) {
 
 const PULL_REF = /^(refs\/)?(pull|merge-requests)\/[^/]+\/(head|merge)$/;
 const REVISION = /^(-|@|HEAD)$|[~^]|@\{/;
-/** Versions compare by number, and a pre-release comes before its release. */
-function byVersion(a, b) {
-    const key = (name) => `${name}\x02`
-        .replace(/(?<=\d)-(?=rc|alpha|beta|pre|dev)/gi, '\x01')
-        .replace(/\d+/g, (digits) => digits.padStart(20, '0'));
-    return key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0;
-}
 /** True for a spec that a list of branches and tags cannot answer. */
 function needsEveryRef(spec) {
     return PULL_REF.test(spec) || /^refs\/(?!heads\/|tags\/|remotes\/)/.test(spec);
@@ -23129,6 +22549,297 @@ async function cleanup(context, scope) {
     };
 }
 
+;// CONCATENATED MODULE: ./src/repository/history.ts
+
+
+
+
+
+/** Bounds memory. A history longer than this counts as ending there, which at worst costs a fetch. */
+const MAX_WALK = 50_000;
+/** How much history each of these commits has here. */
+async function historyDepths(repository, tips) {
+    const shallow = repository.shallowCommits();
+    const parents = new Map();
+    const toWalk = tips.filter((tip) => !shallow.has(tip));
+    const visit = (line) => {
+        const [commit = '', ...rest] = line.split(' ');
+        if (!shallow.has(commit))
+            parents.set(commit, rest);
+    };
+    if (toWalk.length > 0) {
+        await repository.git.each(['rev-list', '--parents', `--max-count=${MAX_WALK}`, '--stdin'], '\n', visit, {
+            input: linesOf(toWalk),
+        });
+    }
+    const depthOf = (tip) => {
+        const seen = new Set([tip]);
+        for (let levels = 1, generation = [tip];; levels++) {
+            if (generation.some((commit) => !parents.has(commit)))
+                return { levels, complete: false };
+            generation = generation
+                .flatMap((commit) => parents.get(commit) ?? [])
+                .filter((commit) => !seen.has(commit) && seen.add(commit));
+            if (generation.length === 0)
+                return { levels, complete: true };
+        }
+    };
+    return new Map(tips.map((tip) => [tip, depthOf(tip)]));
+}
+/** Those of `commits` that some ref, reflog or worktree already reaches. */
+async function inExistingHistory(repository, commits) {
+    const adminDirs = listFolder(external_node_path_default().join(repository.commonDir, 'worktrees')).map((id) => external_node_path_default().join(repository.commonDir, 'worktrees', id));
+    const heads = [];
+    for (const adminDir of adminDirs)
+        heads.push((await readHeadLink(repository.git, adminDir).catch(() => undefined))?.commit ?? '');
+    const reached = new Set();
+    // `--all` would read the other worktrees itself, and die if one is being removed just then.
+    const args = ['rev-list', '--single-worktree', '--ignore-missing', '--all', '--reflog', '--stdin'];
+    const visit = (commit) => void (commits.has(commit) && reached.add(commit));
+    await repository.git.each(args, '\n', visit, { input: linesOf(heads.filter(Boolean)) });
+    return reached;
+}
+/**
+ * Carries a fetch's changes to the shallow boundary over to the repository. A new cut through
+ * history that was already there is dropped, which is why history never shrinks.
+ */
+async function mergeBoundary(repository, before, after) {
+    const added = new Set([...after].filter((commit) => !before.has(commit)));
+    const lifted = [...before].filter((commit) => !after.has(commit));
+    if (added.size > 0 && before.size > 0)
+        for (const commit of await inExistingHistory(repository, added))
+            added.delete(commit);
+    if (added.size === 0 && lifted.length === 0)
+        return;
+    const file = external_node_path_default().join(repository.commonDir, 'shallow');
+    await withLockFile(file, repository.lockFiles, () => {
+        const boundary = new Set([...repository.shallowCommits(), ...added]);
+        for (const commit of lifted)
+            boundary.delete(commit);
+        if (boundary.size > 0)
+            writeAtomically(file, linesOf([...boundary].sort()));
+        else
+            removeFile(file);
+    });
+}
+
+;// CONCATENATED MODULE: ./src/repository/download.ts
+
+
+
+
+
+
+
+/** A git folder that shares the repository's objects and config, and nothing else. */
+function makeSideRepository(repository, folder, haves, shallow) {
+    makeFolder(external_node_path_default().join(folder, 'refs'));
+    const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, name), content);
+    const partialClone = repository.config.get('extensions.partialclone');
+    write('HEAD', 'ref: refs/heads/none\n');
+    write('config', `[include]\n\tpath = ${configQuote(withSlashes(external_node_path_default().join(repository.commonDir, 'config')))}\n` +
+        `[core]\n\trepositoryformatversion = 1\n\tbare = true\n[extensions]\n\tobjectformat = ${repository.hash}\n` +
+        (partialClone ? `\tpartialclone = ${configQuote(partialClone)}\n` : ''));
+    write('packed-refs', linesOf(haves.map((oid, n) => `${oid} refs/have/${n}`)));
+    if (shallow.size > 0)
+        write('shallow', linesOf(shallow));
+    return repository.git.at(folder).with({
+        cwd: repository.mainWorktree ?? repository.commonDir,
+        env: { GIT_OBJECT_DIRECTORY: external_node_path_default().join(repository.commonDir, 'objects') },
+        // A pack arrives whole or not at all, and only a pack's download reports progress.
+        config: [
+            ['fetch.unpackLimit', '1'],
+            ['fetch.writeCommitGraph', 'false'],
+            ['fetch.prune', 'false'],
+        ],
+    });
+}
+/**
+ * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
+ * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
+ */
+async function download(repository, remote, request) {
+    const { wants, haves, depth, filter } = request;
+    const folder = repository.scratchPath();
+    const before = repository.shallowCommits();
+    const args = [
+        'fetch',
+        '--progress',
+        '--no-tags',
+        '--no-recurse-submodules',
+        '--no-write-fetch-head',
+        '--no-auto-gc',
+    ];
+    if (depth === Infinity && before.size > 0)
+        args.push('--unshallow');
+    else
+        args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow');
+    if (filter)
+        args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`);
+    try {
+        const git = makeSideRepository(repository, folder, haves, before);
+        await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
+        await mergeBoundary(repository, before, new Set(readLines(external_node_path_default().join(folder, 'shallow'))));
+    }
+    finally {
+        removeFolder(folder);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/repository/fetch.ts
+
+
+
+
+
+
+
+
+
+
+
+async function listWants(remote, refs, options) {
+    const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }) => ({
+        oid: tagObject ?? commit,
+        commit,
+        fullRef,
+        fromEvent,
+        checkedOut: true,
+    }));
+    if (!options.allBranches && !options.allTags)
+        return wants;
+    const listing = await remote.list();
+    const named = new Set(refs.filter((ref) => !ref.fromEvent).map((ref) => ref.fullRef));
+    for (const [fullRef, oid] of listing.refs) {
+        const comesAlong = fullRef.startsWith('refs/tags/')
+            ? options.allTags
+            : options.allBranches && fullRef.startsWith('refs/heads/');
+        if (comesAlong && !named.has(fullRef))
+            wants.push({ oid, commit: listing.peeled.get(fullRef) ?? oid, fullRef, checkedOut: false });
+    }
+    return wants;
+}
+/**
+ * Those of `commits` that are here with their trees and history. Existing is not enough: a killed
+ * fetch leaves commits without either. A store also demands a ref, as it may collect the rest.
+ */
+async function wholeCommits(repository, commits) {
+    const existing = await existingCommits(repository.git, commits);
+    if (existing.size === 0)
+        return existing;
+    const missing = repository.isPartial ? '--missing=allow-promisor' : '--missing=error';
+    const check = repository.isStore ? [] : ['--objects', '--quiet', missing];
+    const args = ['rev-list', ...check, '--stdin', '--single-worktree', '--not', '--all'];
+    const { code, stdout } = await repository.git.run(args, { input: linesOf(existing), accept: [128] });
+    const unreachable = new Set(stdout.toString().split('\n'));
+    return new Set(code === 0 ? [...existing].filter((commit) => !unreachable.has(commit)) : []);
+}
+async function findLacking(repository, refs, wants, depth) {
+    const tips = new Set(refs.values());
+    const unknown = wants.filter((want) => !tips.has(want.oid) && want.oid === want.commit);
+    const whole = await wholeCommits(repository, unknown.map((want) => want.commit));
+    const isHere = (want) => tips.has(want.oid) || whole.has(want.oid);
+    if (depth === 1 || repository.shallowCommits().size === 0)
+        return wants.filter((want) => !isHere(want));
+    if (depth === Infinity && wants.some((want) => !want.checkedOut))
+        return wants;
+    const depths = await historyDepths(repository, wants.filter((want) => want.checkedOut && isHere(want)).map((want) => want.commit));
+    return wants.filter((want) => {
+        const found = depths.get(want.commit);
+        return !isHere(want) || (found && !found.complete && found.levels < depth);
+    });
+}
+/** A full repository stays full, and a branch that moved keeps as much history as it had. */
+async function depthToFetch(repository, copies, isEmpty, depth) {
+    if (repository.shallowCommits().size === 0)
+        return isEmpty ? depth : undefined;
+    if (depth === Infinity)
+        return depth;
+    return [...(await historyDepths(repository, copies)).values()].reduce((most, { levels }) => Math.max(most, levels), depth);
+}
+/** In a partial store, a job that set no filter still gets every object of its history. */
+async function fillGaps(repository, remote, commits) {
+    const findGaps = async () => {
+        const gaps = [];
+        const visit = (line) => void (line.startsWith('?') && gaps.push(line.slice(1)));
+        await repository.git.each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, { input: linesOf(commits) });
+        return gaps;
+    };
+    if ((await findGaps()).length === 0)
+        return;
+    await repository.lock('fetch', async () => {
+        const wants = await findGaps();
+        if (wants.length > 0)
+            await download(repository, remote, { wants, haves: [], filter: 'none' });
+    });
+}
+async function fetchFrom(repository, remote, wanted, options) {
+    const wants = await listWants(remote, wanted, options);
+    const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
+    const record = (refs, downloaded) => recordWants(repository, remote, refs, {
+        wants,
+        downloaded,
+        follows: repository.isStore || options.mirror === true,
+        dropsTags: Boolean(options.mirror && options.allTags),
+    });
+    // Looking and pinning are one step, so that prune cannot come between them.
+    const takeStock = () => repository.lock('bookkeeping', async () => {
+        const refs = await readLocalRefs();
+        const lacking = await findLacking(repository, refs, wants, options.depth);
+        if (lacking.length === 0)
+            await record(refs, new Set());
+        return { refs, lacking };
+    });
+    const packs = () => listFolder(external_node_path_default().join(repository.commonDir, 'objects', 'pack')).join();
+    const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
+    const firstLook = await takeStock();
+    if (firstLook.lacking.length === 0)
+        return;
+    await repository.lock('fetch', async () => {
+        // Whoever held the lock before us may have fetched the same commits.
+        const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook;
+        if (lacking.length === 0)
+            return;
+        const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
+        const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])];
+        const copies = lacking.flatMap((want) => (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || []);
+        const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth);
+        const filter = repository.isPartial
+            ? (options.filter ?? (repository.isStore ? 'none' : undefined))
+            : undefined;
+        const oids = new Set(lacking.map((want) => want.oid));
+        repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
+        await download(repository, remote, { wants: [...oids], haves, depth, filter });
+        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids));
+    });
+}
+/** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
+async function fetchRefs(repository, refs, options) {
+    for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
+        const wanted = refs.filter((ref) => ref.remote === remote);
+        await fetchFrom(repository, remote, wanted, options);
+        if (repository.isStore && repository.isPartial && !options.filter)
+            await fillGaps(repository, remote, wanted.map((ref) => ref.commit));
+    }
+}
+/** Fetches those of these blobs that a partial clone lacks, in one request. */
+async function fetchBlobs(repository, remote, blobs) {
+    if (blobs.length === 0)
+        return;
+    const args = [
+        'rev-list',
+        '--objects',
+        '--no-object-names',
+        '--missing=allow-any',
+        '--ignore-missing',
+        '--stdin',
+    ];
+    const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }));
+    const wants = blobs.filter((oid) => !here.has(oid));
+    if (wants.length > 0)
+        await repository.lock('fetch', () => download(repository, remote, { wants, haves: [], filter: 'blob:none' }));
+}
+
 ;// CONCATENATED MODULE: ./src/repository/merge-base.ts
 
 
@@ -23396,6 +23107,325 @@ function inspect(session, repository, commonDir, place, registered) {
         : 'holds files that are not a worktree of this repository';
     throw placement_refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`);
 }
+/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
+function checkStaleEntries(session, place, registered) {
+    const isDroppable = (entry) => {
+        const state = tenure(session, entry);
+        return (presenceOf(entry) === 'missing' &&
+            state !== 'live' &&
+            (state !== 'kept' || isInView(entry.owner, entry.path)));
+    };
+    const stale = registered.filter(isDroppable);
+    const locked = stale.find(hasLastingLock);
+    if (locked && place.force !== 'locked') {
+        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`);
+    }
+    return stale;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/files.ts
+
+
+
+
+
+
+
+
+/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
+/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
+async function despiteReadOnlyFolders(git, args) {
+    const attempt = async () => {
+        const stderr = await git.each(args, '\n', () => undefined);
+        // Git only warns when it cannot delete a file.
+        if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
+            throw new GitError(args[0] ?? '', 1, stderr);
+    };
+    await attempt().catch((error) => {
+        if (!(error instanceof GitError) || !error.stderr.includes('Permission denied'))
+            throw error;
+        makeFoldersWritable(git.cwd ?? '');
+        return attempt();
+    });
+}
+/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
+async function checkOut(git, commit, workers) {
+    const tree = commit ?? (await emptyTree(git));
+    const parallel = git.with({ config: [['checkout.workers', String(workers)]] });
+    await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]);
+}
+async function dropUntracked(git, options) {
+    const pattern = (folder) => `/${withSlashes(external_node_path_default().relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`;
+    const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`);
+    await despiteReadOnlyFolders(git, ['clean', options.ignoredToo ? '-ffdxq' : '-ffdq', ...exclusions]);
+}
+/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
+async function clearIndexFlags(git, status) {
+    const flagged = new Set(status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path));
+    if (!status)
+        await git.each(['ls-files', '-v', '-z'], '\0', (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))));
+    for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
+        await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) });
+    }
+}
+/** Ends any half-done merge, rebase or bisect. */
+async function clearOperations(git, gitDir, usesReftable) {
+    for (const name of listFolder(gitDir)) {
+        const isState = OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name);
+        if (isState)
+            removeFolder(external_node_path_default().join(gitDir, name));
+    }
+    if (!usesReftable)
+        return;
+    const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
+        .map((ref) => `delete ${ref}\n`)
+        .join('');
+    await git.run(['update-ref', '--no-deref', '--stdin'], { input });
+}
+
+;// CONCATENATED MODULE: ./src/worktree/sparse.ts
+
+
+
+
+
+/** The patterns that `git sparse-checkout set` writes for these folders. */
+function conePatterns(folders) {
+    const wanted = new Set(folders.map((folder) => external_node_path_default().posix.normalize(`/${folder}/`).slice(1, -1)).filter(Boolean));
+    const whole = [...wanted].filter((folder) => !ancestorsOf(folder).some((above) => wanted.has(above)));
+    const escaped = (folder) => folder.replace(/[*?[\\]/g, '\\$&');
+    const parents = [...new Set(whole.flatMap(ancestorsOf))].sort().map(escaped);
+    return [
+        '/*',
+        '!/*/',
+        ...parents.flatMap((folder) => [`/${folder}/`, `!/${folder}/*/`]),
+        ...whole.sort().map((folder) => `/${escaped(folder)}/`),
+    ];
+}
+/** Lets each worktree have config of its own. */
+async function enableWorktreeConfig(repository) {
+    if (repository.config.isTrue('extensions.worktreeconfig'))
+        return;
+    const [shared, own] = ['config', 'config.worktree'].map((name) => [
+        'config',
+        '--file',
+        external_node_path_default().join(repository.commonDir, name),
+    ]);
+    // Once the extension is on, these two would apply to every worktree.
+    await repository.lock('bookkeeping', async () => {
+        for (const key of ['core.bare', 'core.worktree']) {
+            const value = await repository.git.text([...shared, '--get', key], { accept: [1] });
+            if (!value || value === 'false')
+                continue;
+            await repository.git.run([...own, key, value]);
+            await repository.git.run([...shared, '--unset', key]);
+        }
+    });
+    await repository.configure({ 'extensions.worktreeConfig': 'true' });
+}
+/** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
+function setSparse(worktree, sparse) {
+    return setSparseLines(worktree, sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns });
+}
+async function setSparseLines(worktree, sparse) {
+    const { repository, adminDir } = worktree;
+    const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
+    const wasSparse = external_node_fs_default().existsSync(patternFile);
+    if (!sparse && !(wasSparse && isMain(worktree)))
+        return removeFile(patternFile);
+    await enableWorktreeConfig(repository);
+    const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false };
+    for (const [key, value] of Object.entries(settings)) {
+        await repository.git.run([
+            'config',
+            '--file',
+            external_node_path_default().join(adminDir, 'config.worktree'),
+            `core.${key}`,
+            String(value),
+        ]);
+    }
+    if (!sparse)
+        return removeFile(patternFile);
+    makeFolder(external_node_path_default().dirname(patternFile));
+    external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodules.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+const DEFAULT_BRANCH = 'worktreeaction.defaultbranch';
+/** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
+async function dropSubmodules(git, gitDir, before, keep) {
+    const folder = new Folder(git.cwd ?? '');
+    const linked = await readGitlinks(git);
+    for (const file of before) {
+        if (keep.some((submodule) => submodule.path === file) || !folder.isRealFolder(toBytePath(file)))
+            continue;
+        // Where the commit now has plain files under that path, only the link to the old repository must go.
+        const isPlainNow = !linked.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== '';
+        await deleteTree(external_node_path_default().join(folder.root, file, isPlainNow ? '.git' : ''));
+        if (linked.has(file))
+            makeFolder(external_node_path_default().join(folder.root, file));
+    }
+    const visit = (name) => {
+        if (keep.some((submodule) => submodule.name === name))
+            return;
+        const moduleDir = external_node_path_default().join(gitDir, 'modules', name);
+        if (!keep.some((submodule) => !name || submodule.name.startsWith(`${name}/`)))
+            return removeFolder(moduleDir);
+        for (const entry of listFolder(moduleDir))
+            visit(name ? `${name}/${entry}` : entry);
+    };
+    visit('');
+}
+class SubmoduleFiller {
+    repository;
+    options;
+    caches = new Set();
+    constructor(repository, options) {
+        this.repository = repository;
+        this.options = options;
+    }
+    async fillAll(outer, before) {
+        const git = this.repository.git
+            .at(outer.gitDir, outer.workTree)
+            .with(this.options.credentials.gitSettings(outer.url));
+        const submodules = await listSubmodules(git, outer.workTree, outer.url);
+        await dropSubmodules(git, outer.gitDir, before, submodules);
+        await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule));
+    }
+    async fetchIntoCache(outer, { url, commit, path: file }) {
+        const { repository, options } = this;
+        const gitDir = storePath(moduleCaches(repository), url);
+        this.caches.add(external_node_path_default().basename(gitDir));
+        const cache = (await openStore(gitDir, repository.locking)) ??
+            (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking));
+        cache.scratchHome = repository.scratchHome;
+        // A repository that is itself on this disk may have its submodules there too.
+        const untrusted = parseAddress(outer.url).transport !== 'local';
+        const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted });
+        try {
+            await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined });
+            if (options.lfs)
+                await fetchLfsObjects(cache, remote, [commit]);
+            if (cache.config.get(DEFAULT_BRANCH) === undefined) {
+                await cache.configure({
+                    [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
+                });
+            }
+        }
+        catch (error) {
+            throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error;
+        }
+        return cache;
+    }
+    /** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
+    async makeGitDir(git, inner, cache, commit) {
+        const { gitDir, workTree, url } = inner;
+        for (const name of listFolder(gitDir))
+            if (name !== 'index' && name !== 'modules')
+                removeFolder(external_node_path_default().join(gitDir, name));
+        makeFolder(gitDir);
+        const env = { GIT_WORK_TREE: undefined, GIT_DEFAULT_REF_FORMAT: 'files' };
+        await git
+            .with({ cwd: gitDir, env })
+            .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`]);
+        makeOverlay(external_node_path_default().join(gitDir, 'objects'), external_node_path_default().join(cache.commonDir, 'objects'));
+        const shallow = cache.shallowCommits();
+        if (shallow.size > 0)
+            external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(shallow));
+        const config = external_node_fs_default().readFileSync(inner.configFile, 'utf8')
+            .replace('bare = true', `bare = false\n\tlogallrefupdates = true\n\tworktree = ${configQuote(withSlashes(workTree))}`);
+        external_node_fs_default().writeFileSync(inner.configFile, `${config}[gc]\n\tauto = 0\n[lfs]\n\tstorage = ${configQuote(withSlashes(external_node_path_default().join(cache.commonDir, 'lfs')))}\n` +
+            `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*\n`);
+        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'HEAD'), `${commit}\n`);
+        const comesAlong = this.options.fetch.allTags
+            ? await readRefs(cache.git, ['refs/remotes/', 'refs/tags/'])
+            : [];
+        // The ref tells a backup that this commit is the remote's.
+        await changeRefs(git, new Map([...comesAlong, ['refs/worktree-action/base', commit]]));
+        await deleteTree(external_node_path_default().join(workTree, '.git'));
+        external_node_fs_default().writeFileSync(external_node_path_default().join(workTree, '.git'), gitFileText(gitDir));
+    }
+    async fill(outer, submodule) {
+        const { options } = this;
+        const cache = await this.fetchIntoCache(outer, submodule);
+        // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
+        const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined;
+        external_node_fs_default().appendFileSync(outer.configFile, `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
+            (branch ? `\tbranch = ${configQuote(branch)}\n` : ''));
+        const gitDir = external_node_path_default().join(outer.gitDir, 'modules', submodule.name);
+        const inner = {
+            gitDir,
+            workTree: external_node_path_default().join(outer.workTree, submodule.path),
+            url: submodule.url,
+            configFile: external_node_path_default().join(gitDir, 'config'),
+        };
+        const git = withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs).with(options.credentials.gitSettings(inner.url));
+        const isReused = listFolder(inner.workTree).length > 0;
+        await this.makeGitDir(git, inner, cache, submodule.commit);
+        const before = isReused ? [...(await readGitlinks(git)).keys()] : [];
+        if (isReused) {
+            await clearIndexFlags(git);
+            await dropUntracked(git, { ignoredToo: options.clean, spare: [] });
+        }
+        if (options.lfs)
+            await installLfs(git, gitDir);
+        await checkOut(git, submodule.commit, 1);
+        if (options.recursive)
+            await this.fillAll(inner, before);
+        else if (isReused)
+            await dropSubmodules(git, gitDir, before, []);
+    }
+}
+/** The main worktree's submodules are its owner's, with their own objects, so git updates them itself. */
+async function updateInMain(worktree, url, options) {
+    const git = withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), options.lfs).with(options.credentials.gitSettings(url));
+    const recursive = options.recursive ? ['--recursive'] : [];
+    // A depth would cut the history of submodules that are already there.
+    const depth = options.fetch.depth < Infinity && !lstat(external_node_path_default().join(worktree.adminDir, 'modules'))
+        ? [`--depth=${options.fetch.depth}`]
+        : [];
+    await git.run(['submodule', 'sync', ...recursive]);
+    await git.run(['submodule', 'update', '--init', '--force', ...depth, ...recursive]);
+    const deepen = options.fetch.depth === Infinity
+        ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
+        : '';
+    await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`]);
+}
+/** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */
+async function fillSubmodules(worktree, url, before, options) {
+    const { repository, adminDir } = worktree;
+    if (isMain(worktree))
+        return updateInMain(worktree, url, options).then(() => []);
+    await enableWorktreeConfig(repository);
+    const filler = new SubmoduleFiller(repository, options);
+    await filler.fillAll({ gitDir: adminDir, workTree: worktree.path, url, configFile: external_node_path_default().join(adminDir, 'config.worktree') }, before);
+    return [...filler.caches];
+}
 
 ;// CONCATENATED MODULE: ./src/worktree/fill.ts
 
@@ -23560,23 +23590,7 @@ function switchInPlace(session, worktree, request) {
 
 
 
-
 const MAX_ROUNDS = 8;
-/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
-function checkStaleEntries(session, place, registered) {
-    const isDroppable = (entry) => {
-        const state = tenure(session, entry);
-        return (presenceOf(entry) === 'missing' &&
-            state !== 'live' &&
-            (state !== 'kept' || isInView(entry.owner, entry.path)));
-    };
-    const stale = registered.filter(isDroppable);
-    const locked = stale.find(hasLastingLock);
-    if (locked && place.force !== 'locked') {
-        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`);
-    }
-    return stale;
-}
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
 class Provider {
     session;
@@ -24008,7 +24022,8 @@ async function attempt(context) {
         if (options.fetch)
             await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror });
         await requireCommits(context, repository, refs);
-        const found = base && (await fetchMergeBases(repository, base, refs, fetchOptions.filter));
+        const reachable = (ref) => (options.fetch ? ref : { ...ref, remote: undefined });
+        const found = base && (await fetchMergeBases(repository, reachable(base), refs.map(reachable), fetchOptions.filter));
         const orders = targets.map(({ name, resolved, branch }, position) => ({
             ...sites[position],
             name,
@@ -24146,7 +24161,6 @@ async function matrix(context) {
 }
 
 ;// CONCATENATED MODULE: ./src/commands/move.ts
-
 
 
 
@@ -24491,6 +24505,7 @@ async function applyState(repository, place, state, trusted) {
 
 
 
+
 const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3;
 const MAX_ARTIFACT_ENTRIES = 20_000;
 const MAX_MANIFEST_BYTES = 256 * 1024 ** 2;
@@ -24782,6 +24797,23 @@ async function restore(context) {
     return { outputs: worktreeOutputs([describe(session, worktree, head)]) };
 }
 
+;// CONCATENATED MODULE: ./src/report/run-results.ts
+
+
+function describeResult({ exitCode }) {
+    return exitCode === 0 ? 'passed' : exitCode === null ? 'skipped' : `failed with exit code ${exitCode}`;
+}
+function renderResults(results) {
+    const passed = results.filter(({ exitCode }) => exitCode === 0).length;
+    const icon = ({ exitCode }) => (exitCode === 0 ? '\u2705' : exitCode === null ? '\u23ed\ufe0f' : '\u274c');
+    const rows = results.map((result) => [
+        code(result.name),
+        `${icon(result)} ${describeResult(result)}`,
+        result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
+    ]);
+    return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`;
+}
+
 ;// CONCATENATED MODULE: ./src/commands/shell.ts
 
 
@@ -25037,6 +25069,7 @@ async function execute(context, scope) {
 }
 
 ;// CONCATENATED MODULE: ./src/cli/report.ts
+
 
 
 

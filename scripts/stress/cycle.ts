@@ -25,7 +25,9 @@ export function randomRequest({ ledger, random }: Stage): Request {
   const branches = Object.fromEntries(names.map((name) => [name, random.pick(BRANCHES)]))
   const ref = Object.entries(branches).map(([name, branch]) => `${name}: ${branch}`)
   const cleanup = random.pick(['remove', 'remove', 'recycle', 'keep'])
-  return { branches, inputs: { ref, store: ledger.store, cleanup } }
+  // Loading the artifact client costs as much as the rest of a job, and touches nothing shared.
+  const artifact = random.chance(0.05) ? 'summary' : 'none'
+  return { branches, inputs: { ref, store: ledger.store, cleanup, artifact } }
 }
 
 /** Creates worktrees, checks that each is a clean checkout of a current tip, and returns their paths. */
@@ -54,7 +56,13 @@ export async function create(job: Job, stage: Stage): Promise<string[]> {
 export async function runCycle(job: Job, stage: Stage): Promise<string[]> {
   try {
     const edits = (await create(job, stage)).flatMap((path) => stage.ledger.edit(path))
-    const prune = succeeded(await job.uses({ command: 'prune', store: stage.ledger.store }))
+    const prune = succeeded(
+      await job.uses({
+        command: 'prune',
+        store: stage.ledger.store,
+        fetch: String(stage.random.chance(0.2)),
+      }),
+    )
     if (!edits.every(isOnDisk)) throw new Error("A live job's worktree was changed under it")
     const posts = (await job.finish()).map(succeeded)
     return [prune, ...posts].flatMap((step) => step.warnings)

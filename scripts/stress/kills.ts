@@ -124,7 +124,12 @@ async function startPhase(machine: Machine, phase: Phase): Promise<Victim> {
   const { branches, inputs } = randomRequest(machine)
   remote.move(branches.a)
   const job = runner.job()
-  return { job, step: job.start(phase === 'create' ? inputs : { command: 'prune', store: ledger.store }) }
+  return {
+    job,
+    step: job.start(
+      phase === 'create' ? inputs : { command: 'prune', store: ledger.store, artifact: 'none' },
+    ),
+  }
 }
 
 async function killAtRandom(

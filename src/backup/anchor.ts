@@ -5,14 +5,15 @@ import type { Repository } from '../repository/repository.js'
 import { inBatches } from '../system/concurrency.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'
-import { BACKUP_VERSION, parseManifest, type Manifest } from './manifest.js'
+import { parseManifest } from './manifest-json.js'
+import { BACKUP_VERSION, type Manifest } from './manifest.js'
 
 /*
  * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
  * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
  */
 
-export const BACKUP_REF = 'refs/worktree-action/backups'
+const BACKUP_REF = 'refs/worktree-action/backups'
 
 const RESERVE_BYTES = 1024 * 1024
 

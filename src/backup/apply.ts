@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { linesOf, type Git } from '../git/git.js'
 import {
-  isBlob,
   gitMode,
+  isBlob,
   readObjects,
   SYMLINK,
   whole,

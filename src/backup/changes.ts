@@ -1,5 +1,6 @@
 import type { Git } from '../git/git.js'
 import { describeObjects, GITLINK, gitMode, SYMLINK } from '../git/objects.js'
+import { eachRawChange, emptyTree } from '../git/raw-diff.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change, FileChange, WorktreeState } from './manifest.js'
 
@@ -11,7 +12,7 @@ export interface NetChange extends FileChange {
   staged: boolean
 }
 
-export function statusOf({ mode, oid, oldMode, oldOid }: Change): ChangeStatus {
+function statusOf({ mode, oid, oldMode, oldOid }: Change): ChangeStatus {
   if (mode === 0) return 'deleted'
   if (oldMode === 0) return 'added'
   if ((mode === SYMLINK) !== (oldMode === SYMLINK)) return 'type'
@@ -56,27 +57,10 @@ export async function committedChanges(
   base: string | undefined,
   head: string,
 ): Promise<FileChange[]> {
-  const from = base ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']))
-  const changes: FileChange[] = []
-  let header: string[] | undefined
-  await git.each(
-    ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--no-renames', from, head],
-    '\0',
-    (record) => {
-      if (!header) return void (header = record.slice(1).split(' '))
-      const [oldMode = '', mode = '', oldOid = '', oid = ''] = header
-      const change = {
-        path: record,
-        mode: parseInt(mode, 8),
-        oid,
-        oldMode: parseInt(oldMode, 8),
-        oldOid,
-        size: 0,
-      }
-      if (change.mode !== GITLINK && change.oldMode !== GITLINK) changes.push(change)
-      header = undefined
-    },
-  )
+  const changes: Change[] = []
+  await eachRawChange(git, ['diff-tree', '-r', base ?? (await emptyTree(git)), head], (change) => {
+    if (change.mode !== GITLINK && change.oldMode !== GITLINK) changes.push(change)
+  })
   const objects = await describeObjects(
     git,
     changes.filter(({ mode }) => mode !== 0).map((change) => change.oid),

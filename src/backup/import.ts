@@ -8,11 +8,12 @@ import { badInput, Failure, messageOf } from '../system/errors.js'
 import { listFolder, lstat, makeFolder } from '../system/files.js'
 import { formatSize, plural, quoted } from '../system/text.js'
 import { ARTIFACT_FILES } from './export.js'
-import { blobsOf, parseManifest, type Manifest } from './manifest.js'
+import { parseManifest } from './manifest-json.js'
+import { blobsOf, type Manifest } from './manifest.js'
 
-export const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
-export const MAX_ARTIFACT_ENTRIES = 20_000
-export const MAX_MANIFEST_BYTES = 256 * 1024 ** 2
+const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
+const MAX_ARTIFACT_ENTRIES = 20_000
+const MAX_MANIFEST_BYTES = 256 * 1024 ** 2
 const MAX_BUNDLE_HEADER = 1024 ** 2
 
 /** One backup of a downloaded artifact. Its manifest has been checked; its bundles have not. */

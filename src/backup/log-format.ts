@@ -27,7 +27,7 @@ export function formatEntry({ oldOid, newOid, author, changeId, zone, path }: Lo
 }
 
 /** Undefined for a corrupt line, or one whose path leads out of the worktree. */
-export function parseEntry(line: string): LogEntry | undefined {
+function parseEntry(line: string): LogEntry | undefined {
   const [, oldOid = '', newOid = '', author = '', time, zone = '', name] = LINE.exec(line) ?? []
   const path = name?.startsWith('"') ? cUnquote(name) : name
   if (!path || oldOid.length !== newOid.length || !isSafePath(path)) return undefined

@@ -3,11 +3,11 @@ import { existingCommits, isBlob, isZero } from '../git/objects.js'
 import type { Repository } from '../repository/repository.js'
 import { anchorBackup, nextChangeId, type Anchor } from './anchor.js'
 import { appendToLog, LOG_IDS, logPath, toEntries, type LogId, type LogLine } from './logs.js'
+import { serializeManifest } from './manifest-json.js'
 import {
   BACKUP_VERSION,
   blobsOf,
   countFiles,
-  serializeManifest,
   withNested,
   type Change,
   type Manifest,

@@ -73,7 +73,7 @@ export class Snapshot {
     Object.assign(state, { head: head.commit, branch: head.branch })
     if (!tree.workTree) {
       if (fs.existsSync(path.join(tree.gitDir, 'index')))
-        await this.saveIndex(await readIndexChanges(git, head.commit, tree.zero))
+        await this.saveIndex(await readIndexChanges(git, head.commit))
       return { git, state, repositories }
     }
     const folder = new Folder(tree.workTree)

@@ -2,10 +2,11 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { GitError, type Git } from '../git/git.js'
 import { GITLINK } from '../git/objects.js'
+import { eachRawChange, emptyTree } from '../git/raw-diff.js'
 import { parentOf, type BytePath } from '../system/byte-path.js'
 import { removeFile } from '../system/files.js'
 import { expectItems } from '../system/memory.js'
-import type { IndexChange, IndexFlag } from './manifest.js'
+import type { Change, IndexChange, IndexFlag } from './manifest.js'
 
 /** What the index holds for a path that may differ on disk. */
 export interface Suspect {
@@ -154,35 +155,15 @@ export async function readStatus(
 }
 
 /** How the index differs from `head`, with conflict stages, without looking at any working file. */
-export async function readIndexChanges(
-  git: Git,
-  head: string | undefined,
-  zero: string,
-): Promise<IndexChange[]> {
-  const base = head ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']))
+export async function readIndexChanges(git: Git, head: string | undefined): Promise<IndexChange[]> {
   const changes: IndexChange[] = []
-  const conflicted = new Map<BytePath, IndexChange>()
-  let header: string[] | undefined
-  await git.each(
-    [
-      'diff-index',
-      '--cached',
-      '--raw',
-      '-z',
-      '--no-renames',
-      '--no-abbrev',
-      '--ignore-submodules=none',
-      base,
-      '--',
-    ],
-    '\0',
-    (record) => {
-      if (!header) return void (header = record.slice(1).split(' '))
-      const [oldMode, mode, oldOid = zero, oid = zero, letter] = header
-      const change = { path: record, stage: 0, mode: octal(mode), oid, oldMode: octal(oldMode), oldOid }
-      if (letter === 'U') conflicted.set(record, change)
-      else changes.push(change)
-      header = undefined
+  const conflicted = new Map<BytePath, Change>()
+  await eachRawChange(
+    git,
+    ['diff-index', '--cached', '--ignore-submodules=none', head ?? (await emptyTree(git)), '--'],
+    (change, letter) => {
+      if (letter === 'U') conflicted.set(change.path, change)
+      else changes.push({ ...change, stage: 0 })
     },
   )
   if (conflicted.size === 0) return changes

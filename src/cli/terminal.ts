@@ -9,12 +9,12 @@ export function hasColour(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
 }
 
-export function styled(stream: NodeJS.WriteStream, style: keyof typeof STYLES, text: string): string {
+function styled(stream: NodeJS.WriteStream, style: keyof typeof STYLES, text: string): string {
   return hasColour(stream) ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text
 }
 
 /** The command line also runs in workflow steps, whose runner reads commands out of its output. */
-export function safeLine(text: string): string {
+function safeLine(text: string): string {
   return process.env.GITHUB_ACTIONS ? withoutRunnerCommands(printable(redact(text))) : printable(redact(text))
 }
 

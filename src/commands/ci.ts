@@ -1,5 +1,5 @@
-import type { Options } from '../options/table.js'
 import { isOid } from '../git/objects.js'
+import type { Options } from '../options/table.js'
 import { httpOrigin, repositoryUrl, withoutCredentials } from '../repository/url.js'
 import type { Host } from './context.js'
 

@@ -1,7 +1,7 @@
 import path from 'node:path'
+import { Git } from '../git/git.js'
 import { existingCommits, hashOf } from '../git/objects.js'
 import { isValidBranchName, resolveCommit, shortRefName } from '../git/refs.js'
-import { Git } from '../git/git.js'
 import { fetchRefs } from '../repository/fetch.js'
 import { requireLfs } from '../repository/lfs.js'
 import { fetchMergeBases } from '../repository/merge-base.js'
@@ -87,7 +87,9 @@ async function attempt(context: Context): Promise<Result> {
     if (options.fetch)
       await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror })
     await requireCommits(context, repository, refs)
-    const found = base && (await fetchMergeBases(repository, base, refs, fetchOptions.filter))
+    const reachable = (ref: Resolved): Resolved => (options.fetch ? ref : { ...ref, remote: undefined })
+    const found =
+      base && (await fetchMergeBases(repository, reachable(base), refs.map(reachable), fetchOptions.filter))
     const orders = targets.map(({ name, resolved, branch }, position): Order => ({
       ...(sites[position] as Order),
       name,

@@ -1,12 +1,13 @@
-import { byVersion, type Resolved } from '../repository/resolve.js'
+import type { Resolved } from '../repository/resolve.js'
 import { badInput } from '../system/errors.js'
 import { plural } from '../system/text.js'
+import { byVersion } from '../system/version-order.js'
 import type { Context, Result } from './context.js'
 import { MAX_REFS } from './create-plan.js'
 import { openSource, resolveRefs, resolverFor } from './sources.js'
 
-export const MAX_LEGS = 256
-export const MAX_MATRIX_REFS = 5000
+const MAX_LEGS = 256
+const MAX_MATRIX_REFS = 5000
 /** GitHub counts a job's outputs in UTF-16, up to 1 MB. */
 const MAX_OUTPUT_CHARACTERS = 500_000
 

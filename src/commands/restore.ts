@@ -5,8 +5,8 @@ import { ownHistory } from '../backup/commits.js'
 import { importBundle, requireContent, type ArtifactBackup } from '../backup/import.js'
 import {
   countFiles,
-  emptyState,
   describeLeftOut,
+  emptyState,
   type Manifest,
   type WorktreeState,
 } from '../backup/manifest.js'
@@ -28,12 +28,12 @@ import { describe } from '../worktree/describe.js'
 import { refuse } from '../worktree/placement.js'
 import type { Order, Provided } from '../worktree/provide.js'
 import { presenceOf, withWorktree } from '../worktree/registry.js'
+import { setSparseLines } from '../worktree/sparse.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
 import { findRestorable } from './restore-source.js'
 import { refuseForks, resolveRefs, resolverFor } from './sources.js'
-import { setSparseLines } from '../worktree/sparse.js'
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(

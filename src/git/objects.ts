@@ -1,11 +1,11 @@
 import { createHash, type Hash } from 'node:crypto'
-import { linesOf, type Git } from './git.js'
 import { Failure } from '../system/errors.js'
+import { linesOf, type Git } from './git.js'
 
 export type HashName = 'sha1' | 'sha256'
 
 export const REGULAR = 0o100644
-export const EXECUTABLE = 0o100755
+const EXECUTABLE = 0o100755
 export const SYMLINK = 0o120000
 export const GITLINK = 0o160000
 

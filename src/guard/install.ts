@@ -22,7 +22,7 @@ export interface LaterSteps {
 }
 
 /** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
-export function shimScript(realGit: string, guard: string[]): string {
+function shimScript(realGit: string, guard: string[]): string {
   const cases = Object.entries(TRIGGERS).map(([command, patterns]) =>
     patterns === 'always'
       ? `    ${command}) return 0 ;;`

@@ -58,8 +58,7 @@ export class Watch {
       this.state = { ...this.state, head: commit, branch }
       if (layout.workTree && (risk.edits || risk.incoming?.length || risk.cleaned?.length))
         await this.saveFiles(capture)
-      if (layout.workTree && risk.index)
-        this.staged = await readIndexChanges(this.git, commit, repository.zero)
+      if (layout.workTree && risk.index) this.staged = await readIndexChanges(this.git, commit)
       this.gitFiles = await saveGitFiles(repository, capture, risk)
       this.leftOut = capture.leftOut
       // What `git add` replaces stays in the object store long enough to be anchored afterwards.
@@ -198,7 +197,7 @@ export class Watch {
   private async indexChanges(capture: Capture): Promise<{ entries: IndexChange[]; lines: LogLine[] }> {
     const { risk, repository, git } = this
     if (!risk.index || !this.layout.workTree) return { entries: [], lines: [] }
-    const current = await readIndexChanges(git, this.state.head, repository.zero)
+    const current = await readIndexChanges(git, this.state.head)
     const merged = (changes: IndexChange[]): Map<BytePath, IndexChange> =>
       new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]))
     const [before, after] = [merged(this.staged), merged(current)]

@@ -5,7 +5,7 @@ import type { Command } from './commands.js'
 import { OPTIONS, optionsFor, type NamedOption, type Options, type Side } from './table.js'
 import { Problem } from './values.js'
 
-export const MAX_INPUT_BYTES = 1024 * 1024
+const MAX_INPUT_BYTES = 1024 * 1024
 
 export interface Parsed {
   options: Options

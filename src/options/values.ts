@@ -6,7 +6,7 @@ import { grouped, plural, quoted, suggestion } from '../system/text.js'
 
 export class Problem extends Error {}
 
-export const MAX_LIST_ITEMS = 10_000
+const MAX_LIST_ITEMS = 10_000
 
 export function unquoted(text: string): string {
   const trimmed = text.trim()

@@ -61,9 +61,14 @@ function fileTable(files: FileSummary[], limit: number): string {
     ...lineCells([file]),
   ]
   return (
-    table(['Status', 'Path', 'Added:', 'Removed:'], files.slice(0, limit).map(row)) +
+    table(['Status', 'Path', 'Lines +:', 'Lines −:'], files.slice(0, limit).map(row)) +
     more(files.length, limit)
   )
+}
+
+/** Generated files come by the thousand, and must not push an edit off the list. */
+function addedLast(files: FileSummary[]): FileSummary[] {
+  return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'))
 }
 
 /** With many files, where they are says more than their names. */
@@ -104,7 +109,7 @@ function folderTable(files: FileSummary[]): string {
         ]
       : []
   return table(
-    ['Folder', 'Files', 'Added:', 'Removed:'],
+    ['Folder', 'Files', 'Lines +:', 'Lines −:'],
     [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(code(folder), members)), ...others],
   )
 }
@@ -154,7 +159,13 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
   return [
     `### ${code(backup.name)}: ${describeChanges(backup)}${occasion}`,
     ...(files.length > OPEN_ROWS
-      ? [folderTable(files), folded(`Show the files`, fileTable(files, limit))]
+      ? [
+          folderTable(files),
+          folded(
+            files.length > limit ? `Show ${grouped(limit)} of the files` : 'Show the files',
+            fileTable(addedLast(files), limit),
+          ),
+        ]
       : []),
     ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
     ...(commitCount > 0
@@ -191,14 +202,13 @@ function recovery(
     )
   const download = artifact ? `${artifact.name}.zip` : folder
   if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
-    const exported = shown.filter((backup) => backup.exported)
-    const commands = exported.map(
-      ({ id }) => `worktree-action restore ${word(download)}${backups.length > 1 ? ` --worktree ${id}` : ''}`,
-    )
-    parts.push(
-      `Download ${link ?? code(download)}, then in any clone:`,
-      shellBlock(commands.map((command, n) => `${command}  # ${word(exported[n]?.name ?? '')}`)),
-    )
+    const isUnique = (name: string): boolean => backups.filter((backup) => backup.name === name).length === 1
+    const choice = ({ id, name }: BackupSummary): string =>
+      backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : ''
+    const commands = shown
+      .filter((backup) => backup.exported)
+      .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`)
+    parts.push(`Download ${link ?? code(download)}, then in any clone:`, shellBlock(commands))
     if (throwaway) return parts
   } else {
     const fate = throwaway
@@ -209,11 +219,7 @@ function recovery(
     )
     if (throwaway) return parts
   }
-  return [
-    ...parts,
-    'On the runner:',
-    shellBlock(shown.map((backup) => `${restoreCommand(backup)}  # ${word(backup.name)}`)),
-  ]
+  return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))]
 }
 
 function render({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string {
@@ -262,26 +268,4 @@ export function renderSummary(summary: Summary, delivery: Delivery): string {
     const text = `${render(summary, delivery, limit)}\n`
     if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1) return text
   }
-}
-
-export interface RunResult {
-  name: string
-  /** Null for a script that never started. */
-  exitCode: number | null
-  seconds: number
-}
-
-export function describeResult({ exitCode }: RunResult): string {
-  return exitCode === 0 ? 'passed' : exitCode === null ? 'skipped' : `failed with exit code ${exitCode}`
-}
-
-export function renderResults(results: RunResult[]): string {
-  const passed = results.filter(({ exitCode }) => exitCode === 0).length
-  const icon = ({ exitCode }: RunResult): string => (exitCode === 0 ? '✅' : exitCode === null ? '⏭️' : '❌')
-  const rows = results.map((result) => [
-    code(result.name),
-    `${icon(result)} ${describeResult(result)}`,
-    result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
-  ])
-  return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`
 }

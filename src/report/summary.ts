@@ -2,16 +2,16 @@ import { readManifest } from '../backup/anchor.js'
 import type { Backup } from '../backup/back-up.js'
 import { netChanges, type ChangeStatus } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
-import { withoutSecretSubjects } from '../backup/withhold.js'
 import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
 import type { SecretPrint } from '../backup/secrets.js'
+import { withoutSecretSubjects } from '../backup/withhold.js'
 import { GITLINK } from '../git/objects.js'
 import { pathToText } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import type { Session } from '../worktree/session.js'
 
-export const SUMMARY_VERSION = 1
+const SUMMARY_VERSION = 1
 const FILES_PER_DIFF = 20_000
 
 /** What became of one worktree in this step. */

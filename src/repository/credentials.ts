@@ -26,7 +26,7 @@ export interface CredentialOptions {
   interactive: boolean
 }
 
-export function basicCredential(user: string, token: string): string {
+function basicCredential(user: string, token: string): string {
   return Buffer.from(`${user}:${token}`).toString('base64')
 }
 

@@ -10,7 +10,7 @@ import { deletedOnRemote } from './tracking.js'
 /* Keeps a store small. Other repositories are their owners' to collect. */
 
 const MAX_PACKS = 50
-const MAX_PACKS_AFTER_PRUNE = 4
+const MAX_PACKS_AFTER_PRUNE = 20
 /** A running job's `git add` or `git commit` writes objects before anything refers to them. */
 const GRACE_SECONDS = 3600
 
@@ -99,7 +99,7 @@ function countPacks(store: Repository): number {
 export function needsCollecting(store: Repository): boolean {
   return (
     countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
-    listFolder(path.join(store.commonDir, 'objects', '17')).length > 2
+    listFolder(path.join(store.commonDir, 'objects', '17')).length > 4
   )
 }
 

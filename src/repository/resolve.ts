@@ -3,6 +3,7 @@ import { isValidRefName, readRefs, resolveCommit, shortRefName } from '../git/re
 import { badInput, messageOf } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
 import { quoted, redact, shortId, suggestion } from '../system/text.js'
+import { byVersion } from '../system/version-order.js'
 import type { Source } from './locate.js'
 import { RemoteFailure, type RefListing, type Remote } from './remote.js'
 import { nameFor } from './worktree-names.js'
@@ -32,15 +33,6 @@ export interface Trigger {
 
 const PULL_REF = /^(refs\/)?(pull|merge-requests)\/[^/]+\/(head|merge)$/
 const REVISION = /^(-|@|HEAD)$|[~^]|@\{/
-
-/** Versions compare by number, and a pre-release comes before its release. */
-export function byVersion(a: string, b: string): number {
-  const key = (name: string): string =>
-    `${name}\x02`
-      .replace(/(?<=\d)-(?=rc|alpha|beta|pre|dev)/gi, '\x01')
-      .replace(/\d+/g, (digits) => digits.padStart(20, '0'))
-  return key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0
-}
 
 /** True for a spec that a list of branches and tags cannot answer. */
 export function needsEveryRef(spec: string): boolean {

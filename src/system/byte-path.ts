@@ -8,7 +8,7 @@ export type BytePath = string
 
 const ASCII = /^[\x00-\x7f]*$/
 
-export function bytesOf(path: BytePath): Buffer {
+function bytesOf(path: BytePath): Buffer {
   return Buffer.from(path, 'latin1')
 }
 

@@ -63,7 +63,7 @@ export function identify(pid = process.pid): ProcessIdentity {
 }
 
 /** True when this process sees the same process table as `other` did. */
-export function sharesProcesses(other: ProcessIdentity): boolean {
+function sharesProcesses(other: ProcessIdentity): boolean {
   const self = identify()
   return other.host === self.host && other.boot === self.boot && other.namespace === self.namespace
 }
@@ -86,7 +86,7 @@ export function processState(other: ProcessIdentity): 'alive' | 'dead' | 'unknow
 const ages = new Map<number, { asked: number; startedAt?: number }>()
 
 /** When a process started, in milliseconds, by the system's own tools. That is slow, so answers are kept a while. */
-export function startTimeOf(pid: number): number | undefined {
+function startTimeOf(pid: number): number | undefined {
   const known = ages.get(pid)
   if (known && Date.now() - known.asked < 10_000) return known.startedAt
   const [tool, ...args] =

@@ -6,10 +6,6 @@ export function registerSecret(secret: string): void {
   if (secret.length >= 4) secrets.add(secret)
 }
 
-export function knownSecrets(): string[] {
-  return [...secrets]
-}
-
 /** Removes registered secrets and the user part of http URLs. */
 export function redact(text: string): string {
   let result = text.replace(/(https?:\/\/)[^/@\s]+@/gi, '$1***@')

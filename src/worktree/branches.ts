@@ -8,7 +8,7 @@ import { digest, listFolder, readJson, readText, removeFile, writeAtomically } f
 import { quoted } from '../system/text.js'
 import { jobState, type Job } from './job.js'
 import { setHead } from './register.js'
-import { isBare, isMain, readWorktrees, type Worktree } from './registry.js'
+import { adminRoot, isMain, readWorktree, readWorktrees, type Worktree } from './registry.js'
 import { holderOf, noteBackup, tenure, type Session } from './session.js'
 
 export interface BranchPlan {
@@ -47,15 +47,17 @@ export function isLeftoverBranch(session: Session, repository: Repository, branc
   )
 }
 
+const RETURNS_TO = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START']
+
 async function holdersOf(repository: Repository, branch: string): Promise<Worktree[]> {
   const holders: Worktree[] = []
-  for (const worktree of readWorktrees(repository).filter((candidate) => !isBare(candidate))) {
+  for (const id of [...(repository.mainWorktree ? [''] : []), ...listFolder(adminRoot(repository))]) {
+    const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
+    const current = (await readHeadLink(repository.git, adminDir)).branch
     // During a rebase or bisect, HEAD is detached from a branch that it will return to.
-    const awaited = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START'].map((file) =>
-      readText(path.join(worktree.adminDir, file))?.trim(),
-    )
-    const held = [(await readHeadLink(repository.git, worktree.adminDir)).branch, ...awaited]
-    if (held.includes(branch) || held.includes(`refs/heads/${branch}`)) holders.push(worktree)
+    const held = current ? [current] : RETURNS_TO.map((file) => readText(path.join(adminDir, file))?.trim())
+    if (held.includes(branch) || held.includes(`refs/heads/${branch}`))
+      holders.push(...[readWorktree(repository, id) ?? []].flat())
   }
   return holders
 }

@@ -5,7 +5,7 @@ import { whyPrunable, type Cutoffs } from './reclaim.js'
 import { isBare, isMain, type Worktree } from './registry.js'
 import { tenure, type Session } from './session.js'
 
-export const DEFAULT_IDLE_SECONDS = 14 * 86_400
+const DEFAULT_IDLE_SECONDS = 14 * 86_400
 
 /** A worktree as the `worktrees` output shows it. */
 export interface WorktreeInfo {

@@ -2,6 +2,7 @@ import path from 'node:path'
 import { OPERATION_STATE } from '../backup/commits.js'
 import type { Status } from '../backup/status.js'
 import { GitError, type Git } from '../git/git.js'
+import { emptyTree } from '../git/raw-diff.js'
 import { nulSeparated, type BytePath } from '../system/byte-path.js'
 import { makeFoldersWritable } from '../system/delete-tree.js'
 import { listFolder, removeFolder } from '../system/files.js'
@@ -26,7 +27,7 @@ async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
 
 /** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
 export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
-  const tree = commit ?? (await git.text(['hash-object', '-t', 'tree', '--stdin']))
+  const tree = commit ?? (await emptyTree(git))
   const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
   await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
 }

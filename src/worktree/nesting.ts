@@ -30,7 +30,10 @@ export function announceInside(folder: string, commonDir: string): void {
 /** The folders of other worktrees that lie inside this one. */
 export function worktreesInside(worktree: Worktree, all = readWorktrees(worktree.repository)): string[] {
   const siblings = all.filter(
-    (other) => other.path && isInside(other.path, worktree.path) && presenceOf(other) === 'present',
+    (other) =>
+      other.path[worktree.path.length] === path.sep &&
+      isInside(other.path, worktree.path) &&
+      presenceOf(other) === 'present',
   )
   const guests = readLines(path.join(worktree.adminDir, GUESTS)).filter(
     (folder) => isInside(folder, worktree.path) && fs.existsSync(readGitFile(folder) ?? ''),

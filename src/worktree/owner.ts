@@ -6,7 +6,7 @@ import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/proce
 import { jobState, type Job } from './job.js'
 
 export const OWNER_VERSION = 1
-export const OWNER_FILE = 'worktree-action.json'
+const OWNER_FILE = 'worktree-action.json'
 
 export const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'] as const
 export type CleanupMode = (typeof CLEANUP_MODES)[number]

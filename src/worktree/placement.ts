@@ -7,7 +7,7 @@ import { listFolder, lstat } from '../system/files.js'
 import { isInside, pathKey, samePath } from '../system/paths.js'
 import { quoted } from '../system/text.js'
 import { liveJobAround } from './nesting.js'
-import { readOwner, tenureOf } from './owner.js'
+import { isInView, readOwner, tenureOf, type Owner } from './owner.js'
 import { isOurId } from './register.js'
 import {
   adminRoot,
@@ -141,4 +141,25 @@ export function inspect(
     ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
     : 'holds files that are not a worktree of this repository'
   throw refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`)
+}
+
+/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
+export function checkStaleEntries(session: Session, place: Place, registered: Worktree[]): Worktree[] {
+  const isDroppable = (entry: Worktree): boolean => {
+    const state = tenure(session, entry)
+    return (
+      presenceOf(entry) === 'missing' &&
+      state !== 'live' &&
+      (state !== 'kept' || isInView(entry.owner as Owner, entry.path))
+    )
+  }
+  const stale = registered.filter(isDroppable)
+  const locked = stale.find(hasLastingLock)
+  if (locked && place.force !== 'locked') {
+    throw refuse(
+      place,
+      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`,
+    )
+  }
+  return stale
 }

@@ -1,16 +1,12 @@
-import { execFile } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
-import { promisify } from 'node:util'
 import type { BackupResult } from '../backup/back-up.js'
 import type { Repository } from '../repository/repository.js'
-import { toBytePath, type BytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
-import { deleteTree, makeFoldersWritable } from '../system/delete-tree.js'
+import { deleteTree } from '../system/delete-tree.js'
 import { messageOf } from '../system/errors.js'
 import {
   digest,
-  isWindows,
   listFolder,
   lstat,
   makeFolder,
@@ -20,10 +16,9 @@ import {
   removeFile,
   rename,
 } from '../system/files.js'
-import { findProgram, nearestExisting } from '../system/paths.js'
-import { Folder } from '../system/walk.js'
+import { nearestExisting } from '../system/paths.js'
 import type { Worktree } from './registry.js'
-import { readGitlinks } from './submodule-list.js'
+import { scrub } from './scrub.js'
 
 /*
  * A parked worktree is its files, the index as we wrote it, and a stamp from that instant. Nothing
@@ -31,7 +26,7 @@ import { readGitlinks } from './submodule-list.js'
  * job can turn back; it is deleted, and git writes it again.
  */
 
-export const POOL_SIZE = 8
+const POOL_SIZE = 8
 const POOL_VERSION = 1
 const PRISTINE_INDEX = 'worktree-action.index'
 const STAMP = 'worktree-action.stamp'
@@ -85,55 +80,11 @@ export function isRecyclable({ adminDir }: Worktree): boolean {
   return (lstat(path.join(adminDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0
 }
 
-async function touchedSince(tree: string, stamp: string): Promise<BytePath[]> {
-  const find = isWindows ? undefined : findProgram('find')
-  if (find) {
-    const args = ['.', '-mindepth', '1', '-cnewer', stamp, '-print0']
-    const found = await promisify(execFile)(find, args, {
-      cwd: tree,
-      encoding: 'latin1',
-      maxBuffer: 64 * 1024 ** 2,
-    }).catch(() => undefined)
-    if (found)
-      return found.stdout
-        .split('\0')
-        .filter(Boolean)
-        .map((entry) => entry.slice('./'.length))
-  }
-  cancellation.throwIfAborted()
-  makeFoldersWritable(tree)
-  const since = fs.statSync(stamp).mtimeMs
-  const touched: BytePath[] = []
-  new Folder(tree).walk('', (file, stats) => void (stats.ctimeMs > since && touched.push(file)))
-  return touched
-}
-
-/** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
-async function scrub(repository: Repository, entry: string): Promise<void> {
-  const tree = path.join(entry, 'tree')
-  const folderMode = fs.statSync(entry).mode & 0o7777
-  fs.chmodSync(tree, folderMode)
-  removeFile(path.join(tree, '.git'))
-  const touched = await touchedSince(tree, path.join(entry, STAMP))
-  const folder = new Folder(tree)
-  for (const file of touched.sort()) {
-    const stats = folder.stat(file)
-    if (stats?.isDirectory() && stats.uid !== fs.statSync(entry).uid)
-      throw new Error('it holds a folder of another user')
-    if (stats?.isDirectory() && !/(^|\/)\.git$/i.test(file)) {
-      if ((stats.mode & 0o7777) !== folderMode) fs.chmodSync(folder.at(file), folderMode)
-    } else if (stats) fs.rmSync(folder.at(file), { recursive: true, force: true })
-  }
-  if (touched.length === 0) return
-  const git = repository.git
-    .at(repository.commonDir, tree)
-    .with({ env: { GIT_INDEX_FILE: path.join(entry, PRISTINE_INDEX) } })
-  await git.run(['clean', '-ffdxq'])
-  // It does not look into the folders of submodules. The checkout makes them again, empty.
-  const cleaned = new Folder(tree)
-  for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
-    if (cleaned.stat(file)) fs.rmSync(cleaned.at(file), { recursive: true })
-  }
+function scrubEntry(repository: Repository, entry: string): Promise<void> {
+  return scrub(repository, path.join(entry, 'tree'), {
+    index: path.join(entry, PRISTINE_INDEX),
+    stamp: path.join(entry, STAMP),
+  })
 }
 
 function entriesOf(repository: Repository): string[] {
@@ -183,7 +134,7 @@ export async function park(
     if (!moveFiles(path.join(entry, 'tree'))) return false
     for (const name of [STAMP, PRISTINE_INDEX]) rename(path.join(adminDir, name), path.join(entry, name))
     // Claiming scrubs in any case. Doing it now keeps a job's output and secrets out of the pool.
-    if (saved.backup || saved.leftOut.length > 0 || !saved.status) await scrub(repository, entry)
+    if (saved.backup || saved.leftOut.length > 0 || !saved.status) await scrubEntry(repository, entry)
     rename(
       entry,
       path.join(makeFolder(poolOf(repository)), `${Date.now()}-${digest(worktree.name, 8)}-${randomId()}`),
@@ -240,7 +191,7 @@ export async function claim(
       fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
     const [fitting, scrubbed] = await Promise.allSettled([
       fits(repository, entry, commit),
-      scrub(repository, entry),
+      scrubEntry(repository, entry),
     ])
     if (fitting.status === 'fulfilled' && fitting.value && scrubbed.status === 'fulfilled') {
       return { tree: path.join(entry, 'tree'), index: path.join(entry, PRISTINE_INDEX), dispose }

@@ -16,22 +16,22 @@ import { samePath } from '../system/paths.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from './branches.js'
 import { fill, type FillOptions } from './fill.js'
 import { announceInside } from './nesting.js'
-import { isInView, OWNER_VERSION, siteOf, writeOwner, type CleanupMode, type Owner } from './owner.js'
-import { checkReusable, inspect, isVacant, refuse, type Occupant, type Place } from './placement.js'
-import { claim, markPristine, type Recycled } from './pool.js'
-import { gitFileText, newWorktreeId, register, setLock, setHead } from './register.js'
+import { OWNER_VERSION, siteOf, writeOwner, type CleanupMode, type Owner } from './owner.js'
 import {
-  describeLock,
-  hasLastingLock,
-  isMain,
-  presenceOf,
-  readWorktree,
-  withWorktree,
-  type Worktree,
-} from './registry.js'
+  checkReusable,
+  checkStaleEntries,
+  inspect,
+  isVacant,
+  refuse,
+  type Occupant,
+  type Place,
+} from './placement.js'
+import { claim, markPristine, type Recycled } from './pool.js'
+import { gitFileText, newWorktreeId, register, setHead, setLock } from './register.js'
+import { isMain, presenceOf, readWorktree, withWorktree, type Worktree } from './registry.js'
 import { moveEntries, removeWorktree } from './remove.js'
 import { switchInPlace } from './reuse.js'
-import { tenure, type Session } from './session.js'
+import { type Session } from './session.js'
 
 /** One worktree that a step asks for. */
 export interface Order extends Place {
@@ -59,27 +59,6 @@ export interface Provided {
 }
 
 const MAX_ROUNDS = 8
-
-/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
-export function checkStaleEntries(session: Session, place: Place, registered: Worktree[]): Worktree[] {
-  const isDroppable = (entry: Worktree): boolean => {
-    const state = tenure(session, entry)
-    return (
-      presenceOf(entry) === 'missing' &&
-      state !== 'live' &&
-      (state !== 'kept' || isInView(entry.owner as Owner, entry.path))
-    )
-  }
-  const stale = registered.filter(isDroppable)
-  const locked = stale.find(hasLastingLock)
-  if (locked && place.force !== 'locked') {
-    throw refuse(
-      place,
-      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`,
-    )
-  }
-  return stale
-}
 
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
 export class Provider {

@@ -3,6 +3,7 @@ import path from 'node:path'
 import { archiveLogs } from '../backup/logs.js'
 import { REFTABLE_HEAD, type Head } from '../git/layout.js'
 import type { Repository } from '../repository/repository.js'
+import { deleteTree } from '../system/delete-tree.js'
 import {
   lstat,
   makeFolder,
@@ -12,7 +13,6 @@ import {
   rename,
   writeAtomically,
 } from '../system/files.js'
-import { deleteTree } from '../system/delete-tree.js'
 import { withSlashes } from '../system/paths.js'
 import { writeOwner, type Owner } from './owner.js'
 import { adminRoot, readWorktree, type Worktree } from './registry.js'

@@ -11,7 +11,7 @@ export interface Sparse {
 }
 
 /** The patterns that `git sparse-checkout set` writes for these folders. */
-export function conePatterns(folders: string[]): string[] {
+function conePatterns(folders: string[]): string[] {
   const wanted = new Set(
     folders.map((folder) => path.posix.normalize(`/${folder}/`).slice(1, -1)).filter(Boolean),
   )

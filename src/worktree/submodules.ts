@@ -16,13 +16,14 @@ import { toBytePath } from '../system/byte-path.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { deleteTree } from '../system/delete-tree.js'
 import { Failure } from '../system/errors.js'
-import { listFolder, lstat, makeFolder, removeFolder, rename } from '../system/files.js'
+import { listFolder, lstat, makeFolder, removeFolder } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
 import { checkOut, clearIndexFlags, dropUntracked } from './files.js'
 import { gitFileText } from './register.js'
-import { isMain, readWorktrees, type Worktree } from './registry.js'
+import { isMain, type Worktree } from './registry.js'
 import { enableWorktreeConfig } from './sparse.js'
+import { moduleCaches } from './submodule-caches.js'
 import { listSubmodules, readGitlinks, type Submodule } from './submodule-list.js'
 
 /*
@@ -48,33 +49,6 @@ interface Checkout {
 }
 
 const DEFAULT_BRANCH = 'worktreeaction.defaultbranch'
-
-function moduleCaches(repository: Repository): string {
-  return path.join(repository.stateDir, 'modules')
-}
-
-/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
-export async function dropUnusedCaches(repository: Repository, before: number): Promise<number> {
-  const folder = moduleCaches(repository)
-  if (listFolder(folder).length === 0) return 0
-  const trash = await repository.lock('bookkeeping', () => {
-    const worktrees = readWorktrees(repository)
-    // A worktree that is being filled has not yet recorded its caches.
-    if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling)) return []
-    const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []))
-    const isIdle = (name: string): boolean =>
-      (lstat(path.join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before
-    return listFolder(folder)
-      .filter((name) => !used.has(name) && isIdle(name))
-      .map((name) => {
-        const target = repository.scratchPath()
-        rename(path.join(folder, name), target)
-        return target
-      })
-  })
-  for (const target of trash) await deleteTree(target)
-  return trash.length
-}
 
 /** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
 export async function dropSubmodules(
