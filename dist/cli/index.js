@@ -17684,8 +17684,9 @@ async function backUp(repository, subject, reason, context, incoming) {
         if (isEmpty)
             return result;
         const marker = external_node_path_default().join(gitDir, 'worktree-action.last-backup');
+        // Without the branch, which a kept worktree loses after its backup.
         const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
-        for (const piece of jsonChunks({ ...state, commits }))
+        for (const piece of jsonChunks({ ...state, branch: undefined, commits }))
             hash.update(piece);
         const fingerprint = hash.digest('hex');
         const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ');
@@ -19053,6 +19054,7 @@ function render({ worktrees, backups }, delivery, limit) {
     const headline = [
         worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup'),
         changed > 0 && `${text_grouped(changed)} with changes backed up`,
+        worktrees.length > 0 && backups.length > changed && text_plural(backups.length - changed, 'earlier backup'),
         worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
         failed > 0 && `${text_grouped(failed)} not cleaned up`,
     ];

@@ -107,8 +107,9 @@ export async function backUp(
     if (isEmpty) return result
 
     const marker = path.join(gitDir, 'worktree-action.last-backup')
+    // Without the branch, which a kept worktree loses after its backup.
     const hash = createHash('sha256')
-    for (const piece of jsonChunks({ ...state, commits })) hash.update(piece)
+    for (const piece of jsonChunks({ ...state, branch: undefined, commits })) hash.update(piece)
     const fingerprint = hash.digest('hex')
     const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ')
     const earlier =

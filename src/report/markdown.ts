@@ -229,6 +229,7 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
   const headline = [
     worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup'),
     changed > 0 && `${grouped(changed)} with changes backed up`,
+    worktrees.length > 0 && backups.length > changed && plural(backups.length - changed, 'earlier backup'),
     worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
     failed > 0 && `${grouped(failed)} not cleaned up`,
   ]
