@@ -22122,12 +22122,17 @@ async function withCommits(view, batch, use) {
     });
     if (commits.length === 0)
         return undefined;
+    // Without a filter, newer git also lists a change in which the pathspecs match nothing.
+    const filter = view.options.some((option) => option.startsWith('--diff-filter'))
+        ? []
+        : ['--diff-filter=ADMRC'];
     const args = (more) => [
         'log',
         '--no-walk=unsorted',
         '--no-show-signature',
         '--format=Change-Id: %s%nDate: %ad',
         ...view.options,
+        ...filter,
         ...more,
         '--stdin',
         '--',

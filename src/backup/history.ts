@@ -92,12 +92,17 @@ async function withCommits<T>(
     )
   })
   if (commits.length === 0) return undefined
+  // Without a filter, newer git also lists a change in which the pathspecs match nothing.
+  const filter = view.options.some((option) => option.startsWith('--diff-filter'))
+    ? []
+    : ['--diff-filter=ADMRC']
   const args = (more: string[]): string[] => [
     'log',
     '--no-walk=unsorted',
     '--no-show-signature',
     '--format=Change-Id: %s%nDate: %ad',
     ...view.options,
+    ...filter,
     ...more,
     '--stdin',
     '--',
