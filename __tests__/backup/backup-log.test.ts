@@ -2,7 +2,7 @@ import { beforeEach, describe, expect, test } from '@jest/globals'
 import fc from 'fast-check'
 import fs from 'node:fs'
 import path from 'node:path'
-import { formatEntry, readLog } from '../../src/backup/log-format.js'
+import { formatEntry, readLog } from '../../src/backup/log/format.js'
 import { backupLog, backups, cli, git, localClone, read, succeeded, useWorld, w, write } from '../fixtures.js'
 
 useWorld()

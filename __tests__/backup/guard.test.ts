@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
-import { readLog } from '../../src/backup/log-format.js'
+import { readLog } from '../../src/backup/log/format.js'
 import {
   backupLog,
   backups,

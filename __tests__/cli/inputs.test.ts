@@ -4,8 +4,8 @@ import os from 'node:os'
 import path from 'node:path'
 import { parseOptions } from '../../src/options/parse.js'
 import { byVersion } from '../../src/system/version-order.js'
-import { resolveRelativeUrl, sameRepository } from '../../src/repository/url.js'
-import { isSafeName, nameFor } from '../../src/repository/worktree-names.js'
+import { resolveRelativeUrl, sameRepository } from '../../src/remote/url.js'
+import { isSafeName, nameFor } from '../../src/remote/worktree-names.js'
 import { step, useWorld, w } from '../fixtures.js'
 
 const parse = (inputs) => parseOptions('action', (name) => inputs[name])

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
-import { storePath } from '../../src/repository/store.js'
+import { storePath } from '../../src/store/store.js'
 import { backupLog, backups, cli, exists, git, localClone, read, useWorld, w, write } from '../fixtures.js'
 
 /* Version 1 of each stored format, written out by hand. Users hold such data: never edit these samples. */

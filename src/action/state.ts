@@ -1,7 +1,7 @@
 import * as core from '@actions/core'
 import type { StepScope } from '../commands/cleanup.js'
 import type { OptionKey, Options } from '../options/table.js'
-import type { Job } from '../worktree/job.js'
+import type { Job } from '../job/job.js'
 
 /** The options that the post step needs. None of them is a secret. */
 const SAVED = [

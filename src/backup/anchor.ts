@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import { inBatches } from '../system/concurrency.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Git } from '../git/git.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change } from './manifest.js'
 

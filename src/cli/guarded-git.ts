@@ -4,7 +4,7 @@ import { guard, type GuardContext } from '../guard/guard.js'
 import { SETTINGS_VARIABLE, type GuardSettings } from '../guard/install.js'
 import { parseOptions } from '../options/parse.js'
 import { randomId, readJson } from '../system/files.js'
-import { currentJob } from '../worktree/job.js'
+import { currentJob } from '../job/job.js'
 import { Terminal } from './terminal.js'
 
 /** The context for a command that has no flags of ours: default options, or those that `guard: true` left. */

@@ -1,5 +1,5 @@
 import { badInput } from '../system/errors.js'
-import { saveWorktree } from '../worktree/destroy.js'
+import { saveWorktree } from '../worktree/remove/destroy.js'
 import type { Context, Result } from './context.js'
 import { eachWorktree } from './each-worktree.js'
 import { selected } from './sources.js'

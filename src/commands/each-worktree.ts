@@ -1,4 +1,4 @@
-import type { Backup } from '../backup/back-up.js'
+import type { Backup } from '../backup/save/back-up.js'
 import { readHead } from '../git/layout.js'
 import type { WorktreeReport } from '../report/summary.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'

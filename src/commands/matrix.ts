@@ -1,9 +1,9 @@
-import type { Resolved } from '../repository/resolve.js'
+import type { Resolved } from '../remote/resolve.js'
 import { badInput } from '../system/errors.js'
 import { plural } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
 import type { Context, Result } from './context.js'
-import { MAX_REFS } from './create-plan.js'
+import { MAX_REFS } from './create/plan.js'
 import { openSource, resolveRefs, resolverFor } from './sources.js'
 
 const MAX_LEGS = 256

@@ -1,8 +1,8 @@
 import path from 'node:path'
-import { applyState } from '../backup/apply.js'
+import { applyState } from '../backup/restore/apply.js'
 import { combined } from '../backup/changes.js'
-import { ownHistory } from '../backup/commits.js'
-import { importBundle, requireContent, type ArtifactBackup } from '../backup/import.js'
+import { ownHistory } from '../backup/save/commits.js'
+import { importBundle, requireContent, type ArtifactBackup } from '../backup/artifact/import.js'
 import {
   countFiles,
   describeLeftOut,
@@ -13,25 +13,32 @@ import {
 import { Git } from '../git/git.js'
 import { existingCommits } from '../git/objects.js'
 import { resolveCommit } from '../git/refs.js'
-import { fetchRefs } from '../repository/fetch.js'
-import { requireLfs } from '../repository/lfs.js'
+import { fetchRefs } from '../store/fetch.js'
+import { requireLfs } from '../store/lfs.js'
 import type { Source } from '../repository/locate.js'
-import { RemoteFailure } from '../repository/remote.js'
-import type { Repository } from '../repository/repository.js'
-import { isSafeName, nameFor } from '../repository/worktree-names.js'
+import { RemoteFailure } from '../remote/remote.js'
+import type { Repository } from '../git/repository.js'
+import { isSafeName, nameFor } from '../remote/worktree-names.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
 import { isInside } from '../system/paths.js'
 import { plural } from '../system/text.js'
-import { checkBranch, type BranchPlan } from '../worktree/branches.js'
+import { checkBranch, type BranchPlan } from '../worktree/create/branches.js'
 import { describe } from '../worktree/describe.js'
-import { refuse } from '../worktree/placement.js'
-import type { Order, Provided } from '../worktree/provide.js'
+import { refuse } from '../worktree/create/placement.js'
+import type { Order, Provided } from '../worktree/create/provide.js'
 import { presenceOf, withWorktree } from '../worktree/registry.js'
-import { setSparseLines } from '../worktree/sparse.js'
+import { setSparseLines } from '../worktree/create/sparse.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
-import { prepareLaterSteps } from './later-steps.js'
-import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
+import { prepareLaterSteps } from '../job/later-steps.js'
+import {
+  checkSites,
+  fetchOptionsOf,
+  fillOptionsOf,
+  provideAll,
+  siteFor,
+  whileCreating,
+} from './create/provision.js'
 import { findRestorable } from './restore-source.js'
 import { refuseForks, resolveRefs, resolverFor } from './sources.js'
 

@@ -1,5 +1,5 @@
 import { passThrough, type Ending } from '../git/pass-through.js'
-import { Repository } from '../repository/repository.js'
+import { Repository } from '../git/repository.js'
 import { Failure, messageOf } from '../system/errors.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Ending } from '../git/pass-through.js'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, readText } from '../system/files.js'
 import { adminRoot } from '../worktree/registry.js'
 import { operands, type Invocation } from './invocation.js'

@@ -1,8 +1,8 @@
 import { unanchor, type Anchor } from '../backup/anchor.js'
-import { distinct, treeOf, type BackupContext } from '../backup/back-up.js'
-import { Capture } from '../backup/capture.js'
-import { findCommits } from '../backup/commits.js'
-import type { LogLine } from '../backup/logs.js'
+import { distinct, treeOf, type BackupContext } from '../backup/save/back-up.js'
+import { Capture } from '../backup/save/capture.js'
+import { findCommits } from '../backup/save/commits.js'
+import type { LogLine } from '../backup/log/logs.js'
 import {
   describeLeftOut,
   emptyState,
@@ -13,16 +13,16 @@ import {
   type LeftOut,
   type WorktreeState,
 } from '../backup/manifest.js'
-import { NestedSnapshots } from '../backup/nested.js'
-import { ObjectWriter } from '../backup/object-writer.js'
-import { record, worktreeIdOf, type LogLines } from '../backup/record.js'
-import { permittedEntries, Snapshot, type SnapshotOptions } from '../backup/snapshot.js'
-import { readIndexChanges } from '../backup/status.js'
+import { NestedSnapshots } from '../backup/save/nested.js'
+import { ObjectWriter } from '../backup/save/object-writer.js'
+import { record, worktreeIdOf, type LogLines } from '../backup/save/record.js'
+import { permittedEntries, Snapshot, type SnapshotOptions } from '../backup/save/snapshot.js'
+import { readIndexChanges } from '../backup/save/status.js'
 import type { Git } from '../git/git.js'
 import { readHead, type Layout } from '../git/layout.js'
 import { GITLINK } from '../git/objects.js'
 import { resolveCommit } from '../git/refs.js'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import { ancestorsOf, type BytePath } from '../system/byte-path.js'
 import { Folder } from '../system/walk.js'
 import { readWorktree } from '../worktree/registry.js'

@@ -1,6 +1,6 @@
 import { isValidBranchName, isValidRefName } from '../git/refs.js'
-import type { RefRequest } from '../repository/ref-list.js'
-import { isSafeName, MAX_NAME_LENGTH } from '../repository/worktree-names.js'
+import type { RefRequest } from '../remote/ref-list.js'
+import { isSafeName, MAX_NAME_LENGTH } from '../remote/worktree-names.js'
 import { quoted } from '../system/text.js'
 import { jsonArray, line, list, Problem, unquoted } from './values.js'
 

@@ -2,7 +2,7 @@ import { cQuote, toBytePath } from '../system/byte-path.js'
 import { withSlashes } from '../system/paths.js'
 import { printable } from '../system/text.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
-import { FOLDER_GONE } from '../worktree/reclaim.js'
+import { FOLDER_GONE } from '../worktree/remove/reclaim.js'
 
 /** Terminal columns: combining marks take none, and East Asian characters and emoji two. */
 function width(text: string): number {

@@ -1,7 +1,7 @@
 import { LEFT_OUT_REASONS } from '../backup/manifest.js'
 import { shellQuote } from '../system/paths.js'
 import { grouped, plural } from '../system/text.js'
-import { isIncidental } from '../worktree/destroy.js'
+import { isIncidental } from '../worktree/remove/destroy.js'
 import { code, folded, shellBlock, table } from './markup.js'
 import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
 

@@ -8,11 +8,11 @@ import type { ConfigEntry } from '../git/program.js'
 import { badInput, UsageError } from '../system/errors.js'
 import type { LockRequest } from '../system/lock.js'
 import { quoted } from '../system/text.js'
-import type { Credentials } from './credentials.js'
-import { Remote } from './remote.js'
-import { Repository } from './repository.js'
-import { createStore, hasOwnOrigin, storePath } from './store.js'
-import { parseAddress, sameRepository, withoutCredentials } from './url.js'
+import type { Credentials } from '../remote/credentials.js'
+import { Remote } from '../remote/remote.js'
+import { Repository } from '../git/repository.js'
+import { createStore, hasOwnOrigin, storePath } from '../store/store.js'
+import { parseAddress, sameRepository, withoutCredentials } from '../remote/url.js'
 
 export interface LocateOptions {
   workspace: string

@@ -1,8 +1,8 @@
 import { badInput } from '../system/errors.js'
 import { quoted } from '../system/text.js'
-import { fetchRefs } from './fetch.js'
-import type { Repository } from './repository.js'
-import type { Resolved } from './resolve.js'
+import { fetchRefs } from '../store/fetch.js'
+import type { Repository } from '../git/repository.js'
+import type { Resolved } from '../remote/resolve.js'
 
 const DEPTHS = [16, 64, 256, 1024, 4096, Infinity]
 

@@ -1,7 +1,7 @@
 import { readHeadLink, type Head } from '../git/layout.js'
 import { readRefs } from '../git/refs.js'
 import type { Tenure } from './owner.js'
-import { whyPrunable, type Cutoffs } from './reclaim.js'
+import { whyPrunable, type Cutoffs } from './remove/reclaim.js'
 import { isBare, isMain, type Worktree } from './registry.js'
 import { tenure, type Session } from './session.js'
 

@@ -1,6 +1,6 @@
 import { readRefs } from '../git/refs.js'
-import type { Repository } from '../repository/repository.js'
-import { dropBranch } from './branches.js'
+import type { Repository } from '../git/repository.js'
+import { dropBranch } from './create/branches.js'
 import type { Worktree } from './registry.js'
 import { tenure, type Session } from './session.js'
 

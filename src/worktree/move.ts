@@ -8,7 +8,7 @@ import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
 import { gitFileText } from './register.js'
 import { withWorktree, type Worktree } from './registry.js'
-import { relinkSubmodules } from './submodule-list.js'
+import { relinkSubmodules } from './submodules/list.js'
 
 /** Holds the destination while a move is under way. */
 const MOVING = 'worktree-action.moving'

@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { PolicyOptions } from '../backup/policy.js'
 import { folderIdentity, readJson, writeAtomically } from '../system/files.js'
 import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/processes.js'
-import { jobState, type Job } from './job.js'
+import { jobState, type Job } from '../job/job.js'
 
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { archiveLogs } from '../backup/logs.js'
+import { archiveLogs } from '../backup/log/logs.js'
 import { REFTABLE_HEAD, type Head } from '../git/layout.js'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import { deleteTree } from '../system/delete-tree.js'
 import {
   lstat,

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { readGitFile } from '../git/layout.js'
-import type { Repository } from '../repository/repository.js'
+import type { Repository } from '../git/repository.js'
 import { hasCode } from '../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../system/files.js'
 import { realPath, samePath } from '../system/paths.js'

@@ -1,6 +1,6 @@
-import type { Backup, BackupContext } from '../backup/back-up.js'
+import type { Backup, BackupContext } from '../backup/save/back-up.js'
 import type { Log } from '../system/log.js'
-import type { Job } from './job.js'
+import type { Job } from '../job/job.js'
 import { tenureOf, type Tenure } from './owner.js'
 import type { Worktree } from './registry.js'
 

@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { firstShown, showDiff, showLog, type View } from '../../backup/history.js'
-import type { LogEntry } from '../../backup/log-format.js'
+import { firstShown, showDiff, showLog, type View } from '../../backup/log/show.js'
+import type { LogEntry } from '../../backup/log/format.js'
 import { isZero } from '../../git/objects.js'
 import { pathFromText, toBytePath } from '../../system/byte-path.js'
 import { Failure, UsageError } from '../../system/errors.js'

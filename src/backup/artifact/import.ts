@@ -1,0 +1,130 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { buffer } from 'node:stream/consumers'
+import { pipeline } from 'node:stream/promises'
+import { describeObjects } from '../../git/objects.js'
+import type { Repository } from '../../git/repository.js'
+import { badInput, Failure, messageOf } from '../../system/errors.js'
+import { listFolder, lstat, makeFolder } from '../../system/files.js'
+import { formatSize, plural, quoted } from '../../system/text.js'
+import { ARTIFACT_FILES } from './export.js'
+import { parseManifest } from '../manifest-json.js'
+import { blobsOf, type Manifest } from '../manifest.js'
+
+const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
+const MAX_ARTIFACT_ENTRIES = 20_000
+const MAX_MANIFEST_BYTES = 256 * 1024 ** 2
+const MAX_BUNDLE_HEADER = 1024 ** 2
+
+/** One backup of a downloaded artifact. Its manifest has been checked; its bundles have not. */
+export interface ArtifactBackup {
+  folder: string
+  manifest: Manifest
+}
+
+const WANTED_ENTRY = new RegExp(
+  String.raw`^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits].join('|')})$`,
+)
+
+/** Unpacks the files that a restore reads, as plain files. yauzl refuses names that lead outside. */
+async function unzip(zip: string, target: string): Promise<void> {
+  const { default: yauzl } = await import(/* webpackMode: "eager" */ 'yauzl')
+  let total = 0
+  await new Promise<void>((resolve, reject) => {
+    yauzl.open(zip, { lazyEntries: true, strictFileNames: true }, (error, archive) => {
+      if (error) return reject(error)
+      if (archive.entryCount > MAX_ARTIFACT_ENTRIES)
+        return reject(new Error(`it holds more than ${plural(MAX_ARTIFACT_ENTRIES, 'file')}`))
+      archive
+        .on('error', reject)
+        .on('end', resolve)
+        .on('entry', (entry: import('yauzl').Entry) => {
+          if (!WANTED_ENTRY.test(entry.fileName)) return archive.readEntry()
+          total += entry.uncompressedSize
+          if (total > MAX_ARTIFACT_BYTES)
+            return reject(new Error(`it unpacks to more than ${formatSize(MAX_ARTIFACT_BYTES)}`))
+          archive.openReadStream(entry, (failure, content) => {
+            if (failure) return reject(failure)
+            const file = path.join(target, entry.fileName)
+            const extract = async (): Promise<void> => {
+              makeFolder(path.dirname(file))
+              await pipeline(content, fs.createWriteStream(file, { flags: 'wx' }))
+            }
+            extract().then(() => archive.readEntry(), reject)
+          })
+        })
+      archive.readEntry()
+    })
+  })
+}
+
+function findBackups(folder: string, depth: number): ArtifactBackup[] {
+  const file = path.join(folder, ARTIFACT_FILES.manifest)
+  const stats = lstat(file)
+  if (stats?.isFile() && lstat(path.join(folder, ARTIFACT_FILES.blobs))?.isFile()) {
+    if (stats.size > MAX_MANIFEST_BYTES)
+      throw badInput(
+        'from',
+        `${file} is larger than ${formatSize(MAX_MANIFEST_BYTES)}, the limit for a manifest.`,
+      )
+    return [{ folder, manifest: parseManifest(fs.readFileSync(file, 'utf8')) }]
+  }
+  const subfolders = depth > 0 ? listFolder(folder).map((name) => path.join(folder, name)) : []
+  return subfolders
+    .filter((entry) => lstat(entry)?.isDirectory())
+    .flatMap((entry) => findBackups(entry, depth - 1))
+}
+
+/** Reads a downloaded artifact, as a folder or a zip. Nothing in it is trusted. */
+export async function readArtifact(from: string, scratch: () => string): Promise<ArtifactBackup[]> {
+  let folder = from
+  if (fs.statSync(from).isFile()) {
+    folder = scratch()
+    await unzip(from, folder).catch((error: unknown) => {
+      throw badInput(
+        'from',
+        `${quoted(from)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`,
+      )
+    })
+  }
+  const backups = findBackups(folder, 3)
+  if (backups.length > 0) return backups
+  throw badInput(
+    'from',
+    `${quoted(from)} holds no backup content. Only an artifact made with 'artifact: full' can be restored.`,
+  )
+}
+
+/** Brings a bundle's objects into the repository. It creates no ref. */
+export async function importBundle(
+  repository: Repository,
+  backup: ArtifactBackup,
+  which: 'blobs' | 'commits',
+): Promise<void> {
+  const file = path.join(backup.folder, ARTIFACT_FILES[which])
+  if (!lstat(file)?.isFile())
+    throw new Failure(`The artifact lacks ${ARTIFACT_FILES[which]}. Download it again.`)
+  // The header's refs are not wanted, and `git bundle unbundle` would not check the objects.
+  const header = await buffer(fs.createReadStream(file, { end: MAX_BUNDLE_HEADER }))
+  const child = repository.git.start(['index-pack', '--stdin', '--fsck-objects'])
+  child.stdout.resume()
+  const sent = pipeline(
+    fs.createReadStream(file, { start: header.indexOf('\n\nPACK') + 2 }),
+    child.stdin,
+  ).catch(() => undefined)
+  await Promise.all([child.done, sent]).catch((error: unknown) => {
+    throw new Failure(
+      `The artifact's ${ARTIFACT_FILES[which]} is damaged or unsafe, so nothing was restored. ${messageOf(error)}`,
+    )
+  })
+}
+
+export async function requireContent(repository: Repository, manifest: Manifest): Promise<void> {
+  const blobs = blobsOf(manifest)
+  const found = await describeObjects(repository.git, blobs)
+  const missing = [...blobs].filter((oid) => found.get(oid)?.type !== 'blob')
+  if (missing.length > 0)
+    throw new Failure(
+      `The backup lacks ${plural(missing.length, 'file')} that it lists, such as ${missing[0]}. Nothing was restored.`,
+    )
+}

@@ -1,0 +1,102 @@
+import { describeObjects, isZero } from '../../git/objects.js'
+import type { Repository } from '../../git/repository.js'
+import { listBackups, unanchor, type Anchor } from '../anchor.js'
+import { readLog, type LogEntry } from './format.js'
+import { allLogs, dropEmptyArchives, rewriteLog } from './logs.js'
+
+export interface ExpiryOptions {
+  /** Unix time. Backups made before it go; `Infinity` takes them all. */
+  before: number
+  maxTotalSize: number
+  /** Keys of running jobs, whose summaries still need their backups. */
+  liveJobs: Set<string>
+  dryRun: boolean
+}
+
+export interface Expired {
+  anchor: Anchor
+  why: 'age' | 'size'
+}
+
+/** Drops old backups, then the oldest of the rest until they fit, each with its log lines. */
+export async function expireBackups(repository: Repository, options: ExpiryOptions): Promise<Expired[]> {
+  const expire = async (): Promise<Expired[]> => {
+    const expired: Expired[] = []
+    const kept = new Set<number>()
+    let total = 0
+    for (const anchor of await listBackups(repository)) {
+      total += anchor.size
+      const why =
+        anchor.time < options.before
+          ? 'age'
+          : total > options.maxTotalSize && kept.size > 0
+            ? 'size'
+            : undefined
+      if (why && !options.liveJobs.has(anchor.job)) expired.push({ anchor, why })
+      else kept.add(anchor.changeId)
+    }
+    if (options.dryRun || expired.length === 0) return expired
+    const gone = new Set(expired.map(({ anchor }) => anchor.changeId))
+    const stays = ({ changeId }: LogEntry): boolean => !gone.has(changeId)
+    for (const file of allLogs(repository)) {
+      // A worktree that is being removed takes its logs elsewhere, but only under this lock.
+      await rewriteLog(repository, file, (batch) => batch.filter(stays))
+    }
+    await unanchor(repository, gone)
+    dropEmptyArchives(repository)
+    return expired
+  }
+  return options.dryRun ? expire() : repository.lock('backups', expire)
+}
+
+/** The entries whose content is still in the repository. */
+export async function withContent(repository: Repository, entries: LogEntry[]): Promise<LogEntry[]> {
+  const sameHash = entries.filter((entry) => entry.oldOid.length === repository.zero.length)
+  const objects = await describeObjects(
+    repository.git,
+    new Set(sameHash.flatMap(({ oldOid, newOid }) => [oldOid, newOid]).filter((oid) => !isZero(oid))),
+  )
+  const exists = (oid: string): boolean => isZero(oid) || objects.get(oid)?.type === 'blob'
+  return sameHash.filter(({ oldOid, newOid }) => exists(oldOid) && exists(newOid))
+}
+
+/**
+ * Drops the old and invalid lines of some logs, and each backup that no line refers to any more.
+ * `worktreeIds` names those whose old backups go even if they never had a line.
+ */
+export function pruneLogs(
+  repository: Repository,
+  files: string[],
+  worktreeIds: string[],
+  before: number,
+): Promise<{ lines: number; backups: number }> {
+  return repository.lock('backups', async () => {
+    const anchors = await listBackups(repository)
+    const anchored = new Set(anchors.map((anchor) => anchor.changeId))
+    const unused = new Set(
+      anchors
+        .filter((anchor) => anchor.time < before && worktreeIds.includes(anchor.worktreeId))
+        .map((anchor) => anchor.changeId),
+    )
+    const stillUsed = new Set<number>()
+    let lines = 0
+    for (const file of files) {
+      lines += await rewriteLog(repository, file, async (batch) => {
+        const survivors = await withContent(
+          repository,
+          batch.filter((entry) => entry.changeId >= before),
+        )
+        for (const { changeId } of batch) if (anchored.has(changeId)) unused.add(changeId)
+        for (const { changeId } of survivors) if (anchored.has(changeId)) stillUsed.add(changeId)
+        return survivors
+      })
+    }
+    for (const changeId of stillUsed) unused.delete(changeId)
+    for (const file of unused.size > 0 ? allLogs(repository).filter((other) => !files.includes(other)) : []) {
+      for (const { changeId } of readLog(file)) unused.delete(changeId)
+    }
+    await unanchor(repository, unused)
+    dropEmptyArchives(repository)
+    return { lines, backups: unused.size }
+  })
+}

@@ -1,0 +1,74 @@
+import path from 'node:path'
+import { linesOf, type Git } from '../../git/git.js'
+import { commonDirOf } from '../../git/layout.js'
+import { isBlob } from '../../git/objects.js'
+import { readRefs } from '../../git/refs.js'
+import { readLines } from '../../system/files.js'
+import { findCommits, operationCommits, ownHistory, privateTips } from './commits.js'
+import type { Commits, WorktreeState } from '../manifest.js'
+
+/* What of a nested repository's history goes into its pack. */
+
+/** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
+export async function findNestedCommits(
+  git: Git,
+  gitDir: string,
+  head: string | undefined,
+  isSubmodule: boolean,
+): Promise<Commits> {
+  const refs = await readRefs(git, ['refs/heads/', 'refs/stash', 'refs/notes/'])
+  const tagged = isSubmodule ? [] : await git.lines(['rev-list', '--no-walk', '--tags'])
+  const stashes = refs.has('refs/stash')
+    ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
+    : []
+  const tips = [
+    ...(head ? [head] : []),
+    ...refs.values(),
+    ...tagged,
+    ...stashes,
+    ...operationCommits(gitDir),
+    ...(await privateTips(git, gitDir)),
+  ]
+  const cuts = readLines(path.join(commonDirOf(gitDir), 'shallow'))
+  return findCommits(git, tips, { commits: cuts, refs: ['--remotes', '--glob=refs/worktree-action/*'] })
+}
+
+export interface PackPlan {
+  /** The commits that its own were built on. They are saved without their history, as in a shallow clone. */
+  shallow: string[]
+  /** Commits, tags and staged blobs, each to be saved with all that it reaches. */
+  roots: string[]
+  refs: Record<string, string>
+}
+
+export async function planPack(
+  git: Git,
+  { head, index }: WorktreeState,
+  commits: Commits,
+): Promise<PackPlan> {
+  const own = new Set(await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }))
+  const shallow = [...new Set([...commits.boundary, ...(head && !own.has(head) ? [head] : [])])]
+  const refs: Record<string, string> = {}
+  const named = new Set([head])
+  for (const line of await git.lines([
+    'for-each-ref',
+    '--format=%(refname) %(objectname) %(*objectname) %(symref)',
+  ])) {
+    const [name = '', oid = '', peeled, target] = line.split(' ')
+    if (target || !(own.has(peeled || oid) || shallow.includes(peeled || oid))) continue
+    refs[name] = oid
+    named.add(peeled || oid)
+  }
+  for (const tip of commits.tips) if (!named.has(tip)) refs[`refs/restored/${tip}`] = tip
+  const staged = index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
+  return {
+    shallow,
+    refs,
+    roots: [...new Set([...commits.tips, ...shallow, ...Object.values(refs), ...staged])],
+  }
+}
+
+/** The plan as `git pack-objects --revs` reads it. */
+export function packInput({ shallow, roots }: PackPlan): string {
+  return linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...roots])
+}

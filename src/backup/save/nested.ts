@@ -1,0 +1,210 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { Config } from '../../git/config.js'
+import { GitError, linesOf, type Git } from '../../git/git.js'
+import { repositoryAt, type Layout } from '../../git/layout.js'
+import { zeroOid } from '../../git/objects.js'
+import type { Repository } from '../../git/repository.js'
+import { withoutCredentials } from '../../remote/url.js'
+import { fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
+import { listFolder, removeFile } from '../../system/files.js'
+import { isInside, withSlashes } from '../../system/paths.js'
+import { Folder } from '../../system/walk.js'
+import type { Capture } from './capture.js'
+import type { LeftOut, NestedRepository } from '../manifest.js'
+import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
+import { scanHistory, type Finding } from '../secrets.js'
+import { Snapshot, type Survey, type Tree } from './snapshot.js'
+
+/** Where a restore puts the repository of a submodule that was not checked out. */
+const UNUSED_MODULES = '.restored-modules'
+
+/** Submodule repositories below a git folder. */
+function moduleDirs(folder: string): string[] {
+  return listFolder(folder)
+    .map((name) => path.join(folder, name))
+    .flatMap((entry) => (fs.existsSync(path.join(entry, 'HEAD')) ? [entry] : moduleDirs(entry)))
+}
+
+/** `filesOnly` saves the working files as plain ones, and leaves the git folder out for that reason. */
+type Outcome = NestedRepository | { filesOnly: LeftOut['reason'] | undefined } | undefined
+
+/** Saves the submodules and untracked repositories within a worktree, each with what it alone holds. */
+export class NestedSnapshots {
+  /** Other worktrees that lie inside. They are not ours to save or destroy. */
+  readonly foreignWorktrees: string[] = []
+  private readonly visited = new Set<string>()
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly capture: Capture,
+    private readonly outermost: Tree,
+  ) {}
+
+  async save(outer: Tree, survey: Survey, options: { withUnusedModules: boolean }): Promise<void> {
+    for (const file of new Set(survey.repositories)) {
+      const workTree = path.join(outer.workTree ?? '', fromBytePath(file))
+      const layout = repositoryAt(workTree)
+      const name = `${outer.prefix}${file}/`
+      if (layout && this.isForeign(layout)) this.foreignWorktrees.push(workTree)
+      else if (this.capture.policy.byName(name, { tracked: true })) this.capture.leaveOut(name, 'excluded')
+      else if (layout) await this.saveOne(outer, survey, file, layout.gitDir, workTree)
+      else await this.saveAsPlainFiles(outer, survey, file, 'unreadable')
+    }
+    if (!options.withUnusedModules) return
+    // A submodule that is not checked out still has its commits in the git folder.
+    const modules = path.join(outer.gitDir, 'modules')
+    for (const gitDir of moduleDirs(modules).filter((candidate) => !this.visited.has(candidate))) {
+      await this.saveOne(
+        outer,
+        survey,
+        `${UNUSED_MODULES}/${toBytePath(withSlashes(path.relative(modules, gitDir)))}`,
+        gitDir,
+      )
+    }
+  }
+
+  private isForeign({ gitDir, commonDir }: Layout): boolean {
+    const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) =>
+      isInside(commonDir, top),
+    )
+    return gitDir !== commonDir && (commonDir === this.repository.commonDir || !diesWithUs)
+  }
+
+  private async saveOne(
+    outer: Tree,
+    survey: Survey,
+    file: BytePath,
+    gitDir: string,
+    workTree?: string,
+  ): Promise<void> {
+    this.visited.add(gitDir)
+    // A damaged repository must not cost the rest of the worktree its backup. It is moved aside, not deleted.
+    const outcome = await this.saveRepository(outer, survey, file, gitDir, workTree).catch(
+      (error: unknown): Outcome => {
+        if (!(error instanceof GitError) || !workTree) throw error
+        return { filesOnly: 'unreadable' }
+      },
+    )
+    if (outcome && 'filesOnly' in outcome) await this.saveAsPlainFiles(outer, survey, file, outcome.filesOnly)
+    else if (outcome) survey.state.nested.push(outcome)
+  }
+
+  private async saveAsPlainFiles(
+    outer: Tree,
+    { state }: Survey,
+    top: BytePath,
+    reason: LeftOut['reason'] | undefined,
+  ): Promise<void> {
+    const folder = new Folder(outer.workTree ?? '')
+    const known = new Set(state.files.map((change) => change.path))
+    const files: [BytePath, fs.Stats][] = []
+    if (reason && folder.stat(`${top}/.git`)?.isFile() !== true)
+      this.capture.leaveOut(`${outer.prefix}${top}/.git/`, reason)
+    if (!folder.isRealFolder(top)) return
+    folder.walk(top, (file, stats) => {
+      if (!/\/\.git$/i.test(file))
+        return stats.isDirectory() || void (known.has(file) || files.push([file, stats]))
+      if (stats.isDirectory() && file !== `${top}/.git`)
+        this.capture.leaveOut(`${outer.prefix}${file}/`, 'unreadable')
+      return false
+    })
+    for (const [file, stats] of files) {
+      const name = outer.prefix + file
+      const refusal = this.capture.policy.byName(name, { tracked: false })
+      const saved = refusal
+        ? this.capture.leaveOut(name, refusal)
+        : await this.capture.file(folder.at(file), stats, name)
+      if (saved) state.files.push({ path: file, ...saved, oldMode: 0, oldOid: outer.zero })
+    }
+  }
+
+  private async saveRepository(
+    outer: Tree,
+    around: Survey,
+    file: BytePath,
+    gitDir: string,
+    workTree?: string,
+  ): Promise<Outcome> {
+    const config = await Config.read(this.repository.git.at(gitDir, workTree ?? gitDir))
+    const tree: Tree = {
+      gitDir,
+      workTree,
+      config,
+      zero: zeroOid(config.hash),
+      prefix: `${outer.prefix}${file}/`,
+    }
+    const survey = await new Snapshot(this.repository, this.capture, tree).take()
+    await this.save(tree, survey, { withUnusedModules: true })
+    const { git, state } = survey
+    const isSubmodule = !workTree || around.status?.submodules.includes(file) === true
+    const commits = await findNestedCommits(git, gitDir, state.head, isSubmodule)
+    const hasOwnWork = commits.count + state.files.length + state.index.length + state.nested.length > 0
+    if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await this.recordedCommit(around, file))))
+      return undefined
+    // Packing a partial clone would download what it left out.
+    if (config.isPartial && commits.count === 0 && workTree) return { filesOnly: undefined }
+
+    const plan = await planPack(git, state, commits)
+    const finding = await this.scan(git, plan, tree.prefix)
+    if (finding === 'job-secret' && this.capture.policy.options.inCi) return { filesOnly: 'secret' }
+    const pack = await this.savePack(git, plan, tree.prefix, hasOwnWork)
+    if (!pack) return undefined
+    const remotes = Object.fromEntries(
+      config
+        .names('remote', 'url')
+        .map((name) => [name, withoutCredentials(config.get(`remote.${name}.url`) ?? '')]),
+    )
+    const { refs, shallow } = plan
+    return {
+      ...state,
+      path: file,
+      hash: config.hash,
+      pack,
+      refs,
+      remotes,
+      shallow,
+      commitCount: commits.count,
+      holdsSecret: finding !== undefined,
+    }
+  }
+
+  private recordedCommit({ git }: Survey, file: BytePath): Promise<string> {
+    return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] })
+  }
+
+  /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */
+  private async scan(git: Git, { shallow, roots }: PackPlan, prefix: BytePath): Promise<Finding | undefined> {
+    const { policy } = this.capture
+    const boundary = this.repository.scratchPath()
+    fs.writeFileSync(boundary, linesOf(shallow))
+    const isExcluded = (file: BytePath): boolean => policy.excludes(prefix + file)
+    return scanHistory(
+      git.with({ env: { GIT_SHALLOW_FILE: boundary } }),
+      linesOf(roots),
+      policy.options.secrets,
+      isExcluded,
+    ).finally(() => removeFile(boundary))
+  }
+
+  private async savePack(
+    git: Git,
+    plan: PackPlan,
+    name: BytePath,
+    hasOwnWork: boolean,
+  ): Promise<string | undefined> {
+    const file = this.repository.scratchPath()
+    try {
+      const args = ['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset', '--threads=1']
+      await git
+        .with({ env: { GIT_TERMINAL_PROMPT: '0' } })
+        .pipe(args, fs.createWriteStream(file), { input: packInput(plan) })
+      const { size } = fs.statSync(file)
+      if (!hasOwnWork && size > this.capture.policy.options.maxSize)
+        return this.capture.leaveOut(name, 'too-large')
+      return await this.capture.writer.addStream(size, fs.createReadStream(file), fromBytePath(name))
+    } finally {
+      removeFile(file)
+    }
+  }
+}

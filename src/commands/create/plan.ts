@@ -1,0 +1,158 @@
+import path from 'node:path'
+import { isValidBranchName, shortRefName } from '../../git/refs.js'
+import type { Options } from '../../options/table.js'
+import type { Source } from '../../repository/locate.js'
+import type { Resolved, Resolver } from '../../remote/resolve.js'
+import { nameFor } from '../../remote/worktree-names.js'
+import { badInput } from '../../system/errors.js'
+import { isGlob } from '../../system/glob.js'
+import { plural, quoted } from '../../system/text.js'
+import type { BranchPlan } from '../../worktree/create/branches.js'
+import type { Context } from '../context.js'
+import { refuseForks, resolveRefs } from '../sources.js'
+
+export const MAX_REFS = 1000
+
+/** One worktree to make. Without `resolved`, it is an orphan branch. */
+export interface Target {
+  name: string
+  resolved?: Resolved
+  branch?: BranchPlan
+}
+
+type NamedBranch = Pick<BranchPlan, 'name' | 'mode' | 'input'>
+
+/** The branch that `branch`, `reset-branch` or `orphan` asks for. */
+function namedBranch({
+  branch,
+  resetBranch,
+  orphan,
+  ref = [],
+  path: folder,
+}: Options): NamedBranch | undefined {
+  if (orphan && resetBranch) throw badInput('orphan', "it cannot go with 'reset-branch'. Use one of the two.")
+  const [input, given, mode] = orphan
+    ? (['orphan', orphan, 'orphan'] as const)
+    : (['reset-branch', resetBranch, 'reset'] as const)
+  if (!given) return branch ? { name: branch, mode: 'new', input: 'branch' } : undefined
+  if (given !== true && branch && branch !== given)
+    throw badInput(
+      input,
+      `it names ${quoted(given)} while 'branch' names ${quoted(branch)}. Name one branch.`,
+    )
+  const isNamed = given !== true || branch !== undefined
+  if (orphan && ref.length > (isNamed ? 0 : 1))
+    throw badInput('ref', "an orphan branch starts from nothing. Leave out 'ref' or 'orphan'.")
+  const name =
+    given !== true
+      ? given
+      : (branch ?? ref[0]?.spec ?? (orphan && folder ? path.basename(path.resolve(folder)) : ''))
+  if (!isValidBranchName(name))
+    throw badInput(input, "it needs the branch's name. Write that in place of true, or in 'branch'.")
+  return { name, mode, input }
+}
+
+/** Refuses inputs that contradict each other, before the network is used. */
+export function checkCreateOptions(options: Options): void {
+  const named = namedBranch(options)
+  if (options.detach && (named || options.track))
+    throw badInput('detach', `it cannot go with '${named?.input ?? 'track'}'. Leave out one of the two.`)
+  if (options.reason && !options.lock)
+    throw badInput('reason', "it is the reason for a lock. Add 'lock: true'.")
+  if (options.orphan && (options.track || options.mergeBase))
+    throw badInput('orphan', "an orphan branch has no history, so 'track' and 'merge-base' cannot apply.")
+  if (options.mergeBase && isGlob(options.mergeBase))
+    throw badInput('merge-base', 'it takes one ref, not a glob.')
+  if (options.guessRemote && !options.path && !options.ref)
+    throw badInput('guess-remote', "it guesses from the folder's name. Add 'path'.")
+  const outside =
+    options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder))
+  if (outside)
+    throw badInput(
+      'sparse-checkout',
+      `${quoted(outside)} is a pattern, not a folder. Set 'sparse-checkout-cone-mode: false'.`,
+    )
+}
+
+function upstreamFor(
+  { track }: Options,
+  source: Source,
+  name: string,
+  { fullRef, remote, ref }: Resolved,
+): BranchPlan['upstream'] {
+  const isBranch = fullRef?.startsWith('refs/heads/')
+  if (track && !isBranch)
+    throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`)
+  const byDefault = remote !== undefined && source.repository?.config.get('branch.autosetupmerge') !== 'false'
+  const isItself = !remote && fullRef === `refs/heads/${name}`
+  return fullRef && isBranch && !isItself && (track ?? byDefault)
+    ? { remote: remote?.name ?? '.', merge: fullRef }
+    : undefined
+}
+
+/** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
+async function fromFolderName(
+  context: Context,
+  source: Source,
+  resolver: Resolver,
+  name: string,
+): Promise<Resolved> {
+  if (!isValidBranchName(name))
+    throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`)
+  const guesses = context.options.guessRemote ?? source.repository?.config.isTrue('worktree.guessremote')
+  const found =
+    (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name))
+  refuseForks(context, found ? [found] : [])
+  return found ?? ((await resolveRefs(context, source, resolver, [], 1))[0] as Resolved)
+}
+
+/** Decides what each worktree will hold. It changes nothing. */
+export async function planTargets(context: Context, source: Source, resolver: Resolver): Promise<Target[]> {
+  const { options } = context
+  const force = options.force !== 'false'
+  const named = namedBranch(options)
+  if (named?.mode === 'orphan')
+    return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }]
+
+  const isAttached = !(options.detach ?? !(options.track || options.guessRemote))
+  const folder = options.path && context.resolve(options.path)
+  // In a workflow, no ref means the triggering one, as it does for actions/checkout.
+  const usesFolderName =
+    folder &&
+    !options.ref &&
+    !named &&
+    (options.guessRemote || (isAttached && context.host.side === 'cli' && folder !== context.host.workspace))
+  if (usesFolderName) {
+    const name = path.basename(folder)
+    const resolved = await fromFolderName(context, source, resolver, name)
+    const upstream =
+      resolved.fullRef === `refs/heads/${name}` ? upstreamFor(options, source, name, resolved) : undefined
+    return [
+      {
+        name: nameFor(name),
+        resolved,
+        branch: isAttached ? { name, mode: 'follow', input: 'path', upstream, force } : undefined,
+      },
+    ]
+  }
+
+  const refs = await resolveRefs(context, source, resolver, options.ref ?? [], MAX_REFS)
+  const single = named?.input ?? (folder && 'path')
+  if (single && refs.length > 1) {
+    throw badInput(
+      single,
+      `it is for one ref, and 'ref' names ${plural(refs.length, 'ref')}. ${named ? 'Use a step for each.' : "Use 'root' instead."}`,
+    )
+  }
+  return refs.map((resolved): Target => {
+    const own =
+      isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined
+    const plan =
+      named ??
+      (own && isValidBranchName(own) ? ({ name: own, mode: 'follow', input: 'ref' } as const) : undefined)
+    const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name
+    const upstream =
+      plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined
+    return { name, resolved, branch: plan && { ...plan, upstream, force } }
+  })
+}

@@ -1,0 +1,186 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { Config } from './config.js'
+import { Git } from './git.js'
+import type { Layout } from './layout.js'
+import { awaitLockFile, type LockFileScope } from './lock-files.js'
+import { zeroOid, type HashName } from './objects.js'
+import { Failure } from '../system/errors.js'
+import {
+  digest,
+  listFolder,
+  lstat,
+  makeFolder,
+  randomId,
+  readLines,
+  readText,
+  removeFile,
+} from '../system/files.js'
+import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
+import type { Log } from '../system/log.js'
+import { realPath } from '../system/paths.js'
+import { identify, processState } from '../system/processes.js'
+
+export const STORE_VERSION = 1
+const DAY_MS = 86_400_000
+
+/**
+ * Take them in this order: `create-*`, `worktree-*`, `fetch` or `lfs`, `bookkeeping`, `backups`.
+ * `bookkeeping` guards what git shares between worktrees (refs, config, the worktree list), for instants.
+ */
+export type LockName = 'fetch' | 'lfs' | 'bookkeeping' | 'backups' | `worktree-${string}` | `create-${string}`
+
+/** Names the process table that we see: one for a host, one for each container. */
+function placeKey(): string {
+  const { host, namespace } = identify()
+  return digest(`${host} ${namespace}`, 8)
+}
+
+export class Repository {
+  readonly commonDir: string
+  /** Our own files: locks, scratch folders, markers. */
+  readonly stateDir: string
+  /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
+  scratchHome: string
+  readonly git: Git
+  readonly lockFiles: LockFileScope
+  readonly log: Log
+
+  private constructor(
+    readonly layout: Layout,
+    readonly config: Config,
+    readonly locking: LockRequest,
+  ) {
+    this.commonDir = layout.commonDir
+    this.stateDir = this.scratchHome = path.join(this.commonDir, 'worktree-action')
+    this.log = locking.log
+    this.lockFiles = { ...locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() }
+    // `core.hooksPath` does not stop the hooks that newer git takes from config.
+    const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
+    this.git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(
+      this.commonDir,
+    )
+  }
+
+  static async open(layout: Layout, locking: LockRequest): Promise<Repository> {
+    const config = await Config.read(new Git().at(layout.commonDir))
+    if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
+      throw new Failure(
+        `The store ${layout.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`,
+      )
+    }
+    return new Repository(layout, config, locking)
+  }
+
+  /** A bare repository that we made. Only there do we drop refs and collect garbage. */
+  get isStore(): boolean {
+    return this.config.get('worktreeaction.store') !== undefined
+  }
+
+  get hash(): HashName {
+    return this.config.hash
+  }
+
+  get zero(): string {
+    return zeroOid(this.hash)
+  }
+
+  get usesReftable(): boolean {
+    return this.config.get('extensions.refstorage') === 'reftable'
+  }
+
+  get isPartial(): boolean {
+    return this.config.isPartial
+  }
+
+  /** Undefined for a bare repository. */
+  get mainWorktree(): string | undefined {
+    if (this.config.isTrue('core.bare')) return undefined
+    const configured = this.config.get('core.worktree')
+    if (configured) return realPath(path.resolve(this.commonDir, configured))
+    if (path.basename(this.commonDir) === '.git') return path.dirname(this.commonDir)
+    return this.layout.gitDir === this.commonDir ? this.layout.workTree : undefined
+  }
+
+  /** The commits whose parents are cut off. */
+  shallowCommits(): Set<string> {
+    return new Set(readLines(path.join(this.commonDir, 'shallow')))
+  }
+
+  lock<T>(
+    name: LockName,
+    work: () => T | Promise<T>,
+    timeoutSeconds = this.locking.timeoutSeconds,
+  ): Promise<T> {
+    return withLock(path.join(this.stateDir, 'locks', name), { ...this.locking, timeoutSeconds }, work)
+  }
+
+  /** The locks with this prefix that a live process holds now. */
+  heldLocks(prefix: 'worktree-' | 'create-' | 'fetch'): LockName[] {
+    const folder = path.join(this.stateDir, 'locks')
+    const isHeld = (name: string): boolean =>
+      !name.endsWith('.draft') && lockHolder(path.join(folder, name)) !== undefined
+    return listFolder(folder).filter((name): name is LockName => name.startsWith(prefix) && isHeld(name))
+  }
+
+  /** Sets shared config, if it differs. */
+  async configure(values: Record<string, string>): Promise<void> {
+    const lowerCased = (key: string): string => key.replace(/^[^.]+|[^.]+$/g, (part) => part.toLowerCase())
+    const pending = (): [string, string][] =>
+      Object.entries(values).filter(([key, value]) => this.config.get(lowerCased(key)) !== value)
+    if (pending().length === 0) return
+    await this.lock('bookkeeping', async () => {
+      for (const [key, value] of pending()) {
+        await this.git.run([
+          'config',
+          '--file',
+          path.join(this.commonDir, 'config'),
+          '--replace-all',
+          key,
+          value,
+        ])
+        this.config.remember(lowerCased(key), value)
+      }
+    })
+  }
+
+  /** An unused path on the repository's file system. What a killed process leaves there is swept later. */
+  scratchPath(): string {
+    return path.join(
+      makeFolder(path.join(this.scratchHome, 'tmp')),
+      `${placeKey()}-${process.pid}-${randomId()}`,
+    )
+  }
+
+  abandonedScratch(): string[] {
+    const inFolder = (name: string): string[] =>
+      listFolder(path.join(this.stateDir, name)).map((entry) => path.join(this.stateDir, name, entry))
+    const isOld = (file: string): boolean => Date.now() - (lstat(file)?.ctimeMs ?? Date.now()) > DAY_MS
+    const makerIsDead = (file: string): boolean => {
+      const [place, pid] = path.basename(file).split('-')
+      return (
+        place === placeKey() &&
+        processState({ ...identify(), pid: Number(pid), started: undefined }) === 'dead'
+      )
+    }
+    return [
+      ...inFolder('tmp').filter((file) => makerIsDead(file) || isOld(file)),
+      ...inFolder('locks').filter((file) => file.endsWith('.draft') && isOld(file)),
+    ]
+  }
+
+  /** Leaves word that jobs run here, for those in other containers who cannot see our processes. */
+  announcePresence(): void {
+    const places = makeFolder(path.join(this.stateDir, 'places'))
+    fs.writeFileSync(path.join(places, placeKey()), identify().boot ?? '')
+  }
+
+  private hasHiddenJobs(): boolean {
+    const places = path.join(this.stateDir, 'places')
+    return listFolder(places).some((place) => {
+      const file = path.join(places, place)
+      if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > DAY_MS) removeFile(file)
+      return place !== placeKey() && readText(file) === (identify().boot ?? '')
+    })
+  }
+}

@@ -1,0 +1,66 @@
+import { isOid } from '../git/objects.js'
+import type { Options } from '../options/table.js'
+import { httpOrigin, repositoryUrl, withoutCredentials } from '../remote/url.js'
+import type { Host } from '../commands/context.js'
+
+/* What the CI system's variables say of the server, the repository and the commit. */
+
+export interface ServerAccess {
+  serverUrl: string
+  token?: string
+  tokenUser: string
+}
+
+const GITHUB_USER = 'x-access-token'
+
+/** Each token goes with the server that issued it. */
+export function serverOf({ side, env }: Pick<Host, 'side' | 'env'>, options: Options): ServerAccess {
+  const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '')
+  const serverUrl = github || 'https://github.com'
+  if (side === 'action') return { serverUrl, token: options.token, tokenUser: GITHUB_USER }
+  if (options.token) {
+    const named =
+      options.githubServerUrl ??
+      (options.repository?.includes('://') ? httpOrigin(options.repository) : undefined)
+    const ofJob = github || env.CI_SERVER_URL || (env.GIT_URL && httpOrigin(env.GIT_URL))
+    return {
+      serverUrl: named ?? (ofJob || serverUrl),
+      token: options.token,
+      tokenUser: env.WORKTREE_ACTION_TOKEN_USER || GITHUB_USER,
+    }
+  }
+  if (!github && env.CI_SERVER_URL)
+    return { serverUrl: env.CI_SERVER_URL, token: env.CI_JOB_TOKEN, tokenUser: 'gitlab-ci-token' }
+  return { serverUrl, token: env.GITHUB_TOKEN || env.GH_TOKEN || undefined, tokenUser: GITHUB_USER }
+}
+
+export interface JobSource {
+  /** The URL that `repository` names, unless that is just the job's own. */
+  url?: string
+  jobUrl?: string
+  trigger?: { commit: string; ref?: string }
+}
+
+export function jobSource(host: Host, options: Options): JobSource {
+  const { env, workspace } = host
+  const server = {
+    url: serverOf(host, options).serverUrl,
+    sshUser: options.sshKey ? options.sshUser : undefined,
+  }
+  const isOwn =
+    options.repository?.toLowerCase() === env.GITHUB_REPOSITORY?.toLowerCase() && host.side === 'action'
+  const url = options.repository && !isOwn ? repositoryUrl(options.repository, server, workspace) : undefined
+  const elsewhere = env.CI_PROJECT_URL
+    ? `${env.CI_PROJECT_URL}.git`
+    : env.GIT_URL && withoutCredentials(env.GIT_URL)
+  const own = env.GITHUB_REPOSITORY || elsewhere
+  const commit = (env.GITHUB_REPOSITORY ? env.GITHUB_SHA : (env.CI_COMMIT_SHA ?? env.GIT_COMMIT)) ?? ''
+  // After a merged pull request, GitHub gives the branch without `refs/heads/`.
+  const ref =
+    env.GITHUB_REF && (env.GITHUB_REF.startsWith('refs/') ? env.GITHUB_REF : `refs/heads/${env.GITHUB_REF}`)
+  return {
+    url,
+    jobUrl: own ? repositoryUrl(own, server, workspace) : undefined,
+    trigger: isOid(commit) ? { commit, ref: ref || undefined } : undefined,
+  }
+}

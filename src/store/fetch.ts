@@ -1,0 +1,209 @@
+import path from 'node:path'
+import { linesOf } from '../git/git.js'
+import { readHeadLink } from '../git/layout.js'
+import { existingCommits } from '../git/objects.js'
+import { readRefs } from '../git/refs.js'
+import { listFolder } from '../system/files.js'
+import { plural, redact } from '../system/text.js'
+import { download } from './download.js'
+import { historyDepths } from './shallow.js'
+import { PIN_PREFIX } from './pins.js'
+import type { Remote } from '../remote/remote.js'
+import type { Repository } from '../git/repository.js'
+import type { Resolved } from '../remote/resolve.js'
+import { localCopyOf, recordWants, type Want } from './tracking.js'
+
+export interface FetchOptions {
+  /** `Infinity` for all history. */
+  depth: number
+  allBranches?: boolean
+  allTags?: boolean
+  filter?: string
+  /** No other job or person has refs of their own here, so tags and `origin/*` become just the remote's. */
+  mirror?: boolean
+}
+
+type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
+
+async function listWants(remote: Remote, refs: Wanted[], options: FetchOptions): Promise<Want[]> {
+  const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }): Want => ({
+    oid: tagObject ?? commit,
+    commit,
+    fullRef,
+    fromEvent,
+    checkedOut: true,
+  }))
+  if (!options.allBranches && !options.allTags) return wants
+  const listing = await remote.list()
+  const named = new Set(refs.filter((ref) => !ref.fromEvent).map((ref) => ref.fullRef))
+  for (const [fullRef, oid] of listing.refs) {
+    const comesAlong = fullRef.startsWith('refs/tags/')
+      ? options.allTags
+      : options.allBranches && fullRef.startsWith('refs/heads/')
+    if (comesAlong && !named.has(fullRef))
+      wants.push({ oid, commit: listing.peeled.get(fullRef) ?? oid, fullRef, checkedOut: false })
+  }
+  return wants
+}
+
+/**
+ * Those of `commits` that are here with their trees and history. Existing is not enough: a killed
+ * fetch leaves commits without either. A store also demands a ref, as it may collect the rest.
+ */
+async function wholeCommits(repository: Repository, commits: string[]): Promise<Set<string>> {
+  const existing = await existingCommits(repository.git, commits)
+  if (existing.size === 0) return existing
+  const missing = repository.isPartial ? '--missing=allow-promisor' : '--missing=error'
+  const check = repository.isStore ? [] : ['--objects', '--quiet', missing]
+  const args = ['rev-list', ...check, '--stdin', '--single-worktree', '--not', '--all']
+  const { code, stdout } = await repository.git.run(args, { input: linesOf(existing), accept: [128] })
+  const unreachable = new Set(stdout.toString().split('\n'))
+  return new Set(code === 0 ? [...existing].filter((commit) => !unreachable.has(commit)) : [])
+}
+
+async function findLacking(
+  repository: Repository,
+  refs: Map<string, string>,
+  wants: Want[],
+  depth: number,
+): Promise<Want[]> {
+  const tips = new Set(refs.values())
+  const unknown = wants.filter((want) => !tips.has(want.oid) && want.oid === want.commit)
+  const whole = await wholeCommits(
+    repository,
+    unknown.map((want) => want.commit),
+  )
+  const isHere = (want: Want): boolean => tips.has(want.oid) || whole.has(want.oid)
+  if (depth === 1 || repository.shallowCommits().size === 0) return wants.filter((want) => !isHere(want))
+  if (depth === Infinity && wants.some((want) => !want.checkedOut)) return wants
+  const depths = await historyDepths(
+    repository,
+    wants.filter((want) => want.checkedOut && isHere(want)).map((want) => want.commit),
+  )
+  return wants.filter((want) => {
+    const found = depths.get(want.commit)
+    return !isHere(want) || (found && !found.complete && found.levels < depth)
+  })
+}
+
+/** A full repository stays full, and a branch that moved keeps as much history as it had. */
+async function depthToFetch(
+  repository: Repository,
+  copies: string[],
+  isEmpty: boolean,
+  depth: number,
+): Promise<number | undefined> {
+  if (repository.shallowCommits().size === 0) return isEmpty ? depth : undefined
+  if (depth === Infinity) return depth
+  return [...(await historyDepths(repository, copies)).values()].reduce(
+    (most, { levels }) => Math.max(most, levels),
+    depth,
+  )
+}
+
+/** In a partial store, a job that set no filter still gets every object of its history. */
+async function fillGaps(repository: Repository, remote: Remote, commits: string[]): Promise<void> {
+  const findGaps = async (): Promise<string[]> => {
+    const gaps: string[] = []
+    const visit = (line: string): void => void (line.startsWith('?') && gaps.push(line.slice(1)))
+    await repository.git.each(
+      ['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'],
+      '\n',
+      visit,
+      { input: linesOf(commits) },
+    )
+    return gaps
+  }
+  if ((await findGaps()).length === 0) return
+  await repository.lock('fetch', async () => {
+    const wants = await findGaps()
+    if (wants.length > 0) await download(repository, remote, { wants, haves: [], filter: 'none' })
+  })
+}
+
+async function fetchFrom(
+  repository: Repository,
+  remote: Remote,
+  wanted: Wanted[],
+  options: FetchOptions,
+): Promise<void> {
+  const wants = await listWants(remote, wanted, options)
+  const readLocalRefs = (): Promise<Map<string, string>> =>
+    readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
+  const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
+    recordWants(repository, remote, refs, {
+      wants,
+      downloaded,
+      follows: repository.isStore || options.mirror === true,
+      dropsTags: Boolean(options.mirror && options.allTags),
+    })
+  // Looking and pinning are one step, so that prune cannot come between them.
+  const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
+    repository.lock('bookkeeping', async () => {
+      const refs = await readLocalRefs()
+      const lacking = await findLacking(repository, refs, wants, options.depth)
+      if (lacking.length === 0) await record(refs, new Set())
+      return { refs, lacking }
+    })
+
+  const packs = (): string => listFolder(path.join(repository.commonDir, 'objects', 'pack')).join()
+  const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
+  const firstLook = await takeStock()
+  if (firstLook.lacking.length === 0) return
+  await repository.lock('fetch', async () => {
+    // Whoever held the lock before us may have fetched the same commits.
+    const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook
+    if (lacking.length === 0) return
+    const head = (await readHeadLink(repository.git, repository.commonDir)).commit
+    const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
+    const copies = lacking.flatMap(
+      (want) =>
+        (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || [],
+    )
+    const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth)
+    const filter = repository.isPartial
+      ? (options.filter ?? (repository.isStore ? 'none' : undefined))
+      : undefined
+    const oids = new Set(lacking.map((want) => want.oid))
+    repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
+    await download(repository, remote, { wants: [...oids], haves, depth, filter })
+    await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids))
+  })
+}
+
+/** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
+export async function fetchRefs(
+  repository: Repository,
+  refs: Wanted[],
+  options: FetchOptions,
+): Promise<void> {
+  for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
+    const wanted = refs.filter((ref) => ref.remote === remote)
+    await fetchFrom(repository, remote, wanted, options)
+    if (repository.isStore && repository.isPartial && !options.filter)
+      await fillGaps(
+        repository,
+        remote,
+        wanted.map((ref) => ref.commit),
+      )
+  }
+}
+
+/** Fetches those of these blobs that a partial clone lacks, in one request. */
+export async function fetchBlobs(repository: Repository, remote: Remote, blobs: string[]): Promise<void> {
+  if (blobs.length === 0) return
+  const args = [
+    'rev-list',
+    '--objects',
+    '--no-object-names',
+    '--missing=allow-any',
+    '--ignore-missing',
+    '--stdin',
+  ]
+  const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }))
+  const wants = blobs.filter((oid) => !here.has(oid))
+  if (wants.length > 0)
+    await repository.lock('fetch', () =>
+      download(repository, remote, { wants, haves: [], filter: 'blob:none' }),
+    )
+}

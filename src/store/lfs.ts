@@ -1,0 +1,62 @@
+import { linesOf, type Git } from '../git/git.js'
+import type { ConfigEntry } from '../git/program.js'
+import { badInput } from '../system/errors.js'
+import { findProgram } from '../system/paths.js'
+import type { Remote } from '../remote/remote.js'
+import type { Repository } from '../git/repository.js'
+
+function lfsFilter(enabled: boolean): ConfigEntry[] {
+  const command = (text: string): string => (enabled ? `git-lfs ${text}` : '')
+  return [
+    ['filter.lfs.clean', command('clean -- %f')],
+    ['filter.lfs.smudge', command('smudge -- %f')],
+    ['filter.lfs.process', command('filter-process')],
+    ['filter.lfs.required', String(enabled)],
+  ]
+}
+
+/** Git that writes LFS files as their content, or as pointers whatever the machine's config says. */
+export function withLfs(git: Git, enabled: boolean): Git {
+  return git.with({ config: lfsFilter(enabled), env: enabled ? { GIT_LFS_SKIP_SMUDGE: '0' } : {} })
+}
+
+let installed: boolean | undefined
+
+/** Git that can read a worktree even where config demands a git-lfs that is missing. */
+export function toleratingMissingLfs(git: Git): Git {
+  installed ??= findProgram('git-lfs') !== undefined
+  return installed ? git : withLfs(git, false)
+}
+
+export async function requireLfs(git: Git): Promise<void> {
+  if ((await git.run(['lfs', 'version'], { accept: [1, 127, 128] })).code !== 0) {
+    throw badInput(
+      'lfs',
+      "it is true, but git-lfs is not installed. Install it, or set 'lfs: false' to get pointer files.",
+    )
+  }
+}
+
+/** Sets up the filter and the pre-push hook, so that later steps can commit and push LFS files. */
+export async function installLfs(git: Git, gitDir: string): Promise<void> {
+  // An existing hook of the user's makes this exit with 2, after the filter is set.
+  await git
+    .with({ config: [['core.hooksPath', `${gitDir}/hooks`]] })
+    .run(['lfs', 'install', '--local'], { accept: [2] })
+}
+
+/** Downloads a commit's LFS objects under a lock, so that jobs which want the same ones fetch them once. */
+export async function fetchLfsObjects(
+  repository: Repository,
+  remote: Remote,
+  commits: string[],
+): Promise<void> {
+  // A `.lfsconfig` can name another server, and git-lfs reads it only during the checkout.
+  const answers = await repository.git.lines(['cat-file', '--batch-check'], {
+    input: linesOf(commits.map((commit) => `${commit}:.lfsconfig`)),
+  })
+  const plain = new Set(commits.filter((_, position) => answers[position]?.endsWith(' missing')))
+  if (plain.size === 0) return
+  const args = ['lfs', 'fetch', remote.target, ...plain]
+  await repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)))
+}

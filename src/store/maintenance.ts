@@ -1,0 +1,114 @@
+import path from 'node:path'
+import { GitError } from '../git/git.js'
+import { changeRefs, readRefs } from '../git/refs.js'
+import { listFolder, lstat, removeFile } from '../system/files.js'
+import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './pins.js'
+import type { Remote } from '../remote/remote.js'
+import type { Repository } from '../git/repository.js'
+import { deletedOnRemote } from './tracking.js'
+
+/* Keeps a store small. Other repositories are their owners' to collect. */
+
+const MAX_PACKS = 50
+const MAX_PACKS_AFTER_PRUNE = 20
+/** A running job's `git add` or `git commit` writes objects before anything refers to them. */
+const GRACE_SECONDS = 3600
+
+export interface UnusedRefs {
+  /** Unix time. A commit that no job has wanted since then is let go. */
+  before: number
+  /** Lists the remote's branches, if it could be asked. */
+  remote?: Remote
+  jobsAreRunning: boolean
+  dryRun: boolean
+}
+
+/** Drops idle pins, and copies of branches that are idle or deleted. Returns their names. */
+export function dropUnusedRefs(
+  store: Repository,
+  { before, remote, jobsAreRunning, dryRun }: UnusedRefs,
+): Promise<string[]> {
+  return store.lock('bookkeeping', async () => {
+    const refs = await readRefs(store.git, [PIN_PREFIX, 'refs/remotes/'])
+    const inUse = store.heldLocks('create-').length > 0
+    const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before
+    const pins = pinsAmong(refs)
+    const idle = pins.filter((pin) => pin.wanted < cutoff)
+    const released = new Set(idle.map((pin) => pin.commit))
+    for (const pin of pins) if (pin.wanted >= cutoff) released.delete(pin.commit)
+    const copies = [...refs]
+      .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
+      .map(([ref]) => ref)
+    const unused = [
+      ...new Set([
+        ...idle.map((pin) => pin.ref),
+        ...copies,
+        ...(remote ? deletedOnRemote(refs, remote) : []),
+      ]),
+    ]
+    if (!dryRun) await changeRefs(store.git, new Map(), unused)
+    return unused
+  })
+}
+
+/** Both commands read every worktree's HEAD and index, and fail if one is removed just then. */
+async function runAgainIfDisturbed(store: Repository, args: string[]): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return void (await store.git.with({ config: [['repack.writeBitmaps', 'false']] }).run(args))
+    } catch (error) {
+      if (!(error instanceof GitError) || attempt === 3 || error.stderr.includes('No space left')) throw error
+    }
+  }
+}
+
+/** Deletes what nothing refers to. With `repack` false it frees only loose objects, which needs no free space. */
+export async function collectGarbage(
+  store: Repository,
+  options: { repack: boolean; jobsAreRunning: () => boolean },
+): Promise<void> {
+  const started = Math.floor(Date.now() / 1000)
+  const isQuiet = (): boolean =>
+    !options.jobsAreRunning() && store.heldLocks('create-').length + store.heldLocks('worktree-').length === 0
+  const wasQuiet = isQuiet()
+  if (options.repack) {
+    await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']))
+    // This deletes no object: unreachable ones become loose, and wait for the step below.
+    await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n']))
+  }
+  // A backup under way may count on an unreachable object that it found in a pack. Let each finish.
+  for (const lock of store.heldLocks('worktree-')) await store.lock(lock, () => undefined)
+  const cutoff = started - (wasQuiet && isQuiet() ? 1 : GRACE_SECONDS)
+  await store.lock('fetch', () => runAgainIfDisturbed(store, ['prune', `--expire=@${cutoff} +0000`]))
+  dropKilledLeftovers(store)
+}
+
+function dropKilledLeftovers(store: Repository): void {
+  const crashReports = listFolder(store.commonDir).filter((name) => name.startsWith('fast_import_crash_'))
+  for (const file of crashReports.map((name) => path.join(store.commonDir, name))) {
+    if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > GRACE_SECONDS * 1000) removeFile(file)
+  }
+}
+
+function countPacks(store: Repository): number {
+  return listFolder(path.join(store.commonDir, 'objects', 'pack')).filter((name) => name.endsWith('.pack'))
+    .length
+}
+
+/** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
+export function needsCollecting(store: Repository): boolean {
+  return (
+    countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
+    listFolder(path.join(store.commonDir, 'objects', '17')).length > 4
+  )
+}
+
+/** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
+export async function mergeSmallPacks(store: Repository): Promise<void> {
+  if (countPacks(store) <= MAX_PACKS || store.isPartial) return
+  await store.lock(
+    'fetch',
+    () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']),
+    0,
+  )
+}

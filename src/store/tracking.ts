@@ -1,0 +1,111 @@
+import { changeRefs, isValidRefName } from '../git/refs.js'
+import { ancestorsOf } from '../system/byte-path.js'
+import { inBatches } from '../system/concurrency.js'
+import { messageOf } from '../system/errors.js'
+import { repin } from './pins.js'
+import type { Remote } from '../remote/remote.js'
+import type { Repository } from '../git/repository.js'
+
+/** An object to have, and the ref that the remote has for it. */
+export interface Want {
+  oid: string
+  /** What `oid` peels to. */
+  commit: string
+  fullRef?: string
+  /** A worktree will use it, unlike the branches and tags that only come along. */
+  checkedOut: boolean
+  /** The remote's ref may be further on by now, so a copy that is here is not wound back. */
+  fromEvent?: boolean
+}
+
+const PACK_REFS_ABOVE = 200
+
+/** Where our copy of a remote's branch or tag lives. */
+export function localCopyOf(fullRef: string | undefined, remote: Remote): string | undefined {
+  if (!fullRef || !isValidRefName(fullRef)) return undefined
+  if (fullRef.startsWith('refs/heads/'))
+    return `refs/remotes/${remote.name}/${fullRef.slice('refs/heads/'.length)}`
+  return fullRef.startsWith('refs/tags/') ? fullRef : undefined
+}
+
+/** Copies of branches that the remote no longer has. */
+export function deletedOnRemote(refs: Map<string, string>, remote: Remote): string[] {
+  const prefix = `refs/remotes/${remote.name}/`
+  const { listing } = remote
+  return listing
+    ? [...refs.keys()].filter(
+        (ref) => ref.startsWith(prefix) && !listing.refs.has(`refs/heads/${ref.slice(prefix.length)}`),
+      )
+    : []
+}
+
+/** Refs that stand where a new one must go, as `a` does for `a/b` after a rename. */
+function inTheWayOf(created: Set<string>, refs: Map<string, string>): string[] {
+  const folders = new Set([...created].flatMap(ancestorsOf))
+  return created.size === 0
+    ? []
+    : [...refs.keys()].filter(
+        (ref) => folders.has(ref) || ancestorsOf(ref).some((above) => created.has(above)),
+      )
+}
+
+/** Writes what it can. Two names that differ only in case cannot both be stored on some systems, and worktrees need neither. */
+async function updateMost(repository: Repository, updates: [string, string][]): Promise<void> {
+  try {
+    await changeRefs(repository.git, new Map(updates))
+  } catch (error) {
+    if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space/.test(messageOf(error)))
+      throw error
+    if (updates.length === 1)
+      return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`)
+    for (const half of inBatches(updates, Math.ceil(updates.length / 2))) await updateMost(repository, half)
+  }
+}
+
+export interface Recording {
+  wants: Want[]
+  downloaded: Set<string>
+  /** Tags and copies of branches are nobody's own here, so they follow the remote's. */
+  follows: boolean
+  /** Tags that the remote lacks go too. */
+  dropsTags: boolean
+}
+
+/** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
+export async function recordWants(
+  repository: Repository,
+  remote: Remote,
+  refs: Map<string, string>,
+  { wants, downloaded, follows, dropsTags }: Recording,
+): Promise<void> {
+  const { git } = repository
+  const mayMove = async (want: Want, copy: string, current: string): Promise<boolean> => {
+    if (copy.startsWith('refs/tags/')) return follows
+    return (
+      !want.fromEvent ||
+      downloaded.has(want.oid) ||
+      !(await git.test(['merge-base', '--is-ancestor', want.oid, current]))
+    )
+  }
+  const updates = new Map<string, string>()
+  for (const want of wants) {
+    const copy = localCopyOf(want.fullRef, remote)
+    const current = refs.get(copy ?? '')
+    if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
+      updates.set(copy, want.oid)
+  }
+  const blocking = inTheWayOf(new Set([...updates.keys()].filter((ref) => !refs.has(ref))), refs)
+  const deletions = new Set([
+    ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
+    ...(follows ? deletedOnRemote(refs, remote) : []),
+    ...(dropsTags
+      ? [...refs.keys()].filter((ref) => ref.startsWith('refs/tags/') && !remote.listing?.refs.has(ref))
+      : []),
+  ])
+  for (const ref of updates.keys()) deletions.delete(ref)
+  const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit)
+  const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] }
+  await changeRefs(git, new Map(), [...pins.deletions, ...deletions])
+  await updateMost(repository, [...pins.updates, ...updates])
+  if (updates.size > PACK_REFS_ABOVE) await git.run(['pack-refs', '--all'])
+}

@@ -1,0 +1,218 @@
+import path from 'node:path'
+import { backUpBranch } from '../../backup/save/back-up.js'
+import { readHead, readHeadLink, type Head } from '../../git/layout.js'
+import { changeRefs, resolveCommit } from '../../git/refs.js'
+import type { Repository } from '../../git/repository.js'
+import { badInput } from '../../system/errors.js'
+import { digest, listFolder, readJson, readText, removeFile, writeAtomically } from '../../system/files.js'
+import { quoted } from '../../system/text.js'
+import { jobState, type Job } from '../../job/job.js'
+import { setHead } from '../register.js'
+import { adminRoot, isMain, readWorktree, readWorktrees, type Worktree } from '../registry.js'
+import { holderOf, noteBackup, tenure, type Session } from '../session.js'
+
+export interface BranchPlan {
+  name: string
+  /** `follow` is the local branch for a ref: made if missing, brought forward if behind. */
+  mode: 'new' | 'reset' | 'orphan' | 'follow'
+  /** The input to blame. */
+  input: string
+  upstream?: { remote: string; merge: string }
+  /** Share the branch with a worktree that has it checked out. */
+  force: boolean
+}
+
+/** Says that a CI job made a branch. On a hosted runner it would be gone with the job, so later jobs may take it. */
+interface BranchMark {
+  version: number
+  branch: string
+  job: Job
+  time: number
+}
+
+function markFile(repository: Repository, branch: string): string {
+  return path.join(repository.stateDir, 'branches', digest(branch))
+}
+
+function readMark(file: string): BranchMark | undefined {
+  const mark = readJson(file) as BranchMark | undefined
+  return mark?.version === 1 ? mark : undefined
+}
+
+export function isLeftoverBranch(session: Session, repository: Repository, branch: string): boolean {
+  const mark = readMark(markFile(repository, branch))
+  if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
+  return !readWorktrees(repository).some(
+    (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
+  )
+}
+
+const RETURNS_TO = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START']
+
+async function holdersOf(repository: Repository, branch: string): Promise<Worktree[]> {
+  const holders: Worktree[] = []
+  for (const id of [...(repository.mainWorktree ? [''] : []), ...listFolder(adminRoot(repository))]) {
+    const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
+    const current = (await readHeadLink(repository.git, adminDir)).branch
+    // During a rebase or bisect, HEAD is detached from a branch that it will return to.
+    const held = current ? [current] : RETURNS_TO.map((file) => readText(path.join(adminDir, file))?.trim())
+    if (held.includes(branch) || held.includes(`refs/heads/${branch}`))
+      holders.push(...[readWorktree(repository, id) ?? []].flat())
+  }
+  return holders
+}
+
+/** Frees a worktree's branch and leaves its files as they are. */
+export async function detach({ repository, adminDir }: Worktree): Promise<void> {
+  const { branch, commit } = await readHead(repository.git, adminDir)
+  if (branch && commit) await setHead(repository, adminDir, { commit })
+}
+
+export interface BranchMove {
+  /** Where the branch is now, and where it will be. */
+  from?: string
+  to?: string
+  /** Worktrees of finished jobs that must let go of it. */
+  idleHolders: Worktree[]
+}
+
+/** Decides what happens to the branch, or refuses. It changes nothing. `selfId` is the worktree being reused. */
+export async function checkBranch(
+  session: Session,
+  repository: Repository,
+  plan: BranchPlan,
+  commit: string | undefined,
+  selfId?: string,
+): Promise<BranchMove> {
+  const { name, mode, input } = plan
+  const idleHolders: Worktree[] = []
+  const from = await resolveCommit(repository.git, `refs/heads/${name}`)
+  const isLeftover = isLeftoverBranch(session, repository, name)
+  for (const holder of (await holdersOf(repository, name)).filter((worktree) => worktree.id !== selfId)) {
+    const state = tenure(session, holder)
+    if (state === 'live') {
+      throw badInput(
+        input,
+        `the branch ${quoted(name)} is checked out by ${holderOf(holder)}. Use another name, or leave the worktree detached.`,
+      )
+    }
+    if ((state === 'kept' || state === 'dead') && !isMain(holder)) idleHolders.push(holder)
+    else if (!plan.force) {
+      throw badInput(
+        input,
+        `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set 'force: true'.`,
+      )
+    }
+  }
+  if (!from || mode === 'reset' || isLeftover) return { from, to: commit, idleHolders }
+  if (mode !== 'follow' || !commit) {
+    const wayOut = mode === 'orphan' ? "Check it out with 'ref' instead." : "Use 'reset-branch' to move it."
+    throw badInput(input, `the branch ${quoted(name)} already exists. ${wayOut}`)
+  }
+  const isAncestor = (older: string, newer: string): Promise<boolean> =>
+    repository.git.test(['merge-base', '--is-ancestor', older, newer])
+  // A shallow tip came from the remote, even where the history that would show it is cut.
+  if (from === commit || repository.shallowCommits().has(from) || (await isAncestor(from, commit)))
+    return { from, to: commit, idleHolders }
+  if (await isAncestor(commit, from)) return { from, to: from, idleHolders }
+  throw badInput(
+    input,
+    `the local branch ${quoted(name)} has commits that the remote's does not. Use 'reset-branch' to replace it (they are backed up), or leave the worktree detached.`,
+  )
+}
+
+/** Puts the branch where the plan says, and returns the HEAD to give the worktree. Call this under the `bookkeeping` lock. */
+export async function moveBranch(
+  session: Session,
+  repository: Repository,
+  plan: BranchPlan,
+  move: BranchMove,
+): Promise<Head> {
+  const { from, to } = move
+  const ref = `refs/heads/${plan.name}`
+  for (const holder of move.idleHolders) await detach(holder)
+  if (session.job && (!from || readMark(markFile(repository, plan.name)))) {
+    writeAtomically(
+      markFile(repository, plan.name),
+      JSON.stringify({
+        version: 1,
+        branch: plan.name,
+        job: session.job,
+        time: Date.now(),
+      } satisfies BranchMark),
+    )
+  } else removeFile(markFile(repository, plan.name))
+  if (from !== to)
+    await repository.git.run(
+      to
+        ? ['update-ref', '-m', 'worktree-action', ref, to, from ?? '']
+        : ['update-ref', '-d', ref, from ?? ''],
+    )
+  return { branch: plan.name, commit: to }
+}
+
+/** Saves the commits that moving the branch would drop. */
+export async function saveBranch(
+  session: Session,
+  repository: Repository,
+  name: string,
+  { from, to }: Pick<BranchMove, 'from' | 'to'>,
+): Promise<void> {
+  if (from && from !== to)
+    noteBackup(
+      session,
+      await backUpBranch(
+        repository,
+        { branch: name, tip: from, newTip: to, reason: 'reset-branch' },
+        session,
+      ),
+    )
+}
+
+/** Backs up and deletes a branch, unless a worktree holds it or `isDue` says no. Returns whether it goes. */
+export async function dropBranch(
+  session: Session,
+  repository: Repository,
+  branch: string,
+  options: { reason: string; isDue?: () => boolean; dryRun?: boolean },
+): Promise<boolean> {
+  const ref = `refs/heads/${branch}`
+  const isUnused = async (): Promise<boolean> =>
+    (options.isDue?.() ?? true) && (await holdersOf(repository, branch)).length === 0
+  if (!(await isUnused())) return false
+  const tip = await resolveCommit(repository.git, ref)
+  if (options.dryRun) return tip !== undefined
+  const context = { policy: session.policy, origin: { step: session.step } }
+  if (tip)
+    noteBackup(session, await backUpBranch(repository, { branch, tip, reason: options.reason }, context))
+  return repository.lock('bookkeeping', async () => {
+    if (!(await isUnused()) || tip !== (await resolveCommit(repository.git, ref))) return false
+    await changeRefs(repository.git, new Map(), tip ? [ref] : [])
+    const config = path.join(repository.commonDir, 'config')
+    await repository.git.run(['config', '--file', config, '--remove-section', `branch.${branch}`], {
+      accept: [128],
+    })
+    removeFile(markFile(repository, branch))
+    return tip !== undefined
+  })
+}
+
+/** Deletes the branches that we made for jobs before `before` (milliseconds). */
+export async function dropLeftoverBranches(
+  session: Session,
+  repository: Repository,
+  before: number,
+  dryRun: boolean,
+): Promise<string[]> {
+  const folder = path.dirname(markFile(repository, ''))
+  const dropped: string[] = []
+  for (const file of listFolder(folder).map((name) => path.join(folder, name))) {
+    const branch = readMark(file)?.branch
+    if (branch === undefined) continue
+    const isDue = (): boolean =>
+      (readMark(file)?.time ?? Infinity) < before && isLeftoverBranch(session, repository, branch)
+    if (await dropBranch(session, repository, branch, { reason: 'prune', isDue, dryRun }))
+      dropped.push(`refs/heads/${branch}`)
+  }
+  return dropped
+}

@@ -1,0 +1,73 @@
+import path from 'node:path'
+import { OPERATION_STATE } from '../../backup/save/commits.js'
+import type { Status } from '../../backup/save/status.js'
+import { GitError, type Git } from '../../git/git.js'
+import { emptyTree } from '../../git/raw-diff.js'
+import { nulSeparated, type BytePath } from '../../system/byte-path.js'
+import { makeFoldersWritable } from '../../system/delete-tree.js'
+import { listFolder, removeFolder } from '../../system/files.js'
+import { withSlashes } from '../../system/paths.js'
+
+/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
+
+/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
+async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
+  const attempt = async (): Promise<void> => {
+    const stderr = await git.each(args, '\n', () => undefined)
+    // Git only warns when it cannot delete a file.
+    if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
+      throw new GitError(args[0] ?? '', 1, stderr)
+  }
+  await attempt().catch((error: unknown) => {
+    if (!(error instanceof GitError) || !error.stderr.includes('Permission denied')) throw error
+    makeFoldersWritable(git.cwd ?? '')
+    return attempt()
+  })
+}
+
+/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
+export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
+  const tree = commit ?? (await emptyTree(git))
+  const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
+  await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
+}
+
+export async function dropUntracked(
+  git: Git,
+  options: { ignoredToo: boolean; spare: string[] },
+): Promise<void> {
+  const pattern = (folder: string): string =>
+    `/${withSlashes(path.relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`
+  const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`)
+  await despiteReadOnlyFolders(git, ['clean', options.ignoredToo ? '-ffdxq' : '-ffdq', ...exclusions])
+}
+
+/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
+export async function clearIndexFlags(git: Git, status?: Status): Promise<void> {
+  const flagged = new Set<BytePath>(
+    status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path),
+  )
+  if (!status)
+    await git.each(
+      ['ls-files', '-v', '-z'],
+      '\0',
+      (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))),
+    )
+  for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
+    await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) })
+  }
+}
+
+/** Ends any half-done merge, rebase or bisect. */
+export async function clearOperations(git: Git, gitDir: string, usesReftable: boolean): Promise<void> {
+  for (const name of listFolder(gitDir)) {
+    const isState =
+      OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name)
+    if (isState) removeFolder(path.join(gitDir, name))
+  }
+  if (!usesReftable) return
+  const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
+    .map((ref) => `delete ${ref}\n`)
+    .join('')
+  await git.run(['update-ref', '--no-deref', '--stdin'], { input })
+}

@@ -1,0 +1,104 @@
+import path from 'node:path'
+import { backUp, type BackupContext, type BackupResult } from '../../backup/save/back-up.js'
+import type { Incoming } from '../../backup/save/hidden-changes.js'
+import { describeLeftOut } from '../../backup/manifest.js'
+import { DEFAULT_MAX_SIZE, Policy } from '../../backup/policy.js'
+import { awaitLockFile } from '../../git/lock-files.js'
+import { Cancelled, Failure, messageOf } from '../../system/errors.js'
+import { plural } from '../../system/text.js'
+import { presenceOf, type Worktree } from '../registry.js'
+import { isOwn, noteBackup, type Session } from '../session.js'
+
+/** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
+export function isIncidental(reason: string): boolean {
+  return reason === 'create' || reason === 'heal'
+}
+
+/** A worktree is saved as the step that made it asked, whoever comes to save it. This step may add to that. */
+async function contextFor(session: Session, worktree: Worktree, reason: string): Promise<BackupContext> {
+  const [now, then] = [session.policy.options, worktree.owner?.policy]
+  if (!then) return session
+  const isInherited = isIncidental(reason) && !isOwn(session, worktree)
+  const union = <T>(a: T[], b: T[]): T[] => [
+    ...new Map([...a, ...b].map((item) => [JSON.stringify(item), item])).values(),
+  ]
+  const policy = await Policy.from({
+    enabled: isInherited
+      ? then.enabled || now.enabled
+      : now.enabled && (reason !== 'cleanup' || then.enabled),
+    include: union(then.include, now.include),
+    exclude: isInherited ? then.exclude : union(then.exclude, now.exclude),
+    maxSize: isInherited || now.maxSize === DEFAULT_MAX_SIZE ? then.maxSize : now.maxSize,
+    inCi: then.inCi || now.inCi,
+    secrets: union(then.secrets, now.secrets),
+  })
+  return {
+    policy,
+    origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
+  }
+}
+
+/** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
+export async function saveWorktree(
+  session: Session,
+  worktree: Worktree,
+  reason: string,
+  incoming?: Incoming,
+): Promise<BackupResult> {
+  const { repository, adminDir, name, owner } = worktree
+  const context = await contextFor(session, worktree, reason)
+  if (!context.policy.options.enabled) return { leftOut: [], foreignWorktrees: [] }
+  const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined
+  const result = await backUp(
+    repository,
+    { gitDir: adminDir, workTree, name, base: owner?.base },
+    reason,
+    context,
+    incoming,
+  )
+  noteBackup(session, result.backup)
+  if (result.backup) {
+    const { id, files } = result.backup.anchor
+    const commits = result.backup.manifest?.commits.count
+    session.log.info(
+      `Backed up ${name} as ${id}: ${plural(files, 'file')}${commits ? `, ${plural(commits, 'commit')}` : ''}`,
+    )
+  }
+  return result
+}
+
+/**
+ * The only way to delete or overwrite what is in a worktree: `destroy` runs once the backup is
+ * anchored, and not at all if that fails. Call this inside `withWorktree`.
+ */
+export async function destroyAfterBackup<T>(
+  session: Session,
+  worktree: Worktree,
+  what: { reason: string; incoming?: Incoming },
+  destroy: (saved: BackupResult) => Promise<T>,
+): Promise<T> {
+  const { repository, adminDir, owner } = worktree
+  // A git that outlived its job may still be writing here. No other job can be.
+  const scope = { ...repository.lockFiles, hasHiddenJobs: () => false }
+  await awaitLockFile(path.join(adminDir, 'index.lock'), scope, owner?.filling ? 0 : undefined)
+  const saved = await saveWorktree(session, worktree, what.reason, what.incoming).catch((error: unknown) => {
+    if (error instanceof Cancelled) throw error
+    throw new Failure(
+      `The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
+        `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with 'backup: false'.`,
+    )
+  })
+  // Otherwise a backup or the command's own report names them.
+  if (isIncidental(what.reason) && !saved.backup && saved.leftOut.length > 0) {
+    const isRoutine = saved.leftOut.every(({ reason }) => reason === 'ignored')
+    session.log[isRoutine ? 'info' : 'warn'](
+      `Not backed up from ${worktree.path}: ${describeLeftOut(saved.leftOut)}`,
+    )
+  }
+  return destroy(saved)
+}
+
+/** True when files exist that the backup could not read, and so must not be deleted. */
+export function missedUnreadable(saved: BackupResult): boolean {
+  return saved.leftOut.some(({ reason }) => reason === 'unreadable')
+}

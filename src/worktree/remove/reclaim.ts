@@ -1,0 +1,95 @@
+import path from 'node:path'
+import type { BackupResult } from '../../backup/save/back-up.js'
+import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
+import { Cancelled, messageOf } from '../../system/errors.js'
+import { lstat } from '../../system/files.js'
+import { LockBusy } from '../../system/lock.js'
+import { innermostFirst } from '../nesting.js'
+import { isInView } from '../owner.js'
+import { hasLastingLock, isMain, presenceOf, withWorktree, type Worktree } from '../registry.js'
+import { release } from './release.js'
+import { removeWorktree } from './remove.js'
+import { holderOf, tenure, type Session } from '../session.js'
+
+export const FOLDER_GONE = 'its folder is gone'
+
+/** In milliseconds. What was last used before the time may go. */
+export interface Cutoffs {
+  missing: number
+  idle: number
+}
+
+function lastUsed({ owner, adminDir }: Worktree): number {
+  const touched = ['index', 'HEAD', 'gitdir'].map((name) => lstat(path.join(adminDir, name))?.mtimeMs ?? 0)
+  return Math.max(owner?.lastUsed ?? 0, ...touched)
+}
+
+/** Why prune would take this worktree, or undefined if it would not. */
+export function whyPrunable(session: Session, worktree: Worktree, cutoffs: Cutoffs): string | undefined {
+  const state = tenure(session, worktree)
+  const isLocked = state === 'dead' ? hasLastingLock(worktree) : worktree.lock !== undefined
+  if (isMain(worktree) || state === 'live' || isLocked) return undefined
+  const presence = presenceOf(worktree)
+  const { owner } = worktree
+  // Only the entry goes: what now stands at the path is not touched.
+  if (presence === 'unproven')
+    return (state === 'dead' || state === 'kept') && lastUsed(worktree) < cutoffs.idle
+      ? 'its folder was replaced'
+      : undefined
+  if (presence === 'missing' && (!owner || isInView(owner, worktree.path))) {
+    return state === 'dead' || lastUsed(worktree) < cutoffs.missing ? FOLDER_GONE : undefined
+  }
+  const wasToStay = owner?.cleanup === 'keep' || owner?.cleanup === 'keep-on-failure'
+  if (state === 'dead' && !wasToStay) return `${holderOf(worktree)} ended without cleaning up`
+  return (state === 'kept' || state === 'dead') && lastUsed(worktree) < cutoffs.idle
+    ? 'it lay idle'
+    : undefined
+}
+
+export interface Reclaimed {
+  worktree: Worktree
+  why: string
+  saved: BackupResult
+}
+
+export interface ReclaimOptions {
+  cutoffs: Cutoffs
+  reason: string
+  /** All of the repository's worktrees. */
+  others: Worktree[]
+  onFailure: (message: string) => void
+}
+
+/** Backs up and removes the prunable ones among `candidates`, and does a dead job's cleanup for those that stay. */
+export async function reclaim(
+  session: Session,
+  candidates: Worktree[],
+  options: ReclaimOptions,
+): Promise<Reclaimed[]> {
+  const { cutoffs, reason, others } = options
+  const reclaimed: Reclaimed[] = []
+  const visit = async (worktree: Worktree): Promise<void> => {
+    const why = whyPrunable(session, worktree, cutoffs)
+    if (why) {
+      const saved = await removeWorktree(session, worktree, reason, { others })
+      session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
+      reclaimed.push({ worktree, why, saved })
+    } else if (tenure(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {
+      await release(session, worktree, { reason, jobFailed: true, others })
+    }
+  }
+  const due = candidates.filter(
+    (worktree) => tenure(session, worktree) === 'dead' || whyPrunable(session, worktree, cutoffs),
+  )
+  for (const group of innermostFirst(due)) {
+    await mapInParallel(group, worktreesAtOnce, (worktree) =>
+      // One that another run is at work on is that run's business.
+      withWorktree(worktree, visit, 0).catch((error: unknown) => {
+        if (error instanceof Cancelled) throw error
+        if (!(error instanceof LockBusy))
+          options.onFailure(`${worktree.path} was not reclaimed. ${messageOf(error)}`)
+      }),
+    )
+  }
+  return reclaimed
+}

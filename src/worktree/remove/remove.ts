@@ -1,0 +1,144 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { BackupResult } from '../../backup/save/back-up.js'
+import { toleratingMissingLfs } from '../../store/lfs.js'
+import { onDisk } from '../../system/byte-path.js'
+import { deleteTree, makeFoldersWritable } from '../../system/delete-tree.js'
+import { Failure, hasCode, messageOf } from '../../system/errors.js'
+import {
+  listFolder,
+  lstat,
+  makeFolder,
+  randomId,
+  removeFile,
+  removeIfEmpty,
+  rename,
+} from '../../system/files.js'
+import { samePath } from '../../system/paths.js'
+import { destroyAfterBackup, missedUnreadable } from './destroy.js'
+import { worktreesInside } from '../nesting.js'
+import { isRecyclable, park } from '../recycle/pool.js'
+import { unregister } from '../register.js'
+import { isMain, presenceOf, type Worktree } from '../registry.js'
+import type { Session } from '../session.js'
+
+/** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
+function trashOf(worktree: Worktree): string {
+  return path.join(path.dirname(worktree.path), `.worktree-action-trash-${worktree.id}`)
+}
+
+/** As git has it: changes to tracked files, or untracked files that are not ignored. */
+export async function isDirty(worktree: Worktree): Promise<boolean> {
+  if (presenceOf(worktree) !== 'present') return false
+  if (!lstat(path.join(worktree.adminDir, 'index')))
+    return listFolder(worktree.path).some((name) => name !== '.git')
+  const git = toleratingMissingLfs(worktree.repository.git.at(worktree.adminDir, worktree.path))
+  let dirty = false
+  await git.each(
+    ['status', '--porcelain', '-z', '--untracked-files=normal', '--ignore-submodules=none'],
+    '\0',
+    () => (dirty = true),
+  )
+  return dirty
+}
+
+/** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
+export function moveEntries(from: string, to: string): void {
+  const names = fs.readdirSync(from, 'latin1').sort((a, b) => Number(a === '.git') - Number(b === '.git'))
+  for (const name of names) {
+    try {
+      rename(onDisk(from, name), onDisk(to, name))
+    } catch (error) {
+      // Moving a folder to another parent rewrites its `..`, which needs write access to it.
+      if (!hasCode(error, 'EACCES')) throw error
+      makeFoldersWritable(onDisk(from, name))
+      rename(onDisk(from, name), onDisk(to, name))
+    }
+  }
+}
+
+/** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
+function moveOut(session: Session, worktree: Worktree, target: string): boolean {
+  const staysInPlace = session.workspace !== undefined && samePath(worktree.path, session.workspace)
+  try {
+    if (staysInPlace) moveEntries(worktree.path, makeFolder(target))
+    else rename(worktree.path, target)
+    return true
+  } catch (error) {
+    if (hasCode(error, 'EXDEV', 'EBUSY', 'EACCES', 'EPERM', 'EROFS', 'ENOSPC')) return false
+    throw error
+  }
+}
+
+/** For a mount point, a folder in use on Windows, or one whose parent we cannot write. */
+async function deleteInPlace(session: Session, worktree: Worktree): Promise<void> {
+  const entries = listFolder(worktree.path).filter((name) => name !== '.git')
+  for (const name of entries) {
+    const entry = path.join(worktree.path, name)
+    await fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
+  }
+  const left = listFolder(worktree.path).filter((name) => name !== '.git')
+  if (left.length > 0) {
+    throw new Failure(
+      `${path.join(worktree.path, left[0] ?? '')} can be neither deleted nor moved. Close what uses it, or delete it as its owner.`,
+    )
+  }
+  removeFile(path.join(worktree.path, '.git'))
+  if (!session.workspace || !samePath(worktree.path, session.workspace)) removeIfEmpty(worktree.path)
+}
+
+function setAside(session: Session, worktree: Worktree, folder: string, why: string): void {
+  const leftover = `${worktree.path}.leftover-${randomId()}`
+  try {
+    rename(folder, leftover)
+    removeFile(path.join(leftover, '.git'))
+  } catch (error) {
+    session.log.detail(messageOf(error))
+  }
+  session.log.warn(
+    `${worktree.path} held files that ${why}. They are now in ${lstat(leftover) ? leftover : folder}: delete that as their owner.`,
+  )
+}
+
+async function deleteFiles(session: Session, worktree: Worktree, saved: BackupResult): Promise<void> {
+  if (missedUnreadable(saved)) {
+    const aside = `${worktree.path}.unreadable-${randomId()}`
+    if (!moveOut(session, worktree, aside))
+      throw new Failure(
+        `${worktree.path} holds files that cannot be read or moved. Delete them as their owner.`,
+      )
+    return setAside(session, worktree, aside, 'could not be read for a backup')
+  }
+  await deleteTree(trashOf(worktree))
+  if (!moveOut(session, worktree, trashOf(worktree))) await deleteInPlace(session, worktree)
+}
+
+export interface Removal extends BackupResult {
+  recycled: boolean
+}
+
+/** Backs a linked worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
+export function removeWorktree(
+  session: Session,
+  worktree: Worktree,
+  reason: string,
+  options: { recycle?: boolean; others?: Worktree[] } = {},
+): Promise<Removal> {
+  if (isMain(worktree)) throw new Failure(`${worktree.path} is the main worktree, which is never removed.`)
+  return destroyAfterBackup(session, worktree, { reason }, async (saved) => {
+    let recycled = false
+    if (presenceOf(worktree) === 'present') {
+      const [inner] = [...saved.foreignWorktrees, ...worktreesInside(worktree, options.others)]
+      if (inner)
+        throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
+      if (options.recycle && !missedUnreadable(saved) && isRecyclable(worktree)) {
+        recycled = await park(worktree, saved, (target) => moveOut(session, worktree, target))
+      }
+      if (presenceOf(worktree) === 'present') await deleteFiles(session, worktree, saved)
+    }
+    if (worktree.path && !(await deleteTree(trashOf(worktree))))
+      setAside(session, worktree, trashOf(worktree), 'could not be deleted')
+    await unregister(worktree)
+    return { ...saved, recycled }
+  })
+}
