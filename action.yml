@@ -107,7 +107,8 @@ inputs:
     description: Ask the remote. `false` uses the branches as they were last fetched.
     default: 'true'
   fetch-depth:
-    description: The least number of commits to have. `0` fetches all history, branches and tags.
+    description: The number of commits to have; in a clone that was there already, the least number. `0`
+      fetches all history, branches and tags.
     default: '1'
   fetch-tags:
     description: Fetch all tags too.

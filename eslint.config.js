@@ -13,6 +13,9 @@ const layers = [
   'worktree',
   'backup',
   'repository',
+  'store',
+  'job',
+  'remote',
   'git',
   'system',
 ]

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
-import { canSwitchUser, createWorld, succeeded, type Job, type World } from './support/index.js'
+import { backupHomeOf, canSwitchUser, createWorld, succeeded, type Job, type World } from './support/index.js'
 
 export * from './support/index.js'
 
@@ -64,6 +64,7 @@ export async function backups(cwd: string) {
 
 export const commonDirOf = (worktree: string) =>
   path.resolve(worktree, git(worktree, 'rev-parse', '--git-common-dir'))
+export const homeOf = (worktree: string) => backupHomeOf(w.box, worktree)
 export const adminDirOf = (worktree: string) => path.resolve(git(worktree, 'rev-parse', '--absolute-git-dir'))
 
 export function registeredPaths(repository: string) {
@@ -75,7 +76,8 @@ export function registeredPaths(repository: string) {
 }
 
 /** True if a backup holds a file with exactly this content. */
-export function isBackedUp(repository: string, content: string | Buffer) {
+export function isBackedUp(folder: string, content: string | Buffer) {
+  const repository = homeOf(folder)
   const oid = w.box.gitBytes(repository, ['hash-object', '--stdin'], content).toString().trim()
   const anchors = git(
     repository,

@@ -4,34 +4,65 @@ import * as prettier from 'prettier'
 import { stringify } from 'yaml'
 import { BACKUP_LOG_HELP } from '../src/cli/backup-log/main.js'
 import { generalHelp } from '../src/cli/help.js'
+import { CHECKOUT_MARK, CHECKOUT_OUTPUTS, checkoutOptions } from '../src/options/checkout.js'
 import { ALL_COMMANDS, COMMANDS, OUTPUTS } from '../src/options/commands.js'
 import { optionsFor, type NamedOption } from '../src/options/table.js'
 
-/* Writes action.yml and docs/reference.md from src/options. With --check, it only compares. */
+/* Writes both action.yml files and docs/reference.md from src/options. With --check, it only compares. */
 
 const root = path.resolve(import.meta.dirname, '..')
 
 const defaultOf = ({ expression, default: fallback }: NamedOption): string | undefined =>
   expression ? `\${{ ${expression} }}` : fallback
 
-function actionYaml(): string {
+interface Action {
+  name: string
+  description: string
+  options: NamedOption[]
+  moreInputs?: object
+  outputs: Record<string, string>
+  bundle: string
+}
+
+function manifest({ name, description, options, moreInputs, outputs, bundle }: Action): string {
+  const inputs = options.map((option): [string, object] => [
+    option.name,
+    { description: option.description, default: defaultOf(option) },
+  ])
   const action = {
-    name: 'Worktree Action',
-    description:
-      'Check out many refs as git worktrees with one fetch, and back up whatever cleanup would lose',
+    name,
+    description,
     branding: { icon: 'git-branch', color: 'green' },
-    inputs: Object.fromEntries(
-      optionsFor('action').map((option) => [
-        option.name,
-        { description: option.description, default: defaultOf(option) },
-      ]),
-    ),
+    inputs: { ...Object.fromEntries(inputs), ...moreInputs },
     outputs: Object.fromEntries(
-      Object.entries(OUTPUTS).map(([name, description]) => [name, { description }]),
+      Object.entries(outputs).map(([output, meaning]) => [output, { description: meaning }]),
     ),
-    runs: { using: 'node24', main: 'dist/index.js', post: 'dist/index.js', 'post-if': 'always()' },
+    runs: { using: 'node24', main: bundle, post: bundle, 'post-if': 'always()' },
   }
   return `# Written by \`npm run generate\` from src/options.\n${stringify(action, { lineWidth: 100 })}`
+}
+
+const MAIN: Action = {
+  name: 'Worktree Action',
+  description: 'Check out many refs as git worktrees with one fetch, and back up whatever cleanup would lose',
+  options: optionsFor('action'),
+  outputs: OUTPUTS,
+  bundle: 'dist/index.js',
+}
+
+const CHECKOUT: Action = {
+  name: 'Worktree Action Checkout',
+  description:
+    'A stand-in for actions/checkout that shares objects between jobs, and backs up what it would lose',
+  options: checkoutOptions(),
+  moreInputs: {
+    [CHECKOUT_MARK]: {
+      description: 'Tells the bundle which action it is. Leave it out.',
+      default: 'checkout',
+    },
+  },
+  outputs: CHECKOUT_OUTPUTS,
+  bundle: '../dist/index.js',
 }
 
 function table(headers: string[], rows: string[][]): string {
@@ -72,6 +103,20 @@ function reference(): string {
       ['Output', 'Meaning'],
       Object.entries(OUTPUTS).map(([name, meaning]) => [`\`${name}\``, meaning]),
     ),
+    '## The checkout action',
+    '`org/worktree-action/checkout@v1` [stands in for actions/checkout](from-checkout.md). It takes these of the inputs above.',
+    table(
+      ['Input', 'Default', 'Meaning'],
+      CHECKOUT.options.map((option) => [
+        `\`${option.name}\``,
+        defaultOf(option) ? `\`${defaultOf(option)}\`` : '',
+        option.description,
+      ]),
+    ),
+    table(
+      ['Output', 'Meaning'],
+      Object.entries(CHECKOUT.outputs).map(([name, meaning]) => [`\`${name}\``, meaning]),
+    ),
     '## worktree-action',
     `\`\`\`text\n${generalHelp()}\`\`\``,
     '## git backup-log',
@@ -80,7 +125,8 @@ function reference(): string {
 }
 
 for (const [name, text] of [
-  ['action.yml', actionYaml()],
+  ['action.yml', manifest(MAIN)],
+  ['checkout/action.yml', manifest(CHECKOUT)],
   ['docs/reference.md', reference()],
 ] as const) {
   const filepath = path.join(root, name)

@@ -4,7 +4,7 @@ import path from 'node:path'
 import {
   adminDirOf,
   asRoot,
-  commonDirOf,
+  homeOf,
   describeTree,
   exists,
   expectCleanFsck,
@@ -55,7 +55,7 @@ describe('in a clone of actions/checkout', () => {
   test('a clone of another repository in the workspace is left out of it', async () => {
     const job = w.job()
     w.forge.createRemote('acme/tools').checkout(job.workspace)
-    expect(commonDirOf((await step(job)).path)).toContain('.stores')
+    expect(homeOf((await step(job)).path)).toContain('.stores')
     expect(registeredPaths(job.workspace)).toEqual([])
   })
 
@@ -168,11 +168,11 @@ describe('what stands at the path', () => {
     const runner = w.runner()
     const first = runner.job()
     const made = await step(first, { cleanup: 'keep' })
-    const privateStore = commonDirOf(made.path)
+    const privateStore = homeOf(made.path)
     await finish(first)
     write(made.path, { 'late.txt': 'late\n' })
     await step(runner.job(), { store: w.store })
-    expect(commonDirOf(made.path)).toContain(w.store)
+    expect(homeOf(made.path)).toContain(w.store)
     expect(isBackedUp(privateStore, 'late\n')).toBe(true)
   })
 

@@ -4,7 +4,7 @@ import path from 'node:path'
 import {
   adminDirOf,
   asRoot,
-  commonDirOf,
+  homeOf,
   exists,
   finish,
   git,
@@ -27,7 +27,7 @@ async function dirtyJob(inputs = {}, options = {}) {
   const job = w.job(options)
   const made = await step(job, inputs)
   write(made.path, { 'src/app.txt': 'one\n2\nthree\nfour\n' })
-  return { job, folder: made.path, repository: commonDirOf(made.path) }
+  return { job, folder: made.path, repository: homeOf(made.path) }
 }
 
 describe('cleanup', () => {

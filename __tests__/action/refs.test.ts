@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals'
 import path from 'node:path'
-import { commonDirOf, exists, finish, git, read, refusal, step, useWorld, w } from '../fixtures.js'
+import { homeOf, exists, finish, git, read, refusal, step, useWorld, w } from '../fixtures.js'
 
 useWorld()
 
@@ -20,7 +20,7 @@ describe('which commit a ref means', () => {
     w.remote.checkout(job.workspace)
     const made = await step(job, { ref: 'dev' })
     expect(git(made.path, 'rev-parse', 'HEAD')).toBe(w.remote.tip('dev'))
-    expect(commonDirOf(made.path)).toBe(path.join(job.workspace, '.git'))
+    expect(homeOf(made.path)).toBe(path.join(job.workspace, '.git'))
     expect(git(job.workspace, 'branch', '--format=%(refname:short)')).toBe('main')
   })
 

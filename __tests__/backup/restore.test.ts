@@ -8,7 +8,7 @@ import {
   filesBelow,
   backups,
   cli,
-  commonDirOf,
+  homeOf,
   describeTree,
   exists,
   expectCleanFsck,
@@ -189,7 +189,7 @@ describe('what is left out', () => {
       'backup-max-size': '1k',
     })
     await step(job, { command: 'list', token })
-    const repository = commonDirOf(made.path)
+    const repository = homeOf(made.path)
     git(made.path, 'config', 'filter.crypt.clean', 'cat')
     const files = {
       'keep.log': 'included\n',

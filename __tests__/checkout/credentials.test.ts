@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import {
-  commonDirOf,
+  homeOf,
   filesBelow,
   finish,
   Forge,
@@ -78,7 +78,7 @@ onPosix('the token is in no argv, log, config, store or artifact, plain or in ba
     guard: 'true',
     cleanup: 'keep',
   })
-  const store = commonDirOf(made.path)
+  const store = homeOf(made.path)
   write(made.path, { 'a.txt': w.forge.token, 'lib/b.txt': w.forge.basicToken, 'ok.txt': 'ok' })
   const pushed = succeeded(await job.run(`${PUSH} && git -C lib fetch -q && git clean -fq a.txt`, made.path))
   const post = await finish(job)

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url'
 import {
   asRoot,
   chown,
-  commonDirOf,
+  homeOf,
   describeTree,
   exists,
   expectCleanFsck,
@@ -228,7 +228,7 @@ asRoot('case 18: a repository of another user works, and so does git in later st
   await step(job, { ref: 'dev', path: '.' })
   for (const folder of [made.path, job.workspace])
     expect(succeeded(await job.run('git log -1 --format=%s', folder)).stdout).toBe('Work on dev\n')
-  expect(commonDirOf(made.path)).toBe(path.join(job.workspace, '.git'))
+  expect(homeOf(made.path)).toBe(path.join(job.workspace, '.git'))
   write(made.path, { x: 'x' })
   await finish(job)
   expect([exists(made.path), read(w.box.home, '.gitconfig')]).toEqual([

@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { findProgram } from '../../src/system/paths.js'
 import {
-  commonDirOf,
+  homeOf,
   exists,
   expectCleanFsck,
   finish,
@@ -70,7 +70,7 @@ describe('submodules', () => {
   test('such a worktree can be reused, moved and removed, and its submodules are backed up', async () => {
     const job = w.job()
     const { path: folder } = await step(job, recursive)
-    const store = commonDirOf(folder)
+    const store = homeOf(folder)
     write(folder, { 'vendor/lib/leaf/dev.txt': 'edited deep down\n', 'vendor/lib/junk.log': 'x' })
     w.remote.commit('main', { 'vendor/lib': { gitlink: library.commit('main', { 'new.txt': 'new\n' }) } })
     await step(job, recursive)

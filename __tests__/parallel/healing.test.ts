@@ -7,7 +7,7 @@ import {
   adminDirOf,
   backdate,
   cli,
-  commonDirOf,
+  homeOf,
   editOwner,
   exists,
   expectCleanFsck,
@@ -40,7 +40,7 @@ const prune = async (inputs = {}, job = w.job()) =>
 async function dirtyWorktree(job, inputs = {}) {
   const made = await step(job, { store: w.store, ...inputs })
   write(made.path, { 'work.txt': 'unsaved\n' })
-  return { folder: made.path, store: commonDirOf(made.path), adminDir: adminDirOf(made.path) }
+  return { folder: made.path, store: homeOf(made.path), adminDir: adminDirOf(made.path) }
 }
 
 describe('telling a live job from a dead one', () => {

@@ -4,7 +4,7 @@ import path from 'node:path'
 import { isProvablyAlive, identify } from '../../src/system/processes.js'
 import {
   cli,
-  commonDirOf,
+  homeOf,
   exists,
   finish,
   git,
@@ -31,7 +31,7 @@ describe("another job's work", () => {
       const runner = w.runner()
       const dead = runner.job()
       const made = await step(dead, { 'backup-include': 'build/', 'backup-exclude': 'private.yml' })
-      const store = commonDirOf(made.path)
+      const store = homeOf(made.path)
       write(made.path, { 'build/out': 'wanted\n', 'private.yml': 'excluded\n', 'work.txt': 'work\n' })
       dead.abandon()
       const next = runner.job()
@@ -128,7 +128,7 @@ describe('what an earlier job on the runner left', () => {
 
   test("a repository that replaced the worktree's .git is backed up with it", async () => {
     const job = w.job()
-    const store = commonDirOf((await step(job, { path: '.' })).path)
+    const store = homeOf((await step(job, { path: '.' })).path)
     write(job.workspace, { '.git': null, 'site.html': 'site\n' })
     git(job.workspace, 'init')
     git(job.workspace, 'add', '.')

@@ -4,7 +4,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import {
   adminDirOf,
-  commonDirOf,
+  homeOf,
   describeTree,
   exists,
   filesBelow,
@@ -34,7 +34,7 @@ const parked = () =>
 test('a later job on another runner claims a parked worktree, and only what differs is rewritten', async () => {
   const first = w.job()
   const made = await recycling(first)
-  const [inode, store] = [fs.statSync(path.join(made.path, 'src/app.txt')).ino, commonDirOf(made.path)]
+  const [inode, store] = [fs.statSync(path.join(made.path, 'src/app.txt')).ino, homeOf(made.path)]
   write(made.path, { 'left.txt': 'left\n', '.env': 'SECRET=1' })
   await finish(first)
   expect([exists(made.path), parked().length, isBackedUp(store, 'left\n')]).toEqual([false, 1, true])
@@ -189,7 +189,7 @@ onPosix(
 
 onLinux('a file that a stray process adds to a parked worktree does not reach the next job', async () => {
   const first = w.job()
-  const store = commonDirOf((await recycling(first)).path)
+  const store = homeOf((await recycling(first)).path)
   await finish(first)
   write(path.join(`${store}.pool`, parked()[0], 'tree'), { 'src/late.log': 'late' })
   expect(exists((await recycling(w.job())).path, 'src/late.log')).toBe(false)

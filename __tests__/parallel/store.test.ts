@@ -4,7 +4,7 @@ import path from 'node:path'
 import {
   backdate,
   backups,
-  commonDirOf,
+  homeOf,
   createWorld,
   exists,
   expectCleanFsck,
@@ -175,7 +175,7 @@ describe('prune keeps the store small', () => {
     expect(pruned.stdout).toMatch(/Expired 1 backup[^]*Dropped 2 refs[^]*Repacked/)
     expect([git(made.path, 'show', ':staged.txt'), (await backups(made.path)).length]).toEqual(['staged', 1])
     expect(size()).toBeLessThan(300_000)
-    const store = commonDirOf(made.path)
+    const store = homeOf(made.path)
     await finish(running)
     for (const file of filesBelow(w.store)) backdate(file, 7200)
     await inStore({ command: 'prune', expire: 'now', 'backup-expire': 'now' })
@@ -189,7 +189,7 @@ describe('prune keeps the store small', () => {
     for (const name of ['a', 'b', 'c']) {
       const job = w.job()
       const made = await inStore({ ref: `${name}: main`, artifact: 'none' }, job)
-      store = commonDirOf(made.path)
+      store = homeOf(made.path)
       write(made.path, { 'big.bin': noise() })
       await finish(job)
     }

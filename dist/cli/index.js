@@ -141,7 +141,7 @@ __webpack_unused_export__ = deferred;
 
 /***/ }),
 
-/***/ 110:
+/***/ 729:
 /***/ __deferred(() => {/*((module, exports, __nccwpck_require__) => {
 
 /* eslint-env browser *~u002f
@@ -728,7 +728,7 @@ module.exports = setup;
  */
 
 if (typeof process === 'undefined' || process.type === 'renderer' || process.browser === true || process.__nwjs) {
-	module.exports = __nccwpck_require__(110);
+	module.exports = __nccwpck_require__(729);
 } else {
 	module.exports = __nccwpck_require__(108);
 }
@@ -12557,11 +12557,25 @@ function rename(from, to) {
         }
     }
 }
+/** Renames a file or a small folder, or where that cannot be done, copies it with its times. */
+function moveAcrossMounts(from, to) {
+    try {
+        rename(from, to);
+    }
+    catch (error) {
+        if (!hasCode(error, 'EXDEV'))
+            throw error;
+        external_node_fs_default().cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true });
+        removeFolder(from);
+    }
+}
 /** Readers see the old content or the new, whenever we are killed. */
-function writeAtomically(file, content) {
+function writeAtomically(file, content, mode) {
     const draft = external_node_path_default().join(makeFolder(external_node_path_default().dirname(file)), `.draft-${randomId()}`);
     try {
         external_node_fs_default().writeFileSync(draft, content);
+        if (mode !== undefined)
+            external_node_fs_default().chmodSync(draft, mode);
         rename(draft, file);
     }
     catch (error) {
@@ -12579,6 +12593,13 @@ function randomId() {
 }
 function digest(text, length = 16) {
     return (0,external_node_crypto_namespaceObject.createHash)('sha256').update(text).digest('hex').slice(0, length);
+}
+function belongsToAnotherUser(folder) {
+    return process.geteuid !== undefined && external_node_fs_default().statSync(folder).uid !== process.geteuid();
+}
+/** When a file was made, in milliseconds. Where the file system does not say, when it last changed. */
+function createdAt(stats) {
+    return stats.birthtimeMs || stats.ctimeMs;
 }
 
 ;// CONCATENATED MODULE: ./src/system/processes.ts
@@ -12799,6 +12820,9 @@ function isInside(child, parent) {
     const key = pathKey(parent);
     return !samePath(child, parent) && pathKey(child).startsWith(key.endsWith((external_node_path_default()).sep) ? key : key + (external_node_path_default()).sep);
 }
+function isAtOrInside(child, parent) {
+    return samePath(child, parent) || isInside(child, parent);
+}
 function nearestExisting(file) {
     let current = external_node_path_default().resolve(file);
     while (!external_node_fs_default().existsSync(current) && external_node_path_default().dirname(current) !== current)
@@ -12848,6 +12872,62 @@ function shellQuote(word) {
 
 ;// CONCATENATED MODULE: external "node:stream/promises"
 const external_node_stream_promises_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/promises");
+;// CONCATENATED MODULE: external "node:buffer"
+const external_node_buffer_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:buffer");
+;// CONCATENATED MODULE: ./src/system/byte-path.ts
+
+const ASCII = /^[\x00-\x7f]*$/;
+function bytesOf(path) {
+    return Buffer.from(path, 'latin1');
+}
+function toBytePath(text) {
+    return ASCII.test(text) ? text : Buffer.from(text).toString('latin1');
+}
+/** For matching and display only: bytes that are not UTF-8 are replaced. */
+function fromBytePath(path) {
+    return ASCII.test(path) ? path : bytesOf(path).toString();
+}
+/** The argument that `fs` needs for `path` below `root`. */
+function onDisk(root, path) {
+    return ASCII.test(path) ? `${root}/${path}` : Buffer.concat([Buffer.from(`${root}/`), bytesOf(path)]);
+}
+function parentOf(path) {
+    return path.slice(0, Math.max(path.lastIndexOf('/'), 0));
+}
+/** The folders above `path`, innermost first. */
+function ancestorsOf(path) {
+    const ancestors = [];
+    for (let folder = parentOf(path); folder; folder = parentOf(folder))
+        ancestors.push(folder);
+    return ancestors;
+}
+const RAW = '\x07\b\t\n\v\f\r"\\';
+const NAMED = 'abtnvfr"\\';
+/** C-quotes a path as git does. */
+function cQuote(path) {
+    const escape = (c) => NAMED[RAW.indexOf(c)] ?? c.charCodeAt(0).toString(8).padStart(3, '0');
+    return `"${path.replace(/[\x00-\x1f"\\\x7f-\xff]/g, (c) => `\\${escape(c)}`)}"`;
+}
+function cUnquote(text) {
+    if (!/^"(?:[^"\\]|\\[abtnvfr"\\]|\\[0-3][0-7]{2})*"$/.test(text))
+        return undefined;
+    return text
+        .slice(1, -1)
+        .replace(/\\([0-7]{3}|.)/g, (_, code) => RAW[NAMED.indexOf(code)] ?? String.fromCharCode(parseInt(code, 8)));
+}
+/** A lossless Unicode form for JSON and people: the name itself where it can be, else C-quoted. */
+function pathToText(path) {
+    const plain = !path.startsWith('"') && !/[\x00-\x1f\x7f]/.test(path) && (ASCII.test(path) || (0,external_node_buffer_namespaceObject.isUtf8)(bytesOf(path)));
+    return plain ? fromBytePath(path) : cQuote(path);
+}
+function pathFromText(text) {
+    return text.startsWith('"') ? cUnquote(text) : toBytePath(text);
+}
+/** Input for git's `-z --stdin` options. */
+function nulSeparated(records) {
+    return Buffer.from(records.length > 0 ? `${records.join('\0')}\0` : '', 'latin1');
+}
+
 // EXTERNAL MODULE: ./node_modules/fastest-levenshtein/mod.js
 var mod = __nccwpck_require__(916);
 ;// CONCATENATED MODULE: ./src/system/text.ts
@@ -12956,6 +13036,9 @@ function inheritedEnvironment() {
 
 
 
+
+
+
 class GitError extends Failure {
     exitCode;
     stderr;
@@ -13002,6 +13085,16 @@ class Git {
     /** Names the repository outright, so that a damaged worktree never makes git pick one further up. */
     at(gitDir, workTree) {
         return this.with({ cwd: workTree ?? gitDir, env: { GIT_DIR: gitDir, GIT_WORK_TREE: workTree } });
+    }
+    /** Git that also finds the objects in another repository's folder. */
+    seeing(objectsDir) {
+        return this.with({
+            env: { GIT_ALTERNATE_OBJECT_DIRECTORIES: cQuote(toBytePath(withSlashes(objectsDir))) },
+        });
+    }
+    /** Git that fails where a partial clone would ask its remote. */
+    get offline() {
+        return this.with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' } });
     }
     get cwd() {
         return this.settings.cwd;
@@ -13051,6 +13144,16 @@ class Git {
             }
         }
     }
+    /** For the one question that must be answered before anything else can run: the config. */
+    textNow(args) {
+        const options = { cwd: this.cwd, env: this.environment, windowsHide: true, maxBuffer: Infinity };
+        const { status, stdout, stderr, error } = (0,external_node_child_process_.spawnSync)(gitProgram(), args, { ...options, encoding: 'utf8' });
+        if (error)
+            throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`);
+        if (status !== 0)
+            throw new GitError(args[0] ?? '', status ?? -1, stderr);
+        return stdout;
+    }
     async text(args, options) {
         return (await this.run(args, options)).stdout.toString().replace(/\n$/, '');
     }
@@ -13092,6 +13195,10 @@ async function requireSupportedGit() {
     if (rank(version) < rank(OLDEST_GIT)) {
         throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`);
     }
+}
+/** Git that reads no repository's config. The null device will not do as its git folder: Windows refuses paths below it. */
+function gitOutsideRepository() {
+    return new Git({ env: { GIT_DIR: external_node_path_default().join(external_node_os_default().tmpdir(), `worktree-action-none-${randomId()}`) } });
 }
 
 ;// CONCATENATED MODULE: ./src/git/objects.ts
@@ -13299,7 +13406,19 @@ async function readHeadLink(git, gitDir) {
 }
 async function readHead(git, gitDir) {
     const head = await readHeadLink(git, gitDir);
-    return head.branch ? { ...head, commit: await resolveCommit(git.at(gitDir), 'HEAD') } : head;
+    if (!head.branch)
+        return head;
+    const commit = looseBranch(commonDirOf(gitDir), head.branch) ?? (await resolveCommit(git.at(gitDir), 'HEAD'));
+    return { ...head, commit };
+}
+/** A branch's commit without starting git, if the branch has a file of its own. */
+function looseBranch(commonDir, branch) {
+    const text = readText(external_node_path_default().join(commonDir, 'refs', 'heads', branch))?.trim() ?? '';
+    return isOid(text) ? text : undefined;
+}
+/** The name of a linked worktree's admin folder. Empty for the main worktree. */
+function adminIdOf({ gitDir, commonDir }) {
+    return gitDir === commonDir ? '' : external_node_path_default().basename(gitDir);
 }
 
 ;// CONCATENATED MODULE: ./src/git/lock-files.ts
@@ -13432,60 +13551,1447 @@ async function withLockFile(file, scope, work) {
     }
 }
 
-;// CONCATENATED MODULE: external "node:buffer"
-const external_node_buffer_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:buffer");
-;// CONCATENATED MODULE: ./src/system/byte-path.ts
+;// CONCATENATED MODULE: ./src/git/config.ts
 
-const ASCII = /^[\x00-\x7f]*$/;
-function bytesOf(path) {
-    return Buffer.from(path, 'latin1');
+/** Git's config, read once. Section and variable names in keys are lower case. */
+class Config {
+    entries;
+    values;
+    /** `entries` are in git's order, and a key may come more than once. */
+    constructor(entries) {
+        this.entries = entries;
+        this.values = new Map(entries);
+    }
+    /** `source` narrows what is read, as in `['--file', path]`. */
+    static read(git, source = []) {
+        const records = git.textNow(['config', ...source, '--null', '--list']).split('\0');
+        return new Config(records.filter(Boolean).map((record) => {
+            const [key = '', ...value] = record.split('\n');
+            return [key, value.length > 0 ? value.join('\n') : 'true'];
+        }));
+    }
+    get(key) {
+        return this.values.get(key);
+    }
+    isTrue(key) {
+        return /^(true|yes|on|[1-9]\d*)$/i.test(this.get(key) ?? '');
+    }
+    get hash() {
+        return this.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1';
+    }
+    get isPartial() {
+        return (this.get('extensions.partialclone') !== undefined ||
+            this.names('remote', 'promisor').some((name) => this.isTrue(`remote.${name}.promisor`)));
+    }
+    /** The `<name>` of every `<section>.<name>.<variable>` that is set. */
+    names(section, variable) {
+        return [...this.values.keys()]
+            .filter((key) => key.startsWith(`${section}.`) && key.endsWith(`.${variable}`))
+            .map((key) => key.slice(section.length + 1, -variable.length - 1))
+            .filter(Boolean);
+    }
+    matching(pattern) {
+        return [...this.values].filter(([key]) => pattern.test(key));
+    }
+    /** Keeps this copy in step with a value that was just written. */
+    remember(key, value) {
+        this.values.set(key, value);
+    }
 }
-function toBytePath(text) {
-    return ASCII.test(text) ? text : Buffer.from(text).toString('latin1');
+/** A value or subsection name as a config file needs it. */
+function configQuote(value) {
+    return `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 }
-/** For matching and display only: bytes that are not UTF-8 are replaced. */
-function fromBytePath(path) {
-    return ASCII.test(path) ? path : bytesOf(path).toString();
+/** Entries as git would write them. Tools that read the file as text expect no needless quotes. */
+function configText(entries) {
+    let current = '';
+    const line = ([key, value]) => {
+        const [, section, subsection, variable] = /^([^.]+)\.(?:(.*)\.)?([^.]+)$/s.exec(key) ?? [];
+        const header = `[${section}${subsection ? ` ${configQuote(subsection)}` : ''}]\n`;
+        const opening = header === current ? '' : header;
+        current = header;
+        return `${opening}\t${variable} = ${/^\s|[#;"\\\n]|\s$/.test(value) ? configQuote(value) : value}\n`;
+    };
+    return entries.map(line).join('');
 }
-/** The argument that `fs` needs for `path` below `root`. */
-function onDisk(root, path) {
-    return ASCII.test(path) ? `${root}/${path}` : Buffer.concat([Buffer.from(`${root}/`), bytesOf(path)]);
+/** The condition of an `includeIf` that matches this git folder alone. */
+function gitDirCondition(gitDir) {
+    return `gitdir:${withSlashes(gitDir).replace(/[*?[\\]/g, '\\$&')}`;
 }
-function parentOf(path) {
-    return path.slice(0, Math.max(path.lastIndexOf('/'), 0));
+
+;// CONCATENATED MODULE: external "node:stream/consumers"
+const consumers_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/consumers");
+;// CONCATENATED MODULE: ./src/git/packs.ts
+
+
+
+
+
+
+/* Pack files: writing them, and sharing them between repositories on one machine. */
+/** Windows limits a command line to 32,000 characters. Objects of further packs are only packed twice. */
+const MAX_NAMED_PACKS = 300;
+function packFolder(objectsDir) {
+    return external_node_path_default().join(objectsDir, 'pack');
 }
-/** The folders above `path`, innermost first. */
-function ancestorsOf(path) {
-    const ancestors = [];
-    for (let folder = parentOf(path); folder; folder = parentOf(folder))
-        ancestors.push(folder);
-    return ancestors;
+/** The packs in a folder, as paths without an ending. Git sees a pack by its index. */
+function packsIn(folder) {
+    return listFolder(folder)
+        .filter((name) => /^pack-.*\.idx$/.test(name))
+        .map((name) => external_node_path_default().join(folder, name.slice(0, -'.idx'.length)));
 }
-const RAW = '\x07\b\t\n\v\f\r"\\';
-const NAMED = 'abtnvfr"\\';
-/** C-quotes a path as git does. */
-function cQuote(path) {
-    const escape = (c) => NAMED[RAW.indexOf(c)] ?? c.charCodeAt(0).toString(8).padStart(3, '0');
-    return `"${path.replace(/[\x00-\x1f"\\\x7f-\xff]/g, (c) => `\\${escape(c)}`)}"`;
+function sizeOfPacks(packs) {
+    return packs.reduce((sum, pack) => sum + (lstat(`${pack}.pack`)?.size ?? 0), 0);
 }
-function cUnquote(text) {
-    if (!/^"(?:[^"\\]|\\[abtnvfr"\\]|\\[0-3][0-7]{2})*"$/.test(text))
+/** True for the errors of a hard link across mounts, across users, or on a file system without them. */
+function cannotLink(error) {
+    return hasCode(error, 'EXDEV', 'EPERM', 'EACCES', 'EMLINK', 'ENOTSUP', 'ENOSYS', 'EISDIR');
+}
+/** Readers never see half of the copy. */
+function copyWhole(from, to) {
+    const draft = external_node_path_default().join(external_node_path_default().dirname(to), `tmp_${randomId()}`);
+    try {
+        external_node_fs_default().copyFileSync(from, draft, (external_node_fs_default()).constants.COPYFILE_FICLONE);
+        rename(draft, to);
+    }
+    finally {
+        removeFile(draft);
+    }
+}
+/** Gives a file that never changes a second name. Returns false where it had to be copied. */
+function linkOrCopy(from, to) {
+    try {
+        external_node_fs_default().linkSync(from, to);
+    }
+    catch (error) {
+        if (hasCode(error, 'EEXIST'))
+            return true;
+        if (!cannotLink(error))
+            throw error;
+        copyWhole(from, to);
+        return false;
+    }
+    return true;
+}
+/** Puts a pack into `folder` by `place`, its index last. Returns whether no file had to be copied. */
+function placePack(pack, folder, marks, place = linkOrCopy) {
+    const target = external_node_path_default().join(makeFolder(folder), external_node_path_default().basename(pack));
+    const isShared = place(`${pack}.pack`, `${target}.pack`);
+    for (const mark of marks)
+        external_node_fs_default().writeFileSync(`${target}.${mark}`, '');
+    place(`${pack}.idx`, `${target}.idx`);
+    return isShared;
+}
+/**
+ * Writes one pack into `objectsDir`, of what its packs lack, from what `git` sees. It searches for
+ * no new deltas, so it runs at the speed of copying. Returns the pack, unless nothing was lacking.
+ */
+async function writePack(source, objectsDir, { revisions, cuts, mayLack, scratch }) {
+    const folder = makeFolder(packFolder(objectsDir));
+    const git = source.git.offline.seeing(source.objectsDir).with({
+        env: { GIT_OBJECT_DIRECTORY: objectsDir, GIT_SHALLOW_FILE: scratch, GIT_NO_REPLACE_OBJECTS: '1' },
+        config: [
+            ['pack.packSizeLimit', '0'],
+            ['pack.writeReverseIndex', 'false'],
+        ],
+    });
+    const present = packsIn(folder).map((pack) => `--keep-pack=${external_node_path_default().basename(pack)}.pack`);
+    const options = ['--quiet', '--non-empty', '--delta-base-offset', '--window=0', '--compression=1'];
+    const missing = mayLack ? ['--missing=allow-any', '--ignore-missing'] : [];
+    external_node_fs_default().writeFileSync(scratch, linesOf(cuts));
+    const packer = git.start([
+        'pack-objects',
+        ...options,
+        ...present.slice(0, MAX_NAMED_PACKS),
+        external_node_path_default().join(folder, 'pack'),
+    ]);
+    try {
+        const [name] = await Promise.all([
+            (0,consumers_namespaceObject.text)(packer.stdout),
+            git
+                .pipe(['rev-list', '--objects', '--no-object-names', ...missing, '--stdin'], packer.stdin, {
+                input: linesOf(revisions),
+            })
+                .catch(async (error) => {
+                // A broken pipe only says that the packer ended, and the packer says why.
+                if (!(error instanceof GitError))
+                    await packer.done;
+                throw error;
+            }),
+            packer.done,
+        ]);
+        return name ? external_node_path_default().join(folder, `pack-${name.trim()}`) : undefined;
+    }
+    finally {
+        packer.kill();
+        removeFile(scratch);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/system/lock.ts
+
+
+
+
+
+
+/*
+ * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared
+ * folder into place, which fails while another holder's file is there. A dead holder is evicted by
+ * deleting that very file, so a slow waiter can never evict its successor. proper-lockfile removes
+ * a stale lock by its path, which lets two waiters both take over.
+ */
+const HEARTBEAT_MS = 2000;
+const SILENCE_MS = 10_000;
+const ANNOUNCE_MS = 3000;
+class LockBusy extends Failure {
+}
+/** Describes the live holder, evicting a dead one. */
+function lockHolder(lock) {
+    try {
+        return liveHolder(lock);
+    }
+    catch (error) {
+        if (isBeingDeleted(error))
+            return 'a process that is just releasing it';
+        throw error;
+    }
+}
+function liveHolder(lock) {
+    for (const entry of listFolder(lock)) {
+        const file = external_node_path_default().join(lock, entry);
+        const holder = readJson(file);
+        const state = holder?.process ? processState(holder.process) : 'unknown';
+        const silent = Date.now() - (lstat(file)?.mtimeMs ?? 0) > SILENCE_MS;
+        if (state === 'alive' || (state === 'unknown' && (!silent || isProvablyAlive(holder?.process)))) {
+            return holder?.process
+                ? `${holder.label} (pid ${holder.process.pid} on ${holder.process.host})`
+                : 'another process';
+        }
+        removeFile(file);
+    }
+    removeIfEmpty(lock);
+    return undefined;
+}
+function tryToTake(lock, ticket, label) {
+    const draft = makeFolder(`${lock}.${ticket}.draft`);
+    try {
+        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, ticket), JSON.stringify({ process: identify(), label }));
+        external_node_fs_default().renameSync(draft, lock);
+        return true;
+    }
+    catch (error) {
+        removeFolder(draft);
+        if (hasCode(error, 'ENOTEMPTY', 'EEXIST', 'EPERM', 'EBUSY'))
+            return false;
+        throw error;
+    }
+}
+async function take(lock, ticket, request) {
+    const started = Date.now();
+    let announced = false;
+    for (let pause = 2;; pause = Math.min(pause * 1.5, 50)) {
+        const holder = lockHolder(lock);
+        if (!holder && tryToTake(lock, ticket, request.label))
+            return;
+        const waited = Date.now() - started;
+        const who = holder ?? 'another process';
+        if (waited >= request.timeoutSeconds * 1000) {
+            throw new LockBusy(`Gave up after ${request.timeoutSeconds} s waiting for the lock ${lock}, held by ${who}. ` +
+                `Let it finish, or raise 'lock-timeout'.`);
+        }
+        if (waited > ANNOUNCE_MS && !announced) {
+            request.log.info(`Waiting for the ${external_node_path_default().basename(lock)} lock, held by ${who}`);
+            announced = true;
+        }
+        await sleep(pause * (0.5 + Math.random()));
+    }
+}
+async function hold(lock, request, work) {
+    const ticket = `${process.pid}-${randomId()}`;
+    const file = external_node_path_default().join(lock, ticket);
+    await take(lock, ticket, request);
+    const heartbeat = setInterval(() => external_node_fs_default().utimes(file, new Date(), new Date(), () => undefined), HEARTBEAT_MS).unref();
+    try {
+        return await work();
+    }
+    finally {
+        clearInterval(heartbeat);
+        removeFile(file);
+        removeIfEmpty(lock);
+    }
+}
+const queues = new Map();
+/** Runs `work` while no other process, and no other caller in this one, holds `lock`. Not re-entrant. */
+function withLock(lock, request, work) {
+    const turn = (queues.get(lock) ?? Promise.resolve()).then(() => hold(lock, request, work));
+    queues.set(lock, turn.catch(() => undefined));
+    return turn;
+}
+
+;// CONCATENATED MODULE: ./src/git/repository.ts
+
+
+
+
+
+
+
+
+
+
+
+const STORE_VERSION = 1;
+const DAY_MS = 86_400_000;
+/** Names the process table that we see: one for a host, one for each container. */
+function placeKey() {
+    const { host, namespace } = identify();
+    return digest(`${host} ${namespace}`, 8);
+}
+/** A store, a job repository or a user's clone: its git folder, config and locks. */
+class Repository {
+    layout;
+    locking;
+    entry;
+    /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
+    scratchHome;
+    log;
+    opened;
+    constructor(layout, locking, 
+    /** Set for a job repository. */
+    entry) {
+        this.layout = layout;
+        this.locking = locking;
+        this.entry = entry;
+        this.scratchHome = this.stateDir;
+        this.log = locking.log;
+    }
+    get commonDir() {
+        return this.layout.commonDir;
+    }
+    get objectsDir() {
+        return external_node_path_default().join(this.commonDir, 'objects');
+    }
+    /** The repository that holds this one's backups, locks and caches: its store, or else itself. */
+    get home() {
+        return this.entry?.store ?? this;
+    }
+    /** Our own files: locks, scratch folders, markers. */
+    get stateDir() {
+        return external_node_path_default().join(this.home.commonDir, 'worktree-action');
+    }
+    get lockFiles() {
+        return { ...this.locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() };
+    }
+    /** Read on first use, so that listing the repositories of many jobs starts no process. */
+    get config() {
+        return (this.opened ??= this.open()).config;
+    }
+    get git() {
+        return (this.opened ??= this.open()).git;
+    }
+    open() {
+        const config = Config.read(new Git().at(this.commonDir));
+        if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
+            throw new Failure(`The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`);
+        }
+        // `core.hooksPath` does not stop the hooks that newer git takes from config.
+        const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false']);
+        const git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) });
+        return { config, git: git.at(this.commonDir) };
+    }
+    /** Follows the git folder to where it is now. */
+    movedTo(commonDir) {
+        this.layout = { gitDir: commonDir, commonDir };
+        this.opened = undefined;
+    }
+    /** A bare repository that we made. Only there do we drop refs and collect garbage. */
+    get isStore() {
+        return !this.entry && this.config.get('worktreeaction.store') !== undefined;
+    }
+    get hash() {
+        return this.config.hash;
+    }
+    get zero() {
+        return zeroOid(this.hash);
+    }
+    get usesReftable() {
+        return this.config.get('extensions.refstorage') === 'reftable';
+    }
+    get isPartial() {
+        return this.config.isPartial;
+    }
+    /** Undefined for a bare repository. */
+    get mainWorktree() {
+        if (this.entry)
+            return external_node_path_default().basename(this.commonDir) === '.git' ? external_node_path_default().dirname(this.commonDir) : undefined;
+        if (this.config.isTrue('core.bare'))
+            return undefined;
+        const configured = this.config.get('core.worktree');
+        if (configured)
+            return realPath(external_node_path_default().resolve(this.commonDir, configured));
+        if (external_node_path_default().basename(this.commonDir) === '.git')
+            return external_node_path_default().dirname(this.commonDir);
+        return this.layout.gitDir === this.commonDir ? this.layout.workTree : undefined;
+    }
+    /** The commits whose parents are cut off. */
+    shallowCommits() {
+        return new Set(readLines(external_node_path_default().join(this.commonDir, 'shallow')));
+    }
+    lock(name, work, timeoutSeconds = this.locking.timeoutSeconds) {
+        // A job repository's locks are in its store, where prune sees them, and stay put when it moves.
+        const isOwnLock = this.entry && /^(worktree-|bookkeeping|fetch)/.test(name);
+        const file = isOwnLock ? `${name}@${this.entry.id}` : name;
+        return withLock(external_node_path_default().join(this.stateDir, 'locks', file), { ...this.locking, timeoutSeconds }, work);
+    }
+    /** The locks with this prefix that a live process holds now. */
+    heldLocks(prefix) {
+        const folder = external_node_path_default().join(this.stateDir, 'locks');
+        const isHeld = (name) => !name.endsWith('.draft') &&
+            !name.startsWith('fetch@') &&
+            lockHolder(external_node_path_default().join(folder, name)) !== undefined;
+        return listFolder(folder).filter((name) => name.startsWith(prefix) && isHeld(name));
+    }
+    /** Sets shared config, if it differs. */
+    async configure(values) {
+        const lowerCased = (key) => key.replace(/^[^.]+|[^.]+$/g, (part) => part.toLowerCase());
+        const pending = () => Object.entries(values).filter(([key, value]) => this.config.get(lowerCased(key)) !== value);
+        if (pending().length === 0)
+            return;
+        await this.lock('bookkeeping', async () => {
+            for (const [key, value] of pending()) {
+                await this.git.run([
+                    'config',
+                    '--file',
+                    external_node_path_default().join(this.commonDir, 'config'),
+                    '--replace-all',
+                    key,
+                    value,
+                ]);
+                this.config.remember(lowerCased(key), value);
+            }
+        });
+    }
+    /** An unused path on the file system of the repository's home. What a killed process leaves there is swept later. */
+    scratchPath() {
+        return external_node_path_default().join(makeFolder(external_node_path_default().join(this.scratchHome, 'tmp')), `${placeKey()}-${process.pid}-${randomId()}`);
+    }
+    /** The same, for what is renamed into or out of this very git folder. A job's clone may be on another mount. */
+    scratchPathHere() {
+        return this.entry ? external_node_path_default().join(this.commonDir, `.draft-${randomId()}`) : this.scratchPath();
+    }
+    abandonedScratch() {
+        const inFolder = (name) => listFolder(external_node_path_default().join(this.stateDir, name)).map((entry) => external_node_path_default().join(this.stateDir, name, entry));
+        const isOld = (file) => Date.now() - (lstat(file)?.ctimeMs ?? Date.now()) > DAY_MS;
+        const makerIsDead = (file) => {
+            const [place, pid] = external_node_path_default().basename(file).split('-');
+            return (place === placeKey() &&
+                processState({ ...identify(), pid: Number(pid), started: undefined }) === 'dead');
+        };
+        return [
+            ...inFolder('tmp').filter((file) => makerIsDead(file) || isOld(file)),
+            ...inFolder('locks').filter((file) => file.endsWith('.draft') && isOld(file)),
+        ];
+    }
+    /** Leaves word that jobs run here, for those in other containers who cannot see our processes. */
+    announcePresence() {
+        const places = makeFolder(external_node_path_default().join(this.stateDir, 'places'));
+        external_node_fs_default().writeFileSync(external_node_path_default().join(places, placeKey()), identify().boot ?? '');
+    }
+    hasHiddenJobs() {
+        const places = external_node_path_default().join(this.stateDir, 'places');
+        return listFolder(places).some((place) => {
+            const file = external_node_path_default().join(places, place);
+            if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > DAY_MS)
+                removeFile(file);
+            return place !== placeKey() && readText(file) === (identify().boot ?? '');
+        });
+    }
+}
+
+;// CONCATENATED MODULE: ./src/job/job.ts
+
+
+
+
+
+
+/** The variables that name a job in other CI systems. The first of each must be set. */
+const JOB_VARIABLES = [
+    ['CI_JOB_ID', 'CI_SERVER_HOST'],
+    ['BUILD_TAG', 'NODE_NAME', 'EXECUTOR_NUMBER'],
+    ['BUILDKITE_JOB_ID'],
+    ['CIRCLE_WORKFLOW_JOB_ID', 'CIRCLE_NODE_INDEX'],
+    ['SYSTEM_JOBID', 'BUILD_BUILDID', 'SYSTEM_JOBATTEMPT'],
+    ['BITBUCKET_STEP_UUID'],
+    ['TRAVIS_JOB_ID'],
+];
+/** The folder that holds the runner's temp folder. It is the same one in the runner's containers. */
+function runnerHome(jobDir) {
+    return folderIdentity(external_node_path_default().resolve(jobDir, '..', '..'));
+}
+/** Legs of a matrix share every variable, so the first step of a job draws a key and leaves it for the rest. */
+function drawKey(jobDir) {
+    const file = external_node_path_default().join(jobDir, 'key');
+    if (!external_node_fs_default().existsSync(file)) {
+        external_node_fs_default().mkdirSync(jobDir, { recursive: true });
+        const draft = `${file}.${randomId()}`;
+        external_node_fs_default().writeFileSync(draft, randomId() + randomId());
+        try {
+            external_node_fs_default().linkSync(draft, file);
+        }
+        catch (error) {
+            if (!hasCode(error, 'EEXIST'))
+                external_node_fs_default().renameSync(draft, file);
+        }
+        removeFile(draft);
+    }
+    return readText(file) ?? '';
+}
+/** The runner makes this folder anew for each job, and after the first step adds nothing to it. */
+function startOfJob({ GITHUB_EVENT_PATH: event }) {
+    const stats = event ? lstat(external_node_path_default().dirname(event)) : undefined;
+    return stats && external_node_path_default().basename(external_node_path_default().dirname(event ?? '')) === '_github_workflow'
+        ? Math.min(stats.birthtimeMs || Infinity, stats.mtimeMs)
+        : undefined;
+}
+/** The runner cannot wipe what a root container left, and the next leg of a matrix would find it under the same name. */
+function unusedFolder(usual, started) {
+    const stats = lstat(usual);
+    return stats && started && createdAt(stats) < started
+        ? `${usual}-${Math.round(started * 1000).toString(36)}`
+        : usual;
+}
+function githubJob(env) {
+    const { RUNNER_TEMP: temp, GITHUB_RUN_ID: run, GITHUB_JOB: job = 'job', RUNNER_NAME: name = '' } = env;
+    if (!temp || !run)
         return undefined;
-    return text
-        .slice(1, -1)
-        .replace(/\\([0-7]{3}|.)/g, (_, code) => RAW[NAMED.indexOf(code)] ?? String.fromCharCode(parseInt(code, 8)));
+    const started = startOfJob(env);
+    const folder = `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`;
+    const jobDir = unusedFolder(external_node_path_default().resolve(temp, folder), started);
+    const workspace = env.GITHUB_WORKSPACE && realPath(env.GITHUB_WORKSPACE);
+    return {
+        key: drawKey(jobDir),
+        label: `job '${job}' of run ${run}${name && ` on ${name}`}`,
+        process: findAncestor('Runner.Worker'),
+        runner: { name, home: runnerHome(jobDir) ?? '', jobDir, workspace, started },
+    };
 }
-/** A lossless Unicode form for JSON and people: the name itself where it can be, else C-quoted. */
-function pathToText(path) {
-    const plain = !path.startsWith('"') && !/[\x00-\x1f\x7f]/.test(path) && (ASCII.test(path) || (0,external_node_buffer_namespaceObject.isUtf8)(bytesOf(path)));
-    return plain ? fromBytePath(path) : cQuote(path);
+/** Undefined outside CI, where worktrees have no lease. */
+function currentJob(env, given = {}) {
+    const variables = JOB_VARIABLES.find(([first = '']) => env[first]);
+    const id = given.job ??
+        (env.GITHUB_RUN_ID && env.RUNNER_TEMP
+            ? undefined
+            : variables?.flatMap((name) => env[name] ?? []).join(' '));
+    const job = id === undefined ? githubJob(env) : { key: digest(id), label: `job '${id}'` };
+    return job && given.jobPid ? { ...job, process: identify(given.jobPid) } : job;
 }
-function pathFromText(text) {
-    return text.startsWith('"') ? cUnquote(text) : toBytePath(text);
+/** What can be proved about another job from here. */
+function jobState(other, self) {
+    if (other.key === self?.key)
+        return 'alive';
+    const state = other.process ? processState(other.process) : 'unknown';
+    const { runner } = other;
+    if (state !== 'unknown' || !runner?.home)
+        return state;
+    if (runner.name && runner.name === self?.runner?.name && runner.home === self.runner.home)
+        return 'dead';
+    try {
+        // Only the runner's own folder counts: a container shows another one under the same path.
+        if (runnerHome(runner.jobDir) !== runner.home)
+            return 'unknown';
+        const keyFile = external_node_path_default().join(runner.jobDir, 'key');
+        return lstat(keyFile) && external_node_fs_default().readFileSync(keyFile, 'utf8') === other.key ? 'unknown' : 'dead';
+    }
+    catch {
+        // Another user's runner.
+        return 'unknown';
+    }
 }
-/** Input for git's `-z --stdin` options. */
-function nulSeparated(records) {
-    return Buffer.from(records.length > 0 ? `${records.join('\0')}\0` : '', 'latin1');
+/** The lease, in milliseconds, decides only where neither life nor death can be proved. */
+function isRunning(other, leaseUntil, self) {
+    const state = jobState(other, self);
+    if (state !== 'unknown')
+        return state === 'alive';
+    return Date.now() < (leaseUntil ?? Infinity) || isProvablyAlive(other.process);
+}
+
+;// CONCATENATED MODULE: ./src/remote/url.ts
+
+
+
+
+const SCP_LIKE = /^(?:[^@/\s]+@)?([^:/\\\s]{2,}):(?!\/\/|:)(.+)$/;
+function trimPath(text) {
+    return text.replace(/^\/+|\/+$/g, '').replace(/\/?\.git$/, '');
+}
+function parseAddress(url) {
+    const scp = SCP_LIKE.exec(url);
+    if (scp)
+        return { transport: 'ssh', host: (scp[1] ?? '').toLowerCase(), port: '', path: trimPath(scp[2] ?? '') };
+    if (/^[a-z][a-z0-9+.-]+:\/\//i.test(url) && !url.startsWith('file://') && URL.canParse(url)) {
+        const { protocol, hostname, port, pathname } = new URL(url);
+        const transport = /^https?:$/.test(protocol) ? 'http' : protocol.includes('ssh') ? 'ssh' : 'other';
+        return { transport, host: hostname.toLowerCase(), port, path: trimPath(pathname) };
+    }
+    return { transport: 'local', host: '', port: '', path: trimPath(realPath(url.replace(/^file:\/\//, ''))) };
+}
+/** True for two URLs of one repository, over HTTPS or SSH, with or without `.git`. */
+function sameRepository(a, b) {
+    const [one, other] = [parseAddress(a), parseAddress(b)];
+    const samePort = one.transport !== other.transport || one.port === other.port;
+    return one.host === other.host && samePort && one.path.toLowerCase() === other.path.toLowerCase();
+}
+function httpOrigin(url) {
+    return parseAddress(url).transport === 'http' ? new URL(url).origin : undefined;
+}
+function withoutCredentials(url) {
+    return url.replace(/^(https?:\/\/)[^/]*@/i, '$1');
+}
+/** The URL for the `repository` input: `owner/name`, a git URL, or a path. */
+function repositoryUrl(repository, server, base) {
+    const refuse = (problem) => {
+        throw badInput('repository', `${quoted(redact(repository))} ${problem}`);
+    };
+    if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(repository))
+        refuse('is not a repository. Give owner/name or a git URL.');
+    if (withoutCredentials(repository) !== repository)
+        refuse("holds a user or password. Leave it out and use 'token'.");
+    if (external_node_path_default().isAbsolute(repository) || /^\.\.?([\\/]|$)/.test(repository))
+        return external_node_path_default().resolve(base, repository);
+    if (repository.includes(':'))
+        return repository.replace(/\/+$/, '');
+    const name = trimPath(repository);
+    if (!/^[\w.-]+(\/[\w.-]+)+$/.test(name) || name.split('/').includes('..')) {
+        refuse('is not a repository. Give owner/name, a git URL, or a path that starts with ./');
+    }
+    return server.sshUser
+        ? `${server.sshUser}@${new URL(server.url).hostname}:${name}.git`
+        : `${server.url}/${name}`;
+}
+/** Resolves a submodule's `../x` against its superproject's URL, as git does. */
+function resolveRelativeUrl(url, base) {
+    if (!/^\.\.?\//.test(url))
+        return url;
+    let result = base.replace(/\/+$/, '');
+    let joint = '/';
+    const parts = url.split('/');
+    while (parts[0] === '.' || parts[0] === '..') {
+        if (parts.shift() === '.')
+            continue;
+        const cut = Math.max(result.lastIndexOf('/'), result.lastIndexOf('\\'), result.lastIndexOf(':'));
+        joint = result[cut] === ':' ? ':' : '/';
+        result = result.slice(0, cut);
+    }
+    return result + joint + parts.join('/');
+}
+
+;// CONCATENATED MODULE: ./src/store/store.ts
+
+
+
+
+
+
+
+
+
+/** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
+const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n';
+const DRAFT = '.draft-';
+const DRAFT_LIFETIME_MS = 3_600_000;
+/** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
+function storePath(folder, url) {
+    const address = parseAddress(url);
+    const name = address.transport === 'local' ? address.path : address.path.toLowerCase();
+    const label = external_node_path_default().basename(name)
+        .replace(/[^\w-]+/g, '-')
+        .slice(0, 24);
+    return external_node_path_default().join(folder, `${label}-${digest(`${address.transport} ${address.host} ${address.port} ${name}`, 10)}.git`);
+}
+function openStore(gitDir, locking) {
+    const layout = repositoryAt(gitDir);
+    return layout && new Repository(layout, locking);
+}
+function originConfig(url, filter) {
+    const partial = [
+        ['remote.origin.promisor', 'true'],
+        ['remote.origin.partialclonefilter', filter ?? ''],
+    ];
+    return [
+        ['remote.origin.url', withoutCredentials(url)],
+        ['remote.origin.fetch', '+refs/heads/*:refs/remotes/origin/*'],
+        ...(filter ? partial : []),
+    ];
+}
+function storeConfig({ url, filter }) {
+    return configText([
+        ['worktreeAction.store', String(STORE_VERSION)],
+        // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
+        ['gc.auto', '0'],
+        ['gc.worktreePruneExpire', 'never'],
+        ['maintenance.auto', 'false'],
+        ...originConfig(url, filter),
+    ]);
+}
+/** Makes a bare repository whose refs are files, and adds `config` to it. */
+async function initBare(gitDir, { hash, config, template }) {
+    const git = new Git({ cwd: makeFolder(gitDir), env: { GIT_DEFAULT_REF_FORMAT: 'files' } });
+    await git.run([
+        'init',
+        '--quiet',
+        '--bare',
+        ...(template ? [] : ['--template=']),
+        `--object-format=${hash}`,
+        gitDir,
+    ]);
+    external_node_fs_default().appendFileSync(external_node_path_default().join(gitDir, 'config'), config);
+    external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'HEAD'), BARE_HEAD);
+}
+/** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
+async function createStore(gitDir, store, locking) {
+    const folder = makeFolder(external_node_path_default().dirname(gitDir));
+    for (const entry of listFolder(folder).filter((name) => name.startsWith(DRAFT))) {
+        const age = Date.now() - (lstat(external_node_path_default().join(folder, entry))?.mtimeMs ?? Date.now());
+        if (age > DRAFT_LIFETIME_MS)
+            removeFolder(external_node_path_default().join(folder, entry));
+    }
+    const draft = external_node_path_default().join(folder, DRAFT + randomId());
+    try {
+        await initBare(draft, { hash: store.hash, config: storeConfig(store), template: false });
+        rename(draft, gitDir);
+    }
+    catch (error) {
+        removeFolder(draft);
+        if (!lstat(gitDir))
+            throw error;
+    }
+    const repository = openStore(gitDir, locking);
+    if (!repository)
+        throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`);
+    return repository;
+}
+/** The folder below `root` for the stores that only this runner uses. */
+const PRIVATE_STORES = '.stores';
+function isPrivateStore({ commonDir }) {
+    return external_node_path_default().basename(external_node_path_default().dirname(commonDir)) === PRIVATE_STORES;
+}
+
+;// CONCATENATED MODULE: ./src/git/parents.ts
+
+/** Asks one git process for commits' parents, a generation at a time. It sees through a shallow boundary. */
+class ParentReader {
+    child;
+    chunks;
+    buffer = '';
+    constructor(git) {
+        this.child = git.offline.start(['cat-file', '--batch']);
+        this.chunks = this.child.stdout.setEncoding('latin1')[Symbol.asyncIterator]();
+    }
+    async parentsOf(commits) {
+        const parents = new Map();
+        this.child.stdin.write(linesOf(commits));
+        for (const commit of commits) {
+            while (!this.buffer.includes('\n'))
+                await this.readMore();
+            const start = this.buffer.indexOf('\n') + 1;
+            const size = Number(this.buffer.slice(0, start).split(' ')[2]);
+            if (Number.isNaN(size))
+                throw new GitError('cat-file', 128, `bad object ${commit}`);
+            while (this.buffer.length <= start + size)
+                await this.readMore();
+            const lines = /^tree \w+\n((?:parent \w+\n)*)/.exec(this.buffer.slice(start, start + size))?.[1] ?? '';
+            parents.set(commit, lines.match(/\w{40,}/g) ?? []);
+            this.buffer = this.buffer.slice(start + size + 1);
+        }
+        return parents;
+    }
+    close() {
+        this.child.stdin.end();
+        this.child.stdout.destroy();
+    }
+    async readMore() {
+        const { value } = await this.chunks.next();
+        if (value === undefined)
+            throw new GitError('cat-file', 128, (await this.child.done).stderr);
+        this.buffer += value;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/store/shallow.ts
+
+
+
+
+
+
+
+/** Bounds memory. A history longer than this counts as ending there, which at worst costs a fetch. */
+const MAX_WALK = 50_000;
+/** The most generations, as `--depth` counts them, that are certainly here of any of these commits. */
+async function deepestHistory(repository, tips) {
+    const shallow = repository.shallowCommits();
+    const parents = new Map();
+    const toWalk = tips.filter((tip) => !shallow.has(tip));
+    if (toWalk.length === 0)
+        return 1;
+    const visit = (line) => {
+        const [commit = '', ...rest] = line.split(' ');
+        if (!shallow.has(commit))
+            parents.set(commit, rest);
+    };
+    await repository.git.each(['rev-list', '--parents', `--max-count=${MAX_WALK}`, '--stdin'], '\n', visit, {
+        input: linesOf(toWalk),
+    });
+    const depthOf = (tip) => {
+        const seen = new Set([tip]);
+        for (let levels = 1, generation = [tip];; levels++) {
+            if (generation.some((commit) => !parents.has(commit)))
+                return levels;
+            generation = generation
+                .flatMap((commit) => parents.get(commit) ?? [])
+                .filter((commit) => !seen.has(commit) && seen.add(commit));
+            if (generation.length === 0)
+                return levels;
+        }
+    };
+    return toWalk.reduce((most, tip) => Math.max(most, depthOf(tip)), 1);
+}
+/** What `git fetch --depth` would bring of `tips`. The work grows with the depth, not with the history. */
+async function reachOf(repository, tips, depth) {
+    const shallow = repository.shallowCommits();
+    if (depth === Infinity) {
+        const args = ['rev-list', '--max-parents=0', '--stdin'];
+        const ends = shallow.size > 0 ? await repository.git.lines(args, { input: linesOf(tips) }) : [];
+        const cuts = new Set(ends.filter((commit) => shallow.has(commit)));
+        return { cuts, isShort: cuts.size > 0 };
+    }
+    const seen = await existingCommits(repository.git, tips);
+    const reach = { cuts: new Set(), inside: new Set(), isShort: false };
+    let generation = [...seen];
+    const reader = depth > 1 ? new ParentReader(repository.git) : undefined;
+    try {
+        for (let level = 1; reader && level < depth && generation.length > 0; level++) {
+            const parents = await reader.parentsOf(generation);
+            // Git also lists a root commit as shallow, if a depth happens to end there.
+            const isCut = (commit) => shallow.has(commit) && parents.get(commit)?.length !== 0;
+            for (const commit of generation)
+                (isCut(commit) ? reach.cuts : reach.inside).add(commit);
+            generation = generation
+                .flatMap((commit) => (isCut(commit) ? [] : (parents.get(commit) ?? [])))
+                .filter((commit) => !seen.has(commit) && seen.add(commit));
+        }
+    }
+    finally {
+        reader?.close();
+    }
+    return { ...reach, isShort: reach.cuts.size > 0, cuts: new Set([...reach.cuts, ...generation]) };
+}
+/** Those of `commits` that no ref, reflog or worktree reaches yet. A cut at any other would shorten history. */
+async function outsideHistory(repository, commits) {
+    const outside = new Set(commits);
+    if (outside.size === 0)
+        return [];
+    const adminDirs = listFolder(external_node_path_default().join(repository.commonDir, 'worktrees')).map((id) => external_node_path_default().join(repository.commonDir, 'worktrees', id));
+    const heads = [];
+    for (const adminDir of adminDirs)
+        heads.push((await readHeadLink(repository.git, adminDir).catch(() => undefined))?.commit ?? '');
+    // `--all` would read the other worktrees itself, and die if one is being removed just then.
+    const args = ['rev-list', '--single-worktree', '--ignore-missing', '--all', '--reflog', '--stdin'];
+    const visit = (commit) => void outside.delete(commit);
+    await repository.git.each(args, '\n', visit, { input: linesOf(heads.filter(Boolean)) });
+    return [...outside];
+}
+async function changeBoundary(repository, { added, lifted = [] }) {
+    if (added.length === 0 && lifted.length === 0)
+        return;
+    const file = external_node_path_default().join(repository.commonDir, 'shallow');
+    await withLockFile(file, repository.lockFiles, () => {
+        const boundary = new Set([...repository.shallowCommits(), ...added]);
+        for (const commit of lifted)
+            boundary.delete(commit);
+        if (boundary.size > 0)
+            writeAtomically(file, linesOf([...boundary].sort()));
+        else
+            removeFile(file);
+    });
+}
+
+;// CONCATENATED MODULE: ./src/store/seeds.ts
+
+
+
+
+
+
+
+/*
+ * A seed is a set of packs that jobs link instead of packing the same objects again. The store's own
+ * packs will not do: they may hold backups, and commits that a shallow job must not see.
+ */
+const SEED_VERSION = 1;
+const ABOUT = 'seed.json';
+const MAX_SEEDS = { trees: 4, history: 1 };
+/** A seed of trees fits while this share of its objects, or less, differs from what a job wants. */
+const MAX_DRIFT = 0.25;
+function seedsFolder(store) {
+    return external_node_path_default().join(store.stateDir, 'seeds');
+}
+function lastUsed(folder) {
+    return lstat(folder)?.mtimeMs ?? 0;
+}
+/** The most recently used first. A seed of which a file is lost or cut short is not listed. */
+function readSeeds(store) {
+    const read = (folder) => {
+        const about = readJson(external_node_path_default().join(folder, ABOUT));
+        if (about?.version !== SEED_VERSION)
+            return [];
+        const isWhole = Object.entries(about.sizes).every(([name, size]) => lstat(external_node_path_default().join(folder, name))?.size === size);
+        return isWhole
+            ? [{ kind: about.kind, tips: about.tips, partial: about.partial, folder, packs: packsIn(folder) }]
+            : [];
+    };
+    return listFolder(seedsFolder(store))
+        .flatMap((name) => read(external_node_path_default().join(seedsFolder(store), name)))
+        .sort((a, b) => lastUsed(b.folder) - lastUsed(a.folder));
+}
+/** Keeps those of `keep`, and any that a job borrows from. Call this under the `seeds` lock. */
+function dropSeeds(store, keep) {
+    const kept = new Set(readSeeds(store)
+        .filter(keep)
+        .map((seed) => seed.folder));
+    for (const folder of listFolder(seedsFolder(store)).map((name) => external_node_path_default().join(seedsFolder(store), name))) {
+        if (kept.has(folder))
+            continue;
+        try {
+            removeFile(external_node_path_default().join(folder, ABOUT));
+            if (!isBorrowedFrom(folder))
+                removeFolder(folder);
+        }
+        catch (error) {
+            // Another user's seed stays for that user to drop.
+            if (!hasCode(error, 'EACCES', 'EPERM'))
+                throw error;
+        }
+    }
+}
+function borrowersFile(folder) {
+    return external_node_path_default().join(external_node_path_default().dirname(folder), '..', 'borrowers', external_node_path_default().basename(folder));
+}
+/** Keeps the seed's packs for as long as `link` exists. */
+function noteBorrower(seed, link) {
+    makeFolder(external_node_path_default().dirname(borrowersFile(seed.folder)));
+    external_node_fs_default().appendFileSync(borrowersFile(seed.folder), `${link}\n`);
+}
+function isBorrowedFrom(folder) {
+    if (readLines(borrowersFile(folder)).some((link) => lstat(link)))
+        return true;
+    removeFile(borrowersFile(folder));
+    return false;
+}
+/** Makes a seed of packs that hold nothing but the remote's objects. Call this under the `seeds` lock. */
+function saveSeed(store, content, packs) {
+    const { kind, tips, partial } = content;
+    const draft = makeFolder(store.scratchPath());
+    const folder = external_node_path_default().join(makeFolder(seedsFolder(store)), randomId());
+    for (const pack of packs)
+        placePack(pack, draft, []);
+    const sizes = Object.fromEntries(listFolder(draft).map((name) => [name, lstat(external_node_path_default().join(draft, name))?.size]));
+    external_node_fs_default().writeFileSync(external_node_path_default().join(draft, ABOUT), JSON.stringify({ version: SEED_VERSION, kind, tips, partial, sizes }));
+    const isRival = (seed) => seed.kind === content.kind && seed.partial === content.partial;
+    const spare = readSeeds(store)
+        .filter(isRival)
+        .slice(MAX_SEEDS[content.kind] - 1);
+    dropSeeds(store, (seed) => !spare.some((other) => other.folder === seed.folder));
+    rename(draft, folder);
+    return { ...content, folder, packs: packsIn(folder) };
+}
+/** Packs a seed from the store. Call this under the `seeds` lock. */
+async function makeSeed(store, content) {
+    const objectsDir = store.scratchPath();
+    try {
+        const pack = await writePack(store, objectsDir, {
+            revisions: content.tips.map((tip) => (content.kind === 'trees' ? `${tip}^{tree}` : tip)),
+            cuts: store.shallowCommits(),
+            mayLack: content.partial,
+            scratch: store.scratchPath(),
+        });
+        return pack === undefined ? undefined : saveSeed(store, content, [pack]);
+    }
+    finally {
+        removeFolder(objectsDir);
+    }
+}
+function countObjects(pack) {
+    const header = Buffer.alloc(12);
+    const descriptor = external_node_fs_default().openSync(`${pack}.pack`, 'r');
+    external_node_fs_default().readSync(descriptor, header);
+    external_node_fs_default().closeSync(descriptor);
+    return header.readUInt32BE(8);
+}
+async function isNear(store, seed, tips) {
+    const [have = '', want = ''] = [seed.tips[0], tips[0]];
+    // A job that wants several commits has a seed of its own: the difference would be packed each time.
+    if (seed.tips.length !== tips.length)
+        return false;
+    if (have === want)
+        return true;
+    let changed = 0;
+    const args = ['diff-tree', '-r', '--name-only', have, want];
+    const failed = await store.git.offline.each(args, '\n', () => changed++, { accept: [128] });
+    return !failed && changed <= MAX_DRIFT * countObjects(seed.packs[0] ?? '');
+}
+/** The seed to start from for this content, if there is one. */
+async function findSeed(store, wanted) {
+    const usable = readSeeds(store).filter(({ kind, partial }) => kind === wanted.kind && (wanted.partial || !partial));
+    for (const seed of usable) {
+        if (seed.kind === 'trees' && !(await isNear(store, seed, wanted.tips)))
+            continue;
+        external_node_fs_default().utimes(seed.folder, new Date(), new Date(), () => undefined);
+        return seed;
+    }
+    return undefined;
+}
+/**
+ * Drops idle seeds, and packs the history seeds again without what the remote has dropped. Returns
+ * the packs that the store now shares with a seed, for a repack to leave as they are.
+ */
+function renewSeeds(store, idleBefore) {
+    return store.lock('seeds', async () => {
+        const inUse = readSeeds(store).filter((seed) => seed.kind === 'history' && lastUsed(seed.folder) >= idleBefore);
+        dropSeeds(store, (seed) => seed.kind === 'trees' && lastUsed(seed.folder) >= idleBefore);
+        const shared = [];
+        for (const old of store.isPartial ? [] : inUse) {
+            const known = new Set(old.tips);
+            // A tag in the store may be one that a step made, so only those that the seed had count.
+            const tips = [...(await readRefs(store.git, ['refs/remotes/', 'refs/tags/']))]
+                .filter(([ref, oid]) => ref.startsWith('refs/remotes/') || known.has(oid))
+                .map(([, oid]) => oid);
+            if (tips.length === 0 || (await reachOf(store, tips, Infinity)).isShort)
+                continue;
+            for (const pack of (await makeSeed(store, { kind: 'history', tips, partial: false }))?.packs ?? []) {
+                placePack(pack, packFolder(store.objectsDir), []);
+                shared.push(pack);
+            }
+        }
+        return shared;
+    });
+}
+
+;// CONCATENATED MODULE: ./src/store/supply.ts
+
+
+
+
+
+
+
+
+
+
+/* Filling a job's repository or a submodule from a store, with no download. */
+/** Below this, packing a job's objects is as quick as finding a seed. */
+const SEEDS_ABOVE_BYTES = 1024 ** 2;
+const MAX_HISTORY_PACKS = 30;
+const DEFAULT_COPY_LIMIT = 256 * 1024 ** 2;
+/** The most that is copied where hard links fail. */
+function copyLimit(store) {
+    const [, count, unit = ''] = /^(\d+)([kmg]?)$/i.exec(store.config.get('worktreeaction.copylimit') ?? '') ?? [];
+    return count
+        ? Number(count) * 1024 ** (unit ? 'kmg'.indexOf(unit.toLowerCase()) + 1 : 0)
+        : DEFAULT_COPY_LIMIT;
+}
+/** Makes `objectsDir` see the packs in `borrowIn`. */
+function borrow(objectsDir, borrowIn) {
+    const file = external_node_path_default().join(makeFolder(external_node_path_default().join(objectsDir, 'info')), 'alternates');
+    if (!readLines(file).includes(withSlashes(borrowIn)))
+        external_node_fs_default().appendFileSync(file, `${withSlashes(borrowIn)}\n`);
+}
+function stopBorrowing(objectsDir, borrowIn) {
+    const file = external_node_path_default().join(objectsDir, 'info', 'alternates');
+    const others = readLines(file).filter((line) => line !== withSlashes(borrowIn));
+    if (others.length > 0)
+        writeAtomically(file, linesOf(others));
+    else
+        removeFile(file);
+}
+/** The `.keep` stops the job's `git gc` from unpacking whatever of a shared pack it does not use. */
+function marksFor({ partial }) {
+    return partial ? ['keep', 'promisor'] : ['keep'];
+}
+/** Links a seed's packs. Where that fails, it copies a small seed and borrows a large one. */
+function takeSeed(store, seed, supply) {
+    const { objectsDir, borrowIn } = supply;
+    const has = (pack) => [objectsDir, borrowIn ?? objectsDir].some((folder) => lstat(external_node_path_default().join(packFolder(folder), `${external_node_path_default().basename(pack)}.idx`)));
+    const lacking = () => seed.packs.filter((pack) => !has(pack));
+    const placeAll = (folder, place) => {
+        for (const pack of lacking())
+            placePack(pack, packFolder(folder), marksFor(supply), (from, to) => (lstat(to) || place(from, to), true));
+    };
+    try {
+        return placeAll(objectsDir, (external_node_fs_default()).linkSync);
+    }
+    catch (error) {
+        if (!cannotLink(error))
+            throw error;
+    }
+    const size = sizeOfPacks(lacking());
+    if (!borrowIn || isWindows || size <= copyLimit(store)) {
+        store.log.info(`The store's objects cannot be hard-linked, so ${formatSize(size)} of them are copied`);
+        return placeAll(objectsDir, copyWhole);
+    }
+    sayBorrowed(store, size);
+    placeAll(borrowIn, (from, to) => {
+        external_node_fs_default().symlinkSync(from, to);
+        noteBorrower(seed, to);
+    });
+    borrow(objectsDir, borrowIn);
+}
+function sayBorrowed(store, size) {
+    store.log.info(`The store's objects cannot be hard-linked, so ${formatSize(size)} of them are borrowed: git here needs ${store.commonDir}`);
+}
+function contentOf(supply) {
+    const { tips, checkedOut, partial } = supply;
+    return supply.isEverything && supply.cuts.size === 0
+        ? { kind: 'history', tips, partial }
+        : { kind: 'trees', tips: checkedOut, partial };
+}
+async function startFromSeed(store, supply) {
+    const wanted = contentOf({ ...supply, partial: supply.partial && store.isPartial });
+    if (wanted.tips.length === 0 || sizeOfPacks(packsIn(packFolder(store.objectsDir))) < SEEDS_ABOVE_BYTES)
+        return undefined;
+    const take = (seed) => (seed && takeSeed(store, seed, supply), seed);
+    try {
+        const seed = take(await findSeed(store, wanted));
+        if (seed)
+            return seed;
+    }
+    catch (error) {
+        // Another job has just replaced it.
+        if (!hasCode(error, 'ENOENT'))
+            throw error;
+    }
+    if (!supply.isPublic)
+        return undefined;
+    return store.lock('seeds', async () => take((await findSeed(store, wanted)) ?? (await makeSeed(store, wanted))));
+}
+/** Keeps the difference that each job must pack small: a history grows by it, and trees start again. */
+async function learnFrom(store, seed, supply, pack) {
+    const size = sizeOfPacks([pack]);
+    const isOutgrown = seed.kind === 'history'
+        ? seed.packs.length >= MAX_HISTORY_PACKS
+        : seed.partial && size > sizeOfPacks(seed.packs) / 2;
+    if (size < SEEDS_ABOVE_BYTES || (seed.kind === 'trees' && !isOutgrown))
+        return;
+    await store.lock('seeds', () => {
+        if (!readSeeds(store).some(({ folder }) => folder === seed.folder))
+            return;
+        if (isOutgrown)
+            dropSeeds(store, ({ folder }) => folder !== seed.folder);
+        else
+            saveSeed(store, { ...seed, tips: supply.tips }, [...seed.packs, pack]);
+    });
+}
+async function supplyObjects(store, supply) {
+    const { objectsDir, tips, cuts, checkedOut, partial, exactPacks } = supply;
+    if (exactPacks.length > 0) {
+        try {
+            const content = contentOf(supply);
+            if (content.kind === 'history' && sizeOfPacks(exactPacks) >= SEEDS_ABOVE_BYTES)
+                return await store.lock('seeds', () => takeSeed(store, saveSeed(store, content, exactPacks), supply));
+            return exactPacks.forEach((pack) => placePack(pack, packFolder(objectsDir), marksFor(supply)));
+        }
+        catch (error) {
+            // A prune has just repacked them.
+            if (!hasCode(error, 'ENOENT'))
+                throw error;
+        }
+    }
+    const wasEmpty = packsIn(packFolder(objectsDir)).length === 0;
+    const seed = await startFromSeed(store, supply);
+    const pack = async (revisions, boundary) => {
+        const request = { revisions, cuts: boundary, mayLack: store.isPartial, scratch: store.scratchPath() };
+        const written = await writePack(store, objectsDir, request);
+        if (written && partial)
+            external_node_fs_default().writeFileSync(`${written}.promisor`, '');
+        return written;
+    };
+    const covered = new Set(seed?.kind === 'history' ? seed.tips : []);
+    const lacking = tips.filter((tip) => !covered.has(tip));
+    let difference;
+    if (lacking.length > 0) {
+        // The store may have let go of a tip that the seed still holds.
+        const known = seed && !(seed.kind === 'trees' && seed.partial) ? await existingCommits(store.git, seed.tips) : [];
+        const exclusions = [...known].map((tip) => (seed?.kind === 'trees' ? `^${tip}^{tree}` : `^${tip}`));
+        difference = await pack([...lacking, ...exclusions], seed?.kind === 'history' ? store.shallowCommits() : cuts);
+    }
+    if (seed && difference && wasEmpty && supply.isPublic)
+        await learnFrom(store, seed, supply, difference);
+    // Earlier jobs have added the files that they checked out.
+    if (seed?.kind === 'history' && seed.partial)
+        await pack(checkedOut, checkedOut);
+}
+
+;// CONCATENATED MODULE: ./src/system/concurrency.ts
+
+const cores = external_node_os_default().availableParallelism();
+/** Maps with at most `limit` calls under way. It never rejects while a call still runs. */
+async function mapInParallel(items, limit, work) {
+    const results = [];
+    const errors = [];
+    let next = 0;
+    const worker = async () => {
+        while (next < items.length && errors.length === 0) {
+            const position = next++;
+            try {
+                results[position] = await work(items[position], position);
+            }
+            catch (error) {
+                errors.push(error);
+            }
+        }
+    };
+    await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
+    if (errors.length > 0)
+        throw errors[0];
+    return results;
+}
+/** How many worktrees are filled, backed up or deleted at once. */
+const worktreesAtOnce = Math.min(cores * 2, 16);
+function inBatches(items, size) {
+    return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
+}
+
+;// CONCATENATED MODULE: ./src/system/delete-tree.ts
+
+
+
+
+
+
+
+const MAX_ARGUMENTS = 2000;
+/** `rm` takes half the time of `fs.rm`, and follows no links either. */
+function runRm(rm, targets) {
+    const stayOnDevice = process.platform === 'linux' && !external_node_fs_default().realpathSync(rm).endsWith('busybox');
+    const args = ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', ...targets];
+    return new Promise((resolve) => (0,external_node_child_process_.spawn)(rm, args, { stdio: 'ignore' }).on('close', resolve).on('error', resolve));
+}
+async function deleteOnce(target, lanes) {
+    const rm = isWindows ? undefined : findProgram('rm');
+    if (!rm)
+        return external_node_fs_default().promises.rm(target, { recursive: true, force: true, maxRetries: 5 }).catch(() => undefined);
+    const entries = lanes > 1 && lstat(target)?.isDirectory() ? listFolder(target) : [];
+    if (entries.length > lanes && entries.length <= MAX_ARGUMENTS) {
+        const share = (lane) => entries.filter((_, n) => n % lanes === lane).map((entry) => external_node_path_default().join(target, entry));
+        await Promise.all(Array.from({ length: lanes }, (_, lane) => runRm(rm, share(lane))));
+    }
+    await runRm(rm, [target]);
+}
+/** Gives the owner write access to every folder at or below `target`, without following links. */
+function makeFoldersWritable(target) {
+    try {
+        const stats = lstat(target);
+        if (!stats?.isDirectory())
+            return;
+        if ((stats.mode & 0o700) !== 0o700)
+            external_node_fs_default().chmodSync(target, stats.mode | 0o700);
+        for (const entry of external_node_fs_default().readdirSync(target, { withFileTypes: true, encoding: 'buffer' })) {
+            if (entry.isDirectory())
+                makeFoldersWritable(Buffer.concat([Buffer.from(target), Buffer.from('/'), entry.name]));
+        }
+    }
+    catch {
+        // Another user's folder: the caller finds that it could not be deleted.
+    }
+}
+/** Deletes a file or folder. False when something is left, such as another user's files. */
+async function deleteTree(target) {
+    if (!lstat(target))
+        return true;
+    await deleteOnce(target, Math.min(cores, 4)).catch(() => undefined);
+    if (!lstat(target))
+        return true;
+    cancellation.throwIfAborted();
+    makeFoldersWritable(target);
+    await deleteOnce(target, 1);
+    return !lstat(target);
+}
+/** The same for a folder that usually holds few files, where starting `rm` would take longer. */
+async function deleteSmallTree(target) {
+    try {
+        removeFolder(target);
+    }
+    catch {
+        await deleteTree(target);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/repository/job-repository.ts
+
+
+
+
+
+
+
+
+
+
+
+/*
+ * Each CI job on a store has a repository of its own. It starts bare, in the store's list, and
+ * becomes the `.git` folder of the job's first `path` in the workspace.
+ */
+const RECORD_VERSION = 1;
+const RECORD = 'record.json';
+const LINK = 'worktree-action.job';
+function isJobRepository(repository) {
+    return repository.entry !== undefined;
+}
+function entryOf(store, id) {
+    return { id, store, folder: external_node_path_default().join(store.stateDir, 'jobs', id) };
+}
+function bareDirOf({ folder }) {
+    return external_node_path_default().join(folder, 'git');
+}
+/** Holds the packs that could be neither linked nor copied into the repository. */
+function borrowedDirOf({ folder }) {
+    return external_node_path_default().join(folder, 'borrowed');
+}
+/** The id of the job's repository, or with `another`, of a further one. Short, for the sake of Windows. */
+function jobRepositoryId(job, another) {
+    return another === undefined ? job.key : `${job.key}-${digest(another, 6)}`;
+}
+function readRecord({ folder }) {
+    const record = readJson(external_node_path_default().join(folder, RECORD));
+    return typeof record?.version === 'number' && record.job ? record : undefined;
+}
+function writeRecord({ folder }, record) {
+    writeAtomically(external_node_path_default().join(folder, RECORD), JSON.stringify({ ...record, version: RECORD_VERSION }));
+}
+function updateRecord(entry, change) {
+    const record = readRecord(entry);
+    if (record)
+        writeRecord(entry, { ...record, ...change });
+}
+/** A record that we cannot fully read is never taken for a dead job's. */
+function jobHolding(entry, self) {
+    const record = readRecord(entry);
+    if (!record)
+        return entry.id.startsWith(self?.key ?? '/') ? 'mine' : 'ended';
+    if (record.version > RECORD_VERSION)
+        return 'live';
+    if (record.leaseUntil === 0)
+        return 'ended';
+    if (record.job.key === self?.key)
+        return 'mine';
+    return isRunning(record.job, record.leaseUntil, self) ? 'live' : 'ended';
+}
+/** Undefined for any other repository, and for a copy of a job's clone. */
+function readCloneLink(gitDir) {
+    const link = readJson(external_node_path_default().join(gitDir, LINK));
+    return link?.version === RECORD_VERSION &&
+        (samePath(link.gitDir, gitDir) || link.identity === folderIdentity(gitDir))
+        ? link
+        : undefined;
+}
+/** `current` is where the git folder is now, if it is about to be renamed to `gitDir`. */
+function writeCloneLink({ id, store }, gitDir, more = {}) {
+    const { current = gitDir, ended } = more;
+    const link = {
+        version: RECORD_VERSION,
+        id,
+        store: store.commonDir,
+        relativeStore: withSlashes(external_node_path_default().relative(gitDir, store.commonDir)),
+        gitDir,
+        identity: folderIdentity(current),
+        ended,
+    };
+    writeAtomically(external_node_path_default().join(current, LINK), JSON.stringify(link));
+}
+function removeCloneLink(gitDir) {
+    removeFile(external_node_path_default().join(gitDir, LINK));
+}
+/** A job's clone that was deleted, replaced, or is in another container has no git folder here. */
+function isLost(repository) {
+    return repository.entry !== undefined && !lstat(repository.commonDir);
+}
+function gitDirOf(entry) {
+    const clone = readRecord(entry)?.clone;
+    const gitDir = clone && external_node_path_default().join(clone, '.git');
+    return gitDir && readCloneLink(gitDir)?.id === entry.id ? gitDir : bareDirOf(entry);
+}
+function openJobRepository(store, id) {
+    const entry = entryOf(store, id);
+    if (!lstat(entry.folder))
+        return undefined;
+    const gitDir = gitDirOf(entry);
+    return new Repository({ gitDir, commonDir: gitDir }, store.locking, entry);
+}
+/** Those of every job, or of one. It starts no process. */
+function listJobRepositories(store, job) {
+    return listFolder(external_node_path_default().join(store.stateDir, 'jobs'))
+        .filter((id) => id.startsWith(job?.key ?? ''))
+        .flatMap((id) => openJobRepository(store, id) ?? []);
+}
+/** Opens any repository. A job's comes with its store. */
+function openRepository(layout, locking) {
+    const { commonDir } = layout;
+    const link = readCloneLink(commonDir);
+    const id = link?.id ?? external_node_path_default().basename(external_node_path_default().dirname(commonDir));
+    const candidates = link
+        ? [link.store, external_node_path_default().resolve(commonDir, link.relativeStore)]
+        : [external_node_path_default().resolve(commonDir, '../../../..')];
+    for (const gitDir of candidates) {
+        const entry = entryOf(new Repository({ gitDir, commonDir: gitDir }, locking), id);
+        if (link ? lstat(entry.folder) : bareDirOf(entry) === commonDir)
+            return new Repository(layout, locking, entry);
+    }
+    return new Repository(layout, locking);
+}
+/** Builds it aside and renames it into the list. Its config is what actions/checkout writes. */
+async function createJobRepository(store, { id, url, filter, job, leaseUntil }) {
+    const draft = { ...entryOf(store, id), folder: store.scratchPath() };
+    try {
+        const config = configText([...originConfig(url, filter), ['gc.auto', '0']]);
+        await initBare(bareDirOf(draft), { hash: store.hash, config, template: true });
+        const file = external_node_path_default().join(bareDirOf(draft), 'config');
+        const text = external_node_fs_default().readFileSync(file, 'utf8').replace('bare = true', '$&\n\tlogallrefupdates = true');
+        external_node_fs_default().writeFileSync(file, filter ? text.replace('repositoryformatversion = 0', 'repositoryformatversion = 1') : text);
+        writeRecord(draft, { job, leaseUntil });
+        const { folder } = entryOf(store, id);
+        makeFolder(external_node_path_default().dirname(folder));
+        rename(draft.folder, folder);
+    }
+    finally {
+        removeFolder(draft.folder);
+    }
+    return openJobRepository(store, id);
+}
+/** Puts a clone that is about to be replaced on the store's list, so that its work is saved like a job's. */
+function adoptClone(store, folder, job, adopted) {
+    const entry = entryOf(store, jobRepositoryId(job, randomId()));
+    writeRecord(entry, { job, leaseUntil: 0, clone: folder, adopted });
+    writeCloneLink(entry, external_node_path_default().join(folder, '.git'));
+    return openJobRepository(store, entry.id);
+}
+/** Takes a job repository off the list in one step, and deletes what the store holds of it. */
+async function dropEntry({ store, folder }) {
+    const trash = store.scratchPath();
+    if (!lstat(folder))
+        return;
+    rename(folder, trash);
+    await deleteSmallTree(trash);
+}
+/** Makes a job's clone an ordinary one for good, because another tool has taken it over. */
+async function disown({ entry, commonDir, objectsDir }) {
+    for (const pack of packsIn(packFolder(borrowedDirOf(entry))))
+        placePack(pack, packFolder(objectsDir), lstat(`${pack}.promisor`) ? ['promisor'] : [], (from, to) => linkOrCopy(realPath(from), to));
+    stopBorrowing(objectsDir, borrowedDirOf(entry));
+    removeCloneLink(commonDir);
+    await dropEntry(entry);
 }
 
 ;// CONCATENATED MODULE: external "node:module"
@@ -13524,7 +15030,7 @@ function isSafePath(path) {
     return path.split('/').every((part) => !dots.test(part) && !namesGitFolder(part));
 }
 
-;// CONCATENATED MODULE: ./src/backup/log-format.ts
+;// CONCATENATED MODULE: ./src/backup/log/format.ts
 
 
 
@@ -13615,7 +15121,8 @@ function* changesIn(entries) {
         yield change;
 }
 
-;// CONCATENATED MODULE: ./src/backup/logs.ts
+;// CONCATENATED MODULE: ./src/backup/log/logs.ts
+
 
 
 
@@ -13626,11 +15133,11 @@ const LOG_IDS = ['index', 'worktree', 'gitdir'];
 const BATCH_LINES = 20_000;
 function logPath(repository, gitDir, id) {
     return id === 'gitdir'
-        ? external_node_path_default().join(repository.commonDir, 'common', 'gitdir.bkl')
+        ? external_node_path_default().join(repository.home.commonDir, 'common', 'gitdir.bkl')
         : external_node_path_default().join(gitDir, `${id}.bkl`);
 }
 function archiveRoot(repository) {
-    return external_node_path_default().join(repository.commonDir, 'common', 'worktrees');
+    return external_node_path_default().join(repository.home.commonDir, 'common', 'worktrees');
 }
 function archivedLogs(repository) {
     return listFolder(archiveRoot(repository)).map((entry) => {
@@ -13643,14 +15150,24 @@ function archivedLogs(repository) {
         };
     });
 }
-/** Every log of the repository that exists. */
+/** Names a worktree among all whose backups are in one place. */
+function worktreeIdOf(repository, gitDir) {
+    if (gitDir !== repository.commonDir)
+        return external_node_path_default().basename(gitDir);
+    return repository.entry ? `clone-${repository.entry.id}` : '';
+}
+/** The logs of every worktree whose backups are in the repository's home, live or removed. */
+function logFolders({ home }) {
+    const live = [home, ...listJobRepositories(home)].flatMap((repository) => {
+        const admin = external_node_path_default().join(repository.commonDir, 'worktrees');
+        const folders = [repository.commonDir, ...listFolder(admin).map((id) => external_node_path_default().join(admin, id))];
+        return folders.map((folder) => ({ id: worktreeIdOf(repository, folder), folder }));
+    });
+    return [...live, ...archivedLogs(home)];
+}
+/** Every log that exists. */
 function allLogs(repository) {
-    const admin = external_node_path_default().join(repository.commonDir, 'worktrees');
-    const folders = [
-        repository.commonDir,
-        ...listFolder(admin).map((id) => external_node_path_default().join(admin, id)),
-        ...archivedLogs(repository).map(({ folder }) => folder),
-    ];
+    const folders = logFolders(repository).map(({ folder }) => folder);
     const files = folders.flatMap((folder) => LOG_IDS.map((id) => logPath(repository, folder, id)));
     return [...new Set(files)].filter((file) => external_node_fs_default().existsSync(file));
 }
@@ -13733,14 +15250,14 @@ async function archiveLogs(repository, adminDir, worktree) {
     const logs = ['index.bkl', 'worktree.bkl'].filter((name) => lstat(external_node_path_default().join(adminDir, name)));
     if (logs.length === 0)
         return;
-    const id = external_node_path_default().basename(adminDir);
+    const id = worktreeIdOf(repository, adminDir);
     await repository.lock('backups', () => {
         // Git gives a new worktree the admin folder name of a removed one.
         const taken = logs.some((name) => lstat(external_node_path_default().join(archiveRoot(repository), id, name)));
         const folder = external_node_path_default().join(archiveRoot(repository), taken ? `${id}-${randomId()}` : id);
         writeAtomically(external_node_path_default().join(folder, 'worktree.json'), JSON.stringify({ version: 1, id, ...worktree, removed: Date.now() }));
         for (const name of logs)
-            rename(external_node_path_default().join(adminDir, name), external_node_path_default().join(folder, name));
+            moveAcrossMounts(external_node_path_default().join(adminDir, name), external_node_path_default().join(folder, name));
     });
 }
 /** Call this under the `backups` lock. */
@@ -13804,7 +15321,92 @@ function isTriggered(command, args) {
     return args.some((arg) => expression.test(arg));
 }
 
+;// CONCATENATED MODULE: ./src/guard/install.ts
+
+
+
+
+
+
+/** Names the settings file for `worktree-action git`. */
+const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD';
+/** In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off. */
+function isGuardedJob() {
+    return Boolean(process.env[SETTINGS_VARIABLE]);
+}
+/** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
+function shimScript(realGit, guard) {
+    const cases = Object.entries(TRIGGERS).map(([command, patterns]) => patterns === 'always'
+        ? `    ${command}) return 0 ;;`
+        : `    ${command}) for a do case $a in ${patterns.join('|')}) return 0 ;; esac; done; return 1 ;;`);
+    return `#!/bin/sh
+commits_more_than_index() {
+  while [ $# -gt 0 ]; do
+    case $1 in
+      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
+      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
+      --*|-[mFCct]?*) ;;
+      -*[aiop]*) return 0 ;;
+      -*[mFCct]) [ $# -gt 1 ] && shift ;;
+      -*) ;;
+      *) return 0 ;;
+    esac
+    shift
+  done
+  return 1
+}
+needs_guard() {
+  elsewhere=
+  while [ $# -gt 0 ]; do
+    case $1 in
+      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) elsewhere=1; [ $# -gt 1 ] && shift ;;
+      --git-dir=*) elsewhere=1 ;;
+      -*) ;;
+      *) break ;;
+    esac
+    shift
+  done
+  [ $# -gt 0 ] || return 1
+  name=$1; shift
+  case $name:$#:\${1-} in checkout:2:-b|switch:2:-c|clean:*:-n|clean:*:--dry-run) return 1 ;; esac
+  case $name in
+    commit) commits_more_than_index "$@"; return ;;
+${cases.join('\n')}
+    status|diff|log|show|rev-parse|rev-list|ls-files|ls-tree|cat-file|describe|grep|for-each-ref|push|tag) return 1 ;;
+  esac
+  # An alias may stand for any of the above.
+  [ -n "$elsewhere" ] && ! ${shellQuote(realGit)} --list-cmds=main | grep -qxF -e "$name" && return 0
+  ${shellQuote(realGit)} config --get "alias.$name" >/dev/null 2>&1
+}
+if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
+exec ${shellQuote(realGit)} "$@"
+`;
+}
+/** Puts the guard in front of git for the job's later steps. */
+function installGuard(folder, settings, later, log) {
+    const bin = makeFolder(external_node_path_default().join(folder, 'bin'));
+    const settingsFile = external_node_path_default().join(folder, 'settings.json');
+    writeAtomically(settingsFile, JSON.stringify(settings));
+    later.setVariable(SETTINGS_VARIABLE, settingsFile);
+    if (external_node_fs_default().existsSync(external_node_path_default().join(bin, SHIM_MARKER)))
+        return;
+    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
+    const guard = [process.execPath, settings.cliEntry].map(withSlashes);
+    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), {
+        mode: 0o755,
+    });
+    if (!isWindows)
+        return later.addToPath(bin);
+    // Git Bash puts its own git first on PATH, and a .cmd shim would mangle arguments such as HEAD^.
+    const startup = external_node_path_default().join(folder, 'bash-env');
+    const earlier = process.env.BASH_ENV ? `. ${shellQuote(process.env.BASH_ENV)}\n` : '';
+    external_node_fs_default().writeFileSync(startup, `${earlier}PATH="$(cygpath -u ${shellQuote(bin)}):$PATH"\n`);
+    later.setVariable('BASH_ENV', withSlashes(startup));
+    log.info("On Windows the guard covers steps with 'shell: bash' only");
+}
+
 ;// CONCATENATED MODULE: ./src/guard/invocation.ts
+
 
 
 
@@ -13850,7 +15452,7 @@ async function settingOf(invocation) {
         commonDir: commonDirOf(realPath(gitDir)),
         workTree: workTree ? realPath(workTree) : undefined,
     };
-    return { layout, cwd, logging: logging === 'true' };
+    return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob()) };
 }
 /** The arguments that are not options. Some are options' values, which does no harm where they are only tried. */
 function operands(args) {
@@ -14045,303 +15647,6 @@ function matching(pattern, expected) {
     };
 }
 
-;// CONCATENATED MODULE: ./src/git/config.ts
-
-/** Git's config, read once. Section and variable names in keys are lower case. */
-class Config {
-    entries;
-    values;
-    /** `entries` are in git's order, and a key may come more than once. */
-    constructor(entries) {
-        this.entries = entries;
-        this.values = new Map(entries);
-    }
-    /** `source` narrows what is read, as in `['--file', path]`. */
-    static async read(git, source = []) {
-        const entries = [];
-        await git.each(['config', ...source, '--null', '--list'], '\0', (record) => {
-            const [key = '', ...value] = fromBytePath(record).split('\n');
-            entries.push([key, value.length > 0 ? value.join('\n') : 'true']);
-        });
-        return new Config(entries);
-    }
-    get(key) {
-        return this.values.get(key);
-    }
-    isTrue(key) {
-        return /^(true|yes|on|[1-9]\d*)$/i.test(this.get(key) ?? '');
-    }
-    get hash() {
-        return this.get('extensions.objectformat') === 'sha256' ? 'sha256' : 'sha1';
-    }
-    get isPartial() {
-        return (this.get('extensions.partialclone') !== undefined ||
-            this.names('remote', 'promisor').some((name) => this.isTrue(`remote.${name}.promisor`)));
-    }
-    /** The `<name>` of every `<section>.<name>.<variable>` that is set. */
-    names(section, variable) {
-        return [...this.values.keys()]
-            .filter((key) => key.startsWith(`${section}.`) && key.endsWith(`.${variable}`))
-            .map((key) => key.slice(section.length + 1, -variable.length - 1))
-            .filter(Boolean);
-    }
-    matching(pattern) {
-        return [...this.values].filter(([key]) => pattern.test(key));
-    }
-    /** Keeps this copy in step with a value that was just written. */
-    remember(key, value) {
-        this.values.set(key, value);
-    }
-}
-/** A value or subsection name as a config file needs it. */
-function configQuote(value) {
-    return `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-}
-
-;// CONCATENATED MODULE: ./src/system/lock.ts
-
-
-
-
-
-
-/*
- * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared
- * folder into place, which fails while another holder's file is there. A dead holder is evicted by
- * deleting that very file, so a slow waiter can never evict its successor. proper-lockfile removes
- * a stale lock by its path, which lets two waiters both take over.
- */
-const HEARTBEAT_MS = 2000;
-const SILENCE_MS = 10_000;
-const ANNOUNCE_MS = 3000;
-class LockBusy extends Failure {
-}
-/** Describes the live holder, evicting a dead one. */
-function lockHolder(lock) {
-    try {
-        return liveHolder(lock);
-    }
-    catch (error) {
-        if (isBeingDeleted(error))
-            return 'a process that is just releasing it';
-        throw error;
-    }
-}
-function liveHolder(lock) {
-    for (const entry of listFolder(lock)) {
-        const file = external_node_path_default().join(lock, entry);
-        const holder = readJson(file);
-        const state = holder?.process ? processState(holder.process) : 'unknown';
-        const silent = Date.now() - (lstat(file)?.mtimeMs ?? 0) > SILENCE_MS;
-        if (state === 'alive' || (state === 'unknown' && (!silent || isProvablyAlive(holder?.process)))) {
-            return holder?.process
-                ? `${holder.label} (pid ${holder.process.pid} on ${holder.process.host})`
-                : 'another process';
-        }
-        removeFile(file);
-    }
-    removeIfEmpty(lock);
-    return undefined;
-}
-function tryToTake(lock, ticket, label) {
-    const draft = makeFolder(`${lock}.${ticket}.draft`);
-    try {
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, ticket), JSON.stringify({ process: identify(), label }));
-        external_node_fs_default().renameSync(draft, lock);
-        return true;
-    }
-    catch (error) {
-        removeFolder(draft);
-        if (hasCode(error, 'ENOTEMPTY', 'EEXIST', 'EPERM', 'EBUSY'))
-            return false;
-        throw error;
-    }
-}
-async function take(lock, ticket, request) {
-    const started = Date.now();
-    let announced = false;
-    for (let pause = 2;; pause = Math.min(pause * 1.5, 50)) {
-        const holder = lockHolder(lock);
-        if (!holder && tryToTake(lock, ticket, request.label))
-            return;
-        const waited = Date.now() - started;
-        const who = holder ?? 'another process';
-        if (waited >= request.timeoutSeconds * 1000) {
-            throw new LockBusy(`Gave up after ${request.timeoutSeconds} s waiting for the lock ${lock}, held by ${who}. ` +
-                `Let it finish, or raise 'lock-timeout'.`);
-        }
-        if (waited > ANNOUNCE_MS && !announced) {
-            request.log.info(`Waiting for the ${external_node_path_default().basename(lock)} lock, held by ${who}`);
-            announced = true;
-        }
-        await sleep(pause * (0.5 + Math.random()));
-    }
-}
-async function hold(lock, request, work) {
-    const ticket = `${process.pid}-${randomId()}`;
-    const file = external_node_path_default().join(lock, ticket);
-    await take(lock, ticket, request);
-    const heartbeat = setInterval(() => external_node_fs_default().utimes(file, new Date(), new Date(), () => undefined), HEARTBEAT_MS).unref();
-    try {
-        return await work();
-    }
-    finally {
-        clearInterval(heartbeat);
-        removeFile(file);
-        removeIfEmpty(lock);
-    }
-}
-const queues = new Map();
-/** Runs `work` while no other process, and no other caller in this one, holds `lock`. Not re-entrant. */
-function withLock(lock, request, work) {
-    const turn = (queues.get(lock) ?? Promise.resolve()).then(() => hold(lock, request, work));
-    queues.set(lock, turn.catch(() => undefined));
-    return turn;
-}
-
-;// CONCATENATED MODULE: ./src/repository/repository.ts
-
-
-
-
-
-
-
-
-
-
-
-const STORE_VERSION = 1;
-const DAY_MS = 86_400_000;
-/** Names the process table that we see: one for a host, one for each container. */
-function placeKey() {
-    const { host, namespace } = identify();
-    return digest(`${host} ${namespace}`, 8);
-}
-class Repository {
-    layout;
-    config;
-    locking;
-    commonDir;
-    /** Our own files: locks, scratch folders, markers. */
-    stateDir;
-    /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
-    scratchHome;
-    git;
-    lockFiles;
-    log;
-    constructor(layout, config, locking) {
-        this.layout = layout;
-        this.config = config;
-        this.locking = locking;
-        this.commonDir = layout.commonDir;
-        this.stateDir = this.scratchHome = external_node_path_default().join(this.commonDir, 'worktree-action');
-        this.log = locking.log;
-        this.lockFiles = { ...locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() };
-        // `core.hooksPath` does not stop the hooks that newer git takes from config.
-        const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false']);
-        this.git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(this.commonDir);
-    }
-    static async open(layout, locking) {
-        const config = await Config.read(new Git().at(layout.commonDir));
-        if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
-            throw new Failure(`The store ${layout.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`);
-        }
-        return new Repository(layout, config, locking);
-    }
-    /** A bare repository that we made. Only there do we drop refs and collect garbage. */
-    get isStore() {
-        return this.config.get('worktreeaction.store') !== undefined;
-    }
-    get hash() {
-        return this.config.hash;
-    }
-    get zero() {
-        return zeroOid(this.hash);
-    }
-    get usesReftable() {
-        return this.config.get('extensions.refstorage') === 'reftable';
-    }
-    get isPartial() {
-        return this.config.isPartial;
-    }
-    /** Undefined for a bare repository. */
-    get mainWorktree() {
-        if (this.config.isTrue('core.bare'))
-            return undefined;
-        const configured = this.config.get('core.worktree');
-        if (configured)
-            return realPath(external_node_path_default().resolve(this.commonDir, configured));
-        if (external_node_path_default().basename(this.commonDir) === '.git')
-            return external_node_path_default().dirname(this.commonDir);
-        return this.layout.gitDir === this.commonDir ? this.layout.workTree : undefined;
-    }
-    /** The commits whose parents are cut off. */
-    shallowCommits() {
-        return new Set(readLines(external_node_path_default().join(this.commonDir, 'shallow')));
-    }
-    lock(name, work, timeoutSeconds = this.locking.timeoutSeconds) {
-        return withLock(external_node_path_default().join(this.stateDir, 'locks', name), { ...this.locking, timeoutSeconds }, work);
-    }
-    /** The locks with this prefix that a live process holds now. */
-    heldLocks(prefix) {
-        const folder = external_node_path_default().join(this.stateDir, 'locks');
-        const isHeld = (name) => !name.endsWith('.draft') && lockHolder(external_node_path_default().join(folder, name)) !== undefined;
-        return listFolder(folder).filter((name) => name.startsWith(prefix) && isHeld(name));
-    }
-    /** Sets shared config, if it differs. */
-    async configure(values) {
-        const lowerCased = (key) => key.replace(/^[^.]+|[^.]+$/g, (part) => part.toLowerCase());
-        const pending = () => Object.entries(values).filter(([key, value]) => this.config.get(lowerCased(key)) !== value);
-        if (pending().length === 0)
-            return;
-        await this.lock('bookkeeping', async () => {
-            for (const [key, value] of pending()) {
-                await this.git.run([
-                    'config',
-                    '--file',
-                    external_node_path_default().join(this.commonDir, 'config'),
-                    '--replace-all',
-                    key,
-                    value,
-                ]);
-                this.config.remember(lowerCased(key), value);
-            }
-        });
-    }
-    /** An unused path on the repository's file system. What a killed process leaves there is swept later. */
-    scratchPath() {
-        return external_node_path_default().join(makeFolder(external_node_path_default().join(this.scratchHome, 'tmp')), `${placeKey()}-${process.pid}-${randomId()}`);
-    }
-    abandonedScratch() {
-        const inFolder = (name) => listFolder(external_node_path_default().join(this.stateDir, name)).map((entry) => external_node_path_default().join(this.stateDir, name, entry));
-        const isOld = (file) => Date.now() - (lstat(file)?.ctimeMs ?? Date.now()) > DAY_MS;
-        const makerIsDead = (file) => {
-            const [place, pid] = external_node_path_default().basename(file).split('-');
-            return (place === placeKey() &&
-                processState({ ...identify(), pid: Number(pid), started: undefined }) === 'dead');
-        };
-        return [
-            ...inFolder('tmp').filter((file) => makerIsDead(file) || isOld(file)),
-            ...inFolder('locks').filter((file) => file.endsWith('.draft') && isOld(file)),
-        ];
-    }
-    /** Leaves word that jobs run here, for those in other containers who cannot see our processes. */
-    announcePresence() {
-        const places = makeFolder(external_node_path_default().join(this.stateDir, 'places'));
-        external_node_fs_default().writeFileSync(external_node_path_default().join(places, placeKey()), identify().boot ?? '');
-    }
-    hasHiddenJobs() {
-        const places = external_node_path_default().join(this.stateDir, 'places');
-        return listFolder(places).some((place) => {
-            const file = external_node_path_default().join(places, place);
-            if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > DAY_MS)
-                removeFile(file);
-            return place !== placeKey() && readText(file) === (identify().boot ?? '');
-        });
-    }
-}
-
 ;// CONCATENATED MODULE: ./src/options/commands.ts
 /** Each command, with what it does in one line. */
 const COMMANDS = {
@@ -14518,89 +15823,6 @@ class Policy {
     }
 }
 
-;// CONCATENATED MODULE: ./src/worktree/job.ts
-
-
-
-
-
-/** The variables that name a job in other CI systems. The first of each must be set. */
-const JOB_VARIABLES = [
-    ['CI_JOB_ID', 'CI_SERVER_HOST'],
-    ['BUILD_TAG', 'NODE_NAME', 'EXECUTOR_NUMBER'],
-    ['BUILDKITE_JOB_ID'],
-    ['CIRCLE_WORKFLOW_JOB_ID', 'CIRCLE_NODE_INDEX'],
-    ['SYSTEM_JOBID', 'BUILD_BUILDID', 'SYSTEM_JOBATTEMPT'],
-    ['BITBUCKET_STEP_UUID'],
-    ['TRAVIS_JOB_ID'],
-];
-/** The folder that holds the runner's temp folder. It is the same one in the runner's containers. */
-function runnerHome(jobDir) {
-    return folderIdentity(external_node_path_default().resolve(jobDir, '..', '..'));
-}
-/** Legs of a matrix share every variable, so the first step of a job draws a key and leaves it for the rest. */
-function drawKey(jobDir) {
-    const file = external_node_path_default().join(jobDir, 'key');
-    if (!external_node_fs_default().existsSync(file)) {
-        external_node_fs_default().mkdirSync(jobDir, { recursive: true });
-        const draft = `${file}.${randomId()}`;
-        external_node_fs_default().writeFileSync(draft, randomId() + randomId());
-        try {
-            external_node_fs_default().linkSync(draft, file);
-        }
-        catch (error) {
-            if (!hasCode(error, 'EEXIST'))
-                external_node_fs_default().renameSync(draft, file);
-        }
-        removeFile(draft);
-    }
-    return readText(file) ?? '';
-}
-function githubJob(env) {
-    const { RUNNER_TEMP: temp, GITHUB_RUN_ID: run, GITHUB_JOB: job = 'job', RUNNER_NAME: name = '' } = env;
-    if (!temp || !run)
-        return undefined;
-    const jobDir = external_node_path_default().resolve(temp, `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`);
-    return {
-        key: drawKey(jobDir),
-        label: `job '${job}' of run ${run}${name && ` on ${name}`}`,
-        process: findAncestor('Runner.Worker'),
-        runner: { name, home: runnerHome(jobDir) ?? '', jobDir },
-    };
-}
-/** Undefined outside CI, where worktrees have no lease. */
-function currentJob(env, given = {}) {
-    const variables = JOB_VARIABLES.find(([first = '']) => env[first]);
-    const id = given.job ??
-        (env.GITHUB_RUN_ID && env.RUNNER_TEMP
-            ? undefined
-            : variables?.flatMap((name) => env[name] ?? []).join(' '));
-    const job = id === undefined ? githubJob(env) : { key: digest(id), label: `job '${id}'` };
-    return job && given.jobPid ? { ...job, process: identify(given.jobPid) } : job;
-}
-/** What can be proved about another job from here. */
-function jobState(other, self) {
-    if (other.key === self?.key)
-        return 'alive';
-    const state = other.process ? processState(other.process) : 'unknown';
-    const { runner } = other;
-    if (state !== 'unknown' || !runner?.home)
-        return state;
-    if (runner.name && runner.name === self?.runner?.name && runner.home === self.runner.home)
-        return 'dead';
-    try {
-        // Only the runner's own folder counts: a container shows another one under the same path.
-        if (runnerHome(runner.jobDir) !== runner.home)
-            return 'unknown';
-        const keyFile = external_node_path_default().join(runner.jobDir, 'key');
-        return lstat(keyFile) && external_node_fs_default().readFileSync(keyFile, 'utf8') === other.key ? 'unknown' : 'dead';
-    }
-    catch {
-        // Another user's runner.
-        return 'unknown';
-    }
-}
-
 ;// CONCATENATED MODULE: ./src/worktree/owner.ts
 
 
@@ -14638,6 +15860,9 @@ function readOwner(adminDir) {
     const owner = readJson(external_node_path_default().join(adminDir, OWNER_FILE));
     return typeof owner?.version === 'number' && owner.site ? owner : undefined;
 }
+function removeOwner(ownerDir) {
+    removeFile(external_node_path_default().join(ownerDir, OWNER_FILE));
+}
 function writeOwner(adminDir, owner) {
     writeAtomically(external_node_path_default().join(adminDir, OWNER_FILE), `${JSON.stringify(owner, undefined, 2)}\n`);
 }
@@ -14655,13 +15880,10 @@ function tenureOf(owner, self) {
         return 'live';
     if (owner.kept)
         return 'kept';
-    const state = jobState(owner.job, self);
-    if (state !== 'unknown')
-        return state === 'alive' ? 'live' : 'dead';
-    return Date.now() < (owner.leaseUntil ?? Infinity) || isProvablyAlive(owner.job.process) ? 'live' : 'dead';
+    return isRunning(owner.job, owner.leaseUntil, self) ? 'live' : 'dead';
 }
 
-;// CONCATENATED MODULE: ./src/repository/worktree-names.ts
+;// CONCATENATED MODULE: ./src/remote/worktree-names.ts
 
 const MAX_NAME_LENGTH = 80;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
@@ -14988,7 +16210,7 @@ const OPTIONS = {
         default: '1',
         commands: MAKING,
         placeholder: 'n',
-        description: 'The least number of commits to have. `0` fetches all history, branches and tags.',
+        description: 'The number of commits to have; in a clone that was there already, the least number. `0` fetches all history, branches and tags.',
     },
     fetchTags: {
         parse: values_boolean,
@@ -15208,7 +16430,7 @@ const OPTIONS = {
         description: 'Say more (`-v`).',
     },
 };
-function optionsFor(side) {
+function table_optionsFor(side) {
     return Object.entries(OPTIONS)
         .filter(([, spec]) => !side || (spec.side ?? side) === side)
         .map(([key, spec]) => ({
@@ -15264,7 +16486,7 @@ function commandNamed(word) {
 }
 class ArgumentReader {
     rest;
-    options = new Map(optionsFor('cli').map((option) => [option.name, option]));
+    options = new Map(table_optionsFor('cli').map((option) => [option.name, option]));
     values = new Map();
     operands = [];
     result = {
@@ -15344,7 +16566,7 @@ class ArgumentReader {
             return this.add(negated.name, 'false');
         if (Object.hasOwn(SECRET_VARIABLES, name))
             throw new UsageError(`--${name} would show a secret to every process. Set ${SECRET_VARIABLES[name]} instead.`);
-        if (optionsFor('action').some((other) => other.name === name))
+        if (table_optionsFor('action').some((other) => other.name === name))
             throw new UsageError(`--${name} exists only as an input of the GitHub Action. Leave it out.`);
         throw new UsageError(`${quoted(`--${name}`)} is not a flag.${suggestion(name, this.options.keys(), '--')} See 'worktree-action ${this.result.command ?? '<command>'} --help'.`);
     }
@@ -15371,77 +16593,75 @@ function readArguments(argv) {
     return new ArgumentReader([...argv]).read();
 }
 
-;// CONCATENATED MODULE: ./src/repository/url.ts
+;// CONCATENATED MODULE: ./src/job/ci.ts
 
 
-
-
-const SCP_LIKE = /^(?:[^@/\s]+@)?([^:/\\\s]{2,}):(?!\/\/|:)(.+)$/;
-function trimPath(text) {
-    return text.replace(/^\/+|\/+$/g, '').replace(/\/?\.git$/, '');
-}
-function parseAddress(url) {
-    const scp = SCP_LIKE.exec(url);
-    if (scp)
-        return { transport: 'ssh', host: (scp[1] ?? '').toLowerCase(), port: '', path: trimPath(scp[2] ?? '') };
-    if (/^[a-z][a-z0-9+.-]+:\/\//i.test(url) && !url.startsWith('file://') && URL.canParse(url)) {
-        const { protocol, hostname, port, pathname } = new URL(url);
-        const transport = /^https?:$/.test(protocol) ? 'http' : protocol.includes('ssh') ? 'ssh' : 'other';
-        return { transport, host: hostname.toLowerCase(), port, path: trimPath(pathname) };
+const GITHUB_USER = 'x-access-token';
+/** Each token goes with the server that issued it. */
+function serverOf({ side, env }, options) {
+    const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '');
+    const serverUrl = github || 'https://github.com';
+    if (side === 'action')
+        return { serverUrl, token: options.token, tokenUser: GITHUB_USER };
+    if (options.token) {
+        const named = options.githubServerUrl ??
+            (options.repository?.includes('://') ? httpOrigin(options.repository) : undefined);
+        const ofJob = github || env.CI_SERVER_URL || (env.GIT_URL && httpOrigin(env.GIT_URL));
+        return {
+            serverUrl: named ?? (ofJob || serverUrl),
+            token: options.token,
+            tokenUser: env.WORKTREE_ACTION_TOKEN_USER || GITHUB_USER,
+        };
     }
-    return { transport: 'local', host: '', port: '', path: trimPath(realPath(url.replace(/^file:\/\//, ''))) };
+    if (!github && env.CI_SERVER_URL)
+        return { serverUrl: env.CI_SERVER_URL, token: env.CI_JOB_TOKEN, tokenUser: 'gitlab-ci-token' };
+    return { serverUrl, token: env.GITHUB_TOKEN || env.GH_TOKEN || undefined, tokenUser: GITHUB_USER };
 }
-/** True for two URLs of one repository, over HTTPS or SSH, with or without `.git`. */
-function sameRepository(a, b) {
-    const [one, other] = [parseAddress(a), parseAddress(b)];
-    const samePort = one.transport !== other.transport || one.port === other.port;
-    return one.host === other.host && samePort && one.path.toLowerCase() === other.path.toLowerCase();
-}
-function httpOrigin(url) {
-    return parseAddress(url).transport === 'http' ? new URL(url).origin : undefined;
-}
-function withoutCredentials(url) {
-    return url.replace(/^(https?:\/\/)[^/]*@/i, '$1');
-}
-/** The URL for the `repository` input: `owner/name`, a git URL, or a path. */
-function repositoryUrl(repository, server, base) {
-    const refuse = (problem) => {
-        throw badInput('repository', `${quoted(redact(repository))} ${problem}`);
+function jobSource(host, options) {
+    const { env, workspace } = host;
+    const server = {
+        url: serverOf(host, options).serverUrl,
+        sshUser: options.sshKey ? options.sshUser : undefined,
     };
-    if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(repository))
-        refuse('is not a repository. Give owner/name or a git URL.');
-    if (withoutCredentials(repository) !== repository)
-        refuse("holds a user or password. Leave it out and use 'token'.");
-    if (external_node_path_default().isAbsolute(repository) || /^\.\.?([\\/]|$)/.test(repository))
-        return external_node_path_default().resolve(base, repository);
-    if (repository.includes(':'))
-        return repository.replace(/\/+$/, '');
-    const name = trimPath(repository);
-    if (!/^[\w.-]+(\/[\w.-]+)+$/.test(name) || name.split('/').includes('..')) {
-        refuse('is not a repository. Give owner/name, a git URL, or a path that starts with ./');
-    }
-    return server.sshUser
-        ? `${server.sshUser}@${new URL(server.url).hostname}:${name}.git`
-        : `${server.url}/${name}`;
-}
-/** Resolves a submodule's `../x` against its superproject's URL, as git does. */
-function resolveRelativeUrl(url, base) {
-    if (!/^\.\.?\//.test(url))
-        return url;
-    let result = base.replace(/\/+$/, '');
-    let joint = '/';
-    const parts = url.split('/');
-    while (parts[0] === '.' || parts[0] === '..') {
-        if (parts.shift() === '.')
-            continue;
-        const cut = Math.max(result.lastIndexOf('/'), result.lastIndexOf('\\'), result.lastIndexOf(':'));
-        joint = result[cut] === ':' ? ':' : '/';
-        result = result.slice(0, cut);
-    }
-    return result + joint + parts.join('/');
+    const isOwn = options.repository?.toLowerCase() === env.GITHUB_REPOSITORY?.toLowerCase() && host.side === 'action';
+    const url = options.repository && !isOwn ? repositoryUrl(options.repository, server, workspace) : undefined;
+    const elsewhere = env.CI_PROJECT_URL
+        ? `${env.CI_PROJECT_URL}.git`
+        : env.GIT_URL && withoutCredentials(env.GIT_URL);
+    const own = env.GITHUB_REPOSITORY || elsewhere;
+    const commit = (env.GITHUB_REPOSITORY ? env.GITHUB_SHA : (env.CI_COMMIT_SHA ?? env.GIT_COMMIT)) ?? '';
+    // After a merged pull request, GitHub gives the branch without `refs/heads/`.
+    const ref = env.GITHUB_REF && (env.GITHUB_REF.startsWith('refs/') ? env.GITHUB_REF : `refs/heads/${env.GITHUB_REF}`);
+    return {
+        url,
+        jobUrl: own ? repositoryUrl(own, server, workspace) : undefined,
+        trigger: isOid(commit) ? { commit, ref: ref || undefined } : undefined,
+    };
 }
 
-;// CONCATENATED MODULE: ./src/repository/credentials.ts
+;// CONCATENATED MODULE: ./src/job/job-list.ts
+
+
+
+/** A list that the steps of one job share, in the job's temp folder. */
+function jobList(job, name) {
+    const file = job?.runner && external_node_path_default().join(job.runner.jobDir, name);
+    const read = () => (file ? [...new Set(readLines(file))] : []);
+    return {
+        read,
+        add(lines) {
+            const known = read();
+            const fresh = lines.filter((line) => !known.includes(line));
+            if (!file || fresh.length === 0)
+                return;
+            // A step may have emptied the temp folder.
+            makeFolder(external_node_path_default().dirname(file));
+            external_node_fs_default().appendFileSync(file, `${fresh.join('\n')}\n`);
+        },
+    };
+}
+
+;// CONCATENATED MODULE: ./src/remote/credentials.ts
 
 
 
@@ -15522,10 +16742,17 @@ class Credentials {
         this.followsRedirects = true;
         return changed;
     }
-    /** The config that authenticates. `url` is the repository about to be reached. */
-    config(url, shellToken = '"$WORKTREE_ACTION_TOKEN"') {
-        const { token, tokenUser, serverUrl, sshKey } = this.options;
-        const { origin, hostname } = new URL(serverUrl);
+    /** Sends the server's SSH URLs over HTTPS, where the token works. */
+    sshRewrites() {
+        const { token, serverUrl, sshKey } = this.options;
+        const { hostname } = new URL(serverUrl);
+        const prefixes = !token || sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`];
+        return prefixes.map((prefix) => [`url.${serverUrl}/.insteadOf`, prefix]);
+    }
+    /** The config that authenticates. */
+    config({ url, overrides }, shellToken = '"$WORKTREE_ACTION_TOKEN"') {
+        const { token, tokenUser, serverUrl } = this.options;
+        const { origin } = new URL(serverUrl);
         const entries = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : [];
         if (!token)
             return entries;
@@ -15533,30 +16760,30 @@ class Credentials {
         const scopes = [`${origin}/`, ...(url && this.hasTokenFor(url) && !url.includes('@') ? [url] : [])];
         for (const scope of scopes) {
             // Headers add up. An empty one drops those of actions/checkout, as servers reject two.
-            entries.push([`http.${scope}.extraheader`, '']);
+            if (overrides)
+                entries.push([`http.${scope}.extraheader`, '']);
             if (this.followsRedirects)
                 continue;
-            entries.push([`http.${scope}.extraheader`, `Authorization: basic ${basicCredential(tokenUser, token)}`]);
+            entries.push([`http.${scope}.extraheader`, `AUTHORIZATION: basic ${basicCredential(tokenUser, token)}`]);
             entries.push([`http.${scope}.followRedirects`, 'false']);
         }
-        entries.push([`credential.${origin}.helper`, '']);
+        if (url || this.followsRedirects)
+            entries.push([`credential.${origin}.helper`, '']);
         if (this.followsRedirects) {
             const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} ${shellToken}`;
             entries.push([`credential.${origin}.helper`, `!f() { ${answer}; }; f`]);
         }
-        const sshPrefixes = sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`];
-        return [...entries, ...sshPrefixes.map((prefix) => [`url.${serverUrl}/.insteadOf`, prefix])];
+        return entries;
     }
     /** Config that works without this process, for as long as `folder` exists. */
-    async persistIn(folder, url) {
+    async persistIn(folder, scope) {
         const lasting = new Credentials(this.options);
         lasting.followsRedirects = this.followsRedirects;
-        lasting.usesSsh = this.usesSsh;
         await lasting.prepare(() => folder);
         const tokenFile = external_node_path_default().join(folder, 'token');
         if (this.followsRedirects)
             external_node_fs_default().writeFileSync(tokenFile, this.options.token ?? '', { mode: 0o600 });
-        return lasting.config(url, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`);
+        return lasting.config(scope, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`);
     }
     /** Everything that a git command needs to reach `url`. */
     gitSettings(url) {
@@ -15564,7 +16791,8 @@ class Credentials {
         const seconds = String(Math.ceil(stallTimeout));
         return {
             config: [
-                ...this.config(url),
+                ...this.config({ url: url ?? `${this.options.serverUrl}/`, overrides: true }),
+                ...this.sshRewrites(),
                 ['http.lowSpeedLimit', '1'],
                 ['http.lowSpeedTime', seconds],
                 ['lfs.activitytimeout', seconds],
@@ -15578,53 +16806,8 @@ class Credentials {
     }
 }
 
-;// CONCATENATED MODULE: ./src/commands/ci.ts
-
-
-const GITHUB_USER = 'x-access-token';
-/** Each token goes with the server that issued it. */
-function serverOf({ side, env }, options) {
-    const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '');
-    const serverUrl = github || 'https://github.com';
-    if (side === 'action')
-        return { serverUrl, token: options.token, tokenUser: GITHUB_USER };
-    if (options.token) {
-        const named = options.githubServerUrl ??
-            (options.repository?.includes('://') ? httpOrigin(options.repository) : undefined);
-        const ofJob = github || env.CI_SERVER_URL || (env.GIT_URL && httpOrigin(env.GIT_URL));
-        return {
-            serverUrl: named ?? (ofJob || serverUrl),
-            token: options.token,
-            tokenUser: env.WORKTREE_ACTION_TOKEN_USER || GITHUB_USER,
-        };
-    }
-    if (!github && env.CI_SERVER_URL)
-        return { serverUrl: env.CI_SERVER_URL, token: env.CI_JOB_TOKEN, tokenUser: 'gitlab-ci-token' };
-    return { serverUrl, token: env.GITHUB_TOKEN || env.GH_TOKEN || undefined, tokenUser: GITHUB_USER };
-}
-function jobSource(host, options) {
-    const { env, workspace } = host;
-    const server = {
-        url: serverOf(host, options).serverUrl,
-        sshUser: options.sshKey ? options.sshUser : undefined,
-    };
-    const isOwn = options.repository?.toLowerCase() === env.GITHUB_REPOSITORY?.toLowerCase() && host.side === 'action';
-    const url = options.repository && !isOwn ? repositoryUrl(options.repository, server, workspace) : undefined;
-    const elsewhere = env.CI_PROJECT_URL
-        ? `${env.CI_PROJECT_URL}.git`
-        : env.GIT_URL && withoutCredentials(env.GIT_URL);
-    const own = env.GITHUB_REPOSITORY || elsewhere;
-    const commit = (env.GITHUB_REPOSITORY ? env.GITHUB_SHA : (env.CI_COMMIT_SHA ?? env.GIT_COMMIT)) ?? '';
-    // After a merged pull request, GitHub gives the branch without `refs/heads/`.
-    const ref = env.GITHUB_REF && (env.GITHUB_REF.startsWith('refs/') ? env.GITHUB_REF : `refs/heads/${env.GITHUB_REF}`);
-    return {
-        url,
-        jobUrl: own ? repositoryUrl(own, server, workspace) : undefined,
-        trigger: isOid(commit) ? { commit, ref: ref || undefined } : undefined,
-    };
-}
-
 ;// CONCATENATED MODULE: ./src/commands/context.ts
+
 
 
 
@@ -15646,41 +16829,18 @@ function worktreeOutputs(worktrees) {
         worktrees,
     };
 }
-/** A list that the steps of one job share, in the job's temp folder. */
-function jobList(job, name) {
-    const file = job?.runner && external_node_path_default().join(job.runner.jobDir, name);
-    const read = () => (file ? [...new Set(readLines(file))] : []);
-    return {
-        read,
-        add(lines) {
-            const known = read();
-            const fresh = lines.filter((line) => !known.includes(line));
-            if (!file || fresh.length === 0)
-                return;
-            // A step may have emptied the temp folder.
-            makeFolder(external_node_path_default().dirname(file));
-            external_node_fs_default().appendFileSync(file, `${fresh.join('\n')}\n`);
-        },
-    };
-}
 /** Everything that one command needs. */
 class Context {
     host;
     options;
     session;
     credentials;
-    locking;
     temp;
     constructor(host, options, session, credentials) {
         this.host = host;
         this.options = options;
         this.session = session;
         this.credentials = credentials;
-        this.locking = {
-            label: `'${options.command}'${host.job ? ` of ${host.job.label}` : ''}`,
-            timeoutSeconds: options.lockTimeout,
-            log: host.log,
-        };
     }
     static async create(host, options) {
         const { env, job, step, log } = host;
@@ -15703,6 +16863,11 @@ class Context {
             job,
             step,
             log,
+            locking: {
+                label: `'${options.command}'${job ? ` of ${job.label}` : ''}`,
+                timeoutSeconds: options.lockTimeout,
+                log,
+            },
             workspace: host.workspace,
             policy: await Policy.from(policy),
             origin: { job: job?.key, step },
@@ -15712,6 +16877,9 @@ class Context {
     }
     get log() {
         return this.host.log;
+    }
+    get locking() {
+        return this.session.locking;
     }
     get inCi() {
         return this.session.policy.options.inCi;
@@ -15724,7 +16892,7 @@ class Context {
         return external_node_path_default().resolve(this.host.workspace, file);
     }
     willChange(repository) {
-        this.host.willChange?.(repository.commonDir);
+        this.host.willChange?.(repository.home.commonDir);
     }
     dispose() {
         if (this.temp)
@@ -15792,16 +16960,37 @@ function endLike({ code, signal }) {
 
 
 
+
 /** The reason with which git locks a worktree while adding it. */
 const INITIALIZING = 'initializing';
 function adminRoot(repository) {
     return external_node_path_default().join(repository.commonDir, 'worktrees');
 }
-function isMain(worktree) {
-    return worktree.id === '';
+/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
+function isMain({ id, repository }) {
+    return id === '' && !repository.entry;
+}
+/** A job's worktree whose `.git` is the job's repository. */
+function isClone(worktree) {
+    return worktree.id === '' && isJobRepository(worktree.repository);
+}
+function isLinked({ id }) {
+    return id !== '';
+}
+function readClone(repository) {
+    const ownerDir = repository.entry.folder;
+    const owner = readOwner(ownerDir);
+    const folder = repository.mainWorktree ?? (owner && readRecord(repository.entry)?.clone);
+    if (!folder)
+        return undefined;
+    const lock = readText(external_node_path_default().join(ownerDir, 'locked'))?.trim();
+    const name = owner?.name ?? external_node_path_default().basename(folder);
+    return { repository, id: '', adminDir: repository.commonDir, ownerDir, path: folder, name, lock, owner };
 }
 /** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
 function readWorktree(repository, id) {
+    if (!id && isJobRepository(repository))
+        return readClone(repository);
     const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
     const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
     if (link === undefined && !lstat(adminDir)?.isDirectory())
@@ -15817,19 +17006,29 @@ function readWorktree(repository, id) {
         repository,
         id,
         adminDir,
+        ownerDir: adminDir,
         path: folder,
         name: owner?.name ?? (external_node_path_default().basename(folder) || id),
         lock,
         owner,
     };
 }
+function inOrder(worktrees) {
+    const byPath = (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path));
+    return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b));
+}
 /** The main worktree (or the bare repository) first, then the others by path. */
 function readWorktrees(repository) {
-    const linked = listFolder(adminRoot(repository)).flatMap((id) => readWorktree(repository, id) ?? []);
-    return [
-        readWorktree(repository, ''),
-        ...linked.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path))),
-    ];
+    return inOrder(['', ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []));
+}
+/** The same with those of a store's job repositories: every job's, or one job's. */
+function readAllWorktrees(home, job) {
+    return inOrder([home, ...listJobRepositories(home, job)].flatMap(readWorktrees));
+}
+/** The worktree whose top folder this is, in whichever repository. */
+function worktreeAt(folder, locking) {
+    const layout = repositoryAt(folder);
+    return layout?.workTree ? readWorktree(openRepository(layout, locking), adminIdOf(layout)) : undefined;
 }
 function isBare(worktree) {
     return isMain(worktree) && worktree.repository.mainWorktree === undefined;
@@ -15839,8 +17038,8 @@ function isBare(worktree) {
  * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
  */
 function presenceOf(worktree) {
-    if (isMain(worktree))
-        return isBare(worktree) ? 'missing' : 'present';
+    if (!isLinked(worktree))
+        return worktree.repository.mainWorktree === undefined ? 'missing' : 'present';
     try {
         const stats = worktree.path ? lstat(worktree.path) : undefined;
         if (!stats)
@@ -15870,7 +17069,7 @@ function hasLastingLock(worktree) {
         return false;
     if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing')
         return false;
-    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.adminDir, 'locked'))?.mtimeMs;
+    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.ownerDir, 'locked'))?.mtimeMs;
 }
 function describeLock(worktree) {
     return worktree.lock ? `locked (${worktree.lock})` : 'locked';
@@ -16039,36 +17238,6 @@ async function riskOf(invocation, setting) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/system/concurrency.ts
-
-const cores = external_node_os_default().availableParallelism();
-/** Maps with at most `limit` calls under way. It never rejects while a call still runs. */
-async function mapInParallel(items, limit, work) {
-    const results = [];
-    const errors = [];
-    let next = 0;
-    const worker = async () => {
-        while (next < items.length && errors.length === 0) {
-            const position = next++;
-            try {
-                results[position] = await work(items[position], position);
-            }
-            catch (error) {
-                errors.push(error);
-            }
-        }
-    };
-    await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
-    if (errors.length > 0)
-        throw errors[0];
-    return results;
-}
-/** How many worktrees are filled, backed up or deleted at once. */
-const worktreesAtOnce = Math.min(cores * 2, 16);
-function inBatches(items, size) {
-    return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
-}
-
 ;// CONCATENATED MODULE: ./src/system/json.ts
 
 const BATCH = 1000;
@@ -16097,7 +17266,8 @@ function* jsonChunks(value, replacer) {
 ;// CONCATENATED MODULE: ./src/backup/manifest.ts
 
 
-const BACKUP_VERSION = 1;
+/** Version 2 adds `refs`. */
+const BACKUP_VERSION = 2;
 /** `absent` is a skip-worktree entry without a file, as sparse checkout leaves them. */
 const FLAGS = ['assume-unchanged', 'skip-worktree', 'absent', 'intent-to-add'];
 const LEFT_OUT_REASONS = {
@@ -16118,6 +17288,7 @@ function describeLeftOut(leftOut) {
     return (listed.join(', ') + (leftOut.length > listed.length ? `, and ${leftOut.length - listed.length} more` : ''));
 }
 const NO_COMMITS = { count: 0, listed: [], tips: [], boundary: [] };
+const STASH = 'refs/stash';
 function emptyState() {
     return { files: [], index: [], flags: [], gitFiles: [], nested: [] };
 }
@@ -16135,6 +17306,9 @@ function blobsOf(state) {
     const add = ({ mode, oid }) => void (isBlob(mode) && blobs.add(oid));
     state.index.forEach(add);
     state.committed?.forEach(add);
+    for (const { tag } of state.refs ?? [])
+        if (tag)
+            blobs.add(tag);
     for (const [part] of withNested(state)) {
         part.files.forEach(add);
         for (const { oid } of part.gitFiles)
@@ -16214,10 +17388,14 @@ function parseManifest(text) {
         if (manifest.version > BACKUP_VERSION) {
             throw new Failure(`The backup has format version ${manifest.version}. Upgrade worktree-action to read it.`);
         }
-        expect(manifest.version === BACKUP_VERSION && typeof manifest.name === 'string', 'its header');
+        expect(manifest.version >= 1 && typeof manifest.name === 'string', 'its header');
         expect(['sha1', 'sha256'].includes(manifest.hash), 'its hash');
         expect([...manifest.commits.tips, ...manifest.commits.boundary].every(isId), 'a commit');
         expect(manifest.leftOut.every(({ path, reason }) => typeof path === 'string' && reason in LEFT_OUT_REASONS), 'an omission');
+        for (const { name, commit, tag, message = '' } of manifest.refs ?? []) {
+            const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string';
+            expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref');
+        }
         manifest.committed?.forEach(checkChange);
         checkState(manifest);
         return manifest;
@@ -16237,12 +17415,12 @@ function parseManifest(text) {
 
 
 
-
 /*
  * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
  * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
  */
 const BACKUP_REF = 'refs/worktree-action/backups';
+const ANCHOR_VERSION = 1;
 const RESERVE_BYTES = 1024 * 1024;
 /** Takes the current second, or the next one that no change has used. */
 function nextChangeId(repository) {
@@ -16269,14 +17447,14 @@ const reserve = {
         }
     },
 };
-async function anchorBackup(repository, commits, about) {
+async function anchorBackup({ home: repository }, commits, about) {
     const { commit, empty } = commits;
     await repository.configure({
         [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
         [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
     });
     const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map((word) => encodeURIComponent(word) || '%');
-    const message = ['backup', BACKUP_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
+    const message = ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
     const git = repository.git.with({
         env: {
             GIT_COMMITTER_NAME: 'worktree-action',
@@ -16290,13 +17468,13 @@ async function anchorBackup(repository, commits, about) {
     return { ...about, id: shortId(commit), commit, time: Math.floor(Date.now() / 1000) };
 }
 /** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
-function lastAnchoredAt(repository) {
+function lastAnchoredAt({ home: repository }) {
     return repository.usesReftable
         ? Infinity
         : (lstat(external_node_path_default().join(repository.commonDir, 'logs', BACKUP_REF))?.mtimeMs ?? 0);
 }
 /** Newest first. */
-async function readReflog(repository) {
+async function readReflog({ home: repository }) {
     const entries = [];
     if (lastAnchoredAt(repository) === 0)
         return entries;
@@ -16327,11 +17505,11 @@ async function readReflog(repository) {
 async function listBackups(repository) {
     return (await readReflog(repository)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor);
 }
-async function readManifest(repository, commit) {
+async function readManifest({ home: repository }, commit) {
     return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]));
 }
 /** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
-async function unanchor(repository, changeIds) {
+async function unanchor({ home: repository }, changeIds) {
     if (changeIds.size === 0)
         return;
     const entries = await readReflog(repository);
@@ -16358,7 +17536,36 @@ async function unanchor(repository, changeIds) {
         await repository.git.run(['reflog', 'delete', '--rewrite', ...batch]);
 }
 
-;// CONCATENATED MODULE: ./src/repository/pins.ts
+;// CONCATENATED MODULE: ./src/repository/known-refs.ts
+
+
+
+
+
+/* What of a job repository exists elsewhere: it came from the remote, or a backup holds it. */
+const FILE = 'known-refs';
+/** Stands for the remote, in place of a worktree's id. */
+const FROM_REMOTE = '-';
+function readKnownRefs({ folder }) {
+    return readLines(external_node_path_default().join(folder, FILE))
+        .map((line) => line.split(' '))
+        .flatMap(([oid = '', name, by]) => (isOid(oid) && name && by ? [{ oid, name, by }] : []));
+}
+function addKnownRefs({ folder }, refs) {
+    if (refs.length > 0)
+        external_node_fs_default().appendFileSync(external_node_path_default().join(folder, FILE), linesOf(refs.map(({ oid, name, by }) => `${oid} ${name} ${by}`)));
+}
+/** The objects that the remote gave the job. */
+function remoteTips({ entry }) {
+    return entry ? readKnownRefs(entry).flatMap(({ oid, by }) => (by === FROM_REMOTE ? [oid] : [])) : [];
+}
+/** Tells the refs that the remote has, or the backup of another worktree than `except`. */
+function knownElsewhere(entry, except) {
+    const known = new Set(readKnownRefs(entry).flatMap(({ oid, name, by }) => (by === except ? [] : [`${oid} ${name}`])));
+    return (name, oid) => known.has(`${oid} ${name}`);
+}
+
+;// CONCATENATED MODULE: ./src/store/pins.ts
 /*
  * A store keeps a ref on each commit that jobs asked for, named for when it was last wanted. It
  * proves that the commit is whole, tells the server what we have, and holds off garbage collection.
@@ -16389,68 +17596,6 @@ function repin(refs, commits) {
             .map((commit) => [`${PIN_PREFIX}${now}-${commit}`, commit]),
         deletions: pins.filter(isSpare).map((pin) => pin.ref),
     };
-}
-
-;// CONCATENATED MODULE: ./src/backup/capture.ts
-
-
-
-
-
-const READ_WHOLE_BELOW = 4 * 1024 * 1024;
-/** Copies files into a backup byte for byte, or says why policy leaves one out. */
-class Capture {
-    writer;
-    policy;
-    leftOut = [];
-    constructor(writer, policy) {
-        this.writer = writer;
-        this.policy = policy;
-    }
-    leaveOut(path, reason) {
-        this.leftOut.push({ path, reason });
-        return undefined;
-    }
-    /** `name` is the path that users know it by. A file with the id `known` is not written again. */
-    async file(file, stats, name, known) {
-        if (!stats.isFile() && !stats.isSymbolicLink())
-            return this.leaveOut(name, 'special');
-        if (stats.size > this.policy.options.maxSize)
-            return this.leaveOut(name, 'too-large');
-        // Windows has no executable bit to read, so the index's stands.
-        const fileMode = isWindows ? (known?.mode === 0o100755 ? known.mode : REGULAR) : stats.mode & 0o100777;
-        const mode = stats.isSymbolicLink() ? SYMLINK : fileMode;
-        try {
-            if (stats.size >= READ_WHOLE_BELOW)
-                return await this.largeFile(file, stats.size, mode, name);
-            const content = mode === SYMLINK ? external_node_fs_default().readlinkSync(file, 'buffer') : external_node_fs_default().readFileSync(file);
-            if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
-                return this.leaveOut(name, 'secret');
-            const oid = this.writer.idOf(content);
-            if (oid !== known?.oid)
-                await this.writer.addBlob(content, oid);
-            return { mode, oid, size: content.length };
-        }
-        catch (error) {
-            if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY'))
-                return this.leaveOut(name, 'unreadable');
-            if (hasCode(error, 'ENOENT'))
-                return undefined;
-            throw error;
-        }
-    }
-    async largeFile(file, size, mode, name) {
-        external_node_fs_default().accessSync(file, (external_node_fs_default()).constants.R_OK);
-        // A log that is still growing is saved as far as it went.
-        const read = () => external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
-        const scanner = this.policy.scanner();
-        if (scanner)
-            for await (const chunk of read())
-                scanner.write(chunk);
-        if (this.policy.forbids(name, scanner?.finding))
-            return this.leaveOut(name, 'secret');
-        return { mode, size, oid: await this.writer.addStream(size, read(), pathToText(name)) };
-    }
 }
 
 ;// CONCATENATED MODULE: ./src/git/raw-diff.ts
@@ -16534,6 +17679,68 @@ function combined(earlier, later) {
     return [...byPath.values()];
 }
 
+;// CONCATENATED MODULE: ./src/backup/save/capture.ts
+
+
+
+
+
+const READ_WHOLE_BELOW = 4 * 1024 * 1024;
+/** Copies files into a backup byte for byte, or says why policy leaves one out. */
+class Capture {
+    writer;
+    policy;
+    leftOut = [];
+    constructor(writer, policy) {
+        this.writer = writer;
+        this.policy = policy;
+    }
+    leaveOut(path, reason) {
+        this.leftOut.push({ path, reason });
+        return undefined;
+    }
+    /** `name` is the path that users know it by. A file with the id `known` is not written again. */
+    async file(file, stats, name, known) {
+        if (!stats.isFile() && !stats.isSymbolicLink())
+            return this.leaveOut(name, 'special');
+        if (stats.size > this.policy.options.maxSize)
+            return this.leaveOut(name, 'too-large');
+        // Windows has no executable bit to read, so the index's stands.
+        const fileMode = isWindows ? (known?.mode === 0o100755 ? known.mode : REGULAR) : stats.mode & 0o100777;
+        const mode = stats.isSymbolicLink() ? SYMLINK : fileMode;
+        try {
+            if (stats.size >= READ_WHOLE_BELOW)
+                return await this.largeFile(file, stats.size, mode, name);
+            const content = mode === SYMLINK ? external_node_fs_default().readlinkSync(file, 'buffer') : external_node_fs_default().readFileSync(file);
+            if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
+                return this.leaveOut(name, 'secret');
+            const oid = this.writer.idOf(content);
+            if (oid !== known?.oid)
+                await this.writer.addBlob(content, oid);
+            return { mode, oid, size: content.length };
+        }
+        catch (error) {
+            if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY'))
+                return this.leaveOut(name, 'unreadable');
+            if (hasCode(error, 'ENOENT'))
+                return undefined;
+            throw error;
+        }
+    }
+    async largeFile(file, size, mode, name) {
+        external_node_fs_default().accessSync(file, (external_node_fs_default()).constants.R_OK);
+        // A log that is still growing is saved as far as it went.
+        const read = () => external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
+        const scanner = this.policy.scanner();
+        if (scanner)
+            for await (const chunk of read())
+                scanner.write(chunk);
+        if (this.policy.forbids(name, scanner?.finding))
+            return this.leaveOut(name, 'secret');
+        return { mode, size, oid: await this.writer.addStream(size, read(), pathToText(name)) };
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/system/walk.ts
 
 
@@ -16585,7 +17792,7 @@ class Folder {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/commits.ts
+;// CONCATENATED MODULE: ./src/backup/save/commits.ts
 
 
 
@@ -16619,9 +17826,13 @@ function operationFiles(gitDir) {
     }
     return files;
 }
+/** True for a file of a half-done operation that holds commit ids. */
+function namesCommits(file) {
+    return /HEAD$|AUTOSTASH$|\/(orig-head|onto|autostash)$/.test(file);
+}
 /** The commits that a half-done operation will need to go on or abort. */
 function operationCommits(gitDir) {
-    const pointers = operationFiles(gitDir).filter((file) => /HEAD$|AUTOSTASH$|\/(orig-head|onto|autostash)$/.test(file));
+    const pointers = operationFiles(gitDir).filter(namesCommits);
     return pointers.flatMap((file) => readLines(external_node_path_default().join(gitDir, file))).filter(isOid);
 }
 function commitsInReflog(text) {
@@ -16685,7 +17896,7 @@ function ownHistory({ tips, boundary }) {
     return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)]);
 }
 
-;// CONCATENATED MODULE: ./src/backup/nested-history.ts
+;// CONCATENATED MODULE: ./src/backup/save/nested-history.ts
 
 
 
@@ -16694,6 +17905,8 @@ function ownHistory({ tips, boundary }) {
 
 
 /* What of a nested repository's history goes into its pack. */
+/** In a submodule's git folder: the commit that we checked out, which is its remote's although no ref may say so. */
+const SUBMODULE_BASE = 'worktree-action.base';
 /** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
 async function findNestedCommits(git, gitDir, head, isSubmodule) {
     const refs = await readRefs(git, ['refs/heads/', 'refs/stash', 'refs/notes/']);
@@ -16710,7 +17923,11 @@ async function findNestedCommits(git, gitDir, head, isSubmodule) {
         ...(await privateTips(git, gitDir)),
     ];
     const cuts = readLines(external_node_path_default().join(commonDirOf(gitDir), 'shallow'));
-    return findCommits(git, tips, { commits: cuts, refs: ['--remotes', '--glob=refs/worktree-action/*'] });
+    const given = readLines(external_node_path_default().join(gitDir, SUBMODULE_BASE));
+    return findCommits(git, tips, {
+        commits: [...cuts, ...given],
+        refs: ['--remotes', '--glob=refs/worktree-action/*'],
+    });
 }
 async function planPack(git, { head, index }, commits) {
     const own = new Set(await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }));
@@ -16742,7 +17959,11 @@ function packInput({ shallow, roots }) {
     return linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...roots]);
 }
 
-;// CONCATENATED MODULE: ./src/repository/lfs.ts
+;// CONCATENATED MODULE: ./src/store/lfs.ts
+
+
+
+
 
 
 
@@ -16789,12 +18010,30 @@ async function fetchLfsObjects(repository, remote, commits) {
     const args = ['lfs', 'fetch', remote.target, ...plain];
     await repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)));
 }
+/** Git whose git-lfs links the objects that `store` has, instead of downloading them. */
+function withLfsObjectsOf(git, store) {
+    // git-lfs looks in `lfs/` beside each alternate. This one holds no git objects, so git borrows none.
+    return git.seeing(store.stateDir);
+}
+/** Lets the store keep the LFS objects that a repository downloaded or made. */
+function shareLfsObjects(gitDir, store) {
+    const [from, to] = [gitDir, store.commonDir].map((top) => external_node_path_default().join(top, 'lfs', 'objects'));
+    const folder = new Folder(from);
+    if (!lstat(from)?.isDirectory())
+        return;
+    folder.walk('', (file, stats) => {
+        if (!stats.isFile() || !/[0-9a-f]{64}$/.test(file) || lstat(external_node_path_default().join(to, file)))
+            return;
+        makeFolder(external_node_path_default().dirname(external_node_path_default().join(to, file)));
+        linkOrCopy(external_node_path_default().join(from, file), external_node_path_default().join(to, file));
+    });
+}
 
-;// CONCATENATED MODULE: ./src/backup/hidden-changes.ts
+;// CONCATENATED MODULE: ./src/backup/save/hidden-changes.ts
 
 
 /** The files on disk that would be overwritten, or deleted to make room. */
-async function filesInTheWay(git, folder, head, { commits, paths = [] }) {
+async function filesInTheWay(git, folder, head, { commits, paths = [], objectsDir }) {
     const found = new Set();
     const visit = (path) => {
         const blocker = [path, ...ancestorsOf(path)].find((candidate) => folder.stat(candidate));
@@ -16808,7 +18047,7 @@ async function filesInTheWay(git, folder, head, { commits, paths = [] }) {
     paths.forEach(visit);
     for (const commit of commits.filter((candidate) => candidate !== head)) {
         const args = head ? ['diff-tree', '--no-renames', '--diff-filter=A', head] : ['ls-tree', '--full-tree'];
-        await git.each([...args, '-r', '-z', '--name-only', commit], '\0', visit);
+        await (objectsDir ? git.seeing(objectsDir) : git).each([...args, '-r', '-z', '--name-only', commit], '\0', visit);
     }
     return found;
 }
@@ -16852,7 +18091,7 @@ async function filteredPaths(git, drivers, paths) {
     return filtered;
 }
 
-;// CONCATENATED MODULE: ./src/backup/status.ts
+;// CONCATENATED MODULE: ./src/backup/save/status.ts
 
 
 
@@ -17004,7 +18243,7 @@ async function readIndexChanges(git, head) {
     return changes;
 }
 
-;// CONCATENATED MODULE: ./src/backup/snapshot.ts
+;// CONCATENATED MODULE: ./src/backup/save/snapshot.ts
 
 
 
@@ -17187,7 +18426,7 @@ class Snapshot {
     }
     async sparsePatterns() {
         const lines = readLines(external_node_path_default().join(this.tree.gitDir, 'info', 'sparse-checkout'));
-        const config = lines.length > 0 ? await Config.read(this.git) : undefined;
+        const config = lines.length > 0 ? Config.read(this.git) : undefined;
         return config?.isTrue('core.sparsecheckout')
             ? { cone: config.isTrue('core.sparsecheckoutcone'), lines }
             : undefined;
@@ -17221,7 +18460,8 @@ async function permittedEntries(git, capture, changes, prefix = '') {
     return changes.filter((change) => !refused.has(change.path));
 }
 
-;// CONCATENATED MODULE: ./src/backup/nested.ts
+;// CONCATENATED MODULE: ./src/backup/save/nested.ts
+
 
 
 
@@ -17280,6 +18520,9 @@ class NestedSnapshots {
         }
     }
     isForeign({ gitDir, commonDir }) {
+        // A job's clone has backups of its own.
+        if (readCloneLink(commonDir) && gitDir === commonDir)
+            return true;
         const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) => isInside(commonDir, top));
         return gitDir !== commonDir && (commonDir === this.repository.commonDir || !diesWithUs);
     }
@@ -17322,7 +18565,7 @@ class NestedSnapshots {
         }
     }
     async saveRepository(outer, around, file, gitDir, workTree) {
-        const config = await Config.read(this.repository.git.at(gitDir, workTree ?? gitDir));
+        const config = Config.read(this.repository.git.at(gitDir, workTree ?? gitDir));
         const tree = {
             gitDir,
             workTree,
@@ -17393,8 +18636,6 @@ class NestedSnapshots {
     }
 }
 
-;// CONCATENATED MODULE: external "node:stream/consumers"
-const consumers_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream/consumers");
 ;// CONCATENATED MODULE: ./src/git/overlay.ts
 
 
@@ -17428,7 +18669,107 @@ function mergeOverlay(folder, objectsDir) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/object-writer.ts
+;// CONCATENATED MODULE: ./src/store/left-branches.ts
+
+
+
+/* Branches that jobs' steps made. A later job can name one as its `ref`, and otherwise never sees it. */
+/** Below it is `<digest of the name>/<unix time>`, so that `a` and `a/b` can both be left. */
+const LEFT_BRANCHES = 'refs/worktree-action/branches/';
+function leftBranchesAmong(refs) {
+    return [...refs]
+        .filter(([ref]) => ref.startsWith(LEFT_BRANCHES))
+        .map(([ref, commit]) => ({ ref, commit, time: Number(ref.split('/').at(-1)) }));
+}
+async function findLeftBranch(store, branch) {
+    const left = leftBranchesAmong(await readRefs(store.git, [`${LEFT_BRANCHES}${digest(branch)}/`]));
+    return left.sort((a, b) => b.time - a.time)[0]?.commit;
+}
+/** `branches` maps names to commits that are whole in the store. Each replaces an earlier one of its name. */
+function leaveBranches(store, branches) {
+    return store.lock('bookkeeping', async () => {
+        const now = Math.floor(Date.now() / 1000);
+        const updates = new Map([...branches].map(([name, commit]) => [`${LEFT_BRANCHES}${digest(name)}/${now}`, commit]));
+        const folders = new Set([...updates.keys()].map(parentOf));
+        const earlier = [...(await readRefs(store.git, [LEFT_BRANCHES])).keys()];
+        await changeRefs(store.git, updates, earlier.filter((ref) => folders.has(parentOf(ref)) && !updates.has(ref)));
+    });
+}
+
+;// CONCATENATED MODULE: ./src/store/carry.ts
+
+
+
+
+
+
+
+
+
+/** The commits that the store's refs prove whole. */
+async function storeTips(store) {
+    return new Set((await readRefs(store.git, ['refs/remotes/', 'refs/tags/', PIN_PREFIX, LEFT_BRANCHES])).values());
+}
+/** A partial job may have built on a commit whose files it never fetched. The store can then only promise them. */
+async function promiseMissing(job, pack, revisions) {
+    const store = job.home;
+    let lacks = false;
+    await job.git
+        .seeing(store.objectsDir)
+        .each(['rev-list', '--objects', '--quiet', '--missing=print', '--ignore-missing', '--stdin'], '\n', () => (lacks = true), { input: linesOf(revisions) });
+    if (!lacks)
+        return;
+    external_node_fs_default().writeFileSync(`${pack}.promisor`, '');
+    await store.configure({ 'remote.origin.promisor': 'true' });
+}
+/** Writes into `objectsDir` what the store lacks of these commits and blobs. */
+async function carryToStore(job, objectsDir, { commits, blobs = [] }) {
+    const store = job.home;
+    const tips = await storeTips(store);
+    const lacking = commits.filter((commit) => !tips.has(commit));
+    if (lacking.length + blobs.length === 0)
+        return { cuts: [] };
+    const jobCuts = job.shallowCommits();
+    const known = lacking.length > 0 ? [...tips].map((tip) => `^${tip}`) : [];
+    const revisions = [...lacking, ...blobs, ...known];
+    const cuts = [...jobCuts, ...store.shallowCommits()];
+    // The overlay's own `alternates` shows the store's objects.
+    const pack = await writePack({ git: store.git, objectsDir: job.objectsDir }, makeOverlay(objectsDir, store.objectsDir), { revisions, cuts, mayLack: job.isPartial || store.isPartial, scratch: store.scratchPath() });
+    if (pack && job.isPartial)
+        await promiseMissing(job, pack, revisions);
+    const doubtful = lacking.length > 0 ? [...jobCuts].filter((cut) => !tips.has(cut)) : [];
+    if (!pack || doubtful.length === 0)
+        return { cuts: [] };
+    const packed = await store.git.text(['show-index'], { input: external_node_fs_default().readFileSync(`${pack}.idx`) });
+    const carried = new Set(packed.match(/\b[0-9a-f]{40,}\b/g));
+    return {
+        cuts: await outsideHistory(store, doubtful.filter((cut) => carried.has(cut))),
+    };
+}
+/** Runs `refer`, which makes the store refer to what was carried. No `git prune` may see a cut before that. */
+function referToCarried(store, { cuts }, refer) {
+    if (cuts.length === 0)
+        return refer();
+    return store.lock('fetch', async () => {
+        await changeBoundary(store, { added: cuts });
+        return refer();
+    });
+}
+/** Carries commits over, then runs `refer`. */
+async function withCarried(job, commits, refer) {
+    const store = job.home;
+    const overlay = store.scratchPath();
+    try {
+        const carried = await carryToStore(job, overlay, { commits });
+        mergeOverlay(overlay, store.objectsDir);
+        return await referToCarried(store, carried, refer);
+    }
+    finally {
+        removeFolder(overlay);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/object-writer.ts
 
 
 
@@ -17443,6 +18784,7 @@ const AUTHOR = 'worktree-action <worktree-action@localhost>';
 /**
  * Streams a backup's blobs and its commit into one `git fast-import`, started on first use. They
  * wait in a folder aside until the commit is whole, so a backup that fails leaves nothing behind.
+ * The backups of a job's repository go into its store.
  */
 class ObjectWriter {
     repository;
@@ -17480,14 +18822,21 @@ class ObjectWriter {
         }
         if (received !== size)
             throw new Failure(`${name} changed while it was being read. Stop what writes to it, and try again.`);
+        const oid = hasher.digest('hex');
         this.size += size;
-        return hasher.digest('hex');
+        this.written.add(oid);
+        return oid;
     }
     /**
      * Ends with a commit that holds the manifest and the blobs, which are filed by id: under their
      * own names, some would fail `git fsck`. Also returns the empty commit that hides backups.
      */
     async commit({ manifest, blobs, parents, message, }) {
+        const { repository } = this;
+        const borrowed = [...blobs].filter((oid) => !this.written.has(oid));
+        const carried = repository.entry
+            ? await carryToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
+            : { cuts: [] };
         const data = (content) => [
             `data ${Buffer.byteLength(content)}\n`,
             Buffer.from(content),
@@ -17508,9 +18857,9 @@ class ObjectWriter {
         }
         await this.send(forget, start(2, 0), ...data('Backups are in the reflog of this ref\n'), forget, 'get-mark :1\nget-mark :2\n');
         const [commit = '', empty = ''] = (await this.finish()).split('\n');
-        mergeOverlay(this.quarantine, external_node_path_default().join(this.repository.commonDir, 'objects'));
+        mergeOverlay(this.overlay(), repository.home.objectsDir);
         await this.close();
-        return { commit, empty };
+        return { commit, empty, carried };
     }
     /** Discards whatever `commit` has not kept. */
     async close() {
@@ -17535,11 +18884,14 @@ class ObjectWriter {
         if (this.pendingBytes >= FLUSH_BYTES)
             await this.flush();
     }
+    overlay() {
+        const { home } = this.repository;
+        return (this.quarantine ??= makeOverlay(home.scratchPath(), home.objectsDir));
+    }
     start() {
-        const { git, commonDir } = this.repository;
-        this.quarantine = makeOverlay(this.repository.scratchPath(), external_node_path_default().join(commonDir, 'objects'));
+        const { git } = this.repository.home;
         // Without the threshold, glibc returns zlib's buffers to the system after every blob.
-        const env = { GIT_OBJECT_DIRECTORY: this.quarantine, MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) };
+        const env = { GIT_OBJECT_DIRECTORY: this.overlay(), MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) };
         return git
             .with({ config: [['pack.compression', '1']], env })
             .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m']);
@@ -17554,7 +18906,7 @@ class ObjectWriter {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/record.ts
+;// CONCATENATED MODULE: ./src/backup/save/record.ts
 
 
 
@@ -17580,14 +18932,17 @@ function snapshotLines(state, zero) {
         worktree: withNested(state).flatMap(([part, prefix]) => part.files.map((change) => (prefix ? inner(change, prefix) : line(change)))),
     };
 }
-function worktreeIdOf(repository, gitDir) {
-    return gitDir === repository.commonDir ? '' : external_node_path_default().basename(gitDir);
-}
 /** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
 async function record(repository, writer, recording) {
     const { content, lines, gitDir, origin } = recording;
     const changeId = await nextChangeId(repository);
-    const manifest = { version: BACKUP_VERSION, changeId, hash: repository.hash, ...content };
+    // Version 1 is written where it is enough, for older releases that share the store.
+    const manifest = {
+        version: content.refs ? BACKUP_VERSION : 1,
+        changeId,
+        hash: repository.hash,
+        ...content,
+    };
     const blobs = blobsOf(manifest);
     if (recording.holdLineBlobs) {
         for (const { oldOid, newOid } of Object.values(lines).flat())
@@ -17598,6 +18953,7 @@ async function record(repository, writer, recording) {
     const parents = new Set([
         ...(content.head ? [content.head] : []),
         ...content.commits.tips,
+        ...(content.refs ?? []).map((ref) => ref.commit),
         ...(await existingCommits(repository.git, recording.commits ?? [])),
     ]);
     const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`;
@@ -17607,7 +18963,7 @@ async function record(repository, writer, recording) {
         parents: [...parents],
         message,
     });
-    const anchor = await anchorBackup(repository, commits, {
+    const about = {
         changeId,
         size: writer.size + (recording.size ?? 0),
         files: countFiles(manifest),
@@ -17616,14 +18972,147 @@ async function record(repository, writer, recording) {
         worktreeId: worktreeIdOf(repository, gitDir),
         name: content.name,
         reason: content.reason,
-    });
+    };
+    const anchor = await referToCarried(repository.home, commits.carried, () => anchorBackup(repository, commits, about));
     for (const id of LOG_IDS) {
         await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), toEntries(repository, lines[id] ?? [], changeId));
     }
     return { anchor, manifest };
 }
 
-;// CONCATENATED MODULE: ./src/backup/back-up.ts
+;// CONCATENATED MODULE: ./src/git/network.ts
+
+
+
+
+const STALLED = 'the server stopped answering';
+/** Git checks what arrived in silence, which on a large repository takes minutes. */
+const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/;
+/** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
+async function transfer(git, args, options) {
+    cancellation.throwIfAborted();
+    const { simpleGit } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.bind(__nccwpck_require__, 724));
+    const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined));
+    const stall = new AbortController();
+    const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000);
+    let downloaded = false;
+    const heard = (chunk) => {
+        downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'));
+        if (downloaded)
+            clearTimeout(watchdog);
+        else
+            watchdog.refresh();
+    };
+    const client = simpleGit({
+        baseDir: git.cwd,
+        binary: gitProgram(),
+        abort: stall.signal,
+        input: () => options.input,
+        progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
+        // Left alone, simple-git takes a failure without stderr for success.
+        errors: (error, result) => result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
+        // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
+        allowEnvironment: Object.keys(env),
+        allowConfig: ['*'],
+        unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
+    });
+    client.env(env).outputHandler((_command, stdout, stderr) => {
+        stdout.on('data', heard);
+        stderr.on('data', heard);
+    });
+    try {
+        return await client.raw(args);
+    }
+    catch (error) {
+        cancellation.throwIfAborted();
+        const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '');
+        throw new GitError(args[0] ?? '', 128, stall.signal.aborted ? STALLED : withoutProgress);
+    }
+    finally {
+        clearTimeout(watchdog);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/refs.ts
+
+
+
+
+
+
+
+
+/* The branches, tags and stashes that would end with a job's repository. */
+const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree-action|worktree|bisect|rewritten)\/|^refs\/stash$/;
+const ASK_SECONDS = 10;
+async function listRefs(git) {
+    const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)';
+    return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
+        const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ');
+        return !symref && (targetType || type) === 'commit' ? [{ name, oid, commit: target || oid }] : [];
+    });
+}
+async function listStashes(git) {
+    const lines = await git.lines([
+        'log',
+        '--walk-reflogs',
+        '--no-show-signature',
+        '--format=%H %gs',
+        STASH,
+        '--',
+    ]);
+    return lines.reverse().map((line) => {
+        const [commit = '', ...words] = line.split(' ');
+        return { name: STASH, oid: commit, commit, message: words.join(' ') };
+    });
+}
+/** Git keeps no record of which tags it fetched or pushed, beyond the last fetch. Returns lines as `ls-remote` prints them. */
+async function remoteTags({ git, commonDir }, mayAsk) {
+    const fetched = (readText(external_node_path_default().join(commonDir, 'FETCH_HEAD')) ?? '').matchAll(/^(\w+)\t.*\ttag '(.*)' of /gm);
+    const tags = new Set([...fetched].map(([, oid, name]) => `${oid}\trefs/tags/${name}`));
+    if (!mayAsk)
+        return tags;
+    const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } });
+    const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
+        silenceSeconds: ASK_SECONDS,
+    }).catch(() => (cancellation.throwIfAborted(), ''));
+    return new Set([...tags, ...listing.split('\n')]);
+}
+/** The refs that the job made and did not push. A branch counts only if it has commits of its own. */
+async function unpushedRefs(repository, safe, { isElsewhere, mayAskRemote }) {
+    const { git } = repository;
+    const all = await listRefs(git);
+    const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : [];
+    const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(({ name, oid }) => !isElsewhere(name, oid));
+    const isTag = ({ name }) => name.startsWith('refs/tags/');
+    const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set();
+    const isPushed = (ref) => pushed.has(`${ref.oid}\t${ref.name}`);
+    addKnownRefs(repository.entry, made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })));
+    const known = new Set([...safe.commits, ...made.filter(isPushed).map((ref) => ref.commit)]);
+    const tips = made.filter((ref) => !isTag(ref) && !known.has(ref.commit)).map((ref) => ref.commit);
+    const input = linesOf([...tips, ...[...known].map((commit) => `^${commit}`)]);
+    const args = ['rev-list', '--ignore-missing', '--stdin', '--not', ...safe.refs];
+    const own = new Set(tips.length > 0 ? await git.lines(args, { input }) : []);
+    return made.filter((ref) => (isTag(ref) ? !isPushed(ref) : own.has(ref.commit)));
+}
+/** A commit cannot refer to a tag object, so the backup holds its text. */
+async function saveRefs(git, writer, refs) {
+    const annotated = refs.filter(({ oid, commit }) => oid !== commit).map(({ oid }) => oid);
+    const texts = new Map();
+    await readObjects(git, annotated, (position) => whole((text) => texts.set(annotated[position] ?? '', text)));
+    const saved = [];
+    for (const { oid, ...ref } of refs) {
+        const text = texts.get(oid);
+        saved.push(text ? { ...ref, tag: await writer.addBlob(text) } : ref);
+    }
+    return saved;
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/back-up.ts
+
+
+
+
 
 
 
@@ -17648,10 +19137,14 @@ function distinct(leftOut) {
 function isRecent(anchor) {
     return Date.now() / 1000 - anchor.time < 86_400;
 }
-/** Commits are safe on the remote. In a worktree that a person made, a branch or tag is enough. */
+/** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
 function safeCommits(repository, { base }) {
-    const refs = ['--remotes', `--glob=${PIN_PREFIX}*`, ...(base === undefined ? ['--branches', '--tags'] : [])];
-    return { commits: [...(base ? [base] : []), ...repository.shallowCommits()], refs };
+    const staysNamed = base === undefined && !repository.entry;
+    const refs = ['--remotes', `--glob=${PIN_PREFIX}*`, ...(staysNamed ? ['--branches', '--tags'] : [])];
+    return {
+        commits: [...(base ? [base] : []), ...repository.shallowCommits(), ...remoteTips(repository)],
+        refs,
+    };
 }
 /** Saves everything in a worktree that exists nowhere else. The same state is saved only once. */
 async function backUp(repository, subject, reason, context, incoming) {
@@ -17660,21 +19153,27 @@ async function backUp(repository, subject, reason, context, incoming) {
     try {
         const capture = new Capture(writer, context.policy);
         const tree = treeOf(repository, subject);
-        const isLinked = gitDir !== repository.commonDir;
+        // The reflog and the modules of a user's main worktree are not going anywhere.
+        const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository);
         const snapshot = new Snapshot(repository, capture, tree, { incoming });
         const survey = await snapshot.take();
         const nested = new NestedSnapshots(repository, capture, tree);
-        await nested.save(tree, survey, { withUnusedModules: isLinked });
+        await nested.save(tree, survey, { withUnusedModules: gitDirGoes });
         const { git, state, status } = survey;
         const inProgress = operationCommits(gitDir);
-        // The main worktree's reflog is not going anywhere.
+        const unpushed = subject.refs && isJobRepository(repository)
+            ? await unpushedRefs(repository, safeCommits(repository, subject), subject.refs)
+            : [];
+        // The worktree's own branch is in the state.
+        const others = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`);
         const tips = [
             ...(state.head ? [state.head] : []),
             ...inProgress,
-            ...(isLinked ? await privateTips(git, gitDir) : []),
+            ...(gitDirGoes ? await privateTips(git, gitDir) : []),
+            ...others.map((ref) => ref.commit),
         ];
         const commits = await findCommits(git, tips, safeCommits(repository, subject));
-        const isEmpty = state.files.length + state.index.length + state.nested.length + commits.count === 0;
+        const isEmpty = state.files.length + state.index.length + state.nested.length + commits.count + others.length === 0;
         const committed = async () => commits.count > 0 && state.head
             ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
             : [];
@@ -17686,7 +19185,12 @@ async function backUp(repository, subject, reason, context, incoming) {
         const marker = external_node_path_default().join(gitDir, 'worktree-action.last-backup');
         // Without the branch, which a kept worktree loses after its backup.
         const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
-        for (const piece of jsonChunks({ ...state, branch: undefined, commits }))
+        for (const piece of jsonChunks({
+            ...state,
+            branch: undefined,
+            commits,
+            refs: others.length > 0 ? others : undefined,
+        }))
             hash.update(piece);
         const fingerprint = hash.digest('hex');
         const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ');
@@ -17694,13 +19198,14 @@ async function backUp(repository, subject, reason, context, incoming) {
             ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
             : undefined;
         if (earlier && isRecent(earlier))
-            return { ...result, backup: { repository, anchor: earlier } };
+            return { ...result, backup: { repository: repository.home, anchor: earlier } };
         const content = {
             kind: 'snapshot',
             name,
             reason,
             ...state,
             commits,
+            refs: others.length > 0 ? await saveRefs(git, writer, others) : undefined,
             leftOut: result.leftOut,
             exclude: context.policy.options.exclude,
         };
@@ -17712,7 +19217,10 @@ async function backUp(repository, subject, reason, context, incoming) {
             origin: context.origin,
         });
         writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`);
-        return { ...result, backup: { repository, ...saved } };
+        const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : [];
+        if (repository.entry)
+            addKnownRefs(repository.entry, [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })));
+        return { ...result, backup: { repository: repository.home, ...saved } };
     }
     finally {
         await writer.close();
@@ -17726,7 +19234,8 @@ async function backUpBranch(repository, { branch, tip, newTip, reason }, context
     // The job that made the commits has usually backed them up.
     const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit);
     const commits = await findCommits(repository.git, [tip], safe);
-    if ((await findCommits(repository.git, commits.tips, { commits: recent, refs: [] })).count === 0)
+    const withBackups = repository.git.seeing(repository.home.objectsDir);
+    if ((await findCommits(withBackups, commits.tips, { commits: recent, refs: [] })).count === 0)
         return undefined;
     const content = {
         kind: 'snapshot',
@@ -17738,7 +19247,7 @@ async function backUpBranch(repository, { branch, tip, newTip, reason }, context
         leftOut: [],
     };
     return {
-        repository,
+        repository: repository.home,
         ...(await record(repository, new ObjectWriter(repository), {
             gitDir: repository.commonDir,
             content,
@@ -17746,6 +19255,33 @@ async function backUpBranch(repository, { branch, tip, newTip, reason }, context
             origin: context.origin,
         })),
     };
+}
+/** Saves the refs that no worktree's backup has taken along, before a job's repository goes. */
+async function backUpRefs(repository, { name, reason, refs: selection }, context) {
+    const { git, commonDir: gitDir } = repository;
+    const safe = safeCommits(repository, { gitDir, name });
+    const unpushed = await unpushedRefs(repository, safe, selection);
+    if (unpushed.length === 0)
+        return undefined;
+    const commits = await findCommits(git, unpushed.map((ref) => ref.commit), safe);
+    const writer = new ObjectWriter(repository);
+    try {
+        const content = {
+            kind: 'snapshot',
+            name,
+            reason,
+            ...emptyState(),
+            head: unpushed.find((ref) => ref.name !== STASH)?.commit ?? (await resolveCommit(git, `${STASH}^`)),
+            commits,
+            refs: await saveRefs(git, writer, unpushed),
+            leftOut: [],
+        };
+        const saved = await record(repository, writer, { gitDir, content, lines: {}, origin: context.origin });
+        return { repository: repository.home, ...saved };
+    }
+    finally {
+        await writer.close();
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/guard/git-files.ts
@@ -17917,11 +19453,11 @@ class Watch {
     capturing(work) {
         const writer = new ObjectWriter(this.repository);
         const run = () => work(new Capture(writer, this.context.policy)).finally(() => writer.close());
-        return this.repository.lock(`worktree-${worktreeIdOf(this.repository, this.layout.gitDir)}`, run);
+        return this.repository.lock(`worktree-${adminIdOf(this.layout)}`, run);
     }
     async save(capture, state, commits, lines, held = []) {
         const { repository, layout, reason } = this;
-        const name = readWorktree(repository, worktreeIdOf(repository, layout.gitDir))?.name ?? '';
+        const name = readWorktree(repository, adminIdOf(layout))?.name ?? '';
         const content = {
             kind: 'guard',
             name,
@@ -18001,22 +19537,35 @@ class Watch {
 
 ;// CONCATENATED MODULE: ./src/worktree/session.ts
 
+
 function tenure(session, worktree) {
-    return tenureOf(worktree.owner, session.job);
+    const { owner, repository } = worktree;
+    // What a job's steps made with git is that job's, although it has no record.
+    if (!owner && repository.entry && jobHolding(repository.entry, session.job) === 'live')
+        return 'live';
+    return tenureOf(owner, session.job);
+}
+/** True for a worktree that a step made with git in its job's repository, which it cannot outlive. */
+function isStray({ owner, repository: { entry }, id }) {
+    return !owner && id !== '' && entry !== undefined && !readRecord(entry)?.adopted;
 }
 /** True for this job's worktrees, or outside CI for those made outside CI. */
 function isOwn(session, worktree) {
     return tenure(session, worktree) === (session.job ? 'mine' : 'personal');
 }
-function holderOf(worktree) {
-    return worktree.owner?.job?.label ?? 'a newer worktree-action';
+function holderOf({ owner, repository: { entry } }) {
+    return (owner ?? (entry && readRecord(entry)))?.job?.label ?? 'a newer worktree-action';
 }
 function noteBackup(session, backup) {
     if (backup && !session.backups.some(({ anchor }) => anchor.commit === backup.anchor.commit))
         session.backups.push(backup);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/destroy.ts
+;// CONCATENATED MODULE: ./src/worktree/remove/destroy.ts
+
+
+
+
 
 
 
@@ -18054,20 +19603,39 @@ async function contextFor(session, worktree, reason) {
         origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
     };
 }
+/** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
+function refsFor(session, worktree, reason) {
+    const { repository, adminDir, id } = worktree;
+    const mayAskRemote = isOwn(session, worktree);
+    const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup';
+    if (!isJobRepository(repository) || !endsOrRecordsJob || !worktree.owner)
+        return undefined;
+    const ids = listFolder(adminRoot(repository)).sort();
+    if (id !== (repository.mainWorktree ? '' : ids[0]))
+        return undefined;
+    // Before the known refs: a worktree that goes meanwhile adds its branch to those first.
+    const held = new Set(ids
+        .filter((other) => other !== id)
+        .map((other) => readText(external_node_path_default().join(adminRoot(repository), other, 'HEAD'))?.trim()));
+    const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, adminDir));
+    return { mayAskRemote, isElsewhere: (name, oid) => held.has(`ref: ${name}`) || isKnown(name, oid) };
+}
+function sayBackedUp({ log }, { anchor, manifest }) {
+    const commits = manifest?.commits.count;
+    log.info(`Backed up ${anchor.name} as ${anchor.id}: ${text_plural(anchor.files, 'file')}${commits ? `, ${text_plural(commits, 'commit')}` : ''}`);
+}
 /** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
 async function saveWorktree(session, worktree, reason, incoming) {
     const { repository, adminDir, name, owner } = worktree;
     const context = await contextFor(session, worktree, reason);
-    if (!context.policy.options.enabled)
-        return { leftOut: [], foreignWorktrees: [] };
     const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined;
-    const result = await backUp(repository, { gitDir: adminDir, workTree, name, base: owner?.base }, reason, context, incoming);
+    // A clone's index and commits went with its folder.
+    if (!context.policy.options.enabled || (isClone(worktree) && !workTree))
+        return { leftOut: [], foreignWorktrees: [] };
+    const result = await backUp(repository, { gitDir: adminDir, workTree, name, base: owner?.base, refs: refsFor(session, worktree, reason) }, reason, context, incoming);
     noteBackup(session, result.backup);
-    if (result.backup) {
-        const { id, files } = result.backup.anchor;
-        const commits = result.backup.manifest?.commits.count;
-        session.log.info(`Backed up ${name} as ${id}: ${text_plural(files, 'file')}${commits ? `, ${text_plural(commits, 'commit')}` : ''}`);
-    }
+    if (result.backup)
+        sayBackedUp(session, result.backup);
     return result;
 }
 /**
@@ -18179,7 +19747,7 @@ async function guard(argv, prepare) {
         return runGit();
     const context = await prepare();
     const { session } = context;
-    const repository = await Repository.open(setting.layout, {
+    const repository = openRepository(setting.layout, {
         ...context.locking,
         label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
     });
@@ -18189,7 +19757,7 @@ async function guard(argv, prepare) {
     let ending;
     const remember = async () => (ending = await run());
     try {
-        context.willRecord(repository.commonDir);
+        context.willRecord(repository.home.commonDir);
         if (command === 'worktree')
             return await guardWorktrees(session, repository, invocation, setting, remember);
         const risk = await riskOf(invocation, setting);
@@ -18211,89 +19779,79 @@ async function guard(argv, prepare) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/install.ts
-
-
-
-
-
-
-/** Names the settings file for `worktree-action git`. */
-const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD';
-/** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
-function shimScript(realGit, guard) {
-    const cases = Object.entries(TRIGGERS).map(([command, patterns]) => patterns === 'always'
-        ? `    ${command}) return 0 ;;`
-        : `    ${command}) for a do case $a in ${patterns.join('|')}) return 0 ;; esac; done; return 1 ;;`);
-    return `#!/bin/sh
-commits_more_than_index() {
-  while [ $# -gt 0 ]; do
-    case $1 in
-      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
-      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
-      --*|-[mFCct]?*) ;;
-      -*[aiop]*) return 0 ;;
-      -*[mFCct]) [ $# -gt 1 ] && shift ;;
-      -*) ;;
-      *) return 0 ;;
-    esac
-    shift
-  done
-  return 1
-}
-needs_guard() {
-  elsewhere=
-  while [ $# -gt 0 ]; do
-    case $1 in
-      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) elsewhere=1; [ $# -gt 1 ] && shift ;;
-      --git-dir=*) elsewhere=1 ;;
-      -*) ;;
-      *) break ;;
-    esac
-    shift
-  done
-  [ $# -gt 0 ] || return 1
-  name=$1; shift
-  case $name:$#:\${1-} in checkout:2:-b|switch:2:-c|clean:*:-n|clean:*:--dry-run) return 1 ;; esac
-  case $name in
-    commit) commits_more_than_index "$@"; return ;;
-${cases.join('\n')}
-    status|diff|log|show|rev-parse|rev-list|ls-files|ls-tree|cat-file|describe|grep|for-each-ref|push|tag) return 1 ;;
-  esac
-  # An alias may stand for any of the above.
-  [ -n "$elsewhere" ] && ! ${shellQuote(realGit)} --list-cmds=main | grep -qxF -e "$name" && return 0
-  ${shellQuote(realGit)} config --get "alias.$name" >/dev/null 2>&1
-}
-if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
-exec ${shellQuote(realGit)} "$@"
-`;
-}
-/** Puts the guard in front of git for the job's later steps. */
-function installGuard(folder, settings, later, log) {
-    const bin = makeFolder(external_node_path_default().join(folder, 'bin'));
-    const settingsFile = external_node_path_default().join(folder, 'settings.json');
-    writeAtomically(settingsFile, JSON.stringify(settings));
-    later.setVariable(SETTINGS_VARIABLE, settingsFile);
-    if (external_node_fs_default().existsSync(external_node_path_default().join(bin, SHIM_MARKER)))
-        return;
-    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
-    const guard = [process.execPath, settings.cliEntry].map(withSlashes);
-    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), {
-        mode: 0o755,
-    });
-    if (!isWindows)
-        return later.addToPath(bin);
-    // Git Bash puts its own git first on PATH, and a .cmd shim would mangle arguments such as HEAD^.
-    const startup = external_node_path_default().join(folder, 'bash-env');
-    const earlier = process.env.BASH_ENV ? `. ${shellQuote(process.env.BASH_ENV)}\n` : '';
-    external_node_fs_default().writeFileSync(startup, `${earlier}PATH="$(cygpath -u ${shellQuote(bin)}):$PATH"\n`);
-    later.setVariable('BASH_ENV', withSlashes(startup));
-    log.info("On Windows the guard covers steps with 'shell: bash' only");
-}
-
 ;// CONCATENATED MODULE: external "node:util"
 const external_node_util_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:util");
+;// CONCATENATED MODULE: ./src/options/checkout.ts
+
+
+/* The inputs of `org/worktree-action/checkout`: those of actions/checkout with its defaults, and some of ours. */
+/** An input that only the checkout action's manifest has. Both actions run one bundle, which knows them apart by it. */
+const CHECKOUT_MARK = 'manifest';
+const same = {};
+const INPUTS = {
+    repository: same,
+    ref: {
+        parse: (text) => [{ spec: refSpec(text) }],
+        description: 'The branch, tag or commit. Empty means the one that triggered the workflow, or the default branch of another repository.',
+    },
+    token: same,
+    sshKey: same,
+    sshKnownHosts: same,
+    sshStrict: same,
+    sshUser: same,
+    persistCredentials: { default: 'true', description: "Let this job's later steps fetch and push." },
+    path: {
+        default: '.',
+        description: 'Where to put the clone. Whatever is in that folder of the workspace is backed up and cleared.',
+    },
+    clean: { description: 'Drop the untracked and ignored files of an earlier clone at `path`.' },
+    filter: { description: 'A partial clone filter, such as `blob:none`.' },
+    sparseCheckout: same,
+    sparseCheckoutConeMode: same,
+    fetchDepth: { description: 'The number of commits to fetch. `0` fetches all history, branches and tags.' },
+    fetchTags: same,
+    showProgress: same,
+    lfs: same,
+    submodules: same,
+    setSafeDirectory: {
+        default: 'true',
+        description: 'Trust a repository that belongs to another user, as in a container job.',
+    },
+    githubServerUrl: same,
+    allowUnsafePrCheckout: same,
+    store: same,
+    mergeBase: same,
+    guard: same,
+    cleanup: {
+        default: 'keep',
+        description: "What happens to the files at the job's end, after their backup: `keep`, `remove`, `keep-on-failure` or `recycle`.",
+    },
+    backup: same,
+    backupInclude: same,
+    backupExclude: same,
+    backupMaxSize: same,
+    artifact: { default: 'none' },
+    artifactName: same,
+    retentionDays: same,
+    uploadTimeout: same,
+    jobStatus: same,
+};
+const CHECKOUT_OUTPUTS = {
+    ref: 'The branch or tag that was checked out. Empty for a commit id.',
+    commit: 'The commit that was checked out.',
+    path: 'The absolute path of the clone.',
+    'merge-base': 'The merge base of the commit and the `merge-base` input.',
+};
+function checkout_checkoutOptions() {
+    const all = new Map(optionsFor('action').map((option) => [option.key, option]));
+    return Object.entries(INPUTS).map(([key, difference]) => ({
+        ...all.get(key),
+        ...difference,
+    }));
+}
+
 ;// CONCATENATED MODULE: ./src/options/parse.ts
+
 
 
 
@@ -18316,7 +19874,7 @@ function parseOne({ name, parse, default: fallback }, typed) {
 function parseOptions(side, typed, given) {
     const values = {};
     const warnings = [];
-    const all = optionsFor();
+    const all = table_optionsFor();
     const command = given ?? parseOne({ ...OPTIONS.command, key: 'command', name: 'command' }, typed('command'));
     for (const option of all) {
         const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined;
@@ -18328,6 +19886,15 @@ function parseOptions(side, typed, given) {
         values[option.key] = isIgnored ? unset : parsed;
     }
     return { options: { ...values, command }, warnings };
+}
+/** The checkout action is `create`, on the branch, with inputs and defaults of its own. */
+function parseCheckoutOptions(typed) {
+    const { options } = parseOptions('action', () => undefined, 'create');
+    const given = checkoutOptions().map((option) => [option.key, parseOne(option, typed(option.name))]);
+    return {
+        options: { ...options, ...Object.fromEntries(given), detach: false },
+        warnings: [],
+    };
 }
 
 ;// CONCATENATED MODULE: ./src/cli/terminal.ts
@@ -18419,6 +19986,7 @@ class Terminal {
 
 
 
+
 /** The context for a command that has no flags of ours: default options, or those that `guard: true` left. */
 async function plainContext(log, workspace) {
     const { env } = process;
@@ -18479,7 +20047,7 @@ const examples = (lines) => `Examples:\n${lines.map((line) => `  worktree-action
 function commandHelp(command) {
     const operands = OPERANDS[command] ?? ['worktree'];
     const usage = operands.map((name) => operands.length === 1 ? `[<${name}>...]` : name === 'path' ? '[<path>]' : `<${name}>`);
-    const flags = optionsFor('cli').filter((option) => option.commands.includes(command));
+    const flags = table_optionsFor('cli').filter((option) => option.commands.includes(command));
     const isCommon = (option) => option.commands.length === ALL_COMMANDS.length;
     return [
         `Usage: ${['worktree-action', command, ...usage].join(' ')} [flags]`,
@@ -18500,7 +20068,7 @@ function generalHelp() {
     ].join('\n\n');
 }
 
-;// CONCATENATED MODULE: ./src/backup/expire.ts
+;// CONCATENATED MODULE: ./src/backup/log/expire.ts
 
 
 
@@ -18538,7 +20106,7 @@ async function expireBackups(repository, options) {
     return options.dryRun ? expire() : repository.lock('backups', expire);
 }
 /** The entries whose content is still in the repository. */
-async function withContent(repository, entries) {
+async function withContent({ home: repository }, entries) {
     const sameHash = entries.filter((entry) => entry.oldOid.length === repository.zero.length);
     const objects = await describeObjects(repository.git, new Set(sameHash.flatMap(({ oldOid, newOid }) => [oldOid, newOid]).filter((oid) => !isZero(oid))));
     const exists = (oid) => isZero(oid) || objects.get(oid)?.type === 'blob';
@@ -18579,6 +20147,128 @@ function pruneLogs(repository, files, worktreeIds, before) {
         dropEmptyArchives(repository);
         return { lines, backups: unused.size };
     });
+}
+
+;// CONCATENATED MODULE: ./src/remote/remote.ts
+
+
+
+
+
+const ATTEMPTS = 4;
+const ATTEMPTS_WHEN_SILENT = 3;
+const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
+/** Failures that another try will not cure, each with its likely cause. */
+const PERMANENT = [
+    [
+        /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
+        "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
+            "'github-server-url' is its server: the token is sent nowhere else.",
+    ],
+    [
+        /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
+        "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
+    ],
+    [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
+    [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
+    [
+        /SSL certificate problem|certificate verification failed/,
+        'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+    ],
+    [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
+    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
+];
+class RemoteFailure extends Failure {
+    get isUnknownCommit() {
+        return UNKNOWN_COMMIT.test(this.message);
+    }
+}
+function parseListing(output, complete) {
+    const listing = { refs: new Map(), peeled: new Map(), complete };
+    for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
+        if (value.startsWith('ref: ')) {
+            if (name === 'HEAD')
+                listing.defaultBranch = value.slice('ref: '.length);
+        }
+        else if (name.endsWith('^{}'))
+            listing.peeled.set(name.slice(0, -3), value);
+        else
+            listing.refs.set(name, value);
+    }
+    return listing;
+}
+class Remote {
+    options;
+    /** The last answer to `list`. */
+    listing;
+    constructor(options) {
+        this.options = options;
+    }
+    get url() {
+        return this.options.url;
+    }
+    get name() {
+        return this.options.name ?? 'origin';
+    }
+    /** How git is told of it. A name keeps any password in the configured URL out of argv. */
+    get target() {
+        return this.options.byName ? this.name : this.url;
+    }
+    authorize(git) {
+        const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {};
+        return git
+            .with({ config: this.options.config })
+            .with(this.options.credentials.gitSettings(this.url))
+            .with(restricted);
+    }
+    /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
+    async list(everything = false) {
+        if (this.listing && (this.listing.complete || !everything))
+            return this.listing;
+        const git = this.options.git ?? gitOutsideRepository();
+        const scope = everything ? ['--symref'] : ['--heads', '--tags'];
+        this.listing = parseListing(await this.transfer(git, ['ls-remote', ...scope, '--', this.target]), everything);
+        return this.listing;
+    }
+    transfer(git, args, input) {
+        const { credentials, log, showProgress } = this.options;
+        const onProgress = (stage, percent) => {
+            if (showProgress)
+                log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`);
+        };
+        // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
+        const silenceSeconds = credentials.options.stallTimeout + 3;
+        return this.withRetries(() => transfer(this.authorize(git), args, { input, silenceSeconds, onProgress }));
+    }
+    /** Repeats `attempt` with back-off while it fails in a way that may pass. */
+    async withRetries(attempt) {
+        const { credentials, log } = this.options;
+        for (let tries = 1;; tries++) {
+            try {
+                return await attempt();
+            }
+            catch (error) {
+                if (!(error instanceof GitError))
+                    throw error;
+                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
+                    continue;
+                const failure = `Could not fetch from ${redact(this.url)}.`;
+                const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr));
+                if (cause)
+                    throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
+                const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
+                if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
+                    const advice = silent
+                        ? "The server stalled; if it is only slow, raise 'stall-timeout'."
+                        : 'Check the server and the network.';
+                    throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`);
+                }
+                const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2);
+                log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`);
+                await sleep(pause * 1000);
+            }
+        }
+    }
 }
 
 ;// CONCATENATED MODULE: external "node:zlib"
@@ -18670,7 +20360,6 @@ class ScratchObjects {
 
 ;// CONCATENATED MODULE: ./src/backup/diff.ts
 
-
 /** The trees before and after some changes. */
 function treesOf(objects, changes) {
     const before = changes
@@ -18678,8 +20367,8 @@ function treesOf(objects, changes) {
         .map((change) => ({ path: change.path, mode: change.oldMode, oid: change.oldOid }));
     return [objects.tree(before), objects.tree(changes.filter(({ mode }) => mode !== 0))];
 }
-function withObjects(repository, objects, use) {
-    return objects.visibleTo(repository.git, external_node_path_default().join(repository.commonDir, 'objects'), repository.scratchPath(), use);
+function withObjects({ home: repository }, objects, use) {
+    return objects.visibleTo(repository.git, repository.objectsDir, repository.scratchPath(), use);
 }
 /** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */
 function withTrees(repository, changes, use) {
@@ -18703,7 +20392,8 @@ async function countLines(repository, changes) {
     return counts;
 }
 
-;// CONCATENATED MODULE: ./src/backup/withhold.ts
+;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
+
 
 
 
@@ -18769,6 +20459,10 @@ async function exportable(git, original, prints) {
     const manifest = permittedPart(original, '', judge, withheld.files);
     manifest.committed = permittedPart({ ...manifest, files: committed, index: [], nested: [] }, '', judge, withheld.files).files;
     manifest.commits = withoutSecretSubjects(original, prints);
+    const isClean = ({ tag = '', message = '' }) => !tainted.has(tag) && !new SecretScanner(prints).write(Buffer.from(message)).finding;
+    manifest.refs = original.refs?.filter((ref) => withheld.commits === 0 && isClean(ref));
+    for (const { name } of original.refs?.filter((ref) => !manifest.refs?.includes(ref)) ?? [])
+        withheld.files.push({ path: toBytePath(`.git/${name}`), reason: 'secret' });
     manifest.leftOut = [...original.leftOut, ...withheld.files];
     // A patch also shows what a file held before.
     const changes = combined(manifest.committed, netChanges(manifest));
@@ -18790,7 +20484,7 @@ async function exportable(git, original, prints) {
     return { manifest, patch, withheld };
 }
 
-;// CONCATENATED MODULE: ./src/backup/export.ts
+;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
 
 
 
@@ -18879,6 +20573,7 @@ function folded(title, body) {
 
 
 
+
 /** GitHub drops a step's summary whole past 1 MiB. */
 const MAX_BYTES = 900_000;
 const OPEN_ROWS = 15;
@@ -18892,6 +20587,11 @@ const STATUSES = {
     type: 'Type changed',
     conflict: '\u26a0\ufe0f Conflict',
 };
+const REF_KINDS = [
+    ['refs/heads/', 'branch', 'branches'],
+    ['refs/tags/', 'tag', 'tags'],
+    [STASH, 'stash', 'stashes'],
+];
 function lineCells(files) {
     const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
     return [
@@ -18899,11 +20599,15 @@ function lineCells(files) {
         total('removed') ? `\u2212${text_grouped(total('removed'))}` : '',
     ];
 }
-function describeChanges({ files, commitCount, nested, gitFiles }) {
+function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
     const lines = lineCells(files).filter(Boolean).join(' ');
     const parts = [
         files.length > 0 && `${text_plural(files.length, 'file')}${lines && ` (${lines})`}`,
         commitCount > 0 && text_plural(commitCount, 'commit'),
+        ...REF_KINDS.map(([prefix, one, many]) => {
+            const count = refs.filter((name) => name.startsWith(prefix)).length;
+            return count > 0 && text_plural(count, one, many);
+        }),
         nested.length > 0 && text_plural(nested.length, 'nested repository', 'nested repositories'),
     ];
     return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
@@ -18975,7 +20679,16 @@ function backupSection(backup, limit) {
     const commitRows = commits
         .slice(0, Math.min(limit, 10))
         .map(({ oid, subject }) => [markup_code(oid.slice(0, 7)), markup_code(subject)]);
+    const named = backup.refs.filter((name) => name !== STASH);
     const notes = [
+        ...(named.length > 0
+            ? [
+                `- Not pushed: ${named
+                    .slice(0, 20)
+                    .map((name) => markup_code(shortRefName(name)))
+                    .join(', ')}${named.length > 20 ? ` and ${text_grouped(named.length - 20)} more` : ''}`,
+            ]
+            : []),
         ...backup.nested
             .slice(0, limit)
             .map(({ path, commitCount: count }) => `- ${markup_code(path)}: a repository of its own, with ${text_plural(count, 'unpushed commit')}`),
@@ -19141,6 +20854,7 @@ async function summarizeBackup(backup, prints) {
         files,
         commitCount: manifest.commits.count,
         commits: withoutSecretSubjects(manifest, prints).listed,
+        refs: (manifest.refs ?? []).map(({ name }) => name),
         nested,
         gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
         leftOut: omissions(manifest.leftOut),
@@ -19180,17 +20894,13 @@ function folderName({ anchor }) {
         .slice(0, 60)}-${anchor.id}`;
 }
 /** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
-function writeLogLines({ repository, anchor }, archives, folder) {
-    const live = anchor.worktreeId
-        ? external_node_path_default().join(repository.commonDir, 'worktrees', anchor.worktreeId)
-        : repository.commonDir;
-    const sources = [
-        live,
-        ...archives.filter(({ id }) => id === anchor.worktreeId).map((archive) => archive.folder),
-    ];
+function writeLogLines({ repository, anchor }, folders, folder) {
+    const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder);
     for (const id of LOG_IDS) {
         const entries = [];
-        for (const file of new Set(sources.map((source) => logPath(repository, source, id)))) {
+        for (const file of new Set(id === 'gitdir'
+            ? [logPath(repository, '', id)]
+            : sources.map((source) => logPath(repository, source, id)))) {
             for (const entry of readLog(file, { newestFirst: true })) {
                 if (entry.changeId === anchor.changeId)
                     entries.push(entry);
@@ -19209,9 +20919,9 @@ function writeLogLines({ repository, anchor }, archives, folder) {
 async function writeArtifact(folder, summary, delivery, session) {
     const { backups } = session;
     makeFolder(folder);
-    const archives = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
+    const logs = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
         repository,
-        archivedLogs(repository),
+        logFolders(repository),
     ]));
     for (const backup of backups) {
         const own = external_node_path_default().join(folder, folderName(backup));
@@ -19234,14 +20944,14 @@ async function writeArtifact(folder, summary, delivery, session) {
             removeFolder(own);
             backup.repository.log.warn(`The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`);
         }
-        writeLogLines(backup, archives.get(backup.repository) ?? [], own);
+        writeLogLines(backup, logs.get(backup.repository) ?? [], own);
     }
     const hidingSecrets = (_key, value) => typeof value === 'string' ? redact(value) : value;
     await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
     external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
 }
 
-;// CONCATENATED MODULE: ./src/repository/tracking.ts
+;// CONCATENATED MODULE: ./src/store/tracking.ts
 
 
 
@@ -19286,8 +20996,10 @@ async function updateMost(repository, updates) {
     }
 }
 /** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
-async function recordWants(repository, remote, refs, { wants, downloaded, follows, dropsTags }) {
+async function recordWants(repository, remote, refs, { wants, downloaded }) {
     const { git } = repository;
+    // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
+    const follows = repository.isStore;
     const mayMove = async (want, copy, current) => {
         if (copy.startsWith('refs/tags/'))
             return follows;
@@ -19297,7 +21009,7 @@ async function recordWants(repository, remote, refs, { wants, downloaded, follow
     };
     const updates = new Map();
     for (const want of wants) {
-        const copy = localCopyOf(want.fullRef, remote);
+        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
         const current = refs.get(copy ?? '');
         if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
             updates.set(copy, want.oid);
@@ -19306,9 +21018,6 @@ async function recordWants(repository, remote, refs, { wants, downloaded, follow
     const deletions = new Set([
         ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
         ...(follows ? deletedOnRemote(refs, remote) : []),
-        ...(dropsTags
-            ? [...refs.keys()].filter((ref) => ref.startsWith('refs/tags/') && !remote.listing?.refs.has(ref))
-            : []),
     ]);
     for (const ref of updates.keys())
         deletions.delete(ref);
@@ -19320,7 +21029,10 @@ async function recordWants(repository, remote, refs, { wants, downloaded, follow
         await git.run(['pack-refs', '--all']);
 }
 
-;// CONCATENATED MODULE: ./src/repository/maintenance.ts
+;// CONCATENATED MODULE: ./src/store/maintenance.ts
+
+
+
 
 
 
@@ -19332,10 +21044,10 @@ const MAX_PACKS = 50;
 const MAX_PACKS_AFTER_PRUNE = 20;
 /** A running job's `git add` or `git commit` writes objects before anything refers to them. */
 const GRACE_SECONDS = 3600;
-/** Drops idle pins, and copies of branches that are idle or deleted. Returns their names. */
+/** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
 function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
     return store.lock('bookkeeping', async () => {
-        const refs = await readRefs(store.git, [PIN_PREFIX, 'refs/remotes/']);
+        const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/']);
         const inUse = store.heldLocks('create-').length > 0;
         const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before;
         const pins = pinsAmong(refs);
@@ -19351,6 +21063,9 @@ function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
             ...new Set([
                 ...idle.map((pin) => pin.ref),
                 ...copies,
+                ...leftBranchesAmong(refs)
+                    .filter(({ time }) => time < cutoff)
+                    .map(({ ref }) => ref),
                 ...(remote ? deletedOnRemote(refs, remote) : []),
             ]),
         ];
@@ -19378,8 +21093,9 @@ async function collectGarbage(store, options) {
     const wasQuiet = isQuiet();
     if (options.repack) {
         await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']));
+        const shared = (await renewSeeds(store, options.idleBefore)).map((pack) => `--keep-pack=${external_node_path_default().basename(pack)}.pack`);
         // This deletes no object: unreachable ones become loose, and wait for the step below.
-        await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n']));
+        await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n', ...shared]));
     }
     // A backup under way may count on an unreachable object that it found in a pack. Let each finish.
     for (const lock of store.heldLocks('worktree-'))
@@ -19396,8 +21112,7 @@ function dropKilledLeftovers(store) {
     }
 }
 function countPacks(store) {
-    return listFolder(external_node_path_default().join(store.commonDir, 'objects', 'pack')).filter((name) => name.endsWith('.pack'))
-        .length;
+    return packsIn(packFolder(store.objectsDir)).length;
 }
 /** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
 function needsCollecting(store) {
@@ -19406,244 +21121,13 @@ function needsCollecting(store) {
 }
 /** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
 async function mergeSmallPacks(store) {
-    if (countPacks(store) <= MAX_PACKS || store.isPartial)
+    if (countPacks(store) <= MAX_PACKS || !store.isStore || store.isPartial)
         return;
     await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']), 0);
 }
 
-;// CONCATENATED MODULE: ./src/git/network.ts
-
-
-
-
-const STALLED = 'the server stopped answering';
-/** Git checks what arrived in silence, which on a large repository takes minutes. */
-const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/;
-/** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
-async function transfer(git, args, options) {
-    cancellation.throwIfAborted();
-    const { simpleGit } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.bind(__nccwpck_require__, 724));
-    const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined));
-    const stall = new AbortController();
-    const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000);
-    let downloaded = false;
-    const heard = (chunk) => {
-        downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'));
-        if (downloaded)
-            clearTimeout(watchdog);
-        else
-            watchdog.refresh();
-    };
-    const client = simpleGit({
-        baseDir: git.cwd,
-        binary: gitProgram(),
-        abort: stall.signal,
-        input: () => options.input,
-        progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
-        // Left alone, simple-git takes a failure without stderr for success.
-        errors: (error, result) => result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
-        // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
-        allowEnvironment: Object.keys(env),
-        allowConfig: ['*'],
-        unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
-    });
-    client.env(env).outputHandler((_command, stdout, stderr) => {
-        stdout.on('data', heard);
-        stderr.on('data', heard);
-    });
-    try {
-        return await client.raw(args);
-    }
-    catch (error) {
-        cancellation.throwIfAborted();
-        const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '');
-        throw new GitError(args[0] ?? '', 128, stall.signal.aborted ? STALLED : withoutProgress);
-    }
-    finally {
-        clearTimeout(watchdog);
-    }
-}
-
-;// CONCATENATED MODULE: ./src/repository/remote.ts
-
-
-
-
-
-
-const ATTEMPTS = 4;
-const ATTEMPTS_WHEN_SILENT = 3;
-const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
-/** Failures that another try will not cure, each with its likely cause. */
-const PERMANENT = [
-    [
-        /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
-        "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
-            "'github-server-url' is its server: the token is sent nowhere else.",
-    ],
-    [
-        /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
-        "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
-    ],
-    [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
-    [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
-    [
-        /SSL certificate problem|certificate verification failed/,
-        'Set GIT_SSL_CAINFO to the certificates that sign the server.',
-    ],
-    [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
-    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
-];
-class RemoteFailure extends Failure {
-    get isUnknownCommit() {
-        return UNKNOWN_COMMIT.test(this.message);
-    }
-}
-function parseListing(output, complete) {
-    const listing = { refs: new Map(), peeled: new Map(), complete };
-    for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
-        if (value.startsWith('ref: ')) {
-            if (name === 'HEAD')
-                listing.defaultBranch = value.slice('ref: '.length);
-        }
-        else if (name.endsWith('^{}'))
-            listing.peeled.set(name.slice(0, -3), value);
-        else
-            listing.refs.set(name, value);
-    }
-    return listing;
-}
-class Remote {
-    options;
-    /** The last answer to `list`. */
-    listing;
-    constructor(options) {
-        this.options = options;
-    }
-    get url() {
-        return this.options.url;
-    }
-    get name() {
-        return this.options.name ?? 'origin';
-    }
-    /** How git is told of it. A name keeps any password in the configured URL out of argv. */
-    get target() {
-        return this.options.byName ? this.name : this.url;
-    }
-    authorize(git) {
-        const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {};
-        return git
-            .with({ config: this.options.config })
-            .with(this.options.credentials.gitSettings(this.url))
-            .with(restricted);
-    }
-    /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
-    async list(everything = false) {
-        if (this.listing && (this.listing.complete || !everything))
-            return this.listing;
-        const git = this.options.git ?? new Git({ env: { GIT_DIR: (external_node_os_default()).devNull } });
-        const scope = everything ? ['--symref'] : ['--heads', '--tags'];
-        this.listing = parseListing(await this.transfer(git, ['ls-remote', ...scope, '--', this.target]), everything);
-        return this.listing;
-    }
-    transfer(git, args, input) {
-        const { credentials, log, showProgress } = this.options;
-        const onProgress = (stage, percent) => {
-            if (showProgress)
-                log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`);
-        };
-        // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
-        const silenceSeconds = credentials.options.stallTimeout + 3;
-        return this.withRetries(() => transfer(this.authorize(git), args, { input, silenceSeconds, onProgress }));
-    }
-    /** Repeats `attempt` with back-off while it fails in a way that may pass. */
-    async withRetries(attempt) {
-        const { credentials, log } = this.options;
-        for (let tries = 1;; tries++) {
-            try {
-                return await attempt();
-            }
-            catch (error) {
-                if (!(error instanceof GitError))
-                    throw error;
-                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
-                    continue;
-                const failure = `Could not fetch from ${redact(this.url)}.`;
-                const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr));
-                if (cause)
-                    throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
-                const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
-                if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
-                    const advice = silent
-                        ? "The server stalled; if it is only slow, raise 'stall-timeout'."
-                        : 'Check the server and the network.';
-                    throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`);
-                }
-                const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2);
-                log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`);
-                await sleep(pause * 1000);
-            }
-        }
-    }
-}
-
-;// CONCATENATED MODULE: ./src/system/delete-tree.ts
-
-
-
-
-
-
-
-const MAX_ARGUMENTS = 2000;
-/** `rm` takes half the time of `fs.rm`, and follows no links either. */
-function runRm(rm, targets) {
-    const stayOnDevice = process.platform === 'linux' && !external_node_fs_default().realpathSync(rm).endsWith('busybox');
-    const args = ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', ...targets];
-    return new Promise((resolve) => (0,external_node_child_process_.spawn)(rm, args, { stdio: 'ignore' }).on('close', resolve).on('error', resolve));
-}
-async function deleteOnce(target, lanes) {
-    const rm = isWindows ? undefined : findProgram('rm');
-    if (!rm)
-        return external_node_fs_default().promises.rm(target, { recursive: true, force: true, maxRetries: 5 }).catch(() => undefined);
-    const entries = lanes > 1 && lstat(target)?.isDirectory() ? listFolder(target) : [];
-    if (entries.length > lanes && entries.length <= MAX_ARGUMENTS) {
-        const share = (lane) => entries.filter((_, n) => n % lanes === lane).map((entry) => external_node_path_default().join(target, entry));
-        await Promise.all(Array.from({ length: lanes }, (_, lane) => runRm(rm, share(lane))));
-    }
-    await runRm(rm, [target]);
-}
-/** Gives the owner write access to every folder at or below `target`, without following links. */
-function makeFoldersWritable(target) {
-    try {
-        const stats = lstat(target);
-        if (!stats?.isDirectory())
-            return;
-        if ((stats.mode & 0o700) !== 0o700)
-            external_node_fs_default().chmodSync(target, stats.mode | 0o700);
-        for (const entry of external_node_fs_default().readdirSync(target, { withFileTypes: true, encoding: 'buffer' })) {
-            if (entry.isDirectory())
-                makeFoldersWritable(Buffer.concat([Buffer.from(target), Buffer.from('/'), entry.name]));
-        }
-    }
-    catch {
-        // Another user's folder: the caller finds that it could not be deleted.
-    }
-}
-/** Deletes a file or folder. False when something is left, such as another user's files. */
-async function deleteTree(target) {
-    if (!lstat(target))
-        return true;
-    await deleteOnce(target, Math.min(cores, 4)).catch(() => undefined);
-    if (!lstat(target))
-        return true;
-    cancellation.throwIfAborted();
-    makeFoldersWritable(target);
-    await deleteOnce(target, 1);
-    return !lstat(target);
-}
-
 ;// CONCATENATED MODULE: ./src/worktree/register.ts
+
 
 
 
@@ -19681,7 +21165,7 @@ function setLock(adminDir, reason) {
  * and every git command in the repository can trip over it half made.
  */
 async function register(repository, { id, path: folder, head, owner, lockReason }) {
-    const draft = makeFolder(repository.scratchPath());
+    const draft = makeFolder(repository.scratchPathHere());
     const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(draft, name), `${content}\n`);
     try {
         if (repository.usesReftable) {
@@ -19708,21 +21192,21 @@ async function register(repository, { id, path: folder, head, owner, lockReason 
 function gitFileText(gitDir) {
     return `gitdir: ${withSlashes(gitDir)}\n`;
 }
-/** Takes the admin folder away in one step, after its backup logs have moved out. */
+/** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
 async function unregister(worktree) {
-    const { repository, adminDir, name } = worktree;
+    const { repository, adminDir, ownerDir, name } = worktree;
+    if (isClone(worktree)) {
+        setLock(ownerDir, undefined);
+        removeOwner(ownerDir);
+        return updateRecord(worktree.repository.entry, { clone: undefined });
+    }
     await archiveLogs(repository, adminDir, { name, path: worktree.path });
-    const trash = repository.scratchPath();
+    const trash = repository.scratchPathHere();
     await repository.lock('bookkeeping', () => rename(adminDir, trash));
-    try {
-        removeFolder(trash);
-    }
-    catch {
-        await deleteTree(trash);
-    }
+    await deleteSmallTree(trash);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/branches.ts
+;// CONCATENATED MODULE: ./src/worktree/create/branches.ts
 
 
 
@@ -19741,8 +21225,14 @@ function readMark(file) {
     const mark = readJson(file);
     return mark?.version === 1 ? mark : undefined;
 }
+function markBranch({ job }, repository, branch, isNew) {
+    const file = markFile(repository, branch);
+    if (!job || !(isNew || readMark(file)))
+        return removeFile(file);
+    writeAtomically(file, JSON.stringify({ version: 1, branch, job, time: Date.now() }));
+}
 function isLeftoverBranch(session, repository, branch) {
-    const mark = readMark(markFile(repository, branch));
+    const mark = repository.entry ? undefined : readMark(markFile(repository, branch));
     if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive')
         return false;
     return !readWorktrees(repository).some((worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live');
@@ -19777,7 +21267,7 @@ async function checkBranch(session, repository, plan, commit, selfId) {
         if (state === 'live') {
             throw badInput(input, `the branch ${quoted(name)} is checked out by ${holderOf(holder)}. Use another name, or leave the worktree detached.`);
         }
-        if ((state === 'kept' || state === 'dead') && !isMain(holder))
+        if ((state === 'kept' || state === 'dead') && isLinked(holder))
             idleHolders.push(holder);
         else if (!plan.force) {
             throw badInput(input, `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set 'force: true'.`);
@@ -19803,16 +21293,8 @@ async function moveBranch(session, repository, plan, move) {
     const ref = `refs/heads/${plan.name}`;
     for (const holder of move.idleHolders)
         await detach(holder);
-    if (session.job && (!from || readMark(markFile(repository, plan.name)))) {
-        writeAtomically(markFile(repository, plan.name), JSON.stringify({
-            version: 1,
-            branch: plan.name,
-            job: session.job,
-            time: Date.now(),
-        }));
-    }
-    else
-        removeFile(markFile(repository, plan.name));
+    if (!repository.entry)
+        markBranch(session, repository, plan.name, from === undefined);
     if (from !== to)
         await repository.git.run(to
             ? ['update-ref', '-m', 'worktree-action', ref, to, from ?? '']
@@ -19873,6 +21355,7 @@ async function dropLeftoverBranches(session, repository, before, dryRun) {
 
 
 
+
 /* Worktrees that lie inside other worktrees. */
 /** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
 const GUESTS = 'worktree-action.guests';
@@ -19896,14 +21379,16 @@ function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
     const siblings = all.filter((other) => other.path[worktree.path.length] === (external_node_path_default()).sep &&
         isInside(other.path, worktree.path) &&
         presenceOf(other) === 'present');
-    const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) && external_node_fs_default().existsSync(readGitFile(folder) ?? ''));
+    const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) &&
+        (external_node_fs_default().existsSync(readGitFile(folder) ?? '') || readCloneLink(external_node_path_default().join(folder, '.git'))));
     return [...siblings.map((other) => other.path), ...guests];
 }
-/** The other live job whose linked worktree `folder` would lie in. */
+/** The other live job whose worktree `folder` would lie in. */
 function liveJobAround(session, folder) {
     const host = repositoryAround(external_node_path_default().dirname(folder));
-    const owner = host && host.gitDir !== host.commonDir ? readOwner(host.gitDir) : undefined;
-    return tenureOf(owner, session.job) === 'live' ? (owner?.job?.label ?? 'another job') : undefined;
+    const isOurs = host?.workTree && (host.gitDir !== host.commonDir || readCloneLink(host.gitDir));
+    const worktree = isOurs ? worktreeAt(host.workTree ?? '', session.locking) : undefined;
+    return worktree && tenure(session, worktree) === 'live' ? holderOf(worktree) : undefined;
 }
 /** The first of the inner worktrees where one of `commits` has files. */
 async function overlappedBy(git, commits, inner) {
@@ -19932,7 +21417,7 @@ async function overlappedBy(git, commits, inner) {
     }
     return undefined;
 }
-/** Groups worktrees so that one inside another comes in an earlier group. */
+/** Groups worktrees so that one inside another comes in an earlier group, and a job's clone after those linked to it. */
 function innermostFirst(worktrees) {
     const paths = new Set(worktrees.map((worktree) => worktree.path));
     const groups = [];
@@ -19943,12 +21428,385 @@ function innermostFirst(worktrees) {
                 depth++;
         }
         ;
-        (groups[depth] ??= []).push(worktree);
+        (groups[2 * depth + Number(!isClone(worktree))] ??= []).push(worktree);
     }
     return groups.filter(Boolean).reverse();
 }
 
-;// CONCATENATED MODULE: ./src/worktree/submodule-list.ts
+;// CONCATENATED MODULE: ./src/worktree/adopt.ts
+
+
+
+
+
+/* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
+function hasLinkedWorktrees(folder) {
+    return listFolder(external_node_path_default().join(folder, '.git', 'worktrees')).length > 0;
+}
+/** Puts a repository that stands in the folder where the backup finds it, as a submodule that is not checked out. */
+function setAsideGitDir(folder, adminDir) {
+    const gitDir = external_node_path_default().join(folder, '.git');
+    if (!lstat(gitDir)?.isDirectory())
+        return;
+    moveAcrossMounts(gitDir, external_node_path_default().join(makeFolder(external_node_path_default().join(adminDir, 'modules')), `replaced-${randomId()}`));
+}
+/** Registers the folder at the owner's base commit. It has no index, so a file that is missing is no change. */
+async function adoptFolder(repository, folder, owner) {
+    const id = newWorktreeId(owner.name);
+    const [commit] = await existingCommits(repository.git, owner.base ? [owner.base] : []);
+    const worktree = await register(repository, {
+        id,
+        path: folder,
+        head: commit ? { commit } : { branch: id },
+        owner: { ...owner, base: commit ?? null, site: siteOf(folder) },
+    });
+    setAsideGitDir(folder, worktree.adminDir);
+    writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(worktree.adminDir));
+    return worktree;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/leftovers.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/* Files in a job's workspace that are no worktree, and that may be backed up and cleared all the same. */
+function isOlderThan(folder, time) {
+    let isOlder = true;
+    try {
+        new Folder(folder).walk('', (_, stats) => {
+            // A folder's time says only that something in it was added or deleted.
+            isOlder &&= stats.isDirectory() || Math.max(createdAt(stats), stats.mtimeMs) < time;
+            return isOlder;
+        });
+    }
+    catch (error) {
+        // This job cannot have written what it cannot read.
+        if (!hasCode(error, 'EACCES', 'EPERM'))
+            throw error;
+    }
+    return isOlder;
+}
+/** A checkout leaves unchanged files as they were, so age does not show that they are nobody's. */
+function isTrackedAround(folder) {
+    const host = repositoryAround(external_node_path_default().dirname(folder));
+    if (!host?.workTree)
+        return false;
+    return (new Git().at(host.gitDir, host.workTree).textNow(['--literal-pathspecs', 'ls-files', '--', folder]) !== '');
+}
+function isCloneOfUrl(folder, url) {
+    const layout = repositoryAt(folder);
+    if (!layout?.workTree || !lstat(external_node_path_default().join(folder, '.git'))?.isDirectory())
+        return false;
+    try {
+        return sameRepository(Config.read(new Git().at(layout.commonDir)).get('remote.origin.url') ?? '', url);
+    }
+    catch (error) {
+        if (error instanceof GitError)
+            return false;
+        throw error;
+    }
+}
+/** What the files at a `path` are, if they may go. A person's folder outside the workspace never may. */
+function leftoverAt({ job }, { repository, url }, place) {
+    const { path: folder, replacesAll } = place;
+    const { workspace, started } = job?.runner ?? {};
+    if (!job || place.input !== 'path')
+        return undefined;
+    const mayReplace = replacesAll && workspace !== undefined && isAtOrInside(folder, workspace);
+    const isStore = repository?.isStore ?? true;
+    if (isStore && url && (mayReplace || readCloneLink(external_node_path_default().join(folder, '.git'))) && isCloneOfUrl(folder, url))
+        return 'clone';
+    if (!workspace || !isAtOrInside(folder, workspace) || external_node_fs_default().existsSync(readGitFile(folder) ?? ''))
+        return undefined;
+    if (hasLinkedWorktrees(folder))
+        return undefined;
+    return mayReplace || (started && !isTrackedAround(folder) && isOlderThan(folder, started))
+        ? 'leftovers'
+        : undefined;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/placement.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+function placement_refuse(place, problem) {
+    return badInput(place.input, `${quoted(place.path)} ${problem}`);
+}
+function refuseInsideLiveJob(session, place) {
+    const holder = liveJobAround(session, place.path);
+    if (holder)
+        throw placement_refuse(place, `is inside a worktree of ${holder}. Choose another path.`);
+}
+/** True for a folder with no file in or below it. A kill can also leave an empty `.git` file. */
+function isVacant(folder) {
+    return listFolder(folder).every((name) => {
+        const stats = lstat(external_node_path_default().join(folder, name));
+        return stats?.isDirectory() ? isVacant(external_node_path_default().join(folder, name)) : name === '.git' && stats?.size === 0;
+    });
+}
+function checkReusable(session, worktree, place) {
+    const state = tenure(session, worktree);
+    if (state === 'live')
+        return { kind: 'live', holder: holderOf(worktree) };
+    if (hasLastingLock(worktree) && place.force !== 'locked') {
+        throw placement_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`);
+    }
+    const isEarlierJobs = isStray(worktree) &&
+        worktree.repository.entry &&
+        jobHolding(worktree.repository.entry, session.job) === 'ended';
+    const isSomeones = isLinked(worktree) &&
+        !isEarlierJobs &&
+        !place.replacesAll &&
+        (state === 'plain' || (state === 'personal' && session.job !== undefined));
+    if (isSomeones && place.force === 'false') {
+        throw placement_refuse(place, "is a worktree that someone else made. Choose another path, or set 'force: true' to back it up and take it over.");
+    }
+    return { kind: 'worktree', worktree };
+}
+/** The registered worktrees by path, for finding those whose folder cannot speak for them. */
+function byPath(worktrees) {
+    const map = new Map();
+    for (const worktree of worktrees.filter((one) => !isMain(one) && one.path)) {
+        map.set(pathKey(worktree.path), [...(map.get(pathKey(worktree.path)) ?? []), worktree]);
+    }
+    return map;
+}
+/** A worktree whose `.git` file a job has deleted is known by the entries that are registered at the path. */
+function worktreeIn(session, folder, registered) {
+    const candidates = [
+        worktreeAt(folder, session.locking),
+        ...registered.map(({ repository, id }) => readWorktree(repository, id)),
+    ];
+    return candidates.find((one) => one && !isMain(one) && samePath(one.path, folder) && presenceOf(one) === 'present');
+}
+/** True for a folder that we made, and that has lost its git folder. Refuses one that may be a person's. */
+function isOrphan(session, home, place, registered) {
+    const adminDir = readGitFile(place.path);
+    if (!adminDir) {
+        const wasBeingMoved = (one) => isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path);
+        return !lstat(external_node_path_default().join(place.path, '.git')) && registered.some(wasBeingMoved);
+    }
+    if (!isOurId(external_node_path_default().basename(adminDir)) || external_node_fs_default().existsSync(adminDir))
+        return false;
+    // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
+    const isJobsFolder = session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''));
+    if (isInside(adminDir, home.commonDir) || isJobsFolder || place.force !== 'false')
+        return true;
+    throw placement_refuse(place, `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`);
+}
+/** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
+function inspect(session, home, place, registered) {
+    const { repository, commonDir } = home;
+    const stats = lstat(place.path);
+    const main = repository?.mainWorktree;
+    if (repository && main && samePath(place.path, main)) {
+        if (place.input !== 'path')
+            throw placement_refuse(place, "is the main worktree. Only 'path' may name it.");
+        return checkReusable(session, readWorktree(repository, ''), place);
+    }
+    if (isAtOrInside(place.path, commonDir) || isInside(commonDir, place.path))
+        throw placement_refuse(place, `overlaps the repository at ${commonDir}. Choose a path beside it.`);
+    const gitDirAround = repositoryAround(external_node_path_default().dirname(place.path))?.commonDir;
+    if (gitDirAround && isAtOrInside(place.path, gitDirAround))
+        throw placement_refuse(place, `overlaps the repository at ${gitDirAround}. Choose a path beside it.`);
+    refuseInsideLiveJob(session, place);
+    if (stats?.isSymbolicLink())
+        throw placement_refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.');
+    if (stats && !stats.isDirectory())
+        throw placement_refuse(place, 'is a file. Choose another path.');
+    if (!stats || isVacant(place.path))
+        return { kind: 'nothing' };
+    const worktree = worktreeIn(session, place.path, registered);
+    if (worktree) {
+        if (samePath(worktree.repository.home.commonDir, commonDir))
+            return checkReusable(session, worktree, place);
+        const state = tenure(session, worktree);
+        if (state === 'live')
+            return { kind: 'live', holder: holderOf(worktree) };
+        if (state === 'dead' || state === 'kept' || (state === 'mine' && place.replacesAll))
+            return { kind: 'other-repository', worktree };
+    }
+    if (isOrphan(session, home, place, registered))
+        return { kind: 'orphan' };
+    const leftover = worktree ? undefined : leftoverAt(session, home, place);
+    if (leftover)
+        return { kind: leftover };
+    const adminDir = readGitFile(place.path);
+    if (adminDir && isInside(adminDir, commonDir))
+        throw placement_refuse(place, "is a worktree that was moved or copied here by hand. Run 'repair' on it, or choose another path.");
+    const what = adminDir
+        ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
+        : 'holds files that are not a worktree of this repository';
+    throw placement_refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`);
+}
+/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
+function checkStaleEntries(session, place, registered) {
+    const isDroppable = (entry) => {
+        const state = tenure(session, entry);
+        return (presenceOf(entry) === 'missing' &&
+            state !== 'live' &&
+            (state !== 'kept' || isInView(entry.owner, entry.path)));
+    };
+    const stale = registered.filter(isDroppable);
+    const locked = stale.find(hasLastingLock);
+    if (locked && place.force !== 'locked') {
+        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`);
+    }
+    return stale;
+}
+
+;// CONCATENATED MODULE: ./src/repository/relocate.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/* Moving a job's repository between its store and a clone's `.git`. */
+/** Beside `.git`, while that is copied to or from another mount. */
+const GIT_DIR_IN_TRANSIT = '.git-in-transit';
+/** What belongs to the main worktree, and not to the repository. */
+const MAIN_WORKTREE_FILES = /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|MSG|MODE|RR|AUTOSTASH|EDITMSG|MERGE)|BISECT_\w+|rebase-\w+|sequencer)$/;
+/** Edits the config as text, so that a move starts no process. */
+function setBare(gitDir, bare) {
+    const file = external_node_path_default().join(gitDir, 'config');
+    const text = (readText(file) ?? '').replace(/^\s*bare\s*=.*\r?\n/im, '');
+    // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
+    if (bare && /^\s*worktreeconfig\s*=\s*true/im.test(text)) {
+        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'config.worktree'), configText([['core.bare', 'true']]));
+        return writeAtomically(file, text);
+    }
+    if (!bare)
+        removeFile(external_node_path_default().join(gitDir, 'config.worktree'));
+    const line = `\tbare = ${bare}\n`;
+    writeAtomically(file, /^\[core\]\n/m.test(text)
+        ? text.replace(/^\[core\]\n(\t(repositoryformatversion|filemode).*\n)*/m, `$&${line}`)
+        : `[core]\n${line}${text}`);
+}
+/** Copies a git folder to another mount. Packs go by `placePacks`. */
+function copyGitDir(from, to, placePacks) {
+    const packs = packFolder(external_node_path_default().join(from, 'objects'));
+    removeFolder(to);
+    external_node_fs_default().cpSync(from, to, {
+        recursive: true,
+        preserveTimestamps: true,
+        verbatimSymlinks: true,
+        filter: (file) => file !== packs,
+    });
+    placePacks(packsIn(packs), makeFolder(packFolder(external_node_path_default().join(to, 'objects'))));
+}
+function marksOf(pack) {
+    return ['keep', 'promisor'].filter((mark) => lstat(`${pack}.${mark}`));
+}
+/** Links cannot cross mounts, so small packs are copied, and large ones stay in the store. */
+function copyOut({ entry, commonDir }, draft) {
+    copyGitDir(commonDir, draft, (packs, folder) => {
+        const size = sizeOfPacks(packs);
+        const borrows = size > copyLimit(entry.store);
+        if (borrows)
+            sayBorrowed(entry.store, size);
+        else
+            entry.store.log.info(`The store is on another mount, so ${formatSize(size)} of objects are copied`);
+        for (const pack of packs)
+            placePack(pack, borrows ? packFolder(borrowedDirOf(entry)) : folder, marksOf(pack));
+        if (borrows)
+            borrow(external_node_path_default().dirname(folder), borrowedDirOf(entry));
+    });
+}
+function tryRename(from, to) {
+    try {
+        rename(from, to);
+        return true;
+    }
+    catch (error) {
+        if (hasCode(error, 'EXDEV'))
+            return false;
+        throw error;
+    }
+}
+/** Takes a folder away in one step, so that half of it is never seen. */
+async function discard(folder, trash) {
+    rename(folder, trash);
+    await deleteSmallTree(trash);
+}
+/** Makes a bare job repository the `.git` of `folder`. */
+async function moveIntoFolder(repository, folder) {
+    const { entry, commonDir: bare } = repository;
+    const gitDir = external_node_path_default().join(makeFolder(folder), '.git');
+    setBare(bare, false);
+    writeCloneLink(entry, gitDir, { current: bare });
+    if (!tryRename(bare, gitDir)) {
+        const draft = external_node_path_default().join(folder, GIT_DIR_IN_TRANSIT);
+        copyOut(repository, draft);
+        writeCloneLink(entry, gitDir, { current: draft });
+        rename(draft, gitDir);
+        await discard(bare, entry.store.scratchPath());
+    }
+    followGitDir(repository, gitDir);
+}
+/** Takes the `.git` out of a job's clone, without the clone's own state, and keeps it as a bare repository. */
+async function moveIntoStore(repository) {
+    const { entry, commonDir: gitDir } = repository;
+    const bare = bareDirOf(entry);
+    removeFolder(bare);
+    if (!tryRename(gitDir, bare)) {
+        const draft = entry.store.scratchPath();
+        copyGitDir(gitDir, draft, (packs, folder) => packs.forEach((pack) => placePack(pack, folder, marksOf(pack))));
+        rename(draft, bare);
+        await discard(gitDir, external_node_path_default().join(external_node_path_default().dirname(gitDir), GIT_DIR_IN_TRANSIT));
+    }
+    await makeBare(repository);
+}
+/** Also completes a move into the store that was killed. */
+async function makeBare(repository) {
+    const bare = bareDirOf(repository.entry);
+    for (const name of listFolder(bare).filter((entry) => entry !== 'FETCH_HEAD' && MAIN_WORKTREE_FILES.test(entry)))
+        await deleteSmallTree(external_node_path_default().join(bare, name));
+    for (const file of ['logs/HEAD', 'info/sparse-checkout'])
+        removeFile(external_node_path_default().join(bare, file));
+    if (readText(external_node_path_default().join(bare, 'HEAD'))?.trim() !== REFTABLE_HEAD)
+        writeAtomically(external_node_path_default().join(bare, 'HEAD'), BARE_HEAD);
+    setBare(bare, true);
+    followGitDir(repository, bare);
+}
+/** Tells the repository, and the `includeIf` sections that give it credentials, where it now is. */
+function followGitDir(repository, gitDir) {
+    const file = external_node_path_default().join(gitDir, 'config');
+    const text = readText(file) ?? '';
+    const opening = (folder) => `[includeIf ${configQuote(gitDirCondition(folder)).slice(0, -1)}`;
+    const moved = text.replaceAll(opening(repository.commonDir), () => opening(gitDir));
+    if (moved !== text)
+        writeAtomically(file, moved);
+    repository.movedTo(gitDir);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodules/list.ts
 
 
 
@@ -19977,7 +21835,7 @@ async function listSubmodules(git, workTree, superUrl) {
     if (links.size === 0)
         return [];
     const hasFile = await git.test(['rev-parse', '--verify', '--quiet', ':.gitmodules']);
-    const config = hasFile ? await Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined;
+    const config = hasFile ? Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined;
     const names = config?.names('submodule', 'path') ?? [];
     const folder = new Folder(workTree);
     return [...links].flatMap(([file, commit]) => {
@@ -20030,7 +21888,171 @@ async function relinkSubmodules(git, gitDir, workTree) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/worktree/scrub.ts
+;// CONCATENATED MODULE: ./src/worktree/clone.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
+/** Marks, in the store's entry, a move of the repository that its linked worktrees may not know of yet. */
+const RELOCATING = 'relocating';
+/** Points the linked worktrees at the repository's present place. */
+async function relinkOthers(repository) {
+    for (const { id, path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
+        const target = folder && readGitFile(folder);
+        if (!target || external_node_path_default().basename(target) !== id || external_node_fs_default().existsSync(target))
+            continue;
+        writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(adminDir));
+        await relinkSubmodules(repository.git, adminDir, folder);
+    }
+    removeFile(external_node_path_default().join(repository.entry.folder, RELOCATING));
+}
+async function relocating(repository, move) {
+    external_node_fs_default().writeFileSync(external_node_path_default().join(repository.entry.folder, RELOCATING), '');
+    await move();
+    await relinkOthers(repository);
+}
+/** Says that the repository is about to be the clone at `folder`. Until it is, that is a worktree whose folder is missing. */
+async function registerClone(repository, { path: folder, head, owner, lockReason }) {
+    const { entry, commonDir } = repository;
+    updateRecord(entry, { clone: folder });
+    writeOwner(entry.folder, { ...owner, ...setLock(entry.folder, lockReason) });
+    await setHead(repository, commonDir, head);
+    return readWorktree(repository, '');
+}
+/** Moves the repository into the folder that was registered for it. Call this under the `bookkeeping` lock. */
+function attachGitDir(repository, folder) {
+    return relocating(repository, () => moveIntoFolder(repository, folder));
+}
+/** Moves the repository back into its store, which leaves the clone's folder as plain files. */
+async function detachGitDir(clone) {
+    const { repository, adminDir, ownerDir, owner, name, path: folder } = clone;
+    // If we are killed, this proves that the files are ours.
+    if (owner)
+        writeOwner(ownerDir, { ...owner, filling: true });
+    await archiveLogs(repository, adminDir, { name, path: folder });
+    await repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository)));
+}
+/** Catches up with a clone whose folder has been moved to `folder`. */
+function followClone(repository, folder) {
+    const gitDir = external_node_path_default().join(folder, '.git');
+    return repository.lock('bookkeeping', () => relocating(repository, () => {
+        const from = readCloneLink(gitDir)?.gitDir;
+        if (from)
+            repository.movedTo(from);
+        followGitDir(repository, gitDir);
+        updateRecord(repository.entry, { clone: folder });
+        writeCloneLink(repository.entry, gitDir);
+    }));
+}
+/** Completes a move of the repository that was killed. Returns whether there was one. */
+async function finishRelocation(repository) {
+    const { entry } = repository;
+    const isUnfinished = () => external_node_fs_default().existsSync(external_node_path_default().join(entry.folder, RELOCATING));
+    if (!isUnfinished() || isLost(repository))
+        return false;
+    await repository.lock('bookkeeping', async () => {
+        if (!isUnfinished() || isLost(repository))
+            return;
+        const folder = readRecord(entry)?.clone;
+        if (repository.mainWorktree)
+            await deleteTree(bareDirOf(entry));
+        else
+            await makeBare(repository);
+        if (folder)
+            await deleteTree(external_node_path_default().join(folder, GIT_DIR_IN_TRANSIT));
+        await relinkOthers(repository);
+    });
+    return true;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/files.ts
+
+
+
+
+
+
+
+
+/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
+/** What of a repository's settings decides the bytes that a checkout writes. */
+function conversionSettings({ config, commonDir }) {
+    return [
+        config.matching(/^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/),
+        readText(external_node_path_default().join(commonDir, 'info', 'attributes')),
+    ];
+}
+/**
+ * In an admin folder: the index of files that came from another repository. It is not `index` until
+ * they are checked out, because it names objects that this repository lacks.
+ */
+const INHERITED_INDEX = 'worktree-action.inherited-index';
+/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
+async function despiteReadOnlyFolders(git, args) {
+    const attempt = async () => {
+        const stderr = await git.each(args, '\n', () => undefined);
+        // Git only warns when it cannot delete a file.
+        if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
+            throw new GitError(args[0] ?? '', 1, stderr);
+    };
+    await attempt().catch((error) => {
+        if (!(error instanceof GitError) || !error.stderr.includes('Permission denied'))
+            throw error;
+        makeFoldersWritable(git.cwd ?? '');
+        return attempt();
+    });
+}
+/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
+async function checkOut(git, commit, workers) {
+    const tree = commit ?? (await emptyTree(git));
+    const parallel = git.with({ config: [['checkout.workers', String(workers)]] });
+    await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]);
+}
+async function dropUntracked(git, options) {
+    if (options.drop === 'nothing')
+        return;
+    const pattern = (folder) => `/${withSlashes(external_node_path_default().relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`;
+    const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`);
+    await despiteReadOnlyFolders(git, [
+        'clean',
+        options.drop === 'everything' ? '-ffdxq' : '-ffdq',
+        ...exclusions,
+    ]);
+}
+/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
+async function clearIndexFlags(git, status) {
+    const flagged = new Set(status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path));
+    if (!status)
+        await git.each(['ls-files', '-v', '-z'], '\0', (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))));
+    for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
+        await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) });
+    }
+}
+/** Ends any half-done merge, rebase or bisect. */
+async function clearOperations(git, gitDir, usesReftable) {
+    for (const name of listFolder(gitDir)) {
+        const isState = OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name);
+        if (isState)
+            removeFolder(external_node_path_default().join(gitDir, name));
+    }
+    if (!usesReftable)
+        return;
+    const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
+        .map((ref) => `delete ${ref}\n`)
+        .join('');
+    await git.run(['update-ref', '--no-deref', '--stdin'], { input });
+}
+
+;// CONCATENATED MODULE: ./src/worktree/recycle/scrub.ts
 
 
 
@@ -20096,7 +22118,8 @@ async function scrub(repository, tree, pristine) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/worktree/pool.ts
+;// CONCATENATED MODULE: ./src/worktree/recycle/pool.ts
+
 
 
 
@@ -20114,24 +22137,23 @@ const POOL_SIZE = 8;
 const POOL_VERSION = 1;
 const PRISTINE_INDEX = 'worktree-action.index';
 const STAMP = 'worktree-action.stamp';
-function poolOf(repository) {
+function poolOf({ home: repository }) {
     return repository.isStore ? `${repository.commonDir}.pool` : external_node_path_default().join(repository.stateDir, 'pool');
 }
 /** Everything besides the commit that decides what a checkout writes. */
 function checkoutSettings(repository, stampFile) {
-    const config = repository.config.matching(/^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/);
     const { uid, gid, mode } = external_node_fs_default().statSync(stampFile);
-    return digest(JSON.stringify([config, readText(external_node_path_default().join(repository.commonDir, 'info', 'attributes')), uid, gid, mode]));
+    return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode]));
 }
 /** Remembers a worktree that has just been filled, so that it can be parked later. */
-function markPristine({ repository, adminDir }, commit) {
+function markPristine({ repository, adminDir, ownerDir }, commit) {
     // A split index is not whole without the file beside it.
     if (listFolder(adminDir).some((name) => name.startsWith('sharedindex.')))
         return;
-    external_node_fs_default().copyFileSync(external_node_path_default().join(adminDir, 'index'), external_node_path_default().join(adminDir, PRISTINE_INDEX));
+    external_node_fs_default().copyFileSync(external_node_path_default().join(adminDir, 'index'), external_node_path_default().join(ownerDir, PRISTINE_INDEX));
     const { atime, mtime } = external_node_fs_default().statSync(external_node_path_default().join(adminDir, 'index'));
-    external_node_fs_default().utimesSync(external_node_path_default().join(adminDir, PRISTINE_INDEX), atime, mtime);
-    const file = external_node_path_default().join(adminDir, STAMP);
+    external_node_fs_default().utimesSync(external_node_path_default().join(ownerDir, PRISTINE_INDEX), atime, mtime);
+    const file = external_node_path_default().join(ownerDir, STAMP);
     external_node_fs_default().writeFileSync(file, '');
     external_node_fs_default().writeFileSync(file, JSON.stringify({
         version: POOL_VERSION,
@@ -20139,16 +22161,16 @@ function markPristine({ repository, adminDir }, commit) {
         settings: checkoutSettings(repository, file),
     }));
 }
-function forgetPristine({ adminDir }) {
+function forgetPristine({ ownerDir }) {
     for (const name of [STAMP, PRISTINE_INDEX])
-        removeFile(external_node_path_default().join(adminDir, name));
+        removeFile(external_node_path_default().join(ownerDir, name));
 }
-function isRecyclable({ adminDir }) {
+function isRecyclable({ ownerDir }) {
     // With whole-second times, an edit could share the stamp's.
-    return (lstat(external_node_path_default().join(adminDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
+    return (lstat(external_node_path_default().join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
 }
 function scrubEntry(repository, entry) {
-    return scrub(repository, external_node_path_default().join(entry, 'tree'), {
+    return scrub(repository.home, external_node_path_default().join(entry, 'tree'), {
         index: external_node_path_default().join(entry, PRISTINE_INDEX),
         stamp: external_node_path_default().join(entry, STAMP),
     });
@@ -20181,11 +22203,11 @@ async function trimPool(repository, before = 0, dryRun = false) {
     return spare.length;
 }
 function onSameDevice(repository, folder) {
-    return external_node_fs_default().statSync(nearestExisting(folder)).dev === external_node_fs_default().statSync(repository.commonDir).dev;
+    return external_node_fs_default().statSync(nearestExisting(folder)).dev === external_node_fs_default().statSync(repository.home.commonDir).dev;
 }
 /** Parks a worktree that has been backed up. On false, any files still at its path are the caller's to delete. */
 async function park(worktree, saved, moveFiles) {
-    const { repository, adminDir } = worktree;
+    const { repository, ownerDir } = worktree;
     if (!onSameDevice(repository, worktree.path))
         return false;
     const entry = makeFolder(repository.scratchPath());
@@ -20193,7 +22215,7 @@ async function park(worktree, saved, moveFiles) {
         if (!moveFiles(external_node_path_default().join(entry, 'tree')))
             return false;
         for (const name of [STAMP, PRISTINE_INDEX])
-            rename(external_node_path_default().join(adminDir, name), external_node_path_default().join(entry, name));
+            rename(external_node_path_default().join(ownerDir, name), external_node_path_default().join(entry, name));
         // Claiming scrubs in any case. Doing it now keeps a job's output and secrets out of the pool.
         if (saved.backup || saved.leftOut.length > 0 || !saved.status)
             await scrubEntry(repository, entry);
@@ -20219,9 +22241,7 @@ async function fits(repository, entry, commit) {
     if (stamp?.version !== POOL_VERSION || stamp.settings !== checkoutSettings(repository, probe))
         return false;
     const args = ['diff-tree', '-r', '--quiet', stamp.commit, commit, '--', '*.gitattributes', '.gitmodules'];
-    return (stamp.commit === commit ||
-        (await repository.git.with({ env: { GIT_NO_LAZY_FETCH: '1' } }).run(args, { accept: [1, 128] })).code ===
-            0);
+    return (stamp.commit === commit || (await repository.home.git.offline.run(args, { accept: [1, 128] })).code === 0);
 }
 /** Claims parked files to become `commit` at `target`, preferring those that had the same name. */
 async function claim(repository, target, commit) {
@@ -20250,7 +22270,9 @@ async function claim(repository, target, commit) {
     return undefined;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/remove.ts
+;// CONCATENATED MODULE: ./src/worktree/remove/remove.ts
+
+
 
 
 
@@ -20266,7 +22288,7 @@ async function claim(repository, target, commit) {
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree) {
-    return external_node_path_default().join(external_node_path_default().dirname(worktree.path), `.worktree-action-trash-${worktree.id}`);
+    return external_node_path_default().join(external_node_path_default().dirname(worktree.path), `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`);
 }
 /** As git has it: changes to tracked files, or untracked files that are not ignored. */
 async function isDirty(worktree) {
@@ -20348,30 +22370,59 @@ async function deleteFiles(session, worktree, saved) {
     if (!moveOut(session, worktree, trashOf(worktree)))
         await deleteInPlace(session, worktree);
 }
-/** Backs a linked worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
-function removeWorktree(session, worktree, reason, options = {}) {
+/** Backs up and removes the inner worktrees that may go. Returns the folders of the rest. */
+async function evictInner(session, outer, { saved, others, reason, evict, }) {
+    const mayGo = (inner) => {
+        const hasEnded = ['kept', 'dead'].includes(tenure(session, inner));
+        if (evict === 'none' || hasLastingLock(inner))
+            return false;
+        if (isStray(inner))
+            return inner.repository.commonDir === outer.repository.commonDir;
+        return hasEnded && (isClone(inner) || evict === 'those of earlier jobs too');
+    };
+    const folders = [...new Set([...saved.foreignWorktrees, ...worktreesInside(outer, others)])];
+    const staying = [];
+    for (const folder of folders.sort().reverse()) {
+        const inner = worktreeAt(folder, session.locking);
+        const remove = (current) => mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined;
+        if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))
+            session.log.info(`Removed ${folder}: it lay inside ${outer.path}`);
+        else if (lstat(folder))
+            staying.push(folder);
+    }
+    return staying;
+}
+/** Backs a worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
+function removeWorktree(session, worktree, reason, { recycle, others, evict = 'none' } = {}) {
     if (isMain(worktree))
         throw new Failure(`${worktree.path} is the main worktree, which is never removed.`);
     return destroyAfterBackup(session, worktree, { reason }, async (saved) => {
         let recycled = false;
         if (presenceOf(worktree) === 'present') {
-            const [inner] = [...saved.foreignWorktrees, ...worktreesInside(worktree, options.others)];
+            const [inner] = await evictInner(session, worktree, { saved, others, reason, evict });
             if (inner)
                 throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`);
-            if (options.recycle && !missedUnreadable(saved) && isRecyclable(worktree)) {
-                recycled = await park(worktree, saved, (target) => moveOut(session, worktree, target));
-            }
-            if (presenceOf(worktree) === 'present')
+            if (isClone(worktree))
+                await detachGitDir(worktree);
+            let isMovedOut = false;
+            if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
+                recycled = await park(worktree, saved, (target) => (isMovedOut = moveOut(session, worktree, target)));
+            if (!isMovedOut)
                 await deleteFiles(session, worktree, saved);
         }
         if (worktree.path && !(await deleteTree(trashOf(worktree))))
             setAside(session, worktree, trashOf(worktree), 'could not be deleted');
+        forgetPristine(worktree);
         await unregister(worktree);
         return { ...saved, recycled };
     });
 }
 
-;// CONCATENATED MODULE: ./src/worktree/release.ts
+;// CONCATENATED MODULE: ./src/worktree/remove/release.ts
+
+
+
+
 
 
 
@@ -20399,23 +22450,23 @@ function whyItStays(worktree, jobFailed) {
 }
 /** actions/checkout deletes every branch of its clone, and wipes the clone if a worktree holds one. */
 async function freeBranch(worktree) {
-    if (worktree.owner?.job && worktree.repository.mainWorktree && !isMain(worktree))
+    if (worktree.owner?.job && worktree.repository.mainWorktree && isLinked(worktree))
         await detach(worktree);
 }
-/** After `rm -rf .git; git init`, a common way to deploy, the new repository is put where the backup will find it. */
-function takeBackFolder({ path: folder, adminDir, owner }) {
-    const gitDir = external_node_path_default().join(folder, '.git');
-    if (!lstat(gitDir)?.isDirectory() ||
-        owner?.site.folder !== folderIdentity(folder) ||
-        lstat(external_node_path_default().join(gitDir, 'worktrees')))
-        return;
-    try {
-        rename(gitDir, external_node_path_default().join(makeFolder(external_node_path_default().join(adminDir, 'modules')), `replaced-${randomId()}`));
-    }
-    catch (error) {
-        if (!hasCode(error, 'EXDEV', 'EACCES'))
-            throw error;
-    }
+/** After `rm -rf .git; git init`, a common way to deploy, the folder is still ours to back up and remove. */
+async function takeBackFolder(worktree) {
+    const { path: folder, adminDir, owner, repository } = worktree;
+    if (!owner || owner.site.folder !== folderIdentity(folder) || presenceOf(worktree) === 'present')
+        return undefined;
+    if (hasLinkedWorktrees(folder))
+        return undefined;
+    if (!isClone(worktree))
+        return void setAsideGitDir(folder, adminDir);
+    if (isVacant(folder) || readGitFile(folder) || readCloneLink(external_node_path_default().join(folder, '.git')))
+        return undefined;
+    const adopted = await adoptFolder(repository.home, folder, owner);
+    await unregister(worktree);
+    return adopted;
 }
 /** Ends a job's hold on a worktree, as its `cleanup` says. Call this inside `withWorktree`. */
 async function release(session, worktree, options) {
@@ -20423,20 +22474,22 @@ async function release(session, worktree, options) {
     const isToGo = !isMain(worktree) &&
         !hasLastingLock(worktree) &&
         (owner.cleanup === 'remove' || owner.cleanup === 'recycle');
-    if (isToGo && isOwn(session, worktree))
-        takeBackFolder(worktree);
+    const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined;
+    if (adopted)
+        return (await withWorktree(adopted, (current) => release(session, current, options)));
     const note = whyItStays(worktree, options.jobFailed);
     try {
         if (note === undefined) {
             const removal = await removeWorktree(session, worktree, options.reason, {
                 recycle: owner.cleanup === 'recycle',
                 others: options.others,
+                evict: 'those of its job',
             });
             return { ...removal, outcome: removal.recycled ? 'recycled' : 'removed' };
         }
         const saved = await saveWorktree(session, worktree, options.reason);
         await freeBranch(worktree);
-        writeOwner(worktree.adminDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() });
+        writeOwner(worktree.ownerDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() });
         return { ...saved, outcome: 'kept', note };
     }
     catch (error) {
@@ -20445,7 +22498,7 @@ async function release(session, worktree, options) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/worktree/reclaim.ts
+;// CONCATENATED MODULE: ./src/worktree/remove/reclaim.ts
 
 
 
@@ -20458,7 +22511,7 @@ async function release(session, worktree, options) {
 
 
 const FOLDER_GONE = 'its folder is gone';
-function lastUsed({ owner, adminDir }) {
+function reclaim_lastUsed({ owner, adminDir }) {
     const touched = ['index', 'HEAD', 'gitdir'].map((name) => lstat(external_node_path_default().join(adminDir, name))?.mtimeMs ?? 0);
     return Math.max(owner?.lastUsed ?? 0, ...touched);
 }
@@ -20472,16 +22525,16 @@ function whyPrunable(session, worktree, cutoffs) {
     const { owner } = worktree;
     // Only the entry goes: what now stands at the path is not touched.
     if (presence === 'unproven')
-        return (state === 'dead' || state === 'kept') && lastUsed(worktree) < cutoffs.idle
+        return (state === 'dead' || state === 'kept') && reclaim_lastUsed(worktree) < cutoffs.idle
             ? 'its folder was replaced'
             : undefined;
     if (presence === 'missing' && (!owner || isInView(owner, worktree.path))) {
-        return state === 'dead' || lastUsed(worktree) < cutoffs.missing ? FOLDER_GONE : undefined;
+        return state === 'dead' || reclaim_lastUsed(worktree) < cutoffs.missing ? FOLDER_GONE : undefined;
     }
     const wasToStay = owner?.cleanup === 'keep' || owner?.cleanup === 'keep-on-failure';
     if (state === 'dead' && !wasToStay)
         return `${holderOf(worktree)} ended without cleaning up`;
-    return (state === 'kept' || state === 'dead') && lastUsed(worktree) < cutoffs.idle
+    return (state === 'kept' || state === 'dead') && reclaim_lastUsed(worktree) < cutoffs.idle
         ? 'it lay idle'
         : undefined;
 }
@@ -20492,7 +22545,7 @@ async function reclaim(session, candidates, options) {
     const visit = async (worktree) => {
         const why = whyPrunable(session, worktree, cutoffs);
         if (why) {
-            const saved = await removeWorktree(session, worktree, reason, { others });
+            const saved = await removeWorktree(session, worktree, reason, { others, evict: 'those of its job' });
             session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`);
             reclaimed.push({ worktree, why, saved });
         }
@@ -20515,6 +22568,7 @@ async function reclaim(session, candidates, options) {
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/describe.ts
+
 
 
 
@@ -20547,14 +22601,57 @@ function describe(session, worktree, head) {
 async function describeAll(session, worktrees) {
     const branches = new Map();
     const infos = [];
+    const git = new Git();
     for (const worktree of worktrees) {
-        const { git, commonDir } = worktree.repository;
-        const head = isBare(worktree) ? {} : await readHeadLink(git, worktree.adminDir);
-        if (head.branch && !branches.has(commonDir))
-            branches.set(commonDir, await readRefs(git, ['refs/heads/']));
-        infos.push(describe(session, worktree, head.branch ? { ...head, commit: branches.get(commonDir)?.get(`refs/heads/${head.branch}`) } : head));
+        const { commonDir } = worktree.repository;
+        const head = isBare(worktree) || (isClone(worktree) && presenceOf(worktree) === 'missing')
+            ? {}
+            : await readHeadLink(git, worktree.adminDir);
+        let commit = head.branch ? looseBranch(commonDir, head.branch) : head.commit;
+        if (head.branch && !commit) {
+            if (!branches.has(commonDir))
+                branches.set(commonDir, await readRefs(git.at(commonDir), ['refs/heads/']));
+            commit = branches.get(commonDir)?.get(`refs/heads/${head.branch}`);
+        }
+        infos.push(describe(session, worktree, { ...head, commit }));
     }
     return infos;
+}
+
+;// CONCATENATED MODULE: ./src/backup/move-to-store.ts
+
+
+
+
+
+
+
+
+/**
+ * Moves backups that are in a job repository into its store. An older release that meets the
+ * repository writes them there, and a clone that the checkout action replaces may have some.
+ */
+async function moveBackupsToStore(repository) {
+    const { commonDir, home } = repository;
+    if (!lstat(external_node_path_default().join(commonDir, 'logs', BACKUP_REF)) && !lstat(external_node_path_default().join(commonDir, 'reftable')))
+        return;
+    const alone = new Repository(repository.layout, repository.locking);
+    await repository.lock('worktree-backups', async () => {
+        const anchors = (await listBackups(alone)).reverse();
+        const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined;
+        if (!empty)
+            return;
+        const moved = new Set((await listBackups(home)).map(({ commit }) => commit));
+        await withCarried(repository, [empty, ...anchors.map(({ commit }) => commit)], async () => {
+            for (const anchor of anchors.filter(({ commit }) => !moved.has(commit)))
+                await anchorBackup(home, { commit: anchor.commit, empty }, { ...anchor, worktreeId: anchor.worktreeId || worktreeIdOf(repository, commonDir) });
+        });
+        for (const { folder, id, name = id, path: top = '' } of archivedLogs(alone))
+            await archiveLogs(home, folder, { name, path: top });
+        await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))]);
+        removeFolder(external_node_path_default().join(commonDir, 'common'));
+        await alone.git.run(['update-ref', '-d', BACKUP_REF]);
+    });
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/move.ts
@@ -20569,25 +22666,38 @@ async function describeAll(session, worktrees) {
 
 
 
+
+
 /** Holds the destination while a move is under way. */
 const MOVING = 'worktree-action.moving';
+/** True when `folder` leads to this worktree's git folder, or for a job's clone, holds it. */
+function isFolderOf(worktree, folder) {
+    return isClone(worktree)
+        ? readCloneLink(external_node_path_default().join(folder, '.git'))?.id === worktree.repository.entry.id
+        : samePath(readGitFile(folder) ?? '', worktree.adminDir);
+}
 /** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
 async function relink(worktree, folder) {
-    const { repository, adminDir, owner } = worktree;
-    // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
-    if (readGitFile(folder) !== adminDir)
-        writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(adminDir));
-    writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), `${withSlashes(external_node_path_default().join(folder, '.git'))}\n`);
+    const { repository, adminDir, ownerDir, owner } = worktree;
+    if (isClone(worktree))
+        await followClone(worktree.repository, folder);
+    else {
+        // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
+        if (readGitFile(folder) !== adminDir)
+            writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(adminDir));
+        writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), `${withSlashes(external_node_path_default().join(folder, '.git'))}\n`);
+        await relinkSubmodules(repository.git, adminDir, folder);
+    }
     if (owner)
-        writeOwner(adminDir, { ...owner, site: siteOf(folder) });
+        writeOwner(ownerDir, { ...owner, site: siteOf(folder) });
     announceInside(folder, repository.commonDir);
-    await relinkSubmodules(repository.git, adminDir, folder);
 }
 /** Call this inside `withWorktree`. */
 async function moveWorktree(worktree, destination) {
-    const intent = external_node_path_default().join(worktree.adminDir, MOVING);
+    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
     // A relative link would lead nowhere from the new place.
-    writeAtomically(external_node_path_default().join(worktree.path, '.git'), gitFileText(worktree.adminDir));
+    if (isLinked(worktree))
+        writeAtomically(external_node_path_default().join(worktree.path, '.git'), gitFileText(worktree.adminDir));
     makeFolder(external_node_path_default().dirname(destination));
     writeAtomically(intent, destination);
     try {
@@ -20602,17 +22712,18 @@ async function moveWorktree(worktree, destination) {
     await relink(worktree, destination);
     removeFile(intent);
 }
-/** Completes a move that was killed half-way. */
+/** Completes a move that was killed half-way. Returns whether there was one. */
 async function finishMove(worktree) {
-    const intent = external_node_path_default().join(worktree.adminDir, MOVING);
+    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
     if (!external_node_fs_default().existsSync(intent) || (worktree.owner && !isInView(worktree.owner, worktree.path)))
-        return;
+        return false;
     await withWorktree(worktree, async (current) => {
         const destination = readText(intent);
-        if (destination && lstat(destination) && samePath(readGitFile(destination) ?? '', current.adminDir))
+        if (destination && lstat(destination) && isFolderOf(current, destination))
             await relink(current, destination);
         removeFile(intent);
     });
+    return true;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/heal.ts
@@ -20628,23 +22739,27 @@ async function finishMove(worktree) {
 
 
 
+
+
+
+
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock'];
-/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. */
+/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
 async function mendEntry(worktree) {
     const { repository, adminDir } = worktree;
     const file = (name) => external_node_path_default().join(adminDir, name);
     const isHeadless = async () => {
         const text = readText(file('HEAD'));
-        return !text?.startsWith('ref: ') && !(await readHeadLink(repository.git, adminDir)).commit;
+        return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit;
     };
     const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless());
     if (!isHalfMade && worktree.lock !== INITIALIZING)
-        return;
+        return false;
     // An empty one makes every git command that lists worktrees fail, and the content is always the same.
     if (lstat(file('commondir'))?.size === 0)
         external_node_fs_default().writeFileSync(file('commondir'), '../..\n');
     if (!(await isAbandoned(adminDir, repository.lockFiles)))
-        return;
+        return true;
     await withWorktree(worktree, async (current) => {
         if (current.lock === INITIALIZING && !current.owner?.lockedAt)
             removeFile(file('locked'));
@@ -20667,26 +22782,54 @@ async function mendEntry(worktree) {
         await unregister(current);
         repository.log.info(`Dropped the half-made worktree entry ${current.id}`);
     });
+    return true;
 }
-/** Repairs what killed runs left in the repository's own files. It deletes no work. Returns the worktrees. */
-async function mend(repository) {
-    try {
-        repository.announcePresence();
-        for (const name of SHARED_LOCK_FILES)
-            await clearIfStale(external_node_path_default().join(repository.commonDir, name), repository.lockFiles);
-        for (const scratch of repository.abandonedScratch())
-            await deleteTree(scratch);
-        for (const worktree of readWorktrees(repository).filter((one) => !isMain(one))) {
-            await finishMove(worktree);
-            await mendEntry(worktree);
-        }
+/** Returns whether any worktree may have changed. */
+async function mendRepository(repository, worktrees) {
+    let changed = isJobRepository(repository) && (await finishRelocation(repository));
+    for (const name of SHARED_LOCK_FILES)
+        await clearIfStale(external_node_path_default().join(repository.commonDir, name), repository.lockFiles);
+    if (isJobRepository(repository))
+        await moveBackupsToStore(repository);
+    for (const worktree of worktrees.filter((one) => !isMain(one))) {
+        if (await finishMove(worktree))
+            changed = true;
+        if (isLinked(worktree) && (await mendEntry(worktree)))
+            changed = true;
     }
-    catch (error) {
-        // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
+    return changed;
+}
+/**
+ * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
+ * job's, or one job's. It deletes no work. Returns the worktrees.
+ */
+async function mend(session, home, job) {
+    const worktrees = readAllWorktrees(home, job);
+    const byRepository = new Map();
+    for (const worktree of worktrees) {
+        if (!byRepository.get(worktree.repository)?.push(worktree))
+            byRepository.set(worktree.repository, [worktree]);
+    }
+    // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
+    const tolerate = (error) => {
         if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT'))
             throw error;
+        return true;
+    };
+    const sweep = async () => {
+        home.announcePresence();
+        for (const scratch of home.abandonedScratch())
+            await deleteTree(scratch);
+    };
+    await sweep().catch(tolerate);
+    let changed = false;
+    for (const [repository, own] of byRepository) {
+        if (repository.entry && jobHolding(repository.entry, session.job) === 'live')
+            continue;
+        if (await mendRepository(repository, own).catch(tolerate))
+            changed = true;
     }
-    return readWorktrees(repository);
+    return changed ? readAllWorktrees(home, job) : worktrees;
 }
 /** Clears the stale locks of single refs. Other commands do that only for the refs they need. */
 async function clearStaleRefLocks(repository) {
@@ -20701,7 +22844,118 @@ async function clearStaleRefLocks(repository) {
     await Promise.all(locks.map((file) => clearIfStale(external_node_path_default().join(repository.commonDir, Buffer.from(file, 'latin1').toString()), repository.lockFiles)));
 }
 
-;// CONCATENATED MODULE: ./src/worktree/submodule-caches.ts
+;// CONCATENATED MODULE: ./src/worktree/remove/retire.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
+/** Names the backup of refs that outlived every worktree. */
+const REFS_BACKUP = 'refs';
+/** Lets later jobs on a shared store name the branches that this job's steps made. */
+async function leaveOwnBranches(repository) {
+    const { commonDir, home } = repository;
+    const hasBranches = listFolder(external_node_path_default().join(commonDir, 'refs', 'heads')).length > 0 ||
+        readText(external_node_path_default().join(commonDir, 'packed-refs'))?.includes(' refs/heads/');
+    if (!hasBranches || isPrivateStore(home))
+        return;
+    const refs = await readRefs(repository.git, ['refs/heads/', 'refs/remotes/origin/']);
+    const isOwnBranch = (ref) => ref.startsWith('refs/heads/') && !refs.has(`refs/remotes/origin/${shortRefName(ref)}`);
+    const branches = new Map([...refs].filter(([ref]) => isOwnBranch(ref)).map(([ref, commit]) => [shortRefName(ref), commit]));
+    if (branches.size > 0)
+        await repository.lock('worktree-branches', () => withCarried(repository, [...branches.values()], () => leaveBranches(home, branches)));
+}
+async function endJob(session, repository, worktrees, reason) {
+    if (!isLost(repository)) {
+        await leaveOwnBranches(repository);
+        shareLfsObjects(repository.commonDir, repository.home);
+        for (const stray of worktrees.filter(isStray))
+            await withWorktree(stray, (current) => saveWorktree(session, current, reason));
+        if (repository.mainWorktree)
+            writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() });
+    }
+    updateRecord(repository.entry, { leaseUntil: 0 });
+}
+async function saveLastRefs(session, repository, reason) {
+    const { entry } = repository;
+    if (isLost(repository) || !(session.policy.options.enabled || isIncidental(reason)))
+        return;
+    const job = readRecord(entry)?.job.key;
+    const refs = { isElsewhere: knownElsewhere(entry), mayAskRemote: job === session.job?.key };
+    const context = { ...session, origin: isIncidental(reason) ? { ...session.origin, job } : session.origin };
+    const backup = await repository.lock('worktree-refs', () => backUpRefs(repository, { name: REFS_BACKUP, reason, refs }, context));
+    noteBackup(session, backup);
+    if (backup)
+        sayBackedUp(session, backup);
+}
+/** A clone that is gone from where we can see it keeps nothing alive. */
+function keepsRepository(worktree) {
+    const { owner } = worktree;
+    const isGone = isClone(worktree) && presenceOf(worktree) === 'missing' && owner && isInView(owner, worktree.path);
+    return !isGone && (!isStray(worktree) || hasLastingLock(worktree));
+}
+async function retire(session, repository, reason) {
+    const worktrees = readWorktrees(repository);
+    if (worktrees.some(({ owner }) => ['mine', 'live'].includes(tenureOf(owner, session.job))))
+        return;
+    if (readRecord(repository.entry)?.leaseUntil)
+        await endJob(session, repository, worktrees, reason);
+    if (worktrees.some(keepsRepository))
+        return;
+    for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
+        await withWorktree(stray, (current) => removeWorktree(session, current, reason));
+        session.log.info(`Removed ${stray.path}: its repository has ended`);
+    }
+    await moveBackupsToStore(repository);
+    await saveLastRefs(session, repository, reason);
+    await dropEntry(repository.entry);
+}
+/** True when the job has made no ref in the repository that its later steps could miss. */
+async function hasOnlyGivenRefs(repository) {
+    const isKnown = knownElsewhere(repository.entry);
+    const refs = isLost(repository) ? [] : [...(await readRefs(repository.git, ['refs/']))];
+    return refs.every(([ref, oid]) => !ref.startsWith('refs/heads/') && isKnown(ref, oid));
+}
+/** Ends the jobs of repositories that have no worktree in use, and deletes those that have none at all. */
+async function retireRepositories(session, repositories, { reason, of, onFailure }) {
+    const isDue = (repository) => {
+        const holder = jobHolding(repository.entry, session.job);
+        if (holder !== 'ended')
+            return holder === 'mine' && of === 'this job';
+        return (Boolean(readRecord(repository.entry)?.leaseUntil) || !readWorktrees(repository).some(keepsRepository));
+    };
+    for (const { home, entry } of repositories.filter(isDue)) {
+        const work = async () => {
+            const current = openJobRepository(home, entry.id);
+            if (current && isDue(current))
+                await retire(session, current, reason);
+        };
+        // One that another run is at work on is that run's business.
+        await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error) => {
+            if (error instanceof Cancelled)
+                throw error;
+            if (!(error instanceof LockBusy))
+                onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`);
+        });
+    }
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
 
 
 
@@ -20716,7 +22970,7 @@ async function dropUnusedCaches(repository, before) {
         return 0;
     const trash = await repository.lock('bookkeeping', () => {
         const worktrees = readWorktrees(repository);
-        // A worktree that is being filled has not yet recorded its caches.
+        // A create may be about to fill a submodule from any of them.
         if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling))
             return [];
         const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []));
@@ -20840,6 +23094,7 @@ function withSelected(session, worktree, work) {
 
 
 
+
 function reportOn({ name, path, owner }, commit, { outcome, note, leftOut, backup }) {
     return {
         name,
@@ -20860,7 +23115,7 @@ async function eachWorktree(context, worktrees, handle) {
         try {
             context.willChange(worktree.repository);
             await withSelected(context.session, worktree, async (current) => {
-                const { commit } = await readHead(current.repository.git, current.adminDir);
+                const { commit } = await readHead(new Git(), current.adminDir);
                 const handled = await handle(current);
                 if (handled)
                     reports.set(worktree, reportOn(current, commit, handled));
@@ -20883,7 +23138,7 @@ function removedPaths(reports) {
         .map((report) => report.path);
 }
 
-;// CONCATENATED MODULE: ./src/repository/fork-policy.ts
+;// CONCATENATED MODULE: ./src/remote/fork-policy.ts
 
 
 
@@ -20926,245 +23181,6 @@ function refuseForkCode(fork, { url, ref, commit }) {
         `holds this repository's token and secrets. If nothing from it will be run, set 'allow-unsafe-pr-checkout: true'.`);
 }
 
-;// CONCATENATED MODULE: ./src/repository/store.ts
-
-
-
-
-
-
-
-
-
-const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*';
-const DRAFT = '.draft-';
-const DRAFT_LIFETIME_MS = 3_600_000;
-/** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
-function storePath(folder, url) {
-    const address = parseAddress(url);
-    const name = address.transport === 'local' ? address.path : address.path.toLowerCase();
-    const label = external_node_path_default().basename(name)
-        .replace(/[^\w-]+/g, '-')
-        .slice(0, 24);
-    return external_node_path_default().join(folder, `${label}-${digest(`${address.transport} ${address.host} ${address.port} ${name}`, 10)}.git`);
-}
-async function openStore(gitDir, locking) {
-    const layout = repositoryAt(gitDir);
-    return layout && Repository.open(layout, locking);
-}
-function storeConfig({ url, filter }) {
-    return [
-        `[worktreeAction]\n\tstore = ${STORE_VERSION}`,
-        '[extensions]\n\tworktreeConfig = true',
-        // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
-        '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
-        '[maintenance]\n\tauto = false',
-        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
-        ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
-        '',
-    ].join('\n');
-}
-/** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
-async function createStore(gitDir, store, locking) {
-    const folder = makeFolder(external_node_path_default().dirname(gitDir));
-    for (const entry of listFolder(folder).filter((name) => name.startsWith(DRAFT))) {
-        const age = Date.now() - (lstat(external_node_path_default().join(folder, entry))?.mtimeMs ?? Date.now());
-        if (age > DRAFT_LIFETIME_MS)
-            removeFolder(external_node_path_default().join(folder, entry));
-    }
-    const draft = external_node_path_default().join(folder, DRAFT + randomId());
-    try {
-        const git = new Git({ cwd: folder, env: { GIT_DEFAULT_REF_FORMAT: 'files' } });
-        await git.run(['init', '--quiet', '--bare', '--template=', `--object-format=${store.hash}`, draft]);
-        // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
-        const shared = external_node_fs_default().readFileSync(external_node_path_default().join(draft, 'config'), 'utf8').replace(/^\s*bare = true\r?\n/m, '');
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config'), shared + storeConfig(store));
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'config.worktree'), '[core]\n\tbare = true\n');
-        // Left on an unborn `main`, HEAD would follow whichever job makes that branch.
-        external_node_fs_default().writeFileSync(external_node_path_default().join(draft, 'HEAD'), 'ref: refs/heads/worktree-action-store\n');
-        rename(draft, gitDir);
-    }
-    catch (error) {
-        removeFolder(draft);
-        if (!lstat(gitDir))
-            throw error;
-    }
-    const repository = await openStore(gitDir, locking);
-    if (!repository)
-        throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`);
-    return repository;
-}
-/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
-function hasOwnOrigin({ config, commonDir }) {
-    const url = config.get('remote.origin.url');
-    return (url !== undefined &&
-        url === withoutCredentials(url) &&
-        storePath(external_node_path_default().dirname(commonDir), url) === commonDir);
-}
-/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
-async function restoreOrigin(repository, origin, isUnused) {
-    if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository))
-        return;
-    if (!isUnused)
-        return repository.log.warn(`A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`);
-    await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC });
-}
-
-;// CONCATENATED MODULE: ./src/repository/locate.ts
-
-
-
-
-
-
-
-
-
-
-
-/** A repository, or the place where a store for it will be made, and its remotes. */
-class Source {
-    repository;
-    remotes;
-    plannedStore;
-    constructor(repository, 
-    /** Most preferred first. */
-    remotes, plannedStore) {
-        this.repository = repository;
-        this.remotes = remotes;
-        this.plannedStore = plannedStore;
-    }
-    get commonDir() {
-        return this.repository?.commonDir ?? this.plannedStore?.gitDir ?? '';
-    }
-    /** The store's hash is the remote's, so it can only be made once a ref has been resolved. */
-    async ensure(hash, filter) {
-        if (!this.repository && this.plannedStore) {
-            const { gitDir, url, locking } = this.plannedStore;
-            this.repository = await createStore(gitDir, { url, hash, filter }, locking);
-            for (const remote of this.remotes)
-                Object.assign(remote.options, { git: this.repository.git, byName: true });
-        }
-        return this.repository;
-    }
-}
-function belongsToAnotherUser(folder) {
-    return process.geteuid !== undefined && external_node_fs_default().statSync(folder).uid !== process.geteuid();
-}
-/** We name the git folder outright, which skips git's ownership check. So ask git, unless told to trust it. */
-async function locate_open(layout, options) {
-    const top = layout.workTree ?? layout.gitDir;
-    if (!options.setSafeDirectory && [top, layout.commonDir].some(belongsToAnotherUser)) {
-        const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] });
-        if (code !== 0) {
-            throw new UsageError(`${top} belongs to another user, so git distrusts it. Set 'set-safe-directory: true' to trust it.`);
-        }
-    }
-    return Repository.open(layout, options.locking);
-}
-function remoteNames(repository, url) {
-    const { config } = repository;
-    const names = config.names('remote', 'url');
-    const rank = (name) => {
-        if (name === config.get('checkout.defaultremote'))
-            return 0;
-        return url && sameRepository(config.get(`remote.${name}.url`) ?? '', url) ? 1 : name === 'origin' ? 2 : 3;
-    };
-    return names.filter((name) => !name.startsWith('-')).sort((a, b) => rank(a) - rank(b));
-}
-function remoteUrl(repository, name) {
-    const url = repository.config.get(`remote.${name}.url`) ?? '';
-    return url.includes(':') ? url : external_node_path_default().resolve(repository.mainWorktree ?? repository.commonDir, url);
-}
-function isCloneOf(repository, url) {
-    return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url));
-}
-/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
-async function conditionalConfig({ config, layout, git }) {
-    if (config.names('includeif', 'path').length === 0)
-        return [];
-    const here = layout.gitDir === layout.commonDir ? config : await Config.read(git.at(layout.gitDir));
-    const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key));
-    // These two add up, so each list is emptied before it is given again.
-    const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)));
-    return [...[...lists].map((key) => [key, '']), ...entries];
-}
-async function sourceOf(repository, options, wanted) {
-    const { credentials, showProgress } = options;
-    const git = repository.git.with({ cwd: repository.mainWorktree ?? repository.commonDir });
-    const common = {
-        git,
-        credentials,
-        showProgress,
-        log: repository.log,
-        config: await conditionalConfig(repository),
-    };
-    const remotes = remoteNames(repository, wanted).map((name) => {
-        const configured = remoteUrl(repository, name);
-        const overSsh = wanted &&
-            credentials.options.sshKey &&
-            sameRepository(configured, wanted) &&
-            parseAddress(configured).transport !== 'ssh';
-        return new Remote({ ...common, url: overSsh ? wanted : configured, name, byName: !overSsh });
-    });
-    const isMisdirected = repository.isStore &&
-        wanted &&
-        storePath(external_node_path_default().dirname(repository.commonDir), wanted) === repository.commonDir &&
-        !hasOwnOrigin(repository);
-    return new Source(repository, isMisdirected ? [new Remote({ ...common, url: wanted })] : remotes);
-}
-async function storeSource(folder, url, options) {
-    const { credentials, showProgress, locking } = options;
-    const gitDir = storePath(folder, url);
-    const layout = repositoryAt(gitDir);
-    if (layout)
-        return sourceOf(await locate_open(layout, options), options, url);
-    return new Source(undefined, [new Remote({ url, credentials, showProgress, log: locking.log })], {
-        gitDir,
-        url,
-        locking,
-    });
-}
-/** The order is the contract's: `store`, `repository-path`, a workspace that is a clone, a private store. */
-async function locate(options) {
-    const { workspace, store, repositoryPath, worktreePath } = options;
-    const wanted = options.url ?? options.jobUrl;
-    const inTheWay = worktreePath ? repositoryAt(worktreePath) : undefined;
-    if (wanted && inTheWay?.workTree && inTheWay.gitDir === inTheWay.commonDir && !repositoryPath) {
-        const repository = await locate_open(inTheWay, options);
-        if (isCloneOf(repository, wanted)) {
-            if (store)
-                repository.log.info(`${inTheWay.workTree} already holds a clone: it is used, and 'store' is not`);
-            return sourceOf(repository, options, wanted);
-        }
-    }
-    const required = options.searchUpwards || repositoryPath ? options.url : wanted;
-    if (store && required)
-        return storeSource(store, required, options);
-    const layout = repositoryPath
-        ? repositoryAt(repositoryPath)
-        : (options.searchUpwards ? repositoryAround : repositoryAt)(workspace);
-    if (repositoryPath && !layout) {
-        throw badInput('repository-path', `${quoted(repositoryPath)} is not a git repository. Name a clone's top folder or a bare repository.`);
-    }
-    const repository = layout && (await locate_open(layout, options));
-    if (repository && (!required || isCloneOf(repository, required))) {
-        const source = await sourceOf(repository, options, wanted);
-        if (!store)
-            return source;
-        if (source.remotes[0])
-            return storeSource(store, withoutCredentials(source.remotes[0].url), options);
-    }
-    else if (repositoryPath) {
-        throw badInput('repository-path', `${quoted(repositoryPath)} has no remote for 'repository'. Leave out one of the two.`);
-    }
-    if (wanted)
-        return storeSource(store ?? options.privateStore(), wanted, options);
-    throw new UsageError(repository
-        ? "A store needs a remote, and this repository has none. Give 'repository'."
-        : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`);
-}
-
 ;// CONCATENATED MODULE: ./src/system/version-order.ts
 /** Versions compare by number, and a pre-release comes before its release. */
 function byVersion(a, b) {
@@ -21174,7 +23190,7 @@ function byVersion(a, b) {
     return key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0;
 }
 
-;// CONCATENATED MODULE: ./src/repository/resolve.ts
+;// CONCATENATED MODULE: ./src/remote/resolve.ts
 
 
 
@@ -21209,12 +23225,16 @@ function commitOnly(commit, remote) {
 }
 /** Turns what users write in `ref` into commits. It downloads nothing. */
 class Resolver {
-    source;
+    remotes;
+    local;
     options;
     /** Set before the first question, so that one listing answers them all. */
     listEverything = false;
-    constructor(source, options) {
-        this.source = source;
+    constructor(
+    /** Most preferred first. */
+    remotes, local, options) {
+        this.remotes = remotes;
+        this.local = local;
         this.options = options;
     }
     /** What an empty `ref` means. Undefined in a repository without commits. */
@@ -21222,9 +23242,9 @@ class Resolver {
         const { trigger } = this.options;
         if (trigger)
             return this.triggering(trigger);
-        const { repository, remotes } = this.source;
-        if (repository && !repository.isStore) {
-            const head = await this.local('HEAD');
+        const { remotes } = this;
+        if (this.local.isUsersClone) {
+            const head = await this.local.resolve('HEAD');
             if (head)
                 return head;
         }
@@ -21242,7 +23262,7 @@ class Resolver {
             : [await this.one(spec, input)].flatMap((ref) => ref ?? []);
         if (found.length > 0)
             return found;
-        const remote = this.source.remotes[0];
+        const remote = this.remotes[0];
         const known = [...(remote?.listing?.refs.keys() ?? [])].map(shortRefName);
         const where = remote ? `on ${redact(remote.url)} or here` : 'in this repository';
         const hint = /^[0-9a-f]{4,63}$/i.test(spec)
@@ -21255,22 +23275,27 @@ class Resolver {
     async remoteBranch(branch) {
         return this.onRemotes(`refs/heads/${branch}`, 'ref');
     }
+    /** Makes the remotes answer from what was fetched before, whoever asks them. */
+    async goOffline() {
+        for (const remote of this.remotes)
+            await this.listing(remote);
+    }
     localBranch(branch) {
-        return this.local(`refs/heads/${branch}`);
+        return this.local.resolve(`refs/heads/${branch}`);
     }
     async one(spec, input) {
-        const { repository, remotes } = this.source;
+        const { remotes } = this;
         const { trigger } = this.options;
         if (isOid(spec.toLowerCase()))
             return commitOnly(spec.toLowerCase(), this.options.fetch ? (trigger?.remote ?? remotes[0]) : undefined);
-        if (spec === 'HEAD' && (!repository || repository.isStore))
+        if (spec === 'HEAD' && !this.local.isUsersClone)
             return this.defaultRef();
         if (REVISION.test(spec))
-            return this.local(spec === '-' ? '@{-1}' : spec);
+            return this.local.resolve(spec === '-' ? '@{-1}' : spec);
         if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
             return { ...(await this.triggering(trigger)), ref: shortRefName(spec) };
         }
-        const found = (await this.onRemotes(spec, input)) ?? (await this.local(spec));
+        const found = (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec));
         if (found || !remotes[0])
             return found;
         // Rare forms last: they cost a second, longer listing.
@@ -21297,7 +23322,7 @@ class Resolver {
         if (!ref.startsWith('refs/tags/'))
             return resolved;
         // `git describe` needs the tag itself, but only while it still names the event's commit.
-        if ((await this.local(ref))?.commit === commit)
+        if (this.local.isUsersClone && (await this.local.resolve(ref))?.commit === commit)
             return { ...resolved, fullRef: undefined };
         const tag = described(ref, await this.listing(remote), remote);
         return tag.commit === commit
@@ -21312,14 +23337,14 @@ class Resolver {
     /** Splits `origin/dev` into that remote and `dev`. */
     namedRemote(spec) {
         const short = spec.replace(/^(refs\/)?remotes\//, '');
-        const remote = this.source.remotes.find(({ name }) => short.startsWith(`${name}/`));
+        const remote = this.remotes.find(({ name }) => short.startsWith(`${name}/`));
         return remote && [remote, short.slice(remote.name.length + 1)];
     }
     async onRemotes(spec, input) {
-        const [first, ...others] = this.source.remotes;
+        const [first, ...others] = this.remotes;
         if (!first)
             return undefined;
-        const preferred = first.name === 'origin' || first.name === this.source.repository?.config.get('checkout.defaultremote');
+        const preferred = first.name === 'origin' || first.name === this.local.defaultRemote;
         const onFirst = await this.onRemote(first, spec);
         if (onFirst && (preferred || first === this.options.trigger?.remote))
             return onFirst;
@@ -21346,70 +23371,26 @@ class Resolver {
         const names = matches.map((match) => `${match.remote?.name}/${shortRefName(spec)}`);
         throw badInput(input, `${quoted(spec)} is on several remotes. Write one of ${names.join(', ')}, or set checkout.defaultRemote.`);
     }
-    async local(revision) {
-        const { repository } = this.source;
-        if (!repository)
-            return undefined;
-        const git = repository.git.at(repository.layout.gitDir);
-        const commit = await resolveCommit(git, revision);
-        if (!commit)
-            return undefined;
-        const symbolic = await git.lines(['rev-parse', '--verify', '--quiet', '--symbolic-full-name', revision], {
-            accept: [1, 128],
-        });
-        const fullRef = symbolic.find((name) => name.startsWith('refs/'));
-        if (!fullRef)
-            return commitOnly(commit);
-        const ref = shortRefName(fullRef);
-        const isStaleCopy = fullRef.startsWith('refs/heads/')
-            ? this.options.isLeftoverBranch(ref)
-            : this.namedRemote(fullRef) !== undefined;
-        return isStaleCopy && !REVISION.test(revision) ? undefined : { name: nameFor(ref), ref, commit, fullRef };
-    }
     async glob(spec) {
-        const [remote, pattern] = this.namedRemote(spec) ?? [this.source.remotes[0], spec];
+        const [remote, pattern] = this.namedRemote(spec) ?? [this.remotes[0], spec];
         const matchers = await Promise.all(candidates(pattern).slice(0, 2).map(globMatcher));
         const matching = (listing, from) => [...listing.refs.keys()]
             .filter((name) => isValidRefName(name) && matchers.some((matches) => matches(name)))
             .map((name) => described(name, listing, from))
             .sort((a, b) => byVersion(a.ref, b.ref));
         const onRemote = remote ? matching(await this.listing(remote, needsEveryRef(pattern)), remote) : [];
-        if (onRemote.length > 0 || !this.source.repository || this.source.repository.isStore)
+        if (onRemote.length > 0 || !this.local.isUsersClone)
             return onRemote;
-        return matching(await this.localListing('refs/heads/'));
+        return matching(await this.local.listing('refs/heads/'));
     }
     async listing(remote, everything = false) {
         if (this.options.fetch)
             return remote.list(everything || this.listEverything);
-        return this.localListing(`refs/remotes/${remote.name}/`);
+        return (remote.listing ??= await this.local.listing(`refs/remotes/${remote.name}/`));
     }
-    /** The branches below `prefix`, and the tags, as a remote would list them. */
-    async localListing(prefix) {
-        const listing = { refs: new Map(), peeled: new Map(), complete: true };
-        const git = this.source.repository?.git;
-        if (!git)
-            return listing;
-        for (const [name, oid] of await readRefs(git, [prefix, 'refs/tags/']))
-            listing.refs.set(name.replace(prefix, 'refs/heads/'), oid);
-        for (const line of await git.lines(['show-ref', '--tags', '--dereference'], { accept: [1] })) {
-            const [oid = '', name = ''] = line.split(' ');
-            if (name.endsWith('^{}'))
-                listing.peeled.set(name.slice(0, -3), oid);
-        }
-        return listing;
-    }
-}
-/** Refuses commits that are neither here nor fetchable. */
-async function requireLocalCommits(source, refs) {
-    const local = refs.filter((ref) => !ref.remote && !ref.fullRef);
-    const here = source.repository &&
-        (await existingCommits(source.repository.git, local.map((ref) => ref.commit)));
-    const absent = local.find((ref) => !here?.has(ref.commit));
-    if (absent)
-        throw badInput('ref', `the commit ${absent.commit} is not in this repository, and there is no remote to fetch it from.`);
 }
 
-;// CONCATENATED MODULE: ./src/repository/ref-list.ts
+;// CONCATENATED MODULE: ./src/remote/ref-list.ts
 
 
 
@@ -21478,6 +23459,276 @@ async function resolveRefList(resolver, requests, limit) {
     return distinct;
 }
 
+;// CONCATENATED MODULE: ./src/repository/local-refs.ts
+
+
+
+
+
+
+
+/* Answers about refs from this machine: the job's repository first, then its store, or else the user's clone. */
+async function resolveIn(repository, gitDir, revision) {
+    const git = repository.git.at(gitDir);
+    const commit = await resolveCommit(git.offline, revision);
+    if (!commit)
+        return undefined;
+    const args = ['rev-parse', '--verify', '--quiet', '--symbolic-full-name', revision];
+    const fullRef = (await git.lines(args, { accept: [1, 128] })).find((name) => name.startsWith('refs/'));
+    return fullRef ? named(fullRef, commit) : commitOnly(commit);
+}
+function named(fullRef, commit) {
+    const ref = shortRefName(fullRef);
+    return { name: nameFor(ref), ref, commit, fullRef };
+}
+async function listIn({ git }, prefix, listing) {
+    for (const [name, oid] of await readRefs(git, [prefix, 'refs/tags/']))
+        listing.refs.set(name.replace(prefix, 'refs/heads/'), oid);
+    for (const line of await git.lines(['show-ref', '--tags', '--dereference'], { accept: [1] })) {
+        const [oid = '', name = ''] = line.split(' ');
+        if (name.endsWith('^{}'))
+            listing.peeled.set(name.slice(0, -3), oid);
+        else
+            listing.peeled.delete(name);
+    }
+}
+/** `isLeftoverBranch` tells a finished job's copy of a remote branch, which must not stand in for it. */
+function localRefsOf(source, isLeftoverBranch) {
+    const { repository, own, remotes } = source;
+    const isCopyOfRemote = (fullRef) => remotes.some(({ name }) => fullRef.startsWith(`refs/remotes/${name}/`));
+    async function inShared(shared, revision) {
+        const sharesBranches = !source.isolates || !isPrivateStore(shared);
+        const branch = revision.replace(/^refs\/heads\//, '');
+        const left = shared.isStore && sharesBranches ? await findLeftBranch(shared, branch) : undefined;
+        if (left)
+            return named(`refs/heads/${branch}`, left);
+        const found = await resolveIn(shared, shared.layout.gitDir, revision);
+        if (!found?.fullRef || REVISION.test(revision))
+            return found;
+        // Of a store's own refs, a job may name only the branches.
+        if (!found.fullRef.startsWith('refs/heads/'))
+            return source.isolates ? undefined : found;
+        return sharesBranches && !isLeftoverBranch(found.ref) ? found : undefined;
+    }
+    return {
+        isUsersClone: repository !== undefined && !repository.isStore,
+        defaultRemote: (own ?? repository)?.config.get('checkout.defaultremote'),
+        async resolve(revision) {
+            const found = (own && (await resolveIn(own, own.layout.gitDir, revision))) ??
+                (repository && (await inShared(repository, revision)));
+            return found?.fullRef && isCopyOfRemote(found.fullRef) && !REVISION.test(revision) ? undefined : found;
+        },
+        async listing(prefix) {
+            const listing = { refs: new Map(), peeled: new Map(), complete: true };
+            for (const each of [repository, own])
+                if (each)
+                    await listIn(each, prefix, listing);
+            return listing;
+        },
+    };
+}
+/** Refuses commits that are neither here nor fetchable. */
+async function requireLocalCommits({ repository, own }, refs, fetch) {
+    const absent = new Set(refs.filter((ref) => (ref.remote ? !fetch && ref.fromEvent : !ref.fullRef)).map((ref) => ref.commit));
+    for (const each of [own, repository])
+        for (const commit of each ? await existingCommits(each.git, absent) : [])
+            absent.delete(commit);
+    const [commit] = absent;
+    if (commit)
+        throw badInput('ref', `the commit ${commit} is not in this repository, and there is no remote to fetch it from.`);
+}
+
+;// CONCATENATED MODULE: ./src/repository/locate.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** True when another tool, such as actions/checkout, has fetched into the clone that an earlier job left. */
+function wasTakenOver({ entry, commonDir }, job) {
+    const link = readCloneLink(commonDir);
+    if (!job || !link || jobHolding(entry, job) !== 'ended')
+        return false;
+    const fetched = lstat(external_node_path_default().join(commonDir, 'FETCH_HEAD'))?.mtimeMs ?? 0;
+    return fetched > (job.runner?.started ?? link.ended ?? Infinity);
+}
+/** We name the git folder outright, which skips git's ownership check. So ask git, unless told to trust it. */
+async function locate_open(layout, options) {
+    const top = layout.workTree ?? layout.gitDir;
+    if (!options.setSafeDirectory && [top, layout.commonDir].some(belongsToAnotherUser)) {
+        const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] });
+        if (code !== 0) {
+            throw new UsageError(`${top} belongs to another user, so git distrusts it. Set 'set-safe-directory: true' to trust it.`);
+        }
+    }
+    const repository = openRepository(layout, options.locking);
+    if (!isJobRepository(repository) || !wasTakenOver(repository, options.job))
+        return repository;
+    await disown(repository);
+    return new Repository(layout, options.locking);
+}
+function remoteNames(repository, url) {
+    const { config } = repository;
+    const names = config.names('remote', 'url');
+    const rank = (name) => {
+        if (name === config.get('checkout.defaultremote'))
+            return 0;
+        return url && sameRepository(config.get(`remote.${name}.url`) ?? '', url) ? 1 : name === 'origin' ? 2 : 3;
+    };
+    return names.filter((name) => !name.startsWith('-')).sort((a, b) => rank(a) - rank(b));
+}
+function remoteUrl(repository, name) {
+    const url = repository.config.get(`remote.${name}.url`) ?? '';
+    return url.includes(':') ? url : external_node_path_default().resolve(repository.mainWorktree ?? repository.commonDir, url);
+}
+function isCloneOf(repository, url) {
+    return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url));
+}
+/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
+function conditionalConfig({ config, layout, git }) {
+    if (config.names('includeif', 'path').length === 0)
+        return [];
+    const here = layout.gitDir === layout.commonDir ? config : Config.read(git.at(layout.gitDir));
+    const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key));
+    // These two add up, so each list is emptied before it is given again.
+    const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)));
+    return [...[...lists].map((key) => [key, '']), ...entries];
+}
+function remotesOf(repository, options, wanted) {
+    const { credentials, showProgress } = options;
+    const git = repository.git.with({ cwd: repository.mainWorktree ?? repository.commonDir });
+    const common = {
+        git,
+        credentials,
+        showProgress,
+        log: repository.log,
+        config: conditionalConfig(repository),
+    };
+    return remoteNames(repository, wanted).map((name) => {
+        const configured = remoteUrl(repository, name);
+        const overSsh = wanted &&
+            credentials.options.sshKey &&
+            sameRepository(configured, wanted) &&
+            parseAddress(configured).transport !== 'ssh';
+        return new Remote({ ...common, url: overSsh ? wanted : configured, name, byName: !overSsh });
+    });
+}
+/** The repository as it is: a user's clone, or a store that `repository-path` names. */
+function sourceOf(repository, options, wanted) {
+    return {
+        repository,
+        commonDir: repository.commonDir,
+        remotes: remotesOf(repository, options, wanted),
+        isolates: false,
+    };
+}
+/** The job's repository on this store: the clone at `path`, the one that we are in, or its first. */
+function ownRepository(store, options, around) {
+    const { job, worktreePath, alwaysIsolates } = options;
+    const own = job
+        ? listJobRepositories(store, job).filter((each) => !isLost(each) && jobHolding(each.entry, job) === 'mine')
+        : [];
+    const atPath = own.find(({ mainWorktree }) => mainWorktree && worktreePath && samePath(mainWorktree, worktreePath));
+    const first = own.find(({ entry }) => job && entry.id === jobRepositoryId(job));
+    if (atPath || alwaysIsolates)
+        return atPath ?? (first?.mainWorktree ? undefined : first);
+    return around && isJobRepository(around) && own.some(({ entry }) => entry.id === around.entry.id)
+        ? around
+        : first;
+}
+/** The remote is reached by its URL: older releases let steps change a store's `origin`. */
+function storeSource(gitDir, url, options, store, around) {
+    const { credentials, showProgress, locking, job } = options;
+    const config = store && conditionalConfig(store);
+    const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config });
+    const own = store && ownRepository(store, options, around);
+    const withRemotes = job ? own : store;
+    const added = withRemotes ? remotesOf(withRemotes, options).filter(({ name }) => name !== 'origin') : [];
+    return {
+        repository: store,
+        commonDir: gitDir,
+        remotes: [origin, ...added],
+        isolates: job !== undefined,
+        own,
+    };
+}
+/** A store or a user's clone that the job has used before. */
+function sourceOfHome(home, options) {
+    const source = sourceOf(home, options);
+    const url = home.isStore ? source.remotes[0]?.url : undefined;
+    return url ? storeSource(home.commonDir, withoutCredentials(url), options, home) : source;
+}
+async function inStoreFolder(folder, url, options) {
+    const gitDir = storePath(folder, url);
+    const layout = repositoryAt(gitDir);
+    return storeSource(gitDir, url, options, layout && (await locate_open(layout, options)));
+}
+/** The clone at `path` that is a user's. One that a job of ours made is not, even if its store is gone. */
+async function usersCloneAt(folder, wanted, options) {
+    const layout = folder ? repositoryAt(folder) : undefined;
+    if (!layout?.workTree || layout.gitDir !== layout.commonDir)
+        return undefined;
+    const repository = await locate_open(layout, options);
+    return !(options.job && readCloneLink(layout.commonDir)) &&
+        !repository.entry &&
+        isCloneOf(repository, wanted)
+        ? repository
+        : undefined;
+}
+/** The order is the contract's: `store`, `repository-path`, a workspace that is a clone, a private store. */
+async function locate(options) {
+    const { workspace, store, repositoryPath, worktreePath, searchUpwards } = options;
+    const wanted = options.url ?? options.jobUrl;
+    if (wanted && options.alwaysIsolates)
+        return inStoreFolder(store ?? options.privateStore(), wanted, options);
+    const inTheWay = wanted && !repositoryPath ? await usersCloneAt(worktreePath, wanted, options) : undefined;
+    if (inTheWay) {
+        if (store)
+            inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and 'store' is not`);
+        return sourceOf(inTheWay, options, wanted);
+    }
+    const required = searchUpwards || repositoryPath ? options.url : wanted;
+    if (store && required)
+        return inStoreFolder(store, required, options);
+    const layout = repositoryPath
+        ? repositoryAt(repositoryPath)
+        : (searchUpwards ? repositoryAround : repositoryAt)(workspace);
+    if (repositoryPath && !layout) {
+        throw badInput('repository-path', `${quoted(repositoryPath)} is not a git repository. Name a clone's top folder or a bare repository.`);
+    }
+    const found = layout && (await locate_open(layout, options));
+    const isLeftover = found && !found.entry && !repositoryPath && wanted && options.job && readCloneLink(found.commonDir);
+    const repository = isLeftover ? undefined : found?.home;
+    if (repository && (!required || isCloneOf(repository, required))) {
+        const source = sourceOf(repository, options, wanted);
+        const url = source.remotes[0] && withoutCredentials(source.remotes[0].url);
+        if (store && url)
+            return inStoreFolder(store, url, options);
+        // Only a job that names the store itself works in it.
+        const isThroughWorktree = repository.isStore && (found?.entry || !repositoryPath);
+        if (url && isThroughWorktree)
+            return storeSource(repository.commonDir, url, options, repository, found);
+        if (!store)
+            return source;
+    }
+    else if (repositoryPath) {
+        throw badInput('repository-path', `${quoted(repositoryPath)} has no remote for 'repository'. Leave out one of the two.`);
+    }
+    if (wanted)
+        return inStoreFolder(store ?? options.privateStore(), wanted, options);
+    throw new UsageError(repository
+        ? "A store needs a remote, and this repository has none. Give 'repository'."
+        : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`);
+}
+
 ;// CONCATENATED MODULE: ./src/commands/sources.ts
 
 
@@ -21495,17 +23746,19 @@ async function resolveRefList(resolver, requests, limit) {
 
 
 
+
+
 /* From a command's options to the repositories, refs and worktrees that it works on. */
-/** The folder below `root` for the stores that only this runner uses. */
-const PRIVATE_STORES = '.stores';
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
-function rootBase({ host, options }) {
+function rootBase({ host, options, session }) {
     const layout = host.side === 'cli'
         ? repositoryAround(external_node_path_default().resolve(host.workspace, options.repositoryPath ?? '.'))
         : undefined;
     if (!layout || options.store)
         return layout?.workTree ?? host.workspace;
-    return external_node_path_default().basename(layout.commonDir) === '.git' ? external_node_path_default().dirname(layout.commonDir) : layout.commonDir;
+    if (external_node_path_default().basename(layout.commonDir) === '.git')
+        return external_node_path_default().dirname(layout.commonDir);
+    return openRepository(layout, session.locking).home.commonDir;
 }
 function rootOf(context) {
     if (context.options.root)
@@ -21524,6 +23777,8 @@ function locateOptions(context) {
         store: absolute(options.store),
         repositoryPath: absolute(options.repositoryPath),
         worktreePath: absolute(options.path),
+        alwaysIsolates: Boolean(host.asCheckout),
+        job: host.job,
         privateStore: () => external_node_path_default().join(rootOf(context), PRIVATE_STORES),
         setSafeDirectory: options.setSafeDirectory ?? context.inCi,
         showProgress: options.showProgress,
@@ -21542,9 +23797,13 @@ async function openSource(context) {
 function rememberRepository(context, commonDir) {
     jobList(context.host.job, 'repositories').add([commonDir]);
 }
-async function openKnown(context, commonDirs) {
-    const layouts = [...new Set(commonDirs)].flatMap((commonDir) => repositoryAt(commonDir) ?? []);
-    return Promise.all(layouts.map(async (layout) => sourceOf(await Repository.open(layout, context.locking), locateOptions(context))));
+/** The stores and users' clones at these git folders, as far as they still exist. */
+function openHomes(context, commonDirs) {
+    const homes = commonDirs.flatMap((commonDir) => {
+        const layout = repositoryAt(commonDir);
+        return layout ? [openRepository(layout, context.locking).home] : [];
+    });
+    return [...new Map(homes.map((home) => [home.commonDir, home])).values()];
 }
 /** The repositories that exist for a command: the one it names, or else the usual one and all that the job has used. */
 async function openSources(context) {
@@ -21555,13 +23814,15 @@ async function openSources(context) {
         if (used.length === 0 || !(error instanceof UsageError))
             throw error;
     });
-    const others = await openKnown(context, used.filter((commonDir) => commonDir !== usual?.commonDir));
+    const others = openHomes(context, used)
+        .filter(({ commonDir }) => commonDir !== usual?.commonDir)
+        .map((home) => sourceOfHome(home, locateOptions(context)));
     return [...(usual?.repository ? [usual] : []), ...others];
 }
 /** Every worktree of those repositories, after mending what killed runs left. */
 async function allWorktrees(context) {
     const repositories = (await openSources(context)).flatMap((source) => source.repository ?? []);
-    const read = async (repository) => context.options.dryRun ? readWorktrees(repository) : mend(repository);
+    const read = async (repository) => context.options.dryRun ? readAllWorktrees(repository) : mend(context.session, repository);
     return (await Promise.all(repositories.map(read))).flat();
 }
 async function selected(context) {
@@ -21575,10 +23836,10 @@ function resolverFor(context, source) {
     const { host, options, session } = context;
     const { jobUrl, trigger } = jobSource(host, options);
     const remote = jobUrl ? source.remotes.find(({ url }) => sameRepository(url, jobUrl)) : undefined;
-    return new Resolver(source, {
+    const local = localRefsOf(source, (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch));
+    return new Resolver(source.remotes, local, {
         trigger: trigger && remote && { ...trigger, remote },
         fetch: options.fetch,
-        isLeftoverBranch: (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
     });
 }
 /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
@@ -21596,11 +23857,13 @@ async function resolveRefs(context, source, resolver, requests, limit) {
         .map(({ spec }) => ({ fullRef: spec || undefined, remote: spec ? source.remotes[0] : undefined })));
     const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], limit);
     refuseForks(context, refs);
-    await requireLocalCommits(source, refs);
+    await requireLocalCommits(source, refs, context.options.fetch);
     return refs;
 }
 
 ;// CONCATENATED MODULE: ./src/commands/prune.ts
+
+
 
 
 
@@ -21660,8 +23923,8 @@ class Pruner {
     say(done, would, what) {
         this.context.log.info(`${this.context.options.dryRun ? would : done} ${what}`);
     }
-    working() {
-        return readWorktrees(this.repository).filter((worktree) => ['live', 'mine'].includes(tenure(this.context.session, worktree)));
+    isWorking(worktree) {
+        return ['live', 'mine'].includes(tenure(this.context.session, worktree));
     }
     /** Housekeeping that fails is worth a warning, not the job. */
     tidy(work) {
@@ -21686,7 +23949,11 @@ class Pruner {
     }
     async expireBackups() {
         const { options, session } = this.context;
-        const others = this.working().flatMap(({ owner }) => owner?.job && owner.job.key !== session.job?.key ? [owner.job.key] : []);
+        if (lastAnchoredAt(this.repository) === 0)
+            return false;
+        const others = readAllWorktrees(this.repository)
+            .filter((worktree) => tenure(session, worktree) === 'live')
+            .flatMap(({ owner }) => owner?.job?.key ?? []);
         const before = cutoffFor(options.backupExpire) / 1000;
         const expired = await expireBackups(this.repository, {
             before,
@@ -21709,7 +23976,7 @@ class Pruner {
     async reclaimWorktrees() {
         const { repository, cutoffs } = this;
         const { session, options, log } = this.context;
-        const worktrees = options.dryRun ? readWorktrees(repository) : await mend(repository);
+        const worktrees = options.dryRun ? readAllWorktrees(repository) : await mend(session, repository);
         for (const worktree of worktrees.slice(1)) {
             const why = whyPrunable(session, worktree, cutoffs);
             if (!why)
@@ -21722,20 +23989,29 @@ class Pruner {
         if (options.dryRun)
             return;
         await clearStaleRefLocks(repository);
+        const onFailure = (message) => void this.failures.push(message);
         const reclaimed = await reclaim(session, worktrees, {
             cutoffs,
             reason: 'prune',
             others: worktrees,
-            onFailure: (message) => this.failures.push(message),
+            onFailure,
+        });
+        await retireRepositories(session, listJobRepositories(repository), {
+            reason: 'prune',
+            of: 'ended jobs',
+            onFailure,
         });
         for (const { worktree, why, saved } of reclaimed)
             this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }));
     }
     collect(repack) {
-        const isBusy = (worktree) => tenure(this.context.session, worktree) === 'personal' && external_node_fs_default().existsSync(worktree.path);
+        const isBusy = (worktree) => this.isWorking(worktree) ||
+            (tenure(this.context.session, worktree) === 'personal' && external_node_fs_default().existsSync(worktree.path));
         return collectGarbage(this.repository, {
             repack,
-            jobsAreRunning: () => this.working().length > 0 || readWorktrees(this.repository).some(isBusy),
+            idleBefore: this.cutoffs.idle,
+            // Git in a job's own repository writes nothing to the store.
+            jobsAreRunning: () => readWorktrees(this.repository).some(isBusy),
         });
     }
     async shrinkStore(origin, hasGarbage) {
@@ -21750,7 +24026,7 @@ class Pruner {
         const refs = await dropUnusedRefs(repository, {
             before: cutoffs.idle / 1000,
             remote,
-            jobsAreRunning: this.working().length > 0,
+            jobsAreRunning: readWorktrees(repository).some((worktree) => this.isWorking(worktree)),
             dryRun,
         });
         const dropped = [...branches, ...refs];
@@ -21934,10 +24210,13 @@ async function update(selection, args, origin) {
     const path = toBytePath(file);
     if (!isSafePath(path))
         throw new UsageError(`${quoted(file)} is not a normalized path inside the worktree. Write it without '..', '.', '.git' or a leading '/'.`);
+    const git = repository.git.seeing(repository.home.objectsDir);
     const resolve = async (hash) => {
         const oid = isZero(hash)
             ? repository.zero
-            : await repository.git.text(['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`], { accept: [1, 128] });
+            : await git.text(['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`], {
+                accept: [1, 128],
+            });
         if (!oid)
             throw new UsageError(`${quoted(hash)} is not a blob in this repository. Store the content with 'git hash-object -w' first.`);
         return oid;
@@ -21948,7 +24227,7 @@ async function update(selection, args, origin) {
         return 0;
     if (target.removed !== undefined || !lstat(target.folder))
         throw new UsageError(`${quoted(choice.worktree ?? '')} has been removed, so its logs take no new lines.`);
-    const size = [...(await describeObjects(repository.git, [oldOid, newOid])).values()].reduce((sum, object) => sum + object.size, 0);
+    const size = [...(await describeObjects(git, [oldOid, newOid])).values()].reduce((sum, object) => sum + object.size, 0);
     const files = isZero(oldOid)
         ? []
         : [{ path, mode: REGULAR, oid: oldOid, size, oldMode: 0, oldOid: repository.zero }];
@@ -21982,7 +24261,6 @@ async function update(selection, args, origin) {
 
 
 
-
 const MAX_REPORTED = 20;
 /** The logs that a command works on. */
 class Selection {
@@ -21999,8 +24277,8 @@ class Selection {
     }
     /** Live worktrees first, then removed ones from the newest. */
     allFolders() {
-        const live = readWorktrees(this.repository).map(({ id, adminDir, name, path: folder }) => ({
-            id,
+        const live = readAllWorktrees(this.repository.home).map(({ repository, adminDir, name, path: folder }) => ({
+            id: worktreeIdOf(repository, adminDir),
             folder: adminDir,
             name,
             path: folder,
@@ -22059,7 +24337,7 @@ class Selection {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/history.ts
+;// CONCATENATED MODULE: ./src/backup/log/show.ts
 
 
 
@@ -22195,7 +24473,10 @@ function show_viewOf(selection, options, pathspecs) {
     const { gitDir, workTree } = repository.layout;
     return {
         repository,
-        place: (git) => git.at(gitDir, workTree).with(prefixOf(selection) ? { cwd } : {}),
+        place: (git) => git
+            .at(gitDir, workTree)
+            .seeing(repository.objectsDir)
+            .with(prefixOf(selection) ? { cwd } : {}),
         options: [
             ...(hasColour(process.stdout) && !/^(false|never)$/.test(repository.config.get('color.ui') ?? '')
                 ? ['--color=always']
@@ -22282,7 +24563,7 @@ async function cat(selection, args) {
             ? `Change ${id} created ${quoted(file)}. Leave out --before.`
             : `Change ${id} deleted ${quoted(file)}. Add --before.`);
     else
-        await selection.repository.git.pipe(['cat-file', 'blob', oid], process.stdout);
+        await selection.repository.home.git.pipe(['cat-file', 'blob', oid], process.stdout);
     return 0;
 }
 
@@ -22380,7 +24661,7 @@ async function backupLog(argv) {
         throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`);
     const terminal = new Terminal({ dataOnStdout: true });
     const { session, locking } = await plainContext(terminal, cwd);
-    const repository = await Repository.open(setting.layout, {
+    const repository = openRepository(setting.layout, {
         ...locking,
         label: `'git backup-log ${command}'`,
     });
@@ -22410,8 +24691,35 @@ async function backup(context) {
     return { outputs: {}, ...handled };
 }
 
-;// CONCATENATED MODULE: ./src/commands/later-steps.ts
+;// CONCATENATED MODULE: ./src/job/global-config.ts
 
+
+
+
+
+
+
+/* The few settings that git reads from the user's global config alone. Each is taken back at the job's end. */
+const TRUSTED = 'trusted';
+/** Other runners of this user edit the same file. */
+async function editGlobalConfig(args, scope) {
+    const git = new Git({ awaitLock: (file) => awaitLockFile(file, scope) });
+    await git.run(['config', '--global', ...args], { accept: args[0] === '--unset-all' ? [3, 4, 5, 128] : [] });
+}
+/** Adds folders to `safe.directory`. Without `stepDir` there is no job whose end takes them back. */
+async function trust(stepDir, folders, scope) {
+    for (const top of folders.map(withSlashes)) {
+        if (stepDir)
+            external_node_fs_default().appendFileSync(external_node_path_default().join(makeFolder(stepDir), TRUSTED), `${top}\n`);
+        await editGlobalConfig(['--replace-all', '--fixed-value', 'safe.directory', top, top], scope).catch((error) => scope.log.warn(`${top} could not be added to safe.directory. ${messageOf(error)}`));
+    }
+}
+async function withdrawTrust(stepDir, scope) {
+    for (const top of readLines(external_node_path_default().join(stepDir, TRUSTED)))
+        await editGlobalConfig(['--unset-all', '--fixed-value', 'safe.directory', top], scope);
+}
+
+;// CONCATENATED MODULE: ./src/job/persisted-credentials.ts
 
 
 
@@ -22422,82 +24730,175 @@ async function backup(context) {
 
 
 /*
- * What the job's later steps get: credentials, trust and the guard. It reaches them through their
- * environment and the job's temp folder, so no other job gets it, and it ends with the job.
+ * Credentials for the job's later steps, laid out as actions/checkout does because other actions rely
+ * on that: a file directly in RUNNER_TEMP, which `includeIf` sections of the repository's config name.
  */
-function stepFolder({ host }) {
-    return host.job?.runner && external_node_path_default().join(host.job.runner.jobDir, `step-${host.step}`);
+const GRANTS = 'credentials.json';
+/** Where a Docker action sees the workspace and RUNNER_TEMP. */
+const IN_DOCKER = { workspace: '/github/workspace', temp: '/github/runner_temp' };
+const INCLUDE = /^\[includeIf "gitdir:(.*)"\]\r?\n(?:\tpath = .*git-credentials-[0-9a-f-]+\.config"?\r?\n)+/gm;
+function includesFor({ gitDirs, worktreesOf }, file, workspace) {
+    const places = [
+        ...gitDirs.map((gitDir) => [gitDir, '']),
+        ...(worktreesOf ? [[worktreesOf, '/worktrees/*']] : []),
+    ];
+    const include = (gitDir, below, target) => [
+        `includeIf.${gitDirCondition(gitDir)}${below}.path`,
+        withSlashes(target),
+    ];
+    const inDocker = (gitDir) => external_node_path_default().posix.join(IN_DOCKER.workspace, withSlashes(external_node_path_default().relative(workspace, gitDir)));
+    return [
+        ...places.map(([gitDir = '', below = '']) => include(gitDir, below, file)),
+        ...places
+            .filter(([gitDir = '']) => isInside(gitDir, workspace))
+            .map(([gitDir = '', below = '']) => include(inDocker(gitDir), below, `${IN_DOCKER.temp}/${external_node_path_default().basename(file)}`)),
+    ];
 }
-function configText(entries) {
-    const block = ([key, value]) => {
-        const [, section, subsection, variable] = /^([^.]+)\.(?:(.*)\.)?([^.]+)$/s.exec(key) ?? [];
-        return `[${section}${subsection ? ` ${configQuote(subsection)}` : ''}]\n\t${variable} = ${configQuote(value)}\n`;
-    };
-    return entries.map(block).join('');
-}
-async function persistCredentials(context, folder, worktrees, remote) {
-    const [secrets, scope] = [external_node_path_default().join(folder, 'credentials'), external_node_path_default().join(folder, 'config')];
-    external_node_fs_default().writeFileSync(secrets, configText(await context.credentials.persistIn(folder, remote?.url)), {
-        mode: 0o600,
+function editConfig(file, scope, edit) {
+    return withLockFile(file, scope, () => {
+        const text = readText(file) ?? '';
+        const edited = edit(text);
+        if (edited !== text)
+            writeAtomically(file, edited, lstat(file)?.mode);
     });
-    const gitDirs = worktrees
-        .map(({ adminDir }) => withSlashes(adminDir).replace(/[*?[\\]/g, '\\$&'))
-        .flatMap((gitDir) => [gitDir, `${gitDir}/modules/`]);
-    external_node_fs_default().writeFileSync(scope, configText(gitDirs.map((gitDir) => [`includeIf.gitdir:${gitDir}.path`, withSlashes(secrets)])));
-    return ['include.path', withSlashes(scope)];
 }
-/** Older git reads `safe.directory` only from the global file. It is needed rarely, and taken back at the job's end. */
-async function trust(context, folder, repository, worktrees) {
-    if (!(context.options.setSafeDirectory ?? context.inCi))
-        return;
-    const isForeign = ({ path: top, adminDir }) => [repository.commonDir, top, adminDir].some(belongsToAnotherUser);
-    for (const top of worktrees.filter(isForeign).map((worktree) => withSlashes(worktree.path))) {
-        if (folder)
-            external_node_fs_default().appendFileSync(external_node_path_default().join(makeFolder(folder), 'trusted'), `${top}\n`);
-        await repository.git
-            .run(['config', '--global', '--replace-all', '--fixed-value', 'safe.directory', top, top])
-            .catch((error) => context.log.warn(`${top} could not be added to safe.directory. ${messageOf(error)}`));
+/** True when the config already includes a step's credentials. */
+function includesCredentials(configFile) {
+    return (readText(configFile) ?? '').search(INCLUDE) >= 0;
+}
+/** Drops what a killed job left for worktrees that are gone. */
+function withoutStaleIncludes(text) {
+    const isStale = (gitDir) => /\/worktrees\/[\w-]+-wa[0-9a-f]{8}$/.test(gitDir) &&
+        !gitDir.includes('\\') &&
+        !gitDir.startsWith(IN_DOCKER.workspace) &&
+        !lstat(gitDir);
+    return text.replace(INCLUDE, (block, gitDir) => (isStale(gitDir) ? '' : block));
+}
+async function persistCredentials(request) {
+    const { stepDir, temp, workspace, entries, grants, lockFiles } = request;
+    const file = external_node_path_default().join(temp, `git-credentials-${(0,external_node_crypto_namespaceObject.randomUUID)()}.config`);
+    const globalKeys = request.futureModules.map((gitDir) => `includeIf.${gitDirCondition(gitDir)}/modules/.path`);
+    const granted = { file, configFiles: grants.map((grant) => grant.configFile), globalKeys };
+    writeAtomically(external_node_path_default().join(stepDir, GRANTS), JSON.stringify(granted));
+    external_node_fs_default().writeFileSync(file, configText(entries), { mode: 0o600 });
+    for (const grant of grants) {
+        const added = configText([...includesFor(grant, file, workspace), ...(grant.extra ?? [])]);
+        await editConfig(grant.configFile, lockFiles, (text) => `${withoutStaleIncludes(text).replace(/[^\n]$/, '$&\n')}${added}`);
+    }
+    for (const key of globalKeys) {
+        await editGlobalConfig([key, withSlashes(file)], lockFiles).catch((error) => lockFiles.log.detail(`Submodules that later steps clone get no credentials. ${messageOf(error)}`));
     }
 }
-async function prepareLaterSteps(context, repository, worktrees, remote) {
-    const { options, host, log } = context;
-    const { laterSteps, env, cliEntry } = host;
-    const folder = stepFolder(context);
-    await trust(context, folder, repository, worktrees);
-    if (!laterSteps || !folder)
+/** `moved` are config files that may not be where they were. */
+async function withdrawCredentials(stepDir, moved, scope) {
+    const granted = readJson(external_node_path_default().join(stepDir, GRANTS));
+    if (!granted)
         return;
-    const config = [];
+    const { file, configFiles, globalKeys } = granted;
+    removeFile(file);
+    const withoutOurs = (block) => {
+        const lines = block.split(/(?<=\n)/).filter((line) => !line.includes(external_node_path_default().basename(file)));
+        return lines.length > 1 ? lines.join('') : '';
+    };
+    for (const configFile of new Set([...configFiles, ...moved])) {
+        if (lstat(configFile))
+            await editConfig(configFile, scope, (text) => text.replace(INCLUDE, withoutOurs));
+    }
+    for (const key of globalKeys)
+        await editGlobalConfig(['--unset-all', '--fixed-value', key, withSlashes(file)], scope);
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/later-steps.ts
+
+
+
+
+
+
+
+
+
+/* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
+function stepDirOf({ host }) {
+    return host.job?.runner && external_node_path_default().join(host.job.runner.jobDir, `step-${host.step}`);
+}
+/** The git folders of a worktree's submodules, and of theirs. */
+function submoduleGitDirs(gitDir) {
+    return moduleDirs(external_node_path_default().join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)]);
+}
+async function giveCredentials(context, stepDir, worktrees, remote) {
+    const { credentials, options, host } = context;
+    const { repository } = worktrees[0];
+    const configFile = external_node_path_default().join(repository.commonDir, 'config');
+    const adminDirs = worktrees.map(({ adminDir }) => adminDir);
+    // The job's first credentials are for the whole of its repository. Later ones are for their step's worktrees.
+    const isFirst = !includesCredentials(configFile);
+    const isWhole = repository.entry ? isFirst : worktrees.some(isMain);
+    const grants = [
+        isWhole
+            ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
+            : { configFile, gitDirs: adminDirs },
+        ...adminDirs.flatMap(submoduleGitDirs).map((gitDir) => ({
+            configFile: external_node_path_default().join(gitDir, 'config'),
+            gitDirs: [gitDir],
+            extra: host.asCheckout ? credentials.sshRewrites() : [],
+        })),
+    ];
+    const mayCloneSubmodules = ({ path: top }) => !host.asCheckout && options.submodules !== 'recursive' && external_node_fs_default().existsSync(external_node_path_default().join(top, '.gitmodules'));
+    const futureModules = worktrees.filter(mayCloneSubmodules).map(({ adminDir }) => adminDir);
+    const scope = repository.entry
+        ? {
+            overrides: !isFirst || futureModules.length > 0 || repository.config.matching(/\.extraheader$/).length > 0,
+        }
+        : { overrides: true, url: remote?.url };
+    await persistCredentials({
+        stepDir,
+        temp: external_node_path_default().resolve(stepDir, '..', '..'),
+        workspace: host.workspace,
+        entries: [
+            ...(await credentials.persistIn(makeFolder(stepDir), scope)),
+            ...(host.asCheckout ? [] : credentials.sshRewrites()),
+        ],
+        grants,
+        futureModules,
+        lockFiles: repository.lockFiles,
+    });
+}
+async function prepareLaterSteps(context, worktrees, remote) {
+    const { options, host, log } = context;
+    const { laterSteps, cliEntry } = host;
+    const { repository } = worktrees[0];
+    const stepDir = stepDirOf(context);
+    const isForeign = ({ path: top, adminDir }) => [repository.commonDir, top, adminDir].some(belongsToAnotherUser);
+    if (options.setSafeDirectory ?? context.inCi)
+        await trust(stepDir, worktrees.filter(isForeign).map((worktree) => worktree.path), repository.lockFiles);
+    if (!laterSteps || !stepDir)
+        return;
     if (options.persistCredentials)
-        config.push(await persistCredentials(context, makeFolder(folder), worktrees, remote));
-    else if (repository.isPartial && (options.filter || options.sparseCheckout || !repository.isStore)) {
-        log.warn("This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.");
+        await giveCredentials(context, stepDir, worktrees, remote);
+    else if (repository.isPartial && (options.filter || options.sparseCheckout || !repository.home.isStore)) {
+        log[host.asCheckout ? 'info' : 'warn']("This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.");
     }
     if (options.guard && cliEntry) {
         const { backupInclude, backupExclude, backupMaxSize, lockTimeout } = options;
-        installGuard(external_node_path_default().join(external_node_path_default().dirname(folder), 'guard'), { cliEntry, step: host.step, options: { backupInclude, backupExclude, backupMaxSize, lockTimeout } }, laterSteps, log);
-        config.push(['core.backupLog', 'true']);
+        installGuard(external_node_path_default().join(external_node_path_default().dirname(stepDir), 'guard'), { cliEntry, step: host.step, options: { backupInclude, backupExclude, backupMaxSize, lockTimeout } }, laterSteps, log);
     }
-    if (config.length === 0)
-        return;
-    // Entries that only this step's `env` set would leave a gap in the numbers, which is fatal to git.
-    const earlier = Object.entries(env).filter(([name]) => /^GIT_CONFIG_(KEY|VALUE)_\d+$/.test(name));
-    for (const [name, value] of [...earlier, ...Object.entries(configVariables(config, env))])
-        laterSteps.setVariable(name, value ?? '');
 }
 /** Takes back what `prepareLaterSteps` gave. */
-async function endLaterSteps(context) {
-    const folder = stepFolder(context);
-    if (!folder)
+async function endLaterSteps(context, homes) {
+    const stepDir = stepDirOf(context);
+    if (!stepDir)
         return;
-    const trusted = readLines(external_node_path_default().join(folder, 'trusted'));
-    removeFolder(folder);
-    for (const top of trusted)
-        await new Git().run(['config', '--global', '--unset-all', '--fixed-value', 'safe.directory', top], {
-            accept: [3, 4, 5, 128, 255],
-        });
+    const scope = homes[0]?.lockFiles ?? { ...context.locking, commonDir: stepDir, hasHiddenJobs: () => false };
+    const own = homes.flatMap((home) => listJobRepositories(home, context.host.job));
+    await withdrawCredentials(stepDir, own.map(({ commonDir }) => external_node_path_default().join(commonDir, 'config')), scope);
+    await withdrawTrust(stepDir, scope);
+    removeFolder(stepDir);
 }
 
 ;// CONCATENATED MODULE: ./src/commands/cleanup.ts
+
+
 
 
 
@@ -22520,21 +24921,15 @@ async function recallBackups({ session }, repository, scope) {
             noteBackup(session, { repository, anchor });
     }
 }
-/** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
-async function cleanup(context, scope) {
+async function releaseAll(context, homes, scope) {
     const { session, options, host, log } = context;
-    await endLaterSteps(context);
-    const guarded = options.guard ? jobList(host.job, 'guarded').read() : [];
-    const sources = scope
-        ? await openKnown(context, [...scope.repositories, ...guarded])
-        : await openSources(context);
-    const repositories = sources.flatMap((source) => source.repository ?? []);
     const failures = [];
-    const despiteTrouble = async (work) => work.catch((error) => void failures.push(messageOf(error)));
+    const onFailure = (message) => void failures.push(message);
+    const despiteTrouble = async (work) => work.catch((error) => onFailure(messageOf(error)));
     const all = [];
-    for (const repository of repositories) {
-        all.push(...((await despiteTrouble(mend(repository))) ?? []));
-        await despiteTrouble(recallBackups(context, repository, scope));
+    for (const home of homes) {
+        all.push(...((await despiteTrouble(mend(session, home, session.job))) ?? []));
+        await despiteTrouble(recallBackups(context, home, scope));
     }
     const isDue = (worktree) => isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step);
     const chosen = options.worktree && !scope ? await selectWorktrees(session, all, options.worktree, host.workspace) : all;
@@ -22546,8 +24941,14 @@ async function cleanup(context, scope) {
         log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`);
         return released;
     });
-    for (const store of repositories.filter((repository) => repository.isStore)) {
-        await mergeSmallPacks(store).catch((error) => log.detail(`Packs were not merged: ${messageOf(error)}`));
+    for (const home of homes) {
+        if (session.job)
+            await retireRepositories(session, listJobRepositories(home, session.job), {
+                reason: 'cleanup',
+                of: 'this job',
+                onFailure,
+            });
+        await mergeSmallPacks(home).catch((error) => log.detail(`Packs were not merged: ${messageOf(error)}`));
     }
     return {
         outputs: { removed: removedPaths(handled.reports) },
@@ -22555,82 +24956,57 @@ async function cleanup(context, scope) {
         failures: [...failures, ...handled.failures],
     };
 }
+/** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
+async function cleanup(context, scope) {
+    const { options, host } = context;
+    const guarded = options.guard ? jobList(host.job, 'guarded').read() : [];
+    const homes = scope
+        ? openHomes(context, [...scope.repositories, ...guarded])
+        : (await openSources(context)).flatMap((source) => source.repository ?? []);
+    // The credentials go last: a backup may ask the remote which tags it has.
+    return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes));
+}
 
-;// CONCATENATED MODULE: ./src/repository/history.ts
+;// CONCATENATED MODULE: ./src/repository/merge-base.ts
 
 
-
-
-
-/** Bounds memory. A history longer than this counts as ending there, which at worst costs a fetch. */
-const MAX_WALK = 50_000;
-/** How much history each of these commits has here. */
-async function historyDepths(repository, tips) {
+const DEPTHS = [16, 64, 256, 1024, 4096, Infinity];
+/** The merge base, unless a cut in the history on either side could hide a better one. */
+async function certainMergeBase(repository, base, tip) {
+    const bases = await repository.git.lines(['merge-base', '--all', base, tip], { accept: [1] });
     const shallow = repository.shallowCommits();
-    const parents = new Map();
-    const toWalk = tips.filter((tip) => !shallow.has(tip));
-    const visit = (line) => {
-        const [commit = '', ...rest] = line.split(' ');
-        if (!shallow.has(commit))
-            parents.set(commit, rest);
-    };
-    if (toWalk.length > 0) {
-        await repository.git.each(['rev-list', '--parents', `--max-count=${MAX_WALK}`, '--stdin'], '\n', visit, {
-            input: linesOf(toWalk),
-        });
-    }
-    const depthOf = (tip) => {
-        const seen = new Set([tip]);
-        for (let levels = 1, generation = [tip];; levels++) {
-            if (generation.some((commit) => !parents.has(commit)))
-                return { levels, complete: false };
-            generation = generation
-                .flatMap((commit) => parents.get(commit) ?? [])
-                .filter((commit) => !seen.has(commit) && seen.add(commit));
-            if (generation.length === 0)
-                return { levels, complete: true };
+    if (bases.length === 0 || shallow.size === 0)
+        return bases[0];
+    let isCut = false;
+    await repository.git.each(['rev-list', base, tip, '--not', ...bases], '\n', (commit) => (isCut ||= shallow.has(commit)));
+    return isCut ? undefined : bases[0];
+}
+/** Deepens step by step until each ref's merge base with `base` is known. Returns them by commit. */
+async function fetchMergeBases(repository, base, refs, deepen) {
+    const found = new Map();
+    let open = refs;
+    for (const depth of [undefined, ...DEPTHS]) {
+        // A commit that was found here may still be on the remote, with the history that we lack.
+        const fetchable = (ref) => ref.remote || !repository.shallowCommits().has(ref.commit)
+            ? ref
+            : { ...ref, fullRef: undefined, remote: base.remote };
+        if (depth)
+            await deepen([base, ...open.map(fetchable)], depth);
+        for (const { commit } of open) {
+            const mergeBase = await certainMergeBase(repository, base.commit, commit);
+            if (mergeBase)
+                found.set(commit, mergeBase);
         }
-    };
-    return new Map(tips.map((tip) => [tip, depthOf(tip)]));
-}
-/** Those of `commits` that some ref, reflog or worktree already reaches. */
-async function inExistingHistory(repository, commits) {
-    const adminDirs = listFolder(external_node_path_default().join(repository.commonDir, 'worktrees')).map((id) => external_node_path_default().join(repository.commonDir, 'worktrees', id));
-    const heads = [];
-    for (const adminDir of adminDirs)
-        heads.push((await readHeadLink(repository.git, adminDir).catch(() => undefined))?.commit ?? '');
-    const reached = new Set();
-    // `--all` would read the other worktrees itself, and die if one is being removed just then.
-    const args = ['rev-list', '--single-worktree', '--ignore-missing', '--all', '--reflog', '--stdin'];
-    const visit = (commit) => void (commits.has(commit) && reached.add(commit));
-    await repository.git.each(args, '\n', visit, { input: linesOf(heads.filter(Boolean)) });
-    return reached;
-}
-/**
- * Carries a fetch's changes to the shallow boundary over to the repository. A new cut through
- * history that was already there is dropped, which is why history never shrinks.
- */
-async function mergeBoundary(repository, before, after) {
-    const added = new Set([...after].filter((commit) => !before.has(commit)));
-    const lifted = [...before].filter((commit) => !after.has(commit));
-    if (added.size > 0 && before.size > 0)
-        for (const commit of await inExistingHistory(repository, added))
-            added.delete(commit);
-    if (added.size === 0 && lifted.length === 0)
-        return;
-    const file = external_node_path_default().join(repository.commonDir, 'shallow');
-    await withLockFile(file, repository.lockFiles, () => {
-        const boundary = new Set([...repository.shallowCommits(), ...added]);
-        for (const commit of lifted)
-            boundary.delete(commit);
-        if (boundary.size > 0)
-            writeAtomically(file, linesOf([...boundary].sort()));
-        else
-            removeFile(file);
-    });
+        open = open.filter((ref) => !found.has(ref.commit));
+        if (open.length === 0)
+            return found;
+        if (repository.shallowCommits().size === 0)
+            break;
+    }
+    throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
 }
 
-;// CONCATENATED MODULE: ./src/repository/download.ts
+;// CONCATENATED MODULE: ./src/store/download.ts
 
 
 
@@ -22638,7 +25014,12 @@ async function mergeBoundary(repository, before, after) {
 
 
 
-/** A git folder that shares the repository's objects and config, and nothing else. */
+
+
+function hasObjects({ objectsDir }) {
+    return (packsIn(packFolder(objectsDir)).length > 0 || listFolder(objectsDir).some((name) => name.length === 2));
+}
+/** A git folder that shares the repository's config, and has no refs but `haves`. */
 function makeSideRepository(repository, folder, haves, shallow) {
     makeFolder(external_node_path_default().join(folder, 'refs'));
     const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, name), content);
@@ -22652,7 +25033,6 @@ function makeSideRepository(repository, folder, haves, shallow) {
         write('shallow', linesOf(shallow));
     return repository.git.at(folder).with({
         cwd: repository.mainWorktree ?? repository.commonDir,
-        env: { GIT_OBJECT_DIRECTORY: external_node_path_default().join(repository.commonDir, 'objects') },
         // A pack arrives whole or not at all, and only a pack's download reports progress.
         config: [
             ['fetch.unpackLimit', '1'],
@@ -22664,6 +25044,7 @@ function makeSideRepository(repository, folder, haves, shallow) {
 /**
  * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
  * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
+ * After the first download into a store, it returns the packs, which hold just what was asked for.
  */
 async function download(repository, remote, request) {
     const { wants, haves, depth, filter } = request;
@@ -22684,16 +25065,29 @@ async function download(repository, remote, request) {
     if (filter)
         args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`);
     try {
-        const git = makeSideRepository(repository, folder, haves, before);
+        const isFirst = repository.isStore && !hasObjects(repository);
+        const objectsDir = isFirst ? makeFolder(external_node_path_default().join(folder, 'objects')) : repository.objectsDir;
+        const git = makeSideRepository(repository, folder, haves, before).with({
+            env: { GIT_OBJECT_DIRECTORY: objectsDir },
+        });
         await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
-        await mergeBoundary(repository, before, new Set(readLines(external_node_path_default().join(folder, 'shallow'))));
+        const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => external_node_path_default().basename(pack)) : [];
+        const after = new Set(readLines(external_node_path_default().join(folder, 'shallow')));
+        const added = [...after].filter((commit) => !before.has(commit));
+        await changeBoundary(repository, {
+            added: before.size > 0 ? await outsideHistory(repository, added) : added,
+            lifted: [...before].filter((commit) => !after.has(commit)),
+        });
+        if (isFirst)
+            mergeOverlay(objectsDir, repository.objectsDir);
+        return packs.map((name) => external_node_path_default().join(packFolder(repository.objectsDir), name));
     }
     finally {
         removeFolder(folder);
     }
 }
 
-;// CONCATENATED MODULE: ./src/repository/fetch.ts
+;// CONCATENATED MODULE: ./src/store/fetch.ts
 
 
 
@@ -22705,23 +25099,24 @@ async function download(repository, remote, request) {
 
 
 
+
+function wantOf({ commit, fullRef, tagObject, fromEvent }) {
+    return { oid: tagObject ?? commit, commit, fullRef, fromEvent, checkedOut: true };
+}
+/** What to check out, then the branches and tags that come along. */
 async function listWants(remote, refs, options) {
-    const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }) => ({
-        oid: tagObject ?? commit,
-        commit,
-        fullRef,
-        fromEvent,
-        checkedOut: true,
-    }));
-    if (!options.allBranches && !options.allTags)
+    const { allBranches, allTags, alsoStartingWith: start } = options;
+    const wants = refs.map(wantOf);
+    if (!allBranches && !allTags && !start)
         return wants;
     const listing = await remote.list();
     const named = new Set(refs.filter((ref) => !ref.fromEvent).map((ref) => ref.fullRef));
+    const prefixes = [
+        ...(allBranches || start ? [`refs/heads/${allBranches ? '' : start}`] : []),
+        ...(allTags || start ? [`refs/tags/${allTags ? '' : start}`] : []),
+    ];
     for (const [fullRef, oid] of listing.refs) {
-        const comesAlong = fullRef.startsWith('refs/tags/')
-            ? options.allTags
-            : options.allBranches && fullRef.startsWith('refs/heads/');
-        if (comesAlong && !named.has(fullRef))
+        if (prefixes.some((prefix) => fullRef.startsWith(prefix)) && !named.has(fullRef))
             wants.push({ oid, commit: listing.peeled.get(fullRef) ?? oid, fullRef, checkedOut: false });
     }
     return wants;
@@ -22748,13 +25143,8 @@ async function findLacking(repository, refs, wants, depth) {
     const isHere = (want) => tips.has(want.oid) || whole.has(want.oid);
     if (depth === 1 || repository.shallowCommits().size === 0)
         return wants.filter((want) => !isHere(want));
-    if (depth === Infinity && wants.some((want) => !want.checkedOut))
-        return wants;
-    const depths = await historyDepths(repository, wants.filter((want) => want.checkedOut && isHere(want)).map((want) => want.commit));
-    return wants.filter((want) => {
-        const found = depths.get(want.commit);
-        return !isHere(want) || (found && !found.complete && found.levels < depth);
-    });
+    const { isShort } = await reachOf(repository, wants.filter(isHere).map((want) => want.commit), depth);
+    return isShort ? wants : wants.filter((want) => !isHere(want));
 }
 /** A full repository stays full, and a branch that moved keeps as much history as it had. */
 async function depthToFetch(repository, copies, isEmpty, depth) {
@@ -22762,14 +25152,21 @@ async function depthToFetch(repository, copies, isEmpty, depth) {
         return isEmpty ? depth : undefined;
     if (depth === Infinity)
         return depth;
-    return [...(await historyDepths(repository, copies)).values()].reduce((most, { levels }) => Math.max(most, levels), depth);
+    return Math.max(depth, await deepestHistory(repository, copies));
 }
-/** In a partial store, a job that set no filter still gets every object of its history. */
-async function fillGaps(repository, remote, commits) {
+/** In a partial store, whoever set no filter still gets every object of their history, down to `cuts`. */
+async function fillGaps(repository, remote, commits, cuts = repository.shallowCommits()) {
     const findGaps = async () => {
         const gaps = [];
         const visit = (line) => void (line.startsWith('?') && gaps.push(line.slice(1)));
-        await repository.git.each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, { input: linesOf(commits) });
+        const boundary = repository.scratchPath();
+        external_node_fs_default().writeFileSync(boundary, linesOf(cuts));
+        await repository.git
+            .with({ env: { GIT_SHALLOW_FILE: boundary } })
+            .each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, {
+            input: linesOf(commits),
+        })
+            .finally(() => removeFile(boundary));
         return gaps;
     };
     if ((await findGaps()).length === 0)
@@ -22780,15 +25177,10 @@ async function fillGaps(repository, remote, commits) {
             await download(repository, remote, { wants, haves: [], filter: 'none' });
     });
 }
-async function fetchFrom(repository, remote, wanted, options) {
-    const wants = await listWants(remote, wanted, options);
+/** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
+async function fetchWants(repository, remote, wants, options) {
     const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
-    const record = (refs, downloaded) => recordWants(repository, remote, refs, {
-        wants,
-        downloaded,
-        follows: repository.isStore || options.mirror === true,
-        dropsTags: Boolean(options.mirror && options.allTags),
-    });
+    const record = (refs, downloaded) => recordWants(repository, remote, refs, { wants, downloaded });
     // Looking and pinning are one step, so that prune cannot come between them.
     const takeStock = () => repository.lock('bookkeeping', async () => {
         const refs = await readLocalRefs();
@@ -22797,16 +25189,16 @@ async function fetchFrom(repository, remote, wanted, options) {
             await record(refs, new Set());
         return { refs, lacking };
     });
-    const packs = () => listFolder(external_node_path_default().join(repository.commonDir, 'objects', 'pack')).join();
+    const packs = () => listFolder(packFolder(repository.objectsDir)).join();
     const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
     const firstLook = await takeStock();
     if (firstLook.lacking.length === 0)
-        return;
-    await repository.lock('fetch', async () => {
+        return [];
+    return repository.lock('fetch', async () => {
         // Whoever held the lock before us may have fetched the same commits.
         const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook;
         if (lacking.length === 0)
-            return;
+            return [];
         const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
         const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])];
         const copies = lacking.flatMap((want) => (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || []);
@@ -22816,15 +25208,16 @@ async function fetchFrom(repository, remote, wanted, options) {
             : undefined;
         const oids = new Set(lacking.map((want) => want.oid));
         repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
-        await download(repository, remote, { wants: [...oids], haves, depth, filter });
+        const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter });
         await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids));
+        return exact;
     });
 }
 /** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
 async function fetchRefs(repository, refs, options) {
     for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
         const wanted = refs.filter((ref) => ref.remote === remote);
-        await fetchFrom(repository, remote, wanted, options);
+        await fetchWants(repository, remote, await listWants(remote, wanted, options), options);
         if (repository.isStore && repository.isPartial && !options.filter)
             await fillGaps(repository, remote, wanted.map((ref) => ref.commit));
     }
@@ -22847,65 +25240,156 @@ async function fetchBlobs(repository, remote, blobs) {
         await repository.lock('fetch', () => download(repository, remote, { wants, haves: [], filter: 'blob:none' }));
 }
 
-;// CONCATENATED MODULE: ./src/repository/merge-base.ts
+;// CONCATENATED MODULE: ./src/repository/obtain.ts
 
 
 
-const DEPTHS = [16, 64, 256, 1024, 4096, Infinity];
-/** The merge base, unless a cut in the history on either side could hide a better one. */
-async function certainMergeBase(repository, base, tip) {
-    const bases = await repository.git.lines(['merge-base', '--all', base, tip], { accept: [1] });
-    const shallow = repository.shallowCommits();
-    if (bases.length === 0 || shallow.size === 0)
-        return bases[0];
-    let isCut = false;
-    await repository.git.each(['rev-list', base, tip, '--not', ...bases], '\n', (commit) => (isCut ||= shallow.has(commit)));
-    return isCut ? undefined : bases[0];
+
+
+
+
+
+
+
+
+
+function otherCopyOf({ fullRef, fromEvent }) {
+    if (!fullRef || /^refs\/(heads|tags)\//.test(fullRef) || !isValidRefName(fullRef))
+        return undefined;
+    if (fullRef.startsWith('refs/pull/'))
+        return fullRef.replace('refs/', 'refs/remotes/');
+    return fromEvent ? undefined : fullRef;
 }
-/** Deepens step by step until each ref's merge base with `base` is known. Returns them by commit. */
-async function fetchMergeBases(repository, base, refs, filter) {
-    const found = new Map();
-    let open = refs;
-    for (const depth of [undefined, ...DEPTHS]) {
-        // A commit that was found here may still be on the remote, with the history that we lack.
-        const fetchable = (ref) => ref.remote || !repository.shallowCommits().has(ref.commit)
-            ? ref
-            : { ...ref, fullRef: undefined, remote: base.remote };
-        if (depth)
-            await fetchRefs(repository, [base, ...open.map(fetchable)], { depth, filter });
-        for (const { commit } of open) {
-            const mergeBase = await certainMergeBase(repository, base.commit, commit);
-            if (mergeBase)
-                found.set(commit, mergeBase);
-        }
-        open = open.filter((ref) => !found.has(ref.commit));
-        if (open.length === 0)
-            return found;
-        if (repository.shallowCommits().size === 0)
-            break;
+function isEmpty(repository) {
+    return !hasObjects(repository) && !lstat(borrowedDirOf(repository.entry));
+}
+/** A job's later step never cuts what an earlier one got: in a repository with all history, there is no depth. */
+function depthFor(repository, depth) {
+    return isEmpty(repository) || repository.shallowCommits().size > 0 ? depth : Infinity;
+}
+/** Fills a job's repository from its store, and moves its shallow boundary to match. */
+async function supplyJob(repository, reach, supply) {
+    const { entry, objectsDir } = repository;
+    const { cuts, inside } = reach;
+    const before = repository.shallowCommits();
+    const fresh = [...cuts].filter((commit) => !before.has(commit));
+    const added = isEmpty(repository) ? fresh : await outsideHistory(repository, fresh);
+    const partial = repository.isPartial;
+    await supplyObjects(entry.store, { ...supply, objectsDir, borrowIn: borrowedDirOf(entry), cuts, partial });
+    const reached = inside ?? (await reachedAmong(entry.store, supply.tips, before));
+    await changeBoundary(repository, {
+        added,
+        lifted: [...before].filter((commit) => reached.has(commit) && !cuts.has(commit)),
+    });
+}
+async function reachedAmong(store, tips, commits) {
+    const reached = new Set();
+    const visit = (commit) => void (commits.has(commit) && reached.add(commit));
+    if (commits.size > 0)
+        await store.git.each(['rev-list', '--stdin'], '\n', visit, { input: linesOf(tips) });
+    return reached;
+}
+async function writeRefs(repository, remote, wants, wasEmpty) {
+    const nameOf = (want) => want.copy ?? localCopyOf(want.fullRef, remote);
+    // The event's commit stands for its branch, although the branch may have moved on.
+    const named = new Map(wants.toReversed().map((want) => [nameOf(want), want]));
+    named.delete(undefined);
+    addKnownRefs(repository.entry, wants.map((want) => ({ oid: want.oid, name: nameOf(want) ?? 'HEAD', by: FROM_REMOTE })));
+    if (wasEmpty && named.size > PACK_REFS_ABOVE) {
+        const lines = [...named].map(([name, { oid }]) => `${oid} ${name}`);
+        return writeAtomically(external_node_path_default().join(repository.commonDir, 'packed-refs'), linesOf(lines));
     }
-    throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
+    await repository.lock('bookkeeping', async () => {
+        const refs = wasEmpty ? new Map() : await readRefs(repository.git, ['refs/']);
+        await recordWants(repository, remote, refs, { wants: [...named.values()], downloaded: new Set() });
+    });
 }
-
-;// CONCATENATED MODULE: ./src/worktree/fresh-start.ts
-
-
-
-/* What earlier jobs leave in a store besides worktrees, and a hosted runner's job would never see. */
-/** True for a job's first step in a repository that no other job or person is using. */
-function startsAfresh(session, repository, worktrees) {
-    const isInUse = (worktree) => ['mine', 'live', 'personal'].includes(tenure(session, worktree));
-    const othersCreating = repository.heldLocks('create-').some((lock) => lock !== `create-${session.step}`);
-    return session.job !== undefined && !othersCreating && !worktrees.some(isInUse);
+/** Leaves out the commits that are the job's own, which neither the store nor the remote has. */
+async function withoutOwn(repository, refs) {
+    const doubtful = refs
+        .filter((ref) => !ref.remote || (!ref.fullRef && !ref.fromEvent))
+        .map((ref) => ref.commit);
+    if (isEmpty(repository) || doubtful.length === 0)
+        return refs;
+    const given = new Set(remoteTips(repository));
+    const here = await wholeCommits(repository, doubtful);
+    const isOwn = ({ commit, remote, fullRef }) => here.has(commit) && !(remote && (fullRef || given.has(commit)));
+    return refs.filter((ref) => !isOwn(ref));
 }
-/** Backs up and deletes the branches that no worktree holds, as actions/checkout does on a reused workspace. */
-async function dropEarlierBranches(session, repository) {
-    for (const ref of (await readRefs(repository.git, ['refs/heads/'])).keys()) {
-        await dropBranch(session, repository, ref.slice('refs/heads/'.length), { reason: 'heal' });
+async function obtainThroughStore(repository, remote, refs, asked) {
+    const { store } = repository.entry;
+    const wasEmpty = isEmpty(repository);
+    const options = {
+        ...asked,
+        depth: depthFor(repository, asked.depth),
+        filter: repository.isPartial ? asked.filter : undefined,
+    };
+    const remoteWants = await listWants(remote, refs.filter((ref) => ref.remote), options);
+    const exactPacks = options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : [];
+    const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
+    const tips = [...new Set(wants.map((want) => want.oid))];
+    const reach = await reachOf(store, tips, options.depth);
+    if (options.fetch && store.isPartial && !options.filter)
+        await fillGaps(store, remote, tips, reach.cuts);
+    const isPublic = wants.length === remoteWants.length;
+    await supplyJob(repository, reach, {
+        tips,
+        checkedOut: [...new Set(refs.map((ref) => ref.commit))],
+        isEverything: Boolean(options.allBranches && options.allTags),
+        isPublic,
+        exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
+    });
+    const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants;
+    await writeRefs(repository, remote, copies, wasEmpty);
+}
+/** Makes sure that the commits are in the repository, with the history and the refs that the options ask for. */
+async function obtain(repository, origin, refs, options) {
+    const isDirect = ({ remote }) => !isJobRepository(repository) || (remote !== undefined && remote !== origin);
+    if (isJobRepository(repository) && origin) {
+        const wanted = await withoutOwn(repository, refs.filter((ref) => !isDirect(ref)));
+        if (wanted.length > 0)
+            await obtainThroughStore(repository, origin, wanted, options);
     }
+    if (options.fetch)
+        await fetchRefs(repository, refs.filter(isDirect), options);
+}
+/** Runs a checkout, and gives the store the files that it had to fetch, so that the next job need not. */
+async function sharingDownloads(repository, checkOut) {
+    const store = repository.entry?.store;
+    if (!store?.isPartial)
+        return checkOut();
+    const packs = () => packsIn(packFolder(repository.objectsDir)).filter((pack) => lstat(`${pack}.promisor`));
+    const before = new Set(packs());
+    const result = await checkOut();
+    for (const pack of packs())
+        if (!before.has(pack))
+            placePack(pack, packFolder(store.objectsDir), ['promisor']);
+    return result;
 }
 
-;// CONCATENATED MODULE: ./src/commands/create-plan.ts
+;// CONCATENATED MODULE: ./src/commands/create/as-checkout.ts
+
+
+
+/* Where the checkout action follows actions/checkout and not our own ways. */
+function typedRef({ ref }) {
+    return ref?.[0]?.spec ?? '';
+}
+/** It fetches a short name as a pattern, so `v1` brings `v1.2` along. */
+function refsOfCheckout(options, resolved) {
+    const typed = typedRef(options);
+    const isShortName = resolved?.remote && shortRefName(resolved.fullRef ?? '') === typed && !needsEveryRef(typed);
+    return { otherRefs: true, alsoStartingWith: isShortName ? typed : undefined };
+}
+/** The ref as it was typed, or else in full. A commit id is no ref. */
+function refOutputOfCheckout(options, resolved) {
+    const typed = typedRef(options);
+    if (typed)
+        return isOid(typed.toLowerCase()) ? '' : typed;
+    return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? '';
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/plan.ts
 
 
 
@@ -22956,7 +25440,7 @@ function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
     const isBranch = fullRef?.startsWith('refs/heads/');
     if (track && !isBranch)
         throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`);
-    const byDefault = remote !== undefined && source.repository?.config.get('branch.autosetupmerge') !== 'false';
+    const byDefault = remote !== undefined && (source.own ?? source.repository)?.config.get('branch.autosetupmerge') !== 'false';
     const isItself = !remote && fullRef === `refs/heads/${name}`;
     return fullRef && isBranch && !isItself && (track ?? byDefault)
         ? { remote: remote?.name ?? '.', merge: fullRef }
@@ -22966,7 +25450,7 @@ function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
 async function fromFolderName(context, source, resolver, name) {
     if (!isValidBranchName(name))
         throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`);
-    const guesses = context.options.guessRemote ?? source.repository?.config.isTrue('worktree.guessremote');
+    const guesses = context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote');
     const found = (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name));
     refuseForks(context, found ? [found] : []);
     return found ?? (await resolveRefs(context, source, resolver, [], 1))[0];
@@ -22974,7 +25458,7 @@ async function fromFolderName(context, source, resolver, name) {
 /** Decides what each worktree will hold. It changes nothing. */
 async function planTargets(context, source, resolver) {
     const { options } = context;
-    const force = options.force !== 'false';
+    const force = options.force !== 'false' || Boolean(context.host.asCheckout);
     const named = namedBranch(options);
     if (named?.mode === 'orphan')
         return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }];
@@ -23005,192 +25489,28 @@ async function planTargets(context, source, resolver) {
     return refs.map((resolved) => {
         const own = isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined;
         const plan = named ??
-            (own && isValidBranchName(own) ? { name: own, mode: 'follow', input: 'ref' } : undefined);
+            (own && isValidBranchName(own)
+                ? { name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' }
+                : undefined);
         const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name;
         const upstream = plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined;
         return { name, resolved, branch: plan && { ...plan, upstream, force } };
     });
 }
 
-;// CONCATENATED MODULE: ./src/worktree/placement.ts
+;// CONCATENATED MODULE: ./src/repository/source.ts
 
-
-
-
-
-
-
-
-
-
-
-
-function placement_refuse(place, problem) {
-    return badInput(place.input, `${quoted(place.path)} ${problem}`);
-}
-function refuseInsideLiveJob(session, place) {
-    const holder = liveJobAround(session, place.path);
-    if (holder)
-        throw placement_refuse(place, `is inside a worktree of ${holder}. Choose another path.`);
-}
-/** True for a folder with no file in or below it. A kill can also leave an empty `.git` file. */
-function isVacant(folder) {
-    return listFolder(folder).every((name) => {
-        const stats = lstat(external_node_path_default().join(folder, name));
-        return stats?.isDirectory() ? isVacant(external_node_path_default().join(folder, name)) : name === '.git' && stats?.size === 0;
-    });
-}
-function checkReusable(session, worktree, place) {
-    const state = tenure(session, worktree);
-    if (state === 'live')
-        return { kind: 'live', holder: holderOf(worktree) };
-    if (hasLastingLock(worktree) && place.force !== 'locked') {
-        throw placement_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`);
-    }
-    const isSomeones = worktree.id !== '' && (state === 'plain' || (state === 'personal' && session.job !== undefined));
-    if (isSomeones && place.force === 'false') {
-        throw placement_refuse(place, "is a worktree that someone else made. Choose another path, or set 'force: true' to back it up and take it over.");
-    }
-    return { kind: 'worktree', worktree };
-}
-/** The registered worktrees by path, for finding those whose folder cannot speak for them. */
-function byPath(worktrees) {
-    const map = new Map();
-    for (const worktree of worktrees.filter(({ id, path: folder }) => id && folder)) {
-        map.set(pathKey(worktree.path), [...(map.get(pathKey(worktree.path)) ?? []), worktree]);
-    }
-    return map;
-}
-/** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
-function inspect(session, repository, commonDir, place, registered) {
-    const stats = lstat(place.path);
-    const main = repository?.mainWorktree;
-    if (repository && main && samePath(place.path, main)) {
-        if (place.input !== 'path')
-            throw placement_refuse(place, "is the main worktree. Only 'path' may name it.");
-        return checkReusable(session, readWorktree(repository, ''), place);
-    }
-    if (samePath(place.path, commonDir) || isInside(place.path, commonDir) || isInside(commonDir, place.path)) {
-        throw placement_refuse(place, `overlaps the repository at ${commonDir}. Choose a path beside it.`);
-    }
-    refuseInsideLiveJob(session, place);
-    if (stats?.isSymbolicLink())
-        throw placement_refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.');
-    if (stats && !stats.isDirectory())
-        throw placement_refuse(place, 'is a file. Choose another path.');
-    if (!stats || isVacant(place.path))
-        return { kind: 'nothing' };
-    const adminDir = readGitFile(place.path);
-    const isHere = repository && adminDir && samePath(external_node_path_default().dirname(adminDir), adminRoot(repository));
-    const candidates = isHere ? [external_node_path_default().basename(adminDir)] : registered.map(({ id }) => id);
-    const worktree = repository &&
-        candidates
-            .map((id) => readWorktree(repository, id))
-            .find((one) => one && samePath(one.path, place.path) && presenceOf(one) === 'present');
-    if (worktree)
-        return checkReusable(session, worktree, place);
-    if (adminDir && isOurId(external_node_path_default().basename(adminDir))) {
-        if (!external_node_fs_default().existsSync(adminDir)) {
-            // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
-            const isJobsFolder = session.job &&
-                (place.input === 'root' ||
-                    samePath(place.path, session.workspace ?? '') ||
-                    isInside(place.path, session.workspace ?? ''));
-            if (isHere || isJobsFolder || place.force !== 'false')
-                return { kind: 'orphan' };
-            throw placement_refuse(place, `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`);
-        }
-        const owner = readOwner(adminDir);
-        const state = tenureOf(owner, session.job);
-        if (state === 'live')
-            return { kind: 'live', holder: owner?.job?.label ?? 'another job' };
-        if (!isHere && (state === 'dead' || state === 'kept'))
-            return { kind: 'other-repository', adminDir };
-    }
-    if (isHere)
-        throw placement_refuse(place, "is a worktree that was moved or copied here by hand. Run 'repair' on it, or choose another path.");
-    const what = adminDir
-        ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
-        : 'holds files that are not a worktree of this repository';
-    throw placement_refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`);
-}
-/** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
-function checkStaleEntries(session, place, registered) {
-    const isDroppable = (entry) => {
-        const state = tenure(session, entry);
-        return (presenceOf(entry) === 'missing' &&
-            state !== 'live' &&
-            (state !== 'kept' || isInView(entry.owner, entry.path)));
-    };
-    const stale = registered.filter(isDroppable);
-    const locked = stale.find(hasLastingLock);
-    if (locked && place.force !== 'locked') {
-        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`);
-    }
-    return stale;
+/** A store's hash is the remote's, so it can only be made once a ref has been resolved. */
+async function ensureRepository(source, { hash, filter, locking }) {
+    if (source.repository)
+        return source.repository;
+    const origin = source.remotes[0];
+    source.repository = await createStore(source.commonDir, { url: origin.url, hash, filter }, locking);
+    origin.options.git = source.repository.git;
+    return source.repository;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/files.ts
-
-
-
-
-
-
-
-
-/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
-/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
-async function despiteReadOnlyFolders(git, args) {
-    const attempt = async () => {
-        const stderr = await git.each(args, '\n', () => undefined);
-        // Git only warns when it cannot delete a file.
-        if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
-            throw new GitError(args[0] ?? '', 1, stderr);
-    };
-    await attempt().catch((error) => {
-        if (!(error instanceof GitError) || !error.stderr.includes('Permission denied'))
-            throw error;
-        makeFoldersWritable(git.cwd ?? '');
-        return attempt();
-    });
-}
-/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
-async function checkOut(git, commit, workers) {
-    const tree = commit ?? (await emptyTree(git));
-    const parallel = git.with({ config: [['checkout.workers', String(workers)]] });
-    await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]);
-}
-async function dropUntracked(git, options) {
-    const pattern = (folder) => `/${withSlashes(external_node_path_default().relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`;
-    const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`);
-    await despiteReadOnlyFolders(git, ['clean', options.ignoredToo ? '-ffdxq' : '-ffdq', ...exclusions]);
-}
-/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
-async function clearIndexFlags(git, status) {
-    const flagged = new Set(status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path));
-    if (!status)
-        await git.each(['ls-files', '-v', '-z'], '\0', (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))));
-    for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
-        await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) });
-    }
-}
-/** Ends any half-done merge, rebase or bisect. */
-async function clearOperations(git, gitDir, usesReftable) {
-    for (const name of listFolder(gitDir)) {
-        const isState = OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name);
-        if (isState)
-            removeFolder(external_node_path_default().join(gitDir, name));
-    }
-    if (!usesReftable)
-        return;
-    const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
-        .map((ref) => `delete ${ref}\n`)
-        .join('');
-    await git.run(['update-ref', '--no-deref', '--stdin'], { input });
-}
-
-;// CONCATENATED MODULE: ./src/worktree/sparse.ts
+;// CONCATENATED MODULE: ./src/worktree/create/sparse.ts
 
 
 
@@ -23238,7 +25558,7 @@ async function setSparseLines(worktree, sparse) {
     const { repository, adminDir } = worktree;
     const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
     const wasSparse = external_node_fs_default().existsSync(patternFile);
-    if (!sparse && !(wasSparse && isMain(worktree)))
+    if (!sparse && (!wasSparse || isLinked(worktree)))
         return removeFile(patternFile);
     await enableWorktreeConfig(repository);
     const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false };
@@ -23257,19 +25577,7 @@ async function setSparseLines(worktree, sparse) {
     external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/submodules.ts
-
-
-
-
-
-
-
-
-
-
-
-
+;// CONCATENATED MODULE: ./src/worktree/submodules/git-dir.ts
 
 
 
@@ -23284,6 +25592,75 @@ async function setSparseLines(worktree, sparse) {
 
 
 const DEFAULT_BRANCH = 'worktreeaction.defaultbranch';
+/** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
+async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, { cache, remote, wants, exactPacks, defaultTip }, { depth, allTags }) {
+    for (const name of listFolder(gitDir))
+        if (name !== 'index' && name !== 'modules')
+            removeFolder(external_node_path_default().join(gitDir, name));
+    const branch = defaultTip && cache.config.get(DEFAULT_BRANCH);
+    const tracking = [
+        [`branch.${branch}.remote`, 'origin'],
+        [`branch.${branch}.merge`, `refs/heads/${branch}`],
+    ];
+    const config = configText([...originConfig(url), ...(branch ? tracking : []), ['gc.auto', '0']]);
+    await initBare(gitDir, { hash: cache.hash, config, template: relative });
+    const write = (name, text) => external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, name), text);
+    const top = configQuote(withSlashes(relative ? external_node_path_default().relative(gitDir, workTree) : workTree));
+    const bare = external_node_fs_default().readFileSync(external_node_path_default().join(gitDir, 'config'), 'utf8');
+    write('config', bare.replace('bare = true', () => `bare = false\n\tlogallrefupdates = true\n\tworktree = ${top}`));
+    const tips = [...new Set(wants.map((want) => want.oid))];
+    const { cuts } = await reachOf(cache, tips, depth);
+    const objectsDir = external_node_path_default().join(gitDir, 'objects');
+    const isEverything = Boolean(allTags);
+    await supplyObjects(cache, {
+        objectsDir,
+        tips,
+        cuts,
+        checkedOut: [commit],
+        isEverything,
+        isPublic: true,
+        partial: false,
+        exactPacks,
+    });
+    if (cuts.size > 0)
+        write('shallow', linesOf(cuts));
+    write('HEAD', `${commit}\n`);
+    write(SUBMODULE_BASE, `${commit}\n`);
+    const refs = new Map(wants.map((want) => [localCopyOf(want.fullRef, remote) ?? '', want.oid]));
+    refs.delete('');
+    if (branch)
+        refs.set(`refs/heads/${branch}`, defaultTip);
+    if (refs.size > 0)
+        write('packed-refs', linesOf([...refs].map(([name, oid]) => `${oid} ${name}`)));
+    if (branch)
+        writeAtomically(external_node_path_default().join(gitDir, 'refs/remotes/origin/HEAD'), `ref: refs/remotes/origin/${branch}\n`);
+    await deleteTree(external_node_path_default().join(workTree, '.git'));
+    external_node_fs_default().writeFileSync(external_node_path_default().join(workTree, '.git'), gitFileText(relative ? external_node_path_default().relative(workTree, gitDir) : gitDir));
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodules/fill.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
 /** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
 async function dropSubmodules(git, gitDir, before, keep) {
     const folder = new Folder(git.cwd ?? '');
@@ -23311,10 +25688,13 @@ async function dropSubmodules(git, gitDir, before, keep) {
 class SubmoduleFiller {
     repository;
     options;
-    caches = new Set();
-    constructor(repository, options) {
+    inClone;
+    constructor(repository, options, 
+    /** In a job's clone, submodules are what `git submodule update` makes: on relative paths, with the default branch. */
+    inClone) {
         this.repository = repository;
         this.options = options;
+        this.inClone = inClone;
     }
     async fillAll(outer, before) {
         const git = this.repository.git
@@ -23327,63 +25707,42 @@ class SubmoduleFiller {
     async fetchIntoCache(outer, { url, commit, path: file }) {
         const { repository, options } = this;
         const gitDir = storePath(moduleCaches(repository), url);
-        this.caches.add(external_node_path_default().basename(gitDir));
-        const cache = (await openStore(gitDir, repository.locking)) ??
+        const cache = openStore(gitDir, repository.locking) ??
             (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking));
         cache.scratchHome = repository.scratchHome;
         // A repository that is itself on this disk may have its submodules there too.
         const untrusted = parseAddress(outer.url).transport !== 'local';
         const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted });
         try {
-            await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined });
+            const listing = this.inClone || cache.config.get(DEFAULT_BRANCH) === undefined ? await remote.list(true) : undefined;
+            if (listing)
+                await cache.configure({ [DEFAULT_BRANCH]: shortRefName(listing.defaultBranch ?? '') });
+            const tip = this.inClone ? listing?.refs.get(listing.defaultBranch ?? '') : undefined;
+            const refs = [
+                { commit, remote },
+                ...(tip ? [{ commit: tip, fullRef: listing?.defaultBranch, remote }] : []),
+            ];
+            const fetch = { ...options.fetch, filter: undefined };
+            const wants = await listWants(remote, refs, fetch);
+            const exactPacks = await fetchWants(cache, remote, wants, fetch);
             if (options.lfs)
                 await fetchLfsObjects(cache, remote, [commit]);
-            if (cache.config.get(DEFAULT_BRANCH) === undefined) {
-                await cache.configure({
-                    [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
-                });
-            }
+            return { cache, remote, wants, exactPacks, defaultTip: tip };
         }
         catch (error) {
             throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error;
         }
-        return cache;
-    }
-    /** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
-    async makeGitDir(git, inner, cache, commit) {
-        const { gitDir, workTree, url } = inner;
-        for (const name of listFolder(gitDir))
-            if (name !== 'index' && name !== 'modules')
-                removeFolder(external_node_path_default().join(gitDir, name));
-        makeFolder(gitDir);
-        const env = { GIT_WORK_TREE: undefined, GIT_DEFAULT_REF_FORMAT: 'files' };
-        await git
-            .with({ cwd: gitDir, env })
-            .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`]);
-        makeOverlay(external_node_path_default().join(gitDir, 'objects'), external_node_path_default().join(cache.commonDir, 'objects'));
-        const shallow = cache.shallowCommits();
-        if (shallow.size > 0)
-            external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(shallow));
-        const config = external_node_fs_default().readFileSync(inner.configFile, 'utf8')
-            .replace('bare = true', `bare = false\n\tlogallrefupdates = true\n\tworktree = ${configQuote(withSlashes(workTree))}`);
-        external_node_fs_default().writeFileSync(inner.configFile, `${config}[gc]\n\tauto = 0\n[lfs]\n\tstorage = ${configQuote(withSlashes(external_node_path_default().join(cache.commonDir, 'lfs')))}\n` +
-            `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*\n`);
-        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'HEAD'), `${commit}\n`);
-        const comesAlong = this.options.fetch.allTags
-            ? await readRefs(cache.git, ['refs/remotes/', 'refs/tags/'])
-            : [];
-        // The ref tells a backup that this commit is the remote's.
-        await changeRefs(git, new Map([...comesAlong, ['refs/worktree-action/base', commit]]));
-        await deleteTree(external_node_path_default().join(workTree, '.git'));
-        external_node_fs_default().writeFileSync(external_node_path_default().join(workTree, '.git'), gitFileText(gitDir));
     }
     async fill(outer, submodule) {
-        const { options } = this;
-        const cache = await this.fetchIntoCache(outer, submodule);
-        // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
-        const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined;
-        external_node_fs_default().appendFileSync(outer.configFile, `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
-            (branch ? `\tbranch = ${configQuote(branch)}\n` : ''));
+        const { options, inClone } = this;
+        const cached = await this.fetchIntoCache(outer, submodule);
+        const { cache } = cached;
+        // `git submodule update --remote` would look for origin/HEAD, which only a clone's submodules have.
+        const branch = submodule.branch === undefined && !inClone ? cache.config.get(DEFAULT_BRANCH) : undefined;
+        const settings = Object.entries({ active: 'true', url: withoutCredentials(submodule.url), branch });
+        const text = configText(settings.flatMap(([key, value]) => value ? [[`submodule.${submodule.name}.${key}`, value]] : []));
+        if (!readText(outer.configFile)?.includes(text))
+            external_node_fs_default().appendFileSync(outer.configFile, text);
         const gitDir = external_node_path_default().join(outer.gitDir, 'modules', submodule.name);
         const inner = {
             gitDir,
@@ -23391,17 +25750,19 @@ class SubmoduleFiller {
             url: submodule.url,
             configFile: external_node_path_default().join(gitDir, 'config'),
         };
-        const git = withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs).with(options.credentials.gitSettings(inner.url));
+        const git = withLfsObjectsOf(withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs), cache).with(options.credentials.gitSettings(inner.url));
         const isReused = listFolder(inner.workTree).length > 0;
-        await this.makeGitDir(git, inner, cache, submodule.commit);
+        await makeSubmoduleGitDir({ ...inner, commit: submodule.commit, relative: inClone }, cached, options.fetch);
         const before = isReused ? [...(await readGitlinks(git)).keys()] : [];
         if (isReused) {
             await clearIndexFlags(git);
-            await dropUntracked(git, { ignoredToo: options.clean, spare: [] });
+            await dropUntracked(git, { drop: options.drop, spare: [] });
         }
         if (options.lfs)
             await installLfs(git, gitDir);
         await checkOut(git, submodule.commit, 1);
+        if (options.lfs)
+            shareLfsObjects(gitDir, cache);
         if (options.recursive)
             await this.fillAll(inner, before);
         else if (isReused)
@@ -23421,20 +25782,28 @@ async function updateInMain(worktree, url, options) {
     const deepen = options.fetch.depth === Infinity
         ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
         : '';
-    await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`]);
+    await git.run([
+        'submodule',
+        'foreach',
+        ...recursive,
+        `git clean -ffdq${options.drop === 'everything' ? 'x' : ''}${deepen}`,
+    ]);
 }
-/** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */
+/** Checks out a worktree's submodules. `before` are the ones it had. */
 async function fillSubmodules(worktree, url, before, options) {
-    const { repository, adminDir } = worktree;
+    const { repository, adminDir: gitDir, path: workTree } = worktree;
     if (isMain(worktree))
-        return updateInMain(worktree, url, options).then(() => []);
-    await enableWorktreeConfig(repository);
-    const filler = new SubmoduleFiller(repository, options);
-    await filler.fillAll({ gitDir: adminDir, workTree: worktree.path, url, configFile: external_node_path_default().join(adminDir, 'config.worktree') }, before);
-    return [...filler.caches];
+        return updateInMain(worktree, url, options);
+    // A repository without submodules needs no per-worktree config, which some tools refuse.
+    if (isLinked(worktree) && (await readGitlinks(repository.git.at(gitDir, workTree))).size > 0)
+        await enableWorktreeConfig(repository);
+    const configFile = external_node_path_default().join(gitDir, isLinked(worktree) ? 'config.worktree' : 'config');
+    await new SubmoduleFiller(repository, options, isClone(worktree)).fillAll({ gitDir, workTree, url, configFile }, before);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/fill.ts
+;// CONCATENATED MODULE: ./src/worktree/create/fill.ts
+
+
 
 
 
@@ -23443,40 +25812,144 @@ async function fillSubmodules(worktree, url, before, options) {
 
 
 function gitFor(worktree, { lfs, remote, credentials }) {
-    return withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), lfs).with(credentials.gitSettings(remote?.url));
+    const { repository, adminDir } = worktree;
+    const git = withLfs(repository.git.at(adminDir, worktree.path), lfs).with(credentials.gitSettings(remote?.url));
+    return lfs && repository.entry ? withLfsObjectsOf(git, repository.home) : git;
 }
 /** `git status` reads these even where they are not checked out, and later steps may have no credentials. */
-async function fetchRuleFiles({ repository, adminDir, path }, remote) {
+async function fetchRuleFiles({ repository, adminDir, path: folder }, remote) {
     const blobs = [];
     const visit = (record) => void (record.startsWith('S 100') && blobs.push(record.split(' ')[2] ?? ''));
     await repository.git
-        .at(adminDir, path)
+        .at(adminDir, folder)
         .each(['ls-files', '--stage', '-t', '-z', '*.gitignore', '*.gitattributes'], '\0', visit);
     await fetchBlobs(repository, remote, blobs);
 }
 const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/;
-/** Writes a commit's files and submodules. `submodulesBefore` are those it had. Returns the caches that it depends on. */
+/** Writes a commit's files and submodules. `submodulesBefore` are those it had. */
 async function fill(worktree, commit, options, submodulesBefore = []) {
     const { remote, submodules, workers } = options;
+    const { repository, adminDir } = worktree;
     await setSparse(worktree, options.sparse);
+    const inherited = external_node_path_default().join(adminDir, INHERITED_INDEX);
     if (!options.checkout)
-        return [];
-    const attempt = () => checkOut(gitFor(worktree, options), commit, workers);
+        return removeFile(inherited);
+    const git = gitFor(worktree, options);
+    const hasInherited = lstat(inherited) !== undefined;
+    const attempt = () => checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers);
     await attempt().catch((error) => {
         if (!remote || !(error instanceof GitError) || !NEEDED_THE_NETWORK.test(error.stderr))
             throw error;
         return remote.withRetries(attempt);
     });
-    if (remote && options.sparse && worktree.repository.isPartial)
+    if (hasInherited)
+        rename(inherited, external_node_path_default().join(adminDir, 'index'));
+    if (remote && options.sparse && repository.isPartial)
         await fetchRuleFiles(worktree, remote);
-    if (submodules)
-        return fillSubmodules(worktree, remote?.url ?? worktree.repository.mainWorktree ?? worktree.repository.commonDir, submodulesBefore, submodules);
-    if (submodulesBefore.length > 0 && !isMain(worktree))
-        await dropSubmodules(gitFor(worktree, options), worktree.adminDir, submodulesBefore, []);
-    return [];
+    if (submodules) {
+        const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir;
+        await fillSubmodules(worktree, url, submodulesBefore, submodules);
+    }
+    else if (submodulesBefore.length > 0 && !isMain(worktree))
+        await dropSubmodules(git, adminDir, submodulesBefore, []);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/reuse.ts
+;// CONCATENATED MODULE: ./src/worktree/create/place.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/*
+ * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one
+ * that the next run can prove is ours. Call these under the `bookkeeping` lock.
+ */
+function registerAny(repository, registration) {
+    announceInside(registration.path, repository.commonDir);
+    return registration.id === ''
+        ? registerClone(repository, registration)
+        : register(repository, registration);
+}
+async function attach(worktree) {
+    const { repository, path: folder, adminDir } = worktree;
+    const link = external_node_path_default().join(makeFolder(folder), '.git');
+    if (!isClone(worktree)) {
+        // A kill must not leave a draft in a folder that is otherwise vacant.
+        if (lstat(link)?.size)
+            writeAtomically(link, gitFileText(adminDir));
+        else
+            external_node_fs_default().writeFileSync(link, gitFileText(adminDir));
+        return worktree;
+    }
+    removeFile(link);
+    await attachGitDir(worktree.repository, folder);
+    return readWorktree(repository, '');
+}
+/** Returns false where the files cannot be moved: two mounts of one file system look alike until the rename. */
+function unlessAcrossMounts(move) {
+    try {
+        move();
+        return true;
+    }
+    catch (error) {
+        if (!hasCode(error, 'EXDEV'))
+            throw error;
+        return false;
+    }
+}
+/** In a vacant folder, with parked files if there are any. */
+async function placeNew(repository, registration, recycled) {
+    const { path: folder, head } = registration;
+    makeFolder(external_node_path_default().dirname(folder));
+    for (const name of listFolder(folder))
+        removeEmptyFolders(external_node_path_default().join(folder, name));
+    const registered = await registerAny(repository, registration);
+    let isRecycled = false;
+    if (recycled && isLinked(registered) && !lstat(folder)) {
+        external_node_fs_default().writeFileSync(external_node_path_default().join(recycled.tree, '.git'), gitFileText(registered.adminDir));
+        isRecycled = unlessAcrossMounts(() => rename(recycled.tree, folder));
+        removeFile(external_node_path_default().join(recycled.tree, '.git'));
+    }
+    const worktree = await attach(registered);
+    if (recycled)
+        isRecycled ||= unlessAcrossMounts(() => moveEntries(recycled.tree, folder));
+    if (recycled && isRecycled)
+        moveAcrossMounts(recycled.index, external_node_path_default().join(worktree.adminDir, INHERITED_INDEX));
+    return { worktree, head, isRecycled };
+}
+/** Over a worktree of the same repository, which gets a new owner and HEAD. */
+async function placeAgain(repository, { head, owner, lockReason }, worktree) {
+    const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason);
+    writeOwner(worktree.ownerDir, { ...owner, ...lock });
+    await setHead(repository, worktree.adminDir, head);
+    return worktree;
+}
+/** Over a worktree of another repository on the same store. Only its files, and the indexes that describe them, come along. */
+async function placeOver(repository, registration, earlier) {
+    const registered = await registerAny(repository, registration);
+    for (const [from, to] of [
+        ['index', INHERITED_INDEX],
+        ['modules', 'modules'],
+    ]) {
+        if (lstat(external_node_path_default().join(earlier.adminDir, from)))
+            moveAcrossMounts(external_node_path_default().join(earlier.adminDir, from), external_node_path_default().join(registered.adminDir, to));
+    }
+    if (isClone(earlier))
+        await detachGitDir(earlier);
+    const worktree = await attach(registered);
+    forgetPristine(earlier);
+    await unregister(earlier);
+    return worktree;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/reuse.ts
 
 
 
@@ -23493,13 +25966,15 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
 
 
 
-/** What an earlier job may have left in the admin folder. The main worktree's is the repository, and stays. */
+
+
+/** What an earlier job may have left in the admin folder. That of a clone is the repository, and stays. */
 async function forgetEarlierJob(git, worktree) {
     const { adminDir, repository } = worktree;
     await clearOperations(git, adminDir, repository.usesReftable);
-    if (isMain(worktree))
-        return;
     forgetPristine(worktree);
+    if (!isLinked(worktree))
+        return;
     removeFile(external_node_path_default().join(adminDir, 'config.worktree'));
     if (repository.usesReftable)
         await git.run(['reflog', 'expire', '--expire=all', 'HEAD'], { accept: [1, 128, 255] });
@@ -23510,35 +25985,40 @@ async function forgetEarlierJob(git, worktree) {
         external_node_fs_default().writeFileSync(external_node_path_default().join(worktree.path, '.git'), gitFileText(adminDir));
 }
 /** Git rewrites only files whose blob differs, which is not enough when the way to write them does. */
-async function needsEveryFileRewritten(git, worktree, before, { commit, options }) {
+async function needsEveryFileRewritten(git, worktree, before, { repository, commit, options }) {
     if (!options.checkout || (worktree.owner ? Boolean(worktree.owner.lfs) !== options.lfs : options.lfs))
+        return true;
+    if (!(0,external_node_util_namespaceObject.isDeepStrictEqual)(conversionSettings(worktree.repository), conversionSettings(repository)))
         return true;
     if (!before || !commit || before === commit)
         return false;
     return !(await git.test(['diff-tree', '-r', '--quiet', before, commit, '--', '*.gitattributes']));
 }
-async function overwrite(worktree, saved, request) {
-    const { options } = request;
-    const { status } = saved;
-    const git = gitFor(worktree, options);
-    const before = (await readHead(git, worktree.adminDir)).commit;
-    const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)];
+/** The worktrees inside that stay. A new job's repository starts with none of an earlier job's in it. */
+async function sparedInside(session, git, worktree, saved, request) {
+    const { repository, options, others } = request;
+    const isNewJob = repository.entry && repository.commonDir !== worktree.repository.commonDir;
+    const evict = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none';
+    const spare = await evictInner(session, worktree, { saved, others, reason: 'create', evict });
+    const before = spare.length > 0 ? (await readHead(git, worktree.adminDir)).commit : undefined;
     const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare);
     if (overlapped)
         throw new Failure(`Switching ${worktree.path} would write into another worktree, ${overlapped}. Remove or move that first.`);
-    const head = await request.takeOver();
-    if (!head)
-        return 'retry';
-    await forgetEarlierJob(git, worktree);
-    if (status && !status.hasIndex) {
-        removeFile(external_node_path_default().join(worktree.adminDir, 'index'));
+    return spare;
+}
+/** Drops all that a checkout of the new commit would leave behind. Returns the submodules that it had. */
+async function clearFiles(git, worktree, { status }, spare, request) {
+    const { adminDir } = worktree;
+    const before = (await readHead(git, adminDir)).commit;
+    if (status ? !status.hasIndex : !lstat(external_node_path_default().join(adminDir, 'index'))) {
+        removeFile(external_node_path_default().join(adminDir, 'index'));
         if (before)
             await git.run(['read-tree', before]);
     }
     const submodules = status ? status.submodules.map(fromBytePath) : [...(await readGitlinks(git)).keys()];
     await clearIndexFlags(git, status);
     // Even a clean status can hide empty folders, so this always runs.
-    await dropUntracked(git, { ignoredToo: options.clean, spare });
+    await dropUntracked(git, { drop: request.options.drop, spare });
     // `git clean` leaves a repository that was made inside a tracked folder.
     const folder = new Folder(worktree.path);
     for (const above of isMain(worktree) ? [] : (status?.folders ?? [])) {
@@ -23547,13 +26027,30 @@ async function overwrite(worktree, saved, request) {
     }
     if (await needsEveryFileRewritten(git, worktree, before, request)) {
         await checkOut(git, undefined, 1);
-        if (!options.checkout)
-            removeFile(external_node_path_default().join(worktree.adminDir, 'index'));
+        if (!request.options.checkout)
+            removeFile(external_node_path_default().join(adminDir, 'index'));
     }
-    const modules = await fill(worktree, head.commit, options, submodules);
-    if (!options.submodules && !isMain(worktree) && lstat(external_node_path_default().join(worktree.adminDir, 'modules')))
-        removeFolder(external_node_path_default().join(worktree.adminDir, 'modules'));
-    return { head, modules };
+    if (!isMain(worktree) && listFolder(adminDir).some((name) => name.startsWith('sharedindex.')))
+        await git.with({ config: [['core.splitIndex', 'false']] }).run(['update-index', '--no-split-index']);
+    return submodules;
+}
+async function overwrite(session, worktree, saved, request) {
+    const { options, repository } = request;
+    const isMoving = repository.commonDir !== worktree.repository.commonDir;
+    const git = isMoving
+        ? gitFor(worktree, options).seeing(repository.home.objectsDir)
+        : gitFor(worktree, options);
+    const spare = await sparedInside(session, git, worktree, saved, request);
+    const submodules = await clearFiles(git, worktree, saved, spare, request);
+    const taken = await request.takeOver();
+    if (!taken)
+        return 'retry';
+    if (!isMoving)
+        await forgetEarlierJob(git, worktree);
+    await fill(taken.worktree, taken.head.commit, options, submodules);
+    if (!options.submodules && !isMain(worktree))
+        removeFolder(external_node_path_default().join(taken.worktree.adminDir, 'modules'));
+    return taken;
 }
 /**
  * Backs a worktree up and turns it into a checkout of another commit. `blocked` means that it holds
@@ -23567,11 +26064,15 @@ function switchInPlace(session, worktree, request) {
     };
     return destroyAfterBackup(session, worktree, {
         reason: 'create',
-        incoming: { commits: request.commit ? [request.commit] : [], paths: request.overwrites },
+        incoming: {
+            commits: request.commit ? [request.commit] : [],
+            paths: request.overwrites,
+            objectsDir: request.repository.home.objectsDir,
+        },
     }, async (saved) => {
         if (missedUnreadable(saved))
             return blocked('it holds files that cannot be read for a backup.');
-        return overwrite(worktree, saved, request).catch((error) => {
+        return overwrite(session, worktree, saved, request).catch((error) => {
             if (error instanceof GitError && /(remove|unlink|rmdir|create).*Permission denied/.test(error.stderr))
                 return blocked(error.message);
             throw error;
@@ -23579,7 +26080,10 @@ function switchInPlace(session, worktree, request) {
     });
 }
 
-;// CONCATENATED MODULE: ./src/worktree/provide.ts
+;// CONCATENATED MODULE: ./src/worktree/create/provide.ts
+
+
+
 
 
 
@@ -23614,10 +26118,15 @@ class Provider {
         this.registered = registered;
         this.others = others;
     }
+    look() {
+        const { home } = this.repository;
+        const url = this.order.fill.remote?.url;
+        return inspect(this.session, { repository: home, commonDir: home.commonDir, url }, this.order, this.registered);
+    }
     async provide() {
-        const { session, repository } = this;
+        const { repository } = this;
         for (let round = 0; round < MAX_ROUNDS; round++) {
-            const provided = await this.replace(inspect(session, repository, repository.commonDir, this.order, this.registered));
+            const provided = await this.replace(this.look());
             if (!provided)
                 continue;
             const { branch } = this.order;
@@ -23638,10 +26147,12 @@ class Provider {
             return this.makeNew();
         if (occupant.kind === 'worktree')
             return withWorktree(occupant.worktree, (current) => this.reuse(current));
-        if (occupant.kind === 'orphan')
-            await this.adopt();
+        if (occupant.kind === 'orphan' || occupant.kind === 'leftovers')
+            await this.adopt(occupant.kind);
+        else if (occupant.kind === 'clone')
+            await this.adoptClone();
         else if (occupant.kind === 'other-repository')
-            await this.evict(occupant.adminDir);
+            await this.evict(occupant.worktree);
         else if (order.fallbackPath) {
             session.log.warn(`${order.path} is in use by ${occupant.holder}, so ${order.name} is at ${order.fallbackPath}. Take paths from the outputs.`);
             this.order = { ...order, path: order.fallbackPath, fallbackPath: undefined };
@@ -23701,129 +26212,118 @@ class Provider {
         const { checkout, sparse, lfs, submodules } = order.fill;
         const isPlain = checkout && !sparse && !lfs && !submodules;
         const recycled = isPlain && order.commit ? await claim(repository, order, order.commit) : undefined;
-        const id = newWorktreeId(order.name);
+        const id = order.asClone ? '' : newWorktreeId(order.name);
         try {
             return await repository.lock(`worktree-${id}`, async () => {
-                const placed = await this.withHead(undefined, () => isVacant(order.path), (head) => this.place(id, head, recycled));
+                const placed = await this.withHead(undefined, () => isVacant(order.path), (head) => placeNew(repository, this.registration(id, head), recycled));
                 if (!placed)
                     return undefined;
-                const worktree = this.finish(placed.worktree, await fill(placed.worktree, placed.head.commit, order.fill));
+                await fill(placed.worktree, placed.head.commit, order.fill);
+                const worktree = this.finish(placed.worktree);
                 if (isPlain && order.cleanup === 'recycle' && placed.head.commit)
                     markPristine(worktree, placed.head.commit);
-                return { ...placed, worktree };
+                return { worktree, head: placed.head, how: placed.isRecycled ? 'recycled' : 'created' };
             });
         }
         finally {
             await recycled?.dispose();
         }
     }
-    /** Registers first: whenever we are killed, the folder is one that the next run can prove is ours. */
-    async place(id, head, recycled) {
-        const { order } = this;
-        makeFolder(external_node_path_default().dirname(order.path));
-        for (const name of listFolder(order.path))
-            removeEmptyFolders(external_node_path_default().join(order.path, name));
-        announceInside(order.path, this.repository.commonDir);
-        const worktree = await register(this.repository, {
-            id,
-            path: order.path,
-            head,
-            owner: this.newOwner(head),
-            lockReason: order.lockReason,
-        });
-        const link = (folder) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, '.git'), gitFileText(worktree.adminDir));
-        let how = 'created';
-        try {
-            if (recycled) {
-                link(recycled.tree);
-                if (lstat(order.path)) {
-                    link(order.path);
-                    moveEntries(recycled.tree, order.path);
-                }
-                else
-                    rename(recycled.tree, order.path);
-                rename(recycled.index, external_node_path_default().join(worktree.adminDir, 'index'));
-                how = 'recycled';
-            }
-        }
-        catch (error) {
-            // Two mounts of one file system look alike until the rename.
-            if (!hasCode(error, 'EXDEV'))
-                throw error;
-        }
-        if (how === 'created')
-            link(makeFolder(order.path));
-        return { worktree, head, how };
+    registration(id, head) {
+        return { id, path: this.order.path, head, owner: this.newOwner(head), lockReason: this.order.lockReason };
     }
-    finish(worktree, modules) {
-        const owner = {
-            ...readWorktree(this.repository, worktree.id)?.owner,
-            filling: undefined,
-            site: siteOf(worktree.path),
-            modules,
-        };
-        writeOwner(worktree.adminDir, owner);
-        return readWorktree(this.repository, worktree.id);
+    finish({ repository, id, ownerDir, path: folder }) {
+        writeOwner(ownerDir, { ...readOwner(ownerDir), filling: undefined, site: siteOf(folder) });
+        return readWorktree(repository, id);
     }
     async reuse(worktree) {
         const { session, repository, order } = this;
         const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present';
         if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree')
             return undefined;
-        const takeOver = () => this.withHead(worktree.id, () => true, async (head) => {
-            const lock = isMain(worktree) ? {} : setLock(worktree.adminDir, order.lockReason);
-            writeOwner(worktree.adminDir, { ...this.newOwner(head), ...lock, modules: worktree.owner?.modules });
-            await setHead(repository, worktree.adminDir, head);
-            return head;
+        const selfId = worktree.repository.commonDir === repository.commonDir ? worktree.id : undefined;
+        const id = selfId ?? (order.asClone ? '' : newWorktreeId(order.name));
+        const attach = async (head) => ({
+            head,
+            worktree: await (selfId === undefined ? placeOver : placeAgain)(repository, this.registration(id, head), worktree),
         });
-        const target = order.branch
-            ? (await checkBranch(session, repository, order.branch, order.commit, worktree.id)).to
-            : order.commit;
-        const switched = await switchInPlace(session, worktree, {
-            commit: target,
+        const switchFiles = async () => switchInPlace(session, worktree, {
+            repository,
+            commit: order.branch
+                ? (await checkBranch(session, repository, order.branch, order.commit, selfId)).to
+                : order.commit,
             overwrites: order.overwrites,
             options: order.fill,
             others: this.others,
-            takeOver,
+            takeOver: () => this.withHead(selfId, () => true, attach),
         });
-        if (switched === 'blocked')
-            await removeWorktree(session, readWorktree(repository, worktree.id), 'create');
-        return typeof switched === 'object'
-            ? { worktree: this.finish(worktree, switched.modules), head: switched.head, how: 'reused' }
-            : undefined;
+        const switched = await (selfId === undefined
+            ? repository.lock(`worktree-${id}`, switchFiles)
+            : switchFiles());
+        if (switched === 'retry')
+            return undefined;
+        if (switched !== 'blocked')
+            return { worktree: this.finish(switched.worktree), head: switched.head, how: 'reused' };
+        const blocked = worktreeAt(order.path, session.locking);
+        const isLockedByUs = blocked?.id === worktree.id && blocked.repository.entry?.id === worktree.repository.entry?.id;
+        const remove = (current) => removeWorktree(session, current, 'create');
+        if (blocked)
+            await (isLockedByUs ? remove(blocked) : withWorktree(blocked, remove));
+        return undefined;
     }
-    /** Gives a folder that lost its admin folder a new one, so that it can be backed up and reused like any other. */
-    async adopt() {
-        const { session, repository, order } = this;
-        const head = order.commit ? { commit: order.commit } : { branch: newWorktreeId(order.name) };
-        await repository.lock('bookkeeping', async () => {
-            if (inspect(session, repository, repository.commonDir, order, []).kind !== 'orphan')
+    /** Stands for the job that left a folder, so that what is in it counts as an earlier job's work. */
+    earlierOwner() {
+        const job = this.session.job && { key: '-', label: 'an earlier job' };
+        return {
+            ...this.newOwner({ commit: this.order.commit }),
+            job,
+            leaseUntil: 0,
+            cleanup: 'remove',
+            lfs: undefined,
+        };
+    }
+    async adopt(kind) {
+        const { session, order } = this;
+        const { home } = this.repository;
+        await home.lock('bookkeeping', async () => {
+            if (this.look().kind !== kind)
                 return;
-            const { adminDir } = await register(repository, {
-                id: newWorktreeId(order.name),
-                path: order.path,
-                head,
-                owner: this.newOwner(head),
-            });
-            writeAtomically(external_node_path_default().join(order.path, '.git'), gitFileText(adminDir));
-            session.log.info(`${order.path} had lost its entry in the repository, and has a new one`);
+            await deleteTree(external_node_path_default().join(order.path, GIT_DIR_IN_TRANSIT));
+            await adoptFolder(home, order.path, { ...this.earlierOwner(), kept: session.job && true });
         });
+        if (kind === 'orphan')
+            return session.log.info(`${order.path} had lost its entry in the repository, and has a new one`);
+        session.log.info(`${order.path} holds files that are no worktree: they are backed up and cleared`);
+        this.order = { ...order, fill: { ...order.fill, drop: 'everything' } };
     }
-    async evict(adminDir) {
-        const commonDir = commonDirOf(adminDir);
-        const other = await Repository.open({ gitDir: commonDir, commonDir }, this.repository.locking);
-        const worktree = readWorktree(other, external_node_path_default().basename(adminDir));
-        await (worktree &&
-            withWorktree(worktree, async (current) => {
-                if (!samePath(current.path, this.order.path))
-                    throw placement_refuse(this.order, `is a copy of the worktree ${current.path}. Choose another path, or empty it.`);
-                if (checkReusable(this.session, current, this.order).kind === 'worktree')
-                    await removeWorktree(this.session, current, 'create');
-            }));
+    async adoptClone() {
+        const { session, order } = this;
+        const wasOurs = readCloneLink(external_node_path_default().join(order.path, '.git')) !== undefined;
+        const { entry } = adoptClone(this.repository.home, order.path, session.job, !wasOurs);
+        writeOwner(entry.folder, { ...this.earlierOwner(), base: null, kept: true, filling: undefined });
+        // Without this, each of the remote's tags would count as unpushed.
+        const listing = await order.fill.remote?.list().catch(() => cancellation.throwIfAborted());
+        addKnownRefs(entry, [...(listing?.refs ?? [])].map(([name, oid]) => ({ name, oid, by: FROM_REMOTE })));
+    }
+    async evict(worktree) {
+        const { session, order } = this;
+        await withWorktree(worktree, async (current) => {
+            if (checkReusable(session, current, order).kind === 'worktree')
+                await removeWorktree(session, current, 'create', { evict: 'those of earlier jobs too' });
+        });
+        const onFailure = (message) => session.log.warn(message);
+        const { repository } = worktree;
+        if (isJobRepository(repository))
+            await retireRepositories(session, [repository], { reason: 'heal', of: 'ended jobs', onFailure });
     }
 }
 
-;// CONCATENATED MODULE: ./src/commands/provision.ts
+;// CONCATENATED MODULE: ./src/commands/create/provision.ts
+
+
+
+
+
 
 
 
@@ -23841,6 +26341,7 @@ class Provider {
 function fetchOptionsOf({ options }) {
     const everything = options.fetchDepth === 0;
     return {
+        fetch: options.fetch,
         depth: everything ? Infinity : options.fetchDepth,
         allBranches: everything,
         allTags: everything || options.fetchTags,
@@ -23850,10 +26351,11 @@ function fetchOptionsOf({ options }) {
 function fillOptionsOf(context, remote, count) {
     const { options, credentials } = context;
     const { checkout, clean, lfs, showProgress } = options;
+    const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files';
     const fetch = { ...fetchOptionsOf(context), allTags: options.fetchDepth === 0 };
     return {
         checkout,
-        clean,
+        drop,
         lfs,
         remote,
         credentials,
@@ -23863,7 +26365,7 @@ function fillOptionsOf(context, remote, count) {
         },
         submodules: options.submodules === 'false'
             ? undefined
-            : { recursive: options.submodules === 'recursive', lfs, clean, fetch, credentials, showProgress },
+            : { recursive: options.submodules === 'recursive', lfs, drop, fetch, credentials, showProgress },
         workers: Math.min(Math.ceil(cores / count), 8),
     };
 }
@@ -23878,7 +26380,7 @@ function siteFor(context, name) {
     if (link)
         throw badInput(input, `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`);
     if (options.path)
-        return { path: realPath(typed), input, force: options.force };
+        return { path: realPath(typed), input, force: options.force, replacesAll: host.asCheckout };
     const folder = external_node_path_default().join(rootOf(context), name);
     return {
         path: folder,
@@ -23889,12 +26391,12 @@ function siteFor(context, name) {
 }
 /** Mends the repository, and refuses any site that cannot be used. Returns the worktrees there are. */
 async function checkSites(context, source, sites) {
-    const { repository, commonDir } = source;
-    const worktrees = repository ? await mend(repository) : [];
+    const { repository, commonDir, remotes } = source;
+    const worktrees = repository ? await mend(context.session, repository) : [];
     const registered = byPath(worktrees);
     for (const site of sites) {
         const atPath = registered.get(pathKey(site.path)) ?? [];
-        const occupant = inspect(context.session, repository, commonDir, site, atPath);
+        const occupant = inspect(context.session, { repository, commonDir, url: remotes[0]?.url }, site, atPath);
         if (occupant.kind === 'live' && !site.fallbackPath)
             throw placement_refuse(site, `is in use by ${occupant.holder}. Choose another path.`);
         if (occupant.kind !== 'nothing')
@@ -23905,11 +26407,59 @@ async function checkSites(context, source, sites) {
     }
     return worktrees;
 }
-/** Saves the intent, and keeps prune away from what `work` fetches until it is checked out. */
-function whileCreating(context, repository, work) {
-    context.willChange(repository);
-    rememberRepository(context, repository.commonDir);
-    return repository.lock(`create-${context.host.step}`, work);
+/** True when this site becomes the job's clone: its first `path` in the workspace, or any of the checkout action. */
+function becomesClone({ host, options }, repository, site) {
+    const isOrdinaryPlace = host.asCheckout || (options.path !== undefined && isAtOrInside(site.path, host.workspace));
+    return isJobRepository(repository) && !repository.mainWorktree && Boolean(isOrdinaryPlace);
+}
+/** Finds or makes the job's repository. The checkout action gets a further one if the first is a clone elsewhere. */
+async function withJobRepository(context, source, store, work, another) {
+    const { host, options, session } = context;
+    const job = host.job;
+    const id = source.own?.entry.id ?? jobRepositoryId(job, another);
+    const leaseUntil = Date.now() + options.lease * 1000;
+    const done = await store.lock(`job-${id}`, async () => {
+        const found = openJobRepository(store, id);
+        const clone = found?.mainWorktree;
+        if (host.asCheckout && clone && !samePath(clone, siteFor(context, '').path))
+            return undefined;
+        if (found && isLost(found))
+            await dropEntry(found.entry);
+        else if (found)
+            writeRecord(found.entry, {
+                ...readRecord(found.entry),
+                job,
+                leaseUntil: Math.max(leaseUntil, readRecord(found.entry)?.leaseUntil ?? 0),
+            });
+        const url = source.remotes[0]?.url ?? '';
+        const repository = found && !isLost(found)
+            ? found
+            : await createJobRepository(store, {
+                id,
+                url,
+                filter: fetchOptionsOf(context).filter,
+                job,
+                leaseUntil,
+            });
+        return { result: await work(repository) };
+    });
+    return done
+        ? done.result
+        : withJobRepository(context, { ...source, own: undefined }, store, work, `${session.step} ${id}`);
+}
+/**
+ * Runs `work` on the repository that the worktrees go into, after saving the intent. Meanwhile prune
+ * keeps away from what it fetches.
+ */
+async function withRepository(context, source, hash, work) {
+    const home = await ensureRepository(source, {
+        hash,
+        filter: fetchOptionsOf(context).filter,
+        locking: context.locking,
+    });
+    context.willChange(home);
+    rememberRepository(context, home.commonDir);
+    return home.lock(`create-${context.host.step}`, () => source.isolates ? withJobRepository(context, source, home, work) : work(home));
 }
 async function prepareLfs(repository, orders) {
     if (repository.config.get('lfs.repositoryformatversion') === undefined ||
@@ -23917,39 +26467,45 @@ async function prepareLfs(repository, orders) {
         await repository.lock('bookkeeping', () => installLfs(repository.git, repository.commonDir));
     }
     // Where blobs or files are left out, the checkout itself asks for just what it needs.
-    const whole = orders.filter(({ fill, commit }) => commit && fill.checkout && !fill.sparse && !repository.isPartial);
+    const whole = orders.filter(({ fill, commit }) => commit && fill.checkout && !fill.sparse && !repository.home.isPartial);
     for (const remote of new Set(whole.flatMap(({ fill }) => fill.remote ?? []))) {
-        await fetchLfsObjects(repository, remote, whole.filter(({ fill }) => fill.remote === remote).map(({ commit }) => commit ?? ''));
+        await fetchLfsObjects(repository.home, remote, whole.filter(({ fill }) => fill.remote === remote).map(({ commit }) => commit ?? ''));
+    }
+}
+/** Refuses a branch that cannot be had, before any worktree is made. */
+async function checkBranches({ session }, repository, orders, registered) {
+    for (const { branch, commit, path: folder } of orders) {
+        // The worktree that is there now will let go of its branch.
+        const leaving = [...(registered.get(pathKey(folder)) ?? []), readWorktree(repository, '')].find((worktree) => worktree?.repository.commonDir === repository.commonDir && samePath(worktree.path, folder));
+        if (branch)
+            await checkBranch(session, repository, branch, commit, leaving?.id);
     }
 }
 /** Makes the worktrees, in parallel, after reclaiming those of dead jobs. */
 async function provideAll(context, repository, orders, worktrees) {
     const { session, options, log } = context;
+    const onFailure = (message) => log.warn(message);
     const registered = byPath(worktrees);
+    await checkBranches(context, repository, orders, registered);
     const wanted = new Set(orders.map((order) => pathKey(order.path)));
-    for (const { branch, commit, ...site } of orders.filter((order) => order.branch)) {
-        const occupant = inspect(session, repository, repository.commonDir, site, registered.get(pathKey(site.path)) ?? []);
-        const leaving = occupant.kind === 'worktree'
-            ? [occupant.worktree]
-            : checkStaleEntries(session, site, registered.get(pathKey(site.path)) ?? []);
-        if (branch)
-            await checkBranch(session, repository, branch, commit, leaving[0]?.id);
-    }
     const dead = worktrees.filter((worktree) => worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead');
     await reclaim(session, dead, {
         cutoffs: { missing: 0, idle: 0 },
         reason: 'heal',
         others: worktrees,
-        onFailure: (message) => log.warn(message),
+        onFailure,
     });
     if (options.lfs)
         await prepareLfs(repository, orders);
-    return mapInParallel(orders, worktreesAtOnce, (order) => new Provider(session, repository, order, registered.get(pathKey(order.path)) ?? [], worktrees).provide());
+    const provided = await sharingDownloads(repository, () => mapInParallel(orders, worktreesAtOnce, (order) => new Provider(session, repository, order, registered.get(pathKey(order.path)) ?? [], worktrees).provide()));
+    if (options.lfs && repository.entry)
+        shareLfsObjects(repository.commonDir, repository.home);
+    const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id);
+    await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure });
+    return provided;
 }
 
-;// CONCATENATED MODULE: ./src/commands/create.ts
-
-
+;// CONCATENATED MODULE: ./src/commands/create/create.ts
 
 
 
@@ -24005,34 +26561,39 @@ async function provideBaseBranch(context, repository, base) {
         context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`);
     }
 }
-async function attempt(context) {
-    const { options, session, log } = context;
+async function plan(context) {
+    const { mergeBase } = context.options;
     const source = await openSource(context);
     const resolver = resolverFor(context, source);
-    resolver.listEverything = needsEveryRef(options.mergeBase ?? '');
+    resolver.listEverything = needsEveryRef(mergeBase ?? '');
     const targets = await planTargets(context, source, resolver);
-    const [base] = options.mergeBase ? await resolver.resolve(options.mergeBase, 'merge-base') : [];
+    const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : [];
     const refs = targets.flatMap((target) => target.resolved ?? []);
     const sites = targets.map((target) => siteFor(context, target.name));
-    const worktrees = await checkSites(context, source, sites);
-    const fetchOptions = fetchOptionsOf(context);
-    const isNew = source.repository === undefined;
-    const sample = refs[0] ?? (isNew ? await resolver.defaultRef() : undefined);
-    const repository = await source.ensure(hashOf(sample?.commit ?? ''), fetchOptions.filter);
+    const existing = await checkSites(context, source, sites);
+    const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef());
+    if (!context.options.fetch)
+        await resolver.goOffline();
+    return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') };
+}
+/** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
+async function fetchCommits(context, repository, { source, refs, base }) {
+    const { options, host, log } = context;
+    const [origin] = source.remotes;
+    const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
     if (options.filter && !repository.isPartial)
         log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`);
-    const { provided, mergeBases } = await whileCreating(context, repository, async () => {
-        const isFresh = startsAfresh(session, repository, worktrees);
-        const isPrivate = external_node_path_default().basename(external_node_path_default().dirname(repository.commonDir)) === PRIVATE_STORES;
-        const mirror = isFresh && (isPrivate || sites[0]?.path === repository.mainWorktree);
-        await restoreOrigin(repository, source.remotes[0], isFresh);
-        if (options.fetch)
-            await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror });
-        await requireCommits(context, repository, refs);
-        const reachable = (ref) => (options.fetch ? ref : { ...ref, remote: undefined });
-        const found = base && (await fetchMergeBases(repository, reachable(base), refs.map(reachable), fetchOptions.filter));
-        const orders = targets.map(({ name, resolved, branch }, position) => ({
-            ...sites[position],
+    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked);
+    await requireCommits(context, repository, refs);
+    const deepen = (some, depth) => obtain(repository, origin, some, { depth, filter: asked.filter, fetch: asked.fetch });
+    return base && fetchMergeBases(repository, base, refs, deepen);
+}
+function ordersFor(context, repository, { source, targets, sites }) {
+    const { options } = context;
+    return targets.map(({ name, resolved, branch }, position) => {
+        const site = sites[position];
+        return {
+            ...site,
             name,
             branch,
             ref: resolved?.ref ?? branch?.name ?? null,
@@ -24040,39 +26601,49 @@ async function attempt(context) {
             lockReason: options.lock ? (options.reason ?? '') : undefined,
             cleanup: options.cleanup,
             leaseSeconds: options.lease,
+            asClone: becomesClone(context, repository, site),
             fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
-        }));
-        const made = await provideAll(context, repository, orders, worktrees);
-        if (isFresh && isPrivate && !isNew)
-            await dropEarlierBranches(session, repository);
-        if (base)
-            await provideBaseBranch(context, repository, base);
-        return { provided: made, mergeBases: found };
+        };
     });
+}
+function report(context, { refs }, provided, mergeBases) {
+    const { options, session, host, log } = context;
     for (const { worktree, head, how } of provided) {
         const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
             .filter(Boolean)
             .join(' ');
         log.info(`${create_VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`);
     }
-    await prepareLaterSteps(context, repository, provided.map(({ worktree }) => worktree), source.remotes[0]);
     const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)));
-    return {
-        outputs: mergeBases ? { ...outputs, 'merge-base': mergeBases.get(refs[0]?.commit ?? '') } : outputs,
-    };
+    if (mergeBases)
+        outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '');
+    if (host.asCheckout)
+        outputs.ref = refOutputOfCheckout(options, refs[0]);
+    return { outputs };
+}
+function attempt(context, planned) {
+    const { source, base, existing, hash } = planned;
+    return withRepository(context, source, hash, async (repository) => {
+        const mergeBases = await fetchCommits(context, repository, planned);
+        const provided = await provideAll(context, repository, ordersFor(context, repository, planned), existing);
+        if (base)
+            await provideBaseBranch(context, repository, base);
+        await prepareLaterSteps(context, provided.map(({ worktree }) => worktree), source.remotes[0]);
+        return report(context, planned, provided, mergeBases);
+    });
 }
 async function create(context) {
     checkCreateOptions(context.options);
     if (context.options.lfs)
         await requireLfs(new Git());
     try {
-        return await attempt(context);
+        return await attempt(context, await plan(context));
     }
     catch (error) {
         // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
         if (!(error instanceof RemoteFailure && error.isUnknownCommit))
             throw error;
-        return attempt(context);
+        return attempt(context, await plan(context));
     }
 }
 
@@ -24110,8 +26681,8 @@ async function changeLocks(context, verb, reasonFor) {
         await withSelected(session, worktree, (current) => {
             // From here on the lock is the user's, and outlasts the job.
             if (current.owner)
-                writeOwner(current.adminDir, { ...current.owner, lockedAt: undefined });
-            setLock(current.adminDir, reasonFor(current));
+                writeOwner(current.ownerDir, { ...current.owner, lockedAt: undefined });
+            setLock(current.ownerDir, reasonFor(current));
             changed.push(readWorktree(current.repository, current.id));
             log.info(`${verb} ${current.path}`);
         });
@@ -24246,6 +26817,8 @@ async function move(context) {
 
 
 
+
+
 async function checkRemovable({ options }, worktree) {
     const presence = presenceOf(worktree);
     const isLocked = worktree.lock !== undefined && !(worktree.lock === INITIALIZING && presence === 'missing');
@@ -24264,6 +26837,15 @@ async function checkRemovable({ options }, worktree) {
             "has changed or untracked files. Set 'force: true' (-f) to back them up and remove it.");
     if (problem)
         throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`);
+}
+/** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
+async function retireEmptied({ session }, removed, onFailure) {
+    for (const repository of new Set(removed.map((worktree) => worktree.repository).filter(isJobRepository))) {
+        if (readWorktrees(repository).length > 0 && jobHolding(repository.entry, session.job) === 'mine')
+            continue;
+        const of = (await hasOnlyGivenRefs(repository)) ? 'this job' : 'ended jobs';
+        await retireRepositories(session, [repository], { reason: 'remove', of, onFailure });
+    }
 }
 async function remove(context) {
     const { session, options, log } = context;
@@ -24286,6 +26868,7 @@ async function remove(context) {
         log.info(`Removed ${worktree.path}`);
         return { ...removal, outcome: 'removed' };
     });
+    await retireEmptied(context, worktrees, (message) => failures.push(message));
     return { outputs: { removed: removedPaths(reports) }, reports, failures };
 }
 
@@ -24306,12 +26889,13 @@ async function remove(context) {
 function entryFor(folder, worktrees) {
     const target = readGitFile(folder);
     const fits = ({ adminDir, id }) => samePath(adminDir, target ?? '') || (!external_node_fs_default().existsSync(target ?? '') && id === external_node_path_default().basename(target ?? ''));
-    return target ? worktrees.find(fits) : undefined;
+    return worktrees.find((worktree) => isClone(worktree) ? isFolderOf(worktree, folder) : target && fits(worktree));
 }
 /** True for a folder at its registered path whose `.git` file is missing or leads nowhere. */
 function hasBrokenLink(worktree) {
     const { path: folder, owner, adminDir } = worktree;
     if (!folder ||
+        isClone(worktree) ||
         !lstat(folder)?.isDirectory() ||
         !samePath(realPath(folder), folder) ||
         lstat(external_node_path_default().join(folder, '.git'))?.isDirectory())
@@ -24350,7 +26934,7 @@ async function repair(context) {
     }
     const repaired = [];
     for (const [worktree, folder] of repairs) {
-        if (samePath(worktree.path, folder) && readGitFile(folder) === worktree.adminDir)
+        if (samePath(worktree.path, folder) && isFolderOf(worktree, folder))
             continue;
         await withSelected(session, worktree, (current) => relink(current, folder));
         repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat());
@@ -24361,7 +26945,107 @@ async function repair(context) {
     return { outputs: worktreeOutputs(await describeAll(session, repaired)) };
 }
 
-;// CONCATENATED MODULE: ./src/backup/apply.ts
+;// CONCATENATED MODULE: ./src/backup/artifact/import.ts
+
+
+
+
+
+
+
+
+
+
+
+const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3;
+const MAX_ARTIFACT_ENTRIES = 20_000;
+const MAX_MANIFEST_BYTES = 256 * 1024 ** 2;
+const MAX_BUNDLE_HEADER = 1024 ** 2;
+const WANTED_ENTRY = new RegExp(String.raw `^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits].join('|')})$`);
+/** Unpacks the files that a restore reads, as plain files. yauzl refuses names that lead outside. */
+async function unzip(zip, target) {
+    const { default: yauzl } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.t.bind(__nccwpck_require__, 663, 19));
+    let total = 0;
+    await new Promise((resolve, reject) => {
+        yauzl.open(zip, { lazyEntries: true, strictFileNames: true }, (error, archive) => {
+            if (error)
+                return reject(error);
+            if (archive.entryCount > MAX_ARTIFACT_ENTRIES)
+                return reject(new Error(`it holds more than ${text_plural(MAX_ARTIFACT_ENTRIES, 'file')}`));
+            archive
+                .on('error', reject)
+                .on('end', resolve)
+                .on('entry', (entry) => {
+                if (!WANTED_ENTRY.test(entry.fileName))
+                    return archive.readEntry();
+                total += entry.uncompressedSize;
+                if (total > MAX_ARTIFACT_BYTES)
+                    return reject(new Error(`it unpacks to more than ${formatSize(MAX_ARTIFACT_BYTES)}`));
+                archive.openReadStream(entry, (failure, content) => {
+                    if (failure)
+                        return reject(failure);
+                    const file = external_node_path_default().join(target, entry.fileName);
+                    const extract = async () => {
+                        makeFolder(external_node_path_default().dirname(file));
+                        await (0,external_node_stream_promises_namespaceObject.pipeline)(content, external_node_fs_default().createWriteStream(file, { flags: 'wx' }));
+                    };
+                    extract().then(() => archive.readEntry(), reject);
+                });
+            });
+            archive.readEntry();
+        });
+    });
+}
+function findBackups(folder, depth) {
+    const file = external_node_path_default().join(folder, ARTIFACT_FILES.manifest);
+    const stats = lstat(file);
+    if (stats?.isFile() && lstat(external_node_path_default().join(folder, ARTIFACT_FILES.blobs))?.isFile()) {
+        if (stats.size > MAX_MANIFEST_BYTES)
+            throw badInput('from', `${file} is larger than ${formatSize(MAX_MANIFEST_BYTES)}, the limit for a manifest.`);
+        return [{ folder, manifest: parseManifest(external_node_fs_default().readFileSync(file, 'utf8')) }];
+    }
+    const subfolders = depth > 0 ? listFolder(folder).map((name) => external_node_path_default().join(folder, name)) : [];
+    return subfolders
+        .filter((entry) => lstat(entry)?.isDirectory())
+        .flatMap((entry) => findBackups(entry, depth - 1));
+}
+/** Reads a downloaded artifact, as a folder or a zip. Nothing in it is trusted. */
+async function readArtifact(from, scratch) {
+    let folder = from;
+    if (external_node_fs_default().statSync(from).isFile()) {
+        folder = scratch();
+        await unzip(from, folder).catch((error) => {
+            throw badInput('from', `${quoted(from)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`);
+        });
+    }
+    const backups = findBackups(folder, 3);
+    if (backups.length > 0)
+        return backups;
+    throw badInput('from', `${quoted(from)} holds no backup content. Only an artifact made with 'artifact: full' can be restored.`);
+}
+/** Brings a bundle's objects into the repository. It creates no ref. */
+async function importBundle(repository, backup, which) {
+    const file = external_node_path_default().join(backup.folder, ARTIFACT_FILES[which]);
+    if (!lstat(file)?.isFile())
+        throw new Failure(`The artifact lacks ${ARTIFACT_FILES[which]}. Download it again.`);
+    // The header's refs are not wanted, and `git bundle unbundle` would not check the objects.
+    const header = await (0,consumers_namespaceObject.buffer)(external_node_fs_default().createReadStream(file, { end: MAX_BUNDLE_HEADER }));
+    const child = repository.git.start(['index-pack', '--stdin', '--fsck-objects']);
+    child.stdout.resume();
+    const sent = (0,external_node_stream_promises_namespaceObject.pipeline)(external_node_fs_default().createReadStream(file, { start: header.indexOf('\n\nPACK') + 2 }), child.stdin).catch(() => undefined);
+    await Promise.all([child.done, sent]).catch((error) => {
+        throw new Failure(`The artifact's ${ARTIFACT_FILES[which]} is damaged or unsafe, so nothing was restored. ${messageOf(error)}`);
+    });
+}
+async function requireContent(repository, manifest) {
+    const blobs = blobsOf(manifest);
+    const found = await describeObjects(repository.git, blobs);
+    const missing = [...blobs].filter((oid) => found.get(oid)?.type !== 'blob');
+    if (missing.length > 0)
+        throw new Failure(`The backup lacks ${text_plural(missing.length, 'file')} that it lists, such as ${missing[0]}. Nothing was restored.`);
+}
+
+;// CONCATENATED MODULE: ./src/backup/restore/apply.ts
 
 
 
@@ -24473,7 +27157,10 @@ async function rebuildNested(repository, root, nested, trusted) {
         external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(nested.shallow));
     const indexer = git.start(['index-pack', '--stdin']);
     indexer.stdout.resume();
-    await Promise.all([repository.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin), indexer.done]);
+    await Promise.all([
+        repository.home.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin),
+        indexer.done,
+    ]);
     for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
         await git.run(['remote', 'add', '--', name, url]);
     await changeRefs(git, new Map(Object.entries(nested.refs)));
@@ -24493,112 +27180,96 @@ async function applyState(repository, place, state, trusted) {
     const { gitDir, workTree, hash } = place;
     const absent = state.flags.filter(({ flag }) => flag === 'absent');
     apply_deleteFiles(workTree, [...state.files.filter(({ mode }) => mode === 0), ...absent].map((file) => file.path));
-    await writeFiles(repository.git, workTree, state.files.filter(({ mode }) => isBlob(mode)));
+    await writeFiles(repository.home.git, workTree, state.files.filter(({ mode }) => isBlob(mode)));
     await writeIndex(repository.git.at(gitDir, workTree), state, hash);
     const isRestored = (file) => trusted ? OPERATION_STATE.includes(file.split('/')[0] ?? '') : MERGE_FILES.includes(file);
-    await writeFiles(repository.git, gitDir, state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })));
+    await writeFiles(repository.home.git, gitDir, state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })));
     for (const nested of state.nested)
         await rebuildNested(repository, workTree, nested, trusted);
 }
 
-;// CONCATENATED MODULE: ./src/backup/import.ts
+;// CONCATENATED MODULE: ./src/backup/restore/refs.ts
 
 
 
 
-
-
-
-
-
-
-
-const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3;
-const MAX_ARTIFACT_ENTRIES = 20_000;
-const MAX_MANIFEST_BYTES = 256 * 1024 ** 2;
-const MAX_BUNDLE_HEADER = 1024 ** 2;
-const WANTED_ENTRY = new RegExp(String.raw `^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits].join('|')})$`);
-/** Unpacks the files that a restore reads, as plain files. yauzl refuses names that lead outside. */
-async function unzip(zip, target) {
-    const { default: yauzl } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.t.bind(__nccwpck_require__, 663, 19));
-    let total = 0;
-    await new Promise((resolve, reject) => {
-        yauzl.open(zip, { lazyEntries: true, strictFileNames: true }, (error, archive) => {
-            if (error)
-                return reject(error);
-            if (archive.entryCount > MAX_ARTIFACT_ENTRIES)
-                return reject(new Error(`it holds more than ${text_plural(MAX_ARTIFACT_ENTRIES, 'file')}`));
-            archive
-                .on('error', reject)
-                .on('end', resolve)
-                .on('entry', (entry) => {
-                if (!WANTED_ENTRY.test(entry.fileName))
-                    return archive.readEntry();
-                total += entry.uncompressedSize;
-                if (total > MAX_ARTIFACT_BYTES)
-                    return reject(new Error(`it unpacks to more than ${formatSize(MAX_ARTIFACT_BYTES)}`));
-                archive.openReadStream(entry, (failure, content) => {
-                    if (failure)
-                        return reject(failure);
-                    const file = external_node_path_default().join(target, entry.fileName);
-                    const extract = async () => {
-                        makeFolder(external_node_path_default().dirname(file));
-                        await (0,external_node_stream_promises_namespaceObject.pipeline)(content, external_node_fs_default().createWriteStream(file, { flags: 'wx' }));
-                    };
-                    extract().then(() => archive.readEntry(), reject);
-                });
-            });
-            archive.readEntry();
-        });
-    });
+async function objectFor({ git, home }, { commit, tag }) {
+    if (!tag)
+        return commit;
+    const { stdout: text } = await home.git.run(['cat-file', 'blob', tag]);
+    return git.text(['mktag', '--no-strict'], { input: text });
 }
-function findBackups(folder, depth) {
-    const file = external_node_path_default().join(folder, ARTIFACT_FILES.manifest);
-    const stats = lstat(file);
-    if (stats?.isFile() && lstat(external_node_path_default().join(folder, ARTIFACT_FILES.blobs))?.isFile()) {
-        if (stats.size > MAX_MANIFEST_BYTES)
-            throw badInput('from', `${file} is larger than ${formatSize(MAX_MANIFEST_BYTES)}, the limit for a manifest.`);
-        return [{ folder, manifest: parseManifest(external_node_fs_default().readFileSync(file, 'utf8')) }];
+/**
+ * Brings back a backup's branches, tags and stashes. It moves no ref that exists. An artifact does not get
+ * to name refs, so its own go below `restored/`.
+ */
+async function restoreRefs(repository, refs, trusted) {
+    const { git, log } = repository;
+    if (refs.length === 0)
+        return;
+    const stashed = new Set(await git.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--'], { accept: [128] }));
+    const identity = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' };
+    for (const { commit, message = '' } of refs.filter((ref) => ref.name === STASH && !stashed.has(ref.commit)))
+        await git
+            .with({ env: identity })
+            .run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit]);
+    const existing = await readRefs(git, ['refs/']);
+    const folders = new Set([...existing.keys()].flatMap(ancestorsOf));
+    const isFree = (name) => !folders.has(name) && ![name, ...ancestorsOf(name)].some((each) => existing.has(each));
+    const updates = new Map();
+    for (const ref of refs.filter(({ name }) => name !== STASH)) {
+        const oid = await objectFor(repository, ref);
+        const aside = ref.name.replace(/^refs\/(heads\/|tags\/)?/, (start, kind) => kind ? `${start}restored/` : 'refs/restored/');
+        const names = trusted ? [ref.name, aside] : [aside];
+        if (names.some((name) => existing.get(name) === oid))
+            continue;
+        const name = names.find(isFree);
+        if (name)
+            updates.set(name, oid);
+        else
+            log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`);
     }
-    const subfolders = depth > 0 ? listFolder(folder).map((name) => external_node_path_default().join(folder, name)) : [];
-    return subfolders
-        .filter((entry) => lstat(entry)?.isDirectory())
-        .flatMap((entry) => findBackups(entry, depth - 1));
+    await changeRefs(git, updates);
+    const stashes = refs.filter(({ name }) => name === STASH).length;
+    const restored = [
+        ...[...updates.keys()].slice(0, 20).map(shortRefName),
+        ...(stashes > 0 ? [text_plural(stashes, 'stash', 'stashes')] : []),
+    ];
+    if (restored.length > 0)
+        log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`);
 }
-/** Reads a downloaded artifact, as a folder or a zip. Nothing in it is trusted. */
-async function readArtifact(from, scratch) {
-    let folder = from;
-    if (external_node_fs_default().statSync(from).isFile()) {
-        folder = scratch();
-        await unzip(from, folder).catch((error) => {
-            throw badInput('from', `${quoted(from)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`);
+
+;// CONCATENATED MODULE: ./src/backup/restore/supply.ts
+
+
+
+
+
+
+/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
+async function supplyBackup(repository, state, depth) {
+    const store = repository.home;
+    const { head, commits = NO_COMMITS, refs = [] } = state;
+    const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid);
+    const inProgress = [];
+    await readObjects(store.git, pointers, () => whole((text) => inProgress.push(...text.toString().split(/\s+/).filter(isOid))));
+    const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress];
+    const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))];
+    const own = new Set(commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : []);
+    const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))];
+    // A rebase or cherry-pick under way needs the parents of the commits that it replays.
+    const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth));
+    const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
+    const all = [...tips, ...staged];
+    if (all.length > 0)
+        await supplyJob(repository, reach, {
+            tips: all,
+            checkedOut: head ? [head] : [],
+            isEverything: false,
+            isPublic: false,
+            exactPacks: [],
         });
-    }
-    const backups = findBackups(folder, 3);
-    if (backups.length > 0)
-        return backups;
-    throw badInput('from', `${quoted(from)} holds no backup content. Only an artifact made with 'artifact: full' can be restored.`);
-}
-/** Brings a bundle's objects into the repository. It creates no ref. */
-async function importBundle(repository, backup, which) {
-    const file = external_node_path_default().join(backup.folder, ARTIFACT_FILES[which]);
-    if (!lstat(file)?.isFile())
-        throw new Failure(`The artifact lacks ${ARTIFACT_FILES[which]}. Download it again.`);
-    // The header's refs are not wanted, and `git bundle unbundle` would not check the objects.
-    const header = await (0,consumers_namespaceObject.buffer)(external_node_fs_default().createReadStream(file, { end: MAX_BUNDLE_HEADER }));
-    const child = repository.git.start(['index-pack', '--stdin', '--fsck-objects']);
-    child.stdout.resume();
-    const sent = (0,external_node_stream_promises_namespaceObject.pipeline)(external_node_fs_default().createReadStream(file, { start: header.indexOf('\n\nPACK') + 2 }), child.stdin).catch(() => undefined);
-    await Promise.all([child.done, sent]).catch((error) => {
-        throw new Failure(`The artifact's ${ARTIFACT_FILES[which]} is damaged or unsafe, so nothing was restored. ${messageOf(error)}`);
-    });
-}
-async function requireContent(repository, manifest) {
-    const blobs = blobsOf(manifest);
-    const found = await describeObjects(repository.git, blobs);
-    const missing = [...blobs].filter((oid) => found.get(oid)?.type !== 'blob');
-    if (missing.length > 0)
-        throw new Failure(`The backup lacks ${text_plural(missing.length, 'file')} that it lists, such as ${missing[0]}. Nothing was restored.`);
+    addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
 }
 
 ;// CONCATENATED MODULE: ./src/commands/restore-source.ts
@@ -24657,6 +27328,9 @@ async function findRestorable(context) {
 }
 
 ;// CONCATENATED MODULE: ./src/commands/restore.ts
+
+
+
 
 
 
@@ -24756,7 +27430,8 @@ async function branchFor(context, repository, { head, branch }, trusted) {
 function sayWhatCameBack({ log }, manifest, state, folder) {
     const commits = state === manifest ? manifest.commits : undefined;
     log.info(`Restored ${text_plural(countFiles(state), 'changed file')} and ${text_plural(commits?.count ?? 0, 'commit')} at ${folder}`);
-    const aside = commits?.tips.filter((tip) => tip !== state.head) ?? [];
+    const aside = commits?.tips.filter((tip) => tip !== state.head && !manifest.refs?.some((ref) => ref.commit === tip)) ??
+        [];
     if (aside.length > 0)
         log.info(`Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`);
     if (manifest.leftOut.length > 0)
@@ -24774,11 +27449,13 @@ async function restore(context) {
     const inner = worktrees.find((worktree) => worktree.path && isInside(worktree.path, site.path) && presenceOf(worktree) === 'present');
     if (inner)
         throw placement_refuse(site, `holds another worktree, ${inner.path}. Choose another path.`);
-    const repository = await source.ensure(manifest.hash);
-    if (repository.hash !== manifest.hash)
-        throw new Failure(`The backup is of a ${manifest.hash} repository, and this one uses ${repository.hash}. Restore it in a clone of its own.`);
-    const { worktree, head } = await whileCreating(context, repository, async () => {
-        const state = artifact ? await importState(context, source, repository, artifact) : manifest;
+    const hash = source.repository?.hash ?? manifest.hash;
+    if (hash !== manifest.hash)
+        throw new Failure(`The backup is of a ${manifest.hash} repository, and this one uses ${hash}. Restore it in a clone of its own.`);
+    return withRepository(context, source, hash, async (repository) => {
+        const state = artifact ? await importState(context, source, repository.home, artifact) : manifest;
+        if (isJobRepository(repository))
+            await supplyBackup(repository, state, fetchOptionsOf(context).depth);
         const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined;
         const order = {
             ...site,
@@ -24790,18 +27467,20 @@ async function restore(context) {
             overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
             cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
             leaseSeconds: options.lease,
+            asClone: becomesClone(context, repository, site),
             fill: fillOptionsOf(context, source.remotes[0], 1),
         };
-        const provided = (await provideAll(context, repository, [order], worktrees))[0];
-        const { adminDir: gitDir, path: workTree } = provided.worktree;
-        await withWorktree(provided.worktree, () => applyState(repository, { gitDir, workTree, hash: repository.hash }, state, !artifact));
+        const { worktree, head } = (await provideAll(context, repository, [order], worktrees))[0];
+        const { adminDir: gitDir, path: workTree } = worktree;
+        await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact));
         if (state.sparse)
-            await setSparseLines(provided.worktree, state.sparse);
+            await setSparseLines(worktree, state.sparse);
         sayWhatCameBack(context, manifest, state, workTree);
-        return provided;
+        if (state === manifest)
+            await restoreRefs(repository, manifest.refs ?? [], !artifact);
+        await prepareLaterSteps(context, [worktree], source.remotes[0]);
+        return { outputs: worktreeOutputs([describe(session, worktree, head)]) };
     });
-    await prepareLaterSteps(context, repository, [worktree], source.remotes[0]);
-    return { outputs: worktreeOutputs([describe(session, worktree, head)]) };
 }
 
 ;// CONCATENATED MODULE: ./src/report/run-results.ts
@@ -24929,9 +27608,9 @@ class ScriptRunner {
     }
     /** While a script runs, this process proves that the worktree is in use, even past the lease. */
     markBusy(worktree, busy) {
-        return withSelected(this.context.session, worktree, ({ adminDir, owner }) => {
+        return withSelected(this.context.session, worktree, ({ ownerDir, owner }) => {
             if (owner)
-                writeOwner(adminDir, { ...owner, busy, lastUsed: Date.now() });
+                writeOwner(ownerDir, { ...owner, busy, lastUsed: Date.now() });
         });
     }
     async start(worktree, outputFile) {

@@ -2,14 +2,15 @@ import * as core from '@actions/core'
 import path from 'node:path'
 import { Context, type Host } from '../commands/context.js'
 import { execute } from '../commands/execute.js'
+import { currentJob } from '../job/job.js'
+import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
-import { parseOptions } from '../options/parse.js'
-import { listingLines } from '../report/listing.js'
+import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
+import { listingLines } from '../report/listing.js'
 import { randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
-import { currentJob } from '../job/job.js'
 import { asText, RunnerLog } from './log.js'
 import { publish } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
@@ -21,14 +22,15 @@ function setOutputs(outputs: Outputs): void {
 export async function mainStep(): Promise<void> {
   const { env } = process
   const log = new RunnerLog()
-  const { options, warnings } = parseOptions('action', (name) =>
-    core.getInput(name, { trimWhitespace: false }),
-  )
+  const typed = (name: string): string => core.getInput(name, { trimWhitespace: false })
+  const asCheckout = typed(CHECKOUT_MARK) !== ''
+  const { options, warnings } = asCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed)
   for (const form of secretForms({ ...options, tokenUser: 'x-access-token' })) core.setSecret(form)
   for (const warning of warnings) log.warn(warning)
 
   const state: State = {
     step: randomId(),
+    asCheckout,
     workspace: realPath(env.GITHUB_WORKSPACE ?? '.'),
     job: currentJob(env),
     options: savedOptions(options),
@@ -52,7 +54,8 @@ export async function mainStep(): Promise<void> {
   }
   const context = await Context.create(host, options)
   const result = await execute(context)
-  setOutputs(result.outputs)
+  const declared = Object.entries(result.outputs).filter(([name]) => !asCheckout || name in CHECKOUT_OUTPUTS)
+  setOutputs(Object.fromEntries(declared))
   if (options.command === 'list')
     for (const line of listingLines(result.outputs.worktrees as WorktreeInfo[])) log.info(line)
   // A step that made worktrees reports once, at the job's end.

@@ -22,7 +22,9 @@ export async function publish(context: Context, { reports = [], results }: Resul
   const { options, session, host, log } = context
   const { backups } = session
   if (results?.length) await addToJobSummary(context, renderResults(results))
-  if (reports.length + backups.length === 0) return {}
+  // actions/checkout writes no summary, so its stand-in does only when there is something to say.
+  const shown = reports.filter(({ outcome }) => !host.asCheckout || outcome === 'failed')
+  if (shown.length + backups.length === 0) return {}
 
   const summary = await summarize(session, reports)
   const delivery: Delivery = {

@@ -1,7 +1,7 @@
 import * as core from '@actions/core'
 import type { StepScope } from '../commands/cleanup.js'
-import type { OptionKey, Options } from '../options/table.js'
 import type { Job } from '../job/job.js'
+import type { OptionKey, Options } from '../options/table.js'
 
 /** The options that the post step needs. None of them is a secret. */
 const SAVED = [
@@ -20,6 +20,7 @@ const SAVED = [
 /** Inside a composite action, post can be given another step's inputs. So it takes everything from here. */
 export interface State extends StepScope {
   step: string
+  asCheckout: boolean
   workspace: string
   job?: Job
   options: Partial<Options>

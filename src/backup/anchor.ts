@@ -6,15 +6,16 @@ import { inBatches } from '../system/concurrency.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'
 import { parseManifest } from './manifest-json.js'
-import { BACKUP_VERSION, type Manifest } from './manifest.js'
+import type { Manifest } from './manifest.js'
 
 /*
  * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
  * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
  */
 
-const BACKUP_REF = 'refs/worktree-action/backups'
+export const BACKUP_REF = 'refs/worktree-action/backups'
 
+const ANCHOR_VERSION = 1
 const RESERVE_BYTES = 1024 * 1024
 
 /** What the reflog says of a backup, so that listing reads no manifest. */
@@ -63,7 +64,7 @@ export const reserve = {
 }
 
 export async function anchorBackup(
-  repository: Repository,
+  { home: repository }: Repository,
   commits: { commit: string; empty: string },
   about: Description,
 ): Promise<Anchor> {
@@ -75,7 +76,7 @@ export async function anchorBackup(
   const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map(
     (word) => encodeURIComponent(word) || '%',
   )
-  const message = ['backup', BACKUP_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
+  const message = ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
   const git = repository.git.with({
     env: {
       GIT_COMMITTER_NAME: 'worktree-action',
@@ -99,14 +100,14 @@ interface ReflogEntry {
 }
 
 /** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
-export function lastAnchoredAt(repository: Repository): number {
+export function lastAnchoredAt({ home: repository }: Repository): number {
   return repository.usesReftable
     ? Infinity
     : (lstat(path.join(repository.commonDir, 'logs', BACKUP_REF))?.mtimeMs ?? 0)
 }
 
 /** Newest first. */
-async function readReflog(repository: Repository): Promise<ReflogEntry[]> {
+async function readReflog({ home: repository }: Repository): Promise<ReflogEntry[]> {
   const entries: ReflogEntry[] = []
   if (lastAnchoredAt(repository) === 0) return entries
   const args = [
@@ -140,12 +141,12 @@ export async function listBackups(repository: Repository): Promise<Anchor[]> {
   return (await readReflog(repository)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
 }
 
-export async function readManifest(repository: Repository, commit: string): Promise<Manifest> {
+export async function readManifest({ home: repository }: Repository, commit: string): Promise<Manifest> {
   return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]))
 }
 
 /** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
-export async function unanchor(repository: Repository, changeIds: Set<number>): Promise<void> {
+export async function unanchor({ home: repository }: Repository, changeIds: Set<number>): Promise<void> {
   if (changeIds.size === 0) return
   const entries = await readReflog(repository)
   const goes = (entry: ReflogEntry): boolean => changeIds.has(entry.anchor.changeId)

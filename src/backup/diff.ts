@@ -1,7 +1,6 @@
-import path from 'node:path'
 import type { Git } from '../git/git.js'
-import { ScratchObjects } from '../git/scratch-objects.js'
 import type { Repository } from '../git/repository.js'
+import { ScratchObjects } from '../git/scratch-objects.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change } from './manifest.js'
 
@@ -14,16 +13,11 @@ export function treesOf(objects: ScratchObjects, changes: Change[]): [before: st
 }
 
 export function withObjects<T>(
-  repository: Repository,
+  { home: repository }: Repository,
   objects: ScratchObjects,
   use: (git: Git) => Promise<T>,
 ): Promise<T> {
-  return objects.visibleTo(
-    repository.git,
-    path.join(repository.commonDir, 'objects'),
-    repository.scratchPath(),
-    use,
-  )
+  return objects.visibleTo(repository.git, repository.objectsDir, repository.scratchPath(), use)
 }
 
 /** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */

@@ -94,13 +94,17 @@ export function parseManifest(text: string): Manifest {
         `The backup has format version ${manifest.version}. Upgrade worktree-action to read it.`,
       )
     }
-    expect(manifest.version === BACKUP_VERSION && typeof manifest.name === 'string', 'its header')
+    expect(manifest.version >= 1 && typeof manifest.name === 'string', 'its header')
     expect(['sha1', 'sha256'].includes(manifest.hash), 'its hash')
     expect([...manifest.commits.tips, ...manifest.commits.boundary].every(isId), 'a commit')
     expect(
       manifest.leftOut.every(({ path, reason }) => typeof path === 'string' && reason in LEFT_OUT_REASONS),
       'an omission',
     )
+    for (const { name, commit, tag, message = '' } of manifest.refs ?? []) {
+      const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string'
+      expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref')
+    }
     manifest.committed?.forEach(checkChange)
     checkState(manifest)
     return manifest

@@ -1,7 +1,8 @@
 import { isBlob, type HashName } from '../git/objects.js'
 import { pathToText, type BytePath } from '../system/byte-path.js'
 
-export const BACKUP_VERSION = 1
+/** Version 2 adds `refs`. */
+export const BACKUP_VERSION = 2
 
 /** Mode 0 and an all-zero id mean no file. */
 export interface Change {
@@ -101,6 +102,19 @@ export interface Commits {
 
 export const NO_COMMITS: Commits = { count: 0, listed: [], tips: [], boundary: [] }
 
+export const STASH = 'refs/stash'
+
+/** A branch, tag, stash or other ref of a job's repository that the remote lacks. */
+export interface SavedRef {
+  /** The full name. Every stash is `refs/stash`, the oldest first. */
+  name: string
+  commit: string
+  /** For an annotated tag: a blob that holds the tag object's text. */
+  tag?: string
+  /** For a stash: its line in `git stash list`. */
+  message?: string
+}
+
 export interface Manifest extends WorktreeState {
   version: number
   /** `snapshot` is a whole worktree. `guard` is what one git command changed. */
@@ -111,6 +125,7 @@ export interface Manifest extends WorktreeState {
   changeId: number
   hash: HashName
   commits: Commits
+  refs?: SavedRef[]
   leftOut: LeftOut[]
   /** The `backup-exclude` patterns, which also apply to what commits hold when it is exported. */
   exclude?: string[]
@@ -134,11 +149,12 @@ export function countFiles(state: WorktreeState): number {
 }
 
 /** The blobs of the outer repository that restoring needs. */
-export function blobsOf(state: WorktreeState & { committed?: FileChange[] }): Set<string> {
+export function blobsOf(state: WorktreeState & Pick<Manifest, 'committed' | 'refs'>): Set<string> {
   const blobs = new Set<string>()
   const add = ({ mode, oid }: Change): void => void (isBlob(mode) && blobs.add(oid))
   state.index.forEach(add)
   state.committed?.forEach(add)
+  for (const { tag } of state.refs ?? []) if (tag) blobs.add(tag)
   for (const [part] of withNested(state)) {
     part.files.forEach(add)
     for (const { oid } of part.gitFiles) blobs.add(oid)

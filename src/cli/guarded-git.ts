@@ -1,10 +1,11 @@
-import { Context, jobList } from '../commands/context.js'
+import { Context } from '../commands/context.js'
 import { endLike } from '../git/pass-through.js'
 import { guard, type GuardContext } from '../guard/guard.js'
 import { SETTINGS_VARIABLE, type GuardSettings } from '../guard/install.js'
+import { jobList } from '../job/job-list.js'
+import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
 import { randomId, readJson } from '../system/files.js'
-import { currentJob } from '../job/job.js'
 import { Terminal } from './terminal.js'
 
 /** The context for a command that has no flags of ours: default options, or those that `guard: true` left. */

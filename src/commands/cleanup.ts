@@ -1,16 +1,19 @@
 import { lastAnchoredAt, listBackups } from '../backup/anchor.js'
-import { mergeSmallPacks } from '../store/maintenance.js'
 import type { Repository } from '../git/repository.js'
+import { jobList } from '../job/job-list.js'
+import { listJobRepositories } from '../repository/job-repository.js'
+import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
 import { mend } from '../worktree/heal.js'
 import type { Worktree } from '../worktree/registry.js'
 import { release } from '../worktree/remove/release.js'
+import { retireRepositories } from '../worktree/remove/retire.js'
 import { selectWorktrees } from '../worktree/select.js'
 import { isOwn, noteBackup } from '../worktree/session.js'
-import { jobList, type Context, type Result } from './context.js'
+import type { Context, Result } from './context.js'
+import { endLaterSteps } from './create/later-steps.js'
 import { eachWorktree, removedPaths } from './each-worktree.js'
-import { endLaterSteps } from '../job/later-steps.js'
-import { openKnown, openSources } from './sources.js'
+import { openHomes, openSources } from './sources.js'
 
 /** What the action's main step saved for its post step. */
 export interface StepScope {
@@ -31,22 +34,16 @@ async function recallBackups({ session }: Context, repository: Repository, scope
   }
 }
 
-/** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
-export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
+async function releaseAll(context: Context, homes: Repository[], scope?: StepScope): Promise<Result> {
   const { session, options, host, log } = context
-  await endLaterSteps(context)
-  const guarded = options.guard ? jobList(host.job, 'guarded').read() : []
-  const sources = scope
-    ? await openKnown(context, [...scope.repositories, ...guarded])
-    : await openSources(context)
-  const repositories = sources.flatMap((source) => source.repository ?? [])
   const failures: string[] = []
-  const despiteTrouble = async <T>(work: Promise<T>): Promise<T | undefined> =>
-    work.catch((error: unknown) => void failures.push(messageOf(error)))
+  const onFailure = (message: string): void => void failures.push(message)
+  const despiteTrouble = async <T>(work: Promise<T>): Promise<T | void> =>
+    work.catch((error: unknown) => onFailure(messageOf(error)))
   const all: Worktree[] = []
-  for (const repository of repositories) {
-    all.push(...((await despiteTrouble(mend(repository))) ?? []))
-    await despiteTrouble(recallBackups(context, repository, scope))
+  for (const home of homes) {
+    all.push(...((await despiteTrouble(mend(session, home, session.job))) ?? []))
+    await despiteTrouble(recallBackups(context, home, scope))
   }
   const isDue = (worktree: Worktree): boolean =>
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
@@ -59,8 +56,14 @@ export async function cleanup(context: Context, scope?: StepScope): Promise<Resu
     log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`)
     return released
   })
-  for (const store of repositories.filter((repository) => repository.isStore)) {
-    await mergeSmallPacks(store).catch((error: unknown) =>
+  for (const home of homes) {
+    if (session.job)
+      await retireRepositories(session, listJobRepositories(home, session.job), {
+        reason: 'cleanup',
+        of: 'this job',
+        onFailure,
+      })
+    await mergeSmallPacks(home).catch((error: unknown) =>
       log.detail(`Packs were not merged: ${messageOf(error)}`),
     )
   }
@@ -69,4 +72,15 @@ export async function cleanup(context: Context, scope?: StepScope): Promise<Resu
     reports: handled.reports,
     failures: [...failures, ...handled.failures],
   }
+}
+
+/** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
+export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
+  const { options, host } = context
+  const guarded = options.guard ? jobList(host.job, 'guarded').read() : []
+  const homes = scope
+    ? openHomes(context, [...scope.repositories, ...guarded])
+    : (await openSources(context)).flatMap((source) => source.repository ?? [])
+  // The credentials go last: a backup may ask the remote which tags it has.
+  return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes))
 }

@@ -3,24 +3,27 @@ import os from 'node:os'
 import path from 'node:path'
 import { Policy, type PolicyOptions } from '../backup/policy.js'
 import { printsOf, type SecretPrint } from '../backup/secrets.js'
+import type { Repository } from '../git/repository.js'
 import type { LaterSteps } from '../guard/install.js'
+import { serverOf } from '../job/ci.js'
+import { jobList } from '../job/job-list.js'
+import type { Job } from '../job/job.js'
 import type { Outputs } from '../options/commands.js'
 import type { Options, Side } from '../options/table.js'
+import { Credentials, secretForms } from '../remote/credentials.js'
 import type { RunResult } from '../report/run-results.js'
 import type { WorktreeReport } from '../report/summary.js'
-import { Credentials, secretForms } from '../remote/credentials.js'
-import type { Repository } from '../git/repository.js'
-import { makeFolder, readLines, removeFolder } from '../system/files.js'
+import { removeFolder } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
-import type { Job } from '../job/job.js'
 import type { Session } from '../worktree/session.js'
-import { serverOf } from '../job/ci.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {
   side: Side
+  /** It is the checkout action, which leaves what actions/checkout would. */
+  asCheckout?: boolean
   log: Log
   env: NodeJS.ProcessEnv
   /** Relative paths start here. */
@@ -60,29 +63,8 @@ export function worktreeOutputs(worktrees: WorktreeInfo[]): Outputs {
   }
 }
 
-/** A list that the steps of one job share, in the job's temp folder. */
-export function jobList(
-  job: Job | undefined,
-  name: string,
-): { read(): string[]; add(lines: string[]): void } {
-  const file = job?.runner && path.join(job.runner.jobDir, name)
-  const read = (): string[] => (file ? [...new Set(readLines(file))] : [])
-  return {
-    read,
-    add(lines) {
-      const known = read()
-      const fresh = lines.filter((line) => !known.includes(line))
-      if (!file || fresh.length === 0) return
-      // A step may have emptied the temp folder.
-      makeFolder(path.dirname(file))
-      fs.appendFileSync(file, `${fresh.join('\n')}\n`)
-    },
-  }
-}
-
 /** Everything that one command needs. */
 export class Context {
-  readonly locking: LockRequest
   private temp?: string
 
   private constructor(
@@ -90,13 +72,7 @@ export class Context {
     readonly options: Options,
     readonly session: Session,
     readonly credentials: Credentials,
-  ) {
-    this.locking = {
-      label: `'${options.command}'${host.job ? ` of ${host.job.label}` : ''}`,
-      timeoutSeconds: options.lockTimeout,
-      log: host.log,
-    }
-  }
+  ) {}
 
   static async create(host: Host, options: Options): Promise<Context> {
     const { env, job, step, log } = host
@@ -123,6 +99,11 @@ export class Context {
       job,
       step,
       log,
+      locking: {
+        label: `'${options.command}'${job ? ` of ${job.label}` : ''}`,
+        timeoutSeconds: options.lockTimeout,
+        log,
+      },
       workspace: host.workspace,
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
@@ -133,6 +114,10 @@ export class Context {
 
   get log(): Log {
     return this.host.log
+  }
+
+  get locking(): LockRequest {
+    return this.session.locking
   }
 
   get inCi(): boolean {
@@ -150,8 +135,8 @@ export class Context {
     return path.resolve(this.host.workspace, file)
   }
 
-  willChange(repository: Pick<Repository, 'commonDir'>): void {
-    this.host.willChange?.(repository.commonDir)
+  willChange(repository: Repository): void {
+    this.host.willChange?.(repository.home.commonDir)
   }
 
   dispose(): void {

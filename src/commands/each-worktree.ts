@@ -1,4 +1,5 @@
 import type { Backup } from '../backup/save/back-up.js'
+import { Git } from '../git/git.js'
 import { readHead } from '../git/layout.js'
 import type { WorktreeReport } from '../report/summary.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
@@ -41,7 +42,7 @@ export async function eachWorktree(
     try {
       context.willChange(worktree.repository)
       await withSelected(context.session, worktree, async (current) => {
-        const { commit } = await readHead(current.repository.git, current.adminDir)
+        const { commit } = await readHead(new Git(), current.adminDir)
         const handled = await handle(current)
         if (handled) reports.set(worktree, reportOn(current, commit, handled))
       })

@@ -21,8 +21,8 @@ async function changeLocks(
   for (const worktree of worktrees.filter((one) => !isMain(one))) {
     await withSelected(session, worktree, (current) => {
       // From here on the lock is the user's, and outlasts the job.
-      if (current.owner) writeOwner(current.adminDir, { ...current.owner, lockedAt: undefined })
-      setLock(current.adminDir, reasonFor(current))
+      if (current.owner) writeOwner(current.ownerDir, { ...current.owner, lockedAt: undefined })
+      setLock(current.ownerDir, reasonFor(current))
       changed.push(readWorktree(current.repository, current.id) as Worktree)
       log.info(`${verb} ${current.path}`)
     })

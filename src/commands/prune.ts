@@ -1,12 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { reserve } from '../backup/anchor.js'
+import { lastAnchoredAt, reserve } from '../backup/anchor.js'
 import { expireBackups } from '../backup/log/expire.js'
+import type { Repository } from '../git/repository.js'
+import { Remote } from '../remote/remote.js'
 import { artifactsFolder } from '../report/artifact.js'
 import type { WorktreeReport } from '../report/summary.js'
+import { listJobRepositories } from '../repository/job-repository.js'
 import { collectGarbage, dropUnusedRefs, needsCollecting } from '../store/maintenance.js'
-import { Remote } from '../remote/remote.js'
-import type { Repository } from '../git/repository.js'
 import { deleteTree } from '../system/delete-tree.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { listFolder, lstat } from '../system/files.js'
@@ -15,8 +16,9 @@ import { dropLeftoverBranches } from '../worktree/create/branches.js'
 import { defaultCutoffs } from '../worktree/describe.js'
 import { clearStaleRefLocks, mend } from '../worktree/heal.js'
 import { trimPool } from '../worktree/recycle/pool.js'
+import { readAllWorktrees, readWorktrees, type Worktree } from '../worktree/registry.js'
 import { reclaim, whyPrunable, type Cutoffs } from '../worktree/remove/reclaim.js'
-import { readWorktrees, type Worktree } from '../worktree/registry.js'
+import { retireRepositories } from '../worktree/remove/retire.js'
 import { tenure } from '../worktree/session.js'
 import { dropUnusedCaches } from '../worktree/submodules/caches.js'
 import type { Context, Result } from './context.js'
@@ -60,10 +62,8 @@ class Pruner {
     this.context.log.info(`${this.context.options.dryRun ? would : done} ${what}`)
   }
 
-  private working(): Worktree[] {
-    return readWorktrees(this.repository).filter((worktree) =>
-      ['live', 'mine'].includes(tenure(this.context.session, worktree)),
-    )
+  private isWorking(worktree: Worktree): boolean {
+    return ['live', 'mine'].includes(tenure(this.context.session, worktree))
   }
 
   /** Housekeeping that fails is worth a warning, not the job. */
@@ -89,9 +89,10 @@ class Pruner {
 
   private async expireBackups(): Promise<boolean> {
     const { options, session } = this.context
-    const others = this.working().flatMap(({ owner }) =>
-      owner?.job && owner.job.key !== session.job?.key ? [owner.job.key] : [],
-    )
+    if (lastAnchoredAt(this.repository) === 0) return false
+    const others = readAllWorktrees(this.repository)
+      .filter((worktree) => tenure(session, worktree) === 'live')
+      .flatMap(({ owner }) => owner?.job?.key ?? [])
     const before = cutoffFor(options.backupExpire) / 1000
     const expired = await expireBackups(this.repository, {
       before,
@@ -113,7 +114,7 @@ class Pruner {
   private async reclaimWorktrees(): Promise<void> {
     const { repository, cutoffs } = this
     const { session, options, log } = this.context
-    const worktrees = options.dryRun ? readWorktrees(repository) : await mend(repository)
+    const worktrees = options.dryRun ? readAllWorktrees(repository) : await mend(session, repository)
     for (const worktree of worktrees.slice(1)) {
       const why = whyPrunable(session, worktree, cutoffs)
       if (!why)
@@ -126,11 +127,17 @@ class Pruner {
     }
     if (options.dryRun) return
     await clearStaleRefLocks(repository)
+    const onFailure = (message: string): void => void this.failures.push(message)
     const reclaimed = await reclaim(session, worktrees, {
       cutoffs,
       reason: 'prune',
       others: worktrees,
-      onFailure: (message) => this.failures.push(message),
+      onFailure,
+    })
+    await retireRepositories(session, listJobRepositories(repository), {
+      reason: 'prune',
+      of: 'ended jobs',
+      onFailure,
     })
     for (const { worktree, why, saved } of reclaimed)
       this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }))
@@ -138,10 +145,13 @@ class Pruner {
 
   private collect(repack: boolean): Promise<void> {
     const isBusy = (worktree: Worktree): boolean =>
-      tenure(this.context.session, worktree) === 'personal' && fs.existsSync(worktree.path)
+      this.isWorking(worktree) ||
+      (tenure(this.context.session, worktree) === 'personal' && fs.existsSync(worktree.path))
     return collectGarbage(this.repository, {
       repack,
-      jobsAreRunning: () => this.working().length > 0 || readWorktrees(this.repository).some(isBusy),
+      idleBefore: this.cutoffs.idle,
+      // Git in a job's own repository writes nothing to the store.
+      jobsAreRunning: () => readWorktrees(this.repository).some(isBusy),
     })
   }
 
@@ -159,7 +169,7 @@ class Pruner {
     const refs = await dropUnusedRefs(repository, {
       before: cutoffs.idle / 1000,
       remote,
-      jobsAreRunning: this.working().length > 0,
+      jobsAreRunning: readWorktrees(repository).some((worktree) => this.isWorking(worktree)),
       dryRun,
     })
     const dropped = [...branches, ...refs]

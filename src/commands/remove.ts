@@ -1,9 +1,18 @@
+import { isJobRepository, jobHolding } from '../repository/job-repository.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { Failure } from '../system/errors.js'
 import { quoted } from '../system/text.js'
 import { isInView } from '../worktree/owner.js'
-import { describeLock, INITIALIZING, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
+import {
+  describeLock,
+  INITIALIZING,
+  isMain,
+  presenceOf,
+  readWorktrees,
+  type Worktree,
+} from '../worktree/registry.js'
 import { isDirty, removeWorktree } from '../worktree/remove/remove.js'
+import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/retire.js'
 import type { Context, Result } from './context.js'
 import { eachWorktree, removedPaths } from './each-worktree.js'
 import { selected } from './sources.js'
@@ -28,6 +37,19 @@ async function checkRemovable({ options }: Context, worktree: Worktree): Promise
   if (problem) throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`)
 }
 
+/** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
+async function retireEmptied(
+  { session }: Context,
+  removed: Worktree[],
+  onFailure: (message: string) => void,
+): Promise<void> {
+  for (const repository of new Set(removed.map((worktree) => worktree.repository).filter(isJobRepository))) {
+    if (readWorktrees(repository).length > 0 && jobHolding(repository.entry, session.job) === 'mine') continue
+    const of = (await hasOnlyGivenRefs(repository)) ? 'this job' : 'ended jobs'
+    await retireRepositories(session, [repository], { reason: 'remove', of, onFailure })
+  }
+}
+
 export async function remove(context: Context): Promise<Result> {
   const { session, options, log } = context
   if (!options.worktree && !session.job) {
@@ -47,5 +69,6 @@ export async function remove(context: Context): Promise<Result> {
     log.info(`Removed ${worktree.path}`)
     return { ...removal, outcome: 'removed' }
   })
+  await retireEmptied(context, worktrees, (message) => failures.push(message))
   return { outputs: { removed: removedPaths(reports) }, reports, failures }
 }

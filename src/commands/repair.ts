@@ -4,8 +4,8 @@ import { readGitFile } from '../git/layout.js'
 import { folderIdentity, lstat } from '../system/files.js'
 import { realPath, samePath } from '../system/paths.js'
 import { describeAll } from '../worktree/describe.js'
-import { relink } from '../worktree/move.js'
-import { isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
+import { isFolderOf, relink } from '../worktree/move.js'
+import { isClone, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { selectWorktrees, withSelected } from '../worktree/select.js'
 import { tenure } from '../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
@@ -16,7 +16,9 @@ function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {
   const target = readGitFile(folder)
   const fits = ({ adminDir, id }: Worktree): boolean =>
     samePath(adminDir, target ?? '') || (!fs.existsSync(target ?? '') && id === path.basename(target ?? ''))
-  return target ? worktrees.find(fits) : undefined
+  return worktrees.find((worktree) =>
+    isClone(worktree) ? isFolderOf(worktree, folder) : target && fits(worktree),
+  )
 }
 
 /** True for a folder at its registered path whose `.git` file is missing or leads nowhere. */
@@ -24,6 +26,7 @@ function hasBrokenLink(worktree: Worktree): boolean {
   const { path: folder, owner, adminDir } = worktree
   if (
     !folder ||
+    isClone(worktree) ||
     !lstat(folder)?.isDirectory() ||
     !samePath(realPath(folder), folder) ||
     lstat(path.join(folder, '.git'))?.isDirectory()
@@ -67,7 +70,7 @@ export async function repair(context: Context): Promise<Result> {
   }
   const repaired: Worktree[] = []
   for (const [worktree, folder] of repairs) {
-    if (samePath(worktree.path, folder) && readGitFile(folder) === worktree.adminDir) continue
+    if (samePath(worktree.path, folder) && isFolderOf(worktree, folder)) continue
     await withSelected(session, worktree, (current) => relink(current, folder))
     repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat())
     log.info(`Repaired ${folder}`)

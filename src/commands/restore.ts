@@ -1,8 +1,6 @@
 import path from 'node:path'
-import { applyState } from '../backup/restore/apply.js'
-import { combined } from '../backup/changes.js'
-import { ownHistory } from '../backup/save/commits.js'
 import { importBundle, requireContent, type ArtifactBackup } from '../backup/artifact/import.js'
+import { combined } from '../backup/changes.js'
 import {
   countFiles,
   describeLeftOut,
@@ -10,34 +8,40 @@ import {
   type Manifest,
   type WorktreeState,
 } from '../backup/manifest.js'
+import { applyState } from '../backup/restore/apply.js'
+import { restoreRefs } from '../backup/restore/refs.js'
+import { supplyBackup } from '../backup/restore/supply.js'
+import { ownHistory } from '../backup/save/commits.js'
 import { Git } from '../git/git.js'
 import { existingCommits } from '../git/objects.js'
 import { resolveCommit } from '../git/refs.js'
+import type { Repository } from '../git/repository.js'
+import { RemoteFailure } from '../remote/remote.js'
+import { isSafeName, nameFor } from '../remote/worktree-names.js'
+import { isJobRepository } from '../repository/job-repository.js'
+import type { Source } from '../repository/source.js'
 import { fetchRefs } from '../store/fetch.js'
 import { requireLfs } from '../store/lfs.js'
-import type { Source } from '../repository/locate.js'
-import { RemoteFailure } from '../remote/remote.js'
-import type { Repository } from '../git/repository.js'
-import { isSafeName, nameFor } from '../remote/worktree-names.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
 import { isInside } from '../system/paths.js'
 import { plural } from '../system/text.js'
 import { checkBranch, type BranchPlan } from '../worktree/create/branches.js'
-import { describe } from '../worktree/describe.js'
 import { refuse } from '../worktree/create/placement.js'
 import type { Order, Provided } from '../worktree/create/provide.js'
-import { presenceOf, withWorktree } from '../worktree/registry.js'
 import { setSparseLines } from '../worktree/create/sparse.js'
+import { describe } from '../worktree/describe.js'
+import { presenceOf, withWorktree } from '../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
-import { prepareLaterSteps } from '../job/later-steps.js'
+import { prepareLaterSteps } from './create/later-steps.js'
 import {
+  becomesClone,
   checkSites,
   fetchOptionsOf,
   fillOptionsOf,
   provideAll,
   siteFor,
-  whileCreating,
+  withRepository,
 } from './create/provision.js'
 import { findRestorable } from './restore-source.js'
 import { refuseForks, resolveRefs, resolverFor } from './sources.js'
@@ -148,7 +152,9 @@ function sayWhatCameBack({ log }: Context, manifest: Manifest, state: WorktreeSt
   log.info(
     `Restored ${plural(countFiles(state), 'changed file')} and ${plural(commits?.count ?? 0, 'commit')} at ${folder}`,
   )
-  const aside = commits?.tips.filter((tip) => tip !== state.head) ?? []
+  const aside =
+    commits?.tips.filter((tip) => tip !== state.head && !manifest.refs?.some((ref) => ref.commit === tip)) ??
+    []
   if (aside.length > 0)
     log.info(
       `Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`,
@@ -168,14 +174,15 @@ export async function restore(context: Context): Promise<Result> {
     (worktree) => worktree.path && isInside(worktree.path, site.path) && presenceOf(worktree) === 'present',
   )
   if (inner) throw refuse(site, `holds another worktree, ${inner.path}. Choose another path.`)
-  const repository = await source.ensure(manifest.hash)
-  if (repository.hash !== manifest.hash)
+  const hash = source.repository?.hash ?? manifest.hash
+  if (hash !== manifest.hash)
     throw new Failure(
-      `The backup is of a ${manifest.hash} repository, and this one uses ${repository.hash}. Restore it in a clone of its own.`,
+      `The backup is of a ${manifest.hash} repository, and this one uses ${hash}. Restore it in a clone of its own.`,
     )
 
-  const { worktree, head } = await whileCreating(context, repository, async () => {
-    const state = artifact ? await importState(context, source, repository, artifact) : manifest
+  return withRepository(context, source, hash, async (repository) => {
+    const state = artifact ? await importState(context, source, repository.home, artifact) : manifest
+    if (isJobRepository(repository)) await supplyBackup(repository, state, fetchOptionsOf(context).depth)
     const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
     const order: Order = {
       ...site,
@@ -187,17 +194,16 @@ export async function restore(context: Context): Promise<Result> {
       overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
       leaseSeconds: options.lease,
+      asClone: becomesClone(context, repository, site),
       fill: fillOptionsOf(context, source.remotes[0], 1),
     }
-    const provided = (await provideAll(context, repository, [order], worktrees))[0] as Provided
-    const { adminDir: gitDir, path: workTree } = provided.worktree
-    await withWorktree(provided.worktree, () =>
-      applyState(repository, { gitDir, workTree, hash: repository.hash }, state, !artifact),
-    )
-    if (state.sparse) await setSparseLines(provided.worktree, state.sparse)
+    const { worktree, head } = (await provideAll(context, repository, [order], worktrees))[0] as Provided
+    const { adminDir: gitDir, path: workTree } = worktree
+    await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact))
+    if (state.sparse) await setSparseLines(worktree, state.sparse)
     sayWhatCameBack(context, manifest, state, workTree)
-    return provided
+    if (state === manifest) await restoreRefs(repository, manifest.refs ?? [], !artifact)
+    await prepareLaterSteps(context, [worktree], source.remotes[0])
+    return { outputs: worktreeOutputs([describe(session, worktree, head)]) }
   })
-  await prepareLaterSteps(context, repository, [worktree], source.remotes[0])
-  return { outputs: worktreeOutputs([describe(session, worktree, head)]) }
 }

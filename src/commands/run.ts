@@ -64,8 +64,8 @@ class ScriptRunner {
 
   /** While a script runs, this process proves that the worktree is in use, even past the lease. */
   private markBusy(worktree: Worktree, busy: ProcessIdentity | undefined): Promise<unknown> {
-    return withSelected(this.context.session, worktree, ({ adminDir, owner }) => {
-      if (owner) writeOwner(adminDir, { ...owner, busy, lastUsed: Date.now() })
+    return withSelected(this.context.session, worktree, ({ ownerDir, owner }) => {
+      if (owner) writeOwner(ownerDir, { ...owner, busy, lastUsed: Date.now() })
     })
   }
 

@@ -1,33 +1,36 @@
 import path from 'node:path'
 import { repositoryAround, repositoryAt } from '../git/layout.js'
+import type { Repository } from '../git/repository.js'
+import { jobSource } from '../job/ci.js'
+import { jobList } from '../job/job-list.js'
 import { forkBehindEvent, refuseForkCode } from '../remote/fork-policy.js'
-import { locate, sourceOf, type LocateOptions, type Source } from '../repository/locate.js'
 import { resolveRefList, type RefRequest } from '../remote/ref-list.js'
-import { Repository } from '../git/repository.js'
-import { requireLocalCommits, Resolver, type Resolved } from '../remote/resolve.js'
+import { Resolver, type Resolved } from '../remote/resolve.js'
 import { parseAddress, sameRepository } from '../remote/url.js'
+import { openRepository } from '../repository/job-repository.js'
+import { localRefsOf, requireLocalCommits } from '../repository/local-refs.js'
+import { locate, sourceOfHome, type LocateOptions } from '../repository/locate.js'
+import type { Source } from '../repository/source.js'
+import { PRIVATE_STORES } from '../store/store.js'
 import { UsageError } from '../system/errors.js'
 import { isWritable, realPath } from '../system/paths.js'
 import { isLeftoverBranch } from '../worktree/create/branches.js'
 import { mend } from '../worktree/heal.js'
-import { readWorktrees, type Worktree } from '../worktree/registry.js'
+import { readAllWorktrees, type Worktree } from '../worktree/registry.js'
 import { selectWorktrees } from '../worktree/select.js'
-import { jobSource } from '../job/ci.js'
-import { jobList, type Context } from './context.js'
+import type { Context } from './context.js'
 
 /* From a command's options to the repositories, refs and worktrees that it works on. */
 
-/** The folder below `root` for the stores that only this runner uses. */
-export const PRIVATE_STORES = '.stores'
-
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
-function rootBase({ host, options }: Context): string {
+function rootBase({ host, options, session }: Context): string {
   const layout =
     host.side === 'cli'
       ? repositoryAround(path.resolve(host.workspace, options.repositoryPath ?? '.'))
       : undefined
   if (!layout || options.store) return layout?.workTree ?? host.workspace
-  return path.basename(layout.commonDir) === '.git' ? path.dirname(layout.commonDir) : layout.commonDir
+  if (path.basename(layout.commonDir) === '.git') return path.dirname(layout.commonDir)
+  return openRepository(layout, session.locking).home.commonDir
 }
 
 export function rootOf(context: Context): string {
@@ -47,6 +50,8 @@ function locateOptions(context: Context): LocateOptions {
     store: absolute(options.store),
     repositoryPath: absolute(options.repositoryPath),
     worktreePath: absolute(options.path),
+    alwaysIsolates: Boolean(host.asCheckout),
+    job: host.job,
     privateStore: () => path.join(rootOf(context), PRIVATE_STORES),
     setSafeDirectory: options.setSafeDirectory ?? context.inCi,
     showProgress: options.showProgress,
@@ -68,13 +73,13 @@ export function rememberRepository(context: Context, commonDir: string): void {
   jobList(context.host.job, 'repositories').add([commonDir])
 }
 
-export async function openKnown(context: Context, commonDirs: string[]): Promise<Source[]> {
-  const layouts = [...new Set(commonDirs)].flatMap((commonDir) => repositoryAt(commonDir) ?? [])
-  return Promise.all(
-    layouts.map(async (layout) =>
-      sourceOf(await Repository.open(layout, context.locking), locateOptions(context)),
-    ),
-  )
+/** The stores and users' clones at these git folders, as far as they still exist. */
+export function openHomes(context: Context, commonDirs: string[]): Repository[] {
+  const homes = commonDirs.flatMap((commonDir) => {
+    const layout = repositoryAt(commonDir)
+    return layout ? [openRepository(layout, context.locking).home] : []
+  })
+  return [...new Map(homes.map((home) => [home.commonDir, home])).values()]
 }
 
 /** The repositories that exist for a command: the one it names, or else the usual one and all that the job has used. */
@@ -85,10 +90,9 @@ export async function openSources(context: Context): Promise<Source[]> {
   const usual = await openSource(context).catch((error: unknown) => {
     if (used.length === 0 || !(error instanceof UsageError)) throw error
   })
-  const others = await openKnown(
-    context,
-    used.filter((commonDir) => commonDir !== usual?.commonDir),
-  )
+  const others = openHomes(context, used)
+    .filter(({ commonDir }) => commonDir !== usual?.commonDir)
+    .map((home) => sourceOfHome(home, locateOptions(context)))
   return [...(usual?.repository ? [usual] : []), ...others]
 }
 
@@ -96,7 +100,7 @@ export async function openSources(context: Context): Promise<Source[]> {
 export async function allWorktrees(context: Context): Promise<Worktree[]> {
   const repositories = (await openSources(context)).flatMap((source) => source.repository ?? [])
   const read = async (repository: Repository): Promise<Worktree[]> =>
-    context.options.dryRun ? readWorktrees(repository) : mend(repository)
+    context.options.dryRun ? readAllWorktrees(repository) : mend(context.session, repository)
   return (await Promise.all(repositories.map(read))).flat()
 }
 
@@ -117,11 +121,13 @@ export function resolverFor(context: Context, source: Source): Resolver {
   const { host, options, session } = context
   const { jobUrl, trigger } = jobSource(host, options)
   const remote = jobUrl ? source.remotes.find(({ url }) => sameRepository(url, jobUrl)) : undefined
-  return new Resolver(source, {
+  const local = localRefsOf(
+    source,
+    (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
+  )
+  return new Resolver(source.remotes, local, {
     trigger: trigger && remote && { ...trigger, remote },
     fetch: options.fetch,
-    isLeftoverBranch: (branch) =>
-      source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
   })
 }
 
@@ -150,6 +156,6 @@ export async function resolveRefs(
   )
   const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], limit)
   refuseForks(context, refs)
-  await requireLocalCommits(source, refs)
+  await requireLocalCommits(source, refs, context.options.fetch)
   return refs
 }

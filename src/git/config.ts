@@ -1,4 +1,4 @@
-import { fromBytePath } from '../system/byte-path.js'
+import { withSlashes } from '../system/paths.js'
 import type { Git } from './git.js'
 import type { HashName } from './objects.js'
 import type { ConfigEntry } from './program.js'
@@ -13,13 +13,14 @@ export class Config {
   }
 
   /** `source` narrows what is read, as in `['--file', path]`. */
-  static async read(git: Git, source: string[] = []): Promise<Config> {
-    const entries: ConfigEntry[] = []
-    await git.each(['config', ...source, '--null', '--list'], '\0', (record) => {
-      const [key = '', ...value] = fromBytePath(record).split('\n')
-      entries.push([key, value.length > 0 ? value.join('\n') : 'true'])
-    })
-    return new Config(entries)
+  static read(git: Git, source: string[] = []): Config {
+    const records = git.textNow(['config', ...source, '--null', '--list']).split('\0')
+    return new Config(
+      records.filter(Boolean).map((record) => {
+        const [key = '', ...value] = record.split('\n')
+        return [key, value.length > 0 ? value.join('\n') : 'true']
+      }),
+    )
   }
 
   get(key: string): string | undefined {
@@ -62,4 +63,22 @@ export class Config {
 /** A value or subsection name as a config file needs it. */
 export function configQuote(value: string): string {
   return `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`
+}
+
+/** Entries as git would write them. Tools that read the file as text expect no needless quotes. */
+export function configText(entries: readonly ConfigEntry[]): string {
+  let current = ''
+  const line = ([key, value]: ConfigEntry): string => {
+    const [, section, subsection, variable] = /^([^.]+)\.(?:(.*)\.)?([^.]+)$/s.exec(key) ?? []
+    const header = `[${section}${subsection ? ` ${configQuote(subsection)}` : ''}]\n`
+    const opening = header === current ? '' : header
+    current = header
+    return `${opening}\t${variable} = ${/^\s|[#;"\\\n]|\s$/.test(value) ? configQuote(value) : value}\n`
+  }
+  return entries.map(line).join('')
+}
+
+/** The condition of an `includeIf` that matches this git folder alone. */
+export function gitDirCondition(gitDir: string): string {
+  return `gitdir:${withSlashes(gitDir).replace(/[*?[\\]/g, '\\$&')}`
 }

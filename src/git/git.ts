@@ -1,10 +1,13 @@
-import { spawn } from 'node:child_process'
+import { spawn, spawnSync } from 'node:child_process'
 import os from 'node:os'
+import path from 'node:path'
 import type { Readable, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
+import { cQuote, toBytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
-import { isWindows } from '../system/files.js'
+import { isWindows, randomId } from '../system/files.js'
+import { withSlashes } from '../system/paths.js'
 import { redact } from '../system/text.js'
 import { configVariables, gitProgram, inheritedEnvironment, OLDEST_GIT, type ConfigEntry } from './program.js'
 
@@ -87,6 +90,18 @@ export class Git {
     return this.with({ cwd: workTree ?? gitDir, env: { GIT_DIR: gitDir, GIT_WORK_TREE: workTree } })
   }
 
+  /** Git that also finds the objects in another repository's folder. */
+  seeing(objectsDir: string): Git {
+    return this.with({
+      env: { GIT_ALTERNATE_OBJECT_DIRECTORIES: cQuote(toBytePath(withSlashes(objectsDir))) },
+    })
+  }
+
+  /** Git that fails where a partial clone would ask its remote. */
+  get offline(): Git {
+    return this.with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' } })
+  }
+
   get cwd(): string | undefined {
     return this.settings.cwd
   }
@@ -134,6 +149,15 @@ export class Git {
         await this.settings.awaitLock(lockFile)
       }
     }
+  }
+
+  /** For the one question that must be answered before anything else can run: the config. */
+  textNow(args: string[]): string {
+    const options = { cwd: this.cwd, env: this.environment, windowsHide: true, maxBuffer: Infinity }
+    const { status, stdout, stderr, error } = spawnSync(gitProgram(), args, { ...options, encoding: 'utf8' })
+    if (error) throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`)
+    if (status !== 0) throw new GitError(args[0] ?? '', status ?? -1, stderr)
+    return stdout
   }
 
   async text(args: string[], options?: RunOptions): Promise<string> {
@@ -187,4 +211,9 @@ export async function requireSupportedGit(): Promise<void> {
   if (rank(version) < rank(OLDEST_GIT)) {
     throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`)
   }
+}
+
+/** Git that reads no repository's config. The null device will not do as its git folder: Windows refuses paths below it. */
+export function gitOutsideRepository(): Git {
+  return new Git({ env: { GIT_DIR: path.join(os.tmpdir(), `worktree-action-none-${randomId()}`) } })
 }

@@ -77,5 +77,19 @@ export async function readHeadLink(git: Git, gitDir: string): Promise<Head> {
 
 export async function readHead(git: Git, gitDir: string): Promise<Head> {
   const head = await readHeadLink(git, gitDir)
-  return head.branch ? { ...head, commit: await resolveCommit(git.at(gitDir), 'HEAD') } : head
+  if (!head.branch) return head
+  const commit =
+    looseBranch(commonDirOf(gitDir), head.branch) ?? (await resolveCommit(git.at(gitDir), 'HEAD'))
+  return { ...head, commit }
+}
+
+/** A branch's commit without starting git, if the branch has a file of its own. */
+export function looseBranch(commonDir: string, branch: string): string | undefined {
+  const text = readText(path.join(commonDir, 'refs', 'heads', branch))?.trim() ?? ''
+  return isOid(text) ? text : undefined
+}
+
+/** The name of a linked worktree's admin folder. Empty for the main worktree. */
+export function adminIdOf({ gitDir, commonDir }: Layout): string {
+  return gitDir === commonDir ? '' : path.basename(gitDir)
 }

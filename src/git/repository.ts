@@ -1,10 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { Config } from './config.js'
-import { Git } from './git.js'
-import type { Layout } from './layout.js'
-import { awaitLockFile, type LockFileScope } from './lock-files.js'
-import { zeroOid, type HashName } from './objects.js'
 import { Failure } from '../system/errors.js'
 import {
   digest,
@@ -20,15 +15,29 @@ import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import { realPath } from '../system/paths.js'
 import { identify, processState } from '../system/processes.js'
+import { Config } from './config.js'
+import { Git } from './git.js'
+import type { Layout } from './layout.js'
+import { awaitLockFile, type LockFileScope } from './lock-files.js'
+import { zeroOid, type HashName } from './objects.js'
 
 export const STORE_VERSION = 1
 const DAY_MS = 86_400_000
 
 /**
- * Take them in this order: `create-*`, `worktree-*`, `fetch` or `lfs`, `bookkeeping`, `backups`.
+ * Take them in this order: `create-*`, `job-*`, `worktree-*`, `seeds`, `fetch` or `lfs`, `bookkeeping`, `backups`.
  * `bookkeeping` guards what git shares between worktrees (refs, config, the worktree list), for instants.
  */
-export type LockName = 'fetch' | 'lfs' | 'bookkeeping' | 'backups' | `worktree-${string}` | `create-${string}`
+export type LockName =
+  'seeds' | 'fetch' | 'lfs' | 'bookkeeping' | 'backups' | `${'worktree' | 'create' | 'job'}-${string}`
+
+/** Where a job repository is on its store's list. */
+export interface StoreEntry {
+  id: string
+  store: Repository
+  /** Holds its record, and the repository itself while that is bare. */
+  folder: string
+}
 
 /** Names the process table that we see: one for a host, one for each container. */
 function placeKey(): string {
@@ -36,45 +45,76 @@ function placeKey(): string {
   return digest(`${host} ${namespace}`, 8)
 }
 
+/** A store, a job repository or a user's clone: its git folder, config and locks. */
 export class Repository {
-  readonly commonDir: string
-  /** Our own files: locks, scratch folders, markers. */
-  readonly stateDir: string
   /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
   scratchHome: string
-  readonly git: Git
-  readonly lockFiles: LockFileScope
   readonly log: Log
+  private opened?: { config: Config; git: Git }
 
-  private constructor(
-    readonly layout: Layout,
-    readonly config: Config,
+  constructor(
+    public layout: Layout,
     readonly locking: LockRequest,
+    /** Set for a job repository. */
+    readonly entry?: StoreEntry,
   ) {
-    this.commonDir = layout.commonDir
-    this.stateDir = this.scratchHome = path.join(this.commonDir, 'worktree-action')
+    this.scratchHome = this.stateDir
     this.log = locking.log
-    this.lockFiles = { ...locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() }
-    // `core.hooksPath` does not stop the hooks that newer git takes from config.
-    const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
-    this.git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) }).at(
-      this.commonDir,
-    )
   }
 
-  static async open(layout: Layout, locking: LockRequest): Promise<Repository> {
-    const config = await Config.read(new Git().at(layout.commonDir))
+  get commonDir(): string {
+    return this.layout.commonDir
+  }
+
+  get objectsDir(): string {
+    return path.join(this.commonDir, 'objects')
+  }
+
+  /** The repository that holds this one's backups, locks and caches: its store, or else itself. */
+  get home(): Repository {
+    return this.entry?.store ?? this
+  }
+
+  /** Our own files: locks, scratch folders, markers. */
+  get stateDir(): string {
+    return path.join(this.home.commonDir, 'worktree-action')
+  }
+
+  get lockFiles(): LockFileScope {
+    return { ...this.locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() }
+  }
+
+  /** Read on first use, so that listing the repositories of many jobs starts no process. */
+  get config(): Config {
+    return (this.opened ??= this.open()).config
+  }
+
+  get git(): Git {
+    return (this.opened ??= this.open()).git
+  }
+
+  private open(): { config: Config; git: Git } {
+    const config = Config.read(new Git().at(this.commonDir))
     if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
       throw new Failure(
-        `The store ${layout.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`,
+        `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`,
       )
     }
-    return new Repository(layout, config, locking)
+    // `core.hooksPath` does not stop the hooks that newer git takes from config.
+    const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
+    const git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) })
+    return { config, git: git.at(this.commonDir) }
+  }
+
+  /** Follows the git folder to where it is now. */
+  movedTo(commonDir: string): void {
+    this.layout = { gitDir: commonDir, commonDir }
+    this.opened = undefined
   }
 
   /** A bare repository that we made. Only there do we drop refs and collect garbage. */
   get isStore(): boolean {
-    return this.config.get('worktreeaction.store') !== undefined
+    return !this.entry && this.config.get('worktreeaction.store') !== undefined
   }
 
   get hash(): HashName {
@@ -95,6 +135,7 @@ export class Repository {
 
   /** Undefined for a bare repository. */
   get mainWorktree(): string | undefined {
+    if (this.entry) return path.basename(this.commonDir) === '.git' ? path.dirname(this.commonDir) : undefined
     if (this.config.isTrue('core.bare')) return undefined
     const configured = this.config.get('core.worktree')
     if (configured) return realPath(path.resolve(this.commonDir, configured))
@@ -112,14 +153,19 @@ export class Repository {
     work: () => T | Promise<T>,
     timeoutSeconds = this.locking.timeoutSeconds,
   ): Promise<T> {
-    return withLock(path.join(this.stateDir, 'locks', name), { ...this.locking, timeoutSeconds }, work)
+    // A job repository's locks are in its store, where prune sees them, and stay put when it moves.
+    const isOwnLock = this.entry && /^(worktree-|bookkeeping|fetch)/.test(name)
+    const file = isOwnLock ? `${name}@${this.entry.id}` : name
+    return withLock(path.join(this.stateDir, 'locks', file), { ...this.locking, timeoutSeconds }, work)
   }
 
   /** The locks with this prefix that a live process holds now. */
   heldLocks(prefix: 'worktree-' | 'create-' | 'fetch'): LockName[] {
     const folder = path.join(this.stateDir, 'locks')
     const isHeld = (name: string): boolean =>
-      !name.endsWith('.draft') && lockHolder(path.join(folder, name)) !== undefined
+      !name.endsWith('.draft') &&
+      !name.startsWith('fetch@') &&
+      lockHolder(path.join(folder, name)) !== undefined
     return listFolder(folder).filter((name): name is LockName => name.startsWith(prefix) && isHeld(name))
   }
 
@@ -144,12 +190,17 @@ export class Repository {
     })
   }
 
-  /** An unused path on the repository's file system. What a killed process leaves there is swept later. */
+  /** An unused path on the file system of the repository's home. What a killed process leaves there is swept later. */
   scratchPath(): string {
     return path.join(
       makeFolder(path.join(this.scratchHome, 'tmp')),
       `${placeKey()}-${process.pid}-${randomId()}`,
     )
+  }
+
+  /** The same, for what is renamed into or out of this very git folder. A job's clone may be on another mount. */
+  scratchPathHere(): string {
+    return this.entry ? path.join(this.commonDir, `.draft-${randomId()}`) : this.scratchPath()
   }
 
   abandonedScratch(): string[] {

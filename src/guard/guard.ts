@@ -1,5 +1,5 @@
 import { passThrough, type Ending } from '../git/pass-through.js'
-import { Repository } from '../git/repository.js'
+import { openRepository } from '../repository/job-repository.js'
 import { Failure, messageOf } from '../system/errors.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'
@@ -39,7 +39,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
 
   const context = await prepare()
   const { session } = context
-  const repository = await Repository.open(setting.layout, {
+  const repository = openRepository(setting.layout, {
     ...context.locking,
     label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
@@ -49,7 +49,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
   let ending: Ending | undefined
   const remember = async (): Promise<Ending> => (ending = await run())
   try {
-    context.willRecord(repository.commonDir)
+    context.willRecord(repository.home.commonDir)
     if (command === 'worktree')
       return await guardWorktrees(session, repository, invocation, setting, remember)
     const risk = await riskOf(invocation, setting)

@@ -9,6 +9,11 @@ import { GLOBAL_OPTIONS_WITH_VALUE, TRIGGERS } from './triggers.js'
 /** Names the settings file for `worktree-action git`. */
 export const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD'
 
+/** In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off. */
+export function isGuardedJob(): boolean {
+  return Boolean(process.env[SETTINGS_VARIABLE])
+}
+
 export interface GuardSettings {
   cliEntry: string
   /** The step whose summary shows the guard's records. */

@@ -2,6 +2,7 @@ import path from 'node:path'
 import { Git } from '../git/git.js'
 import { commonDirOf, type Layout } from '../git/layout.js'
 import { realPath } from '../system/paths.js'
+import { isGuardedJob } from './install.js'
 import { GLOBAL_OPTIONS_WITH_VALUE, TRIGGERS } from './triggers.js'
 
 const MAX_ALIAS_DEPTH = 8
@@ -70,7 +71,7 @@ export async function settingOf(invocation: Invocation): Promise<Setting | undef
     commonDir: commonDirOf(realPath(gitDir)),
     workTree: workTree ? realPath(workTree) : undefined,
   }
-  return { layout, cwd, logging: logging === 'true' }
+  return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob()) }
 }
 
 /** The arguments that are not options. Some are options' values, which does no harm where they are only tried. */

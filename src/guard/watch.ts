@@ -1,7 +1,4 @@
 import { unanchor, type Anchor } from '../backup/anchor.js'
-import { distinct, treeOf, type BackupContext } from '../backup/save/back-up.js'
-import { Capture } from '../backup/save/capture.js'
-import { findCommits } from '../backup/save/commits.js'
 import type { LogLine } from '../backup/log/logs.js'
 import {
   describeLeftOut,
@@ -13,13 +10,16 @@ import {
   type LeftOut,
   type WorktreeState,
 } from '../backup/manifest.js'
+import { distinct, treeOf, type BackupContext } from '../backup/save/back-up.js'
+import { Capture } from '../backup/save/capture.js'
+import { findCommits } from '../backup/save/commits.js'
 import { NestedSnapshots } from '../backup/save/nested.js'
 import { ObjectWriter } from '../backup/save/object-writer.js'
-import { record, worktreeIdOf, type LogLines } from '../backup/save/record.js'
+import { record, type LogLines } from '../backup/save/record.js'
 import { permittedEntries, Snapshot, type SnapshotOptions } from '../backup/save/snapshot.js'
 import { readIndexChanges } from '../backup/save/status.js'
 import type { Git } from '../git/git.js'
-import { readHead, type Layout } from '../git/layout.js'
+import { adminIdOf, readHead, type Layout } from '../git/layout.js'
 import { GITLINK } from '../git/objects.js'
 import { resolveCommit } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
@@ -118,7 +118,7 @@ export class Watch {
   private capturing<T>(work: (capture: Capture) => Promise<T>): Promise<T> {
     const writer = new ObjectWriter(this.repository)
     const run = (): Promise<T> => work(new Capture(writer, this.context.policy)).finally(() => writer.close())
-    return this.repository.lock(`worktree-${worktreeIdOf(this.repository, this.layout.gitDir)}`, run)
+    return this.repository.lock(`worktree-${adminIdOf(this.layout)}`, run)
   }
 
   private async save(
@@ -129,7 +129,7 @@ export class Watch {
     held: string[] = [],
   ): Promise<Anchor> {
     const { repository, layout, reason } = this
-    const name = readWorktree(repository, worktreeIdOf(repository, layout.gitDir))?.name ?? ''
+    const name = readWorktree(repository, adminIdOf(layout))?.name ?? ''
     const content = {
       kind: 'guard' as const,
       name,

@@ -1,9 +1,21 @@
 import { isOid } from '../git/objects.js'
-import type { Options } from '../options/table.js'
 import { httpOrigin, repositoryUrl, withoutCredentials } from '../remote/url.js'
-import type { Host } from '../commands/context.js'
 
 /* What the CI system's variables say of the server, the repository and the commit. */
+
+export interface Surroundings {
+  side: 'action' | 'cli'
+  env: NodeJS.ProcessEnv
+  workspace: string
+}
+
+export interface ServerOptions {
+  repository?: string
+  githubServerUrl?: string
+  token?: string
+  sshKey?: string
+  sshUser: string
+}
 
 export interface ServerAccess {
   serverUrl: string
@@ -14,7 +26,7 @@ export interface ServerAccess {
 const GITHUB_USER = 'x-access-token'
 
 /** Each token goes with the server that issued it. */
-export function serverOf({ side, env }: Pick<Host, 'side' | 'env'>, options: Options): ServerAccess {
+export function serverOf({ side, env }: Surroundings, options: ServerOptions): ServerAccess {
   const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '')
   const serverUrl = github || 'https://github.com'
   if (side === 'action') return { serverUrl, token: options.token, tokenUser: GITHUB_USER }
@@ -41,7 +53,7 @@ export interface JobSource {
   trigger?: { commit: string; ref?: string }
 }
 
-export function jobSource(host: Host, options: Options): JobSource {
+export function jobSource(host: Surroundings, options: ServerOptions): JobSource {
   const { env, workspace } = host
   const server = {
     url: serverOf(host, options).serverUrl,

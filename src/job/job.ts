@@ -1,8 +1,15 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { hasCode } from '../system/errors.js'
-import { digest, folderIdentity, lstat, randomId, readText, removeFile } from '../system/files.js'
-import { findAncestor, identify, processState, type ProcessIdentity } from '../system/processes.js'
+import { createdAt, digest, folderIdentity, lstat, randomId, readText, removeFile } from '../system/files.js'
+import { realPath } from '../system/paths.js'
+import {
+  findAncestor,
+  identify,
+  isProvablyAlive,
+  processState,
+  type ProcessIdentity,
+} from '../system/processes.js'
 
 /** A CI job, as the worktrees that it owns record it. */
 export interface Job {
@@ -11,8 +18,15 @@ export interface Job {
   label: string
   /** A process that lives exactly as long as the job. */
   process?: ProcessIdentity
-  /** A GitHub runner takes one job at a time, and wipes its temp folder between jobs. */
-  runner?: { name: string; home: string; jobDir: string }
+  /** A GitHub runner takes one job at a time. */
+  runner?: {
+    name: string
+    home: string
+    jobDir: string
+    workspace?: string
+    /** When its first step began, in milliseconds by the file system's clock. */
+    started?: number
+  }
 }
 
 /** The variables that name a job in other CI systems. The first of each must be set. */
@@ -48,18 +62,34 @@ function drawKey(jobDir: string): string {
   return readText(file) ?? ''
 }
 
+/** The runner makes this folder anew for each job, and after the first step adds nothing to it. */
+function startOfJob({ GITHUB_EVENT_PATH: event }: NodeJS.ProcessEnv): number | undefined {
+  const stats = event ? lstat(path.dirname(event)) : undefined
+  return stats && path.basename(path.dirname(event ?? '')) === '_github_workflow'
+    ? Math.min(stats.birthtimeMs || Infinity, stats.mtimeMs)
+    : undefined
+}
+
+/** The runner cannot wipe what a root container left, and the next leg of a matrix would find it under the same name. */
+function unusedFolder(usual: string, started: number | undefined): string {
+  const stats = lstat(usual)
+  return stats && started && createdAt(stats) < started
+    ? `${usual}-${Math.round(started * 1000).toString(36)}`
+    : usual
+}
+
 function githubJob(env: NodeJS.ProcessEnv): Job | undefined {
   const { RUNNER_TEMP: temp, GITHUB_RUN_ID: run, GITHUB_JOB: job = 'job', RUNNER_NAME: name = '' } = env
   if (!temp || !run) return undefined
-  const jobDir = path.resolve(
-    temp,
-    `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`,
-  )
+  const started = startOfJob(env)
+  const folder = `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`
+  const jobDir = unusedFolder(path.resolve(temp, folder), started)
+  const workspace = env.GITHUB_WORKSPACE && realPath(env.GITHUB_WORKSPACE)
   return {
     key: drawKey(jobDir),
     label: `job '${job}' of run ${run}${name && ` on ${name}`}`,
     process: findAncestor('Runner.Worker'),
-    runner: { name, home: runnerHome(jobDir) ?? '', jobDir },
+    runner: { name, home: runnerHome(jobDir) ?? '', jobDir, workspace, started },
   }
 }
 
@@ -94,4 +124,11 @@ export function jobState(other: Job, self: Job | undefined): 'alive' | 'dead' | 
     // Another user's runner.
     return 'unknown'
   }
+}
+
+/** The lease, in milliseconds, decides only where neither life nor death can be proved. */
+export function isRunning(other: Job, leaseUntil: number | undefined, self: Job | undefined): boolean {
+  const state = jobState(other, self)
+  if (state !== 'unknown') return state === 'alive'
+  return Date.now() < (leaseUntil ?? Infinity) || isProvablyAlive(other.process)
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { badInput } from '../system/errors.js'
 import { formatSize } from '../system/text.js'
+import { checkoutOptions } from './checkout.js'
 import type { Command } from './commands.js'
 import { OPTIONS, optionsFor, type NamedOption, type Options, type Side } from './table.js'
 import { Problem } from './values.js'
@@ -47,4 +48,14 @@ export function parseOptions(
     values[option.key] = isIgnored ? unset : parsed
   }
   return { options: { ...values, command } as Options, warnings }
+}
+
+/** The checkout action is `create`, on the branch, with inputs and defaults of its own. */
+export function parseCheckoutOptions(typed: (name: string) => string | undefined): Parsed {
+  const { options } = parseOptions('action', () => undefined, 'create')
+  const given = checkoutOptions().map((option) => [option.key, parseOne(option, typed(option.name))])
+  return {
+    options: { ...options, ...(Object.fromEntries(given) as Partial<Options>), detach: false },
+    warnings: [],
+  }
 }

@@ -279,7 +279,8 @@ export const OPTIONS = {
     default: '1',
     commands: MAKING,
     placeholder: 'n',
-    description: 'The least number of commits to have. `0` fetches all history, branches and tags.',
+    description:
+      'The number of commits to have; in a clone that was there already, the least number. `0` fetches all history, branches and tags.',
   },
   fetchTags: {
     parse: value.boolean,

@@ -26,6 +26,14 @@ export interface CredentialOptions {
   interactive: boolean
 }
 
+/** How firmly credentials take the place of any that are configured already. */
+export interface Scope {
+  /** Drop earlier headers for the server. */
+  overrides: boolean
+  /** The repository to be reached: drop its own headers, and credential helpers, too. */
+  url?: string
+}
+
 function basicCredential(user: string, token: string): string {
   return Buffer.from(`${user}:${token}`).toString('base64')
 }
@@ -104,39 +112,45 @@ export class Credentials {
     return changed
   }
 
-  /** The config that authenticates. `url` is the repository about to be reached. */
-  private config(url?: string, shellToken = '"$WORKTREE_ACTION_TOKEN"'): ConfigEntry[] {
-    const { token, tokenUser, serverUrl, sshKey } = this.options
-    const { origin, hostname } = new URL(serverUrl)
+  /** Sends the server's SSH URLs over HTTPS, where the token works. */
+  sshRewrites(): ConfigEntry[] {
+    const { token, serverUrl, sshKey } = this.options
+    const { hostname } = new URL(serverUrl)
+    const prefixes = !token || sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
+    return prefixes.map((prefix) => [`url.${serverUrl}/.insteadOf`, prefix])
+  }
+
+  /** The config that authenticates. */
+  private config({ url, overrides }: Scope, shellToken = '"$WORKTREE_ACTION_TOKEN"'): ConfigEntry[] {
+    const { token, tokenUser, serverUrl } = this.options
+    const { origin } = new URL(serverUrl)
     const entries: ConfigEntry[] = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : []
     if (!token) return entries
     // The most specific URL wins, so the repository's own must be named too.
     const scopes = [`${origin}/`, ...(url && this.hasTokenFor(url) && !url.includes('@') ? [url] : [])]
     for (const scope of scopes) {
       // Headers add up. An empty one drops those of actions/checkout, as servers reject two.
-      entries.push([`http.${scope}.extraheader`, ''])
+      if (overrides) entries.push([`http.${scope}.extraheader`, ''])
       if (this.followsRedirects) continue
-      entries.push([`http.${scope}.extraheader`, `Authorization: basic ${basicCredential(tokenUser, token)}`])
+      entries.push([`http.${scope}.extraheader`, `AUTHORIZATION: basic ${basicCredential(tokenUser, token)}`])
       entries.push([`http.${scope}.followRedirects`, 'false'])
     }
-    entries.push([`credential.${origin}.helper`, ''])
+    if (url || this.followsRedirects) entries.push([`credential.${origin}.helper`, ''])
     if (this.followsRedirects) {
       const answer = `printf 'username=%s\\npassword=%s\\n' ${shellQuote(tokenUser)} ${shellToken}`
       entries.push([`credential.${origin}.helper`, `!f() { ${answer}; }; f`])
     }
-    const sshPrefixes = sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
-    return [...entries, ...sshPrefixes.map((prefix): ConfigEntry => [`url.${serverUrl}/.insteadOf`, prefix])]
+    return entries
   }
 
   /** Config that works without this process, for as long as `folder` exists. */
-  async persistIn(folder: string, url?: string): Promise<ConfigEntry[]> {
+  async persistIn(folder: string, scope: Scope): Promise<ConfigEntry[]> {
     const lasting = new Credentials(this.options)
     lasting.followsRedirects = this.followsRedirects
-    lasting.usesSsh = this.usesSsh
     await lasting.prepare(() => folder)
     const tokenFile = path.join(folder, 'token')
     if (this.followsRedirects) fs.writeFileSync(tokenFile, this.options.token ?? '', { mode: 0o600 })
-    return lasting.config(url, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`)
+    return lasting.config(scope, `"$(cat ${shellQuote(withSlashes(tokenFile))})"`)
   }
 
   /** Everything that a git command needs to reach `url`. */
@@ -145,7 +159,8 @@ export class Credentials {
     const seconds = String(Math.ceil(stallTimeout))
     return {
       config: [
-        ...this.config(url),
+        ...this.config({ url: url ?? `${this.options.serverUrl}/`, overrides: true }),
+        ...this.sshRewrites(),
         ['http.lowSpeedLimit', '1'],
         ['http.lowSpeedTime', seconds],
         ['lfs.activitytimeout', seconds],

@@ -1,5 +1,4 @@
-import os from 'node:os'
-import { Git, GitError } from '../git/git.js'
+import { GitError, gitOutsideRepository, type Git } from '../git/git.js'
 import { STALLED, transfer } from '../git/network.js'
 import type { ConfigEntry } from '../git/program.js'
 import { sleep } from '../system/cancellation.js'
@@ -109,7 +108,7 @@ export class Remote {
   /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
   async list(everything = false): Promise<RefListing> {
     if (this.listing && (this.listing.complete || !everything)) return this.listing
-    const git = this.options.git ?? new Git({ env: { GIT_DIR: os.devNull } })
+    const git = this.options.git ?? gitOutsideRepository()
     const scope = everything ? ['--symref'] : ['--heads', '--tags']
     this.listing = parseListing(
       await this.transfer(git, ['ls-remote', ...scope, '--', this.target]),

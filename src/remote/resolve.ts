@@ -1,10 +1,9 @@
-import { existingCommits, isOid } from '../git/objects.js'
-import { isValidRefName, readRefs, resolveCommit, shortRefName } from '../git/refs.js'
+import { isOid } from '../git/objects.js'
+import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, messageOf } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
 import { quoted, redact, shortId, suggestion } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
-import type { Source } from '../repository/locate.js'
 import { RemoteFailure, type RefListing, type Remote } from './remote.js'
 import { nameFor } from './worktree-names.js'
 
@@ -32,7 +31,7 @@ export interface Trigger {
 }
 
 const PULL_REF = /^(refs\/)?(pull|merge-requests)\/[^/]+\/(head|merge)$/
-const REVISION = /^(-|@|HEAD)$|[~^]|@\{/
+export const REVISION = /^(-|@|HEAD)$|[~^]|@\{/
 
 /** True for a spec that a list of branches and tags cannot answer. */
 export function needsEveryRef(spec: string): boolean {
@@ -54,16 +53,25 @@ function described(fullRef: string, listing: RefListing, remote?: Remote): Resol
   return { name: nameFor(ref), ref, commit: peeled ?? oid, fullRef, remote, tagObject: peeled && oid }
 }
 
-function commitOnly(commit: string, remote?: Remote): Resolved {
+export function commitOnly(commit: string, remote?: Remote): Resolved {
   return { name: shortId(commit), ref: commit, commit, remote }
+}
+
+/** What this machine knows without asking a remote. */
+export interface LocalRefs {
+  /** It is a user's clone, whose HEAD, branches and tags are theirs. */
+  isUsersClone: boolean
+  /** `checkout.defaultRemote` */
+  defaultRemote?: string
+  resolve(revision: string): Promise<Resolved | undefined>
+  /** The branches below `prefix`, and the tags, as a remote would list them. */
+  listing(prefix: string): Promise<RefListing>
 }
 
 export interface ResolverOptions {
   trigger?: Trigger
   /** False answers from what was fetched before. */
   fetch: boolean
-  /** Local branches that are a finished job's copy of a remote branch, and must not stand in for it. */
-  isLeftoverBranch: (branch: string) => boolean
 }
 
 /** Turns what users write in `ref` into commits. It downloads nothing. */
@@ -72,7 +80,9 @@ export class Resolver {
   listEverything = false
 
   constructor(
-    private readonly source: Source,
+    /** Most preferred first. */
+    private readonly remotes: Remote[],
+    private readonly local: LocalRefs,
     private readonly options: ResolverOptions,
   ) {}
 
@@ -80,9 +90,9 @@ export class Resolver {
   async defaultRef(): Promise<Resolved | undefined> {
     const { trigger } = this.options
     if (trigger) return this.triggering(trigger)
-    const { repository, remotes } = this.source
-    if (repository && !repository.isStore) {
-      const head = await this.local('HEAD')
+    const { remotes } = this
+    if (this.local.isUsersClone) {
+      const head = await this.local.resolve('HEAD')
       if (head) return head
     }
     if (!remotes[0]) return undefined
@@ -98,7 +108,7 @@ export class Resolver {
       ? await this.glob(spec)
       : [await this.one(spec, input)].flatMap((ref) => ref ?? [])
     if (found.length > 0) return found
-    const remote = this.source.remotes[0]
+    const remote = this.remotes[0]
     const known = [...(remote?.listing?.refs.keys() ?? [])].map(shortRefName)
     const where = remote ? `on ${redact(remote.url)} or here` : 'in this repository'
     const hint = /^[0-9a-f]{4,63}$/i.test(spec)
@@ -116,21 +126,26 @@ export class Resolver {
     return this.onRemotes(`refs/heads/${branch}`, 'ref')
   }
 
+  /** Makes the remotes answer from what was fetched before, whoever asks them. */
+  async goOffline(): Promise<void> {
+    for (const remote of this.remotes) await this.listing(remote)
+  }
+
   localBranch(branch: string): Promise<Resolved | undefined> {
-    return this.local(`refs/heads/${branch}`)
+    return this.local.resolve(`refs/heads/${branch}`)
   }
 
   private async one(spec: string, input: string): Promise<Resolved | undefined> {
-    const { repository, remotes } = this.source
+    const { remotes } = this
     const { trigger } = this.options
     if (isOid(spec.toLowerCase()))
       return commitOnly(spec.toLowerCase(), this.options.fetch ? (trigger?.remote ?? remotes[0]) : undefined)
-    if (spec === 'HEAD' && (!repository || repository.isStore)) return this.defaultRef()
-    if (REVISION.test(spec)) return this.local(spec === '-' ? '@{-1}' : spec)
+    if (spec === 'HEAD' && !this.local.isUsersClone) return this.defaultRef()
+    if (REVISION.test(spec)) return this.local.resolve(spec === '-' ? '@{-1}' : spec)
     if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
       return { ...(await this.triggering(trigger)), ref: shortRefName(spec) }
     }
-    const found = (await this.onRemotes(spec, input)) ?? (await this.local(spec))
+    const found = (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec))
     if (found || !remotes[0]) return found
     // Rare forms last: they cost a second, longer listing.
     const listing = await this.listing(remotes[0], spec.includes('/'))
@@ -153,7 +168,8 @@ export class Resolver {
     }
     if (!ref.startsWith('refs/tags/')) return resolved
     // `git describe` needs the tag itself, but only while it still names the event's commit.
-    if ((await this.local(ref))?.commit === commit) return { ...resolved, fullRef: undefined }
+    if (this.local.isUsersClone && (await this.local.resolve(ref))?.commit === commit)
+      return { ...resolved, fullRef: undefined }
     const tag = described(ref, await this.listing(remote), remote)
     return tag.commit === commit
       ? { ...resolved, tagObject: tag.tagObject }
@@ -169,15 +185,14 @@ export class Resolver {
   /** Splits `origin/dev` into that remote and `dev`. */
   private namedRemote(spec: string): [Remote, string] | undefined {
     const short = spec.replace(/^(refs\/)?remotes\//, '')
-    const remote = this.source.remotes.find(({ name }) => short.startsWith(`${name}/`))
+    const remote = this.remotes.find(({ name }) => short.startsWith(`${name}/`))
     return remote && [remote, short.slice(remote.name.length + 1)]
   }
 
   private async onRemotes(spec: string, input: string): Promise<Resolved | undefined> {
-    const [first, ...others] = this.source.remotes
+    const [first, ...others] = this.remotes
     if (!first) return undefined
-    const preferred =
-      first.name === 'origin' || first.name === this.source.repository?.config.get('checkout.defaultremote')
+    const preferred = first.name === 'origin' || first.name === this.local.defaultRemote
     const onFirst = await this.onRemote(first, spec)
     if (onFirst && (preferred || first === this.options.trigger?.remote)) return onFirst
     const named = this.namedRemote(spec)
@@ -209,26 +224,8 @@ export class Resolver {
     )
   }
 
-  private async local(revision: string): Promise<Resolved | undefined> {
-    const { repository } = this.source
-    if (!repository) return undefined
-    const git = repository.git.at(repository.layout.gitDir)
-    const commit = await resolveCommit(git, revision)
-    if (!commit) return undefined
-    const symbolic = await git.lines(['rev-parse', '--verify', '--quiet', '--symbolic-full-name', revision], {
-      accept: [1, 128],
-    })
-    const fullRef = symbolic.find((name) => name.startsWith('refs/'))
-    if (!fullRef) return commitOnly(commit)
-    const ref = shortRefName(fullRef)
-    const isStaleCopy = fullRef.startsWith('refs/heads/')
-      ? this.options.isLeftoverBranch(ref)
-      : this.namedRemote(fullRef) !== undefined
-    return isStaleCopy && !REVISION.test(revision) ? undefined : { name: nameFor(ref), ref, commit, fullRef }
-  }
-
   private async glob(spec: string): Promise<Resolved[]> {
-    const [remote, pattern] = this.namedRemote(spec) ?? [this.source.remotes[0], spec]
+    const [remote, pattern] = this.namedRemote(spec) ?? [this.remotes[0], spec]
     const matchers = await Promise.all(candidates(pattern).slice(0, 2).map(globMatcher))
     const matching = (listing: RefListing, from?: Remote): Resolved[] =>
       [...listing.refs.keys()]
@@ -236,43 +233,12 @@ export class Resolver {
         .map((name) => described(name, listing, from))
         .sort((a, b) => byVersion(a.ref, b.ref))
     const onRemote = remote ? matching(await this.listing(remote, needsEveryRef(pattern)), remote) : []
-    if (onRemote.length > 0 || !this.source.repository || this.source.repository.isStore) return onRemote
-    return matching(await this.localListing('refs/heads/'))
+    if (onRemote.length > 0 || !this.local.isUsersClone) return onRemote
+    return matching(await this.local.listing('refs/heads/'))
   }
 
   private async listing(remote: Remote, everything = false): Promise<RefListing> {
     if (this.options.fetch) return remote.list(everything || this.listEverything)
-    return this.localListing(`refs/remotes/${remote.name}/`)
+    return (remote.listing ??= await this.local.listing(`refs/remotes/${remote.name}/`))
   }
-
-  /** The branches below `prefix`, and the tags, as a remote would list them. */
-  private async localListing(prefix: string): Promise<RefListing> {
-    const listing: RefListing = { refs: new Map(), peeled: new Map(), complete: true }
-    const git = this.source.repository?.git
-    if (!git) return listing
-    for (const [name, oid] of await readRefs(git, [prefix, 'refs/tags/']))
-      listing.refs.set(name.replace(prefix, 'refs/heads/'), oid)
-    for (const line of await git.lines(['show-ref', '--tags', '--dereference'], { accept: [1] })) {
-      const [oid = '', name = ''] = line.split(' ')
-      if (name.endsWith('^{}')) listing.peeled.set(name.slice(0, -3), oid)
-    }
-    return listing
-  }
-}
-
-/** Refuses commits that are neither here nor fetchable. */
-export async function requireLocalCommits(source: Source, refs: Resolved[]): Promise<void> {
-  const local = refs.filter((ref) => !ref.remote && !ref.fullRef)
-  const here =
-    source.repository &&
-    (await existingCommits(
-      source.repository.git,
-      local.map((ref) => ref.commit),
-    ))
-  const absent = local.find((ref) => !here?.has(ref.commit))
-  if (absent)
-    throw badInput(
-      'ref',
-      `the commit ${absent.commit} is not in this repository, and there is no remote to fetch it from.`,
-    )
 }

@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import type { Backup } from '../backup/save/back-up.js'
 import { exportBackup } from '../backup/artifact/export.js'
 import { readLog, type LogEntry } from '../backup/log/format.js'
-import { archivedLogs, LOG_IDS, logPath, writeEntries, type LogFolder } from '../backup/log/logs.js'
+import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder } from '../backup/log/logs.js'
+import type { Backup } from '../backup/save/back-up.js'
 import type { Repository } from '../git/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { makeFolder, removeFolder } from '../system/files.js'
@@ -28,17 +28,15 @@ function folderName({ anchor }: Backup): string {
 }
 
 /** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
-function writeLogLines({ repository, anchor }: Backup, archives: LogFolder[], folder: string): void {
-  const live = anchor.worktreeId
-    ? path.join(repository.commonDir, 'worktrees', anchor.worktreeId)
-    : repository.commonDir
-  const sources = [
-    live,
-    ...archives.filter(({ id }) => id === anchor.worktreeId).map((archive) => archive.folder),
-  ]
+function writeLogLines({ repository, anchor }: Backup, folders: LogFolder[], folder: string): void {
+  const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder)
   for (const id of LOG_IDS) {
     const entries: LogEntry[] = []
-    for (const file of new Set(sources.map((source) => logPath(repository, source, id)))) {
+    for (const file of new Set(
+      id === 'gitdir'
+        ? [logPath(repository, '', id)]
+        : sources.map((source) => logPath(repository, source, id)),
+    )) {
       for (const entry of readLog(file, { newestFirst: true })) {
         if (entry.changeId === anchor.changeId) entries.push(entry)
         else if (entries.length > 0) break
@@ -60,10 +58,10 @@ export async function writeArtifact(
 ): Promise<void> {
   const { backups } = session
   makeFolder(folder)
-  const archives = new Map(
+  const logs = new Map(
     [...new Set(backups.map((backup) => backup.repository))].map((repository) => [
       repository,
-      archivedLogs(repository),
+      logFolders(repository),
     ]),
   )
   for (const backup of backups) {
@@ -92,7 +90,7 @@ export async function writeArtifact(
         `The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`,
       )
     }
-    writeLogLines(backup, archives.get(backup.repository) ?? [], own)
+    writeLogLines(backup, logs.get(backup.repository) ?? [], own)
   }
   const hidingSecrets = (_key: string, value: unknown): unknown =>
     typeof value === 'string' ? redact(value) : value

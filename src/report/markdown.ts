@@ -1,4 +1,5 @@
-import { LEFT_OUT_REASONS } from '../backup/manifest.js'
+import { LEFT_OUT_REASONS, STASH } from '../backup/manifest.js'
+import { shortRefName } from '../git/refs.js'
 import { shellQuote } from '../system/paths.js'
 import { grouped, plural } from '../system/text.js'
 import { isIncidental } from '../worktree/remove/destroy.js'
@@ -32,6 +33,12 @@ const STATUSES = {
   conflict: '⚠️ Conflict',
 }
 
+const REF_KINDS = [
+  ['refs/heads/', 'branch', 'branches'],
+  ['refs/tags/', 'tag', 'tags'],
+  [STASH, 'stash', 'stashes'],
+] as const
+
 function lineCells(files: FileSummary[]): string[] {
   const total = (side: 'added' | 'removed'): number => files.reduce((sum, file) => sum + (file[side] ?? 0), 0)
   return [
@@ -40,11 +47,15 @@ function lineCells(files: FileSummary[]): string[] {
   ]
 }
 
-export function describeChanges({ files, commitCount, nested, gitFiles }: BackupSummary): string {
+export function describeChanges({ files, commitCount, refs, nested, gitFiles }: BackupSummary): string {
   const lines = lineCells(files).filter(Boolean).join(' ')
   const parts = [
     files.length > 0 && `${plural(files.length, 'file')}${lines && ` (${lines})`}`,
     commitCount > 0 && plural(commitCount, 'commit'),
+    ...REF_KINDS.map(([prefix, one, many]) => {
+      const count = refs.filter((name) => name.startsWith(prefix)).length
+      return count > 0 && plural(count, one, many)
+    }),
     nested.length > 0 && plural(nested.length, 'nested repository', 'nested repositories'),
   ]
   return parts.filter(Boolean).join(', ') || plural(gitFiles.length, 'git file')
@@ -135,7 +146,16 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
   const commitRows = commits
     .slice(0, Math.min(limit, 10))
     .map(({ oid, subject }) => [code(oid.slice(0, 7)), code(subject)])
+  const named = backup.refs.filter((name) => name !== STASH)
   const notes = [
+    ...(named.length > 0
+      ? [
+          `- Not pushed: ${named
+            .slice(0, 20)
+            .map((name) => code(shortRefName(name)))
+            .join(', ')}${named.length > 20 ? ` and ${grouped(named.length - 20)} more` : ''}`,
+        ]
+      : []),
     ...backup.nested
       .slice(0, limit)
       .map(

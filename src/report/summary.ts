@@ -1,10 +1,10 @@
 import { readManifest } from '../backup/anchor.js'
-import type { Backup } from '../backup/save/back-up.js'
+import { withoutSecretSubjects } from '../backup/artifact/withhold.js'
 import { netChanges, type ChangeStatus } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
 import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
+import type { Backup } from '../backup/save/back-up.js'
 import type { SecretPrint } from '../backup/secrets.js'
-import { withoutSecretSubjects } from '../backup/artifact/withhold.js'
 import { GITLINK } from '../git/objects.js'
 import { pathToText } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
@@ -56,6 +56,8 @@ export interface BackupSummary {
   files: FileSummary[]
   commitCount: number
   commits: { oid: string; subject: string }[]
+  /** The full names of the unpushed branches and tags, and `refs/stash` for each stash. */
+  refs: string[]
   nested: { path: string; commitCount: number }[]
   /** Files of the git folder, such as a deleted reflog or MERGE_HEAD. */
   gitFiles: string[]
@@ -111,6 +113,7 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
     files,
     commitCount: manifest.commits.count,
     commits: withoutSecretSubjects(manifest, prints).listed,
+    refs: (manifest.refs ?? []).map(({ name }) => name),
     nested,
     gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
     leftOut: omissions(manifest.leftOut),

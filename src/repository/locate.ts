@@ -1,18 +1,31 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { repositoryAround, repositoryAt, type Layout } from '../git/layout.js'
-import type { HashName } from '../git/objects.js'
 import type { ConfigEntry } from '../git/program.js'
-import { badInput, UsageError } from '../system/errors.js'
-import type { LockRequest } from '../system/lock.js'
-import { quoted } from '../system/text.js'
+import { Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
 import type { Credentials } from '../remote/credentials.js'
 import { Remote } from '../remote/remote.js'
-import { Repository } from '../git/repository.js'
-import { createStore, hasOwnOrigin, storePath } from '../store/store.js'
 import { parseAddress, sameRepository, withoutCredentials } from '../remote/url.js'
+import { storePath } from '../store/store.js'
+import { badInput, UsageError } from '../system/errors.js'
+import { belongsToAnotherUser, lstat } from '../system/files.js'
+import type { LockRequest } from '../system/lock.js'
+import { samePath } from '../system/paths.js'
+import { quoted } from '../system/text.js'
+import {
+  disown,
+  isJobRepository,
+  isLost,
+  jobHolding,
+  jobRepositoryId,
+  listJobRepositories,
+  openRepository,
+  readCloneLink,
+  type JobRepository,
+} from './job-repository.js'
+import type { Source } from './source.js'
 
 export interface LocateOptions {
   workspace: string
@@ -26,6 +39,9 @@ export interface LocateOptions {
   repositoryPath?: string
   /** A clone at this path is used whatever else is given: it could not be replaced without loss. */
   worktreePath?: string
+  /** Worktrees never attach to a clone that is there already. */
+  alwaysIsolates: boolean
+  job?: Job
   /** Where the private store goes if nothing else will do. */
   privateStore: () => string
   setSafeDirectory: boolean
@@ -34,33 +50,12 @@ export interface LocateOptions {
   locking: LockRequest
 }
 
-/** A repository, or the place where a store for it will be made, and its remotes. */
-export class Source {
-  constructor(
-    public repository: Repository | undefined,
-    /** Most preferred first. */
-    public remotes: Remote[],
-    private readonly plannedStore?: { gitDir: string; url: string; locking: LockRequest },
-  ) {}
-
-  get commonDir(): string {
-    return this.repository?.commonDir ?? this.plannedStore?.gitDir ?? ''
-  }
-
-  /** The store's hash is the remote's, so it can only be made once a ref has been resolved. */
-  async ensure(hash: HashName, filter?: string): Promise<Repository> {
-    if (!this.repository && this.plannedStore) {
-      const { gitDir, url, locking } = this.plannedStore
-      this.repository = await createStore(gitDir, { url, hash, filter }, locking)
-      for (const remote of this.remotes)
-        Object.assign(remote.options, { git: this.repository.git, byName: true })
-    }
-    return this.repository as Repository
-  }
-}
-
-export function belongsToAnotherUser(folder: string): boolean {
-  return process.geteuid !== undefined && fs.statSync(folder).uid !== process.geteuid()
+/** True when another tool, such as actions/checkout, has fetched into the clone that an earlier job left. */
+function wasTakenOver({ entry, commonDir }: JobRepository, job: Job | undefined): boolean {
+  const link = readCloneLink(commonDir)
+  if (!job || !link || jobHolding(entry, job) !== 'ended') return false
+  const fetched = lstat(path.join(commonDir, 'FETCH_HEAD'))?.mtimeMs ?? 0
+  return fetched > (job.runner?.started ?? link.ended ?? Infinity)
 }
 
 /** We name the git folder outright, which skips git's ownership check. So ask git, unless told to trust it. */
@@ -74,7 +69,10 @@ async function open(layout: Layout, options: LocateOptions): Promise<Repository>
       )
     }
   }
-  return Repository.open(layout, options.locking)
+  const repository = openRepository(layout, options.locking)
+  if (!isJobRepository(repository) || !wasTakenOver(repository, options.job)) return repository
+  await disown(repository)
+  return new Repository(layout, options.locking)
 }
 
 function remoteNames(repository: Repository, url?: string): string[] {
@@ -97,20 +95,16 @@ function isCloneOf(repository: Repository, url: string): boolean {
 }
 
 /** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
-async function conditionalConfig({ config, layout, git }: Repository): Promise<ConfigEntry[]> {
+function conditionalConfig({ config, layout, git }: Repository): ConfigEntry[] {
   if (config.names('includeif', 'path').length === 0) return []
-  const here = layout.gitDir === layout.commonDir ? config : await Config.read(git.at(layout.gitDir))
+  const here = layout.gitDir === layout.commonDir ? config : Config.read(git.at(layout.gitDir))
   const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key))
   // These two add up, so each list is emptied before it is given again.
   const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)))
   return [...[...lists].map((key): ConfigEntry => [key, '']), ...entries]
 }
 
-export async function sourceOf(
-  repository: Repository,
-  options: LocateOptions,
-  wanted?: string,
-): Promise<Source> {
+function remotesOf(repository: Repository, options: LocateOptions, wanted?: string): Remote[] {
   const { credentials, showProgress } = options
   const git = repository.git.with({ cwd: repository.mainWorktree ?? repository.commonDir })
   const common = {
@@ -118,9 +112,9 @@ export async function sourceOf(
     credentials,
     showProgress,
     log: repository.log,
-    config: await conditionalConfig(repository),
+    config: conditionalConfig(repository),
   }
-  const remotes = remoteNames(repository, wanted).map((name) => {
+  return remoteNames(repository, wanted).map((name) => {
     const configured = remoteUrl(repository, name)
     const overSsh =
       wanted &&
@@ -129,63 +123,133 @@ export async function sourceOf(
       parseAddress(configured).transport !== 'ssh'
     return new Remote({ ...common, url: overSsh ? wanted : configured, name, byName: !overSsh })
   })
-  const isMisdirected =
-    repository.isStore &&
-    wanted &&
-    storePath(path.dirname(repository.commonDir), wanted) === repository.commonDir &&
-    !hasOwnOrigin(repository)
-  return new Source(repository, isMisdirected ? [new Remote({ ...common, url: wanted })] : remotes)
 }
 
-async function storeSource(folder: string, url: string, options: LocateOptions): Promise<Source> {
-  const { credentials, showProgress, locking } = options
+/** The repository as it is: a user's clone, or a store that `repository-path` names. */
+function sourceOf(repository: Repository, options: LocateOptions, wanted?: string): Source {
+  return {
+    repository,
+    commonDir: repository.commonDir,
+    remotes: remotesOf(repository, options, wanted),
+    isolates: false,
+  }
+}
+
+/** The job's repository on this store: the clone at `path`, the one that we are in, or its first. */
+function ownRepository(
+  store: Repository,
+  options: LocateOptions,
+  around?: Repository,
+): JobRepository | undefined {
+  const { job, worktreePath, alwaysIsolates } = options
+  const own = job
+    ? listJobRepositories(store, job).filter(
+        (each) => !isLost(each) && jobHolding(each.entry, job) === 'mine',
+      )
+    : []
+  const atPath = own.find(
+    ({ mainWorktree }) => mainWorktree && worktreePath && samePath(mainWorktree, worktreePath),
+  )
+  const first = own.find(({ entry }) => job && entry.id === jobRepositoryId(job))
+  if (atPath || alwaysIsolates) return atPath ?? (first?.mainWorktree ? undefined : first)
+  return around && isJobRepository(around) && own.some(({ entry }) => entry.id === around.entry.id)
+    ? around
+    : first
+}
+
+/** The remote is reached by its URL: older releases let steps change a store's `origin`. */
+function storeSource(
+  gitDir: string,
+  url: string,
+  options: LocateOptions,
+  store?: Repository,
+  around?: Repository,
+): Source {
+  const { credentials, showProgress, locking, job } = options
+  const config = store && conditionalConfig(store)
+  const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config })
+  const own = store && ownRepository(store, options, around)
+  const withRemotes = job ? own : store
+  const added = withRemotes ? remotesOf(withRemotes, options).filter(({ name }) => name !== 'origin') : []
+  return {
+    repository: store,
+    commonDir: gitDir,
+    remotes: [origin, ...added],
+    isolates: job !== undefined,
+    own,
+  }
+}
+
+/** A store or a user's clone that the job has used before. */
+export function sourceOfHome(home: Repository, options: LocateOptions): Source {
+  const source = sourceOf(home, options)
+  const url = home.isStore ? source.remotes[0]?.url : undefined
+  return url ? storeSource(home.commonDir, withoutCredentials(url), options, home) : source
+}
+
+async function inStoreFolder(folder: string, url: string, options: LocateOptions): Promise<Source> {
   const gitDir = storePath(folder, url)
   const layout = repositoryAt(gitDir)
-  if (layout) return sourceOf(await open(layout, options), options, url)
-  return new Source(undefined, [new Remote({ url, credentials, showProgress, log: locking.log })], {
-    gitDir,
-    url,
-    locking,
-  })
+  return storeSource(gitDir, url, options, layout && (await open(layout, options)))
+}
+
+/** The clone at `path` that is a user's. One that a job of ours made is not, even if its store is gone. */
+async function usersCloneAt(
+  folder: string | undefined,
+  wanted: string,
+  options: LocateOptions,
+): Promise<Repository | undefined> {
+  const layout = folder ? repositoryAt(folder) : undefined
+  if (!layout?.workTree || layout.gitDir !== layout.commonDir) return undefined
+  const repository = await open(layout, options)
+  return !(options.job && readCloneLink(layout.commonDir)) &&
+    !repository.entry &&
+    isCloneOf(repository, wanted)
+    ? repository
+    : undefined
 }
 
 /** The order is the contract's: `store`, `repository-path`, a workspace that is a clone, a private store. */
 export async function locate(options: LocateOptions): Promise<Source> {
-  const { workspace, store, repositoryPath, worktreePath } = options
+  const { workspace, store, repositoryPath, worktreePath, searchUpwards } = options
   const wanted = options.url ?? options.jobUrl
-  const inTheWay = worktreePath ? repositoryAt(worktreePath) : undefined
-  if (wanted && inTheWay?.workTree && inTheWay.gitDir === inTheWay.commonDir && !repositoryPath) {
-    const repository = await open(inTheWay, options)
-    if (isCloneOf(repository, wanted)) {
-      if (store)
-        repository.log.info(`${inTheWay.workTree} already holds a clone: it is used, and 'store' is not`)
-      return sourceOf(repository, options, wanted)
-    }
+  if (wanted && options.alwaysIsolates) return inStoreFolder(store ?? options.privateStore(), wanted, options)
+  const inTheWay = wanted && !repositoryPath ? await usersCloneAt(worktreePath, wanted, options) : undefined
+  if (inTheWay) {
+    if (store) inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and 'store' is not`)
+    return sourceOf(inTheWay, options, wanted)
   }
-  const required = options.searchUpwards || repositoryPath ? options.url : wanted
-  if (store && required) return storeSource(store, required, options)
+  const required = searchUpwards || repositoryPath ? options.url : wanted
+  if (store && required) return inStoreFolder(store, required, options)
 
   const layout = repositoryPath
     ? repositoryAt(repositoryPath)
-    : (options.searchUpwards ? repositoryAround : repositoryAt)(workspace)
+    : (searchUpwards ? repositoryAround : repositoryAt)(workspace)
   if (repositoryPath && !layout) {
     throw badInput(
       'repository-path',
       `${quoted(repositoryPath)} is not a git repository. Name a clone's top folder or a bare repository.`,
     )
   }
-  const repository = layout && (await open(layout, options))
+  const found = layout && (await open(layout, options))
+  const isLeftover =
+    found && !found.entry && !repositoryPath && wanted && options.job && readCloneLink(found.commonDir)
+  const repository = isLeftover ? undefined : found?.home
   if (repository && (!required || isCloneOf(repository, required))) {
-    const source = await sourceOf(repository, options, wanted)
+    const source = sourceOf(repository, options, wanted)
+    const url = source.remotes[0] && withoutCredentials(source.remotes[0].url)
+    if (store && url) return inStoreFolder(store, url, options)
+    // Only a job that names the store itself works in it.
+    const isThroughWorktree = repository.isStore && (found?.entry || !repositoryPath)
+    if (url && isThroughWorktree) return storeSource(repository.commonDir, url, options, repository, found)
     if (!store) return source
-    if (source.remotes[0]) return storeSource(store, withoutCredentials(source.remotes[0].url), options)
   } else if (repositoryPath) {
     throw badInput(
       'repository-path',
       `${quoted(repositoryPath)} has no remote for 'repository'. Leave out one of the two.`,
     )
   }
-  if (wanted) return storeSource(store ?? options.privateStore(), wanted, options)
+  if (wanted) return inStoreFolder(store ?? options.privateStore(), wanted, options)
   throw new UsageError(
     repository
       ? "A store needs a remote, and this repository has none. Give 'repository'."

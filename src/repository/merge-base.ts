@@ -1,8 +1,7 @@
-import { badInput } from '../system/errors.js'
-import { quoted } from '../system/text.js'
-import { fetchRefs } from '../store/fetch.js'
 import type { Repository } from '../git/repository.js'
 import type { Resolved } from '../remote/resolve.js'
+import { badInput } from '../system/errors.js'
+import { quoted } from '../system/text.js'
 
 const DEPTHS = [16, 64, 256, 1024, 4096, Infinity]
 
@@ -29,7 +28,7 @@ export async function fetchMergeBases(
   repository: Repository,
   base: Resolved,
   refs: Resolved[],
-  filter: string | undefined,
+  deepen: (refs: Resolved[], depth: number) => Promise<void>,
 ): Promise<Map<string, string>> {
   const found = new Map<string, string>()
   let open = refs
@@ -39,7 +38,7 @@ export async function fetchMergeBases(
       ref.remote || !repository.shallowCommits().has(ref.commit)
         ? ref
         : { ...ref, fullRef: undefined, remote: base.remote }
-    if (depth) await fetchRefs(repository, [base, ...open.map(fetchable)], { depth, filter })
+    if (depth) await deepen([base, ...open.map(fetchable)], depth)
     for (const { commit } of open) {
       const mergeBase = await certainMergeBase(repository, base.commit, commit)
       if (mergeBase) found.set(commit, mergeBase)

@@ -2,11 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { configQuote } from '../git/config.js'
 import { linesOf, type Git } from '../git/git.js'
-import { makeFolder, readLines, removeFolder } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
-import { mergeBoundary } from './shallow.js'
-import type { Remote } from '../remote/remote.js'
+import { mergeOverlay } from '../git/overlay.js'
+import { packFolder, packsIn } from '../git/packs.js'
 import type { Repository } from '../git/repository.js'
+import type { Remote } from '../remote/remote.js'
+import { listFolder, makeFolder, readLines, removeFolder } from '../system/files.js'
+import { withSlashes } from '../system/paths.js'
+import { changeBoundary, outsideHistory } from './shallow.js'
 
 export interface Download {
   wants: string[]
@@ -18,7 +20,13 @@ export interface Download {
   filter?: string
 }
 
-/** A git folder that shares the repository's objects and config, and nothing else. */
+export function hasObjects({ objectsDir }: Repository): boolean {
+  return (
+    packsIn(packFolder(objectsDir)).length > 0 || listFolder(objectsDir).some((name) => name.length === 2)
+  )
+}
+
+/** A git folder that shares the repository's config, and has no refs but `haves`. */
 function makeSideRepository(
   repository: Repository,
   folder: string,
@@ -39,7 +47,6 @@ function makeSideRepository(
   if (shallow.size > 0) write('shallow', linesOf(shallow))
   return repository.git.at(folder).with({
     cwd: repository.mainWorktree ?? repository.commonDir,
-    env: { GIT_OBJECT_DIRECTORY: path.join(repository.commonDir, 'objects') },
     // A pack arrives whole or not at all, and only a pack's download reports progress.
     config: [
       ['fetch.unpackLimit', '1'],
@@ -52,8 +59,9 @@ function makeSideRepository(
 /**
  * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
  * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
+ * After the first download into a store, it returns the packs, which hold just what was asked for.
  */
-export async function download(repository: Repository, remote: Remote, request: Download): Promise<void> {
+export async function download(repository: Repository, remote: Remote, request: Download): Promise<string[]> {
   const { wants, haves, depth, filter } = request
   const folder = repository.scratchPath()
   const before = repository.shallowCommits()
@@ -69,13 +77,25 @@ export async function download(repository: Repository, remote: Remote, request: 
   else args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow')
   if (filter) args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`)
   try {
-    const git = makeSideRepository(repository, folder, haves, before)
+    const isFirst = repository.isStore && !hasObjects(repository)
+    const objectsDir = isFirst ? makeFolder(path.join(folder, 'objects')) : repository.objectsDir
+    const git = makeSideRepository(repository, folder, haves, before).with({
+      env: { GIT_OBJECT_DIRECTORY: objectsDir },
+    })
     await remote.transfer(
       git,
       [...args, '--refmap=', '--stdin', '--', remote.target],
       linesOf(new Set(wants)),
     )
-    await mergeBoundary(repository, before, new Set(readLines(path.join(folder, 'shallow'))))
+    const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => path.basename(pack)) : []
+    const after = new Set(readLines(path.join(folder, 'shallow')))
+    const added = [...after].filter((commit) => !before.has(commit))
+    await changeBoundary(repository, {
+      added: before.size > 0 ? await outsideHistory(repository, added) : added,
+      lifted: [...before].filter((commit) => !after.has(commit)),
+    })
+    if (isFirst) mergeOverlay(objectsDir, repository.objectsDir)
+    return packs.map((name) => path.join(packFolder(repository.objectsDir), name))
   } finally {
     removeFolder(folder)
   }

@@ -1,16 +1,17 @@
-import path from 'node:path'
+import fs from 'node:fs'
 import { linesOf } from '../git/git.js'
 import { readHeadLink } from '../git/layout.js'
 import { existingCommits } from '../git/objects.js'
+import { packFolder } from '../git/packs.js'
 import { readRefs } from '../git/refs.js'
-import { listFolder } from '../system/files.js'
+import type { Repository } from '../git/repository.js'
+import type { Remote } from '../remote/remote.js'
+import type { Resolved } from '../remote/resolve.js'
+import { listFolder, removeFile } from '../system/files.js'
 import { plural, redact } from '../system/text.js'
 import { download } from './download.js'
-import { historyDepths } from './shallow.js'
 import { PIN_PREFIX } from './pins.js'
-import type { Remote } from '../remote/remote.js'
-import type { Repository } from '../git/repository.js'
-import type { Resolved } from '../remote/resolve.js'
+import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
 
 export interface FetchOptions {
@@ -18,29 +19,30 @@ export interface FetchOptions {
   depth: number
   allBranches?: boolean
   allTags?: boolean
+  /** Branches and tags whose names start with this come along. */
+  alsoStartingWith?: string
   filter?: string
-  /** No other job or person has refs of their own here, so tags and `origin/*` become just the remote's. */
-  mirror?: boolean
 }
 
-type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
+export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
 
-async function listWants(remote: Remote, refs: Wanted[], options: FetchOptions): Promise<Want[]> {
-  const wants = refs.map(({ commit, fullRef, tagObject, fromEvent }): Want => ({
-    oid: tagObject ?? commit,
-    commit,
-    fullRef,
-    fromEvent,
-    checkedOut: true,
-  }))
-  if (!options.allBranches && !options.allTags) return wants
+export function wantOf({ commit, fullRef, tagObject, fromEvent }: Wanted): Want {
+  return { oid: tagObject ?? commit, commit, fullRef, fromEvent, checkedOut: true }
+}
+
+/** What to check out, then the branches and tags that come along. */
+export async function listWants(remote: Remote, refs: Wanted[], options: FetchOptions): Promise<Want[]> {
+  const { allBranches, allTags, alsoStartingWith: start } = options
+  const wants = refs.map(wantOf)
+  if (!allBranches && !allTags && !start) return wants
   const listing = await remote.list()
   const named = new Set(refs.filter((ref) => !ref.fromEvent).map((ref) => ref.fullRef))
+  const prefixes = [
+    ...(allBranches || start ? [`refs/heads/${allBranches ? '' : start}`] : []),
+    ...(allTags || start ? [`refs/tags/${allTags ? '' : start}`] : []),
+  ]
   for (const [fullRef, oid] of listing.refs) {
-    const comesAlong = fullRef.startsWith('refs/tags/')
-      ? options.allTags
-      : options.allBranches && fullRef.startsWith('refs/heads/')
-    if (comesAlong && !named.has(fullRef))
+    if (prefixes.some((prefix) => fullRef.startsWith(prefix)) && !named.has(fullRef))
       wants.push({ oid, commit: listing.peeled.get(fullRef) ?? oid, fullRef, checkedOut: false })
   }
   return wants
@@ -50,7 +52,7 @@ async function listWants(remote: Remote, refs: Wanted[], options: FetchOptions):
  * Those of `commits` that are here with their trees and history. Existing is not enough: a killed
  * fetch leaves commits without either. A store also demands a ref, as it may collect the rest.
  */
-async function wholeCommits(repository: Repository, commits: string[]): Promise<Set<string>> {
+export async function wholeCommits(repository: Repository, commits: string[]): Promise<Set<string>> {
   const existing = await existingCommits(repository.git, commits)
   if (existing.size === 0) return existing
   const missing = repository.isPartial ? '--missing=allow-promisor' : '--missing=error'
@@ -75,15 +77,12 @@ async function findLacking(
   )
   const isHere = (want: Want): boolean => tips.has(want.oid) || whole.has(want.oid)
   if (depth === 1 || repository.shallowCommits().size === 0) return wants.filter((want) => !isHere(want))
-  if (depth === Infinity && wants.some((want) => !want.checkedOut)) return wants
-  const depths = await historyDepths(
+  const { isShort } = await reachOf(
     repository,
-    wants.filter((want) => want.checkedOut && isHere(want)).map((want) => want.commit),
+    wants.filter(isHere).map((want) => want.commit),
+    depth,
   )
-  return wants.filter((want) => {
-    const found = depths.get(want.commit)
-    return !isHere(want) || (found && !found.complete && found.levels < depth)
-  })
+  return isShort ? wants : wants.filter((want) => !isHere(want))
 }
 
 /** A full repository stays full, and a branch that moved keeps as much history as it had. */
@@ -95,23 +94,27 @@ async function depthToFetch(
 ): Promise<number | undefined> {
   if (repository.shallowCommits().size === 0) return isEmpty ? depth : undefined
   if (depth === Infinity) return depth
-  return [...(await historyDepths(repository, copies)).values()].reduce(
-    (most, { levels }) => Math.max(most, levels),
-    depth,
-  )
+  return Math.max(depth, await deepestHistory(repository, copies))
 }
 
-/** In a partial store, a job that set no filter still gets every object of its history. */
-async function fillGaps(repository: Repository, remote: Remote, commits: string[]): Promise<void> {
+/** In a partial store, whoever set no filter still gets every object of their history, down to `cuts`. */
+export async function fillGaps(
+  repository: Repository,
+  remote: Remote,
+  commits: string[],
+  cuts: Iterable<string> = repository.shallowCommits(),
+): Promise<void> {
   const findGaps = async (): Promise<string[]> => {
     const gaps: string[] = []
     const visit = (line: string): void => void (line.startsWith('?') && gaps.push(line.slice(1)))
-    await repository.git.each(
-      ['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'],
-      '\n',
-      visit,
-      { input: linesOf(commits) },
-    )
+    const boundary = repository.scratchPath()
+    fs.writeFileSync(boundary, linesOf(cuts))
+    await repository.git
+      .with({ env: { GIT_SHALLOW_FILE: boundary } })
+      .each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, {
+        input: linesOf(commits),
+      })
+      .finally(() => removeFile(boundary))
     return gaps
   }
   if ((await findGaps()).length === 0) return
@@ -121,22 +124,17 @@ async function fillGaps(repository: Repository, remote: Remote, commits: string[
   })
 }
 
-async function fetchFrom(
+/** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
+export async function fetchWants(
   repository: Repository,
   remote: Remote,
-  wanted: Wanted[],
+  wants: Want[],
   options: FetchOptions,
-): Promise<void> {
-  const wants = await listWants(remote, wanted, options)
+): Promise<string[]> {
   const readLocalRefs = (): Promise<Map<string, string>> =>
     readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
   const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
-    recordWants(repository, remote, refs, {
-      wants,
-      downloaded,
-      follows: repository.isStore || options.mirror === true,
-      dropsTags: Boolean(options.mirror && options.allTags),
-    })
+    recordWants(repository, remote, refs, { wants, downloaded })
   // Looking and pinning are one step, so that prune cannot come between them.
   const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {
@@ -146,14 +144,14 @@ async function fetchFrom(
       return { refs, lacking }
     })
 
-  const packs = (): string => listFolder(path.join(repository.commonDir, 'objects', 'pack')).join()
+  const packs = (): string => listFolder(packFolder(repository.objectsDir)).join()
   const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
   const firstLook = await takeStock()
-  if (firstLook.lacking.length === 0) return
-  await repository.lock('fetch', async () => {
+  if (firstLook.lacking.length === 0) return []
+  return repository.lock('fetch', async () => {
     // Whoever held the lock before us may have fetched the same commits.
     const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook
-    if (lacking.length === 0) return
+    if (lacking.length === 0) return []
     const head = (await readHeadLink(repository.git, repository.commonDir)).commit
     const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
     const copies = lacking.flatMap(
@@ -166,8 +164,9 @@ async function fetchFrom(
       : undefined
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
-    await download(repository, remote, { wants: [...oids], haves, depth, filter })
+    const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter })
     await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids))
+    return exact
   })
 }
 
@@ -179,7 +178,7 @@ export async function fetchRefs(
 ): Promise<void> {
   for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
     const wanted = refs.filter((ref) => ref.remote === remote)
-    await fetchFrom(repository, remote, wanted, options)
+    await fetchWants(repository, remote, await listWants(remote, wanted, options), options)
     if (repository.isStore && repository.isPartial && !options.filter)
       await fillGaps(
         repository,

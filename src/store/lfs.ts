@@ -1,9 +1,13 @@
+import path from 'node:path'
 import { linesOf, type Git } from '../git/git.js'
+import { linkOrCopy } from '../git/packs.js'
 import type { ConfigEntry } from '../git/program.js'
-import { badInput } from '../system/errors.js'
-import { findProgram } from '../system/paths.js'
-import type { Remote } from '../remote/remote.js'
 import type { Repository } from '../git/repository.js'
+import type { Remote } from '../remote/remote.js'
+import { badInput } from '../system/errors.js'
+import { lstat, makeFolder } from '../system/files.js'
+import { findProgram } from '../system/paths.js'
+import { Folder } from '../system/walk.js'
 
 function lfsFilter(enabled: boolean): ConfigEntry[] {
   const command = (text: string): string => (enabled ? `git-lfs ${text}` : '')
@@ -59,4 +63,25 @@ export async function fetchLfsObjects(
   if (plain.size === 0) return
   const args = ['lfs', 'fetch', remote.target, ...plain]
   await repository.lock('lfs', () => remote.withRetries(() => remote.authorize(repository.git).run(args)))
+}
+
+/** Git whose git-lfs links the objects that `store` has, instead of downloading them. */
+export function withLfsObjectsOf(git: Git, store: Repository): Git {
+  // git-lfs looks in `lfs/` beside each alternate. This one holds no git objects, so git borrows none.
+  return git.seeing(store.stateDir)
+}
+
+/** Lets the store keep the LFS objects that a repository downloaded or made. */
+export function shareLfsObjects(gitDir: string, store: Repository): void {
+  const [from, to] = [gitDir, store.commonDir].map((top) => path.join(top, 'lfs', 'objects')) as [
+    string,
+    string,
+  ]
+  const folder = new Folder(from)
+  if (!lstat(from)?.isDirectory()) return
+  folder.walk('', (file, stats) => {
+    if (!stats.isFile() || !/[0-9a-f]{64}$/.test(file) || lstat(path.join(to, file))) return
+    makeFolder(path.dirname(path.join(to, file)))
+    linkOrCopy(path.join(from, file), path.join(to, file))
+  })
 }

@@ -1,10 +1,13 @@
 import path from 'node:path'
 import { GitError } from '../git/git.js'
+import { packFolder, packsIn } from '../git/packs.js'
 import { changeRefs, readRefs } from '../git/refs.js'
-import { listFolder, lstat, removeFile } from '../system/files.js'
-import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './pins.js'
-import type { Remote } from '../remote/remote.js'
 import type { Repository } from '../git/repository.js'
+import type { Remote } from '../remote/remote.js'
+import { listFolder, lstat, removeFile } from '../system/files.js'
+import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
+import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './pins.js'
+import { renewSeeds } from './seeds.js'
 import { deletedOnRemote } from './tracking.js'
 
 /* Keeps a store small. Other repositories are their owners' to collect. */
@@ -23,13 +26,13 @@ export interface UnusedRefs {
   dryRun: boolean
 }
 
-/** Drops idle pins, and copies of branches that are idle or deleted. Returns their names. */
+/** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
 export function dropUnusedRefs(
   store: Repository,
   { before, remote, jobsAreRunning, dryRun }: UnusedRefs,
 ): Promise<string[]> {
   return store.lock('bookkeeping', async () => {
-    const refs = await readRefs(store.git, [PIN_PREFIX, 'refs/remotes/'])
+    const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/'])
     const inUse = store.heldLocks('create-').length > 0
     const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before
     const pins = pinsAmong(refs)
@@ -43,6 +46,9 @@ export function dropUnusedRefs(
       ...new Set([
         ...idle.map((pin) => pin.ref),
         ...copies,
+        ...leftBranchesAmong(refs)
+          .filter(({ time }) => time < cutoff)
+          .map(({ ref }) => ref),
         ...(remote ? deletedOnRemote(refs, remote) : []),
       ]),
     ]
@@ -65,7 +71,7 @@ async function runAgainIfDisturbed(store: Repository, args: string[]): Promise<v
 /** Deletes what nothing refers to. With `repack` false it frees only loose objects, which needs no free space. */
 export async function collectGarbage(
   store: Repository,
-  options: { repack: boolean; jobsAreRunning: () => boolean },
+  options: { repack: boolean; idleBefore: number; jobsAreRunning: () => boolean },
 ): Promise<void> {
   const started = Math.floor(Date.now() / 1000)
   const isQuiet = (): boolean =>
@@ -73,8 +79,13 @@ export async function collectGarbage(
   const wasQuiet = isQuiet()
   if (options.repack) {
     await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']))
+    const shared = (await renewSeeds(store, options.idleBefore)).map(
+      (pack) => `--keep-pack=${path.basename(pack)}.pack`,
+    )
     // This deletes no object: unreachable ones become loose, and wait for the step below.
-    await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n']))
+    await store.lock('fetch', () =>
+      runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n', ...shared]),
+    )
   }
   // A backup under way may count on an unreachable object that it found in a pack. Let each finish.
   for (const lock of store.heldLocks('worktree-')) await store.lock(lock, () => undefined)
@@ -91,8 +102,7 @@ function dropKilledLeftovers(store: Repository): void {
 }
 
 function countPacks(store: Repository): number {
-  return listFolder(path.join(store.commonDir, 'objects', 'pack')).filter((name) => name.endsWith('.pack'))
-    .length
+  return packsIn(packFolder(store.objectsDir)).length
 }
 
 /** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
@@ -105,7 +115,7 @@ export function needsCollecting(store: Repository): boolean {
 
 /** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
 export async function mergeSmallPacks(store: Repository): Promise<void> {
-  if (countPacks(store) <= MAX_PACKS || store.isPartial) return
+  if (countPacks(store) <= MAX_PACKS || !store.isStore || store.isPartial) return
   await store.lock(
     'fetch',
     () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']),

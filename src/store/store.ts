@@ -1,17 +1,18 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { configQuote } from '../git/config.js'
+import { configText } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { repositoryAt } from '../git/layout.js'
 import type { HashName } from '../git/objects.js'
+import type { ConfigEntry } from '../git/program.js'
+import { Repository, STORE_VERSION } from '../git/repository.js'
+import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
-import type { Remote } from '../remote/remote.js'
-import { Repository, STORE_VERSION } from '../git/repository.js'
-import { parseAddress, withoutCredentials } from '../remote/url.js'
 
-const ORIGIN_REFSPEC = '+refs/heads/*:refs/remotes/origin/*'
+/** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
+export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'
 const DRAFT = '.draft-'
 const DRAFT_LIFETIME_MS = 3_600_000
 
@@ -29,29 +30,57 @@ export function storePath(folder: string, url: string): string {
   )
 }
 
-export async function openStore(gitDir: string, locking: LockRequest): Promise<Repository | undefined> {
+export function openStore(gitDir: string, locking: LockRequest): Repository | undefined {
   const layout = repositoryAt(gitDir)
-  return layout && Repository.open(layout, locking)
+  return layout && new Repository(layout, locking)
 }
 
 export interface NewStore {
   url: string
   hash: HashName
-  /** Makes it a partial clone. A store never turns partial later. */
+  /** Makes it a partial clone. */
   filter?: string
 }
 
-function storeConfig({ url, filter }: NewStore): string {
+export function originConfig(url: string, filter?: string): ConfigEntry[] {
+  const partial: ConfigEntry[] = [
+    ['remote.origin.promisor', 'true'],
+    ['remote.origin.partialclonefilter', filter ?? ''],
+  ]
   return [
-    `[worktreeAction]\n\tstore = ${STORE_VERSION}`,
-    '[extensions]\n\tworktreeConfig = true',
+    ['remote.origin.url', withoutCredentials(url)],
+    ['remote.origin.fetch', '+refs/heads/*:refs/remotes/origin/*'],
+    ...(filter ? partial : []),
+  ]
+}
+
+function storeConfig({ url, filter }: NewStore): string {
+  return configText([
+    ['worktreeAction.store', String(STORE_VERSION)],
     // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
-    '[gc]\n\tauto = 0\n\tworktreePruneExpire = never',
-    '[maintenance]\n\tauto = false',
-    `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = ${ORIGIN_REFSPEC}`,
-    ...(filter ? [`\tpromisor = true\n\tpartialclonefilter = ${configQuote(filter)}`] : []),
-    '',
-  ].join('\n')
+    ['gc.auto', '0'],
+    ['gc.worktreePruneExpire', 'never'],
+    ['maintenance.auto', 'false'],
+    ...originConfig(url, filter),
+  ])
+}
+
+/** Makes a bare repository whose refs are files, and adds `config` to it. */
+export async function initBare(
+  gitDir: string,
+  { hash, config, template }: { hash: HashName; config: string; template: boolean },
+): Promise<void> {
+  const git = new Git({ cwd: makeFolder(gitDir), env: { GIT_DEFAULT_REF_FORMAT: 'files' } })
+  await git.run([
+    'init',
+    '--quiet',
+    '--bare',
+    ...(template ? [] : ['--template=']),
+    `--object-format=${hash}`,
+    gitDir,
+  ])
+  fs.appendFileSync(path.join(gitDir, 'config'), config)
+  fs.writeFileSync(path.join(gitDir, 'HEAD'), BARE_HEAD)
 }
 
 /** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
@@ -67,45 +96,21 @@ export async function createStore(
   }
   const draft = path.join(folder, DRAFT + randomId())
   try {
-    const git = new Git({ cwd: folder, env: { GIT_DEFAULT_REF_FORMAT: 'files' } })
-    await git.run(['init', '--quiet', '--bare', '--template=', `--object-format=${store.hash}`, draft])
-    // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
-    const shared = fs.readFileSync(path.join(draft, 'config'), 'utf8').replace(/^\s*bare = true\r?\n/m, '')
-    fs.writeFileSync(path.join(draft, 'config'), shared + storeConfig(store))
-    fs.writeFileSync(path.join(draft, 'config.worktree'), '[core]\n\tbare = true\n')
-    // Left on an unborn `main`, HEAD would follow whichever job makes that branch.
-    fs.writeFileSync(path.join(draft, 'HEAD'), 'ref: refs/heads/worktree-action-store\n')
+    await initBare(draft, { hash: store.hash, config: storeConfig(store), template: false })
     rename(draft, gitDir)
   } catch (error) {
     removeFolder(draft)
     if (!lstat(gitDir)) throw error
   }
-  const repository = await openStore(gitDir, locking)
+  const repository = openStore(gitDir, locking)
   if (!repository)
     throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`)
   return repository
 }
 
-/** False once a job has pointed the store's `origin` elsewhere, put a token in its URL, or removed it. */
-export function hasOwnOrigin({ config, commonDir }: Repository): boolean {
-  const url = config.get('remote.origin.url')
-  return (
-    url !== undefined &&
-    url === withoutCredentials(url) &&
-    storePath(path.dirname(commonDir), url) === commonDir
-  )
-}
+/** The folder below `root` for the stores that only this runner uses. */
+export const PRIVATE_STORES = '.stores'
 
-/** Undoes an earlier job's `git remote set-url`, unless a job that is still running may be relying on it. */
-export async function restoreOrigin(
-  repository: Repository,
-  origin: Remote | undefined,
-  isUnused: boolean,
-): Promise<void> {
-  if (!repository.isStore || !origin || origin.options.byName || hasOwnOrigin(repository)) return
-  if (!isUnused)
-    return repository.log.warn(
-      `A running job has changed 'origin' in ${repository.commonDir}. This step fetched from ${origin.url}, but git will not.`,
-    )
-  await repository.configure({ 'remote.origin.url': origin.url, 'remote.origin.fetch': ORIGIN_REFSPEC })
+export function isPrivateStore({ commonDir }: Repository): boolean {
+  return path.basename(path.dirname(commonDir)) === PRIVATE_STORES
 }

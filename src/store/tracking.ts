@@ -1,10 +1,10 @@
 import { changeRefs, isValidRefName } from '../git/refs.js'
+import type { Repository } from '../git/repository.js'
+import type { Remote } from '../remote/remote.js'
 import { ancestorsOf } from '../system/byte-path.js'
 import { inBatches } from '../system/concurrency.js'
 import { messageOf } from '../system/errors.js'
 import { repin } from './pins.js'
-import type { Remote } from '../remote/remote.js'
-import type { Repository } from '../git/repository.js'
 
 /** An object to have, and the ref that the remote has for it. */
 export interface Want {
@@ -12,13 +12,15 @@ export interface Want {
   /** What `oid` peels to. */
   commit: string
   fullRef?: string
+  /** Where its copy goes, for a ref that is neither a branch nor a tag. */
+  copy?: string
   /** A worktree will use it, unlike the branches and tags that only come along. */
   checkedOut: boolean
   /** The remote's ref may be further on by now, so a copy that is here is not wound back. */
   fromEvent?: boolean
 }
 
-const PACK_REFS_ABOVE = 200
+export const PACK_REFS_ABOVE = 200
 
 /** Where our copy of a remote's branch or tag lives. */
 export function localCopyOf(fullRef: string | undefined, remote: Remote): string | undefined {
@@ -65,10 +67,6 @@ async function updateMost(repository: Repository, updates: [string, string][]): 
 export interface Recording {
   wants: Want[]
   downloaded: Set<string>
-  /** Tags and copies of branches are nobody's own here, so they follow the remote's. */
-  follows: boolean
-  /** Tags that the remote lacks go too. */
-  dropsTags: boolean
 }
 
 /** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
@@ -76,9 +74,11 @@ export async function recordWants(
   repository: Repository,
   remote: Remote,
   refs: Map<string, string>,
-  { wants, downloaded, follows, dropsTags }: Recording,
+  { wants, downloaded }: Recording,
 ): Promise<void> {
   const { git } = repository
+  // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
+  const follows = repository.isStore
   const mayMove = async (want: Want, copy: string, current: string): Promise<boolean> => {
     if (copy.startsWith('refs/tags/')) return follows
     return (
@@ -89,7 +89,7 @@ export async function recordWants(
   }
   const updates = new Map<string, string>()
   for (const want of wants) {
-    const copy = localCopyOf(want.fullRef, remote)
+    const copy = want.copy ?? localCopyOf(want.fullRef, remote)
     const current = refs.get(copy ?? '')
     if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
       updates.set(copy, want.oid)
@@ -98,9 +98,6 @@ export async function recordWants(
   const deletions = new Set([
     ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
     ...(follows ? deletedOnRemote(refs, remote) : []),
-    ...(dropsTags
-      ? [...refs.keys()].filter((ref) => ref.startsWith('refs/tags/') && !remote.listing?.refs.has(ref))
-      : []),
   ])
   for (const ref of updates.keys()) deletions.delete(ref)
   const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit)

@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { cancellation } from './cancellation.js'
 import { cores } from './concurrency.js'
-import { isWindows, listFolder, lstat } from './files.js'
+import { isWindows, listFolder, lstat, removeFolder } from './files.js'
 import { findProgram } from './paths.js'
 
 const MAX_ARGUMENTS = 2000
@@ -54,4 +54,13 @@ export async function deleteTree(target: string): Promise<boolean> {
   makeFoldersWritable(target)
   await deleteOnce(target, 1)
   return !lstat(target)
+}
+
+/** The same for a folder that usually holds few files, where starting `rm` would take longer. */
+export async function deleteSmallTree(target: string): Promise<void> {
+  try {
+    removeFolder(target)
+  } catch {
+    await deleteTree(target)
+  }
 }

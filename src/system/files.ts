@@ -85,11 +85,23 @@ export function rename(from: fs.PathLike, to: fs.PathLike): void {
   }
 }
 
+/** Renames a file or a small folder, or where that cannot be done, copies it with its times. */
+export function moveAcrossMounts(from: string, to: string): void {
+  try {
+    rename(from, to)
+  } catch (error) {
+    if (!hasCode(error, 'EXDEV')) throw error
+    fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true })
+    removeFolder(from)
+  }
+}
+
 /** Readers see the old content or the new, whenever we are killed. */
-export function writeAtomically(file: string, content: string | Buffer): void {
+export function writeAtomically(file: string, content: string | Buffer, mode?: number): void {
   const draft = path.join(makeFolder(path.dirname(file)), `.draft-${randomId()}`)
   try {
     fs.writeFileSync(draft, content)
+    if (mode !== undefined) fs.chmodSync(draft, mode)
     rename(draft, file)
   } catch (error) {
     removeFile(draft)
@@ -109,4 +121,13 @@ export function randomId(): string {
 
 export function digest(text: string, length = 16): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length)
+}
+
+export function belongsToAnotherUser(folder: string): boolean {
+  return process.geteuid !== undefined && fs.statSync(folder).uid !== process.geteuid()
+}
+
+/** When a file was made, in milliseconds. Where the file system does not say, when it last changed. */
+export function createdAt(stats: fs.Stats): number {
+  return stats.birthtimeMs || stats.ctimeMs
 }

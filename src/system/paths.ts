@@ -20,6 +20,10 @@ export function isInside(child: string, parent: string): boolean {
   return !samePath(child, parent) && pathKey(child).startsWith(key.endsWith(path.sep) ? key : key + path.sep)
 }
 
+export function isAtOrInside(child: string, parent: string): boolean {
+  return samePath(child, parent) || isInside(child, parent)
+}
+
 export function nearestExisting(file: string): string {
   let current = path.resolve(file)
   while (!fs.existsSync(current) && path.dirname(current) !== current) current = path.dirname(current)

@@ -1,8 +1,9 @@
-import { readHeadLink, type Head } from '../git/layout.js'
+import { Git } from '../git/git.js'
+import { looseBranch, readHeadLink, type Head } from '../git/layout.js'
 import { readRefs } from '../git/refs.js'
 import type { Tenure } from './owner.js'
+import { isBare, isClone, isMain, presenceOf, type Worktree } from './registry.js'
 import { whyPrunable, type Cutoffs } from './remove/reclaim.js'
-import { isBare, isMain, type Worktree } from './registry.js'
 import { tenure, type Session } from './session.js'
 
 const DEFAULT_IDLE_SECONDS = 14 * 86_400
@@ -51,17 +52,20 @@ export function describe(session: Session, worktree: Worktree, head: Head): Work
 export async function describeAll(session: Session, worktrees: Worktree[]): Promise<WorktreeInfo[]> {
   const branches = new Map<string, Map<string, string>>()
   const infos: WorktreeInfo[] = []
+  const git = new Git()
   for (const worktree of worktrees) {
-    const { git, commonDir } = worktree.repository
-    const head = isBare(worktree) ? {} : await readHeadLink(git, worktree.adminDir)
-    if (head.branch && !branches.has(commonDir)) branches.set(commonDir, await readRefs(git, ['refs/heads/']))
-    infos.push(
-      describe(
-        session,
-        worktree,
-        head.branch ? { ...head, commit: branches.get(commonDir)?.get(`refs/heads/${head.branch}`) } : head,
-      ),
-    )
+    const { commonDir } = worktree.repository
+    const head =
+      isBare(worktree) || (isClone(worktree) && presenceOf(worktree) === 'missing')
+        ? {}
+        : await readHeadLink(git, worktree.adminDir)
+    let commit = head.branch ? looseBranch(commonDir, head.branch) : head.commit
+    if (head.branch && !commit) {
+      if (!branches.has(commonDir))
+        branches.set(commonDir, await readRefs(git.at(commonDir), ['refs/heads/']))
+      commit = branches.get(commonDir)?.get(`refs/heads/${head.branch}`)
+    }
+    infos.push(describe(session, worktree, { ...head, commit }))
   }
   return infos
 }

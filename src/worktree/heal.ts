@@ -1,32 +1,38 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { moveBackupsToStore } from '../backup/move-to-store.js'
 import { commitsInReflog } from '../backup/save/commits.js'
+import { Git } from '../git/git.js'
 import { readGitFile, readHeadLink } from '../git/layout.js'
 import { clearIfStale, isAbandoned } from '../git/lock-files.js'
 import type { Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
+import { isJobRepository, jobHolding } from '../repository/job-repository.js'
 import { deleteTree } from '../system/delete-tree.js'
 import { hasCode } from '../system/errors.js'
 import { listFolder, lstat, readText, removeFile, removeIfEmpty, writeAtomically } from '../system/files.js'
 import { Folder } from '../system/walk.js'
+import { finishRelocation } from './clone.js'
 import { finishMove } from './move.js'
 import { unregister } from './register.js'
-import { INITIALIZING, isMain, readWorktrees, withWorktree, type Worktree } from './registry.js'
+import { INITIALIZING, isLinked, isMain, readAllWorktrees, withWorktree, type Worktree } from './registry.js'
+import type { Session } from './session.js'
 
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock']
 
-/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. */
-async function mendEntry(worktree: Worktree): Promise<void> {
+/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
+async function mendEntry(worktree: Worktree): Promise<boolean> {
   const { repository, adminDir } = worktree
   const file = (name: string): string => path.join(adminDir, name)
   const isHeadless = async (): Promise<boolean> => {
     const text = readText(file('HEAD'))
-    return !text?.startsWith('ref: ') && !(await readHeadLink(repository.git, adminDir)).commit
+    return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit
   }
   const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless())
-  if (!isHalfMade && worktree.lock !== INITIALIZING) return
+  if (!isHalfMade && worktree.lock !== INITIALIZING) return false
   // An empty one makes every git command that lists worktrees fail, and the content is always the same.
   if (lstat(file('commondir'))?.size === 0) fs.writeFileSync(file('commondir'), '../..\n')
-  if (!(await isAbandoned(adminDir, repository.lockFiles))) return
+  if (!(await isAbandoned(adminDir, repository.lockFiles))) return true
   await withWorktree(worktree, async (current) => {
     if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(file('locked'))
     if (!lstat(file('commondir'))) fs.writeFileSync(file('commondir'), '../..\n')
@@ -44,24 +50,49 @@ async function mendEntry(worktree: Worktree): Promise<void> {
     await unregister(current)
     repository.log.info(`Dropped the half-made worktree entry ${current.id}`)
   })
+  return true
 }
 
-/** Repairs what killed runs left in the repository's own files. It deletes no work. Returns the worktrees. */
-export async function mend(repository: Repository): Promise<Worktree[]> {
-  try {
-    repository.announcePresence()
-    for (const name of SHARED_LOCK_FILES)
-      await clearIfStale(path.join(repository.commonDir, name), repository.lockFiles)
-    for (const scratch of repository.abandonedScratch()) await deleteTree(scratch)
-    for (const worktree of readWorktrees(repository).filter((one) => !isMain(one))) {
-      await finishMove(worktree)
-      await mendEntry(worktree)
-    }
-  } catch (error) {
-    // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
-    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT')) throw error
+/** Returns whether any worktree may have changed. */
+async function mendRepository(repository: Repository, worktrees: Worktree[]): Promise<boolean> {
+  let changed = isJobRepository(repository) && (await finishRelocation(repository))
+  for (const name of SHARED_LOCK_FILES)
+    await clearIfStale(path.join(repository.commonDir, name), repository.lockFiles)
+  if (isJobRepository(repository)) await moveBackupsToStore(repository)
+  for (const worktree of worktrees.filter((one) => !isMain(one))) {
+    if (await finishMove(worktree)) changed = true
+    if (isLinked(worktree) && (await mendEntry(worktree))) changed = true
   }
-  return readWorktrees(repository)
+  return changed
+}
+
+/**
+ * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
+ * job's, or one job's. It deletes no work. Returns the worktrees.
+ */
+export async function mend(session: Session, home: Repository, job?: Job): Promise<Worktree[]> {
+  const worktrees = readAllWorktrees(home, job)
+  const byRepository = new Map<Repository, Worktree[]>()
+  for (const worktree of worktrees) {
+    if (!byRepository.get(worktree.repository)?.push(worktree))
+      byRepository.set(worktree.repository, [worktree])
+  }
+  // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
+  const tolerate = (error: unknown): boolean => {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT')) throw error
+    return true
+  }
+  const sweep = async (): Promise<void> => {
+    home.announcePresence()
+    for (const scratch of home.abandonedScratch()) await deleteTree(scratch)
+  }
+  await sweep().catch(tolerate)
+  let changed = false
+  for (const [repository, own] of byRepository) {
+    if (repository.entry && jobHolding(repository.entry, session.job) === 'live') continue
+    if (await mendRepository(repository, own).catch(tolerate)) changed = true
+  }
+  return changed ? readAllWorktrees(home, job) : worktrees
 }
 
 /** Clears the stale locks of single refs. Other commands do that only for the refs they need. */

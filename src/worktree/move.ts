@@ -1,34 +1,46 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { readGitFile } from '../git/layout.js'
+import { readCloneLink } from '../repository/job-repository.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { lstat, makeFolder, readText, removeFile, rename, writeAtomically } from '../system/files.js'
 import { samePath, withSlashes } from '../system/paths.js'
+import { followClone } from './clone.js'
 import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
 import { gitFileText } from './register.js'
-import { withWorktree, type Worktree } from './registry.js'
+import { isClone, isLinked, withWorktree, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
 
 /** Holds the destination while a move is under way. */
 const MOVING = 'worktree-action.moving'
 
+/** True when `folder` leads to this worktree's git folder, or for a job's clone, holds it. */
+export function isFolderOf(worktree: Worktree, folder: string): boolean {
+  return isClone(worktree)
+    ? readCloneLink(path.join(folder, '.git'))?.id === worktree.repository.entry.id
+    : samePath(readGitFile(folder) ?? '', worktree.adminDir)
+}
+
 /** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
 export async function relink(worktree: Worktree, folder: string): Promise<void> {
-  const { repository, adminDir, owner } = worktree
-  // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
-  if (readGitFile(folder) !== adminDir) writeAtomically(path.join(folder, '.git'), gitFileText(adminDir))
-  writeAtomically(path.join(adminDir, 'gitdir'), `${withSlashes(path.join(folder, '.git'))}\n`)
-  if (owner) writeOwner(adminDir, { ...owner, site: siteOf(folder) })
+  const { repository, adminDir, ownerDir, owner } = worktree
+  if (isClone(worktree)) await followClone(worktree.repository, folder)
+  else {
+    // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
+    if (readGitFile(folder) !== adminDir) writeAtomically(path.join(folder, '.git'), gitFileText(adminDir))
+    writeAtomically(path.join(adminDir, 'gitdir'), `${withSlashes(path.join(folder, '.git'))}\n`)
+    await relinkSubmodules(repository.git, adminDir, folder)
+  }
+  if (owner) writeOwner(ownerDir, { ...owner, site: siteOf(folder) })
   announceInside(folder, repository.commonDir)
-  await relinkSubmodules(repository.git, adminDir, folder)
 }
 
 /** Call this inside `withWorktree`. */
 export async function moveWorktree(worktree: Worktree, destination: string): Promise<void> {
-  const intent = path.join(worktree.adminDir, MOVING)
+  const intent = path.join(worktree.ownerDir, MOVING)
   // A relative link would lead nowhere from the new place.
-  writeAtomically(path.join(worktree.path, '.git'), gitFileText(worktree.adminDir))
+  if (isLinked(worktree)) writeAtomically(path.join(worktree.path, '.git'), gitFileText(worktree.adminDir))
   makeFolder(path.dirname(destination))
   writeAtomically(intent, destination)
   try {
@@ -44,14 +56,15 @@ export async function moveWorktree(worktree: Worktree, destination: string): Pro
   removeFile(intent)
 }
 
-/** Completes a move that was killed half-way. */
-export async function finishMove(worktree: Worktree): Promise<void> {
-  const intent = path.join(worktree.adminDir, MOVING)
-  if (!fs.existsSync(intent) || (worktree.owner && !isInView(worktree.owner, worktree.path))) return
+/** Completes a move that was killed half-way. Returns whether there was one. */
+export async function finishMove(worktree: Worktree): Promise<boolean> {
+  const intent = path.join(worktree.ownerDir, MOVING)
+  if (!fs.existsSync(intent) || (worktree.owner && !isInView(worktree.owner, worktree.path))) return false
   await withWorktree(worktree, async (current) => {
     const destination = readText(intent)
-    if (destination && lstat(destination) && samePath(readGitFile(destination) ?? '', current.adminDir))
+    if (destination && lstat(destination) && isFolderOf(current, destination))
       await relink(current, destination)
     removeFile(intent)
   })
+  return true
 }

@@ -2,13 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Git } from '../git/git.js'
 import { readGitFile, repositoryAround } from '../git/layout.js'
+import { readCloneLink } from '../repository/job-repository.js'
 import { ancestorsOf } from '../system/byte-path.js'
 import { hasCode } from '../system/errors.js'
 import { readLines } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
-import { readOwner, tenureOf } from './owner.js'
-import { presenceOf, readWorktrees, type Worktree } from './registry.js'
-import type { Session } from './session.js'
+import { isClone, presenceOf, readWorktrees, worktreeAt, type Worktree } from './registry.js'
+import { holderOf, tenure, type Session } from './session.js'
 
 /* Worktrees that lie inside other worktrees. */
 
@@ -36,16 +36,19 @@ export function worktreesInside(worktree: Worktree, all = readWorktrees(worktree
       presenceOf(other) === 'present',
   )
   const guests = readLines(path.join(worktree.adminDir, GUESTS)).filter(
-    (folder) => isInside(folder, worktree.path) && fs.existsSync(readGitFile(folder) ?? ''),
+    (folder) =>
+      isInside(folder, worktree.path) &&
+      (fs.existsSync(readGitFile(folder) ?? '') || readCloneLink(path.join(folder, '.git'))),
   )
   return [...siblings.map((other) => other.path), ...guests]
 }
 
-/** The other live job whose linked worktree `folder` would lie in. */
+/** The other live job whose worktree `folder` would lie in. */
 export function liveJobAround(session: Session, folder: string): string | undefined {
   const host = repositoryAround(path.dirname(folder))
-  const owner = host && host.gitDir !== host.commonDir ? readOwner(host.gitDir) : undefined
-  return tenureOf(owner, session.job) === 'live' ? (owner?.job?.label ?? 'another job') : undefined
+  const isOurs = host?.workTree && (host.gitDir !== host.commonDir || readCloneLink(host.gitDir))
+  const worktree = isOurs ? worktreeAt(host.workTree ?? '', session.locking) : undefined
+  return worktree && tenure(session, worktree) === 'live' ? holderOf(worktree) : undefined
 }
 
 /** The first of the inner worktrees where one of `commits` has files. */
@@ -81,16 +84,16 @@ export async function overlappedBy(
   return undefined
 }
 
-/** Groups worktrees so that one inside another comes in an earlier group. */
-export function innermostFirst<T extends { path: string }>(worktrees: T[]): T[][] {
+/** Groups worktrees so that one inside another comes in an earlier group, and a job's clone after those linked to it. */
+export function innermostFirst(worktrees: Worktree[]): Worktree[][] {
   const paths = new Set(worktrees.map((worktree) => worktree.path))
-  const groups: T[][] = []
+  const groups: Worktree[][] = []
   for (const worktree of worktrees) {
     let depth = 0
     for (let folder = worktree.path; path.dirname(folder) !== folder; folder = path.dirname(folder)) {
       if (paths.has(path.dirname(folder))) depth++
     }
-    ;(groups[depth] ??= []).push(worktree)
+    ;(groups[2 * depth + Number(!isClone(worktree))] ??= []).push(worktree)
   }
   return groups.filter(Boolean).reverse()
 }

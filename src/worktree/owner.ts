@@ -1,9 +1,9 @@
 import os from 'node:os'
 import path from 'node:path'
 import type { PolicyOptions } from '../backup/policy.js'
-import { folderIdentity, readJson, writeAtomically } from '../system/files.js'
+import { isRunning, type Job } from '../job/job.js'
+import { folderIdentity, readJson, removeFile, writeAtomically } from '../system/files.js'
 import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/processes.js'
-import { jobState, type Job } from '../job/job.js'
 
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'
@@ -35,7 +35,7 @@ export interface Owner {
   /** The backup inputs of the step that made it. */
   policy?: PolicyOptions
   lfs?: boolean
-  /** The caches that its submodules borrow objects from. */
+  /** The caches that its submodules borrow objects from. Only older releases make such submodules. */
   modules?: string[]
 }
 
@@ -83,6 +83,10 @@ export function readOwner(adminDir: string): Owner | undefined {
   return typeof owner?.version === 'number' && owner.site ? owner : undefined
 }
 
+export function removeOwner(ownerDir: string): void {
+  removeFile(path.join(ownerDir, OWNER_FILE))
+}
+
 export function writeOwner(adminDir: string, owner: Owner): void {
   writeAtomically(path.join(adminDir, OWNER_FILE), `${JSON.stringify(owner, undefined, 2)}\n`)
 }
@@ -101,7 +105,5 @@ export function tenureOf(owner: Owner | undefined, self: Job | undefined): Tenur
   if (owner.job.key === self?.key && !owner.kept) return 'mine'
   if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy)) return 'live'
   if (owner.kept) return 'kept'
-  const state = jobState(owner.job, self)
-  if (state !== 'unknown') return state === 'alive' ? 'live' : 'dead'
-  return Date.now() < (owner.leaseUntil ?? Infinity) || isProvablyAlive(owner.job.process) ? 'live' : 'dead'
+  return isRunning(owner.job, owner.leaseUntil, self) ? 'live' : 'dead'
 }

@@ -3,7 +3,8 @@ import path from 'node:path'
 import { archiveLogs } from '../backup/log/logs.js'
 import { REFTABLE_HEAD, type Head } from '../git/layout.js'
 import type { Repository } from '../git/repository.js'
-import { deleteTree } from '../system/delete-tree.js'
+import { updateRecord } from '../repository/job-repository.js'
+import { deleteSmallTree } from '../system/delete-tree.js'
 import {
   lstat,
   makeFolder,
@@ -14,8 +15,8 @@ import {
   writeAtomically,
 } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
-import { writeOwner, type Owner } from './owner.js'
-import { adminRoot, readWorktree, type Worktree } from './registry.js'
+import { removeOwner, writeOwner, type Owner } from './owner.js'
+import { adminRoot, isClone, readWorktree, type Worktree } from './registry.js'
 
 /** Never reused, so a stale `.git` file cannot point at another job's worktree, and still proves that we made it. */
 export function newWorktreeId(name: string): string {
@@ -56,7 +57,7 @@ export async function register(
   repository: Repository,
   { id, path: folder, head, owner, lockReason }: Registration,
 ): Promise<Worktree> {
-  const draft = makeFolder(repository.scratchPath())
+  const draft = makeFolder(repository.scratchPathHere())
   const write = (name: string, content: string): void =>
     fs.writeFileSync(path.join(draft, name), `${content}\n`)
   try {
@@ -83,15 +84,16 @@ export function gitFileText(gitDir: string): string {
   return `gitdir: ${withSlashes(gitDir)}\n`
 }
 
-/** Takes the admin folder away in one step, after its backup logs have moved out. */
+/** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
 export async function unregister(worktree: Worktree): Promise<void> {
-  const { repository, adminDir, name } = worktree
-  await archiveLogs(repository, adminDir, { name, path: worktree.path })
-  const trash = repository.scratchPath()
-  await repository.lock('bookkeeping', () => rename(adminDir, trash))
-  try {
-    removeFolder(trash)
-  } catch {
-    await deleteTree(trash)
+  const { repository, adminDir, ownerDir, name } = worktree
+  if (isClone(worktree)) {
+    setLock(ownerDir, undefined)
+    removeOwner(ownerDir)
+    return updateRecord(worktree.repository.entry, { clone: undefined })
   }
+  await archiveLogs(repository, adminDir, { name, path: worktree.path })
+  const trash = repository.scratchPathHere()
+  await repository.lock('bookkeeping', () => rename(adminDir, trash))
+  await deleteSmallTree(trash)
 }

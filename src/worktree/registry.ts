@@ -1,18 +1,29 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { readGitFile } from '../git/layout.js'
+import { adminIdOf, readGitFile, repositoryAt } from '../git/layout.js'
 import type { Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
+import {
+  isJobRepository,
+  listJobRepositories,
+  openRepository,
+  readRecord,
+  type JobRepository,
+} from '../repository/job-repository.js'
 import { hasCode } from '../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../system/files.js'
+import type { LockRequest } from '../system/lock.js'
 import { realPath, samePath } from '../system/paths.js'
 import { readOwner, type Owner } from './owner.js'
 
 /** A worktree is known by its admin folder. Containers can show two under one path. */
 export interface Worktree {
   repository: Repository
-  /** The admin folder's name; empty for the main worktree. */
+  /** The admin folder's name; empty for the main worktree and for a job's clone. */
   id: string
   adminDir: string
+  /** Holds its ownership record and lock: the admin folder, or for a job's clone a folder of the store. */
+  ownerDir: string
   /** Empty when a killed `git worktree add` never wrote it. */
   path: string
   name: string
@@ -28,12 +39,33 @@ export function adminRoot(repository: Repository): string {
   return path.join(repository.commonDir, 'worktrees')
 }
 
-export function isMain(worktree: Worktree): boolean {
-  return worktree.id === ''
+/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
+export function isMain({ id, repository }: Worktree): boolean {
+  return id === '' && !repository.entry
+}
+
+/** A job's worktree whose `.git` is the job's repository. */
+export function isClone(worktree: Worktree): worktree is Worktree & { repository: JobRepository } {
+  return worktree.id === '' && isJobRepository(worktree.repository)
+}
+
+export function isLinked({ id }: Worktree): boolean {
+  return id !== ''
+}
+
+function readClone(repository: JobRepository): Worktree | undefined {
+  const ownerDir = repository.entry.folder
+  const owner = readOwner(ownerDir)
+  const folder = repository.mainWorktree ?? (owner && readRecord(repository.entry)?.clone)
+  if (!folder) return undefined
+  const lock = readText(path.join(ownerDir, 'locked'))?.trim()
+  const name = owner?.name ?? path.basename(folder)
+  return { repository, id: '', adminDir: repository.commonDir, ownerDir, path: folder, name, lock, owner }
 }
 
 /** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
 export function readWorktree(repository: Repository, id: string): Worktree | undefined {
+  if (!id && isJobRepository(repository)) return readClone(repository)
   const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
   const link = id ? readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined
   if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
@@ -48,6 +80,7 @@ export function readWorktree(repository: Repository, id: string): Worktree | und
     repository,
     id,
     adminDir,
+    ownerDir: adminDir,
     path: folder,
     name: owner?.name ?? (path.basename(folder) || id),
     lock,
@@ -55,13 +88,27 @@ export function readWorktree(repository: Repository, id: string): Worktree | und
   }
 }
 
+function inOrder(worktrees: Worktree[]): Worktree[] {
+  const byPath = (a: Worktree, b: Worktree): number => (a.path < b.path ? -1 : Number(a.path > b.path))
+  return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b))
+}
+
 /** The main worktree (or the bare repository) first, then the others by path. */
 export function readWorktrees(repository: Repository): Worktree[] {
-  const linked = listFolder(adminRoot(repository)).flatMap((id) => readWorktree(repository, id) ?? [])
-  return [
-    readWorktree(repository, '') as Worktree,
-    ...linked.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path))),
-  ]
+  return inOrder(
+    ['', ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []),
+  )
+}
+
+/** The same with those of a store's job repositories: every job's, or one job's. */
+export function readAllWorktrees(home: Repository, job?: Job): Worktree[] {
+  return inOrder([home, ...listJobRepositories(home, job)].flatMap(readWorktrees))
+}
+
+/** The worktree whose top folder this is, in whichever repository. */
+export function worktreeAt(folder: string, locking: LockRequest): Worktree | undefined {
+  const layout = repositoryAt(folder)
+  return layout?.workTree ? readWorktree(openRepository(layout, locking), adminIdOf(layout)) : undefined
 }
 
 export function isBare(worktree: Worktree): boolean {
@@ -73,7 +120,7 @@ export function isBare(worktree: Worktree): boolean {
  * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
  */
 export function presenceOf(worktree: Worktree): 'present' | 'missing' | 'unproven' {
-  if (isMain(worktree)) return isBare(worktree) ? 'missing' : 'present'
+  if (!isLinked(worktree)) return worktree.repository.mainWorktree === undefined ? 'missing' : 'present'
   try {
     const stats = worktree.path ? lstat(worktree.path) : undefined
     if (!stats) return 'missing'
@@ -98,7 +145,7 @@ export function presenceOf(worktree: Worktree): 'present' | 'missing' | 'unprove
 export function hasLastingLock(worktree: Worktree): boolean {
   if (worktree.lock === undefined) return false
   if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing') return false
-  return worktree.owner?.lockedAt !== lstat(path.join(worktree.adminDir, 'locked'))?.mtimeMs
+  return worktree.owner?.lockedAt !== lstat(path.join(worktree.ownerDir, 'locked'))?.mtimeMs
 }
 
 export function describeLock(worktree: Worktree): string {

@@ -1,6 +1,8 @@
 import type { Backup, BackupContext } from '../backup/save/back-up.js'
-import type { Log } from '../system/log.js'
 import type { Job } from '../job/job.js'
+import { jobHolding, readRecord } from '../repository/job-repository.js'
+import type { LockRequest } from '../system/lock.js'
+import type { Log } from '../system/log.js'
 import { tenureOf, type Tenure } from './owner.js'
 import type { Worktree } from './registry.js'
 
@@ -11,11 +13,20 @@ export interface Session extends BackupContext {
   /** Emptied, never deleted or moved: other steps start in it. */
   workspace?: string
   log: Log
+  locking: LockRequest
   backups: Backup[]
 }
 
 export function tenure(session: Session, worktree: Worktree): Tenure {
-  return tenureOf(worktree.owner, session.job)
+  const { owner, repository } = worktree
+  // What a job's steps made with git is that job's, although it has no record.
+  if (!owner && repository.entry && jobHolding(repository.entry, session.job) === 'live') return 'live'
+  return tenureOf(owner, session.job)
+}
+
+/** True for a worktree that a step made with git in its job's repository, which it cannot outlive. */
+export function isStray({ owner, repository: { entry }, id }: Worktree): boolean {
+  return !owner && id !== '' && entry !== undefined && !readRecord(entry)?.adopted
 }
 
 /** True for this job's worktrees, or outside CI for those made outside CI. */
@@ -23,8 +34,8 @@ export function isOwn(session: Session, worktree: Worktree): boolean {
   return tenure(session, worktree) === (session.job ? 'mine' : 'personal')
 }
 
-export function holderOf(worktree: Worktree): string {
-  return worktree.owner?.job?.label ?? 'a newer worktree-action'
+export function holderOf({ owner, repository: { entry } }: Worktree): string {
+  return (owner ?? (entry && readRecord(entry)))?.job?.label ?? 'a newer worktree-action'
 }
 
 export function noteBackup(session: Session, backup: Backup | undefined): void {

@@ -1,17 +1,18 @@
 import type { Git } from '../../git/git.js'
 import { isBlob } from '../../git/objects.js'
-import type { BytePath } from '../../system/byte-path.js'
+import { toBytePath, type BytePath } from '../../system/byte-path.js'
 import { combined, committedChanges, netChanges } from '../changes.js'
-import { ownHistory } from '../save/commits.js'
 import {
   blobsOf,
   NO_COMMITS,
   type Change,
   type LeftOut,
   type Manifest,
+  type SavedRef,
   type WorktreeState,
 } from '../manifest.js'
 import { matcher } from '../policy.js'
+import { ownHistory } from '../save/commits.js'
 import {
   isCredentialFile,
   isWithheldByName,
@@ -109,6 +110,11 @@ export async function exportable(git: Git, original: Manifest, prints: SecretPri
     withheld.files,
   ).files
   manifest.commits = withoutSecretSubjects(original, prints)
+  const isClean = ({ tag = '', message = '' }: SavedRef): boolean =>
+    !tainted.has(tag) && !new SecretScanner(prints).write(Buffer.from(message)).finding
+  manifest.refs = original.refs?.filter((ref) => withheld.commits === 0 && isClean(ref))
+  for (const { name } of original.refs?.filter((ref) => !manifest.refs?.includes(ref)) ?? [])
+    withheld.files.push({ path: toBytePath(`.git/${name}`), reason: 'secret' })
   manifest.leftOut = [...original.leftOut, ...withheld.files]
 
   // A patch also shows what a file held before.

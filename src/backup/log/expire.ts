@@ -50,7 +50,10 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
 }
 
 /** The entries whose content is still in the repository. */
-export async function withContent(repository: Repository, entries: LogEntry[]): Promise<LogEntry[]> {
+export async function withContent(
+  { home: repository }: Repository,
+  entries: LogEntry[],
+): Promise<LogEntry[]> {
   const sameHash = entries.filter((entry) => entry.oldOid.length === repository.zero.length)
   const objects = await describeObjects(
     repository.git,

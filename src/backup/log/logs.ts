@@ -2,11 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { withLockFile } from '../../git/lock-files.js'
 import type { Repository } from '../../git/repository.js'
+import { listJobRepositories } from '../../repository/job-repository.js'
 import { toBytePath } from '../../system/byte-path.js'
 import {
   listFolder,
   lstat,
   makeFolder,
+  moveAcrossMounts,
   randomId,
   readJson,
   removeFile,
@@ -25,12 +27,12 @@ const BATCH_LINES = 20_000
 
 export function logPath(repository: Repository, gitDir: string, id: LogId): string {
   return id === 'gitdir'
-    ? path.join(repository.commonDir, 'common', 'gitdir.bkl')
+    ? path.join(repository.home.commonDir, 'common', 'gitdir.bkl')
     : path.join(gitDir, `${id}.bkl`)
 }
 
 function archiveRoot(repository: Repository): string {
-  return path.join(repository.commonDir, 'common', 'worktrees')
+  return path.join(repository.home.commonDir, 'common', 'worktrees')
 }
 
 /** Where the logs of one worktree are, live or removed. */
@@ -56,14 +58,25 @@ export function archivedLogs(repository: Repository): LogFolder[] {
   })
 }
 
-/** Every log of the repository that exists. */
+/** Names a worktree among all whose backups are in one place. */
+export function worktreeIdOf(repository: Repository, gitDir: string): string {
+  if (gitDir !== repository.commonDir) return path.basename(gitDir)
+  return repository.entry ? `clone-${repository.entry.id}` : ''
+}
+
+/** The logs of every worktree whose backups are in the repository's home, live or removed. */
+export function logFolders({ home }: Repository): LogFolder[] {
+  const live = [home, ...listJobRepositories(home)].flatMap((repository) => {
+    const admin = path.join(repository.commonDir, 'worktrees')
+    const folders = [repository.commonDir, ...listFolder(admin).map((id) => path.join(admin, id))]
+    return folders.map((folder) => ({ id: worktreeIdOf(repository, folder), folder }))
+  })
+  return [...live, ...archivedLogs(home)]
+}
+
+/** Every log that exists. */
 export function allLogs(repository: Repository): string[] {
-  const admin = path.join(repository.commonDir, 'worktrees')
-  const folders = [
-    repository.commonDir,
-    ...listFolder(admin).map((id) => path.join(admin, id)),
-    ...archivedLogs(repository).map(({ folder }) => folder),
-  ]
+  const folders = logFolders(repository).map(({ folder }) => folder)
   const files = folders.flatMap((folder) => LOG_IDS.map((id) => logPath(repository, folder, id)))
   return [...new Set(files)].filter((file) => fs.existsSync(file))
 }
@@ -155,7 +168,7 @@ export async function archiveLogs(
 ): Promise<void> {
   const logs = ['index.bkl', 'worktree.bkl'].filter((name) => lstat(path.join(adminDir, name)))
   if (logs.length === 0) return
-  const id = path.basename(adminDir)
+  const id = worktreeIdOf(repository, adminDir)
   await repository.lock('backups', () => {
     // Git gives a new worktree the admin folder name of a removed one.
     const taken = logs.some((name) => lstat(path.join(archiveRoot(repository), id, name)))
@@ -164,7 +177,7 @@ export async function archiveLogs(
       path.join(folder, 'worktree.json'),
       JSON.stringify({ version: 1, id, ...worktree, removed: Date.now() }),
     )
-    for (const name of logs) rename(path.join(adminDir, name), path.join(folder, name))
+    for (const name of logs) moveAcrossMounts(path.join(adminDir, name), path.join(folder, name))
   })
 }
 

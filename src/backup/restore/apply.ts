@@ -12,14 +12,14 @@ import {
   type ObjectSink,
 } from '../../git/objects.js'
 import { changeRefs } from '../../git/refs.js'
-import { withLfs } from '../../store/lfs.js'
 import type { Repository } from '../../git/repository.js'
+import { withLfs } from '../../store/lfs.js'
 import { ancestorsOf, fromBytePath, nulSeparated, parentOf, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { MERGE_FILES, OPERATION_STATE } from '../save/commits.js'
 import type { IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
+import { MERGE_FILES, OPERATION_STATE } from '../save/commits.js'
 
 /** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
 function clear(folder: Folder, file: BytePath): void {
@@ -140,7 +140,10 @@ async function rebuildNested(
   if (nested.shallow.length > 0) fs.writeFileSync(path.join(gitDir, 'shallow'), linesOf(nested.shallow))
   const indexer = git.start(['index-pack', '--stdin'])
   indexer.stdout.resume()
-  await Promise.all([repository.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin), indexer.done])
+  await Promise.all([
+    repository.home.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin),
+    indexer.done,
+  ])
   for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
     await git.run(['remote', 'add', '--', name, url])
   await changeRefs(git, new Map(Object.entries(nested.refs)))
@@ -169,7 +172,7 @@ export async function applyState(
     [...state.files.filter(({ mode }) => mode === 0), ...absent].map((file) => file.path),
   )
   await writeFiles(
-    repository.git,
+    repository.home.git,
     workTree,
     state.files.filter(({ mode }) => isBlob(mode)),
   )
@@ -177,7 +180,7 @@ export async function applyState(
   const isRestored = (file: BytePath): boolean =>
     trusted ? OPERATION_STATE.includes(file.split('/')[0] ?? '') : MERGE_FILES.includes(file)
   await writeFiles(
-    repository.git,
+    repository.home.git,
     gitDir,
     state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })),
   )

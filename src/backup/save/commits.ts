@@ -36,11 +36,14 @@ export function operationFiles(gitDir: string): BytePath[] {
   return files
 }
 
+/** True for a file of a half-done operation that holds commit ids. */
+export function namesCommits(file: BytePath): boolean {
+  return /HEAD$|AUTOSTASH$|\/(orig-head|onto|autostash)$/.test(file)
+}
+
 /** The commits that a half-done operation will need to go on or abort. */
 export function operationCommits(gitDir: string): string[] {
-  const pointers = operationFiles(gitDir).filter((file) =>
-    /HEAD$|AUTOSTASH$|\/(orig-head|onto|autostash)$/.test(file),
-  )
+  const pointers = operationFiles(gitDir).filter(namesCommits)
   return pointers.flatMap((file) => readLines(path.join(gitDir, file))).filter(isOid)
 }
 

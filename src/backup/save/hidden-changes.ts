@@ -10,6 +10,8 @@ import type { Folder } from '../../system/walk.js'
 export interface Incoming {
   commits: string[]
   paths?: BytePath[]
+  /** An object folder that has the commits, in case the worktree's repository does not. */
+  objectsDir?: string
 }
 
 /** The files on disk that would be overwritten, or deleted to make room. */
@@ -17,7 +19,7 @@ export async function filesInTheWay(
   git: Git,
   folder: Folder,
   head: string | undefined,
-  { commits, paths = [] }: Incoming,
+  { commits, paths = [], objectsDir }: Incoming,
 ): Promise<Set<BytePath>> {
   const found = new Set<BytePath>()
   const visit = (path: BytePath): void => {
@@ -32,7 +34,11 @@ export async function filesInTheWay(
   paths.forEach(visit)
   for (const commit of commits.filter((candidate) => candidate !== head)) {
     const args = head ? ['diff-tree', '--no-renames', '--diff-filter=A', head] : ['ls-tree', '--full-tree']
-    await git.each([...args, '-r', '-z', '--name-only', commit], '\0', visit)
+    await (objectsDir ? git.seeing(objectsDir) : git).each(
+      [...args, '-r', '-z', '--name-only', commit],
+      '\0',
+      visit,
+    )
   }
   return found
 }

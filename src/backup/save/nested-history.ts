@@ -4,10 +4,13 @@ import { commonDirOf } from '../../git/layout.js'
 import { isBlob } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/files.js'
-import { findCommits, operationCommits, ownHistory, privateTips } from './commits.js'
 import type { Commits, WorktreeState } from '../manifest.js'
+import { findCommits, operationCommits, ownHistory, privateTips } from './commits.js'
 
 /* What of a nested repository's history goes into its pack. */
+
+/** In a submodule's git folder: the commit that we checked out, which is its remote's although no ref may say so. */
+export const SUBMODULE_BASE = 'worktree-action.base'
 
 /** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
 export async function findNestedCommits(
@@ -30,7 +33,11 @@ export async function findNestedCommits(
     ...(await privateTips(git, gitDir)),
   ]
   const cuts = readLines(path.join(commonDirOf(gitDir), 'shallow'))
-  return findCommits(git, tips, { commits: cuts, refs: ['--remotes', '--glob=refs/worktree-action/*'] })
+  const given = readLines(path.join(gitDir, SUBMODULE_BASE))
+  return findCommits(git, tips, {
+    commits: [...cuts, ...given],
+    refs: ['--remotes', '--glob=refs/worktree-action/*'],
+  })
 }
 
 export interface PackPlan {

@@ -6,21 +6,22 @@ import { repositoryAt, type Layout } from '../../git/layout.js'
 import { zeroOid } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'
+import { readCloneLink } from '../../repository/job-repository.js'
 import { fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { listFolder, removeFile } from '../../system/files.js'
 import { isInside, withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
-import type { Capture } from './capture.js'
 import type { LeftOut, NestedRepository } from '../manifest.js'
-import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
 import { scanHistory, type Finding } from '../secrets.js'
+import type { Capture } from './capture.js'
+import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
 import { Snapshot, type Survey, type Tree } from './snapshot.js'
 
 /** Where a restore puts the repository of a submodule that was not checked out. */
 const UNUSED_MODULES = '.restored-modules'
 
 /** Submodule repositories below a git folder. */
-function moduleDirs(folder: string): string[] {
+export function moduleDirs(folder: string): string[] {
   return listFolder(folder)
     .map((name) => path.join(folder, name))
     .flatMap((entry) => (fs.existsSync(path.join(entry, 'HEAD')) ? [entry] : moduleDirs(entry)))
@@ -65,6 +66,8 @@ export class NestedSnapshots {
   }
 
   private isForeign({ gitDir, commonDir }: Layout): boolean {
+    // A job's clone has backups of its own.
+    if (readCloneLink(commonDir) && gitDir === commonDir) return true
     const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) =>
       isInside(commonDir, top),
     )
@@ -126,7 +129,7 @@ export class NestedSnapshots {
     gitDir: string,
     workTree?: string,
   ): Promise<Outcome> {
-    const config = await Config.read(this.repository.git.at(gitDir, workTree ?? gitDir))
+    const config = Config.read(this.repository.git.at(gitDir, workTree ?? gitDir))
     const tree: Tree = {
       gitDir,
       workTree,

@@ -1,10 +1,10 @@
 import { once } from 'node:events'
-import path from 'node:path'
 import { text } from 'node:stream/consumers'
 import type { GitProcess } from '../../git/git.js'
 import { blobHasher } from '../../git/objects.js'
 import { makeOverlay, mergeOverlay } from '../../git/overlay.js'
 import type { Repository } from '../../git/repository.js'
+import { carryToStore, type Carried } from '../../store/carry.js'
 import { Failure } from '../../system/errors.js'
 import { removeFolder } from '../../system/files.js'
 
@@ -24,6 +24,7 @@ export interface CommitRequest {
 /**
  * Streams a backup's blobs and its commit into one `git fast-import`, started on first use. They
  * wait in a folder aside until the commit is whole, so a backup that fails leaves nothing behind.
+ * The backups of a job's repository go into its store.
  */
 export class ObjectWriter {
   /** Bytes of content written so far. */
@@ -60,8 +61,10 @@ export class ObjectWriter {
     }
     if (received !== size)
       throw new Failure(`${name} changed while it was being read. Stop what writes to it, and try again.`)
+    const oid = hasher.digest('hex')
     this.size += size
-    return hasher.digest('hex')
+    this.written.add(oid)
+    return oid
   }
 
   /**
@@ -73,7 +76,12 @@ export class ObjectWriter {
     blobs,
     parents,
     message,
-  }: CommitRequest): Promise<{ commit: string; empty: string }> {
+  }: CommitRequest): Promise<{ commit: string; empty: string; carried: Carried }> {
+    const { repository } = this
+    const borrowed = [...blobs].filter((oid) => !this.written.has(oid))
+    const carried = repository.entry
+      ? await carryToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
+      : { cuts: [] }
     const data = (content: string): (string | Buffer)[] => [
       `data ${Buffer.byteLength(content)}\n`,
       Buffer.from(content),
@@ -105,9 +113,9 @@ export class ObjectWriter {
       'get-mark :1\nget-mark :2\n',
     )
     const [commit = '', empty = ''] = (await this.finish()).split('\n')
-    mergeOverlay(this.quarantine as string, path.join(this.repository.commonDir, 'objects'))
+    mergeOverlay(this.overlay(), repository.home.objectsDir)
     await this.close()
-    return { commit, empty }
+    return { commit, empty, carried }
   }
 
   /** Discards whatever `commit` has not kept. */
@@ -134,11 +142,15 @@ export class ObjectWriter {
     if (this.pendingBytes >= FLUSH_BYTES) await this.flush()
   }
 
+  private overlay(): string {
+    const { home } = this.repository
+    return (this.quarantine ??= makeOverlay(home.scratchPath(), home.objectsDir))
+  }
+
   private start(): GitProcess {
-    const { git, commonDir } = this.repository
-    this.quarantine = makeOverlay(this.repository.scratchPath(), path.join(commonDir, 'objects'))
+    const { git } = this.repository.home
     // Without the threshold, glibc returns zlib's buffers to the system after every blob.
-    const env = { GIT_OBJECT_DIRECTORY: this.quarantine, MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
+    const env = { GIT_OBJECT_DIRECTORY: this.overlay(), MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
     return git
       .with({ config: [['pack.compression', '1']], env })
       .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m'])

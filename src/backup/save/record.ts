@@ -1,8 +1,16 @@
-import path from 'node:path'
 import { existingCommits, isBlob, isZero } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
+import { referToCarried } from '../../store/carry.js'
 import { anchorBackup, nextChangeId, type Anchor } from '../anchor.js'
-import { appendToLog, LOG_IDS, logPath, toEntries, type LogId, type LogLine } from '../log/logs.js'
+import {
+  appendToLog,
+  LOG_IDS,
+  logPath,
+  toEntries,
+  worktreeIdOf,
+  type LogId,
+  type LogLine,
+} from '../log/logs.js'
 import { serializeManifest } from '../manifest-json.js'
 import {
   BACKUP_VERSION,
@@ -60,10 +68,6 @@ export function snapshotLines(state: WorktreeState, zero: string): LogLines {
   }
 }
 
-export function worktreeIdOf(repository: Repository, gitDir: string): string {
-  return gitDir === repository.commonDir ? '' : path.basename(gitDir)
-}
-
 /** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
 export async function record(
   repository: Repository,
@@ -72,7 +76,13 @@ export async function record(
 ): Promise<{ anchor: Anchor; manifest: Manifest }> {
   const { content, lines, gitDir, origin } = recording
   const changeId = await nextChangeId(repository)
-  const manifest: Manifest = { version: BACKUP_VERSION, changeId, hash: repository.hash, ...content }
+  // Version 1 is written where it is enough, for older releases that share the store.
+  const manifest: Manifest = {
+    version: content.refs ? BACKUP_VERSION : 1,
+    changeId,
+    hash: repository.hash,
+    ...content,
+  }
   const blobs = blobsOf(manifest)
   if (recording.holdLineBlobs) {
     for (const { oldOid, newOid } of Object.values(lines).flat())
@@ -81,6 +91,7 @@ export async function record(
   const parents = new Set([
     ...(content.head ? [content.head] : []),
     ...content.commits.tips,
+    ...(content.refs ?? []).map((ref) => ref.commit),
     ...(await existingCommits(repository.git, recording.commits ?? [])),
   ])
   const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`
@@ -90,7 +101,7 @@ export async function record(
     parents: [...parents],
     message,
   })
-  const anchor = await anchorBackup(repository, commits, {
+  const about = {
     changeId,
     size: writer.size + (recording.size ?? 0),
     files: countFiles(manifest),
@@ -99,7 +110,10 @@ export async function record(
     worktreeId: worktreeIdOf(repository, gitDir),
     name: content.name,
     reason: content.reason,
-  })
+  }
+  const anchor = await referToCarried(repository.home, commits.carried, () =>
+    anchorBackup(repository, commits, about),
+  )
   for (const id of LOG_IDS) {
     await appendToLog(
       repository,

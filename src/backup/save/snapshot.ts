@@ -4,12 +4,15 @@ import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
 import { gitMode, isBlob } from '../../git/objects.js'
-import { toleratingMissingLfs } from '../../store/lfs.js'
 import type { Repository } from '../../git/repository.js'
+import { toleratingMissingLfs } from '../../store/lfs.js'
 import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
 import { readLines } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
+import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
+import { isSafePath } from '../safe-path.js'
+import { scanObjects } from '../secrets.js'
 import type { Capture } from './capture.js'
 import { operationFiles } from './commits.js'
 import {
@@ -20,9 +23,6 @@ import {
   oddLineEndings,
   type Incoming,
 } from './hidden-changes.js'
-import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
-import { isSafePath } from '../safe-path.js'
-import { scanObjects } from '../secrets.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from './status.js'
 
 /** A worktree, or a repository nested in one. */
@@ -217,7 +217,7 @@ export class Snapshot {
 
   private async sparsePatterns(): Promise<WorktreeState['sparse']> {
     const lines = readLines(path.join(this.tree.gitDir, 'info', 'sparse-checkout'))
-    const config = lines.length > 0 ? await Config.read(this.git) : undefined
+    const config = lines.length > 0 ? Config.read(this.git) : undefined
     return config?.isTrue('core.sparsecheckout')
       ? { cone: config.isTrue('core.sparsecheckoutcone'), lines }
       : undefined

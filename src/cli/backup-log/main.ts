@@ -4,7 +4,7 @@ import { LOG_IDS } from '../../backup/log/logs.js'
 import { requireSupportedGit } from '../../git/git.js'
 import { settingOf } from '../../guard/invocation.js'
 import { choice as oneOf, Problem } from '../../options/values.js'
-import { Repository } from '../../git/repository.js'
+import { openRepository } from '../../repository/job-repository.js'
 import { cancelOnSignals } from '../../system/cancellation.js'
 import { UsageError } from '../../system/errors.js'
 import { realPath } from '../../system/paths.js'
@@ -94,7 +94,7 @@ export async function backupLog(argv: string[]): Promise<number> {
     throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)
   const terminal = new Terminal({ dataOnStdout: true })
   const { session, locking } = await plainContext(terminal, cwd)
-  const repository = await Repository.open(setting.layout, {
+  const repository = openRepository(setting.layout, {
     ...locking,
     label: `'git backup-log ${command}'`,
   })

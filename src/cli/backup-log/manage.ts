@@ -2,9 +2,9 @@ import { listBackups } from '../../backup/anchor.js'
 import { pruneLogs } from '../../backup/log/expire.js'
 import { allLogs, LOG_IDS } from '../../backup/log/logs.js'
 import { emptyState, NO_COMMITS } from '../../backup/manifest.js'
+import { isSafePath } from '../../backup/safe-path.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
 import { record, type Origin } from '../../backup/save/record.js'
-import { isSafePath } from '../../backup/safe-path.js'
 import { cutoffFor } from '../../commands/prune.js'
 import { describeObjects, isZero, REGULAR } from '../../git/objects.js'
 import { duration, Problem } from '../../options/values.js'
@@ -98,13 +98,13 @@ export async function update(selection: Selection, args: string[], origin: Origi
     throw new UsageError(
       `${quoted(file)} is not a normalized path inside the worktree. Write it without '..', '.', '.git' or a leading '/'.`,
     )
+  const git = repository.git.seeing(repository.home.objectsDir)
   const resolve = async (hash: string): Promise<string> => {
     const oid = isZero(hash)
       ? repository.zero
-      : await repository.git.text(
-          ['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`],
-          { accept: [1, 128] },
-        )
+      : await git.text(['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`], {
+          accept: [1, 128],
+        })
     if (!oid)
       throw new UsageError(
         `${quoted(hash)} is not a blob in this repository. Store the content with 'git hash-object -w' first.`,
@@ -116,7 +116,7 @@ export async function update(selection: Selection, args: string[], origin: Origi
   if (oldOid === newOid || !target) return 0
   if (target.removed !== undefined || !lstat(target.folder))
     throw new UsageError(`${quoted(choice.worktree ?? '')} has been removed, so its logs take no new lines.`)
-  const size = [...(await describeObjects(repository.git, [oldOid, newOid])).values()].reduce(
+  const size = [...(await describeObjects(git, [oldOid, newOid])).values()].reduce(
     (sum, object) => sum + object.size,
     0,
   )

@@ -1,13 +1,12 @@
 import path from 'node:path'
 import { changesIn, readLog, type LogEntry } from '../../backup/log/format.js'
-import { archivedLogs, logPath, type LogFolder, type LogId } from '../../backup/log/logs.js'
-import { worktreeIdOf } from '../../backup/save/record.js'
+import { archivedLogs, logPath, worktreeIdOf, type LogFolder, type LogId } from '../../backup/log/logs.js'
 import type { Repository } from '../../git/repository.js'
 import { UsageError } from '../../system/errors.js'
 import type { Log } from '../../system/log.js'
 import { realPath, samePath } from '../../system/paths.js'
 import { quoted, suggestion } from '../../system/text.js'
-import { readWorktrees } from '../../worktree/registry.js'
+import { readAllWorktrees } from '../../worktree/registry.js'
 
 const MAX_REPORTED = 20
 
@@ -31,12 +30,14 @@ export class Selection {
 
   /** Live worktrees first, then removed ones from the newest. */
   allFolders(): LogFolder[] {
-    const live = readWorktrees(this.repository).map(({ id, adminDir, name, path: folder }) => ({
-      id,
-      folder: adminDir,
-      name,
-      path: folder,
-    }))
+    const live = readAllWorktrees(this.repository.home).map(
+      ({ repository, adminDir, name, path: folder }) => ({
+        id: worktreeIdOf(repository, adminDir),
+        folder: adminDir,
+        name,
+        path: folder,
+      }),
+    )
     return [...live, ...archivedLogs(this.repository).sort((a, b) => (b.removed ?? 0) - (a.removed ?? 0))]
   }
 

@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { firstShown, showDiff, showLog, type View } from '../../backup/log/show.js'
 import type { LogEntry } from '../../backup/log/format.js'
+import { firstShown, showDiff, showLog, type View } from '../../backup/log/show.js'
 import { isZero } from '../../git/objects.js'
 import { pathFromText, toBytePath } from '../../system/byte-path.js'
 import { Failure, UsageError } from '../../system/errors.js'
@@ -47,7 +47,11 @@ function viewOf(selection: Selection, options: string[], pathspecs: string[]): V
   const { gitDir, workTree } = repository.layout
   return {
     repository,
-    place: (git) => git.at(gitDir, workTree).with(prefixOf(selection) ? { cwd } : {}),
+    place: (git) =>
+      git
+        .at(gitDir, workTree)
+        .seeing(repository.objectsDir)
+        .with(prefixOf(selection) ? { cwd } : {}),
     options: [
       ...(hasColour(process.stdout) && !/^(false|never)$/.test(repository.config.get('color.ui') ?? '')
         ? ['--color=always']
@@ -155,6 +159,6 @@ export async function cat(selection: Selection, args: string[]): Promise<number>
         ? `Change ${id} created ${quoted(file)}. Leave out --before.`
         : `Change ${id} deleted ${quoted(file)}. Add --before.`,
     )
-  else await selection.repository.git.pipe(['cat-file', 'blob', oid], process.stdout)
+  else await selection.repository.home.git.pipe(['cat-file', 'blob', oid], process.stdout)
   return 0
 }

@@ -1,25 +1,34 @@
-import path from 'node:path'
 import { Git } from '../../git/git.js'
-import { existingCommits, hashOf } from '../../git/objects.js'
+import { existingCommits, hashOf, type HashName } from '../../git/objects.js'
 import { isValidBranchName, resolveCommit, shortRefName } from '../../git/refs.js'
-import { fetchRefs } from '../../store/fetch.js'
-import { requireLfs } from '../../store/lfs.js'
-import { fetchMergeBases } from '../../repository/merge-base.js'
-import { RemoteFailure } from '../../remote/remote.js'
 import type { Repository } from '../../git/repository.js'
+import { RemoteFailure } from '../../remote/remote.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
-import { restoreOrigin } from '../../store/store.js'
+import { fetchMergeBases } from '../../repository/merge-base.js'
+import { obtain } from '../../repository/obtain.js'
+import type { Source } from '../../repository/source.js'
+import { requireLfs } from '../../store/lfs.js'
 import { badInput, UsageError } from '../../system/errors.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
+import type { Order, Provided } from '../../worktree/create/provide.js'
 import { describe } from '../../worktree/describe.js'
-import { dropEarlierBranches, startsAfresh } from '../../worktree/fresh-start.js'
-import type { Order } from '../../worktree/create/provide.js'
+import type { Worktree } from '../../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from '../context.js'
-import { checkCreateOptions, planTargets } from './plan.js'
-import { prepareLaterSteps } from '../../job/later-steps.js'
-import { checkSites, fetchOptionsOf, fillOptionsOf, provideAll, siteFor, whileCreating } from './provision.js'
-import { openSource, PRIVATE_STORES, refuseForks, resolverFor } from '../sources.js'
+import { openSource, refuseForks, resolverFor } from '../sources.js'
+import { refOutputOfCheckout, refsOfCheckout } from './as-checkout.js'
+import { prepareLaterSteps } from './later-steps.js'
+import { checkCreateOptions, planTargets, type Target } from './plan.js'
+import {
+  becomesClone,
+  checkSites,
+  fetchOptionsOf,
+  fillOptionsOf,
+  provideAll,
+  siteFor,
+  withRepository,
+  type Site,
+} from './provision.js'
 
 const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' }
 
@@ -62,36 +71,59 @@ async function provideBaseBranch(context: Context, repository: Repository, base:
   }
 }
 
-async function attempt(context: Context): Promise<Result> {
-  const { options, session, log } = context
+/** What the inputs come to, before anything changes. */
+interface Plan {
+  source: Source
+  targets: Target[]
+  refs: Resolved[]
+  /** What `merge-base` names. */
+  base?: Resolved
+  /** One for each target. */
+  sites: Site[]
+  /** The worktrees that there are already. */
+  existing: Worktree[]
+  hash: HashName
+}
+
+async function plan(context: Context): Promise<Plan> {
+  const { mergeBase } = context.options
   const source = await openSource(context)
   const resolver = resolverFor(context, source)
-  resolver.listEverything = needsEveryRef(options.mergeBase ?? '')
+  resolver.listEverything = needsEveryRef(mergeBase ?? '')
   const targets = await planTargets(context, source, resolver)
-  const [base] = options.mergeBase ? await resolver.resolve(options.mergeBase, 'merge-base') : []
+  const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
   const sites = targets.map((target) => siteFor(context, target.name))
-  const worktrees = await checkSites(context, source, sites)
-  const fetchOptions = fetchOptionsOf(context)
-  const isNew = source.repository === undefined
-  const sample = refs[0] ?? (isNew ? await resolver.defaultRef() : undefined)
-  const repository = await source.ensure(hashOf(sample?.commit ?? ''), fetchOptions.filter)
+  const existing = await checkSites(context, source, sites)
+  const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
+  if (!context.options.fetch) await resolver.goOffline()
+  return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') }
+}
+
+/** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
+async function fetchCommits(
+  context: Context,
+  repository: Repository,
+  { source, refs, base }: Plan,
+): Promise<Map<string, string> | undefined> {
+  const { options, host, log } = context
+  const [origin] = source.remotes
+  const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
   if (options.filter && !repository.isPartial)
     log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`)
+  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
+  await requireCommits(context, repository, refs)
+  const deepen = (some: Resolved[], depth: number): Promise<void> =>
+    obtain(repository, origin, some, { depth, filter: asked.filter, fetch: asked.fetch })
+  return base && fetchMergeBases(repository, base, refs, deepen)
+}
 
-  const { provided, mergeBases } = await whileCreating(context, repository, async () => {
-    const isFresh = startsAfresh(session, repository, worktrees)
-    const isPrivate = path.basename(path.dirname(repository.commonDir)) === PRIVATE_STORES
-    const mirror = isFresh && (isPrivate || sites[0]?.path === repository.mainWorktree)
-    await restoreOrigin(repository, source.remotes[0], isFresh)
-    if (options.fetch)
-      await fetchRefs(repository, [...refs, ...(base ? [base] : [])], { ...fetchOptions, mirror })
-    await requireCommits(context, repository, refs)
-    const reachable = (ref: Resolved): Resolved => (options.fetch ? ref : { ...ref, remote: undefined })
-    const found =
-      base && (await fetchMergeBases(repository, reachable(base), refs.map(reachable), fetchOptions.filter))
-    const orders = targets.map(({ name, resolved, branch }, position): Order => ({
-      ...(sites[position] as Order),
+function ordersFor(context: Context, repository: Repository, { source, targets, sites }: Plan): Order[] {
+  const { options } = context
+  return targets.map(({ name, resolved, branch }, position): Order => {
+    const site = sites[position] as Site
+    return {
+      ...site,
       name,
       branch,
       ref: resolved?.ref ?? branch?.name ?? null,
@@ -99,40 +131,54 @@ async function attempt(context: Context): Promise<Result> {
       lockReason: options.lock ? (options.reason ?? '') : undefined,
       cleanup: options.cleanup,
       leaseSeconds: options.lease,
+      asClone: becomesClone(context, repository, site),
       fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
-    }))
-    const made = await provideAll(context, repository, orders, worktrees)
-    if (isFresh && isPrivate && !isNew) await dropEarlierBranches(session, repository)
-    if (base) await provideBaseBranch(context, repository, base)
-    return { provided: made, mergeBases: found }
+    }
   })
+}
 
+function report(
+  context: Context,
+  { refs }: Plan,
+  provided: Provided[],
+  mergeBases?: Map<string, string>,
+): Result {
+  const { options, session, host, log } = context
   for (const { worktree, head, how } of provided) {
     const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
       .filter(Boolean)
       .join(' ')
     log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`)
   }
-  await prepareLaterSteps(
-    context,
-    repository,
-    provided.map(({ worktree }) => worktree),
-    source.remotes[0],
-  )
   const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)))
-  return {
-    outputs: mergeBases ? { ...outputs, 'merge-base': mergeBases.get(refs[0]?.commit ?? '') } : outputs,
-  }
+  if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
+  if (host.asCheckout) outputs.ref = refOutputOfCheckout(options, refs[0])
+  return { outputs }
+}
+
+function attempt(context: Context, planned: Plan): Promise<Result> {
+  const { source, base, existing, hash } = planned
+  return withRepository(context, source, hash, async (repository) => {
+    const mergeBases = await fetchCommits(context, repository, planned)
+    const provided = await provideAll(context, repository, ordersFor(context, repository, planned), existing)
+    if (base) await provideBaseBranch(context, repository, base)
+    await prepareLaterSteps(
+      context,
+      provided.map(({ worktree }) => worktree),
+      source.remotes[0],
+    )
+    return report(context, planned, provided, mergeBases)
+  })
 }
 
 export async function create(context: Context): Promise<Result> {
   checkCreateOptions(context.options)
   if (context.options.lfs) await requireLfs(new Git())
   try {
-    return await attempt(context)
+    return await attempt(context, await plan(context))
   } catch (error) {
     // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
     if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
-    return attempt(context)
+    return attempt(context, await plan(context))
   }
 }

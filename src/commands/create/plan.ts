@@ -1,9 +1,9 @@
 import path from 'node:path'
 import { isValidBranchName, shortRefName } from '../../git/refs.js'
 import type { Options } from '../../options/table.js'
-import type { Source } from '../../repository/locate.js'
 import type { Resolved, Resolver } from '../../remote/resolve.js'
 import { nameFor } from '../../remote/worktree-names.js'
+import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
 import { isGlob } from '../../system/glob.js'
 import { plural, quoted } from '../../system/text.js'
@@ -83,7 +83,8 @@ function upstreamFor(
   const isBranch = fullRef?.startsWith('refs/heads/')
   if (track && !isBranch)
     throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`)
-  const byDefault = remote !== undefined && source.repository?.config.get('branch.autosetupmerge') !== 'false'
+  const byDefault =
+    remote !== undefined && (source.own ?? source.repository)?.config.get('branch.autosetupmerge') !== 'false'
   const isItself = !remote && fullRef === `refs/heads/${name}`
   return fullRef && isBranch && !isItself && (track ?? byDefault)
     ? { remote: remote?.name ?? '.', merge: fullRef }
@@ -99,7 +100,8 @@ async function fromFolderName(
 ): Promise<Resolved> {
   if (!isValidBranchName(name))
     throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`)
-  const guesses = context.options.guessRemote ?? source.repository?.config.isTrue('worktree.guessremote')
+  const guesses =
+    context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote')
   const found =
     (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name))
   refuseForks(context, found ? [found] : [])
@@ -109,7 +111,7 @@ async function fromFolderName(
 /** Decides what each worktree will hold. It changes nothing. */
 export async function planTargets(context: Context, source: Source, resolver: Resolver): Promise<Target[]> {
   const { options } = context
-  const force = options.force !== 'false'
+  const force = options.force !== 'false' || Boolean(context.host.asCheckout)
   const named = namedBranch(options)
   if (named?.mode === 'orphan')
     return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }]
@@ -149,7 +151,9 @@ export async function planTargets(context: Context, source: Source, resolver: Re
       isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined
     const plan =
       named ??
-      (own && isValidBranchName(own) ? ({ name: own, mode: 'follow', input: 'ref' } as const) : undefined)
+      (own && isValidBranchName(own)
+        ? ({ name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' } as const)
+        : undefined)
     const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name
     const upstream =
       plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined

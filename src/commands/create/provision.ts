@@ -1,29 +1,53 @@
 import path from 'node:path'
-import type { FetchOptions } from '../../store/fetch.js'
-import { fetchLfsObjects, installLfs } from '../../store/lfs.js'
-import type { Source } from '../../repository/locate.js'
-import type { Remote } from '../../remote/remote.js'
+import type { HashName } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
+import type { Job } from '../../job/job.js'
+import type { Remote } from '../../remote/remote.js'
+import {
+  createJobRepository,
+  dropEntry,
+  isJobRepository,
+  isLost,
+  jobRepositoryId,
+  listJobRepositories,
+  openJobRepository,
+  readRecord,
+  writeRecord,
+  type JobRepository,
+} from '../../repository/job-repository.js'
+import { sharingDownloads, type ObtainOptions } from '../../repository/obtain.js'
+import { ensureRepository, type Source } from '../../repository/source.js'
+import { fetchLfsObjects, installLfs, shareLfsObjects } from '../../store/lfs.js'
 import { cores, mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { badInput } from '../../system/errors.js'
-import { isInside, isWritable, linkOnTheWay, pathKey, realPath } from '../../system/paths.js'
+import {
+  isAtOrInside,
+  isInside,
+  isWritable,
+  linkOnTheWay,
+  pathKey,
+  realPath,
+  samePath,
+} from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch } from '../../worktree/create/branches.js'
 import type { FillOptions } from '../../worktree/create/fill.js'
-import { mend } from '../../worktree/heal.js'
 import { byPath, checkStaleEntries, inspect, refuse, type Place } from '../../worktree/create/placement.js'
 import { Provider, type Order, type Provided } from '../../worktree/create/provide.js'
+import { mend } from '../../worktree/heal.js'
+import { readWorktree, type Worktree } from '../../worktree/registry.js'
 import { reclaim } from '../../worktree/remove/reclaim.js'
-import type { Worktree } from '../../worktree/registry.js'
+import { retireRepositories } from '../../worktree/remove/retire.js'
 import { tenure } from '../../worktree/session.js'
 import type { Context } from '../context.js'
 import { rememberRepository, rootOf } from '../sources.js'
 
 /* The steps that `create` and `restore` share. */
 
-export function fetchOptionsOf({ options }: Context): FetchOptions {
+export function fetchOptionsOf({ options }: Context): ObtainOptions {
   const everything = options.fetchDepth === 0
   return {
+    fetch: options.fetch,
     depth: everything ? Infinity : options.fetchDepth,
     allBranches: everything,
     allTags: everything || options.fetchTags,
@@ -34,10 +58,11 @@ export function fetchOptionsOf({ options }: Context): FetchOptions {
 export function fillOptionsOf(context: Context, remote: Remote | undefined, count: number): FillOptions {
   const { options, credentials } = context
   const { checkout, clean, lfs, showProgress } = options
+  const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
   const fetch = { ...fetchOptionsOf(context), allTags: options.fetchDepth === 0 }
   return {
     checkout,
-    clean,
+    drop,
     lfs,
     remote,
     credentials,
@@ -48,7 +73,7 @@ export function fillOptionsOf(context: Context, remote: Remote | undefined, coun
     submodules:
       options.submodules === 'false'
         ? undefined
-        : { recursive: options.submodules === 'recursive', lfs, clean, fetch, credentials, showProgress },
+        : { recursive: options.submodules === 'recursive', lfs, drop, fetch, credentials, showProgress },
     workers: Math.min(Math.ceil(cores / count), 8),
   }
 }
@@ -69,7 +94,8 @@ export function siteFor(context: Context, name: string): Site {
       input,
       `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`,
     )
-  if (options.path) return { path: realPath(typed), input, force: options.force }
+  if (options.path)
+    return { path: realPath(typed), input, force: options.force, replacesAll: host.asCheckout }
   const folder = path.join(rootOf(context), name)
   return {
     path: folder,
@@ -81,12 +107,12 @@ export function siteFor(context: Context, name: string): Site {
 
 /** Mends the repository, and refuses any site that cannot be used. Returns the worktrees there are. */
 export async function checkSites(context: Context, source: Source, sites: Site[]): Promise<Worktree[]> {
-  const { repository, commonDir } = source
-  const worktrees = repository ? await mend(repository) : []
+  const { repository, commonDir, remotes } = source
+  const worktrees = repository ? await mend(context.session, repository) : []
   const registered = byPath(worktrees)
   for (const site of sites) {
     const atPath = registered.get(pathKey(site.path)) ?? []
-    const occupant = inspect(context.session, repository, commonDir, site, atPath)
+    const occupant = inspect(context.session, { repository, commonDir, url: remotes[0]?.url }, site, atPath)
     if (occupant.kind === 'live' && !site.fallbackPath)
       throw refuse(site, `is in use by ${occupant.holder}. Choose another path.`)
     if (occupant.kind !== 'nothing') continue
@@ -97,15 +123,74 @@ export async function checkSites(context: Context, source: Source, sites: Site[]
   return worktrees
 }
 
-/** Saves the intent, and keeps prune away from what `work` fetches until it is checked out. */
-export function whileCreating<T>(
+/** True when this site becomes the job's clone: its first `path` in the workspace, or any of the checkout action. */
+export function becomesClone({ host, options }: Context, repository: Repository, site: Site): boolean {
+  const isOrdinaryPlace =
+    host.asCheckout || (options.path !== undefined && isAtOrInside(site.path, host.workspace))
+  return isJobRepository(repository) && !repository.mainWorktree && Boolean(isOrdinaryPlace)
+}
+
+/** Finds or makes the job's repository. The checkout action gets a further one if the first is a clone elsewhere. */
+async function withJobRepository<T>(
   context: Context,
-  repository: Repository,
-  work: () => Promise<T>,
+  source: Source,
+  store: Repository,
+  work: (repository: JobRepository) => Promise<T>,
+  another?: string,
 ): Promise<T> {
-  context.willChange(repository)
-  rememberRepository(context, repository.commonDir)
-  return repository.lock(`create-${context.host.step}`, work)
+  const { host, options, session } = context
+  const job = host.job as Job
+  const id = source.own?.entry.id ?? jobRepositoryId(job, another)
+  const leaseUntil = Date.now() + options.lease * 1000
+  const done = await store.lock(`job-${id}`, async () => {
+    const found = openJobRepository(store, id)
+    const clone = found?.mainWorktree
+    if (host.asCheckout && clone && !samePath(clone, siteFor(context, '').path)) return undefined
+    if (found && isLost(found)) await dropEntry(found.entry)
+    else if (found)
+      writeRecord(found.entry, {
+        ...readRecord(found.entry),
+        job,
+        leaseUntil: Math.max(leaseUntil, readRecord(found.entry)?.leaseUntil ?? 0),
+      })
+    const url = source.remotes[0]?.url ?? ''
+    const repository =
+      found && !isLost(found)
+        ? found
+        : await createJobRepository(store, {
+            id,
+            url,
+            filter: fetchOptionsOf(context).filter,
+            job,
+            leaseUntil,
+          })
+    return { result: await work(repository) }
+  })
+  return done
+    ? done.result
+    : withJobRepository(context, { ...source, own: undefined }, store, work, `${session.step} ${id}`)
+}
+
+/**
+ * Runs `work` on the repository that the worktrees go into, after saving the intent. Meanwhile prune
+ * keeps away from what it fetches.
+ */
+export async function withRepository<T>(
+  context: Context,
+  source: Source,
+  hash: HashName,
+  work: (repository: Repository) => Promise<T>,
+): Promise<T> {
+  const home = await ensureRepository(source, {
+    hash,
+    filter: fetchOptionsOf(context).filter,
+    locking: context.locking,
+  })
+  context.willChange(home)
+  rememberRepository(context, home.commonDir)
+  return home.lock(`create-${context.host.step}`, () =>
+    source.isolates ? withJobRepository(context, source, home, work) : work(home),
+  )
 }
 
 async function prepareLfs(repository: Repository, orders: Order[]): Promise<void> {
@@ -117,14 +202,31 @@ async function prepareLfs(repository: Repository, orders: Order[]): Promise<void
   }
   // Where blobs or files are left out, the checkout itself asks for just what it needs.
   const whole = orders.filter(
-    ({ fill, commit }) => commit && fill.checkout && !fill.sparse && !repository.isPartial,
+    ({ fill, commit }) => commit && fill.checkout && !fill.sparse && !repository.home.isPartial,
   )
   for (const remote of new Set(whole.flatMap(({ fill }) => fill.remote ?? []))) {
     await fetchLfsObjects(
-      repository,
+      repository.home,
       remote,
       whole.filter(({ fill }) => fill.remote === remote).map(({ commit }) => commit ?? ''),
     )
+  }
+}
+
+/** Refuses a branch that cannot be had, before any worktree is made. */
+async function checkBranches(
+  { session }: Context,
+  repository: Repository,
+  orders: Order[],
+  registered: Map<string, Worktree[]>,
+): Promise<void> {
+  for (const { branch, commit, path: folder } of orders) {
+    // The worktree that is there now will let go of its branch.
+    const leaving = [...(registered.get(pathKey(folder)) ?? []), readWorktree(repository, '')].find(
+      (worktree) =>
+        worktree?.repository.commonDir === repository.commonDir && samePath(worktree.path, folder),
+    )
+    if (branch) await checkBranch(session, repository, branch, commit, leaving?.id)
   }
 }
 
@@ -136,22 +238,10 @@ export async function provideAll(
   worktrees: Worktree[],
 ): Promise<Provided[]> {
   const { session, options, log } = context
+  const onFailure = (message: string): void => log.warn(message)
   const registered = byPath(worktrees)
+  await checkBranches(context, repository, orders, registered)
   const wanted = new Set(orders.map((order) => pathKey(order.path)))
-  for (const { branch, commit, ...site } of orders.filter((order) => order.branch)) {
-    const occupant = inspect(
-      session,
-      repository,
-      repository.commonDir,
-      site,
-      registered.get(pathKey(site.path)) ?? [],
-    )
-    const leaving =
-      occupant.kind === 'worktree'
-        ? [occupant.worktree]
-        : checkStaleEntries(session, site, registered.get(pathKey(site.path)) ?? [])
-    if (branch) await checkBranch(session, repository, branch, commit, leaving[0]?.id)
-  }
   const dead = worktrees.filter(
     (worktree) =>
       worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead',
@@ -160,10 +250,22 @@ export async function provideAll(
     cutoffs: { missing: 0, idle: 0 },
     reason: 'heal',
     others: worktrees,
-    onFailure: (message) => log.warn(message),
+    onFailure,
   })
   if (options.lfs) await prepareLfs(repository, orders)
-  return mapInParallel(orders, worktreesAtOnce, (order) =>
-    new Provider(session, repository, order, registered.get(pathKey(order.path)) ?? [], worktrees).provide(),
+  const provided = await sharingDownloads(repository, () =>
+    mapInParallel(orders, worktreesAtOnce, (order) =>
+      new Provider(
+        session,
+        repository,
+        order,
+        registered.get(pathKey(order.path)) ?? [],
+        worktrees,
+      ).provide(),
+    ),
   )
+  if (options.lfs && repository.entry) shareLfsObjects(repository.commonDir, repository.home)
+  const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id)
+  await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
+  return provided
 }

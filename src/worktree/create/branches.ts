@@ -3,12 +3,12 @@ import { backUpBranch } from '../../backup/save/back-up.js'
 import { readHead, readHeadLink, type Head } from '../../git/layout.js'
 import { changeRefs, resolveCommit } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
+import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, readJson, readText, removeFile, writeAtomically } from '../../system/files.js'
 import { quoted } from '../../system/text.js'
-import { jobState, type Job } from '../../job/job.js'
 import { setHead } from '../register.js'
-import { adminRoot, isMain, readWorktree, readWorktrees, type Worktree } from '../registry.js'
+import { adminRoot, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
 import { holderOf, noteBackup, tenure, type Session } from '../session.js'
 
 export interface BranchPlan {
@@ -22,7 +22,7 @@ export interface BranchPlan {
   force: boolean
 }
 
-/** Says that a CI job made a branch. On a hosted runner it would be gone with the job, so later jobs may take it. */
+/** Says that a CI job made a branch in a repository that outlives it, so that later jobs may take it. */
 interface BranchMark {
   version: number
   branch: string
@@ -39,8 +39,14 @@ function readMark(file: string): BranchMark | undefined {
   return mark?.version === 1 ? mark : undefined
 }
 
+function markBranch({ job }: Session, repository: Repository, branch: string, isNew: boolean): void {
+  const file = markFile(repository, branch)
+  if (!job || !(isNew || readMark(file))) return removeFile(file)
+  writeAtomically(file, JSON.stringify({ version: 1, branch, job, time: Date.now() } satisfies BranchMark))
+}
+
 export function isLeftoverBranch(session: Session, repository: Repository, branch: string): boolean {
-  const mark = readMark(markFile(repository, branch))
+  const mark = repository.entry ? undefined : readMark(markFile(repository, branch))
   if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
   return !readWorktrees(repository).some(
     (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
@@ -96,7 +102,7 @@ export async function checkBranch(
         `the branch ${quoted(name)} is checked out by ${holderOf(holder)}. Use another name, or leave the worktree detached.`,
       )
     }
-    if ((state === 'kept' || state === 'dead') && !isMain(holder)) idleHolders.push(holder)
+    if ((state === 'kept' || state === 'dead') && isLinked(holder)) idleHolders.push(holder)
     else if (!plan.force) {
       throw badInput(
         input,
@@ -131,17 +137,7 @@ export async function moveBranch(
   const { from, to } = move
   const ref = `refs/heads/${plan.name}`
   for (const holder of move.idleHolders) await detach(holder)
-  if (session.job && (!from || readMark(markFile(repository, plan.name)))) {
-    writeAtomically(
-      markFile(repository, plan.name),
-      JSON.stringify({
-        version: 1,
-        branch: plan.name,
-        job: session.job,
-        time: Date.now(),
-      } satisfies BranchMark),
-    )
-  } else removeFile(markFile(repository, plan.name))
+  if (!repository.entry) markBranch(session, repository, plan.name, from === undefined)
   if (from !== to)
     await repository.git.run(
       to
@@ -170,7 +166,7 @@ export async function saveBranch(
 }
 
 /** Backs up and deletes a branch, unless a worktree holds it or `isDue` says no. Returns whether it goes. */
-export async function dropBranch(
+async function dropBranch(
   session: Session,
   repository: Repository,
   branch: string,

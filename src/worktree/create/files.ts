@@ -3,12 +3,27 @@ import { OPERATION_STATE } from '../../backup/save/commits.js'
 import type { Status } from '../../backup/save/status.js'
 import { GitError, type Git } from '../../git/git.js'
 import { emptyTree } from '../../git/raw-diff.js'
+import type { Repository } from '../../git/repository.js'
 import { nulSeparated, type BytePath } from '../../system/byte-path.js'
 import { makeFoldersWritable } from '../../system/delete-tree.js'
-import { listFolder, removeFolder } from '../../system/files.js'
+import { listFolder, readText, removeFolder } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
 
 /* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
+
+/** What of a repository's settings decides the bytes that a checkout writes. */
+export function conversionSettings({ config, commonDir }: Repository): unknown[] {
+  return [
+    config.matching(/^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/),
+    readText(path.join(commonDir, 'info', 'attributes')),
+  ]
+}
+
+/**
+ * In an admin folder: the index of files that came from another repository. It is not `index` until
+ * they are checked out, because it names objects that this repository lacks.
+ */
+export const INHERITED_INDEX = 'worktree-action.inherited-index'
 
 /** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
 async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
@@ -32,14 +47,18 @@ export async function checkOut(git: Git, commit: string | undefined, workers: nu
   await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
 }
 
-export async function dropUntracked(
-  git: Git,
-  options: { ignoredToo: boolean; spare: string[] },
-): Promise<void> {
+export type Dropping = 'everything' | 'all but ignored files' | 'nothing'
+
+export async function dropUntracked(git: Git, options: { drop: Dropping; spare: string[] }): Promise<void> {
+  if (options.drop === 'nothing') return
   const pattern = (folder: string): string =>
     `/${withSlashes(path.relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`
   const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`)
-  await despiteReadOnlyFolders(git, ['clean', options.ignoredToo ? '-ffdxq' : '-ffdq', ...exclusions])
+  await despiteReadOnlyFolders(git, [
+    'clean',
+    options.drop === 'everything' ? '-ffdxq' : '-ffdq',
+    ...exclusions,
+  ])
 }
 
 /** A checkout leaves flagged files as they are. `status` saves a look at the index. */

@@ -1,16 +1,19 @@
+import path from 'node:path'
 import { GitError, type Git } from '../../git/git.js'
 import type { Credentials } from '../../remote/credentials.js'
-import { fetchBlobs } from '../../store/fetch.js'
-import { withLfs } from '../../store/lfs.js'
 import type { Remote } from '../../remote/remote.js'
-import { checkOut } from './files.js'
+import { fetchBlobs } from '../../store/fetch.js'
+import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { lstat, removeFile, rename } from '../../system/files.js'
 import { isMain, type Worktree } from '../registry.js'
-import { setSparse, type Sparse } from './sparse.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
+import { checkOut, INHERITED_INDEX, type Dropping } from './files.js'
+import { setSparse, type Sparse } from './sparse.js'
 
 export interface FillOptions {
   checkout: boolean
-  clean: boolean
+  /** On reuse: which files that git does not track are dropped. */
+  drop: Dropping
   sparse?: Sparse
   lfs: boolean
   submodules?: SubmoduleOptions
@@ -21,48 +24,54 @@ export interface FillOptions {
 }
 
 export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOptions): Git {
-  return withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), lfs).with(
+  const { repository, adminDir } = worktree
+  const git = withLfs(repository.git.at(adminDir, worktree.path), lfs).with(
     credentials.gitSettings(remote?.url),
   )
+  return lfs && repository.entry ? withLfsObjectsOf(git, repository.home) : git
 }
 
 /** `git status` reads these even where they are not checked out, and later steps may have no credentials. */
-async function fetchRuleFiles({ repository, adminDir, path }: Worktree, remote: Remote): Promise<void> {
+async function fetchRuleFiles(
+  { repository, adminDir, path: folder }: Worktree,
+  remote: Remote,
+): Promise<void> {
   const blobs: string[] = []
   const visit = (record: string): void =>
     void (record.startsWith('S 100') && blobs.push(record.split(' ')[2] ?? ''))
   await repository.git
-    .at(adminDir, path)
+    .at(adminDir, folder)
     .each(['ls-files', '--stage', '-t', '-z', '*.gitignore', '*.gitattributes'], '\0', visit)
   await fetchBlobs(repository, remote, blobs)
 }
 
 const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/
 
-/** Writes a commit's files and submodules. `submodulesBefore` are those it had. Returns the caches that it depends on. */
+/** Writes a commit's files and submodules. `submodulesBefore` are those it had. */
 export async function fill(
   worktree: Worktree,
   commit: string | undefined,
   options: FillOptions,
   submodulesBefore: string[] = [],
-): Promise<string[]> {
+): Promise<void> {
   const { remote, submodules, workers } = options
+  const { repository, adminDir } = worktree
   await setSparse(worktree, options.sparse)
-  if (!options.checkout) return []
-  const attempt = (): Promise<void> => checkOut(gitFor(worktree, options), commit, workers)
+  const inherited = path.join(adminDir, INHERITED_INDEX)
+  if (!options.checkout) return removeFile(inherited)
+  const git = gitFor(worktree, options)
+  const hasInherited = lstat(inherited) !== undefined
+  const attempt = (): Promise<void> =>
+    checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers)
   await attempt().catch((error: unknown) => {
     if (!remote || !(error instanceof GitError) || !NEEDED_THE_NETWORK.test(error.stderr)) throw error
     return remote.withRetries(attempt)
   })
-  if (remote && options.sparse && worktree.repository.isPartial) await fetchRuleFiles(worktree, remote)
-  if (submodules)
-    return fillSubmodules(
-      worktree,
-      remote?.url ?? worktree.repository.mainWorktree ?? worktree.repository.commonDir,
-      submodulesBefore,
-      submodules,
-    )
-  if (submodulesBefore.length > 0 && !isMain(worktree))
-    await dropSubmodules(gitFor(worktree, options), worktree.adminDir, submodulesBefore, [])
-  return []
+  if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
+  if (remote && options.sparse && repository.isPartial) await fetchRuleFiles(worktree, remote)
+  if (submodules) {
+    const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
+    await fillSubmodules(worktree, url, submodulesBefore, submodules)
+  } else if (submodulesBefore.length > 0 && !isMain(worktree))
+    await dropSubmodules(git, adminDir, submodulesBefore, [])
 }

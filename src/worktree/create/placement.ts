@@ -1,34 +1,44 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { commonDirOf, readGitFile } from '../../git/layout.js'
+import { commonDirOf, readGitFile, repositoryAround } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
+import { jobHolding } from '../../repository/job-repository.js'
 import { badInput, type UsageError } from '../../system/errors.js'
-import { listFolder, lstat } from '../../system/files.js'
-import { isInside, pathKey, samePath } from '../../system/paths.js'
+import { folderIdentity, listFolder, lstat } from '../../system/files.js'
+import { isAtOrInside, isInside, pathKey, samePath } from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { liveJobAround } from '../nesting.js'
-import { isInView, readOwner, tenureOf, type Owner } from '../owner.js'
+import { isInView, type Owner } from '../owner.js'
 import { isOurId } from '../register.js'
 import {
-  adminRoot,
   describeLock,
   hasLastingLock,
+  isClone,
+  isLinked,
+  isMain,
   presenceOf,
   readWorktree,
+  worktreeAt,
   type Worktree,
 } from '../registry.js'
-import { holderOf, tenure, type Session } from '../session.js'
+import { holderOf, isStray, tenure, type Session } from '../session.js'
+import { leftoverAt } from './leftovers.js'
 
 export type Force = 'false' | 'true' | 'locked'
 
 /** What stands at the path where a worktree is wanted. */
 export type Occupant =
   | { kind: 'nothing' }
+  /** A worktree of this repository or store, whose files can be reused. */
   | { kind: 'worktree'; worktree: Worktree }
-  /** A folder that we made, whose admin folder is gone. */
-  | { kind: 'orphan' }
   /** A finished job's worktree of another repository. */
-  | { kind: 'other-repository'; adminDir: string }
+  | { kind: 'other-repository'; worktree: Worktree }
+  /** A folder that we made, whose git folder is gone. */
+  | { kind: 'orphan' }
+  /** A clone of the same remote, which a job's own replaces. */
+  | { kind: 'clone' }
+  /** Files in the workspace that are nobody's any more. */
+  | { kind: 'leftovers' }
   | { kind: 'live'; holder: string }
 
 export interface Place {
@@ -36,6 +46,16 @@ export interface Place {
   /** The input to blame. */
   input: string
   force: Force
+  /** As actions/checkout does: whatever is in this folder of the workspace goes, even if this job wrote it. */
+  replacesAll?: boolean
+}
+
+/** The store or the user's clone that a worktree is wanted in. */
+export interface Home {
+  /** Undefined for a store that is yet to be made. */
+  repository?: Repository
+  commonDir: string
+  url?: string
 }
 
 export function refuse(place: Place, problem: string): UsageError {
@@ -61,8 +81,15 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
   if (hasLastingLock(worktree) && place.force !== 'locked') {
     throw refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`)
   }
+  const isEarlierJobs =
+    isStray(worktree) &&
+    worktree.repository.entry &&
+    jobHolding(worktree.repository.entry, session.job) === 'ended'
   const isSomeones =
-    worktree.id !== '' && (state === 'plain' || (state === 'personal' && session.job !== undefined))
+    isLinked(worktree) &&
+    !isEarlierJobs &&
+    !place.replacesAll &&
+    (state === 'plain' || (state === 'personal' && session.job !== undefined))
   if (isSomeones && place.force === 'false') {
     throw refuse(
       place,
@@ -75,64 +102,76 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
 /** The registered worktrees by path, for finding those whose folder cannot speak for them. */
 export function byPath(worktrees: Worktree[]): Map<string, Worktree[]> {
   const map = new Map<string, Worktree[]>()
-  for (const worktree of worktrees.filter(({ id, path: folder }) => id && folder)) {
+  for (const worktree of worktrees.filter((one) => !isMain(one) && one.path)) {
     map.set(pathKey(worktree.path), [...(map.get(pathKey(worktree.path)) ?? []), worktree])
   }
   return map
 }
 
+/** A worktree whose `.git` file a job has deleted is known by the entries that are registered at the path. */
+function worktreeIn(session: Session, folder: string, registered: Worktree[]): Worktree | undefined {
+  const candidates = [
+    worktreeAt(folder, session.locking),
+    ...registered.map(({ repository, id }) => readWorktree(repository, id)),
+  ]
+  return candidates.find(
+    (one) => one && !isMain(one) && samePath(one.path, folder) && presenceOf(one) === 'present',
+  )
+}
+
+/** True for a folder that we made, and that has lost its git folder. Refuses one that may be a person's. */
+function isOrphan(session: Session, home: Home, place: Place, registered: Worktree[]): boolean {
+  const adminDir = readGitFile(place.path)
+  if (!adminDir) {
+    const wasBeingMoved = (one: Worktree): boolean =>
+      isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path)
+    return !lstat(path.join(place.path, '.git')) && registered.some(wasBeingMoved)
+  }
+  if (!isOurId(path.basename(adminDir)) || fs.existsSync(adminDir)) return false
+  // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
+  const isJobsFolder =
+    session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''))
+  if (isInside(adminDir, home.commonDir) || isJobsFolder || place.force !== 'false') return true
+  throw refuse(
+    place,
+    `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`,
+  )
+}
+
 /** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
-export function inspect(
-  session: Session,
-  repository: Repository | undefined,
-  commonDir: string,
-  place: Place,
-  registered: Worktree[],
-): Occupant {
+export function inspect(session: Session, home: Home, place: Place, registered: Worktree[]): Occupant {
+  const { repository, commonDir } = home
   const stats = lstat(place.path)
   const main = repository?.mainWorktree
   if (repository && main && samePath(place.path, main)) {
     if (place.input !== 'path') throw refuse(place, "is the main worktree. Only 'path' may name it.")
     return checkReusable(session, readWorktree(repository, '') as Worktree, place)
   }
-  if (samePath(place.path, commonDir) || isInside(place.path, commonDir) || isInside(commonDir, place.path)) {
+  if (isAtOrInside(place.path, commonDir) || isInside(commonDir, place.path))
     throw refuse(place, `overlaps the repository at ${commonDir}. Choose a path beside it.`)
-  }
+  const gitDirAround = repositoryAround(path.dirname(place.path))?.commonDir
+  if (gitDirAround && isAtOrInside(place.path, gitDirAround))
+    throw refuse(place, `overlaps the repository at ${gitDirAround}. Choose a path beside it.`)
   refuseInsideLiveJob(session, place)
   if (stats?.isSymbolicLink())
     throw refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.')
   if (stats && !stats.isDirectory()) throw refuse(place, 'is a file. Choose another path.')
   if (!stats || isVacant(place.path)) return { kind: 'nothing' }
 
-  const adminDir = readGitFile(place.path)
-  const isHere = repository && adminDir && samePath(path.dirname(adminDir), adminRoot(repository))
-  const candidates = isHere ? [path.basename(adminDir)] : registered.map(({ id }) => id)
-  const worktree =
-    repository &&
-    candidates
-      .map((id) => readWorktree(repository, id))
-      .find((one) => one && samePath(one.path, place.path) && presenceOf(one) === 'present')
-  if (worktree) return checkReusable(session, worktree, place)
-  if (adminDir && isOurId(path.basename(adminDir))) {
-    if (!fs.existsSync(adminDir)) {
-      // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
-      const isJobsFolder =
-        session.job &&
-        (place.input === 'root' ||
-          samePath(place.path, session.workspace ?? '') ||
-          isInside(place.path, session.workspace ?? ''))
-      if (isHere || isJobsFolder || place.force !== 'false') return { kind: 'orphan' }
-      throw refuse(
-        place,
-        `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`,
-      )
-    }
-    const owner = readOwner(adminDir)
-    const state = tenureOf(owner, session.job)
-    if (state === 'live') return { kind: 'live', holder: owner?.job?.label ?? 'another job' }
-    if (!isHere && (state === 'dead' || state === 'kept')) return { kind: 'other-repository', adminDir }
+  const worktree = worktreeIn(session, place.path, registered)
+  if (worktree) {
+    if (samePath(worktree.repository.home.commonDir, commonDir))
+      return checkReusable(session, worktree, place)
+    const state = tenure(session, worktree)
+    if (state === 'live') return { kind: 'live', holder: holderOf(worktree) }
+    if (state === 'dead' || state === 'kept' || (state === 'mine' && place.replacesAll))
+      return { kind: 'other-repository', worktree }
   }
-  if (isHere)
+  if (isOrphan(session, home, place, registered)) return { kind: 'orphan' }
+  const leftover = worktree ? undefined : leftoverAt(session, home, place)
+  if (leftover) return { kind: leftover }
+  const adminDir = readGitFile(place.path)
+  if (adminDir && isInside(adminDir, commonDir))
     throw refuse(
       place,
       "is a worktree that was moved or copied here by hand. Run 'repair' on it, or choose another path.",

@@ -1,22 +1,26 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import { commonDirOf, type Head } from '../../git/layout.js'
-import { Repository } from '../../git/repository.js'
+import type { Head } from '../../git/layout.js'
+import type { Repository } from '../../git/repository.js'
+import type { Job } from '../../job/job.js'
+import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
+import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
+import { GIT_DIR_IN_TRANSIT } from '../../repository/relocate.js'
 import type { BytePath } from '../../system/byte-path.js'
-import { Failure, hasCode } from '../../system/errors.js'
-import {
-  listFolder,
-  lstat,
-  makeFolder,
-  removeEmptyFolders,
-  rename,
-  writeAtomically,
-} from '../../system/files.js'
+import { cancellation } from '../../system/cancellation.js'
+import { deleteTree } from '../../system/delete-tree.js'
+import { Failure } from '../../system/errors.js'
 import { samePath } from '../../system/paths.js'
+import { adoptFolder } from '../adopt.js'
+import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
+import { claim, markPristine } from '../recycle/pool.js'
+import { newWorktreeId, type Registration } from '../register.js'
+import { presenceOf, readWorktree, withWorktree, worktreeAt, type Worktree } from '../registry.js'
+import { removeWorktree } from '../remove/remove.js'
+import { retireRepositories } from '../remove/retire.js'
+import type { Session } from '../session.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from './branches.js'
 import { fill, type FillOptions } from './fill.js'
-import { announceInside } from '../nesting.js'
-import { OWNER_VERSION, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
+import { placeAgain, placeNew, placeOver } from './place.js'
 import {
   checkReusable,
   checkStaleEntries,
@@ -26,12 +30,7 @@ import {
   type Occupant,
   type Place,
 } from './placement.js'
-import { claim, markPristine, type Recycled } from '../recycle/pool.js'
-import { gitFileText, newWorktreeId, register, setHead, setLock } from '../register.js'
-import { isMain, presenceOf, readWorktree, withWorktree, type Worktree } from '../registry.js'
-import { moveEntries, removeWorktree } from '../remove/remove.js'
-import { switchInPlace } from './reuse.js'
-import { type Session } from '../session.js'
+import { switchInPlace, type Taken } from './reuse.js'
 
 /** One worktree that a step asks for. */
 export interface Order extends Place {
@@ -49,6 +48,8 @@ export interface Order extends Place {
   leaseSeconds: number
   /** Where to go instead if a live job holds the path. Without it, that is an error. */
   fallbackPath?: string
+  /** It becomes the job's clone, with the repository as its `.git`. */
+  asClone: boolean
   fill: FillOptions
 }
 
@@ -71,12 +72,21 @@ export class Provider {
     private readonly others: Worktree[],
   ) {}
 
+  private look(): Occupant {
+    const { home } = this.repository
+    const url = this.order.fill.remote?.url
+    return inspect(
+      this.session,
+      { repository: home, commonDir: home.commonDir, url },
+      this.order,
+      this.registered,
+    )
+  }
+
   async provide(): Promise<Provided> {
-    const { session, repository } = this
+    const { repository } = this
     for (let round = 0; round < MAX_ROUNDS; round++) {
-      const provided = await this.replace(
-        inspect(session, repository, repository.commonDir, this.order, this.registered),
-      )
+      const provided = await this.replace(this.look())
       if (!provided) continue
       const { branch } = this.order
       if (branch?.upstream) {
@@ -95,8 +105,9 @@ export class Provider {
     const { session, order } = this
     if (occupant.kind === 'nothing') return this.makeNew()
     if (occupant.kind === 'worktree') return withWorktree(occupant.worktree, (current) => this.reuse(current))
-    if (occupant.kind === 'orphan') await this.adopt()
-    else if (occupant.kind === 'other-repository') await this.evict(occupant.adminDir)
+    if (occupant.kind === 'orphan' || occupant.kind === 'leftovers') await this.adopt(occupant.kind)
+    else if (occupant.kind === 'clone') await this.adoptClone()
+    else if (occupant.kind === 'other-repository') await this.evict(occupant.worktree)
     else if (order.fallbackPath) {
       session.log.warn(
         `${order.path} is in use by ${occupant.holder}, so ${order.name} is at ${order.fallbackPath}. Take paths from the outputs.`,
@@ -160,135 +171,122 @@ export class Provider {
     const { checkout, sparse, lfs, submodules } = order.fill
     const isPlain = checkout && !sparse && !lfs && !submodules
     const recycled = isPlain && order.commit ? await claim(repository, order, order.commit) : undefined
-    const id = newWorktreeId(order.name)
+    const id = order.asClone ? '' : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {
         const placed = await this.withHead(
           undefined,
           () => isVacant(order.path),
-          (head) => this.place(id, head, recycled),
+          (head) => placeNew(repository, this.registration(id, head), recycled),
         )
         if (!placed) return undefined
-        const worktree = this.finish(
-          placed.worktree,
-          await fill(placed.worktree, placed.head.commit, order.fill),
-        )
+        await fill(placed.worktree, placed.head.commit, order.fill)
+        const worktree = this.finish(placed.worktree)
         if (isPlain && order.cleanup === 'recycle' && placed.head.commit)
           markPristine(worktree, placed.head.commit)
-        return { ...placed, worktree }
+        return { worktree, head: placed.head, how: placed.isRecycled ? 'recycled' : 'created' }
       })
     } finally {
       await recycled?.dispose()
     }
   }
 
-  /** Registers first: whenever we are killed, the folder is one that the next run can prove is ours. */
-  private async place(id: string, head: Head, recycled?: Recycled): Promise<Provided> {
-    const { order } = this
-    makeFolder(path.dirname(order.path))
-    for (const name of listFolder(order.path)) removeEmptyFolders(path.join(order.path, name))
-    announceInside(order.path, this.repository.commonDir)
-    const worktree = await register(this.repository, {
-      id,
-      path: order.path,
-      head,
-      owner: this.newOwner(head),
-      lockReason: order.lockReason,
-    })
-    const link = (folder: string): void =>
-      fs.writeFileSync(path.join(folder, '.git'), gitFileText(worktree.adminDir))
-    let how: Provided['how'] = 'created'
-    try {
-      if (recycled) {
-        link(recycled.tree)
-        if (lstat(order.path)) {
-          link(order.path)
-          moveEntries(recycled.tree, order.path)
-        } else rename(recycled.tree, order.path)
-        rename(recycled.index, path.join(worktree.adminDir, 'index'))
-        how = 'recycled'
-      }
-    } catch (error) {
-      // Two mounts of one file system look alike until the rename.
-      if (!hasCode(error, 'EXDEV')) throw error
-    }
-    if (how === 'created') link(makeFolder(order.path))
-    return { worktree, head, how }
+  private registration(id: string, head: Head): Registration {
+    return { id, path: this.order.path, head, owner: this.newOwner(head), lockReason: this.order.lockReason }
   }
 
-  private finish(worktree: Worktree, modules: string[]): Worktree {
-    const owner = {
-      ...(readWorktree(this.repository, worktree.id)?.owner as Owner),
-      filling: undefined,
-      site: siteOf(worktree.path),
-      modules,
-    }
-    writeOwner(worktree.adminDir, owner)
-    return readWorktree(this.repository, worktree.id) as Worktree
+  private finish({ repository, id, ownerDir, path: folder }: Worktree): Worktree {
+    writeOwner(ownerDir, { ...(readOwner(ownerDir) as Owner), filling: undefined, site: siteOf(folder) })
+    return readWorktree(repository, id) as Worktree
   }
 
   private async reuse(worktree: Worktree): Promise<Provided | undefined> {
     const { session, repository, order } = this
     const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present'
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
-    const takeOver = (): Promise<Head | undefined> =>
-      this.withHead(
-        worktree.id,
-        () => true,
-        async (head) => {
-          const lock = isMain(worktree) ? {} : setLock(worktree.adminDir, order.lockReason)
-          writeOwner(worktree.adminDir, { ...this.newOwner(head), ...lock, modules: worktree.owner?.modules })
-          await setHead(repository, worktree.adminDir, head)
-          return head
-        },
-      )
-    const target = order.branch
-      ? (await checkBranch(session, repository, order.branch, order.commit, worktree.id)).to
-      : order.commit
-    const switched = await switchInPlace(session, worktree, {
-      commit: target,
-      overwrites: order.overwrites,
-      options: order.fill,
-      others: this.others,
-      takeOver,
+    const selfId = worktree.repository.commonDir === repository.commonDir ? worktree.id : undefined
+    const id = selfId ?? (order.asClone ? '' : newWorktreeId(order.name))
+    const attach = async (head: Head): Promise<Taken> => ({
+      head,
+      worktree: await (selfId === undefined ? placeOver : placeAgain)(
+        repository,
+        this.registration(id, head),
+        worktree,
+      ),
     })
-    if (switched === 'blocked')
-      await removeWorktree(session, readWorktree(repository, worktree.id) as Worktree, 'create')
-    return typeof switched === 'object'
-      ? { worktree: this.finish(worktree, switched.modules), head: switched.head, how: 'reused' }
-      : undefined
-  }
-
-  /** Gives a folder that lost its admin folder a new one, so that it can be backed up and reused like any other. */
-  private async adopt(): Promise<void> {
-    const { session, repository, order } = this
-    const head = order.commit ? { commit: order.commit } : { branch: newWorktreeId(order.name) }
-    await repository.lock('bookkeeping', async () => {
-      if (inspect(session, repository, repository.commonDir, order, []).kind !== 'orphan') return
-      const { adminDir } = await register(repository, {
-        id: newWorktreeId(order.name),
-        path: order.path,
-        head,
-        owner: this.newOwner(head),
+    const switchFiles = async (): Promise<Taken | 'retry' | 'blocked'> =>
+      switchInPlace(session, worktree, {
+        repository,
+        commit: order.branch
+          ? (await checkBranch(session, repository, order.branch, order.commit, selfId)).to
+          : order.commit,
+        overwrites: order.overwrites,
+        options: order.fill,
+        others: this.others,
+        takeOver: () => this.withHead(selfId, () => true, attach),
       })
-      writeAtomically(path.join(order.path, '.git'), gitFileText(adminDir))
-      session.log.info(`${order.path} had lost its entry in the repository, and has a new one`)
-    })
+    const switched = await (selfId === undefined
+      ? repository.lock(`worktree-${id}`, switchFiles)
+      : switchFiles())
+    if (switched === 'retry') return undefined
+    if (switched !== 'blocked')
+      return { worktree: this.finish(switched.worktree), head: switched.head, how: 'reused' }
+    const blocked = worktreeAt(order.path, session.locking)
+    const isLockedByUs =
+      blocked?.id === worktree.id && blocked.repository.entry?.id === worktree.repository.entry?.id
+    const remove = (current: Worktree): Promise<unknown> => removeWorktree(session, current, 'create')
+    if (blocked) await (isLockedByUs ? remove(blocked) : withWorktree(blocked, remove))
+    return undefined
   }
 
-  private async evict(adminDir: string): Promise<void> {
-    const commonDir = commonDirOf(adminDir)
-    const other = await Repository.open({ gitDir: commonDir, commonDir }, this.repository.locking)
-    const worktree = readWorktree(other, path.basename(adminDir))
-    await (worktree &&
-      withWorktree(worktree, async (current) => {
-        if (!samePath(current.path, this.order.path))
-          throw refuse(
-            this.order,
-            `is a copy of the worktree ${current.path}. Choose another path, or empty it.`,
-          )
-        if (checkReusable(this.session, current, this.order).kind === 'worktree')
-          await removeWorktree(this.session, current, 'create')
-      }))
+  /** Stands for the job that left a folder, so that what is in it counts as an earlier job's work. */
+  private earlierOwner(): Owner {
+    const job = this.session.job && { key: '-', label: 'an earlier job' }
+    return {
+      ...this.newOwner({ commit: this.order.commit }),
+      job,
+      leaseUntil: 0,
+      cleanup: 'remove',
+      lfs: undefined,
+    }
+  }
+
+  private async adopt(kind: 'orphan' | 'leftovers'): Promise<void> {
+    const { session, order } = this
+    const { home } = this.repository
+    await home.lock('bookkeeping', async () => {
+      if (this.look().kind !== kind) return
+      await deleteTree(path.join(order.path, GIT_DIR_IN_TRANSIT))
+      await adoptFolder(home, order.path, { ...this.earlierOwner(), kept: session.job && true })
+    })
+    if (kind === 'orphan')
+      return session.log.info(`${order.path} had lost its entry in the repository, and has a new one`)
+    session.log.info(`${order.path} holds files that are no worktree: they are backed up and cleared`)
+    this.order = { ...order, fill: { ...order.fill, drop: 'everything' } }
+  }
+
+  private async adoptClone(): Promise<void> {
+    const { session, order } = this
+    const wasOurs = readCloneLink(path.join(order.path, '.git')) !== undefined
+    const { entry } = adoptClone(this.repository.home, order.path, session.job as Job, !wasOurs)
+    writeOwner(entry.folder, { ...this.earlierOwner(), base: null, kept: true, filling: undefined })
+    // Without this, each of the remote's tags would count as unpushed.
+    const listing = await order.fill.remote?.list().catch(() => cancellation.throwIfAborted())
+    addKnownRefs(
+      entry,
+      [...(listing?.refs ?? [])].map(([name, oid]) => ({ name, oid, by: FROM_REMOTE })),
+    )
+  }
+
+  private async evict(worktree: Worktree): Promise<void> {
+    const { session, order } = this
+    await withWorktree(worktree, async (current) => {
+      if (checkReusable(session, current, order).kind === 'worktree')
+        await removeWorktree(session, current, 'create', { evict: 'those of earlier jobs too' })
+    })
+    const onFailure = (message: string): void => session.log.warn(message)
+    const { repository } = worktree
+    if (isJobRepository(repository))
+      await retireRepositories(session, [repository], { reason: 'heal', of: 'ended jobs', onFailure })
   }
 }

@@ -1,37 +1,47 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { GitError, type Git } from '../../git/git.js'
 import { readGitFile, readHead, type Head } from '../../git/layout.js'
+import type { Repository } from '../../git/repository.js'
 import { fromBytePath, type BytePath } from '../../system/byte-path.js'
 import { Failure } from '../../system/errors.js'
-import { lstat, removeFile, removeFolder } from '../../system/files.js'
+import { listFolder, lstat, removeFile, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
-import { checkOut, clearIndexFlags, clearOperations, dropUntracked } from './files.js'
-import { fill, gitFor, type FillOptions } from './fill.js'
-import { overlappedBy, worktreesInside } from '../nesting.js'
+import { overlappedBy } from '../nesting.js'
 import { forgetPristine } from '../recycle/pool.js'
 import { gitFileText } from '../register.js'
-import { isMain, type Worktree } from '../registry.js'
+import { isLinked, isMain, type Worktree } from '../registry.js'
+import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
+import { evictInner } from '../remove/remove.js'
 import type { Session } from '../session.js'
 import { readGitlinks } from '../submodules/list.js'
+import { checkOut, clearIndexFlags, clearOperations, conversionSettings, dropUntracked } from './files.js'
+import { fill, gitFor, type FillOptions } from './fill.js'
+
+export interface Taken {
+  worktree: Worktree
+  head: Head
+}
 
 export interface Switch {
+  /** The repository that the worktree will belong to. */
+  repository: Repository
   commit?: string
   overwrites?: BytePath[]
   options: FillOptions
   others: Worktree[]
-  /** Records the new owner and moves HEAD. Undefined means that a branch moved meanwhile. */
-  takeOver: () => Promise<Head | undefined>
+  /** Records the new owner and HEAD, in that repository. Undefined means that a branch moved meanwhile. */
+  takeOver: () => Promise<Taken | undefined>
 }
 
-/** What an earlier job may have left in the admin folder. The main worktree's is the repository, and stays. */
+/** What an earlier job may have left in the admin folder. That of a clone is the repository, and stays. */
 async function forgetEarlierJob(git: Git, worktree: Worktree): Promise<void> {
   const { adminDir, repository } = worktree
   await clearOperations(git, adminDir, repository.usesReftable)
-  if (isMain(worktree)) return
   forgetPristine(worktree)
+  if (!isLinked(worktree)) return
   removeFile(path.join(adminDir, 'config.worktree'))
   if (repository.usesReftable)
     await git.run(['reflog', 'expire', '--expire=all', 'HEAD'], { accept: [1, 128, 255] })
@@ -44,40 +54,54 @@ async function needsEveryFileRewritten(
   git: Git,
   worktree: Worktree,
   before: string | undefined,
-  { commit, options }: Switch,
+  { repository, commit, options }: Switch,
 ): Promise<boolean> {
   if (!options.checkout || (worktree.owner ? Boolean(worktree.owner.lfs) !== options.lfs : options.lfs))
     return true
+  if (!isDeepStrictEqual(conversionSettings(worktree.repository), conversionSettings(repository))) return true
   if (!before || !commit || before === commit) return false
   return !(await git.test(['diff-tree', '-r', '--quiet', before, commit, '--', '*.gitattributes']))
 }
 
-async function overwrite(
+/** The worktrees inside that stay. A new job's repository starts with none of an earlier job's in it. */
+async function sparedInside(
+  session: Session,
+  git: Git,
   worktree: Worktree,
   saved: BackupResult,
   request: Switch,
-): Promise<{ head: Head; modules: string[] } | 'retry'> {
-  const { options } = request
-  const { status } = saved
-  const git = gitFor(worktree, options)
-  const before = (await readHead(git, worktree.adminDir)).commit
-  const spare = [...saved.foreignWorktrees, ...worktreesInside(worktree, request.others)]
+): Promise<string[]> {
+  const { repository, options, others } = request
+  const isNewJob = repository.entry && repository.commonDir !== worktree.repository.commonDir
+  const evict = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none'
+  const spare = await evictInner(session, worktree, { saved, others, reason: 'create', evict })
+  const before = spare.length > 0 ? (await readHead(git, worktree.adminDir)).commit : undefined
   const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare)
   if (overlapped)
     throw new Failure(
       `Switching ${worktree.path} would write into another worktree, ${overlapped}. Remove or move that first.`,
     )
-  const head = await request.takeOver()
-  if (!head) return 'retry'
-  await forgetEarlierJob(git, worktree)
-  if (status && !status.hasIndex) {
-    removeFile(path.join(worktree.adminDir, 'index'))
+  return spare
+}
+
+/** Drops all that a checkout of the new commit would leave behind. Returns the submodules that it had. */
+async function clearFiles(
+  git: Git,
+  worktree: Worktree,
+  { status }: BackupResult,
+  spare: string[],
+  request: Switch,
+): Promise<string[]> {
+  const { adminDir } = worktree
+  const before = (await readHead(git, adminDir)).commit
+  if (status ? !status.hasIndex : !lstat(path.join(adminDir, 'index'))) {
+    removeFile(path.join(adminDir, 'index'))
     if (before) await git.run(['read-tree', before])
   }
   const submodules = status ? status.submodules.map(fromBytePath) : [...(await readGitlinks(git)).keys()]
   await clearIndexFlags(git, status)
   // Even a clean status can hide empty folders, so this always runs.
-  await dropUntracked(git, { ignoredToo: options.clean, spare })
+  await dropUntracked(git, { drop: request.options.drop, spare })
   // `git clean` leaves a repository that was made inside a tracked folder.
   const folder = new Folder(worktree.path)
   for (const above of isMain(worktree) ? [] : (status?.folders ?? [])) {
@@ -85,12 +109,32 @@ async function overwrite(
   }
   if (await needsEveryFileRewritten(git, worktree, before, request)) {
     await checkOut(git, undefined, 1)
-    if (!options.checkout) removeFile(path.join(worktree.adminDir, 'index'))
+    if (!request.options.checkout) removeFile(path.join(adminDir, 'index'))
   }
-  const modules = await fill(worktree, head.commit, options, submodules)
-  if (!options.submodules && !isMain(worktree) && lstat(path.join(worktree.adminDir, 'modules')))
-    removeFolder(path.join(worktree.adminDir, 'modules'))
-  return { head, modules }
+  if (!isMain(worktree) && listFolder(adminDir).some((name) => name.startsWith('sharedindex.')))
+    await git.with({ config: [['core.splitIndex', 'false']] }).run(['update-index', '--no-split-index'])
+  return submodules
+}
+
+async function overwrite(
+  session: Session,
+  worktree: Worktree,
+  saved: BackupResult,
+  request: Switch,
+): Promise<Taken | 'retry'> {
+  const { options, repository } = request
+  const isMoving = repository.commonDir !== worktree.repository.commonDir
+  const git = isMoving
+    ? gitFor(worktree, options).seeing(repository.home.objectsDir)
+    : gitFor(worktree, options)
+  const spare = await sparedInside(session, git, worktree, saved, request)
+  const submodules = await clearFiles(git, worktree, saved, spare, request)
+  const taken = await request.takeOver()
+  if (!taken) return 'retry'
+  if (!isMoving) await forgetEarlierJob(git, worktree)
+  await fill(taken.worktree, taken.head.commit, options, submodules)
+  if (!options.submodules && !isMain(worktree)) removeFolder(path.join(taken.worktree.adminDir, 'modules'))
+  return taken
 }
 
 /**
@@ -101,7 +145,7 @@ export function switchInPlace(
   session: Session,
   worktree: Worktree,
   request: Switch,
-): Promise<{ head: Head; modules: string[] } | 'retry' | 'blocked'> {
+): Promise<Taken | 'retry' | 'blocked'> {
   const blocked = (why: string): 'blocked' => {
     if (isMain(worktree))
       throw new Failure(
@@ -114,11 +158,15 @@ export function switchInPlace(
     worktree,
     {
       reason: 'create',
-      incoming: { commits: request.commit ? [request.commit] : [], paths: request.overwrites },
+      incoming: {
+        commits: request.commit ? [request.commit] : [],
+        paths: request.overwrites,
+        objectsDir: request.repository.home.objectsDir,
+      },
     },
     async (saved) => {
       if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
-      return overwrite(worktree, saved, request).catch((error: unknown) => {
+      return overwrite(session, worktree, saved, request).catch((error: unknown) => {
         if (error instanceof GitError && /(remove|unlink|rmdir|create).*Permission denied/.test(error.stderr))
           return blocked(error.message)
         throw error

@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
 import { ancestorsOf } from '../../system/byte-path.js'
 import { makeFolder, removeFile } from '../../system/files.js'
-import { isMain, type Worktree } from '../registry.js'
+import { isLinked, type Worktree } from '../registry.js'
 
 export interface Sparse {
   patterns: string[]
@@ -61,7 +61,7 @@ export async function setSparseLines(
   const { repository, adminDir } = worktree
   const patternFile = path.join(adminDir, 'info', 'sparse-checkout')
   const wasSparse = fs.existsSync(patternFile)
-  if (!sparse && !(wasSparse && isMain(worktree))) return removeFile(patternFile)
+  if (!sparse && (!wasSparse || isLinked(worktree))) return removeFile(patternFile)
   await enableWorktreeConfig(repository)
   const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false }
   for (const [key, value] of Object.entries(settings)) {

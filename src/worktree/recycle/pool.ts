@@ -12,11 +12,11 @@ import {
   makeFolder,
   randomId,
   readJson,
-  readText,
   removeFile,
   rename,
 } from '../../system/files.js'
 import { nearestExisting } from '../../system/paths.js'
+import { conversionSettings } from '../create/files.js'
 import type { Worktree } from '../registry.js'
 import { scrub } from './scrub.js'
 
@@ -37,29 +37,24 @@ interface Stamp {
   settings: string
 }
 
-function poolOf(repository: Repository): string {
+function poolOf({ home: repository }: Repository): string {
   return repository.isStore ? `${repository.commonDir}.pool` : path.join(repository.stateDir, 'pool')
 }
 
 /** Everything besides the commit that decides what a checkout writes. */
 function checkoutSettings(repository: Repository, stampFile: string): string {
-  const config = repository.config.matching(
-    /^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/,
-  )
   const { uid, gid, mode } = fs.statSync(stampFile)
-  return digest(
-    JSON.stringify([config, readText(path.join(repository.commonDir, 'info', 'attributes')), uid, gid, mode]),
-  )
+  return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode]))
 }
 
 /** Remembers a worktree that has just been filled, so that it can be parked later. */
-export function markPristine({ repository, adminDir }: Worktree, commit: string): void {
+export function markPristine({ repository, adminDir, ownerDir }: Worktree, commit: string): void {
   // A split index is not whole without the file beside it.
   if (listFolder(adminDir).some((name) => name.startsWith('sharedindex.'))) return
-  fs.copyFileSync(path.join(adminDir, 'index'), path.join(adminDir, PRISTINE_INDEX))
+  fs.copyFileSync(path.join(adminDir, 'index'), path.join(ownerDir, PRISTINE_INDEX))
   const { atime, mtime } = fs.statSync(path.join(adminDir, 'index'))
-  fs.utimesSync(path.join(adminDir, PRISTINE_INDEX), atime, mtime)
-  const file = path.join(adminDir, STAMP)
+  fs.utimesSync(path.join(ownerDir, PRISTINE_INDEX), atime, mtime)
+  const file = path.join(ownerDir, STAMP)
   fs.writeFileSync(file, '')
   fs.writeFileSync(
     file,
@@ -71,17 +66,17 @@ export function markPristine({ repository, adminDir }: Worktree, commit: string)
   )
 }
 
-export function forgetPristine({ adminDir }: Worktree): void {
-  for (const name of [STAMP, PRISTINE_INDEX]) removeFile(path.join(adminDir, name))
+export function forgetPristine({ ownerDir }: Worktree): void {
+  for (const name of [STAMP, PRISTINE_INDEX]) removeFile(path.join(ownerDir, name))
 }
 
-export function isRecyclable({ adminDir }: Worktree): boolean {
+export function isRecyclable({ ownerDir }: Worktree): boolean {
   // With whole-second times, an edit could share the stamp's.
-  return (lstat(path.join(adminDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0
+  return (lstat(path.join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0
 }
 
 function scrubEntry(repository: Repository, entry: string): Promise<void> {
-  return scrub(repository, path.join(entry, 'tree'), {
+  return scrub(repository.home, path.join(entry, 'tree'), {
     index: path.join(entry, PRISTINE_INDEX),
     stamp: path.join(entry, STAMP),
   })
@@ -118,7 +113,7 @@ export async function trimPool(repository: Repository, before = 0, dryRun = fals
 }
 
 function onSameDevice(repository: Repository, folder: string): boolean {
-  return fs.statSync(nearestExisting(folder)).dev === fs.statSync(repository.commonDir).dev
+  return fs.statSync(nearestExisting(folder)).dev === fs.statSync(repository.home.commonDir).dev
 }
 
 /** Parks a worktree that has been backed up. On false, any files still at its path are the caller's to delete. */
@@ -127,12 +122,12 @@ export async function park(
   saved: BackupResult,
   moveFiles: (target: string) => boolean,
 ): Promise<boolean> {
-  const { repository, adminDir } = worktree
+  const { repository, ownerDir } = worktree
   if (!onSameDevice(repository, worktree.path)) return false
   const entry = makeFolder(repository.scratchPath())
   try {
     if (!moveFiles(path.join(entry, 'tree'))) return false
-    for (const name of [STAMP, PRISTINE_INDEX]) rename(path.join(adminDir, name), path.join(entry, name))
+    for (const name of [STAMP, PRISTINE_INDEX]) rename(path.join(ownerDir, name), path.join(entry, name))
     // Claiming scrubs in any case. Doing it now keeps a job's output and secrets out of the pool.
     if (saved.backup || saved.leftOut.length > 0 || !saved.status) await scrubEntry(repository, entry)
     rename(
@@ -166,9 +161,7 @@ async function fits(repository: Repository, entry: string, commit: string): Prom
   if (stamp?.version !== POOL_VERSION || stamp.settings !== checkoutSettings(repository, probe)) return false
   const args = ['diff-tree', '-r', '--quiet', stamp.commit, commit, '--', '*.gitattributes', '.gitmodules']
   return (
-    stamp.commit === commit ||
-    (await repository.git.with({ env: { GIT_NO_LAZY_FETCH: '1' } }).run(args, { accept: [1, 128] })).code ===
-      0
+    stamp.commit === commit || (await repository.home.git.offline.run(args, { accept: [1, 128] })).code === 0
   )
 }
 

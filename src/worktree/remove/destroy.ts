@@ -1,12 +1,17 @@
 import path from 'node:path'
-import { backUp, type BackupContext, type BackupResult } from '../../backup/save/back-up.js'
-import type { Incoming } from '../../backup/save/hidden-changes.js'
+import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut } from '../../backup/manifest.js'
 import { DEFAULT_MAX_SIZE, Policy } from '../../backup/policy.js'
+import { backUp, type Backup, type BackupContext, type BackupResult } from '../../backup/save/back-up.js'
+import type { Incoming } from '../../backup/save/hidden-changes.js'
+import type { RefSelection } from '../../backup/save/refs.js'
 import { awaitLockFile } from '../../git/lock-files.js'
+import { isJobRepository } from '../../repository/job-repository.js'
+import { knownElsewhere } from '../../repository/known-refs.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
+import { listFolder, readText } from '../../system/files.js'
 import { plural } from '../../system/text.js'
-import { presenceOf, type Worktree } from '../registry.js'
+import { adminRoot, isClone, presenceOf, type Worktree } from '../registry.js'
 import { isOwn, noteBackup, type Session } from '../session.js'
 
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
@@ -38,6 +43,31 @@ async function contextFor(session: Session, worktree: Worktree, reason: string):
   }
 }
 
+/** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
+function refsFor(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
+  const { repository, adminDir, id } = worktree
+  const mayAskRemote = isOwn(session, worktree)
+  const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup'
+  if (!isJobRepository(repository) || !endsOrRecordsJob || !worktree.owner) return undefined
+  const ids = listFolder(adminRoot(repository)).sort()
+  if (id !== (repository.mainWorktree ? '' : ids[0])) return undefined
+  // Before the known refs: a worktree that goes meanwhile adds its branch to those first.
+  const held = new Set(
+    ids
+      .filter((other) => other !== id)
+      .map((other) => readText(path.join(adminRoot(repository), other, 'HEAD'))?.trim()),
+  )
+  const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, adminDir))
+  return { mayAskRemote, isElsewhere: (name, oid) => held.has(`ref: ${name}`) || isKnown(name, oid) }
+}
+
+export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): void {
+  const commits = manifest?.commits.count
+  log.info(
+    `Backed up ${anchor.name} as ${anchor.id}: ${plural(anchor.files, 'file')}${commits ? `, ${plural(commits, 'commit')}` : ''}`,
+  )
+}
+
 /** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
 export async function saveWorktree(
   session: Session,
@@ -47,23 +77,19 @@ export async function saveWorktree(
 ): Promise<BackupResult> {
   const { repository, adminDir, name, owner } = worktree
   const context = await contextFor(session, worktree, reason)
-  if (!context.policy.options.enabled) return { leftOut: [], foreignWorktrees: [] }
   const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined
+  // A clone's index and commits went with its folder.
+  if (!context.policy.options.enabled || (isClone(worktree) && !workTree))
+    return { leftOut: [], foreignWorktrees: [] }
   const result = await backUp(
     repository,
-    { gitDir: adminDir, workTree, name, base: owner?.base },
+    { gitDir: adminDir, workTree, name, base: owner?.base, refs: refsFor(session, worktree, reason) },
     reason,
     context,
     incoming,
   )
   noteBackup(session, result.backup)
-  if (result.backup) {
-    const { id, files } = result.backup.anchor
-    const commits = result.backup.manifest?.commits.count
-    session.log.info(
-      `Backed up ${name} as ${id}: ${plural(files, 'file')}${commits ? `, ${plural(commits, 'commit')}` : ''}`,
-    )
-  }
+  if (result.backup) sayBackedUp(session, result.backup)
   return result
 }
 

@@ -7,9 +7,9 @@ import { LockBusy } from '../../system/lock.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView } from '../owner.js'
 import { hasLastingLock, isMain, presenceOf, withWorktree, type Worktree } from '../registry.js'
+import { holderOf, tenure, type Session } from '../session.js'
 import { release } from './release.js'
 import { removeWorktree } from './remove.js'
-import { holderOf, tenure, type Session } from '../session.js'
 
 export const FOLDER_GONE = 'its folder is gone'
 
@@ -71,7 +71,7 @@ export async function reclaim(
   const visit = async (worktree: Worktree): Promise<void> => {
     const why = whyPrunable(session, worktree, cutoffs)
     if (why) {
-      const saved = await removeWorktree(session, worktree, reason, { others })
+      const saved = await removeWorktree(session, worktree, reason, { others, evict: 'those of its job' })
       session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
       reclaimed.push({ worktree, why, saved })
     } else if (tenure(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {

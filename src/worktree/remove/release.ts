@@ -1,13 +1,26 @@
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { hasCode } from '../../system/errors.js'
-import { folderIdentity, lstat, makeFolder, randomId, rename } from '../../system/files.js'
+import { readGitFile } from '../../git/layout.js'
+import { readCloneLink } from '../../repository/job-repository.js'
+import { folderIdentity } from '../../system/files.js'
+import { adoptFolder, hasLinkedWorktrees, setAsideGitDir } from '../adopt.js'
 import { detach } from '../create/branches.js'
-import { saveWorktree } from './destroy.js'
+import { isVacant } from '../create/placement.js'
 import { writeOwner, type Owner } from '../owner.js'
-import { describeLock, hasLastingLock, isMain, presenceOf, type Worktree } from '../registry.js'
-import { removeWorktree } from './remove.js'
+import { unregister } from '../register.js'
+import {
+  describeLock,
+  hasLastingLock,
+  isClone,
+  isLinked,
+  isMain,
+  presenceOf,
+  withWorktree,
+  type Worktree,
+} from '../registry.js'
 import { isOwn, type Session } from '../session.js'
+import { saveWorktree } from './destroy.js'
+import { removeWorktree } from './remove.js'
 
 export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
@@ -29,23 +42,20 @@ function whyItStays(worktree: Worktree, jobFailed: boolean): string | undefined 
 
 /** actions/checkout deletes every branch of its clone, and wipes the clone if a worktree holds one. */
 async function freeBranch(worktree: Worktree): Promise<void> {
-  if (worktree.owner?.job && worktree.repository.mainWorktree && !isMain(worktree)) await detach(worktree)
+  if (worktree.owner?.job && worktree.repository.mainWorktree && isLinked(worktree)) await detach(worktree)
 }
 
-/** After `rm -rf .git; git init`, a common way to deploy, the new repository is put where the backup will find it. */
-function takeBackFolder({ path: folder, adminDir, owner }: Worktree): void {
-  const gitDir = path.join(folder, '.git')
-  if (
-    !lstat(gitDir)?.isDirectory() ||
-    owner?.site.folder !== folderIdentity(folder) ||
-    lstat(path.join(gitDir, 'worktrees'))
-  )
-    return
-  try {
-    rename(gitDir, path.join(makeFolder(path.join(adminDir, 'modules')), `replaced-${randomId()}`))
-  } catch (error) {
-    if (!hasCode(error, 'EXDEV', 'EACCES')) throw error
-  }
+/** After `rm -rf .git; git init`, a common way to deploy, the folder is still ours to back up and remove. */
+async function takeBackFolder(worktree: Worktree): Promise<Worktree | undefined> {
+  const { path: folder, adminDir, owner, repository } = worktree
+  if (!owner || owner.site.folder !== folderIdentity(folder) || presenceOf(worktree) === 'present')
+    return undefined
+  if (hasLinkedWorktrees(folder)) return undefined
+  if (!isClone(worktree)) return void setAsideGitDir(folder, adminDir)
+  if (isVacant(folder) || readGitFile(folder) || readCloneLink(path.join(folder, '.git'))) return undefined
+  const adopted = await adoptFolder(repository.home, folder, owner)
+  await unregister(worktree)
+  return adopted
 }
 
 /** Ends a job's hold on a worktree, as its `cleanup` says. Call this inside `withWorktree`. */
@@ -59,19 +69,22 @@ export async function release(
     !isMain(worktree) &&
     !hasLastingLock(worktree) &&
     (owner.cleanup === 'remove' || owner.cleanup === 'recycle')
-  if (isToGo && isOwn(session, worktree)) takeBackFolder(worktree)
+  const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined
+  if (adopted)
+    return (await withWorktree(adopted, (current) => release(session, current, options))) as Released
   const note = whyItStays(worktree, options.jobFailed)
   try {
     if (note === undefined) {
       const removal = await removeWorktree(session, worktree, options.reason, {
         recycle: owner.cleanup === 'recycle',
         others: options.others,
+        evict: 'those of its job',
       })
       return { ...removal, outcome: removal.recycled ? 'recycled' : 'removed' }
     }
     const saved = await saveWorktree(session, worktree, options.reason)
     await freeBranch(worktree)
-    writeOwner(worktree.adminDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() })
+    writeOwner(worktree.ownerDir, { ...owner, kept: true, busy: undefined, lastUsed: Date.now() })
     return { ...saved, outcome: 'kept', note }
   } catch (error) {
     await freeBranch(worktree).catch(() => undefined)

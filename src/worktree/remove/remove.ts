@@ -15,16 +15,28 @@ import {
   rename,
 } from '../../system/files.js'
 import { samePath } from '../../system/paths.js'
-import { destroyAfterBackup, missedUnreadable } from './destroy.js'
+import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { isRecyclable, park } from '../recycle/pool.js'
+import { forgetPristine, isRecyclable, park } from '../recycle/pool.js'
 import { unregister } from '../register.js'
-import { isMain, presenceOf, type Worktree } from '../registry.js'
-import type { Session } from '../session.js'
+import {
+  hasLastingLock,
+  isClone,
+  isMain,
+  presenceOf,
+  withWorktree,
+  worktreeAt,
+  type Worktree,
+} from '../registry.js'
+import { isStray, tenure, type Session } from '../session.js'
+import { destroyAfterBackup, missedUnreadable } from './destroy.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {
-  return path.join(path.dirname(worktree.path), `.worktree-action-trash-${worktree.id}`)
+  return path.join(
+    path.dirname(worktree.path),
+    `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`,
+  )
 }
 
 /** As git has it: changes to tracked files, or untracked files that are not ignored. */
@@ -113,31 +125,66 @@ async function deleteFiles(session: Session, worktree: Worktree, saved: BackupRe
   if (!moveOut(session, worktree, trashOf(worktree))) await deleteInPlace(session, worktree)
 }
 
+/** Which of the worktrees inside another go with it. */
+export type Eviction = 'none' | 'those of its job' | 'those of earlier jobs too'
+
+/** Backs up and removes the inner worktrees that may go. Returns the folders of the rest. */
+export async function evictInner(
+  session: Session,
+  outer: Worktree,
+  {
+    saved,
+    others,
+    reason,
+    evict,
+  }: { saved: BackupResult; others?: Worktree[]; reason: string; evict: Eviction },
+): Promise<string[]> {
+  const mayGo = (inner: Worktree): boolean => {
+    const hasEnded = ['kept', 'dead'].includes(tenure(session, inner))
+    if (evict === 'none' || hasLastingLock(inner)) return false
+    if (isStray(inner)) return inner.repository.commonDir === outer.repository.commonDir
+    return hasEnded && (isClone(inner) || evict === 'those of earlier jobs too')
+  }
+  const folders = [...new Set([...saved.foreignWorktrees, ...worktreesInside(outer, others)])]
+  const staying: string[] = []
+  for (const folder of folders.sort().reverse()) {
+    const inner = worktreeAt(folder, session.locking)
+    const remove = (current: Worktree): Promise<Removal> | undefined =>
+      mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined
+    if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))
+      session.log.info(`Removed ${folder}: it lay inside ${outer.path}`)
+    else if (lstat(folder)) staying.push(folder)
+  }
+  return staying
+}
+
 export interface Removal extends BackupResult {
   recycled: boolean
 }
 
-/** Backs a linked worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
+/** Backs a worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
 export function removeWorktree(
   session: Session,
   worktree: Worktree,
   reason: string,
-  options: { recycle?: boolean; others?: Worktree[] } = {},
+  { recycle, others, evict = 'none' }: { recycle?: boolean; others?: Worktree[]; evict?: Eviction } = {},
 ): Promise<Removal> {
   if (isMain(worktree)) throw new Failure(`${worktree.path} is the main worktree, which is never removed.`)
   return destroyAfterBackup(session, worktree, { reason }, async (saved) => {
     let recycled = false
     if (presenceOf(worktree) === 'present') {
-      const [inner] = [...saved.foreignWorktrees, ...worktreesInside(worktree, options.others)]
+      const [inner] = await evictInner(session, worktree, { saved, others, reason, evict })
       if (inner)
         throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
-      if (options.recycle && !missedUnreadable(saved) && isRecyclable(worktree)) {
-        recycled = await park(worktree, saved, (target) => moveOut(session, worktree, target))
-      }
-      if (presenceOf(worktree) === 'present') await deleteFiles(session, worktree, saved)
+      if (isClone(worktree)) await detachGitDir(worktree)
+      let isMovedOut = false
+      if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
+        recycled = await park(worktree, saved, (target) => (isMovedOut = moveOut(session, worktree, target)))
+      if (!isMovedOut) await deleteFiles(session, worktree, saved)
     }
     if (worktree.path && !(await deleteTree(trashOf(worktree))))
       setAside(session, worktree, trashOf(worktree), 'could not be deleted')
+    forgetPristine(worktree)
     await unregister(worktree)
     return { ...saved, recycled }
   })

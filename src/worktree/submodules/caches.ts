@@ -14,7 +14,7 @@ export async function dropUnusedCaches(repository: Repository, before: number): 
   if (listFolder(folder).length === 0) return 0
   const trash = await repository.lock('bookkeeping', () => {
     const worktrees = readWorktrees(repository)
-    // A worktree that is being filled has not yet recorded its caches.
+    // A create may be about to fill a submodule from any of them.
     if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling)) return []
     const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []))
     const isIdle = (name: string): boolean =>

@@ -1,40 +1,39 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { configQuote } from '../../git/config.js'
-import { linesOf, type Git } from '../../git/git.js'
+import { configText } from '../../git/config.js'
+import type { Git } from '../../git/git.js'
 import { hashOf } from '../../git/objects.js'
-import { makeOverlay } from '../../git/overlay.js'
-import { changeRefs, readRefs, shortRefName } from '../../git/refs.js'
-import type { Credentials } from '../../remote/credentials.js'
-import { fetchRefs, type FetchOptions } from '../../store/fetch.js'
-import { fetchLfsObjects, installLfs, withLfs } from '../../store/lfs.js'
-import { Remote, RemoteFailure } from '../../remote/remote.js'
+import type { ConfigEntry } from '../../git/program.js'
+import { shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
-import { createStore, openStore, storePath } from '../../store/store.js'
+import type { Credentials } from '../../remote/credentials.js'
+import { Remote, RemoteFailure } from '../../remote/remote.js'
 import { parseAddress, withoutCredentials } from '../../remote/url.js'
+import { fetchWants, listWants, type FetchOptions } from '../../store/fetch.js'
+import { fetchLfsObjects, installLfs, shareLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { createStore, openStore, storePath } from '../../store/store.js'
 import { toBytePath } from '../../system/byte-path.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
-import { listFolder, lstat, makeFolder, removeFolder } from '../../system/files.js'
-import { withSlashes } from '../../system/paths.js'
+import { listFolder, lstat, makeFolder, readText, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { checkOut, clearIndexFlags, dropUntracked } from '../create/files.js'
-import { gitFileText } from '../register.js'
-import { isMain, type Worktree } from '../registry.js'
+import { checkOut, clearIndexFlags, dropUntracked, type Dropping } from '../create/files.js'
 import { enableWorktreeConfig } from '../create/sparse.js'
+import { isClone, isLinked, isMain, type Worktree } from '../registry.js'
 import { moduleCaches } from './caches.js'
+import { DEFAULT_BRANCH, makeSubmoduleGitDir, type Cached } from './git-dir.js'
 import { listSubmodules, readGitlinks, type Submodule } from './list.js'
 
 /*
  * Each submodule URL has a bare cache beside the repository's own files, fetched like a store. A
- * worktree's submodule is an ordinary one, in its admin folder, that borrows the cache's objects.
+ * worktree's submodule is an ordinary one, in its admin folder, filled from that cache.
  */
 
 export interface SubmoduleOptions {
   recursive: boolean
   lfs: boolean
-  clean: boolean
+  drop: Dropping
   fetch: FetchOptions
   credentials: Credentials
   showProgress: boolean
@@ -47,8 +46,6 @@ interface Checkout {
   /** The config file in which its submodules are switched on. */
   configFile: string
 }
-
-const DEFAULT_BRANCH = 'worktreeaction.defaultbranch'
 
 /** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
 export async function dropSubmodules(
@@ -78,11 +75,11 @@ export async function dropSubmodules(
 }
 
 class SubmoduleFiller {
-  readonly caches = new Set<string>()
-
   constructor(
     private readonly repository: Repository,
     private readonly options: SubmoduleOptions,
+    /** In a job's clone, submodules are what `git submodule update` makes: on relative paths, with the default branch. */
+    private readonly inClone: boolean,
   ) {}
 
   async fillAll(outer: Checkout, before: Iterable<string>): Promise<void> {
@@ -94,75 +91,48 @@ class SubmoduleFiller {
     await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule))
   }
 
-  private async fetchIntoCache(outer: Checkout, { url, commit, path: file }: Submodule): Promise<Repository> {
+  private async fetchIntoCache(outer: Checkout, { url, commit, path: file }: Submodule): Promise<Cached> {
     const { repository, options } = this
     const gitDir = storePath(moduleCaches(repository), url)
-    this.caches.add(path.basename(gitDir))
     const cache =
-      (await openStore(gitDir, repository.locking)) ??
+      openStore(gitDir, repository.locking) ??
       (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking))
     cache.scratchHome = repository.scratchHome
     // A repository that is itself on this disk may have its submodules there too.
     const untrusted = parseAddress(outer.url).transport !== 'local'
     const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted })
     try {
-      await fetchRefs(cache, [{ commit, remote }], { ...options.fetch, filter: undefined })
+      const listing =
+        this.inClone || cache.config.get(DEFAULT_BRANCH) === undefined ? await remote.list(true) : undefined
+      if (listing) await cache.configure({ [DEFAULT_BRANCH]: shortRefName(listing.defaultBranch ?? '') })
+      const tip = this.inClone ? listing?.refs.get(listing.defaultBranch ?? '') : undefined
+      const refs = [
+        { commit, remote },
+        ...(tip ? [{ commit: tip, fullRef: listing?.defaultBranch, remote }] : []),
+      ]
+      const fetch = { ...options.fetch, filter: undefined }
+      const wants = await listWants(remote, refs, fetch)
+      const exactPacks = await fetchWants(cache, remote, wants, fetch)
       if (options.lfs) await fetchLfsObjects(cache, remote, [commit])
-      if (cache.config.get(DEFAULT_BRANCH) === undefined) {
-        await cache.configure({
-          [DEFAULT_BRANCH]: shortRefName((await remote.list(true)).defaultBranch ?? ''),
-        })
-      }
+      return { cache, remote, wants, exactPacks, defaultTip: tip }
     } catch (error) {
       throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error
     }
-    return cache
-  }
-
-  /** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
-  private async makeGitDir(git: Git, inner: Checkout, cache: Repository, commit: string): Promise<void> {
-    const { gitDir, workTree, url } = inner
-    for (const name of listFolder(gitDir))
-      if (name !== 'index' && name !== 'modules') removeFolder(path.join(gitDir, name))
-    makeFolder(gitDir)
-    const env = { GIT_WORK_TREE: undefined, GIT_DEFAULT_REF_FORMAT: 'files' }
-    await git
-      .with({ cwd: gitDir, env })
-      .run(['init', '--quiet', '--bare', '--template=', `--object-format=${cache.hash}`])
-    makeOverlay(path.join(gitDir, 'objects'), path.join(cache.commonDir, 'objects'))
-    const shallow = cache.shallowCommits()
-    if (shallow.size > 0) fs.writeFileSync(path.join(gitDir, 'shallow'), linesOf(shallow))
-    const config = fs
-      .readFileSync(inner.configFile, 'utf8')
-      .replace(
-        'bare = true',
-        `bare = false\n\tlogallrefupdates = true\n\tworktree = ${configQuote(withSlashes(workTree))}`,
-      )
-    fs.writeFileSync(
-      inner.configFile,
-      `${config}[gc]\n\tauto = 0\n[lfs]\n\tstorage = ${configQuote(withSlashes(path.join(cache.commonDir, 'lfs')))}\n` +
-        `[remote "origin"]\n\turl = ${configQuote(withoutCredentials(url))}\n\tfetch = +refs/heads/*:refs/remotes/origin/*\n`,
-    )
-    fs.writeFileSync(path.join(gitDir, 'HEAD'), `${commit}\n`)
-    const comesAlong = this.options.fetch.allTags
-      ? await readRefs(cache.git, ['refs/remotes/', 'refs/tags/'])
-      : []
-    // The ref tells a backup that this commit is the remote's.
-    await changeRefs(git, new Map([...comesAlong, ['refs/worktree-action/base', commit]]))
-    await deleteTree(path.join(workTree, '.git'))
-    fs.writeFileSync(path.join(workTree, '.git'), gitFileText(gitDir))
   }
 
   private async fill(outer: Checkout, submodule: Submodule): Promise<void> {
-    const { options } = this
-    const cache = await this.fetchIntoCache(outer, submodule)
-    // `git submodule update --remote` would look for origin/HEAD, which is not fetched.
-    const branch = submodule.branch === undefined ? cache.config.get(DEFAULT_BRANCH) : undefined
-    fs.appendFileSync(
-      outer.configFile,
-      `[submodule ${configQuote(submodule.name)}]\n\turl = ${configQuote(withoutCredentials(submodule.url))}\n\tactive = true\n` +
-        (branch ? `\tbranch = ${configQuote(branch)}\n` : ''),
+    const { options, inClone } = this
+    const cached = await this.fetchIntoCache(outer, submodule)
+    const { cache } = cached
+    // `git submodule update --remote` would look for origin/HEAD, which only a clone's submodules have.
+    const branch = submodule.branch === undefined && !inClone ? cache.config.get(DEFAULT_BRANCH) : undefined
+    const settings = Object.entries({ active: 'true', url: withoutCredentials(submodule.url), branch })
+    const text = configText(
+      settings.flatMap(([key, value]): ConfigEntry[] =>
+        value ? [[`submodule.${submodule.name}.${key}`, value]] : [],
+      ),
     )
+    if (!readText(outer.configFile)?.includes(text)) fs.appendFileSync(outer.configFile, text)
     const gitDir = path.join(outer.gitDir, 'modules', submodule.name)
     const inner: Checkout = {
       gitDir,
@@ -170,18 +140,24 @@ class SubmoduleFiller {
       url: submodule.url,
       configFile: path.join(gitDir, 'config'),
     }
-    const git = withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs).with(
-      options.credentials.gitSettings(inner.url),
-    )
+    const git = withLfsObjectsOf(
+      withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs),
+      cache,
+    ).with(options.credentials.gitSettings(inner.url))
     const isReused = listFolder(inner.workTree).length > 0
-    await this.makeGitDir(git, inner, cache, submodule.commit)
+    await makeSubmoduleGitDir(
+      { ...inner, commit: submodule.commit, relative: inClone },
+      cached,
+      options.fetch,
+    )
     const before = isReused ? [...(await readGitlinks(git)).keys()] : []
     if (isReused) {
       await clearIndexFlags(git)
-      await dropUntracked(git, { ignoredToo: options.clean, spare: [] })
+      await dropUntracked(git, { drop: options.drop, spare: [] })
     }
     if (options.lfs) await installLfs(git, gitDir)
     await checkOut(git, submodule.commit, 1)
+    if (options.lfs) shareLfsObjects(gitDir, cache)
     if (options.recursive) await this.fillAll(inner, before)
     else if (isReused) await dropSubmodules(git, gitDir, before, [])
   }
@@ -204,23 +180,29 @@ async function updateInMain(worktree: Worktree, url: string, options: SubmoduleO
     options.fetch.depth === Infinity
       ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
       : ''
-  await git.run(['submodule', 'foreach', ...recursive, `git clean -ffdq${options.clean ? 'x' : ''}${deepen}`])
+  await git.run([
+    'submodule',
+    'foreach',
+    ...recursive,
+    `git clean -ffdq${options.drop === 'everything' ? 'x' : ''}${deepen}`,
+  ])
 }
 
-/** Checks out a worktree's submodules. `before` are the ones it had. Returns the caches that it now depends on. */
+/** Checks out a worktree's submodules. `before` are the ones it had. */
 export async function fillSubmodules(
   worktree: Worktree,
   url: string,
   before: string[],
   options: SubmoduleOptions,
-): Promise<string[]> {
-  const { repository, adminDir } = worktree
-  if (isMain(worktree)) return updateInMain(worktree, url, options).then(() => [])
-  await enableWorktreeConfig(repository)
-  const filler = new SubmoduleFiller(repository, options)
-  await filler.fillAll(
-    { gitDir: adminDir, workTree: worktree.path, url, configFile: path.join(adminDir, 'config.worktree') },
+): Promise<void> {
+  const { repository, adminDir: gitDir, path: workTree } = worktree
+  if (isMain(worktree)) return updateInMain(worktree, url, options)
+  // A repository without submodules needs no per-worktree config, which some tools refuse.
+  if (isLinked(worktree) && (await readGitlinks(repository.git.at(gitDir, workTree))).size > 0)
+    await enableWorktreeConfig(repository)
+  const configFile = path.join(gitDir, isLinked(worktree) ? 'config.worktree' : 'config')
+  await new SubmoduleFiller(repository, options, isClone(worktree)).fillAll(
+    { gitDir, workTree, url, configFile },
     before,
   )
-  return [...filler.caches]
 }

@@ -36,7 +36,7 @@ export async function listSubmodules(git: Git, workTree: string, superUrl: strin
   const links = await readGitlinks(git)
   if (links.size === 0) return []
   const hasFile = await git.test(['rev-parse', '--verify', '--quiet', ':.gitmodules'])
-  const config = hasFile ? await Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined
+  const config = hasFile ? Config.read(git, ['--no-includes', '--blob', ':.gitmodules']) : undefined
   const names = config?.names('submodule', 'path') ?? []
   const folder = new Folder(workTree)
   return [...links].flatMap(([file, commit]) => {

@@ -1,0 +1,120 @@
+# Written by `npm run generate` from src/options.
+name: Worktree Action Checkout
+description: A stand-in for actions/checkout that shares objects between jobs, and backs up what it would lose
+branding:
+  icon: git-branch
+  color: green
+inputs:
+  repository:
+    description: '`owner/name` on the server, or any git URL.'
+    default: ${{ github.repository }}
+  ref:
+    description: The branch, tag or commit. Empty means the one that triggered the workflow, or the
+      default branch of another repository.
+  token:
+    description: The token to fetch with. It is sent to `github-server-url` only.
+    default: ${{ github.token }}
+  ssh-key:
+    description: A private key. With it, `owner/name` is fetched over SSH.
+  ssh-known-hosts:
+    description: Host keys to trust, besides the user's own and that of github.com.
+  ssh-strict:
+    description: Refuse a host whose key is not known.
+    default: 'true'
+  ssh-user:
+    description: The SSH user for `owner/name`.
+    default: git
+  persist-credentials:
+    description: Let this job's later steps fetch and push.
+    default: 'true'
+  path:
+    description: Where to put the clone. Whatever is in that folder of the workspace is backed up and cleared.
+    default: .
+  clean:
+    description: Drop the untracked and ignored files of an earlier clone at `path`.
+    default: 'true'
+  filter:
+    description: A partial clone filter, such as `blob:none`.
+  sparse-checkout:
+    description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.'
+  sparse-checkout-cone-mode:
+    description: Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.
+    default: 'true'
+  fetch-depth:
+    description: The number of commits to fetch. `0` fetches all history, branches and tags.
+    default: '1'
+  fetch-tags:
+    description: Fetch all tags too.
+    default: 'false'
+  show-progress:
+    description: Report progress during long fetches.
+    default: 'true'
+  lfs:
+    description: Download Git LFS files. `false` leaves pointers.
+    default: 'false'
+  submodules:
+    description: '`true` checks out submodules, `recursive` theirs too.'
+    default: 'false'
+  set-safe-directory:
+    description: Trust a repository that belongs to another user, as in a container job.
+    default: 'true'
+  github-server-url:
+    description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.'
+  allow-unsafe-pr-checkout:
+    description: Allow a fork's code under `pull_request_target` and `workflow_run`, where the job holds
+      your secrets.
+    default: 'false'
+  store:
+    description: A folder of bare repositories, one per remote, that all jobs on this machine share.
+      They must trust each other.
+  merge-base:
+    description: Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.
+  guard:
+    description: Make `git` in the job's later steps back up whatever it would destroy.
+    default: 'false'
+  cleanup:
+    description: "What happens to the files at the job's end, after their backup: `keep`, `remove`,
+      `keep-on-failure` or `recycle`."
+    default: keep
+  backup:
+    description: Back up before anything is deleted or overwritten.
+    default: 'true'
+  backup-include:
+    description: Files to back up although they are ignored or look like credentials, as `.gitignore` patterns.
+  backup-exclude:
+    description: Files to leave out, as `.gitignore` patterns.
+  backup-max-size:
+    description: Leave out files larger than this.
+    default: 100 MiB
+  artifact:
+    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
+      `none`.'
+    default: none
+  artifact-name:
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.'
+  retention-days:
+    description: "How long GitHub keeps the artifact. Default: the repository's setting."
+  upload-timeout:
+    description: Give up the upload after this long, plus a second per megabyte.
+    default: 60s
+  job-status:
+    description: How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The
+      action sets it itself.
+    default: ${{ job.status }}
+  manifest:
+    description: Tells the bundle which action it is. Leave it out.
+    default: checkout
+outputs:
+  ref:
+    description: The branch or tag that was checked out. Empty for a commit id.
+  commit:
+    description: The commit that was checked out.
+  path:
+    description: The absolute path of the clone.
+  merge-base:
+    description: The merge base of the commit and the `merge-base` input.
+runs:
+  using: node24
+  main: ../dist/index.js
+  post: ../dist/index.js
+  post-if: always()

@@ -1,0 +1,38 @@
+import path from 'node:path'
+import { resolveCommit } from '../git/refs.js'
+import { Repository } from '../git/repository.js'
+import type { JobRepository } from '../repository/job-repository.js'
+import { withCarried } from '../store/carry.js'
+import { lstat, removeFolder } from '../system/files.js'
+import { anchorBackup, BACKUP_REF, listBackups } from './anchor.js'
+import { readLog } from './log/format.js'
+import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
+
+/**
+ * Moves backups that are in a job repository into its store. An older release that meets the
+ * repository writes them there, and a clone that the checkout action replaces may have some.
+ */
+export async function moveBackupsToStore(repository: JobRepository): Promise<void> {
+  const { commonDir, home } = repository
+  if (!lstat(path.join(commonDir, 'logs', BACKUP_REF)) && !lstat(path.join(commonDir, 'reftable'))) return
+  const alone = new Repository(repository.layout, repository.locking)
+  await repository.lock('worktree-backups', async () => {
+    const anchors = (await listBackups(alone)).reverse()
+    const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined
+    if (!empty) return
+    const moved = new Set((await listBackups(home)).map(({ commit }) => commit))
+    await withCarried(repository, [empty, ...anchors.map(({ commit }) => commit)], async () => {
+      for (const anchor of anchors.filter(({ commit }) => !moved.has(commit)))
+        await anchorBackup(
+          home,
+          { commit: anchor.commit, empty },
+          { ...anchor, worktreeId: anchor.worktreeId || worktreeIdOf(repository, commonDir) },
+        )
+    })
+    for (const { folder, id, name = id, path: top = '' } of archivedLogs(alone))
+      await archiveLogs(home, folder, { name, path: top })
+    await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))])
+    removeFolder(path.join(commonDir, 'common'))
+    await alone.git.run(['update-ref', '-d', BACKUP_REF])
+  })
+}

@@ -1,0 +1,52 @@
+import { changeRefs, readRefs, shortRefName } from '../../git/refs.js'
+import type { Repository } from '../../git/repository.js'
+import { ancestorsOf } from '../../system/byte-path.js'
+import { plural } from '../../system/text.js'
+import { STASH, type SavedRef } from '../manifest.js'
+
+async function objectFor({ git, home }: Repository, { commit, tag }: SavedRef): Promise<string> {
+  if (!tag) return commit
+  const { stdout: text } = await home.git.run(['cat-file', 'blob', tag])
+  return git.text(['mktag', '--no-strict'], { input: text })
+}
+
+/**
+ * Brings back a backup's branches, tags and stashes. It moves no ref that exists. An artifact does not get
+ * to name refs, so its own go below `restored/`.
+ */
+export async function restoreRefs(repository: Repository, refs: SavedRef[], trusted: boolean): Promise<void> {
+  const { git, log } = repository
+  if (refs.length === 0) return
+  const stashed = new Set(
+    await git.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--'], { accept: [128] }),
+  )
+  const identity = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' }
+  for (const { commit, message = '' } of refs.filter((ref) => ref.name === STASH && !stashed.has(ref.commit)))
+    await git
+      .with({ env: identity })
+      .run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit])
+  const existing = await readRefs(git, ['refs/'])
+  const folders = new Set([...existing.keys()].flatMap(ancestorsOf))
+  const isFree = (name: string): boolean =>
+    !folders.has(name) && ![name, ...ancestorsOf(name)].some((each) => existing.has(each))
+  const updates = new Map<string, string>()
+  for (const ref of refs.filter(({ name }) => name !== STASH)) {
+    const oid = await objectFor(repository, ref)
+    const aside = ref.name.replace(/^refs\/(heads\/|tags\/)?/, (start, kind?: string) =>
+      kind ? `${start}restored/` : 'refs/restored/',
+    )
+    const names = trusted ? [ref.name, aside] : [aside]
+    if (names.some((name) => existing.get(name) === oid)) continue
+    const name = names.find(isFree)
+    if (name) updates.set(name, oid)
+    else log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`)
+  }
+  await changeRefs(git, updates)
+  const stashes = refs.filter(({ name }) => name === STASH).length
+  const restored = [
+    ...[...updates.keys()].slice(0, 20).map(shortRefName),
+    ...(stashes > 0 ? [plural(stashes, 'stash', 'stashes')] : []),
+  ]
+  if (restored.length > 0)
+    log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`)
+}

@@ -1,0 +1,44 @@
+import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/objects.js'
+import type { JobRepository } from '../../repository/job-repository.js'
+import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
+import { depthFor, supplyJob } from '../../repository/obtain.js'
+import { reachOf } from '../../store/shallow.js'
+import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'
+import { namesCommits, ownHistory } from '../save/commits.js'
+
+/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
+export async function supplyBackup(
+  repository: JobRepository,
+  state: WorktreeState & Partial<Pick<Manifest, 'commits' | 'refs'>>,
+  depth: number,
+): Promise<void> {
+  const store = repository.home
+  const { head, commits = NO_COMMITS, refs = [] } = state
+  const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid)
+  const inProgress: string[] = []
+  await readObjects(store.git, pointers, () =>
+    whole((text) => inProgress.push(...text.toString().split(/\s+/).filter(isOid))),
+  )
+  const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress]
+  const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))]
+  const own = new Set(
+    commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : [],
+  )
+  const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))]
+  // A rebase or cherry-pick under way needs the parents of the commits that it replays.
+  const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth))
+  const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
+  const all = [...tips, ...staged]
+  if (all.length > 0)
+    await supplyJob(repository, reach, {
+      tips: all,
+      checkedOut: head ? [head] : [],
+      isEverything: false,
+      isPublic: false,
+      exactPacks: [],
+    })
+  addKnownRefs(
+    repository.entry,
+    bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })),
+  )
+}

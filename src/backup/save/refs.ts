@@ -1,0 +1,105 @@
+import path from 'node:path'
+import { linesOf, type Git } from '../../git/git.js'
+import { transfer } from '../../git/network.js'
+import { readObjects, whole } from '../../git/objects.js'
+import type { Repository } from '../../git/repository.js'
+import type { JobRepository } from '../../repository/job-repository.js'
+import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
+import { cancellation } from '../../system/cancellation.js'
+import { readText } from '../../system/files.js'
+import { STASH, type SavedRef } from '../manifest.js'
+import type { SafeCommits } from './commits.js'
+import type { ObjectWriter } from './object-writer.js'
+
+/* The branches, tags and stashes that would end with a job's repository. */
+
+const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree-action|worktree|bisect|rewritten)\/|^refs\/stash$/
+const ASK_SECONDS = 10
+
+export interface RefSelection {
+  /** True for a ref that another backup holds, or is about to. */
+  isElsewhere: (name: string, oid: string) => boolean
+  /** The job is this one, so that its own config and credentials may be used to ask its remote. */
+  mayAskRemote: boolean
+}
+
+export interface LocalRef extends SavedRef {
+  oid: string
+}
+
+async function listRefs(git: Git): Promise<LocalRef[]> {
+  const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)'
+  return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
+    const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ')
+    return !symref && (targetType || type) === 'commit' ? [{ name, oid, commit: target || oid }] : []
+  })
+}
+
+async function listStashes(git: Git): Promise<LocalRef[]> {
+  const lines = await git.lines([
+    'log',
+    '--walk-reflogs',
+    '--no-show-signature',
+    '--format=%H %gs',
+    STASH,
+    '--',
+  ])
+  return lines.reverse().map((line) => {
+    const [commit = '', ...words] = line.split(' ')
+    return { name: STASH, oid: commit, commit, message: words.join(' ') }
+  })
+}
+
+/** Git keeps no record of which tags it fetched or pushed, beyond the last fetch. Returns lines as `ls-remote` prints them. */
+async function remoteTags({ git, commonDir }: Repository, mayAsk: boolean): Promise<Set<string>> {
+  const fetched = (readText(path.join(commonDir, 'FETCH_HEAD')) ?? '').matchAll(
+    /^(\w+)\t.*\ttag '(.*)' of /gm,
+  )
+  const tags = new Set([...fetched].map(([, oid, name]) => `${oid}\trefs/tags/${name}`))
+  if (!mayAsk) return tags
+  const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } })
+  const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
+    silenceSeconds: ASK_SECONDS,
+  }).catch(() => (cancellation.throwIfAborted(), ''))
+  return new Set([...tags, ...listing.split('\n')])
+}
+
+/** The refs that the job made and did not push. A branch counts only if it has commits of its own. */
+export async function unpushedRefs(
+  repository: JobRepository,
+  safe: SafeCommits,
+  { isElsewhere, mayAskRemote }: RefSelection,
+): Promise<LocalRef[]> {
+  const { git } = repository
+  const all = await listRefs(git)
+  const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : []
+  const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(
+    ({ name, oid }) => !isElsewhere(name, oid),
+  )
+  const isTag = ({ name }: LocalRef): boolean => name.startsWith('refs/tags/')
+  const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set<string>()
+  const isPushed = (ref: LocalRef): boolean => pushed.has(`${ref.oid}\t${ref.name}`)
+  addKnownRefs(
+    repository.entry,
+    made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })),
+  )
+  const known = new Set([...safe.commits, ...made.filter(isPushed).map((ref) => ref.commit)])
+  const tips = made.filter((ref) => !isTag(ref) && !known.has(ref.commit)).map((ref) => ref.commit)
+  const input = linesOf([...tips, ...[...known].map((commit) => `^${commit}`)])
+  const args = ['rev-list', '--ignore-missing', '--stdin', '--not', ...safe.refs]
+  const own = new Set(tips.length > 0 ? await git.lines(args, { input }) : [])
+  return made.filter((ref) => (isTag(ref) ? !isPushed(ref) : own.has(ref.commit)))
+}
+
+/** A commit cannot refer to a tag object, so the backup holds its text. */
+export async function saveRefs(git: Git, writer: ObjectWriter, refs: LocalRef[]): Promise<SavedRef[]> {
+  const annotated = refs.filter(({ oid, commit }) => oid !== commit).map(({ oid }) => oid)
+  const texts = new Map<string, Buffer>()
+  await readObjects(git, annotated, (position) => whole((text) => texts.set(annotated[position] ?? '', text)))
+  const saved: SavedRef[] = []
+  for (const { oid, ...ref } of refs) {
+    const text = texts.get(oid)
+    saved.push(text ? { ...ref, tag: await writer.addBlob(text) } : ref)
+  }
+  return saved
+}

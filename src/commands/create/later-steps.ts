@@ -1,0 +1,124 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { moduleDirs } from '../../backup/save/nested.js'
+import type { Repository } from '../../git/repository.js'
+import { installGuard } from '../../guard/install.js'
+import { trust, withdrawTrust } from '../../job/global-config.js'
+import {
+  includesCredentials,
+  persistCredentials,
+  withdrawCredentials,
+  type Grant,
+} from '../../job/persisted-credentials.js'
+import type { Remote } from '../../remote/remote.js'
+import { listJobRepositories } from '../../repository/job-repository.js'
+import { belongsToAnotherUser, makeFolder, removeFolder } from '../../system/files.js'
+import { isMain, type Worktree } from '../../worktree/registry.js'
+import type { Context } from '../context.js'
+
+/* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
+
+function stepDirOf({ host }: Context): string | undefined {
+  return host.job?.runner && path.join(host.job.runner.jobDir, `step-${host.step}`)
+}
+
+/** The git folders of a worktree's submodules, and of theirs. */
+function submoduleGitDirs(gitDir: string): string[] {
+  return moduleDirs(path.join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)])
+}
+
+async function giveCredentials(
+  context: Context,
+  stepDir: string,
+  worktrees: Worktree[],
+  remote?: Remote,
+): Promise<void> {
+  const { credentials, options, host } = context
+  const { repository } = worktrees[0] as Worktree
+  const configFile = path.join(repository.commonDir, 'config')
+  const adminDirs = worktrees.map(({ adminDir }) => adminDir)
+  // The job's first credentials are for the whole of its repository. Later ones are for their step's worktrees.
+  const isFirst = !includesCredentials(configFile)
+  const isWhole = repository.entry ? isFirst : worktrees.some(isMain)
+  const grants: Grant[] = [
+    isWhole
+      ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
+      : { configFile, gitDirs: adminDirs },
+    ...adminDirs.flatMap(submoduleGitDirs).map((gitDir) => ({
+      configFile: path.join(gitDir, 'config'),
+      gitDirs: [gitDir],
+      extra: host.asCheckout ? credentials.sshRewrites() : [],
+    })),
+  ]
+  const mayCloneSubmodules = ({ path: top }: Worktree): boolean =>
+    !host.asCheckout && options.submodules !== 'recursive' && fs.existsSync(path.join(top, '.gitmodules'))
+  const futureModules = worktrees.filter(mayCloneSubmodules).map(({ adminDir }) => adminDir)
+  const scope = repository.entry
+    ? {
+        overrides:
+          !isFirst || futureModules.length > 0 || repository.config.matching(/\.extraheader$/).length > 0,
+      }
+    : { overrides: true, url: remote?.url }
+  await persistCredentials({
+    stepDir,
+    temp: path.resolve(stepDir, '..', '..'),
+    workspace: host.workspace,
+    entries: [
+      ...(await credentials.persistIn(makeFolder(stepDir), scope)),
+      ...(host.asCheckout ? [] : credentials.sshRewrites()),
+    ],
+    grants,
+    futureModules,
+    lockFiles: repository.lockFiles,
+  })
+}
+
+export async function prepareLaterSteps(
+  context: Context,
+  worktrees: Worktree[],
+  remote?: Remote,
+): Promise<void> {
+  const { options, host, log } = context
+  const { laterSteps, cliEntry } = host
+  const { repository } = worktrees[0] as Worktree
+  const stepDir = stepDirOf(context)
+  const isForeign = ({ path: top, adminDir }: Worktree): boolean =>
+    [repository.commonDir, top, adminDir].some(belongsToAnotherUser)
+  if (options.setSafeDirectory ?? context.inCi)
+    await trust(
+      stepDir,
+      worktrees.filter(isForeign).map((worktree) => worktree.path),
+      repository.lockFiles,
+    )
+  if (!laterSteps || !stepDir) return
+  if (options.persistCredentials) await giveCredentials(context, stepDir, worktrees, remote)
+  else if (repository.isPartial && (options.filter || options.sparseCheckout || !repository.home.isStore)) {
+    log[host.asCheckout ? 'info' : 'warn'](
+      "This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.",
+    )
+  }
+  if (options.guard && cliEntry) {
+    const { backupInclude, backupExclude, backupMaxSize, lockTimeout } = options
+    installGuard(
+      path.join(path.dirname(stepDir), 'guard'),
+      { cliEntry, step: host.step, options: { backupInclude, backupExclude, backupMaxSize, lockTimeout } },
+      laterSteps,
+      log,
+    )
+  }
+}
+
+/** Takes back what `prepareLaterSteps` gave. */
+export async function endLaterSteps(context: Context, homes: Repository[]): Promise<void> {
+  const stepDir = stepDirOf(context)
+  if (!stepDir) return
+  const scope = homes[0]?.lockFiles ?? { ...context.locking, commonDir: stepDir, hasHiddenJobs: () => false }
+  const own = homes.flatMap((home) => listJobRepositories(home, context.host.job))
+  await withdrawCredentials(
+    stepDir,
+    own.map(({ commonDir }) => path.join(commonDir, 'config')),
+    scope,
+  )
+  await withdrawTrust(stepDir, scope)
+  removeFolder(stepDir)
+}

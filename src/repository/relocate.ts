@@ -1,0 +1,153 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { configQuote, configText, gitDirCondition } from '../git/config.js'
+import { REFTABLE_HEAD } from '../git/layout.js'
+import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
+import type { Repository } from '../git/repository.js'
+import { BARE_HEAD } from '../store/store.js'
+import { borrow, copyLimit, sayBorrowed } from '../store/supply.js'
+import { deleteSmallTree } from '../system/delete-tree.js'
+import { hasCode } from '../system/errors.js'
+import {
+  listFolder,
+  lstat,
+  makeFolder,
+  readText,
+  removeFile,
+  removeFolder,
+  rename,
+  writeAtomically,
+} from '../system/files.js'
+import { formatSize } from '../system/text.js'
+import { bareDirOf, borrowedDirOf, writeCloneLink, type JobRepository } from './job-repository.js'
+
+/* Moving a job's repository between its store and a clone's `.git`. */
+
+/** Beside `.git`, while that is copied to or from another mount. */
+export const GIT_DIR_IN_TRANSIT = '.git-in-transit'
+
+/** What belongs to the main worktree, and not to the repository. */
+const MAIN_WORKTREE_FILES =
+  /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|MSG|MODE|RR|AUTOSTASH|EDITMSG|MERGE)|BISECT_\w+|rebase-\w+|sequencer)$/
+
+/** Edits the config as text, so that a move starts no process. */
+function setBare(gitDir: string, bare: boolean): void {
+  const file = path.join(gitDir, 'config')
+  const text = (readText(file) ?? '').replace(/^\s*bare\s*=.*\r?\n/im, '')
+  // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
+  if (bare && /^\s*worktreeconfig\s*=\s*true/im.test(text)) {
+    fs.writeFileSync(path.join(gitDir, 'config.worktree'), configText([['core.bare', 'true']]))
+    return writeAtomically(file, text)
+  }
+  if (!bare) removeFile(path.join(gitDir, 'config.worktree'))
+  const line = `\tbare = ${bare}\n`
+  writeAtomically(
+    file,
+    /^\[core\]\n/m.test(text)
+      ? text.replace(/^\[core\]\n(\t(repositoryformatversion|filemode).*\n)*/m, `$&${line}`)
+      : `[core]\n${line}${text}`,
+  )
+}
+
+/** Copies a git folder to another mount. Packs go by `placePacks`. */
+function copyGitDir(from: string, to: string, placePacks: (packs: string[], folder: string) => void): void {
+  const packs = packFolder(path.join(from, 'objects'))
+  removeFolder(to)
+  fs.cpSync(from, to, {
+    recursive: true,
+    preserveTimestamps: true,
+    verbatimSymlinks: true,
+    filter: (file) => file !== packs,
+  })
+  placePacks(packsIn(packs), makeFolder(packFolder(path.join(to, 'objects'))))
+}
+
+function marksOf(pack: string): PackMark[] {
+  return (['keep', 'promisor'] as const).filter((mark) => lstat(`${pack}.${mark}`))
+}
+
+/** Links cannot cross mounts, so small packs are copied, and large ones stay in the store. */
+function copyOut({ entry, commonDir }: JobRepository, draft: string): void {
+  copyGitDir(commonDir, draft, (packs, folder) => {
+    const size = sizeOfPacks(packs)
+    const borrows = size > copyLimit(entry.store)
+    if (borrows) sayBorrowed(entry.store, size)
+    else entry.store.log.info(`The store is on another mount, so ${formatSize(size)} of objects are copied`)
+    for (const pack of packs)
+      placePack(pack, borrows ? packFolder(borrowedDirOf(entry)) : folder, marksOf(pack))
+    if (borrows) borrow(path.dirname(folder), borrowedDirOf(entry))
+  })
+}
+
+function tryRename(from: string, to: string): boolean {
+  try {
+    rename(from, to)
+    return true
+  } catch (error) {
+    if (hasCode(error, 'EXDEV')) return false
+    throw error
+  }
+}
+
+/** Takes a folder away in one step, so that half of it is never seen. */
+async function discard(folder: string, trash: string): Promise<void> {
+  rename(folder, trash)
+  await deleteSmallTree(trash)
+}
+
+/** Makes a bare job repository the `.git` of `folder`. */
+export async function moveIntoFolder(repository: JobRepository, folder: string): Promise<void> {
+  const { entry, commonDir: bare } = repository
+  const gitDir = path.join(makeFolder(folder), '.git')
+  setBare(bare, false)
+  writeCloneLink(entry, gitDir, { current: bare })
+  if (!tryRename(bare, gitDir)) {
+    const draft = path.join(folder, GIT_DIR_IN_TRANSIT)
+    copyOut(repository, draft)
+    writeCloneLink(entry, gitDir, { current: draft })
+    rename(draft, gitDir)
+    await discard(bare, entry.store.scratchPath())
+  }
+  followGitDir(repository, gitDir)
+}
+
+/** Takes the `.git` out of a job's clone, without the clone's own state, and keeps it as a bare repository. */
+export async function moveIntoStore(repository: JobRepository): Promise<void> {
+  const { entry, commonDir: gitDir } = repository
+  const bare = bareDirOf(entry)
+  removeFolder(bare)
+  if (!tryRename(gitDir, bare)) {
+    const draft = entry.store.scratchPath()
+    copyGitDir(gitDir, draft, (packs, folder) =>
+      packs.forEach((pack) => placePack(pack, folder, marksOf(pack))),
+    )
+    rename(draft, bare)
+    await discard(gitDir, path.join(path.dirname(gitDir), GIT_DIR_IN_TRANSIT))
+  }
+  await makeBare(repository)
+}
+
+/** Also completes a move into the store that was killed. */
+export async function makeBare(repository: JobRepository): Promise<void> {
+  const bare = bareDirOf(repository.entry)
+  for (const name of listFolder(bare).filter(
+    (entry) => entry !== 'FETCH_HEAD' && MAIN_WORKTREE_FILES.test(entry),
+  ))
+    await deleteSmallTree(path.join(bare, name))
+  for (const file of ['logs/HEAD', 'info/sparse-checkout']) removeFile(path.join(bare, file))
+  if (readText(path.join(bare, 'HEAD'))?.trim() !== REFTABLE_HEAD)
+    writeAtomically(path.join(bare, 'HEAD'), BARE_HEAD)
+  setBare(bare, true)
+  followGitDir(repository, bare)
+}
+
+/** Tells the repository, and the `includeIf` sections that give it credentials, where it now is. */
+export function followGitDir(repository: Repository, gitDir: string): void {
+  const file = path.join(gitDir, 'config')
+  const text = readText(file) ?? ''
+  const opening = (folder: string): string =>
+    `[includeIf ${configQuote(gitDirCondition(folder)).slice(0, -1)}`
+  const moved = text.replaceAll(opening(repository.commonDir), () => opening(gitDir))
+  if (moved !== text) writeAtomically(file, moved)
+  repository.movedTo(gitDir)
+}

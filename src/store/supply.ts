@@ -1,0 +1,203 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { linesOf } from '../git/git.js'
+import { existingCommits } from '../git/objects.js'
+import {
+  cannotLink,
+  copyWhole,
+  packFolder,
+  packsIn,
+  placePack,
+  sizeOfPacks,
+  writePack,
+  type PackMark,
+} from '../git/packs.js'
+import type { Repository } from '../git/repository.js'
+import { hasCode } from '../system/errors.js'
+import { isWindows, lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/files.js'
+import { withSlashes } from '../system/paths.js'
+import { formatSize } from '../system/text.js'
+import {
+  dropSeeds,
+  findSeed,
+  makeSeed,
+  noteBorrower,
+  readSeeds,
+  saveSeed,
+  type Seed,
+  type SeedContent,
+} from './seeds.js'
+
+/* Filling a job's repository or a submodule from a store, with no download. */
+
+/** Below this, packing a job's objects is as quick as finding a seed. */
+const SEEDS_ABOVE_BYTES = 1024 ** 2
+const MAX_HISTORY_PACKS = 30
+const DEFAULT_COPY_LIMIT = 256 * 1024 ** 2
+
+export interface Supply {
+  /** The object folder to fill. */
+  objectsDir: string
+  /** Where packs stay that are too large to copy. Without it, all are copied. */
+  borrowIn?: string
+  /** Objects to have, with all that they reach down to `cuts`. */
+  tips: string[]
+  cuts: Set<string>
+  /** The commits that will be checked out. */
+  checkedOut: string[]
+  /** The tips are all of the remote's branches and tags, so other commits of the remote do no harm. */
+  isEverything: boolean
+  /** Every tip is the remote's, so that other jobs may be given the same objects. */
+  isPublic: boolean
+  /** The repository is a partial clone, and takes as much as the store has. */
+  partial: boolean
+  /** Packs of the store that hold exactly what is asked for. */
+  exactPacks: string[]
+}
+
+/** The most that is copied where hard links fail. */
+export function copyLimit(store: Repository): number {
+  const [, count, unit = ''] =
+    /^(\d+)([kmg]?)$/i.exec(store.config.get('worktreeaction.copylimit') ?? '') ?? []
+  return count
+    ? Number(count) * 1024 ** (unit ? 'kmg'.indexOf(unit.toLowerCase()) + 1 : 0)
+    : DEFAULT_COPY_LIMIT
+}
+
+/** Makes `objectsDir` see the packs in `borrowIn`. */
+export function borrow(objectsDir: string, borrowIn: string): void {
+  const file = path.join(makeFolder(path.join(objectsDir, 'info')), 'alternates')
+  if (!readLines(file).includes(withSlashes(borrowIn))) fs.appendFileSync(file, `${withSlashes(borrowIn)}\n`)
+}
+
+export function stopBorrowing(objectsDir: string, borrowIn: string): void {
+  const file = path.join(objectsDir, 'info', 'alternates')
+  const others = readLines(file).filter((line) => line !== withSlashes(borrowIn))
+  if (others.length > 0) writeAtomically(file, linesOf(others))
+  else removeFile(file)
+}
+
+/** The `.keep` stops the job's `git gc` from unpacking whatever of a shared pack it does not use. */
+function marksFor({ partial }: Supply): PackMark[] {
+  return partial ? ['keep', 'promisor'] : ['keep']
+}
+
+/** Links a seed's packs. Where that fails, it copies a small seed and borrows a large one. */
+function takeSeed(store: Repository, seed: Seed, supply: Supply): void {
+  const { objectsDir, borrowIn } = supply
+  const has = (pack: string): boolean =>
+    [objectsDir, borrowIn ?? objectsDir].some((folder) =>
+      lstat(path.join(packFolder(folder), `${path.basename(pack)}.idx`)),
+    )
+  const lacking = (): string[] => seed.packs.filter((pack) => !has(pack))
+  const placeAll = (folder: string, place: (from: string, to: string) => void): void => {
+    for (const pack of lacking())
+      placePack(
+        pack,
+        packFolder(folder),
+        marksFor(supply),
+        (from, to) => (lstat(to) || place(from, to), true),
+      )
+  }
+  try {
+    return placeAll(objectsDir, fs.linkSync)
+  } catch (error) {
+    if (!cannotLink(error)) throw error
+  }
+  const size = sizeOfPacks(lacking())
+  if (!borrowIn || isWindows || size <= copyLimit(store)) {
+    store.log.info(`The store's objects cannot be hard-linked, so ${formatSize(size)} of them are copied`)
+    return placeAll(objectsDir, copyWhole)
+  }
+  sayBorrowed(store, size)
+  placeAll(borrowIn, (from, to) => {
+    fs.symlinkSync(from, to)
+    noteBorrower(seed, to)
+  })
+  borrow(objectsDir, borrowIn)
+}
+
+export function sayBorrowed(store: Repository, size: number): void {
+  store.log.info(
+    `The store's objects cannot be hard-linked, so ${formatSize(size)} of them are borrowed: git here needs ${store.commonDir}`,
+  )
+}
+
+function contentOf(supply: Supply): SeedContent {
+  const { tips, checkedOut, partial } = supply
+  return supply.isEverything && supply.cuts.size === 0
+    ? { kind: 'history', tips, partial }
+    : { kind: 'trees', tips: checkedOut, partial }
+}
+
+async function startFromSeed(store: Repository, supply: Supply): Promise<Seed | undefined> {
+  const wanted = contentOf({ ...supply, partial: supply.partial && store.isPartial })
+  if (wanted.tips.length === 0 || sizeOfPacks(packsIn(packFolder(store.objectsDir))) < SEEDS_ABOVE_BYTES)
+    return undefined
+  const take = (seed: Seed | undefined): Seed | undefined => (seed && takeSeed(store, seed, supply), seed)
+  try {
+    const seed = take(await findSeed(store, wanted))
+    if (seed) return seed
+  } catch (error) {
+    // Another job has just replaced it.
+    if (!hasCode(error, 'ENOENT')) throw error
+  }
+  if (!supply.isPublic) return undefined
+  return store.lock('seeds', async () =>
+    take((await findSeed(store, wanted)) ?? (await makeSeed(store, wanted))),
+  )
+}
+
+/** Keeps the difference that each job must pack small: a history grows by it, and trees start again. */
+async function learnFrom(store: Repository, seed: Seed, supply: Supply, pack: string): Promise<void> {
+  const size = sizeOfPacks([pack])
+  const isOutgrown =
+    seed.kind === 'history'
+      ? seed.packs.length >= MAX_HISTORY_PACKS
+      : seed.partial && size > sizeOfPacks(seed.packs) / 2
+  if (size < SEEDS_ABOVE_BYTES || (seed.kind === 'trees' && !isOutgrown)) return
+  await store.lock('seeds', () => {
+    if (!readSeeds(store).some(({ folder }) => folder === seed.folder)) return
+    if (isOutgrown) dropSeeds(store, ({ folder }) => folder !== seed.folder)
+    else saveSeed(store, { ...seed, tips: supply.tips }, [...seed.packs, pack])
+  })
+}
+
+export async function supplyObjects(store: Repository, supply: Supply): Promise<void> {
+  const { objectsDir, tips, cuts, checkedOut, partial, exactPacks } = supply
+  if (exactPacks.length > 0) {
+    try {
+      const content = contentOf(supply)
+      if (content.kind === 'history' && sizeOfPacks(exactPacks) >= SEEDS_ABOVE_BYTES)
+        return await store.lock('seeds', () => takeSeed(store, saveSeed(store, content, exactPacks), supply))
+      return exactPacks.forEach((pack) => placePack(pack, packFolder(objectsDir), marksFor(supply)))
+    } catch (error) {
+      // A prune has just repacked them.
+      if (!hasCode(error, 'ENOENT')) throw error
+    }
+  }
+  const wasEmpty = packsIn(packFolder(objectsDir)).length === 0
+  const seed = await startFromSeed(store, supply)
+  const pack = async (revisions: string[], boundary: Iterable<string>): Promise<string | undefined> => {
+    const request = { revisions, cuts: boundary, mayLack: store.isPartial, scratch: store.scratchPath() }
+    const written = await writePack(store, objectsDir, request)
+    if (written && partial) fs.writeFileSync(`${written}.promisor`, '')
+    return written
+  }
+  const covered = new Set(seed?.kind === 'history' ? seed.tips : [])
+  const lacking = tips.filter((tip) => !covered.has(tip))
+  let difference: string | undefined
+  if (lacking.length > 0) {
+    // The store may have let go of a tip that the seed still holds.
+    const known =
+      seed && !(seed.kind === 'trees' && seed.partial) ? await existingCommits(store.git, seed.tips) : []
+    const exclusions = [...known].map((tip) => (seed?.kind === 'trees' ? `^${tip}^{tree}` : `^${tip}`))
+    difference = await pack(
+      [...lacking, ...exclusions],
+      seed?.kind === 'history' ? store.shallowCommits() : cuts,
+    )
+  }
+  if (seed && difference && wasEmpty && supply.isPublic) await learnFrom(store, seed, supply, difference)
+  // Earlier jobs have added the files that they checked out.
+  if (seed?.kind === 'history' && seed.partial) await pack(checkedOut, checkedOut)
+}

@@ -1,0 +1,42 @@
+import path from 'node:path'
+import { existingCommits } from '../git/objects.js'
+import type { Repository } from '../git/repository.js'
+import {
+  listFolder,
+  lstat,
+  makeFolder,
+  moveAcrossMounts,
+  randomId,
+  writeAtomically,
+} from '../system/files.js'
+import { siteOf, type Owner } from './owner.js'
+import { gitFileText, newWorktreeId, register } from './register.js'
+import type { Worktree } from './registry.js'
+
+/* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
+
+export function hasLinkedWorktrees(folder: string): boolean {
+  return listFolder(path.join(folder, '.git', 'worktrees')).length > 0
+}
+
+/** Puts a repository that stands in the folder where the backup finds it, as a submodule that is not checked out. */
+export function setAsideGitDir(folder: string, adminDir: string): void {
+  const gitDir = path.join(folder, '.git')
+  if (!lstat(gitDir)?.isDirectory()) return
+  moveAcrossMounts(gitDir, path.join(makeFolder(path.join(adminDir, 'modules')), `replaced-${randomId()}`))
+}
+
+/** Registers the folder at the owner's base commit. It has no index, so a file that is missing is no change. */
+export async function adoptFolder(repository: Repository, folder: string, owner: Owner): Promise<Worktree> {
+  const id = newWorktreeId(owner.name)
+  const [commit] = await existingCommits(repository.git, owner.base ? [owner.base] : [])
+  const worktree = await register(repository, {
+    id,
+    path: folder,
+    head: commit ? { commit } : { branch: id },
+    owner: { ...owner, base: commit ?? null, site: siteOf(folder) },
+  })
+  setAsideGitDir(folder, worktree.adminDir)
+  writeAtomically(path.join(folder, '.git'), gitFileText(worktree.adminDir))
+  return worktree
+}

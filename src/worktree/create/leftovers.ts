@@ -1,0 +1,72 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { Config } from '../../git/config.js'
+import { Git, GitError } from '../../git/git.js'
+import { readGitFile, repositoryAround, repositoryAt } from '../../git/layout.js'
+import type { Repository } from '../../git/repository.js'
+import { sameRepository } from '../../remote/url.js'
+import { readCloneLink } from '../../repository/job-repository.js'
+import { hasCode } from '../../system/errors.js'
+import { createdAt, lstat } from '../../system/files.js'
+import { isAtOrInside } from '../../system/paths.js'
+import { Folder } from '../../system/walk.js'
+import { hasLinkedWorktrees } from '../adopt.js'
+import type { Session } from '../session.js'
+
+/* Files in a job's workspace that are no worktree, and that may be backed up and cleared all the same. */
+
+function isOlderThan(folder: string, time: number): boolean {
+  let isOlder = true
+  try {
+    new Folder(folder).walk('', (_, stats) => {
+      // A folder's time says only that something in it was added or deleted.
+      isOlder &&= stats.isDirectory() || Math.max(createdAt(stats), stats.mtimeMs) < time
+      return isOlder
+    })
+  } catch (error) {
+    // This job cannot have written what it cannot read.
+    if (!hasCode(error, 'EACCES', 'EPERM')) throw error
+  }
+  return isOlder
+}
+
+/** A checkout leaves unchanged files as they were, so age does not show that they are nobody's. */
+function isTrackedAround(folder: string): boolean {
+  const host = repositoryAround(path.dirname(folder))
+  if (!host?.workTree) return false
+  return (
+    new Git().at(host.gitDir, host.workTree).textNow(['--literal-pathspecs', 'ls-files', '--', folder]) !== ''
+  )
+}
+
+function isCloneOfUrl(folder: string, url: string): boolean {
+  const layout = repositoryAt(folder)
+  if (!layout?.workTree || !lstat(path.join(folder, '.git'))?.isDirectory()) return false
+  try {
+    return sameRepository(Config.read(new Git().at(layout.commonDir)).get('remote.origin.url') ?? '', url)
+  } catch (error) {
+    if (error instanceof GitError) return false
+    throw error
+  }
+}
+
+/** What the files at a `path` are, if they may go. A person's folder outside the workspace never may. */
+export function leftoverAt(
+  { job }: Session,
+  { repository, url }: { repository?: Repository; url?: string },
+  place: { path: string; input: string; replacesAll?: boolean },
+): 'clone' | 'leftovers' | undefined {
+  const { path: folder, replacesAll } = place
+  const { workspace, started } = job?.runner ?? {}
+  if (!job || place.input !== 'path') return undefined
+  const mayReplace = replacesAll && workspace !== undefined && isAtOrInside(folder, workspace)
+  const isStore = repository?.isStore ?? true
+  if (isStore && url && (mayReplace || readCloneLink(path.join(folder, '.git'))) && isCloneOfUrl(folder, url))
+    return 'clone'
+  if (!workspace || !isAtOrInside(folder, workspace) || fs.existsSync(readGitFile(folder) ?? ''))
+    return undefined
+  if (hasLinkedWorktrees(folder)) return undefined
+  return mayReplace || (started && !isTrackedAround(folder) && isOlderThan(folder, started))
+    ? 'leftovers'
+    : undefined
+}

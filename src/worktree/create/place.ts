@@ -1,0 +1,116 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Repository } from '../../git/repository.js'
+import type { JobRepository } from '../../repository/job-repository.js'
+import { hasCode } from '../../system/errors.js'
+import {
+  listFolder,
+  lstat,
+  makeFolder,
+  moveAcrossMounts,
+  removeEmptyFolders,
+  removeFile,
+  rename,
+  writeAtomically,
+} from '../../system/files.js'
+import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
+import { announceInside } from '../nesting.js'
+import { writeOwner } from '../owner.js'
+import { forgetPristine, type Recycled } from '../recycle/pool.js'
+import { gitFileText, register, setHead, setLock, unregister, type Registration } from '../register.js'
+import { isClone, isLinked, isMain, readWorktree, type Worktree } from '../registry.js'
+import { moveEntries } from '../remove/remove.js'
+import { INHERITED_INDEX } from './files.js'
+import type { Taken } from './reuse.js'
+
+/*
+ * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one
+ * that the next run can prove is ours. Call these under the `bookkeeping` lock.
+ */
+
+function registerAny(repository: Repository, registration: Registration): Promise<Worktree> {
+  announceInside(registration.path, repository.commonDir)
+  return registration.id === ''
+    ? registerClone(repository as JobRepository, registration)
+    : register(repository, registration)
+}
+
+async function attach(worktree: Worktree): Promise<Worktree> {
+  const { repository, path: folder, adminDir } = worktree
+  const link = path.join(makeFolder(folder), '.git')
+  if (!isClone(worktree)) {
+    // A kill must not leave a draft in a folder that is otherwise vacant.
+    if (lstat(link)?.size) writeAtomically(link, gitFileText(adminDir))
+    else fs.writeFileSync(link, gitFileText(adminDir))
+    return worktree
+  }
+  removeFile(link)
+  await attachGitDir(worktree.repository, folder)
+  return readWorktree(repository, '') as Worktree
+}
+
+/** Returns false where the files cannot be moved: two mounts of one file system look alike until the rename. */
+function unlessAcrossMounts(move: () => void): boolean {
+  try {
+    move()
+    return true
+  } catch (error) {
+    if (!hasCode(error, 'EXDEV')) throw error
+    return false
+  }
+}
+
+/** In a vacant folder, with parked files if there are any. */
+export async function placeNew(
+  repository: Repository,
+  registration: Registration,
+  recycled?: Recycled,
+): Promise<Taken & { isRecycled: boolean }> {
+  const { path: folder, head } = registration
+  makeFolder(path.dirname(folder))
+  for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
+  const registered = await registerAny(repository, registration)
+  let isRecycled = false
+  if (recycled && isLinked(registered) && !lstat(folder)) {
+    fs.writeFileSync(path.join(recycled.tree, '.git'), gitFileText(registered.adminDir))
+    isRecycled = unlessAcrossMounts(() => rename(recycled.tree, folder))
+    removeFile(path.join(recycled.tree, '.git'))
+  }
+  const worktree = await attach(registered)
+  if (recycled) isRecycled ||= unlessAcrossMounts(() => moveEntries(recycled.tree, folder))
+  if (recycled && isRecycled) moveAcrossMounts(recycled.index, path.join(worktree.adminDir, INHERITED_INDEX))
+  return { worktree, head, isRecycled }
+}
+
+/** Over a worktree of the same repository, which gets a new owner and HEAD. */
+export async function placeAgain(
+  repository: Repository,
+  { head, owner, lockReason }: Registration,
+  worktree: Worktree,
+): Promise<Worktree> {
+  const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason)
+  writeOwner(worktree.ownerDir, { ...owner, ...lock })
+  await setHead(repository, worktree.adminDir, head)
+  return worktree
+}
+
+/** Over a worktree of another repository on the same store. Only its files, and the indexes that describe them, come along. */
+export async function placeOver(
+  repository: Repository,
+  registration: Registration,
+  earlier: Worktree,
+): Promise<Worktree> {
+  const registered = await registerAny(repository, registration)
+  for (const [from, to] of [
+    ['index', INHERITED_INDEX],
+    ['modules', 'modules'],
+  ] as const) {
+    if (lstat(path.join(earlier.adminDir, from)))
+      moveAcrossMounts(path.join(earlier.adminDir, from), path.join(registered.adminDir, to))
+  }
+  if (isClone(earlier)) await detachGitDir(earlier)
+  const worktree = await attach(registered)
+  forgetPristine(earlier)
+  await unregister(earlier)
+  return worktree
+}

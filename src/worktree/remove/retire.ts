@@ -1,0 +1,151 @@
+import path from 'node:path'
+import { moveBackupsToStore } from '../../backup/move-to-store.js'
+import { backUpRefs } from '../../backup/save/back-up.js'
+import { readRefs, shortRefName } from '../../git/refs.js'
+import {
+  dropEntry,
+  isLost,
+  jobHolding,
+  openJobRepository,
+  readRecord,
+  updateRecord,
+  writeCloneLink,
+  type JobRepository,
+} from '../../repository/job-repository.js'
+import { knownElsewhere } from '../../repository/known-refs.js'
+import { withCarried } from '../../store/carry.js'
+import { leaveBranches } from '../../store/left-branches.js'
+import { shareLfsObjects } from '../../store/lfs.js'
+import { isPrivateStore } from '../../store/store.js'
+import { Cancelled, messageOf } from '../../system/errors.js'
+import { listFolder, readText } from '../../system/files.js'
+import { LockBusy } from '../../system/lock.js'
+import { innermostFirst } from '../nesting.js'
+import { isInView, tenureOf } from '../owner.js'
+import {
+  hasLastingLock,
+  isClone,
+  presenceOf,
+  readWorktrees,
+  withWorktree,
+  type Worktree,
+} from '../registry.js'
+import { isStray, noteBackup, type Session } from '../session.js'
+import { isIncidental, saveWorktree, sayBackedUp } from './destroy.js'
+import { removeWorktree } from './remove.js'
+
+/* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
+
+/** Names the backup of refs that outlived every worktree. */
+const REFS_BACKUP = 'refs'
+
+/** Lets later jobs on a shared store name the branches that this job's steps made. */
+async function leaveOwnBranches(repository: JobRepository): Promise<void> {
+  const { commonDir, home } = repository
+  const hasBranches =
+    listFolder(path.join(commonDir, 'refs', 'heads')).length > 0 ||
+    readText(path.join(commonDir, 'packed-refs'))?.includes(' refs/heads/')
+  if (!hasBranches || isPrivateStore(home)) return
+  const refs = await readRefs(repository.git, ['refs/heads/', 'refs/remotes/origin/'])
+  const isOwnBranch = (ref: string): boolean =>
+    ref.startsWith('refs/heads/') && !refs.has(`refs/remotes/origin/${shortRefName(ref)}`)
+  const branches = new Map(
+    [...refs].filter(([ref]) => isOwnBranch(ref)).map(([ref, commit]) => [shortRefName(ref), commit]),
+  )
+  if (branches.size > 0)
+    await repository.lock('worktree-branches', () =>
+      withCarried(repository, [...branches.values()], () => leaveBranches(home, branches)),
+    )
+}
+
+async function endJob(
+  session: Session,
+  repository: JobRepository,
+  worktrees: Worktree[],
+  reason: string,
+): Promise<void> {
+  if (!isLost(repository)) {
+    await leaveOwnBranches(repository)
+    shareLfsObjects(repository.commonDir, repository.home)
+    for (const stray of worktrees.filter(isStray))
+      await withWorktree(stray, (current) => saveWorktree(session, current, reason))
+    if (repository.mainWorktree) writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() })
+  }
+  updateRecord(repository.entry, { leaseUntil: 0 })
+}
+
+async function saveLastRefs(session: Session, repository: JobRepository, reason: string): Promise<void> {
+  const { entry } = repository
+  if (isLost(repository) || !(session.policy.options.enabled || isIncidental(reason))) return
+  const job = readRecord(entry)?.job.key
+  const refs = { isElsewhere: knownElsewhere(entry), mayAskRemote: job === session.job?.key }
+  const context = { ...session, origin: isIncidental(reason) ? { ...session.origin, job } : session.origin }
+  const backup = await repository.lock('worktree-refs', () =>
+    backUpRefs(repository, { name: REFS_BACKUP, reason, refs }, context),
+  )
+  noteBackup(session, backup)
+  if (backup) sayBackedUp(session, backup)
+}
+
+/** A clone that is gone from where we can see it keeps nothing alive. */
+function keepsRepository(worktree: Worktree): boolean {
+  const { owner } = worktree
+  const isGone =
+    isClone(worktree) && presenceOf(worktree) === 'missing' && owner && isInView(owner, worktree.path)
+  return !isGone && (!isStray(worktree) || hasLastingLock(worktree))
+}
+
+async function retire(session: Session, repository: JobRepository, reason: string): Promise<void> {
+  const worktrees = readWorktrees(repository)
+  if (worktrees.some(({ owner }) => ['mine', 'live'].includes(tenureOf(owner, session.job)))) return
+  if (readRecord(repository.entry)?.leaseUntil) await endJob(session, repository, worktrees, reason)
+  if (worktrees.some(keepsRepository)) return
+  for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
+    await withWorktree(stray, (current) => removeWorktree(session, current, reason))
+    session.log.info(`Removed ${stray.path}: its repository has ended`)
+  }
+  await moveBackupsToStore(repository)
+  await saveLastRefs(session, repository, reason)
+  await dropEntry(repository.entry)
+}
+
+/** True when the job has made no ref in the repository that its later steps could miss. */
+export async function hasOnlyGivenRefs(repository: JobRepository): Promise<boolean> {
+  const isKnown = knownElsewhere(repository.entry)
+  const refs = isLost(repository) ? [] : [...(await readRefs(repository.git, ['refs/']))]
+  return refs.every(([ref, oid]) => !ref.startsWith('refs/heads/') && isKnown(ref, oid))
+}
+
+export interface Retirement {
+  reason: string
+  /** Whose repositories to look at: those of ended jobs, or this job's, which it is done with. */
+  of: 'ended jobs' | 'this job'
+  onFailure: (message: string) => void
+}
+
+/** Ends the jobs of repositories that have no worktree in use, and deletes those that have none at all. */
+export async function retireRepositories(
+  session: Session,
+  repositories: JobRepository[],
+  { reason, of, onFailure }: Retirement,
+): Promise<void> {
+  const isDue = (repository: JobRepository): boolean => {
+    const holder = jobHolding(repository.entry, session.job)
+    if (holder !== 'ended') return holder === 'mine' && of === 'this job'
+    return (
+      Boolean(readRecord(repository.entry)?.leaseUntil) || !readWorktrees(repository).some(keepsRepository)
+    )
+  }
+  for (const { home, entry } of repositories.filter(isDue)) {
+    const work = async (): Promise<void> => {
+      const current = openJobRepository(home, entry.id)
+      if (current && isDue(current)) await retire(session, current, reason)
+    }
+    // One that another run is at work on is that run's business.
+    await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error: unknown) => {
+      if (error instanceof Cancelled) throw error
+      if (!(error instanceof LockBusy))
+        onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`)
+    })
+  }
+}
