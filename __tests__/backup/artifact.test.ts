@@ -173,7 +173,7 @@ describe('an artifact is not trusted', () => {
     expect((await restore((manifest) => (manifest.head = '--output=x'))).stderr).toContain(
       'its commit is not valid',
     )
-    expect((await restore((manifest) => (manifest.version = 2))).stderr).toContain('Upgrade worktree-action')
+    expect((await restore((manifest) => (manifest.version = 99))).stderr).toContain('Upgrade worktree-action')
     expect([registeredPaths(laptop), git(laptop, 'count-objects'), exists(w.box.path('x'))]).toEqual([
       [],
       before,
