@@ -1,7 +1,16 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals'
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { backupHomeOf, canSwitchUser, createWorld, succeeded, type Job, type World } from './support/index.js'
+import {
+  backupHomeOf,
+  canSwitchUser,
+  createWorld,
+  projectRoot,
+  succeeded,
+  type Job,
+  type World,
+} from './support/index.js'
 
 export * from './support/index.js'
 
@@ -112,3 +121,23 @@ export function backdate(file: string, seconds: number) {
   const then = new Date(Date.now() - seconds * 1000)
   fs.utimesSync(file, then, then)
 }
+
+/** An identity for the git commands of a job's steps. */
+export const IDENTITY = {
+  GIT_AUTHOR_NAME: 'A',
+  GIT_AUTHOR_EMAIL: 'a@example.com',
+  GIT_COMMITTER_NAME: 'A',
+  GIT_COMMITTER_EMAIL: 'a@example.com',
+  GIT_TERMINAL_PROMPT: '0',
+}
+
+/** Runs a script that must succeed, and returns what it printed. */
+export async function sh(job: Job, script: string, cwd = '.') {
+  return succeeded(await job.run(script, cwd)).stdout.trim()
+}
+
+export const checkoutAction = { actionDir: path.join(projectRoot, 'checkout') }
+
+/** A file too large for its objects to be packed for each job, so that they are linked. */
+export const largeFile = (seed = '') =>
+  createHash('shake256', { outputLength: 1_200_000 }).update(seed).digest()

@@ -38,13 +38,8 @@ describe('persist-credentials', () => {
       const theirs = await step(other, { store: w.store })
       succeeded(await job.run(PUSH, made.path))
       expect(w.remote.git('log', '-1', '--format=%s', 'pushed')).toBe('Pushed')
-      for (const [who, folder] of [
-        [job, without.path],
-        [other, theirs.path],
-        [other, made.path],
-      ]) {
-        expect((await who.run('git ls-remote origin', folder, noPrompt)).code).toBe(128)
-      }
+      succeeded(await job.run('git ls-remote origin', without.path, noPrompt))
+      expect((await other.run('git ls-remote origin', theirs.path, noPrompt)).code).toBe(128)
       for (let post = 0; post < 2; post++) await job.startPost().done
       expect(filesBelow(job.temp).filter((file) => read(file).includes(w.forge.basicToken))).toEqual([])
     },

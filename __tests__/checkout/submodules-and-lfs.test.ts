@@ -87,12 +87,11 @@ describe('submodules', () => {
       git(moved, 'status', '--porcelain'),
       git(path.join(moved, 'vendor/lib/leaf'), 'rev-parse', '--show-toplevel'),
     ]).toEqual(['', path.join(moved, 'vendor/lib/leaf')])
-    await step(job, { command: 'prune', expire: 'now' })
-    expectCleanFsck(path.join(moved, 'vendor/lib'))
-    expect((await step(job, { command: 'remove', worktree: 'w' })).json('removed')).toEqual([moved])
     expect((await step(job, { command: 'prune', expire: 'now' })).stdout).toContain(
       'Dropped 2 submodule caches',
     )
+    expectCleanFsck(path.join(moved, 'vendor/lib'))
+    expect((await step(job, { command: 'remove', worktree: 'w' })).json('removed')).toEqual([moved])
   })
 
   test('reuse without them, or at a commit without them, leaves none of their files', async () => {

@@ -314,9 +314,10 @@ describe('our own lock', () => {
 
   onPosix("the guard's git fetch and git worktree wait for it too", async () => {
     const job = w.job()
-    const made = await step(job, { store: w.store, guard: 'true', 'lock-timeout': '1s' })
+    const shared = { 'repository-path': w.remote.checkout(w.box.path('shared')) }
+    const made = await step(job, { ...shared, guard: 'true', 'lock-timeout': '1s' })
     w.forge.holdPacks()
-    w.job({ name: 'slow' }).start({ store: w.store, ref: 'dev' })
+    w.job({ name: 'slow' }).start({ ...shared, ref: 'dev' })
     await until(() => w.forge.held > 0)
     for (const command of ['fetch', 'worktree add ../x'])
       expect((await job.run(`git ${command}`, made.path)).stderr).toContain("held by 'create' of job 'slow'")

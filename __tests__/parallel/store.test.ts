@@ -82,22 +82,23 @@ describe('sharing', () => {
     for (const branch of ['topic', 'gone']) w.remote.deleteRef(branch)
     w.remote.setRef('topic/renamed', 'main')
     expect((await inStore({ ref: 'dev\ntopic/renamed' })).outputs.commit).toBe(rewritten)
-    expect(git(folder, 'for-each-ref', '--format=%(refname:short)', 'refs/remotes')).toBe(
+    expect(git(homeOf(folder), 'for-each-ref', '--format=%(refname:short)', 'refs/remotes')).toBe(
       'origin/dev\norigin/topic/renamed',
     )
     expect(await refusal(w.job(), { store: w.store, ref: 'gone' })).toContain('is not a branch')
     expect(read(folder, 'dev.txt')).toBe('dev\n')
   })
 
-  test("a live job's branch is an error naming it; a finished job's is free for the next", async () => {
+  test("in a repository that jobs share, a live job's branch is an error naming it, and a finished job's is free", async () => {
+    const shared = { 'repository-path': w.remote.clone(undefined, { bare: true }) }
     const holder = w.job({ name: 'deploy' })
-    const made = await inStore({ branch: 'publish' }, holder)
+    const made = await step(holder, { ...shared, branch: 'publish' })
     git(made.path, 'commit', '--allow-empty', '-m', 'Unpushed')
-    expect(await refusal(w.job(), { store: w.store, 'reset-branch': 'publish', force: 'locked' })).toContain(
+    expect(await refusal(w.job(), { ...shared, 'reset-branch': 'publish', force: 'locked' })).toContain(
       "checked out by job 'deploy'",
     )
     await finish(holder)
-    expect((await inStore({ branch: 'publish' })).outputs.commit).toBe(w.remote.tip('main'))
+    expect((await step(w.job(), { ...shared, branch: 'publish' })).outputs.commit).toBe(w.remote.tip('main'))
   })
 
   test('a SHA-256 remote gets a SHA-256 store', async () => {
@@ -121,34 +122,43 @@ describe('sharing', () => {
   })
 })
 
-describe('history grows and never shrinks', () => {
-  test('a shallower fetch leaves a deeper one as it was, and a moved branch keeps its depth', async () => {
-    grow('main', 12)
-    const deep = await inStore({ ref: 'main', 'fetch-depth': '8' })
-    grow('main', 1)
-    await inStore({ ref: 'main' })
-    expect([count(deep.path), count(deep.path, 'origin/main')]).toEqual([8, 9])
-    w.remote.commit('side', {}, { from: 'main~2' })
-    await inStore({ ref: 'side', 'fetch-depth': '3' })
-    expect(count(deep.path)).toBe(8)
-    expectCleanFsck(deep.path)
-  })
-
-  test('a deeper fetch extends what is there, and depth 0 brings every branch and tag', async () => {
+describe('history', () => {
+  test('each job gets the depth that it asks for, whatever the store has', async () => {
     grow('main', 6)
     w.remote.tag('v1', 'main~5', 'One')
-    const first = await inStore({ ref: 'main' })
-    expect(count(first.path)).toBe(1)
-    expect(count((await inStore({ ref: 'main', 'fetch-depth': '3' })).path)).toBe(3)
-    await inStore({ ref: 'main', 'fetch-depth': '0' })
-    expect([
-      count(first.path),
-      count(first.path, 'origin/dev'),
-      git(first.path, 'describe').slice(0, 4),
-    ]).toEqual([7, 2, 'v1-5'])
+    const made = []
+    for (const depth of [1, 3, 0, 1, 3, 7, 8])
+      made.push((await inStore({ ref: 'main', 'fetch-depth': depth })).path)
+    expect(made.map((folder) => count(folder))).toEqual([1, 3, 7, 1, 3, 7, 7])
+    expect(made.map((folder) => git(folder, 'tag'))).toEqual(['', '', 'v1', '', '', '', ''])
+    expect([count(made[2], 'origin/dev'), git(made[2], 'describe').slice(0, 4)]).toEqual([2, 'v1-5'])
+    made.forEach(expectCleanFsck)
+    expect(w.forge.packs).toHaveLength(3)
+  })
+
+  test("a job's later step deepens its history, and never shortens it", async () => {
+    grow('main', 12)
+    const job = w.job()
+    const { path: folder } = await inStore({ ref: 'main' }, job)
+    await inStore({ ref: 'deep: main', 'fetch-depth': '8' }, job)
+    expect(count(folder)).toBe(8)
+    w.remote.commit('side', {}, { from: 'main~2' })
+    await inStore({ ref: 'side', 'fetch-depth': '3' }, job)
+    expect(count(folder)).toBe(8)
+    await inStore({ ref: 'all: main', 'fetch-depth': '0' }, job)
     grow('main', 2)
-    expect(count((await inStore({ ref: 'main' })).path)).toBe(9)
-    expectCleanFsck(first.path)
+    expect([count(folder), count((await inStore({ ref: 'new: main' }, job)).path)]).toEqual([13, 15])
+    expectCleanFsck(folder)
+  })
+
+  test('in a clone that jobs share, history grows and never shrinks', async () => {
+    grow('main', 12)
+    const shared = { 'repository-path': w.remote.checkout(w.box.path('shared')), ref: 'main' }
+    const deep = await step(w.job(), { ...shared, 'fetch-depth': '8' })
+    grow('main', 1)
+    await step(w.job(), shared)
+    expect([count(deep.path), count(deep.path, 'origin/main')]).toEqual([8, 9])
+    expectCleanFsck(deep.path)
   })
 })
 
@@ -172,7 +182,7 @@ describe('prune keeps the store small', () => {
     await inStore({ command: 'backup' }, running)
     for (const file of filesBelow(w.store)) backdate(file, 7200)
     const pruned = await inStore({ command: 'prune', expire: 'now', 'backup-expire': 'now' })
-    expect(pruned.stdout).toMatch(/Expired 1 backup[^]*Dropped 2 refs[^]*Repacked/)
+    expect(pruned.stdout).toMatch(/Expired 1 backup[^]*Dropped 3 refs[^]*Repacked/)
     expect([git(made.path, 'show', ':staged.txt'), (await backups(made.path)).length]).toEqual(['staged', 1])
     expect(size()).toBeLessThan(300_000)
     const store = homeOf(made.path)

@@ -6,6 +6,8 @@ export default function announce() {
   const skipped = [
     spawnSync('git', ['lfs', 'version']).status !== 0 && 'the LFS tests: git-lfs is not installed',
     !fs.existsSync('/usr/sbin/sshd') && 'the SSH tests: /usr/sbin/sshd (openssh-server) is not installed',
+    spawnSync('git', ['cat-file', '-e', 'dc92a32']).status !== 0 &&
+      'the tests with the first release: this clone lacks its commit',
     process.getuid?.() !== 0 &&
       'the tests with other users, containers and a full disk: they need root on Linux',
   ]

@@ -11,6 +11,7 @@ export { succeeded, type Env, type ProcessOptions, type ProcessResult, type Runn
 export { productNode, projectRoot } from './project.js'
 export { startProxy, type HttpProxy } from './proxy.js'
 export { Random } from './random.js'
+export { FIRST_RELEASE, hasFirstRelease, unpackRelease } from './released.js'
 export { Remote, type CommitFiles, type RemoteOptions } from './remote.js'
 export { Runner, type RunnerOptions } from './runner.js'
 export { Sandbox } from './sandbox.js'

@@ -177,7 +177,9 @@ export class Job {
       ...Object.fromEntries(Object.entries(step.state).map(([name, value]) => [`STATE_${name}`, value])),
       ...step.options.env,
     }
-    const args = [path.join(box.readableBy(uid, step.dir), script)]
+    // The checkout action runs the bundle of the folder above it.
+    const top = script.startsWith('../') ? path.dirname(step.dir) : step.dir
+    const args = [path.join(box.readableBy(uid, top), path.relative(top, step.dir), script)]
     return this.startStep(box.readableBy(uid, productNode), args, {
       ...step.options,
       env,

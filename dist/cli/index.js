@@ -23592,15 +23592,17 @@ function remoteUrl(repository, name) {
 function isCloneOf(repository, url) {
     return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url));
 }
-/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
-function conditionalConfig({ config, layout, git }) {
-    if (config.names('includeif', 'path').length === 0)
-        return [];
+/** The repository's settings for the network, for a fetch that runs in another git folder. */
+function networkConfig({ config, layout, git }) {
     const here = layout.gitDir === layout.commonDir ? config : Config.read(git.at(layout.gitDir));
     const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key));
     // These two add up, so each list is emptied before it is given again.
     const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)));
     return [...[...lists].map((key) => [key, '']), ...entries];
+}
+/** A fetch includes the repository's own config, but its git folder matches no `includeIf`. */
+function conditionalConfig(repository) {
+    return repository.config.names('includeif', 'path').length > 0 ? networkConfig(repository) : [];
 }
 function remotesOf(repository, options, wanted) {
     const { credentials, showProgress } = options;
@@ -23647,9 +23649,12 @@ function ownRepository(store, options, around) {
 /** The remote is reached by its URL: older releases let steps change a store's `origin`. */
 function storeSource(gitDir, url, options, store, around) {
     const { credentials, showProgress, locking, job } = options;
-    const config = store && conditionalConfig(store);
-    const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config });
     const own = store && ownRepository(store, options, around);
+    // The job's credentials and proxy apply. Its URL rewrites could fill the store from another remote.
+    const config = own
+        ? networkConfig(own).filter(([key]) => !key.startsWith('url.'))
+        : store && conditionalConfig(store);
+    const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config });
     const withRemotes = job ? own : store;
     const added = withRemotes ? remotesOf(withRemotes, options).filter(({ name }) => name !== 'origin') : [];
     return {

@@ -1,5 +1,5 @@
 import { succeeded, type Inputs, type Job, type Random } from '../../__tests__/support/index.js'
-import { isOnDisk, type Ledger } from './ledger.js'
+import { isOnDisk, type Edit, type Ledger } from './ledger.js'
 import { BRANCHES, type MovingRemote } from './moving-remote.js'
 
 export interface Stage {
@@ -27,7 +27,9 @@ export function randomRequest({ ledger, random }: Stage): Request {
   const cleanup = random.pick(['remove', 'remove', 'recycle', 'keep'])
   // Loading the artifact client costs as much as the rest of a job, and touches nothing shared.
   const artifact = random.chance(0.05) ? 'summary' : 'none'
-  return { branches, inputs: { ref, store: ledger.store, cleanup, artifact } }
+  const path = names.length === 1 && random.chance(0.5) ? '.' : undefined
+  const depth = random.pick([1, 1, 2, 0])
+  return { branches, inputs: { ref, path, 'fetch-depth': depth, store: ledger.store, cleanup, artifact } }
 }
 
 /** Creates worktrees, checks that each is a clean checkout of a current tip, and returns their paths. */
@@ -52,15 +54,27 @@ export async function create(job: Job, stage: Stage): Promise<string[]> {
   return worktrees.map((worktree) => worktree.path)
 }
 
+/** Leaves work in the worktrees: in files, and at random in a branch, a tag and a stash. Returns the files. */
+export async function work(worktrees: string[], { ledger, random }: Stage): Promise<Edit[]> {
+  const edits: Edit[] = []
+  for (const path of worktrees) {
+    for (const place of ['branch', 'tag', 'stash'] as const)
+      if (random.chance(0.35)) await ledger.hide(path, place)
+    edits.push(...ledger.edit(path))
+  }
+  return edits
+}
+
 /** One whole job: create, edit, prune and post. Throws at the first fault; returns later steps' warnings. */
 export async function runCycle(job: Job, stage: Stage): Promise<string[]> {
   try {
-    const edits = (await create(job, stage)).flatMap((path) => stage.ledger.edit(path))
+    const edits = await work(await create(job, stage), stage)
     const prune = succeeded(
       await job.uses({
         command: 'prune',
         store: stage.ledger.store,
         fetch: String(stage.random.chance(0.2)),
+        expire: stage.random.chance(0.03) ? 'now' : undefined,
       }),
     )
     if (!edits.every(isOnDisk)) throw new Error("A live job's worktree was changed under it")

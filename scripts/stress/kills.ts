@@ -10,7 +10,7 @@ import {
   type StepResult,
   type World,
 } from '../../__tests__/support/index.js'
-import { create, randomRequest, runCycle, type Stage } from './cycle.js'
+import { create, randomRequest, runCycle, work, type Stage } from './cycle.js'
 import { describeLoss, isOnDisk, Ledger } from './ledger.js'
 import { MovingRemote } from './moving-remote.js'
 
@@ -117,7 +117,7 @@ async function startPhase(machine: Machine, phase: Phase): Promise<Victim> {
   const { runner, remote, ledger, random } = machine
   if (phase !== 'create' || (ledger.edits.length > 0 && random.chance(0.6))) {
     const job = runner.job()
-    for (const path of await create(job, machine)) ledger.edit(path)
+    await work(await create(job, machine), machine)
     if (phase === 'post') return { job, step: job.startPost() }
     job.abandon()
   }

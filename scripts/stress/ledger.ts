@@ -1,16 +1,34 @@
 import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { exists, read, write, type Sandbox } from '../../__tests__/support/index.js'
+import { exists, read, succeeded, write, type Sandbox } from '../../__tests__/support/index.js'
 
 export interface Edit {
+  /** The file that holds it, or for an edit that only git holds, how it got there. */
   file: string
   content: string
 }
 
+/** Each leaves README.md as it was, and its new content in nothing but one ref. The names are the same in every job. */
+const HIDING_PLACES = {
+  branch: 'git checkout -qb "topic-$1"; git commit -qam Topic; git checkout -q --detach HEAD^',
+  tag: 'git commit -qam Tagged; git tag -a -m Tag "v-$1"; git reset -q --hard HEAD^',
+  stash: 'git stash -q',
+}
+
+export type HidingPlace = keyof typeof HIDING_PLACES
+
+const IDENTITY = Object.fromEntries(
+  ['AUTHOR', 'COMMITTER'].flatMap((role) => [
+    [`GIT_${role}_NAME`, 'Stress'],
+    [`GIT_${role}_EMAIL`, 'stress@example.com'],
+  ]),
+)
+
 /** Makes edits that are each unique, and later says which of them a store does not hold. */
 export class Ledger {
   readonly edits: Edit[] = []
+  private hidden = 0
 
   constructor(
     private readonly box: Sandbox,
@@ -27,7 +45,22 @@ export class Ledger {
     })
   }
 
-  /** No edit is ever staged or committed, so only a backup can make its blob reachable. */
+  /** Makes an edit and puts it into a branch, a tag or a stash, which fails if another job's is in sight. */
+  async hide(worktree: string, place: HidingPlace): Promise<void> {
+    const edit = { file: `a ${place} of ${worktree}`, content: `${place} ${this.hidden++}\n` }
+    write(worktree, { 'README.md': edit.content })
+    // Without HEAD's reflog, the ref alone holds the commit.
+    const script = `${HIDING_PLACES[place]}; git reflog expire --expire=all HEAD`
+    succeeded(
+      await this.box.exec('sh', ['-ec', script, 'sh', path.basename(worktree)], {
+        cwd: worktree,
+        env: IDENTITY,
+      }),
+    )
+    this.edits.push(edit)
+  }
+
+  /** In a store, only backups are in a reflog. */
   notBackedUp(): Edit[] {
     const listing = this.box.git(this.repository(), 'rev-list', '--objects', '--no-object-names', '--reflog')
     const reachable = new Set(listing.split('\n'))

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import type { Random, Remote } from '../../__tests__/support/index.js'
 
 export const BRANCHES = ['main', 'dev', 'next']
@@ -15,6 +16,8 @@ export class MovingRemote {
     private readonly remote: Remote,
     private readonly random: Random,
   ) {
+    // Large enough that jobs link the store's packs.
+    remote.commit('main', { 'large.bin': randomBytes(1_100_000) })
     this.base = remote.commit('main', Object.fromEntries(FILES.map((file) => [file, `${file}\n`])))
     remote.setRef(BRANCHES, this.base)
     for (const branch of BRANCHES) this.tips.set(branch, [this.base])

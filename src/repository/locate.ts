@@ -94,14 +94,18 @@ function isCloneOf(repository: Repository, url: string): boolean {
   return remoteNames(repository).some((name) => sameRepository(remoteUrl(repository, name), url))
 }
 
-/** What the user's `includeIf` sections add for the network. A fetch runs in a git folder that they do not match. */
-function conditionalConfig({ config, layout, git }: Repository): ConfigEntry[] {
-  if (config.names('includeif', 'path').length === 0) return []
+/** The repository's settings for the network, for a fetch that runs in another git folder. */
+function networkConfig({ config, layout, git }: Repository): ConfigEntry[] {
   const here = layout.gitDir === layout.commonDir ? config : Config.read(git.at(layout.gitDir))
   const entries = here.entries.filter(([key]) => /^(http\.|credential\.|url\.|core\.sshcommand$)/.test(key))
   // These two add up, so each list is emptied before it is given again.
   const lists = new Set(entries.map(([key]) => key).filter((key) => /\.(extraheader|helper)$/.test(key)))
   return [...[...lists].map((key): ConfigEntry => [key, '']), ...entries]
+}
+
+/** A fetch includes the repository's own config, but its git folder matches no `includeIf`. */
+function conditionalConfig(repository: Repository): ConfigEntry[] {
+  return repository.config.names('includeif', 'path').length > 0 ? networkConfig(repository) : []
 }
 
 function remotesOf(repository: Repository, options: LocateOptions, wanted?: string): Remote[] {
@@ -166,9 +170,12 @@ function storeSource(
   around?: Repository,
 ): Source {
   const { credentials, showProgress, locking, job } = options
-  const config = store && conditionalConfig(store)
-  const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config })
   const own = store && ownRepository(store, options, around)
+  // The job's credentials and proxy apply. Its URL rewrites could fill the store from another remote.
+  const config = own
+    ? networkConfig(own).filter(([key]) => !key.startsWith('url.'))
+    : store && conditionalConfig(store)
+  const origin = new Remote({ url, credentials, showProgress, log: locking.log, git: store?.git, config })
   const withRemotes = job ? own : store
   const added = withRemotes ? remotesOf(withRemotes, options).filter(({ name }) => name !== 'origin') : []
   return {
