@@ -53,6 +53,10 @@ export class Runner {
     return (this.current = new Job(this, options))
   }
 
+  abandonJob(): void {
+    this.current?.abandon()
+  }
+
   wipeTemp(): void {
     removeTree(this.temp)
     this.makeFolders()

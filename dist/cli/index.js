@@ -141,7 +141,7 @@ __webpack_unused_export__ = deferred;
 
 /***/ }),
 
-/***/ 729:
+/***/ 110:
 /***/ __deferred(() => {/*((module, exports, __nccwpck_require__) => {
 
 /* eslint-env browser *~u002f
@@ -728,7 +728,7 @@ module.exports = setup;
  */
 
 if (typeof process === 'undefined' || process.type === 'renderer' || process.browser === true || process.__nwjs) {
-	module.exports = __nccwpck_require__(729);
+	module.exports = __nccwpck_require__(110);
 } else {
 	module.exports = __nccwpck_require__(108);
 }
@@ -13039,6 +13039,8 @@ function inheritedEnvironment() {
 
 
 
+/** What git says when a file of the repository is empty, cut short or missing. */
+const DAMAGE = /corrupt|is empty|too small|too short|wrong index|does not match index|bad (object|tree|config|shallow|signature|revision|index)|missing (blob|tree|object)|unable to (read|find|unpack|parse)|[Cc]ould not (read|parse) (object |commit |HEAD|[0-9a-f]{40})|not a (git repository|tree object)|packed-refs|reference broken|broken ref|all necessary objects|unresolved deltas|invalid object|nonexistent object|[Nn]ot a valid object|Blob not found|failed to (read|unpack)|index file|appears to be broken/;
 class GitError extends Failure {
     exitCode;
     stderr;
@@ -13050,6 +13052,9 @@ class GitError extends Failure {
             .join(' ')) || `exit code ${exitCode}`}`);
         this.exitCode = exitCode;
         this.stderr = stderr;
+    }
+    get showsDamage() {
+        return DAMAGE.test(this.stderr) && !/Permission denied|No space left|promisor remote/.test(this.stderr);
     }
 }
 /** No hook, monitor or background job of the repository's runs inside our commands. */
@@ -13103,6 +13108,12 @@ class Git {
         const env = { ...inheritedEnvironment(), LC_ALL: 'C', GIT_OPTIONAL_LOCKS: '0', ...this.settings.env };
         return { ...env, ...configVariables([...OWN_CONFIG, ...(this.settings.config ?? [])], env) };
     }
+    failure(args, exitCode, stderr) {
+        const error = new GitError(args[0] ?? '', exitCode, stderr);
+        if (error.showsDamage)
+            this.settings.onDamage?.();
+        return error;
+    }
     start(args, accept = []) {
         cancellation.throwIfAborted();
         const child = (0,external_node_child_process_.spawn)(gitProgram(), args, { cwd: this.cwd, env: this.environment, windowsHide: true });
@@ -13121,7 +13132,7 @@ class Git {
                 else if (cancellation.aborted)
                     reject(cancellation.reason);
                 else
-                    reject(new GitError(args[0] ?? '', code, stderr || (signal ? `killed by ${signal}` : '')));
+                    reject(this.failure(args, code, stderr || (signal ? `killed by ${signal}` : '')));
             });
         });
         done.catch(() => undefined);
@@ -13151,7 +13162,7 @@ class Git {
         if (error)
             throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`);
         if (status !== 0)
-            throw new GitError(args[0] ?? '', status ?? -1, stderr);
+            throw this.failure(args, status ?? -1, stderr);
         return stdout;
     }
     async text(args, options) {
@@ -13189,12 +13200,15 @@ class Git {
 function linesOf(records) {
     return Array.from(records, (record) => `${record}\n`).join('');
 }
-async function requireSupportedGit() {
-    const version = /\d+\.\d+\S*/.exec(await new Git().text(['version']))?.[0] ?? '0';
+let version;
+function gitIsAtLeast(wanted) {
+    version ??= /\d+\.\d+\S*/.exec(new Git().textNow(['version']))?.[0] ?? '0';
     const rank = (text) => parseInt(text) * 1000 + parseInt(text.split('.')[1] ?? '0');
-    if (rank(version) < rank(OLDEST_GIT)) {
+    return rank(version) >= rank(wanted);
+}
+function requireSupportedGit() {
+    if (!gitIsAtLeast(OLDEST_GIT))
         throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`);
-    }
 }
 /** Git that reads no repository's config. The null device will not do as its git folder: Windows refuses paths below it. */
 function gitOutsideRepository() {
@@ -13202,7 +13216,6 @@ function gitOutsideRepository() {
 }
 
 ;// CONCATENATED MODULE: ./src/git/objects.ts
-
 
 
 const REGULAR = 0o100644;
@@ -13286,7 +13299,7 @@ async function readObjects(git, oids, open) {
                     break;
                 const size = header.split(' ')[2];
                 if (size === undefined)
-                    throw new Failure(`The object ${oids[position]} is missing from the repository.`);
+                    throw git.failure(['cat-file'], 128, `missing object ${oids[position]}`);
                 [sink, remaining, header, offset] = [open(position++), Number(size), '', end + 1];
             }
         }
@@ -13843,6 +13856,13 @@ function withLock(lock, request, work) {
 
 const STORE_VERSION = 1;
 const DAY_MS = 86_400_000;
+const suspects = new Set();
+/** The repositories in which git has met damage since the last call. */
+function takeSuspects() {
+    const found = [...suspects];
+    suspects.clear();
+    return found;
+}
 /** Names the process table that we see: one for a host, one for each container. */
 function placeKey() {
     const { host, namespace } = identify();
@@ -13891,13 +13911,18 @@ class Repository {
         return (this.opened ??= this.open()).git;
     }
     open() {
-        const config = Config.read(new Git().at(this.commonDir));
+        const onDamage = () => void suspects.add(this);
+        const config = Config.read(new Git({ onDamage }).at(this.commonDir));
         if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
             throw new Failure(`The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`);
         }
         // `core.hooksPath` does not stop the hooks that newer git takes from config.
         const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false']);
-        const git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) });
+        const git = new Git({
+            config: hooksOff,
+            onDamage,
+            awaitLock: (file) => awaitLockFile(file, this.lockFiles),
+        });
         return { config, git: git.at(this.commonDir) };
     }
     /** Follows the git folder to where it is now. */
@@ -14282,10 +14307,12 @@ function isPrivateStore({ commonDir }) {
 
 /** Asks one git process for commits' parents, a generation at a time. It sees through a shallow boundary. */
 class ParentReader {
+    git;
     child;
     chunks;
     buffer = '';
     constructor(git) {
+        this.git = git;
         this.child = git.offline.start(['cat-file', '--batch']);
         this.chunks = this.child.stdout.setEncoding('latin1')[Symbol.asyncIterator]();
     }
@@ -14298,7 +14325,7 @@ class ParentReader {
             const start = this.buffer.indexOf('\n') + 1;
             const size = Number(this.buffer.slice(0, start).split(' ')[2]);
             if (Number.isNaN(size))
-                throw new GitError('cat-file', 128, `bad object ${commit}`);
+                throw this.git.failure(['cat-file'], 128, `bad object ${commit}`);
             while (this.buffer.length <= start + size)
                 await this.readMore();
             const lines = /^tree \w+\n((?:parent \w+\n)*)/.exec(this.buffer.slice(start, start + size))?.[1] ?? '';
@@ -14314,7 +14341,7 @@ class ParentReader {
     async readMore() {
         const { value } = await this.chunks.next();
         if (value === undefined)
-            throw new GitError('cat-file', 128, (await this.child.done).stderr);
+            throw this.git.failure(['cat-file'], 128, (await this.child.done).stderr);
         this.buffer += value;
     }
 }
@@ -16995,11 +17022,8 @@ function readWorktree(repository, id) {
     const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
     if (link === undefined && !lstat(adminDir)?.isDirectory())
         return undefined;
-    const folder = id
-        ? link
-            ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link))
-            : ''
-        : (repository.mainWorktree ?? adminDir);
+    const linkedFolder = link?.endsWith('.git') ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link)) : '';
+    const folder = id ? linkedFolder : (repository.mainWorktree ?? adminDir);
     const owner = readOwner(adminDir);
     const lock = id ? readText(external_node_path_default().join(adminDir, 'locked'))?.trim() : undefined;
     return {
@@ -17447,14 +17471,17 @@ const reserve = {
         }
     },
 };
+function anchorMessage(about) {
+    const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map((word) => encodeURIComponent(word) || '%');
+    return ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
+}
 async function anchorBackup({ home: repository }, commits, about) {
     const { commit, empty } = commits;
     await repository.configure({
         [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
         [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
     });
-    const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map((word) => encodeURIComponent(word) || '%');
-    const message = ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
+    const message = anchorMessage(about);
     const git = repository.git.with({
         env: {
             GIT_COMMITTER_NAME: 'worktree-action',
@@ -18984,7 +19011,6 @@ async function record(repository, writer, recording) {
 
 
 
-
 const STALLED = 'the server stopped answering';
 /** Git checks what arrived in silence, which on a large repository takes minutes. */
 const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/;
@@ -19026,7 +19052,7 @@ async function transfer(git, args, options) {
     catch (error) {
         cancellation.throwIfAborted();
         const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '');
-        throw new GitError(args[0] ?? '', 128, stall.signal.aborted ? STALLED : withoutProgress);
+        throw git.failure(args, 128, stall.signal.aborted ? STALLED : withoutProgress);
     }
     finally {
         clearTimeout(watchdog);
@@ -20157,6 +20183,9 @@ function pruneLogs(repository, files, worktreeIds, before) {
 
 const ATTEMPTS = 4;
 const ATTEMPTS_WHEN_SILENT = 3;
+const ATTEMPTS_WHEN_REFUSED = 3;
+/** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
+const REFUSAL = /error: 40[134]|Authentication failed|could not read (Username|Password)|repository .*not found/;
 const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
 /** Failures that another try will not cure, each with its likely cause. */
 const PERMANENT = [
@@ -20252,9 +20281,16 @@ class Remote {
                     throw error;
                 if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
                     continue;
+                // The fault is on this side, and another try would meet it again.
+                if (error.showsDamage && this.options.git && !error.stderr.includes('remote:'))
+                    throw error;
                 const failure = `Could not fetch from ${redact(this.url)}.`;
                 const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr));
-                if (cause)
+                const mayPass = REFUSAL.test(error.stderr) &&
+                    credentials.hasTokenFor(this.url) &&
+                    !credentials.options.interactive &&
+                    !this.options.noRetries;
+                if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
                     throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
                 const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
                 if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
@@ -20981,13 +21017,38 @@ function inTheWayOf(created, refs) {
         ? []
         : [...refs.keys()].filter((ref) => folders.has(ref) || ancestorsOf(ref).some((above) => created.has(above)));
 }
-/** Writes what it can. Two names that differ only in case cannot both be stored on some systems, and worktrees need neither. */
+/** Where the file system ignores case, `dev` and `Dev` would be one file. The first of `wants` keeps it. */
+function withoutCaseTwins(repository, remote, wants) {
+    if (!repository.config.isTrue('core.ignorecase') || repository.usesReftable)
+        return wants;
+    const taken = new Map();
+    return wants.map((want) => {
+        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
+        if (!copy)
+            return want;
+        const twin = taken.get(copy.toLowerCase()) ?? copy;
+        taken.set(copy.toLowerCase(), twin);
+        if (twin === copy)
+            return want;
+        if (!repository.isStore)
+            repository.log.warn(`${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`);
+        return { ...want, fullRef: undefined, copy: undefined, needsPin: true };
+    });
+}
+/** The refs whose file one of `created` would take over. */
+function caseTwinsOf(repository, created, refs) {
+    const folded = new Set([...created].map((ref) => ref.toLowerCase()));
+    return repository.config.isTrue('core.ignorecase')
+        ? [...refs.keys()].filter((ref) => folded.has(ref.toLowerCase()))
+        : [];
+}
+/** Writes what it can: worktrees need none of these refs. */
 async function updateMost(repository, updates) {
     try {
         await changeRefs(repository.git, new Map(updates));
     }
     catch (error) {
-        if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space/.test(messageOf(error)))
+        if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space|broken/.test(messageOf(error)))
             throw error;
         if (updates.length === 1)
             return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`);
@@ -20996,7 +21057,8 @@ async function updateMost(repository, updates) {
     }
 }
 /** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
-async function recordWants(repository, remote, refs, { wants, downloaded }) {
+async function recordWants(repository, remote, refs, { wants: all, downloaded }) {
+    const wants = withoutCaseTwins(repository, remote, all);
     const { git } = repository;
     // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
     const follows = repository.isStore;
@@ -21014,14 +21076,21 @@ async function recordWants(repository, remote, refs, { wants, downloaded }) {
         if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
             updates.set(copy, want.oid);
     }
-    const blocking = inTheWayOf(new Set([...updates.keys()].filter((ref) => !refs.has(ref))), refs);
+    const created = new Set([...updates.keys()].filter((ref) => !refs.has(ref)));
+    const twins = caseTwinsOf(repository, created, refs);
+    const blocking = [...inTheWayOf(created, refs), ...twins];
+    // A user's own tag stays.
+    const usersTags = new Set(twins.filter((ref) => !follows && ref.startsWith('refs/tags/')).map((ref) => ref.toLowerCase()));
+    for (const ref of created)
+        if (usersTags.has(ref.toLowerCase()))
+            updates.delete(ref);
     const deletions = new Set([
         ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
         ...(follows ? deletedOnRemote(refs, remote) : []),
     ]);
     for (const ref of updates.keys())
         deletions.delete(ref);
-    const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit);
+    const checkedOut = wants.flatMap((want) => want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : []);
     const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] };
     await changeRefs(git, new Map(), [...pins.deletions, ...deletions]);
     await updateMost(repository, [...pins.updates, ...updates]);
@@ -21440,6 +21509,8 @@ function innermostFirst(worktrees) {
 
 
 /* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
+/** Stands for whichever job left a folder. */
+const EARLIER_JOB = { key: '-', label: 'an earlier job' };
 function hasLinkedWorktrees(folder) {
     return listFolder(external_node_path_default().join(folder, '.git', 'worktrees')).length > 0;
 }
@@ -21548,7 +21619,6 @@ function leftoverAt({ job }, { repository, url }, place) {
 
 
 
-
 function placement_refuse(place, problem) {
     return badInput(place.input, `${quoted(place.path)} ${problem}`);
 }
@@ -21574,8 +21644,11 @@ function checkReusable(session, worktree, place) {
     const isEarlierJobs = isStray(worktree) &&
         worktree.repository.entry &&
         jobHolding(worktree.repository.entry, session.job) === 'ended';
+    // Our name on a store's worktree without a record means that the record is damaged.
+    const lostRecord = state === 'plain' && session.job && isOurId(worktree.id) && worktree.repository.isStore;
     const isSomeones = isLinked(worktree) &&
         !isEarlierJobs &&
+        !lostRecord &&
         !place.replacesAll &&
         (state === 'plain' || (state === 'personal' && session.job !== undefined));
     if (isSomeones && place.force === 'false') {
@@ -21606,7 +21679,8 @@ function isOrphan(session, home, place, registered) {
         const wasBeingMoved = (one) => isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path);
         return !lstat(external_node_path_default().join(place.path, '.git')) && registered.some(wasBeingMoved);
     }
-    if (!isOurId(external_node_path_default().basename(adminDir)) || external_node_fs_default().existsSync(adminDir))
+    const namesItsFolder = readText(external_node_path_default().join(adminDir, 'gitdir'))?.trim().endsWith('.git');
+    if (!isOurId(external_node_path_default().basename(adminDir)) || namesItsFolder)
         return false;
     // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
     const isJobsFolder = session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''));
@@ -22236,6 +22310,8 @@ async function park(worktree, saved, moveFiles) {
 /** Git rewrites only files whose content differs, which is not enough once attributes do. */
 async function fits(repository, entry, commit) {
     const stamp = readJson(external_node_path_default().join(entry, STAMP));
+    if (!lstat(external_node_path_default().join(entry, PRISTINE_INDEX)))
+        return false;
     const probe = external_node_path_default().join(entry, 'probe');
     external_node_fs_default().writeFileSync(probe, '');
     if (stamp?.version !== POOL_VERSION || stamp.settings !== checkoutSettings(repository, probe))
@@ -22270,7 +22346,61 @@ async function claim(repository, target, commit) {
     return undefined;
 }
 
+;// CONCATENATED MODULE: ./src/worktree/worktree-config.ts
+
+
+
+/* `extensions.worktreeConfig` lets each worktree have config of its own. Some tools refuse it, so it is on only while needed. */
+const EXTENSION = 'extensions.worktreeConfig';
+/** Once the extension is on, these would apply to every worktree, so they move to the main worktree's own file. */
+const MAIN_ONLY = ['core.bare', 'core.worktree'];
+/** Says that we turned it on, and so may turn it off. */
+function markOf({ commonDir }) {
+    return external_node_path_default().join(commonDir, 'info', 'worktree-action.worktree-config');
+}
+function configOf({ git, commonDir }, file, ...args) {
+    return git.text(['config', '--file', external_node_path_default().join(commonDir, file), ...args], { accept: [1, 5] });
+}
+async function moveMainOnly(repository, from, to) {
+    for (const key of MAIN_ONLY) {
+        const value = await configOf(repository, from, '--get', key);
+        if (!value || value === 'false')
+            continue;
+        await configOf(repository, to, key, value);
+        await configOf(repository, from, '--unset', key);
+    }
+}
+function isOn({ commonDir }) {
+    return /^\s*worktreeconfig\s*=\s*(true|yes|on|1)\s*$/im.test(readText(external_node_path_default().join(commonDir, 'config')) ?? '');
+}
+/** Call this after writing the worktree's own file, so that no other run takes the extension for unused. */
+function enableWorktreeConfig(repository) {
+    return repository.lock('bookkeeping', async () => {
+        if (isOn(repository))
+            return;
+        writeAtomically(markOf(repository), '');
+        await moveMainOnly(repository, 'config', 'config.worktree');
+        await configOf(repository, 'config', EXTENSION, 'true');
+    });
+}
+async function disableUnusedWorktreeConfig(repository) {
+    if (!lstat(markOf(repository)))
+        return;
+    await repository.lock('bookkeeping', async () => {
+        const linked = listFolder(adminRoot(repository)).map((id) => external_node_path_default().join(adminRoot(repository), id, 'config.worktree'));
+        const ofMain = readLines(external_node_path_default().join(repository.commonDir, 'config.worktree'));
+        if (linked.some((file) => lstat(file)) ||
+            ofMain.some((line) => !/^\s*(\[core\]|bare =|worktree =)/.test(line)))
+            return;
+        await configOf(repository, 'config', '--unset', EXTENSION);
+        await moveMainOnly(repository, 'config.worktree', 'config');
+        removeFile(external_node_path_default().join(repository.commonDir, 'config.worktree'));
+        removeFile(markOf(repository));
+    });
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/remove/remove.ts
+
 
 
 
@@ -22414,6 +22544,7 @@ function removeWorktree(session, worktree, reason, { recycle, others, evict = 'n
             setAside(session, worktree, trashOf(worktree), 'could not be deleted');
         forgetPristine(worktree);
         await unregister(worktree);
+        await disableUnusedWorktreeConfig(worktree.repository);
         return { ...saved, recycled };
     });
 }
@@ -22911,7 +23042,9 @@ function keepsRepository(worktree) {
 }
 async function retire(session, repository, reason) {
     const worktrees = readWorktrees(repository);
-    if (worktrees.some(({ owner }) => ['mine', 'live'].includes(tenureOf(owner, session.job))))
+    // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
+    const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)];
+    if (owners.some((owner) => ['mine', 'live'].includes(tenureOf(owner, session.job))))
         return;
     if (readRecord(repository.entry)?.leaseUntil)
         await endJob(session, repository, worktrees, reason);
@@ -22953,6 +23086,63 @@ async function retireRepositories(session, repositories, { reason, of, onFailure
                 onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`);
         });
     }
+}
+
+;// CONCATENATED MODULE: ./src/worktree/salvage.ts
+
+
+
+
+
+
+
+
+
+/** Where damaged job repositories wait until `prune` expires them. They may hold commits that no backup has. */
+function damagedFolder(store) {
+    return external_node_path_default().join(store.stateDir, 'damaged');
+}
+/**
+ * Sets a damaged job repository aside, and registers its worktrees' files in the store, where they
+ * are backed up and cleared or reused like any others. Returns false for one that is in use.
+ */
+function salvage(session, { home, entry }) {
+    return home.lock(`job-${entry.id}`, async () => {
+        const repository = openJobRepository(home, entry.id);
+        if (!repository || jobHolding(entry, session.job) === 'live')
+            return false;
+        const worktrees = readWorktrees(repository);
+        const isInUse = ({ owner }) => owner?.step !== session.step && ['mine', 'live'].includes(tenureOf(owner, session.job));
+        if (worktrees.some(isInUse))
+            return false;
+        const aside = makeFolder(external_node_path_default().join(damagedFolder(home), `${Date.now()}-${entry.id}`));
+        const present = worktrees.filter((worktree) => presenceOf(worktree) === 'present');
+        for (const { adminDir, name, path: folder } of worktrees)
+            await archiveLogs(repository, adminDir, { name, path: folder });
+        if (!isLost(repository))
+            moveAcrossMounts(repository.commonDir, external_node_path_default().join(aside, 'git'));
+        // Its config may hold a token, which must end with its job.
+        writeAtomically(external_node_path_default().join(aside, 'git', 'config'), configText([['core.bare', 'true']]));
+        for (const { path: folder, owner, name, lock } of present) {
+            const earlier = {
+                version: OWNER_VERSION,
+                name,
+                ref: null,
+                base: null,
+                step: '',
+                cleanup: 'remove',
+                lastUsed: 0,
+                site: siteOf(folder),
+            };
+            const adopted = await adoptFolder(home, folder, owner ?? { ...earlier, job: EARLIER_JOB, leaseUntil: 0 });
+            if (!owner?.lockedAt)
+                setLock(adopted.ownerDir, lock);
+        }
+        await dropEntry(entry);
+        if (worktrees.some(({ owner }) => !owner?.filling || owner.step !== session.step))
+            session.log.warn(`A job's repository was damaged. Its files are backed up as usual; any commits that only it held are in ${aside}.`);
+        return true;
+    });
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
@@ -23136,6 +23326,406 @@ function removedPaths(reports) {
     return reports
         .filter(({ outcome }) => outcome === 'removed' || outcome === 'recycled')
         .map((report) => report.path);
+}
+
+;// CONCATENATED MODULE: external "node:stream"
+const external_node_stream_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:stream");
+;// CONCATENATED MODULE: ./src/store/damage.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* Finding and dropping what a crash or a careless hand has emptied, cut short or deleted in a store. */
+/** Thrown for a store that git could not even open, or would misread. */
+class DamagedStore extends Failure {
+    gitDir;
+    url;
+    constructor(gitDir, url) {
+        super(`The store ${gitDir} is damaged, and could not be mended. Move it away, and the next job makes a new one.`);
+        this.gitDir = gitDir;
+        this.url = url;
+    }
+}
+const REF_VALUE = /^([0-9a-f]{40}|[0-9a-f]{64}|ref: refs\/\S+)\n$/;
+function hasWholeConfig(gitDir) {
+    const text = readText(external_node_path_default().join(gitDir, 'config')) ?? '';
+    return text.endsWith('\n') && /^\s*store = \d/m.test(text) && text.includes('worktreePruneExpire');
+}
+function endsMidLine(file) {
+    const size = lstat(file)?.size;
+    return size !== undefined && readTail(file, 1).toString() !== '\n';
+}
+function readTail(file, length, skip = 0) {
+    const tail = Buffer.alloc(length);
+    const descriptor = external_node_fs_default().openSync(file, 'r');
+    external_node_fs_default().readSync(descriptor, tail, 0, length, Math.max(external_node_fs_default().fstatSync(descriptor).size - length - skip, 0));
+    external_node_fs_default().closeSync(descriptor);
+    return tail;
+}
+/** True for a folder that we made as a store, however little is left of it. */
+function wasStore(gitDir) {
+    return lstat(external_node_path_default().join(gitDir, 'worktree-action'))?.isDirectory() === true || hasWholeConfig(gitDir);
+}
+/** Looks at the few files without which git fails obscurely, or not at all. It starts no process. */
+function looksWhole(gitDir) {
+    return (hasWholeConfig(gitDir) &&
+        REF_VALUE.test(readText(external_node_path_default().join(gitDir, 'HEAD')) ?? '') &&
+        repositoryAt(gitDir) !== undefined &&
+        !['packed-refs', 'shallow'].some((name) => endsMidLine(external_node_path_default().join(gitDir, name))));
+}
+/** Drops the lines that `isValid` refuses, and a last one that is cut short. Returns whether there were any. */
+function keepValidLines(file, isValid) {
+    const text = readText(file);
+    const kept = (text ?? '')
+        .split('\n')
+        .slice(0, -1)
+        .filter((line) => isValid.test(line));
+    if (text === undefined || (text !== '' && linesOf(kept) === text))
+        return false;
+    if (kept.length > 0)
+        writeAtomically(file, linesOf(kept));
+    else
+        removeFile(file);
+    return true;
+}
+async function rewriteConfig(gitDir, url) {
+    const packs = listFolder(packFolder(external_node_path_default().join(gitDir, 'objects')));
+    const isSha256 = packs.some((name) => /^pack-[0-9a-f]{64}/.test(name));
+    const filter = packs.some((name) => name.endsWith('.promisor')) ? 'blob:none' : undefined;
+    const hadWorktreeConfig = lstat(external_node_path_default().join(gitDir, 'config.worktree')) !== undefined;
+    const draft = external_node_path_default().join(gitDir, `.draft-${randomId()}`);
+    await initBare(draft, {
+        hash: isSha256 ? 'sha256' : 'sha1',
+        config: storeConfig({ url, filter }),
+        template: false,
+    });
+    const text = external_node_fs_default().readFileSync(external_node_path_default().join(draft, 'config'), 'utf8');
+    removeFolder(draft);
+    const extension = configText([['extensions.worktreeConfig', 'true']]);
+    writeAtomically(external_node_path_default().join(gitDir, 'config'), hadWorktreeConfig ? text.replace(/^\s*bare = true\n/m, '') + extension : text);
+}
+/** Makes the store one that git can open. Returns the names of the files that were damaged. */
+async function mendFiles(gitDir, url) {
+    const damaged = [];
+    const at = (name) => external_node_path_default().join(gitDir, name);
+    for (const name of ['objects', 'refs'])
+        makeFolder(at(name));
+    if (!REF_VALUE.test(readText(at('HEAD')) ?? '')) {
+        writeAtomically(at('HEAD'), BARE_HEAD);
+        damaged.push('HEAD');
+    }
+    if (url && !hasWholeConfig(gitDir)) {
+        await rewriteConfig(gitDir, url);
+        damaged.push('config');
+    }
+    if (keepValidLines(at('packed-refs'), /^(# pack-refs|\^?[0-9a-f]{40})/))
+        damaged.push('packed-refs');
+    if (keepValidLines(at('shallow'), /^[0-9a-f]{40,64}$/))
+        damaged.push('shallow');
+    new Folder(gitDir).walk('refs', (file, stats) => {
+        const name = fromBytePath(file);
+        if (!stats.isFile() || name.endsWith('.lock') || REF_VALUE.test(readText(at(name)) ?? ''))
+            return;
+        removeFile(at(name));
+        damaged.push(name);
+    });
+    return damaged;
+}
+/** A whole pack ends in the checksum that its index holds. */
+function isWholePack(pack, hashBytes) {
+    if (!lstat(`${pack}.pack`) || !lstat(`${pack}.idx`))
+        return false;
+    return readTail(`${pack}.pack`, hashBytes).equals(readTail(`${pack}.idx`, hashBytes, hashBytes));
+}
+async function inflates(file) {
+    const discard = new external_node_stream_namespaceObject.Writable({ write: (_chunk, _encoding, done) => done() });
+    return (0,external_node_stream_promises_namespaceObject.pipeline)(external_node_fs_default().createReadStream(file), (0,external_node_zlib_namespaceObject.createInflate)(), discard).then(() => (lstat(file)?.size ?? 1) > 0, (error) => hasCode(error, 'ENOENT'));
+}
+/** Indexes again the packs that allow it, and drops other damaged object files. `thoroughly` reads every pack through. */
+async function mendObjects(store, thoroughly) {
+    const folder = packFolder(store.objectsDir);
+    const damaged = [];
+    const succeeds = async (args) => (await store.git.run(args, { accept: [1, 128] })).code === 0;
+    for (const name of new Set(listFolder(folder).flatMap((file) => /^pack-[0-9a-f]+/.exec(file) ?? []))) {
+        const pack = external_node_path_default().join(folder, name);
+        if (isWholePack(pack, store.zero.length / 2) &&
+            (!thoroughly || (await succeeds(['index-pack', '--verify', `${pack}.pack`]))))
+            continue;
+        for (const ending of ['idx', 'rev', 'bitmap'])
+            removeFile(`${pack}.${ending}`);
+        if (!(await succeeds(['index-pack', `${pack}.pack`])))
+            for (const ending of ['pack', 'promisor', 'keep'])
+                removeFile(`${pack}.${ending}`);
+        damaged.push(`objects/pack/${name}`);
+    }
+    for (const fan of listFolder(store.objectsDir).filter((name) => /^[0-9a-f]{2}$/.test(name))) {
+        for (const name of listFolder(external_node_path_default().join(store.objectsDir, fan)).filter((file) => /^[0-9a-f]+$/.test(file))) {
+            if (await inflates(external_node_path_default().join(store.objectsDir, fan, name)))
+                continue;
+            removeFile(external_node_path_default().join(store.objectsDir, fan, name));
+            damaged.push(`objects/${fan}/${name}`);
+        }
+    }
+    return damaged;
+}
+/** Every commit in the store with its parents, whether or not anything refers to it. */
+async function readAllCommits(store) {
+    const commits = [];
+    const visit = (line) => void (line.startsWith('commit ') && commits.push(line.slice('commit '.length)));
+    await store.git.each(['cat-file', '--batch-all-objects', '--unordered', '--batch-check=%(objecttype) %(objectname)'], '\n', visit);
+    const reader = new ParentReader(store.git);
+    return reader.parentsOf(commits).finally(() => reader.close());
+}
+/** Ends history wherever a parent is gone. Returns whether that was anywhere new. */
+async function cutAtGaps(store, commits) {
+    const shallow = store.shallowCommits();
+    const added = [...commits]
+        .filter(([commit, parents]) => !shallow.has(commit) && parents.some((parent) => !commits.has(parent)))
+        .map(([commit]) => commit);
+    await changeBoundary(store, { added, lifted: [...shallow].filter((commit) => !commits.has(commit)) });
+    return added.length > 0;
+}
+async function areWhole(store, tips) {
+    const missing = store.isPartial ? '--missing=allow-promisor' : '--missing=error';
+    const args = ['rev-list', '--objects', '--quiet', missing, '--stdin'];
+    return (await store.git.offline.run(args, { input: linesOf(tips), accept: [128] })).code === 0;
+}
+/** Drops the refs whose objects are not all here, so that the next fetch asks for them. Returns their names. */
+async function dropBrokenRefs(store, spare) {
+    const listed = await store.git
+        .with({ env: { GIT_REF_PARANOIA: '1' } })
+        .lines(['for-each-ref', '--format=%(refname) %(objectname)']);
+    const refs = listed.map((line) => line.split(' ')).filter(([name]) => name !== spare);
+    const isCopy = ([name]) => ['refs/remotes/', 'refs/tags/', PIN_PREFIX].some((prefix) => name.startsWith(prefix));
+    // Copies of the remote's refs can all be had again, so they are not worth a look each.
+    const groups = [refs.filter(isCopy), ...refs.filter((ref) => !isCopy(ref)).map((ref) => [ref])];
+    const broken = [];
+    for (const group of groups)
+        if (!(await areWhole(store, group.map(([, oid]) => oid))))
+            broken.push(...group.map(([name]) => name));
+    await changeRefs(store.git, new Map(), broken);
+    return broken;
+}
+
+;// CONCATENATED MODULE: ./src/store/download.ts
+
+
+
+
+
+
+
+
+
+function hasObjects({ objectsDir }) {
+    return (packsIn(packFolder(objectsDir)).length > 0 || listFolder(objectsDir).some((name) => name.length === 2));
+}
+/** A git folder that shares the repository's config, and has no refs but `haves`. */
+function makeSideRepository(repository, folder, haves, shallow) {
+    makeFolder(external_node_path_default().join(folder, 'refs'));
+    const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, name), content);
+    const partialClone = repository.config.get('extensions.partialclone');
+    write('HEAD', 'ref: refs/heads/none\n');
+    write('config', `[include]\n\tpath = ${configQuote(withSlashes(external_node_path_default().join(repository.commonDir, 'config')))}\n` +
+        `[core]\n\trepositoryformatversion = 1\n\tbare = true\n[extensions]\n\tobjectformat = ${repository.hash}\n` +
+        (partialClone ? `\tpartialclone = ${configQuote(partialClone)}\n` : ''));
+    write('packed-refs', linesOf(haves.map((oid, n) => `${oid} refs/have/${n}`)));
+    if (shallow.size > 0)
+        write('shallow', linesOf(shallow));
+    return repository.git.at(folder).with({
+        cwd: repository.mainWorktree ?? repository.commonDir,
+        // A pack arrives whole or not at all, and only a pack's download reports progress.
+        config: [
+            ['fetch.unpackLimit', '1'],
+            ['fetch.writeCommitGraph', 'false'],
+            ['fetch.prune', 'false'],
+        ],
+    });
+}
+/**
+ * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
+ * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
+ * After the first download into a store, it returns the packs, which hold just what was asked for.
+ */
+async function download(repository, remote, request) {
+    const { wants, haves, depth, filter } = request;
+    const folder = repository.scratchPath();
+    const before = repository.shallowCommits();
+    const args = [
+        'fetch',
+        '--progress',
+        '--no-tags',
+        '--no-recurse-submodules',
+        '--no-write-fetch-head',
+        '--no-auto-gc',
+    ];
+    if (depth === Infinity && before.size > 0)
+        args.push('--unshallow');
+    else
+        args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow');
+    if (filter)
+        args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`);
+    try {
+        const isFirst = repository.isStore && !hasObjects(repository);
+        const objectsDir = isFirst ? makeFolder(external_node_path_default().join(folder, 'objects')) : repository.objectsDir;
+        const git = makeSideRepository(repository, folder, haves, before).with({
+            env: { GIT_OBJECT_DIRECTORY: objectsDir },
+        });
+        await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
+        const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => external_node_path_default().basename(pack)) : [];
+        const after = new Set(readLines(external_node_path_default().join(folder, 'shallow')));
+        const added = [...after].filter((commit) => !before.has(commit));
+        await changeBoundary(repository, {
+            added: before.size > 0 ? await outsideHistory(repository, added) : added,
+            lifted: [...before].filter((commit) => !after.has(commit)),
+        });
+        if (isFirst)
+            mergeOverlay(objectsDir, repository.objectsDir);
+        return packs.map((name) => external_node_path_default().join(packFolder(repository.objectsDir), name));
+    }
+    finally {
+        removeFolder(folder);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/salvage.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/* Keeping the backups of a damaged store that can still be read, and naming the rest. */
+const REFLOG_LINE = /^[0-9a-f]{40,64} ([0-9a-f]{40,64}) .*> (\d+) [+-]\d{4}\t(.*)$/;
+function reflogOf({ commonDir }) {
+    return external_node_path_default().join(commonDir, 'logs', BACKUP_REF);
+}
+/** The ref and its reflog come together. It starts no process. */
+function backupsLookWhole(store) {
+    const loose = readText(external_node_path_default().join(store.commonDir, BACKUP_REF));
+    const hasRef = loose === undefined
+        ? (readText(external_node_path_default().join(store.commonDir, 'packed-refs')) ?? '').includes(BACKUP_REF)
+        : isOid(loose.trim());
+    return lstat(reflogOf(store)) ? hasRef && !endsMidLine(reflogOf(store)) : !hasRef && loose === undefined;
+}
+/** The backups that the reflog's whole lines name. Git itself stops at the first that it cannot read. */
+function readReflogFile(store, empty) {
+    const lines = (readText(reflogOf(store)) ?? '').split('\n').slice(0, -1);
+    return lines.flatMap((line) => {
+        const [, commit = empty, time, message = ''] = REFLOG_LINE.exec(line) ?? [];
+        return commit === empty ? [] : [{ commit, time: Number(time), message }];
+    });
+}
+/** Backups that the reflog has lost are still commits of ours. */
+async function findUnlisted(store, commits, listed) {
+    const known = new Set(listed.map(({ commit }) => commit));
+    const args = [
+        'rev-list',
+        '--no-walk',
+        '--timestamp',
+        '--committer=worktree-action@localhost',
+        '--grep=^Backup of ',
+        '--stdin',
+    ];
+    const input = linesOf([...commits].filter((commit) => !known.has(commit)));
+    const found = [];
+    for (const line of input ? await store.git.lines(args, { input }) : []) {
+        const [time = '', commit = ''] = line.split(' ');
+        const manifest = await readManifest(store, commit).catch(() => undefined);
+        if (!manifest)
+            continue;
+        const { changeId, name, reason } = manifest;
+        const about = {
+            changeId,
+            name,
+            reason,
+            size: 0,
+            files: countFiles(manifest),
+            job: '-',
+            step: '-',
+            worktreeId: '',
+        };
+        found.push({ commit, time: Number(time), message: anchorMessage(about) });
+    }
+    return found;
+}
+/** Brings back what the backup was built on, and ends history there. */
+async function refetchBase(store, remote, commit) {
+    const { head, commits } = await readManifest(store, commit);
+    const wants = commits.count > 0 ? commits.boundary : head ? [head] : [];
+    if (wants.length === 0)
+        return;
+    await download(store, remote, { wants, haves: [], depth: 1, filter: store.isPartial ? 'none' : undefined });
+    await changeBoundary(store, { added: wants });
+}
+async function keepWhatIsLeft(store, remote, held) {
+    const { commit, message } = held;
+    const name = `The backup ${shortId(commit)} of ${decodeURIComponent(message.split(' ')[8] ?? '')}`;
+    if (await areWhole(store, [commit]))
+        return [held];
+    if (!(await areWhole(store, [`${commit}^{tree}`]))) {
+        store.log.warn(`${name} can no longer be read, and is dropped.`);
+        return [];
+    }
+    if (remote)
+        await refetchBase(store, remote, commit).catch(() => cancellation.throwIfAborted());
+    if (await areWhole(store, [commit]))
+        return [held];
+    await changeBoundary(store, { added: [commit] });
+    store.log.warn(`${name} has lost the commits below it. Its files can still be read with 'git backup-log'.`);
+    return [held];
+}
+/**
+ * Writes the list of backups again from what can be read. `commits` are all that the store has. Returns
+ * whether anything was amiss. Call this under the `fetch` and `backups` locks.
+ */
+async function salvageBackups(store, remote, commits) {
+    const wasWhole = backupsLookWhole(store);
+    if (wasWhole && !lstat(reflogOf(store)))
+        return false;
+    const tree = await store.git.text(['hash-object', '-w', '-t', 'tree', '--stdin']);
+    const signature = `worktree-action <worktree-action@localhost>`;
+    const input = `tree ${tree}\nauthor ${signature} 0 +0000\ncommitter ${signature} 0 +0000\n\nBackups are in the reflog of this ref\n`;
+    const empty = await store.git.text(['hash-object', '-w', '-t', 'commit', '--stdin'], { input });
+    const listed = readReflogFile(store, empty);
+    if (wasWhole &&
+        (await areWhole(store, listed.map(({ commit }) => commit))))
+        return false;
+    const kept = [];
+    for (const held of [...listed, ...(wasWhole ? [] : await findUnlisted(store, commits, listed))])
+        kept.push(...(await keepWhatIsLeft(store, remote, held)));
+    const lines = kept
+        .sort((a, b) => a.time - b.time)
+        .flatMap(({ commit, time, message }) => [`${empty} ${commit}`, `${commit} ${empty}`].map((ids) => `${ids} ${signature} ${time} +0000\t${message}`));
+    if (lines.length > 0) {
+        writeAtomically(reflogOf(store), linesOf(lines));
+        writeAtomically(external_node_path_default().join(store.commonDir, BACKUP_REF), `${empty}\n`);
+    }
+    else {
+        removeFile(reflogOf(store));
+        await changeRefs(store.git, new Map(), [BACKUP_REF]);
+    }
+    return true;
 }
 
 ;// CONCATENATED MODULE: ./src/remote/fork-policy.ts
@@ -23552,6 +24142,7 @@ async function requireLocalCommits({ repository, own }, refs, fetch) {
 
 
 
+
 /** True when another tool, such as actions/checkout, has fetched into the clone that an earlier job left. */
 function wasTakenOver({ entry, commonDir }, job) {
     const link = readCloneLink(commonDir);
@@ -23673,6 +24264,8 @@ function sourceOfHome(home, options) {
 }
 async function inStoreFolder(folder, url, options) {
     const gitDir = storePath(folder, url);
+    if (wasStore(gitDir) && !looksWhole(gitDir))
+        throw new DamagedStore(gitDir, url);
     const layout = repositoryAt(gitDir);
     return storeSource(gitDir, url, options, layout && (await locate_open(layout, options)));
 }
@@ -23753,6 +24346,8 @@ async function locate(options) {
 
 
 
+
+
 /* From a command's options to the repositories, refs and worktrees that it works on. */
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
 function rootBase({ host, options, session }) {
@@ -23791,9 +24386,19 @@ function locateOptions(context) {
         locking,
     };
 }
+/** Another job may be anchoring its first backup just now. */
+function isBeingWritten(store) {
+    return store.lock('backups', () => backupsLookWhole(store));
+}
 async function openSource(context) {
     await context.credentials.prepare(() => context.tempDir());
     const source = await locate(locateOptions(context));
+    const url = source.remotes[0]?.url;
+    if (url &&
+        source.repository?.isStore &&
+        !backupsLookWhole(source) &&
+        !(await isBeingWritten(source.repository)))
+        throw new DamagedStore(source.commonDir, url);
     context.credentials.usesSsh =
         source.remotes[0] !== undefined && parseAddress(source.remotes[0].url).transport === 'ssh';
     return source;
@@ -23890,6 +24495,7 @@ async function resolveRefs(context, source, resolver, requests, limit) {
 
 
 
+
 /** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
 function cutoffFor(seconds) {
     return seconds === 0 ? Infinity : Date.now() - seconds * 1000;
@@ -23944,12 +24550,13 @@ class Pruner {
         const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun);
         if (parked > 0)
             this.say('Dropped', 'Would drop', `${text_plural(parked, 'parked worktree')}: idle`);
-        const folder = artifactsFolder(repository);
         // A day's grace keeps one that another job is uploading.
         const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000);
-        for (const artifact of listFolder(folder).map((name) => external_node_path_default().join(folder, name))) {
-            if (!context.options.dryRun && (lstat(artifact)?.mtimeMs ?? Infinity) < before)
-                await deleteTree(artifact);
+        for (const folder of [artifactsFolder(repository), damagedFolder(repository)]) {
+            for (const entry of listFolder(folder).map((name) => external_node_path_default().join(folder, name))) {
+                if (!context.options.dryRun && (lstat(entry)?.mtimeMs ?? Infinity) < before)
+                    await deleteTree(entry);
+            }
         }
     }
     async expireBackups() {
@@ -24660,7 +25267,7 @@ async function backupLog(argv) {
     if (choice.path && command !== 'update' && !external_node_fs_default().existsSync(external_node_path_default().resolve(cwd, choice.path)))
         throw new UsageError(`--path: there is no file ${quoted(choice.path)}.`);
     cancelOnSignals();
-    await requireSupportedGit();
+    requireSupportedGit();
     const setting = await settingOf({ globals: ['-C', cwd], command, args });
     if (!setting)
         throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`);
@@ -24694,6 +25301,53 @@ async function backup(context) {
         return { ...saved, outcome: 'kept' };
     });
     return { outputs: {}, ...handled };
+}
+
+;// CONCATENATED MODULE: ./src/job/hand-back.ts
+
+
+
+
+
+/** As in `<workspace>.worktrees/.stores/<store>`. */
+const MAX_FOLDERS_MADE = 3;
+/** Gives everything of root's at or below `top` to another user. It follows no link, and stays on one file system. */
+function giveTree(top, { uid, gid }) {
+    const device = lstat(top)?.dev;
+    const give = (file, stats) => {
+        if (stats.uid === 0 && stats.dev === device)
+            external_node_fs_default().lchownSync(file, uid, gid);
+        return stats.dev === device;
+    };
+    const folder = new Folder(top);
+    const stats = lstat(top);
+    if (stats && give(top, stats) && stats.isDirectory())
+        folder.walk('', (file, inner) => give(folder.at(file), inner));
+}
+/**
+ * A container job runs as root, and the runner's next job may not. So what we leave in a folder of
+ * another user goes to that user, along with the folders that we made on the way to it.
+ */
+function handBack(folders, log) {
+    if (process.geteuid?.() !== 0)
+        return;
+    for (const folder of folders) {
+        const above = [];
+        let outer = folder;
+        while (lstat(outer)?.uid === 0 && above.length < MAX_FOLDERS_MADE)
+            above.push((outer = external_node_path_default().dirname(outer)));
+        const owner = lstat(outer);
+        if (!owner?.uid)
+            continue;
+        try {
+            for (const made of above.slice(0, -1))
+                external_node_fs_default().lchownSync(made, owner.uid, owner.gid);
+            giveTree(folder, owner);
+        }
+        catch (error) {
+            log.detail(`${folder} still holds files of root. ${messageOf(error)}`);
+        }
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/job/global-config.ts
@@ -24915,6 +25569,7 @@ async function endLaterSteps(context, homes) {
 
 
 
+
 const VERBS = { removed: 'Removed', recycled: 'Parked', kept: 'Kept' };
 /** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
 async function recallBackups({ session }, repository, scope) {
@@ -24955,6 +25610,9 @@ async function releaseAll(context, homes, scope) {
             });
         await mergeSmallPacks(home).catch((error) => log.detail(`Packs were not merged: ${messageOf(error)}`));
     }
+    const kept = handled.reports.filter(({ outcome }) => outcome === 'kept').map((report) => report.path);
+    if (session.job?.runner)
+        handBack([...homes.filter((home) => home.isStore).map((home) => home.commonDir), ...kept], log);
     return {
         outputs: { removed: removedPaths(handled.reports) },
         reports: handled.reports,
@@ -25009,87 +25667,6 @@ async function fetchMergeBases(repository, base, refs, deepen) {
             break;
     }
     throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
-}
-
-;// CONCATENATED MODULE: ./src/store/download.ts
-
-
-
-
-
-
-
-
-
-function hasObjects({ objectsDir }) {
-    return (packsIn(packFolder(objectsDir)).length > 0 || listFolder(objectsDir).some((name) => name.length === 2));
-}
-/** A git folder that shares the repository's config, and has no refs but `haves`. */
-function makeSideRepository(repository, folder, haves, shallow) {
-    makeFolder(external_node_path_default().join(folder, 'refs'));
-    const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(folder, name), content);
-    const partialClone = repository.config.get('extensions.partialclone');
-    write('HEAD', 'ref: refs/heads/none\n');
-    write('config', `[include]\n\tpath = ${configQuote(withSlashes(external_node_path_default().join(repository.commonDir, 'config')))}\n` +
-        `[core]\n\trepositoryformatversion = 1\n\tbare = true\n[extensions]\n\tobjectformat = ${repository.hash}\n` +
-        (partialClone ? `\tpartialclone = ${configQuote(partialClone)}\n` : ''));
-    write('packed-refs', linesOf(haves.map((oid, n) => `${oid} refs/have/${n}`)));
-    if (shallow.size > 0)
-        write('shallow', linesOf(shallow));
-    return repository.git.at(folder).with({
-        cwd: repository.mainWorktree ?? repository.commonDir,
-        // A pack arrives whole or not at all, and only a pack's download reports progress.
-        config: [
-            ['fetch.unpackLimit', '1'],
-            ['fetch.writeCommitGraph', 'false'],
-            ['fetch.prune', 'false'],
-        ],
-    });
-}
-/**
- * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
- * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
- * After the first download into a store, it returns the packs, which hold just what was asked for.
- */
-async function download(repository, remote, request) {
-    const { wants, haves, depth, filter } = request;
-    const folder = repository.scratchPath();
-    const before = repository.shallowCommits();
-    const args = [
-        'fetch',
-        '--progress',
-        '--no-tags',
-        '--no-recurse-submodules',
-        '--no-write-fetch-head',
-        '--no-auto-gc',
-    ];
-    if (depth === Infinity && before.size > 0)
-        args.push('--unshallow');
-    else
-        args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow');
-    if (filter)
-        args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`);
-    try {
-        const isFirst = repository.isStore && !hasObjects(repository);
-        const objectsDir = isFirst ? makeFolder(external_node_path_default().join(folder, 'objects')) : repository.objectsDir;
-        const git = makeSideRepository(repository, folder, haves, before).with({
-            env: { GIT_OBJECT_DIRECTORY: objectsDir },
-        });
-        await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
-        const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => external_node_path_default().basename(pack)) : [];
-        const after = new Set(readLines(external_node_path_default().join(folder, 'shallow')));
-        const added = [...after].filter((commit) => !before.has(commit));
-        await changeBoundary(repository, {
-            added: before.size > 0 ? await outsideHistory(repository, added) : added,
-            lifted: [...before].filter((commit) => !after.has(commit)),
-        });
-        if (isFirst)
-            mergeOverlay(objectsDir, repository.objectsDir);
-        return packs.map((name) => external_node_path_default().join(packFolder(repository.objectsDir), name));
-    }
-    finally {
-        removeFolder(folder);
-    }
 }
 
 ;// CONCATENATED MODULE: ./src/store/fetch.ts
@@ -25297,8 +25874,12 @@ async function reachedAmong(store, tips, commits) {
 async function writeRefs(repository, remote, wants, wasEmpty) {
     const nameOf = (want) => want.copy ?? localCopyOf(want.fullRef, remote);
     // The event's commit stands for its branch, although the branch may have moved on.
-    const named = new Map(wants.toReversed().map((want) => [nameOf(want), want]));
-    named.delete(undefined);
+    const named = new Map();
+    for (const want of withoutCaseTwins(repository, remote, wants)) {
+        const name = nameOf(want);
+        if (name && !named.has(name))
+            named.set(name, want);
+    }
     addKnownRefs(repository.entry, wants.map((want) => ({ oid: want.oid, name: nameOf(want) ?? 'HEAD', by: FROM_REMOTE })));
     if (wasEmpty && named.size > PACK_REFS_ABOVE) {
         const lines = [...named].map(([name, { oid }]) => `${oid} ${name}`);
@@ -25515,73 +26096,6 @@ async function ensureRepository(source, { hash, filter, locking }) {
     return source.repository;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/create/sparse.ts
-
-
-
-
-
-/** The patterns that `git sparse-checkout set` writes for these folders. */
-function conePatterns(folders) {
-    const wanted = new Set(folders.map((folder) => external_node_path_default().posix.normalize(`/${folder}/`).slice(1, -1)).filter(Boolean));
-    const whole = [...wanted].filter((folder) => !ancestorsOf(folder).some((above) => wanted.has(above)));
-    const escaped = (folder) => folder.replace(/[*?[\\]/g, '\\$&');
-    const parents = [...new Set(whole.flatMap(ancestorsOf))].sort().map(escaped);
-    return [
-        '/*',
-        '!/*/',
-        ...parents.flatMap((folder) => [`/${folder}/`, `!/${folder}/*/`]),
-        ...whole.sort().map((folder) => `/${escaped(folder)}/`),
-    ];
-}
-/** Lets each worktree have config of its own. */
-async function enableWorktreeConfig(repository) {
-    if (repository.config.isTrue('extensions.worktreeconfig'))
-        return;
-    const [shared, own] = ['config', 'config.worktree'].map((name) => [
-        'config',
-        '--file',
-        external_node_path_default().join(repository.commonDir, name),
-    ]);
-    // Once the extension is on, these two would apply to every worktree.
-    await repository.lock('bookkeeping', async () => {
-        for (const key of ['core.bare', 'core.worktree']) {
-            const value = await repository.git.text([...shared, '--get', key], { accept: [1] });
-            if (!value || value === 'false')
-                continue;
-            await repository.git.run([...own, key, value]);
-            await repository.git.run([...shared, '--unset', key]);
-        }
-    });
-    await repository.configure({ 'extensions.worktreeConfig': 'true' });
-}
-/** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
-function setSparse(worktree, sparse) {
-    return setSparseLines(worktree, sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns });
-}
-async function setSparseLines(worktree, sparse) {
-    const { repository, adminDir } = worktree;
-    const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
-    const wasSparse = external_node_fs_default().existsSync(patternFile);
-    if (!sparse && (!wasSparse || isLinked(worktree)))
-        return removeFile(patternFile);
-    await enableWorktreeConfig(repository);
-    const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false };
-    for (const [key, value] of Object.entries(settings)) {
-        await repository.git.run([
-            'config',
-            '--file',
-            external_node_path_default().join(adminDir, 'config.worktree'),
-            `core.${key}`,
-            String(value),
-        ]);
-    }
-    if (!sparse)
-        return removeFile(patternFile);
-    makeFolder(external_node_path_default().dirname(patternFile));
-    external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
-}
-
 ;// CONCATENATED MODULE: ./src/worktree/submodules/git-dir.ts
 
 
@@ -25666,6 +26180,7 @@ async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, 
 
 
 
+
 /** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
 async function dropSubmodules(git, gitDir, before, keep) {
     const folder = new Folder(git.cwd ?? '');
@@ -25712,6 +26227,8 @@ class SubmoduleFiller {
     async fetchIntoCache(outer, { url, commit, path: file }) {
         const { repository, options } = this;
         const gitDir = storePath(moduleCaches(repository), url);
+        if (wasStore(gitDir) && !looksWhole(gitDir))
+            throw new DamagedStore(gitDir, url);
         const cache = openStore(gitDir, repository.locking) ??
             (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking));
         cache.scratchHome = repository.scratchHome;
@@ -25799,11 +26316,60 @@ async function fillSubmodules(worktree, url, before, options) {
     const { repository, adminDir: gitDir, path: workTree } = worktree;
     if (isMain(worktree))
         return updateInMain(worktree, url, options);
-    // A repository without submodules needs no per-worktree config, which some tools refuse.
-    if (isLinked(worktree) && (await readGitlinks(repository.git.at(gitDir, workTree))).size > 0)
-        await enableWorktreeConfig(repository);
     const configFile = external_node_path_default().join(gitDir, isLinked(worktree) ? 'config.worktree' : 'config');
     await new SubmoduleFiller(repository, options, isClone(worktree)).fillAll({ gitDir, workTree, url, configFile }, before);
+    if (isLinked(worktree) && lstat(configFile))
+        await enableWorktreeConfig(repository);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/sparse.ts
+
+
+
+
+
+
+/** The patterns that `git sparse-checkout set` writes for these folders. */
+function conePatterns(folders) {
+    const wanted = new Set(folders.map((folder) => external_node_path_default().posix.normalize(`/${folder}/`).slice(1, -1)).filter(Boolean));
+    const whole = [...wanted].filter((folder) => !ancestorsOf(folder).some((above) => wanted.has(above)));
+    const escaped = (folder) => folder.replace(/[*?[\\]/g, '\\$&');
+    const parents = [...new Set(whole.flatMap(ancestorsOf))].sort().map(escaped);
+    return [
+        '/*',
+        '!/*/',
+        ...parents.flatMap((folder) => [`/${folder}/`, `!/${folder}/*/`]),
+        ...whole.sort().map((folder) => `/${escaped(folder)}/`),
+    ];
+}
+/** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
+function setSparse(worktree, sparse) {
+    return setSparseLines(worktree, sparse && { cone: sparse.cone, lines: sparse.cone ? conePatterns(sparse.patterns) : sparse.patterns });
+}
+async function setSparseLines(worktree, sparse) {
+    const { repository, adminDir } = worktree;
+    const patternFile = external_node_path_default().join(adminDir, 'info', 'sparse-checkout');
+    const wasSparse = external_node_fs_default().existsSync(patternFile);
+    if (!sparse && (!wasSparse || isLinked(worktree)))
+        return removeFile(patternFile);
+    const setOwn = (key, ...value) => repository.git.run([
+        'config',
+        '--file',
+        external_node_path_default().join(adminDir, 'config.worktree'),
+        ...(value.length > 0 ? [] : ['--unset']),
+        key,
+        ...value,
+    ], { accept: [5] });
+    // In a clone, git may have put the setting into the shared file, where only a worktree's own can outweigh it.
+    const mustOutweigh = !sparse && /sparsecheckout\s*=\s*true/i.test(readText(external_node_path_default().join(repository.commonDir, 'config')) ?? '');
+    const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false };
+    for (const [key, value] of Object.entries(settings))
+        await setOwn(`core.${key}`, ...(sparse || mustOutweigh ? [String(value)] : []));
+    await (sparse || mustOutweigh ? enableWorktreeConfig : disableUnusedWorktreeConfig)(repository);
+    if (!sparse)
+        return removeFile(patternFile);
+    makeFolder(external_node_path_default().dirname(patternFile));
+    external_node_fs_default().writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/create/fill.ts
@@ -25973,6 +26539,7 @@ async function placeOver(repository, registration, earlier) {
 
 
 
+
 /** What an earlier job may have left in the admin folder. That of a clone is the repository, and stays. */
 async function forgetEarlierJob(git, worktree) {
     const { adminDir, repository } = worktree;
@@ -26055,6 +26622,7 @@ async function overwrite(session, worktree, saved, request) {
     await fill(taken.worktree, taken.head.commit, options, submodules);
     if (!options.submodules && !isMain(worktree))
         removeFolder(external_node_path_default().join(taken.worktree.adminDir, 'modules'));
+    await disableUnusedWorktreeConfig(worktree.repository);
     return taken;
 }
 /**
@@ -26278,7 +26846,7 @@ class Provider {
     }
     /** Stands for the job that left a folder, so that what is in it counts as an earlier job's work. */
     earlierOwner() {
-        const job = this.session.job && { key: '-', label: 'an earlier job' };
+        const job = this.session.job && EARLIER_JOB;
         return {
             ...this.newOwner({ commit: this.order.commit }),
             job,
@@ -26711,6 +27279,8 @@ const MAX_LEGS = 256;
 const MAX_MATRIX_REFS = 5000;
 /** GitHub counts a job's outputs in UTF-16, up to 1 MB. */
 const MAX_OUTPUT_CHARACTERS = 500_000;
+/** An input is one environment variable, and Linux starts no program with a longer one. */
+const MAX_INPUT_CHARACTERS = 131_000;
 function legOf(name, refs) {
     return {
         name,
@@ -26739,6 +27309,8 @@ async function matrix(context) {
     if (context.host.side === 'action' && JSON.stringify(include).length > MAX_OUTPUT_CHARACTERS) {
         throw badInput('ref', `the matrix for ${text_plural(refs.length, 'ref')} is larger than a job's outputs may be. Narrow it.`);
     }
+    if (context.host.side === 'action' && include.some((leg) => leg.ref.length > MAX_INPUT_CHARACTERS))
+        throw badInput('shards', "one leg's refs are more than an input can hold (128 KiB). Raise it.");
     log.info(`${text_plural(refs.length, 'ref')} in ${text_plural(include.length, 'leg')}`);
     return { outputs: { matrix: { include } } };
 }
@@ -27711,7 +28283,102 @@ async function run(context) {
     return { outputs: { results }, results, failures };
 }
 
+;// CONCATENATED MODULE: ./src/commands/shared/healing.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* A command that meets a damaged store or job repository mends it and runs again: objects can be fetched anew. */
+const healing_MAX_ROUNDS = 4;
+/** Repairs in place, so that worktrees and job repositories stay where they are. Returns what was damaged. */
+async function mendStore(context, store, url) {
+    const files = await mendFiles(store.commonDir, url);
+    store.movedTo(store.commonDir);
+    const origin = url ?? store.config.get('remote.origin.url');
+    const { credentials, options, log } = context;
+    const remote = origin && options.fetch
+        ? new Remote({ url: origin, credentials, log, showProgress: false, noRetries: true })
+        : undefined;
+    const mendContent = async (thoroughly) => {
+        const objects = await mendObjects(store, thoroughly);
+        if (thoroughly && objects.length === 0)
+            return [];
+        const commits = await readAllCommits(store);
+        const history = (await cutAtGaps(store, commits)) ? ['history'] : [];
+        const refs = await dropBrokenRefs(store, BACKUP_REF);
+        for (const ref of refs.filter((name) => name.startsWith('refs/heads/')))
+            log.warn(`The store's branch ${shortRefName(ref)} is lost.`);
+        const backups = (await salvageBackups(store, remote, commits.keys())) ? ['the list of backups'] : [];
+        return [...objects, ...history, ...(refs.length > 0 ? [text_plural(refs.length, 'ref')] : []), ...backups];
+    };
+    const damaged = [...files, ...(await mendContent(false))];
+    return damaged.length > 0 ? damaged : mendContent(true);
+}
+async function healStore(context, gitDir, url) {
+    const store = new Repository({ gitDir, commonDir: gitDir }, context.locking);
+    // A user's clone is theirs to repair.
+    if (!url && !hasWholeConfig(gitDir))
+        return false;
+    const damaged = await store.lock('seeds', () => store.lock('fetch', () => store.lock('bookkeeping', () => store.lock('backups', () => mendStore(context, store, url)))));
+    if (damaged.length === 0)
+        return false;
+    await store.lock('seeds', () => dropSeeds(store, () => false));
+    context.log.warn(`The store ${gitDir} was damaged (${damaged.slice(0, 10).join(', ')}), and has been mended. What it lost is fetched again.`);
+    return true;
+}
+/** Returns whether anything was mended. */
+async function healSuspects(context) {
+    const suspects = takeSuspects();
+    let healed = false;
+    for (const gitDir of new Set(suspects.map(({ home }) => home.commonDir)))
+        if (await healStore(context, gitDir))
+            healed = true;
+    for (const repository of suspects.filter(isJobRepository))
+        if (await salvage(context.session, repository))
+            healed = true;
+    takeSuspects();
+    return healed;
+}
+async function withHealing(context, run) {
+    const earlier = [];
+    for (let round = 1;; round++) {
+        const mayRepeat = round < healing_MAX_ROUNDS && !context.options.dryRun;
+        try {
+            const result = await run();
+            const isHealed = mayRepeat && (await healSuspects(context));
+            // A script must not run twice.
+            if (!isHealed || !result.failures?.length || result.results) {
+                if (earlier.length === 0)
+                    return result;
+                const reports = [...earlier, ...(result.reports ?? [])];
+                return { ...result, reports, outputs: { ...result.outputs, removed: removedPaths(reports) } };
+            }
+            earlier.push(...(result.reports ?? []).filter(({ outcome }) => outcome !== 'failed'));
+        }
+        catch (error) {
+            if (!mayRepeat || error instanceof Cancelled)
+                throw error;
+            // Another job may have mended the store first, so the command runs again in any case.
+            if (error instanceof DamagedStore)
+                await healStore(context, error.gitDir, error.url);
+            else if (!(await healSuspects(context)) &&
+                !(error instanceof GitError && error.showsDamage && round === 1))
+                throw error;
+        }
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/commands/execute.ts
+
 
 
 
@@ -27744,8 +28411,8 @@ const HANDLERS = {
 async function execute(context, scope) {
     try {
         if (!scope)
-            await requireSupportedGit();
-        const result = await (scope ? cleanup(context, scope) : HANDLERS[context.options.command](context));
+            requireSupportedGit();
+        const result = await withHealing(context, () => scope ? cleanup(context, scope) : HANDLERS[context.options.command](context));
         const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
             id,
             name,
@@ -27768,11 +28435,26 @@ async function execute(context, scope) {
 
 
 
+
+
+
 const SHOWN = 20;
 function sayOmitted(log, title, omitted) {
-    const listed = omitted.slice(0, SHOWN).map(({ path, reason }) => `${path} (${LEFT_OUT_REASONS[reason]})`);
-    if (listed.length > 0)
-        log.info(`${title}: ${listed.join(', ')}${omitted.length > SHOWN ? `, and ${omitted.length - SHOWN} more` : ''}`);
+    const leftOut = omitted.map(({ path: file, reason }) => ({ path: pathFromText(file) ?? file, reason }));
+    if (leftOut.length > 0)
+        log.info(`${title}: ${describeLeftOut(leftOut)}`);
+}
+/** A build folder outlives its job, and the CI system publishes whatever is in `--out`. The backups themselves stay. */
+function clearEarlierArtifact(folder, job) {
+    const earlier = readJson(external_node_path_default().join(folder, 'summary.json'));
+    if (!job || !earlier?.job || !earlier.backups || earlier.job === job.label)
+        return;
+    const isBackupFolder = (name) => /-[0-9a-f]{12}$/.test(name) &&
+        listFolder(external_node_path_default().join(folder, name)).every((file) => /\.(bkl|bundle|patch)$|^manifest\.json$/.test(file));
+    for (const name of listFolder(folder).filter(isBackupFolder))
+        removeFolder(external_node_path_default().join(folder, name));
+    for (const name of ['summary.md', 'summary.json'])
+        removeFile(external_node_path_default().join(folder, name));
 }
 function sayBackup(log, backup) {
     const { files } = backup;
@@ -27780,9 +28462,9 @@ function sayBackup(log, backup) {
     log.info(`${backup.name}: ${describeChanges(backup)}`);
     const rows = files
         .slice(0, SHOWN)
-        .map(({ status, path, added, removed }) => [
+        .map(({ status, path: file, added, removed }) => [
         status,
-        path,
+        file,
         added ? `+${added}` : '',
         removed ? `-${removed}` : '',
     ]);
@@ -27805,6 +28487,8 @@ function resultLines(results) {
 /** Says what was backed up and left out, and writes the artifact's files to `--out`. */
 async function reportBackups(context, { reports = [] }) {
     const { options, session, log } = context;
+    if (options.out)
+        clearEarlierArtifact(context.resolve(options.out), session.job);
     const out = options.out && options.artifact !== 'none' && session.backups.length > 0
         ? context.resolve(options.out)
         : undefined;

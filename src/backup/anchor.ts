@@ -63,6 +63,13 @@ export const reserve = {
   },
 }
 
+export function anchorMessage(about: Description): string {
+  const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map(
+    (word) => encodeURIComponent(word) || '%',
+  )
+  return ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
+}
+
 export async function anchorBackup(
   { home: repository }: Repository,
   commits: { commit: string; empty: string },
@@ -73,10 +80,7 @@ export async function anchorBackup(
     [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
     [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
   })
-  const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map(
-    (word) => encodeURIComponent(word) || '%',
-  )
-  const message = ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
+  const message = anchorMessage(about)
   const git = repository.git.with({
     env: {
       GIT_COMMITTER_NAME: 'worktree-action',

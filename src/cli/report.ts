@@ -1,22 +1,34 @@
-import { LEFT_OUT_REASONS } from '../backup/manifest.js'
+import path from 'node:path'
+import { describeLeftOut } from '../backup/manifest.js'
 import type { Context, Result } from '../commands/context.js'
+import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
 import { describeChanges, restoreCommand } from '../report/markdown.js'
 import { describeResult, type RunResult } from '../report/run-results.js'
-import { summarize, type BackupSummary, type Omission } from '../report/summary.js'
+import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
+import { pathFromText } from '../system/byte-path.js'
 import { messageOf } from '../system/errors.js'
+import { listFolder, readJson, removeFile, removeFolder } from '../system/files.js'
 import type { Log } from '../system/log.js'
 import { plural } from '../system/text.js'
 
 const SHOWN = 20
 
 function sayOmitted(log: Log, title: string, omitted: Omission[]): void {
-  const listed = omitted.slice(0, SHOWN).map(({ path, reason }) => `${path} (${LEFT_OUT_REASONS[reason]})`)
-  if (listed.length > 0)
-    log.info(
-      `${title}: ${listed.join(', ')}${omitted.length > SHOWN ? `, and ${omitted.length - SHOWN} more` : ''}`,
-    )
+  const leftOut = omitted.map(({ path: file, reason }) => ({ path: pathFromText(file) ?? file, reason }))
+  if (leftOut.length > 0) log.info(`${title}: ${describeLeftOut(leftOut)}`)
+}
+
+/** A build folder outlives its job, and the CI system publishes whatever is in `--out`. The backups themselves stay. */
+function clearEarlierArtifact(folder: string, job: Job | undefined): void {
+  const earlier = readJson(path.join(folder, 'summary.json')) as Partial<Summary> | undefined
+  if (!job || !earlier?.job || !earlier.backups || earlier.job === job.label) return
+  const isBackupFolder = (name: string): boolean =>
+    /-[0-9a-f]{12}$/.test(name) &&
+    listFolder(path.join(folder, name)).every((file) => /\.(bkl|bundle|patch)$|^manifest\.json$/.test(file))
+  for (const name of listFolder(folder).filter(isBackupFolder)) removeFolder(path.join(folder, name))
+  for (const name of ['summary.md', 'summary.json']) removeFile(path.join(folder, name))
 }
 
 function sayBackup(log: Log, backup: BackupSummary): void {
@@ -25,9 +37,9 @@ function sayBackup(log: Log, backup: BackupSummary): void {
   log.info(`${backup.name}: ${describeChanges(backup)}`)
   const rows = files
     .slice(0, SHOWN)
-    .map(({ status, path, added, removed }) => [
+    .map(({ status, path: file, added, removed }) => [
       status,
-      path,
+      file,
       added ? `+${added}` : '',
       removed ? `-${removed}` : '',
     ])
@@ -50,6 +62,7 @@ export function resultLines(results: RunResult[]): string[] {
 /** Says what was backed up and left out, and writes the artifact's files to `--out`. */
 export async function reportBackups(context: Context, { reports = [] }: Result): Promise<void> {
   const { options, session, log } = context
+  if (options.out) clearEarlierArtifact(context.resolve(options.out), session.job)
   const out =
     options.out && options.artifact !== 'none' && session.backups.length > 0
       ? context.resolve(options.out)

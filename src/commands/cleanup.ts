@@ -1,5 +1,6 @@
 import { lastAnchoredAt, listBackups } from '../backup/anchor.js'
 import type { Repository } from '../git/repository.js'
+import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'
 import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
@@ -67,6 +68,9 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
       log.detail(`Packs were not merged: ${messageOf(error)}`),
     )
   }
+  const kept = handled.reports.filter(({ outcome }) => outcome === 'kept').map((report) => report.path)
+  if (session.job?.runner)
+    handBack([...homes.filter((home) => home.isStore).map((home) => home.commonDir), ...kept], log)
   return {
     outputs: { removed: removedPaths(handled.reports) },
     reports: handled.reports,

@@ -13,6 +13,7 @@ import { remove } from './remove.js'
 import { repair } from './repair.js'
 import { restore } from './restore.js'
 import { run } from './run.js'
+import { withHealing } from './shared/healing.js'
 
 const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
   create,
@@ -33,8 +34,10 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
 /** Runs the command that the options name. With `scope`, it ends that step instead. */
 export async function execute(context: Context, scope?: StepScope): Promise<Result> {
   try {
-    if (!scope) await requireSupportedGit()
-    const result = await (scope ? cleanup(context, scope) : HANDLERS[context.options.command](context))
+    if (!scope) requireSupportedGit()
+    const result = await withHealing(context, () =>
+      scope ? cleanup(context, scope) : HANDLERS[context.options.command](context),
+    )
     const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
       id,
       name,

@@ -11,6 +11,9 @@ const MAX_MATRIX_REFS = 5000
 /** GitHub counts a job's outputs in UTF-16, up to 1 MB. */
 const MAX_OUTPUT_CHARACTERS = 500_000
 
+/** An input is one environment variable, and Linux starts no program with a longer one. */
+const MAX_INPUT_CHARACTERS = 131_000
+
 export interface Leg {
   name: string
   /** `name: <commit>` lines, ready for `create`. */
@@ -66,6 +69,8 @@ export async function matrix(context: Context): Promise<Result> {
       `the matrix for ${plural(refs.length, 'ref')} is larger than a job's outputs may be. Narrow it.`,
     )
   }
+  if (context.host.side === 'action' && include.some((leg) => leg.ref.length > MAX_INPUT_CHARACTERS))
+    throw badInput('shards', "one leg's refs are more than an input can hold (128 KiB). Raise it.")
   log.info(`${plural(refs.length, 'ref')} in ${plural(include.length, 'leg')}`)
   return { outputs: { matrix: { include } } }
 }

@@ -19,6 +19,7 @@ import { trimPool } from '../worktree/recycle/pool.js'
 import { readAllWorktrees, readWorktrees, type Worktree } from '../worktree/registry.js'
 import { reclaim, whyPrunable, type Cutoffs } from '../worktree/remove/reclaim.js'
 import { retireRepositories } from '../worktree/remove/retire.js'
+import { damagedFolder } from '../worktree/salvage.js'
 import { tenure } from '../worktree/session.js'
 import { dropUnusedCaches } from '../worktree/submodules/caches.js'
 import type { Context, Result } from './context.js'
@@ -78,12 +79,12 @@ class Pruner {
     const { repository, context } = this
     const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun)
     if (parked > 0) this.say('Dropped', 'Would drop', `${plural(parked, 'parked worktree')}: idle`)
-    const folder = artifactsFolder(repository)
     // A day's grace keeps one that another job is uploading.
     const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000)
-    for (const artifact of listFolder(folder).map((name) => path.join(folder, name))) {
-      if (!context.options.dryRun && (lstat(artifact)?.mtimeMs ?? Infinity) < before)
-        await deleteTree(artifact)
+    for (const folder of [artifactsFolder(repository), damagedFolder(repository)]) {
+      for (const entry of listFolder(folder).map((name) => path.join(folder, name))) {
+        if (!context.options.dryRun && (lstat(entry)?.mtimeMs ?? Infinity) < before) await deleteTree(entry)
+      }
     }
   }
 

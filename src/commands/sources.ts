@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { backupsLookWhole } from '../backup/salvage.js'
 import { repositoryAround, repositoryAt } from '../git/layout.js'
 import type { Repository } from '../git/repository.js'
 import { jobSource } from '../job/ci.js'
@@ -11,6 +12,7 @@ import { openRepository } from '../repository/job-repository.js'
 import { localRefsOf, requireLocalCommits } from '../repository/local-refs.js'
 import { locate, sourceOfHome, type LocateOptions } from '../repository/locate.js'
 import type { Source } from '../repository/source.js'
+import { DamagedStore } from '../store/damage.js'
 import { PRIVATE_STORES } from '../store/store.js'
 import { UsageError } from '../system/errors.js'
 import { isWritable, realPath } from '../system/paths.js'
@@ -60,9 +62,22 @@ function locateOptions(context: Context): LocateOptions {
   }
 }
 
+/** Another job may be anchoring its first backup just now. */
+function isBeingWritten(store: Repository): Promise<boolean> {
+  return store.lock('backups', () => backupsLookWhole(store))
+}
+
 export async function openSource(context: Context): Promise<Source> {
   await context.credentials.prepare(() => context.tempDir())
   const source = await locate(locateOptions(context))
+  const url = source.remotes[0]?.url
+  if (
+    url &&
+    source.repository?.isStore &&
+    !backupsLookWhole(source) &&
+    !(await isBeingWritten(source.repository))
+  )
+    throw new DamagedStore(source.commonDir, url)
   context.credentials.usesSsh =
     source.remotes[0] !== undefined && parseAddress(source.remotes[0].url).transport === 'ssh'
   return source

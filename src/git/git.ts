@@ -11,6 +11,10 @@ import { withSlashes } from '../system/paths.js'
 import { redact } from '../system/text.js'
 import { configVariables, gitProgram, inheritedEnvironment, OLDEST_GIT, type ConfigEntry } from './program.js'
 
+/** What git says when a file of the repository is empty, cut short or missing. */
+const DAMAGE =
+  /corrupt|is empty|too small|too short|wrong index|does not match index|bad (object|tree|config|shallow|signature|revision|index)|missing (blob|tree|object)|unable to (read|find|unpack|parse)|[Cc]ould not (read|parse) (object |commit |HEAD|[0-9a-f]{40})|not a (git repository|tree object)|packed-refs|reference broken|broken ref|all necessary objects|unresolved deltas|invalid object|nonexistent object|[Nn]ot a valid object|Blob not found|failed to (read|unpack)|index file|appears to be broken/
+
 export class GitError extends Failure {
   constructor(
     command: string,
@@ -29,6 +33,10 @@ export class GitError extends Failure {
       }`,
     )
   }
+
+  get showsDamage(): boolean {
+    return DAMAGE.test(this.stderr) && !/Permission denied|No space left|promisor remote/.test(this.stderr)
+  }
 }
 
 export interface GitSettings {
@@ -37,6 +45,8 @@ export interface GitSettings {
   config?: readonly ConfigEntry[]
   /** Called when a command meets one of git's lock files. The command runs again once it returns. */
   awaitLock?: (lockFile: string) => Promise<void>
+  /** Called when a command fails in a way that points to a damaged repository. */
+  onDamage?: () => void
 }
 
 export interface RunOptions {
@@ -111,6 +121,12 @@ export class Git {
     return { ...env, ...configVariables([...OWN_CONFIG, ...(this.settings.config ?? [])], env) }
   }
 
+  failure(args: string[], exitCode: number, stderr: string): GitError {
+    const error = new GitError(args[0] ?? '', exitCode, stderr)
+    if (error.showsDamage) this.settings.onDamage?.()
+    return error
+  }
+
   start(args: string[], accept: number[] = []): GitProcess {
     cancellation.throwIfAborted()
     const child = spawn(gitProgram(), args, { cwd: this.cwd, env: this.environment, windowsHide: true })
@@ -128,7 +144,7 @@ export class Git {
         const code = exitCode ?? -1
         if (code === 0 || accept.includes(code)) resolve({ code, stderr })
         else if (cancellation.aborted) reject(cancellation.reason as Error)
-        else reject(new GitError(args[0] ?? '', code, stderr || (signal ? `killed by ${signal}` : '')))
+        else reject(this.failure(args, code, stderr || (signal ? `killed by ${signal}` : '')))
       })
     })
     done.catch(() => undefined)
@@ -156,7 +172,7 @@ export class Git {
     const options = { cwd: this.cwd, env: this.environment, windowsHide: true, maxBuffer: Infinity }
     const { status, stdout, stderr, error } = spawnSync(gitProgram(), args, { ...options, encoding: 'utf8' })
     if (error) throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`)
-    if (status !== 0) throw new GitError(args[0] ?? '', status ?? -1, stderr)
+    if (status !== 0) throw this.failure(args, status ?? -1, stderr)
     return stdout
   }
 
@@ -205,12 +221,17 @@ export function linesOf(records: Iterable<string>): string {
   return Array.from(records, (record) => `${record}\n`).join('')
 }
 
-export async function requireSupportedGit(): Promise<void> {
-  const version = /\d+\.\d+\S*/.exec(await new Git().text(['version']))?.[0] ?? '0'
+let version: string | undefined
+
+export function gitIsAtLeast(wanted: string): boolean {
+  version ??= /\d+\.\d+\S*/.exec(new Git().textNow(['version']))?.[0] ?? '0'
   const rank = (text: string): number => parseInt(text) * 1000 + parseInt(text.split('.')[1] ?? '0')
-  if (rank(version) < rank(OLDEST_GIT)) {
+  return rank(version) >= rank(wanted)
+}
+
+export function requireSupportedGit(): void {
+  if (!gitIsAtLeast(OLDEST_GIT))
     throw new Failure(`git ${version} at ${gitProgram()} is too old. Install git ${OLDEST_GIT} or newer.`)
-  }
 }
 
 /** Git that reads no repository's config. The null device will not do as its git folder: Windows refuses paths below it. */

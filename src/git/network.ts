@@ -1,6 +1,6 @@
 import { cancellation } from '../system/cancellation.js'
 import { messageOf } from '../system/errors.js'
-import { GitError, type Git } from './git.js'
+import type { Git } from './git.js'
 import { gitProgram } from './program.js'
 
 export interface TransferOptions {
@@ -51,7 +51,7 @@ export async function transfer(git: Git, args: string[], options: TransferOption
   } catch (error) {
     cancellation.throwIfAborted()
     const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '')
-    throw new GitError(args[0] ?? '', 128, stall.signal.aborted ? STALLED : withoutProgress)
+    throw git.failure(args, 128, stall.signal.aborted ? STALLED : withoutProgress)
   } finally {
     clearTimeout(watchdog)
   }

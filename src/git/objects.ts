@@ -1,5 +1,4 @@
 import { createHash, type Hash } from 'node:crypto'
-import { Failure } from '../system/errors.js'
 import { linesOf, type Git } from './git.js'
 
 export type HashName = 'sha1' | 'sha256'
@@ -102,8 +101,7 @@ export async function readObjects(
         header += chunk.toString('latin1', offset, end < 0 ? undefined : end)
         if (end < 0) break
         const size = header.split(' ')[2]
-        if (size === undefined)
-          throw new Failure(`The object ${oids[position]} is missing from the repository.`)
+        if (size === undefined) throw git.failure(['cat-file'], 128, `missing object ${oids[position]}`)
         ;[sink, remaining, header, offset] = [open(position++), Number(size), '', end + 1]
       }
     }

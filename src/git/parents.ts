@@ -1,4 +1,4 @@
-import { GitError, linesOf, type Git, type GitProcess } from './git.js'
+import { linesOf, type Git, type GitProcess } from './git.js'
 
 /** Asks one git process for commits' parents, a generation at a time. It sees through a shallow boundary. */
 export class ParentReader {
@@ -6,7 +6,7 @@ export class ParentReader {
   private readonly chunks: AsyncIterator<string, undefined>
   private buffer = ''
 
-  constructor(git: Git) {
+  constructor(private readonly git: Git) {
     this.child = git.offline.start(['cat-file', '--batch'])
     this.chunks = this.child.stdout.setEncoding('latin1')[Symbol.asyncIterator]()
   }
@@ -18,7 +18,7 @@ export class ParentReader {
       while (!this.buffer.includes('\n')) await this.readMore()
       const start = this.buffer.indexOf('\n') + 1
       const size = Number(this.buffer.slice(0, start).split(' ')[2])
-      if (Number.isNaN(size)) throw new GitError('cat-file', 128, `bad object ${commit}`)
+      if (Number.isNaN(size)) throw this.git.failure(['cat-file'], 128, `bad object ${commit}`)
       while (this.buffer.length <= start + size) await this.readMore()
       const lines = /^tree \w+\n((?:parent \w+\n)*)/.exec(this.buffer.slice(start, start + size))?.[1] ?? ''
       parents.set(commit, lines.match(/\w{40,}/g) ?? [])
@@ -34,7 +34,7 @@ export class ParentReader {
 
   private async readMore(): Promise<void> {
     const { value } = await this.chunks.next()
-    if (value === undefined) throw new GitError('cat-file', 128, (await this.child.done).stderr)
+    if (value === undefined) throw this.git.failure(['cat-file'], 128, (await this.child.done).stderr)
     this.buffer += value
   }
 }

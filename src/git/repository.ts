@@ -39,6 +39,15 @@ export interface StoreEntry {
   folder: string
 }
 
+const suspects = new Set<Repository>()
+
+/** The repositories in which git has met damage since the last call. */
+export function takeSuspects(): Repository[] {
+  const found = [...suspects]
+  suspects.clear()
+  return found
+}
+
 /** Names the process table that we see: one for a host, one for each container. */
 function placeKey(): string {
   const { host, namespace } = identify()
@@ -94,7 +103,8 @@ export class Repository {
   }
 
   private open(): { config: Config; git: Git } {
-    const config = Config.read(new Git().at(this.commonDir))
+    const onDamage = (): void => void suspects.add(this)
+    const config = Config.read(new Git({ onDamage }).at(this.commonDir))
     if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
       throw new Failure(
         `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`,
@@ -102,7 +112,11 @@ export class Repository {
     }
     // `core.hooksPath` does not stop the hooks that newer git takes from config.
     const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
-    const git = new Git({ config: hooksOff, awaitLock: (file) => awaitLockFile(file, this.lockFiles) })
+    const git = new Git({
+      config: hooksOff,
+      onDamage,
+      awaitLock: (file) => awaitLockFile(file, this.lockFiles),
+    })
     return { config, git: git.at(this.commonDir) }
   }
 

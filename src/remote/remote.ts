@@ -9,6 +9,10 @@ import type { Credentials } from './credentials.js'
 
 const ATTEMPTS = 4
 const ATTEMPTS_WHEN_SILENT = 3
+const ATTEMPTS_WHEN_REFUSED = 3
+/** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
+const REFUSAL =
+  /error: 40[134]|Authentication failed|could not read (Username|Password)|repository .*not found/
 const UNKNOWN_COMMIT = /not our ref|unadvertised object/
 
 /** Failures that another try will not cure, each with its likely cause. */
@@ -136,9 +140,17 @@ export class Remote {
       } catch (error) {
         if (!(error instanceof GitError)) throw error
         if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects()) continue
+        // The fault is on this side, and another try would meet it again.
+        if (error.showsDamage && this.options.git && !error.stderr.includes('remote:')) throw error
         const failure = `Could not fetch from ${redact(this.url)}.`
         const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr))
-        if (cause) throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`)
+        const mayPass =
+          REFUSAL.test(error.stderr) &&
+          credentials.hasTokenFor(this.url) &&
+          !credentials.options.interactive &&
+          !this.options.noRetries
+        if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
+          throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`)
         const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr)
         if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
           const advice = silent

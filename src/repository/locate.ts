@@ -8,6 +8,7 @@ import type { Job } from '../job/job.js'
 import type { Credentials } from '../remote/credentials.js'
 import { Remote } from '../remote/remote.js'
 import { parseAddress, sameRepository, withoutCredentials } from '../remote/url.js'
+import { DamagedStore, looksWhole, wasStore } from '../store/damage.js'
 import { storePath } from '../store/store.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { belongsToAnotherUser, lstat } from '../system/files.js'
@@ -196,6 +197,7 @@ export function sourceOfHome(home: Repository, options: LocateOptions): Source {
 
 async function inStoreFolder(folder: string, url: string, options: LocateOptions): Promise<Source> {
   const gitDir = storePath(folder, url)
+  if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
   const layout = repositoryAt(gitDir)
   return storeSource(gitDir, url, options, layout && (await open(layout, options)))
 }

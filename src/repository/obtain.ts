@@ -17,7 +17,7 @@ import {
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
 import { supplyObjects, type Supply } from '../store/supply.js'
-import { localCopyOf, PACK_REFS_ABOVE, recordWants, type Want } from '../store/tracking.js'
+import { localCopyOf, PACK_REFS_ABOVE, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { lstat, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
@@ -81,8 +81,11 @@ async function writeRefs(
 ): Promise<void> {
   const nameOf = (want: Want): string | undefined => want.copy ?? localCopyOf(want.fullRef, remote)
   // The event's commit stands for its branch, although the branch may have moved on.
-  const named = new Map(wants.toReversed().map((want) => [nameOf(want), want]))
-  named.delete(undefined)
+  const named = new Map<string, Want>()
+  for (const want of withoutCaseTwins(repository, remote, wants)) {
+    const name = nameOf(want)
+    if (name && !named.has(name)) named.set(name, want)
+  }
   addKnownRefs(
     repository.entry,
     wants.map((want) => ({ oid: want.oid, name: nameOf(want) ?? 'HEAD', by: FROM_REMOTE })),

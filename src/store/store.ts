@@ -54,7 +54,7 @@ export function originConfig(url: string, filter?: string): ConfigEntry[] {
   ]
 }
 
-function storeConfig({ url, filter }: NewStore): string {
+export function storeConfig({ url, filter }: Omit<NewStore, 'hash'>): string {
   return configText([
     ['worktreeAction.store', String(STORE_VERSION)],
     // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.

@@ -1,4 +1,4 @@
-import { changeRefs, isValidRefName } from '../git/refs.js'
+import { changeRefs, isValidRefName, shortRefName } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { ancestorsOf } from '../system/byte-path.js'
@@ -18,6 +18,8 @@ export interface Want {
   checkedOut: boolean
   /** The remote's ref may be further on by now, so a copy that is here is not wound back. */
   fromEvent?: boolean
+  /** It has no ref here that would hold it. */
+  needsPin?: boolean
 }
 
 export const PACK_REFS_ABOVE = 200
@@ -51,12 +53,38 @@ function inTheWayOf(created: Set<string>, refs: Map<string, string>): string[] {
       )
 }
 
-/** Writes what it can. Two names that differ only in case cannot both be stored on some systems, and worktrees need neither. */
+/** Where the file system ignores case, `dev` and `Dev` would be one file. The first of `wants` keeps it. */
+export function withoutCaseTwins(repository: Repository, remote: Remote, wants: Want[]): Want[] {
+  if (!repository.config.isTrue('core.ignorecase') || repository.usesReftable) return wants
+  const taken = new Map<string, string>()
+  return wants.map((want) => {
+    const copy = want.copy ?? localCopyOf(want.fullRef, remote)
+    if (!copy) return want
+    const twin = taken.get(copy.toLowerCase()) ?? copy
+    taken.set(copy.toLowerCase(), twin)
+    if (twin === copy) return want
+    if (!repository.isStore)
+      repository.log.warn(
+        `${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`,
+      )
+    return { ...want, fullRef: undefined, copy: undefined, needsPin: true }
+  })
+}
+
+/** The refs whose file one of `created` would take over. */
+function caseTwinsOf(repository: Repository, created: Set<string>, refs: Map<string, string>): string[] {
+  const folded = new Set([...created].map((ref) => ref.toLowerCase()))
+  return repository.config.isTrue('core.ignorecase')
+    ? [...refs.keys()].filter((ref) => folded.has(ref.toLowerCase()))
+    : []
+}
+
+/** Writes what it can: worktrees need none of these refs. */
 async function updateMost(repository: Repository, updates: [string, string][]): Promise<void> {
   try {
     await changeRefs(repository.git, new Map(updates))
   } catch (error) {
-    if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space/.test(messageOf(error)))
+    if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space|broken/.test(messageOf(error)))
       throw error
     if (updates.length === 1)
       return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`)
@@ -74,8 +102,9 @@ export async function recordWants(
   repository: Repository,
   remote: Remote,
   refs: Map<string, string>,
-  { wants, downloaded }: Recording,
+  { wants: all, downloaded }: Recording,
 ): Promise<void> {
+  const wants = withoutCaseTwins(repository, remote, all)
   const { git } = repository
   // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
   const follows = repository.isStore
@@ -94,13 +123,22 @@ export async function recordWants(
     if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
       updates.set(copy, want.oid)
   }
-  const blocking = inTheWayOf(new Set([...updates.keys()].filter((ref) => !refs.has(ref))), refs)
+  const created = new Set([...updates.keys()].filter((ref) => !refs.has(ref)))
+  const twins = caseTwinsOf(repository, created, refs)
+  const blocking = [...inTheWayOf(created, refs), ...twins]
+  // A user's own tag stays.
+  const usersTags = new Set(
+    twins.filter((ref) => !follows && ref.startsWith('refs/tags/')).map((ref) => ref.toLowerCase()),
+  )
+  for (const ref of created) if (usersTags.has(ref.toLowerCase())) updates.delete(ref)
   const deletions = new Set([
     ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
     ...(follows ? deletedOnRemote(refs, remote) : []),
   ])
   for (const ref of updates.keys()) deletions.delete(ref)
-  const checkedOut = wants.filter((want) => want.checkedOut).map((want) => want.commit)
+  const checkedOut = wants.flatMap((want) =>
+    want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : [],
+  )
   const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] }
   await changeRefs(git, new Map(), [...pins.deletions, ...deletions])
   await updateMost(repository, [...pins.updates, ...updates])

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { existingCommits } from '../git/objects.js'
 import type { Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
 import {
   listFolder,
   lstat,
@@ -14,6 +15,9 @@ import { gitFileText, newWorktreeId, register } from './register.js'
 import type { Worktree } from './registry.js'
 
 /* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
+
+/** Stands for whichever job left a folder. */
+export const EARLIER_JOB: Job = { key: '-', label: 'an earlier job' }
 
 export function hasLinkedWorktrees(folder: string): boolean {
   return listFolder(path.join(folder, '.git', 'worktrees')).length > 0

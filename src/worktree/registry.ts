@@ -24,7 +24,7 @@ export interface Worktree {
   adminDir: string
   /** Holds its ownership record and lock: the admin folder, or for a job's clone a folder of the store. */
   ownerDir: string
-  /** Empty when a killed `git worktree add` never wrote it. */
+  /** Empty when a killed `git worktree add` never wrote it, or its file is damaged. */
   path: string
   name: string
   /** The lock's reason, which may be empty. Undefined when not locked. */
@@ -69,11 +69,8 @@ export function readWorktree(repository: Repository, id: string): Worktree | und
   const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
   const link = id ? readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined
   if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
-  const folder = id
-    ? link
-      ? path.dirname(path.resolve(adminDir, link))
-      : ''
-    : (repository.mainWorktree ?? adminDir)
+  const linkedFolder = link?.endsWith('.git') ? path.dirname(path.resolve(adminDir, link)) : ''
+  const folder = id ? linkedFolder : (repository.mainWorktree ?? adminDir)
   const owner = readOwner(adminDir)
   const lock = id ? readText(path.join(adminDir, 'locked'))?.trim() : undefined
   return {

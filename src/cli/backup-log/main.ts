@@ -88,7 +88,7 @@ export async function backupLog(argv: string[]): Promise<number> {
     throw new UsageError(`--path: there is no file ${quoted(choice.path)}.`)
 
   cancelOnSignals()
-  await requireSupportedGit()
+  requireSupportedGit()
   const setting = await settingOf({ globals: ['-C', cwd], command, args })
   if (!setting)
     throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)

@@ -1,10 +1,9 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { commonDirOf, readGitFile, repositoryAround } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { jobHolding } from '../../repository/job-repository.js'
 import { badInput, type UsageError } from '../../system/errors.js'
-import { folderIdentity, listFolder, lstat } from '../../system/files.js'
+import { folderIdentity, listFolder, lstat, readText } from '../../system/files.js'
 import { isAtOrInside, isInside, pathKey, samePath } from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { liveJobAround } from '../nesting.js'
@@ -85,9 +84,12 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
     isStray(worktree) &&
     worktree.repository.entry &&
     jobHolding(worktree.repository.entry, session.job) === 'ended'
+  // Our name on a store's worktree without a record means that the record is damaged.
+  const lostRecord = state === 'plain' && session.job && isOurId(worktree.id) && worktree.repository.isStore
   const isSomeones =
     isLinked(worktree) &&
     !isEarlierJobs &&
+    !lostRecord &&
     !place.replacesAll &&
     (state === 'plain' || (state === 'personal' && session.job !== undefined))
   if (isSomeones && place.force === 'false') {
@@ -127,7 +129,8 @@ function isOrphan(session: Session, home: Home, place: Place, registered: Worktr
       isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path)
     return !lstat(path.join(place.path, '.git')) && registered.some(wasBeingMoved)
   }
-  if (!isOurId(path.basename(adminDir)) || fs.existsSync(adminDir)) return false
+  const namesItsFolder = readText(path.join(adminDir, 'gitdir'))?.trim().endsWith('.git')
+  if (!isOurId(path.basename(adminDir)) || namesItsFolder) return false
   // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
   const isJobsFolder =
     session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''))

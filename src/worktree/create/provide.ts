@@ -10,7 +10,7 @@ import { cancellation } from '../../system/cancellation.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
 import { samePath } from '../../system/paths.js'
-import { adoptFolder } from '../adopt.js'
+import { adoptFolder, EARLIER_JOB } from '../adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
 import { claim, markPristine } from '../recycle/pool.js'
 import { newWorktreeId, type Registration } from '../register.js'
@@ -241,7 +241,7 @@ export class Provider {
 
   /** Stands for the job that left a folder, so that what is in it counts as an earlier job's work. */
   private earlierOwner(): Owner {
-    const job = this.session.job && { key: '-', label: 'an earlier job' }
+    const job = this.session.job && EARLIER_JOB
     return {
       ...this.newOwner({ commit: this.order.commit }),
       job,

@@ -17,6 +17,7 @@ import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
 import { evictInner } from '../remove/remove.js'
 import type { Session } from '../session.js'
 import { readGitlinks } from '../submodules/list.js'
+import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { checkOut, clearIndexFlags, clearOperations, conversionSettings, dropUntracked } from './files.js'
 import { fill, gitFor, type FillOptions } from './fill.js'
 
@@ -134,6 +135,7 @@ async function overwrite(
   if (!isMoving) await forgetEarlierJob(git, worktree)
   await fill(taken.worktree, taken.head.commit, options, submodules)
   if (!options.submodules && !isMain(worktree)) removeFolder(path.join(taken.worktree.adminDir, 'modules'))
+  await disableUnusedWorktreeConfig(worktree.repository)
   return taken
 }
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Repository } from '../../git/repository.js'
 import { ancestorsOf } from '../../system/byte-path.js'
-import { makeFolder, removeFile } from '../../system/files.js'
+import { makeFolder, readText, removeFile } from '../../system/files.js'
 import { isLinked, type Worktree } from '../registry.js'
+import { disableUnusedWorktreeConfig, enableWorktreeConfig } from '../worktree-config.js'
 
 export interface Sparse {
   patterns: string[]
@@ -26,26 +26,6 @@ function conePatterns(folders: string[]): string[] {
   ]
 }
 
-/** Lets each worktree have config of its own. */
-export async function enableWorktreeConfig(repository: Repository): Promise<void> {
-  if (repository.config.isTrue('extensions.worktreeconfig')) return
-  const [shared, own] = ['config', 'config.worktree'].map((name) => [
-    'config',
-    '--file',
-    path.join(repository.commonDir, name),
-  ]) as [string[], string[]]
-  // Once the extension is on, these two would apply to every worktree.
-  await repository.lock('bookkeeping', async () => {
-    for (const key of ['core.bare', 'core.worktree']) {
-      const value = await repository.git.text([...shared, '--get', key], { accept: [1] })
-      if (!value || value === 'false') continue
-      await repository.git.run([...own, key, value])
-      await repository.git.run([...shared, '--unset', key])
-    }
-  })
-  await repository.configure({ 'extensions.worktreeConfig': 'true' })
-}
-
 /** Makes one worktree sparse or full, without touching any other. It takes effect at the next checkout. */
 export function setSparse(worktree: Worktree, sparse: Sparse | undefined): Promise<void> {
   return setSparseLines(
@@ -62,17 +42,25 @@ export async function setSparseLines(
   const patternFile = path.join(adminDir, 'info', 'sparse-checkout')
   const wasSparse = fs.existsSync(patternFile)
   if (!sparse && (!wasSparse || isLinked(worktree))) return removeFile(patternFile)
-  await enableWorktreeConfig(repository)
+  const setOwn = (key: string, ...value: string[]): Promise<unknown> =>
+    repository.git.run(
+      [
+        'config',
+        '--file',
+        path.join(adminDir, 'config.worktree'),
+        ...(value.length > 0 ? [] : ['--unset']),
+        key,
+        ...value,
+      ],
+      { accept: [5] },
+    )
+  // In a clone, git may have put the setting into the shared file, where only a worktree's own can outweigh it.
+  const mustOutweigh =
+    !sparse && /sparsecheckout\s*=\s*true/i.test(readText(path.join(repository.commonDir, 'config')) ?? '')
   const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false }
-  for (const [key, value] of Object.entries(settings)) {
-    await repository.git.run([
-      'config',
-      '--file',
-      path.join(adminDir, 'config.worktree'),
-      `core.${key}`,
-      String(value),
-    ])
-  }
+  for (const [key, value] of Object.entries(settings))
+    await setOwn(`core.${key}`, ...(sparse || mustOutweigh ? [String(value)] : []))
+  await (sparse || mustOutweigh ? enableWorktreeConfig : disableUnusedWorktreeConfig)(repository)
   if (!sparse) return removeFile(patternFile)
   makeFolder(path.dirname(patternFile))
   fs.writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`)

@@ -156,6 +156,7 @@ export interface Recycled {
 /** Git rewrites only files whose content differs, which is not enough once attributes do. */
 async function fits(repository: Repository, entry: string, commit: string): Promise<boolean> {
   const stamp = readJson(path.join(entry, STAMP)) as Stamp | undefined
+  if (!lstat(path.join(entry, PRISTINE_INDEX))) return false
   const probe = path.join(entry, 'probe')
   fs.writeFileSync(probe, '')
   if (stamp?.version !== POOL_VERSION || stamp.settings !== checkoutSettings(repository, probe)) return false

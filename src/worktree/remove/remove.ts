@@ -29,6 +29,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isStray, tenure, type Session } from '../session.js'
+import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { destroyAfterBackup, missedUnreadable } from './destroy.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
@@ -186,6 +187,7 @@ export function removeWorktree(
       setAside(session, worktree, trashOf(worktree), 'could not be deleted')
     forgetPristine(worktree)
     await unregister(worktree)
+    await disableUnusedWorktreeConfig(worktree.repository)
     return { ...saved, recycled }
   })
 }

@@ -21,7 +21,7 @@ import { Cancelled, messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/files.js'
 import { LockBusy } from '../../system/lock.js'
 import { innermostFirst } from '../nesting.js'
-import { isInView, tenureOf } from '../owner.js'
+import { isInView, readOwner, tenureOf } from '../owner.js'
 import {
   hasLastingLock,
   isClone,
@@ -97,7 +97,9 @@ function keepsRepository(worktree: Worktree): boolean {
 
 async function retire(session: Session, repository: JobRepository, reason: string): Promise<void> {
   const worktrees = readWorktrees(repository)
-  if (worktrees.some(({ owner }) => ['mine', 'live'].includes(tenureOf(owner, session.job)))) return
+  // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
+  const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)]
+  if (owners.some((owner) => ['mine', 'live'].includes(tenureOf(owner, session.job)))) return
   if (readRecord(repository.entry)?.leaseUntil) await endJob(session, repository, worktrees, reason)
   if (worktrees.some(keepsRepository)) return
   for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {

@@ -9,6 +9,7 @@ import type { Repository } from '../../git/repository.js'
 import type { Credentials } from '../../remote/credentials.js'
 import { Remote, RemoteFailure } from '../../remote/remote.js'
 import { parseAddress, withoutCredentials } from '../../remote/url.js'
+import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, listWants, type FetchOptions } from '../../store/fetch.js'
 import { fetchLfsObjects, installLfs, shareLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
@@ -19,8 +20,8 @@ import { Failure } from '../../system/errors.js'
 import { listFolder, lstat, makeFolder, readText, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { checkOut, clearIndexFlags, dropUntracked, type Dropping } from '../create/files.js'
-import { enableWorktreeConfig } from '../create/sparse.js'
 import { isClone, isLinked, isMain, type Worktree } from '../registry.js'
+import { enableWorktreeConfig } from '../worktree-config.js'
 import { moduleCaches } from './caches.js'
 import { DEFAULT_BRANCH, makeSubmoduleGitDir, type Cached } from './git-dir.js'
 import { listSubmodules, readGitlinks, type Submodule } from './list.js'
@@ -94,6 +95,7 @@ class SubmoduleFiller {
   private async fetchIntoCache(outer: Checkout, { url, commit, path: file }: Submodule): Promise<Cached> {
     const { repository, options } = this
     const gitDir = storePath(moduleCaches(repository), url)
+    if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
     const cache =
       openStore(gitDir, repository.locking) ??
       (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking))
@@ -197,12 +199,10 @@ export async function fillSubmodules(
 ): Promise<void> {
   const { repository, adminDir: gitDir, path: workTree } = worktree
   if (isMain(worktree)) return updateInMain(worktree, url, options)
-  // A repository without submodules needs no per-worktree config, which some tools refuse.
-  if (isLinked(worktree) && (await readGitlinks(repository.git.at(gitDir, workTree))).size > 0)
-    await enableWorktreeConfig(repository)
   const configFile = path.join(gitDir, isLinked(worktree) ? 'config.worktree' : 'config')
   await new SubmoduleFiller(repository, options, isClone(worktree)).fillAll(
     { gitDir, workTree, url, configFile },
     before,
   )
+  if (isLinked(worktree) && lstat(configFile)) await enableWorktreeConfig(repository)
 }
