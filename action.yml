@@ -27,10 +27,14 @@ inputs:
   orphan:
     description: Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.
   track:
-    description: "Make the ref the branch's upstream. Default: when the ref is a remote's branch."
+    description: "Make the ref the branch's upstream. Default: as `branch.autoSetupMerge` says, which is
+      usually when the ref is a remote's branch."
   guess-remote:
     description: 'With `path` and no `ref`, check out the remote branch that is named like the folder.
       Default: `worktree.guessRemote`.'
+  relative-paths:
+    description: 'Link the worktree and its repository by relative paths, which needs git 2.48
+      everywhere. Default: `worktree.useRelativePaths`, or as it is linked now.'
   checkout:
     description: Write the files. `false` only registers the worktree.
     default: 'true'
@@ -66,8 +70,8 @@ inputs:
     description: Say what would go, and change nothing.
     default: 'false'
   expire:
-    description: 'Prune only what has lain unused this long. Default: missing worktrees at once, idle
-      ones after 14 days.'
+    description: 'Prune, or list as prunable, only what has lain unused this long. Default: missing
+      worktrees at once, idle ones after 14 days.'
   backup-expire:
     description: Drop backups older than this.
     default: 90 days

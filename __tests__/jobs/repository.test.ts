@@ -122,6 +122,7 @@ describe("a job's worktrees", () => {
     ])
     const [{ changeId }] = await backups(live.workspace)
     expect(await backupLog(live.workspace, 'cat', String(changeId), 'x')).toBe(dead.runId)
+    expect(fs.readdirSync(dead.workspace)).toEqual([])
     expect([exists(live.workspace, 'x'), jobEntriesOf(homeOf(live.workspace)).length]).toEqual([true, 1])
   })
 

@@ -14957,6 +14957,15 @@ function openJobRepository(store, id) {
     const gitDir = gitDirOf(entry);
     return new Repository({ gitDir, commonDir: gitDir }, store.locking, entry);
 }
+/** Follows a job repository that another run has moved since it was opened. Its old place may hold another job's by now. */
+function refresh(repository) {
+    const { entry, commonDir } = repository;
+    if (!entry)
+        return;
+    const isStillThere = commonDir === bareDirOf(entry) ? lstat(commonDir) : readCloneLink(commonDir)?.id === entry.id;
+    if (!isStillThere)
+        repository.movedTo(gitDirOf(entry));
+}
 /** Those of every job, or of one. It starts no process. */
 function listJobRepositories(store, job) {
     return listFolder(external_node_path_default().join(store.stateDir, 'jobs'))
@@ -16054,12 +16063,17 @@ const OPTIONS = {
     track: {
         parse: values_boolean,
         commands: ['create'],
-        description: "Make the ref the branch's upstream. Default: when the ref is a remote's branch.",
+        description: "Make the ref the branch's upstream. Default: as `branch.autoSetupMerge` says, which is usually when the ref is a remote's branch.",
     },
     guessRemote: {
         parse: values_boolean,
         commands: ['create'],
         description: 'With `path` and no `ref`, check out the remote branch that is named like the folder. Default: `worktree.guessRemote`.',
+    },
+    relativePaths: {
+        parse: values_boolean,
+        commands: ['create', 'move', 'repair'],
+        description: 'Link the worktree and its repository by relative paths, which needs git 2.48 everywhere. Default: `worktree.useRelativePaths`, or as it is linked now.',
     },
     checkout: {
         parse: values_boolean,
@@ -16134,9 +16148,9 @@ const OPTIONS = {
     },
     expire: {
         parse: duration(),
-        commands: ['prune'],
+        commands: ['prune', 'list'],
         placeholder: 'time',
-        description: 'Prune only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
+        description: 'Prune, or list as prunable, only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
     },
     backupExpire: {
         parse: duration(),
@@ -17037,6 +17051,11 @@ function readWorktree(repository, id) {
         owner,
     };
 }
+/** The worktree as it is now, wherever its repository has gone. */
+function reread({ repository, id }) {
+    refresh(repository);
+    return readWorktree(repository, id);
+}
 function inOrder(worktrees) {
     const byPath = (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path));
     return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b));
@@ -17105,10 +17124,14 @@ function describeLock(worktree) {
 function withWorktree(worktree, work, timeoutSeconds) {
     const { repository, id } = worktree;
     const run = () => {
-        const current = readWorktree(repository, id);
+        const current = reread(worktree);
         return current && work(current);
     };
     return repository.lock(`worktree-${id}`, run, timeoutSeconds);
+}
+/** Runs `work` while no other run of ours is at work on any of these worktrees. */
+function withWorktrees([first, ...rest], work) {
+    return first ? first.repository.lock(`worktree-${first.id}`, () => withWorktrees(rest, work)) : work();
 }
 
 ;// CONCATENATED MODULE: ./src/guard/locks.ts
@@ -20175,1027 +20198,144 @@ function pruneLogs(repository, files, worktreeIds, before) {
     });
 }
 
-;// CONCATENATED MODULE: ./src/remote/remote.ts
+;// CONCATENATED MODULE: ./src/worktree/nesting.ts
 
 
 
 
 
-const ATTEMPTS = 4;
-const ATTEMPTS_WHEN_SILENT = 3;
-const ATTEMPTS_WHEN_REFUSED = 3;
-/** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
-const REFUSAL = /error: 40[134]|Authentication failed|could not read (Username|Password)|repository .*not found/;
-const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
-/** Failures that another try will not cure, each with its likely cause. */
-const PERMANENT = [
-    [
-        /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
-        "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
-            "'github-server-url' is its server: the token is sent nowhere else.",
-    ],
-    [
-        /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
-        "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
-    ],
-    [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
-    [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
-    [
-        /SSL certificate problem|certificate verification failed/,
-        'Set GIT_SSL_CAINFO to the certificates that sign the server.',
-    ],
-    [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
-    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
-];
-class RemoteFailure extends Failure {
-    get isUnknownCommit() {
-        return UNKNOWN_COMMIT.test(this.message);
-    }
-}
-function parseListing(output, complete) {
-    const listing = { refs: new Map(), peeled: new Map(), complete };
-    for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
-        if (value.startsWith('ref: ')) {
-            if (name === 'HEAD')
-                listing.defaultBranch = value.slice('ref: '.length);
-        }
-        else if (name.endsWith('^{}'))
-            listing.peeled.set(name.slice(0, -3), value);
-        else
-            listing.refs.set(name, value);
-    }
-    return listing;
-}
-class Remote {
-    options;
-    /** The last answer to `list`. */
-    listing;
-    constructor(options) {
-        this.options = options;
-    }
-    get url() {
-        return this.options.url;
-    }
-    get name() {
-        return this.options.name ?? 'origin';
-    }
-    /** How git is told of it. A name keeps any password in the configured URL out of argv. */
-    get target() {
-        return this.options.byName ? this.name : this.url;
-    }
-    authorize(git) {
-        const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {};
-        return git
-            .with({ config: this.options.config })
-            .with(this.options.credentials.gitSettings(this.url))
-            .with(restricted);
-    }
-    /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
-    async list(everything = false) {
-        if (this.listing && (this.listing.complete || !everything))
-            return this.listing;
-        const git = this.options.git ?? gitOutsideRepository();
-        const scope = everything ? ['--symref'] : ['--heads', '--tags'];
-        this.listing = parseListing(await this.transfer(git, ['ls-remote', ...scope, '--', this.target]), everything);
-        return this.listing;
-    }
-    transfer(git, args, input) {
-        const { credentials, log, showProgress } = this.options;
-        const onProgress = (stage, percent) => {
-            if (showProgress)
-                log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`);
-        };
-        // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
-        const silenceSeconds = credentials.options.stallTimeout + 3;
-        return this.withRetries(() => transfer(this.authorize(git), args, { input, silenceSeconds, onProgress }));
-    }
-    /** Repeats `attempt` with back-off while it fails in a way that may pass. */
-    async withRetries(attempt) {
-        const { credentials, log } = this.options;
-        for (let tries = 1;; tries++) {
-            try {
-                return await attempt();
-            }
-            catch (error) {
-                if (!(error instanceof GitError))
-                    throw error;
-                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
-                    continue;
-                // The fault is on this side, and another try would meet it again.
-                if (error.showsDamage && this.options.git && !error.stderr.includes('remote:'))
-                    throw error;
-                const failure = `Could not fetch from ${redact(this.url)}.`;
-                const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr));
-                const mayPass = REFUSAL.test(error.stderr) &&
-                    credentials.hasTokenFor(this.url) &&
-                    !credentials.options.interactive &&
-                    !this.options.noRetries;
-                if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
-                    throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
-                const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
-                if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
-                    const advice = silent
-                        ? "The server stalled; if it is only slow, raise 'stall-timeout'."
-                        : 'Check the server and the network.';
-                    throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`);
-                }
-                const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2);
-                log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`);
-                await sleep(pause * 1000);
-            }
-        }
-    }
-}
 
-;// CONCATENATED MODULE: external "node:zlib"
-const external_node_zlib_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:zlib");
-;// CONCATENATED MODULE: ./src/git/scratch-objects.ts
 
 
 
 
-
-const PACK_TYPE = { commit: 1, tree: 2 };
-function nest(entries) {
-    const root = new Map();
-    for (const entry of entries) {
-        const parts = entry.path.split('/');
-        const name = parts.pop() ?? '';
-        let folder = root;
-        for (const part of parts) {
-            const child = folder.get(part);
-            if (child instanceof Map)
-                folder = child;
-            else
-                folder.set(part, (folder = new Map()));
-        }
-        folder.set(name, entry);
-    }
-    return root;
-}
-/**
- * Throwaway trees and commits, so that git can render any list of changes. They are written as
- * one pack: the index would refuse some paths, and fast-import is quadratic in a folder's size.
- */
-class ScratchObjects {
-    hash;
-    packed = new Map();
-    constructor(hash) {
-        this.hash = hash;
-    }
-    tree(entries) {
-        return this.writeTree(nest(entries));
-    }
-    commit(tree, parent, author, message) {
-        const text = `tree ${tree}\n${parent ? `parent ${parent}\n` : ''}author ${author}\ncommitter ${author}\n\n${message}\n`;
-        return this.add('commit', Buffer.from(text, 'latin1'));
-    }
-    /** Runs `use` with a git that sees these objects on top of those in `objectsDir`. */
-    async visibleTo(git, objectsDir, folder, use) {
-        const header = Buffer.from('PACK\0\0\0\x02\0\0\0\0', 'latin1');
-        header.writeUInt32BE(this.packed.size, 8);
-        const body = Buffer.concat([header, ...this.packed.values()]);
-        try {
-            const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: makeOverlay(folder, objectsDir) } });
-            const input = Buffer.concat([body, (0,external_node_crypto_namespaceObject.createHash)(this.hash).update(body).digest()]);
-            await overlay.with({ config: [['core.fsync', 'none']] }).run(['index-pack', '--stdin'], { input });
-            return await use(overlay);
-        }
-        finally {
-            removeFolder(folder);
-        }
-    }
-    writeTree(node) {
-        const sortKeys = [...node].map(([name, child]) => (child instanceof Map ? `${name}/` : name)).sort();
-        const records = sortKeys.map((key) => {
-            const name = key.replace(/\/$/, '');
-            const child = node.get(name);
-            const [mode, oid] = child instanceof Map ? [0o40000, this.writeTree(child)] : [gitMode(child.mode), child.oid];
-            return `${mode.toString(8)} ${name}\0${Buffer.from(oid, 'hex').toString('latin1')}`;
-        });
-        return this.add('tree', Buffer.from(records.join(''), 'latin1'));
-    }
-    add(type, content) {
-        const oid = (0,external_node_crypto_namespaceObject.createHash)(this.hash).update(`${type} ${content.length}\0`).update(content).digest('hex');
-        if (this.packed.has(oid))
-            return oid;
-        const header = [(PACK_TYPE[type] << 4) | (content.length & 0xf)];
-        for (let rest = content.length >>> 4; rest > 0; rest >>>= 7) {
-            header.push((header.pop() ?? 0) | 0x80, rest & 0x7f);
-        }
-        const stored = (0,external_node_zlib_namespaceObject.deflateSync)(content, {
-            level: 0,
-            memLevel: 1,
-            windowBits: 9,
-            chunkSize: content.length + 256,
-        });
-        this.packed.set(oid, Buffer.concat([Buffer.from(header), stored]));
-        return oid;
-    }
-}
-
-;// CONCATENATED MODULE: ./src/backup/diff.ts
-
-/** The trees before and after some changes. */
-function treesOf(objects, changes) {
-    const before = changes
-        .filter(({ oldMode }) => oldMode !== 0)
-        .map((change) => ({ path: change.path, mode: change.oldMode, oid: change.oldOid }));
-    return [objects.tree(before), objects.tree(changes.filter(({ mode }) => mode !== 0))];
-}
-function withObjects({ home: repository }, objects, use) {
-    return objects.visibleTo(repository.git, repository.objectsDir, repository.scratchPath(), use);
-}
-/** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */
-function withTrees(repository, changes, use) {
-    const objects = new ScratchObjects(repository.hash);
-    const trees = treesOf(objects, changes);
-    return withObjects(repository, objects, (git) => use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees));
-}
-/** Lines added and removed by path. Binary files have no entry. */
-async function countLines(repository, changes) {
-    const counts = new Map();
-    if (changes.length === 0)
-        return counts;
-    const visit = (record) => {
-        const [, added, removed, file] = /^(\d+)\t(\d+)\t(.*)$/s.exec(record) ?? [];
-        if (file)
-            counts.set(file, [Number(added), Number(removed)]);
-    };
-    await withTrees(repository, changes, (git, trees) => git
-        .with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' } })
-        .each(['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees], '\0', visit));
-    return counts;
-}
-
-;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
-
-
-
-
-
-
-
-function permittedPart(state, prefix, judge, withheld) {
-    const refused = new Set();
-    for (const change of [...state.files, ...state.index].filter(({ mode }) => isBlob(mode))) {
-        const reason = refused.has(change.path) ? undefined : judge(change, prefix);
-        if (!reason)
-            continue;
-        refused.add(change.path);
-        withheld.push({ path: prefix + change.path, reason });
-    }
-    const files = state.files.filter((change) => !refused.has(change.path));
-    const nested = [];
-    for (const original of state.nested) {
-        const inner = permittedPart(original, `${prefix}${original.path}/`, judge, withheld);
-        // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
-        if (!original.holdsSecret && inner.index.length === original.index.length)
-            nested.push({ ...inner, remotes: {} });
-        else {
-            withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' });
-            for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
-                files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 });
-        }
-    }
-    const isMergeState = ({ path, oid }) => /^[A-Z_]+$/.test(path) && !judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/');
-    return {
-        ...state,
-        files,
-        nested,
-        index: state.index.filter((change) => !refused.has(change.path)),
-        gitFiles: state.gitFiles.filter(isMergeState),
-    };
-}
-function withoutSecretSubjects({ commits }, prints) {
-    const safe = (subject) => new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject;
-    return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
-}
-async function exportable(git, original, prints) {
-    const { head, commits } = original;
-    const [base] = commits.boundary;
-    const history = ownHistory(commits);
-    const headIsOwn = head !== undefined &&
-        commits.count > 0 &&
-        (await git.lines(['rev-list', '--stdin'], { input: history })).includes(head);
-    const committed = headIsOwn ? await committedChanges(git, base, head) : [];
-    const tainted = await scanObjects(git, blobsOf({ ...original, committed }), prints);
-    const isExcluded = await matcher(original.exclude ?? []);
-    const judge = ({ path, oid, oldMode }, prefix) => {
-        if (isExcluded(prefix + path))
-            return 'excluded';
-        if ((oldMode === 0 ? isCredentialFile : isWithheldByName)(path))
-            return 'credential-file';
-        return tainted.has(oid) ? 'secret' : undefined;
-    };
-    const withheld = {
-        files: [],
-        commits: commits.count > 0 && (await scanHistory(git, history, prints, isExcluded)) ? commits.count : 0,
-    };
-    const manifest = permittedPart(original, '', judge, withheld.files);
-    manifest.committed = permittedPart({ ...manifest, files: committed, index: [], nested: [] }, '', judge, withheld.files).files;
-    manifest.commits = withoutSecretSubjects(original, prints);
-    const isClean = ({ tag = '', message = '' }) => !tainted.has(tag) && !new SecretScanner(prints).write(Buffer.from(message)).finding;
-    manifest.refs = original.refs?.filter((ref) => withheld.commits === 0 && isClean(ref));
-    for (const { name } of original.refs?.filter((ref) => !manifest.refs?.includes(ref)) ?? [])
-        withheld.files.push({ path: toBytePath(`.git/${name}`), reason: 'secret' });
-    manifest.leftOut = [...original.leftOut, ...withheld.files];
-    // A patch also shows what a file held before.
-    const changes = combined(manifest.committed, netChanges(manifest));
-    const before = await scanObjects(git, new Set(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)), prints);
-    const patch = changes.filter(({ path, oldOid }) => !before.has(oldOid) && !isWithheldByName(path) && !isExcluded(path));
-    if (withheld.commits > 0) {
-        // The commits' work still comes back, as changed files on their base.
-        const flattened = headIsOwn
-            ? {
-                head: base,
-                files: combined(manifest.committed, manifest.files),
-                index: [],
-                flags: [],
-                gitFiles: [],
-            }
-            : {};
-        Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
-    }
-    return { manifest, patch, withheld };
-}
-
-;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
-
-
-
-
-
-
-
-
-
-
-/** The files of one backup in a full artifact. */
-const ARTIFACT_FILES = {
-    manifest: 'manifest.json',
-    blobs: 'backup.bundle',
-    commits: 'commits.bundle',
-    patch: 'changes.patch',
-};
-/** `git bundle create` takes only refs, and we must leave none behind. */
-async function writeBundle(git, file, hash, refs, prerequisites) {
-    const signature = hash === 'sha1' ? '# v2 git bundle\n' : `# v3 git bundle\n@object-format=${hash}\n`;
-    const header = linesOf([
-        ...prerequisites.map((oid) => `-${oid}`),
-        ...refs.map(([ref, oid]) => `${oid} ${ref}`),
-    ]);
-    external_node_fs_default().writeFileSync(file, `${signature}${header}\n`);
-    const input = linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]);
-    await git.pipe(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'], external_node_fs_default().createWriteStream(file, { flags: 'a' }), { input });
-}
-/** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
-async function exportBackup(repository, original, folder, prints) {
-    const { git, hash } = repository;
-    const { manifest, patch, withheld } = await exportable(git, original, prints);
-    const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
-    await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
-    // The content has a bundle of its own, which needs no base commit.
-    const objects = new ScratchObjects(hash);
-    const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })));
-    const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
-    await withObjects(repository, objects, (overlay) => writeBundle(overlay, inFolder(ARTIFACT_FILES.blobs), hash, [['refs/heads/backup', commit]], []));
-    const { count, tips, boundary } = manifest.commits;
-    if (count > 0) {
-        const refs = tips.map((tip, n) => [
-            `refs/heads/${tip === manifest.head ? 'head' : `tip-${n}`}`,
-            tip,
-        ]);
-        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, boundary);
-    }
-    await withTrees(repository, patch, (overlay, trees) => overlay.pipe(['diff-tree', '-r', '--patch', '--no-renames', ...trees], external_node_fs_default().createWriteStream(inFolder(ARTIFACT_FILES.patch))));
-    return withheld;
-}
-
-;// CONCATENATED MODULE: ./src/report/markup.ts
-
-const MAX_TEXT = 300;
-function prepared(value, limit) {
-    const line = printable(redact(value));
-    return line.length > limit ? `${line.slice(0, limit / 2)}\u2026${line.slice(-limit / 2)}` : line;
-}
-/** Users' text as code. It can start no Markdown, HTML, link, mention or table cell. */
-function markup_code(value, limit = MAX_TEXT) {
-    const line = prepared(value, limit);
-    if (/^[\p{L}\p{N}_./+=,@:'()*-]([\p{L}\p{N} _./+=,@:'()*-]*[\p{L}\p{N}_./+=,@:'()*-])?$/u.test(line) &&
-        !line.includes('::'))
-        return `\`${line}\``;
-    return `<code>${line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)}</code>`;
-}
-/** A block of commands. The fence is longer than any run of backticks in it. */
-function shellBlock(lines) {
-    const text = lines.map((line) => printable(redact(line))).join('\n');
-    const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
-    return `${fence}sh\n${text}\n${fence}`;
-}
-/** A header that ends in `:` is aligned to the right. */
-function markup_table(headers, rows) {
-    const row = (cells) => `| ${cells.join(' | ')} |`;
-    const rule = headers.map((header) => (header.endsWith(':') ? '---:' : '---'));
-    return [row(headers.map((header) => header.replace(/:$/, ''))), row(rule), ...rows.map(row)].join('\n');
-}
-function folded(title, body) {
-    return `<details><summary>${title}</summary>\n\n${body}\n\n</details>`;
-}
-
-;// CONCATENATED MODULE: ./src/report/markdown.ts
-
-
-
-
-
-
-/** GitHub drops a step's summary whole past 1 MiB. */
-const MAX_BYTES = 900_000;
-const OPEN_ROWS = 15;
-const MAX_FOLDERS = 8;
-const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '\u274c Left in place' };
-const STATUSES = {
-    added: 'Added',
-    modified: 'Modified',
-    deleted: 'Deleted',
-    mode: 'Mode changed',
-    type: 'Type changed',
-    conflict: '\u26a0\ufe0f Conflict',
-};
-const REF_KINDS = [
-    ['refs/heads/', 'branch', 'branches'],
-    ['refs/tags/', 'tag', 'tags'],
-    [STASH, 'stash', 'stashes'],
-];
-function lineCells(files) {
-    const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
-    return [
-        total('added') ? `+${text_grouped(total('added'))}` : '',
-        total('removed') ? `\u2212${text_grouped(total('removed'))}` : '',
-    ];
-}
-function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
-    const lines = lineCells(files).filter(Boolean).join(' ');
-    const parts = [
-        files.length > 0 && `${text_plural(files.length, 'file')}${lines && ` (${lines})`}`,
-        commitCount > 0 && text_plural(commitCount, 'commit'),
-        ...REF_KINDS.map(([prefix, one, many]) => {
-            const count = refs.filter((name) => name.startsWith(prefix)).length;
-            return count > 0 && text_plural(count, one, many);
-        }),
-        nested.length > 0 && text_plural(nested.length, 'nested repository', 'nested repositories'),
-    ];
-    return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
-}
-function more(total, shown) {
-    return total > shown ? `\n\n\u2026and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
-}
-function fileTable(files, limit) {
-    const row = (file) => [
-        `${STATUSES[file.status]}${file.staged ? ', staged' : ''}`,
-        markup_code(file.path),
-        ...lineCells([file]),
-    ];
-    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines \u2212:'], files.slice(0, limit).map(row)) +
-        more(files.length, limit));
-}
-/** Generated files come by the thousand, and must not push an edit off the list. */
-function addedLast(files) {
-    return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'));
-}
-/** With many files, where they are says more than their names. */
-function folderTable(files) {
-    const groupBy = (depth) => {
-        const groups = new Map();
-        for (const file of files) {
-            const folder = `${file.path.replace(/^"/, '').split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`;
-            if (!groups.get(folder)?.push(file))
-                groups.set(folder, [file]);
-        }
-        return groups;
-    };
-    const deeper = groupBy(2);
-    const groups = [...(deeper.size <= MAX_FOLDERS ? deeper : groupBy(1))].sort((a, b) => b[1].length - a[1].length);
-    const row = (label, members) => {
-        const counts = Object.entries(STATUSES).map(([status, word]) => [members.filter((file) => file.status === status).length, word]);
-        return [
-            label,
-            counts
-                .filter(([count]) => count > 0)
-                .map(([count, word]) => `${text_grouped(count)} ${word.toLowerCase()}`)
-                .join(', '),
-            ...lineCells(members),
-        ];
-    };
-    const rest = groups.slice(MAX_FOLDERS);
-    const others = rest.length > 0
-        ? [
-            row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
-        ]
-        : [];
-    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines \u2212:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
-}
-function omissionList(title, omitted, limit) {
-    const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
-        const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path);
-        const shown = paths.slice(0, Math.min(limit, 20)).map((path) => markup_code(path));
-        const rest = paths.length > shown.length ? ` and ${text_grouped(paths.length - shown.length)} more` : '';
-        return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : [];
-    });
-    return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : [];
-}
-function backupSection(backup, limit) {
-    const { files, commits, commitCount, exported } = backup;
-    const occasion = backup.kind === 'guard'
-        ? `, changed by ${markup_code(backup.reason)}`
-        : isIncidental(backup.reason)
-            ? ', found here from earlier'
-            : '';
-    const commitRows = commits
-        .slice(0, Math.min(limit, 10))
-        .map(({ oid, subject }) => [markup_code(oid.slice(0, 7)), markup_code(subject)]);
-    const named = backup.refs.filter((name) => name !== STASH);
-    const notes = [
-        ...(named.length > 0
-            ? [
-                `- Not pushed: ${named
-                    .slice(0, 20)
-                    .map((name) => markup_code(shortRefName(name)))
-                    .join(', ')}${named.length > 20 ? ` and ${text_grouped(named.length - 20)} more` : ''}`,
-            ]
-            : []),
-        ...backup.nested
-            .slice(0, limit)
-            .map(({ path, commitCount: count }) => `- ${markup_code(path)}: a repository of its own, with ${text_plural(count, 'unpushed commit')}`),
-        ...(backup.gitFiles.length > 0
-            ? [
-                `- From the git folder: ${backup.gitFiles
-                    .slice(0, 3)
-                    .map((path) => markup_code(path))
-                    .join(', ')}`,
-            ]
-            : []),
-    ];
-    const withheldCommits = exported?.withheldCommits
-        ? [
-            `**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
-        ]
-        : [];
-    return [
-        `### ${markup_code(backup.name)}: ${describeChanges(backup)}${occasion}`,
-        ...(files.length > OPEN_ROWS
-            ? [
-                folderTable(files),
-                folded(files.length > limit ? `Show ${text_grouped(limit)} of the files` : 'Show the files', fileTable(addedLast(files), limit)),
-            ]
-            : []),
-        ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
-        ...(commitCount > 0
-            ? [
-                markup_table(['Unpushed commit', 'Subject'], commitRows) +
-                    (commitCount > commitRows.length
-                        ? `\n\n\u2026and ${text_grouped(commitCount - commitRows.length)} more.`
-                        : ''),
-            ]
-            : []),
-        ...(notes.length > 0 ? [notes.join('\n')] : []),
-        ...omissionList('Left out of the backup', backup.leftOut, limit),
-        ...omissionList('Withheld from the artifact', exported?.withheldFiles ?? [], limit),
-        ...withheldCommits,
-    ];
-}
-const word = (text) => (/^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
-function restoreCommand({ id, repository }) {
-    return `worktree-action restore ${id} --repository-path ${word(repository)}`;
-}
-function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
-    const shown = backups.slice(0, 10);
-    const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
-    const parts = ['### Getting it back'];
-    if (leftAt)
-        parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
-    const download = artifact ? `${artifact.name}.zip` : folder;
-    if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
-        const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
-        const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
-        const commands = shown
-            .filter((backup) => backup.exported)
-            .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`);
-        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands));
-        if (throwaway)
-            return parts;
-    }
-    else {
-        const fate = throwaway
-            ? '\u26a0\ufe0f **This runner is thrown away after the job, and the backups with it.**'
-            : 'The backups are on the runner, and on a throwaway runner they die with it.';
-        parts.push(`${fate} Set \`artifact: full\` to download their content.${link ? ` The lists above are in ${link}.` : ''}`);
-        if (throwaway)
-            return parts;
-    }
-    return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))];
-}
-function render({ worktrees, backups }, delivery, limit) {
-    const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
-    const changed = worktrees.filter((worktree) => worktree.backup).length;
-    const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length;
-    const headline = [
-        worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup'),
-        changed > 0 && `${text_grouped(changed)} with changes backed up`,
-        worktrees.length > 0 && backups.length > changed && text_plural(backups.length - changed, 'earlier backup'),
-        worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
-        failed > 0 && `${text_grouped(failed)} not cleaned up`,
-    ];
-    const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
-        const saved = backupOf.get(backup ?? '');
-        const fate = `${OUTCOMES[outcome]}${note ? `: ${markup_code(note, 600)}` : ''}`;
-        return [
-            markup_code(name),
-            ref ? markup_code(ref) : '',
-            commit ? markup_code(commit.slice(0, 7)) : '',
-            saved ? `**${describeChanges(saved)}**` : '\u2013',
-            saved ? markup_code(saved.id) : '',
-            fate,
-        ];
-    });
-    const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit);
-    return [
-        `## ${headline.filter(Boolean).join(', ')}`,
-        ...(rows.length > 0
-            ? [
-                markup_table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
-                    more(worktrees.length, rows.length),
-            ]
-            : []),
-        ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
-        ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
-        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0 ? [`### ${markup_code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : []),
-        ...(backups.length > 0 ? recovery(backups, delivery) : []),
-    ].join('\n\n');
-}
-/** The job summary, with as many rows as fit. */
-function renderSummary(summary, delivery) {
-    for (let limit = 500;; limit = Math.floor(limit / 2)) {
-        const text = `${render(summary, delivery, limit)}\n`;
-        if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1)
-            return text;
-    }
-}
-
-;// CONCATENATED MODULE: ./src/report/summary.ts
-
-
-
-
-
-
-
-
-
-const SUMMARY_VERSION = 1;
-const FILES_PER_DIFF = 20_000;
-function omissions(leftOut) {
-    return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }));
-}
-async function manifestOf(backup) {
-    return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit));
-}
-async function summarizeBackup(backup, prints) {
-    const { repository, anchor } = backup;
-    const manifest = await manifestOf(backup);
-    const files = [];
-    for (const [state, prefix] of withNested(manifest)) {
-        for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
-            const countable = prefix
-                ? []
-                : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
-            // Counts are a convenience: a partial clone may lack the old blobs.
-            const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
-            for (const { path, status, staged, oid, oldOid, size } of changes) {
-                const [added = null, removed = null] = lines?.get(path) ?? [];
-                files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
-            }
-        }
-    }
-    const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })));
-    return {
-        id: anchor.id,
-        changeId: anchor.changeId,
-        name: manifest.name,
-        kind: manifest.kind,
-        reason: manifest.reason,
-        repository: repository.commonDir,
-        head: manifest.head ?? null,
-        files,
-        commitCount: manifest.commits.count,
-        commits: withoutSecretSubjects(manifest, prints).listed,
-        refs: (manifest.refs ?? []).map(({ name }) => name),
-        nested,
-        gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
-        leftOut: omissions(manifest.leftOut),
-    };
-}
-async function summarize({ job, backups, policy }, worktrees) {
-    return {
-        version: SUMMARY_VERSION,
-        job: job?.label ?? null,
-        worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
-        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, policy.options.secrets)),
-    };
-}
-
-;// CONCATENATED MODULE: ./src/report/artifact.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-/** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
-function artifactsFolder(repository) {
-    return external_node_path_default().join(repository.stateDir, 'artifacts');
-}
-function folderName({ anchor }) {
-    return `${anchor.name
-        .replace(/[^\w.-]+/g, '-')
-        .replace(/^\.+/, '')
-        .slice(0, 60)}-${anchor.id}`;
-}
-/** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
-function writeLogLines({ repository, anchor }, folders, folder) {
-    const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder);
-    for (const id of LOG_IDS) {
-        const entries = [];
-        for (const file of new Set(id === 'gitdir'
-            ? [logPath(repository, '', id)]
-            : sources.map((source) => logPath(repository, source, id)))) {
-            for (const entry of readLog(file, { newestFirst: true })) {
-                if (entry.changeId === anchor.changeId)
-                    entries.push(entry);
-                else if (entries.length > 0)
-                    break;
-            }
-        }
-        if (entries.length === 0)
-            continue;
-        const descriptor = external_node_fs_default().openSync(external_node_path_default().join(makeFolder(folder), `${id}.bkl`), 'w');
-        writeEntries(descriptor, entries.reverse());
-        external_node_fs_default().closeSync(descriptor);
-    }
-}
-/** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
-async function writeArtifact(folder, summary, delivery, session) {
-    const { backups } = session;
-    makeFolder(folder);
-    const logs = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
-        repository,
-        logFolders(repository),
-    ]));
-    for (const backup of backups) {
-        const own = external_node_path_default().join(folder, folderName(backup));
-        const about = summary.backups.find(({ id }) => id === backup.anchor.id);
-        try {
-            // Another job's work is not this job's to publish, unless it was asked to take it.
-            const mayLeave = !isIncidental(backup.anchor.reason) || backup.anchor.job === (session.job?.key ?? '-');
-            if (delivery.kind === 'full' && about && mayLeave) {
-                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, session.policy.options.secrets);
-                about.exported = {
-                    folder: folderName(backup),
-                    withheldFiles: omissions(withheld.files),
-                    withheldCommits: withheld.commits,
-                };
-            }
-        }
-        catch (error) {
-            if (error instanceof Cancelled)
-                throw error;
-            removeFolder(own);
-            backup.repository.log.warn(`The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`);
-        }
-        writeLogLines(backup, logs.get(backup.repository) ?? [], own);
-    }
-    const hidingSecrets = (_key, value) => typeof value === 'string' ? redact(value) : value;
-    await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
-    external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
-}
-
-;// CONCATENATED MODULE: ./src/store/tracking.ts
-
-
-
-
-
-const PACK_REFS_ABOVE = 200;
-/** Where our copy of a remote's branch or tag lives. */
-function localCopyOf(fullRef, remote) {
-    if (!fullRef || !isValidRefName(fullRef))
-        return undefined;
-    if (fullRef.startsWith('refs/heads/'))
-        return `refs/remotes/${remote.name}/${fullRef.slice('refs/heads/'.length)}`;
-    return fullRef.startsWith('refs/tags/') ? fullRef : undefined;
-}
-/** Copies of branches that the remote no longer has. */
-function deletedOnRemote(refs, remote) {
-    const prefix = `refs/remotes/${remote.name}/`;
-    const { listing } = remote;
-    return listing
-        ? [...refs.keys()].filter((ref) => ref.startsWith(prefix) && !listing.refs.has(`refs/heads/${ref.slice(prefix.length)}`))
-        : [];
-}
-/** Refs that stand where a new one must go, as `a` does for `a/b` after a rename. */
-function inTheWayOf(created, refs) {
-    const folders = new Set([...created].flatMap(ancestorsOf));
-    return created.size === 0
-        ? []
-        : [...refs.keys()].filter((ref) => folders.has(ref) || ancestorsOf(ref).some((above) => created.has(above)));
-}
-/** Where the file system ignores case, `dev` and `Dev` would be one file. The first of `wants` keeps it. */
-function withoutCaseTwins(repository, remote, wants) {
-    if (!repository.config.isTrue('core.ignorecase') || repository.usesReftable)
-        return wants;
-    const taken = new Map();
-    return wants.map((want) => {
-        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
-        if (!copy)
-            return want;
-        const twin = taken.get(copy.toLowerCase()) ?? copy;
-        taken.set(copy.toLowerCase(), twin);
-        if (twin === copy)
-            return want;
-        if (!repository.isStore)
-            repository.log.warn(`${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`);
-        return { ...want, fullRef: undefined, copy: undefined, needsPin: true };
-    });
-}
-/** The refs whose file one of `created` would take over. */
-function caseTwinsOf(repository, created, refs) {
-    const folded = new Set([...created].map((ref) => ref.toLowerCase()));
-    return repository.config.isTrue('core.ignorecase')
-        ? [...refs.keys()].filter((ref) => folded.has(ref.toLowerCase()))
-        : [];
-}
-/** Writes what it can: worktrees need none of these refs. */
-async function updateMost(repository, updates) {
+/* Worktrees that lie inside other worktrees. */
+/** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
+const GUESTS = 'worktree-action.guests';
+/** Tells the worktree around `folder`, if it is another repository's, not to delete what is there. */
+function announceInside(folder, commonDir) {
+    const host = repositoryAround(external_node_path_default().dirname(folder));
+    if (!host?.workTree || host.commonDir === commonDir)
+        return;
+    const file = external_node_path_default().join(host.gitDir, GUESTS);
     try {
-        await changeRefs(repository.git, new Map(updates));
+        if (!readLines(file).includes(folder))
+            external_node_fs_default().appendFileSync(file, `${folder}\n`);
     }
     catch (error) {
-        if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space|broken/.test(messageOf(error)))
+        if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS'))
             throw error;
-        if (updates.length === 1)
-            return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`);
-        for (const half of inBatches(updates, Math.ceil(updates.length / 2)))
-            await updateMost(repository, half);
     }
 }
-/** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
-async function recordWants(repository, remote, refs, { wants: all, downloaded }) {
-    const wants = withoutCaseTwins(repository, remote, all);
-    const { git } = repository;
-    // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
-    const follows = repository.isStore;
-    const mayMove = async (want, copy, current) => {
-        if (copy.startsWith('refs/tags/'))
-            return follows;
-        return (!want.fromEvent ||
-            downloaded.has(want.oid) ||
-            !(await git.test(['merge-base', '--is-ancestor', want.oid, current])));
+/** The folders of other worktrees that lie inside this one. */
+function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
+    const siblings = all.filter((other) => other.path[worktree.path.length] === (external_node_path_default()).sep &&
+        isInside(other.path, worktree.path) &&
+        presenceOf(other) === 'present');
+    const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) &&
+        (external_node_fs_default().existsSync(readGitFile(folder) ?? '') || readCloneLink(external_node_path_default().join(folder, '.git'))));
+    return [...siblings.map((other) => other.path), ...guests];
+}
+/** The other live job whose worktree `folder` would lie in. */
+function liveJobAround(session, folder) {
+    const host = repositoryAround(external_node_path_default().dirname(folder));
+    const isOurs = host?.workTree && (host.gitDir !== host.commonDir || readCloneLink(host.gitDir));
+    const worktree = isOurs ? worktreeAt(host.workTree ?? '', session.locking) : undefined;
+    return worktree && tenure(session, worktree) === 'live' ? holderOf(worktree) : undefined;
+}
+/** The first of the inner worktrees where one of `commits` has files. */
+async function overlappedBy(git, commits, inner) {
+    for (const folder of inner) {
+        const relative = withSlashes(external_node_path_default().relative(git.cwd ?? '', folder));
+        for (const commit of commits) {
+            const entries = (await git.text([
+                '--literal-pathspecs',
+                'ls-tree',
+                '-z',
+                '-t',
+                commit,
+                '--',
+                relative,
+                ...ancestorsOf(relative),
+            ])).split('\0');
+            const isInTheWay = (entry) => {
+                const [about = '', name] = entry.split('\t');
+                return name === relative
+                    ? !about.includes(' commit ')
+                    : ancestorsOf(relative).includes(name ?? '') && !about.includes(' tree ');
+            };
+            if (entries.some(isInTheWay))
+                return folder;
+        }
+    }
+    return undefined;
+}
+/** Groups worktrees so that one inside another comes in an earlier group, and a job's clone after those linked to it. */
+function innermostFirst(worktrees) {
+    const paths = new Set(worktrees.map((worktree) => worktree.path));
+    const groups = [];
+    for (const worktree of worktrees) {
+        let depth = 0;
+        for (let folder = worktree.path; external_node_path_default().dirname(folder) !== folder; folder = external_node_path_default().dirname(folder)) {
+            if (paths.has(external_node_path_default().dirname(folder)))
+                depth++;
+        }
+        ;
+        (groups[2 * depth + Number(!isClone(worktree))] ??= []).push(worktree);
+    }
+    return groups.filter(Boolean).reverse();
+}
+
+;// CONCATENATED MODULE: ./src/worktree/links.ts
+
+
+
+
+
+/* The two files by which a linked worktree and its admin folder name each other. */
+const RELATIVE_SINCE = '2.48';
+function gitFileText(gitDir) {
+    return `gitdir: ${withSlashes(gitDir)}\n`;
+}
+/** The content of the worktree's `.git`, and of its admin folder's `gitdir`. */
+function linkTexts(adminDir, folder, relative) {
+    const from = (start, target) => (relative ? external_node_path_default().relative(start, target) : target);
+    return {
+        gitFile: gitFileText(from(folder, adminDir)),
+        gitdir: `${withSlashes(from(adminDir, external_node_path_default().join(folder, '.git')))}\n`,
     };
-    const updates = new Map();
-    for (const want of wants) {
-        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
-        const current = refs.get(copy ?? '');
-        if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
-            updates.set(copy, want.oid);
-    }
-    const created = new Set([...updates.keys()].filter((ref) => !refs.has(ref)));
-    const twins = caseTwinsOf(repository, created, refs);
-    const blocking = [...inTheWayOf(created, refs), ...twins];
-    // A user's own tag stays.
-    const usersTags = new Set(twins.filter((ref) => !follows && ref.startsWith('refs/tags/')).map((ref) => ref.toLowerCase()));
-    for (const ref of created)
-        if (usersTags.has(ref.toLowerCase()))
-            updates.delete(ref);
-    const deletions = new Set([
-        ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
-        ...(follows ? deletedOnRemote(refs, remote) : []),
-    ]);
-    for (const ref of updates.keys())
-        deletions.delete(ref);
-    const checkedOut = wants.flatMap((want) => want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : []);
-    const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] };
-    await changeRefs(git, new Map(), [...pins.deletions, ...deletions]);
-    await updateMost(repository, [...pins.updates, ...updates]);
-    if (updates.size > PACK_REFS_ABOVE)
-        await git.run(['pack-refs', '--all']);
 }
-
-;// CONCATENATED MODULE: ./src/store/maintenance.ts
-
-
-
-
-
-
-
-
-
-/* Keeps a store small. Other repositories are their owners' to collect. */
-const MAX_PACKS = 50;
-const MAX_PACKS_AFTER_PRUNE = 20;
-/** A running job's `git add` or `git commit` writes objects before anything refers to them. */
-const GRACE_SECONDS = 3600;
-/** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
-function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
-    return store.lock('bookkeeping', async () => {
-        const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/']);
-        const inUse = store.heldLocks('create-').length > 0;
-        const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before;
-        const pins = pinsAmong(refs);
-        const idle = pins.filter((pin) => pin.wanted < cutoff);
-        const released = new Set(idle.map((pin) => pin.commit));
-        for (const pin of pins)
-            if (pin.wanted >= cutoff)
-                released.delete(pin.commit);
-        const copies = [...refs]
-            .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
-            .map(([ref]) => ref);
-        const unused = [
-            ...new Set([
-                ...idle.map((pin) => pin.ref),
-                ...copies,
-                ...leftBranchesAmong(refs)
-                    .filter(({ time }) => time < cutoff)
-                    .map(({ ref }) => ref),
-                ...(remote ? deletedOnRemote(refs, remote) : []),
-            ]),
-        ];
-        if (!dryRun)
-            await changeRefs(store.git, new Map(), unused);
-        return unused;
-    });
+function writeLinks(adminDir, folder, relative) {
+    const { gitFile, gitdir } = linkTexts(adminDir, folder, relative);
+    // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
+    if (readText(external_node_path_default().join(folder, '.git')) !== gitFile)
+        writeAtomically(external_node_path_default().join(folder, '.git'), gitFile);
+    writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), gitdir);
 }
-/** Both commands read every worktree's HEAD and index, and fail if one is removed just then. */
-async function runAgainIfDisturbed(store, args) {
-    for (let attempt = 1;; attempt++) {
-        try {
-            return void (await store.git.with({ config: [['repack.writeBitmaps', 'false']] }).run(args));
-        }
-        catch (error) {
-            if (!(error instanceof GitError) || attempt === 3 || error.stderr.includes('No space left'))
-                throw error;
-        }
-    }
+function hasRelativeLink(adminDir) {
+    const link = readText(external_node_path_default().join(adminDir, 'gitdir'));
+    return Boolean(link) && !external_node_path_default().isAbsolute(link ?? '');
 }
-/** Deletes what nothing refers to. With `repack` false it frees only loose objects, which needs no free space. */
-async function collectGarbage(store, options) {
-    const started = Math.floor(Date.now() / 1000);
-    const isQuiet = () => !options.jobsAreRunning() && store.heldLocks('create-').length + store.heldLocks('worktree-').length === 0;
-    const wasQuiet = isQuiet();
-    if (options.repack) {
-        await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']));
-        const shared = (await renewSeeds(store, options.idleBefore)).map((pack) => `--keep-pack=${external_node_path_default().basename(pack)}.pack`);
-        // This deletes no object: unreachable ones become loose, and wait for the step below.
-        await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n', ...shared]));
-    }
-    // A backup under way may count on an unreachable object that it found in a pack. Let each finish.
-    for (const lock of store.heldLocks('worktree-'))
-        await store.lock(lock, () => undefined);
-    const cutoff = started - (wasQuiet && isQuiet() ? 1 : GRACE_SECONDS);
-    await store.lock('fetch', () => runAgainIfDisturbed(store, ['prune', `--expire=@${cutoff} +0000`]));
-    dropKilledLeftovers(store);
+/** Older git takes a worktree with a relative link for deleted, and cannot open the repository. */
+function checkRelativePaths(asked) {
+    if (asked && !gitIsAtLeast(RELATIVE_SINCE))
+        throw badInput('relative-paths', `it needs git ${RELATIVE_SINCE} or newer. Upgrade git, or leave it out.`);
 }
-function dropKilledLeftovers(store) {
-    const crashReports = listFolder(store.commonDir).filter((name) => name.startsWith('fast_import_crash_'));
-    for (const file of crashReports.map((name) => external_node_path_default().join(store.commonDir, name))) {
-        if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > GRACE_SECONDS * 1000)
-            removeFile(file);
-    }
-}
-function countPacks(store) {
-    return packsIn(packFolder(store.objectsDir)).length;
-}
-/** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
-function needsCollecting(store) {
-    return (countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
-        listFolder(external_node_path_default().join(store.commonDir, 'objects', '17')).length > 4);
-}
-/** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
-async function mergeSmallPacks(store) {
-    if (countPacks(store) <= MAX_PACKS || !store.isStore || store.isPartial)
-        return;
-    await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']), 0);
+/** What the input says, or else the config. Undefined where neither does. It readies the repository for relative links. */
+async function chooseRelative(repository, asked) {
+    const { config } = repository;
+    const isConfigured = config.get('worktree.userelativepaths') !== undefined && gitIsAtLeast(RELATIVE_SINCE);
+    const relative = asked ?? (isConfigured ? config.isTrue('worktree.userelativepaths') : undefined);
+    if (relative)
+        await repository.configure({
+            'core.repositoryformatversion': '1',
+            'extensions.relativeWorktrees': 'true',
+        });
+    return relative;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/register.ts
+
 
 
 
@@ -21233,7 +20373,7 @@ function setLock(adminDir, reason) {
  * Builds the admin folder aside and renames it into place. `git worktree add` builds it in place,
  * and every git command in the repository can trip over it half made.
  */
-async function register(repository, { id, path: folder, head, owner, lockReason }) {
+async function register(repository, { id, path: folder, head, owner, lockReason, relative = false }) {
     const draft = makeFolder(repository.scratchPathHere());
     const write = (name, content) => external_node_fs_default().writeFileSync(external_node_path_default().join(draft, name), `${content}\n`);
     try {
@@ -21248,7 +20388,7 @@ async function register(repository, { id, path: folder, head, owner, lockReason 
         else
             write('HEAD', head.branch ? `ref: refs/heads/${head.branch}` : (head.commit ?? ''));
         write('commondir', '../..');
-        write('gitdir', withSlashes(external_node_path_default().join(folder, '.git')));
+        write('gitdir', linkTexts(external_node_path_default().join(adminRoot(repository), id), folder, relative).gitdir.trimEnd());
         writeOwner(draft, { ...owner, ...setLock(draft, lockReason) });
         rename(draft, external_node_path_default().join(makeFolder(adminRoot(repository)), id));
     }
@@ -21257,9 +20397,6 @@ async function register(repository, { id, path: folder, head, owner, lockReason 
         throw error;
     }
     return readWorktree(repository, id);
-}
-function gitFileText(gitDir) {
-    return `gitdir: ${withSlashes(gitDir)}\n`;
 }
 /** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
 async function unregister(worktree) {
@@ -21273,6 +20410,41 @@ async function unregister(worktree) {
     const trash = repository.scratchPathHere();
     await repository.lock('bookkeeping', () => rename(adminDir, trash));
     await deleteSmallTree(trash);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/adopt.ts
+
+
+
+
+
+
+/* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
+/** Stands for whichever job left a folder. */
+const EARLIER_JOB = { key: '-', label: 'an earlier job' };
+function hasLinkedWorktrees(folder) {
+    return listFolder(external_node_path_default().join(folder, '.git', 'worktrees')).length > 0;
+}
+/** Puts a repository that stands in the folder where the backup finds it, as a submodule that is not checked out. */
+function setAsideGitDir(folder, adminDir) {
+    const gitDir = external_node_path_default().join(folder, '.git');
+    if (!lstat(gitDir)?.isDirectory())
+        return;
+    moveAcrossMounts(gitDir, external_node_path_default().join(makeFolder(external_node_path_default().join(adminDir, 'modules')), `replaced-${randomId()}`));
+}
+/** Registers the folder at the owner's base commit. It has no index, so a file that is missing is no change. */
+async function adoptFolder(repository, folder, owner) {
+    const id = newWorktreeId(owner.name);
+    const [commit] = await existingCommits(repository.git, owner.base ? [owner.base] : []);
+    const worktree = await register(repository, {
+        id,
+        path: folder,
+        head: commit ? { commit } : { branch: id },
+        owner: { ...owner, base: commit ?? null, site: siteOf(folder) },
+    });
+    setAsideGitDir(folder, worktree.adminDir);
+    writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(worktree.adminDir));
+    return worktree;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/create/branches.ts
@@ -21414,128 +20586,6 @@ async function dropLeftoverBranches(session, repository, before, dryRun) {
     return dropped;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/nesting.ts
-
-
-
-
-
-
-
-
-
-
-/* Worktrees that lie inside other worktrees. */
-/** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
-const GUESTS = 'worktree-action.guests';
-/** Tells the worktree around `folder`, if it is another repository's, not to delete what is there. */
-function announceInside(folder, commonDir) {
-    const host = repositoryAround(external_node_path_default().dirname(folder));
-    if (!host?.workTree || host.commonDir === commonDir)
-        return;
-    const file = external_node_path_default().join(host.gitDir, GUESTS);
-    try {
-        if (!readLines(file).includes(folder))
-            external_node_fs_default().appendFileSync(file, `${folder}\n`);
-    }
-    catch (error) {
-        if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS'))
-            throw error;
-    }
-}
-/** The folders of other worktrees that lie inside this one. */
-function worktreesInside(worktree, all = readWorktrees(worktree.repository)) {
-    const siblings = all.filter((other) => other.path[worktree.path.length] === (external_node_path_default()).sep &&
-        isInside(other.path, worktree.path) &&
-        presenceOf(other) === 'present');
-    const guests = readLines(external_node_path_default().join(worktree.adminDir, GUESTS)).filter((folder) => isInside(folder, worktree.path) &&
-        (external_node_fs_default().existsSync(readGitFile(folder) ?? '') || readCloneLink(external_node_path_default().join(folder, '.git'))));
-    return [...siblings.map((other) => other.path), ...guests];
-}
-/** The other live job whose worktree `folder` would lie in. */
-function liveJobAround(session, folder) {
-    const host = repositoryAround(external_node_path_default().dirname(folder));
-    const isOurs = host?.workTree && (host.gitDir !== host.commonDir || readCloneLink(host.gitDir));
-    const worktree = isOurs ? worktreeAt(host.workTree ?? '', session.locking) : undefined;
-    return worktree && tenure(session, worktree) === 'live' ? holderOf(worktree) : undefined;
-}
-/** The first of the inner worktrees where one of `commits` has files. */
-async function overlappedBy(git, commits, inner) {
-    for (const folder of inner) {
-        const relative = withSlashes(external_node_path_default().relative(git.cwd ?? '', folder));
-        for (const commit of commits) {
-            const entries = (await git.text([
-                '--literal-pathspecs',
-                'ls-tree',
-                '-z',
-                '-t',
-                commit,
-                '--',
-                relative,
-                ...ancestorsOf(relative),
-            ])).split('\0');
-            const isInTheWay = (entry) => {
-                const [about = '', name] = entry.split('\t');
-                return name === relative
-                    ? !about.includes(' commit ')
-                    : ancestorsOf(relative).includes(name ?? '') && !about.includes(' tree ');
-            };
-            if (entries.some(isInTheWay))
-                return folder;
-        }
-    }
-    return undefined;
-}
-/** Groups worktrees so that one inside another comes in an earlier group, and a job's clone after those linked to it. */
-function innermostFirst(worktrees) {
-    const paths = new Set(worktrees.map((worktree) => worktree.path));
-    const groups = [];
-    for (const worktree of worktrees) {
-        let depth = 0;
-        for (let folder = worktree.path; external_node_path_default().dirname(folder) !== folder; folder = external_node_path_default().dirname(folder)) {
-            if (paths.has(external_node_path_default().dirname(folder)))
-                depth++;
-        }
-        ;
-        (groups[2 * depth + Number(!isClone(worktree))] ??= []).push(worktree);
-    }
-    return groups.filter(Boolean).reverse();
-}
-
-;// CONCATENATED MODULE: ./src/worktree/adopt.ts
-
-
-
-
-
-/* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
-/** Stands for whichever job left a folder. */
-const EARLIER_JOB = { key: '-', label: 'an earlier job' };
-function hasLinkedWorktrees(folder) {
-    return listFolder(external_node_path_default().join(folder, '.git', 'worktrees')).length > 0;
-}
-/** Puts a repository that stands in the folder where the backup finds it, as a submodule that is not checked out. */
-function setAsideGitDir(folder, adminDir) {
-    const gitDir = external_node_path_default().join(folder, '.git');
-    if (!lstat(gitDir)?.isDirectory())
-        return;
-    moveAcrossMounts(gitDir, external_node_path_default().join(makeFolder(external_node_path_default().join(adminDir, 'modules')), `replaced-${randomId()}`));
-}
-/** Registers the folder at the owner's base commit. It has no index, so a file that is missing is no change. */
-async function adoptFolder(repository, folder, owner) {
-    const id = newWorktreeId(owner.name);
-    const [commit] = await existingCommits(repository.git, owner.base ? [owner.base] : []);
-    const worktree = await register(repository, {
-        id,
-        path: folder,
-        head: commit ? { commit } : { branch: id },
-        owner: { ...owner, base: commit ?? null, site: siteOf(folder) },
-    });
-    setAsideGitDir(folder, worktree.adminDir);
-    writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(worktree.adminDir));
-    return worktree;
-}
-
 ;// CONCATENATED MODULE: ./src/worktree/create/leftovers.ts
 
 
@@ -21668,7 +20718,7 @@ function byPath(worktrees) {
 function worktreeIn(session, folder, registered) {
     const candidates = [
         worktreeAt(folder, session.locking),
-        ...registered.map(({ repository, id }) => readWorktree(repository, id)),
+        ...registered.flatMap((entry) => reread(entry) ?? []),
     ];
     return candidates.find((one) => one && !isMain(one) && samePath(one.path, folder) && presenceOf(one) === 'present');
 }
@@ -21677,7 +20727,8 @@ function isOrphan(session, home, place, registered) {
     const adminDir = readGitFile(place.path);
     if (!adminDir) {
         const wasBeingMoved = (one) => isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path);
-        return !lstat(external_node_path_default().join(place.path, '.git')) && registered.some(wasBeingMoved);
+        return (!lstat(external_node_path_default().join(place.path, '.git')) &&
+            registered.flatMap((entry) => reread(entry) ?? []).some(wasBeingMoved));
     }
     const namesItsFolder = readText(external_node_path_default().join(adminDir, 'gitdir'))?.trim().endsWith('.git');
     if (!isOurId(external_node_path_default().basename(adminDir)) || namesItsFolder)
@@ -21975,22 +21026,33 @@ async function relinkSubmodules(git, gitDir, workTree) {
 
 
 
+
+
 /* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
 /** Marks, in the store's entry, a move of the repository that its linked worktrees may not know of yet. */
 const RELOCATING = 'relocating';
+/** Before the repository moves: an admin folder's relative link would lead nowhere from its new place. */
+function anchorOthers(repository) {
+    for (const { path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
+        if (hasRelativeLink(adminDir))
+            writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), linkTexts(adminDir, folder, false).gitdir);
+    }
+}
 /** Points the linked worktrees at the repository's present place. */
 async function relinkOthers(repository) {
     for (const { id, path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
         const target = folder && readGitFile(folder);
-        if (!target || external_node_path_default().basename(target) !== id || external_node_fs_default().existsSync(target))
+        if (!target || external_node_path_default().basename(target) !== id || (target !== adminDir && external_node_fs_default().existsSync(target)))
             continue;
-        writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(adminDir));
+        const link = (readText(external_node_path_default().join(folder, '.git')) ?? '').slice('gitdir: '.length);
+        writeLinks(adminDir, folder, !external_node_path_default().isAbsolute(link));
         await relinkSubmodules(repository.git, adminDir, folder);
     }
     removeFile(external_node_path_default().join(repository.entry.folder, RELOCATING));
 }
 async function relocating(repository, move) {
     external_node_fs_default().writeFileSync(external_node_path_default().join(repository.entry.folder, RELOCATING), '');
+    anchorOthers(repository);
     await move();
     await relinkOthers(repository);
 }
@@ -22013,7 +21075,9 @@ async function detachGitDir(clone) {
     if (owner)
         writeOwner(ownerDir, { ...owner, filling: true });
     await archiveLogs(repository, adminDir, { name, path: folder });
-    await repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository)));
+    // Their admin folders move too. One around the clone is being removed by our caller.
+    const linked = readWorktrees(repository).filter((other) => isLinked(other) && !isInside(folder, other.path));
+    await withWorktrees(linked, () => repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository))));
 }
 /** Catches up with a clone whose folder has been moved to `folder`. */
 function followClone(repository, folder) {
@@ -22447,11 +21511,13 @@ function moveEntries(from, to) {
         }
     }
 }
+function staysInPlace({ workspace }, { path: folder, owner }) {
+    return owner?.isWorkspace === true || (workspace !== undefined && samePath(folder, workspace));
+}
 /** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
 function moveOut(session, worktree, target) {
-    const staysInPlace = session.workspace !== undefined && samePath(worktree.path, session.workspace);
     try {
-        if (staysInPlace)
+        if (staysInPlace(session, worktree))
             moveEntries(worktree.path, makeFolder(target));
         else
             rename(worktree.path, target);
@@ -22475,7 +21541,7 @@ async function deleteInPlace(session, worktree) {
         throw new Failure(`${external_node_path_default().join(worktree.path, left[0] ?? '')} can be neither deleted nor moved. Close what uses it, or delete it as its owner.`);
     }
     removeFile(external_node_path_default().join(worktree.path, '.git'));
-    if (!session.workspace || !samePath(worktree.path, session.workspace))
+    if (!staysInPlace(session, worktree))
         removeIfEmpty(worktree.path);
 }
 function setAside(session, worktree, folder, why) {
@@ -22698,6 +21764,65 @@ async function reclaim(session, candidates, options) {
     return reclaimed;
 }
 
+;// CONCATENATED MODULE: ./src/report/listing.ts
+
+
+
+
+/** Terminal columns: combining marks take none, and East Asian characters and emoji two. */
+function width(text) {
+    const wide = text.match(/[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu)?.length ?? 0;
+    return [...text.replace(/\p{Mark}/gu, '')].length + wide;
+}
+/** Rows as lines with aligned columns. */
+function aligned(rows) {
+    const cells = rows.map((row) => row.map(printable));
+    const widths = (cells[0] ?? []).map((_, column) => cells.reduce((most, row) => Math.max(most, width(row[column] ?? '')), 0));
+    return cells.map((row) => row
+        .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - width(cell)))
+        .join('  ')
+        .trimEnd());
+}
+function stateOf({ locked, reason, prunableReason, owner, main }) {
+    const holder = owner &&
+        { mine: 'this job', live: owner.job, dead: `ended: ${owner.job}`, kept: 'kept', personal: '', plain: '' }[owner.state];
+    const parts = [
+        main && 'main worktree',
+        holder,
+        locked && `locked${reason ? ` (${reason})` : ''}`,
+        prunableReason && `prunable (${prunableReason})`,
+    ];
+    return parts.filter(Boolean).join(', ');
+}
+function listingLines(worktrees) {
+    const row = (info) => info.bare
+        ? [info.name, '', '(bare)', info.path, '']
+        : [info.name, info.commit?.slice(0, 7) ?? '', info.branch ?? '(detached)', info.path, stateOf(info)];
+    return worktrees.length > 0
+        ? aligned([['NAME', 'COMMIT', 'BRANCH', 'PATH', 'STATE'], ...worktrees.map(row)])
+        : [];
+}
+/** The format of `git worktree list --porcelain`. */
+function porcelain(worktrees, terminator) {
+    const zero = '0'.repeat(worktrees.find(({ commit }) => commit)?.commit?.length ?? 40);
+    const quote = (reason) => terminator === '\n' && /[^ -~]|["\\]/.test(reason) ? cQuote(toBytePath(reason)) : reason;
+    const record = ({ path, bare, commit, branch, locked, reason, prunableReason }) => [
+        `worktree ${withSlashes(path)}`,
+        ...(bare ? ['bare'] : [`HEAD ${commit ?? zero}`, branch ? `branch refs/heads/${branch}` : 'detached']),
+        ...(locked ? [reason ? `locked ${quote(reason)}` : 'locked'] : []),
+        ...(prunableReason
+            ? [
+                `prunable ${prunableReason === FOLDER_GONE ? 'gitdir file points to non-existent location' : quote(prunableReason)}`,
+            ]
+            : []),
+        '',
+    ];
+    return worktrees
+        .flatMap(record)
+        .map((line) => line + terminator)
+        .join('');
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/describe.ts
 
 
@@ -22706,12 +21831,20 @@ async function reclaim(session, candidates, options) {
 
 
 const DEFAULT_IDLE_SECONDS = 14 * 86_400;
-function defaultCutoffs() {
-    return { missing: Infinity, idle: Date.now() - DEFAULT_IDLE_SECONDS * 1000 };
+/** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
+function cutoffFor(seconds) {
+    return seconds === 0 ? Infinity : Date.now() - seconds * 1000;
 }
-function describe(session, worktree, head) {
+/** `expire` is in seconds. */
+function cutoffsFor(expire) {
+    return {
+        missing: expire === undefined ? Infinity : cutoffFor(expire),
+        idle: cutoffFor(expire ?? DEFAULT_IDLE_SECONDS),
+    };
+}
+function describe(session, worktree, head, expire) {
     const { name, owner, lock } = worktree;
-    const why = whyPrunable(session, worktree, defaultCutoffs());
+    const why = whyPrunable(session, worktree, cutoffsFor(expire));
     const leaseUntil = owner?.leaseUntil && !owner.kept ? new Date(owner.leaseUntil).toISOString() : null;
     return {
         name,
@@ -22729,7 +21862,7 @@ function describe(session, worktree, head) {
     };
 }
 /** Describes worktrees with at most one git process for each repository. */
-async function describeAll(session, worktrees) {
+async function describeAll(session, worktrees, expire) {
     const branches = new Map();
     const infos = [];
     const git = new Git();
@@ -22744,48 +21877,12 @@ async function describeAll(session, worktrees) {
                 branches.set(commonDir, await readRefs(git.at(commonDir), ['refs/heads/']));
             commit = branches.get(commonDir)?.get(`refs/heads/${head.branch}`);
         }
-        infos.push(describe(session, worktree, { ...head, commit }));
+        infos.push(describe(session, worktree, { ...head, commit }, expire));
     }
     return infos;
 }
 
-;// CONCATENATED MODULE: ./src/backup/move-to-store.ts
-
-
-
-
-
-
-
-
-/**
- * Moves backups that are in a job repository into its store. An older release that meets the
- * repository writes them there, and a clone that the checkout action replaces may have some.
- */
-async function moveBackupsToStore(repository) {
-    const { commonDir, home } = repository;
-    if (!lstat(external_node_path_default().join(commonDir, 'logs', BACKUP_REF)) && !lstat(external_node_path_default().join(commonDir, 'reftable')))
-        return;
-    const alone = new Repository(repository.layout, repository.locking);
-    await repository.lock('worktree-backups', async () => {
-        const anchors = (await listBackups(alone)).reverse();
-        const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined;
-        if (!empty)
-            return;
-        const moved = new Set((await listBackups(home)).map(({ commit }) => commit));
-        await withCarried(repository, [empty, ...anchors.map(({ commit }) => commit)], async () => {
-            for (const anchor of anchors.filter(({ commit }) => !moved.has(commit)))
-                await anchorBackup(home, { commit: anchor.commit, empty }, { ...anchor, worktreeId: anchor.worktreeId || worktreeIdOf(repository, commonDir) });
-        });
-        for (const { folder, id, name = id, path: top = '' } of archivedLogs(alone))
-            await archiveLogs(home, folder, { name, path: top });
-        await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))]);
-        removeFolder(external_node_path_default().join(commonDir, 'common'));
-        await alone.git.run(['update-ref', '-d', BACKUP_REF]);
-    });
-}
-
-;// CONCATENATED MODULE: ./src/worktree/move.ts
+;// CONCATENATED MODULE: ./src/cli/backup-log/manage.ts
 
 
 
@@ -22799,383 +21896,663 @@ async function moveBackupsToStore(repository) {
 
 
 
-/** Holds the destination while a move is under way. */
-const MOVING = 'worktree-action.moving';
-/** True when `folder` leads to this worktree's git folder, or for a job's clone, holds it. */
-function isFolderOf(worktree, folder) {
-    return isClone(worktree)
-        ? readCloneLink(external_node_path_default().join(folder, '.git'))?.id === worktree.repository.entry.id
-        : samePath(readGitFile(folder) ?? '', worktree.adminDir);
-}
-/** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
-async function relink(worktree, folder) {
-    const { repository, adminDir, ownerDir, owner } = worktree;
-    if (isClone(worktree))
-        await followClone(worktree.repository, folder);
+
+
+async function manage_list(selection, args, terminal) {
+    if (args.some((arg) => arg !== '--json'))
+        throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]');
+    const { worktree } = selection.choice;
+    const all = await listBackups(selection.repository);
+    const named = all.filter(({ name }) => name === worktree);
+    const ids = worktree !== undefined && named.length === 0
+        ? new Set(selection.folders().map(({ id }) => id))
+        : undefined;
+    const anchors = worktree === undefined ? all : ids ? all.filter(({ worktreeId }) => ids.has(worktreeId)) : named;
+    const backups = anchors.map(({ id, changeId, time, name, reason, files, size }) => ({
+        id,
+        changeId,
+        date: new Date(time * 1000).toISOString(),
+        name,
+        reason,
+        files,
+        size,
+    }));
+    if (args.includes('--json'))
+        process.stdout.write(`${JSON.stringify(backups, undefined, 2)}\n`);
+    else if (backups.length === 0)
+        terminal.info('There are no backups.');
     else {
-        // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
-        if (readGitFile(folder) !== adminDir)
-            writeAtomically(external_node_path_default().join(folder, '.git'), gitFileText(adminDir));
-        writeAtomically(external_node_path_default().join(adminDir, 'gitdir'), `${withSlashes(external_node_path_default().join(folder, '.git'))}\n`);
-        await relinkSubmodules(repository.git, adminDir, folder);
+        const rows = backups.map(({ id, changeId, date, name, reason, files, size }) => [
+            id,
+            String(changeId),
+            date.replace(/T(.{5}).*/, ' $1'),
+            name,
+            reason,
+            String(files),
+            formatSize(size),
+        ]);
+        terminal.table(aligned([['BACKUP', 'CHANGE-ID', 'DATE (UTC)', 'WORKTREE', 'MADE FOR', 'FILES', 'SIZE'], ...rows]));
     }
-    if (owner)
-        writeOwner(ownerDir, { ...owner, site: siteOf(folder) });
-    announceInside(folder, repository.commonDir);
+    return 0;
 }
-/** Call this inside `withWorktree`. */
-async function moveWorktree(worktree, destination) {
-    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
-    // A relative link would lead nowhere from the new place.
-    if (isLinked(worktree))
-        writeAtomically(external_node_path_default().join(worktree.path, '.git'), gitFileText(worktree.adminDir));
-    makeFolder(external_node_path_default().dirname(destination));
-    writeAtomically(intent, destination);
+function expiryIn(args) {
+    const joined = args.length === 2 && args[0] === '--expire' ? args.join('=') : (args[0] ?? '--expire=90 days');
+    if (!joined.startsWith('--expire=') || args.length > (args[0] === '--expire' ? 2 : 1))
+        throw new UsageError('Usage: git backup-log prune [--expire=<time>]');
+    const text = joined.slice('--expire='.length);
     try {
-        rename(worktree.path, destination);
+        return /^@?\d{9,}$/.test(text) ? Number(text.replace('@', '')) : cutoffFor(duration()(text)) / 1000;
     }
     catch (error) {
-        removeFile(intent);
-        if (!hasCode(error, 'EXDEV'))
-            throw error;
-        throw new Failure(`${destination} is on another file system. Move the folder by hand, then run 'repair' on it.`);
+        throw error instanceof Problem ? new UsageError(`--expire: ${error.message}`) : error;
     }
-    await relink(worktree, destination);
-    removeFile(intent);
 }
-/** Completes a move that was killed half-way. Returns whether there was one. */
-async function finishMove(worktree) {
-    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
-    if (!external_node_fs_default().existsSync(intent) || (worktree.owner && !isInView(worktree.owner, worktree.path)))
-        return false;
-    await withWorktree(worktree, async (current) => {
-        const destination = readText(intent);
-        if (destination && lstat(destination) && isFolderOf(current, destination))
-            await relink(current, destination);
-        removeFile(intent);
-    });
-    return true;
+/** With no log chosen, it prunes every log of the repository. */
+async function prune(selection, args) {
+    const { repository, choice, log } = selection;
+    const before = expiryIn(args);
+    const isChosen = Object.values(choice).some((value) => value !== undefined);
+    const ids = choice.id ? [choice.id] : LOG_IDS.filter((id) => id !== 'gitdir');
+    const files = isChosen ? selection.files(selection.folders(), ids) : allLogs(repository);
+    const owners = isChosen
+        ? choice.id || choice.path
+            ? []
+            : selection.folders().map(({ id }) => id)
+        : (await listBackups(repository)).map(({ worktreeId }) => worktreeId);
+    const { lines, backups } = await pruneLogs(repository, files, [...new Set(owners)], before);
+    log.info(`Dropped ${text_plural(lines, 'line')} and ${text_plural(backups, 'backup')}.${backups > 0 ? ' Garbage collection will free their content.' : ''}`);
+    return 0;
 }
-
-;// CONCATENATED MODULE: ./src/worktree/heal.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock'];
-/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
-async function mendEntry(worktree) {
-    const { repository, adminDir } = worktree;
-    const file = (name) => external_node_path_default().join(adminDir, name);
-    const isHeadless = async () => {
-        const text = readText(file('HEAD'));
-        return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit;
+async function update(selection, args, origin) {
+    const { repository, choice } = selection;
+    const [file, ...hashes] = args[0] === '--' ? args.slice(1) : args;
+    if (file === undefined || hashes.length !== 2)
+        throw new UsageError('Usage: git backup-log update <path> <old-hash> <new-hash>');
+    const path = toBytePath(file);
+    if (!isSafePath(path))
+        throw new UsageError(`${quoted(file)} is not a normalized path inside the worktree. Write it without '..', '.', '.git' or a leading '/'.`);
+    const git = repository.git.seeing(repository.home.objectsDir);
+    const resolve = async (hash) => {
+        const oid = isZero(hash)
+            ? repository.zero
+            : await git.text(['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`], {
+                accept: [1, 128],
+            });
+        if (!oid)
+            throw new UsageError(`${quoted(hash)} is not a blob in this repository. Store the content with 'git hash-object -w' first.`);
+        return oid;
     };
-    const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless());
-    if (!isHalfMade && worktree.lock !== INITIALIZING)
-        return false;
-    // An empty one makes every git command that lists worktrees fail, and the content is always the same.
-    if (lstat(file('commondir'))?.size === 0)
-        external_node_fs_default().writeFileSync(file('commondir'), '../..\n');
-    if (!(await isAbandoned(adminDir, repository.lockFiles)))
-        return true;
-    await withWorktree(worktree, async (current) => {
-        if (current.lock === INITIALIZING && !current.owner?.lockedAt)
-            removeFile(file('locked'));
-        if (!lstat(file('commondir')))
-            external_node_fs_default().writeFileSync(file('commondir'), '../..\n');
-        const lastCommit = commitsInReflog(readText(file('logs/HEAD')) ?? '').at(-1) ?? current.owner?.base;
-        if ((await isHeadless()) && lastCommit)
-            writeAtomically(file('HEAD'), `${lastCommit}\n`);
-        if (!(await isHeadless()))
-            return;
-        const holdsOnlyLink = current.path && listFolder(current.path).length === 1 && readGitFile(current.path) === adminDir;
-        if (lstat(file('index')) || (current.path && !holdsOnlyLink && listFolder(current.path).length > 0)) {
-            // Nobody knows its commit any more. On an unborn branch, all of it counts as unsaved work.
-            return writeAtomically(file('HEAD'), `ref: refs/heads/recovered-${current.id}\n`);
-        }
-        if (holdsOnlyLink)
-            removeFile(external_node_path_default().join(current.path, '.git'));
-        if (holdsOnlyLink)
-            removeIfEmpty(current.path);
-        await unregister(current);
-        repository.log.info(`Dropped the half-made worktree entry ${current.id}`);
-    });
-    return true;
-}
-/** Returns whether any worktree may have changed. */
-async function mendRepository(repository, worktrees) {
-    let changed = isJobRepository(repository) && (await finishRelocation(repository));
-    for (const name of SHARED_LOCK_FILES)
-        await clearIfStale(external_node_path_default().join(repository.commonDir, name), repository.lockFiles);
-    if (isJobRepository(repository))
-        await moveBackupsToStore(repository);
-    for (const worktree of worktrees.filter((one) => !isMain(one))) {
-        if (await finishMove(worktree))
-            changed = true;
-        if (isLinked(worktree) && (await mendEntry(worktree)))
-            changed = true;
-    }
-    return changed;
-}
-/**
- * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
- * job's, or one job's. It deletes no work. Returns the worktrees.
- */
-async function mend(session, home, job) {
-    const worktrees = readAllWorktrees(home, job);
-    const byRepository = new Map();
-    for (const worktree of worktrees) {
-        if (!byRepository.get(worktree.repository)?.push(worktree))
-            byRepository.set(worktree.repository, [worktree]);
-    }
-    // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
-    const tolerate = (error) => {
-        if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT'))
-            throw error;
-        return true;
-    };
-    const sweep = async () => {
-        home.announcePresence();
-        for (const scratch of home.abandonedScratch())
-            await deleteTree(scratch);
-    };
-    await sweep().catch(tolerate);
-    let changed = false;
-    for (const [repository, own] of byRepository) {
-        if (repository.entry && jobHolding(repository.entry, session.job) === 'live')
-            continue;
-        if (await mendRepository(repository, own).catch(tolerate))
-            changed = true;
-    }
-    return changed ? readAllWorktrees(home, job) : worktrees;
-}
-/** Clears the stale locks of single refs. Other commands do that only for the refs they need. */
-async function clearStaleRefLocks(repository) {
-    const locks = [];
-    try {
-        new Folder(repository.commonDir).walk('refs', (file) => void (file.endsWith('.lock') && locks.push(file)));
-    }
-    catch (error) {
-        if (!hasCode(error, 'ENOENT'))
-            throw error;
-    }
-    await Promise.all(locks.map((file) => clearIfStale(external_node_path_default().join(repository.commonDir, Buffer.from(file, 'latin1').toString()), repository.lockFiles)));
-}
-
-;// CONCATENATED MODULE: ./src/worktree/remove/retire.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-/* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
-/** Names the backup of refs that outlived every worktree. */
-const REFS_BACKUP = 'refs';
-/** Lets later jobs on a shared store name the branches that this job's steps made. */
-async function leaveOwnBranches(repository) {
-    const { commonDir, home } = repository;
-    const hasBranches = listFolder(external_node_path_default().join(commonDir, 'refs', 'heads')).length > 0 ||
-        readText(external_node_path_default().join(commonDir, 'packed-refs'))?.includes(' refs/heads/');
-    if (!hasBranches || isPrivateStore(home))
-        return;
-    const refs = await readRefs(repository.git, ['refs/heads/', 'refs/remotes/origin/']);
-    const isOwnBranch = (ref) => ref.startsWith('refs/heads/') && !refs.has(`refs/remotes/origin/${shortRefName(ref)}`);
-    const branches = new Map([...refs].filter(([ref]) => isOwnBranch(ref)).map(([ref, commit]) => [shortRefName(ref), commit]));
-    if (branches.size > 0)
-        await repository.lock('worktree-branches', () => withCarried(repository, [...branches.values()], () => leaveBranches(home, branches)));
-}
-async function endJob(session, repository, worktrees, reason) {
-    if (!isLost(repository)) {
-        await leaveOwnBranches(repository);
-        shareLfsObjects(repository.commonDir, repository.home);
-        for (const stray of worktrees.filter(isStray))
-            await withWorktree(stray, (current) => saveWorktree(session, current, reason));
-        if (repository.mainWorktree)
-            writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() });
-    }
-    updateRecord(repository.entry, { leaseUntil: 0 });
-}
-async function saveLastRefs(session, repository, reason) {
-    const { entry } = repository;
-    if (isLost(repository) || !(session.policy.options.enabled || isIncidental(reason)))
-        return;
-    const job = readRecord(entry)?.job.key;
-    const refs = { isElsewhere: knownElsewhere(entry), mayAskRemote: job === session.job?.key };
-    const context = { ...session, origin: isIncidental(reason) ? { ...session.origin, job } : session.origin };
-    const backup = await repository.lock('worktree-refs', () => backUpRefs(repository, { name: REFS_BACKUP, reason, refs }, context));
-    noteBackup(session, backup);
-    if (backup)
-        sayBackedUp(session, backup);
-}
-/** A clone that is gone from where we can see it keeps nothing alive. */
-function keepsRepository(worktree) {
-    const { owner } = worktree;
-    const isGone = isClone(worktree) && presenceOf(worktree) === 'missing' && owner && isInView(owner, worktree.path);
-    return !isGone && (!isStray(worktree) || hasLastingLock(worktree));
-}
-async function retire(session, repository, reason) {
-    const worktrees = readWorktrees(repository);
-    // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
-    const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)];
-    if (owners.some((owner) => ['mine', 'live'].includes(tenureOf(owner, session.job))))
-        return;
-    if (readRecord(repository.entry)?.leaseUntil)
-        await endJob(session, repository, worktrees, reason);
-    if (worktrees.some(keepsRepository))
-        return;
-    for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
-        await withWorktree(stray, (current) => removeWorktree(session, current, reason));
-        session.log.info(`Removed ${stray.path}: its repository has ended`);
-    }
-    await moveBackupsToStore(repository);
-    await saveLastRefs(session, repository, reason);
-    await dropEntry(repository.entry);
-}
-/** True when the job has made no ref in the repository that its later steps could miss. */
-async function hasOnlyGivenRefs(repository) {
-    const isKnown = knownElsewhere(repository.entry);
-    const refs = isLost(repository) ? [] : [...(await readRefs(repository.git, ['refs/']))];
-    return refs.every(([ref, oid]) => !ref.startsWith('refs/heads/') && isKnown(ref, oid));
-}
-/** Ends the jobs of repositories that have no worktree in use, and deletes those that have none at all. */
-async function retireRepositories(session, repositories, { reason, of, onFailure }) {
-    const isDue = (repository) => {
-        const holder = jobHolding(repository.entry, session.job);
-        if (holder !== 'ended')
-            return holder === 'mine' && of === 'this job';
-        return (Boolean(readRecord(repository.entry)?.leaseUntil) || !readWorktrees(repository).some(keepsRepository));
-    };
-    for (const { home, entry } of repositories.filter(isDue)) {
-        const work = async () => {
-            const current = openJobRepository(home, entry.id);
-            if (current && isDue(current))
-                await retire(session, current, reason);
-        };
-        // One that another run is at work on is that run's business.
-        await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error) => {
-            if (error instanceof Cancelled)
-                throw error;
-            if (!(error instanceof LockBusy))
-                onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`);
-        });
-    }
-}
-
-;// CONCATENATED MODULE: ./src/worktree/salvage.ts
-
-
-
-
-
-
-
-
-
-/** Where damaged job repositories wait until `prune` expires them. They may hold commits that no backup has. */
-function damagedFolder(store) {
-    return external_node_path_default().join(store.stateDir, 'damaged');
-}
-/**
- * Sets a damaged job repository aside, and registers its worktrees' files in the store, where they
- * are backed up and cleared or reused like any others. Returns false for one that is in use.
- */
-function salvage(session, { home, entry }) {
-    return home.lock(`job-${entry.id}`, async () => {
-        const repository = openJobRepository(home, entry.id);
-        if (!repository || jobHolding(entry, session.job) === 'live')
-            return false;
-        const worktrees = readWorktrees(repository);
-        const isInUse = ({ owner }) => owner?.step !== session.step && ['mine', 'live'].includes(tenureOf(owner, session.job));
-        if (worktrees.some(isInUse))
-            return false;
-        const aside = makeFolder(external_node_path_default().join(damagedFolder(home), `${Date.now()}-${entry.id}`));
-        const present = worktrees.filter((worktree) => presenceOf(worktree) === 'present');
-        for (const { adminDir, name, path: folder } of worktrees)
-            await archiveLogs(repository, adminDir, { name, path: folder });
-        if (!isLost(repository))
-            moveAcrossMounts(repository.commonDir, external_node_path_default().join(aside, 'git'));
-        // Its config may hold a token, which must end with its job.
-        writeAtomically(external_node_path_default().join(aside, 'git', 'config'), configText([['core.bare', 'true']]));
-        for (const { path: folder, owner, name, lock } of present) {
-            const earlier = {
-                version: OWNER_VERSION,
-                name,
-                ref: null,
-                base: null,
-                step: '',
-                cleanup: 'remove',
-                lastUsed: 0,
-                site: siteOf(folder),
-            };
-            const adopted = await adoptFolder(home, folder, owner ?? { ...earlier, job: EARLIER_JOB, leaseUntil: 0 });
-            if (!owner?.lockedAt)
-                setLock(adopted.ownerDir, lock);
-        }
-        await dropEntry(entry);
-        if (worktrees.some(({ owner }) => !owner?.filling || owner.step !== session.step))
-            session.log.warn(`A job's repository was damaged. Its files are backed up as usual; any commits that only it held are in ${aside}.`);
-        return true;
-    });
-}
-
-;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
-
-
-
-
-function moduleCaches(repository) {
-    return external_node_path_default().join(repository.stateDir, 'modules');
-}
-/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
-async function dropUnusedCaches(repository, before) {
-    const folder = moduleCaches(repository);
-    if (listFolder(folder).length === 0)
+    const [oldOid, newOid] = [await resolve(hashes[0] ?? ''), await resolve(hashes[1] ?? '')];
+    const [target] = selection.folders();
+    if (oldOid === newOid || !target)
         return 0;
-    const trash = await repository.lock('bookkeeping', () => {
-        const worktrees = readWorktrees(repository);
-        // A create may be about to fill a submodule from any of them.
-        if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling))
-            return [];
-        const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []));
-        const isIdle = (name) => (lstat(external_node_path_default().join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before;
-        return listFolder(folder)
-            .filter((name) => !used.has(name) && isIdle(name))
-            .map((name) => {
-            const target = repository.scratchPath();
-            rename(external_node_path_default().join(folder, name), target);
-            return target;
-        });
+    if (target.removed !== undefined || !lstat(target.folder))
+        throw new UsageError(`${quoted(choice.worktree ?? '')} has been removed, so its logs take no new lines.`);
+    const size = [...(await describeObjects(git, [oldOid, newOid])).values()].reduce((sum, object) => sum + object.size, 0);
+    const files = isZero(oldOid)
+        ? []
+        : [{ path, mode: REGULAR, oid: oldOid, size, oldMode: 0, oldOid: repository.zero }];
+    const content = {
+        kind: 'guard',
+        name: target.name ?? (target.id || 'main worktree'),
+        reason: 'git backup-log update',
+        ...emptyState(),
+        files,
+        commits: NO_COMMITS,
+        leftOut: [],
+    };
+    const lines = { [choice.id ?? 'worktree']: [{ path, oldOid, newOid }] };
+    await record(repository, new ObjectWriter(repository), {
+        gitDir: target.folder,
+        content,
+        lines,
+        holdLineBlobs: true,
+        size,
+        logFile: selection.files([target])[0],
+        origin,
     });
-    for (const target of trash)
-        await deleteTree(target);
-    return trash.length;
+    return 0;
+}
+
+;// CONCATENATED MODULE: ./src/cli/backup-log/selection.ts
+
+
+
+
+
+
+
+const MAX_REPORTED = 20;
+/** The logs that a command works on. */
+class Selection {
+    repository;
+    choice;
+    cwd;
+    log;
+    corrupt = 0;
+    constructor(repository, choice, cwd, log) {
+        this.repository = repository;
+        this.choice = choice;
+        this.cwd = cwd;
+        this.log = log;
+    }
+    /** Live worktrees first, then removed ones from the newest. */
+    allFolders() {
+        const live = readAllWorktrees(this.repository.home).map(({ repository, adminDir, name, path: folder }) => ({
+            id: worktreeIdOf(repository, adminDir),
+            folder: adminDir,
+            name,
+            path: folder,
+        }));
+        return [...live, ...archivedLogs(this.repository).sort((a, b) => (b.removed ?? 0) - (a.removed ?? 0))];
+    }
+    /** A name stands for every worktree that had it. */
+    folders() {
+        const { repository, choice } = this;
+        const { gitDir } = repository.layout;
+        if (choice.worktree === undefined)
+            return [{ id: worktreeIdOf(repository, gitDir), folder: gitDir }];
+        const wanted = choice.worktree.replace(/[\\/]+$/, '');
+        const absolute = realPath(external_node_path_default().resolve(this.cwd, wanted));
+        const all = this.allFolders();
+        const found = all.filter(({ id, name, path: folder }) => id === wanted ||
+            name === wanted ||
+            (folder && (samePath(folder, absolute) || external_node_path_default().basename(folder) === wanted)));
+        if (found.length > 0)
+            return found;
+        throw new UsageError(`No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(wanted, all.flatMap(({ name }) => name ?? []))} See 'git backup-log list'.`);
+    }
+    files(folders = this.folders(), ids = [this.choice.id ?? 'worktree']) {
+        if (this.choice.path !== undefined)
+            return [external_node_path_default().resolve(this.cwd, this.choice.path)];
+        return [
+            ...new Set(folders.flatMap(({ folder }) => ids.map((id) => logPath(this.repository, folder, id)))),
+        ];
+    }
+    /** Each change has its lines in the order they were written. */
+    *changes(files, newestFirst) {
+        const onCorrupt = (file, offset) => {
+            if (this.corrupt++ < MAX_REPORTED)
+                this.log.warn(`${file}: skipped a corrupt or unsafe line at byte ${offset}. 'git backup-log prune' drops it.`);
+        };
+        for (const file of newestFirst ? files : files.toReversed()) {
+            for (const change of changesIn(readLog(file, { newestFirst, onCorrupt })))
+                yield newestFirst ? change.reverse() : change;
+        }
+    }
+    /** A change id is unique in the repository, so it is also looked for in other worktrees' logs. */
+    change(text) {
+        if (!text || !/^\d+$/.test(text))
+            throw new UsageError(`${text ? `${quoted(text)} is not a change id` : 'A change id is needed'}. 'git backup-log log' shows them.`);
+        const find = (files) => {
+            const found = [];
+            for (const change of this.changes(files, false))
+                if (change[0]?.changeId === Number(text))
+                    found.push(change);
+            return found.flat();
+        };
+        const chosen = this.files();
+        const entries = find(chosen);
+        const mayWiden = entries.length === 0 && this.choice.worktree === undefined;
+        return mayWiden ? find(this.files(this.allFolders()).filter((file) => !chosen.includes(file))) : entries;
+    }
+}
+
+;// CONCATENATED MODULE: external "node:zlib"
+const external_node_zlib_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:zlib");
+;// CONCATENATED MODULE: ./src/git/scratch-objects.ts
+
+
+
+
+
+const PACK_TYPE = { commit: 1, tree: 2 };
+function nest(entries) {
+    const root = new Map();
+    for (const entry of entries) {
+        const parts = entry.path.split('/');
+        const name = parts.pop() ?? '';
+        let folder = root;
+        for (const part of parts) {
+            const child = folder.get(part);
+            if (child instanceof Map)
+                folder = child;
+            else
+                folder.set(part, (folder = new Map()));
+        }
+        folder.set(name, entry);
+    }
+    return root;
+}
+/**
+ * Throwaway trees and commits, so that git can render any list of changes. They are written as
+ * one pack: the index would refuse some paths, and fast-import is quadratic in a folder's size.
+ */
+class ScratchObjects {
+    hash;
+    packed = new Map();
+    constructor(hash) {
+        this.hash = hash;
+    }
+    tree(entries) {
+        return this.writeTree(nest(entries));
+    }
+    commit(tree, parent, author, message) {
+        const text = `tree ${tree}\n${parent ? `parent ${parent}\n` : ''}author ${author}\ncommitter ${author}\n\n${message}\n`;
+        return this.add('commit', Buffer.from(text, 'latin1'));
+    }
+    /** Runs `use` with a git that sees these objects on top of those in `objectsDir`. */
+    async visibleTo(git, objectsDir, folder, use) {
+        const header = Buffer.from('PACK\0\0\0\x02\0\0\0\0', 'latin1');
+        header.writeUInt32BE(this.packed.size, 8);
+        const body = Buffer.concat([header, ...this.packed.values()]);
+        try {
+            const overlay = git.with({ env: { GIT_OBJECT_DIRECTORY: makeOverlay(folder, objectsDir) } });
+            const input = Buffer.concat([body, (0,external_node_crypto_namespaceObject.createHash)(this.hash).update(body).digest()]);
+            await overlay.with({ config: [['core.fsync', 'none']] }).run(['index-pack', '--stdin'], { input });
+            return await use(overlay);
+        }
+        finally {
+            removeFolder(folder);
+        }
+    }
+    writeTree(node) {
+        const sortKeys = [...node].map(([name, child]) => (child instanceof Map ? `${name}/` : name)).sort();
+        const records = sortKeys.map((key) => {
+            const name = key.replace(/\/$/, '');
+            const child = node.get(name);
+            const [mode, oid] = child instanceof Map ? [0o40000, this.writeTree(child)] : [gitMode(child.mode), child.oid];
+            return `${mode.toString(8)} ${name}\0${Buffer.from(oid, 'hex').toString('latin1')}`;
+        });
+        return this.add('tree', Buffer.from(records.join(''), 'latin1'));
+    }
+    add(type, content) {
+        const oid = (0,external_node_crypto_namespaceObject.createHash)(this.hash).update(`${type} ${content.length}\0`).update(content).digest('hex');
+        if (this.packed.has(oid))
+            return oid;
+        const header = [(PACK_TYPE[type] << 4) | (content.length & 0xf)];
+        for (let rest = content.length >>> 4; rest > 0; rest >>>= 7) {
+            header.push((header.pop() ?? 0) | 0x80, rest & 0x7f);
+        }
+        const stored = (0,external_node_zlib_namespaceObject.deflateSync)(content, {
+            level: 0,
+            memLevel: 1,
+            windowBits: 9,
+            chunkSize: content.length + 256,
+        });
+        this.packed.set(oid, Buffer.concat([Buffer.from(header), stored]));
+        return oid;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/diff.ts
+
+/** The trees before and after some changes. */
+function treesOf(objects, changes) {
+    const before = changes
+        .filter(({ oldMode }) => oldMode !== 0)
+        .map((change) => ({ path: change.path, mode: change.oldMode, oid: change.oldOid }));
+    return [objects.tree(before), objects.tree(changes.filter(({ mode }) => mode !== 0))];
+}
+function withObjects({ home: repository }, objects, use) {
+    return objects.visibleTo(repository.git, repository.objectsDir, repository.scratchPath(), use);
+}
+/** Lets git compare the two sides of `changes`. Large files count as binary, which bounds its memory. */
+function withTrees(repository, changes, use) {
+    const objects = new ScratchObjects(repository.hash);
+    const trees = treesOf(objects, changes);
+    return withObjects(repository, objects, (git) => use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees));
+}
+/** Lines added and removed by path. Binary files have no entry. */
+async function countLines(repository, changes) {
+    const counts = new Map();
+    if (changes.length === 0)
+        return counts;
+    const visit = (record) => {
+        const [, added, removed, file] = /^(\d+)\t(\d+)\t(.*)$/s.exec(record) ?? [];
+        if (file)
+            counts.set(file, [Number(added), Number(removed)]);
+    };
+    await withTrees(repository, changes, (git, trees) => git
+        .with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' } })
+        .each(['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees], '\0', visit));
+    return counts;
+}
+
+;// CONCATENATED MODULE: ./src/backup/log/show.ts
+
+
+
+
+
+
+/* Shows log entries through git's own diff machinery. */
+const FIRST_BATCH_LINES = 64;
+const MAX_BATCH_LINES = 8192;
+/** `entries` are one change, oldest first. A log holds no modes. */
+function asChanges(entries) {
+    const mode = (oid) => (isZero(oid) ? 0 : REGULAR);
+    return combined([], entries.map(({ path, oldOid, newOid }) => ({
+        path,
+        oldOid,
+        oid: newOid,
+        oldMode: mode(oldOid),
+        mode: mode(newOid),
+    })));
+}
+async function present(view, entries) {
+    const found = new Set(await withContent(view.repository, entries));
+    if (found.size < entries.length)
+        view.onMissing(entries.length - found.size);
+    return found;
+}
+function show(view, git, args, input) {
+    return view.place(git).pipe(args, view.output, { input, accept: [1] });
+}
+/** Returns git's exit code, which `--exit-code` and `--quiet` make meaningful. */
+async function showDiff(view, change) {
+    const changes = asChanges([...(await present(view, change))]);
+    return withTrees(view.repository, changes, (git, trees) => show(view, git, ['diff', ...view.options, ...trees, '--', ...view.pathspecs]));
+}
+/** Small at first, so that the first page comes at once. */
+function* batchesOf(changes) {
+    let [batch, lines, limit] = [[], 0, FIRST_BATCH_LINES];
+    for (const change of changes) {
+        batch.push(change);
+        lines += change.length;
+        if (lines < limit)
+            continue;
+        yield batch;
+        [batch, lines, limit] = [[], 0, Math.min(limit * 4, MAX_BATCH_LINES)];
+    }
+    if (batch.length > 0)
+        yield batch;
+}
+/** Turns each change into a throwaway commit whose subject is its id, and hands `git log` arguments for them to `use`. */
+async function withCommits(view, batch, use) {
+    const found = await present(view, batch.flat());
+    const objects = new ScratchObjects(view.repository.hash);
+    const commits = batch.flatMap((change) => {
+        const entries = change.filter((entry) => found.has(entry));
+        if (!entries[0])
+            return [];
+        const { author, changeId, zone } = entries[0];
+        const [before, after] = treesOf(objects, asChanges(entries));
+        return objects.commit(after, objects.commit(before, undefined, 'none <none> 0 +0000', ''), `${author} ${changeId} ${zone}`, String(changeId));
+    });
+    if (commits.length === 0)
+        return undefined;
+    // Without a filter, newer git also lists a change in which the pathspecs match nothing.
+    const filter = view.options.some((option) => option.startsWith('--diff-filter'))
+        ? []
+        : ['--diff-filter=ADMRC'];
+    const args = (more) => [
+        'log',
+        '--no-walk=unsorted',
+        '--no-show-signature',
+        '--format=Change-Id: %s%nDate: %ad',
+        ...view.options,
+        ...filter,
+        ...more,
+        '--stdin',
+        '--',
+        ...view.pathspecs,
+    ];
+    return withObjects(view.repository, objects, (git) => use(git.with({ config: [['log.follow', 'false']] }), args, linesOf(commits)));
+}
+async function showLog(view, changes) {
+    for (const batch of batchesOf(changes))
+        await withCommits(view, batch, (git, args, input) => show(view, git, args([]), input));
+}
+/** The first `count` changes that `showLog` would show. */
+async function firstShown(view, changes, count) {
+    const shown = [];
+    for (const batch of batchesOf(changes)) {
+        if (shown.length >= count)
+            break;
+        const ids = new Set();
+        const visit = (line) => void (line.startsWith('\0') && ids.add(line.slice(1)));
+        await withCommits({ ...view, onMissing: () => undefined }, batch, (git, args, input) => view.place(git).each(args(['--no-color', '--format=%x00%s']), '\n', visit, { input }));
+        shown.push(...batch.filter((change) => ids.has(String(change[0]?.changeId))));
+    }
+    return shown.slice(0, count);
+}
+
+;// CONCATENATED MODULE: ./src/cli/backup-log/show.ts
+
+
+
+
+
+
+
+
+/** Git's options that may have their value as the next argument. */
+const TAKES_VALUE = /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/;
+const CHOOSES_FORMAT = /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/;
+function separate(args) {
+    const parts = { options: [], operands: [] };
+    const rest = [...args];
+    for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+        if (arg === '--')
+            parts.operands.push(...rest.splice(0));
+        else if (!arg.startsWith('-'))
+            parts.operands.push(arg);
+        else
+            parts.options.push(TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg);
+    }
+    return parts;
+}
+/** Paths in this worktree's own logs start where the user is, as they do for git. */
+function prefixOf({ repository, choice, cwd }) {
+    const { workTree } = repository.layout;
+    return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
+        ? withSlashes(external_node_path_default().relative(workTree, cwd))
+        : '';
+}
+function show_viewOf(selection, options, pathspecs) {
+    const { repository, cwd, log } = selection;
+    const { gitDir, workTree } = repository.layout;
+    return {
+        repository,
+        place: (git) => git
+            .at(gitDir, workTree)
+            .seeing(repository.objectsDir)
+            .with(prefixOf(selection) ? { cwd } : {}),
+        options: [
+            ...(hasColour(process.stdout) && !/^(false|never)$/.test(repository.config.get('color.ui') ?? '')
+                ? ['--color=always']
+                : []),
+            ...options,
+        ],
+        pathspecs,
+        output: process.stdout,
+        onMissing: (count) => log.warn(`Skipped ${text_plural(count, 'line')} whose content is not in this repository.`),
+    };
+}
+/** Drops lines that plain pathspecs cannot match, before git is asked about them. */
+function lineFilter(selection, pathspecs) {
+    if (pathspecs.length === 0 || pathspecs.some((spec) => /^:|[*?[\\]/.test(spec) || external_node_path_default().isAbsolute(spec)))
+        return () => true;
+    const wanted = pathspecs.map((spec) => toBytePath(external_node_path_default().posix.join(prefixOf(selection), spec)).replace(/\/$/, ''));
+    return (entry) => wanted.some((spec) => spec === '.' || entry.path === spec || entry.path.startsWith(`${spec}/`));
+}
+async function log(selection, args) {
+    const { options, operands } = separate(args);
+    const isOurs = (option) => /^(--reverse$|-n?\d+$|--(max-count|since|after|until|before)=)/.test(option);
+    const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean);
+    const dates = options.filter((option) => /^--(since|after|until|before)=/.test(option));
+    const limits = dates.length > 0 ? await selection.repository.git.text(['rev-parse', ...dates]) : '';
+    const [since, until] = [
+        Number(/--max-age=(\d+)/.exec(limits)?.[1] ?? 0),
+        Number(/--min-age=(\d+)/.exec(limits)?.[1] ?? Infinity),
+    ];
+    const reverse = options.includes('--reverse');
+    const passed = options.filter((option) => !isOurs(option));
+    const view = show_viewOf(selection, [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed], operands);
+    const matches = lineFilter(selection, operands);
+    let isEmpty = true;
+    function* changes(newestFirst) {
+        for (const change of selection.changes(selection.files(), newestFirst)) {
+            isEmpty = false;
+            const entries = change.filter((entry) => entry.changeId >= since && entry.changeId <= until && matches(entry));
+            if (entries.length > 0)
+                yield entries;
+        }
+    }
+    const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count));
+    await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse));
+    if (isEmpty && process.stderr.isTTY)
+        selection.log.info("This log is empty. 'git backup-log list' shows the backups of every worktree, and --worktree selects one.");
+    return 0;
+}
+function requireChange(selection, id) {
+    const change = selection.change(id);
+    if (change.length === 0)
+        throw new Failure(`There is no change ${id} in the ${selection.choice.path ?? selection.choice.id ?? 'worktree'} log. Try another --id.`);
+    return change;
+}
+function diff(selection, args) {
+    const { options, operands } = separate(args);
+    return showDiff(show_viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]));
+}
+async function cat(selection, args) {
+    const end = args.includes('--') ? args.indexOf('--') : args.length;
+    const flags = args.slice(0, end).filter((arg) => arg.startsWith('-'));
+    const [id, file, extra] = [
+        ...args.slice(0, end).filter((arg) => !arg.startsWith('-')),
+        ...args.slice(end + 1),
+    ];
+    if (!file || extra || flags.some((flag) => flag !== '--before' && flag !== '--hash'))
+        throw new UsageError('Usage: git backup-log cat [--before] [--hash] <change-id> <path>');
+    const change = requireChange(selection, id);
+    const spellings = [
+        toBytePath(external_node_path_default().posix.join(prefixOf(selection), withSlashes(file))),
+        toBytePath(file),
+        pathFromText(file),
+    ];
+    const entries = spellings
+        .map((spelling) => change.filter((entry) => entry.path === spelling))
+        .find((found) => found.length > 0);
+    if (!entries)
+        throw new Failure(`Change ${id} does not touch ${quoted(file)}. 'git backup-log diff --stat ${id}' lists its files.`);
+    const before = flags.includes('--before');
+    const oid = (before ? entries[0]?.oldOid : entries.at(-1)?.newOid) ?? '';
+    if (flags.includes('--hash'))
+        process.stdout.write(`${oid}\n`);
+    else if (isZero(oid))
+        throw new Failure(before
+            ? `Change ${id} created ${quoted(file)}. Leave out --before.`
+            : `Change ${id} deleted ${quoted(file)}. Add --before.`);
+    else
+        await selection.repository.home.git.pipe(['cat-file', 'blob', oid], process.stdout);
+    return 0;
+}
+
+;// CONCATENATED MODULE: ./src/cli/backup-log/main.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+const BACKUP_LOG_HELP = `Usage: git backup-log [-C <folder>] [--id=<id> | --path=<file>] [--worktree=<name>] <command>
+
+Commands:
+  list [--json]                               Every backup, newest first
+  log [<options>] [[--] <path>...]            Each change with its patch, newest first. Takes --since,
+                                              --until, --reverse, -n, --date and git's diff options
+  cat [--before] [--hash] <change-id> <path>  A file as it was after the change, or before it
+  diff [<diff-options>] <change-id>           One change's patch
+  prune [--expire=<time>]                     Drop old (default: 90 days) and invalid lines, and free
+                                              their content. With no log chosen, in every log
+  update <path> <old-hash> <new-hash>         Add a change
+
+Choosing a log:
+  --id=<id>          worktree (the default), index or gitdir
+  --path=<file>      A log file
+  --worktree=<name>  Another worktree's logs, live or removed, by name or path
+
+Examples:
+  git backup-log list
+  git backup-log --worktree=main log --stat
+  git backup-log cat --before 1766198400 src/app.c > src/app.c
+  git backup-log --id=index log --since=yesterday -- src
+`;
+const SUBCOMMANDS = ['list', 'log', 'cat', 'diff', 'prune', 'update'];
+/** Takes our own options out of the arguments, wherever they stand before `--`. */
+function readChoice(argv) {
+    const choice = {};
+    const rest = [];
+    const words = [...argv];
+    let cwd = realPath('.');
+    for (let word = words.shift(); word !== undefined; word = words.shift()) {
+        const [, name, attached] = /^--(id|path|worktree)(?:=(.*))?$/s.exec(word) ?? [];
+        if (word === '--')
+            rest.push(word, ...words.splice(0));
+        else if (word === '-C' && rest.length === 0)
+            cwd = changeFolder(cwd, words.shift());
+        else if (!name)
+            rest.push(word);
+        else {
+            const value = attached ?? words.shift();
+            if (!value)
+                throw new UsageError(`--${name} needs a value.`);
+            try {
+                Object.assign(choice, { [name]: name === 'id' ? values_choice(LOG_IDS)(value) : value });
+            }
+            catch (error) {
+                throw error instanceof Problem ? new UsageError(`--id: ${error.message}`) : error;
+            }
+        }
+    }
+    if (choice.path && (choice.id || choice.worktree))
+        throw new UsageError('--path names the log by itself. Leave out --id and --worktree.');
+    return { choice, cwd, rest };
+}
+/** Returns the exit code. */
+async function backupLog(argv) {
+    const { choice, cwd, rest } = readChoice(argv);
+    const [command, ...args] = rest;
+    const wantsHelp = command === 'help' || rest.slice(0, 2).some((word) => word === '-h' || word === '--help');
+    if (!command || wantsHelp || command === '--version') {
+        ;
+        (command ? process.stdout : process.stderr).write(command === '--version' ? `git-backup-log ${VERSION}\n` : BACKUP_LOG_HELP);
+        return command ? 0 : 2;
+    }
+    if (!SUBCOMMANDS.includes(command))
+        throw new UsageError(`${quoted(command)} is not a command.${suggestion(command, SUBCOMMANDS)} See 'git backup-log -h'.`);
+    if (choice.path && command !== 'update' && !external_node_fs_default().existsSync(external_node_path_default().resolve(cwd, choice.path)))
+        throw new UsageError(`--path: there is no file ${quoted(choice.path)}.`);
+    cancelOnSignals();
+    requireSupportedGit();
+    const setting = await settingOf({ globals: ['-C', cwd], command, args });
+    if (!setting)
+        throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`);
+    const terminal = new Terminal({ dataOnStdout: true });
+    const { session, locking } = await plainContext(terminal, cwd);
+    const repository = openRepository(setting.layout, {
+        ...locking,
+        label: `'git backup-log ${command}'`,
+    });
+    const selection = new Selection(repository, choice, cwd, terminal);
+    if (command === 'list')
+        return manage_list(selection, args, terminal);
+    if (command === 'update')
+        return update(selection, args, session.origin);
+    return { log: log, cat: cat, diff: diff, prune: prune }[command](selection, args);
 }
 
 ;// CONCATENATED MODULE: ./src/system/glob.ts
@@ -23780,6 +23157,138 @@ function byVersion(a, b) {
     return key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0;
 }
 
+;// CONCATENATED MODULE: ./src/remote/remote.ts
+
+
+
+
+
+const ATTEMPTS = 4;
+const ATTEMPTS_WHEN_SILENT = 3;
+const ATTEMPTS_WHEN_REFUSED = 3;
+/** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
+const REFUSAL = /error: 40[134]|Authentication failed|could not read (Username|Password)|repository .*not found/;
+const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
+/** Failures that another try will not cure, each with its likely cause. */
+const PERMANENT = [
+    [
+        /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
+        "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
+            "'github-server-url' is its server: the token is sent nowhere else.",
+    ],
+    [
+        /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
+        "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
+    ],
+    [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
+    [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
+    [
+        /SSL certificate problem|certificate verification failed/,
+        'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+    ],
+    [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
+    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
+];
+class RemoteFailure extends Failure {
+    get isUnknownCommit() {
+        return UNKNOWN_COMMIT.test(this.message);
+    }
+}
+function parseListing(output, complete) {
+    const listing = { refs: new Map(), peeled: new Map(), complete };
+    for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
+        if (value.startsWith('ref: ')) {
+            if (name === 'HEAD')
+                listing.defaultBranch = value.slice('ref: '.length);
+        }
+        else if (name.endsWith('^{}'))
+            listing.peeled.set(name.slice(0, -3), value);
+        else
+            listing.refs.set(name, value);
+    }
+    return listing;
+}
+class Remote {
+    options;
+    /** The last answer to `list`. */
+    listing;
+    constructor(options) {
+        this.options = options;
+    }
+    get url() {
+        return this.options.url;
+    }
+    get name() {
+        return this.options.name ?? 'origin';
+    }
+    /** How git is told of it. A name keeps any password in the configured URL out of argv. */
+    get target() {
+        return this.options.byName ? this.name : this.url;
+    }
+    authorize(git) {
+        const restricted = this.options.untrusted ? { env: { GIT_PROTOCOL_FROM_USER: '0' } } : {};
+        return git
+            .with({ config: this.options.config })
+            .with(this.options.credentials.gitSettings(this.url))
+            .with(restricted);
+    }
+    /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
+    async list(everything = false) {
+        if (this.listing && (this.listing.complete || !everything))
+            return this.listing;
+        const git = this.options.git ?? gitOutsideRepository();
+        const scope = everything ? ['--symref'] : ['--heads', '--tags'];
+        this.listing = parseListing(await this.transfer(git, ['ls-remote', ...scope, '--', this.target]), everything);
+        return this.listing;
+    }
+    transfer(git, args, input) {
+        const { credentials, log, showProgress } = this.options;
+        const onProgress = (stage, percent) => {
+            if (showProgress)
+                log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`);
+        };
+        // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
+        const silenceSeconds = credentials.options.stallTimeout + 3;
+        return this.withRetries(() => transfer(this.authorize(git), args, { input, silenceSeconds, onProgress }));
+    }
+    /** Repeats `attempt` with back-off while it fails in a way that may pass. */
+    async withRetries(attempt) {
+        const { credentials, log } = this.options;
+        for (let tries = 1;; tries++) {
+            try {
+                return await attempt();
+            }
+            catch (error) {
+                if (!(error instanceof GitError))
+                    throw error;
+                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
+                    continue;
+                // The fault is on this side, and another try would meet it again.
+                if (error.showsDamage && this.options.git && !error.stderr.includes('remote:'))
+                    throw error;
+                const failure = `Could not fetch from ${redact(this.url)}.`;
+                const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr));
+                const mayPass = REFUSAL.test(error.stderr) &&
+                    credentials.hasTokenFor(this.url) &&
+                    !credentials.options.interactive &&
+                    !this.options.noRetries;
+                if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
+                    throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
+                const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
+                if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
+                    const advice = silent
+                        ? "The server stalled; if it is only slow, raise 'stall-timeout'."
+                        : 'Check the server and the network.';
+                    throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`);
+                }
+                const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2);
+                log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`);
+                await sleep(pause * 1000);
+            }
+        }
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/remote/resolve.ts
 
 
@@ -24327,6 +23836,232 @@ async function locate(options) {
         : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`);
 }
 
+;// CONCATENATED MODULE: ./src/backup/move-to-store.ts
+
+
+
+
+
+
+
+
+/**
+ * Moves backups that are in a job repository into its store. An older release that meets the
+ * repository writes them there, and a clone that the checkout action replaces may have some.
+ */
+async function moveBackupsToStore(repository) {
+    const { commonDir, home } = repository;
+    if (!lstat(external_node_path_default().join(commonDir, 'logs', BACKUP_REF)) && !lstat(external_node_path_default().join(commonDir, 'reftable')))
+        return;
+    const alone = new Repository(repository.layout, repository.locking);
+    await repository.lock('worktree-backups', async () => {
+        const anchors = (await listBackups(alone)).reverse();
+        const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined;
+        if (!empty)
+            return;
+        const moved = new Set((await listBackups(home)).map(({ commit }) => commit));
+        await withCarried(repository, [empty, ...anchors.map(({ commit }) => commit)], async () => {
+            for (const anchor of anchors.filter(({ commit }) => !moved.has(commit)))
+                await anchorBackup(home, { commit: anchor.commit, empty }, { ...anchor, worktreeId: anchor.worktreeId || worktreeIdOf(repository, commonDir) });
+        });
+        for (const { folder, id, name = id, path: top = '' } of archivedLogs(alone))
+            await archiveLogs(home, folder, { name, path: top });
+        await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))]);
+        removeFolder(external_node_path_default().join(commonDir, 'common'));
+        await alone.git.run(['update-ref', '-d', BACKUP_REF]);
+    });
+}
+
+;// CONCATENATED MODULE: ./src/worktree/move.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** Holds the destination while a move is under way. */
+const MOVING = 'worktree-action.moving';
+/** True when `folder` leads to this worktree's git folder, or for a job's clone, holds it. */
+function isFolderOf(worktree, folder) {
+    return isClone(worktree)
+        ? readCloneLink(external_node_path_default().join(folder, '.git'))?.id === worktree.repository.entry.id
+        : samePath(readGitFile(folder) ?? '', worktree.adminDir);
+}
+/** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
+async function relink(worktree, folder, relative) {
+    const { repository, adminDir, ownerDir, owner } = worktree;
+    if (isClone(worktree))
+        await followClone(worktree.repository, folder);
+    else {
+        writeLinks(adminDir, folder, relative ?? hasRelativeLink(adminDir));
+        await relinkSubmodules(repository.git, adminDir, folder);
+    }
+    if (owner)
+        writeOwner(ownerDir, { ...owner, site: siteOf(folder) });
+    announceInside(folder, repository.commonDir);
+}
+/** Call this inside `withWorktree`. */
+async function moveWorktree(worktree, destination, relative) {
+    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
+    // A relative link would lead nowhere from the new place.
+    if (isLinked(worktree))
+        writeAtomically(external_node_path_default().join(worktree.path, '.git'), gitFileText(worktree.adminDir));
+    if (isClone(worktree))
+        anchorOthers(worktree.repository);
+    makeFolder(external_node_path_default().dirname(destination));
+    writeAtomically(intent, destination);
+    try {
+        rename(worktree.path, destination);
+    }
+    catch (error) {
+        removeFile(intent);
+        await relink(worktree, worktree.path);
+        if (!hasCode(error, 'EXDEV'))
+            throw error;
+        throw new Failure(`${destination} is on another file system. Move the folder by hand, then run 'repair' on it.`);
+    }
+    await relink(worktree, destination, relative);
+    removeFile(intent);
+}
+/** Completes a move that was killed half-way. Returns whether there was one. */
+async function finishMove(worktree) {
+    const intent = external_node_path_default().join(worktree.ownerDir, MOVING);
+    if (!external_node_fs_default().existsSync(intent) || (worktree.owner && !isInView(worktree.owner, worktree.path)))
+        return false;
+    await withWorktree(worktree, async (current) => {
+        const destination = readText(intent);
+        if (destination && lstat(destination) && isFolderOf(current, destination))
+            await relink(current, destination);
+        removeFile(intent);
+    });
+    return true;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/heal.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock'];
+/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
+async function mendEntry(worktree) {
+    const { repository, adminDir } = worktree;
+    const file = (name) => external_node_path_default().join(adminDir, name);
+    const isHeadless = async () => {
+        const text = readText(file('HEAD'));
+        return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit;
+    };
+    const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless());
+    if (!isHalfMade && worktree.lock !== INITIALIZING)
+        return false;
+    // An empty one makes every git command that lists worktrees fail, and the content is always the same.
+    if (lstat(file('commondir'))?.size === 0)
+        external_node_fs_default().writeFileSync(file('commondir'), '../..\n');
+    if (!(await isAbandoned(adminDir, repository.lockFiles)))
+        return true;
+    await withWorktree(worktree, async (current) => {
+        if (current.lock === INITIALIZING && !current.owner?.lockedAt)
+            removeFile(file('locked'));
+        if (!lstat(file('commondir')))
+            external_node_fs_default().writeFileSync(file('commondir'), '../..\n');
+        const lastCommit = commitsInReflog(readText(file('logs/HEAD')) ?? '').at(-1) ?? current.owner?.base;
+        if ((await isHeadless()) && lastCommit)
+            writeAtomically(file('HEAD'), `${lastCommit}\n`);
+        if (!(await isHeadless()))
+            return;
+        const holdsOnlyLink = current.path && listFolder(current.path).length === 1 && readGitFile(current.path) === adminDir;
+        if (lstat(file('index')) || (current.path && !holdsOnlyLink && listFolder(current.path).length > 0)) {
+            // Nobody knows its commit any more. On an unborn branch, all of it counts as unsaved work.
+            return writeAtomically(file('HEAD'), `ref: refs/heads/recovered-${current.id}\n`);
+        }
+        if (holdsOnlyLink)
+            removeFile(external_node_path_default().join(current.path, '.git'));
+        if (holdsOnlyLink)
+            removeIfEmpty(current.path);
+        await unregister(current);
+        repository.log.info(`Dropped the half-made worktree entry ${current.id}`);
+    });
+    return true;
+}
+/** Returns whether any worktree may have changed. */
+async function mendRepository(repository, worktrees) {
+    let changed = isJobRepository(repository) && (await finishRelocation(repository));
+    for (const name of SHARED_LOCK_FILES)
+        await clearIfStale(external_node_path_default().join(repository.commonDir, name), repository.lockFiles);
+    if (isJobRepository(repository))
+        await moveBackupsToStore(repository);
+    for (const worktree of worktrees.filter((one) => !isMain(one))) {
+        if (await finishMove(worktree))
+            changed = true;
+        if (isLinked(worktree) && (await mendEntry(worktree)))
+            changed = true;
+    }
+    return changed;
+}
+/**
+ * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
+ * job's, or one job's. It deletes no work. Returns the worktrees.
+ */
+async function mend(session, home, job) {
+    const worktrees = readAllWorktrees(home, job);
+    const byRepository = new Map();
+    for (const worktree of worktrees) {
+        if (!byRepository.get(worktree.repository)?.push(worktree))
+            byRepository.set(worktree.repository, [worktree]);
+    }
+    // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
+    const tolerate = (error) => {
+        if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT'))
+            throw error;
+        return true;
+    };
+    const sweep = async () => {
+        home.announcePresence();
+        for (const scratch of home.abandonedScratch())
+            await deleteTree(scratch);
+    };
+    await sweep().catch(tolerate);
+    let changed = false;
+    for (const [repository, own] of byRepository) {
+        if (repository.entry && jobHolding(repository.entry, session.job) === 'live')
+            continue;
+        if (await mendRepository(repository, own).catch(tolerate))
+            changed = true;
+    }
+    return changed ? readAllWorktrees(home, job) : worktrees;
+}
+/** Clears the stale locks of single refs. Other commands do that only for the refs they need. */
+async function clearStaleRefLocks(repository) {
+    const locks = [];
+    try {
+        new Folder(repository.commonDir).walk('refs', (file) => void (file.endsWith('.lock') && locks.push(file)));
+    }
+    catch (error) {
+        if (!hasCode(error, 'ENOENT'))
+            throw error;
+    }
+    await Promise.all(locks.map((file) => clearIfStale(external_node_path_default().join(repository.commonDir, Buffer.from(file, 'latin1').toString()), repository.lockFiles)));
+}
+
 ;// CONCATENATED MODULE: ./src/commands/sources.ts
 
 
@@ -24471,820 +24206,6 @@ async function resolveRefs(context, source, resolver, requests, limit) {
     return refs;
 }
 
-;// CONCATENATED MODULE: ./src/commands/prune.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-/** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
-function cutoffFor(seconds) {
-    return seconds === 0 ? Infinity : Date.now() - seconds * 1000;
-}
-class Pruner {
-    context;
-    repository;
-    reports = [];
-    failures = [];
-    cutoffs;
-    constructor(context, repository) {
-        this.context = context;
-        this.repository = repository;
-        const { expire } = context.options;
-        this.cutoffs =
-            expire === undefined ? defaultCutoffs() : { missing: cutoffFor(expire), idle: cutoffFor(expire) };
-    }
-    async prune(remote) {
-        const { repository, context } = this;
-        const { dryRun } = context.options;
-        if (!dryRun)
-            context.willChange(repository);
-        if (!dryRun)
-            reserve.release(repository);
-        // First what frees space without needing any, so that backups can be written on a full disk.
-        await this.dropLeftovers();
-        const expired = await this.expireBackups();
-        if (expired && repository.isStore && !dryRun)
-            await this.tidy(() => this.collect(false));
-        await this.reclaimWorktrees();
-        if (repository.isStore)
-            await this.tidy(() => this.shrinkStore(remote, expired));
-        if (!dryRun && lstat(external_node_path_default().join(repository.stateDir, 'last-change-id')))
-            reserve.restore(repository);
-    }
-    say(done, would, what) {
-        this.context.log.info(`${this.context.options.dryRun ? would : done} ${what}`);
-    }
-    isWorking(worktree) {
-        return ['live', 'mine'].includes(tenure(this.context.session, worktree));
-    }
-    /** Housekeeping that fails is worth a warning, not the job. */
-    tidy(work) {
-        return work().catch((error) => {
-            if (error instanceof Cancelled)
-                throw error;
-            this.context.log.warn(`${this.repository.commonDir} was not made smaller. ${messageOf(error)}`);
-        });
-    }
-    async dropLeftovers() {
-        const { repository, context } = this;
-        const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun);
-        if (parked > 0)
-            this.say('Dropped', 'Would drop', `${text_plural(parked, 'parked worktree')}: idle`);
-        // A day's grace keeps one that another job is uploading.
-        const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000);
-        for (const folder of [artifactsFolder(repository), damagedFolder(repository)]) {
-            for (const entry of listFolder(folder).map((name) => external_node_path_default().join(folder, name))) {
-                if (!context.options.dryRun && (lstat(entry)?.mtimeMs ?? Infinity) < before)
-                    await deleteTree(entry);
-            }
-        }
-    }
-    async expireBackups() {
-        const { options, session } = this.context;
-        if (lastAnchoredAt(this.repository) === 0)
-            return false;
-        const others = readAllWorktrees(this.repository)
-            .filter((worktree) => tenure(session, worktree) === 'live')
-            .flatMap(({ owner }) => owner?.job?.key ?? []);
-        const before = cutoffFor(options.backupExpire) / 1000;
-        const expired = await expireBackups(this.repository, {
-            before,
-            maxTotalSize: options.backupMaxTotal,
-            liveJobs: new Set(others),
-            dryRun: options.dryRun,
-        });
-        for (const [why, words] of [
-            ['age', 'older than backup-expire'],
-            ['size', 'beyond backup-max-total'],
-        ]) {
-            const count = expired.filter((entry) => entry.why === why).length;
-            if (count > 0)
-                this.say('Expired', 'Would expire', `${text_plural(count, 'backup')}: ${words}`);
-        }
-        for (const { anchor } of expired)
-            this.context.log.detail(`Backup ${anchor.id} of ${anchor.name}`);
-        return expired.length > 0;
-    }
-    async reclaimWorktrees() {
-        const { repository, cutoffs } = this;
-        const { session, options, log } = this.context;
-        const worktrees = options.dryRun ? readAllWorktrees(repository) : await mend(session, repository);
-        for (const worktree of worktrees.slice(1)) {
-            const why = whyPrunable(session, worktree, cutoffs);
-            if (!why)
-                log.detail(`Spared ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`);
-            if (!why || !options.dryRun)
-                continue;
-            log.info(`Would remove ${worktree.path}: ${why}`);
-            this.reports.push(reportOn(worktree, undefined, { outcome: 'removed', note: why, leftOut: [] }));
-        }
-        if (options.dryRun)
-            return;
-        await clearStaleRefLocks(repository);
-        const onFailure = (message) => void this.failures.push(message);
-        const reclaimed = await reclaim(session, worktrees, {
-            cutoffs,
-            reason: 'prune',
-            others: worktrees,
-            onFailure,
-        });
-        await retireRepositories(session, listJobRepositories(repository), {
-            reason: 'prune',
-            of: 'ended jobs',
-            onFailure,
-        });
-        for (const { worktree, why, saved } of reclaimed)
-            this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }));
-    }
-    collect(repack) {
-        const isBusy = (worktree) => this.isWorking(worktree) ||
-            (tenure(this.context.session, worktree) === 'personal' && external_node_fs_default().existsSync(worktree.path));
-        return collectGarbage(this.repository, {
-            repack,
-            idleBefore: this.cutoffs.idle,
-            // Git in a job's own repository writes nothing to the store.
-            jobsAreRunning: () => readWorktrees(this.repository).some(isBusy),
-        });
-    }
-    async shrinkStore(origin, hasGarbage) {
-        const { repository, cutoffs } = this;
-        const { session, options, log } = this.context;
-        const { dryRun } = options;
-        const remote = origin && options.fetch ? new Remote({ ...origin.options, noRetries: true }) : undefined;
-        await remote
-            ?.list()
-            .catch((error) => log.info(`Branches deleted on the remote were not looked for. ${messageOf(error)}`));
-        const branches = await dropLeftoverBranches(session, repository, cutoffs.idle, dryRun);
-        const refs = await dropUnusedRefs(repository, {
-            before: cutoffs.idle / 1000,
-            remote,
-            jobsAreRunning: readWorktrees(repository).some((worktree) => this.isWorking(worktree)),
-            dryRun,
-        });
-        const dropped = [...branches, ...refs];
-        if (dropped.length > 0)
-            this.say('Dropped', 'Would drop', `${text_plural(dropped.length, 'ref')}: idle, or deleted on the remote`);
-        for (const ref of dropped)
-            log.detail(ref);
-        if (dryRun)
-            return;
-        const caches = await dropUnusedCaches(repository, cutoffs.idle);
-        if (caches > 0)
-            log.info(`Dropped ${text_plural(caches, 'submodule cache')}: idle`);
-        if (!hasGarbage && dropped.length === 0 && !needsCollecting(repository))
-            return;
-        await this.collect(true);
-        log.info(`Repacked ${repository.commonDir}`);
-    }
-}
-async function prune(context) {
-    const pruners = [];
-    for (const { repository, remotes } of await openSources(context)) {
-        const pruner = new Pruner(context, repository);
-        pruners.push(pruner);
-        await pruner.prune(remotes[0]);
-    }
-    const reports = pruners.flatMap((pruner) => pruner.reports);
-    if (reports.length === 0)
-        context.log.info('No worktree to prune');
-    return {
-        outputs: { removed: reports.map((report) => report.path) },
-        reports: context.options.dryRun ? [] : reports,
-        failures: pruners.flatMap((pruner) => pruner.failures),
-    };
-}
-
-;// CONCATENATED MODULE: ./src/report/listing.ts
-
-
-
-
-/** Terminal columns: combining marks take none, and East Asian characters and emoji two. */
-function width(text) {
-    const wide = text.match(/[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu)?.length ?? 0;
-    return [...text.replace(/\p{Mark}/gu, '')].length + wide;
-}
-/** Rows as lines with aligned columns. */
-function aligned(rows) {
-    const cells = rows.map((row) => row.map(printable));
-    const widths = (cells[0] ?? []).map((_, column) => cells.reduce((most, row) => Math.max(most, width(row[column] ?? '')), 0));
-    return cells.map((row) => row
-        .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - width(cell)))
-        .join('  ')
-        .trimEnd());
-}
-function stateOf({ locked, reason, prunableReason, owner, main }) {
-    const holder = owner &&
-        { mine: 'this job', live: owner.job, dead: `ended: ${owner.job}`, kept: 'kept', personal: '', plain: '' }[owner.state];
-    const parts = [
-        main && 'main worktree',
-        holder,
-        locked && `locked${reason ? ` (${reason})` : ''}`,
-        prunableReason && `prunable (${prunableReason})`,
-    ];
-    return parts.filter(Boolean).join(', ');
-}
-function listingLines(worktrees) {
-    const row = (info) => info.bare
-        ? [info.name, '', '(bare)', info.path, '']
-        : [info.name, info.commit?.slice(0, 7) ?? '', info.branch ?? '(detached)', info.path, stateOf(info)];
-    return worktrees.length > 0
-        ? aligned([['NAME', 'COMMIT', 'BRANCH', 'PATH', 'STATE'], ...worktrees.map(row)])
-        : [];
-}
-/** The format of `git worktree list --porcelain`. */
-function porcelain(worktrees, terminator) {
-    const zero = '0'.repeat(worktrees.find(({ commit }) => commit)?.commit?.length ?? 40);
-    const quote = (reason) => terminator === '\n' && /[^ -~]|["\\]/.test(reason) ? cQuote(toBytePath(reason)) : reason;
-    const record = ({ path, bare, commit, branch, locked, reason, prunableReason }) => [
-        `worktree ${withSlashes(path)}`,
-        ...(bare ? ['bare'] : [`HEAD ${commit ?? zero}`, branch ? `branch refs/heads/${branch}` : 'detached']),
-        ...(locked ? [reason ? `locked ${quote(reason)}` : 'locked'] : []),
-        ...(prunableReason
-            ? [
-                `prunable ${prunableReason === FOLDER_GONE ? 'gitdir file points to non-existent location' : quote(prunableReason)}`,
-            ]
-            : []),
-        '',
-    ];
-    return worktrees
-        .flatMap(record)
-        .map((line) => line + terminator)
-        .join('');
-}
-
-;// CONCATENATED MODULE: ./src/cli/backup-log/manage.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-async function manage_list(selection, args, terminal) {
-    if (args.some((arg) => arg !== '--json'))
-        throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]');
-    const { worktree } = selection.choice;
-    const all = await listBackups(selection.repository);
-    const named = all.filter(({ name }) => name === worktree);
-    const ids = worktree !== undefined && named.length === 0
-        ? new Set(selection.folders().map(({ id }) => id))
-        : undefined;
-    const anchors = worktree === undefined ? all : ids ? all.filter(({ worktreeId }) => ids.has(worktreeId)) : named;
-    const backups = anchors.map(({ id, changeId, time, name, reason, files, size }) => ({
-        id,
-        changeId,
-        date: new Date(time * 1000).toISOString(),
-        name,
-        reason,
-        files,
-        size,
-    }));
-    if (args.includes('--json'))
-        process.stdout.write(`${JSON.stringify(backups, undefined, 2)}\n`);
-    else if (backups.length === 0)
-        terminal.info('There are no backups.');
-    else {
-        const rows = backups.map(({ id, changeId, date, name, reason, files, size }) => [
-            id,
-            String(changeId),
-            date.replace(/T(.{5}).*/, ' $1'),
-            name,
-            reason,
-            String(files),
-            formatSize(size),
-        ]);
-        terminal.table(aligned([['BACKUP', 'CHANGE-ID', 'DATE (UTC)', 'WORKTREE', 'MADE FOR', 'FILES', 'SIZE'], ...rows]));
-    }
-    return 0;
-}
-function expiryIn(args) {
-    const joined = args.length === 2 && args[0] === '--expire' ? args.join('=') : (args[0] ?? '--expire=90 days');
-    if (!joined.startsWith('--expire=') || args.length > (args[0] === '--expire' ? 2 : 1))
-        throw new UsageError('Usage: git backup-log prune [--expire=<time>]');
-    const text = joined.slice('--expire='.length);
-    try {
-        return /^@?\d{9,}$/.test(text) ? Number(text.replace('@', '')) : cutoffFor(duration()(text)) / 1000;
-    }
-    catch (error) {
-        throw error instanceof Problem ? new UsageError(`--expire: ${error.message}`) : error;
-    }
-}
-/** With no log chosen, it prunes every log of the repository. */
-async function manage_prune(selection, args) {
-    const { repository, choice, log } = selection;
-    const before = expiryIn(args);
-    const isChosen = Object.values(choice).some((value) => value !== undefined);
-    const ids = choice.id ? [choice.id] : LOG_IDS.filter((id) => id !== 'gitdir');
-    const files = isChosen ? selection.files(selection.folders(), ids) : allLogs(repository);
-    const owners = isChosen
-        ? choice.id || choice.path
-            ? []
-            : selection.folders().map(({ id }) => id)
-        : (await listBackups(repository)).map(({ worktreeId }) => worktreeId);
-    const { lines, backups } = await pruneLogs(repository, files, [...new Set(owners)], before);
-    log.info(`Dropped ${text_plural(lines, 'line')} and ${text_plural(backups, 'backup')}.${backups > 0 ? ' Garbage collection will free their content.' : ''}`);
-    return 0;
-}
-async function update(selection, args, origin) {
-    const { repository, choice } = selection;
-    const [file, ...hashes] = args[0] === '--' ? args.slice(1) : args;
-    if (file === undefined || hashes.length !== 2)
-        throw new UsageError('Usage: git backup-log update <path> <old-hash> <new-hash>');
-    const path = toBytePath(file);
-    if (!isSafePath(path))
-        throw new UsageError(`${quoted(file)} is not a normalized path inside the worktree. Write it without '..', '.', '.git' or a leading '/'.`);
-    const git = repository.git.seeing(repository.home.objectsDir);
-    const resolve = async (hash) => {
-        const oid = isZero(hash)
-            ? repository.zero
-            : await git.text(['rev-parse', '--verify', '--quiet', '--end-of-options', `${hash}^{blob}`], {
-                accept: [1, 128],
-            });
-        if (!oid)
-            throw new UsageError(`${quoted(hash)} is not a blob in this repository. Store the content with 'git hash-object -w' first.`);
-        return oid;
-    };
-    const [oldOid, newOid] = [await resolve(hashes[0] ?? ''), await resolve(hashes[1] ?? '')];
-    const [target] = selection.folders();
-    if (oldOid === newOid || !target)
-        return 0;
-    if (target.removed !== undefined || !lstat(target.folder))
-        throw new UsageError(`${quoted(choice.worktree ?? '')} has been removed, so its logs take no new lines.`);
-    const size = [...(await describeObjects(git, [oldOid, newOid])).values()].reduce((sum, object) => sum + object.size, 0);
-    const files = isZero(oldOid)
-        ? []
-        : [{ path, mode: REGULAR, oid: oldOid, size, oldMode: 0, oldOid: repository.zero }];
-    const content = {
-        kind: 'guard',
-        name: target.name ?? (target.id || 'main worktree'),
-        reason: 'git backup-log update',
-        ...emptyState(),
-        files,
-        commits: NO_COMMITS,
-        leftOut: [],
-    };
-    const lines = { [choice.id ?? 'worktree']: [{ path, oldOid, newOid }] };
-    await record(repository, new ObjectWriter(repository), {
-        gitDir: target.folder,
-        content,
-        lines,
-        holdLineBlobs: true,
-        size,
-        logFile: selection.files([target])[0],
-        origin,
-    });
-    return 0;
-}
-
-;// CONCATENATED MODULE: ./src/cli/backup-log/selection.ts
-
-
-
-
-
-
-
-const MAX_REPORTED = 20;
-/** The logs that a command works on. */
-class Selection {
-    repository;
-    choice;
-    cwd;
-    log;
-    corrupt = 0;
-    constructor(repository, choice, cwd, log) {
-        this.repository = repository;
-        this.choice = choice;
-        this.cwd = cwd;
-        this.log = log;
-    }
-    /** Live worktrees first, then removed ones from the newest. */
-    allFolders() {
-        const live = readAllWorktrees(this.repository.home).map(({ repository, adminDir, name, path: folder }) => ({
-            id: worktreeIdOf(repository, adminDir),
-            folder: adminDir,
-            name,
-            path: folder,
-        }));
-        return [...live, ...archivedLogs(this.repository).sort((a, b) => (b.removed ?? 0) - (a.removed ?? 0))];
-    }
-    /** A name stands for every worktree that had it. */
-    folders() {
-        const { repository, choice } = this;
-        const { gitDir } = repository.layout;
-        if (choice.worktree === undefined)
-            return [{ id: worktreeIdOf(repository, gitDir), folder: gitDir }];
-        const wanted = choice.worktree.replace(/[\\/]+$/, '');
-        const absolute = realPath(external_node_path_default().resolve(this.cwd, wanted));
-        const all = this.allFolders();
-        const found = all.filter(({ id, name, path: folder }) => id === wanted ||
-            name === wanted ||
-            (folder && (samePath(folder, absolute) || external_node_path_default().basename(folder) === wanted)));
-        if (found.length > 0)
-            return found;
-        throw new UsageError(`No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(wanted, all.flatMap(({ name }) => name ?? []))} See 'git backup-log list'.`);
-    }
-    files(folders = this.folders(), ids = [this.choice.id ?? 'worktree']) {
-        if (this.choice.path !== undefined)
-            return [external_node_path_default().resolve(this.cwd, this.choice.path)];
-        return [
-            ...new Set(folders.flatMap(({ folder }) => ids.map((id) => logPath(this.repository, folder, id)))),
-        ];
-    }
-    /** Each change has its lines in the order they were written. */
-    *changes(files, newestFirst) {
-        const onCorrupt = (file, offset) => {
-            if (this.corrupt++ < MAX_REPORTED)
-                this.log.warn(`${file}: skipped a corrupt or unsafe line at byte ${offset}. 'git backup-log prune' drops it.`);
-        };
-        for (const file of newestFirst ? files : files.toReversed()) {
-            for (const change of changesIn(readLog(file, { newestFirst, onCorrupt })))
-                yield newestFirst ? change.reverse() : change;
-        }
-    }
-    /** A change id is unique in the repository, so it is also looked for in other worktrees' logs. */
-    change(text) {
-        if (!text || !/^\d+$/.test(text))
-            throw new UsageError(`${text ? `${quoted(text)} is not a change id` : 'A change id is needed'}. 'git backup-log log' shows them.`);
-        const find = (files) => {
-            const found = [];
-            for (const change of this.changes(files, false))
-                if (change[0]?.changeId === Number(text))
-                    found.push(change);
-            return found.flat();
-        };
-        const chosen = this.files();
-        const entries = find(chosen);
-        const mayWiden = entries.length === 0 && this.choice.worktree === undefined;
-        return mayWiden ? find(this.files(this.allFolders()).filter((file) => !chosen.includes(file))) : entries;
-    }
-}
-
-;// CONCATENATED MODULE: ./src/backup/log/show.ts
-
-
-
-
-
-
-/* Shows log entries through git's own diff machinery. */
-const FIRST_BATCH_LINES = 64;
-const MAX_BATCH_LINES = 8192;
-/** `entries` are one change, oldest first. A log holds no modes. */
-function asChanges(entries) {
-    const mode = (oid) => (isZero(oid) ? 0 : REGULAR);
-    return combined([], entries.map(({ path, oldOid, newOid }) => ({
-        path,
-        oldOid,
-        oid: newOid,
-        oldMode: mode(oldOid),
-        mode: mode(newOid),
-    })));
-}
-async function present(view, entries) {
-    const found = new Set(await withContent(view.repository, entries));
-    if (found.size < entries.length)
-        view.onMissing(entries.length - found.size);
-    return found;
-}
-function show(view, git, args, input) {
-    return view.place(git).pipe(args, view.output, { input, accept: [1] });
-}
-/** Returns git's exit code, which `--exit-code` and `--quiet` make meaningful. */
-async function showDiff(view, change) {
-    const changes = asChanges([...(await present(view, change))]);
-    return withTrees(view.repository, changes, (git, trees) => show(view, git, ['diff', ...view.options, ...trees, '--', ...view.pathspecs]));
-}
-/** Small at first, so that the first page comes at once. */
-function* batchesOf(changes) {
-    let [batch, lines, limit] = [[], 0, FIRST_BATCH_LINES];
-    for (const change of changes) {
-        batch.push(change);
-        lines += change.length;
-        if (lines < limit)
-            continue;
-        yield batch;
-        [batch, lines, limit] = [[], 0, Math.min(limit * 4, MAX_BATCH_LINES)];
-    }
-    if (batch.length > 0)
-        yield batch;
-}
-/** Turns each change into a throwaway commit whose subject is its id, and hands `git log` arguments for them to `use`. */
-async function withCommits(view, batch, use) {
-    const found = await present(view, batch.flat());
-    const objects = new ScratchObjects(view.repository.hash);
-    const commits = batch.flatMap((change) => {
-        const entries = change.filter((entry) => found.has(entry));
-        if (!entries[0])
-            return [];
-        const { author, changeId, zone } = entries[0];
-        const [before, after] = treesOf(objects, asChanges(entries));
-        return objects.commit(after, objects.commit(before, undefined, 'none <none> 0 +0000', ''), `${author} ${changeId} ${zone}`, String(changeId));
-    });
-    if (commits.length === 0)
-        return undefined;
-    // Without a filter, newer git also lists a change in which the pathspecs match nothing.
-    const filter = view.options.some((option) => option.startsWith('--diff-filter'))
-        ? []
-        : ['--diff-filter=ADMRC'];
-    const args = (more) => [
-        'log',
-        '--no-walk=unsorted',
-        '--no-show-signature',
-        '--format=Change-Id: %s%nDate: %ad',
-        ...view.options,
-        ...filter,
-        ...more,
-        '--stdin',
-        '--',
-        ...view.pathspecs,
-    ];
-    return withObjects(view.repository, objects, (git) => use(git.with({ config: [['log.follow', 'false']] }), args, linesOf(commits)));
-}
-async function showLog(view, changes) {
-    for (const batch of batchesOf(changes))
-        await withCommits(view, batch, (git, args, input) => show(view, git, args([]), input));
-}
-/** The first `count` changes that `showLog` would show. */
-async function firstShown(view, changes, count) {
-    const shown = [];
-    for (const batch of batchesOf(changes)) {
-        if (shown.length >= count)
-            break;
-        const ids = new Set();
-        const visit = (line) => void (line.startsWith('\0') && ids.add(line.slice(1)));
-        await withCommits({ ...view, onMissing: () => undefined }, batch, (git, args, input) => view.place(git).each(args(['--no-color', '--format=%x00%s']), '\n', visit, { input }));
-        shown.push(...batch.filter((change) => ids.has(String(change[0]?.changeId))));
-    }
-    return shown.slice(0, count);
-}
-
-;// CONCATENATED MODULE: ./src/cli/backup-log/show.ts
-
-
-
-
-
-
-
-
-/** Git's options that may have their value as the next argument. */
-const TAKES_VALUE = /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/;
-const CHOOSES_FORMAT = /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/;
-function separate(args) {
-    const parts = { options: [], operands: [] };
-    const rest = [...args];
-    for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
-        if (arg === '--')
-            parts.operands.push(...rest.splice(0));
-        else if (!arg.startsWith('-'))
-            parts.operands.push(arg);
-        else
-            parts.options.push(TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg);
-    }
-    return parts;
-}
-/** Paths in this worktree's own logs start where the user is, as they do for git. */
-function prefixOf({ repository, choice, cwd }) {
-    const { workTree } = repository.layout;
-    return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
-        ? withSlashes(external_node_path_default().relative(workTree, cwd))
-        : '';
-}
-function show_viewOf(selection, options, pathspecs) {
-    const { repository, cwd, log } = selection;
-    const { gitDir, workTree } = repository.layout;
-    return {
-        repository,
-        place: (git) => git
-            .at(gitDir, workTree)
-            .seeing(repository.objectsDir)
-            .with(prefixOf(selection) ? { cwd } : {}),
-        options: [
-            ...(hasColour(process.stdout) && !/^(false|never)$/.test(repository.config.get('color.ui') ?? '')
-                ? ['--color=always']
-                : []),
-            ...options,
-        ],
-        pathspecs,
-        output: process.stdout,
-        onMissing: (count) => log.warn(`Skipped ${text_plural(count, 'line')} whose content is not in this repository.`),
-    };
-}
-/** Drops lines that plain pathspecs cannot match, before git is asked about them. */
-function lineFilter(selection, pathspecs) {
-    if (pathspecs.length === 0 || pathspecs.some((spec) => /^:|[*?[\\]/.test(spec) || external_node_path_default().isAbsolute(spec)))
-        return () => true;
-    const wanted = pathspecs.map((spec) => toBytePath(external_node_path_default().posix.join(prefixOf(selection), spec)).replace(/\/$/, ''));
-    return (entry) => wanted.some((spec) => spec === '.' || entry.path === spec || entry.path.startsWith(`${spec}/`));
-}
-async function log(selection, args) {
-    const { options, operands } = separate(args);
-    const isOurs = (option) => /^(--reverse$|-n?\d+$|--(max-count|since|after|until|before)=)/.test(option);
-    const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean);
-    const dates = options.filter((option) => /^--(since|after|until|before)=/.test(option));
-    const limits = dates.length > 0 ? await selection.repository.git.text(['rev-parse', ...dates]) : '';
-    const [since, until] = [
-        Number(/--max-age=(\d+)/.exec(limits)?.[1] ?? 0),
-        Number(/--min-age=(\d+)/.exec(limits)?.[1] ?? Infinity),
-    ];
-    const reverse = options.includes('--reverse');
-    const passed = options.filter((option) => !isOurs(option));
-    const view = show_viewOf(selection, [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed], operands);
-    const matches = lineFilter(selection, operands);
-    let isEmpty = true;
-    function* changes(newestFirst) {
-        for (const change of selection.changes(selection.files(), newestFirst)) {
-            isEmpty = false;
-            const entries = change.filter((entry) => entry.changeId >= since && entry.changeId <= until && matches(entry));
-            if (entries.length > 0)
-                yield entries;
-        }
-    }
-    const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count));
-    await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse));
-    if (isEmpty && process.stderr.isTTY)
-        selection.log.info("This log is empty. 'git backup-log list' shows the backups of every worktree, and --worktree selects one.");
-    return 0;
-}
-function requireChange(selection, id) {
-    const change = selection.change(id);
-    if (change.length === 0)
-        throw new Failure(`There is no change ${id} in the ${selection.choice.path ?? selection.choice.id ?? 'worktree'} log. Try another --id.`);
-    return change;
-}
-function diff(selection, args) {
-    const { options, operands } = separate(args);
-    return showDiff(show_viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]));
-}
-async function cat(selection, args) {
-    const end = args.includes('--') ? args.indexOf('--') : args.length;
-    const flags = args.slice(0, end).filter((arg) => arg.startsWith('-'));
-    const [id, file, extra] = [
-        ...args.slice(0, end).filter((arg) => !arg.startsWith('-')),
-        ...args.slice(end + 1),
-    ];
-    if (!file || extra || flags.some((flag) => flag !== '--before' && flag !== '--hash'))
-        throw new UsageError('Usage: git backup-log cat [--before] [--hash] <change-id> <path>');
-    const change = requireChange(selection, id);
-    const spellings = [
-        toBytePath(external_node_path_default().posix.join(prefixOf(selection), withSlashes(file))),
-        toBytePath(file),
-        pathFromText(file),
-    ];
-    const entries = spellings
-        .map((spelling) => change.filter((entry) => entry.path === spelling))
-        .find((found) => found.length > 0);
-    if (!entries)
-        throw new Failure(`Change ${id} does not touch ${quoted(file)}. 'git backup-log diff --stat ${id}' lists its files.`);
-    const before = flags.includes('--before');
-    const oid = (before ? entries[0]?.oldOid : entries.at(-1)?.newOid) ?? '';
-    if (flags.includes('--hash'))
-        process.stdout.write(`${oid}\n`);
-    else if (isZero(oid))
-        throw new Failure(before
-            ? `Change ${id} created ${quoted(file)}. Leave out --before.`
-            : `Change ${id} deleted ${quoted(file)}. Add --before.`);
-    else
-        await selection.repository.home.git.pipe(['cat-file', 'blob', oid], process.stdout);
-    return 0;
-}
-
-;// CONCATENATED MODULE: ./src/cli/backup-log/main.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-const BACKUP_LOG_HELP = `Usage: git backup-log [-C <folder>] [--id=<id> | --path=<file>] [--worktree=<name>] <command>
-
-Commands:
-  list [--json]                               Every backup, newest first
-  log [<options>] [[--] <path>...]            Each change with its patch, newest first. Takes --since,
-                                              --until, --reverse, -n, --date and git's diff options
-  cat [--before] [--hash] <change-id> <path>  A file as it was after the change, or before it
-  diff [<diff-options>] <change-id>           One change's patch
-  prune [--expire=<time>]                     Drop old (default: 90 days) and invalid lines, and free
-                                              their content. With no log chosen, in every log
-  update <path> <old-hash> <new-hash>         Add a change
-
-Choosing a log:
-  --id=<id>          worktree (the default), index or gitdir
-  --path=<file>      A log file
-  --worktree=<name>  Another worktree's logs, live or removed, by name or path
-
-Examples:
-  git backup-log list
-  git backup-log --worktree=main log --stat
-  git backup-log cat --before 1766198400 src/app.c > src/app.c
-  git backup-log --id=index log --since=yesterday -- src
-`;
-const SUBCOMMANDS = ['list', 'log', 'cat', 'diff', 'prune', 'update'];
-/** Takes our own options out of the arguments, wherever they stand before `--`. */
-function readChoice(argv) {
-    const choice = {};
-    const rest = [];
-    const words = [...argv];
-    let cwd = realPath('.');
-    for (let word = words.shift(); word !== undefined; word = words.shift()) {
-        const [, name, attached] = /^--(id|path|worktree)(?:=(.*))?$/s.exec(word) ?? [];
-        if (word === '--')
-            rest.push(word, ...words.splice(0));
-        else if (word === '-C' && rest.length === 0)
-            cwd = changeFolder(cwd, words.shift());
-        else if (!name)
-            rest.push(word);
-        else {
-            const value = attached ?? words.shift();
-            if (!value)
-                throw new UsageError(`--${name} needs a value.`);
-            try {
-                Object.assign(choice, { [name]: name === 'id' ? values_choice(LOG_IDS)(value) : value });
-            }
-            catch (error) {
-                throw error instanceof Problem ? new UsageError(`--id: ${error.message}`) : error;
-            }
-        }
-    }
-    if (choice.path && (choice.id || choice.worktree))
-        throw new UsageError('--path names the log by itself. Leave out --id and --worktree.');
-    return { choice, cwd, rest };
-}
-/** Returns the exit code. */
-async function backupLog(argv) {
-    const { choice, cwd, rest } = readChoice(argv);
-    const [command, ...args] = rest;
-    const wantsHelp = command === 'help' || rest.slice(0, 2).some((word) => word === '-h' || word === '--help');
-    if (!command || wantsHelp || command === '--version') {
-        ;
-        (command ? process.stdout : process.stderr).write(command === '--version' ? `git-backup-log ${VERSION}\n` : BACKUP_LOG_HELP);
-        return command ? 0 : 2;
-    }
-    if (!SUBCOMMANDS.includes(command))
-        throw new UsageError(`${quoted(command)} is not a command.${suggestion(command, SUBCOMMANDS)} See 'git backup-log -h'.`);
-    if (choice.path && command !== 'update' && !external_node_fs_default().existsSync(external_node_path_default().resolve(cwd, choice.path)))
-        throw new UsageError(`--path: there is no file ${quoted(choice.path)}.`);
-    cancelOnSignals();
-    requireSupportedGit();
-    const setting = await settingOf({ globals: ['-C', cwd], command, args });
-    if (!setting)
-        throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`);
-    const terminal = new Terminal({ dataOnStdout: true });
-    const { session, locking } = await plainContext(terminal, cwd);
-    const repository = openRepository(setting.layout, {
-        ...locking,
-        label: `'git backup-log ${command}'`,
-    });
-    const selection = new Selection(repository, choice, cwd, terminal);
-    if (command === 'list')
-        return manage_list(selection, args, terminal);
-    if (command === 'update')
-        return update(selection, args, session.origin);
-    return { log: log, cat: cat, diff: diff, prune: manage_prune }[command](selection, args);
-}
-
 ;// CONCATENATED MODULE: ./src/commands/backup.ts
 
 
@@ -25347,6 +24268,327 @@ function handBack(folders, log) {
         catch (error) {
             log.detail(`${folder} still holds files of root. ${messageOf(error)}`);
         }
+    }
+}
+
+;// CONCATENATED MODULE: ./src/store/tracking.ts
+
+
+
+
+
+const PACK_REFS_ABOVE = 200;
+/** Where our copy of a remote's branch or tag lives. */
+function localCopyOf(fullRef, remote) {
+    if (!fullRef || !isValidRefName(fullRef))
+        return undefined;
+    if (fullRef.startsWith('refs/heads/'))
+        return `refs/remotes/${remote.name}/${fullRef.slice('refs/heads/'.length)}`;
+    return fullRef.startsWith('refs/tags/') ? fullRef : undefined;
+}
+/** Copies of branches that the remote no longer has. */
+function deletedOnRemote(refs, remote) {
+    const prefix = `refs/remotes/${remote.name}/`;
+    const { listing } = remote;
+    return listing
+        ? [...refs.keys()].filter((ref) => ref.startsWith(prefix) && !listing.refs.has(`refs/heads/${ref.slice(prefix.length)}`))
+        : [];
+}
+/** Refs that stand where a new one must go, as `a` does for `a/b` after a rename. */
+function inTheWayOf(created, refs) {
+    const folders = new Set([...created].flatMap(ancestorsOf));
+    return created.size === 0
+        ? []
+        : [...refs.keys()].filter((ref) => folders.has(ref) || ancestorsOf(ref).some((above) => created.has(above)));
+}
+/** Where the file system ignores case, `dev` and `Dev` would be one file. The first of `wants` keeps it. */
+function withoutCaseTwins(repository, remote, wants) {
+    if (!repository.config.isTrue('core.ignorecase') || repository.usesReftable)
+        return wants;
+    const taken = new Map();
+    return wants.map((want) => {
+        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
+        if (!copy)
+            return want;
+        const twin = taken.get(copy.toLowerCase()) ?? copy;
+        taken.set(copy.toLowerCase(), twin);
+        if (twin === copy)
+            return want;
+        if (!repository.isStore)
+            repository.log.warn(`${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`);
+        return { ...want, fullRef: undefined, copy: undefined, needsPin: true };
+    });
+}
+/** The refs whose file one of `created` would take over. */
+function caseTwinsOf(repository, created, refs) {
+    const folded = new Set([...created].map((ref) => ref.toLowerCase()));
+    return repository.config.isTrue('core.ignorecase')
+        ? [...refs.keys()].filter((ref) => folded.has(ref.toLowerCase()))
+        : [];
+}
+/** Writes what it can: worktrees need none of these refs. */
+async function updateMost(repository, updates) {
+    try {
+        await changeRefs(repository.git, new Map(updates));
+    }
+    catch (error) {
+        if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space|broken/.test(messageOf(error)))
+            throw error;
+        if (updates.length === 1)
+            return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`);
+        for (const half of inBatches(updates, Math.ceil(updates.length / 2)))
+            await updateMost(repository, half);
+    }
+}
+/** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
+async function recordWants(repository, remote, refs, { wants: all, downloaded }) {
+    const wants = withoutCaseTwins(repository, remote, all);
+    const { git } = repository;
+    // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
+    const follows = repository.isStore;
+    const mayMove = async (want, copy, current) => {
+        if (copy.startsWith('refs/tags/'))
+            return follows;
+        return (!want.fromEvent ||
+            downloaded.has(want.oid) ||
+            !(await git.test(['merge-base', '--is-ancestor', want.oid, current])));
+    };
+    const updates = new Map();
+    for (const want of wants) {
+        const copy = want.copy ?? localCopyOf(want.fullRef, remote);
+        const current = refs.get(copy ?? '');
+        if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
+            updates.set(copy, want.oid);
+    }
+    const created = new Set([...updates.keys()].filter((ref) => !refs.has(ref)));
+    const twins = caseTwinsOf(repository, created, refs);
+    const blocking = [...inTheWayOf(created, refs), ...twins];
+    // A user's own tag stays.
+    const usersTags = new Set(twins.filter((ref) => !follows && ref.startsWith('refs/tags/')).map((ref) => ref.toLowerCase()));
+    for (const ref of created)
+        if (usersTags.has(ref.toLowerCase()))
+            updates.delete(ref);
+    const deletions = new Set([
+        ...blocking.filter((ref) => follows || ref.startsWith('refs/remotes/')),
+        ...(follows ? deletedOnRemote(refs, remote) : []),
+    ]);
+    for (const ref of updates.keys())
+        deletions.delete(ref);
+    const checkedOut = wants.flatMap((want) => want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : []);
+    const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] };
+    await changeRefs(git, new Map(), [...pins.deletions, ...deletions]);
+    await updateMost(repository, [...pins.updates, ...updates]);
+    if (updates.size > PACK_REFS_ABOVE)
+        await git.run(['pack-refs', '--all']);
+}
+
+;// CONCATENATED MODULE: ./src/store/maintenance.ts
+
+
+
+
+
+
+
+
+
+/* Keeps a store small. Other repositories are their owners' to collect. */
+const MAX_PACKS = 50;
+const MAX_PACKS_AFTER_PRUNE = 20;
+/** A running job's `git add` or `git commit` writes objects before anything refers to them. */
+const GRACE_SECONDS = 3600;
+/** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
+function dropUnusedRefs(store, { before, remote, jobsAreRunning, dryRun }) {
+    return store.lock('bookkeeping', async () => {
+        const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/']);
+        const inUse = store.heldLocks('create-').length > 0;
+        const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before;
+        const pins = pinsAmong(refs);
+        const idle = pins.filter((pin) => pin.wanted < cutoff);
+        const released = new Set(idle.map((pin) => pin.commit));
+        for (const pin of pins)
+            if (pin.wanted >= cutoff)
+                released.delete(pin.commit);
+        const copies = [...refs]
+            .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
+            .map(([ref]) => ref);
+        const unused = [
+            ...new Set([
+                ...idle.map((pin) => pin.ref),
+                ...copies,
+                ...leftBranchesAmong(refs)
+                    .filter(({ time }) => time < cutoff)
+                    .map(({ ref }) => ref),
+                ...(remote ? deletedOnRemote(refs, remote) : []),
+            ]),
+        ];
+        if (!dryRun)
+            await changeRefs(store.git, new Map(), unused);
+        return unused;
+    });
+}
+/** Both commands read every worktree's HEAD and index, and fail if one is removed just then. */
+async function runAgainIfDisturbed(store, args) {
+    for (let attempt = 1;; attempt++) {
+        try {
+            return void (await store.git.with({ config: [['repack.writeBitmaps', 'false']] }).run(args));
+        }
+        catch (error) {
+            if (!(error instanceof GitError) || attempt === 3 || error.stderr.includes('No space left'))
+                throw error;
+        }
+    }
+}
+/** Deletes what nothing refers to. With `repack` false it frees only loose objects, which needs no free space. */
+async function collectGarbage(store, options) {
+    const started = Math.floor(Date.now() / 1000);
+    const isQuiet = () => !options.jobsAreRunning() && store.heldLocks('create-').length + store.heldLocks('worktree-').length === 0;
+    const wasQuiet = isQuiet();
+    if (options.repack) {
+        await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']));
+        const shared = (await renewSeeds(store, options.idleBefore)).map((pack) => `--keep-pack=${external_node_path_default().basename(pack)}.pack`);
+        // This deletes no object: unreachable ones become loose, and wait for the step below.
+        await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '-A', '-d', '-l', '-q', '-n', ...shared]));
+    }
+    // A backup under way may count on an unreachable object that it found in a pack. Let each finish.
+    for (const lock of store.heldLocks('worktree-'))
+        await store.lock(lock, () => undefined);
+    const cutoff = started - (wasQuiet && isQuiet() ? 1 : GRACE_SECONDS);
+    await store.lock('fetch', () => runAgainIfDisturbed(store, ['prune', `--expire=@${cutoff} +0000`]));
+    dropKilledLeftovers(store);
+}
+function dropKilledLeftovers(store) {
+    const crashReports = listFolder(store.commonDir).filter((name) => name.startsWith('fast_import_crash_'));
+    for (const file of crashReports.map((name) => external_node_path_default().join(store.commonDir, name))) {
+        if (Date.now() - (lstat(file)?.mtimeMs ?? 0) > GRACE_SECONDS * 1000)
+            removeFile(file);
+    }
+}
+function countPacks(store) {
+    return packsIn(packFolder(store.objectsDir)).length;
+}
+/** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
+function needsCollecting(store) {
+    return (countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
+        listFolder(external_node_path_default().join(store.commonDir, 'objects', '17')).length > 4);
+}
+/** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
+async function mergeSmallPacks(store) {
+    if (countPacks(store) <= MAX_PACKS || !store.isStore || store.isPartial)
+        return;
+    await store.lock('fetch', () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']), 0);
+}
+
+;// CONCATENATED MODULE: ./src/worktree/remove/retire.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
+/** Names the backup of refs that outlived every worktree. */
+const REFS_BACKUP = 'refs';
+/** Lets later jobs on a shared store name the branches that this job's steps made. */
+async function leaveOwnBranches(repository) {
+    const { commonDir, home } = repository;
+    const hasBranches = listFolder(external_node_path_default().join(commonDir, 'refs', 'heads')).length > 0 ||
+        readText(external_node_path_default().join(commonDir, 'packed-refs'))?.includes(' refs/heads/');
+    if (!hasBranches || isPrivateStore(home))
+        return;
+    const refs = await readRefs(repository.git, ['refs/heads/', 'refs/remotes/origin/']);
+    const isOwnBranch = (ref) => ref.startsWith('refs/heads/') && !refs.has(`refs/remotes/origin/${shortRefName(ref)}`);
+    const branches = new Map([...refs].filter(([ref]) => isOwnBranch(ref)).map(([ref, commit]) => [shortRefName(ref), commit]));
+    if (branches.size > 0)
+        await repository.lock('worktree-branches', () => withCarried(repository, [...branches.values()], () => leaveBranches(home, branches)));
+}
+async function endJob(session, repository, worktrees, reason) {
+    if (!isLost(repository)) {
+        await leaveOwnBranches(repository);
+        shareLfsObjects(repository.commonDir, repository.home);
+        for (const stray of worktrees.filter(isStray))
+            await withWorktree(stray, (current) => saveWorktree(session, current, reason));
+        if (repository.mainWorktree)
+            writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() });
+    }
+    updateRecord(repository.entry, { leaseUntil: 0 });
+}
+async function saveLastRefs(session, repository, reason) {
+    const { entry } = repository;
+    if (isLost(repository) || !(session.policy.options.enabled || isIncidental(reason)))
+        return;
+    const job = readRecord(entry)?.job.key;
+    const refs = { isElsewhere: knownElsewhere(entry), mayAskRemote: job === session.job?.key };
+    const context = { ...session, origin: isIncidental(reason) ? { ...session.origin, job } : session.origin };
+    const backup = await repository.lock('worktree-refs', () => backUpRefs(repository, { name: REFS_BACKUP, reason, refs }, context));
+    noteBackup(session, backup);
+    if (backup)
+        sayBackedUp(session, backup);
+}
+/** A clone that is gone from where we can see it keeps nothing alive. */
+function keepsRepository(worktree) {
+    const { owner } = worktree;
+    const isGone = isClone(worktree) && presenceOf(worktree) === 'missing' && owner && isInView(owner, worktree.path);
+    return !isGone && (!isStray(worktree) || hasLastingLock(worktree));
+}
+async function retire(session, repository, reason) {
+    const worktrees = readWorktrees(repository);
+    // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
+    const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)];
+    if (owners.some((owner) => ['mine', 'live'].includes(tenureOf(owner, session.job))))
+        return;
+    if (readRecord(repository.entry)?.leaseUntil)
+        await endJob(session, repository, worktrees, reason);
+    if (worktrees.some(keepsRepository))
+        return;
+    for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
+        await withWorktree(stray, (current) => removeWorktree(session, current, reason));
+        session.log.info(`Removed ${stray.path}: its repository has ended`);
+    }
+    await moveBackupsToStore(repository);
+    await saveLastRefs(session, repository, reason);
+    await dropEntry(repository.entry);
+}
+/** True when the job has made no ref in the repository that its later steps could miss. */
+async function hasOnlyGivenRefs(repository) {
+    const isKnown = knownElsewhere(repository.entry);
+    const refs = isLost(repository) ? [] : [...(await readRefs(repository.git, ['refs/']))];
+    return refs.every(([ref, oid]) => !ref.startsWith('refs/heads/') && isKnown(ref, oid));
+}
+/** Ends the jobs of repositories that have no worktree in use, and deletes those that have none at all. */
+async function retireRepositories(session, repositories, { reason, of, onFailure }) {
+    const isDue = (repository) => {
+        const holder = jobHolding(repository.entry, session.job);
+        if (holder !== 'ended')
+            return holder === 'mine' && of === 'this job';
+        return (Boolean(readRecord(repository.entry)?.leaseUntil) || !readWorktrees(repository).some(keepsRepository));
+    };
+    for (const { home, entry } of repositories.filter(isDue)) {
+        const work = async () => {
+            const current = openJobRepository(home, entry.id);
+            if (current && isDue(current))
+                await retire(session, current, reason);
+        };
+        // One that another run is at work on is that run's business.
+        await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error) => {
+            if (error instanceof Cancelled)
+                throw error;
+            if (!(error instanceof LockBusy))
+                onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`);
+        });
     }
 }
 
@@ -26026,11 +25268,34 @@ function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
     const isBranch = fullRef?.startsWith('refs/heads/');
     if (track && !isBranch)
         throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`);
-    const byDefault = remote !== undefined && (source.own ?? source.repository)?.config.get('branch.autosetupmerge') !== 'false';
-    const isItself = !remote && fullRef === `refs/heads/${name}`;
-    return fullRef && isBranch && !isItself && (track ?? byDefault)
-        ? { remote: remote?.name ?? '.', merge: fullRef }
-        : undefined;
+    if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`))
+        return undefined;
+    const start = { remote: remote?.name ?? '.', merge: fullRef };
+    if (track !== undefined)
+        return track ? start : undefined;
+    const config = (source.own ?? source.repository)?.config;
+    switch (config?.get('branch.autosetupmerge')?.toLowerCase()) {
+        case undefined:
+            return remote && start;
+        case 'always':
+            return start;
+        case 'simple':
+            return remote && fullRef === `refs/heads/${name}` ? start : undefined;
+        case 'inherit': {
+            const [from, merge] = ['remote', 'merge'].map((key) => config?.get(`branch.${shortRefName(fullRef)}.${key}`));
+            return !remote && from && merge ? { remote: from, merge } : undefined;
+        }
+        default:
+            return remote && config?.isTrue('branch.autosetupmerge') ? start : undefined;
+    }
+}
+/** As in git: with no commit anywhere to start from, a new branch is an orphan. */
+async function inferredOrphan({ options, host }, resolver, named) {
+    const name = named?.name ?? (options.path && external_node_path_default().basename(external_node_path_default().resolve(host.workspace, options.path)));
+    const wantsBranch = named !== undefined || (options.detach === false && host.side === 'cli');
+    if (options.ref || options.track || !wantsBranch || !name || !isValidBranchName(name))
+        return undefined;
+    return (await resolver.defaultRef()) ? undefined : { name, mode: 'orphan', input: named?.input ?? 'path' };
 }
 /** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
 async function fromFolderName(context, source, resolver, name) {
@@ -26045,7 +25310,8 @@ async function fromFolderName(context, source, resolver, name) {
 async function planTargets(context, source, resolver) {
     const { options } = context;
     const force = options.force !== 'false' || Boolean(context.host.asCheckout);
-    const named = namedBranch(options);
+    const asked = namedBranch(options);
+    const named = asked?.mode === 'orphan' ? asked : ((await inferredOrphan(context, resolver, asked)) ?? asked);
     if (named?.mode === 'orphan')
         return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }];
     const isAttached = !(options.detach ?? !(options.track || options.guessRemote));
@@ -26094,6 +25360,39 @@ async function ensureRepository(source, { hash, filter, locking }) {
     source.repository = await createStore(source.commonDir, { url: origin.url, hash, filter }, locking);
     origin.options.git = source.repository.git;
     return source.repository;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
+
+
+
+
+function moduleCaches(repository) {
+    return external_node_path_default().join(repository.stateDir, 'modules');
+}
+/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
+async function dropUnusedCaches(repository, before) {
+    const folder = moduleCaches(repository);
+    if (listFolder(folder).length === 0)
+        return 0;
+    const trash = await repository.lock('bookkeeping', () => {
+        const worktrees = readWorktrees(repository);
+        // A create may be about to fill a submodule from any of them.
+        if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling))
+            return [];
+        const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []));
+        const isIdle = (name) => (lstat(external_node_path_default().join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before;
+        return listFolder(folder)
+            .filter((name) => !used.has(name) && isIdle(name))
+            .map((name) => {
+            const target = repository.scratchPath();
+            rename(external_node_path_default().join(folder, name), target);
+            return target;
+        });
+    });
+    for (const target of trash)
+        await deleteTree(target);
+    return trash.length;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/submodules/git-dir.ts
@@ -26438,6 +25737,7 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
 
 
 
+
 /*
  * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one
  * that the next run can prove is ours. Call these under the `bookkeeping` lock.
@@ -26452,11 +25752,12 @@ async function attach(worktree) {
     const { repository, path: folder, adminDir } = worktree;
     const link = external_node_path_default().join(makeFolder(folder), '.git');
     if (!isClone(worktree)) {
+        const { gitFile } = linkTexts(adminDir, folder, hasRelativeLink(adminDir));
         // A kill must not leave a draft in a folder that is otherwise vacant.
         if (lstat(link)?.size)
-            writeAtomically(link, gitFileText(adminDir));
+            writeAtomically(link, gitFile);
         else
-            external_node_fs_default().writeFileSync(link, gitFileText(adminDir));
+            external_node_fs_default().writeFileSync(link, gitFile);
         return worktree;
     }
     removeFile(link);
@@ -26496,9 +25797,11 @@ async function placeNew(repository, registration, recycled) {
     return { worktree, head, isRecycled };
 }
 /** Over a worktree of the same repository, which gets a new owner and HEAD. */
-async function placeAgain(repository, { head, owner, lockReason }, worktree) {
+async function placeAgain(repository, { head, owner, lockReason, relative }, worktree) {
     const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason);
     writeOwner(worktree.ownerDir, { ...owner, ...lock });
+    if (relative !== undefined && isLinked(worktree))
+        writeLinks(worktree.adminDir, worktree.path, relative);
     await setHead(repository, worktree.adminDir, head);
     return worktree;
 }
@@ -26750,6 +26053,7 @@ class Provider {
             cleanup,
             ...lease,
             lastUsed: now,
+            isWorkspace: job && samePath(this.order.path, this.session.workspace ?? '') ? true : undefined,
             filling: true,
             site: siteOf(this.order.path),
             policy: this.session.policy.options,
@@ -26803,7 +26107,14 @@ class Provider {
         }
     }
     registration(id, head) {
-        return { id, path: this.order.path, head, owner: this.newOwner(head), lockReason: this.order.lockReason };
+        return {
+            id,
+            path: this.order.path,
+            head,
+            owner: this.newOwner(head),
+            lockReason: this.order.lockReason,
+            relative: this.order.relative,
+        };
     }
     finish({ repository, id, ownerDir, path: folder }) {
         writeOwner(ownerDir, { ...readOwner(ownerDir), filling: undefined, site: siteOf(folder) });
@@ -26858,12 +26169,16 @@ class Provider {
     async adopt(kind) {
         const { session, order } = this;
         const { home } = this.repository;
-        await home.lock('bookkeeping', async () => {
+        const adopt = async () => {
             if (this.look().kind !== kind)
-                return;
+                return false;
             await deleteTree(external_node_path_default().join(order.path, GIT_DIR_IN_TRANSIT));
             await adoptFolder(home, order.path, { ...this.earlierOwner(), kept: session.job && true });
-        });
+            return true;
+        };
+        // A clone looks like this while another job's prune is emptying it.
+        if (!(await withWorktrees(this.registered, () => home.lock('bookkeeping', adopt))))
+            return;
         if (kind === 'orphan')
             return session.log.info(`${order.path} had lost its entry in the repository, and has a new one`);
         session.log.info(`${order.path} holds files that are no worktree: they are backed up and cleared`);
@@ -27097,6 +26412,7 @@ async function provideAll(context, repository, orders, worktrees) {
 
 
 
+
 const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' };
 /** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
 async function requireCommits(context, repository, refs) {
@@ -27161,8 +26477,9 @@ async function fetchCommits(context, repository, { source, refs, base }) {
     const deepen = (some, depth) => obtain(repository, origin, some, { depth, filter: asked.filter, fetch: asked.fetch });
     return base && fetchMergeBases(repository, base, refs, deepen);
 }
-function ordersFor(context, repository, { source, targets, sites }) {
+async function ordersFor(context, repository, { source, targets, sites }) {
     const { options } = context;
+    const relative = await chooseRelative(repository, options.relativePaths);
     return targets.map(({ name, resolved, branch }, position) => {
         const site = sites[position];
         return {
@@ -27172,6 +26489,7 @@ function ordersFor(context, repository, { source, targets, sites }) {
             ref: resolved?.ref ?? branch?.name ?? null,
             commit: resolved?.commit,
             lockReason: options.lock ? (options.reason ?? '') : undefined,
+            relative,
             cleanup: options.cleanup,
             leaseSeconds: options.lease,
             asClone: becomesClone(context, repository, site),
@@ -27198,7 +26516,7 @@ function attempt(context, planned) {
     const { source, base, existing, hash } = planned;
     return withRepository(context, source, hash, async (repository) => {
         const mergeBases = await fetchCommits(context, repository, planned);
-        const provided = await provideAll(context, repository, ordersFor(context, repository, planned), existing);
+        const provided = await provideAll(context, repository, await ordersFor(context, repository, planned), existing);
         if (base)
             await provideBaseBranch(context, repository, base);
         await prepareLaterSteps(context, provided.map(({ worktree }) => worktree), source.remotes[0]);
@@ -27231,7 +26549,7 @@ async function list_list(context) {
     const shown = options.worktree
         ? await selectWorktrees(session, all, options.worktree, host.workspace, { includeLive: true })
         : all;
-    return { outputs: worktreeOutputs(await describeAll(session, shown)) };
+    return { outputs: worktreeOutputs(await describeAll(session, shown, options.expire)) };
 }
 
 ;// CONCATENATED MODULE: ./src/commands/lock.ts
@@ -27330,6 +26648,7 @@ async function matrix(context) {
 
 
 
+
 function checkMovable({ options, host }, worktree, all) {
     const [inner] = worktreesInside(worktree, all);
     const problem = (isMain(worktree) && 'is the main worktree, which cannot be moved.') ||
@@ -27378,10 +26697,823 @@ async function move(context) {
     context.willChange(worktree.repository);
     for (const entry of stale)
         await withSelected(session, entry, (current) => removeWorktree(session, current, 'move'));
-    await withSelected(session, worktree, (current) => moveWorktree(current, place.path));
+    await withSelected(session, worktree, async (current) => moveWorktree(current, place.path, await chooseRelative(current.repository, options.relativePaths)));
     log.info(`Moved ${worktree.path} to ${place.path}`);
     return {
         outputs: worktreeOutputs(await describeAll(session, [readWorktree(worktree.repository, worktree.id) ?? []].flat())),
+    };
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
+
+
+
+
+
+
+
+function permittedPart(state, prefix, judge, withheld) {
+    const refused = new Set();
+    for (const change of [...state.files, ...state.index].filter(({ mode }) => isBlob(mode))) {
+        const reason = refused.has(change.path) ? undefined : judge(change, prefix);
+        if (!reason)
+            continue;
+        refused.add(change.path);
+        withheld.push({ path: prefix + change.path, reason });
+    }
+    const files = state.files.filter((change) => !refused.has(change.path));
+    const nested = [];
+    for (const original of state.nested) {
+        const inner = permittedPart(original, `${prefix}${original.path}/`, judge, withheld);
+        // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
+        if (!original.holdsSecret && inner.index.length === original.index.length)
+            nested.push({ ...inner, remotes: {} });
+        else {
+            withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' });
+            for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
+                files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 });
+        }
+    }
+    const isMergeState = ({ path, oid }) => /^[A-Z_]+$/.test(path) && !judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/');
+    return {
+        ...state,
+        files,
+        nested,
+        index: state.index.filter((change) => !refused.has(change.path)),
+        gitFiles: state.gitFiles.filter(isMergeState),
+    };
+}
+function withoutSecretSubjects({ commits }, prints) {
+    const safe = (subject) => new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject;
+    return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
+}
+async function exportable(git, original, prints) {
+    const { head, commits } = original;
+    const [base] = commits.boundary;
+    const history = ownHistory(commits);
+    const headIsOwn = head !== undefined &&
+        commits.count > 0 &&
+        (await git.lines(['rev-list', '--stdin'], { input: history })).includes(head);
+    const committed = headIsOwn ? await committedChanges(git, base, head) : [];
+    const tainted = await scanObjects(git, blobsOf({ ...original, committed }), prints);
+    const isExcluded = await matcher(original.exclude ?? []);
+    const judge = ({ path, oid, oldMode }, prefix) => {
+        if (isExcluded(prefix + path))
+            return 'excluded';
+        if ((oldMode === 0 ? isCredentialFile : isWithheldByName)(path))
+            return 'credential-file';
+        return tainted.has(oid) ? 'secret' : undefined;
+    };
+    const withheld = {
+        files: [],
+        commits: commits.count > 0 && (await scanHistory(git, history, prints, isExcluded)) ? commits.count : 0,
+    };
+    const manifest = permittedPart(original, '', judge, withheld.files);
+    manifest.committed = permittedPart({ ...manifest, files: committed, index: [], nested: [] }, '', judge, withheld.files).files;
+    manifest.commits = withoutSecretSubjects(original, prints);
+    const isClean = ({ tag = '', message = '' }) => !tainted.has(tag) && !new SecretScanner(prints).write(Buffer.from(message)).finding;
+    manifest.refs = original.refs?.filter((ref) => withheld.commits === 0 && isClean(ref));
+    for (const { name } of original.refs?.filter((ref) => !manifest.refs?.includes(ref)) ?? [])
+        withheld.files.push({ path: toBytePath(`.git/${name}`), reason: 'secret' });
+    manifest.leftOut = [...original.leftOut, ...withheld.files];
+    // A patch also shows what a file held before.
+    const changes = combined(manifest.committed, netChanges(manifest));
+    const before = await scanObjects(git, new Set(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)), prints);
+    const patch = changes.filter(({ path, oldOid }) => !before.has(oldOid) && !isWithheldByName(path) && !isExcluded(path));
+    if (withheld.commits > 0) {
+        // The commits' work still comes back, as changed files on their base.
+        const flattened = headIsOwn
+            ? {
+                head: base,
+                files: combined(manifest.committed, manifest.files),
+                index: [],
+                flags: [],
+                gitFiles: [],
+            }
+            : {};
+        Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
+    }
+    return { manifest, patch, withheld };
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
+
+
+
+
+
+
+
+
+
+
+/** The files of one backup in a full artifact. */
+const ARTIFACT_FILES = {
+    manifest: 'manifest.json',
+    blobs: 'backup.bundle',
+    commits: 'commits.bundle',
+    patch: 'changes.patch',
+};
+/** `git bundle create` takes only refs, and we must leave none behind. */
+async function writeBundle(git, file, hash, refs, prerequisites) {
+    const signature = hash === 'sha1' ? '# v2 git bundle\n' : `# v3 git bundle\n@object-format=${hash}\n`;
+    const header = linesOf([
+        ...prerequisites.map((oid) => `-${oid}`),
+        ...refs.map(([ref, oid]) => `${oid} ${ref}`),
+    ]);
+    external_node_fs_default().writeFileSync(file, `${signature}${header}\n`);
+    const input = linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]);
+    await git.pipe(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'], external_node_fs_default().createWriteStream(file, { flags: 'a' }), { input });
+}
+/** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
+async function exportBackup(repository, original, folder, prints) {
+    const { git, hash } = repository;
+    const { manifest, patch, withheld } = await exportable(git, original, prints);
+    const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
+    await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
+    // The content has a bundle of its own, which needs no base commit.
+    const objects = new ScratchObjects(hash);
+    const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })));
+    const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
+    await withObjects(repository, objects, (overlay) => writeBundle(overlay, inFolder(ARTIFACT_FILES.blobs), hash, [['refs/heads/backup', commit]], []));
+    const { count, tips, boundary } = manifest.commits;
+    if (count > 0) {
+        const refs = tips.map((tip, n) => [
+            `refs/heads/${tip === manifest.head ? 'head' : `tip-${n}`}`,
+            tip,
+        ]);
+        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, boundary);
+    }
+    await withTrees(repository, patch, (overlay, trees) => overlay.pipe(['diff-tree', '-r', '--patch', '--no-renames', ...trees], external_node_fs_default().createWriteStream(inFolder(ARTIFACT_FILES.patch))));
+    return withheld;
+}
+
+;// CONCATENATED MODULE: ./src/report/markup.ts
+
+const MAX_TEXT = 300;
+function prepared(value, limit) {
+    const line = printable(redact(value));
+    return line.length > limit ? `${line.slice(0, limit / 2)}\u2026${line.slice(-limit / 2)}` : line;
+}
+/** Users' text as code. It can start no Markdown, HTML, link, mention or table cell. */
+function markup_code(value, limit = MAX_TEXT) {
+    const line = prepared(value, limit);
+    if (/^[\p{L}\p{N}_./+=,@:'()*-]([\p{L}\p{N} _./+=,@:'()*-]*[\p{L}\p{N}_./+=,@:'()*-])?$/u.test(line) &&
+        !line.includes('::'))
+        return `\`${line}\``;
+    return `<code>${line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)}</code>`;
+}
+/** A block of commands. The fence is longer than any run of backticks in it. */
+function shellBlock(lines) {
+    const text = lines.map((line) => printable(redact(line))).join('\n');
+    const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+    return `${fence}sh\n${text}\n${fence}`;
+}
+/** A header that ends in `:` is aligned to the right. */
+function markup_table(headers, rows) {
+    const row = (cells) => `| ${cells.join(' | ')} |`;
+    const rule = headers.map((header) => (header.endsWith(':') ? '---:' : '---'));
+    return [row(headers.map((header) => header.replace(/:$/, ''))), row(rule), ...rows.map(row)].join('\n');
+}
+function folded(title, body) {
+    return `<details><summary>${title}</summary>\n\n${body}\n\n</details>`;
+}
+
+;// CONCATENATED MODULE: ./src/report/markdown.ts
+
+
+
+
+
+
+/** GitHub drops a step's summary whole past 1 MiB. */
+const MAX_BYTES = 900_000;
+const OPEN_ROWS = 15;
+const MAX_FOLDERS = 8;
+const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '\u274c Left in place' };
+const STATUSES = {
+    added: 'Added',
+    modified: 'Modified',
+    deleted: 'Deleted',
+    mode: 'Mode changed',
+    type: 'Type changed',
+    conflict: '\u26a0\ufe0f Conflict',
+};
+const REF_KINDS = [
+    ['refs/heads/', 'branch', 'branches'],
+    ['refs/tags/', 'tag', 'tags'],
+    [STASH, 'stash', 'stashes'],
+];
+function lineCells(files) {
+    const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
+    return [
+        total('added') ? `+${text_grouped(total('added'))}` : '',
+        total('removed') ? `\u2212${text_grouped(total('removed'))}` : '',
+    ];
+}
+function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
+    const lines = lineCells(files).filter(Boolean).join(' ');
+    const parts = [
+        files.length > 0 && `${text_plural(files.length, 'file')}${lines && ` (${lines})`}`,
+        commitCount > 0 && text_plural(commitCount, 'commit'),
+        ...REF_KINDS.map(([prefix, one, many]) => {
+            const count = refs.filter((name) => name.startsWith(prefix)).length;
+            return count > 0 && text_plural(count, one, many);
+        }),
+        nested.length > 0 && text_plural(nested.length, 'nested repository', 'nested repositories'),
+    ];
+    return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
+}
+function more(total, shown) {
+    return total > shown ? `\n\n\u2026and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
+}
+function fileTable(files, limit) {
+    const row = (file) => [
+        `${STATUSES[file.status]}${file.staged ? ', staged' : ''}`,
+        markup_code(file.path),
+        ...lineCells([file]),
+    ];
+    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines \u2212:'], files.slice(0, limit).map(row)) +
+        more(files.length, limit));
+}
+/** Generated files come by the thousand, and must not push an edit off the list. */
+function addedLast(files) {
+    return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'));
+}
+/** With many files, where they are says more than their names. */
+function folderTable(files) {
+    const groupBy = (depth) => {
+        const groups = new Map();
+        for (const file of files) {
+            const folder = `${file.path.replace(/^"/, '').split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`;
+            if (!groups.get(folder)?.push(file))
+                groups.set(folder, [file]);
+        }
+        return groups;
+    };
+    const deeper = groupBy(2);
+    const groups = [...(deeper.size <= MAX_FOLDERS ? deeper : groupBy(1))].sort((a, b) => b[1].length - a[1].length);
+    const row = (label, members) => {
+        const counts = Object.entries(STATUSES).map(([status, word]) => [members.filter((file) => file.status === status).length, word]);
+        return [
+            label,
+            counts
+                .filter(([count]) => count > 0)
+                .map(([count, word]) => `${text_grouped(count)} ${word.toLowerCase()}`)
+                .join(', '),
+            ...lineCells(members),
+        ];
+    };
+    const rest = groups.slice(MAX_FOLDERS);
+    const others = rest.length > 0
+        ? [
+            row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
+        ]
+        : [];
+    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines \u2212:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
+}
+function omissionList(title, omitted, limit) {
+    const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
+        const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path);
+        const shown = paths.slice(0, Math.min(limit, 20)).map((path) => markup_code(path));
+        const rest = paths.length > shown.length ? ` and ${text_grouped(paths.length - shown.length)} more` : '';
+        return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : [];
+    });
+    return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : [];
+}
+function backupSection(backup, limit) {
+    const { files, commits, commitCount, exported } = backup;
+    const occasion = backup.kind === 'guard'
+        ? `, changed by ${markup_code(backup.reason)}`
+        : isIncidental(backup.reason)
+            ? ', found here from earlier'
+            : '';
+    const commitRows = commits
+        .slice(0, Math.min(limit, 10))
+        .map(({ oid, subject }) => [markup_code(oid.slice(0, 7)), markup_code(subject)]);
+    const named = backup.refs.filter((name) => name !== STASH);
+    const notes = [
+        ...(named.length > 0
+            ? [
+                `- Not pushed: ${named
+                    .slice(0, 20)
+                    .map((name) => markup_code(shortRefName(name)))
+                    .join(', ')}${named.length > 20 ? ` and ${text_grouped(named.length - 20)} more` : ''}`,
+            ]
+            : []),
+        ...backup.nested
+            .slice(0, limit)
+            .map(({ path, commitCount: count }) => `- ${markup_code(path)}: a repository of its own, with ${text_plural(count, 'unpushed commit')}`),
+        ...(backup.gitFiles.length > 0
+            ? [
+                `- From the git folder: ${backup.gitFiles
+                    .slice(0, 3)
+                    .map((path) => markup_code(path))
+                    .join(', ')}`,
+            ]
+            : []),
+    ];
+    const withheldCommits = exported?.withheldCommits
+        ? [
+            `**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
+        ]
+        : [];
+    return [
+        `### ${markup_code(backup.name)}: ${describeChanges(backup)}${occasion}`,
+        ...(files.length > OPEN_ROWS
+            ? [
+                folderTable(files),
+                folded(files.length > limit ? `Show ${text_grouped(limit)} of the files` : 'Show the files', fileTable(addedLast(files), limit)),
+            ]
+            : []),
+        ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
+        ...(commitCount > 0
+            ? [
+                markup_table(['Unpushed commit', 'Subject'], commitRows) +
+                    (commitCount > commitRows.length
+                        ? `\n\n\u2026and ${text_grouped(commitCount - commitRows.length)} more.`
+                        : ''),
+            ]
+            : []),
+        ...(notes.length > 0 ? [notes.join('\n')] : []),
+        ...omissionList('Left out of the backup', backup.leftOut, limit),
+        ...omissionList('Withheld from the artifact', exported?.withheldFiles ?? [], limit),
+        ...withheldCommits,
+    ];
+}
+const word = (text) => (/^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
+function restoreCommand({ id, repository }) {
+    return `worktree-action restore ${id} --repository-path ${word(repository)}`;
+}
+function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
+    const shown = backups.slice(0, 10);
+    const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
+    const parts = ['### Getting it back'];
+    if (leftAt)
+        parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
+    const download = artifact ? `${artifact.name}.zip` : folder;
+    if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
+        const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
+        const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
+        const commands = shown
+            .filter((backup) => backup.exported)
+            .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`);
+        parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands));
+        if (throwaway)
+            return parts;
+    }
+    else {
+        const fate = throwaway
+            ? '\u26a0\ufe0f **This runner is thrown away after the job, and the backups with it.**'
+            : 'The backups are on the runner, and on a throwaway runner they die with it.';
+        parts.push(`${fate} Set \`artifact: full\` to download their content.${link ? ` The lists above are in ${link}.` : ''}`);
+        if (throwaway)
+            return parts;
+    }
+    return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))];
+}
+function render({ worktrees, backups }, delivery, limit) {
+    const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
+    const changed = worktrees.filter((worktree) => worktree.backup).length;
+    const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length;
+    const headline = [
+        worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup'),
+        changed > 0 && `${text_grouped(changed)} with changes backed up`,
+        worktrees.length > 0 && backups.length > changed && text_plural(backups.length - changed, 'earlier backup'),
+        worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
+        failed > 0 && `${text_grouped(failed)} not cleaned up`,
+    ];
+    const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
+        const saved = backupOf.get(backup ?? '');
+        const fate = `${OUTCOMES[outcome]}${note ? `: ${markup_code(note, 600)}` : ''}`;
+        return [
+            markup_code(name),
+            ref ? markup_code(ref) : '',
+            commit ? markup_code(commit.slice(0, 7)) : '',
+            saved ? `**${describeChanges(saved)}**` : '\u2013',
+            saved ? markup_code(saved.id) : '',
+            fate,
+        ];
+    });
+    const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit);
+    return [
+        `## ${headline.filter(Boolean).join(', ')}`,
+        ...(rows.length > 0
+            ? [
+                markup_table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
+                    more(worktrees.length, rows.length),
+            ]
+            : []),
+        ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
+        ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
+        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0 ? [`### ${markup_code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : []),
+        ...(backups.length > 0 ? recovery(backups, delivery) : []),
+    ].join('\n\n');
+}
+/** The job summary, with as many rows as fit. */
+function renderSummary(summary, delivery) {
+    for (let limit = 500;; limit = Math.floor(limit / 2)) {
+        const text = `${render(summary, delivery, limit)}\n`;
+        if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1)
+            return text;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/report/summary.ts
+
+
+
+
+
+
+
+
+
+const SUMMARY_VERSION = 1;
+const FILES_PER_DIFF = 20_000;
+function omissions(leftOut) {
+    return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }));
+}
+async function manifestOf(backup) {
+    return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit));
+}
+async function summarizeBackup(backup, prints) {
+    const { repository, anchor } = backup;
+    const manifest = await manifestOf(backup);
+    const files = [];
+    for (const [state, prefix] of withNested(manifest)) {
+        for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+            const countable = prefix
+                ? []
+                : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
+            // Counts are a convenience: a partial clone may lack the old blobs.
+            const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
+            for (const { path, status, staged, oid, oldOid, size } of changes) {
+                const [added = null, removed = null] = lines?.get(path) ?? [];
+                files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
+            }
+        }
+    }
+    const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })));
+    return {
+        id: anchor.id,
+        changeId: anchor.changeId,
+        name: manifest.name,
+        kind: manifest.kind,
+        reason: manifest.reason,
+        repository: repository.commonDir,
+        head: manifest.head ?? null,
+        files,
+        commitCount: manifest.commits.count,
+        commits: withoutSecretSubjects(manifest, prints).listed,
+        refs: (manifest.refs ?? []).map(({ name }) => name),
+        nested,
+        gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
+        leftOut: omissions(manifest.leftOut),
+    };
+}
+async function summarize({ job, backups, policy }, worktrees) {
+    return {
+        version: SUMMARY_VERSION,
+        job: job?.label ?? null,
+        worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
+        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, policy.options.secrets)),
+    };
+}
+
+;// CONCATENATED MODULE: ./src/report/artifact.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
+function artifactsFolder(repository) {
+    return external_node_path_default().join(repository.stateDir, 'artifacts');
+}
+function folderName({ anchor }) {
+    return `${anchor.name
+        .replace(/[^\w.-]+/g, '-')
+        .replace(/^\.+/, '')
+        .slice(0, 60)}-${anchor.id}`;
+}
+/** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
+function writeLogLines({ repository, anchor }, folders, folder) {
+    const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder);
+    for (const id of LOG_IDS) {
+        const entries = [];
+        for (const file of new Set(id === 'gitdir'
+            ? [logPath(repository, '', id)]
+            : sources.map((source) => logPath(repository, source, id)))) {
+            for (const entry of readLog(file, { newestFirst: true })) {
+                if (entry.changeId === anchor.changeId)
+                    entries.push(entry);
+                else if (entries.length > 0)
+                    break;
+            }
+        }
+        if (entries.length === 0)
+            continue;
+        const descriptor = external_node_fs_default().openSync(external_node_path_default().join(makeFolder(folder), `${id}.bkl`), 'w');
+        writeEntries(descriptor, entries.reverse());
+        external_node_fs_default().closeSync(descriptor);
+    }
+}
+/** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
+async function writeArtifact(folder, summary, delivery, session) {
+    const { backups } = session;
+    makeFolder(folder);
+    const logs = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
+        repository,
+        logFolders(repository),
+    ]));
+    for (const backup of backups) {
+        const own = external_node_path_default().join(folder, folderName(backup));
+        const about = summary.backups.find(({ id }) => id === backup.anchor.id);
+        try {
+            // Another job's work is not this job's to publish, unless it was asked to take it.
+            const mayLeave = !isIncidental(backup.anchor.reason) || backup.anchor.job === (session.job?.key ?? '-');
+            if (delivery.kind === 'full' && about && mayLeave) {
+                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, session.policy.options.secrets);
+                about.exported = {
+                    folder: folderName(backup),
+                    withheldFiles: omissions(withheld.files),
+                    withheldCommits: withheld.commits,
+                };
+            }
+        }
+        catch (error) {
+            if (error instanceof Cancelled)
+                throw error;
+            removeFolder(own);
+            backup.repository.log.warn(`The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`);
+        }
+        writeLogLines(backup, logs.get(backup.repository) ?? [], own);
+    }
+    const hidingSecrets = (_key, value) => typeof value === 'string' ? redact(value) : value;
+    await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
+    external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
+}
+
+;// CONCATENATED MODULE: ./src/worktree/salvage.ts
+
+
+
+
+
+
+
+
+
+/** Where damaged job repositories wait until `prune` expires them. They may hold commits that no backup has. */
+function damagedFolder(store) {
+    return external_node_path_default().join(store.stateDir, 'damaged');
+}
+/**
+ * Sets a damaged job repository aside, and registers its worktrees' files in the store, where they
+ * are backed up and cleared or reused like any others. Returns false for one that is in use.
+ */
+function salvage(session, { home, entry }) {
+    return home.lock(`job-${entry.id}`, async () => {
+        const repository = openJobRepository(home, entry.id);
+        if (!repository || jobHolding(entry, session.job) === 'live')
+            return false;
+        const worktrees = readWorktrees(repository);
+        const isInUse = ({ owner }) => owner?.step !== session.step && ['mine', 'live'].includes(tenureOf(owner, session.job));
+        if (worktrees.some(isInUse))
+            return false;
+        const aside = makeFolder(external_node_path_default().join(damagedFolder(home), `${Date.now()}-${entry.id}`));
+        const present = worktrees.filter((worktree) => presenceOf(worktree) === 'present');
+        for (const { adminDir, name, path: folder } of worktrees)
+            await archiveLogs(repository, adminDir, { name, path: folder });
+        if (!isLost(repository))
+            moveAcrossMounts(repository.commonDir, external_node_path_default().join(aside, 'git'));
+        // Its config may hold a token, which must end with its job.
+        writeAtomically(external_node_path_default().join(aside, 'git', 'config'), configText([['core.bare', 'true']]));
+        for (const { path: folder, owner, name, lock } of present) {
+            const earlier = {
+                version: OWNER_VERSION,
+                name,
+                ref: null,
+                base: null,
+                step: '',
+                cleanup: 'remove',
+                lastUsed: 0,
+                site: siteOf(folder),
+            };
+            const adopted = await adoptFolder(home, folder, owner ?? { ...earlier, job: EARLIER_JOB, leaseUntil: 0 });
+            if (!owner?.lockedAt)
+                setLock(adopted.ownerDir, lock);
+        }
+        await dropEntry(entry);
+        if (worktrees.some(({ owner }) => !owner?.filling || owner.step !== session.step))
+            session.log.warn(`A job's repository was damaged. Its files are backed up as usual; any commits that only it held are in ${aside}.`);
+        return true;
+    });
+}
+
+;// CONCATENATED MODULE: ./src/commands/prune.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+class Pruner {
+    context;
+    repository;
+    reports = [];
+    failures = [];
+    cutoffs;
+    constructor(context, repository) {
+        this.context = context;
+        this.repository = repository;
+        this.cutoffs = cutoffsFor(context.options.expire);
+    }
+    async prune(remote) {
+        const { repository, context } = this;
+        const { dryRun } = context.options;
+        if (!dryRun)
+            context.willChange(repository);
+        if (!dryRun)
+            reserve.release(repository);
+        // First what frees space without needing any, so that backups can be written on a full disk.
+        await this.dropLeftovers();
+        const expired = await this.expireBackups();
+        if (expired && repository.isStore && !dryRun)
+            await this.tidy(() => this.collect(false));
+        await this.reclaimWorktrees();
+        if (repository.isStore)
+            await this.tidy(() => this.shrinkStore(remote, expired));
+        if (!dryRun && lstat(external_node_path_default().join(repository.stateDir, 'last-change-id')))
+            reserve.restore(repository);
+    }
+    say(done, would, what) {
+        this.context.log.info(`${this.context.options.dryRun ? would : done} ${what}`);
+    }
+    isWorking(worktree) {
+        return ['live', 'mine'].includes(tenure(this.context.session, worktree));
+    }
+    /** Housekeeping that fails is worth a warning, not the job. */
+    tidy(work) {
+        return work().catch((error) => {
+            if (error instanceof Cancelled)
+                throw error;
+            this.context.log.warn(`${this.repository.commonDir} was not made smaller. ${messageOf(error)}`);
+        });
+    }
+    async dropLeftovers() {
+        const { repository, context } = this;
+        const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun);
+        if (parked > 0)
+            this.say('Dropped', 'Would drop', `${text_plural(parked, 'parked worktree')}: idle`);
+        // A day's grace keeps one that another job is uploading.
+        const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000);
+        for (const folder of [artifactsFolder(repository), damagedFolder(repository)]) {
+            for (const entry of listFolder(folder).map((name) => external_node_path_default().join(folder, name))) {
+                if (!context.options.dryRun && (lstat(entry)?.mtimeMs ?? Infinity) < before)
+                    await deleteTree(entry);
+            }
+        }
+    }
+    async expireBackups() {
+        const { options, session } = this.context;
+        if (lastAnchoredAt(this.repository) === 0)
+            return false;
+        const others = readAllWorktrees(this.repository)
+            .filter((worktree) => tenure(session, worktree) === 'live')
+            .flatMap(({ owner }) => owner?.job?.key ?? []);
+        const before = cutoffFor(options.backupExpire) / 1000;
+        const expired = await expireBackups(this.repository, {
+            before,
+            maxTotalSize: options.backupMaxTotal,
+            liveJobs: new Set(others),
+            dryRun: options.dryRun,
+        });
+        for (const [why, words] of [
+            ['age', 'older than backup-expire'],
+            ['size', 'beyond backup-max-total'],
+        ]) {
+            const count = expired.filter((entry) => entry.why === why).length;
+            if (count > 0)
+                this.say('Expired', 'Would expire', `${text_plural(count, 'backup')}: ${words}`);
+        }
+        for (const { anchor } of expired)
+            this.context.log.detail(`Backup ${anchor.id} of ${anchor.name}`);
+        return expired.length > 0;
+    }
+    async reclaimWorktrees() {
+        const { repository, cutoffs } = this;
+        const { session, options, log } = this.context;
+        const worktrees = options.dryRun ? readAllWorktrees(repository) : await mend(session, repository);
+        for (const worktree of worktrees.slice(1)) {
+            const why = whyPrunable(session, worktree, cutoffs);
+            if (!why)
+                log.detail(`Spared ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`);
+            if (!why || !options.dryRun)
+                continue;
+            log.info(`Would remove ${worktree.path}: ${why}`);
+            this.reports.push(reportOn(worktree, undefined, { outcome: 'removed', note: why, leftOut: [] }));
+        }
+        if (options.dryRun)
+            return;
+        await clearStaleRefLocks(repository);
+        const onFailure = (message) => void this.failures.push(message);
+        const reclaimed = await reclaim(session, worktrees, {
+            cutoffs,
+            reason: 'prune',
+            others: worktrees,
+            onFailure,
+        });
+        await retireRepositories(session, listJobRepositories(repository), {
+            reason: 'prune',
+            of: 'ended jobs',
+            onFailure,
+        });
+        for (const { worktree, why, saved } of reclaimed)
+            this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }));
+    }
+    collect(repack) {
+        const isBusy = (worktree) => this.isWorking(worktree) ||
+            (tenure(this.context.session, worktree) === 'personal' && external_node_fs_default().existsSync(worktree.path));
+        return collectGarbage(this.repository, {
+            repack,
+            idleBefore: this.cutoffs.idle,
+            // Git in a job's own repository writes nothing to the store.
+            jobsAreRunning: () => readWorktrees(this.repository).some(isBusy),
+        });
+    }
+    async shrinkStore(origin, hasGarbage) {
+        const { repository, cutoffs } = this;
+        const { session, options, log } = this.context;
+        const { dryRun } = options;
+        const remote = origin && options.fetch ? new Remote({ ...origin.options, noRetries: true }) : undefined;
+        await remote
+            ?.list()
+            .catch((error) => log.info(`Branches deleted on the remote were not looked for. ${messageOf(error)}`));
+        const branches = await dropLeftoverBranches(session, repository, cutoffs.idle, dryRun);
+        const refs = await dropUnusedRefs(repository, {
+            before: cutoffs.idle / 1000,
+            remote,
+            jobsAreRunning: readWorktrees(repository).some((worktree) => this.isWorking(worktree)),
+            dryRun,
+        });
+        const dropped = [...branches, ...refs];
+        if (dropped.length > 0)
+            this.say('Dropped', 'Would drop', `${text_plural(dropped.length, 'ref')}: idle, or deleted on the remote`);
+        for (const ref of dropped)
+            log.detail(ref);
+        if (dryRun)
+            return;
+        const caches = await dropUnusedCaches(repository, cutoffs.idle);
+        if (caches > 0)
+            log.info(`Dropped ${text_plural(caches, 'submodule cache')}: idle`);
+        if (!hasGarbage && dropped.length === 0 && !needsCollecting(repository))
+            return;
+        await this.collect(true);
+        log.info(`Repacked ${repository.commonDir}`);
+    }
+}
+async function prune_prune(context) {
+    const pruners = [];
+    for (const { repository, remotes } of await openSources(context)) {
+        const pruner = new Pruner(context, repository);
+        pruners.push(pruner);
+        await pruner.prune(remotes[0]);
+    }
+    const reports = pruners.flatMap((pruner) => pruner.reports);
+    if (reports.length === 0)
+        context.log.info('No worktree to prune');
+    return {
+        outputs: { removed: reports.map((report) => report.path) },
+        reports: context.options.dryRun ? [] : reports,
+        failures: pruners.flatMap((pruner) => pruner.failures),
     };
 }
 
@@ -27462,6 +27594,7 @@ async function remove(context) {
 
 
 
+
 /** The entry that a folder belongs to, even if the repository has moved as well. */
 function entryFor(folder, worktrees) {
     const target = readGitFile(folder);
@@ -27505,15 +27638,21 @@ async function repair(context) {
         : names.length > 0
             ? await selectWorktrees(session, linked, names, host.workspace)
             : [];
-    for (const worktree of named) {
-        if (!repairs.has(worktree) && tenure(session, worktree) !== 'live' && hasBrokenLink(worktree))
+    for (const worktree of named.filter((one) => !repairs.has(one) && tenure(session, one) !== 'live')) {
+        // As in git, the flag also rewrites links that work.
+        const mayConvert = options.relativePaths !== undefined && presenceOf(worktree) === 'present';
+        if (mayConvert || hasBrokenLink(worktree))
             repairs.set(worktree, worktree.path);
     }
     const repaired = [];
     for (const [worktree, folder] of repairs) {
-        if (samePath(worktree.path, folder) && isFolderOf(worktree, folder))
+        const relative = isLinked(worktree)
+            ? await chooseRelative(worktree.repository, options.relativePaths)
+            : undefined;
+        const hasWantedForm = relative === undefined || relative === hasRelativeLink(worktree.adminDir);
+        if (samePath(worktree.path, folder) && isFolderOf(worktree, folder) && hasWantedForm)
             continue;
-        await withSelected(session, worktree, (current) => relink(current, folder));
+        await withSelected(session, worktree, (current) => relink(current, folder, relative));
         repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat());
         log.info(`Repaired ${folder}`);
     }
@@ -28392,6 +28531,7 @@ async function withHealing(context, run) {
 
 
 
+
 const HANDLERS = {
     create: create,
     list: list_list,
@@ -28399,7 +28539,7 @@ const HANDLERS = {
     unlock: unlock,
     move: move,
     remove: remove,
-    prune: prune,
+    prune: prune_prune,
     repair: repair,
     run: run,
     matrix: matrix,
@@ -28412,6 +28552,7 @@ async function execute(context, scope) {
     try {
         if (!scope)
             requireSupportedGit();
+        checkRelativePaths(context.options.relativePaths);
         const result = await withHealing(context, () => scope ? cleanup(context, scope) : HANDLERS[context.options.command](context));
         const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
             id,

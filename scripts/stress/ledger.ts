@@ -50,7 +50,7 @@ export class Ledger {
     const edit = { file: `a ${place} of ${worktree}`, content: `${place} ${this.hidden++}\n` }
     write(worktree, { 'README.md': edit.content })
     // Without HEAD's reflog, the ref alone holds the commit.
-    const script = `${HIDING_PLACES[place]}; git reflog expire --expire=all HEAD`
+    const script = `${HIDING_PLACES[place]}; rm -f "$(git rev-parse --git-dir)/logs/HEAD"`
     succeeded(
       await this.box.exec('sh', ['-ec', script, 'sh', path.basename(worktree)], {
         cwd: worktree,

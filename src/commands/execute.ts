@@ -1,5 +1,6 @@
 import { requireSupportedGit } from '../git/git.js'
 import type { Command } from '../options/commands.js'
+import { checkRelativePaths } from '../worktree/links.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
 import type { Context, Result } from './context.js'
@@ -35,6 +36,7 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
 export async function execute(context: Context, scope?: StepScope): Promise<Result> {
   try {
     if (!scope) requireSupportedGit()
+    checkRelativePaths(context.options.relativePaths)
     const result = await withHealing(context, () =>
       scope ? cleanup(context, scope) : HANDLERS[context.options.command](context),
     )

@@ -9,5 +9,5 @@ export async function list(context: Context): Promise<Result> {
   const shown = options.worktree
     ? await selectWorktrees(session, all, options.worktree, host.workspace, { includeLive: true })
     : all
-  return { outputs: worktreeOutputs(await describeAll(session, shown)) }
+  return { outputs: worktreeOutputs(await describeAll(session, shown, options.expire)) }
 }

@@ -3,10 +3,11 @@ import { badInput } from '../system/errors.js'
 import { lstat } from '../system/files.js'
 import { isInside, linkOnTheWay, realPath, samePath } from '../system/paths.js'
 import { plural, quoted } from '../system/text.js'
+import { checkStaleEntries, refuse, refuseInsideLiveJob, type Place } from '../worktree/create/placement.js'
 import { describeAll } from '../worktree/describe.js'
+import { chooseRelative } from '../worktree/links.js'
 import { moveWorktree } from '../worktree/move.js'
 import { worktreesInside } from '../worktree/nesting.js'
-import { checkStaleEntries, refuse, refuseInsideLiveJob, type Place } from '../worktree/create/placement.js'
 import { describeLock, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { removeWorktree } from '../worktree/remove/remove.js'
 import { withSelected } from '../worktree/select.js'
@@ -77,7 +78,9 @@ export async function move(context: Context): Promise<Result> {
   context.willChange(worktree.repository)
   for (const entry of stale)
     await withSelected(session, entry, (current) => removeWorktree(session, current, 'move'))
-  await withSelected(session, worktree, (current) => moveWorktree(current, place.path))
+  await withSelected(session, worktree, async (current) =>
+    moveWorktree(current, place.path, await chooseRelative(current.repository, options.relativePaths)),
+  )
   log.info(`Moved ${worktree.path} to ${place.path}`)
   return {
     outputs: worktreeOutputs(

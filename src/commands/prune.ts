@@ -13,7 +13,7 @@ import { Cancelled, messageOf } from '../system/errors.js'
 import { listFolder, lstat } from '../system/files.js'
 import { plural } from '../system/text.js'
 import { dropLeftoverBranches } from '../worktree/create/branches.js'
-import { defaultCutoffs } from '../worktree/describe.js'
+import { cutoffFor, cutoffsFor } from '../worktree/describe.js'
 import { clearStaleRefLocks, mend } from '../worktree/heal.js'
 import { trimPool } from '../worktree/recycle/pool.js'
 import { readAllWorktrees, readWorktrees, type Worktree } from '../worktree/registry.js'
@@ -26,11 +26,6 @@ import type { Context, Result } from './context.js'
 import { reportOn } from './each-worktree.js'
 import { openSources } from './sources.js'
 
-/** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
-export function cutoffFor(seconds: number): number {
-  return seconds === 0 ? Infinity : Date.now() - seconds * 1000
-}
-
 class Pruner {
   readonly reports: WorktreeReport[] = []
   readonly failures: string[] = []
@@ -40,9 +35,7 @@ class Pruner {
     private readonly context: Context,
     private readonly repository: Repository,
   ) {
-    const { expire } = context.options
-    this.cutoffs =
-      expire === undefined ? defaultCutoffs() : { missing: cutoffFor(expire), idle: cutoffFor(expire) }
+    this.cutoffs = cutoffsFor(context.options.expire)
   }
 
   async prune(remote: Remote | undefined): Promise<void> {

@@ -4,8 +4,9 @@ import { readGitFile } from '../git/layout.js'
 import { folderIdentity, lstat } from '../system/files.js'
 import { realPath, samePath } from '../system/paths.js'
 import { describeAll } from '../worktree/describe.js'
+import { chooseRelative, hasRelativeLink } from '../worktree/links.js'
 import { isFolderOf, relink } from '../worktree/move.js'
-import { isClone, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
+import { isClone, isLinked, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { selectWorktrees, withSelected } from '../worktree/select.js'
 import { tenure } from '../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from './context.js'
@@ -64,14 +65,19 @@ export async function repair(context: Context): Promise<Result> {
       : names.length > 0
         ? await selectWorktrees(session, linked, names, host.workspace)
         : []
-  for (const worktree of named) {
-    if (!repairs.has(worktree) && tenure(session, worktree) !== 'live' && hasBrokenLink(worktree))
-      repairs.set(worktree, worktree.path)
+  for (const worktree of named.filter((one) => !repairs.has(one) && tenure(session, one) !== 'live')) {
+    // As in git, the flag also rewrites links that work.
+    const mayConvert = options.relativePaths !== undefined && presenceOf(worktree) === 'present'
+    if (mayConvert || hasBrokenLink(worktree)) repairs.set(worktree, worktree.path)
   }
   const repaired: Worktree[] = []
   for (const [worktree, folder] of repairs) {
-    if (samePath(worktree.path, folder) && isFolderOf(worktree, folder)) continue
-    await withSelected(session, worktree, (current) => relink(current, folder))
+    const relative = isLinked(worktree)
+      ? await chooseRelative(worktree.repository, options.relativePaths)
+      : undefined
+    const hasWantedForm = relative === undefined || relative === hasRelativeLink(worktree.adminDir)
+    if (samePath(worktree.path, folder) && isFolderOf(worktree, folder) && hasWantedForm) continue
+    await withSelected(session, worktree, (current) => relink(current, folder, relative))
     repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat())
     log.info(`Repaired ${folder}`)
   }

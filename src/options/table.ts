@@ -85,13 +85,20 @@ export const OPTIONS = {
   track: {
     parse: value.boolean,
     commands: ['create'],
-    description: "Make the ref the branch's upstream. Default: when the ref is a remote's branch.",
+    description:
+      "Make the ref the branch's upstream. Default: as `branch.autoSetupMerge` says, which is usually when the ref is a remote's branch.",
   },
   guessRemote: {
     parse: value.boolean,
     commands: ['create'],
     description:
       'With `path` and no `ref`, check out the remote branch that is named like the folder. Default: `worktree.guessRemote`.',
+  },
+  relativePaths: {
+    parse: value.boolean,
+    commands: ['create', 'move', 'repair'],
+    description:
+      'Link the worktree and its repository by relative paths, which needs git 2.48 everywhere. Default: `worktree.useRelativePaths`, or as it is linked now.',
   },
   checkout: {
     parse: value.boolean,
@@ -170,10 +177,10 @@ export const OPTIONS = {
   },
   expire: {
     parse: value.duration(),
-    commands: ['prune'],
+    commands: ['prune', 'list'],
     placeholder: 'time',
     description:
-      'Prune only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
+      'Prune, or list as prunable, only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
   },
   backupExpire: {
     parse: value.duration(),

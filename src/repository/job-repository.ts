@@ -160,6 +160,15 @@ export function openJobRepository(store: Repository, id: string): JobRepository 
   return new Repository({ gitDir, commonDir: gitDir }, store.locking, entry) as JobRepository
 }
 
+/** Follows a job repository that another run has moved since it was opened. Its old place may hold another job's by now. */
+export function refresh(repository: Repository): void {
+  const { entry, commonDir } = repository
+  if (!entry) return
+  const isStillThere =
+    commonDir === bareDirOf(entry) ? lstat(commonDir) : readCloneLink(commonDir)?.id === entry.id
+  if (!isStillThere) repository.movedTo(gitDirOf(entry))
+}
+
 /** Those of every job, or of one. It starts no process. */
 export function listJobRepositories(store: Repository, job?: Job): JobRepository[] {
   return listFolder(path.join(store.stateDir, 'jobs'))

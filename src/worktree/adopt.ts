@@ -10,8 +10,9 @@ import {
   randomId,
   writeAtomically,
 } from '../system/files.js'
+import { gitFileText } from './links.js'
 import { siteOf, type Owner } from './owner.js'
-import { gitFileText, newWorktreeId, register } from './register.js'
+import { newWorktreeId, register } from './register.js'
 import type { Worktree } from './registry.js'
 
 /* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */

@@ -19,10 +19,12 @@ import {
   moveIntoStore,
 } from '../repository/relocate.js'
 import { deleteTree } from '../system/delete-tree.js'
-import { removeFile, writeAtomically } from '../system/files.js'
+import { readText, removeFile, writeAtomically } from '../system/files.js'
+import { isInside } from '../system/paths.js'
+import { hasRelativeLink, linkTexts, writeLinks } from './links.js'
 import { writeOwner } from './owner.js'
-import { gitFileText, setHead, setLock, type Registration } from './register.js'
-import { isLinked, readWorktree, readWorktrees, type Worktree } from './registry.js'
+import { setHead, setLock, type Registration } from './register.js'
+import { isLinked, readWorktree, readWorktrees, withWorktrees, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
 
 /* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
@@ -30,12 +32,21 @@ import { relinkSubmodules } from './submodules/list.js'
 /** Marks, in the store's entry, a move of the repository that its linked worktrees may not know of yet. */
 const RELOCATING = 'relocating'
 
+/** Before the repository moves: an admin folder's relative link would lead nowhere from its new place. */
+export function anchorOthers(repository: JobRepository): void {
+  for (const { path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
+    if (hasRelativeLink(adminDir))
+      writeAtomically(path.join(adminDir, 'gitdir'), linkTexts(adminDir, folder, false).gitdir)
+  }
+}
+
 /** Points the linked worktrees at the repository's present place. */
 async function relinkOthers(repository: JobRepository): Promise<void> {
   for (const { id, path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
     const target = folder && readGitFile(folder)
-    if (!target || path.basename(target) !== id || fs.existsSync(target)) continue
-    writeAtomically(path.join(folder, '.git'), gitFileText(adminDir))
+    if (!target || path.basename(target) !== id || (target !== adminDir && fs.existsSync(target))) continue
+    const link = (readText(path.join(folder, '.git')) ?? '').slice('gitdir: '.length)
+    writeLinks(adminDir, folder, !path.isAbsolute(link))
     await relinkSubmodules(repository.git, adminDir, folder)
   }
   removeFile(path.join(repository.entry.folder, RELOCATING))
@@ -43,6 +54,7 @@ async function relinkOthers(repository: JobRepository): Promise<void> {
 
 async function relocating(repository: JobRepository, move: () => void | Promise<void>): Promise<void> {
   fs.writeFileSync(path.join(repository.entry.folder, RELOCATING), '')
+  anchorOthers(repository)
   await move()
   await relinkOthers(repository)
 }
@@ -70,7 +82,11 @@ export async function detachGitDir(clone: Worktree & { repository: JobRepository
   // If we are killed, this proves that the files are ours.
   if (owner) writeOwner(ownerDir, { ...owner, filling: true })
   await archiveLogs(repository, adminDir, { name, path: folder })
-  await repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository)))
+  // Their admin folders move too. One around the clone is being removed by our caller.
+  const linked = readWorktrees(repository).filter((other) => isLinked(other) && !isInside(folder, other.path))
+  await withWorktrees(linked, () =>
+    repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository))),
+  )
 }
 
 /** Catches up with a clone whose folder has been moved to `folder`. */

@@ -24,13 +24,22 @@ export interface WorktreeInfo {
   owner: { state: Tenure; job: string | null; leaseUntil: string | null } | null
 }
 
-export function defaultCutoffs(): Cutoffs {
-  return { missing: Infinity, idle: Date.now() - DEFAULT_IDLE_SECONDS * 1000 }
+/** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
+export function cutoffFor(seconds: number): number {
+  return seconds === 0 ? Infinity : Date.now() - seconds * 1000
 }
 
-export function describe(session: Session, worktree: Worktree, head: Head): WorktreeInfo {
+/** `expire` is in seconds. */
+export function cutoffsFor(expire?: number): Cutoffs {
+  return {
+    missing: expire === undefined ? Infinity : cutoffFor(expire),
+    idle: cutoffFor(expire ?? DEFAULT_IDLE_SECONDS),
+  }
+}
+
+export function describe(session: Session, worktree: Worktree, head: Head, expire?: number): WorktreeInfo {
   const { name, owner, lock } = worktree
-  const why = whyPrunable(session, worktree, defaultCutoffs())
+  const why = whyPrunable(session, worktree, cutoffsFor(expire))
   const leaseUntil = owner?.leaseUntil && !owner.kept ? new Date(owner.leaseUntil).toISOString() : null
   return {
     name,
@@ -49,7 +58,11 @@ export function describe(session: Session, worktree: Worktree, head: Head): Work
 }
 
 /** Describes worktrees with at most one git process for each repository. */
-export async function describeAll(session: Session, worktrees: Worktree[]): Promise<WorktreeInfo[]> {
+export async function describeAll(
+  session: Session,
+  worktrees: Worktree[],
+  expire?: number,
+): Promise<WorktreeInfo[]> {
   const branches = new Map<string, Map<string, string>>()
   const infos: WorktreeInfo[] = []
   const git = new Git()
@@ -65,7 +78,7 @@ export async function describeAll(session: Session, worktrees: Worktree[]): Prom
         branches.set(commonDir, await readRefs(git.at(commonDir), ['refs/heads/']))
       commit = branches.get(commonDir)?.get(`refs/heads/${head.branch}`)
     }
-    infos.push(describe(session, worktree, { ...head, commit }))
+    infos.push(describe(session, worktree, { ...head, commit }, expire))
   }
   return infos
 }

@@ -4,11 +4,11 @@ import { readGitFile } from '../git/layout.js'
 import { readCloneLink } from '../repository/job-repository.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { lstat, makeFolder, readText, removeFile, rename, writeAtomically } from '../system/files.js'
-import { samePath, withSlashes } from '../system/paths.js'
-import { followClone } from './clone.js'
+import { samePath } from '../system/paths.js'
+import { anchorOthers, followClone } from './clone.js'
+import { gitFileText, hasRelativeLink, writeLinks } from './links.js'
 import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
-import { gitFileText } from './register.js'
 import { isClone, isLinked, withWorktree, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
 
@@ -23,13 +23,11 @@ export function isFolderOf(worktree: Worktree, folder: string): boolean {
 }
 
 /** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
-export async function relink(worktree: Worktree, folder: string): Promise<void> {
+export async function relink(worktree: Worktree, folder: string, relative?: boolean): Promise<void> {
   const { repository, adminDir, ownerDir, owner } = worktree
   if (isClone(worktree)) await followClone(worktree.repository, folder)
   else {
-    // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
-    if (readGitFile(folder) !== adminDir) writeAtomically(path.join(folder, '.git'), gitFileText(adminDir))
-    writeAtomically(path.join(adminDir, 'gitdir'), `${withSlashes(path.join(folder, '.git'))}\n`)
+    writeLinks(adminDir, folder, relative ?? hasRelativeLink(adminDir))
     await relinkSubmodules(repository.git, adminDir, folder)
   }
   if (owner) writeOwner(ownerDir, { ...owner, site: siteOf(folder) })
@@ -37,22 +35,28 @@ export async function relink(worktree: Worktree, folder: string): Promise<void> 
 }
 
 /** Call this inside `withWorktree`. */
-export async function moveWorktree(worktree: Worktree, destination: string): Promise<void> {
+export async function moveWorktree(
+  worktree: Worktree,
+  destination: string,
+  relative?: boolean,
+): Promise<void> {
   const intent = path.join(worktree.ownerDir, MOVING)
   // A relative link would lead nowhere from the new place.
   if (isLinked(worktree)) writeAtomically(path.join(worktree.path, '.git'), gitFileText(worktree.adminDir))
+  if (isClone(worktree)) anchorOthers(worktree.repository)
   makeFolder(path.dirname(destination))
   writeAtomically(intent, destination)
   try {
     rename(worktree.path, destination)
   } catch (error) {
     removeFile(intent)
+    await relink(worktree, worktree.path)
     if (!hasCode(error, 'EXDEV')) throw error
     throw new Failure(
       `${destination} is on another file system. Move the folder by hand, then run 'repair' on it.`,
     )
   }
-  await relink(worktree, destination)
+  await relink(worktree, destination, relative)
   removeFile(intent)
 }
 

@@ -25,6 +25,8 @@ export interface Owner {
   lastUsed: number
   /** Its job has ended and left it for later. */
   kept?: boolean
+  /** It is its job's workspace, in which the runner's next job starts: it is emptied, never deleted. */
+  isWorkspace?: boolean
   /** Set while its files are being written. */
   filling?: boolean
   /** A command of the job that is at work in it, however long past the lease. */

@@ -15,6 +15,7 @@ import {
   writeAtomically,
 } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
+import { linkTexts } from './links.js'
 import { removeOwner, writeOwner, type Owner } from './owner.js'
 import { adminRoot, isClone, readWorktree, type Worktree } from './registry.js'
 
@@ -47,6 +48,7 @@ export interface Registration {
   head: Head
   owner: Owner
   lockReason?: string
+  relative?: boolean
 }
 
 /**
@@ -55,7 +57,7 @@ export interface Registration {
  */
 export async function register(
   repository: Repository,
-  { id, path: folder, head, owner, lockReason }: Registration,
+  { id, path: folder, head, owner, lockReason, relative = false }: Registration,
 ): Promise<Worktree> {
   const draft = makeFolder(repository.scratchPathHere())
   const write = (name: string, content: string): void =>
@@ -70,7 +72,7 @@ export async function register(
       await setHead(repository, draft, head)
     } else write('HEAD', head.branch ? `ref: refs/heads/${head.branch}` : (head.commit ?? ''))
     write('commondir', '../..')
-    write('gitdir', withSlashes(path.join(folder, '.git')))
+    write('gitdir', linkTexts(path.join(adminRoot(repository), id), folder, relative).gitdir.trimEnd())
     writeOwner(draft, { ...owner, ...setLock(draft, lockReason) })
     rename(draft, path.join(makeFolder(adminRoot(repository)), id))
   } catch (error) {
@@ -78,10 +80,6 @@ export async function register(
     throw error
   }
   return readWorktree(repository, id) as Worktree
-}
-
-export function gitFileText(gitDir: string): string {
-  return `gitdir: ${withSlashes(gitDir)}\n`
 }
 
 /** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */

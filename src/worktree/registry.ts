@@ -8,6 +8,7 @@ import {
   listJobRepositories,
   openRepository,
   readRecord,
+  refresh,
   type JobRepository,
 } from '../repository/job-repository.js'
 import { hasCode } from '../system/errors.js'
@@ -85,6 +86,12 @@ export function readWorktree(repository: Repository, id: string): Worktree | und
   }
 }
 
+/** The worktree as it is now, wherever its repository has gone. */
+export function reread({ repository, id }: Worktree): Worktree | undefined {
+  refresh(repository)
+  return readWorktree(repository, id)
+}
+
 function inOrder(worktrees: Worktree[]): Worktree[] {
   const byPath = (a: Worktree, b: Worktree): number => (a.path < b.path ? -1 : Number(a.path > b.path))
   return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b))
@@ -160,8 +167,13 @@ export function withWorktree<T>(
 ): Promise<T | undefined> {
   const { repository, id } = worktree
   const run = (): T | Promise<T> | undefined => {
-    const current = readWorktree(repository, id)
+    const current = reread(worktree)
     return current && work(current)
   }
   return repository.lock(`worktree-${id}`, run, timeoutSeconds)
+}
+
+/** Runs `work` while no other run of ours is at work on any of these worktrees. */
+export function withWorktrees<T>([first, ...rest]: Worktree[], work: () => Promise<T>): Promise<T> {
+  return first ? first.repository.lock(`worktree-${first.id}`, () => withWorktrees(rest, work)) : work()
 }

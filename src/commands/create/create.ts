@@ -13,6 +13,7 @@ import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import type { Order, Provided } from '../../worktree/create/provide.js'
 import { describe } from '../../worktree/describe.js'
+import { chooseRelative } from '../../worktree/links.js'
 import type { Worktree } from '../../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from '../context.js'
 import { openSource, refuseForks, resolverFor } from '../sources.js'
@@ -118,8 +119,13 @@ async function fetchCommits(
   return base && fetchMergeBases(repository, base, refs, deepen)
 }
 
-function ordersFor(context: Context, repository: Repository, { source, targets, sites }: Plan): Order[] {
+async function ordersFor(
+  context: Context,
+  repository: Repository,
+  { source, targets, sites }: Plan,
+): Promise<Order[]> {
   const { options } = context
+  const relative = await chooseRelative(repository, options.relativePaths)
   return targets.map(({ name, resolved, branch }, position): Order => {
     const site = sites[position] as Site
     return {
@@ -129,6 +135,7 @@ function ordersFor(context: Context, repository: Repository, { source, targets, 
       ref: resolved?.ref ?? branch?.name ?? null,
       commit: resolved?.commit,
       lockReason: options.lock ? (options.reason ?? '') : undefined,
+      relative,
       cleanup: options.cleanup,
       leaseSeconds: options.lease,
       asClone: becomesClone(context, repository, site),
@@ -160,7 +167,12 @@ function attempt(context: Context, planned: Plan): Promise<Result> {
   const { source, base, existing, hash } = planned
   return withRepository(context, source, hash, async (repository) => {
     const mergeBases = await fetchCommits(context, repository, planned)
-    const provided = await provideAll(context, repository, ordersFor(context, repository, planned), existing)
+    const provided = await provideAll(
+      context,
+      repository,
+      await ordersFor(context, repository, planned),
+      existing,
+    )
     if (base) await provideBaseBranch(context, repository, base)
     await prepareLaterSteps(
       context,

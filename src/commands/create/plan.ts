@@ -83,12 +83,38 @@ function upstreamFor(
   const isBranch = fullRef?.startsWith('refs/heads/')
   if (track && !isBranch)
     throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`)
-  const byDefault =
-    remote !== undefined && (source.own ?? source.repository)?.config.get('branch.autosetupmerge') !== 'false'
-  const isItself = !remote && fullRef === `refs/heads/${name}`
-  return fullRef && isBranch && !isItself && (track ?? byDefault)
-    ? { remote: remote?.name ?? '.', merge: fullRef }
-    : undefined
+  if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`)) return undefined
+  const start = { remote: remote?.name ?? '.', merge: fullRef }
+  if (track !== undefined) return track ? start : undefined
+  const config = (source.own ?? source.repository)?.config
+  switch (config?.get('branch.autosetupmerge')?.toLowerCase()) {
+    case undefined:
+      return remote && start
+    case 'always':
+      return start
+    case 'simple':
+      return remote && fullRef === `refs/heads/${name}` ? start : undefined
+    case 'inherit': {
+      const [from, merge] = ['remote', 'merge'].map((key) =>
+        config?.get(`branch.${shortRefName(fullRef)}.${key}`),
+      )
+      return !remote && from && merge ? { remote: from, merge } : undefined
+    }
+    default:
+      return remote && config?.isTrue('branch.autosetupmerge') ? start : undefined
+  }
+}
+
+/** As in git: with no commit anywhere to start from, a new branch is an orphan. */
+async function inferredOrphan(
+  { options, host }: Context,
+  resolver: Resolver,
+  named: NamedBranch | undefined,
+): Promise<NamedBranch | undefined> {
+  const name = named?.name ?? (options.path && path.basename(path.resolve(host.workspace, options.path)))
+  const wantsBranch = named !== undefined || (options.detach === false && host.side === 'cli')
+  if (options.ref || options.track || !wantsBranch || !name || !isValidBranchName(name)) return undefined
+  return (await resolver.defaultRef()) ? undefined : { name, mode: 'orphan', input: named?.input ?? 'path' }
 }
 
 /** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
@@ -112,7 +138,8 @@ async function fromFolderName(
 export async function planTargets(context: Context, source: Source, resolver: Resolver): Promise<Target[]> {
   const { options } = context
   const force = options.force !== 'false' || Boolean(context.host.asCheckout)
-  const named = namedBranch(options)
+  const asked = namedBranch(options)
+  const named = asked?.mode === 'orphan' ? asked : ((await inferredOrphan(context, resolver, asked)) ?? asked)
   if (named?.mode === 'orphan')
     return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }]
 

@@ -14,10 +14,11 @@ import {
   writeAtomically,
 } from '../../system/files.js'
 import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
+import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
 import { writeOwner } from '../owner.js'
 import { forgetPristine, type Recycled } from '../recycle/pool.js'
-import { gitFileText, register, setHead, setLock, unregister, type Registration } from '../register.js'
+import { register, setHead, setLock, unregister, type Registration } from '../register.js'
 import { isClone, isLinked, isMain, readWorktree, type Worktree } from '../registry.js'
 import { moveEntries } from '../remove/remove.js'
 import { INHERITED_INDEX } from './files.js'
@@ -39,9 +40,10 @@ async function attach(worktree: Worktree): Promise<Worktree> {
   const { repository, path: folder, adminDir } = worktree
   const link = path.join(makeFolder(folder), '.git')
   if (!isClone(worktree)) {
+    const { gitFile } = linkTexts(adminDir, folder, hasRelativeLink(adminDir))
     // A kill must not leave a draft in a folder that is otherwise vacant.
-    if (lstat(link)?.size) writeAtomically(link, gitFileText(adminDir))
-    else fs.writeFileSync(link, gitFileText(adminDir))
+    if (lstat(link)?.size) writeAtomically(link, gitFile)
+    else fs.writeFileSync(link, gitFile)
     return worktree
   }
   removeFile(link)
@@ -85,11 +87,12 @@ export async function placeNew(
 /** Over a worktree of the same repository, which gets a new owner and HEAD. */
 export async function placeAgain(
   repository: Repository,
-  { head, owner, lockReason }: Registration,
+  { head, owner, lockReason, relative }: Registration,
   worktree: Worktree,
 ): Promise<Worktree> {
   const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason)
   writeOwner(worktree.ownerDir, { ...owner, ...lock })
+  if (relative !== undefined && isLinked(worktree)) writeLinks(worktree.adminDir, worktree.path, relative)
   await setHead(repository, worktree.adminDir, head)
   return worktree
 }

@@ -17,6 +17,7 @@ import {
   isMain,
   presenceOf,
   readWorktree,
+  reread,
   worktreeAt,
   type Worktree,
 } from '../registry.js'
@@ -114,7 +115,7 @@ export function byPath(worktrees: Worktree[]): Map<string, Worktree[]> {
 function worktreeIn(session: Session, folder: string, registered: Worktree[]): Worktree | undefined {
   const candidates = [
     worktreeAt(folder, session.locking),
-    ...registered.map(({ repository, id }) => readWorktree(repository, id)),
+    ...registered.flatMap((entry) => reread(entry) ?? []),
   ]
   return candidates.find(
     (one) => one && !isMain(one) && samePath(one.path, folder) && presenceOf(one) === 'present',
@@ -127,7 +128,10 @@ function isOrphan(session: Session, home: Home, place: Place, registered: Worktr
   if (!adminDir) {
     const wasBeingMoved = (one: Worktree): boolean =>
       isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path)
-    return !lstat(path.join(place.path, '.git')) && registered.some(wasBeingMoved)
+    return (
+      !lstat(path.join(place.path, '.git')) &&
+      registered.flatMap((entry) => reread(entry) ?? []).some(wasBeingMoved)
+    )
   }
   const namesItsFolder = readText(path.join(adminDir, 'gitdir'))?.trim().endsWith('.git')
   if (!isOurId(path.basename(adminDir)) || namesItsFolder) return false

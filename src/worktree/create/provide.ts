@@ -14,7 +14,14 @@ import { adoptFolder, EARLIER_JOB } from '../adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
 import { claim, markPristine } from '../recycle/pool.js'
 import { newWorktreeId, type Registration } from '../register.js'
-import { presenceOf, readWorktree, withWorktree, worktreeAt, type Worktree } from '../registry.js'
+import {
+  presenceOf,
+  readWorktree,
+  withWorktree,
+  withWorktrees,
+  worktreeAt,
+  type Worktree,
+} from '../registry.js'
 import { removeWorktree } from '../remove/remove.js'
 import { retireRepositories } from '../remove/retire.js'
 import type { Session } from '../session.js'
@@ -44,6 +51,8 @@ export interface Order extends Place {
   overwrites?: BytePath[]
   branch?: BranchPlan
   lockReason?: string
+  /** Link it by relative paths. */
+  relative?: boolean
   cleanup: CleanupMode
   leaseSeconds: number
   /** Where to go instead if a live job holds the path. Without it, that is an error. */
@@ -133,6 +142,7 @@ export class Provider {
       cleanup,
       ...lease,
       lastUsed: now,
+      isWorkspace: job && samePath(this.order.path, this.session.workspace ?? '') ? true : undefined,
       filling: true,
       site: siteOf(this.order.path),
       policy: this.session.policy.options,
@@ -192,7 +202,14 @@ export class Provider {
   }
 
   private registration(id: string, head: Head): Registration {
-    return { id, path: this.order.path, head, owner: this.newOwner(head), lockReason: this.order.lockReason }
+    return {
+      id,
+      path: this.order.path,
+      head,
+      owner: this.newOwner(head),
+      lockReason: this.order.lockReason,
+      relative: this.order.relative,
+    }
   }
 
   private finish({ repository, id, ownerDir, path: folder }: Worktree): Worktree {
@@ -254,11 +271,14 @@ export class Provider {
   private async adopt(kind: 'orphan' | 'leftovers'): Promise<void> {
     const { session, order } = this
     const { home } = this.repository
-    await home.lock('bookkeeping', async () => {
-      if (this.look().kind !== kind) return
+    const adopt = async (): Promise<boolean> => {
+      if (this.look().kind !== kind) return false
       await deleteTree(path.join(order.path, GIT_DIR_IN_TRANSIT))
       await adoptFolder(home, order.path, { ...this.earlierOwner(), kept: session.job && true })
-    })
+      return true
+    }
+    // A clone looks like this while another job's prune is emptying it.
+    if (!(await withWorktrees(this.registered, () => home.lock('bookkeeping', adopt)))) return
     if (kind === 'orphan')
       return session.log.info(`${order.path} had lost its entry in the repository, and has a new one`)
     session.log.info(`${order.path} holds files that are no worktree: they are backed up and cleared`)

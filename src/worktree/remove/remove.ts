@@ -70,11 +70,14 @@ export function moveEntries(from: string, to: string): void {
   }
 }
 
+function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree): boolean {
+  return owner?.isWorkspace === true || (workspace !== undefined && samePath(folder, workspace))
+}
+
 /** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
 function moveOut(session: Session, worktree: Worktree, target: string): boolean {
-  const staysInPlace = session.workspace !== undefined && samePath(worktree.path, session.workspace)
   try {
-    if (staysInPlace) moveEntries(worktree.path, makeFolder(target))
+    if (staysInPlace(session, worktree)) moveEntries(worktree.path, makeFolder(target))
     else rename(worktree.path, target)
     return true
   } catch (error) {
@@ -97,7 +100,7 @@ async function deleteInPlace(session: Session, worktree: Worktree): Promise<void
     )
   }
   removeFile(path.join(worktree.path, '.git'))
-  if (!session.workspace || !samePath(worktree.path, session.workspace)) removeIfEmpty(worktree.path)
+  if (!staysInPlace(session, worktree)) removeIfEmpty(worktree.path)
 }
 
 function setAside(session: Session, worktree: Worktree, folder: string, why: string): void {

@@ -14,7 +14,7 @@ import { localCopyOf, type Want } from '../../store/tracking.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { listFolder, removeFolder, writeAtomically } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
-import { gitFileText } from '../register.js'
+import { gitFileText } from '../links.js'
 
 export const DEFAULT_BRANCH = 'worktreeaction.defaultbranch'
 

@@ -11,7 +11,7 @@ import { lstat, readText, writeAtomically } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { Folder } from '../../system/walk.js'
-import { gitFileText } from '../register.js'
+import { gitFileText } from '../links.js'
 
 export interface Submodule {
   name: string
