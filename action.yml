@@ -49,12 +49,19 @@ inputs:
       git made. `locked` (`-f -f`) also overrides a lock. Both still back up.'
     default: 'false'
   clean:
-    description: On reuse, drop untracked and ignored files. `false` keeps the ignored ones.
+    description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with
+      `cleanup: recycle` hands them to the next build.'
     default: 'true'
   cleanup:
     description: "What happens to this step's worktrees at the job's end, after their backup: `remove`,
       `keep`, `keep-on-failure` or `recycle`."
     default: remove
+  recycle-key:
+    description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that
+      of the job's other legs, such as the compiler."
+  recycle-max-size:
+    description: Drop the repository's oldest parked worktrees until the rest fit in this.
+    default: 20 GiB
   lease:
     description: How long the job counts as alive where neither its life nor its death can be proved.
     default: 24h
@@ -102,6 +109,17 @@ inputs:
   store:
     description: A folder of bare repositories, one per remote, that all jobs on this machine share.
       They must trust each other.
+  cache:
+    description: Carry the objects between throwaway machines in GitHub's cache, which pull requests can
+      read. `true` is for the workflow's own repository; `any` also for others, and for submodules
+      that need another token.
+    default: 'false'
+  cache-timeout:
+    description: Give up restoring or saving the cache after this long.
+    default: 3m
+  workflow-token:
+    description: Tells `cache` whether `token` is the workflow's own. The action sets it itself.
+    default: ${{ github.token }}
   token:
     description: The token to fetch with. It is sent to `github-server-url` only.
     default: ${{ github.token }}

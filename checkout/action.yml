@@ -67,6 +67,17 @@ inputs:
   store:
     description: A folder of bare repositories, one per remote, that all jobs on this machine share.
       They must trust each other.
+  cache:
+    description: Carry the objects between throwaway machines in GitHub's cache, which pull requests can
+      read. `true` is for the workflow's own repository; `any` also for others, and for submodules
+      that need another token.
+    default: 'false'
+  cache-timeout:
+    description: Give up restoring or saving the cache after this long.
+    default: 3m
+  workflow-token:
+    description: Tells `cache` whether `token` is the workflow's own. The action sets it itself.
+    default: ${{ github.token }}
   merge-base:
     description: Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.
   guard:
@@ -76,6 +87,12 @@ inputs:
     description: "What happens to the files at the job's end, after their backup: `keep`, `remove`,
       `keep-on-failure` or `recycle`."
     default: keep
+  recycle-key:
+    description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that
+      of the job's other legs, such as the compiler."
+  recycle-max-size:
+    description: Drop the repository's oldest parked worktrees until the rest fit in this.
+    default: 20 GiB
   backup:
     description: Back up before anything is deleted or overwritten.
     default: 'true'

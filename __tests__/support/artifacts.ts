@@ -1,4 +1,5 @@
 import type http from 'node:http'
+import { CacheService } from './cache-service.js'
 import { readBody, sendJson, serve } from './http.js'
 import type { Env } from './process.js'
 import type { Sandbox } from './sandbox.js'
@@ -39,8 +40,10 @@ export class ArtifactService {
   url = ''
   private readonly uploads: Upload[] = []
 
+  private constructor(readonly cache: CacheService) {}
+
   static async start(box: Sandbox): Promise<ArtifactService> {
-    const service = new ArtifactService()
+    const service = new ArtifactService(new CacheService(box))
     service.url = `http://127.0.0.1:${await serve(box, (request, response) => service.handle(request, response))}`
     return service
   }
@@ -50,12 +53,17 @@ export class ArtifactService {
     if (this.mode === 'absent') return {}
     const parts = [{ alg: 'none', typ: 'JWT' }, { scp: `Actions.Results:${runId}:${jobId}` }, 'unsigned']
     const token = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')
-    return { ACTIONS_RESULTS_URL: `${this.url}/`, ACTIONS_RUNTIME_TOKEN: token }
+    return {
+      ACTIONS_RESULTS_URL: `${this.url}/`,
+      ACTIONS_RUNTIME_TOKEN: token,
+      ACTIONS_CACHE_SERVICE_V2: 'true',
+    }
   }
 
   private async handle(request: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
     const url = new URL(request.url ?? '/', this.url)
     const body = await readBody(request)
+    if (this.cache.serves(url)) return this.cache.handle(request, response, url, body)
     if (this.mode === 'silent') return
     if (request.method === 'PUT') return this.putBlob(url, body, response)
     if (!request.headers.authorization) return sendJson(response, 401, { msg: 'no token' })

@@ -16104,7 +16104,7 @@ const OPTIONS = {
         parse: values_boolean,
         default: 'true',
         commands: ['create'],
-        description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones.',
+        description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with `cleanup: recycle` hands them to the next build.',
     },
     cleanup: {
         parse: values_choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
@@ -16112,6 +16112,19 @@ const OPTIONS = {
         commands: MAKING,
         placeholder: 'mode',
         description: "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
+    },
+    recycleKey: {
+        parse: line,
+        commands: ['create'],
+        placeholder: 'key',
+        description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that of the job's other legs, such as the compiler.",
+    },
+    recycleMaxSize: {
+        parse: size,
+        default: '20 GiB',
+        commands: ['create'],
+        placeholder: 'size',
+        description: "Drop the repository's oldest parked worktrees until the rest fit in this.",
     },
     lease: {
         parse: duration(),
@@ -16220,6 +16233,27 @@ const OPTIONS = {
         commands: ALL_COMMANDS,
         placeholder: 'folder',
         description: 'A folder of bare repositories, one per remote, that all jobs on this machine share. They must trust each other.',
+    },
+    cache: {
+        parse: values_choice(['false', 'true', 'any']),
+        default: 'false',
+        commands: ['create'],
+        side: 'action',
+        description: "Carry the objects between throwaway machines in GitHub's cache, which pull requests can read. `true` is for the workflow's own repository; `any` also for others, and for submodules that need another token.",
+    },
+    cacheTimeout: {
+        parse: timeout,
+        default: '3m',
+        commands: ['create'],
+        side: 'action',
+        description: 'Give up restoring or saving the cache after this long.',
+    },
+    workflowToken: {
+        parse: verbatim,
+        expression: 'github.token',
+        commands: ['create'],
+        side: 'action',
+        description: "Tells `cache` whether `token` is the workflow's own. The action sets it itself.",
     },
     token: {
         parse: (text) => {
@@ -16876,6 +16910,8 @@ class Context {
     options;
     session;
     credentials;
+    /** What this command has given to repositories from stores. */
+    supplied = [];
     temp;
     constructor(host, options, session, credentials) {
         this.host = host;
@@ -18065,9 +18101,9 @@ function withLfsObjectsOf(git, store) {
     // git-lfs looks in `lfs/` beside each alternate. This one holds no git objects, so git borrows none.
     return git.seeing(store.stateDir);
 }
-/** Lets the store keep the LFS objects that a repository downloaded or made. */
-function shareLfsObjects(gitDir, store) {
-    const [from, to] = [gitDir, store.commonDir].map((top) => external_node_path_default().join(top, 'lfs', 'objects'));
+/** Gives the git folder `target` the LFS objects of `source`, such as those that a job downloaded or made. */
+function linkLfsObjects(source, target) {
+    const [from, to] = [source, target].map((top) => external_node_path_default().join(top, 'lfs', 'objects'));
     const folder = new Folder(from);
     if (!lstat(from)?.isDirectory())
         return;
@@ -19869,12 +19905,17 @@ const INPUTS = {
     githubServerUrl: same,
     allowUnsafePrCheckout: same,
     store: same,
+    cache: same,
+    cacheTimeout: same,
+    workflowToken: same,
     mergeBase: same,
     guard: same,
     cleanup: {
         default: 'keep',
         description: "What happens to the files at the job's end, after their backup: `keep`, `remove`, `keep-on-failure` or `recycle`.",
     },
+    recycleKey: same,
+    recycleMaxSize: same,
     backup: same,
     backupInclude: same,
     backupExclude: same,
@@ -20945,6 +20986,7 @@ function followGitDir(repository, gitDir) {
 
 
 
+
 /** Path to commit, for the submodules that are checked out or would be. */
 async function readGitlinks(git) {
     const links = new Map();
@@ -21011,6 +21053,10 @@ async function relinkSubmodules(git, gitDir, workTree) {
         await git.run(['config', '--file', external_node_path_default().join(moduleDir, 'config'), 'core.worktree', withSlashes(inner)]);
         await relinkSubmodules(git, moduleDir, inner);
     }
+}
+/** The git folders of a worktree's submodules, and of theirs. */
+function submoduleGitDirs(gitDir) {
+    return moduleDirs(external_node_path_default().join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)]);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/clone.ts
@@ -21190,6 +21236,82 @@ async function clearOperations(git, gitDir, usesReftable) {
     await git.run(['update-ref', '--no-deref', '--stdin'], { input });
 }
 
+;// CONCATENATED MODULE: ./src/worktree/recycle/pristine.ts
+
+
+
+
+
+
+
+
+/*
+ * What is noted of a worktree when it has just been filled: its indexes as we wrote them, and a stamp
+ * from that instant. Whatever a job then touches has a later ctime, which no job can turn back.
+ */
+const PRISTINE_INDEX = 'worktree-action.index';
+/** The submodules' indexes, each where its git folder would have it. */
+const PRISTINE_MODULES = 'worktree-action.modules';
+const STAMP = 'worktree-action.stamp';
+const PRISTINE_FILES = [STAMP, PRISTINE_INDEX, PRISTINE_MODULES];
+function isPlain({ sparse, lfs, submodules }) {
+    return !sparse && !lfs && !submodules;
+}
+/** Everything besides the commit that decides what a checkout writes. `probe` is a file that was just made. */
+function checkoutSettings(repository, shape, probe) {
+    const { uid, gid, mode } = external_node_fs_default().statSync(probe);
+    const more = isPlain(shape) ? [] : [shape.sparse, shape.lfs, shape.submodules?.recursive];
+    return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more]));
+}
+function readStamp(folder) {
+    const stamp = readJson(external_node_path_default().join(folder, STAMP));
+    return stamp?.version === 1 || stamp?.version === 2 ? stamp : undefined;
+}
+/** Rewrites the stamp. Its time moves on only with `anew`. */
+function writeStamp(folder, stamp, anew) {
+    const file = external_node_path_default().join(folder, STAMP);
+    const before = anew ? undefined : lstat(file);
+    external_node_fs_default().writeFileSync(file, JSON.stringify(stamp));
+    // Setting a time loses its last digits, so it goes up to the next microsecond.
+    if (before)
+        external_node_fs_default().utimesSync(file, before.atime, Math.ceil(before.mtimeMs * 1000 + 1) / 1e6);
+}
+/** Git compares a file's time with the index's own. */
+function copyIndex(gitDir, target) {
+    // A split index is not whole without the file beside it.
+    if (listFolder(gitDir).some((name) => name.startsWith('sharedindex.')))
+        return false;
+    makeFolder(external_node_path_default().dirname(target));
+    external_node_fs_default().cpSync(external_node_path_default().join(gitDir, 'index'), target, { preserveTimestamps: true });
+    return true;
+}
+function markPristine({ repository, adminDir, ownerDir, path: top }, shape, about) {
+    const modules = external_node_path_default().join(adminDir, 'modules');
+    const submodules = submoduleGitDirs(adminDir).map((gitDir) => {
+        const workTree = Config.read(new Git(), ['--file', external_node_path_default().join(gitDir, 'config')]).get('core.worktree') ?? '';
+        return {
+            path: withSlashes(external_node_path_default().relative(top, external_node_path_default().resolve(gitDir, workTree))),
+            gitDir: withSlashes(external_node_path_default().relative(modules, gitDir)),
+        };
+    });
+    const isCopied = copyIndex(adminDir, external_node_path_default().join(ownerDir, PRISTINE_INDEX)) &&
+        submodules.every(({ gitDir }) => copyIndex(external_node_path_default().join(modules, gitDir), external_node_path_default().join(ownerDir, PRISTINE_MODULES, gitDir, 'index')));
+    if (!isCopied)
+        return;
+    const file = external_node_path_default().join(ownerDir, STAMP);
+    external_node_fs_default().writeFileSync(file, '');
+    const version = isPlain(shape) && !about.build ? 1 : 2;
+    writeStamp(ownerDir, { version, ...about, submodules, settings: checkoutSettings(repository, shape, file) }, true);
+}
+function forgetPristine({ ownerDir }) {
+    for (const name of PRISTINE_FILES)
+        removeFolder(external_node_path_default().join(ownerDir, name));
+}
+function isRecyclable({ ownerDir }) {
+    // With whole-second times, an edit could share the stamp's.
+    return (lstat(external_node_path_default().join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/recycle/scrub.ts
 
 
@@ -21202,6 +21324,10 @@ async function clearOperations(git, gitDir, usesReftable) {
 
 
 
+
+
+
+/* Taking out of a worktree what its job did to it. `entry` holds its stamp and pristine indexes. */
 async function touchedSince(tree, stamp) {
     const find = isWindows ? undefined : findProgram('find');
     if (find) {
@@ -21224,36 +21350,118 @@ async function touchedSince(tree, stamp) {
     new Folder(tree).walk('', (file, stats) => void (stats.ctimeMs > since && touched.push(file)));
     return touched;
 }
-/** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
-async function scrub(repository, tree, pristine) {
-    // We made the folder above, so it shows what a new one looks like.
-    const { mode, uid } = external_node_fs_default().statSync(external_node_path_default().dirname(tree));
-    const folderMode = mode & 0o7777;
-    external_node_fs_default().chmodSync(tree, folderMode);
-    removeFile(external_node_path_default().join(tree, '.git'));
-    const touched = await touchedSince(tree, pristine.stamp);
+/** Git for the worktree and for each submodule, as they were checked out. */
+function partsOf(store, tree, entry) {
+    const part = (folder, index) => ({
+        git: store.git.offline
+            .at(store.commonDir, external_node_path_default().join(tree, folder))
+            .with({ env: { GIT_INDEX_FILE: index } }),
+        prefix: folder && `${toBytePath(folder)}/`,
+    });
     const folder = new Folder(tree);
-    for (const file of touched.sort()) {
+    const submodules = (readStamp(entry)?.submodules ?? []).filter((submodule) => folder.isRealFolder(toBytePath(submodule.path)));
+    return [
+        part('', external_node_path_default().join(entry, PRISTINE_INDEX)),
+        ...submodules.map((submodule) => part(submodule.path, external_node_path_default().join(entry, PRISTINE_MODULES, submodule.gitDir, 'index'))),
+    ];
+}
+/** Deletes the touched files but for `output`, and gives folders back their mode. Git writes the files again. */
+function dropTouched(tree, touched, like, isOutput) {
+    const folder = new Folder(tree);
+    const mode = like.mode & 0o7777;
+    external_node_fs_default().chmodSync(tree, mode);
+    for (const file of touched.filter((each) => each !== '.git').sort()) {
         const stats = folder.stat(file);
-        if (stats?.isDirectory() && stats.uid !== uid)
+        if (stats?.isDirectory() && stats.uid !== like.uid)
             throw new Error('it holds a folder of another user');
-        if (stats?.isDirectory() && !/(^|\/)\.git$/i.test(file)) {
-            if ((stats.mode & 0o7777) !== folderMode)
-                external_node_fs_default().chmodSync(folder.at(file), folderMode);
-        }
-        else if (stats)
+        if (!stats || isOutput(file))
+            continue;
+        if (!stats.isDirectory() || /(^|\/)\.git$/i.test(file))
             external_node_fs_default().rmSync(folder.at(file), { recursive: true, force: true });
+        else if ((stats.mode & 0o7777) !== mode)
+            external_node_fs_default().chmodSync(folder.at(file), mode);
     }
+}
+/** `git clean` does not look into the folders of submodules. The checkout makes those again that we did not fill. */
+async function clearSubmoduleFolders(tree, parts) {
+    const folder = new Folder(tree);
+    const filled = new Set(parts.map(({ prefix }) => prefix));
+    for (const { git, prefix } of parts) {
+        for (const file of [...(await readGitlinks(git)).keys()].map((each) => prefix + toBytePath(each))) {
+            const spare = filled.has(`${file}/`) ? `${file}/.git` : file;
+            if (folder.stat(spare))
+                external_node_fs_default().rmSync(folder.at(spare), { recursive: true });
+        }
+    }
+}
+/** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
+async function scrub(store, tree, entry) {
+    removeFile(external_node_path_default().join(tree, '.git'));
+    const touched = await touchedSince(tree, external_node_path_default().join(entry, STAMP));
+    // We made the entry's folder, so it shows what a new one looks like.
+    dropTouched(tree, touched, external_node_fs_default().statSync(entry), () => false);
     if (touched.length === 0)
         return;
-    const git = repository.git.at(repository.commonDir, tree).with({ env: { GIT_INDEX_FILE: pristine.index } });
-    await git.run(['clean', '-ffdxq']);
-    // It does not look into the folders of submodules. The checkout makes them again, empty.
-    const cleaned = new Folder(tree);
-    for (const file of [...(await readGitlinks(git)).keys()].map(toBytePath)) {
-        if (cleaned.stat(file))
-            external_node_fs_default().rmSync(cleaned.at(file), { recursive: true });
+    const parts = partsOf(store, tree, entry);
+    for (const { git } of parts)
+        await git.run(['clean', '-ffdxq']);
+    await clearSubmoduleFolders(tree, parts);
+}
+/** A certificate is named like a key, and packages ship them, so there the content decides. */
+function holdsCredential(file, onDisk, secrets, chunk) {
+    if (isCredentialFile(file) && !file.endsWith('.pem'))
+        return true;
+    const scanner = new SecretScanner(secrets);
+    const descriptor = external_node_fs_default().openSync(onDisk, 'r');
+    try {
+        for (let size = 1; size > 0 && !scanner.finding;)
+            scanner.write(chunk.subarray(0, (size = external_node_fs_default().readSync(descriptor, chunk))));
     }
+    finally {
+        external_node_fs_default().closeSync(descriptor);
+    }
+    return scanner.finding !== undefined;
+}
+/** The same, but the ignored files stay, unless they hold a credential. Returns their size. */
+async function scrubBuild(store, tree, entry, secrets) {
+    const parts = partsOf(store, tree, entry);
+    const ignored = new Set();
+    for (const { git, prefix } of parts) {
+        await git.run(['clean', '-ffdq']);
+        await git.each(['ls-files', '--others', '--directory', '-z'], '\0', (file) => void ignored.add(prefix + file.replace(/\/$/, '')));
+    }
+    await clearSubmoduleFolders(tree, parts);
+    const isOutput = (file) => [file, ...ancestorsOf(file)].some((each) => ignored.has(each));
+    const touched = new Set(await touchedSince(tree, external_node_path_default().join(entry, STAMP)));
+    dropTouched(tree, [...touched], external_node_fs_default().statSync(entry), isOutput);
+    const [folder, chunk, now] = [new Folder(tree), Buffer.allocUnsafe(1024 ** 2), new Date()];
+    const dropped = [];
+    let size = 0;
+    // What was there at the stamp has been read before.
+    const visit = (file, stats) => {
+        if (!stats.isFile())
+            return;
+        const isNew = touched.has(file) || isCredentialFile(file);
+        if (isNew && holdsCredential(file, folder.at(file), secrets, chunk)) {
+            external_node_fs_default().rmSync(folder.at(file));
+            dropped.push(file);
+            return;
+        }
+        // Output from the future would look newer than a source that the next checkout changes.
+        if (stats.mtimeMs > now.getTime())
+            external_node_fs_default().utimesSync(folder.at(file), now, now);
+        size += stats.size;
+    };
+    for (const file of ignored) {
+        const stats = folder.stat(file);
+        if (stats?.isDirectory())
+            folder.walk(file, visit);
+        else if (stats)
+            visit(file, stats);
+    }
+    if (dropped.length > 0)
+        store.log.info(`Not kept for the next build: ${describeLeftOut(dropped.map((file) => ({ path: file, reason: 'secret' })))}`);
+    return size;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/recycle/pool.ts
@@ -21266,58 +21474,19 @@ async function scrub(repository, tree, pristine) {
 
 
 
-/*
- * A parked worktree is its files, the index as we wrote it, and a stamp from that instant. Nothing
- * of its admin folder is kept. Whatever a job touched has a later ctime than the stamp, which no
- * job can turn back; it is deleted, and git writes it again.
- */
+
+/* Parked worktrees: their files, and what was noted of them when they were filled. Nothing of a git folder is kept. */
 const POOL_SIZE = 8;
-const POOL_VERSION = 1;
-const PRISTINE_INDEX = 'worktree-action.index';
-const STAMP = 'worktree-action.stamp';
-function poolOf({ home: repository }) {
-    return repository.isStore ? `${repository.commonDir}.pool` : external_node_path_default().join(repository.stateDir, 'pool');
+/** Older releases drop whatever they cannot use from their pool, so each version of the stamp has its own. */
+function poolOf({ home }, version) {
+    const pool = home.isStore ? `${home.commonDir}.pool` : external_node_path_default().join(home.stateDir, 'pool');
+    return version === 1 ? pool : `${pool}-${version}`;
 }
-/** Everything besides the commit that decides what a checkout writes. */
-function checkoutSettings(repository, stampFile) {
-    const { uid, gid, mode } = external_node_fs_default().statSync(stampFile);
-    return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode]));
-}
-/** Remembers a worktree that has just been filled, so that it can be parked later. */
-function markPristine({ repository, adminDir, ownerDir }, commit) {
-    // A split index is not whole without the file beside it.
-    if (listFolder(adminDir).some((name) => name.startsWith('sharedindex.')))
-        return;
-    external_node_fs_default().copyFileSync(external_node_path_default().join(adminDir, 'index'), external_node_path_default().join(ownerDir, PRISTINE_INDEX));
-    const { atime, mtime } = external_node_fs_default().statSync(external_node_path_default().join(adminDir, 'index'));
-    external_node_fs_default().utimesSync(external_node_path_default().join(ownerDir, PRISTINE_INDEX), atime, mtime);
-    const file = external_node_path_default().join(ownerDir, STAMP);
-    external_node_fs_default().writeFileSync(file, '');
-    external_node_fs_default().writeFileSync(file, JSON.stringify({
-        version: POOL_VERSION,
-        commit,
-        settings: checkoutSettings(repository, file),
-    }));
-}
-function forgetPristine({ ownerDir }) {
-    for (const name of [STAMP, PRISTINE_INDEX])
-        removeFile(external_node_path_default().join(ownerDir, name));
-}
-function isRecyclable({ ownerDir }) {
-    // With whole-second times, an edit could share the stamp's.
-    return (lstat(external_node_path_default().join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
-}
-function scrubEntry(repository, entry) {
-    return scrub(repository.home, external_node_path_default().join(entry, 'tree'), {
-        index: external_node_path_default().join(entry, PRISTINE_INDEX),
-        stamp: external_node_path_default().join(entry, STAMP),
-    });
-}
+/** The newest first. */
 function entriesOf(repository) {
-    return listFolder(poolOf(repository))
-        .sort()
-        .reverse()
-        .map((name) => external_node_path_default().join(poolOf(repository), name));
+    return [poolOf(repository, 1), poolOf(repository, 2)]
+        .flatMap((pool) => listFolder(pool).map((name) => external_node_path_default().join(pool, name)))
+        .sort((a, b) => (external_node_path_default().basename(a) < external_node_path_default().basename(b) ? 1 : -1));
 }
 /** Takes an entry out of the pool. Of several jobs that try at once, one succeeds. */
 function pool_take(repository, entry) {
@@ -21330,9 +21499,17 @@ function pool_take(repository, entry) {
         return undefined;
     }
 }
-/** Drops the entries past the pool's size, and those parked before `before` (milliseconds). */
-async function trimPool(repository, before = 0, dryRun = false) {
-    const spare = entriesOf(repository).filter((entry, rank) => rank >= POOL_SIZE || parseInt(external_node_path_default().basename(entry)) < before);
+/** Drops the entries past the pool's count or `maxSize`, and those parked before `before` (milliseconds). */
+async function trimPool(repository, { before = 0, maxSize = Infinity, dryRun = false }) {
+    let [count, total] = [0, 0];
+    const spare = entriesOf(repository).filter((entry) => {
+        const { size = 0, outputSize = 0 } = readStamp(entry) ?? {};
+        if (count === POOL_SIZE || total + size + outputSize > maxSize || parseInt(external_node_path_default().basename(entry)) < before)
+            return true;
+        count++;
+        total += size + outputSize;
+        return false;
+    });
     for (const entry of dryRun ? [] : spare) {
         const taken = pool_take(repository, entry);
         if (taken)
@@ -21340,26 +21517,38 @@ async function trimPool(repository, before = 0, dryRun = false) {
     }
     return spare.length;
 }
-function onSameDevice(repository, folder) {
-    return external_node_fs_default().statSync(nearestExisting(folder)).dev === external_node_fs_default().statSync(repository.home.commonDir).dev;
+function onSameDevice({ home }, folder) {
+    return external_node_fs_default().statSync(nearestExisting(folder)).dev === external_node_fs_default().statSync(home.commonDir).dev;
 }
 /** Parks a worktree that has been backed up. On false, any files still at its path are the caller's to delete. */
-async function park(worktree, saved, moveFiles) {
+async function park(worktree, saved, { moveFiles, secrets }) {
     const { repository, ownerDir } = worktree;
-    if (!onSameDevice(repository, worktree.path))
+    const stamp = readStamp(ownerDir);
+    if (!stamp || !onSameDevice(repository, worktree.path))
         return false;
     const entry = makeFolder(repository.scratchPath());
+    const tree = external_node_path_default().join(entry, 'tree');
     try {
-        if (!moveFiles(external_node_path_default().join(entry, 'tree')))
+        for (const name of PRISTINE_FILES)
+            if (lstat(external_node_path_default().join(ownerDir, name)))
+                rename(external_node_path_default().join(ownerDir, name), external_node_path_default().join(entry, name));
+        // Moving the entries of a workspace touches them, so a build is looked at first, and stamped again after.
+        if (stamp.build)
+            stamp.outputSize = await scrubBuild(repository.home, worktree.path, entry, secrets);
+        if (!moveFiles(tree))
             return false;
-        for (const name of [STAMP, PRISTINE_INDEX])
-            rename(external_node_path_default().join(ownerDir, name), external_node_path_default().join(entry, name));
+        removeFile(external_node_path_default().join(tree, '.git'));
         // Claiming scrubs in any case. Doing it now keeps a job's output and secrets out of the pool.
-        if (saved.backup || saved.leftOut.length > 0 || !saved.status)
-            await scrubEntry(repository, entry);
-        rename(entry, external_node_path_default().join(makeFolder(poolOf(repository)), `${Date.now()}-${digest(worktree.name, 8)}-${randomId()}`));
-        await trimPool(repository);
-        return true;
+        if (!stamp.build &&
+            (saved.backup || saved.leftOut.length > 0 || !saved.status || stamp.submodules?.length))
+            await scrub(repository.home, tree, entry);
+        stamp.size ??= sizeOfTree(tree) - (stamp.outputSize ?? 0);
+        writeStamp(entry, stamp, stamp.build !== undefined);
+        const name = `${Date.now()}-${digest(worktree.name, 8)}-${randomId()}`;
+        const parked = external_node_path_default().join(makeFolder(poolOf(repository, stamp.version)), name);
+        rename(entry, parked);
+        await trimPool(repository, { maxSize: stamp.poolLimit });
+        return stamp.size + (stamp.outputSize ?? 0) <= (stamp.poolLimit ?? Infinity);
     }
     catch (error) {
         cancellation.throwIfAborted();
@@ -21371,39 +21560,84 @@ async function park(worktree, saved, moveFiles) {
             repository.log.warn(`Files that could not be deleted are in ${entry}: delete that as their owner.`);
     }
 }
-/** Git rewrites only files whose content differs, which is not enough once attributes do. */
-async function fits(repository, entry, commit) {
-    const stamp = readJson(external_node_path_default().join(entry, STAMP));
+function sizeOfTree(tree) {
+    let size = 0;
+    new Folder(tree).walk('', (_, stats) => void (size += stats.isFile() ? stats.size : 0));
+    return size;
+}
+/** How many files differ. Undefined if attributes do: git rewrites only files whose content differs. */
+async function distance({ home }, from, to) {
+    let [count, fits] = [0, true];
+    const visit = (file) => {
+        count++;
+        fits &&= !/(^|\/)\.gitattributes$|^\.gitmodules$/.test(file);
+    };
+    const failed = from === to
+        ? ''
+        : await home.git.offline.each(['diff-tree', '-r', '-z', '--name-only', from, to], '\0', visit, {
+            accept: [128],
+        });
+    return fits && !failed ? count : undefined;
+}
+/** 0 for this job's own output, 1 for the default branch's, 2 for no output. Undefined for output that it must not get. */
+async function rankOf({ build: theirs }, { build: ours }) {
+    if (!theirs)
+        return 2;
+    if (theirs.key !== ours?.key)
+        return undefined;
+    if (theirs.refs.every((ref, n) => ref === ours.refs[n]))
+        return 0;
+    const defaultBranch = await ours.defaultBranch();
+    return theirs.refs.every((ref, n) => ref === ours.refs[n] || ref === defaultBranch) ? 1 : undefined;
+}
+/** The entries that fit, the best first. Build output is chosen by its commit, and plain files by their name. */
+async function candidatesFor(repository, claim) {
+    const isOurs = (entry) => !process.geteuid || lstat(entry)?.uid === process.geteuid();
+    const entries = entriesOf(repository).filter(isOurs);
+    if (entries.length === 0 || !onSameDevice(repository, claim.path))
+        return [];
+    const probe = repository.scratchPath();
+    external_node_fs_default().writeFileSync(probe, '');
+    const settings = checkoutSettings(repository, claim.shape, probe);
+    removeFile(probe);
+    const fitting = [];
+    for (const entry of entries) {
+        const stamp = readStamp(entry);
+        const rank = stamp?.settings === settings ? await rankOf(stamp, claim) : undefined;
+        if (!stamp || rank === undefined)
+            continue;
+        const cost = stamp.build
+            ? await distance(repository, stamp.commit, claim.commit)
+            : Number(!external_node_path_default().basename(entry).includes(digest(claim.name, 8)));
+        if (cost !== undefined)
+            fitting.push({ entry, rank, cost });
+    }
+    return fitting.sort((a, b) => a.rank - b.rank || a.cost - b.cost).map(({ entry }) => entry);
+}
+async function prepare(repository, entry, stamp, commit) {
     if (!lstat(external_node_path_default().join(entry, PRISTINE_INDEX)))
         return false;
-    const probe = external_node_path_default().join(entry, 'probe');
-    external_node_fs_default().writeFileSync(probe, '');
-    if (stamp?.version !== POOL_VERSION || stamp.settings !== checkoutSettings(repository, probe))
-        return false;
-    const args = ['diff-tree', '-r', '--quiet', stamp.commit, commit, '--', '*.gitattributes', '.gitmodules'];
-    return (stamp.commit === commit || (await repository.home.git.offline.run(args, { accept: [1, 128] })).code === 0);
+    const tree = external_node_path_default().join(entry, 'tree');
+    // Output that anything has touched since, or that a clock set back would make look new, cannot be trusted.
+    if (stamp.build)
+        return ((lstat(external_node_path_default().join(entry, STAMP))?.mtimeMs ?? Infinity) < Date.now() &&
+            (await touchedSince(tree, external_node_path_default().join(entry, STAMP))).length === 0);
+    const [fits, scrubbed] = await Promise.allSettled([
+        distance(repository, stamp.commit, commit),
+        scrub(repository.home, tree, entry),
+    ]);
+    return fits.status === 'fulfilled' && fits.value !== undefined && scrubbed.status === 'fulfilled';
 }
-/** Claims parked files to become `commit` at `target`, preferring those that had the same name. */
-async function claim(repository, target, commit) {
-    const isSameName = (entry) => Number(external_node_path_default().basename(entry).includes(digest(target.name, 8)));
-    const isOurs = (entry) => !process.geteuid || lstat(entry)?.uid === process.geteuid();
-    const candidates = entriesOf(repository)
-        .filter(isOurs)
-        .sort((a, b) => isSameName(b) - isSameName(a));
-    if (candidates.length === 0 || !onSameDevice(repository, target.path))
-        return undefined;
-    for (const candidate of candidates) {
+/** Claims the parked files that are best to become this worktree. */
+async function claim(repository, wanted) {
+    for (const candidate of await candidatesFor(repository, wanted)) {
         const entry = pool_take(repository, candidate);
         if (!entry)
             continue;
+        const stamp = readStamp(entry);
         const dispose = () => external_node_fs_default().promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry));
-        const [fitting, scrubbed] = await Promise.allSettled([
-            fits(repository, entry, commit),
-            scrubEntry(repository, entry),
-        ]);
-        if (fitting.status === 'fulfilled' && fitting.value && scrubbed.status === 'fulfilled') {
-            return { tree: external_node_path_default().join(entry, 'tree'), index: external_node_path_default().join(entry, PRISTINE_INDEX), dispose };
-        }
+        if (stamp && (await prepare(repository, entry, stamp, wanted.commit)))
+            return { entry, stamp, dispose };
         await deleteTree(entry);
         break;
     }
@@ -21464,6 +21698,7 @@ async function disableUnusedWorktreeConfig(repository) {
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/remove/remove.ts
+
 
 
 
@@ -21602,7 +21837,10 @@ function removeWorktree(session, worktree, reason, { recycle, others, evict = 'n
                 await detachGitDir(worktree);
             let isMovedOut = false;
             if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
-                recycled = await park(worktree, saved, (target) => (isMovedOut = moveOut(session, worktree, target)));
+                recycled = await park(worktree, saved, {
+                    moveFiles: (target) => (isMovedOut = moveOut(session, worktree, target)),
+                    secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
+                });
             if (!isMovedOut)
                 await deleteFiles(session, worktree, saved);
         }
@@ -22908,6 +23146,14 @@ async function dropBrokenRefs(store, spare) {
 
 
 
+let downloaded = 0;
+/** The size of the packs that this process has fetched. */
+function downloadedBytes() {
+    return downloaded;
+}
+function countDownload(packs) {
+    downloaded += sizeOfPacks(packs);
+}
 function hasObjects({ objectsDir }) {
     return (packsIn(packFolder(objectsDir)).length > 0 || listFolder(objectsDir).some((name) => name.length === 2));
 }
@@ -22959,11 +23205,14 @@ async function download(repository, remote, request) {
     try {
         const isFirst = repository.isStore && !hasObjects(repository);
         const objectsDir = isFirst ? makeFolder(external_node_path_default().join(folder, 'objects')) : repository.objectsDir;
+        const packsBefore = new Set(packsIn(packFolder(objectsDir)));
         const git = makeSideRepository(repository, folder, haves, before).with({
             env: { GIT_OBJECT_DIRECTORY: objectsDir },
         });
         await remote.transfer(git, [...args, '--refmap=', '--stdin', '--', remote.target], linesOf(new Set(wants)));
-        const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => external_node_path_default().basename(pack)) : [];
+        const fetched = packsIn(packFolder(objectsDir)).filter((pack) => !packsBefore.has(pack));
+        countDownload(fetched);
+        const packs = isFirst ? fetched.map((pack) => external_node_path_default().basename(pack)) : [];
         const after = new Set(readLines(external_node_path_default().join(folder, 'shallow')));
         const added = [...after].filter((commit) => !before.has(commit));
         await changeBoundary(repository, {
@@ -24518,7 +24767,7 @@ async function leaveOwnBranches(repository) {
 async function endJob(session, repository, worktrees, reason) {
     if (!isLost(repository)) {
         await leaveOwnBranches(repository);
-        shareLfsObjects(repository.commonDir, repository.home);
+        linkLfsObjects(repository.commonDir, repository.home.commonDir);
         for (const stray of worktrees.filter(isStray))
             await withWorktree(stray, (current) => saveWorktree(session, current, reason));
         if (repository.mainWorktree)
@@ -24723,10 +24972,6 @@ async function withdrawCredentials(stepDir, moved, scope) {
 function stepDirOf({ host }) {
     return host.job?.runner && external_node_path_default().join(host.job.runner.jobDir, `step-${host.step}`);
 }
-/** The git folders of a worktree's submodules, and of theirs. */
-function submoduleGitDirs(gitDir) {
-    return moduleDirs(external_node_path_default().join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)]);
-}
 async function giveCredentials(context, stepDir, worktrees, remote) {
     const { credentials, options, host } = context;
     const { repository } = worktrees[0];
@@ -24870,6 +25115,36 @@ async function cleanup(context, scope) {
         : (await openSources(context)).flatMap((source) => source.repository ?? []);
     // The credentials go last: a backup may ask the remote which tags it has.
     return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes));
+}
+
+;// CONCATENATED MODULE: ./src/job/build-identity.ts
+
+const asBranch = (name) => name && `refs/heads/${name}`;
+function buildIdentity(env) {
+    if (env.GITHUB_RUN_ID) {
+        const event = readJson(env.GITHUB_EVENT_PATH ?? '');
+        // Under pull_request_target the ref is the base's, while the job may run the pull request's code.
+        const pull = event?.pull_request?.number;
+        return {
+            name: [
+                env.GITHUB_REPOSITORY,
+                env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW,
+                env.GITHUB_JOB,
+            ].join(' '),
+            ref: pull ? `refs/pull/${pull}/merge` : (env.GITHUB_REF ?? ''),
+            defaultBranch: asBranch(event?.repository?.default_branch),
+        };
+    }
+    const request = env.CI_MERGE_REQUEST_IID ?? env.CHANGE_ID;
+    return {
+        name: [env.CI_PROJECT_PATH, env.CI_JOB_NAME, env.JOB_NAME].join(' '),
+        ref: request
+            ? `refs/pull/${request}/merge`
+            : env.CI_COMMIT_TAG
+                ? `refs/tags/${env.CI_COMMIT_TAG}`
+                : (asBranch(env.CI_COMMIT_BRANCH ?? env.BRANCH_NAME) ?? ''),
+        defaultBranch: asBranch(env.CI_DEFAULT_BRANCH),
+    };
 }
 
 ;// CONCATENATED MODULE: ./src/repository/merge-base.ts
@@ -25167,6 +25442,7 @@ async function obtainThroughStore(repository, remote, refs, asked) {
         isPublic,
         exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
     });
+    options.onSupplied?.({ store, remote, wants, target: repository, isPublic });
     const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants;
     await writeRefs(repository, remote, copies, wasEmpty);
 }
@@ -25189,9 +25465,10 @@ async function sharingDownloads(repository, checkOut) {
     const packs = () => packsIn(packFolder(repository.objectsDir)).filter((pack) => lstat(`${pack}.promisor`));
     const before = new Set(packs());
     const result = await checkOut();
-    for (const pack of packs())
-        if (!before.has(pack))
-            placePack(pack, packFolder(store.objectsDir), ['promisor']);
+    const fetched = packs().filter((pack) => !before.has(pack));
+    countDownload(fetched);
+    for (const pack of fetched)
+        placePack(pack, packFolder(store.objectsDir), ['promisor']);
     return result;
 }
 
@@ -25217,7 +25494,7 @@ function refOutputOfCheckout(options, resolved) {
     return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? '';
 }
 
-;// CONCATENATED MODULE: ./src/commands/create/plan.ts
+;// CONCATENATED MODULE: ./src/store/cache-entry.ts
 
 
 
@@ -25225,141 +25502,102 @@ function refOutputOfCheckout(options, resolved) {
 
 
 
-const MAX_REFS = 1000;
-/** The branch that `branch`, `reset-branch` or `orphan` asks for. */
-function namedBranch({ branch, resetBranch, orphan, ref = [], path: folder, }) {
-    if (orphan && resetBranch)
-        throw badInput('orphan', "it cannot go with 'reset-branch'. Use one of the two.");
-    const [input, given, mode] = orphan
-        ? ['orphan', orphan, 'orphan']
-        : ['reset-branch', resetBranch, 'reset'];
-    if (!given)
-        return branch ? { name: branch, mode: 'new', input: 'branch' } : undefined;
-    if (given !== true && branch && branch !== given)
-        throw badInput(input, `it names ${quoted(given)} while 'branch' names ${quoted(branch)}. Name one branch.`);
-    const isNamed = given !== true || branch !== undefined;
-    if (orphan && ref.length > (isNamed ? 0 : 1))
-        throw badInput('ref', "an orphan branch starts from nothing. Leave out 'ref' or 'orphan'.");
-    const name = given !== true
-        ? given
-        : (branch ?? ref[0]?.spec ?? (orphan && folder ? external_node_path_default().basename(external_node_path_default().resolve(folder)) : ''));
-    if (!isValidBranchName(name))
-        throw badInput(input, "it needs the branch's name. Write that in place of true, or in 'branch'.");
-    return { name, mode, input };
+
+
+
+
+
+
+
+
+
+
+
+/* What goes into the CI system's cache: packs and LFS objects of remotes, and the tips that they hold. */
+const CACHE_VERSION = 1;
+const CONTENTS = 'contents.json';
+const COPY_OF_REMOTE = /^refs\/(remotes\/origin|tags)\//;
+/** A repository's own packs, and those that it borrows. */
+function packsSeenFrom(gitDir) {
+    const objectsDir = external_node_path_default().join(gitDir, 'objects');
+    return [objectsDir, ...readLines(external_node_path_default().join(objectsDir, 'info', 'alternates'))].flatMap((folder) => packsIn(packFolder(folder)));
 }
-/** Refuses inputs that contradict each other, before the network is used. */
-function checkCreateOptions(options) {
-    const named = namedBranch(options);
-    if (options.detach && (named || options.track))
-        throw badInput('detach', `it cannot go with '${named?.input ?? 'track'}'. Leave out one of the two.`);
-    if (options.reason && !options.lock)
-        throw badInput('reason', "it is the reason for a lock. Add 'lock: true'.");
-    if (options.orphan && (options.track || options.mergeBase))
-        throw badInput('orphan', "an orphan branch has no history, so 'track' and 'merge-base' cannot apply.");
-    if (options.mergeBase && isGlob(options.mergeBase))
-        throw badInput('merge-base', 'it takes one ref, not a glob.');
-    if (options.guessRemote && !options.path && !options.ref)
-        throw badInput('guess-remote', "it guesses from the folder's name. Add 'path'.");
-    const outside = options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder));
-    if (outside)
-        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. Set 'sparse-checkout-cone-mode: false'.`);
-}
-function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
-    const isBranch = fullRef?.startsWith('refs/heads/');
-    if (track && !isBranch)
-        throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`);
-    if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`))
-        return undefined;
-    const start = { remote: remote?.name ?? '.', merge: fullRef };
-    if (track !== undefined)
-        return track ? start : undefined;
-    const config = (source.own ?? source.repository)?.config;
-    switch (config?.get('branch.autosetupmerge')?.toLowerCase()) {
-        case undefined:
-            return remote && start;
-        case 'always':
-            return start;
-        case 'simple':
-            return remote && fullRef === `refs/heads/${name}` ? start : undefined;
-        case 'inherit': {
-            const [from, merge] = ['remote', 'merge'].map((key) => config?.get(`branch.${shortRefName(fullRef)}.${key}`));
-            return !remote && from && merge ? { remote: from, merge } : undefined;
-        }
-        default:
-            return remote && config?.isTrue('branch.autosetupmerge') ? start : undefined;
-    }
-}
-/** As in git: with no commit anywhere to start from, a new branch is an orphan. */
-async function inferredOrphan({ options, host }, resolver, named) {
-    const name = named?.name ?? (options.path && external_node_path_default().basename(external_node_path_default().resolve(host.workspace, options.path)));
-    const wantsBranch = named !== undefined || (options.detach === false && host.side === 'cli');
-    if (options.ref || options.track || !wantsBranch || !name || !isValidBranchName(name))
-        return undefined;
-    return (await resolver.defaultRef()) ? undefined : { name, mode: 'orphan', input: named?.input ?? 'path' };
-}
-/** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
-async function fromFolderName(context, source, resolver, name) {
-    if (!isValidBranchName(name))
-        throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`);
-    const guesses = context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote');
-    const found = (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name));
-    refuseForks(context, found ? [found] : []);
-    return found ?? (await resolveRefs(context, source, resolver, [], 1))[0];
-}
-/** Decides what each worktree will hold. It changes nothing. */
-async function planTargets(context, source, resolver) {
-    const { options } = context;
-    const force = options.force !== 'false' || Boolean(context.host.asCheckout);
-    const asked = namedBranch(options);
-    const named = asked?.mode === 'orphan' ? asked : ((await inferredOrphan(context, resolver, asked)) ?? asked);
-    if (named?.mode === 'orphan')
-        return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }];
-    const isAttached = !(options.detach ?? !(options.track || options.guessRemote));
-    const folder = options.path && context.resolve(options.path);
-    // In a workflow, no ref means the triggering one, as it does for actions/checkout.
-    const usesFolderName = folder &&
-        !options.ref &&
-        !named &&
-        (options.guessRemote || (isAttached && context.host.side === 'cli' && folder !== context.host.workspace));
-    if (usesFolderName) {
-        const name = external_node_path_default().basename(folder);
-        const resolved = await fromFolderName(context, source, resolver, name);
-        const upstream = resolved.fullRef === `refs/heads/${name}` ? upstreamFor(options, source, name, resolved) : undefined;
-        return [
-            {
-                name: nameFor(name),
-                resolved,
-                branch: isAttached ? { name, mode: 'follow', input: 'path', upstream, force } : undefined,
-            },
-        ];
-    }
-    const refs = await resolveRefs(context, source, resolver, options.ref ?? [], MAX_REFS);
-    const single = named?.input ?? (folder && 'path');
-    if (single && refs.length > 1) {
-        throw badInput(single, `it is for one ref, and 'ref' names ${text_plural(refs.length, 'ref')}. ${named ? 'Use a step for each.' : "Use 'root' instead."}`);
-    }
-    return refs.map((resolved) => {
-        const own = isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined;
-        const plan = named ??
-            (own && isValidBranchName(own)
-                ? { name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' }
-                : undefined);
-        const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name;
-        const upstream = plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined;
-        return { name, resolved, branch: plan && { ...plan, upstream, force } };
+/** Lays an entry out in `folder`, from repositories that have just been filled. Each list is what one of them was given. */
+function writeCacheEntry(folder, repositories, isEverything) {
+    const contents = repositories.map((supplies, position) => {
+        const { store, remote, target } = supplies[0];
+        const wants = supplies.flatMap((supply) => supply.wants);
+        const own = external_node_path_default().join(folder, String(position));
+        for (const pack of packsSeenFrom(target.commonDir))
+            placePack(pack, packFolder(own), [], (from, to) => linkOrCopy(realPath(from), to));
+        linkLfsObjects(target.commonDir, own);
+        const shallow = readLines(external_node_path_default().join(target.commonDir, 'shallow'));
+        return {
+            url: withoutCredentials(remote.url),
+            hash: store.hash,
+            refs: Object.fromEntries(wants.flatMap(({ fullRef, oid }) => [localCopyOf(fullRef, remote) ?? []].flat().map((ref) => [ref, oid]))),
+            commits: [...new Set(wants.filter((want) => want.checkedOut).map((want) => want.commit))],
+            shallow,
+            partial: store.isPartial,
+            isEverything: isEverything && shallow.length === 0,
+            files: Object.fromEntries(listFolder(packFolder(own)).map((name) => [name, lstat(external_node_path_default().join(packFolder(own), name))?.size ?? 0])),
+        };
     });
+    external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(folder), CONTENTS), JSON.stringify({ version: CACHE_VERSION, repositories: contents }));
 }
-
-;// CONCATENATED MODULE: ./src/repository/source.ts
-
-/** A store's hash is the remote's, so it can only be made once a ref has been resolved. */
-async function ensureRepository(source, { hash, filter, locking }) {
-    if (source.repository)
-        return source.repository;
-    const origin = source.remotes[0];
-    source.repository = await createStore(source.commonDir, { url: origin.url, hash, filter }, locking);
-    origin.options.git = source.repository.git;
-    return source.repository;
+function isValid(cached, own) {
+    const { url, hash, refs, commits, shallow, files } = cached;
+    const hasFiles = Object.entries(files).every(([name, size]) => {
+        const stats = /^pack-[0-9a-f]+\.(pack|idx)$/.test(name)
+            ? lstat(external_node_path_default().join(packFolder(own), name))
+            : undefined;
+        return stats?.isFile() && stats.size === size;
+    });
+    return (typeof url === 'string' &&
+        ['sha1', 'sha256'].includes(hash) &&
+        Object.keys(refs).every((ref) => COPY_OF_REMOTE.test(ref) && isValidRefName(ref)) &&
+        [...Object.values(refs), ...commits, ...shallow].every(isOid) &&
+        hasFiles &&
+        packsIn(packFolder(own)).every((pack) => `${external_node_path_default().basename(pack)}.pack` in files && isWholePack(pack, zeroOid(hash).length / 2)));
+}
+/** The repositories of a downloaded entry, each with its folder. Throws if any of it is damaged. */
+function readCacheEntry(folder) {
+    const contents = readJson(external_node_path_default().join(folder, CONTENTS));
+    const entries = (contents?.repositories ?? []).map((cached, n) => [
+        cached,
+        external_node_path_default().join(folder, String(n)),
+    ]);
+    if (contents?.version !== CACHE_VERSION ||
+        entries.length === 0 ||
+        !entries.every(([cached, own]) => isValid(cached, own)))
+        throw new Failure('Its content is damaged.');
+    return entries;
+}
+/** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
+function fillFromCache(store, cached, own) {
+    const fill = async () => {
+        if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial)
+            return false;
+        await changeBoundary(store, { added: cached.shallow });
+        const packs = packsIn(packFolder(own));
+        for (const pack of packs)
+            placePack(pack, packFolder(store.objectsDir), cached.partial ? ['promisor'] : []);
+        linkLfsObjects(own, store.commonDir);
+        const refs = [...Object.entries(cached.refs), ...repin(new Map(), cached.commits).updates];
+        writeAtomically(external_node_path_default().join(store.commonDir, 'packed-refs'), linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)));
+        const tips = [...new Set(refs.map(([, oid]) => oid))];
+        if (cached.isEverything)
+            saveSeed(store, { kind: 'history', tips, partial: cached.partial }, packs);
+        return true;
+    };
+    return store.lock('seeds', () => store.lock('fetch', fill));
+}
+/** The size of a store's packs and LFS objects. */
+function contentSize({ commonDir, objectsDir }) {
+    let size = sizeOfPacks(packsIn(packFolder(objectsDir)));
+    if (lstat(external_node_path_default().join(commonDir, 'lfs', 'objects')))
+        new Folder(commonDir).walk('lfs/objects', (_, stats) => void (size += stats.isFile() ? stats.size : 0));
+    return size;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
@@ -25395,6 +25633,18 @@ async function dropUnusedCaches(repository, before) {
     return trash.length;
 }
 
+;// CONCATENATED MODULE: ./src/repository/source.ts
+
+/** A store's hash is the remote's, so it can only be made once a ref has been resolved. */
+async function ensureRepository(source, { hash, filter, locking }) {
+    if (source.repository)
+        return source.repository;
+    const origin = source.remotes[0];
+    source.repository = await createStore(source.commonDir, { url: origin.url, hash, filter }, locking);
+    origin.options.git = source.repository.git;
+    return source.repository;
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/submodules/git-dir.ts
 
 
@@ -25411,7 +25661,7 @@ async function dropUnusedCaches(repository, before) {
 
 const DEFAULT_BRANCH = 'worktreeaction.defaultbranch';
 /** Starts the git folder afresh, but for the index: with it, files that did not change are not written again. */
-async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, { cache, remote, wants, exactPacks, defaultTip }, { depth, allTags }) {
+async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, { cache, remote, wants, exactPacks, defaultTip }, { depth, allTags, onSupplied }) {
     for (const name of listFolder(gitDir))
         if (name !== 'index' && name !== 'modules')
             removeFolder(external_node_path_default().join(gitDir, name));
@@ -25440,6 +25690,7 @@ async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, 
         partial: false,
         exactPacks,
     });
+    onSupplied?.({ store: cache, remote, wants, target: { commonDir: gitDir }, isPublic: true });
     if (cuts.size > 0)
         write('shallow', linesOf(cuts));
     write('HEAD', `${commit}\n`);
@@ -25583,7 +25834,7 @@ class SubmoduleFiller {
             await installLfs(git, gitDir);
         await checkOut(git, submodule.commit, 1);
         if (options.lfs)
-            shareLfsObjects(gitDir, cache);
+            linkLfsObjects(gitDir, cache.commonDir);
         if (options.recursive)
             await this.fillAll(inner, before);
         else if (isReused)
@@ -25681,6 +25932,7 @@ async function setSparseLines(worktree, sparse) {
 
 
 
+
 function gitFor(worktree, { lfs, remote, credentials }) {
     const { repository, adminDir } = worktree;
     const git = withLfs(repository.git.at(adminDir, worktree.path), lfs).with(credentials.gitSettings(remote?.url));
@@ -25704,7 +25956,9 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
     const inherited = external_node_path_default().join(adminDir, INHERITED_INDEX);
     if (!options.checkout)
         return removeFile(inherited);
-    const git = gitFor(worktree, options);
+    const git = gitFor(worktree, options).with({
+        config: options.ignoresCtime ? [['core.trustctime', 'false']] : [],
+    });
     const hasInherited = lstat(inherited) !== undefined;
     const attempt = () => checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers);
     await attempt().catch((error) => {
@@ -25714,6 +25968,9 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
     });
     if (hasInherited)
         rename(inherited, external_node_path_default().join(adminDir, 'index'));
+    // Files that were not written again have not brought their objects along.
+    if (hasInherited && options.lfs && repository.entry && !options.sparse)
+        await git.run(['lfs', 'fetch'], { accept: [2] });
     if (remote && options.sparse && repository.isPartial)
         await fetchRuleFiles(worktree, remote);
     if (submodules) {
@@ -25722,6 +25979,21 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
     }
     else if (submodulesBefore.length > 0 && !isMain(worktree))
         await dropSubmodules(git, adminDir, submodulesBefore, []);
+}
+/** The same over parked files. */
+async function fillParked(worktree, commit, options, { submodules = [], build }) {
+    const inner = submodules.map((submodule) => submodule.path);
+    const outermost = inner.filter((folder) => !ancestorsOf(folder).some((above) => inner.includes(above)));
+    const drop = build ? 'all but ignored files' : 'everything';
+    const parked = {
+        ...options,
+        ignoresCtime: true,
+        submodules: options.submodules && { ...options.submodules, drop },
+    };
+    await fill(worktree, commit, parked, outermost);
+    // The new commit may no longer ignore all of the output.
+    if (build)
+        await dropUntracked(gitFor(worktree, options), { drop, spare: [] });
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/create/place.ts
@@ -25776,6 +26048,12 @@ function unlessAcrossMounts(move) {
         return false;
     }
 }
+function inheritIndexes({ adminDir }, index, modules) {
+    if (lstat(index))
+        moveAcrossMounts(index, external_node_path_default().join(adminDir, INHERITED_INDEX));
+    if (lstat(modules))
+        moveAcrossMounts(modules, external_node_path_default().join(adminDir, 'modules'));
+}
 /** In a vacant folder, with parked files if there are any. */
 async function placeNew(repository, registration, recycled) {
     const { path: folder, head } = registration;
@@ -25783,17 +26061,18 @@ async function placeNew(repository, registration, recycled) {
     for (const name of listFolder(folder))
         removeEmptyFolders(external_node_path_default().join(folder, name));
     const registered = await registerAny(repository, registration);
+    const tree = external_node_path_default().join(recycled?.entry ?? '', 'tree');
     let isRecycled = false;
     if (recycled && isLinked(registered) && !lstat(folder)) {
-        external_node_fs_default().writeFileSync(external_node_path_default().join(recycled.tree, '.git'), gitFileText(registered.adminDir));
-        isRecycled = unlessAcrossMounts(() => rename(recycled.tree, folder));
-        removeFile(external_node_path_default().join(recycled.tree, '.git'));
+        external_node_fs_default().writeFileSync(external_node_path_default().join(tree, '.git'), gitFileText(registered.adminDir));
+        isRecycled = unlessAcrossMounts(() => rename(tree, folder));
+        removeFile(external_node_path_default().join(tree, '.git'));
     }
     const worktree = await attach(registered);
     if (recycled)
-        isRecycled ||= unlessAcrossMounts(() => moveEntries(recycled.tree, folder));
+        isRecycled ||= unlessAcrossMounts(() => moveEntries(tree, folder));
     if (recycled && isRecycled)
-        moveAcrossMounts(recycled.index, external_node_path_default().join(worktree.adminDir, INHERITED_INDEX));
+        inheritIndexes(worktree, external_node_path_default().join(recycled.entry, PRISTINE_INDEX), external_node_path_default().join(recycled.entry, PRISTINE_MODULES));
     return { worktree, head, isRecycled };
 }
 /** Over a worktree of the same repository, which gets a new owner and HEAD. */
@@ -25808,13 +26087,7 @@ async function placeAgain(repository, { head, owner, lockReason, relative }, wor
 /** Over a worktree of another repository on the same store. Only its files, and the indexes that describe them, come along. */
 async function placeOver(repository, registration, earlier) {
     const registered = await registerAny(repository, registration);
-    for (const [from, to] of [
-        ['index', INHERITED_INDEX],
-        ['modules', 'modules'],
-    ]) {
-        if (lstat(external_node_path_default().join(earlier.adminDir, from)))
-            moveAcrossMounts(external_node_path_default().join(earlier.adminDir, from), external_node_path_default().join(registered.adminDir, to));
-    }
+    inheritIndexes(registered, external_node_path_default().join(earlier.adminDir, 'index'), external_node_path_default().join(earlier.adminDir, 'modules'));
     if (isClone(earlier))
         await detachGitDir(earlier);
     const worktree = await attach(registered);
@@ -25977,6 +26250,9 @@ function switchInPlace(session, worktree, request) {
 
 
 
+
+
+
 const MAX_ROUNDS = 8;
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
 class Provider {
@@ -26086,19 +26362,30 @@ class Provider {
                     await removeWorktree(session, current, 'create');
             });
         }
-        const { checkout, sparse, lfs, submodules } = order.fill;
-        const isPlain = checkout && !sparse && !lfs && !submodules;
-        const recycled = isPlain && order.commit ? await claim(repository, order, order.commit) : undefined;
+        const { commit, build, poolLimit, fill: shape } = order;
+        const recycled = shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined;
         const id = order.asClone ? '' : newWorktreeId(order.name);
         try {
             return await repository.lock(`worktree-${id}`, async () => {
                 const placed = await this.withHead(undefined, () => isVacant(order.path), (head) => placeNew(repository, this.registration(id, head), recycled));
                 if (!placed)
                     return undefined;
-                await fill(placed.worktree, placed.head.commit, order.fill);
+                const stamp = placed.isRecycled ? recycled?.stamp : undefined;
+                await (stamp
+                    ? fillParked(placed.worktree, placed.head.commit, order.fill, stamp)
+                    : fill(placed.worktree, placed.head.commit, order.fill));
                 const worktree = this.finish(placed.worktree);
-                if (isPlain && order.cleanup === 'recycle' && placed.head.commit)
-                    markPristine(worktree, placed.head.commit);
+                if (shape.checkout && order.cleanup === 'recycle' && placed.head.commit) {
+                    const whose = build && { key: build.key, refs: build.refs };
+                    markPristine(worktree, shape, {
+                        commit: placed.head.commit,
+                        build: whose,
+                        size: stamp?.size,
+                        poolLimit,
+                    });
+                }
+                if (stamp?.build)
+                    session.log.info(`${order.name} has ${formatSize(stamp.outputSize ?? 0)} of build output from ${shortRefName(stamp.build.refs[1])} at ${stamp.commit.slice(0, 7)}`);
                 return { worktree, head: placed.head, how: placed.isRecycled ? 'recycled' : 'created' };
             });
         }
@@ -26226,10 +26513,11 @@ class Provider {
 
 
 /* The steps that `create` and `restore` share. */
-function fetchOptionsOf({ options }) {
+function fetchOptionsOf({ options, supplied }) {
     const everything = options.fetchDepth === 0;
     return {
         fetch: options.fetch,
+        onSupplied: (each) => supplied.push(each),
         depth: everything ? Infinity : options.fetchDepth,
         allBranches: everything,
         allTags: everything || options.fetchTags,
@@ -26387,13 +26675,290 @@ async function provideAll(context, repository, orders, worktrees) {
         await prepareLfs(repository, orders);
     const provided = await sharingDownloads(repository, () => mapInParallel(orders, worktreesAtOnce, (order) => new Provider(session, repository, order, registered.get(pathKey(order.path)) ?? [], worktrees).provide()));
     if (options.lfs && repository.entry)
-        shareLfsObjects(repository.commonDir, repository.home);
+        linkLfsObjects(repository.commonDir, repository.home.commonDir);
     const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id);
     await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure });
     return provided;
 }
 
+;// CONCATENATED MODULE: ./src/commands/create/cache.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* `cache`: carries a store's objects between throwaway machines. Any trouble with it is a warning and a plain fetch. */
+/** An entry is saved again once this much is new: a share of it, and at least some bytes. */
+const WORTH_SAVING = { share: 0.05, bytes: 256 * 1024 };
+/** Why this step cannot use the cache, if it cannot. */
+function obstacle(context, repository, { remotes }) {
+    const { host, options } = context;
+    const { jobUrl } = jobSource(host, options);
+    if (!repository.entry)
+        return `the worktrees attach to the clone at ${repository.commonDir}, not to a store`;
+    if (!host.cache)
+        return 'this runner offers no cache service';
+    if (options.cache !== 'any' && !(jobUrl && sameRepository(remotes[0]?.url ?? '', jobUrl)))
+        return "this is not the workflow's repository, and pull requests from forks can read a cache. Set 'cache: any' if they may";
+    return undefined;
+}
+/** Entries are told apart by all that decides which objects a job wants, except the commit. */
+function prefixFor(context, store, url) {
+    const { cache, fetchDepth, fetchTags, sparseCheckout, submodules, lfs } = context.options;
+    const shape = [
+        storePath('', url),
+        store.hash,
+        cache,
+        fetchDepth,
+        fetchTags,
+        fetchOptionsOf(context).filter,
+        sparseCheckout,
+        submodules,
+        lfs,
+    ];
+    return `worktree-action-${CACHE_VERSION}-${digest(JSON.stringify(shape))}-`;
+}
+async function fillStores(store, folder) {
+    let restored = 0;
+    for (const [position, [cached, own]] of readCacheEntry(folder).entries()) {
+        const gitDir = storePath(moduleCaches(store), cached.url);
+        const target = position === 0
+            ? store
+            : (openStore(gitDir, store.locking) ?? (await createStore(gitDir, cached, store.locking)));
+        target.scratchHome = store.scratchHome;
+        if (await fillFromCache(target, cached, own))
+            restored += contentSize(target);
+    }
+    return restored;
+}
+/** Fills an empty store from the cache. Undefined if the cache plays no part in this step. */
+async function restoreCache(context, repository, source) {
+    const { options, host, log } = context;
+    const store = repository.home;
+    if (options.cache === 'false')
+        return undefined;
+    const why = obstacle(context, repository, source);
+    if (why)
+        log.warn(`The cache is not used: ${why}.`);
+    if (why || !host.cache || hasObjects(store))
+        return undefined;
+    const prefix = prefixFor(context, store, source.remotes[0]?.url ?? '');
+    const scratch = store.scratchPath();
+    const use = { prefix, restoredBytes: 0 };
+    try {
+        const { key, folder, trouble } = await host.cache.restore(prefix, scratch, options.cacheTimeout);
+        use.key = key;
+        if (trouble)
+            throw new Failure(trouble);
+        if (folder)
+            use.restoredBytes = await fillStores(store, folder);
+    }
+    catch (error) {
+        cancellation.throwIfAborted();
+        log.warn(`The cache was not restored, so everything is fetched. ${messageOf(error)}`);
+    }
+    finally {
+        await deleteSmallTree(scratch);
+    }
+    return use;
+}
+/** A pull request's job can read the cache. Of submodules, it may see those that its own token could fetch. */
+function mayCacheSubmodule({ options, credentials }, url) {
+    const isOnServer = credentials.hasTokenFor(url) || credentials.sshRewrites().some(([, prefix]) => url.startsWith(prefix));
+    return options.cache === 'any' || (isOnServer && options.token === options.workflowToken && !options.sshKey);
+}
+async function saveCache(context, repository, { prefix, key, restoredBytes }) {
+    const { options, host, supplied, log } = context;
+    const ofJob = supplied.filter(({ target }) => target === repository);
+    const ofSubmodules = supplied.filter(({ target, remote }) => target !== repository && mayCacheSubmodule(context, remote.url));
+    const repositories = [
+        ofJob,
+        ...[...new Map(ofSubmodules.map((each) => [each.store.commonDir, [each]])).values()],
+    ];
+    if (!host.cache || ofJob.length === 0 || !ofJob.every(({ isPublic }) => isPublic))
+        return;
+    const size = repositories.reduce((sum, [first]) => sum + (first ? contentSize(first.store) : 0), 0);
+    if (restoredBytes > 0 &&
+        size - restoredBytes < Math.max(WORTH_SAVING.bytes, WORTH_SAVING.share * restoredBytes))
+        return;
+    const scratch = repository.scratchPath();
+    try {
+        // Every job that started from one entry names its successor alike, so only the first saves it.
+        const { saved, trouble } = await host.cache.save(prefix + digest(key ?? 'first'), scratch, options.cacheTimeout, (folder) => writeCacheEntry(folder, repositories, options.fetchDepth === 0));
+        if (trouble)
+            throw new Failure(trouble);
+        log.info(saved
+            ? `Saved ${formatSize(size)} of objects in the cache`
+            : 'Another job is saving these objects in the cache');
+    }
+    catch (error) {
+        cancellation.throwIfAborted();
+        log.warn(`The cache was not saved. ${messageOf(error)}`);
+    }
+    finally {
+        await deleteSmallTree(scratch);
+    }
+}
+/** One line on where the objects came from, and what that saved. */
+function describeOrigins({ supplied }, cache) {
+    const gitDirs = new Set(supplied.map(({ target }) => target.commonDir));
+    const total = sizeOfPacks([...gitDirs].flatMap(packsSeenFrom));
+    const fetched = downloadedBytes();
+    if (total === 0)
+        return undefined;
+    if (fetched >= total)
+        return `Objects: ${formatSize(fetched)} from the remote`;
+    const source = cache?.restoredBytes ? 'the cache' : 'the store';
+    const share = Math.floor((100 * (total - fetched)) / total);
+    return `Objects: ${formatSize(total - fetched)} from ${source} and ${formatSize(fetched)} from the remote, which saved ${share}% of the download`;
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/plan.ts
+
+
+
+
+
+
+
+const MAX_REFS = 1000;
+/** The branch that `branch`, `reset-branch` or `orphan` asks for. */
+function namedBranch({ branch, resetBranch, orphan, ref = [], path: folder, }) {
+    if (orphan && resetBranch)
+        throw badInput('orphan', "it cannot go with 'reset-branch'. Use one of the two.");
+    const [input, given, mode] = orphan
+        ? ['orphan', orphan, 'orphan']
+        : ['reset-branch', resetBranch, 'reset'];
+    if (!given)
+        return branch ? { name: branch, mode: 'new', input: 'branch' } : undefined;
+    if (given !== true && branch && branch !== given)
+        throw badInput(input, `it names ${quoted(given)} while 'branch' names ${quoted(branch)}. Name one branch.`);
+    const isNamed = given !== true || branch !== undefined;
+    if (orphan && ref.length > (isNamed ? 0 : 1))
+        throw badInput('ref', "an orphan branch starts from nothing. Leave out 'ref' or 'orphan'.");
+    const name = given !== true
+        ? given
+        : (branch ?? ref[0]?.spec ?? (orphan && folder ? external_node_path_default().basename(external_node_path_default().resolve(folder)) : ''));
+    if (!isValidBranchName(name))
+        throw badInput(input, "it needs the branch's name. Write that in place of true, or in 'branch'.");
+    return { name, mode, input };
+}
+/** Refuses inputs that contradict each other, before the network is used. */
+function checkCreateOptions(options) {
+    const named = namedBranch(options);
+    if (options.detach && (named || options.track))
+        throw badInput('detach', `it cannot go with '${named?.input ?? 'track'}'. Leave out one of the two.`);
+    if (options.reason && !options.lock)
+        throw badInput('reason', "it is the reason for a lock. Add 'lock: true'.");
+    if (options.orphan && (options.track || options.mergeBase))
+        throw badInput('orphan', "an orphan branch has no history, so 'track' and 'merge-base' cannot apply.");
+    if (options.mergeBase && isGlob(options.mergeBase))
+        throw badInput('merge-base', 'it takes one ref, not a glob.');
+    if (options.guessRemote && !options.path && !options.ref)
+        throw badInput('guess-remote', "it guesses from the folder's name. Add 'path'.");
+    const outside = options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder));
+    if (outside)
+        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. Set 'sparse-checkout-cone-mode: false'.`);
+}
+function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
+    const isBranch = fullRef?.startsWith('refs/heads/');
+    if (track && !isBranch)
+        throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`);
+    if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`))
+        return undefined;
+    const start = { remote: remote?.name ?? '.', merge: fullRef };
+    if (track !== undefined)
+        return track ? start : undefined;
+    const config = (source.own ?? source.repository)?.config;
+    switch (config?.get('branch.autosetupmerge')?.toLowerCase()) {
+        case undefined:
+            return remote && start;
+        case 'always':
+            return start;
+        case 'simple':
+            return remote && fullRef === `refs/heads/${name}` ? start : undefined;
+        case 'inherit': {
+            const [from, merge] = ['remote', 'merge'].map((key) => config?.get(`branch.${shortRefName(fullRef)}.${key}`));
+            return !remote && from && merge ? { remote: from, merge } : undefined;
+        }
+        default:
+            return remote && config?.isTrue('branch.autosetupmerge') ? start : undefined;
+    }
+}
+/** As in git: with no commit anywhere to start from, a new branch is an orphan. */
+async function inferredOrphan({ options, host }, resolver, named) {
+    const name = named?.name ?? (options.path && external_node_path_default().basename(external_node_path_default().resolve(host.workspace, options.path)));
+    const wantsBranch = named !== undefined || (options.detach === false && host.side === 'cli');
+    if (options.ref || options.track || !wantsBranch || !name || !isValidBranchName(name))
+        return undefined;
+    return (await resolver.defaultRef()) ? undefined : { name, mode: 'orphan', input: named?.input ?? 'path' };
+}
+/** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
+async function fromFolderName(context, source, resolver, name) {
+    if (!isValidBranchName(name))
+        throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`);
+    const guesses = context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote');
+    const found = (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name));
+    refuseForks(context, found ? [found] : []);
+    return found ?? (await resolveRefs(context, source, resolver, [], 1))[0];
+}
+/** Decides what each worktree will hold. It changes nothing. */
+async function planTargets(context, source, resolver) {
+    const { options } = context;
+    const force = options.force !== 'false' || Boolean(context.host.asCheckout);
+    const asked = namedBranch(options);
+    const named = asked?.mode === 'orphan' ? asked : ((await inferredOrphan(context, resolver, asked)) ?? asked);
+    if (named?.mode === 'orphan')
+        return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }];
+    const isAttached = !(options.detach ?? !(options.track || options.guessRemote));
+    const folder = options.path && context.resolve(options.path);
+    // In a workflow, no ref means the triggering one, as it does for actions/checkout.
+    const usesFolderName = folder &&
+        !options.ref &&
+        !named &&
+        (options.guessRemote || (isAttached && context.host.side === 'cli' && folder !== context.host.workspace));
+    if (usesFolderName) {
+        const name = external_node_path_default().basename(folder);
+        const resolved = await fromFolderName(context, source, resolver, name);
+        const upstream = resolved.fullRef === `refs/heads/${name}` ? upstreamFor(options, source, name, resolved) : undefined;
+        return [
+            {
+                name: nameFor(name),
+                resolved,
+                branch: isAttached ? { name, mode: 'follow', input: 'path', upstream, force } : undefined,
+            },
+        ];
+    }
+    const refs = await resolveRefs(context, source, resolver, options.ref ?? [], MAX_REFS);
+    const single = named?.input ?? (folder && 'path');
+    if (single && refs.length > 1) {
+        throw badInput(single, `it is for one ref, and 'ref' names ${text_plural(refs.length, 'ref')}. ${named ? 'Use a step for each.' : "Use 'root' instead."}`);
+    }
+    return refs.map((resolved) => {
+        const own = isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined;
+        const plan = named ??
+            (own && isValidBranchName(own)
+                ? { name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' }
+                : undefined);
+        const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name;
+        const upstream = plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined;
+        return { name, resolved, branch: plan && { ...plan, upstream, force } };
+    });
+}
+
 ;// CONCATENATED MODULE: ./src/commands/create/create.ts
+
+
+
+
 
 
 
@@ -26474,8 +27039,26 @@ async function fetchCommits(context, repository, { source, refs, base }) {
         log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`);
     await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked);
     await requireCommits(context, repository, refs);
-    const deepen = (some, depth) => obtain(repository, origin, some, { depth, filter: asked.filter, fetch: asked.fetch });
+    const deepen = (some, depth) => obtain(repository, origin, some, {
+        depth,
+        filter: asked.filter,
+        fetch: asked.fetch,
+        onSupplied: asked.onSupplied,
+    });
     return base && fetchMergeBases(repository, base, refs, deepen);
+}
+/** For a warm build: whose output this worktree may get, and whose it leaves. */
+function buildOf({ options, host }, name, resolved) {
+    if (options.cleanup !== 'recycle' || options.clean || !resolved)
+        return undefined;
+    const { name: job, ref: run, defaultBranch } = buildIdentity(host.env);
+    const isEvents = resolved.fromEvent || resolved.commit === jobSource(host, options).trigger?.commit;
+    const built = isEvents && run ? run : (resolved.fullRef ?? name);
+    return {
+        key: digest(`${job} ${options.recycleKey ?? ''}`),
+        refs: [run, built],
+        defaultBranch: async () => defaultBranch ?? (await resolved.remote?.list(true))?.defaultBranch,
+    };
 }
 async function ordersFor(context, repository, { source, targets, sites }) {
     const { options } = context;
@@ -26490,6 +27073,8 @@ async function ordersFor(context, repository, { source, targets, sites }) {
             commit: resolved?.commit,
             lockReason: options.lock ? (options.reason ?? '') : undefined,
             relative,
+            build: buildOf(context, name, resolved),
+            poolLimit: options.recycleMaxSize,
             cleanup: options.cleanup,
             leaseSeconds: options.lease,
             asClone: becomesClone(context, repository, site),
@@ -26515,8 +27100,14 @@ function report(context, { refs }, provided, mergeBases) {
 function attempt(context, planned) {
     const { source, base, existing, hash } = planned;
     return withRepository(context, source, hash, async (repository) => {
+        const cache = await restoreCache(context, repository, source);
         const mergeBases = await fetchCommits(context, repository, planned);
         const provided = await provideAll(context, repository, await ordersFor(context, repository, planned), existing);
+        const origins = describeOrigins(context, cache);
+        if (origins)
+            context.log.info(origins);
+        if (cache)
+            await saveCache(context, repository, cache);
         if (base)
             await provideBaseBranch(context, repository, base);
         await prepareLaterSteps(context, provided.map(({ worktree }) => worktree), source.remotes[0]);
@@ -27390,7 +27981,7 @@ class Pruner {
     }
     async dropLeftovers() {
         const { repository, context } = this;
-        const parked = await trimPool(repository, this.cutoffs.idle, context.options.dryRun);
+        const parked = await trimPool(repository, { before: this.cutoffs.idle, dryRun: context.options.dryRun });
         if (parked > 0)
             this.say('Dropped', 'Would drop', `${text_plural(parked, 'parked worktree')}: idle`);
         // A day's grace keeps one that another job is uploading.

@@ -11,6 +11,7 @@ import { listingLines } from '../report/listing.js'
 import { randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
+import { cacheService } from './cache-service.js'
 import { asText, RunnerLog } from './log.js'
 import { publish } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
@@ -49,6 +50,7 @@ export async function mainStep(): Promise<void> {
       state.repositories.push(commonDir)
       saveState(state)
     },
+    cache: cacheService(env),
     laterSteps: { setVariable: core.exportVariable, addToPath: core.addPath },
     cliEntry: path.resolve(realPath(process.argv[1] ?? ''), '..', '..', 'bin', 'worktree-action.js'),
   }

@@ -13,11 +13,13 @@ import type { Options, Side } from '../options/table.js'
 import { Credentials, secretForms } from '../remote/credentials.js'
 import type { RunResult } from '../report/run-results.js'
 import type { WorktreeReport } from '../report/summary.js'
+import type { Supplied } from '../store/fetch.js'
 import { removeFolder } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import type { Session } from '../worktree/session.js'
+import type { CacheService } from './create/cache.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {
@@ -34,6 +36,8 @@ export interface Host {
   willChange?(commonDir: string): void
   /** Changes the environment of the job's later steps, where the side can. */
   laterSteps?: LaterSteps
+  /** The CI system's cache, where the side can reach one. */
+  cache?: CacheService
   /** The command line's entry file, for the guard to start. */
   cliEntry?: string
 }
@@ -65,6 +69,8 @@ export function worktreeOutputs(worktrees: WorktreeInfo[]): Outputs {
 
 /** Everything that one command needs. */
 export class Context {
+  /** What this command has given to repositories from stores. */
+  readonly supplied: Supplied[] = []
   private temp?: string
 
   private constructor(

@@ -46,6 +46,9 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   githubServerUrl: same,
   allowUnsafePrCheckout: same,
   store: same,
+  cache: same,
+  cacheTimeout: same,
+  workflowToken: same,
   mergeBase: same,
   guard: same,
   cleanup: {
@@ -53,6 +56,8 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
     description:
       "What happens to the files at the job's end, after their backup: `keep`, `remove`, `keep-on-failure` or `recycle`.",
   },
+  recycleKey: same,
+  recycleMaxSize: same,
   backup: same,
   backupInclude: same,
   backupExclude: same,

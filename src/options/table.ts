@@ -131,7 +131,8 @@ export const OPTIONS = {
     parse: value.boolean,
     default: 'true',
     commands: ['create'],
-    description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones.',
+    description:
+      'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with `cleanup: recycle` hands them to the next build.',
   },
   cleanup: {
     parse: value.choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
@@ -140,6 +141,20 @@ export const OPTIONS = {
     placeholder: 'mode',
     description:
       "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
+  },
+  recycleKey: {
+    parse: value.line,
+    commands: ['create'],
+    placeholder: 'key',
+    description:
+      "With `cleanup: recycle` and `clean: false`: what tells this build's output from that of the job's other legs, such as the compiler.",
+  },
+  recycleMaxSize: {
+    parse: value.size,
+    default: '20 GiB',
+    commands: ['create'],
+    placeholder: 'size',
+    description: "Drop the repository's oldest parked worktrees until the rest fit in this.",
   },
   lease: {
     parse: value.duration(),
@@ -254,6 +269,28 @@ export const OPTIONS = {
     placeholder: 'folder',
     description:
       'A folder of bare repositories, one per remote, that all jobs on this machine share. They must trust each other.',
+  },
+  cache: {
+    parse: value.choice(['false', 'true', 'any']),
+    default: 'false',
+    commands: ['create'],
+    side: 'action',
+    description:
+      "Carry the objects between throwaway machines in GitHub's cache, which pull requests can read. `true` is for the workflow's own repository; `any` also for others, and for submodules that need another token.",
+  },
+  cacheTimeout: {
+    parse: value.timeout,
+    default: '3m',
+    commands: ['create'],
+    side: 'action',
+    description: 'Give up restoring or saving the cache after this long.',
+  },
+  workflowToken: {
+    parse: verbatim,
+    expression: 'github.token',
+    commands: ['create'],
+    side: 'action',
+    description: "Tells `cache` whether `token` is the workflow's own. The action sets it itself.",
   },
   token: {
     parse: (text: string): string => {

@@ -4,7 +4,7 @@ import { packFolder, packsIn, placePack } from '../git/packs.js'
 import { isValidRefName, readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
-import { hasObjects } from '../store/download.js'
+import { countDownload, hasObjects } from '../store/download.js'
 import {
   fetchRefs,
   fetchWants,
@@ -145,6 +145,7 @@ async function obtainThroughStore(
     isPublic,
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
+  options.onSupplied?.({ store, remote, wants, target: repository, isPublic })
   const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants
   await writeRefs(repository, remote, copies, wasEmpty)
 }
@@ -176,7 +177,8 @@ export async function sharingDownloads<T>(repository: Repository, checkOut: () =
     packsIn(packFolder(repository.objectsDir)).filter((pack) => lstat(`${pack}.promisor`))
   const before = new Set(packs())
   const result = await checkOut()
-  for (const pack of packs())
-    if (!before.has(pack)) placePack(pack, packFolder(store.objectsDir), ['promisor'])
+  const fetched = packs().filter((pack) => !before.has(pack))
+  countDownload(fetched)
+  for (const pack of fetched) placePack(pack, packFolder(store.objectsDir), ['promisor'])
   return result
 }

@@ -134,7 +134,7 @@ export async function mendFiles(gitDir: string, url: string | undefined): Promis
 }
 
 /** A whole pack ends in the checksum that its index holds. */
-function isWholePack(pack: string, hashBytes: number): boolean {
+export function isWholePack(pack: string, hashBytes: number): boolean {
   if (!lstat(`${pack}.pack`) || !lstat(`${pack}.idx`)) return false
   return readTail(`${pack}.pack`, hashBytes).equals(readTail(`${pack}.idx`, hashBytes, hashBytes))
 }

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { configQuote } from '../git/config.js'
 import { linesOf, type Git } from '../git/git.js'
 import { mergeOverlay } from '../git/overlay.js'
-import { packFolder, packsIn } from '../git/packs.js'
+import { packFolder, packsIn, sizeOfPacks } from '../git/packs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { listFolder, makeFolder, readLines, removeFolder } from '../system/files.js'
@@ -18,6 +18,17 @@ export interface Download {
   depth?: number
   /** `none` overrides the filter that a partial clone was made with. */
   filter?: string
+}
+
+let downloaded = 0
+
+/** The size of the packs that this process has fetched. */
+export function downloadedBytes(): number {
+  return downloaded
+}
+
+export function countDownload(packs: string[]): void {
+  downloaded += sizeOfPacks(packs)
 }
 
 export function hasObjects({ objectsDir }: Repository): boolean {
@@ -79,6 +90,7 @@ export async function download(repository: Repository, remote: Remote, request: 
   try {
     const isFirst = repository.isStore && !hasObjects(repository)
     const objectsDir = isFirst ? makeFolder(path.join(folder, 'objects')) : repository.objectsDir
+    const packsBefore = new Set(packsIn(packFolder(objectsDir)))
     const git = makeSideRepository(repository, folder, haves, before).with({
       env: { GIT_OBJECT_DIRECTORY: objectsDir },
     })
@@ -87,7 +99,9 @@ export async function download(repository: Repository, remote: Remote, request: 
       [...args, '--refmap=', '--stdin', '--', remote.target],
       linesOf(new Set(wants)),
     )
-    const packs = isFirst ? packsIn(packFolder(objectsDir)).map((pack) => path.basename(pack)) : []
+    const fetched = packsIn(packFolder(objectsDir)).filter((pack) => !packsBefore.has(pack))
+    countDownload(fetched)
+    const packs = isFirst ? fetched.map((pack) => path.basename(pack)) : []
     const after = new Set(readLines(path.join(folder, 'shallow')))
     const added = [...after].filter((commit) => !before.has(commit))
     await changeBoundary(repository, {

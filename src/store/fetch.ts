@@ -14,7 +14,19 @@ import { PIN_PREFIX } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
 
+/** What a job's repository or a submodule was given from a store. */
+export interface Supplied {
+  store: Repository
+  remote: Remote
+  wants: Want[]
+  /** The git folder, which may move later. */
+  target: { commonDir: string }
+  /** It got the remote's objects alone. */
+  isPublic: boolean
+}
+
 export interface FetchOptions {
+  onSupplied?: (supplied: Supplied) => void
   /** `Infinity` for all history. */
   depth: number
   allBranches?: boolean

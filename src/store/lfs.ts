@@ -71,12 +71,9 @@ export function withLfsObjectsOf(git: Git, store: Repository): Git {
   return git.seeing(store.stateDir)
 }
 
-/** Lets the store keep the LFS objects that a repository downloaded or made. */
-export function shareLfsObjects(gitDir: string, store: Repository): void {
-  const [from, to] = [gitDir, store.commonDir].map((top) => path.join(top, 'lfs', 'objects')) as [
-    string,
-    string,
-  ]
+/** Gives the git folder `target` the LFS objects of `source`, such as those that a job downloaded or made. */
+export function linkLfsObjects(source: string, target: string): void {
+  const [from, to] = [source, target].map((top) => path.join(top, 'lfs', 'objects')) as [string, string]
   const folder = new Folder(from)
   if (!lstat(from)?.isDirectory()) return
   folder.walk('', (file, stats) => {

@@ -2,6 +2,8 @@ import { Git } from '../../git/git.js'
 import { existingCommits, hashOf, type HashName } from '../../git/objects.js'
 import { isValidBranchName, resolveCommit, shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
+import { buildIdentity } from '../../job/build-identity.js'
+import { jobSource } from '../../job/ci.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
 import { fetchMergeBases } from '../../repository/merge-base.js'
@@ -9,6 +11,7 @@ import { obtain } from '../../repository/obtain.js'
 import type { Source } from '../../repository/source.js'
 import { requireLfs } from '../../store/lfs.js'
 import { badInput, UsageError } from '../../system/errors.js'
+import { digest } from '../../system/files.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import type { Order, Provided } from '../../worktree/create/provide.js'
@@ -18,6 +21,7 @@ import type { Worktree } from '../../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from '../context.js'
 import { openSource, refuseForks, resolverFor } from '../sources.js'
 import { refOutputOfCheckout, refsOfCheckout } from './as-checkout.js'
+import { describeOrigins, restoreCache, saveCache } from './cache.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { checkCreateOptions, planTargets, type Target } from './plan.js'
 import {
@@ -115,8 +119,26 @@ async function fetchCommits(
   await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
-    obtain(repository, origin, some, { depth, filter: asked.filter, fetch: asked.fetch })
+    obtain(repository, origin, some, {
+      depth,
+      filter: asked.filter,
+      fetch: asked.fetch,
+      onSupplied: asked.onSupplied,
+    })
   return base && fetchMergeBases(repository, base, refs, deepen)
+}
+
+/** For a warm build: whose output this worktree may get, and whose it leaves. */
+function buildOf({ options, host }: Context, name: string, resolved: Resolved | undefined): Order['build'] {
+  if (options.cleanup !== 'recycle' || options.clean || !resolved) return undefined
+  const { name: job, ref: run, defaultBranch } = buildIdentity(host.env)
+  const isEvents = resolved.fromEvent || resolved.commit === jobSource(host, options).trigger?.commit
+  const built = isEvents && run ? run : (resolved.fullRef ?? name)
+  return {
+    key: digest(`${job} ${options.recycleKey ?? ''}`),
+    refs: [run, built],
+    defaultBranch: async () => defaultBranch ?? (await resolved.remote?.list(true))?.defaultBranch,
+  }
 }
 
 async function ordersFor(
@@ -136,6 +158,8 @@ async function ordersFor(
       commit: resolved?.commit,
       lockReason: options.lock ? (options.reason ?? '') : undefined,
       relative,
+      build: buildOf(context, name, resolved),
+      poolLimit: options.recycleMaxSize,
       cleanup: options.cleanup,
       leaseSeconds: options.lease,
       asClone: becomesClone(context, repository, site),
@@ -166,6 +190,7 @@ function report(
 function attempt(context: Context, planned: Plan): Promise<Result> {
   const { source, base, existing, hash } = planned
   return withRepository(context, source, hash, async (repository) => {
+    const cache = await restoreCache(context, repository, source)
     const mergeBases = await fetchCommits(context, repository, planned)
     const provided = await provideAll(
       context,
@@ -173,6 +198,9 @@ function attempt(context: Context, planned: Plan): Promise<Result> {
       await ordersFor(context, repository, planned),
       existing,
     )
+    const origins = describeOrigins(context, cache)
+    if (origins) context.log.info(origins)
+    if (cache) await saveCache(context, repository, cache)
     if (base) await provideBaseBranch(context, repository, base)
     await prepareLaterSteps(
       context,

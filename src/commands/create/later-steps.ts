@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { moduleDirs } from '../../backup/save/nested.js'
 import type { Repository } from '../../git/repository.js'
 import { installGuard } from '../../guard/install.js'
 import { trust, withdrawTrust } from '../../job/global-config.js'
@@ -14,17 +13,13 @@ import type { Remote } from '../../remote/remote.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { belongsToAnotherUser, makeFolder, removeFolder } from '../../system/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
+import { submoduleGitDirs } from '../../worktree/submodules/list.js'
 import type { Context } from '../context.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 
 function stepDirOf({ host }: Context): string | undefined {
   return host.job?.runner && path.join(host.job.runner.jobDir, `step-${host.step}`)
-}
-
-/** The git folders of a worktree's submodules, and of theirs. */
-function submoduleGitDirs(gitDir: string): string[] {
-  return moduleDirs(path.join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)])
 }
 
 async function giveCredentials(

@@ -17,7 +17,7 @@ import {
 } from '../../repository/job-repository.js'
 import { sharingDownloads, type ObtainOptions } from '../../repository/obtain.js'
 import { ensureRepository, type Source } from '../../repository/source.js'
-import { fetchLfsObjects, installLfs, shareLfsObjects } from '../../store/lfs.js'
+import { fetchLfsObjects, installLfs, linkLfsObjects } from '../../store/lfs.js'
 import { cores, mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { badInput } from '../../system/errors.js'
 import {
@@ -44,10 +44,11 @@ import { rememberRepository, rootOf } from '../sources.js'
 
 /* The steps that `create` and `restore` share. */
 
-export function fetchOptionsOf({ options }: Context): ObtainOptions {
+export function fetchOptionsOf({ options, supplied }: Context): ObtainOptions {
   const everything = options.fetchDepth === 0
   return {
     fetch: options.fetch,
+    onSupplied: (each) => supplied.push(each),
     depth: everything ? Infinity : options.fetchDepth,
     allBranches: everything,
     allTags: everything || options.fetchTags,
@@ -264,7 +265,7 @@ export async function provideAll(
       ).provide(),
     ),
   )
-  if (options.lfs && repository.entry) shareLfsObjects(repository.commonDir, repository.home)
+  if (options.lfs && repository.entry) linkLfsObjects(repository.commonDir, repository.home.commonDir)
   const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id)
   await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
   return provided

@@ -4,10 +4,12 @@ import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { ancestorsOf } from '../../system/byte-path.js'
 import { lstat, removeFile, rename } from '../../system/files.js'
+import type { Stamp } from '../recycle/pristine.js'
 import { isMain, type Worktree } from '../registry.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
-import { checkOut, INHERITED_INDEX, type Dropping } from './files.js'
+import { checkOut, dropUntracked, INHERITED_INDEX, type Dropping } from './files.js'
 import { setSparse, type Sparse } from './sparse.js'
 
 export interface FillOptions {
@@ -21,6 +23,8 @@ export interface FillOptions {
   remote?: Remote
   credentials: Credentials
   workers: number
+  /** The files' ctimes have been checked, and moving them has changed some since. */
+  ignoresCtime?: boolean
 }
 
 export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOptions): Git {
@@ -59,7 +63,9 @@ export async function fill(
   await setSparse(worktree, options.sparse)
   const inherited = path.join(adminDir, INHERITED_INDEX)
   if (!options.checkout) return removeFile(inherited)
-  const git = gitFor(worktree, options)
+  const git = gitFor(worktree, options).with({
+    config: options.ignoresCtime ? [['core.trustctime', 'false']] : [],
+  })
   const hasInherited = lstat(inherited) !== undefined
   const attempt = (): Promise<void> =>
     checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers)
@@ -68,10 +74,33 @@ export async function fill(
     return remote.withRetries(attempt)
   })
   if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
+  // Files that were not written again have not brought their objects along.
+  if (hasInherited && options.lfs && repository.entry && !options.sparse)
+    await git.run(['lfs', 'fetch'], { accept: [2] })
   if (remote && options.sparse && repository.isPartial) await fetchRuleFiles(worktree, remote)
   if (submodules) {
     const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
     await fillSubmodules(worktree, url, submodulesBefore, submodules)
   } else if (submodulesBefore.length > 0 && !isMain(worktree))
     await dropSubmodules(git, adminDir, submodulesBefore, [])
+}
+
+/** The same over parked files. */
+export async function fillParked(
+  worktree: Worktree,
+  commit: string | undefined,
+  options: FillOptions,
+  { submodules = [], build }: Stamp,
+): Promise<void> {
+  const inner = submodules.map((submodule) => submodule.path)
+  const outermost = inner.filter((folder) => !ancestorsOf(folder).some((above) => inner.includes(above)))
+  const drop: Dropping = build ? 'all but ignored files' : 'everything'
+  const parked: FillOptions = {
+    ...options,
+    ignoresCtime: true,
+    submodules: options.submodules && { ...options.submodules, drop },
+  }
+  await fill(worktree, commit, parked, outermost)
+  // The new commit may no longer ignore all of the output.
+  if (build) await dropUntracked(gitFor(worktree, options), { drop, spare: [] })
 }

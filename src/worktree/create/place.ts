@@ -17,7 +17,8 @@ import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
 import { writeOwner } from '../owner.js'
-import { forgetPristine, type Recycled } from '../recycle/pool.js'
+import type { Recycled } from '../recycle/pool.js'
+import { forgetPristine, PRISTINE_INDEX, PRISTINE_MODULES } from '../recycle/pristine.js'
 import { register, setHead, setLock, unregister, type Registration } from '../register.js'
 import { isClone, isLinked, isMain, readWorktree, type Worktree } from '../registry.js'
 import { moveEntries } from '../remove/remove.js'
@@ -62,6 +63,11 @@ function unlessAcrossMounts(move: () => void): boolean {
   }
 }
 
+function inheritIndexes({ adminDir }: Worktree, index: string, modules: string): void {
+  if (lstat(index)) moveAcrossMounts(index, path.join(adminDir, INHERITED_INDEX))
+  if (lstat(modules)) moveAcrossMounts(modules, path.join(adminDir, 'modules'))
+}
+
 /** In a vacant folder, with parked files if there are any. */
 export async function placeNew(
   repository: Repository,
@@ -72,15 +78,21 @@ export async function placeNew(
   makeFolder(path.dirname(folder))
   for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
   const registered = await registerAny(repository, registration)
+  const tree = path.join(recycled?.entry ?? '', 'tree')
   let isRecycled = false
   if (recycled && isLinked(registered) && !lstat(folder)) {
-    fs.writeFileSync(path.join(recycled.tree, '.git'), gitFileText(registered.adminDir))
-    isRecycled = unlessAcrossMounts(() => rename(recycled.tree, folder))
-    removeFile(path.join(recycled.tree, '.git'))
+    fs.writeFileSync(path.join(tree, '.git'), gitFileText(registered.adminDir))
+    isRecycled = unlessAcrossMounts(() => rename(tree, folder))
+    removeFile(path.join(tree, '.git'))
   }
   const worktree = await attach(registered)
-  if (recycled) isRecycled ||= unlessAcrossMounts(() => moveEntries(recycled.tree, folder))
-  if (recycled && isRecycled) moveAcrossMounts(recycled.index, path.join(worktree.adminDir, INHERITED_INDEX))
+  if (recycled) isRecycled ||= unlessAcrossMounts(() => moveEntries(tree, folder))
+  if (recycled && isRecycled)
+    inheritIndexes(
+      worktree,
+      path.join(recycled.entry, PRISTINE_INDEX),
+      path.join(recycled.entry, PRISTINE_MODULES),
+    )
   return { worktree, head, isRecycled }
 }
 
@@ -104,13 +116,7 @@ export async function placeOver(
   earlier: Worktree,
 ): Promise<Worktree> {
   const registered = await registerAny(repository, registration)
-  for (const [from, to] of [
-    ['index', INHERITED_INDEX],
-    ['modules', 'modules'],
-  ] as const) {
-    if (lstat(path.join(earlier.adminDir, from)))
-      moveAcrossMounts(path.join(earlier.adminDir, from), path.join(registered.adminDir, to))
-  }
+  inheritIndexes(registered, path.join(earlier.adminDir, 'index'), path.join(earlier.adminDir, 'modules'))
   if (isClone(earlier)) await detachGitDir(earlier)
   const worktree = await attach(registered)
   forgetPristine(earlier)

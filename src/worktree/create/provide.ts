@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { Head } from '../../git/layout.js'
+import { shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
@@ -10,9 +11,11 @@ import { cancellation } from '../../system/cancellation.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
 import { samePath } from '../../system/paths.js'
+import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
-import { claim, markPristine } from '../recycle/pool.js'
+import { claim, type Claim } from '../recycle/pool.js'
+import { markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
   presenceOf,
@@ -26,7 +29,7 @@ import { removeWorktree } from '../remove/remove.js'
 import { retireRepositories } from '../remove/retire.js'
 import type { Session } from '../session.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from './branches.js'
-import { fill, type FillOptions } from './fill.js'
+import { fill, fillParked, type FillOptions } from './fill.js'
 import { placeAgain, placeNew, placeOver } from './place.js'
 import {
   checkReusable,
@@ -57,6 +60,10 @@ export interface Order extends Place {
   leaseSeconds: number
   /** Where to go instead if a live job holds the path. Without it, that is an error. */
   fallbackPath?: string
+  /** Set when it is to get, and to leave, build output. */
+  build?: Claim['build']
+  /** In bytes. */
+  poolLimit?: number
   /** It becomes the job's clone, with the repository as its `.git`. */
   asClone: boolean
   fill: FillOptions
@@ -178,9 +185,9 @@ export class Provider {
           await removeWorktree(session, current, 'create')
       })
     }
-    const { checkout, sparse, lfs, submodules } = order.fill
-    const isPlain = checkout && !sparse && !lfs && !submodules
-    const recycled = isPlain && order.commit ? await claim(repository, order, order.commit) : undefined
+    const { commit, build, poolLimit, fill: shape } = order
+    const recycled =
+      shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined
     const id = order.asClone ? '' : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {
@@ -190,10 +197,24 @@ export class Provider {
           (head) => placeNew(repository, this.registration(id, head), recycled),
         )
         if (!placed) return undefined
-        await fill(placed.worktree, placed.head.commit, order.fill)
+        const stamp = placed.isRecycled ? recycled?.stamp : undefined
+        await (stamp
+          ? fillParked(placed.worktree, placed.head.commit, order.fill, stamp)
+          : fill(placed.worktree, placed.head.commit, order.fill))
         const worktree = this.finish(placed.worktree)
-        if (isPlain && order.cleanup === 'recycle' && placed.head.commit)
-          markPristine(worktree, placed.head.commit)
+        if (shape.checkout && order.cleanup === 'recycle' && placed.head.commit) {
+          const whose = build && { key: build.key, refs: build.refs }
+          markPristine(worktree, shape, {
+            commit: placed.head.commit,
+            build: whose,
+            size: stamp?.size,
+            poolLimit,
+          })
+        }
+        if (stamp?.build)
+          session.log.info(
+            `${order.name} has ${formatSize(stamp.outputSize ?? 0)} of build output from ${shortRefName(stamp.build.refs[1])} at ${stamp.commit.slice(0, 7)}`,
+          )
         return { worktree, head: placed.head, how: placed.isRecycled ? 'recycled' : 'created' }
       })
     } finally {

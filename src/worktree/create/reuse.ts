@@ -11,7 +11,7 @@ import { listFolder, lstat, removeFile, removeFolder } from '../../system/files.
 import { Folder } from '../../system/walk.js'
 import { gitFileText } from '../links.js'
 import { overlappedBy } from '../nesting.js'
-import { forgetPristine } from '../recycle/pool.js'
+import { forgetPristine } from '../recycle/pristine.js'
 import { isLinked, isMain, type Worktree } from '../registry.js'
 import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
 import { evictInner } from '../remove/remove.js'

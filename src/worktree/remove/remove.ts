@@ -17,7 +17,8 @@ import {
 import { samePath } from '../../system/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { forgetPristine, isRecyclable, park } from '../recycle/pool.js'
+import { park } from '../recycle/pool.js'
+import { forgetPristine, isRecyclable } from '../recycle/pristine.js'
 import { unregister } from '../register.js'
 import {
   hasLastingLock,
@@ -183,7 +184,10 @@ export function removeWorktree(
       if (isClone(worktree)) await detachGitDir(worktree)
       let isMovedOut = false
       if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
-        recycled = await park(worktree, saved, (target) => (isMovedOut = moveOut(session, worktree, target)))
+        recycled = await park(worktree, saved, {
+          moveFiles: (target) => (isMovedOut = moveOut(session, worktree, target)),
+          secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
+        })
       if (!isMovedOut) await deleteFiles(session, worktree, saved)
     }
     if (worktree.path && !(await deleteTree(trashOf(worktree))))

@@ -15,7 +15,7 @@ import {
 import { knownElsewhere } from '../../repository/known-refs.js'
 import { withCarried } from '../../store/carry.js'
 import { leaveBranches } from '../../store/left-branches.js'
-import { shareLfsObjects } from '../../store/lfs.js'
+import { linkLfsObjects } from '../../store/lfs.js'
 import { isPrivateStore } from '../../store/store.js'
 import { Cancelled, messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/files.js'
@@ -66,7 +66,7 @@ async function endJob(
 ): Promise<void> {
   if (!isLost(repository)) {
     await leaveOwnBranches(repository)
-    shareLfsObjects(repository.commonDir, repository.home)
+    linkLfsObjects(repository.commonDir, repository.home.commonDir)
     for (const stray of worktrees.filter(isStray))
       await withWorktree(stray, (current) => saveWorktree(session, current, reason))
     if (repository.mainWorktree) writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() })

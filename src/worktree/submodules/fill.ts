@@ -11,7 +11,7 @@ import { Remote, RemoteFailure } from '../../remote/remote.js'
 import { parseAddress, withoutCredentials } from '../../remote/url.js'
 import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, listWants, type FetchOptions } from '../../store/fetch.js'
-import { fetchLfsObjects, installLfs, shareLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { fetchLfsObjects, installLfs, linkLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
 import { toBytePath } from '../../system/byte-path.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
@@ -159,7 +159,7 @@ class SubmoduleFiller {
     }
     if (options.lfs) await installLfs(git, gitDir)
     await checkOut(git, submodule.commit, 1)
-    if (options.lfs) shareLfsObjects(gitDir, cache)
+    if (options.lfs) linkLfsObjects(gitDir, cache.commonDir)
     if (options.recursive) await this.fillAll(inner, before)
     else if (isReused) await dropSubmodules(git, gitDir, before, [])
   }

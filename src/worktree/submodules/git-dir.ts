@@ -41,7 +41,7 @@ export interface SubmodulePlace {
 export async function makeSubmoduleGitDir(
   { gitDir, workTree, url, commit, relative }: SubmodulePlace,
   { cache, remote, wants, exactPacks, defaultTip }: Cached,
-  { depth, allTags }: FetchOptions,
+  { depth, allTags, onSupplied }: FetchOptions,
 ): Promise<void> {
   for (const name of listFolder(gitDir))
     if (name !== 'index' && name !== 'modules') removeFolder(path.join(gitDir, name))
@@ -74,6 +74,7 @@ export async function makeSubmoduleGitDir(
     partial: false,
     exactPacks,
   })
+  onSupplied?.({ store: cache, remote, wants, target: { commonDir: gitDir }, isPublic: true })
   if (cuts.size > 0) write('shallow', linesOf(cuts))
   write('HEAD', `${commit}\n`)
   write(SUBMODULE_BASE, `${commit}\n`)

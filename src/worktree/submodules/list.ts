@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { isSafePath } from '../../backup/safe-path.js'
+import { moduleDirs } from '../../backup/save/nested.js'
 import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { readGitFile } from '../../git/layout.js'
@@ -84,4 +85,9 @@ export async function relinkSubmodules(git: Git, gitDir: string, workTree: strin
     await git.run(['config', '--file', path.join(moduleDir, 'config'), 'core.worktree', withSlashes(inner)])
     await relinkSubmodules(git, moduleDir, inner)
   }
+}
+
+/** The git folders of a worktree's submodules, and of theirs. */
+export function submoduleGitDirs(gitDir: string): string[] {
+  return moduleDirs(path.join(gitDir, 'modules')).flatMap((inner) => [inner, ...submoduleGitDirs(inner)])
 }

@@ -1,0 +1,149 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { linesOf } from '../git/git.js'
+import { isOid, zeroOid, type HashName } from '../git/objects.js'
+import { linkOrCopy, packFolder, packsIn, placePack, sizeOfPacks } from '../git/packs.js'
+import { isValidRefName } from '../git/refs.js'
+import type { Repository } from '../git/repository.js'
+import { withoutCredentials } from '../remote/url.js'
+import { Failure } from '../system/errors.js'
+import { listFolder, lstat, makeFolder, readJson, readLines, writeAtomically } from '../system/files.js'
+import { realPath } from '../system/paths.js'
+import { Folder } from '../system/walk.js'
+import { isWholePack } from './damage.js'
+import { hasObjects } from './download.js'
+import type { Supplied } from './fetch.js'
+import { linkLfsObjects } from './lfs.js'
+import { repin } from './pins.js'
+import { saveSeed } from './seeds.js'
+import { changeBoundary } from './shallow.js'
+import { localCopyOf } from './tracking.js'
+
+/* What goes into the CI system's cache: packs and LFS objects of remotes, and the tips that they hold. */
+
+export const CACHE_VERSION = 1
+const CONTENTS = 'contents.json'
+const COPY_OF_REMOTE = /^refs\/(remotes\/origin|tags)\//
+
+/** A folder of the entry, for one remote. */
+export interface CachedRepository {
+  url: string
+  hash: HashName
+  /** Object ids by the name of our copy of the remote's ref. */
+  refs: Record<string, string>
+  /** The commits that jobs asked for. */
+  commits: string[]
+  shallow: string[]
+  partial: boolean
+  /** It has all of the remote's branches and tags, with all their history. */
+  isEverything: boolean
+  /** The size of each pack file, by name. */
+  files: Record<string, number>
+}
+
+/** A repository's own packs, and those that it borrows. */
+export function packsSeenFrom(gitDir: string): string[] {
+  const objectsDir = path.join(gitDir, 'objects')
+  return [objectsDir, ...readLines(path.join(objectsDir, 'info', 'alternates'))].flatMap((folder) =>
+    packsIn(packFolder(folder)),
+  )
+}
+
+/** Lays an entry out in `folder`, from repositories that have just been filled. Each list is what one of them was given. */
+export function writeCacheEntry(folder: string, repositories: Supplied[][], isEverything: boolean): void {
+  const contents = repositories.map((supplies, position): CachedRepository => {
+    const { store, remote, target } = supplies[0] as Supplied
+    const wants = supplies.flatMap((supply) => supply.wants)
+    const own = path.join(folder, String(position))
+    for (const pack of packsSeenFrom(target.commonDir))
+      placePack(pack, packFolder(own), [], (from, to) => linkOrCopy(realPath(from), to))
+    linkLfsObjects(target.commonDir, own)
+    const shallow = readLines(path.join(target.commonDir, 'shallow'))
+    return {
+      url: withoutCredentials(remote.url),
+      hash: store.hash,
+      refs: Object.fromEntries(
+        wants.flatMap(({ fullRef, oid }) =>
+          [localCopyOf(fullRef, remote) ?? []].flat().map((ref) => [ref, oid]),
+        ),
+      ),
+      commits: [...new Set(wants.filter((want) => want.checkedOut).map((want) => want.commit))],
+      shallow,
+      partial: store.isPartial,
+      isEverything: isEverything && shallow.length === 0,
+      files: Object.fromEntries(
+        listFolder(packFolder(own)).map((name) => [name, lstat(path.join(packFolder(own), name))?.size ?? 0]),
+      ),
+    }
+  })
+  fs.writeFileSync(
+    path.join(makeFolder(folder), CONTENTS),
+    JSON.stringify({ version: CACHE_VERSION, repositories: contents }),
+  )
+}
+
+function isValid(cached: CachedRepository, own: string): boolean {
+  const { url, hash, refs, commits, shallow, files } = cached
+  const hasFiles = Object.entries(files).every(([name, size]) => {
+    const stats = /^pack-[0-9a-f]+\.(pack|idx)$/.test(name)
+      ? lstat(path.join(packFolder(own), name))
+      : undefined
+    return stats?.isFile() && stats.size === size
+  })
+  return (
+    typeof url === 'string' &&
+    ['sha1', 'sha256'].includes(hash) &&
+    Object.keys(refs).every((ref) => COPY_OF_REMOTE.test(ref) && isValidRefName(ref)) &&
+    [...Object.values(refs), ...commits, ...shallow].every(isOid) &&
+    hasFiles &&
+    packsIn(packFolder(own)).every(
+      (pack) => `${path.basename(pack)}.pack` in files && isWholePack(pack, zeroOid(hash).length / 2),
+    )
+  )
+}
+
+/** The repositories of a downloaded entry, each with its folder. Throws if any of it is damaged. */
+export function readCacheEntry(folder: string): [CachedRepository, string][] {
+  const contents = readJson(path.join(folder, CONTENTS)) as
+    { version?: number; repositories?: CachedRepository[] } | undefined
+  const entries = (contents?.repositories ?? []).map((cached, n): [CachedRepository, string] => [
+    cached,
+    path.join(folder, String(n)),
+  ])
+  if (
+    contents?.version !== CACHE_VERSION ||
+    entries.length === 0 ||
+    !entries.every(([cached, own]) => isValid(cached, own))
+  )
+    throw new Failure('Its content is damaged.')
+  return entries
+}
+
+/** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
+export function fillFromCache(store: Repository, cached: CachedRepository, own: string): Promise<boolean> {
+  const fill = async (): Promise<boolean> => {
+    if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial) return false
+    await changeBoundary(store, { added: cached.shallow })
+    const packs = packsIn(packFolder(own))
+    for (const pack of packs)
+      placePack(pack, packFolder(store.objectsDir), cached.partial ? ['promisor'] : [])
+    linkLfsObjects(own, store.commonDir)
+    const refs = [...Object.entries(cached.refs), ...repin(new Map(), cached.commits).updates]
+    writeAtomically(
+      path.join(store.commonDir, 'packed-refs'),
+      linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)),
+    )
+    const tips = [...new Set(refs.map(([, oid]) => oid))]
+    if (cached.isEverything) saveSeed(store, { kind: 'history', tips, partial: cached.partial }, packs)
+    return true
+  }
+  return store.lock('seeds', () => store.lock('fetch', fill))
+}
+
+/** The size of a store's packs and LFS objects. */
+export function contentSize({ commonDir, objectsDir }: Repository): number {
+  let size = sizeOfPacks(packsIn(packFolder(objectsDir)))
+  if (lstat(path.join(commonDir, 'lfs', 'objects')))
+    new Folder(commonDir).walk('lfs/objects', (_, stats) => void (size += stats.isFile() ? stats.size : 0))
+  return size
+}
