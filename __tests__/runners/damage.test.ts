@@ -103,7 +103,10 @@ onPosix(
       try {
         await nextJobPasses(runner, depth)
         const pruned = await inStore(newJob(), { command: 'prune', expire: 'now' })
-        expect(isBackedUp(store, 'third\n')).toBe(true)
+        // A clone that lost its link to the store is an ordinary one, and holds its own backups.
+        const home =
+          file.endsWith('worktree-action.job') && exists(runner.workspace, '.git') ? runner.workspace : store
+        expect(isBackedUp(home, 'third\n')).toBe(true)
         expect(pruned.warnings.join()).not.toContain('was not removed')
       } catch (error) {
         failures.push(`${path.relative(w.box.root, file)} ${how}: ${error.message}`)

@@ -27,7 +27,7 @@ export class CacheService {
   downloads = 0
   private readonly folder: string
 
-  constructor(box: Sandbox) {
+  constructor(private readonly box: Sandbox) {
     this.folder = box.path(box.unique('cache'))
   }
 
@@ -90,6 +90,7 @@ export class CacheService {
       this.downloads++
       return pipeline(
         fs.createReadStream(file),
+        this.box.link.carry,
         response.writeHead(200, { 'content-length': fs.statSync(file).size }),
       )
     }

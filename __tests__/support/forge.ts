@@ -157,7 +157,15 @@ export class Forge {
       record.pack ||= wantsObjects && (chunk.includes('packfile\n') || chunk.includes('PACK'))
     }
     const env = this.box.fixtureEnv
-    await runBackend(request, response, { dir: remote.dir, route, query: search.slice(1), body, env, onData })
+    await runBackend(request, response, {
+      dir: remote.dir,
+      route,
+      query: search.slice(1),
+      body,
+      env,
+      link: this.box.link,
+      onData,
+    })
   }
 
   private refusal(authorization: string[], anonymousAllowed: boolean): number | undefined {

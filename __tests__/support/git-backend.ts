@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import type http from 'node:http'
 import { pipeline } from 'node:stream/promises'
+import type { Link } from './link.js'
 import type { Env } from './process.js'
 
 export interface BackendCall {
@@ -11,6 +12,7 @@ export interface BackendCall {
   query: string
   body: Buffer
   env: Env
+  link: Link
   onData(chunk: Buffer): void
 }
 
@@ -50,7 +52,7 @@ export async function runBackend(
       yield chunk
     }
   }
-  await pipeline(backend.stdout, withoutHead, response)
+  await pipeline(backend.stdout, withoutHead, call.link.carry, response)
 }
 
 function applyHead(head: string, response: http.ServerResponse): void {

@@ -6,7 +6,8 @@ import type { Sandbox } from './sandbox.js'
 /** The repository that holds a worktree's backups: a job's store, or else its own. */
 export function backupHomeOf(box: Sandbox, worktree: string): string {
   const commonDir = path.resolve(worktree, box.git(worktree, 'rev-parse', '--git-common-dir'))
-  if (exists(commonDir, 'worktree-action.job')) return (JSON.parse(read(commonDir, 'worktree-action.job')) as { store: string }).store
+  if (exists(commonDir, 'worktree-action.job'))
+    return (JSON.parse(read(commonDir, 'worktree-action.job')) as { store: string }).store
   return /^(.*)[\\/]worktree-action[\\/]jobs[\\/]/.exec(commonDir)?.[1] ?? commonDir
 }
 

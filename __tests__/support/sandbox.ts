@@ -3,6 +3,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { removeTree, write } from './files.js'
+import { Link } from './link.js'
 import { chown, copyForEveryone, isWorldReadable } from './other-user.js'
 import { startProcess, type Env, type ProcessOptions, type ProcessResult, type Running } from './process.js'
 
@@ -33,6 +34,8 @@ export class Sandbox {
   readonly env: Env
   /** What the fixture's own git calls and the servers run with. */
   readonly fixtureEnv: Env
+  /** What the servers send their downloads through. */
+  link = new Link()
   private readonly cleanups: (() => unknown)[] = []
   private readonly running = new Set<Running>()
   private readonly copies = new Map<string, string>()

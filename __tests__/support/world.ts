@@ -2,6 +2,7 @@ import { ArtifactService } from './artifacts.js'
 import { runCli, type CliOptions, type CliResult } from './cli.js'
 import { Forge } from './forge.js'
 import type { Job, JobOptions } from './job.js'
+import { Link } from './link.js'
 import type { RemoteOptions } from './remote.js'
 import { Runner, type RunnerOptions, type Services } from './runner.js'
 import { Sandbox } from './sandbox.js'
@@ -18,8 +19,11 @@ export interface World extends Services {
 }
 
 /** A sandbox with a forge, an artifact service and the repository `acme/app`: where most tests start. */
-export async function createWorld(options: RemoteOptions & { latencyMs?: number } = {}): Promise<World> {
+export async function createWorld(
+  options: RemoteOptions & { latencyMs?: number; megabits?: number } = {},
+): Promise<World> {
   const box = new Sandbox()
+  box.link = new Link(options.megabits)
   const forge = await Forge.start(box, options)
   const artifacts = await ArtifactService.start(box)
   const services = { box, forge, artifacts, remote: forge.createRemote('acme/app', options) }

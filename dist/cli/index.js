@@ -21814,6 +21814,9 @@ async function evictInner(session, outer, { saved, others, reason, evict, }) {
     const folders = [...new Set([...saved.foreignWorktrees, ...worktreesInside(outer, others)])];
     const staying = [];
     for (const folder of folders.sort().reverse()) {
+        // Git reads an index that is cut short as entries without a name, which stand for the worktree itself.
+        if (samePath(external_node_path_default().resolve(folder), outer.path))
+            continue;
         const inner = worktreeAt(folder, session.locking);
         const remove = (current) => mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined;
         if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))

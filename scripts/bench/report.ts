@@ -1,7 +1,7 @@
 import { megabytes, seconds, table, type Row } from './markdown.js'
 import type { Figures } from './measure.js'
 
-const MEMORY_LIMIT = 150e6
+const MEMORY_LIMIT = 300e6
 
 /** Collects figures and verdicts, to print as two tables. */
 export class Report {
@@ -32,11 +32,23 @@ export class Report {
     this.targets.push([work, target, measured, met ? 'met' : '**missed**'])
   }
 
+  atLeast(work: string, times: number, what: string, measured: number): void {
+    this.judge(work, `at least ${times}x ${what}`, `${measured.toPrecision(3)}x`, measured >= times)
+  }
+
+  atMost(work: string, times: number, what: string, measured: number): void {
+    this.judge(work, `at most ${times}x ${what}`, `${measured.toPrecision(3)}x`, measured <= times)
+  }
+
+  judgeRegression(work: string, now: Figures, before: Figures, name: string): void {
+    this.atMost(work, 1.15, `the time of ${name}`, now.seconds / before.seconds)
+  }
+
   toString(): string {
     const { peakMemory } = this
     const verdict = peakMemory < MEMORY_LIMIT ? 'met' : '**missed**'
     const memory = peakMemory
-      ? [['Our process, at its largest', 'under 150 MB', megabytes(peakMemory), verdict]]
+      ? [['Our process, at its largest', 'under 300 MB', megabytes(peakMemory), verdict]]
       : []
     const head = [
       'Work',

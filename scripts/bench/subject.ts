@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
-import type { World } from '../../__tests__/support/index.js'
+import { write, type World } from '../../__tests__/support/index.js'
 
 /** The repository to measure on: a real one, or a generated one of this many files. */
-export type Source = { repo: string } | { files: number }
+export type Source = { repo: string; withHistory?: boolean } | { files: number }
 
 export const BRANCHES = ['main', 'second', 'third', 'fourth']
 
@@ -21,7 +21,7 @@ export class Subject {
     private readonly world: World,
     source: Source,
   ) {
-    const origin = 'repo' in source ? this.copy(source.repo) : this.generate(source.files)
+    const origin = 'repo' in source ? this.copy(source.repo, source.withHistory) : this.generate(source.files)
     const entries = world.remote.git('ls-tree', '-r', '-z', 'main').split('\0').filter(Boolean)
     this.files = entries.flatMap((entry) => /^100644 [^\t]+\t([^.].*)$/s.exec(entry)?.[1] ?? [])
     for (const branch of BRANCHES.slice(origin.branches)) this.advance(branch)
@@ -38,8 +38,14 @@ export class Subject {
     this.world.remote.commit(branch, Object.fromEntries(changes))
   }
 
+  /** Adds a commit that changes one file and leaves it fit to compile. */
+  touchSource(file: string): void {
+    const { remote } = this.world
+    remote.commit('main', { [file]: `${remote.git('show', `main:${file}`)}\n/* ${++this.commits} */\n` })
+  }
+
   /** Fetches, so that the original is only read and its other refs are not served. */
-  private copy(repo: string): { name: string; branches: number } {
+  private copy(repo: string, withHistory = false): { name: string; branches: number } {
     const { box, remote } = this.world
     const format = '--format=%(refname:lstrip=2)'
     const all = box.git(repo, 'for-each-ref', '--sort=-committerdate', format, 'refs/heads').split('\n')
@@ -47,7 +53,13 @@ export class Subject {
     const chosen = [...ranked].slice(0, BRANCHES.length)
     if (chosen.length === 0) throw new Error(`${repo} has no branch`)
     const refspecs = chosen.map((name, n) => `refs/heads/${name}:refs/heads/${BRANCHES[n]}`)
-    remote.git('fetch', '--no-tags', '--depth=2', pathToFileURL(repo).href, ...refspecs)
+    if (withHistory) {
+      // Borrowed, so that the server has the original's packs and bitmaps.
+      const objects = box.git(repo, 'rev-parse', '--path-format=absolute', '--git-path', 'objects')
+      write(remote.dir, { 'objects/info/alternates': `${objects}\n` })
+    }
+    const history = withHistory ? ['--tags'] : ['--no-tags', '--depth=2']
+    remote.git('fetch', ...history, pathToFileURL(repo).href, ...refspecs)
     const name = `${path.basename(repo)} (${chosen.join(', ')}) at ${remote.tip().slice(0, 10)}`
     return { name, branches: chosen.length }
   }

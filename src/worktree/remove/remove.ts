@@ -153,6 +153,8 @@ export async function evictInner(
   const folders = [...new Set([...saved.foreignWorktrees, ...worktreesInside(outer, others)])]
   const staying: string[] = []
   for (const folder of folders.sort().reverse()) {
+    // Git reads an index that is cut short as entries without a name, which stand for the worktree itself.
+    if (samePath(path.resolve(folder), outer.path)) continue
     const inner = worktreeAt(folder, session.locking)
     const remove = (current: Worktree): Promise<Removal> | undefined =>
       mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined
