@@ -1,6 +1,6 @@
 import * as core from '@actions/core'
-import { Context } from '../commands/context.js'
-import { execute } from '../commands/execute.js'
+import { Context } from '../commands/shared/context.js'
+import { execute } from '../commands/index.js'
 import { parseOptions } from '../options/parse.js'
 import { explain } from '../system/errors.js'
 import { RunnerLog } from './log.js'

@@ -1,6 +1,6 @@
 import * as core from '@actions/core'
 import path from 'node:path'
-import type { Context, Result } from '../commands/context.js'
+import type { Context, Result } from '../commands/shared/context.js'
 import type { Outputs } from '../options/commands.js'
 import { artifactsFolder, writeArtifact } from '../report/artifact.js'
 import { renderSummary, type Delivery } from '../report/markdown.js'

@@ -1,4 +1,4 @@
-import { Context } from '../commands/context.js'
+import { Context } from '../commands/shared/context.js'
 import { endLike } from '../git/pass-through.js'
 import { guard, type GuardContext } from '../guard/guard.js'
 import { SETTINGS_VARIABLE, type GuardSettings } from '../guard/install.js'

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { describeLeftOut } from '../backup/manifest.js'
-import type { Context, Result } from '../commands/context.js'
+import type { Context, Result } from '../commands/shared/context.js'
 import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'

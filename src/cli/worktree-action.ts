@@ -1,5 +1,5 @@
-import { Context } from '../commands/context.js'
-import { execute } from '../commands/execute.js'
+import { Context } from '../commands/shared/context.js'
+import { execute } from '../commands/index.js'
 import { parseOptions } from '../options/parse.js'
 import { listingLines, porcelain } from '../report/listing.js'
 import { cancelOnSignals } from '../system/cancellation.js'

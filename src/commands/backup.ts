@@ -1,8 +1,8 @@
 import { badInput } from '../system/errors.js'
 import { saveWorktree } from '../worktree/remove/destroy.js'
-import type { Context, Result } from './context.js'
-import { eachWorktree } from './each-worktree.js'
-import { selected } from './sources.js'
+import type { Context, Result } from './shared/context.js'
+import { eachWorktree } from './shared/each-worktree.js'
+import { selected } from './shared/sources.js'
 
 export async function backup(context: Context): Promise<Result> {
   const { session, options, log } = context

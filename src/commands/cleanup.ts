@@ -11,10 +11,10 @@ import { release } from '../worktree/remove/release.js'
 import { retireRepositories } from '../worktree/remove/retire.js'
 import { selectWorktrees } from '../worktree/select.js'
 import { isOwn, noteBackup } from '../worktree/session.js'
-import type { Context, Result } from './context.js'
+import type { Context, Result } from './shared/context.js'
 import { endLaterSteps } from './create/later-steps.js'
-import { eachWorktree, removedPaths } from './each-worktree.js'
-import { openHomes, openSources } from './sources.js'
+import { eachWorktree, removedPaths } from './shared/each-worktree.js'
+import { openHomes, openSources } from './shared/sources.js'
 
 /** What the action's main step saved for its post step. */
 export interface StepScope {

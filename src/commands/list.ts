@@ -1,7 +1,7 @@
 import { describeAll } from '../worktree/describe.js'
 import { selectWorktrees } from '../worktree/select.js'
-import { worktreeOutputs, type Context, type Result } from './context.js'
-import { allWorktrees } from './sources.js'
+import { worktreeOutputs, type Context, type Result } from './shared/context.js'
+import { allWorktrees } from './shared/sources.js'
 
 export async function list(context: Context): Promise<Result> {
   const { session, options, host } = context

@@ -4,8 +4,8 @@ import { writeOwner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'
 import { isMain, readWorktree, type Worktree } from '../worktree/registry.js'
 import { withSelected } from '../worktree/select.js'
-import { worktreeOutputs, type Context, type Result } from './context.js'
-import { selected } from './sources.js'
+import { worktreeOutputs, type Context, type Result } from './shared/context.js'
+import { selected } from './shared/sources.js'
 
 async function changeLocks(
   context: Context,

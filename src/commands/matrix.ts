@@ -2,9 +2,9 @@ import type { Resolved } from '../remote/resolve.js'
 import { badInput } from '../system/errors.js'
 import { plural } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
-import type { Context, Result } from './context.js'
+import type { Context, Result } from './shared/context.js'
 import { MAX_REFS } from './create/plan.js'
-import { openSource, resolveRefs, resolverFor } from './sources.js'
+import { openSource, resolveRefs, resolverFor } from './shared/sources.js'
 
 const MAX_LEGS = 256
 const MAX_MATRIX_REFS = 5000

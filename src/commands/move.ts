@@ -11,8 +11,8 @@ import { worktreesInside } from '../worktree/nesting.js'
 import { describeLock, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { removeWorktree } from '../worktree/remove/remove.js'
 import { withSelected } from '../worktree/select.js'
-import { worktreeOutputs, type Context, type Result } from './context.js'
-import { selected } from './sources.js'
+import { worktreeOutputs, type Context, type Result } from './shared/context.js'
+import { selected } from './shared/sources.js'
 
 function checkMovable({ options, host }: Context, worktree: Worktree, all: Worktree[]): void {
   const [inner] = worktreesInside(worktree, all)

@@ -22,9 +22,9 @@ import { retireRepositories } from '../worktree/remove/retire.js'
 import { damagedFolder } from '../worktree/salvage.js'
 import { tenure } from '../worktree/session.js'
 import { dropUnusedCaches } from '../worktree/submodules/caches.js'
-import type { Context, Result } from './context.js'
-import { reportOn } from './each-worktree.js'
-import { openSources } from './sources.js'
+import type { Context, Result } from './shared/context.js'
+import { reportOn } from './shared/each-worktree.js'
+import { openSources } from './shared/sources.js'
 
 class Pruner {
   readonly reports: WorktreeReport[] = []

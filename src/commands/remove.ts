@@ -13,9 +13,9 @@ import {
 } from '../worktree/registry.js'
 import { isDirty, removeWorktree } from '../worktree/remove/remove.js'
 import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/retire.js'
-import type { Context, Result } from './context.js'
-import { eachWorktree, removedPaths } from './each-worktree.js'
-import { selected } from './sources.js'
+import type { Context, Result } from './shared/context.js'
+import { eachWorktree, removedPaths } from './shared/each-worktree.js'
+import { selected } from './shared/sources.js'
 
 async function checkRemovable({ options }: Context, worktree: Worktree): Promise<void> {
   const presence = presenceOf(worktree)

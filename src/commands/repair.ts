@@ -9,8 +9,8 @@ import { isFolderOf, relink } from '../worktree/move.js'
 import { isClone, isLinked, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { selectWorktrees, withSelected } from '../worktree/select.js'
 import { tenure } from '../worktree/session.js'
-import { worktreeOutputs, type Context, type Result } from './context.js'
-import { allWorktrees } from './sources.js'
+import { worktreeOutputs, type Context, type Result } from './shared/context.js'
+import { allWorktrees } from './shared/sources.js'
 
 /** The entry that a folder belongs to, even if the repository has moved as well. */
 function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {

@@ -19,7 +19,7 @@ import { Failure, messageOf } from '../../system/errors.js'
 import { digest } from '../../system/files.js'
 import { formatSize } from '../../system/text.js'
 import { moduleCaches } from '../../worktree/submodules/caches.js'
-import type { Context } from '../context.js'
+import type { Context } from '../shared/context.js'
 import { fetchOptionsOf } from './provision.js'
 
 /* `cache`: carries a store's objects between throwaway machines. Any trouble with it is a warning and a plain fetch. */

@@ -14,7 +14,7 @@ import { listJobRepositories } from '../../repository/job-repository.js'
 import { belongsToAnotherUser, makeFolder, removeFolder } from '../../system/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
-import type { Context } from '../context.js'
+import type { Context } from '../shared/context.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 

@@ -8,8 +8,8 @@ import { badInput } from '../../system/errors.js'
 import { isGlob } from '../../system/glob.js'
 import { plural, quoted } from '../../system/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
-import type { Context } from '../context.js'
-import { refuseForks, resolveRefs } from '../sources.js'
+import type { Context } from '../shared/context.js'
+import { refuseForks, resolveRefs } from '../shared/sources.js'
 
 export const MAX_REFS = 1000
 

@@ -39,8 +39,8 @@ import { readWorktree, type Worktree } from '../../worktree/registry.js'
 import { reclaim } from '../../worktree/remove/reclaim.js'
 import { retireRepositories } from '../../worktree/remove/retire.js'
 import { tenure } from '../../worktree/session.js'
-import type { Context } from '../context.js'
-import { rememberRepository, rootOf } from '../sources.js'
+import type { Context } from '../shared/context.js'
+import { rememberRepository, rootOf } from '../shared/sources.js'
 
 /* The steps that `create` and `restore` share. */
 

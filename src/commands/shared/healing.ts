@@ -19,8 +19,8 @@ import { dropSeeds } from '../../store/seeds.js'
 import { Cancelled } from '../../system/errors.js'
 import { plural } from '../../system/text.js'
 import { salvage } from '../../worktree/salvage.js'
-import type { Context, Result } from '../context.js'
-import { removedPaths } from '../each-worktree.js'
+import type { Context, Result } from './context.js'
+import { removedPaths } from './each-worktree.js'
 
 /* A command that meets a damaged store or job repository mends it and runs again: objects can be fetched anew. */
 

@@ -1,39 +1,39 @@
 import path from 'node:path'
-import { importBundle, requireContent, type ArtifactBackup } from '../backup/artifact/import.js'
-import { combined } from '../backup/changes.js'
+import { importBundle, requireContent, type ArtifactBackup } from '../../backup/artifact/import.js'
+import { combined } from '../../backup/changes.js'
 import {
   countFiles,
   describeLeftOut,
   emptyState,
   type Manifest,
   type WorktreeState,
-} from '../backup/manifest.js'
-import { applyState } from '../backup/restore/apply.js'
-import { restoreRefs } from '../backup/restore/refs.js'
-import { supplyBackup } from '../backup/restore/supply.js'
-import { ownHistory } from '../backup/save/commits.js'
-import { Git } from '../git/git.js'
-import { existingCommits } from '../git/objects.js'
-import { resolveCommit } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
-import { RemoteFailure } from '../remote/remote.js'
-import { isSafeName, nameFor } from '../remote/worktree-names.js'
-import { isJobRepository } from '../repository/job-repository.js'
-import type { Source } from '../repository/source.js'
-import { fetchRefs } from '../store/fetch.js'
-import { requireLfs } from '../store/lfs.js'
-import { badInput, Failure, UsageError } from '../system/errors.js'
-import { randomId } from '../system/files.js'
-import { isInside } from '../system/paths.js'
-import { plural } from '../system/text.js'
-import { checkBranch, type BranchPlan } from '../worktree/create/branches.js'
-import { refuse } from '../worktree/create/placement.js'
-import type { Order, Provided } from '../worktree/create/provide.js'
-import { setSparseLines } from '../worktree/create/sparse.js'
-import { describe } from '../worktree/describe.js'
-import { presenceOf, withWorktree } from '../worktree/registry.js'
-import { worktreeOutputs, type Context, type Result } from './context.js'
-import { prepareLaterSteps } from './create/later-steps.js'
+} from '../../backup/manifest.js'
+import { applyState } from '../../backup/restore/apply.js'
+import { restoreRefs } from '../../backup/restore/refs.js'
+import { supplyBackup } from '../../backup/restore/supply.js'
+import { ownHistory } from '../../backup/save/commits.js'
+import { Git } from '../../git/git.js'
+import { existingCommits } from '../../git/objects.js'
+import { resolveCommit } from '../../git/refs.js'
+import type { Repository } from '../../git/repository.js'
+import { RemoteFailure } from '../../remote/remote.js'
+import { isSafeName, nameFor } from '../../remote/worktree-names.js'
+import { isJobRepository } from '../../repository/job-repository.js'
+import type { Source } from '../../repository/source.js'
+import { fetchRefs } from '../../store/fetch.js'
+import { requireLfs } from '../../store/lfs.js'
+import { badInput, Failure, UsageError } from '../../system/errors.js'
+import { randomId } from '../../system/files.js'
+import { isInside } from '../../system/paths.js'
+import { plural } from '../../system/text.js'
+import { checkBranch, type BranchPlan } from '../../worktree/create/branches.js'
+import { refuse } from '../../worktree/create/placement.js'
+import type { Order, Provided } from '../../worktree/create/provide.js'
+import { setSparseLines } from '../../worktree/create/sparse.js'
+import { describe } from '../../worktree/describe.js'
+import { presenceOf, withWorktree } from '../../worktree/registry.js'
+import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
+import { prepareLaterSteps } from '../create/later-steps.js'
 import {
   becomesClone,
   checkSites,
@@ -42,9 +42,9 @@ import {
   provideAll,
   siteFor,
   withRepository,
-} from './create/provision.js'
-import { findRestorable } from './restore-source.js'
-import { refuseForks, resolveRefs, resolverFor } from './sources.js'
+} from '../create/provision.js'
+import { findRestorable } from './source.js'
+import { refuseForks, resolveRefs, resolverFor } from '../shared/sources.js'
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(

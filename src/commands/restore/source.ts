@@ -1,14 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { listBackups, readManifest } from '../backup/anchor.js'
-import { readArtifact, type ArtifactBackup } from '../backup/artifact/import.js'
-import type { Manifest } from '../backup/manifest.js'
-import type { Repository } from '../git/repository.js'
-import type { Source } from '../repository/source.js'
-import { badInput } from '../system/errors.js'
-import { quoted, suggestion } from '../system/text.js'
-import type { Context } from './context.js'
-import { openSource, openSources } from './sources.js'
+import { listBackups, readManifest } from '../../backup/anchor.js'
+import { readArtifact, type ArtifactBackup } from '../../backup/artifact/import.js'
+import type { Manifest } from '../../backup/manifest.js'
+import type { Repository } from '../../git/repository.js'
+import type { Source } from '../../repository/source.js'
+import { badInput } from '../../system/errors.js'
+import { quoted, suggestion } from '../../system/text.js'
+import type { Context } from '../shared/context.js'
+import { openSource, openSources } from '../shared/sources.js'
 
 /** The backup to restore, and the repository to restore it into. */
 export interface Restorable {
