@@ -27,7 +27,7 @@ useWorld()
 
 describe('in a clone of actions/checkout', () => {
   test.each(['config', 'file'])(
-    'case 3: one auth header arrives when the clone has one in its %s',
+    'one auth header arrives when the clone has one in its %s',
     async (where) => {
       const job = w.job()
       w.remote.checkout(job.workspace, {
@@ -41,7 +41,7 @@ describe('in a clone of actions/checkout', () => {
     },
   )
 
-  test('case 4: a full clone stays full at the default depth', async () => {
+  test('a full clone stays full at the default depth', async () => {
     const job = w.job()
     w.remote.clone(job.workspace)
     w.remote.commit('dev', { a: '1' })
@@ -76,7 +76,7 @@ describe('in a clone of actions/checkout', () => {
 
 describe('what stands at the path', () => {
   test.each([false, true])(
-    'case 5: a deleted but registered worktree is replaced (initializing lock: %s)',
+    'a deleted but registered worktree is replaced (initializing lock: %s)',
     async (locked) => {
       const job = w.job()
       w.remote.clone(job.workspace)
@@ -106,7 +106,7 @@ describe('what stands at the path', () => {
   })
 
   test.each(['false', 'true', 'locked'])(
-    "case 6: someone's files are refused by name and untouched (force: %s)",
+    "someone's files are refused by name and untouched (force: %s)",
     async (force) => {
       const job = w.job()
       const folder = w.box.folder('theirs')

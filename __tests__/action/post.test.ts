@@ -108,7 +108,7 @@ describe('cleanup', () => {
     }
   })
 
-  test('case 23: post cleans up what main made, whatever inputs it is given', async () => {
+  test('post cleans up what main made, whatever inputs it is given', async () => {
     const { job, folder } = await dirtyJob({ ref: 'dev', 'artifact-name': 'mine' })
     await finish(job, {
       inputs: {
@@ -164,7 +164,7 @@ describe('cleanup', () => {
 })
 
 describe('awkward files', () => {
-  asRoot('case 8: a read-only folder is removed by a user other than root', async () => {
+  asRoot('a read-only folder is removed by a user other than root', async () => {
     const job = w.runner({ uid: NOBODY }).job()
     const made = await step(job)
     succeeded(
@@ -175,7 +175,7 @@ describe('awkward files', () => {
   })
 
   asRoot.each([0o644, 0o600])(
-    "case 9: root's files (mode %d) are moved aside, with a warning that names the leftover",
+    "root's files (mode %d) are moved aside, with a warning that names the leftover",
     async (mode) => {
       const job = w.runner({ uid: NOBODY }).job()
       const made = await step(job)
@@ -197,7 +197,7 @@ describe('awkward files', () => {
     expect(git(made.path, 'status', '--porcelain')).toBe('')
   })
 
-  onPosix('case 10: the target of a symlink to a folder outside is untouched', async () => {
+  onPosix('the target of a symlink to a folder outside is untouched', async () => {
     const outside = w.box.folder('outside')
     write(outside, { 'app.txt': 'outside\n' })
     const { job, folder, repository } = await dirtyJob()
@@ -221,7 +221,7 @@ describe('awkward files', () => {
 })
 
 describe('artifacts', () => {
-  test('case 21: two matrix legs with two steps each upload four distinct artifacts', async () => {
+  test('two matrix legs with two steps each upload four distinct artifacts', async () => {
     const leg = async () => {
       const job = w.job({ runId: 77 })
       for (const ref of ['main', 'dev']) write((await step(job, { ref })).path, { 'x.txt': ref })
@@ -239,7 +239,7 @@ describe('artifacts', () => {
   })
 
   test.each(['absent', 'full', 'silent', 'ghes'])(
-    'case 22: with the service %s, the job stays green and the files are named',
+    'with the service %s, the job stays green and the files are named',
     async (mode) => {
       if (mode !== 'ghes') w.artifacts.mode = mode
       const { job, folder } = await dirtyJob(
@@ -288,7 +288,7 @@ describe('artifacts', () => {
   })
 })
 
-onPosix('case 24: subjects, file names and lock reasons stay text in logs and summaries', async () => {
+onPosix('subjects, file names and lock reasons stay text in logs and summaries', async () => {
   const hostile = '::error::x ##[error]x <img src=x> | `a` [b](c)'
   w.remote.commit('dev', {}, { message: hostile })
   const job = w.job()

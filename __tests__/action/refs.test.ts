@@ -15,7 +15,7 @@ describe('which commit a ref means', () => {
     expect(read(made.path, 'README.md')).toBe('main\n')
   })
 
-  test("case 1: a depth-1 clone of main gets dev's real tip, and no branch of that name", async () => {
+  test("a depth-1 clone of main gets dev's real tip, and no branch of that name", async () => {
     const job = w.job()
     w.remote.checkout(job.workspace)
     const made = await step(job, { ref: 'dev' })
@@ -24,7 +24,7 @@ describe('which commit a ref means', () => {
     expect(git(job.workspace, 'branch', '--format=%(refname:short)')).toBe('main')
   })
 
-  test('case 2: main while the clone is on main is detached, and is the remote tip rather than the local copy', async () => {
+  test('main while the clone is on main is detached, and is the remote tip rather than the local copy', async () => {
     const job = w.job()
     w.remote.checkout(job.workspace)
     const tip = w.remote.commit('main', { 'new.txt': 'new\n' })
@@ -146,7 +146,7 @@ describe('refusals, before anything changes', () => {
     [{ branch: '--force' }, /Input 'branch'.*not a valid branch name/],
     [{ filter: '--upload-pack=x' }, /Input 'filter'/],
     [{ 'merge-base': '-x' }, /Input 'merge-base'/],
-  ])('case 25: %j', async (inputs, message) => {
+  ])('%j', async (inputs, message) => {
     const job = w.job()
     expect(await refusal(job, inputs)).toMatch(message)
     expect(exists(`${job.workspace}.worktrees`)).toBe(false)

@@ -95,7 +95,7 @@ describe('sparse and partial', () => {
     expect(counts).toEqual([3, 7, 5])
   })
 
-  test('case 17: a sparse, blobless clone gives a full worktree and stays sparse', async () => {
+  test('a sparse, blobless clone gives a full worktree and stays sparse', async () => {
     w.remote.commit('main', layout)
     const job = w.job()
     w.remote.clone(job.workspace, { args: ['--filter=blob:none', '--sparse'] })
@@ -174,7 +174,7 @@ describe('merge-base', () => {
   })
 })
 
-describe('case 20: a troubled server', () => {
+describe('a troubled server', () => {
   test('two failures are retried with back-off', async () => {
     w.forge.failNext(2, 503)
     const made = await step(w.job(), { 'show-progress': 'false' })
@@ -219,7 +219,7 @@ test('any git URL works: a path, a file URL, and a server URL with a base path',
   ).toBe('gitea')
 })
 
-asRoot('case 18: a repository of another user works, and so does git in later steps', async () => {
+asRoot('a repository of another user works, and so does git in later steps', async () => {
   const job = w.job()
   w.remote.checkout(job.workspace)
   chown(job.workspace, NOBODY)

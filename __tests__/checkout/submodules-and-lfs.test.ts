@@ -219,7 +219,7 @@ describe('LFS', () => {
   })
 
   onPosix(
-    'case 19: without git-lfs there are pointers by default, and a clear error with lfs: true',
+    'without git-lfs there are pointers by default, and a clear error with lfs: true',
     async () => {
       const bin = w.box.folder('bin')
       fs.symlinkSync(findProgram('git'), path.join(bin, 'git'))

@@ -10,7 +10,7 @@ import { step, useWorld, w } from '../fixtures.js'
 
 const parse = (inputs) => parseOptions('action', (name) => inputs[name])
 
-describe('case 26: inputs as people type them', () => {
+describe('inputs as people type them', () => {
   test.each([
     'main\r\ndev\r\n',
     '\n\n  main  \n\n\tdev\n',

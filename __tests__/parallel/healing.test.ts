@@ -114,7 +114,7 @@ describe('telling a live job from a dead one', () => {
     expect(await prune({ expire: 'now' })).toEqual([])
   })
 
-  test("case 16: prune spares a live job's worktree that is not visible from here", async () => {
+  test("prune spares a live job's worktree that is not visible from here", async () => {
     const job = w.job()
     const { folder, store } = await dirtyWorktree(job)
     fs.renameSync(job.runner.workspace + '.worktrees', w.box.path('hidden'))
@@ -127,7 +127,7 @@ describe('telling a live job from a dead one', () => {
   const hasNamespaces =
     process.platform === 'linux' && spawnSync('unshare', ['-mpf', '--mount-proc', 'true']).status === 0
 
-  testIf(hasNamespaces)('case 16: two containers use one path for different folders', async () => {
+  testIf(hasNamespaces)('two containers use one path for different folders', async () => {
     const mountPoint = w.box.folder('__w')
     const inContainer = async (name, ...args) => {
       const command = [
@@ -180,7 +180,7 @@ describe('telling a live job from a dead one', () => {
 })
 
 describe("git's own leftovers", () => {
-  onLinux('case 13: stale lock files are cleared', async () => {
+  onLinux('stale lock files are cleared', async () => {
     const first = w.job()
     const { folder, store, adminDir } = await dirtyWorktree(first, { ref: 'dev', cleanup: 'keep' })
     await finish(first)
@@ -204,7 +204,7 @@ describe("git's own leftovers", () => {
     ]).toEqual([tip, tip, []])
   })
 
-  onLinux('case 13: a lock that a live git holds is waited for, however old', async () => {
+  onLinux('a lock that a live git holds is waited for, however old', async () => {
     const clone = localClone()
     const { path: folder } = await cli(clone, 'create', 'w: main')
     write(folder, { 'README.md': 'edited\n' })
@@ -227,7 +227,7 @@ describe("git's own leftovers", () => {
   onLinux.each([
     [{ commondir: '', HEAD: `${'0'.repeat(40)}\n`, locked: 'initializing\n' }],
     [{ locked: 'initializing\n' }],
-  ])('case 14: a half-made admin folder is healed, and other worktrees are unharmed (%#)', async (files) => {
+  ])('a half-made admin folder is healed, and other worktrees are unharmed (%#)', async (files) => {
     const clone = localClone()
     const healthy = w.box.path('healthy')
     git(clone, 'worktree', 'add', '--detach', healthy)
@@ -264,7 +264,7 @@ describe('our own lock', () => {
     })`
 
   onPosix.each(['provably dead', 'in another container'])(
-    'case 15: of 16 waiters, one at a time takes over from a killed holder that is %s',
+    'of 16 waiters, one at a time takes over from a killed holder that is %s',
     async (kind) => {
       write(w.box.root, { trace: '' })
       const outfile = w.box.path('locker.mjs')
