@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -38,7 +38,17 @@ await withWorld({}, async (world) => {
     'a git URL': `git+${pathToFileURL(source).href}`,
   })) {
     const prefix = box.folder(box.unique('prefix'))
-    npm(box.root, 'install', '--global', '--prefix', prefix, spec)
+    const flags = ['--global', '--no-audit', '--no-fund', '--no-update-notifier', '--prefix', prefix]
+    const { status, stderr } = spawnSync('npm', ['install', ...flags, spec], {
+      cwd: box.root,
+      encoding: 'utf8',
+    })
+    assert.deepEqual([status, stderr.match(/^npm warn (?!skipping integrity).*/gim)], [0, null])
+    const sizes = fs
+      .readdirSync(prefix, { recursive: true, encoding: 'utf8' })
+      .map((file) => fs.lstatSync(path.join(prefix, file)).size)
+    const megabytes = sizes.reduce((sum, size) => sum + size, 0) / 1e6
+    assert.ok(megabytes < 10, `The installation takes ${megabytes} MB`)
     const clone = remote.clone()
     const env = {
       PATH: `${path.join(prefix, 'bin')}${path.delimiter}${process.env.PATH}`,
@@ -52,6 +62,16 @@ await withWorld({}, async (world) => {
     await run('worktree-action', 'remove', '-f', 'dev')
     assert.match(await run('git', 'backup-log', '--worktree=dev', 'log'), /\+edited/)
     fs.rmSync(prefix, { recursive: true })
-    console.log(`Both programs work when installed from ${kind}`)
+    console.log(`Both programs work when installed from ${kind}, in ${megabytes.toFixed(1)} MB`)
   }
+
+  // The job summary's restore command has this form.
+  const cache = box.folder('npx')
+  const version = execFileSync(
+    'npx',
+    ['--yes', '--cache', cache, `git+${pathToFileURL(source).href}#HEAD`, '--version'],
+    { cwd: box.root, encoding: 'utf8', stdio: 'pipe' },
+  )
+  assert.match(version, /^worktree-action \d/)
+  console.log('npx runs it from a git URL')
 })
