@@ -5,7 +5,13 @@ import { stringify } from 'yaml'
 import { BACKUP_LOG_HELP } from '../src/cli/backup-log/main.js'
 import { generalHelp } from '../src/cli/help.js'
 import { CHECKOUT_MARK, CHECKOUT_OUTPUTS, checkoutOptions } from '../src/options/checkout.js'
-import { ALL_COMMANDS, COMMANDS, OUTPUTS } from '../src/options/commands.js'
+import {
+  ALL_COMMANDS,
+  COMMANDS,
+  ONLY_ON_THE_COMMAND_LINE,
+  OUTPUTS,
+  type Command,
+} from '../src/options/commands.js'
 import { optionsFor, type NamedOption } from '../src/options/table.js'
 
 /* Writes both action.yml files and docs/reference.md from src/options. With --check, it only compares. */
@@ -92,7 +98,7 @@ function reference(): string {
       ['Command', 'Does'],
       Object.entries(COMMANDS).map(([name, does]) => [
         `\`${name}\``,
-        `${does}.${name === 'cleanup' ? ' _Command line only._' : ''}`,
+        `${does}.${ONLY_ON_THE_COMMAND_LINE.includes(name as Command) ? ' _Command line only._' : ''}`,
       ]),
     ),
     '## Inputs',

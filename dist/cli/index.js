@@ -12425,7 +12425,24 @@ __nccwpck_require__.d(__webpack_exports__, {
   i: () => (/* binding */ main)
 });
 
+;// CONCATENATED MODULE: ./src/system/input-names.ts
+/* Messages name an input as the user would write it: `'force: true'` in a workflow, `--force` in a shell. */
+let names = {
+    mention: (name, value) => `'${name}${value ? `: ${value}` : ''}'`,
+    heading: (name) => `Input '${name}'`,
+};
+function nameInputsWith(others) {
+    names = others;
+}
+function mention(name, value) {
+    return names.mention(name, value);
+}
+function inputHeading(name) {
+    return names.heading(name);
+}
+
 ;// CONCATENATED MODULE: ./src/system/errors.ts
+
 /** A failure that the user can act on. It is shown without a stack trace. */
 class Failure extends Error {
 }
@@ -12440,7 +12457,7 @@ class Cancelled extends Failure {
     }
 }
 function badInput(input, problem) {
-    return new UsageError(`Input '${input}': ${problem}`);
+    return new UsageError(`${inputHeading(input)}: ${problem}`);
 }
 function errorCode(error) {
     const code = error?.code;
@@ -13442,6 +13459,7 @@ function adminIdOf({ gitDir, commonDir }) {
 
 
 
+
 /*
  * Git's lock files do not name their holder. One is stale when no process has it open and no git
  * that works on this repository is old enough to have made it. Where processes may be hidden from
@@ -13519,7 +13537,7 @@ async function awaitLockFile(file, scope, graceMs = lock_files_GRACE_MS) {
             return;
         if (Date.now() > deadline) {
             throw new Failure(`Gave up after ${scope.timeoutSeconds} s waiting for ${file}, held by ` +
-                `${verdict === 'young' ? 'another process' : verdict.holder}. Let it finish, or raise 'lock-timeout'.`);
+                `${verdict === 'young' ? 'another process' : verdict.holder}. Let it finish, or raise ${mention('lock-timeout')}.`);
         }
         await sleep(verdict === 'young' ? 25 : 250);
     }
@@ -13748,6 +13766,7 @@ async function writePack(source, objectsDir, { revisions, cuts, mayLack, scratch
 
 
 
+
 /*
  * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared
  * folder into place, which fails while another holder's file is there. A dead holder is evicted by
@@ -13811,7 +13830,7 @@ async function take(lock, ticket, request) {
         const who = holder ?? 'another process';
         if (waited >= request.timeoutSeconds * 1000) {
             throw new LockBusy(`Gave up after ${request.timeoutSeconds} s waiting for the lock ${lock}, held by ${who}. ` +
-                `Let it finish, or raise 'lock-timeout'.`);
+                `Let it finish, or raise ${mention('lock-timeout')}.`);
         }
         if (waited > ANNOUNCE_MS && !announced) {
             request.log.info(`Waiting for the ${external_node_path_default().basename(lock)} lock, held by ${who}`);
@@ -13843,6 +13862,7 @@ function withLock(lock, request, work) {
 }
 
 ;// CONCATENATED MODULE: ./src/git/repository.ts
+
 
 
 
@@ -13914,7 +13934,7 @@ class Repository {
         const onDamage = () => void suspects.add(this);
         const config = Config.read(new Git({ onDamage }).at(this.commonDir));
         if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
-            throw new Failure(`The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`);
+            throw new Failure(`The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another ${mention('store')}.`);
         }
         // `core.hooksPath` does not stop the hooks that newer git takes from config.
         const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false']);
@@ -14147,6 +14167,7 @@ function isRunning(other, leaseUntil, self) {
 
 
 
+
 const SCP_LIKE = /^(?:[^@/\s]+@)?([^:/\\\s]{2,}):(?!\/\/|:)(.+)$/;
 function trimPath(text) {
     return text.replace(/^\/+|\/+$/g, '').replace(/\/?\.git$/, '');
@@ -14182,7 +14203,7 @@ function repositoryUrl(repository, server, base) {
     if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(repository))
         refuse('is not a repository. Give owner/name or a git URL.');
     if (withoutCredentials(repository) !== repository)
-        refuse("holds a user or password. Leave it out and use 'token'.");
+        refuse(`holds a user or password. Leave it out and use ${mention('token')}.`);
     if (external_node_path_default().isAbsolute(repository) || /^\.\.?([\\/]|$)/.test(repository))
         return external_node_path_default().resolve(base, repository);
     if (repository.includes(':'))
@@ -15525,7 +15546,7 @@ const BOOLEANS = {
     0: 'false',
 };
 function values_choice(values, aliases = {}) {
-    return (text) => {
+    const parse = (text) => {
         const typed = unquoted(text)
             .toLowerCase()
             .replace(/[\s_]+/g, '-');
@@ -15536,6 +15557,7 @@ function values_choice(values, aliases = {}) {
             return value;
         throw new Problem(`${quoted(text)} is not one of ${values.join(', ')}.${suggestion(typed, values)}`);
     };
+    return Object.assign(parse, { choices: values });
 }
 function values_boolean(text) {
     return values_choice(['true', 'false'])(text) === 'true';
@@ -15687,24 +15709,26 @@ function matching(pattern, expected) {
 /** Each command, with what it does in one line. */
 const COMMANDS = {
     create: 'Fetch what is missing and make a worktree per ref',
+    add: 'Make one worktree, with the arguments and defaults of git worktree add',
     list: 'Show every worktree with its commit, branch, lock and owner',
+    status: "Show each worktree's changes, unpushed commits, owner and last backup",
     lock: 'Protect worktrees from removal',
     unlock: 'Lift that protection',
     move: 'Move a worktree, with its submodules',
     remove: 'Back up worktrees, then remove them',
     prune: 'Reclaim what dead jobs left, expire backups, shrink the store',
     repair: 'Reconnect worktrees that were moved by hand',
-    run: 'Run a script in each worktree, in parallel',
+    run: 'Run a command or script in each worktree, in parallel',
     matrix: 'Expand ref patterns into JSON for strategy.matrix',
     backup: 'Back up worktrees now, deleting nothing',
     restore: 'Rebuild a backup or a downloaded artifact as a worktree',
     cleanup: "End the job: back up, report and remove, as the action's post step does",
 };
 const ALL_COMMANDS = Object.keys(COMMANDS);
-const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => command !== 'cleanup');
+const ONLY_ON_THE_COMMAND_LINE = ['add', 'status', 'cleanup'];
+const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => !ONLY_ON_THE_COMMAND_LINE.includes(command));
 /** What people who know git or a shell type first. */
 const COMMAND_HINTS = {
-    add: 'create',
     checkout: 'create',
     ls: 'list',
     rm: 'remove',
@@ -16007,7 +16031,8 @@ function branchOrFlag(text) {
 
 
 
-const MAKING = ['create', 'restore'];
+const CREATING = ['create', 'add'];
+const MAKING = [...CREATING, 'restore'];
 const NETWORK = [...MAKING, 'matrix', 'prune'];
 const SAVING = [...MAKING, 'remove', 'prune', 'move', 'backup', 'cleanup'];
 const verbatim = (text) => text;
@@ -16025,71 +16050,80 @@ const OPTIONS = {
         placeholder: 'ref',
         repeats: true,
         description: 'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For `restore`, what to lay the files over if their base commit is gone.',
+        help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD. For restore, what to lay the files over if their base commit is gone.",
     },
     path: {
         parse: filePath,
         commands: MAKING,
         placeholder: 'folder',
         description: 'Where to put the worktree, for one ref only. `.` is the workspace itself.',
+        help: 'Where to put the worktree, for one ref only.',
     },
     root: {
         parse: filePath,
         commands: ALL_COMMANDS,
         placeholder: 'folder',
         description: 'The folder for worktrees and the private store. Default: `<workspace>.worktrees`.',
+        help: 'The folder for worktrees and the private store. Default: <clone>.worktrees, beside the clone.',
     },
     detach: {
         parse: values_boolean,
-        commands: ['create'],
+        commands: CREATING,
         description: "Detach HEAD, which is the default unless a branch is asked for. `false` checks out the ref's own branch.",
+        help: "Detach HEAD, which create does unless a branch is asked for. --no-detach checks out the ref's own branch.",
     },
     branch: {
         parse: branchName,
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'name',
         description: 'Start a new branch at the ref, like `-b`.',
+        help: 'Start a new branch at the ref.',
     },
     resetBranch: {
         parse: branchOrFlag,
-        commands: ['create'],
+        commands: CREATING,
         words: /^[^-]/,
         description: 'Create or reset the branch of this name, like `-B`. `true` means the one in `branch`.',
+        help: 'Create the branch, or reset it to the ref. Commits that it loses are backed up.',
     },
     orphan: {
         parse: branchOrFlag,
-        commands: ['create'],
+        commands: CREATING,
         description: 'Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.',
+        help: 'Start an empty branch with no history, named by -b, else by the ref or the folder.',
     },
     track: {
         parse: values_boolean,
-        commands: ['create'],
+        commands: CREATING,
         description: "Make the ref the branch's upstream. Default: as `branch.autoSetupMerge` says, which is usually when the ref is a remote's branch.",
     },
     guessRemote: {
         parse: values_boolean,
-        commands: ['create'],
+        commands: CREATING,
         description: 'With `path` and no `ref`, check out the remote branch that is named like the folder. Default: `worktree.guessRemote`.',
+        help: 'With a path and no ref, check out the remote branch that is named like the folder. Default: worktree.guessRemote.',
     },
     relativePaths: {
         parse: values_boolean,
-        commands: ['create', 'move', 'repair'],
+        commands: [...CREATING, 'move', 'repair'],
         description: 'Link the worktree and its repository by relative paths, which needs git 2.48 everywhere. Default: `worktree.useRelativePaths`, or as it is linked now.',
     },
     checkout: {
         parse: values_boolean,
         default: 'true',
-        commands: ['create'],
+        commands: CREATING,
         description: 'Write the files. `false` only registers the worktree.',
+        help: 'Write the files. --no-checkout only registers the worktree.',
     },
     lock: {
         parse: values_boolean,
         default: 'false',
-        commands: ['create'],
+        commands: CREATING,
         description: 'Lock the worktree from the instant it exists. The lock ends with the job, unless the worktree is kept.',
     },
     reason: {
         parse: verbatim,
-        commands: ['create', 'lock'],
+        commands: [...CREATING, 'lock'],
         placeholder: 'text',
         description: 'Why the worktree is locked.',
     },
@@ -16099,12 +16133,14 @@ const OPTIONS = {
         commands: [...MAKING, 'remove', 'move'],
         words: /^locked$/i,
         description: '`true` (`-f`) removes a dirty worktree, shares a branch, or takes over a worktree that git made. `locked` (`-f -f`) also overrides a lock. Both still back up.',
+        help: 'Remove a dirty worktree, share a branch, or take over a worktree that git made. Twice, also override a lock. Both still back up.',
     },
     clean: {
         parse: values_boolean,
         default: 'true',
-        commands: ['create'],
+        commands: CREATING,
         description: 'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with `cleanup: recycle` hands them to the next build.',
+        help: 'On reuse, drop untracked and ignored files. --no-clean keeps the ignored ones, and with --cleanup recycle hands them to the next build.',
     },
     cleanup: {
         parse: values_choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
@@ -16112,17 +16148,19 @@ const OPTIONS = {
         commands: MAKING,
         placeholder: 'mode',
         description: "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
+        help: 'What the cleanup command does with the worktree, after its backup: remove, keep, keep-on-failure or recycle.',
     },
     recycleKey: {
         parse: line,
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'key',
         description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that of the job's other legs, such as the compiler.",
+        help: "With --cleanup recycle and --no-clean: what tells this build's output from that of the job's other legs, such as the compiler.",
     },
     recycleMaxSize: {
         parse: size,
         default: '20 GiB',
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'size',
         description: "Drop the repository's oldest parked worktrees until the rest fit in this.",
     },
@@ -16142,10 +16180,23 @@ const OPTIONS = {
     },
     worktree: {
         parse: selectors,
-        commands: ['list', 'lock', 'unlock', 'move', 'repair', 'remove', 'run', 'backup', 'restore', 'cleanup'],
+        commands: [
+            'list',
+            'status',
+            'lock',
+            'unlock',
+            'move',
+            'repair',
+            'remove',
+            'run',
+            'backup',
+            'restore',
+            'cleanup',
+        ],
         placeholder: 'worktree',
         repeats: true,
         description: "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list` and `repair`, all.",
+        help: "Names, paths, unique path endings or globs. Default: this job's own; for list, status and repair, all.",
     },
     destination: {
         parse: filePath,
@@ -16214,6 +16265,7 @@ const OPTIONS = {
         commands: ['restore'],
         placeholder: 'backup',
         description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.',
+        help: 'A backup id, a change id, latest, or a downloaded full artifact as a folder or zip.',
     },
     repository: {
         parse: line,
@@ -16272,12 +16324,14 @@ const OPTIONS = {
         commands: ALL_COMMANDS,
         placeholder: 'url',
         description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.',
+        help: "The server of owner/name and of the token. Default: the CI job's, else github.com.",
     },
     fetch: {
         parse: values_boolean,
         default: 'true',
         commands: NETWORK,
         description: 'Ask the remote. `false` uses the branches as they were last fetched.',
+        help: 'Ask the remote. --no-fetch uses the branches as they were last fetched.',
     },
     fetchDepth: {
         // actions/checkout reads -1 as 0, and some workflows rely on it.
@@ -16290,27 +16344,29 @@ const OPTIONS = {
     fetchTags: {
         parse: values_boolean,
         default: 'false',
-        commands: ['create'],
+        commands: CREATING,
         description: 'Fetch all tags too.',
     },
     filter: {
         parse: matching(/^(blob:none|blob:limit=\d+[kmgKMG]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/, 'a git filter such as blob:none, blob:limit=1m or tree:0'),
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'filter',
         description: 'A partial clone filter, such as `blob:none`. It has no effect on a repository that is already full.',
     },
     sparseCheckout: {
         parse: patterns,
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'pattern',
         repeats: true,
         description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.',
+        help: 'A folder or pattern to check out; repeat it for more. It implies --filter blob:none.',
     },
     sparseCheckoutConeMode: {
         parse: values_boolean,
         default: 'true',
-        commands: ['create'],
+        commands: CREATING,
         description: 'Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.',
+        help: 'Read --sparse-checkout as folders. Turned off, it reads .gitignore patterns.',
     },
     submodules: {
         parse: values_choice(['false', 'true', 'recursive']),
@@ -16318,16 +16374,18 @@ const OPTIONS = {
         commands: MAKING,
         words: /^recursive$/i,
         description: '`true` checks out submodules, `recursive` theirs too.',
+        help: 'Check out submodules. --submodules recursive checks out theirs too.',
     },
     lfs: {
         parse: values_boolean,
         default: 'false',
         commands: MAKING,
         description: 'Download Git LFS files. `false` leaves pointers.',
+        help: 'Download Git LFS files rather than leave pointers.',
     },
     mergeBase: {
         parse: refSpec,
-        commands: ['create'],
+        commands: CREATING,
         placeholder: 'ref',
         description: 'Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.',
     },
@@ -16368,6 +16426,7 @@ const OPTIONS = {
         parse: values_boolean,
         commands: ALL_COMMANDS,
         description: 'Trust a repository that belongs to another user, as in a container job. Default: `true` in CI.',
+        help: 'Trust a repository that belongs to another user, as in a container job. On by default in CI.',
     },
     showProgress: {
         parse: values_boolean,
@@ -16428,6 +16487,7 @@ const OPTIONS = {
         commands: SAVING,
         placeholder: 'kind',
         description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or `none`.',
+        help: 'What --out gets: summary (paths and counts), full (content too, to restore from) or none.',
     },
     artifactName: {
         parse: matching(/^(?!\.+$)[^":<>|*?\\/]{1,200}$/, 'an artifact name: use up to 200 characters, and none of " : < > | * ? \\ /'),
@@ -16454,6 +16514,7 @@ const OPTIONS = {
         commands: ['cleanup'],
         placeholder: 'status',
         description: 'How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The action sets it itself.',
+        help: 'How the job ended, for keep-on-failure. Anything but success is a failure.',
     },
     job: {
         parse: line,
@@ -16496,6 +16557,7 @@ const OPTIONS = {
         commands: ALL_COMMANDS,
         side: 'cli',
         description: 'Print only warnings and errors (`-q`).',
+        help: 'Print only warnings and errors.',
     },
     verbose: {
         parse: values_boolean,
@@ -16503,6 +16565,7 @@ const OPTIONS = {
         commands: ALL_COMMANDS,
         side: 'cli',
         description: 'Say more (`-v`).',
+        help: 'Say more.',
     },
 };
 function table_optionsFor(side) {
@@ -16515,14 +16578,8 @@ function table_optionsFor(side) {
     }));
 }
 
-;// CONCATENATED MODULE: ./src/cli/arguments.ts
-
-
-
-
-
-
-
+;// CONCATENATED MODULE: ./src/cli/spelling.ts
+/* How the inputs are written in a shell. */
 const SHORT_FLAGS = {
     b: 'branch',
     B: 'reset-branch',
@@ -16536,14 +16593,41 @@ const SECRET_VARIABLES = {
     token: 'WORKTREE_ACTION_TOKEN',
     'ssh-key': 'WORKTREE_ACTION_SSH_KEY',
 };
-/** The inputs that a command's plain arguments stand for, in order. The last takes the rest if it is a list. */
 const OPERANDS = {
     create: ['ref'],
+    add: ['path', 'ref'],
     matrix: ['ref'],
     move: ['worktree', 'destination'],
     restore: ['from', 'path'],
     prune: [],
 };
+/** The inputs that a command's plain arguments stand for, in order. A single one takes them all. */
+function operandsOf(command) {
+    return OPERANDS[command] ?? ['worktree'];
+}
+function namesFor(command) {
+    const mention = (name, value) => {
+        if (name === 'force' && value)
+            return value === 'locked' ? '-f -f' : '-f';
+        if (value === 'false')
+            return `--no-${name}`;
+        if (value)
+            return value === 'true' ? `--${name}` : `--${name} ${value}`;
+        return SECRET_VARIABLES[name] ?? (operandsOf(command).includes(name) ? `<${name}>` : `--${name}`);
+    };
+    return { mention, heading: mention };
+}
+
+;// CONCATENATED MODULE: ./src/cli/arguments.ts
+
+
+
+
+
+
+
+
+
 function changeFolder(from, to) {
     const folder = external_node_path_default().resolve(from, to ?? '');
     if (to === undefined || !external_node_fs_default().statSync(folder, { throwIfNoEntry: false })?.isDirectory())
@@ -16556,8 +16640,14 @@ function commandNamed(word) {
         return command;
     const hint = Object.hasOwn(COMMAND_HINTS, word)
         ? ` Did you mean '${COMMAND_HINTS[word]}'?`
-        : suggestion(word, [...ALL_COMMANDS, 'git', 'help']);
+        : suggestion(word, [...ALL_COMMANDS, 'git', 'completion', 'help']);
     throw new UsageError(`${quoted(word)} is not a command.${hint} See 'worktree-action --help'.`);
+}
+/** A line for the default shell that passes each word on unchanged. */
+function scriptFor(words) {
+    // PowerShell takes typographic quotes for plain ones.
+    const forPowerShell = (word) => `'${word.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+    return isWindows ? `& ${words.map(forPowerShell).join(' ')}` : `exec ${words.map(shellQuote).join(' ')}`;
 }
 class ArgumentReader {
     rest;
@@ -16566,7 +16656,6 @@ class ArgumentReader {
     operands = [];
     result = {
         cwd: realPath('.'),
-        inputs: new Map(),
         help: false,
         version: false,
         nulTerminated: false,
@@ -16574,11 +16663,12 @@ class ArgumentReader {
     constructor(rest) {
         this.rest = rest;
     }
-    read() {
+    /** Reads a line that may be unfinished. */
+    readFlags() {
         const { result, rest } = this;
         for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
             if (word === '--')
-                this.operands.push(...rest.splice(0));
+                this.afterDashes(rest.splice(0));
             else if (word === '--help' || (word === 'help' && !result.command))
                 result.help = true;
             else if (word === '--version' || (word === 'version' && !result.command))
@@ -16592,11 +16682,25 @@ class ArgumentReader {
             else
                 result.command = commandNamed(word);
         }
-        if (result.command && !result.help)
-            this.assignOperands(result.command);
-        for (const [name, values] of this.values)
-            result.inputs.set(name, this.combine(name, values));
-        return result;
+        return { ...result, inputs: this.inputs(), operands: this.operands };
+    }
+    read() {
+        const { command, help } = this.readFlags();
+        if (command && !help)
+            this.assignOperands(command);
+        return { ...this.result, inputs: this.inputs() };
+    }
+    inputs() {
+        return new Map([...this.values].map(([name, values]) => [name, this.combine(name, values)]));
+    }
+    /** `run` takes these words for its command, unless it was given a script. */
+    afterDashes(words) {
+        if (this.result.command !== 'run' || this.values.has('script'))
+            this.operands.push(...words);
+        else if (this.values.has('shell'))
+            throw new UsageError('--shell goes with --script. A command after -- is run as it is.');
+        else if (words.length > 0)
+            this.add('script', scriptFor(words));
     }
     combine(name, values) {
         if (name === 'force' && values.filter((value) => value === 'true').length > 1)
@@ -16610,7 +16714,7 @@ class ArgumentReader {
         this.values.set(name, [...(this.values.get(name) ?? []), value]);
     }
     assignOperands(command) {
-        const names = OPERANDS[command] ?? ['worktree'];
+        const names = operandsOf(command);
         const isMoveByFlag = command === 'move' && this.values.has('worktree');
         const open = isMoveByFlag ? names.slice(1) : names;
         for (const [position, word] of this.operands.entries()) {
@@ -16619,6 +16723,10 @@ class ArgumentReader {
                 throw new UsageError(`${quoted(word)} is one argument too many for '${command}'. See 'worktree-action ${command} --help'.`);
             this.add(name, word);
         }
+        if (command === 'add' && !this.values.has('path'))
+            throw new UsageError("'add' needs a <path>. To have one chosen for you, use 'create'.");
+        if (command === 'run' && !this.values.has('script'))
+            throw new UsageError("'run' needs a command after --, as in 'run -- make test', or a --script.");
     }
     valueFor(option, flag) {
         const [next] = this.rest;
@@ -16666,6 +16774,9 @@ class ArgumentReader {
 }
 function readArguments(argv) {
     return new ArgumentReader([...argv]).read();
+}
+function readFlags(argv) {
+    return new ArgumentReader([...argv]).readFlags();
 }
 
 ;// CONCATENATED MODULE: ./src/job/ci.ts
@@ -16881,7 +16992,7 @@ class Credentials {
     }
 }
 
-;// CONCATENATED MODULE: ./src/commands/context.ts
+;// CONCATENATED MODULE: ./src/commands/shared/context.ts
 
 
 
@@ -18053,6 +18164,7 @@ function packInput({ shallow, roots }) {
 
 
 
+
 function lfsFilter(enabled) {
     const command = (text) => (enabled ? `git-lfs ${text}` : '');
     return [
@@ -18074,7 +18186,7 @@ function toleratingMissingLfs(git) {
 }
 async function requireLfs(git) {
     if ((await git.run(['lfs', 'version'], { accept: [1, 127, 128] })).code !== 0) {
-        throw badInput('lfs', "it is true, but git-lfs is not installed. Install it, or set 'lfs: false' to get pointer files.");
+        throw badInput('lfs', `it is true, but git-lfs is not installed. Install it, or set ${mention('lfs', 'false')} to get pointer files.`);
     }
 }
 /** Sets up the filter and the pre-push hook, so that later steps can commit and push LFS files. */
@@ -19947,6 +20059,8 @@ function checkout_checkoutOptions() {
 
 
 
+
+
 const MAX_INPUT_BYTES = 1024 * 1024;
 function parseOne({ name, parse, default: fallback }, typed) {
     if (typed && typed.length > MAX_INPUT_BYTES)
@@ -19971,7 +20085,7 @@ function parseOptions(side, typed, given) {
         const [parsed, unset] = [parseOne(option, text), parseOne(option, undefined)];
         const isIgnored = !option.commands.includes(command) && !option.expression;
         if (isIgnored && !(0,external_node_util_namespaceObject.isDeepStrictEqual)(parsed, unset)) {
-            warnings.push(`Input '${option.name}' is ignored by '${command}'. It applies to: ${option.commands.join(', ')}.`);
+            warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. It applies to: ${option.commands.filter((each) => side === 'cli' || !ONLY_ON_THE_COMMAND_LINE.includes(each)).join(', ')}.`);
         }
         values[option.key] = isIgnored ? unset : parsed;
     }
@@ -20107,6 +20221,8 @@ const EXAMPLES = {
         'create main -b hotfix --path ../hotfix',
         "create 'base: main' 'pr: pull/7/head' --store /var/cache/worktrees --json",
     ],
+    add: ['add ../hotfix', 'add -b fix ../fix main', 'add --detach ../old v1.0'],
+    status: ['status', "status 'release*' --json"],
     list: ['list', 'list --porcelain -z'],
     lock: ["lock main --reason 'on a USB disk'"],
     unlock: ['unlock main'],
@@ -20114,11 +20230,46 @@ const EXAMPLES = {
     remove: ['remove main', "remove -f 'release*'"],
     prune: ['prune -n -v', "prune --expire '2 weeks' --backup-expire 30d"],
     repair: ['repair', 'repair ../moved-by-hand'],
-    run: ["run --script 'make test' --fail-fast"],
+    run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
     matrix: ["matrix 'release/*' '!release/0.*' --shards 4"],
     backup: ['backup main', 'backup --artifact full --out ../saved'],
     restore: ['restore 3f9a1c07b2de', 'restore worktree-backup.zip ../rescued --worktree main'],
     cleanup: ['cleanup --out backups'],
+};
+/** Shown first, in this order. */
+const COMMON_FLAGS = [
+    'branch',
+    'reset-branch',
+    'detach',
+    'path',
+    'force',
+    'dry-run',
+    'fetch-depth',
+    'submodules',
+    'lfs',
+    'sparse-checkout',
+    'lock',
+    'reason',
+    'script',
+    'fail-fast',
+    'shards',
+    'expire',
+    'artifact',
+    'out',
+    'porcelain',
+    'store',
+    'json',
+];
+const USAGES = {
+    add: '<path> [<ref>] [flags]',
+    restore: '<from> [<path>] [flags]',
+    move: '<worktree> <destination> [flags]',
+    run: '[<worktree>...] [flags] -- <command>...',
+    prune: '[flags]',
+};
+/** `add` follows git where `create` follows actions/checkout. */
+const NOTES = {
+    add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It stays until you remove it.",
 };
 function wrapped(text, indent) {
     const lines = text.replaceAll('`', '').match(new RegExp(`\\S(.{0,${WIDTH - indent - 2}}\\S)?(?=\\s|$)|\\S+`, 'g')) ?? [];
@@ -20128,30 +20279,36 @@ function columns(rows) {
     const indent = Math.max(...rows.map(([term]) => term.length)) + 4;
     return rows.map(([term, text]) => `  ${term.padEnd(indent - 2)}${wrapped(text, indent)}`).join('\n');
 }
-function flagRow({ name, placeholder, description, default: fallback }) {
+function flagRow({ name, placeholder, description, help = description, default: fallback, }) {
     const short = Object.keys(SHORT_FLAGS).find((letter) => SHORT_FLAGS[letter] === name);
-    const flag = `${short ? `-${short}, ` : ''}--${fallback === 'true' ? '[no-]' : ''}${name}${placeholder ? ` <${placeholder}>` : ''}`;
-    return [flag, placeholder && fallback ? `${description} Default: ${fallback}.` : description];
+    const value = name === 'reset-branch' ? 'name' : placeholder;
+    const flag = `${short ? `-${short}, ` : ''}--${fallback === 'true' ? '[no-]' : ''}${name}${value ? ` <${value}>` : ''}`;
+    return [flag, placeholder && fallback ? `${help} Default: ${fallback}.` : help];
 }
 const examples = (lines) => `Examples:\n${lines.map((line) => `  worktree-action ${line}`).join('\n')}`;
 function commandHelp(command) {
-    const operands = OPERANDS[command] ?? ['worktree'];
-    const usage = operands.map((name) => operands.length === 1 ? `[<${name}>...]` : name === 'path' ? '[<path>]' : `<${name}>`);
-    const flags = table_optionsFor('cli').filter((option) => option.commands.includes(command));
-    const isCommon = (option) => option.commands.length === ALL_COMMANDS.length;
-    return [
-        `Usage: ${['worktree-action', command, ...usage].join(' ')} [flags]`,
-        `${COMMANDS[command]}.`,
+    const operands = operandsOf(command);
+    const options = table_optionsFor('cli').filter((option) => option.commands.includes(command));
+    const named = (names) => names.flatMap((name) => options.find((option) => option.name === name) ?? []);
+    const common = named(COMMON_FLAGS.filter((name) => !operands.includes(name)));
+    const others = options.filter((option) => !common.includes(option) && !operands.includes(option.name));
+    const section = (title, rows) => rows.length > 0 ? [`${title}:\n${columns(rows)}`] : [];
+    const operandRow = (option) => [`<${option.name}>`, flagRow(option)[1]];
+    const parts = [
+        `Usage: worktree-action ${command} ${USAGES[command] ?? `[<${operands[0]}>...] [flags]`}`,
+        wrapped(`${COMMANDS[command]}. ${NOTES[command] ?? ''}`, 0),
         examples(EXAMPLES[command]),
-        `Flags:\n${columns(flags.filter((option) => !isCommon(option)).map(flagRow))}`,
-        `Flags of every command:\n${columns([['-C <folder>', 'Run as if started in this folder.'], ...flags.filter(isCommon).map(flagRow)])}\n`,
-    ].join('\n\n');
+        ...section('Arguments', command === 'add' ? [] : named(operands).map(operandRow)),
+        ...section('Common flags', common.map(flagRow)),
+        ...section('More flags', [['-C <folder>', 'Run as if started in this folder.'], ...others.map(flagRow)]),
+    ];
+    return `${parts.join('\n\n')}\n`;
 }
 function generalHelp() {
     return [
         'Usage: worktree-action [-C <folder>] <command> [arguments] [flags]',
         'Git worktrees for parallel jobs, with a backup of everything they would lose.',
-        `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys where core.backupLog is true']])}`,
+        `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys where core.backupLog is true'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
         examples([EXAMPLES.create[0], EXAMPLES.run[0], EXAMPLES.cleanup[0], EXAMPLES.restore[0]]),
         'Tokens come from WORKTREE_ACTION_TOKEN, GITHUB_TOKEN or GH_TOKEN.\nExit codes: 0 done, 1 failed, 2 wrong usage.',
         "See 'worktree-action <command> --help' for flags, and 'git backup-log -h' for reading backups.\n",
@@ -20500,6 +20657,7 @@ async function adoptFolder(repository, folder, owner) {
 
 
 
+
 function markFile(repository, branch) {
     return external_node_path_default().join(repository.stateDir, 'branches', digest(branch));
 }
@@ -20552,13 +20710,15 @@ async function checkBranch(session, repository, plan, commit, selfId) {
         if ((state === 'kept' || state === 'dead') && isLinked(holder))
             idleHolders.push(holder);
         else if (!plan.force) {
-            throw badInput(input, `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set 'force: true'.`);
+            throw badInput(input, `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set ${mention('force', 'true')}.`);
         }
     }
     if (!from || mode === 'reset' || isLeftover)
         return { from, to: commit, idleHolders };
     if (mode !== 'follow' || !commit) {
-        const wayOut = mode === 'orphan' ? "Check it out with 'ref' instead." : "Use 'reset-branch' to move it.";
+        const wayOut = mode === 'orphan'
+            ? `Check it out with ${mention('ref')} instead.`
+            : `Use ${mention('reset-branch')} to move it.`;
         throw badInput(input, `the branch ${quoted(name)} already exists. ${wayOut}`);
     }
     const isAncestor = (older, newer) => repository.git.test(['merge-base', '--is-ancestor', older, newer]);
@@ -20567,7 +20727,7 @@ async function checkBranch(session, repository, plan, commit, selfId) {
         return { from, to: commit, idleHolders };
     if (await isAncestor(commit, from))
         return { from, to: from, idleHolders };
-    throw badInput(input, `the local branch ${quoted(name)} has commits that the remote's does not. Use 'reset-branch' to replace it (they are backed up), or leave the worktree detached.`);
+    throw badInput(input, `the local branch ${quoted(name)} has commits that the remote's does not. Use ${mention('reset-branch')} to replace it (they are backed up), or leave the worktree detached.`);
 }
 /** Puts the branch where the plan says, and returns the HEAD to give the worktree. Call this under the `bookkeeping` lock. */
 async function moveBranch(session, repository, plan, move) {
@@ -20710,6 +20870,7 @@ function leftoverAt({ job }, { repository, url }, place) {
 
 
 
+
 function placement_refuse(place, problem) {
     return badInput(place.input, `${quoted(place.path)} ${problem}`);
 }
@@ -20730,7 +20891,7 @@ function checkReusable(session, worktree, place) {
     if (state === 'live')
         return { kind: 'live', holder: holderOf(worktree) };
     if (hasLastingLock(worktree) && place.force !== 'locked') {
-        throw placement_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`);
+        throw placement_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`);
     }
     const isEarlierJobs = isStray(worktree) &&
         worktree.repository.entry &&
@@ -20743,7 +20904,7 @@ function checkReusable(session, worktree, place) {
         !place.replacesAll &&
         (state === 'plain' || (state === 'personal' && session.job !== undefined));
     if (isSomeones && place.force === 'false') {
-        throw placement_refuse(place, "is a worktree that someone else made. Choose another path, or set 'force: true' to back it up and take it over.");
+        throw placement_refuse(place, `is a worktree that someone else made. Choose another path, or set ${mention('force', 'true')} to back it up and take it over.`);
     }
     return { kind: 'worktree', worktree };
 }
@@ -20778,7 +20939,7 @@ function isOrphan(session, home, place, registered) {
     const isJobsFolder = session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''));
     if (isInside(adminDir, home.commonDir) || isJobsFolder || place.force !== 'false')
         return true;
-    throw placement_refuse(place, `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`);
+    throw placement_refuse(place, `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`);
 }
 /** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
 function inspect(session, home, place, registered) {
@@ -20787,7 +20948,7 @@ function inspect(session, home, place, registered) {
     const main = repository?.mainWorktree;
     if (repository && main && samePath(place.path, main)) {
         if (place.input !== 'path')
-            throw placement_refuse(place, "is the main worktree. Only 'path' may name it.");
+            throw placement_refuse(place, `is the main worktree. Only ${mention('path')} may name it.`);
         return checkReusable(session, readWorktree(repository, ''), place);
     }
     if (isAtOrInside(place.path, commonDir) || isInside(commonDir, place.path))
@@ -20823,7 +20984,7 @@ function inspect(session, home, place, registered) {
     const what = adminDir
         ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
         : 'holds files that are not a worktree of this repository';
-    throw placement_refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`);
+    throw placement_refuse(place, `${what}. They are left alone, even with ${mention('force')}. Choose another path, or empty it.`);
 }
 /** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
 function checkStaleEntries(session, place, registered) {
@@ -20836,7 +20997,7 @@ function checkStaleEntries(session, place, registered) {
     const stale = registered.filter(isDroppable);
     const locked = stale.find(hasLastingLock);
     if (locked && place.force !== 'locked') {
-        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`);
+        throw placement_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set ${mention('force', 'locked')}.`);
     }
     return stale;
 }
@@ -20987,6 +21148,7 @@ function followGitDir(repository, gitDir) {
 
 
 
+
 /** Path to commit, for the submodules that are checked out or would be. */
 async function readGitlinks(git) {
     const links = new Map();
@@ -21007,7 +21169,7 @@ async function listSubmodules(git, workTree, superUrl) {
     const folder = new Folder(workTree);
     return [...links].flatMap(([file, commit]) => {
         const refuse = (problem) => {
-            throw new Failure(`The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set 'submodules: false'.`);
+            throw new Failure(`The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set ${mention('submodules', 'false')}.`);
         };
         const name = names.find((candidate) => config?.get(`submodule.${candidate}.path`)?.replace(/\/$/, '') === file);
         const url = config?.get(`submodule.${name}.url`);
@@ -22818,6 +22980,7 @@ async function globMatcher(pattern) {
 
 
 
+
 function matchExactly(worktrees, selector, base) {
     const absolute = external_node_path_default().resolve(base, selector);
     // The last part is not resolved: a link in a worktree's place must not select what it points at.
@@ -22860,7 +23023,7 @@ async function selectWorktrees(session, all, selectors, base, { includeLive = fa
     const included = selectors.filter((selector) => !selector.startsWith('!'));
     const selected = new Set(included.length === 0 ? own : []);
     if (included.length === 0 && own.length === 0)
-        session.log.warn("No worktree was selected: this job has none. Name one in 'worktree'.");
+        session.log.warn(`No worktree was selected: this job has none. Name one in ${mention('worktree')}.`);
     for (const selector of included) {
         let matches = nearest(session, matchExactly(worktrees, selector, base));
         const [first, second] = matches;
@@ -22896,7 +23059,7 @@ function withSelected(session, worktree, work) {
     });
 }
 
-;// CONCATENATED MODULE: ./src/commands/each-worktree.ts
+;// CONCATENATED MODULE: ./src/commands/shared/each-worktree.ts
 
 
 
@@ -23362,6 +23525,7 @@ async function salvageBackups(store, remote, commits) {
 
 
 
+
 function forkBehindEvent(env) {
     const event = env.GITHUB_EVENT_NAME;
     if ((event !== 'pull_request_target' && event !== 'workflow_run') || !env.GITHUB_EVENT_PATH)
@@ -23397,7 +23561,7 @@ function refuseForkCode(fork, { url, ref, commit }) {
     if (!fromFork)
         return;
     throw new UsageError(`Refusing ${quoted(ref ?? commit ?? url ?? '')}: it is a fork's pull request code, and a '${fork.event}' workflow ` +
-        `holds this repository's token and secrets. If nothing from it will be run, set 'allow-unsafe-pr-checkout: true'.`);
+        `holds this repository's token and secrets. If nothing from it will be run, set ${mention('allow-unsafe-pr-checkout', 'true')}.`);
 }
 
 ;// CONCATENATED MODULE: ./src/system/version-order.ts
@@ -23415,6 +23579,7 @@ function byVersion(a, b) {
 
 
 
+
 const ATTEMPTS = 4;
 const ATTEMPTS_WHEN_SILENT = 3;
 const ATTEMPTS_WHEN_REFUSED = 3;
@@ -23425,21 +23590,29 @@ const UNKNOWN_COMMIT = /not our ref|unadvertised object/;
 const PERMANENT = [
     [
         /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
-        "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
-            "'github-server-url' is its server: the token is sent nowhere else.",
+        () => `Authentication failed (HTTP 401 or 403). Check that ${mention('token')} is valid, may read this repository, and that ${mention('github-server-url')} is its server: the token is sent nowhere else.`,
     ],
     [
         /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
-        "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
+        () => `It was not found (HTTP 404). Check ${mention('repository')}; a private one needs a ${mention('token')} that may read it.`,
     ],
-    [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
-    [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
+    [
+        /Permission denied \(|Load key /,
+        () => `The server refused the key. Check ${mention('ssh-key')} and ${mention('ssh-user')}.`,
+    ],
+    [
+        /Host key verification failed/,
+        () => `The host's key is unknown or changed. Add it to ${mention('ssh-known-hosts')}.`,
+    ],
     [
         /SSL certificate problem|certificate verification failed/,
-        'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+        () => 'Set GIT_SSL_CAINFO to the certificates that sign the server.',
     ],
-    [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
-    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
+    [
+        UNKNOWN_COMMIT,
+        () => `The remote does not offer that commit: it was never pushed, or is gone. Check ${mention('ref')}.`,
+    ],
+    [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, () => ''],
 ];
 class RemoteFailure extends Failure {
     get isUnknownCommit() {
@@ -23525,11 +23698,11 @@ class Remote {
                     !credentials.options.interactive &&
                     !this.options.noRetries;
                 if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
-                    throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`);
+                    throw new RemoteFailure(`${failure} ${cause[1]()} ${error.message}`);
                 const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr);
                 if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
                     const advice = silent
-                        ? "The server stalled; if it is only slow, raise 'stall-timeout'."
+                        ? `The server stalled; if it is only slow, raise ${mention('stall-timeout')}.`
                         : 'Check the server and the network.';
                     throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`);
                 }
@@ -23646,7 +23819,10 @@ class Resolver {
         if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
             return { ...(await this.triggering(trigger)), ref: shortRefName(spec) };
         }
-        const found = (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec));
+        const local = this.options.localFirst
+            ? ((await this.localBranch(spec)) ?? (await this.local.resolve(spec)))
+            : undefined;
+        const found = local ?? (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec));
         if (found || !remotes[0])
             return found;
         // Rare forms last: they cost a second, longer listing.
@@ -23748,6 +23924,7 @@ class Resolver {
 
 
 
+
 /** One name per worktree, also where the file system folds case. */
 function withDistinctNames(refs) {
     const byName = new Map();
@@ -23793,7 +23970,7 @@ async function resolveRefList(resolver, requests, limit) {
             ? await resolveWithCommas(resolver, spec)
             : [await resolver.defaultRef()].flatMap((ref) => ref ?? []);
         if (found.length === 0)
-            throw badInput('ref', "it is empty and there is no default branch. Name a ref, or start one with 'orphan'.");
+            throw badInput('ref', `it is empty and there is no default branch. Name a ref, or start one with ${mention('orphan')}.`);
         const kept = found.filter((ref) => !isExcluded(ref));
         if (name && kept.length > 1) {
             throw badInput('ref', `${quoted(spec)} matches ${text_plural(kept.length, 'ref')}, which cannot share the name ${quoted(name)}. Drop the name.`);
@@ -23805,7 +23982,7 @@ async function resolveRefList(resolver, requests, limit) {
         throw badInput('ref', "the lines that start with '!' exclude every ref. Loosen them, or add a ref.");
     const distinct = withDistinctNames(refs);
     if (distinct.length > limit) {
-        throw badInput('ref', `it names ${text_plural(distinct.length, 'ref')}, and the limit is ${limit}. Narrow it, or spread it with 'matrix' and 'shards'.`);
+        throw badInput('ref', `it names ${text_plural(distinct.length, 'ref')}, and the limit is ${limit}. Narrow it, or spread it with 'matrix' and ${mention('shards')}.`);
     }
     return distinct;
 }
@@ -23904,6 +24081,7 @@ async function requireLocalCommits({ repository, own }, refs, fetch) {
 
 
 
+
 /** True when another tool, such as actions/checkout, has fetched into the clone that an earlier job left. */
 function wasTakenOver({ entry, commonDir }, job) {
     const link = readCloneLink(commonDir);
@@ -23918,7 +24096,7 @@ async function locate_open(layout, options) {
     if (!options.setSafeDirectory && [top, layout.commonDir].some(belongsToAnotherUser)) {
         const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] });
         if (code !== 0) {
-            throw new UsageError(`${top} belongs to another user, so git distrusts it. Set 'set-safe-directory: true' to trust it.`);
+            throw new UsageError(`${top} belongs to another user, so git distrusts it. Set ${mention('set-safe-directory', 'true')} to trust it.`);
         }
     }
     const repository = openRepository(layout, options.locking);
@@ -24051,7 +24229,7 @@ async function locate(options) {
     const inTheWay = wanted && !repositoryPath ? await usersCloneAt(worktreePath, wanted, options) : undefined;
     if (inTheWay) {
         if (store)
-            inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and 'store' is not`);
+            inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and ${mention('store')} is not`);
         return sourceOf(inTheWay, options, wanted);
     }
     const required = searchUpwards || repositoryPath ? options.url : wanted;
@@ -24079,13 +24257,13 @@ async function locate(options) {
             return source;
     }
     else if (repositoryPath) {
-        throw badInput('repository-path', `${quoted(repositoryPath)} has no remote for 'repository'. Leave out one of the two.`);
+        throw badInput('repository-path', `${quoted(repositoryPath)} has no remote for ${mention('repository')}. Leave out one of the two.`);
     }
     if (wanted)
         return inStoreFolder(store ?? options.privateStore(), wanted, options);
     throw new UsageError(repository
-        ? "A store needs a remote, and this repository has none. Give 'repository'."
-        : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`);
+        ? `A store needs a remote, and this repository has none. Give ${mention('repository')}.`
+        : `${workspace} is not in a git repository. Run this in one, or give ${mention('repository')}.`);
 }
 
 ;// CONCATENATED MODULE: ./src/backup/move-to-store.ts
@@ -24314,7 +24492,7 @@ async function clearStaleRefLocks(repository) {
     await Promise.all(locks.map((file) => clearIfStale(external_node_path_default().join(repository.commonDir, Buffer.from(file, 'latin1').toString()), repository.lockFiles)));
 }
 
-;// CONCATENATED MODULE: ./src/commands/sources.ts
+;// CONCATENATED MODULE: ./src/commands/shared/sources.ts
 
 
 
@@ -24435,8 +24613,9 @@ function resolverFor(context, source) {
     const remote = jobUrl ? source.remotes.find(({ url }) => sameRepository(url, jobUrl)) : undefined;
     const local = localRefsOf(source, (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch));
     return new Resolver(source.remotes, local, {
-        trigger: trigger && remote && { ...trigger, remote },
+        trigger: options.command === 'add' ? undefined : trigger && remote && { ...trigger, remote },
         fetch: options.fetch,
+        localFirst: options.command === 'add',
     });
 }
 /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
@@ -26256,6 +26435,7 @@ function switchInPlace(session, worktree, request) {
 
 
 
+
 const MAX_ROUNDS = 8;
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
 class Provider {
@@ -26293,7 +26473,7 @@ class Provider {
             }
             return provided;
         }
-        throw new Failure(`${this.order.path} keeps changing under us. Give each job its own 'root' or 'path'.`);
+        throw new Failure(`${this.order.path} keeps changing under us. Give each job its own ${mention('root')} or ${mention('path')}.`);
     }
     /** Undefined means that the path has changed, and needs another look. */
     async replace(occupant) {
@@ -26832,49 +27012,50 @@ function describeOrigins({ supplied }, cache) {
 
 
 
+
 const MAX_REFS = 1000;
 /** The branch that `branch`, `reset-branch` or `orphan` asks for. */
 function namedBranch({ branch, resetBranch, orphan, ref = [], path: folder, }) {
     if (orphan && resetBranch)
-        throw badInput('orphan', "it cannot go with 'reset-branch'. Use one of the two.");
+        throw badInput('orphan', `it cannot go with ${mention('reset-branch')}. Use one of the two.`);
     const [input, given, mode] = orphan
         ? ['orphan', orphan, 'orphan']
         : ['reset-branch', resetBranch, 'reset'];
     if (!given)
         return branch ? { name: branch, mode: 'new', input: 'branch' } : undefined;
     if (given !== true && branch && branch !== given)
-        throw badInput(input, `it names ${quoted(given)} while 'branch' names ${quoted(branch)}. Name one branch.`);
+        throw badInput(input, `it names ${quoted(given)} while ${mention('branch')} names ${quoted(branch)}. Name one branch.`);
     const isNamed = given !== true || branch !== undefined;
     if (orphan && ref.length > (isNamed ? 0 : 1))
-        throw badInput('ref', "an orphan branch starts from nothing. Leave out 'ref' or 'orphan'.");
+        throw badInput('ref', `an orphan branch starts from nothing. Leave out ${mention('ref')} or ${mention('orphan')}.`);
     const name = given !== true
         ? given
         : (branch ?? ref[0]?.spec ?? (orphan && folder ? external_node_path_default().basename(external_node_path_default().resolve(folder)) : ''));
     if (!isValidBranchName(name))
-        throw badInput(input, "it needs the branch's name. Write that in place of true, or in 'branch'.");
+        throw badInput(input, `it needs the branch's name. Write that in place of true, or in ${mention('branch')}.`);
     return { name, mode, input };
 }
 /** Refuses inputs that contradict each other, before the network is used. */
 function checkCreateOptions(options) {
     const named = namedBranch(options);
     if (options.detach && (named || options.track))
-        throw badInput('detach', `it cannot go with '${named?.input ?? 'track'}'. Leave out one of the two.`);
+        throw badInput('detach', `it cannot go with ${mention(named?.input ?? 'track')}. Leave out one of the two.`);
     if (options.reason && !options.lock)
-        throw badInput('reason', "it is the reason for a lock. Add 'lock: true'.");
+        throw badInput('reason', `it is the reason for a lock. Add ${mention('lock', 'true')}.`);
     if (options.orphan && (options.track || options.mergeBase))
-        throw badInput('orphan', "an orphan branch has no history, so 'track' and 'merge-base' cannot apply.");
+        throw badInput('orphan', `an orphan branch has no history, so ${mention('track')} and ${mention('merge-base')} cannot apply.`);
     if (options.mergeBase && isGlob(options.mergeBase))
         throw badInput('merge-base', 'it takes one ref, not a glob.');
     if (options.guessRemote && !options.path && !options.ref)
-        throw badInput('guess-remote', "it guesses from the folder's name. Add 'path'.");
+        throw badInput('guess-remote', `it guesses from the folder's name. Add ${mention('path')}.`);
     const outside = options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder));
     if (outside)
-        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. Set 'sparse-checkout-cone-mode: false'.`);
+        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. Set ${mention('sparse-checkout-cone-mode', 'false')}.`);
 }
 function upstreamFor({ track }, source, name, { fullRef, remote, ref }) {
     const isBranch = fullRef?.startsWith('refs/heads/');
     if (track && !isBranch)
-        throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`);
+        throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out ${mention('track')}.`);
     if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`))
         return undefined;
     const start = { remote: remote?.name ?? '.', merge: fullRef };
@@ -26907,9 +27088,12 @@ async function inferredOrphan({ options, host }, resolver, named) {
 /** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
 async function fromFolderName(context, source, resolver, name) {
     if (!isValidBranchName(name))
-        throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`);
+        throw badInput('path', `${quoted(name)} cannot name a branch. Add ${mention('branch')} or ${mention('ref')}.`);
     const guesses = context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote');
-    const found = (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name));
+    const existing = context.options.command === 'add' ? await resolver.localBranch(name) : undefined;
+    const found = existing ??
+        (guesses ? await resolver.remoteBranch(name) : undefined) ??
+        (await resolver.localBranch(name));
     refuseForks(context, found ? [found] : []);
     return found ?? (await resolveRefs(context, source, resolver, [], 1))[0];
 }
@@ -26943,21 +27127,28 @@ async function planTargets(context, source, resolver) {
     const refs = await resolveRefs(context, source, resolver, options.ref ?? [], MAX_REFS);
     const single = named?.input ?? (folder && 'path');
     if (single && refs.length > 1) {
-        throw badInput(single, `it is for one ref, and 'ref' names ${text_plural(refs.length, 'ref')}. ${named ? 'Use a step for each.' : "Use 'root' instead."}`);
+        throw badInput(single, `it is for one ref, and ${mention('ref')} names ${text_plural(refs.length, 'ref')}. ${named ? 'Make one at a time.' : `Use ${mention('root')} instead.`}`);
     }
     return refs.map((resolved) => {
-        const own = isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined;
+        // Git checks out a branch only when it is given by its short name.
+        const spec = options.ref?.[0]?.spec;
+        const isBranchMeant = options.command !== 'add' || spec === '-' || spec === shortRefName(resolved.fullRef ?? '');
+        const own = isAttached && isBranchMeant && resolved.fullRef?.startsWith('refs/heads/')
+            ? shortRefName(resolved.fullRef)
+            : undefined;
         const plan = named ??
             (own && isValidBranchName(own)
                 ? { name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' }
                 : undefined);
-        const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name;
+        const namesake = options.command === 'add' ? external_node_path_default().basename(folder ?? '') : named?.name;
+        const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name;
         const upstream = plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined;
         return { name, resolved, branch: plan && { ...plan, upstream, force } };
     });
 }
 
 ;// CONCATENATED MODULE: ./src/commands/create/create.ts
+
 
 
 
@@ -27039,7 +27230,7 @@ async function fetchCommits(context, repository, { source, refs, base }) {
     const [origin] = source.remotes;
     const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
     if (options.filter && !repository.isPartial)
-        log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`);
+        log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
     await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked);
     await requireCommits(context, repository, refs);
     const deepen = (some, depth) => obtain(repository, origin, some, {
@@ -27137,13 +27328,17 @@ async function create(context) {
 
 
 
-async function list_list(context) {
+/** The worktrees to look at: those named, live jobs' included, or else all. */
+async function listed(context) {
     const { session, options, host } = context;
     const all = await allWorktrees(context);
-    const shown = options.worktree
-        ? await selectWorktrees(session, all, options.worktree, host.workspace, { includeLive: true })
+    return options.worktree
+        ? selectWorktrees(session, all, options.worktree, host.workspace, { includeLive: true })
         : all;
-    return { outputs: worktreeOutputs(await describeAll(session, shown, options.expire)) };
+}
+async function list_list(context) {
+    const { session, options } = context;
+    return { outputs: worktreeOutputs(await describeAll(session, await listed(context), options.expire)) };
 }
 
 ;// CONCATENATED MODULE: ./src/commands/lock.ts
@@ -27187,6 +27382,7 @@ function unlock(context) {
 
 
 
+
 const MAX_LEGS = 256;
 const MAX_MATRIX_REFS = 5000;
 /** GitHub counts a job's outputs in UTF-16, up to 1 MB. */
@@ -27215,7 +27411,7 @@ async function matrix(context) {
     const refs = await resolveRefs(context, source, resolverFor(context, source), options.ref ?? [], MAX_MATRIX_REFS);
     refs.sort((a, b) => byVersion(a.ref, b.ref));
     if (!options.shards && refs.length > MAX_LEGS) {
-        throw badInput('ref', `it names ${text_plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set 'shards' to pack them into fewer.`);
+        throw badInput('ref', `it names ${text_plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set ${mention('shards')} to pack them into fewer.`);
     }
     const include = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]));
     if (context.host.side === 'action' && JSON.stringify(include).length > MAX_OUTPUT_CHARACTERS) {
@@ -27243,6 +27439,7 @@ async function matrix(context) {
 
 
 
+
 function checkMovable({ options, host }, worktree, all) {
     const [inner] = worktreesInside(worktree, all);
     const problem = (isMain(worktree) && 'is the main worktree, which cannot be moved.') ||
@@ -27252,7 +27449,7 @@ function checkMovable({ options, host }, worktree, all) {
         (presenceOf(worktree) !== 'present' && "is not there. If it was moved by hand, run 'repair'.") ||
         (worktree.lock !== undefined &&
             options.force !== 'locked' &&
-            `is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`) ||
+            `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
         (inner && `holds another worktree, ${inner}. Move that first.`);
     if (problem)
         throw badInput('worktree', `${quoted(worktree.path)} ${problem}`);
@@ -27287,7 +27484,7 @@ async function move(context) {
     const place = destinationFor(context, worktree, options.destination);
     const stale = checkStaleEntries(session, place, all.filter((other) => other.path && samePath(other.path, place.path)));
     if (stale.length > 0 && options.force === 'false')
-        throw placement_refuse(place, "is registered as a worktree whose folder is gone. Run 'prune', or set 'force: true'.");
+        throw placement_refuse(place, `is registered as a worktree whose folder is gone. Run 'prune', or set ${mention('force', 'true')}.`);
     context.willChange(worktree.repository);
     for (const entry of stale)
         await withSelected(session, entry, (current) => removeWorktree(session, current, 'move'));
@@ -27635,11 +27832,14 @@ function backupSection(backup, limit) {
         ...withheldCommits,
     ];
 }
-const word = (text) => (/^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
-function restoreCommand({ id, repository }) {
-    return `worktree-action restore ${id} --repository-path ${word(repository)}`;
+const word = (text) => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
+function markdown_program(source) {
+    return source ? `npx --yes ${word(source)}` : 'worktree-action';
 }
-function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
+function restoreCommand({ id, repository }, source) {
+    return `${markdown_program(source)} restore ${id} --repository-path ${word(repository)}`;
+}
+function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }) {
     const shown = backups.slice(0, 10);
     const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
     const parts = ['### Getting it back'];
@@ -27651,7 +27851,7 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
         const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
         const commands = shown
             .filter((backup) => backup.exported)
-            .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`);
+            .map((backup) => `${markdown_program(source)} restore ${word(download)}${choice(backup)}`);
         parts.push(`Download ${link ?? markup_code(download)}, then in any clone:`, shellBlock(commands));
         if (throwaway)
             return parts;
@@ -27664,7 +27864,7 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway }) {
         if (throwaway)
             return parts;
     }
-    return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))];
+    return [...parts, 'On the runner:', shellBlock(shown.map((backup) => restoreCommand(backup, source)))];
 }
 function render({ worktrees, backups }, delivery, limit) {
     const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
@@ -27690,8 +27890,8 @@ function render({ worktrees, backups }, delivery, limit) {
         ];
     });
     const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit);
-    return [
-        `## ${headline.filter(Boolean).join(', ')}`,
+    const title = headline.filter(Boolean).join(', ');
+    const body = [
         ...(rows.length > 0
             ? [
                 markup_table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
@@ -27703,6 +27903,9 @@ function render({ worktrees, backups }, delivery, limit) {
         ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0 ? [`### ${markup_code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : []),
         ...(backups.length > 0 ? recovery(backups, delivery) : []),
     ].join('\n\n');
+    const isQuiet = backups.length + failed === 0 &&
+        unsaved.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'));
+    return isQuiet ? folded(title, body) : `## ${title}\n\n${body}`;
 }
 /** The job summary, with as many rows as fit. */
 function renderSummary(summary, delivery) {
@@ -28122,6 +28325,7 @@ async function prune_prune(context) {
 
 
 
+
 async function checkRemovable({ options }, worktree) {
     const presence = presenceOf(worktree);
     const isLocked = worktree.lock !== undefined && !(worktree.lock === INITIALIZING && presence === 'missing');
@@ -28131,13 +28335,13 @@ async function checkRemovable({ options }, worktree) {
             "is no longer provably this worktree, so it is left alone. Run 'repair', or move it away.") ||
         (isLocked &&
             options.force !== 'locked' &&
-            `is ${describeLock(worktree)}. Unlock it, or set 'force: locked' (-f -f).`) ||
+            `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
         (options.force === 'false' &&
             mayBeElsewhere &&
-            "is not here, but may exist in another container. Set 'force: true' (-f) to drop its entry.") ||
+            `is not here, but may exist in another container. Set ${mention('force', 'true')} to drop its entry.`) ||
         (options.force === 'false' &&
             (await isDirty(worktree)) &&
-            "has changed or untracked files. Set 'force: true' (-f) to back them up and remove it.");
+            `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.`);
     if (problem)
         throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`);
 }
@@ -28153,7 +28357,7 @@ async function retireEmptied({ session }, removed, onFailure) {
 async function remove(context) {
     const { session, options, log } = context;
     if (!options.worktree && !session.job) {
-        log.warn("No worktree was selected: outside a CI job, name the ones to remove in 'worktree'.");
+        log.warn(`No worktree was selected: outside a CI job, name the ones to remove in ${mention('worktree')}.`);
         return { outputs: { removed: [] } };
     }
     const found = await selected(context);
@@ -28582,7 +28786,7 @@ async function supplyBackup(repository, state, depth) {
     addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
 }
 
-;// CONCATENATED MODULE: ./src/commands/restore-source.ts
+;// CONCATENATED MODULE: ./src/commands/restore/source.ts
 
 
 
@@ -28594,7 +28798,7 @@ async function supplyBackup(repository, state, depth) {
 function choose(candidates, selectors = [], mayDiffer) {
     const [selector, second] = selectors;
     if (second)
-        throw badInput('worktree', "'restore' takes one. Use a step for each.");
+        throw badInput('worktree', "'restore' takes one. Restore one at a time.");
     const names = [...new Set(candidates.map(({ name }) => name))];
     const fitting = candidates.filter(({ name, id }) => !selector || name === selector || (selector.length >= 4 && id.startsWith(selector)));
     const choices = `Choose from: ${names.slice(0, 20).map(quoted).join(', ')}.`;
@@ -28637,7 +28841,7 @@ async function findRestorable(context) {
     return { source, manifest: await readManifest(source.repository, commit) };
 }
 
-;// CONCATENATED MODULE: ./src/commands/restore.ts
+;// CONCATENATED MODULE: ./src/commands/restore/restore.ts
 
 
 
@@ -28810,7 +29014,7 @@ function renderResults(results) {
     return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`;
 }
 
-;// CONCATENATED MODULE: ./src/commands/shell.ts
+;// CONCATENATED MODULE: ./src/commands/run/shell.ts
 
 
 
@@ -28866,7 +29070,7 @@ function invocationFor(name, script, folder) {
     };
 }
 
-;// CONCATENATED MODULE: ./src/commands/run.ts
+;// CONCATENATED MODULE: ./src/commands/run/run.ts
 
 
 
@@ -29110,7 +29314,82 @@ async function withHealing(context, run) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/commands/execute.ts
+;// CONCATENATED MODULE: ./src/commands/status.ts
+
+
+
+
+
+
+
+
+async function countWork({ repository, adminDir, path: folder, owner }, { commit }) {
+    const git = toleratingMissingLfs(repository.git.at(adminDir, folder)).offline.with({
+        env: { GIT_OPTIONAL_LOCKS: '0' },
+    });
+    const changes = { staged: 0, changed: 0, untracked: 0 };
+    await git.each(['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'], '\0', (entry) => {
+        const [inIndex, inFolder] = entry;
+        if (inIndex === '?')
+            changes.untracked++;
+        if (inIndex !== '?' && inIndex !== ' ')
+            changes.staged++;
+        if (inFolder !== '?' && inFolder !== ' ')
+            changes.changed++;
+    });
+    // A job may have fetched its commit by id, with no ref to show that the remote has it.
+    const fetched = owner?.job && owner.base ? [owner.base] : [];
+    const count = [
+        'rev-list',
+        '--count',
+        '--ignore-missing',
+        commit ?? '',
+        '--not',
+        '--remotes',
+        ...fetched,
+        '--',
+    ];
+    return { changes, unpushed: commit ? Number(await git.text(count)) : 0 };
+}
+function isBackupOf({ worktreeId, name }, worktree) {
+    return isMain(worktree)
+        ? worktreeId === ''
+        : worktree.id === ''
+            ? name === worktree.name
+            : worktreeId === worktree.id;
+}
+async function status_status(context) {
+    const worktrees = (await listed(context)).filter((worktree) => !isBare(worktree));
+    const infos = await describeAll(context.session, worktrees);
+    const backups = new Map();
+    const backupsIn = ({ home }) => {
+        const anchors = backups.get(home.commonDir) ?? listBackups(home);
+        backups.set(home.commonDir, anchors);
+        return anchors;
+    };
+    const statuses = await mapInParallel(worktrees, cores, async (worktree, position) => {
+        const info = infos[position];
+        const own = (await backupsIn(worktree.repository)).filter((anchor) => isBackupOf(anchor, worktree));
+        const [last] = own.toSorted((a, b) => b.changeId - a.changeId);
+        const lastBackup = last ? { id: last.id, time: new Date(last.time * 1000).toISOString() } : null;
+        const unknown = { ...info, changes: null, unpushed: null, lastBackup };
+        if (presenceOf(worktree) !== 'present')
+            return unknown;
+        try {
+            return { ...unknown, ...(await countWork(worktree, info)) };
+        }
+        catch (error) {
+            if (!(error instanceof GitError))
+                throw error;
+            context.log.warn(`${worktree.name} cannot be read. ${error.message}`);
+            return unknown;
+        }
+    });
+    return { outputs: worktreeOutputs(statuses) };
+}
+
+;// CONCATENATED MODULE: ./src/commands/index.ts
+
 
 
 
@@ -29128,7 +29407,9 @@ async function withHealing(context, run) {
 
 const HANDLERS = {
     create: create,
+    add: create,
     list: list_list,
+    status: status_status,
     lock: lock,
     unlock: unlock,
     move: move,
@@ -29159,6 +29440,199 @@ async function execute(context, scope) {
     finally {
         context.dispose();
     }
+}
+
+;// CONCATENATED MODULE: ./src/report/status.ts
+
+
+const status_UNITS = [
+    ['day', 86_400],
+    ['hour', 3600],
+    ['minute', 60],
+];
+function ago(time) {
+    const seconds = (Date.now() - Date.parse(time)) / 1000;
+    const unit = status_UNITS.find(([, length]) => seconds >= length);
+    return unit ? `${text_plural(Math.floor(seconds / unit[1]), unit[0])} ago` : 'just now';
+}
+function describeCounts(changes) {
+    if (!changes)
+        return '?';
+    const counts = Object.entries(changes).filter(([, count]) => count > 0);
+    return counts.map(([kind, count]) => `${text_grouped(count)} ${kind}`).join(', ') || 'clean';
+}
+function statusLines(statuses) {
+    const row = (status) => {
+        const { name, branch, commit, changes, unpushed, lastBackup } = status;
+        return [
+            name,
+            branch ?? commit?.slice(0, 7) ?? '',
+            describeCounts(changes),
+            unpushed ? text_plural(unpushed, 'commit') : '',
+            lastBackup ? `${lastBackup.id}, ${ago(lastBackup.time)}` : '',
+            stateOf(status),
+        ];
+    };
+    return statuses.length > 0
+        ? aligned([['NAME', 'HEAD', 'CHANGES', 'UNPUSHED', 'LAST BACKUP', 'STATE'], ...statuses.map(row)])
+        : [];
+}
+
+;// CONCATENATED MODULE: ./src/cli/completion.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* Each shell's script hands the words typed so far to `completion --for`, and completes file names if that prints nothing. */
+const SCRIPTS = {
+    bash: `_worktree_action() {
+  local line words word
+  line=\${COMP_LINE:0:COMP_POINT}
+  read -r -a words <<<"$line"
+  [[ $line == *' ' ]] && words+=('')
+  COMPREPLY=()
+  while IFS= read -r word; do
+    # Bash completes only the part after the last = or :
+    printf -v word %q "\${word#"\${words[\${#words[@]}-1]%"$2"}"}"
+    COMPREPLY+=("$word")
+  done < <(worktree-action completion --for "\${words[@]:1}" 2>/dev/null)
+}
+complete -o default -F _worktree_action worktree-action
+`,
+    zsh: `#compdef worktree-action
+_worktree-action() {
+  local -a found
+  found=(\${(f)"$(worktree-action completion --for "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
+  if (( $#found )); then compadd -a found; else _files; fi
+}
+if [[ $funcstack[1] == _worktree-action ]]; then _worktree-action "$@"; else compdef _worktree-action worktree-action; fi
+`,
+    fish: `function __worktree_action
+    set -l current (commandline -ct)
+    set -l found (worktree-action completion --for (commandline -opc)[2..] "$current" 2>/dev/null)
+    if set -q found[1]
+        printf '%s\\n' $found
+    else
+        __fish_complete_path "$current"
+    end
+end
+complete -c worktree-action -f -a '(__worktree_action)'
+`,
+};
+/** What the repository holds for an input that names a worktree, a backup or a ref. It asks no remote. */
+async function namesInRepository({ cwd, inputs }, input) {
+    const locating = ['store', 'repository', 'repository-path', 'root', 'job'];
+    const { options } = parseOptions('cli', (name) => (locating.includes(name) ? inputs.get(name) : undefined), 'list');
+    const { env } = process;
+    const host = {
+        side: 'cli',
+        log: new Terminal({ quiet: true }),
+        env,
+        workspace: cwd,
+        job: currentJob(env, options),
+        step: '',
+    };
+    // A key press must not mend anything.
+    const context = await Context.create(host, { ...options, dryRun: true });
+    if (input === 'worktree')
+        return (await listed(context)).filter((each) => !isBare(each)).map(({ name }) => name);
+    const repository = (await openSources(context))[0]?.repository;
+    if (!repository)
+        return [];
+    if (input === 'from')
+        return ['latest', ...(await listBackups(repository)).map(({ id }) => id)];
+    const refs = await readRefs(repository.git, ['refs/heads/', 'refs/tags/', 'refs/remotes/origin/']);
+    return [...refs.keys()].map((ref) => shortRefName(ref.replace('refs/remotes/origin/', 'refs/heads/')));
+}
+async function valuesOf(flags, option) {
+    if (!option)
+        return [];
+    if (['worktree', 'from', 'ref', 'merge-base'].includes(option.name))
+        return namesInRepository(flags, option.name);
+    return option.parse.choices ?? [];
+}
+function flagsOf(command) {
+    const spellings = ({ name, placeholder, default: fallback }) => placeholder || fallback === 'false' ? [`--${name}`] : [`--${name}`, `--no-${name}`];
+    return [
+        '--help',
+        ...table_optionsFor('cli')
+            .filter((option) => option.commands.includes(command))
+            .flatMap(spellings),
+    ];
+}
+async function completion_candidates(before, current) {
+    if (before[0] === 'completion')
+        return before.length === 1 ? Object.keys(SCRIPTS) : [];
+    const optionNamed = (name) => table_optionsFor('cli').find((option) => option.name === name);
+    const awaited = optionNamed(/^--(.+)$/.exec(before.at(-1) ?? '')?.[1]);
+    if (awaited?.placeholder)
+        return valuesOf(readFlags(before.slice(0, -1)), awaited);
+    const flags = readFlags(before);
+    const { command, operands } = flags;
+    if (!command)
+        return [...ALL_COMMANDS, 'git', 'completion', 'help'];
+    if (command === 'run' && before.includes('--'))
+        return [];
+    const assigned = /^--([^=]+)=/.exec(current);
+    if (assigned)
+        return (await valuesOf(flags, optionNamed(assigned[1]))).map((value) => assigned[0] + value);
+    if (current.startsWith('-'))
+        return flagsOf(command);
+    const names = operandsOf(command);
+    return valuesOf(flags, optionNamed(names[names.length === 1 ? 0 : operands.length]));
+}
+/** Returns what to print. */
+async function completion([first = '', ...words]) {
+    if (first !== '--for') {
+        if (Object.hasOwn(SCRIPTS, first) && words.length === 0)
+            return SCRIPTS[first];
+        throw new UsageError("'completion' takes bash, zsh or fish, as in: source <(worktree-action completion bash)");
+    }
+    const current = words.pop() ?? '';
+    const found = await completion_candidates(words, current).catch((error) => {
+        if (!(error instanceof Failure))
+            throw error;
+        return [];
+    });
+    const fitting = found.filter((word) => word.startsWith(current) && word === printable(word));
+    return [...new Set(fitting)].map((word) => `${word}\n`).join('');
+}
+
+;// CONCATENATED MODULE: ./src/cli/git-defaults.ts
+
+
+
+/** What `git worktree add` does unasked in this folder, as inputs for `add`. */
+async function defaultsOfGit(cwd) {
+    const git = new Git({ cwd });
+    const config = Config.read(git);
+    const hasLfs = config.matching(/^filter\.lfs\./).length > 0 && findProgram('git-lfs') !== undefined;
+    const defaults = { detach: 'false', fetch: 'false', cleanup: 'keep', lfs: String(hasLfs) };
+    if (!config.isTrue('core.sparsecheckout'))
+        return defaults;
+    const patterns = await git.lines(['-c', 'core.quotePath=false', 'sparse-checkout', 'list'], {
+        accept: [128],
+    });
+    const isCone = config.isTrue('core.sparsecheckoutcone');
+    // A cone with no folder holds the top's files alone.
+    return isCone && patterns.length > 0
+        ? { ...defaults, 'sparse-checkout': JSON.stringify(patterns) }
+        : {
+            ...defaults,
+            'sparse-checkout': JSON.stringify(isCone ? ['/*', '!/*/'] : patterns),
+            'sparse-checkout-cone-mode': 'false',
+        };
 }
 
 ;// CONCATENATED MODULE: ./src/cli/report.ts
@@ -29253,8 +29727,17 @@ async function reportBackups(context, { reports = [] }) {
 
 
 
+
+
+
+
+
 /** Returns the exit code. */
 async function worktreeAction(argv) {
+    if (argv[0] === 'completion') {
+        process.stdout.write(await completion(argv.slice(1)));
+        return 0;
+    }
     const { env } = process;
     const { command, cwd, inputs, help, version, nulTerminated } = readArguments(argv);
     if (help || version || !command) {
@@ -29262,7 +29745,9 @@ async function worktreeAction(argv) {
         (help || version ? process.stdout : process.stderr).write(text);
         return help || version ? 0 : 2;
     }
-    const { options, warnings } = parseOptions('cli', (name) => inputs.get(name) ?? env[SECRET_VARIABLES[name] ?? ''], command);
+    nameInputsWith(namesFor(command));
+    const defaults = command === 'add' ? await defaultsOfGit(cwd) : {};
+    const { options, warnings } = parseOptions('cli', (name) => inputs.get(name) ?? defaults[name] ?? env[SECRET_VARIABLES[name] ?? ''], command);
     if (nulTerminated && !options.porcelain)
         throw new UsageError("-z goes with 'list --porcelain'.");
     const log = new Terminal({
@@ -29282,6 +29767,8 @@ async function worktreeAction(argv) {
         process.stdout.write(porcelain(outputs.worktrees, nulTerminated ? '\0' : '\n'));
     else if (command === 'list')
         log.table(listingLines(outputs.worktrees));
+    else if (command === 'status')
+        log.table(statusLines(outputs.worktrees));
     else if (results?.length && !options.quiet)
         log.table(resultLines(results));
     for (const failure of failures)

@@ -17,6 +17,12 @@ async function addToJobSummary({ log }: Context, markdown: string): Promise<void
     .catch((error: unknown) => log.warn(`The job summary was not written. ${messageOf(error)}`))
 }
 
+/** Where the runner got this action from, as npm names a git URL. Undefined for `uses: ./`. */
+function sourceOfAction(env: NodeJS.ProcessEnv): string | undefined {
+  const { GITHUB_SERVER_URL: server, GITHUB_ACTION_REPOSITORY: repository, GITHUB_ACTION_REF: ref } = env
+  return server && repository && ref ? `git+${server}/${repository}.git#${ref}` : undefined
+}
+
 /** Writes the job summary and uploads the artifact. Trouble with either is a warning, never a failure. */
 export async function publish(context: Context, { reports = [], results }: Result): Promise<Outputs> {
   const { options, session, host, log } = context
@@ -30,6 +36,7 @@ export async function publish(context: Context, { reports = [], results }: Resul
   const delivery: Delivery = {
     kind: options.artifact,
     throwaway: host.env.RUNNER_ENVIRONMENT === 'github-hosted',
+    source: sourceOfAction(host.env),
   }
   let outputs: Outputs = {}
   if (backups[0] && options.artifact !== 'none') {

@@ -1,3 +1,4 @@
+import * as core from '@actions/core'
 import fs from 'node:fs'
 import path from 'node:path'
 import { messageOf } from '../system/errors.js'
@@ -58,6 +59,7 @@ export async function upload(request: Upload, log: Log): Promise<Uploaded> {
       seconds * 1000,
     )
   })
+  core.startGroup('Upload the artifact')
   try {
     const { id = 0, name } = await Promise.race([send(request, files, log), deadline])
     return {
@@ -67,5 +69,6 @@ export async function upload(request: Upload, log: Log): Promise<Uploaded> {
     }
   } finally {
     clearTimeout(timer)
+    core.endGroup()
   }
 }

@@ -3,31 +3,10 @@ import path from 'node:path'
 import { ALL_COMMANDS, COMMAND_HINTS, type Command } from '../options/commands.js'
 import { optionsFor, type NamedOption } from '../options/table.js'
 import { UsageError } from '../system/errors.js'
-import { realPath } from '../system/paths.js'
+import { isWindows } from '../system/files.js'
+import { realPath, shellQuote } from '../system/paths.js'
 import { quoted, suggestion } from '../system/text.js'
-
-export const SHORT_FLAGS: Record<string, string> = {
-  b: 'branch',
-  B: 'reset-branch',
-  d: 'detach',
-  f: 'force',
-  n: 'dry-run',
-  q: 'quiet',
-  v: 'verbose',
-}
-export const SECRET_VARIABLES: Record<string, string> = {
-  token: 'WORKTREE_ACTION_TOKEN',
-  'ssh-key': 'WORKTREE_ACTION_SSH_KEY',
-}
-
-/** The inputs that a command's plain arguments stand for, in order. The last takes the rest if it is a list. */
-export const OPERANDS: Partial<Record<Command, string[]>> = {
-  create: ['ref'],
-  matrix: ['ref'],
-  move: ['worktree', 'destination'],
-  restore: ['from', 'path'],
-  prune: [],
-}
+import { operandsOf, SECRET_VARIABLES, SHORT_FLAGS } from './spelling.js'
 
 export interface Arguments {
   command?: Command
@@ -37,6 +16,11 @@ export interface Arguments {
   help: boolean
   version: boolean
   nulTerminated: boolean
+}
+
+export interface Flags extends Arguments {
+  /** The plain arguments, which `inputs` lacks. */
+  operands: string[]
 }
 
 export function changeFolder(from: string, to: string | undefined): string {
@@ -51,17 +35,23 @@ function commandNamed(word: string): Command {
   if (command) return command
   const hint = Object.hasOwn(COMMAND_HINTS, word)
     ? ` Did you mean '${COMMAND_HINTS[word]}'?`
-    : suggestion(word, [...ALL_COMMANDS, 'git', 'help'])
+    : suggestion(word, [...ALL_COMMANDS, 'git', 'completion', 'help'])
   throw new UsageError(`${quoted(word)} is not a command.${hint} See 'worktree-action --help'.`)
+}
+
+/** A line for the default shell that passes each word on unchanged. */
+function scriptFor(words: string[]): string {
+  // PowerShell takes typographic quotes for plain ones.
+  const forPowerShell = (word: string): string => `'${word.replace(/['\u2018-\u201b]/g, '$&$&')}'`
+  return isWindows ? `& ${words.map(forPowerShell).join(' ')}` : `exec ${words.map(shellQuote).join(' ')}`
 }
 
 class ArgumentReader {
   private readonly options = new Map(optionsFor('cli').map((option) => [option.name, option]))
   private readonly values = new Map<string, string[]>()
   private readonly operands: string[] = []
-  private readonly result: Arguments = {
+  private readonly result: Omit<Arguments, 'inputs'> = {
     cwd: realPath('.'),
-    inputs: new Map(),
     help: false,
     version: false,
     nulTerminated: false,
@@ -69,10 +59,11 @@ class ArgumentReader {
 
   constructor(private readonly rest: string[]) {}
 
-  read(): Arguments {
+  /** Reads a line that may be unfinished. */
+  readFlags(): Flags {
     const { result, rest } = this
     for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-      if (word === '--') this.operands.push(...rest.splice(0))
+      if (word === '--') this.afterDashes(rest.splice(0))
       else if (word === '--help' || (word === 'help' && !result.command)) result.help = true
       else if (word === '--version' || (word === 'version' && !result.command)) result.version = true
       else if (word.startsWith('--')) this.longFlag(word)
@@ -80,9 +71,25 @@ class ArgumentReader {
       else if (result.command) this.operands.push(word)
       else result.command = commandNamed(word)
     }
-    if (result.command && !result.help) this.assignOperands(result.command)
-    for (const [name, values] of this.values) result.inputs.set(name, this.combine(name, values))
-    return result
+    return { ...result, inputs: this.inputs(), operands: this.operands }
+  }
+
+  read(): Arguments {
+    const { command, help } = this.readFlags()
+    if (command && !help) this.assignOperands(command)
+    return { ...this.result, inputs: this.inputs() }
+  }
+
+  private inputs(): Map<string, string> {
+    return new Map([...this.values].map(([name, values]) => [name, this.combine(name, values)]))
+  }
+
+  /** `run` takes these words for its command, unless it was given a script. */
+  private afterDashes(words: string[]): void {
+    if (this.result.command !== 'run' || this.values.has('script')) this.operands.push(...words)
+    else if (this.values.has('shell'))
+      throw new UsageError('--shell goes with --script. A command after -- is run as it is.')
+    else if (words.length > 0) this.add('script', scriptFor(words))
   }
 
   private combine(name: string, values: string[]): string {
@@ -98,7 +105,7 @@ class ArgumentReader {
   }
 
   private assignOperands(command: Command): void {
-    const names = OPERANDS[command] ?? ['worktree']
+    const names = operandsOf(command)
     const isMoveByFlag = command === 'move' && this.values.has('worktree')
     const open = isMoveByFlag ? names.slice(1) : names
     for (const [position, word] of this.operands.entries()) {
@@ -109,6 +116,10 @@ class ArgumentReader {
         )
       this.add(name, word)
     }
+    if (command === 'add' && !this.values.has('path'))
+      throw new UsageError("'add' needs a <path>. To have one chosen for you, use 'create'.")
+    if (command === 'run' && !this.values.has('script'))
+      throw new UsageError("'run' needs a command after --, as in 'run -- make test', or a --script.")
   }
 
   private valueFor(option: NamedOption, flag: string): string {
@@ -162,4 +173,8 @@ class ArgumentReader {
 
 export function readArguments(argv: string[]): Arguments {
   return new ArgumentReader([...argv]).read()
+}
+
+export function readFlags(argv: string[]): Flags {
+  return new ArgumentReader([...argv]).readFlags()
 }

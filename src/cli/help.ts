@@ -1,6 +1,6 @@
-import { ALL_COMMANDS, COMMANDS, type Command } from '../options/commands.js'
+import { COMMANDS, type Command } from '../options/commands.js'
 import { optionsFor, type NamedOption } from '../options/table.js'
-import { OPERANDS, SHORT_FLAGS } from './arguments.js'
+import { operandsOf, SHORT_FLAGS } from './spelling.js'
 
 export const VERSION = '1.0.0'
 
@@ -12,6 +12,8 @@ const EXAMPLES: Record<Command, string[]> = {
     'create main -b hotfix --path ../hotfix',
     "create 'base: main' 'pr: pull/7/head' --store /var/cache/worktrees --json",
   ],
+  add: ['add ../hotfix', 'add -b fix ../fix main', 'add --detach ../old v1.0'],
+  status: ['status', "status 'release*' --json"],
   list: ['list', 'list --porcelain -z'],
   lock: ["lock main --reason 'on a USB disk'"],
   unlock: ['unlock main'],
@@ -19,11 +21,49 @@ const EXAMPLES: Record<Command, string[]> = {
   remove: ['remove main', "remove -f 'release*'"],
   prune: ['prune -n -v', "prune --expire '2 weeks' --backup-expire 30d"],
   repair: ['repair', 'repair ../moved-by-hand'],
-  run: ["run --script 'make test' --fail-fast"],
+  run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
   matrix: ["matrix 'release/*' '!release/0.*' --shards 4"],
   backup: ['backup main', 'backup --artifact full --out ../saved'],
   restore: ['restore 3f9a1c07b2de', 'restore worktree-backup.zip ../rescued --worktree main'],
   cleanup: ['cleanup --out backups'],
+}
+
+/** Shown first, in this order. */
+const COMMON_FLAGS = [
+  'branch',
+  'reset-branch',
+  'detach',
+  'path',
+  'force',
+  'dry-run',
+  'fetch-depth',
+  'submodules',
+  'lfs',
+  'sparse-checkout',
+  'lock',
+  'reason',
+  'script',
+  'fail-fast',
+  'shards',
+  'expire',
+  'artifact',
+  'out',
+  'porcelain',
+  'store',
+  'json',
+]
+
+const USAGES: Partial<Record<Command, string>> = {
+  add: '<path> [<ref>] [flags]',
+  restore: '<from> [<path>] [flags]',
+  move: '<worktree> <destination> [flags]',
+  run: '[<worktree>...] [flags] -- <command>...',
+  prune: '[flags]',
+}
+
+/** `add` follows git where `create` follows actions/checkout. */
+const NOTES: Partial<Record<Command, string>> = {
+  add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It stays until you remove it.",
 }
 
 function wrapped(text: string, indent: number): string {
@@ -37,36 +77,48 @@ function columns(rows: [string, string][]): string {
   return rows.map(([term, text]) => `  ${term.padEnd(indent - 2)}${wrapped(text, indent)}`).join('\n')
 }
 
-function flagRow({ name, placeholder, description, default: fallback }: NamedOption): [string, string] {
+function flagRow({
+  name,
+  placeholder,
+  description,
+  help = description,
+  default: fallback,
+}: NamedOption): [string, string] {
   const short = Object.keys(SHORT_FLAGS).find((letter) => SHORT_FLAGS[letter] === name)
-  const flag = `${short ? `-${short}, ` : ''}--${fallback === 'true' ? '[no-]' : ''}${name}${placeholder ? ` <${placeholder}>` : ''}`
-  return [flag, placeholder && fallback ? `${description} Default: ${fallback}.` : description]
+  const value = name === 'reset-branch' ? 'name' : placeholder
+  const flag = `${short ? `-${short}, ` : ''}--${fallback === 'true' ? '[no-]' : ''}${name}${value ? ` <${value}>` : ''}`
+  return [flag, placeholder && fallback ? `${help} Default: ${fallback}.` : help]
 }
 
 const examples = (lines: string[]): string =>
   `Examples:\n${lines.map((line) => `  worktree-action ${line}`).join('\n')}`
 
 export function commandHelp(command: Command): string {
-  const operands = OPERANDS[command] ?? ['worktree']
-  const usage = operands.map((name) =>
-    operands.length === 1 ? `[<${name}>...]` : name === 'path' ? '[<path>]' : `<${name}>`,
-  )
-  const flags = optionsFor('cli').filter((option) => option.commands.includes(command))
-  const isCommon = (option: NamedOption): boolean => option.commands.length === ALL_COMMANDS.length
-  return [
-    `Usage: ${['worktree-action', command, ...usage].join(' ')} [flags]`,
-    `${COMMANDS[command]}.`,
+  const operands = operandsOf(command)
+  const options = optionsFor('cli').filter((option) => option.commands.includes(command))
+  const named = (names: string[]): NamedOption[] =>
+    names.flatMap((name) => options.find((option) => option.name === name) ?? [])
+  const common = named(COMMON_FLAGS.filter((name) => !operands.includes(name)))
+  const others = options.filter((option) => !common.includes(option) && !operands.includes(option.name))
+  const section = (title: string, rows: [string, string][]): string[] =>
+    rows.length > 0 ? [`${title}:\n${columns(rows)}`] : []
+  const operandRow = (option: NamedOption): [string, string] => [`<${option.name}>`, flagRow(option)[1]]
+  const parts = [
+    `Usage: worktree-action ${command} ${USAGES[command] ?? `[<${operands[0]}>...] [flags]`}`,
+    wrapped(`${COMMANDS[command]}. ${NOTES[command] ?? ''}`, 0),
     examples(EXAMPLES[command]),
-    `Flags:\n${columns(flags.filter((option) => !isCommon(option)).map(flagRow))}`,
-    `Flags of every command:\n${columns([['-C <folder>', 'Run as if started in this folder.'], ...flags.filter(isCommon).map(flagRow)])}\n`,
-  ].join('\n\n')
+    ...section('Arguments', command === 'add' ? [] : named(operands).map(operandRow)),
+    ...section('Common flags', common.map(flagRow)),
+    ...section('More flags', [['-C <folder>', 'Run as if started in this folder.'], ...others.map(flagRow)]),
+  ]
+  return `${parts.join('\n\n')}\n`
 }
 
 export function generalHelp(): string {
   return [
     'Usage: worktree-action [-C <folder>] <command> [arguments] [flags]',
     'Git worktrees for parallel jobs, with a backup of everything they would lose.',
-    `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys where core.backupLog is true']])}`,
+    `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys where core.backupLog is true'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
     examples([EXAMPLES.create[0], EXAMPLES.run[0], EXAMPLES.cleanup[0], EXAMPLES.restore[0]] as string[]),
     'Tokens come from WORKTREE_ACTION_TOKEN, GITHUB_TOKEN or GH_TOKEN.\nExit codes: 0 done, 1 failed, 2 wrong usage.',
     "See 'worktree-action <command> --help' for flags, and 'git backup-log -h' for reading backups.\n",

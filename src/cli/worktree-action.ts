@@ -1,19 +1,28 @@
-import { Context } from '../commands/shared/context.js'
 import { execute } from '../commands/index.js'
+import { Context } from '../commands/shared/context.js'
+import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
 import { listingLines, porcelain } from '../report/listing.js'
+import { statusLines, type WorktreeStatus } from '../report/status.js'
 import { cancelOnSignals } from '../system/cancellation.js'
 import { UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
+import { nameInputsWith } from '../system/input-names.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
-import { currentJob } from '../job/job.js'
-import { readArguments, SECRET_VARIABLES } from './arguments.js'
+import { readArguments } from './arguments.js'
+import { completion } from './completion.js'
+import { defaultsOfGit } from './git-defaults.js'
 import { commandHelp, generalHelp, VERSION } from './help.js'
 import { reportBackups, resultLines } from './report.js'
+import { namesFor, SECRET_VARIABLES } from './spelling.js'
 import { Terminal } from './terminal.js'
 
 /** Returns the exit code. */
 export async function worktreeAction(argv: string[]): Promise<number> {
+  if (argv[0] === 'completion') {
+    process.stdout.write(await completion(argv.slice(1)))
+    return 0
+  }
   const { env } = process
   const { command, cwd, inputs, help, version, nulTerminated } = readArguments(argv)
   if (help || version || !command) {
@@ -21,9 +30,11 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     ;(help || version ? process.stdout : process.stderr).write(text)
     return help || version ? 0 : 2
   }
+  nameInputsWith(namesFor(command))
+  const defaults = command === 'add' ? await defaultsOfGit(cwd) : {}
   const { options, warnings } = parseOptions(
     'cli',
-    (name) => inputs.get(name) ?? env[SECRET_VARIABLES[name] ?? ''],
+    (name) => inputs.get(name) ?? defaults[name] ?? env[SECRET_VARIABLES[name] ?? ''],
     command,
   )
   if (nulTerminated && !options.porcelain) throw new UsageError("-z goes with 'list --porcelain'.")
@@ -46,6 +57,7 @@ export async function worktreeAction(argv: string[]): Promise<number> {
   else if (options.porcelain)
     process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
   else if (command === 'list') log.table(listingLines(outputs.worktrees as WorktreeInfo[]))
+  else if (command === 'status') log.table(statusLines(outputs.worktrees as WorktreeStatus[]))
   else if (results?.length && !options.quiet) log.table(resultLines(results))
   for (const failure of failures) log.error(failure)
   return failures.length > 0 ? 1 : 0

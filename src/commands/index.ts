@@ -3,7 +3,6 @@ import type { Command } from '../options/commands.js'
 import { checkRelativePaths } from '../worktree/links.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
-import type { Context, Result } from './shared/context.js'
 import { create } from './create/create.js'
 import { list } from './list.js'
 import { lock, unlock } from './lock.js'
@@ -14,11 +13,15 @@ import { remove } from './remove.js'
 import { repair } from './repair.js'
 import { restore } from './restore/restore.js'
 import { run } from './run/run.js'
+import type { Context, Result } from './shared/context.js'
 import { withHealing } from './shared/healing.js'
+import { status } from './status.js'
 
 const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
   create,
+  add: create,
   list,
+  status,
   lock,
   unlock,
   move,

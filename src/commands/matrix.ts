@@ -1,9 +1,10 @@
 import type { Resolved } from '../remote/resolve.js'
 import { badInput } from '../system/errors.js'
+import { mention } from '../system/input-names.js'
 import { plural } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
-import type { Context, Result } from './shared/context.js'
 import { MAX_REFS } from './create/plan.js'
+import type { Context, Result } from './shared/context.js'
 import { openSource, resolveRefs, resolverFor } from './shared/sources.js'
 
 const MAX_LEGS = 256
@@ -59,7 +60,7 @@ export async function matrix(context: Context): Promise<Result> {
   if (!options.shards && refs.length > MAX_LEGS) {
     throw badInput(
       'ref',
-      `it names ${plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set 'shards' to pack them into fewer.`,
+      `it names ${plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set ${mention('shards')} to pack them into fewer.`,
     )
   }
   const include = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))

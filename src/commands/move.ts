@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
 import { lstat } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import { isInside, linkOnTheWay, realPath, samePath } from '../system/paths.js'
 import { plural, quoted } from '../system/text.js'
 import { checkStaleEntries, refuse, refuseInsideLiveJob, type Place } from '../worktree/create/placement.js'
@@ -24,7 +25,7 @@ function checkMovable({ options, host }: Context, worktree: Worktree, all: Workt
     (presenceOf(worktree) !== 'present' && "is not there. If it was moved by hand, run 'repair'.") ||
     (worktree.lock !== undefined &&
       options.force !== 'locked' &&
-      `is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`) ||
+      `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
     (inner && `holds another worktree, ${inner}. Move that first.`)
   if (problem) throw badInput('worktree', `${quoted(worktree.path)} ${problem}`)
 }
@@ -73,7 +74,7 @@ export async function move(context: Context): Promise<Result> {
   if (stale.length > 0 && options.force === 'false')
     throw refuse(
       place,
-      "is registered as a worktree whose folder is gone. Run 'prune', or set 'force: true'.",
+      `is registered as a worktree whose folder is gone. Run 'prune', or set ${mention('force', 'true')}.`,
     )
   context.willChange(worktree.repository)
   for (const entry of stale)

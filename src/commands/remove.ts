@@ -1,6 +1,7 @@
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { Failure } from '../system/errors.js'
+import { mention } from '../system/input-names.js'
 import { quoted } from '../system/text.js'
 import { isInView } from '../worktree/owner.js'
 import {
@@ -27,13 +28,13 @@ async function checkRemovable({ options }: Context, worktree: Worktree): Promise
       "is no longer provably this worktree, so it is left alone. Run 'repair', or move it away.") ||
     (isLocked &&
       options.force !== 'locked' &&
-      `is ${describeLock(worktree)}. Unlock it, or set 'force: locked' (-f -f).`) ||
+      `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
     (options.force === 'false' &&
       mayBeElsewhere &&
-      "is not here, but may exist in another container. Set 'force: true' (-f) to drop its entry.") ||
+      `is not here, but may exist in another container. Set ${mention('force', 'true')} to drop its entry.`) ||
     (options.force === 'false' &&
       (await isDirty(worktree)) &&
-      "has changed or untracked files. Set 'force: true' (-f) to back them up and remove it.")
+      `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.`)
   if (problem) throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`)
 }
 
@@ -53,7 +54,7 @@ async function retireEmptied(
 export async function remove(context: Context): Promise<Result> {
   const { session, options, log } = context
   if (!options.worktree && !session.job) {
-    log.warn("No worktree was selected: outside a CI job, name the ones to remove in 'worktree'.")
+    log.warn(`No worktree was selected: outside a CI job, name the ones to remove in ${mention('worktree')}.`)
     return { outputs: { removed: [] } }
   }
   const found = await selected(context)

@@ -3,6 +3,7 @@ import os from 'node:os'
 import { sleep } from '../system/cancellation.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import type { Log } from '../system/log.js'
 import { hasProcFs, listProcesses, readProc, type ProcessInfo } from '../system/processes.js'
 import { repositoryAround } from './layout.js'
@@ -99,7 +100,7 @@ export async function awaitLockFile(file: string, scope: LockFileScope, graceMs 
     if (Date.now() > deadline) {
       throw new Failure(
         `Gave up after ${scope.timeoutSeconds} s waiting for ${file}, held by ` +
-          `${verdict === 'young' ? 'another process' : verdict.holder}. Let it finish, or raise 'lock-timeout'.`,
+          `${verdict === 'young' ? 'another process' : verdict.holder}. Let it finish, or raise ${mention('lock-timeout')}.`,
       )
     }
     await sleep(verdict === 'young' ? 25 : 250)

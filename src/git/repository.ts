@@ -11,6 +11,7 @@ import {
   readText,
   removeFile,
 } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import { realPath } from '../system/paths.js'
@@ -107,7 +108,7 @@ export class Repository {
     const config = Config.read(new Git({ onDamage }).at(this.commonDir))
     if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
       throw new Failure(
-        `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another 'store'.`,
+        `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another ${mention('store')}.`,
       )
     }
     // `core.hooksPath` does not stop the hooks that newer git takes from config.

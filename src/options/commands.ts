@@ -1,14 +1,16 @@
 /** Each command, with what it does in one line. */
 export const COMMANDS = {
   create: 'Fetch what is missing and make a worktree per ref',
+  add: 'Make one worktree, with the arguments and defaults of git worktree add',
   list: 'Show every worktree with its commit, branch, lock and owner',
+  status: "Show each worktree's changes, unpushed commits, owner and last backup",
   lock: 'Protect worktrees from removal',
   unlock: 'Lift that protection',
   move: 'Move a worktree, with its submodules',
   remove: 'Back up worktrees, then remove them',
   prune: 'Reclaim what dead jobs left, expire backups, shrink the store',
   repair: 'Reconnect worktrees that were moved by hand',
-  run: 'Run a script in each worktree, in parallel',
+  run: 'Run a command or script in each worktree, in parallel',
   matrix: 'Expand ref patterns into JSON for strategy.matrix',
   backup: 'Back up worktrees now, deleting nothing',
   restore: 'Rebuild a backup or a downloaded artifact as a worktree',
@@ -18,11 +20,11 @@ export const COMMANDS = {
 export type Command = keyof typeof COMMANDS
 
 export const ALL_COMMANDS = Object.keys(COMMANDS) as Command[]
-export const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => command !== 'cleanup')
+export const ONLY_ON_THE_COMMAND_LINE: Command[] = ['add', 'status', 'cleanup']
+export const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => !ONLY_ON_THE_COMMAND_LINE.includes(command))
 
 /** What people who know git or a shell type first. */
 export const COMMAND_HINTS: Record<string, Command> = {
-  add: 'create',
   checkout: 'create',
   ls: 'list',
   rm: 'remove',

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import { badInput } from '../system/errors.js'
+import { inputHeading } from '../system/input-names.js'
 import { formatSize } from '../system/text.js'
 import { checkoutOptions } from './checkout.js'
-import type { Command } from './commands.js'
+import { ONLY_ON_THE_COMMAND_LINE, type Command } from './commands.js'
 import { OPTIONS, optionsFor, type NamedOption, type Options, type Side } from './table.js'
 import { Problem } from './values.js'
 
@@ -42,7 +43,7 @@ export function parseOptions(
     const isIgnored = !option.commands.includes(command) && !option.expression
     if (isIgnored && !isDeepStrictEqual(parsed, unset)) {
       warnings.push(
-        `Input '${option.name}' is ignored by '${command}'. It applies to: ${option.commands.join(', ')}.`,
+        `${inputHeading(option.name)} is ignored by '${command}'. It applies to: ${option.commands.filter((each) => side === 'cli' || !ONLY_ON_THE_COMMAND_LINE.includes(each)).join(', ')}.`,
       )
     }
     values[option.key] = isIgnored ? unset : parsed

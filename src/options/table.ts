@@ -7,13 +7,15 @@ import * as value from './values.js'
 
 /** Every input and flag is declared here once. The parser, `--help`, action.yml and docs/reference.md derive from it. */
 export interface OptionSpec<T = unknown> {
-  parse: (text: string) => T
+  parse: ((text: string) => T) & { choices?: readonly string[] }
   /** Parsed like anything typed. Without one, the option is undefined when absent. */
   default?: string
   /** What action.yml gives as the default instead. */
   expression?: string
   commands: readonly Command[]
   description: string
+  /** For `--help`, where the description speaks of inputs or steps. */
+  help?: string
   /** Names the value in `--help`. Without it, the flag is a switch. */
   placeholder?: string
   /** Words that a switch may take as its value. */
@@ -25,7 +27,8 @@ export interface OptionSpec<T = unknown> {
   secret?: boolean
 }
 
-const MAKING = ['create', 'restore'] as const
+const CREATING = ['create', 'add'] as const
+const MAKING = [...CREATING, 'restore'] as const
 const NETWORK = [...MAKING, 'matrix', 'prune'] as const
 const SAVING = [...MAKING, 'remove', 'prune', 'move', 'backup', 'cleanup'] as const
 const verbatim = (text: string): string => text
@@ -45,77 +48,86 @@ export const OPTIONS = {
     repeats: true,
     description:
       'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For `restore`, what to lay the files over if their base commit is gone.',
+    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD. For restore, what to lay the files over if their base commit is gone.",
   },
   path: {
     parse: value.filePath,
     commands: MAKING,
     placeholder: 'folder',
     description: 'Where to put the worktree, for one ref only. `.` is the workspace itself.',
+    help: 'Where to put the worktree, for one ref only.',
   },
   root: {
     parse: value.filePath,
     commands: ALL_COMMANDS,
     placeholder: 'folder',
     description: 'The folder for worktrees and the private store. Default: `<workspace>.worktrees`.',
+    help: 'The folder for worktrees and the private store. Default: <clone>.worktrees, beside the clone.',
   },
   detach: {
     parse: value.boolean,
-    commands: ['create'],
+    commands: CREATING,
     description:
       "Detach HEAD, which is the default unless a branch is asked for. `false` checks out the ref's own branch.",
+    help: "Detach HEAD, which create does unless a branch is asked for. --no-detach checks out the ref's own branch.",
   },
   branch: {
     parse: branchName,
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'name',
     description: 'Start a new branch at the ref, like `-b`.',
+    help: 'Start a new branch at the ref.',
   },
   resetBranch: {
     parse: branchOrFlag,
-    commands: ['create'],
+    commands: CREATING,
     words: /^[^-]/,
     description: 'Create or reset the branch of this name, like `-B`. `true` means the one in `branch`.',
+    help: 'Create the branch, or reset it to the ref. Commits that it loses are backed up.',
   },
   orphan: {
     parse: branchOrFlag,
-    commands: ['create'],
+    commands: CREATING,
     description:
       'Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.',
+    help: 'Start an empty branch with no history, named by -b, else by the ref or the folder.',
   },
   track: {
     parse: value.boolean,
-    commands: ['create'],
+    commands: CREATING,
     description:
       "Make the ref the branch's upstream. Default: as `branch.autoSetupMerge` says, which is usually when the ref is a remote's branch.",
   },
   guessRemote: {
     parse: value.boolean,
-    commands: ['create'],
+    commands: CREATING,
     description:
       'With `path` and no `ref`, check out the remote branch that is named like the folder. Default: `worktree.guessRemote`.',
+    help: 'With a path and no ref, check out the remote branch that is named like the folder. Default: worktree.guessRemote.',
   },
   relativePaths: {
     parse: value.boolean,
-    commands: ['create', 'move', 'repair'],
+    commands: [...CREATING, 'move', 'repair'],
     description:
       'Link the worktree and its repository by relative paths, which needs git 2.48 everywhere. Default: `worktree.useRelativePaths`, or as it is linked now.',
   },
   checkout: {
     parse: value.boolean,
     default: 'true',
-    commands: ['create'],
+    commands: CREATING,
     description: 'Write the files. `false` only registers the worktree.',
+    help: 'Write the files. --no-checkout only registers the worktree.',
   },
   lock: {
     parse: value.boolean,
     default: 'false',
-    commands: ['create'],
+    commands: CREATING,
     description:
       'Lock the worktree from the instant it exists. The lock ends with the job, unless the worktree is kept.',
   },
   reason: {
     parse: verbatim,
-    commands: ['create', 'lock'],
+    commands: [...CREATING, 'lock'],
     placeholder: 'text',
     description: 'Why the worktree is locked.',
   },
@@ -126,13 +138,15 @@ export const OPTIONS = {
     words: /^locked$/i,
     description:
       '`true` (`-f`) removes a dirty worktree, shares a branch, or takes over a worktree that git made. `locked` (`-f -f`) also overrides a lock. Both still back up.',
+    help: 'Remove a dirty worktree, share a branch, or take over a worktree that git made. Twice, also override a lock. Both still back up.',
   },
   clean: {
     parse: value.boolean,
     default: 'true',
-    commands: ['create'],
+    commands: CREATING,
     description:
       'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with `cleanup: recycle` hands them to the next build.',
+    help: 'On reuse, drop untracked and ignored files. --no-clean keeps the ignored ones, and with --cleanup recycle hands them to the next build.',
   },
   cleanup: {
     parse: value.choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
@@ -141,18 +155,20 @@ export const OPTIONS = {
     placeholder: 'mode',
     description:
       "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
+    help: 'What the cleanup command does with the worktree, after its backup: remove, keep, keep-on-failure or recycle.',
   },
   recycleKey: {
     parse: value.line,
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'key',
     description:
       "With `cleanup: recycle` and `clean: false`: what tells this build's output from that of the job's other legs, such as the compiler.",
+    help: "With --cleanup recycle and --no-clean: what tells this build's output from that of the job's other legs, such as the compiler.",
   },
   recycleMaxSize: {
     parse: value.size,
     default: '20 GiB',
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'size',
     description: "Drop the repository's oldest parked worktrees until the rest fit in this.",
   },
@@ -172,11 +188,24 @@ export const OPTIONS = {
   },
   worktree: {
     parse: value.selectors,
-    commands: ['list', 'lock', 'unlock', 'move', 'repair', 'remove', 'run', 'backup', 'restore', 'cleanup'],
+    commands: [
+      'list',
+      'status',
+      'lock',
+      'unlock',
+      'move',
+      'repair',
+      'remove',
+      'run',
+      'backup',
+      'restore',
+      'cleanup',
+    ],
     placeholder: 'worktree',
     repeats: true,
     description:
       "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list` and `repair`, all.",
+    help: "Names, paths, unique path endings or globs. Default: this job's own; for list, status and repair, all.",
   },
   destination: {
     parse: value.filePath,
@@ -249,6 +278,7 @@ export const OPTIONS = {
     commands: ['restore'],
     placeholder: 'backup',
     description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.',
+    help: 'A backup id, a change id, latest, or a downloaded full artifact as a folder or zip.',
   },
   repository: {
     parse: value.line,
@@ -310,12 +340,14 @@ export const OPTIONS = {
     commands: ALL_COMMANDS,
     placeholder: 'url',
     description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.',
+    help: "The server of owner/name and of the token. Default: the CI job's, else github.com.",
   },
   fetch: {
     parse: value.boolean,
     default: 'true',
     commands: NETWORK,
     description: 'Ask the remote. `false` uses the branches as they were last fetched.',
+    help: 'Ask the remote. --no-fetch uses the branches as they were last fetched.',
   },
   fetchDepth: {
     // actions/checkout reads -1 as 0, and some workflows rely on it.
@@ -329,7 +361,7 @@ export const OPTIONS = {
   fetchTags: {
     parse: value.boolean,
     default: 'false',
-    commands: ['create'],
+    commands: CREATING,
     description: 'Fetch all tags too.',
   },
   filter: {
@@ -337,23 +369,25 @@ export const OPTIONS = {
       /^(blob:none|blob:limit=\d+[kmgKMG]?|tree:\d+|object:type=\w+|sparse:oid=\S+|combine:\S+)$/,
       'a git filter such as blob:none, blob:limit=1m or tree:0',
     ),
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'filter',
     description:
       'A partial clone filter, such as `blob:none`. It has no effect on a repository that is already full.',
   },
   sparseCheckout: {
     parse: value.patterns,
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'pattern',
     repeats: true,
     description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.',
+    help: 'A folder or pattern to check out; repeat it for more. It implies --filter blob:none.',
   },
   sparseCheckoutConeMode: {
     parse: value.boolean,
     default: 'true',
-    commands: ['create'],
+    commands: CREATING,
     description: 'Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.',
+    help: 'Read --sparse-checkout as folders. Turned off, it reads .gitignore patterns.',
   },
   submodules: {
     parse: value.choice(['false', 'true', 'recursive']),
@@ -361,16 +395,18 @@ export const OPTIONS = {
     commands: MAKING,
     words: /^recursive$/i,
     description: '`true` checks out submodules, `recursive` theirs too.',
+    help: 'Check out submodules. --submodules recursive checks out theirs too.',
   },
   lfs: {
     parse: value.boolean,
     default: 'false',
     commands: MAKING,
     description: 'Download Git LFS files. `false` leaves pointers.',
+    help: 'Download Git LFS files rather than leave pointers.',
   },
   mergeBase: {
     parse: refSpec,
-    commands: ['create'],
+    commands: CREATING,
     placeholder: 'ref',
     description: 'Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.',
   },
@@ -412,6 +448,7 @@ export const OPTIONS = {
     commands: ALL_COMMANDS,
     description:
       'Trust a repository that belongs to another user, as in a container job. Default: `true` in CI.',
+    help: 'Trust a repository that belongs to another user, as in a container job. On by default in CI.',
   },
   showProgress: {
     parse: value.boolean,
@@ -475,6 +512,7 @@ export const OPTIONS = {
     placeholder: 'kind',
     description:
       'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or `none`.',
+    help: 'What --out gets: summary (paths and counts), full (content too, to restore from) or none.',
   },
   artifactName: {
     parse: value.matching(
@@ -505,6 +543,7 @@ export const OPTIONS = {
     placeholder: 'status',
     description:
       'How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The action sets it itself.',
+    help: 'How the job ended, for keep-on-failure. Anything but success is a failure.',
   },
   job: {
     parse: value.line,
@@ -548,6 +587,7 @@ export const OPTIONS = {
     commands: ALL_COMMANDS,
     side: 'cli',
     description: 'Print only warnings and errors (`-q`).',
+    help: 'Print only warnings and errors.',
   },
   verbose: {
     parse: value.boolean,
@@ -555,6 +595,7 @@ export const OPTIONS = {
     commands: ALL_COMMANDS,
     side: 'cli',
     description: 'Say more (`-v`).',
+    help: 'Say more.',
   },
 } satisfies Record<string, OptionSpec>
 

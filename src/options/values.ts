@@ -27,8 +27,8 @@ const BOOLEANS: Record<string, string> = {
 export function choice<const T extends string>(
   values: readonly T[],
   aliases: Record<string, T> = {},
-): (text: string) => T {
-  return (text) => {
+): ((text: string) => T) & { choices: readonly T[] } {
+  const parse = (text: string): T => {
     const typed = unquoted(text)
       .toLowerCase()
       .replace(/[\s_]+/g, '-')
@@ -39,6 +39,7 @@ export function choice<const T extends string>(
     if (value) return value
     throw new Problem(`${quoted(text)} is not one of ${values.join(', ')}.${suggestion(typed, values)}`)
   }
+  return Object.assign(parse, { choices: values })
 }
 
 export function boolean(text: string): boolean {

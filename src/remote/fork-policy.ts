@@ -1,5 +1,6 @@
 import { UsageError } from '../system/errors.js'
 import { readJson } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import { quoted } from '../system/text.js'
 import { parseAddress } from './url.js'
 
@@ -73,6 +74,6 @@ export function refuseForkCode(fork: Fork | undefined, { url, ref, commit }: Che
   if (!fromFork) return
   throw new UsageError(
     `Refusing ${quoted(ref ?? commit ?? url ?? '')}: it is a fork's pull request code, and a '${fork.event}' workflow ` +
-      `holds this repository's token and secrets. If nothing from it will be run, set 'allow-unsafe-pr-checkout: true'.`,
+      `holds this repository's token and secrets. If nothing from it will be run, set ${mention('allow-unsafe-pr-checkout', 'true')}.`,
   )
 }

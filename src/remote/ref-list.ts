@@ -1,6 +1,7 @@
 import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { globMatcher } from '../system/glob.js'
+import { mention } from '../system/input-names.js'
 import { plural, quoted } from '../system/text.js'
 import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
 import { hashedName } from './worktree-names.js'
@@ -69,7 +70,7 @@ export async function resolveRefList(
     if (found.length === 0)
       throw badInput(
         'ref',
-        "it is empty and there is no default branch. Name a ref, or start one with 'orphan'.",
+        `it is empty and there is no default branch. Name a ref, or start one with ${mention('orphan')}.`,
       )
     const kept = found.filter((ref) => !isExcluded(ref))
     if (name && kept.length > 1) {
@@ -86,7 +87,7 @@ export async function resolveRefList(
   if (distinct.length > limit) {
     throw badInput(
       'ref',
-      `it names ${plural(distinct.length, 'ref')}, and the limit is ${limit}. Narrow it, or spread it with 'matrix' and 'shards'.`,
+      `it names ${plural(distinct.length, 'ref')}, and the limit is ${limit}. Narrow it, or spread it with 'matrix' and ${mention('shards')}.`,
     )
   }
   return distinct

@@ -3,6 +3,7 @@ import { STALLED, transfer } from '../git/network.js'
 import type { ConfigEntry } from '../git/program.js'
 import { sleep } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
+import { mention } from '../system/input-names.js'
 import type { Log } from '../system/log.js'
 import { redact } from '../system/text.js'
 import type { Credentials } from './credentials.js'
@@ -16,24 +17,34 @@ const REFUSAL =
 const UNKNOWN_COMMIT = /not our ref|unadvertised object/
 
 /** Failures that another try will not cure, each with its likely cause. */
-const PERMANENT: [RegExp, string][] = [
+const PERMANENT: [RegExp, () => string][] = [
   [
     /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
-    "Authentication failed (HTTP 401 or 403). Check that 'token' is valid, may read this repository, and that " +
-      "'github-server-url' is its server: the token is sent nowhere else.",
+    () =>
+      `Authentication failed (HTTP 401 or 403). Check that ${mention('token')} is valid, may read this repository, and that ${mention('github-server-url')} is its server: the token is sent nowhere else.`,
   ],
   [
     /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
-    "It was not found (HTTP 404). Check 'repository'; a private one needs a 'token' that may read it.",
+    () =>
+      `It was not found (HTTP 404). Check ${mention('repository')}; a private one needs a ${mention('token')} that may read it.`,
   ],
-  [/Permission denied \(|Load key /, "The server refused the key. Check 'ssh-key' and 'ssh-user'."],
-  [/Host key verification failed/, "The host's key is unknown or changed. Add it to 'ssh-known-hosts'."],
+  [
+    /Permission denied \(|Load key /,
+    () => `The server refused the key. Check ${mention('ssh-key')} and ${mention('ssh-user')}.`,
+  ],
+  [
+    /Host key verification failed/,
+    () => `The host's key is unknown or changed. Add it to ${mention('ssh-known-hosts')}.`,
+  ],
   [
     /SSL certificate problem|certificate verification failed/,
-    'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+    () => 'Set GIT_SSL_CAINFO to the certificates that sign the server.',
   ],
-  [UNKNOWN_COMMIT, "The remote does not offer that commit: it was never pushed, or is gone. Check 'ref'."],
-  [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, ''],
+  [
+    UNKNOWN_COMMIT,
+    () => `The remote does not offer that commit: it was never pushed, or is gone. Check ${mention('ref')}.`,
+  ],
+  [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, () => ''],
 ]
 
 export class RemoteFailure extends Failure {
@@ -150,11 +161,11 @@ export class Remote {
           !credentials.options.interactive &&
           !this.options.noRetries
         if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
-          throw new RemoteFailure(`${failure} ${cause[1]} ${error.message}`)
+          throw new RemoteFailure(`${failure} ${cause[1]()} ${error.message}`)
         const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr)
         if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
           const advice = silent
-            ? "The server stalled; if it is only slow, raise 'stall-timeout'."
+            ? `The server stalled; if it is only slow, raise ${mention('stall-timeout')}.`
             : 'Check the server and the network.'
           throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`)
         }

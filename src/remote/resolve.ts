@@ -72,6 +72,8 @@ export interface ResolverOptions {
   trigger?: Trigger
   /** False answers from what was fetched before. */
   fetch: boolean
+  /** As in git, a name means the local branch or tag before the remote's. */
+  localFirst?: boolean
 }
 
 /** Turns what users write in `ref` into commits. It downloads nothing. */
@@ -145,7 +147,10 @@ export class Resolver {
     if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
       return { ...(await this.triggering(trigger)), ref: shortRefName(spec) }
     }
-    const found = (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec))
+    const local = this.options.localFirst
+      ? ((await this.localBranch(spec)) ?? (await this.local.resolve(spec)))
+      : undefined
+    const found = local ?? (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec))
     if (found || !remotes[0]) return found
     // Rare forms last: they cost a second, longer listing.
     const listing = await this.listing(remotes[0], spec.includes('/'))

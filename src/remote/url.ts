@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
+import { mention } from '../system/input-names.js'
 import { realPath } from '../system/paths.js'
 import { quoted, redact } from '../system/text.js'
 
@@ -59,7 +60,7 @@ export function repositoryUrl(repository: string, server: Server, base: string):
   if (/^-|[\x00-\x1f]|^[\w+.-]+::/.test(repository))
     refuse('is not a repository. Give owner/name or a git URL.')
   if (withoutCredentials(repository) !== repository)
-    refuse("holds a user or password. Leave it out and use 'token'.")
+    refuse(`holds a user or password. Leave it out and use ${mention('token')}.`)
   if (path.isAbsolute(repository) || /^\.\.?([\\/]|$)/.test(repository)) return path.resolve(base, repository)
   if (repository.includes(':')) return repository.replace(/\/+$/, '')
   const name = trimPath(repository)

@@ -27,7 +27,7 @@ export function aligned(rows: string[][]): string[] {
   )
 }
 
-function stateOf({ locked, reason, prunableReason, owner, main }: WorktreeInfo): string {
+export function stateOf({ locked, reason, prunableReason, owner, main }: WorktreeInfo): string {
   const holder =
     owner &&
     { mine: 'this job', live: owner.job, dead: `ended: ${owner.job}`, kept: 'kept', personal: '', plain: '' }[

@@ -21,6 +21,8 @@ export interface Delivery {
   leftAt?: string
   /** The machine is known to be thrown away after the job. */
   throwaway: boolean
+  /** The git URL that this program can be run from without installing it. */
+  source?: string
 }
 
 const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '❌ Left in place' }
@@ -203,15 +205,19 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
   ]
 }
 
-const word = (text: string): string => (/^[\w./:=+-]+$/.test(text) ? text : shellQuote(text))
+const word = (text: string): string => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text))
 
-export function restoreCommand({ id, repository }: BackupSummary): string {
-  return `worktree-action restore ${id} --repository-path ${word(repository)}`
+function program(source: string | undefined): string {
+  return source ? `npx --yes ${word(source)}` : 'worktree-action'
+}
+
+export function restoreCommand({ id, repository }: BackupSummary, source?: string): string {
+  return `${program(source)} restore ${id} --repository-path ${word(repository)}`
 }
 
 function recovery(
   backups: BackupSummary[],
-  { kind, artifact, folder, leftAt, throwaway }: Delivery,
+  { kind, artifact, folder, leftAt, throwaway, source }: Delivery,
 ): string[] {
   const shown = backups.slice(0, 10)
   const link = artifact && (artifact.url ? `[${code(artifact.name)}](${artifact.url})` : code(artifact.name))
@@ -227,7 +233,7 @@ function recovery(
       backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : ''
     const commands = shown
       .filter((backup) => backup.exported)
-      .map((backup) => `worktree-action restore ${word(download)}${choice(backup)}`)
+      .map((backup) => `${program(source)} restore ${word(download)}${choice(backup)}`)
     parts.push(`Download ${link ?? code(download)}, then in any clone:`, shellBlock(commands))
     if (throwaway) return parts
   } else {
@@ -239,7 +245,7 @@ function recovery(
     )
     if (throwaway) return parts
   }
-  return [...parts, 'On the runner:', shellBlock(shown.map(restoreCommand))]
+  return [...parts, 'On the runner:', shellBlock(shown.map((backup) => restoreCommand(backup, source)))]
 }
 
 function render({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string {
@@ -266,8 +272,8 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
     ]
   })
   const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit)
-  return [
-    `## ${headline.filter(Boolean).join(', ')}`,
+  const title = headline.filter(Boolean).join(', ')
+  const body = [
     ...(rows.length > 0
       ? [
           table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
@@ -281,6 +287,10 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
     ),
     ...(backups.length > 0 ? recovery(backups, delivery) : []),
   ].join('\n\n')
+  const isQuiet =
+    backups.length + failed === 0 &&
+    unsaved.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'))
+  return isQuiet ? folded(title, body) : `## ${title}\n\n${body}`
 }
 
 /** The job summary, with as many rows as fit. */

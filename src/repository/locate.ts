@@ -12,6 +12,7 @@ import { DamagedStore, looksWhole, wasStore } from '../store/damage.js'
 import { storePath } from '../store/store.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { belongsToAnotherUser, lstat } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import type { LockRequest } from '../system/lock.js'
 import { samePath } from '../system/paths.js'
 import { quoted } from '../system/text.js'
@@ -66,7 +67,7 @@ async function open(layout: Layout, options: LocateOptions): Promise<Repository>
     const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] })
     if (code !== 0) {
       throw new UsageError(
-        `${top} belongs to another user, so git distrusts it. Set 'set-safe-directory: true' to trust it.`,
+        `${top} belongs to another user, so git distrusts it. Set ${mention('set-safe-directory', 'true')} to trust it.`,
       )
     }
   }
@@ -225,7 +226,8 @@ export async function locate(options: LocateOptions): Promise<Source> {
   if (wanted && options.alwaysIsolates) return inStoreFolder(store ?? options.privateStore(), wanted, options)
   const inTheWay = wanted && !repositoryPath ? await usersCloneAt(worktreePath, wanted, options) : undefined
   if (inTheWay) {
-    if (store) inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and 'store' is not`)
+    if (store)
+      inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and ${mention('store')} is not`)
     return sourceOf(inTheWay, options, wanted)
   }
   const required = searchUpwards || repositoryPath ? options.url : wanted
@@ -255,13 +257,13 @@ export async function locate(options: LocateOptions): Promise<Source> {
   } else if (repositoryPath) {
     throw badInput(
       'repository-path',
-      `${quoted(repositoryPath)} has no remote for 'repository'. Leave out one of the two.`,
+      `${quoted(repositoryPath)} has no remote for ${mention('repository')}. Leave out one of the two.`,
     )
   }
   if (wanted) return inStoreFolder(store ?? options.privateStore(), wanted, options)
   throw new UsageError(
     repository
-      ? "A store needs a remote, and this repository has none. Give 'repository'."
-      : `${workspace} is not in a git repository. Run this in one, or give 'repository'.`,
+      ? `A store needs a remote, and this repository has none. Give ${mention('repository')}.`
+      : `${workspace} is not in a git repository. Run this in one, or give ${mention('repository')}.`,
   )
 }

@@ -6,6 +6,7 @@ import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { badInput } from '../system/errors.js'
 import { lstat, makeFolder } from '../system/files.js'
+import { mention } from '../system/input-names.js'
 import { findProgram } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
 
@@ -36,7 +37,7 @@ export async function requireLfs(git: Git): Promise<void> {
   if ((await git.run(['lfs', 'version'], { accept: [1, 127, 128] })).code !== 0) {
     throw badInput(
       'lfs',
-      "it is true, but git-lfs is not installed. Install it, or set 'lfs: false' to get pointer files.",
+      `it is true, but git-lfs is not installed. Install it, or set ${mention('lfs', 'false')} to get pointer files.`,
     )
   }
 }

@@ -1,3 +1,5 @@
+import { inputHeading } from './input-names.js'
+
 /** A failure that the user can act on. It is shown without a stack trace. */
 export class Failure extends Error {}
 
@@ -11,7 +13,7 @@ export class Cancelled extends Failure {
 }
 
 export function badInput(input: string, problem: string): UsageError {
-  return new UsageError(`Input '${input}': ${problem}`)
+  return new UsageError(`${inputHeading(input)}: ${problem}`)
 }
 
 export function errorCode(error: unknown): string | undefined {

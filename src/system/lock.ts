@@ -13,6 +13,7 @@ import {
   removeFolder,
   removeIfEmpty,
 } from './files.js'
+import { mention } from './input-names.js'
 import type { Log } from './log.js'
 import { identify, isProvablyAlive, processState, type ProcessIdentity } from './processes.js'
 
@@ -95,7 +96,7 @@ async function take(lock: string, ticket: string, request: LockRequest): Promise
     if (waited >= request.timeoutSeconds * 1000) {
       throw new LockBusy(
         `Gave up after ${request.timeoutSeconds} s waiting for the lock ${lock}, held by ${who}. ` +
-          `Let it finish, or raise 'lock-timeout'.`,
+          `Let it finish, or raise ${mention('lock-timeout')}.`,
       )
     }
     if (waited > ANNOUNCE_MS && !announced) {

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { badInput, Failure } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
+import { mention } from '../system/input-names.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/paths.js'
 import { quoted, suggestion } from '../system/text.js'
 import { isBare, isMain, presenceOf, withWorktree, type Worktree } from './registry.js'
@@ -62,7 +63,7 @@ export async function selectWorktrees(
   const included = selectors.filter((selector) => !selector.startsWith('!'))
   const selected = new Set(included.length === 0 ? own : [])
   if (included.length === 0 && own.length === 0)
-    session.log.warn("No worktree was selected: this job has none. Name one in 'worktree'.")
+    session.log.warn(`No worktree was selected: this job has none. Name one in ${mention('worktree')}.`)
   for (const selector of included) {
     let matches = nearest(session, matchExactly(worktrees, selector, base))
     const [first, second] = matches

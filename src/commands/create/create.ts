@@ -12,6 +12,7 @@ import type { Source } from '../../repository/source.js'
 import { requireLfs } from '../../store/lfs.js'
 import { badInput, UsageError } from '../../system/errors.js'
 import { digest } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import type { Order, Provided } from '../../worktree/create/provide.js'
@@ -115,7 +116,9 @@ async function fetchCommits(
   const [origin] = source.remotes
   const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
   if (options.filter && !repository.isPartial)
-    log.info(`'filter' has no effect: ${repository.commonDir} is a full repository, and stays one`)
+    log.info(
+      `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
+    )
   await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>

@@ -6,6 +6,7 @@ import { nameFor } from '../../remote/worktree-names.js'
 import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
 import { isGlob } from '../../system/glob.js'
+import { mention } from '../../system/input-names.js'
 import { plural, quoted } from '../../system/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
 import type { Context } from '../shared/context.js'
@@ -30,7 +31,8 @@ function namedBranch({
   ref = [],
   path: folder,
 }: Options): NamedBranch | undefined {
-  if (orphan && resetBranch) throw badInput('orphan', "it cannot go with 'reset-branch'. Use one of the two.")
+  if (orphan && resetBranch)
+    throw badInput('orphan', `it cannot go with ${mention('reset-branch')}. Use one of the two.`)
   const [input, given, mode] = orphan
     ? (['orphan', orphan, 'orphan'] as const)
     : (['reset-branch', resetBranch, 'reset'] as const)
@@ -38,17 +40,23 @@ function namedBranch({
   if (given !== true && branch && branch !== given)
     throw badInput(
       input,
-      `it names ${quoted(given)} while 'branch' names ${quoted(branch)}. Name one branch.`,
+      `it names ${quoted(given)} while ${mention('branch')} names ${quoted(branch)}. Name one branch.`,
     )
   const isNamed = given !== true || branch !== undefined
   if (orphan && ref.length > (isNamed ? 0 : 1))
-    throw badInput('ref', "an orphan branch starts from nothing. Leave out 'ref' or 'orphan'.")
+    throw badInput(
+      'ref',
+      `an orphan branch starts from nothing. Leave out ${mention('ref')} or ${mention('orphan')}.`,
+    )
   const name =
     given !== true
       ? given
       : (branch ?? ref[0]?.spec ?? (orphan && folder ? path.basename(path.resolve(folder)) : ''))
   if (!isValidBranchName(name))
-    throw badInput(input, "it needs the branch's name. Write that in place of true, or in 'branch'.")
+    throw badInput(
+      input,
+      `it needs the branch's name. Write that in place of true, or in ${mention('branch')}.`,
+    )
   return { name, mode, input }
 }
 
@@ -56,21 +64,27 @@ function namedBranch({
 export function checkCreateOptions(options: Options): void {
   const named = namedBranch(options)
   if (options.detach && (named || options.track))
-    throw badInput('detach', `it cannot go with '${named?.input ?? 'track'}'. Leave out one of the two.`)
+    throw badInput(
+      'detach',
+      `it cannot go with ${mention(named?.input ?? 'track')}. Leave out one of the two.`,
+    )
   if (options.reason && !options.lock)
-    throw badInput('reason', "it is the reason for a lock. Add 'lock: true'.")
+    throw badInput('reason', `it is the reason for a lock. Add ${mention('lock', 'true')}.`)
   if (options.orphan && (options.track || options.mergeBase))
-    throw badInput('orphan', "an orphan branch has no history, so 'track' and 'merge-base' cannot apply.")
+    throw badInput(
+      'orphan',
+      `an orphan branch has no history, so ${mention('track')} and ${mention('merge-base')} cannot apply.`,
+    )
   if (options.mergeBase && isGlob(options.mergeBase))
     throw badInput('merge-base', 'it takes one ref, not a glob.')
   if (options.guessRemote && !options.path && !options.ref)
-    throw badInput('guess-remote', "it guesses from the folder's name. Add 'path'.")
+    throw badInput('guess-remote', `it guesses from the folder's name. Add ${mention('path')}.`)
   const outside =
     options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder))
   if (outside)
     throw badInput(
       'sparse-checkout',
-      `${quoted(outside)} is a pattern, not a folder. Set 'sparse-checkout-cone-mode: false'.`,
+      `${quoted(outside)} is a pattern, not a folder. Set ${mention('sparse-checkout-cone-mode', 'false')}.`,
     )
 }
 
@@ -82,7 +96,10 @@ function upstreamFor(
 ): BranchPlan['upstream'] {
   const isBranch = fullRef?.startsWith('refs/heads/')
   if (track && !isBranch)
-    throw badInput('track', `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out 'track'.`)
+    throw badInput(
+      'track',
+      `${quoted(ref)} is not a branch, so it cannot be an upstream. Leave out ${mention('track')}.`,
+    )
   if (!fullRef || !isBranch || (!remote && fullRef === `refs/heads/${name}`)) return undefined
   const start = { remote: remote?.name ?? '.', merge: fullRef }
   if (track !== undefined) return track ? start : undefined
@@ -125,11 +142,17 @@ async function fromFolderName(
   name: string,
 ): Promise<Resolved> {
   if (!isValidBranchName(name))
-    throw badInput('path', `${quoted(name)} cannot name a branch. Add 'branch' or 'ref'.`)
+    throw badInput(
+      'path',
+      `${quoted(name)} cannot name a branch. Add ${mention('branch')} or ${mention('ref')}.`,
+    )
   const guesses =
     context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote')
+  const existing = context.options.command === 'add' ? await resolver.localBranch(name) : undefined
   const found =
-    (guesses ? await resolver.remoteBranch(name) : undefined) ?? (await resolver.localBranch(name))
+    existing ??
+    (guesses ? await resolver.remoteBranch(name) : undefined) ??
+    (await resolver.localBranch(name))
   refuseForks(context, found ? [found] : [])
   return found ?? ((await resolveRefs(context, source, resolver, [], 1))[0] as Resolved)
 }
@@ -170,18 +193,25 @@ export async function planTargets(context: Context, source: Source, resolver: Re
   if (single && refs.length > 1) {
     throw badInput(
       single,
-      `it is for one ref, and 'ref' names ${plural(refs.length, 'ref')}. ${named ? 'Use a step for each.' : "Use 'root' instead."}`,
+      `it is for one ref, and ${mention('ref')} names ${plural(refs.length, 'ref')}. ${named ? 'Make one at a time.' : `Use ${mention('root')} instead.`}`,
     )
   }
   return refs.map((resolved): Target => {
+    // Git checks out a branch only when it is given by its short name.
+    const spec = options.ref?.[0]?.spec
+    const isBranchMeant =
+      options.command !== 'add' || spec === '-' || spec === shortRefName(resolved.fullRef ?? '')
     const own =
-      isAttached && resolved.fullRef?.startsWith('refs/heads/') ? shortRefName(resolved.fullRef) : undefined
+      isAttached && isBranchMeant && resolved.fullRef?.startsWith('refs/heads/')
+        ? shortRefName(resolved.fullRef)
+        : undefined
     const plan =
       named ??
       (own && isValidBranchName(own)
         ? ({ name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' } as const)
         : undefined)
-    const name = named && !options.ref?.[0]?.name ? nameFor(named.name) : resolved.name
+    const namesake = options.command === 'add' ? path.basename(folder ?? '') : named?.name
+    const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name
     const upstream =
       plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined
     return { name, resolved, branch: plan && { ...plan, upstream, force } }

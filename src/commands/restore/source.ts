@@ -27,7 +27,7 @@ interface Candidate {
 /** Narrows by `worktree`, a name or a backup id. Of one worktree's backups, the newest is meant. */
 function choose<T extends Candidate>(candidates: T[], selectors: string[] = [], mayDiffer: boolean): T {
   const [selector, second] = selectors
-  if (second) throw badInput('worktree', "'restore' takes one. Use a step for each.")
+  if (second) throw badInput('worktree', "'restore' takes one. Restore one at a time.")
   const names = [...new Set(candidates.map(({ name }) => name))]
   const fitting = candidates.filter(
     ({ name, id }) => !selector || name === selector || (selector.length >= 4 && id.startsWith(selector)),

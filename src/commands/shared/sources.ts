@@ -141,8 +141,9 @@ export function resolverFor(context: Context, source: Source): Resolver {
     (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
   )
   return new Resolver(source.remotes, local, {
-    trigger: trigger && remote && { ...trigger, remote },
+    trigger: options.command === 'add' ? undefined : trigger && remote && { ...trigger, remote },
     fetch: options.fetch,
+    localFirst: options.command === 'add',
   })
 }
 

@@ -6,6 +6,7 @@ import type { Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, readJson, readText, removeFile, writeAtomically } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { setHead } from '../register.js'
 import { adminRoot, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
@@ -106,13 +107,16 @@ export async function checkBranch(
     else if (!plan.force) {
       throw badInput(
         input,
-        `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set 'force: true'.`,
+        `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set ${mention('force', 'true')}.`,
       )
     }
   }
   if (!from || mode === 'reset' || isLeftover) return { from, to: commit, idleHolders }
   if (mode !== 'follow' || !commit) {
-    const wayOut = mode === 'orphan' ? "Check it out with 'ref' instead." : "Use 'reset-branch' to move it."
+    const wayOut =
+      mode === 'orphan'
+        ? `Check it out with ${mention('ref')} instead.`
+        : `Use ${mention('reset-branch')} to move it.`
     throw badInput(input, `the branch ${quoted(name)} already exists. ${wayOut}`)
   }
   const isAncestor = (older: string, newer: string): Promise<boolean> =>
@@ -123,7 +127,7 @@ export async function checkBranch(
   if (await isAncestor(commit, from)) return { from, to: from, idleHolders }
   throw badInput(
     input,
-    `the local branch ${quoted(name)} has commits that the remote's does not. Use 'reset-branch' to replace it (they are backed up), or leave the worktree detached.`,
+    `the local branch ${quoted(name)} has commits that the remote's does not. Use ${mention('reset-branch')} to replace it (they are backed up), or leave the worktree detached.`,
   )
 }
 

@@ -4,6 +4,7 @@ import type { Repository } from '../../git/repository.js'
 import { jobHolding } from '../../repository/job-repository.js'
 import { badInput, type UsageError } from '../../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 import { isAtOrInside, isInside, pathKey, samePath } from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { liveJobAround } from '../nesting.js'
@@ -79,7 +80,10 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
   const state = tenure(session, worktree)
   if (state === 'live') return { kind: 'live', holder: holderOf(worktree) }
   if (hasLastingLock(worktree) && place.force !== 'locked') {
-    throw refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set 'force: locked'.`)
+    throw refuse(
+      place,
+      `is a worktree that is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`,
+    )
   }
   const isEarlierJobs =
     isStray(worktree) &&
@@ -96,7 +100,7 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
   if (isSomeones && place.force === 'false') {
     throw refuse(
       place,
-      "is a worktree that someone else made. Choose another path, or set 'force: true' to back it up and take it over.",
+      `is a worktree that someone else made. Choose another path, or set ${mention('force', 'true')} to back it up and take it over.`,
     )
   }
   return { kind: 'worktree', worktree }
@@ -141,7 +145,7 @@ function isOrphan(session: Session, home: Home, place: Place, registered: Worktr
   if (isInside(adminDir, home.commonDir) || isJobsFolder || place.force !== 'false') return true
   throw refuse(
     place,
-    `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set 'force: true' to back it up and take it over.`,
+    `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`,
   )
 }
 
@@ -151,7 +155,8 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
   const stats = lstat(place.path)
   const main = repository?.mainWorktree
   if (repository && main && samePath(place.path, main)) {
-    if (place.input !== 'path') throw refuse(place, "is the main worktree. Only 'path' may name it.")
+    if (place.input !== 'path')
+      throw refuse(place, `is the main worktree. Only ${mention('path')} may name it.`)
     return checkReusable(session, readWorktree(repository, '') as Worktree, place)
   }
   if (isAtOrInside(place.path, commonDir) || isInside(commonDir, place.path))
@@ -186,7 +191,10 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
   const what = adminDir
     ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
     : 'holds files that are not a worktree of this repository'
-  throw refuse(place, `${what}. They are left alone, even with 'force'. Choose another path, or empty it.`)
+  throw refuse(
+    place,
+    `${what}. They are left alone, even with ${mention('force')}. Choose another path, or empty it.`,
+  )
 }
 
 /** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
@@ -204,7 +212,7 @@ export function checkStaleEntries(session: Session, place: Place, registered: Wo
   if (locked && place.force !== 'locked') {
     throw refuse(
       place,
-      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set 'force: locked'.`,
+      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set ${mention('force', 'locked')}.`,
     )
   }
   return stale

@@ -10,6 +10,7 @@ import type { BytePath } from '../../system/byte-path.js'
 import { cancellation } from '../../system/cancellation.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
+import { mention } from '../../system/input-names.js'
 import { samePath } from '../../system/paths.js'
 import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../adopt.js'
@@ -113,7 +114,9 @@ export class Provider {
       }
       return provided
     }
-    throw new Failure(`${this.order.path} keeps changing under us. Give each job its own 'root' or 'path'.`)
+    throw new Failure(
+      `${this.order.path} keeps changing under us. Give each job its own ${mention('root')} or ${mention('path')}.`,
+    )
   }
 
   /** Undefined means that the path has changed, and needs another look. */

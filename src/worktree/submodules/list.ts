@@ -9,6 +9,7 @@ import { resolveRelativeUrl } from '../../remote/url.js'
 import { fromBytePath, toBytePath } from '../../system/byte-path.js'
 import { Failure } from '../../system/errors.js'
 import { lstat, readText, writeAtomically } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 import { withSlashes } from '../../system/paths.js'
 import { quoted } from '../../system/text.js'
 import { Folder } from '../../system/walk.js'
@@ -43,7 +44,7 @@ export async function listSubmodules(git: Git, workTree: string, superUrl: strin
   return [...links].flatMap(([file, commit]) => {
     const refuse = (problem: string): never => {
       throw new Failure(
-        `The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set 'submodules: false'.`,
+        `The submodule at ${quoted(file)} ${problem}. Fix .gitmodules, or set ${mention('submodules', 'false')}.`,
       )
     }
     const name = names.find(

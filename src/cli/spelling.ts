@@ -1,0 +1,43 @@
+import type { Command } from '../options/commands.js'
+import type { InputNames } from '../system/input-names.js'
+
+/* How the inputs are written in a shell. */
+
+export const SHORT_FLAGS: Record<string, string> = {
+  b: 'branch',
+  B: 'reset-branch',
+  d: 'detach',
+  f: 'force',
+  n: 'dry-run',
+  q: 'quiet',
+  v: 'verbose',
+}
+
+export const SECRET_VARIABLES: Record<string, string> = {
+  token: 'WORKTREE_ACTION_TOKEN',
+  'ssh-key': 'WORKTREE_ACTION_SSH_KEY',
+}
+
+const OPERANDS: Partial<Record<Command, string[]>> = {
+  create: ['ref'],
+  add: ['path', 'ref'],
+  matrix: ['ref'],
+  move: ['worktree', 'destination'],
+  restore: ['from', 'path'],
+  prune: [],
+}
+
+/** The inputs that a command's plain arguments stand for, in order. A single one takes them all. */
+export function operandsOf(command: Command): string[] {
+  return OPERANDS[command] ?? ['worktree']
+}
+
+export function namesFor(command: Command): InputNames {
+  const mention = (name: string, value?: string): string => {
+    if (name === 'force' && value) return value === 'locked' ? '-f -f' : '-f'
+    if (value === 'false') return `--no-${name}`
+    if (value) return value === 'true' ? `--${name}` : `--${name} ${value}`
+    return SECRET_VARIABLES[name] ?? (operandsOf(command).includes(name) ? `<${name}>` : `--${name}`)
+  }
+  return { mention, heading: mention }
+}
