@@ -13,11 +13,13 @@ jobs:
   gate:
     name: Lint, types, dist/, installation and tests
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
+          # Some tests run the first release.
+          fetch-depth: 0
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: 20
@@ -34,11 +36,13 @@ jobs:
           - { os: macos-latest, node: 24 }
           - { os: windows-latest, node: 24 }
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
+          # Some tests run the first release.
+          fetch-depth: 0
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: ${{ matrix.node }}
@@ -96,3 +100,42 @@ jobs:
       - name: Check the restored worktree
         working-directory: ${{ steps.restored.outputs.path }}
         run: grep -x head note.txt
+
+  no-checkout:
+    name: Both actions with no checkout before them, on ${{ matrix.os }}
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 10
+    defaults:
+      run:
+        shell: bash
+    steps:
+      # `uses:` takes no expression, so this commit's files come as an archive, with no repository.
+      - name: Unpack the action
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          mkdir action
+          gh api "repos/$GITHUB_REPOSITORY/tarball/$GITHUB_SHA" | tar -xz --strip-components=1 -C action
+      - uses: ./action
+        id: wt
+        with:
+          ref: |
+            head:
+            base: ${{ github.event.repository.default_branch }}
+          artifact: none
+      - uses: ./action/checkout
+        with:
+          path: clone
+      - name: Check both
+        env:
+          HEAD_PATH: ${{ fromJSON(steps.wt.outputs.paths).head }}
+        run: |
+          test "$(git -C "$HEAD_PATH" rev-parse HEAD)" = "$GITHUB_SHA"
+          test "$(git -C clone rev-parse HEAD)" = "$GITHUB_SHA"
+          test -d clone/.git
+          git -C clone fetch origin
+          echo edited > "$HEAD_PATH/README.md"
