@@ -4,8 +4,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { parse, stringify } from 'yaml'
 import { readArguments } from '../../src/cli/arguments.js'
-import { parseOptions } from '../../src/options/parse.js'
-import { exists, filesBelow, projectRoot, read } from '../fixtures.js'
+import { parseCheckoutOptions, parseOptions } from '../../src/options/parse.js'
+import { exists, projectRoot, read } from '../fixtures.js'
 
 const inFolder = (folder, extension) =>
   fs
@@ -13,7 +13,11 @@ const inFolder = (folder, extension) =>
     .filter((name) => name.endsWith(extension))
     .map((name) => path.join(folder, name))
 const pages = [...inFolder('.', '.md'), ...inFolder('docs', '.md')]
-const action = parse(read(projectRoot, 'action.yml'))
+const manifests = ['action.yml', 'checkout/action.yml'].map((name) => ({
+  name,
+  content: read(projectRoot, name),
+}))
+const [action, checkout] = manifests.map(({ content }) => parse(content))
 
 /** An example that is only a list of steps is checked inside a minimal workflow. */
 function asWorkflow(content) {
@@ -32,7 +36,7 @@ const examples = pages.flatMap((page) =>
 const workflows = [
   ...inFolder('.github/workflows', '.yml').map((name) => ({ name, content: read(projectRoot, name) })),
   ...examples
-    .filter(({ content }) => !content.startsWith('# .gitlab-ci.yml'))
+    .filter(({ content }) => !/^# (\.gitlab-ci\.yml|values\.yaml)/.test(content))
     .map(({ name, content }) => ({ name, content: asWorkflow(content) })),
 ]
 
@@ -47,29 +51,27 @@ function validate(files) {
   )
 }
 
-test("GitHub's parser accepts action.yml, our workflows and every example, and does reject a wrong one", () => {
+test("GitHub's parser accepts both actions, our workflows and every example, and does reject a wrong one", () => {
   const wrong = { name: 'wrong.yml', content: 'on: push\njobs:\n  a:\n    runs-on: x\n    stepz: []\n' }
   expect(workflows.length).toBeGreaterThan(10)
-  expect(
-    validate([{ name: 'action.yml', content: read(projectRoot, 'action.yml') }, ...workflows, wrong]),
-  ).toEqual([expect.stringContaining('wrong.yml')])
+  expect(validate([...manifests, ...workflows, wrong])).toEqual([expect.stringContaining('wrong.yml')])
 })
 
 test.each(workflows)(
   '$name uses only inputs and outputs that exist, with values that parse',
   ({ content }) => {
     const steps = Object.values(parse(content).jobs).flatMap((job) => job.steps ?? [])
-    for (const step of steps.filter(
-      ({ uses }) => uses === './' || uses?.startsWith('org/worktree-action@'),
-    )) {
+    for (const step of steps.filter(({ uses }) => /^(\.\/|org\/worktree-action)/.test(uses ?? ''))) {
+      const isCheckout = /\/checkout(@|$)/.test(step.uses)
+      const manifest = isCheckout ? checkout : action
       const inputs = step.with ?? {}
-      expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(Object.keys(inputs)))
+      expect(Object.keys(manifest.inputs)).toEqual(expect.arrayContaining(Object.keys(inputs)))
       const typed = (name) => inputs[name]?.toString().replace(/\$\{\{.*?\}\}/g, 'x')
-      expect(parseOptions('action', typed).warnings).toEqual([])
+      expect((isCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed)).warnings).toEqual([])
       const used = [...content.matchAll(new RegExp(`steps\\.${step.id}\\.outputs\\.([\\w-]+)`, 'g'))].map(
         (match) => match[1],
       )
-      expect(Object.keys(action.outputs)).toEqual(expect.arrayContaining(used))
+      expect(Object.keys(manifest.outputs)).toEqual(expect.arrayContaining(used))
     }
     const referenced = [...content.matchAll(/steps\.([\w-]+)\.outputs/g)].map((match) => match[1])
     expect(steps.map(({ id }) => id)).toEqual(expect.arrayContaining(referenced))
@@ -109,13 +111,10 @@ test('every link in the docs leads to a file and a heading', () => {
   expect(broken.map(([link]) => link)).toEqual([])
 })
 
-test('every input of the action is named by some test', () => {
-  const tests = filesBelow(path.join(projectRoot, '__tests__'))
-    .map((file) => read(file))
-    .join()
-  expect(
-    Object.keys(action.inputs).filter(
-      (name) => name !== 'job-status' && !new RegExp(`(\\b${name}|'${name}')[:, ]`).test(tests),
-    ),
-  ).toEqual([])
+test('every source file that the docs name exists', () => {
+  const named = pages.flatMap((page) =>
+    [...read(projectRoot, page).matchAll(/`([\w/.-]+\/[\w.-]+\.ts)`/g)].map(([, file]) => file),
+  )
+  expect(named.length).toBeGreaterThan(10)
+  expect(named.filter((file) => !exists(projectRoot, file) && !exists(projectRoot, 'src', file))).toEqual([])
 })

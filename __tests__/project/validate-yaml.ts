@@ -7,11 +7,9 @@ import { text } from 'node:stream/consumers'
 const files = JSON.parse(await text(process.stdin))
 const problems = []
 for (const file of files) {
-  const { context, value } = (file.name === 'action.yml' ? parseAction : parseWorkflow)(
-    file,
-    new NoOperationTraceWriter(),
-  )
-  if (value && file.name !== 'action.yml') await convertWorkflowTemplate(context, value)
+  const isAction = file.name.endsWith('action.yml')
+  const { context, value } = (isAction ? parseAction : parseWorkflow)(file, new NoOperationTraceWriter())
+  if (value && !isAction) await convertWorkflowTemplate(context, value)
   problems.push(...context.errors.getErrors().map((error) => error.message))
 }
 console.log(JSON.stringify(problems))
