@@ -163,7 +163,7 @@ describe('an artifact is not trusted', () => {
     return { ...artifact, laptop, restore }
   }
 
-  test('case 25: a path outside the worktree or inside .git is refused before anything is written', async () => {
+  test('a path outside the worktree or inside .git is refused before anything is written', async () => {
     const { laptop, restore } = await tampered()
     const before = git(laptop, 'count-objects')
     for (const name of ['../x', '.git/config', 'a/.GIT/hooks/x', '/etc/x', 'a/../../x', '"\\056\\056/x"']) {

@@ -75,7 +75,7 @@ describe('reading a log', () => {
     )
   })
 
-  test('case 25: torn, corrupt and unsafe lines are reported, and hide no other', async () => {
+  test('torn, corrupt and unsafe lines are reported, and hide no other', async () => {
     const unsafe = line(ZERO, one, 1_760_000_000, '../x') + line(ZERO, one, 1_760_000_000, '.git/config')
     const glued = line(one, two, 1_760_000_001, 'torn').slice(0, 95) + line(one, two, 1_760_000_002, 'whole')
     fs.appendFileSync(

@@ -43,30 +43,27 @@ function conflict(folder: string, ...command: string[]) {
   expect(() => git(folder, ...command, 'origin/dev')).toThrow()
 }
 
-onPosix(
-  'case 7: a commit, staged and unstaged edits, an executable and a symlink come back exactly',
-  async () => {
-    const clone = localClone()
-    const { path: folder } = await cli(clone, 'create', 'w: main')
-    write(folder, { 'committed.txt': 'c\n' })
-    git(folder, 'add', '.')
-    git(folder, 'commit', '-m', 'Only here')
-    write(folder, { 'README.md': 'staged\n' })
-    git(folder, 'add', '.')
-    write(folder, {
-      'README.md': 'unstaged\n',
-      'run.sh': { executable: '#!/bin/sh\n' },
-      link: { symlink: '../outside' },
-      'src/app.txt': null,
-      'intended.txt': 'i',
-    })
-    git(folder, 'add', '-N', 'intended.txt')
-    const [before, status] = [stateOf(folder), git(folder, 'status', '--porcelain')]
-    const restored = await cli(clone, 'restore', await removeAndCollect(clone, 'w'))
-    expect(restored.path).toBe(`${folder}-restored`)
-    expect([stateOf(restored.path), git(restored.path, 'status', '--porcelain')]).toEqual([before, status])
-  },
-)
+onPosix('a commit, staged and unstaged edits, an executable and a symlink come back exactly', async () => {
+  const clone = localClone()
+  const { path: folder } = await cli(clone, 'create', 'w: main')
+  write(folder, { 'committed.txt': 'c\n' })
+  git(folder, 'add', '.')
+  git(folder, 'commit', '-m', 'Only here')
+  write(folder, { 'README.md': 'staged\n' })
+  git(folder, 'add', '.')
+  write(folder, {
+    'README.md': 'unstaged\n',
+    'run.sh': { executable: '#!/bin/sh\n' },
+    link: { symlink: '../outside' },
+    'src/app.txt': null,
+    'intended.txt': 'i',
+  })
+  git(folder, 'add', '-N', 'intended.txt')
+  const [before, status] = [stateOf(folder), git(folder, 'status', '--porcelain')]
+  const restored = await cli(clone, 'restore', await removeAndCollect(clone, 'w'))
+  expect(restored.path).toBe(`${folder}-restored`)
+  expect([stateOf(restored.path), git(restored.path, 'status', '--porcelain')]).toEqual([before, status])
+})
 
 test('a commit that HEAD has since left is saved, and so is the branch', async () => {
   const clone = localClone()
@@ -82,7 +79,7 @@ test('a commit that HEAD has since left is saved, and so is the branch', async (
 test.each([
   ['merge', 'MERGE_HEAD'],
   ['rebase', 'rebase-merge'],
-])('case 12: a conflicted %s comes back with its stages, and can be aborted', async (command, marker) => {
+])('a conflicted %s comes back with its stages, and can be aborted', async (command, marker) => {
   const clone = localClone()
   const { path: folder } = await cli(clone, 'create', 'w: main')
   conflict(folder, command)
@@ -94,7 +91,7 @@ test.each([
   expect(read(folder, 'README.md')).toBe('ours\n')
 })
 
-describe('case 11', () => {
+describe('repositories inside a worktree', () => {
   test('an untracked nested repository comes back with its commits, branches, stash and edits', async () => {
     const clone = localClone()
     const { path: folder } = await cli(clone, 'create', 'w: main')
