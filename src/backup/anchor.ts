@@ -1,12 +1,15 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { existingCommits } from '../git/objects.js'
+import { resolveCommit } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { inBatches } from '../system/concurrency.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'
 import { parseManifest } from './manifest-json.js'
 import type { Manifest } from './manifest.js'
+import { addToSpareLog, dropFromSpareLog, readSpareLog, spareLogPath } from './spare-log.js'
 
 /*
  * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
@@ -36,7 +39,7 @@ export interface Anchor {
   reason: string
 }
 
-type Description = Omit<Anchor, 'id' | 'commit' | 'time'>
+type Description = Omit<Anchor, 'id' | 'commit' | 'time'> & { time?: number }
 
 /** Takes the current second, or the next one that no change has used. */
 export function nextChangeId(repository: Repository): Promise<number> {
@@ -76,6 +79,7 @@ export async function anchorBackup(
   about: Description,
 ): Promise<Anchor> {
   const { commit, empty } = commits
+  const { time = Math.floor(Date.now() / 1000) } = about
   await repository.configure({
     [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
     [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
@@ -85,15 +89,25 @@ export async function anchorBackup(
     env: {
       GIT_COMMITTER_NAME: 'worktree-action',
       GIT_COMMITTER_EMAIL: 'worktree-action@localhost',
-      GIT_COMMITTER_DATE: undefined,
+      GIT_COMMITTER_DATE: `@${time} +0000`,
     },
   })
   const input = [commit, empty].map((tip) => `start\nupdate ${BACKUP_REF} ${tip}\ncommit\n`).join('')
-  await repository.lock('backups', () =>
-    git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input }),
-  )
+  await repository.lock('backups', async () => {
+    await git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input })
+    await addToSpareLog(repository, { commit, time, message }, empty)
+  })
   reserve.restore(repository)
-  return { ...about, id: shortId(commit), commit, time: Math.floor(Date.now() / 1000) }
+  return { ...about, id: shortId(commit), commit, time }
+}
+
+function parseAnchor({ commit, time, message }: { commit: string; time: number; message: string }): Anchor {
+  const [, , changeId, size, files, ...words] = message.split(' ')
+  const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) =>
+    word === '%' ? '' : decodeURIComponent(word),
+  )
+  const numbers = { changeId: Number(changeId), time, size: Number(size), files: Number(files) }
+  return { id: shortId(commit), commit, ...numbers, job, step, worktreeId, name, reason }
 }
 
 interface ReflogEntry {
@@ -105,9 +119,9 @@ interface ReflogEntry {
 
 /** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
 export function lastAnchoredAt({ home: repository }: Repository): number {
-  return repository.usesReftable
-    ? Infinity
-    : (lstat(path.join(repository.commonDir, 'logs', BACKUP_REF))?.mtimeMs ?? 0)
+  if (repository.usesReftable) return Infinity
+  const logs = [path.join(repository.commonDir, 'logs', BACKUP_REF), spareLogPath(repository)]
+  return Math.max(...logs.map((file) => lstat(file)?.mtimeMs ?? 0))
 }
 
 /** Newest first. */
@@ -125,24 +139,40 @@ async function readReflog({ home: repository }: Repository): Promise<ReflogEntry
     '--',
   ]
   await repository.git.each(args, '\n', (line) => {
-    const [commit = '', committed, selector = '', label, , changeId, size, files, ...words] = line.split(' ')
-    const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) =>
-      word === '%' ? '' : decodeURIComponent(word),
-    )
+    const [commit = '', committed, selector = '', ...words] = line.split(' ')
     const time = Number(/\{(\d+)\}/.exec(selector)?.[1])
-    const numbers = { changeId: Number(changeId), time, size: Number(size), files: Number(files) }
     entries.push({
       time,
-      holdsBackup: label === 'backup' && committed !== '0',
-      anchor: { id: shortId(commit), commit, ...numbers, job, step, worktreeId, name, reason },
+      holdsBackup: words[0] === 'backup' && committed !== '0',
+      anchor: parseAnchor({ commit, time, message: words.join(' ') }),
     })
   })
   return entries
 }
 
 /** Newest first. */
-export async function listBackups(repository: Repository): Promise<Anchor[]> {
-  return (await readReflog(repository)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
+export async function listBackups({ home }: Repository): Promise<Anchor[]> {
+  const spare = readSpareLog(home)
+  const anchors = (await readReflog(home)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
+  const listed = new Set(anchors.map((anchor) => anchor.commit))
+  const expired = new Map(
+    spare.filter(({ commit }) => !listed.has(commit)).map((each) => [each.commit, each]),
+  )
+  const intact = await existingCommits(home.git, expired.keys())
+  const spared = [...expired.values()].filter(({ commit }) => intact.has(commit)).map(parseAnchor)
+  return [...anchors, ...spared].sort((a, b) => b.time - a.time)
+}
+
+/** Runs `work`, which may expire reflogs, and anchors again the backups that this let go. */
+export async function keepingBackups<T>({ home }: Repository, work: () => Promise<T>): Promise<T> {
+  const before = await listBackups(home)
+  const empty = before.length > 0 ? await resolveCommit(home.git, BACKUP_REF) : undefined
+  const result = await work()
+  if (!empty) return result
+  const left = new Set((await listBackups(home)).map((anchor) => anchor.commit))
+  for (const anchor of before.filter(({ commit }) => !left.has(commit)).reverse())
+    await anchorBackup(home, { commit: anchor.commit, empty }, anchor)
+  return result
 }
 
 export async function readManifest({ home: repository }: Repository, commit: string): Promise<Manifest> {
@@ -152,6 +182,7 @@ export async function readManifest({ home: repository }: Repository, commit: str
 /** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
 export async function unanchor({ home: repository }: Repository, changeIds: Set<number>): Promise<void> {
   if (changeIds.size === 0) return
+  await dropFromSpareLog(repository, (entry) => changeIds.has(parseAnchor(entry).changeId))
   const entries = await readReflog(repository)
   const goes = (entry: ReflogEntry): boolean => changeIds.has(entry.anchor.changeId)
   if (entries.every(goes)) return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]))

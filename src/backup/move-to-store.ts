@@ -4,7 +4,7 @@ import { Repository } from '../git/repository.js'
 import type { JobRepository } from '../repository/job-repository.js'
 import { withCarried } from '../store/carry.js'
 import { lstat, removeFolder } from '../system/files.js'
-import { anchorBackup, BACKUP_REF, listBackups } from './anchor.js'
+import { anchorBackup, BACKUP_REF, listBackups, unanchor } from './anchor.js'
 import { readLog } from './log/format.js'
 import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
 
@@ -33,6 +33,6 @@ export async function moveBackupsToStore(repository: JobRepository): Promise<voi
       await archiveLogs(home, folder, { name, path: top })
     await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))])
     removeFolder(path.join(commonDir, 'common'))
-    await alone.git.run(['update-ref', '-d', BACKUP_REF])
+    await unanchor(alone, new Set(anchors.map(({ changeId }) => changeId)))
   })
 }
