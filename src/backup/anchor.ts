@@ -154,13 +154,13 @@ async function readReflog({ home: repository }: Repository): Promise<ReflogEntry
 export async function listBackups({ home }: Repository): Promise<Anchor[]> {
   const spare = readSpareLog(home)
   const anchors = (await readReflog(home)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
-  const listed = new Set(anchors.map((anchor) => anchor.commit))
+  const listed = new Map(anchors.map((anchor) => [anchor.commit, anchor]))
   const expired = new Map(
     spare.filter(({ commit }) => !listed.has(commit)).map((each) => [each.commit, each]),
   )
   const intact = await existingCommits(home.git, expired.keys())
   const spared = [...expired.values()].filter(({ commit }) => intact.has(commit)).map(parseAnchor)
-  return [...anchors, ...spared].sort((a, b) => b.time - a.time)
+  return [...listed.values(), ...spared].sort((a, b) => b.time - a.time)
 }
 
 /** Runs `work`, which may expire reflogs, and anchors again the backups that this let go. */
@@ -175,29 +175,43 @@ export async function keepingBackups<T>({ home }: Repository, work: () => Promis
   return result
 }
 
+/** True if `typed` is the start of the backup's id, its change id, or `latest`. */
+export function goesBy({ commit, changeId }: Anchor, typed: string): boolean {
+  return typed === 'latest' || (typed.length >= 4 && commit.startsWith(typed)) || String(changeId) === typed
+}
+
 export async function readManifest({ home: repository }: Repository, commit: string): Promise<Manifest> {
   return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]))
 }
 
 /** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
-export async function unanchor({ home: repository }: Repository, changeIds: Set<number>): Promise<void> {
-  if (changeIds.size === 0) return
-  await dropFromSpareLog(repository, (entry) => changeIds.has(parseAnchor(entry).changeId))
+export async function unanchor({ home: repository }: Repository, anchors: Anchor[]): Promise<void> {
+  if (anchors.length === 0) return
+  const commits = new Set(anchors.map((anchor) => anchor.commit))
+  await dropFromSpareLog(repository, ({ commit }) => commits.has(commit))
   const entries = await readReflog(repository)
-  const goes = (entry: ReflogEntry): boolean => changeIds.has(entry.anchor.changeId)
-  if (entries.every(goes)) return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]))
+  // The entry that puts the empty commit back goes with the backup before it.
+  const going = new Set(
+    entries.filter((entry, n) =>
+      commits.has((entry.holdsBackup ? entry : entries[n + 1])?.anchor.commit ?? ''),
+    ),
+  )
+  const goes = (entry: ReflogEntry): boolean => going.has(entry)
+  if (!entries.some((entry) => entry.holdsBackup && !goes(entry)) && !lstat(spareLogPath(repository)))
+    return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]))
   // Expiry drops the oldest in one pass; `delete` rewrites the reflog once per entry.
   const oldestKept = entries.reduce(
     (oldest, entry) => (goes(entry) ? oldest : Math.min(oldest, entry.time)),
     Infinity,
   )
+  const cutoff = Number.isFinite(oldestKept) ? `@${oldestKept} +0000` : 'all'
   const recent = entries.filter((entry) => entry.time >= oldestKept)
   if (recent.length < entries.length) {
     await repository.git.run([
       'reflog',
       'expire',
       '--rewrite',
-      `--expire=@${oldestKept} +0000`,
+      `--expire=${cutoff}`,
       '--expire-unreachable=never',
       BACKUP_REF,
     ])

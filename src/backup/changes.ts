@@ -19,6 +19,11 @@ function statusOf({ mode, oid, oldMode, oldOid }: Change): ChangeStatus {
   return oid === oldOid && gitMode(mode) !== gitMode(oldMode) ? 'mode' : 'modified'
 }
 
+/** With the line endings that git would store, so that a patch shows only the lines that were edited. */
+export function asGitStoresIt<T extends WorktreeState>(state: T): T {
+  return { ...state, files: state.files.map((file) => (file.lf ? { ...file, oid: file.lf } : file)) }
+}
+
 /** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
 export function netChanges({ files, index }: WorktreeState): NetChange[] {
   const byPath = new Map<BytePath, NetChange>()

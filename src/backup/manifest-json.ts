@@ -11,9 +11,11 @@ import {
   LEFT_OUT_REASONS,
   type Change,
   type Manifest,
+  type SavedRef,
   type WorktreeState,
 } from './manifest.js'
 import { isSafePath } from './safe-path.js'
+import { isOwnRef } from './save/own-state.js'
 
 /* A manifest as it is stored, and the checks on one that is read. */
 
@@ -52,10 +54,21 @@ function checkChange(change: Change): void {
   )
 }
 
+function checkRef({ name, commit, tag, message = '' }: SavedRef): void {
+  const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string'
+  expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref')
+}
+
 function checkState(state: WorktreeState): void {
   expect(state.head === undefined || isId(state.head), 'its commit')
   expect(state.branch === undefined || isValidRefName(state.branch), 'its branch')
   for (const change of [...state.files, ...state.index]) checkChange(change)
+  expect(
+    state.files.every(({ oid, lf }) => isId(lf ?? oid)),
+    'a file entry',
+  )
+  for (const [name, commit] of Object.entries(state.ownRefs ?? {}))
+    expect(isOwnRef(name) && isValidRefName(name) && isId(commit), 'a ref')
   expect(
     state.index.every(({ stage }) => [0, 1, 2, 3].includes(stage)),
     'an index stage',
@@ -77,6 +90,7 @@ function checkState(state: WorktreeState): void {
         ['sha1', 'sha256'].includes(inner.hash),
       'a nested repository',
     )
+    inner.stashes?.forEach(checkRef)
     checkState(inner)
   }
 }
@@ -101,10 +115,8 @@ export function parseManifest(text: string): Manifest {
       manifest.leftOut.every(({ path, reason }) => typeof path === 'string' && reason in LEFT_OUT_REASONS),
       'an omission',
     )
-    for (const { name, commit, tag, message = '' } of manifest.refs ?? []) {
-      const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string'
-      expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref')
-    }
+    manifest.refs?.forEach(checkRef)
+    expect(manifest.missing?.every(isId) ?? true, 'a missing blob')
     manifest.committed?.forEach(checkChange)
     checkState(manifest)
     return manifest

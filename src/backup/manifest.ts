@@ -1,7 +1,7 @@
 import { isBlob, type HashName } from '../git/objects.js'
 import { pathToText, type BytePath } from '../system/byte-path.js'
 
-/** Version 2 adds `refs`. */
+/** Version 2 adds `refs`, `ownRefs`, `stashes`, `lf`, `missing` and the reasons `local` and `lfs`. */
 export const BACKUP_VERSION = 2
 
 /** Mode 0 and an all-zero id mean no file. */
@@ -17,6 +17,8 @@ export interface Change {
 /** A working file's exact bytes, against what the index held. */
 export interface FileChange extends Change {
   size: number
+  /** For a file whose CRLF git would store as LF: the blob with those line endings. */
+  lf?: string
 }
 
 /** An index entry, against what HEAD held. */
@@ -47,6 +49,8 @@ export interface WorktreeState {
   flags: IndexFlag[]
   gitFiles: GitFile[]
   nested: NestedRepository[]
+  /** Refs that only this worktree sees, such as those of a bisect, and their commits. */
+  ownRefs?: Record<string, string>
   /** The lines of its `info/sparse-checkout`. */
   sparse?: { cone: boolean; lines: string[] }
 }
@@ -57,6 +61,7 @@ export interface NestedRepository extends WorktreeState {
   hash: HashName
   pack: string
   refs: Record<string, string>
+  stashes?: SavedRef[]
   /** Name to URL, without credentials. */
   remotes: Record<string, string>
   shallow: string[]
@@ -73,6 +78,8 @@ export const LEFT_OUT_REASONS = {
   encrypted: 'a git filter may encrypt it',
   unreadable: 'could not be read',
   special: 'not a regular file',
+  local: 'no artifact carries it',
+  lfs: 'a committed version is only in LFS',
 } as const
 
 export interface LeftOut {
@@ -104,7 +111,7 @@ export const NO_COMMITS: Commits = { count: 0, listed: [], tips: [], boundary: [
 
 export const STASH = 'refs/stash'
 
-/** A branch, tag, stash or other ref of a job's repository that the remote lacks. */
+/** A branch, tag, stash or other ref that the remote lacks. */
 export interface SavedRef {
   /** The full name. Every stash is `refs/stash`, the oldest first. */
   name: string
@@ -126,6 +133,8 @@ export interface Manifest extends WorktreeState {
   hash: HashName
   commits: Commits
   refs?: SavedRef[]
+  /** Blobs that it names but the repository never had, as in a partial clone. */
+  missing?: string[]
   leftOut: LeftOut[]
   /** The `backup-exclude` patterns, which also apply to what commits hold when it is exported. */
   exclude?: string[]
@@ -142,6 +151,19 @@ export function withNested(state: WorktreeState, prefix: BytePath = ''): [Worktr
   return [[state, prefix], ...state.nested.flatMap((inner) => withNested(inner, `${prefix}${inner.path}/`))]
 }
 
+/** Version 1 is written where it is enough, for older releases that share the store. */
+export function versionFor(manifest: Omit<Manifest, 'version'>): number {
+  const isNew = ({ ownRefs, files, nested }: WorktreeState): boolean =>
+    Boolean(ownRefs) || files.some((file) => file.lf) || nested.some((inner) => inner.stashes || isNew(inner))
+  const { refs, missing, leftOut } = manifest
+  return refs ||
+    missing ||
+    isNew(manifest) ||
+    leftOut.some(({ reason }) => reason === 'local' || reason === 'lfs')
+    ? BACKUP_VERSION
+    : 1
+}
+
 export function countFiles(state: WorktreeState): number {
   const count = ({ files, index }: WorktreeState): number =>
     new Set([...files, ...index].map((change) => change.path)).size
@@ -149,7 +171,9 @@ export function countFiles(state: WorktreeState): number {
 }
 
 /** The blobs of the outer repository that restoring needs. */
-export function blobsOf(state: WorktreeState & Pick<Manifest, 'committed' | 'refs'>): Set<string> {
+export function blobsOf(
+  state: WorktreeState & Pick<Manifest, 'committed' | 'refs' | 'missing'>,
+): Set<string> {
   const blobs = new Set<string>()
   const add = ({ mode, oid }: Change): void => void (isBlob(mode) && blobs.add(oid))
   state.index.forEach(add)
@@ -157,8 +181,10 @@ export function blobsOf(state: WorktreeState & Pick<Manifest, 'committed' | 'ref
   for (const { tag } of state.refs ?? []) if (tag) blobs.add(tag)
   for (const [part] of withNested(state)) {
     part.files.forEach(add)
+    for (const { lf } of part.files) if (lf) blobs.add(lf)
     for (const { oid } of part.gitFiles) blobs.add(oid)
     for (const { pack } of part.nested) blobs.add(pack)
   }
+  for (const oid of state.missing ?? []) blobs.delete(oid)
   return blobs
 }

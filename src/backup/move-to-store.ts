@@ -33,6 +33,6 @@ export async function moveBackupsToStore(repository: JobRepository): Promise<voi
       await archiveLogs(home, folder, { name, path: top })
     await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))])
     removeFolder(path.join(commonDir, 'common'))
-    await unanchor(alone, new Set(anchors.map(({ changeId }) => changeId)))
+    await unanchor(alone, anchors)
   })
 }

@@ -36,13 +36,15 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
       else kept.add(anchor.changeId)
     }
     if (options.dryRun || expired.length === 0) return expired
-    const gone = new Set(expired.map(({ anchor }) => anchor.changeId))
+    const anchors = expired.map(({ anchor }) => anchor)
+    // Backups made under one GIT_COMMITTER_DATE share a change id.
+    const gone = new Set(anchors.map(({ changeId }) => changeId).filter((changeId) => !kept.has(changeId)))
     const stays = ({ changeId }: LogEntry): boolean => !gone.has(changeId)
     for (const file of allLogs(repository)) {
       // A worktree that is being removed takes its logs elsewhere, but only under this lock.
       await rewriteLog(repository, file, (batch) => batch.filter(stays))
     }
-    await unanchor(repository, gone)
+    await unanchor(repository, anchors)
     dropEmptyArchives(repository)
     return expired
   }
@@ -94,12 +96,15 @@ export function pruneLogs(
         return survivors
       })
     }
+    // GIT_COMMITTER_DATE can date a new backup's lines long ago.
+    for (const { changeId, time } of anchors) if (changeId < before && time >= before) stillUsed.add(changeId)
     for (const changeId of stillUsed) unused.delete(changeId)
     for (const file of unused.size > 0 ? allLogs(repository).filter((other) => !files.includes(other)) : []) {
       for (const { changeId } of readLog(file)) unused.delete(changeId)
     }
-    await unanchor(repository, unused)
+    const dropped = anchors.filter(({ changeId }) => unused.has(changeId))
+    await unanchor(repository, dropped)
     dropEmptyArchives(repository)
-    return { lines, backups: unused.size }
+    return { lines, backups: dropped.length }
   })
 }

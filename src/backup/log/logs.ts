@@ -82,7 +82,12 @@ export function allLogs(repository: Repository): string[] {
 }
 
 /** Completes lines with the user's identity, or ours where none is configured. Equal ids give no entry. */
-export function toEntries(repository: Repository, lines: LogLine[], changeId: number): LogEntry[] {
+export function toEntries(
+  repository: Repository,
+  lines: LogLine[],
+  changeId: number,
+  zone = localZone(),
+): LogEntry[] {
   const part = (variable: string, key: string, fallback: string): string =>
     (process.env[variable] ?? repository.config.get(key) ?? '').replace(/[<>\x00-\x1f]/g, '').trim() ||
     fallback
@@ -90,7 +95,6 @@ export function toEntries(repository: Repository, lines: LogLine[], changeId: nu
   const author = toBytePath(
     `${name} <${part('GIT_COMMITTER_EMAIL', 'user.email', 'worktree-action@localhost')}>`,
   )
-  const zone = localZone()
   return lines
     .filter((line) => line.oldOid !== line.newOid)
     .map(({ oldOid, newOid, path: file }) => ({ oldOid, newOid, path: file, author, changeId, zone }))

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { Config } from '../../git/config.js'
 import { linesOf, type Git } from '../../git/git.js'
 import {
   gitMode,
@@ -18,8 +19,10 @@ import { ancestorsOf, fromBytePath, nulSeparated, parentOf, type BytePath } from
 import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import type { IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
-import { MERGE_FILES, OPERATION_STATE } from '../save/commits.js'
+import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
+import { conversionsOf } from '../save/line-endings.js'
+import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../save/own-state.js'
+import { restoreStashes } from './refs.js'
 
 /** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
 function clear(folder: Folder, file: BytePath): void {
@@ -121,6 +124,15 @@ async function writeIndex(git: Git, state: WorktreeState, hash: HashName): Promi
   )
 }
 
+/** Puts the objects of an inner repository, which `source` has as one blob, where `target` keeps its own. */
+export async function unpackNested(source: Git, target: Git, { pack }: NestedRepository): Promise<void> {
+  const indexer = target.start(['index-pack', '--stdin'])
+  indexer.stdout.resume()
+  // The indexer ends with the pack's last byte, which may be before the pipe closes. It has the last word.
+  const sent = source.pipe(['cat-file', 'blob', pack], indexer.stdin).catch(() => undefined)
+  await Promise.all([sent, indexer.done])
+}
+
 async function rebuildNested(
   repository: Repository,
   root: string,
@@ -138,15 +150,11 @@ async function rebuildNested(
     .with({ env: { GIT_WORK_TREE: undefined } })
     .run(['init', '--quiet', '--template=', `--object-format=${nested.hash}`])
   if (nested.shallow.length > 0) fs.writeFileSync(path.join(gitDir, 'shallow'), linesOf(nested.shallow))
-  const indexer = git.start(['index-pack', '--stdin'])
-  indexer.stdout.resume()
-  await Promise.all([
-    repository.home.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin),
-    indexer.done,
-  ])
+  await unpackNested(repository.home.git, git, nested)
   for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
     await git.run(['remote', 'add', '--', name, url])
   await changeRefs(git, new Map(Object.entries(nested.refs)))
+  await restoreStashes(git, nested.stashes ?? [])
   if (nested.branch) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${nested.branch}`])
   if (nested.head) {
     await git.run(['update-ref', ...(nested.branch ? [] : ['--no-deref']), 'HEAD', nested.head])
@@ -155,9 +163,22 @@ async function rebuildNested(
   await applyState(repository, { gitDir, workTree, hash: nested.hash }, nested, trusted)
 }
 
+/** Where git here converts nothing, CRLF from another machine's checkout would show as a change to every line. */
+async function adaptLineEndings(objects: Git, git: Git, root: string, files: FileChange[]): Promise<void> {
+  const crlf = files.flatMap(({ path: file, mode, lf }) => (lf ? [{ path: file, mode, oid: lf }] : []))
+  if (crlf.length === 0) return
+  const paths = crlf.map((file) => file.path)
+  const converted = await conversionsOf(git, Config.read(git), paths)
+  await writeFiles(
+    objects,
+    root,
+    crlf.filter((file) => !converted.has(file.path)),
+  )
+}
+
 /**
  * Turns a clean checkout of the state's commit into the state. Only a `trusted` backup brings back
- * a half-done rebase, whose to-do list can hold commands.
+ * config, or a half-done rebase, whose to-do list can hold commands.
  */
 export async function applyState(
   repository: Repository,
@@ -176,13 +197,16 @@ export async function applyState(
     workTree,
     state.files.filter(({ mode }) => isBlob(mode)),
   )
-  await writeIndex(repository.git.at(gitDir, workTree), state, hash)
+  const git = repository.git.at(gitDir, workTree)
+  if (!trusted) await adaptLineEndings(repository.home.git, git, workTree, state.files)
+  await writeIndex(git, state, hash)
   const isRestored = (file: BytePath): boolean =>
-    trusted ? OPERATION_STATE.includes(file.split('/')[0] ?? '') : MERGE_FILES.includes(file)
+    trusted ? [...OPERATION_STATE, OWN_CONFIG].includes(file.split('/')[0] ?? '') : INERT_STATE.includes(file)
   await writeFiles(
     repository.home.git,
     gitDir,
     state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })),
   )
+  await changeRefs(git, new Map(Object.entries(state.ownRefs ?? {})))
   for (const nested of state.nested) await rebuildNested(repository, workTree, nested, trusted)
 }

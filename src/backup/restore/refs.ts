@@ -1,13 +1,24 @@
+import type { Git } from '../../git/git.js'
 import { changeRefs, readRefs, shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { ancestorsOf } from '../../system/byte-path.js'
 import { plural } from '../../system/text.js'
 import { STASH, type SavedRef } from '../manifest.js'
+import { listStashes } from '../save/refs.js'
 
 async function objectFor({ git, home }: Repository, { commit, tag }: SavedRef): Promise<string> {
   if (!tag) return commit
   const { stdout: text } = await home.git.run(['cat-file', 'blob', tag])
   return git.text(['mktag', '--no-strict'], { input: text })
+}
+
+/** Adds the stashes that the list lacks, the oldest first. */
+export async function restoreStashes(git: Git, stashes: SavedRef[]): Promise<void> {
+  if (stashes.length === 0) return
+  const listed = new Set((await listStashes(git)).map((stash) => stash.commit))
+  const env = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' }
+  for (const { commit, message } of stashes.filter((stash) => !listed.has(stash.commit)))
+    await git.with({ env }).run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit])
 }
 
 /**
@@ -17,14 +28,8 @@ async function objectFor({ git, home }: Repository, { commit, tag }: SavedRef): 
 export async function restoreRefs(repository: Repository, refs: SavedRef[], trusted: boolean): Promise<void> {
   const { git, log } = repository
   if (refs.length === 0) return
-  const stashed = new Set(
-    await git.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--'], { accept: [128] }),
-  )
-  const identity = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' }
-  for (const { commit, message = '' } of refs.filter((ref) => ref.name === STASH && !stashed.has(ref.commit)))
-    await git
-      .with({ env: identity })
-      .run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit])
+  const stashes = refs.filter(({ name }) => name === STASH)
+  await restoreStashes(git, stashes)
   const existing = await readRefs(git, ['refs/'])
   const folders = new Set([...existing.keys()].flatMap(ancestorsOf))
   const isFree = (name: string): boolean =>
@@ -42,10 +47,9 @@ export async function restoreRefs(repository: Repository, refs: SavedRef[], trus
     else log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`)
   }
   await changeRefs(git, updates)
-  const stashes = refs.filter(({ name }) => name === STASH).length
   const restored = [
     ...[...updates.keys()].slice(0, 20).map(shortRefName),
-    ...(stashes > 0 ? [plural(stashes, 'stash', 'stashes')] : []),
+    ...(stashes.length > 0 ? [plural(stashes.length, 'stash', 'stashes')] : []),
   ]
   if (restored.length > 0)
     log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`)

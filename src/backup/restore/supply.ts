@@ -1,24 +1,30 @@
+import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/objects.js'
 import type { JobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { depthFor, supplyJob } from '../../repository/obtain.js'
 import { reachOf } from '../../store/shallow.js'
 import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'
-import { namesCommits, ownHistory } from '../save/commits.js'
+import { ownHistory } from '../save/commits.js'
+import { namesCommits } from '../save/own-state.js'
+
+type Restored = WorktreeState & Partial<Pick<Manifest, 'commits' | 'refs' | 'missing'>>
+
+/** The commits that a state's half-done operation and own refs name. `git` must have its blobs. */
+export async function commitsInProgress(git: Git, state: WorktreeState): Promise<string[]> {
+  const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid)
+  const commits = Object.values(state.ownRefs ?? {})
+  await readObjects(git, pointers, () =>
+    whole((text) => commits.push(...text.toString().split(/\s+/).filter(isOid))),
+  )
+  return commits
+}
 
 /** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
-export async function supplyBackup(
-  repository: JobRepository,
-  state: WorktreeState & Partial<Pick<Manifest, 'commits' | 'refs'>>,
-  depth: number,
-): Promise<void> {
+export async function supplyBackup(repository: JobRepository, state: Restored, depth: number): Promise<void> {
   const store = repository.home
   const { head, commits = NO_COMMITS, refs = [] } = state
-  const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid)
-  const inProgress: string[] = []
-  await readObjects(store.git, pointers, () =>
-    whole((text) => inProgress.push(...text.toString().split(/\s+/).filter(isOid))),
-  )
+  const inProgress = await commitsInProgress(store.git, state)
   const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress]
   const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))]
   const own = new Set(
@@ -28,7 +34,8 @@ export async function supplyBackup(
   // A rebase or cherry-pick under way needs the parents of the commits that it replays.
   const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth))
   const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
-  const all = [...tips, ...staged]
+  const missing = new Set(state.missing)
+  const all = [...tips, ...staged.filter((oid) => !missing.has(oid))]
   if (all.length > 0)
     await supplyJob(repository, reach, {
       tips: all,

@@ -3,8 +3,7 @@ import path from 'node:path'
 import { resolveCommit } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { isJobRepository, type JobRepository } from '../../repository/job-repository.js'
-import { addKnownRefs, remoteTips } from '../../repository/known-refs.js'
-import { PIN_PREFIX } from '../../store/pins.js'
+import { addKnownRefs } from '../../repository/known-refs.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { readText, writeAtomically } from '../../system/files.js'
 import { jsonChunks } from '../../system/json.js'
@@ -13,10 +12,11 @@ import { committedChanges } from '../changes.js'
 import { emptyState, STASH, type LeftOut, type Manifest } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { Capture } from './capture.js'
-import { findCommits, operationCommits, privateTips } from './commits.js'
-import type { Incoming } from './hidden-changes.js'
+import { findCommits, onRemote, type SafeCommits } from './commits.js'
+import { filesInTheWay, type Incoming } from './hidden-changes.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
+import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from './own-state.js'
 import { record, snapshotLines, type Origin, type Recording } from './record.js'
 import { saveRefs, unpushedRefs, type RefSelection } from './refs.js'
 import { Snapshot, type Tree } from './snapshot.js'
@@ -29,7 +29,7 @@ export interface Subject {
   name: string
   /** For a worktree that we made: the commit it started from, or null if it started from none. */
   base?: string | null
-  /** For one worktree of a job's repository: the repository's own refs go into its backup too. */
+  /** For one worktree of a repository: the repository's own refs go into its backup too. */
   refs?: RefSelection
 }
 
@@ -53,6 +53,8 @@ export interface BackupResult {
 export interface BackupContext {
   policy: Policy
   origin: Origin
+  /** Backups go into a full artifact, so what stays safe on this machine must be in them too. */
+  isExported?: boolean
 }
 
 export function treeOf(
@@ -72,12 +74,12 @@ function isRecent(anchor: Anchor): boolean {
 }
 
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
-function safeCommits(repository: Repository, { base }: Subject): { commits: string[]; refs: string[] } {
-  const staysNamed = base === undefined && !repository.entry
-  const refs = ['--remotes', `--glob=${PIN_PREFIX}*`, ...(staysNamed ? ['--branches', '--tags'] : [])]
+function safeCommits(repository: Repository, base: Subject['base'], isExported = false): SafeCommits {
+  const { commits, refs } = onRemote(repository)
+  const staysNamed = base === undefined && !repository.entry && !isExported
   return {
-    commits: [...(base ? [base] : []), ...repository.shallowCommits(), ...remoteTips(repository)],
-    refs,
+    commits: [...(base ? [base] : []), ...commits],
+    refs: [...refs, ...(isExported ? [] : ['--remotes']), ...(staysNamed ? ['--branches', '--tags'] : [])],
   }
 }
 
@@ -96,32 +98,39 @@ export async function backUp(
     const tree = treeOf(repository, subject)
     // The reflog and the modules of a user's main worktree are not going anywhere.
     const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository)
-    const snapshot = new Snapshot(repository, capture, tree, { incoming })
+    const snapshot = new Snapshot(repository, capture, tree, async ({ git, folder, head, status }) =>
+      incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
+    )
     const survey = await snapshot.take()
+    await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(survey.git, gitDir) ? [OWN_CONFIG] : [])
     const nested = new NestedSnapshots(repository, capture, tree)
     await nested.save(tree, survey, { withUnusedModules: gitDirGoes })
     const { git, state, status } = survey
     const inProgress = operationCommits(gitDir)
-    const unpushed =
-      subject.refs && isJobRepository(repository)
-        ? await unpushedRefs(repository, safeCommits(repository, subject), subject.refs)
-        : []
+    const safe = safeCommits(repository, subject.base, context.isExported)
+    // In a user's clone, the commit that a worktree started from may itself be unpushed.
+    const pushed = repository.entry ? safe : onRemote(repository)
+    const unpushed = subject.refs ? await unpushedRefs(repository, pushed, subject.refs) : []
     // The worktree's own branch is in the state.
     const others = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`)
     const tips = [
       ...(state.head ? [state.head] : []),
       ...inProgress,
-      ...(gitDirGoes ? await privateTips(git, gitDir) : []),
+      ...Object.values(state.ownRefs ?? {}),
+      ...(gitDirGoes ? await formerHeads(git, gitDir) : []),
       ...others.map((ref) => ref.commit),
     ]
-    const commits = await findCommits(git, tips, safeCommits(repository, subject))
-    const isEmpty =
-      state.files.length + state.index.length + state.nested.length + commits.count + others.length === 0
+    const commits = await findCommits(git, tips, safe)
+    // Other files of the git folder can be what a finished operation has left.
+    const settings = state.gitFiles.filter((file) => [OWN_CONFIG, 'BISECT_START'].includes(file.path))
+    const parts = [state.files, state.index, state.nested, settings, unpushed, commits.tips]
+    const isEmpty = parts.every((part) => part.length === 0) && !state.ownRefs
     const committed = async (): Promise<BytePath[]> =>
       commits.count > 0 && state.head
         ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
         : []
     if (status && !isEmpty) await snapshot.saveConvertedFiles(status, committed)
+    await snapshot.saveLfVersions()
     const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status }
     if (isEmpty) return result
 
@@ -181,7 +190,7 @@ export async function backUpBranch(
   context: BackupContext,
 ): Promise<Backup | undefined> {
   if (!context.policy.options.enabled) return undefined
-  const safe = safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null })
+  const safe = safeCommits(repository, newTip ?? null)
   // The job that made the commits has usually backed them up.
   const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit)
   const commits = await findCommits(repository.git, [tip], safe)
@@ -215,7 +224,7 @@ export async function backUpRefs(
   context: BackupContext,
 ): Promise<Backup | undefined> {
   const { git, commonDir: gitDir } = repository
-  const safe = safeCommits(repository, { gitDir, name })
+  const safe = safeCommits(repository, undefined, context.isExported)
   const unpushed = await unpushedRefs(repository, safe, selection)
   if (unpushed.length === 0) return undefined
   const commits = await findCommits(

@@ -4,8 +4,9 @@ import { pathToText, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import type { LeftOut } from '../manifest.js'
-import type { ObjectWriter } from './object-writer.js'
 import type { Policy } from '../policy.js'
+import { isCrlfText } from './line-endings.js'
+import type { ObjectWriter } from './object-writer.js'
 
 const READ_WHOLE_BELOW = 4 * 1024 * 1024
 
@@ -15,9 +16,21 @@ export interface Captured {
   size: number
 }
 
+/** Windows has no executable bit to read, so there the index's stands. */
+export function modeOf(stats: fs.Stats, indexMode?: number): number {
+  if (stats.isSymbolicLink()) return SYMLINK
+  return isWindows ? (indexMode === 0o100755 ? indexMode : REGULAR) : stats.mode & 0o100777
+}
+
+export function contentOf(file: string | Buffer, stats: fs.Stats): Buffer {
+  return stats.isSymbolicLink() ? fs.readlinkSync(file, 'buffer') : fs.readFileSync(file)
+}
+
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 export class Capture {
   readonly leftOut: LeftOut[] = []
+  /** The blobs among those copied that are text with CRLF line endings. */
+  readonly crlfText = new Set<string>()
 
   constructor(
     readonly writer: ObjectWriter,
@@ -38,22 +51,29 @@ export class Capture {
   ): Promise<Captured | undefined> {
     if (!stats.isFile() && !stats.isSymbolicLink()) return this.leaveOut(name, 'special')
     if (stats.size > this.policy.options.maxSize) return this.leaveOut(name, 'too-large')
-    // Windows has no executable bit to read, so the index's stands.
-    const fileMode = isWindows ? (known?.mode === 0o100755 ? known.mode : REGULAR) : stats.mode & 0o100777
-    const mode = stats.isSymbolicLink() ? SYMLINK : fileMode
+    const mode = modeOf(stats, known?.mode)
     try {
       if (stats.size >= READ_WHOLE_BELOW) return await this.largeFile(file, stats.size, mode, name)
-      const content = mode === SYMLINK ? fs.readlinkSync(file, 'buffer') : fs.readFileSync(file)
-      if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
-        return this.leaveOut(name, 'secret')
-      const oid = this.writer.idOf(content)
-      if (oid !== known?.oid) await this.writer.addBlob(content, oid)
-      return { mode, oid, size: content.length }
+      return await this.content(contentOf(file, stats), mode, name, known?.oid)
     } catch (error) {
       if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) return this.leaveOut(name, 'unreadable')
       if (hasCode(error, 'ENOENT')) return undefined
       throw error
     }
+  }
+
+  async content(
+    content: Buffer,
+    mode: number,
+    name: BytePath,
+    knownOid?: string,
+  ): Promise<Captured | undefined> {
+    if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
+      return this.leaveOut(name, 'secret')
+    const oid = this.writer.idOf(content)
+    if (oid !== knownOid) await this.writer.addBlob(content, oid)
+    if (mode !== SYMLINK && isCrlfText(content)) this.crlfText.add(oid)
+    return { mode, oid, size: content.length }
   }
 
   private async largeFile(

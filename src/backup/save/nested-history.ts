@@ -4,8 +4,9 @@ import { commonDirOf } from '../../git/layout.js'
 import { isBlob } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/files.js'
-import type { Commits, WorktreeState } from '../manifest.js'
-import { findCommits, operationCommits, ownHistory, privateTips } from './commits.js'
+import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
+import { findCommits, ownHistory } from './commits.js'
+import { formerHeads, operationCommits } from './own-state.js'
 
 /* What of a nested repository's history goes into its pack. */
 
@@ -16,21 +17,20 @@ export const SUBMODULE_BASE = 'worktree-action.base'
 export async function findNestedCommits(
   git: Git,
   gitDir: string,
-  head: string | undefined,
+  { head, ownRefs = {} }: WorktreeState,
+  stashes: SavedRef[],
   isSubmodule: boolean,
 ): Promise<Commits> {
-  const refs = await readRefs(git, ['refs/heads/', 'refs/stash', 'refs/notes/'])
+  const refs = await readRefs(git, ['refs/heads/', 'refs/notes/'])
   const tagged = isSubmodule ? [] : await git.lines(['rev-list', '--no-walk', '--tags'])
-  const stashes = refs.has('refs/stash')
-    ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
-    : []
   const tips = [
     ...(head ? [head] : []),
     ...refs.values(),
     ...tagged,
-    ...stashes,
+    ...stashes.map((stash) => stash.commit),
     ...operationCommits(gitDir),
-    ...(await privateTips(git, gitDir)),
+    ...Object.values(ownRefs),
+    ...(await formerHeads(git, gitDir)),
   ]
   const cuts = readLines(path.join(commonDirOf(gitDir), 'shallow'))
   const given = readLines(path.join(gitDir, SUBMODULE_BASE))
@@ -50,19 +50,21 @@ export interface PackPlan {
 
 export async function planPack(
   git: Git,
-  { head, index }: WorktreeState,
+  { head, index, ownRefs = {} }: WorktreeState,
+  stashes: SavedRef[],
   commits: Commits,
 ): Promise<PackPlan> {
   const own = new Set(await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }))
-  const shallow = [...new Set([...commits.boundary, ...(head && !own.has(head) ? [head] : [])])]
+  const needed = [...(head ? [head] : []), ...Object.values(ownRefs)]
+  const shallow = [...new Set([...commits.boundary, ...needed.filter((commit) => !own.has(commit))])]
   const refs: Record<string, string> = {}
-  const named = new Set([head])
+  const named = new Set([...needed, ...stashes.map((stash) => stash.commit)])
   for (const line of await git.lines([
     'for-each-ref',
     '--format=%(refname) %(objectname) %(*objectname) %(symref)',
   ])) {
     const [name = '', oid = '', peeled, target] = line.split(' ')
-    if (target || !(own.has(peeled || oid) || shallow.includes(peeled || oid))) continue
+    if (target || name === STASH || !(own.has(peeled || oid) || shallow.includes(peeled || oid))) continue
     refs[name] = oid
     named.add(peeled || oid)
   }

@@ -11,10 +11,11 @@ import { fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.
 import { listFolder, removeFile } from '../../system/files.js'
 import { isInside, withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
-import type { LeftOut, NestedRepository } from '../manifest.js'
+import type { Commits, LeftOut, NestedRepository, SavedRef, WorktreeState } from '../manifest.js'
 import { scanHistory, type Finding } from '../secrets.js'
 import type { Capture } from './capture.js'
 import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
+import { listStashes } from './refs.js'
 import { Snapshot, type Survey, type Tree } from './snapshot.js'
 
 /** Where a restore puts the repository of a submodule that was not checked out. */
@@ -29,6 +30,25 @@ export function moduleDirs(folder: string): string[] {
 
 /** `filesOnly` saves the working files as plain ones, and leaves the git folder out for that reason. */
 type Outcome = NestedRepository | { filesOnly: LeftOut['reason'] | undefined } | undefined
+
+export interface NestedWork {
+  path: BytePath
+  state: WorktreeState
+  stashes: SavedRef[]
+  commits: Commits
+  /** Without any, a repository that is too large is left out. */
+  hasOwnWork: boolean
+}
+
+/** The commit that the index has for a submodule. Empty if it has none. */
+export function recordedCommit(git: Git, file: BytePath): Promise<string> {
+  return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] })
+}
+
+export function nestedTree(outer: Repository, prefix: BytePath, gitDir: string, workTree?: string): Tree {
+  const config = Config.read(outer.git.at(gitDir, workTree ?? gitDir))
+  return { gitDir, workTree, config, zero: zeroOid(config.hash), prefix }
+}
 
 /** Saves the submodules and untracked repositories within a worktree, each with what it alone holds. */
 export class NestedSnapshots {
@@ -65,7 +85,7 @@ export class NestedSnapshots {
     }
   }
 
-  private isForeign({ gitDir, commonDir }: Layout): boolean {
+  isForeign({ gitDir, commonDir }: Layout): boolean {
     // A job's clone has backups of its own.
     if (readCloneLink(commonDir) && gitDir === commonDir) return true
     const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) =>
@@ -129,51 +149,53 @@ export class NestedSnapshots {
     gitDir: string,
     workTree?: string,
   ): Promise<Outcome> {
-    const config = Config.read(this.repository.git.at(gitDir, workTree ?? gitDir))
-    const tree: Tree = {
-      gitDir,
-      workTree,
-      config,
-      zero: zeroOid(config.hash),
-      prefix: `${outer.prefix}${file}/`,
-    }
-    const survey = await new Snapshot(this.repository, this.capture, tree).take()
+    const tree = nestedTree(this.repository, `${outer.prefix}${file}/`, gitDir, workTree)
+    const snapshot = new Snapshot(this.repository, this.capture, tree)
+    const survey = await snapshot.take()
+    await snapshot.saveOwnState()
+    await snapshot.saveLfVersions()
     await this.save(tree, survey, { withUnusedModules: true })
     const { git, state } = survey
     const isSubmodule = !workTree || around.status?.submodules.includes(file) === true
-    const commits = await findNestedCommits(git, gitDir, state.head, isSubmodule)
+    const stashes = await listStashes(git)
+    const commits = await findNestedCommits(git, gitDir, state, stashes, isSubmodule)
     const hasOwnWork = commits.count + state.files.length + state.index.length + state.nested.length > 0
-    if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await this.recordedCommit(around, file))))
+    if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await recordedCommit(around.git, file))))
       return undefined
+    return this.pack(git, tree, { path: file, state, stashes, commits, hasOwnWork })
+  }
+
+  /** Completes a repository's state with a pack of all that restoring it needs. */
+  async pack(git: Git, { config, workTree, prefix }: Tree, work: NestedWork): Promise<Outcome> {
+    const { state, stashes, commits } = work
     // Packing a partial clone would download what it left out.
     if (config.isPartial && commits.count === 0 && workTree) return { filesOnly: undefined }
 
-    const plan = await planPack(git, state, commits)
-    const finding = await this.scan(git, plan, tree.prefix)
+    const plan = await planPack(git, state, stashes, commits)
+    const finding = await this.scan(git, plan, prefix)
     if (finding === 'job-secret' && this.capture.policy.options.inCi) return { filesOnly: 'secret' }
-    const pack = await this.savePack(git, plan, tree.prefix, hasOwnWork)
+    const pack = await this.savePack(git, plan, prefix, work.hasOwnWork)
     if (!pack) return undefined
     const remotes = Object.fromEntries(
       config
         .names('remote', 'url')
         .map((name) => [name, withoutCredentials(config.get(`remote.${name}.url`) ?? '')]),
     )
-    const { refs, shallow } = plan
     return {
       ...state,
-      path: file,
+      path: work.path,
       hash: config.hash,
       pack,
-      refs,
+      refs: plan.refs,
+      stashes:
+        stashes.length > 0
+          ? stashes.map(({ name, commit, message }) => ({ name, commit, message }))
+          : undefined,
       remotes,
-      shallow,
+      shallow: plan.shallow,
       commitCount: commits.count,
       holdsSecret: finding !== undefined,
     }
-  }
-
-  private recordedCommit({ git }: Survey, file: BytePath): Promise<string> {
-    return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] })
   }
 
   /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */

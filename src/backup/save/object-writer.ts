@@ -41,6 +41,10 @@ export class ObjectWriter {
     return blobHasher(this.repository.hash, content.length).update(content).digest('hex')
   }
 
+  hasWritten(oid: string): boolean {
+    return this.written.has(oid)
+  }
+
   async addBlob(content: Buffer, oid = this.idOf(content)): Promise<string> {
     if (this.written.has(oid)) return oid
     this.written.add(oid)

@@ -13,15 +13,16 @@ import {
 } from '../log/logs.js'
 import { serializeManifest } from '../manifest-json.js'
 import {
-  BACKUP_VERSION,
   blobsOf,
   countFiles,
+  versionFor,
   withNested,
   type Change,
   type Manifest,
   type WorktreeState,
 } from '../manifest.js'
 import type { ObjectWriter } from './object-writer.js'
+import { presentBlobs } from './present-blobs.js'
 
 export type LogLines = Partial<Record<LogId, LogLine[]>>
 
@@ -29,6 +30,20 @@ export type LogLines = Partial<Record<LogId, LogLine[]>>
 export interface Origin {
   job?: string
   step?: string
+}
+
+export interface ChangeDate {
+  changeId: number
+  zone: string
+}
+
+/** A log line's identity is the committer's, so `GIT_COMMITTER_DATE` dates it as it would a reflog entry. */
+export async function committerDate({ git }: Repository): Promise<ChangeDate | undefined> {
+  if (!process.env.GIT_COMMITTER_DATE) return undefined
+  const env = { GIT_COMMITTER_NAME: 'any', GIT_COMMITTER_EMAIL: 'any' }
+  const identity = await git.with({ env }).text(['var', 'GIT_COMMITTER_IDENT'], { accept: [128] })
+  const [, time, zone] = / (\d{1,15}) ([+-]\d{4})$/.exec(identity) ?? []
+  return zone ? { changeId: Number(time), zone } : undefined
 }
 
 export interface Recording {
@@ -43,6 +58,8 @@ export interface Recording {
   size?: number
   /** Replaces the usual place of the logs. */
   logFile?: string
+  /** Replaces the clock. */
+  date?: ChangeDate
   origin: Origin
 }
 
@@ -75,23 +92,28 @@ export async function record(
   recording: Recording,
 ): Promise<{ anchor: Anchor; manifest: Manifest }> {
   const { content, lines, gitDir, origin } = recording
-  const changeId = await nextChangeId(repository)
-  // Version 1 is written where it is enough, for older releases that share the store.
-  const manifest: Manifest = {
-    version: content.refs ? BACKUP_VERSION : 1,
-    changeId,
-    hash: repository.hash,
-    ...content,
-  }
-  const blobs = blobsOf(manifest)
+  const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined }
+  const blobs = blobsOf(content)
   if (recording.holdLineBlobs) {
     for (const { oldOid, newOid } of Object.values(lines).flat())
       for (const oid of [oldOid, newOid]) if (!isZero(oid)) blobs.add(oid)
   }
+  const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid))
+  const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed)
+  const missing = borrowed.filter((oid) => !present.has(oid))
+  for (const oid of missing) blobs.delete(oid)
+  const body = {
+    changeId,
+    hash: repository.hash,
+    ...content,
+    missing: missing.length > 0 ? missing : undefined,
+  }
+  const manifest: Manifest = { version: versionFor(body), ...body }
   const parents = new Set([
     ...(content.head ? [content.head] : []),
     ...content.commits.tips,
     ...(content.refs ?? []).map((ref) => ref.commit),
+    ...Object.values(content.ownRefs ?? {}),
     ...(await existingCommits(repository.git, recording.commits ?? [])),
   ])
   const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`
@@ -118,7 +140,7 @@ export async function record(
     await appendToLog(
       repository,
       recording.logFile ?? logPath(repository, gitDir, id),
-      toEntries(repository, lines[id] ?? [], changeId),
+      toEntries(repository, lines[id] ?? [], changeId, zone),
     )
   }
   return { anchor, manifest }

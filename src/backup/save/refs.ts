@@ -3,7 +3,6 @@ import { linesOf, type Git } from '../../git/git.js'
 import { transfer } from '../../git/network.js'
 import { readObjects, whole } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import type { JobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { cancellation } from '../../system/cancellation.js'
 import { readText } from '../../system/files.js'
@@ -11,14 +10,16 @@ import { STASH, type SavedRef } from '../manifest.js'
 import type { SafeCommits } from './commits.js'
 import type { ObjectWriter } from './object-writer.js'
 
-/* The branches, tags and stashes that would end with a job's repository. */
+/* The branches, tags and stashes that the remote lacks. */
 
-const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree-action|worktree|bisect|rewritten)\/|^refs\/stash$/
+const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree|bisect|rewritten)\/|^refs\/stash$/
 const ASK_SECONDS = 10
 
 export interface RefSelection {
   /** True for a ref that another backup holds, or is about to. */
   isElsewhere: (name: string, oid: string) => boolean
+  /** Narrows it to the stashes made since this Unix time. */
+  onlyStashesSince?: number
   /** The job is this one, so that its own config and credentials may be used to ask its remote. */
   mayAskRemote: boolean
 }
@@ -27,26 +28,32 @@ export interface LocalRef extends SavedRef {
   oid: string
 }
 
-async function listRefs(git: Git): Promise<LocalRef[]> {
+/** The refs that lead to a commit, without our own. */
+export async function listRefs(git: Git): Promise<LocalRef[]> {
   const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)'
   return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
     const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ')
-    return !symref && (targetType || type) === 'commit' ? [{ name, oid, commit: target || oid }] : []
+    const isOurs = name.startsWith('refs/worktree-action/')
+    return !symref && !isOurs && (targetType || type) === 'commit'
+      ? [{ name, oid, commit: target || oid }]
+      : []
   })
 }
 
-async function listStashes(git: Git): Promise<LocalRef[]> {
+/** The oldest first. */
+export async function listStashes(git: Git, since = 0): Promise<LocalRef[]> {
   const lines = await git.lines([
     'log',
     '--walk-reflogs',
     '--no-show-signature',
-    '--format=%H %gs',
+    '--format=%H %ct %gs',
+    '--ignore-missing',
     STASH,
     '--',
   ])
-  return lines.reverse().map((line) => {
-    const [commit = '', ...words] = line.split(' ')
-    return { name: STASH, oid: commit, commit, message: words.join(' ') }
+  return lines.reverse().flatMap((line) => {
+    const [commit = '', time, ...words] = line.split(' ')
+    return Number(time) < since ? [] : { name: STASH, oid: commit, commit, message: words.join(' ') }
   })
 }
 
@@ -64,13 +71,14 @@ async function remoteTags({ git, commonDir }: Repository, mayAsk: boolean): Prom
   return new Set([...tags, ...listing.split('\n')])
 }
 
-/** The refs that the job made and did not push. A branch counts only if it has commits of its own. */
+/** The refs that were made here and not pushed. A branch counts only if it has commits of its own. */
 export async function unpushedRefs(
-  repository: JobRepository,
+  repository: Repository,
   safe: SafeCommits,
-  { isElsewhere, mayAskRemote }: RefSelection,
+  { isElsewhere, mayAskRemote, onlyStashesSince }: RefSelection,
 ): Promise<LocalRef[]> {
   const { git } = repository
+  if (onlyStashesSince !== undefined) return listStashes(git, onlyStashesSince)
   const all = await listRefs(git)
   const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : []
   const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(
@@ -79,10 +87,11 @@ export async function unpushedRefs(
   const isTag = ({ name }: LocalRef): boolean => name.startsWith('refs/tags/')
   const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set<string>()
   const isPushed = (ref: LocalRef): boolean => pushed.has(`${ref.oid}\t${ref.name}`)
-  addKnownRefs(
-    repository.entry,
-    made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })),
-  )
+  if (repository.entry)
+    addKnownRefs(
+      repository.entry,
+      made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })),
+    )
   const known = new Set([...safe.commits, ...made.filter(isPushed).map((ref) => ref.commit)])
   const tips = made.filter((ref) => !isTag(ref) && !known.has(ref.commit)).map((ref) => ref.commit)
   const input = linesOf([...tips, ...[...known].map((commit) => `^${commit}`)])

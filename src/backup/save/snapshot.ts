@@ -3,26 +3,21 @@ import path from 'node:path'
 import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
-import { gitMode, isBlob } from '../../git/objects.js'
+import { gitMode, isBlob, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
-import { hasCode } from '../../system/errors.js'
+import { Cancelled, hasCode } from '../../system/errors.js'
 import { readLines } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { isSafePath } from '../safe-path.js'
-import { scanObjects } from '../secrets.js'
+import { scanObjects, type Finding } from '../secrets.js'
 import type { Capture } from './capture.js'
-import { operationFiles } from './commits.js'
-import {
-  convertsLineEndings,
-  filesInTheWay,
-  filterDrivers,
-  filteredPaths,
-  oddLineEndings,
-  type Incoming,
-} from './hidden-changes.js'
+import { filterDrivers, filteredPaths, keepsFileModes } from './hidden-changes.js'
+import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from './line-endings.js'
+import { operationFiles, readOwnRefs } from './own-state.js'
+import { presentBlobs } from './present-blobs.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from './status.js'
 
 /** A worktree, or a repository nested in one. */
@@ -36,12 +31,16 @@ export interface Tree {
   prefix: BytePath
 }
 
-export interface SnapshotOptions {
-  /** The ignored files that this would overwrite are saved. */
-  incoming?: Incoming
-  /** Narrows the snapshot to the working files that one command could destroy. */
-  select?: (path: BytePath, kind: 'tracked' | 'untracked' | 'in-the-way' | 'submodule') => boolean
+/** One look at a repository's files. */
+export interface Look {
+  git: Git
+  folder: Folder
+  head?: string
+  status: Status
 }
+
+/** Names the files that are about to be overwritten. Those are saved even if they are ignored. */
+export type InTheWay = (look: Look) => Promise<Set<BytePath>>
 
 export interface Survey {
   git: Git
@@ -62,7 +61,7 @@ export class Snapshot {
     private readonly repository: Repository,
     private readonly capture: Capture,
     private readonly tree: Tree,
-    private readonly options: SnapshotOptions = {},
+    private readonly inTheWay?: InTheWay,
   ) {
     this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree))
   }
@@ -77,13 +76,15 @@ export class Snapshot {
       return { git, state, repositories }
     }
     const folder = new Folder(tree.workTree)
-    const status = await readStatus(git, {
+    const hidesModes = !tree.config.isTrue('core.filemode') && tree.config.get('core.filemode') !== undefined
+    const seesModes = hidesModes && keepsFileModes(tree.workTree)
+    const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
       ...tree,
       head: head.commit,
       scratchPath: () => this.repository.scratchPath(),
     })
     for (const unreadable of status.unreadable) this.capture.leaveOut(tree.prefix + unreadable, 'unreadable')
-    await this.widenAndNarrow(folder, status)
+    await this.widen(folder, status)
     await this.saveFiles(folder, status, status.suspects)
     await this.saveIndex(status.index)
     if (status.flags.some(({ flag }) => flag === 'skip-worktree')) state.sparse = await this.sparsePatterns()
@@ -91,50 +92,38 @@ export class Snapshot {
     state.flags = status.flags.map((entry) =>
       entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry,
     )
-    if (!this.options.select) await this.saveOperation()
     status.suspects.clear()
     return { git, state, repositories, status }
   }
 
-  /** Adds the ignored files that policy wants and the files that git cannot see, then applies `select`. */
-  private async widenAndNarrow(folder: Folder, status: Status): Promise<void> {
+  /** Adds the ignored files that policy wants, and the files that git cannot see. */
+  private async widen(folder: Folder, status: Status): Promise<void> {
     const { suspects } = status
-    const { incoming = { commits: [] }, select } = this.options
     const { policy } = this.capture
     const { prefix, zero } = this.tree
     const addUntracked = (file: BytePath): void =>
       void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }))
     const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')))
-    const mayBeInTheWay = ignored.size > 0 || (select && suspects.size > 0)
-    const inTheWay = mayBeInTheWay
-      ? await filesInTheWay(this.git, folder, this.state.head, incoming)
-      : new Set<BytePath>()
-    for (const file of inTheWay)
+    const inTheWay = await this.inTheWay?.({ git: this.git, folder, head: this.state.head, status })
+    for (const file of inTheWay ?? [])
       if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry))) addUntracked(file)
     if (ignored.size > 0 && policy.options.include.length > 0) {
       await this.git.each(['ls-files', '--others', '--ignored', '--exclude-standard', '-z'], '\0', (file) => {
         if (policy.includes(prefix + file)) addUntracked(file.replace(/\/$/, ''))
       })
     }
-    const isSelected = (file: BytePath, tracked: boolean): boolean =>
-      select?.(file, tracked ? 'tracked' : inTheWay.has(file) ? 'in-the-way' : 'untracked') ?? true
-    for (const entry of status.ignored) {
-      if (!suspects.has(entry) && isSelected(entry.replace(/\/$/, ''), false))
-        this.capture.leaveOut(prefix + entry, 'ignored')
-    }
+    for (const entry of status.ignored)
+      if (!suspects.has(entry)) this.capture.leaveOut(prefix + entry, 'ignored')
     // Git says nothing of a repository that was made inside a tracked folder.
-    if (!select) this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)))
+    this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)))
     for (const submodule of status.submodules) {
-      if (folder.stat(`${submodule}/.git`)) {
-        if (select?.(submodule, 'submodule') ?? true) this.repositories.push(submodule)
-      } else if (folder.isRealFolder(submodule)) {
+      if (folder.stat(`${submodule}/.git`)) this.repositories.push(submodule)
+      else if (folder.isRealFolder(submodule)) {
         folder.walk(submodule, (file, stats) =>
           folder.stat(`${file}/.git`) || !stats.isDirectory() ? (addUntracked(file), false) : true,
         )
       } else if (folder.stat(submodule)) addUntracked(submodule)
     }
-    if (select)
-      for (const [file, { tracked }] of suspects) if (!isSelected(file, tracked)) suspects.delete(file)
   }
 
   private async saveFiles(folder: Folder, status: Status, suspects: Map<BytePath, Suspect>): Promise<void> {
@@ -171,6 +160,22 @@ export class Snapshot {
           )
       const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
       if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })
+    }
+  }
+
+  /** Adds what git would store of the CRLF files, for a patch, or a machine that converts nothing. */
+  async saveLfVersions(): Promise<void> {
+    const { capture, tree } = this
+    const folder = new Folder(tree.workTree ?? '')
+    const crlf = this.state.files.filter(({ oid, mode }) => mode !== SYMLINK && capture.crlfText.has(oid))
+    const converted = await storedWithLf(this.git, tree.config, crlf).catch((error: unknown) => {
+      // A partial clone may lack the blobs that would tell.
+      if (error instanceof Cancelled) throw error
+      return []
+    })
+    for (const file of converted) {
+      const content = fs.readFileSync(folder.at(file.path))
+      if (capture.writer.idOf(content) === file.oid) file.lf = await capture.writer.addBlob(withLf(content))
     }
   }
 
@@ -223,9 +228,12 @@ export class Snapshot {
       : undefined
   }
 
-  private async saveOperation(): Promise<void> {
-    const folder = new Folder(this.tree.gitDir)
-    for (const file of operationFiles(this.tree.gitDir)) {
+  /** Adds a half-done operation, the worktree's own refs, and these other files of its git folder. */
+  async saveOwnState(otherFiles: BytePath[] = []): Promise<void> {
+    const { gitDir } = this.tree
+    const folder = new Folder(gitDir)
+    this.state.ownRefs = await readOwnRefs(this.git, gitDir)
+    for (const file of [...operationFiles(gitDir), ...otherFiles]) {
       const stats = folder.stat(file)
       const saved =
         stats && (await this.capture.file(folder.at(file), stats, `${this.tree.prefix}.git/${file}`))
@@ -243,8 +251,11 @@ export async function permittedEntries<T extends IndexChange>(
 ): Promise<T[]> {
   const { policy } = capture
   const blobs = changes.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
+  const scan = (oids: Iterable<string>): Promise<Map<string, Finding>> =>
+    scanObjects(git.offline, oids, policy.options.secrets)
+  // The index of a partial clone can name blobs that were never fetched.
   const findings = policy.options.inCi
-    ? await scanObjects(git, new Set(blobs), policy.options.secrets)
+    ? await scan(new Set(blobs)).catch(async () => scan(await presentBlobs(git, blobs)))
     : undefined
   const refused = new Set<BytePath>()
   for (const { path: file, oid } of changes) {

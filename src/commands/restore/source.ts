@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { listBackups, readManifest } from '../../backup/anchor.js'
+import { goesBy, listBackups, readManifest } from '../../backup/anchor.js'
 import { readArtifact, type ArtifactBackup } from '../../backup/artifact/import.js'
 import type { Manifest } from '../../backup/manifest.js'
 import type { Repository } from '../../git/repository.js'
@@ -21,7 +21,8 @@ export interface Restorable {
 interface Candidate {
   id: string
   name: string
-  changeId: number
+  /** Unix time. */
+  time: number
 }
 
 /** Narrows by `worktree`, a name or a backup id. Of one worktree's backups, the newest is meant. */
@@ -40,13 +41,14 @@ function choose<T extends Candidate>(candidates: T[], selectors: string[] = [], 
     )
   if (!selector && !mayDiffer && names.length > 1)
     throw badInput('worktree', `there are backups of several worktrees. ${choices}`)
-  return fitting.reduce((newest, candidate) => (candidate.changeId > newest.changeId ? candidate : newest))
+  return fitting.reduce((newest, candidate) => (candidate.time > newest.time ? candidate : newest))
 }
 
 async function fromArtifact(context: Context, file: string): Promise<Restorable> {
   const backups = await readArtifact(file, () => path.join(context.tempDir(), 'artifact'))
   const candidates = backups.map((artifact) => ({
-    ...artifact.manifest,
+    name: artifact.manifest.name,
+    time: artifact.manifest.changeId,
     id: path.basename(artifact.folder).split('-').at(-1) ?? '',
     artifact,
   }))
@@ -62,9 +64,7 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   const candidates = []
   for (const source of isId ? await openSources(context) : []) {
     const anchors = await listBackups(source.repository as Repository)
-    const fitting = anchors.filter(
-      ({ commit, changeId }) => typed === 'latest' || commit.startsWith(typed) || String(changeId) === typed,
-    )
+    const fitting = anchors.filter((anchor) => goesBy(anchor, typed))
     candidates.push(...fitting.map((anchor) => ({ ...anchor, source })))
   }
   if (candidates.length === 0) {

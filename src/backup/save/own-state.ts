@@ -1,0 +1,102 @@
+import path from 'node:path'
+import { Config } from '../../git/config.js'
+import { linesOf, type Git } from '../../git/git.js'
+import { REFTABLE_HEAD } from '../../git/layout.js'
+import { isOid, isZero } from '../../git/objects.js'
+import { readRefs } from '../../git/refs.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { listFolder, lstat, readLines, readText } from '../../system/files.js'
+import { Folder } from '../../system/walk.js'
+
+/* What a worktree keeps in its git folder, besides HEAD and the index. */
+
+/** Files that say a merge, cherry-pick, revert or bisect is half done. They hold no commands. */
+export const INERT_STATE = [
+  'MERGE_HEAD',
+  'MERGE_MSG',
+  'MERGE_MODE',
+  'MERGE_AUTOSTASH',
+  'SQUASH_MSG',
+  'CHERRY_PICK_HEAD',
+  'REVERT_HEAD',
+  'BISECT_START',
+  'BISECT_LOG',
+  'BISECT_TERMS',
+  'BISECT_NAMES',
+  'BISECT_HEAD',
+  'BISECT_EXPECTED_REV',
+  'BISECT_ANCESTORS_OK',
+  'BISECT_FIRST_PARENT',
+]
+
+/** Every file and folder in which git keeps a half-done operation. */
+export const OPERATION_STATE = [...INERT_STATE, 'REBASE_HEAD', 'rebase-merge', 'rebase-apply', 'sequencer']
+
+export const OWN_CONFIG = 'config.worktree'
+
+const OWN_REF_PREFIXES = ['refs/worktree/', 'refs/bisect/', 'refs/rewritten/']
+
+/** Those of the files above that are refs, and so are no files where refs are in a reftable. */
+const OPERATION_REFS = OPERATION_STATE.filter((name) => name !== 'MERGE_HEAD' && namesCommits(name))
+
+export function operationFiles(gitDir: string): BytePath[] {
+  const folder = new Folder(gitDir)
+  const files: BytePath[] = []
+  for (const name of listFolder(gitDir).filter((entry) => OPERATION_STATE.includes(entry))) {
+    if (folder.isRealFolder(name))
+      folder.walk(name, (file, stats) => void (stats.isFile() && files.push(file)))
+    else files.push(name)
+  }
+  return files
+}
+
+/** True for a file of a half-done operation that holds commit ids. */
+export function namesCommits(file: BytePath): boolean {
+  return /HEAD$|AUTOSTASH$|_REV$|\/(orig-head|onto|autostash)$/.test(file)
+}
+
+/** The commits that a half-done operation will need to go on or abort. */
+export function operationCommits(gitDir: string): string[] {
+  const pointers = operationFiles(gitDir).filter(namesCommits)
+  return pointers.flatMap((file) => readLines(path.join(gitDir, file))).filter(isOid)
+}
+
+function usesReftable(gitDir: string): boolean {
+  return readText(path.join(gitDir, 'HEAD'))?.trim() === REFTABLE_HEAD
+}
+
+/** The commits that HEAD has been at. */
+export async function formerHeads(git: Git, gitDir: string): Promise<string[]> {
+  return usesReftable(gitDir)
+    ? git.lines(['rev-list', '--walk-reflogs', 'HEAD', '--'], { accept: [128] })
+    : commitsInReflog(readText(path.join(gitDir, 'logs', 'HEAD')) ?? '')
+}
+
+export function commitsInReflog(text: string): string[] {
+  return text.split('\n').flatMap((line) => line.split(' ', 2).filter((oid) => isOid(oid) && !isZero(oid)))
+}
+
+export function isOwnRef(name: string): boolean {
+  return OPERATION_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix))
+}
+
+/** The commits that this worktree's own refs name, by ref. Undefined if there are none. */
+export async function readOwnRefs(git: Git, gitDir: string): Promise<Record<string, string> | undefined> {
+  const inReftable = usesReftable(gitDir)
+  if (!inReftable && !OWN_REF_PREFIXES.some((prefix) => lstat(path.join(gitDir, prefix)))) return undefined
+  const names = [...(await readRefs(git, OWN_REF_PREFIXES)).keys(), ...(inReftable ? OPERATION_REFS : [])]
+  const input = linesOf(names.map((name) => `${name}^{commit}`))
+  const answers = await git.offline.lines(['cat-file', '--batch-check=%(objectname)'], { input })
+  const found = names.flatMap((name, n) =>
+    isOid(answers[n] ?? '') ? [[name, answers[n] ?? ''] as const] : [],
+  )
+  return found.length > 0 ? Object.fromEntries(found) : undefined
+}
+
+/** True if `config.worktree` says more than a checkout of ours would write again. */
+export function hasOwnConfig(git: Git, gitDir: string): boolean {
+  const file = path.join(gitDir, OWN_CONFIG)
+  if (!lstat(file)?.isFile()) return false
+  const isRoutine = /^(core\.(sparsecheckout(cone)?|bare|worktree)|index\.sparse|submodule\..*)$/
+  return Config.read(git, ['--file', file]).entries.some(([key]) => !isRoutine.test(key))
+}
