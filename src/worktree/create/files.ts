@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { OPERATION_STATE } from '../../backup/save/commits.js'
+import { OPERATION_STATE } from '../../backup/save/own-state.js'
 import type { Status } from '../../backup/save/status.js'
 import { GitError, type Git } from '../../git/git.js'
 import { emptyTree } from '../../git/raw-diff.js'
