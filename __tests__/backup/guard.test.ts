@@ -268,7 +268,9 @@ describe('guard: true', () => {
       'diff --stat',
       'commit --allow-empty -qm "a -a"',
       'checkout -b x',
-      'reset HEAD',
+      'reset --soft HEAD',
+      'tag z',
+      'submodule status',
       'branch y',
       'stash list',
       'config a.b c',
@@ -276,7 +278,14 @@ describe('guard: true', () => {
       'clean -n',
       '-C . gc -q',
     ]
-    const risky = ['commit --allow-empty -qam x', 'reset --hard', 'branch -D y', 'wipe']
+    const risky = [
+      'commit --allow-empty -qam x',
+      'reset HEAD',
+      'branch -D y',
+      'tag -d z',
+      'wipe',
+      'diff --output=x',
+    ]
     const script = ['config alias.wipe "clean -f"', ...harmless, ...risky]
       .map((args) => `git ${args}`)
       .join('\n')

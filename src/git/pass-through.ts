@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process'
+import { spawn, type StdioOptions } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
+import { isWindows, listFolder } from '../system/files.js'
 import { hasProcFs } from '../system/processes.js'
 import { foldersWithoutGuard, gitProgram } from './program.js'
 
@@ -26,8 +27,30 @@ function commandFor(args: string[]): [string, string[]] {
   return ['/bin/sh', ['-c', script, 'sh', gitProgram(), ...args.map(octal)]]
 }
 
-/** Runs the user's own git command, with their terminal, input and environment. */
-export function passThrough(args: string[]): Promise<Ending> {
+/** Linux tells Node's own event queues from files and pipes. Elsewhere only those that the command names are safe to pass on. */
+function openDescriptors(args: string[]): number[] {
+  const named = [...[...args, ...Object.values(process.env)].join(' ').matchAll(/\/dev\/fd\/(\d+)/g)]
+  const candidates = hasProcFs ? listFolder('/proc/self/fd') : named.map(([, number]) => number)
+  return candidates.map(Number).filter((descriptor) => {
+    try {
+      fs.fstatSync(descriptor)
+      return !hasProcFs || !fs.readlinkSync(`/proc/self/fd/${descriptor}`).startsWith('anon_inode:')
+    } catch {
+      return false
+    }
+  })
+}
+
+/** Node closes all but the first three descriptors in a child, so `3<list` must be handed on by number. */
+function inheritedStdio(args: string[]): StdioOptions {
+  const open = new Set(isWindows ? [] : openDescriptors(args))
+  return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) =>
+    descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore',
+  )
+}
+
+/** Runs the user's own git command, with their terminal, open files and environment. */
+export function passThrough(args: string[], env: NodeJS.ProcessEnv = {}): Promise<Ending> {
   const [program, argv] = commandFor(args)
   const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH'
   const allowed = foldersWithoutGuard()
@@ -35,8 +58,8 @@ export function passThrough(args: string[]): Promise<Ending> {
     .split(path.delimiter)
     .filter((folder) => !path.isAbsolute(folder) || allowed.includes(folder))
   const child = spawn(program, argv, {
-    stdio: 'inherit',
-    env: { ...process.env, [pathName]: unguarded.join(path.delimiter) },
+    stdio: inheritedStdio(args),
+    env: { ...process.env, ...env, [pathName]: unguarded.join(path.delimiter) },
   })
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal)
   for (const signal of FORWARDED) process.on(signal, forward)

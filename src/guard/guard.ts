@@ -1,13 +1,18 @@
+import { keepingBackups } from '../backup/anchor.js'
 import { passThrough, type Ending } from '../git/pass-through.js'
+import type { Repository } from '../git/repository.js'
 import { openRepository } from '../repository/job-repository.js'
 import { Failure, messageOf } from '../system/errors.js'
+import { removeFolder } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'
+import { mapOptions } from './arguments.js'
+import { isHarmless } from './harmless.js'
 import { expandAlias, settingOf, split } from './invocation.js'
 import { underLocks } from './locks.js'
-import { riskOf } from './risks.js'
-import { isTriggered } from './triggers.js'
-import { Watch } from './watch.js'
+import { guardPullSteps, takePullMark } from './pull.js'
+import { KEEP_BACKUP, reachOfCommand, REFS, takesKeepBackup } from './reach.js'
+import { Watch, type Watched } from './watch.js'
 import { guardWorktrees } from './worktrees.js'
 
 export interface GuardContext {
@@ -19,53 +24,73 @@ export interface GuardContext {
 
 function withoutOurOption(argv: string[]): string[] {
   const { globals, command, args } = split(argv)
-  if (command !== 'apply' && command !== 'update-index') return argv
-  const end = args.includes('--') ? args.indexOf('--') : args.length
-  return [...globals, command, ...args.filter((arg, position) => arg !== '--keep-backup' || position > end)]
+  if (!takesKeepBackup(command)) return argv
+  return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))]
+}
+
+type Run = (env?: NodeJS.ProcessEnv) => Promise<Ending>
+
+async function runWatched(
+  repository: Repository,
+  watched: Watched,
+  session: Session,
+  run: Run,
+): Promise<Ending> {
+  const { invocation } = watched
+  let scratch: string | undefined
+  try {
+    const steps =
+      invocation.command === 'pull'
+        ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
+        : undefined
+    const watch = new Watch(repository, steps ? { ...watched, reach: REFS } : watched, session)
+    await watch.before()
+    const ending = await (invocation.command === 'reflog' ? keepingBackups(repository, run) : run(steps))
+    await watch.after()
+    return ending
+  } finally {
+    if (scratch) removeFolder(scratch)
+  }
 }
 
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 export async function guard(argv: string[], prepare: () => Promise<GuardContext>): Promise<Ending> {
   let started = false
-  const runGit = (): Promise<Ending> => {
+  const runGit: Run = (env) => {
     started = true
-    return passThrough(withoutOurOption(argv))
+    return passThrough(withoutOurOption(argv), env)
   }
+  const isPullStep = takePullMark()
   const invocation = await expandAlias(split(argv))
   const { command, args } = invocation
-  const setting = isTriggered(command, args) ? await settingOf(invocation) : undefined
+  const setting = isHarmless(command, args) ? undefined : await settingOf(invocation)
   const needsLocks = ['fetch', 'pull', 'worktree'].includes(command)
   if (!setting || !(setting.logging || needsLocks)) return runGit()
 
   const context = await prepare()
   const { session } = context
+  const reason = `git ${isPullStep ? 'pull' : command}`
   const repository = openRepository(setting.layout, {
     ...context.locking,
-    label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
+    label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
-  const run = needsLocks ? (): Promise<Ending> => underLocks(repository, invocation, runGit) : runGit
+  let ending: Ending | undefined
+  const run: Run = async (env) =>
+    (ending = await (needsLocks ? underLocks(repository, invocation, () => runGit(env)) : runGit(env)))
   if (!setting.logging) return run()
 
-  let ending: Ending | undefined
-  const remember = async (): Promise<Ending> => (ending = await run())
   try {
     context.willRecord(repository.home.commonDir)
-    if (command === 'worktree')
-      return await guardWorktrees(session, repository, invocation, setting, remember)
-    const risk = await riskOf(invocation, setting)
-    if (Object.keys(risk).length === 0) return await remember()
-    const watch = new Watch(repository, setting.layout, risk, `git ${command}`, session)
-    await watch.before()
-    const result = await remember()
-    await watch.after()
-    return result
+    if (command === 'worktree') return await guardWorktrees(session, repository, invocation, setting, run)
+    const watched = { invocation, cwd: setting.cwd, reach: reachOfCommand(command, args), reason }
+    return await runWatched(repository, watched, session, run)
   } catch (error) {
     if (!started)
       throw new Failure(
-        `'git ${command}' was not run, because its backup failed. ${messageOf(error)} To run it anyway, add '-c core.backupLog=false'.`,
+        `'${reason}' was not run, because its backup failed. ${messageOf(error)} To run it anyway, add '-c core.backupLog=false'.`,
       )
     if (!ending) throw error
-    session.log.warn(`The log lines for 'git ${command}' were not written. ${messageOf(error)}`)
+    session.log.warn(`The log lines for '${reason}' were not written. ${messageOf(error)}`)
     return ending
   }
 }

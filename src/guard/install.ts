@@ -4,15 +4,8 @@ import { gitProgram, SHIM_MARKER } from '../git/program.js'
 import { isWindows, makeFolder, writeAtomically } from '../system/files.js'
 import type { Log } from '../system/log.js'
 import { shellQuote, withSlashes } from '../system/paths.js'
-import { GLOBAL_OPTIONS_WITH_VALUE, TRIGGERS } from './triggers.js'
-
-/** Names the settings file for `worktree-action git`. */
-export const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD'
-
-/** In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off. */
-export function isGuardedJob(): boolean {
-  return Boolean(process.env[SETTINGS_VARIABLE])
-}
+import { HARMLESS, WRITES_FILE } from './harmless.js'
+import { GLOBAL_OPTIONS_WITH_VALUE, SETTINGS_VARIABLE } from './invocation.js'
 
 export interface GuardSettings {
   cliEntry: string
@@ -28,11 +21,14 @@ export interface LaterSteps {
 
 /** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
 function shimScript(realGit: string, guard: string[]): string {
-  const cases = Object.entries(TRIGGERS).map(([command, patterns]) =>
-    patterns === 'always'
-      ? `    ${command}) return 0 ;;`
-      : `    ${command}) for a do case $a in ${patterns.join('|')}) return 0 ;; esac; done; return 1 ;;`,
-  )
+  const cases = [...HARMLESS].flatMap(([command, { only, unless }]) => {
+    const steps = [
+      only && `case \${1-}:$# in ${only.join('|')}) ;; *) return 0 ;; esac`,
+      unless && `for a do case $a in ${unless.join('|')}) return 0 ;; esac; done`,
+    ].filter(Boolean)
+    return steps.length > 0 ? `    ${command}) ${steps.join('; ')} ;;` : []
+  })
+  const always = [...HARMLESS].filter(([, { only, unless }]) => !only && !unless).map(([command]) => command)
   return `#!/bin/sh
 commits_more_than_index() {
   while [ $# -gt 0 ]; do
@@ -50,11 +46,9 @@ commits_more_than_index() {
   return 1
 }
 needs_guard() {
-  elsewhere=
   while [ $# -gt 0 ]; do
     case $1 in
-      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) elsewhere=1; [ $# -gt 1 ] && shift ;;
-      --git-dir=*) elsewhere=1 ;;
+      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) [ $# -gt 1 ] && shift ;;
       -*) ;;
       *) break ;;
     esac
@@ -62,15 +56,14 @@ needs_guard() {
   done
   [ $# -gt 0 ] || return 1
   name=$1; shift
-  case $name:$#:\${1-} in checkout:2:-b|switch:2:-c|clean:*:-n|clean:*:--dry-run) return 1 ;; esac
   case $name in
-    commit) commits_more_than_index "$@"; return ;;
+    ${always.join('|')}) ;;
 ${cases.join('\n')}
-    status|diff|log|show|rev-parse|rev-list|ls-files|ls-tree|cat-file|describe|grep|for-each-ref|push|tag) return 1 ;;
+    commit) commits_more_than_index "$@"; return ;;
+    *) return 0 ;;
   esac
-  # An alias may stand for any of the above.
-  [ -n "$elsewhere" ] && ! ${shellQuote(realGit)} --list-cmds=main | grep -qxF -e "$name" && return 0
-  ${shellQuote(realGit)} config --get "alias.$name" >/dev/null 2>&1
+  for a do case $a in ${WRITES_FILE.join('|')}) return 0 ;; esac; done
+  return 1
 }
 if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
 exec ${shellQuote(realGit)} "$@"

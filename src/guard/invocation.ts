@@ -2,10 +2,25 @@ import path from 'node:path'
 import { Git } from '../git/git.js'
 import { commonDirOf, type Layout } from '../git/layout.js'
 import { realPath } from '../system/paths.js'
-import { isGuardedJob } from './install.js'
-import { GLOBAL_OPTIONS_WITH_VALUE, TRIGGERS } from './triggers.js'
+import { HARMLESS } from './harmless.js'
+import { KNOWN_REACH } from './reach.js'
 
 const MAX_ALIAS_DEPTH = 8
+
+/** Git's own options that take their value as the next argument. */
+export const GLOBAL_OPTIONS_WITH_VALUE = [
+  '-C',
+  '-c',
+  '--git-dir',
+  '--work-tree',
+  '--namespace',
+  '--config-env',
+  '--super-prefix',
+  '--attr-source',
+]
+
+/** Names the settings file for `worktree-action git`. */
+export const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD'
 
 /** A user's git command line, taken apart. */
 export interface Invocation {
@@ -13,6 +28,8 @@ export interface Invocation {
   globals: string[]
   command: string
   args: string[]
+  /** The command is an alias for a line of shell, which can do anything. */
+  isShellAlias?: boolean
 }
 
 export function split(argv: string[]): Invocation {
@@ -31,16 +48,14 @@ export function ask({ globals }: Invocation, args: string[]): Promise<string> {
   )
 }
 
-/** What an alias stands for. Shell aliases run their own git, which the guard does not see. */
+/** What an alias stands for. None can hide one of git's own commands. */
 export async function expandAlias(invocation: Invocation): Promise<Invocation> {
   let current = invocation
-  for (
-    let depth = 0;
-    depth < MAX_ALIAS_DEPTH && current.command && !Object.hasOwn(TRIGGERS, current.command);
-    depth++
-  ) {
+  const isGits = (name: string): boolean => !name || HARMLESS.has(name) || KNOWN_REACH.has(name)
+  for (let depth = 0; depth < MAX_ALIAS_DEPTH && !isGits(current.command); depth++) {
     const alias = await ask(current, ['config', '--get', `alias.${current.command}`])
-    if (!alias || alias.startsWith('!')) break
+    if (!alias) break
+    if (alias.startsWith('!')) return { ...current, isShellAlias: true }
     const words = (alias.match(/(?:"[^"]*"|'[^']*'|[^\s"'])+/g) ?? []).map((word) =>
       word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'),
     )
@@ -58,11 +73,12 @@ export interface Setting {
 
 /** Undefined outside a repository. */
 export async function settingOf(invocation: Invocation): Promise<Setting | undefined> {
-  const [gitDir, workTree, logging] = await Promise.all([
-    ask(invocation, ['rev-parse', '--absolute-git-dir']),
-    ask(invocation, ['rev-parse', '--show-toplevel']),
+  const [folders, logging] = await Promise.all([
+    ask(invocation, ['rev-parse', '--absolute-git-dir', '--show-toplevel']),
     ask(invocation, ['config', '--type=bool', '--get', 'core.backupLog']),
   ])
+  // Without a worktree git fails, but only after the first line.
+  const [gitDir = '', workTree] = folders.split(/\n(?=\/|[A-Za-z]:\/)/)
   if (!path.isAbsolute(gitDir)) return undefined
   const { globals } = invocation
   const cwd = realPath(path.resolve(...globals.filter((_, position) => globals[position - 1] === '-C')))
@@ -71,21 +87,7 @@ export async function settingOf(invocation: Invocation): Promise<Setting | undef
     commonDir: commonDirOf(realPath(gitDir)),
     workTree: workTree ? realPath(workTree) : undefined,
   }
-  return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob()) }
-}
-
-/** The arguments that are not options. Some are options' values, which does no harm where they are only tried. */
-export function operands(args: string[]): string[] {
-  const end = args.includes('--') ? args.indexOf('--') : args.length
-  return [...args.slice(0, end).filter((arg) => arg === '-' || !arg.startsWith('-')), ...args.slice(end + 1)]
-}
-
-/** True for `-f`, also within `-qf`, or for a long option that starts like `long`. */
-export function hasOption(args: string[], letters: string, ...long: string[]): boolean {
-  const options = args.slice(0, args.includes('--') ? args.indexOf('--') : args.length)
-  return options.some(
-    (arg) =>
-      (/^-[^-]/.test(arg) && [...letters].some((letter) => arg.includes(letter))) ||
-      long.some((start) => arg.startsWith(start)),
-  )
+  // In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off.
+  const isGuardedJob = Boolean(process.env[SETTINGS_VARIABLE])
+  return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob) }
 }

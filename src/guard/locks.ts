@@ -3,7 +3,8 @@ import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, readText } from '../system/files.js'
 import { adminRoot } from '../worktree/registry.js'
-import { operands, type Invocation } from './invocation.js'
+import { operands } from './arguments.js'
+import type { Invocation } from './invocation.js'
 
 const POLL_MS = 10
 /** Git deletes a worktree's files before its entry, and gives no sign between the two. */

@@ -4,218 +4,208 @@ import {
   describeLeftOut,
   emptyState,
   NO_COMMITS,
-  type Commits,
+  withNested,
   type FileChange,
   type IndexChange,
   type LeftOut,
-  type WorktreeState,
 } from '../backup/manifest.js'
 import { distinct, treeOf, type BackupContext } from '../backup/save/back-up.js'
 import { Capture } from '../backup/save/capture.js'
-import { findCommits } from '../backup/save/commits.js'
-import { NestedSnapshots } from '../backup/save/nested.js'
 import { ObjectWriter } from '../backup/save/object-writer.js'
-import { record, type LogLines } from '../backup/save/record.js'
-import { permittedEntries, Snapshot, type SnapshotOptions } from '../backup/save/snapshot.js'
+import { committerDate, record, type Recording } from '../backup/save/record.js'
+import { permittedEntries } from '../backup/save/snapshot.js'
 import { readIndexChanges } from '../backup/save/status.js'
 import type { Git } from '../git/git.js'
-import { adminIdOf, readHead, type Layout } from '../git/layout.js'
-import { GITLINK } from '../git/objects.js'
-import { resolveCommit } from '../git/refs.js'
+import { adminIdOf, readHead, type Head } from '../git/layout.js'
 import type { Repository } from '../git/repository.js'
-import { ancestorsOf, type BytePath } from '../system/byte-path.js'
-import { Folder } from '../system/walk.js'
+import type { BytePath } from '../system/byte-path.js'
+import { isWritable } from '../system/paths.js'
 import { readWorktree } from '../worktree/registry.js'
-import { commitsOf, lostGitFiles, saveGitFiles, type SavedGitFiles } from './git-files.js'
-import type { Risk } from './risks.js'
+import { indexLines, lostEntries } from './index-changes.js'
+import type { Invocation } from './invocation.js'
+import { Prediction } from './prediction.js'
+import type { Reach } from './reach.js'
+import { WatchedFiles } from './watched-files.js'
+import { WatchedRefs } from './watched-refs.js'
+
+export interface Watched {
+  invocation: Invocation
+  /** Where its relative paths start. */
+  cwd: string
+  reach: Reach
+  reason: string
+}
+
+interface IndexChanges {
+  entries: IndexChange[]
+  lines: LogLine[]
+  leftOut: LeftOut[]
+}
+
+type Content = Partial<Recording['content']>
 
 /**
- * Watches one git command. `before` anchors everything that it could destroy. `after` replaces
- * that with a backup and log lines of what it did destroy: the old id is what was lost.
+ * Watches one git command. `before` anchors the work that exists nowhere else. `after` replaces
+ * that with a backup and log lines of what the command destroyed: the old id is what was lost.
  */
 export class Watch {
   private readonly git: Git
-  private state: WorktreeState = emptyState()
+  private readonly files?: WatchedFiles
+  private readonly refs: WatchedRefs
+  private head: Head = {}
   private staged: IndexChange[] = []
-  private gitFiles: SavedGitFiles = { files: [], refs: new Map() }
-  private leftOut: LeftOut[] = []
   private provisional?: Anchor
 
   constructor(
     private readonly repository: Repository,
-    private readonly layout: Layout,
-    private readonly risk: Risk,
-    private readonly reason: string,
+    private readonly watched: Watched,
     private readonly context: BackupContext,
   ) {
+    const { layout } = repository
+    const { invocation, cwd, reach } = watched
     this.git = repository.git.at(layout.gitDir, layout.workTree)
+    this.refs = new WatchedRefs(repository, this.git, reach)
+    if (reach.files && layout.workTree) {
+      const prediction = new Prediction(invocation, cwd, layout.workTree)
+      this.files = new WatchedFiles(repository, treeOf(repository, layout), invocation, prediction)
+    }
   }
 
   before(): Promise<void> {
     return this.capturing(async (capture) => {
-      const { repository, risk, layout } = this
-      const { commit, branch } = await readHead(this.git, layout.gitDir)
-      this.state = { ...this.state, head: commit, branch }
-      if (layout.workTree && (risk.edits || risk.incoming?.length || risk.cleaned?.length))
-        await this.saveFiles(capture)
-      if (layout.workTree && risk.index) this.staged = await readIndexChanges(this.git, commit)
-      this.gitFiles = await saveGitFiles(repository, capture, risk)
-      this.leftOut = capture.leftOut
-      // What `git add` replaces stays in the object store long enough to be anchored afterwards.
-      const index = risk.index === 'staged' ? this.state.index : []
-      const state = {
-        ...this.state,
-        index,
-        gitFiles: this.gitFiles.files.map(({ path, oid }) => ({ path, oid })),
+      const { git, files } = this
+      const { reach, invocation } = this.watched
+      const { gitDir, workTree } = this.repository.layout
+      this.head = await readHead(git, gitDir)
+      const survey = await files?.look(capture)
+      if (workTree && reach.index)
+        this.staged = survey?.status?.index ?? (await readIndexChanges(git, this.head.commit))
+      await this.refs.look()
+      // What these two let go stays in the object store long enough to be anchored afterwards.
+      const isFetch = invocation.command === 'fetch' || invocation.command === 'pull'
+      const content = {
+        files: [...(files?.files.values() ?? [])],
+        nested: files?.doomed ?? [],
+        index: survey?.state.index ?? [],
+        commits: isFetch ? NO_COMMITS : await this.refs.atRisk(this.head),
       }
-      const held = commitsOf(this.gitFiles)
-      if (state.files.length + index.length + state.nested.length + state.gitFiles.length + held.length === 0)
-        return
-      this.provisional = await this.save(capture, state, NO_COMMITS, {}, held)
+      if (content.files.length + content.nested.length + content.index.length + content.commits.count > 0)
+        this.provisional = await this.save(capture, { ...content, leftOut: distinct(capture.leftOut) })
     })
   }
 
   after(): Promise<void> {
     return this.capturing(async (capture) => {
       const { repository, provisional } = this
-      const folder = new Folder(this.layout.workTree ?? '')
-      const worktree = await this.lostFiles(capture, folder)
-      const index = await this.indexChanges(capture)
-      const gitdir = await lostGitFiles(repository, capture, this.gitFiles)
-      const nested = this.state.nested.filter(
-        ({ path }) => this.risk.submodules || !folder.stat(`${path}/.git`),
-      )
-      const commits = await findCommits(this.git, gitdir.commits, {
-        commits: [...repository.shallowCommits()],
-        refs: ['--branches', '--remotes', '--tags'],
-      })
-      const unsaved = this.leftOut.filter(
-        ({ path, reason }) => reason !== 'ignored' && !path.startsWith('.git/') && !folder.has(path),
-      )
+      const { stashed, lines: gitdir, ...refs } = await this.refs.losses(capture, this.head)
+      const {
+        lines: worktree = [],
+        files = [],
+        nested = [],
+        leftOut: gone = [],
+      } = (await this.files?.losses(capture, stashed)) ?? {}
+      const index = await this.indexChanges(capture, stashed, files)
+      const leftOut = distinct([...gone, ...index.leftOut, ...capture.leftOut])
+      const unsaved = leftOut.filter(({ reason }) => reason !== 'ignored')
       if (unsaved.length > 0) repository.log.warn(`Deleted without a backup: ${describeLeftOut(unsaved)}`)
-      const isEmpty =
-        worktree.files.length + index.lines.length + gitdir.lines.length + nested.length + commits.count === 0
-      if (!isEmpty) {
-        const state = {
-          ...this.state,
-          files: worktree.files,
-          index: index.entries,
-          gitFiles: gitdir.gitFiles,
-          nested,
-          flags: [],
-        }
-        await this.save(capture, state, commits, {
-          worktree: worktree.lines,
-          index: index.lines,
-          gitdir: gitdir.lines,
-        })
-      }
-      if (provisional)
-        await repository.lock('backups', () => unanchor(repository, new Set([provisional.changeId])))
+      const losses = [
+        worktree,
+        nested,
+        index.entries,
+        index.lines,
+        gitdir,
+        refs.refs ?? [],
+        refs.commits.tips,
+      ]
+      const final = losses.some((list) => list.length > 0)
+        ? await this.save(
+            capture,
+            { ...refs, files, nested, index: index.entries, leftOut },
+            { lines: { worktree, index: index.lines, gitdir }, date: await committerDate(repository) },
+          )
+        : undefined
+      if (provisional && provisional.commit !== final?.commit)
+        await repository.lock('backups', () => unanchor(repository, [provisional]))
     })
   }
 
-  private capturing<T>(work: (capture: Capture) => Promise<T>): Promise<T> {
-    const writer = new ObjectWriter(this.repository)
-    const run = (): Promise<T> => work(new Capture(writer, this.context.policy)).finally(() => writer.close())
-    return this.repository.lock(`worktree-${adminIdOf(this.layout)}`, run)
+  private capturing(work: (capture: Capture) => Promise<void>): Promise<void> {
+    const { repository } = this
+    const writer = new ObjectWriter(repository)
+    const run = (): Promise<void> =>
+      work(new Capture(writer, this.context.policy)).finally(() => writer.close())
+    // A repository that we can only read takes no lock, and stops a command only if there is something to save.
+    return isWritable(repository.stateDir)
+      ? repository.lock(`worktree-${adminIdOf(repository.layout)}`, run)
+      : run()
   }
 
   private async save(
     capture: Capture,
-    state: WorktreeState,
-    commits: Commits,
-    lines: LogLines,
-    held: string[] = [],
+    content: Content,
+    logged?: Pick<Recording, 'lines' | 'date'>,
   ): Promise<Anchor> {
-    const { repository, layout, reason } = this
-    const name = readWorktree(repository, adminIdOf(layout))?.name ?? ''
-    const content = {
-      kind: 'guard' as const,
-      name,
-      reason,
-      ...state,
-      commits,
-      leftOut: distinct([...this.leftOut, ...capture.leftOut]),
-    }
-    const size = this.provisional?.size
-    return (
-      await record(repository, capture.writer, {
-        gitDir: layout.gitDir,
-        content,
-        lines,
-        holdLineBlobs: true,
-        size,
-        commits: held,
-        origin: this.context.origin,
-      })
-    ).anchor
+    const { repository, head, context } = this
+    const { anchor } = await record(repository, capture.writer, {
+      gitDir: repository.layout.gitDir,
+      content: {
+        kind: 'guard',
+        name: readWorktree(repository, adminIdOf(repository.layout))?.name ?? '',
+        reason: this.watched.reason,
+        ...emptyState(),
+        head: head.commit,
+        branch: head.branch,
+        commits: NO_COMMITS,
+        leftOut: [],
+        exclude: context.policy.options.exclude,
+        ...content,
+      },
+      lines: {},
+      ...logged,
+      holdLineBlobs: true,
+      size: sizeOfFiles(content, capture),
+      origin: context.origin,
+    })
+    return anchor
   }
 
-  private async saveFiles(capture: Capture): Promise<void> {
-    const { repository, risk, git } = this
-    const incoming = new Set(
-      await Promise.all((risk.incoming ?? []).map((revision) => resolveCommit(git, revision))),
-    )
-    const cleaned = new Set(risk.cleaned)
-    const isCleaned = (file: BytePath): boolean =>
-      cleaned.has('.') || [file, ...ancestorsOf(file)].some((entry) => cleaned.has(entry))
-    const options: SnapshotOptions = {
-      incoming: { commits: [...incoming].flatMap((commit) => commit ?? []) },
-      select: (file, kind) =>
-        (kind === 'submodule'
-          ? risk.submodules
-          : kind === 'tracked'
-            ? risk.edits
-            : kind === 'in-the-way' || isCleaned(file)) ?? false,
-    }
-    const tree = treeOf(repository, this.layout)
-    const survey = await new Snapshot(repository, capture, tree, options).take()
-    await new NestedSnapshots(repository, capture, tree).save(tree, survey, { withUnusedModules: false })
-    this.state = { ...survey.state, files: survey.state.files.filter(({ mode }) => mode !== 0) }
-  }
-
-  private async lostFiles(
+  /**
+   * `entries` are the staged versions that were replaced or that lost `files` were edits of, and where
+   * there was none, what was staged now.
+   */
+  private async indexChanges(
     capture: Capture,
-    folder: Folder,
-  ): Promise<{ files: FileChange[]; lines: LogLine[] }> {
-    const lost = { files: [] as FileChange[], lines: [] as LogLine[] }
-    for (const file of this.state.files) {
-      const stats = folder.stat(file.path)
-      const now =
-        stats && !stats.isDirectory()
-          ? await capture.file(folder.at(file.path), stats, file.path, file)
-          : undefined
-      if (now?.oid === file.oid && now.mode === file.mode) continue
-      lost.files.push(file)
-      lost.lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero })
+    kept: Set<string>,
+    files: FileChange[],
+  ): Promise<IndexChanges> {
+    const { git, staged } = this
+    const logsAll = this.watched.reach.index === 'all' && this.repository.layout.workTree !== undefined
+    const current = logsAll || staged.length > 0 ? await readIndexChanges(git, this.head.commit) : []
+    const lost = lostEntries(staged, current, kept)
+    const lostPaths = pathsOf(lost)
+    const lines = indexLines(staged, current, lost).filter(({ path }) => logsAll || lostPaths.has(path))
+    const [involved, logged] = [pathsOf([...lost, ...lines, ...files]), pathsOf(lines)]
+    const before = staged.filter(({ path }) => involved.has(path))
+    const after = current.filter(({ path }) => logged.has(path))
+    const judge = new Capture(capture.writer, capture.policy)
+    const permitted = pathsOf(await permittedEntries(git, judge, [...before, ...after]))
+    const hadEntry = pathsOf(before)
+    const entries = [...before, ...after.filter(({ path }) => !hadEntry.has(path))]
+    return {
+      entries: entries.filter(({ path }) => permitted.has(path)),
+      lines: lines.filter(({ path }) => permitted.has(path)),
+      leftOut: judge.leftOut.filter(({ path }) => lostPaths.has(path)),
     }
-    return lost
   }
+}
 
-  /** `entries` are the staged versions that were replaced, or where there was none, what was staged now. */
-  private async indexChanges(capture: Capture): Promise<{ entries: IndexChange[]; lines: LogLine[] }> {
-    const { risk, repository, git } = this
-    if (!risk.index || !this.layout.workTree) return { entries: [], lines: [] }
-    const current = await readIndexChanges(git, this.state.head)
-    const merged = (changes: IndexChange[]): Map<BytePath, IndexChange> =>
-      new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]))
-    const [before, after] = [merged(this.staged), merged(current)]
-    const lines: LogLine[] = []
-    const involved: IndexChange[] = []
-    for (const path of new Set([...before.keys(), ...(risk.index === 'all' ? after.keys() : [])])) {
-      const [old, now] = [before.get(path), after.get(path)]
-      const base = (old ?? now) as IndexChange
-      const [oldOid, newOid] = [old?.oid ?? base.oldOid, now?.oid ?? base.oldOid]
-      const isRemoval = risk.index === 'all' ? newOid === repository.zero : oldOid === repository.zero
-      if (oldOid === newOid || isRemoval || [old?.mode, now?.mode, base.oldMode].includes(GITLINK)) continue
-      lines.push({ path, oldOid, newOid })
-      involved.push(...[old ?? [], now ?? []].flat())
-    }
-    const permitted = new Set((await permittedEntries(git, capture, involved)).map((change) => change.path))
-    const entries = [...this.staged, ...current.filter(({ path }) => !before.has(path))].filter(({ path }) =>
-      permitted.has(path),
-    )
-    return { entries, lines: lines.filter(({ path }) => permitted.has(path)) }
-  }
+function pathsOf(entries: { path: BytePath }[]): Set<BytePath> {
+  return new Set(entries.map((entry) => entry.path))
+}
+
+/** The bytes of the files that an earlier writer has stored. */
+function sizeOfFiles(content: Content, { writer }: Capture): number {
+  return withNested({ ...emptyState(), ...content })
+    .flatMap(([state]) => state.files)
+    .reduce((sum, file) => sum + (writer.hasWritten(file.oid) ? 0 : file.size), 0)
 }

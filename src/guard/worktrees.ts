@@ -5,10 +5,11 @@ import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { lstat, makeFolder, removeFolder } from '../system/files.js'
 import { realPath, samePath, withSlashes } from '../system/paths.js'
-import { saveWorktree } from '../worktree/remove/destroy.js'
 import { isMain, readWorktrees, withWorktree, type Worktree } from '../worktree/registry.js'
+import { saveWorktree } from '../worktree/remove/destroy.js'
 import type { Session } from '../worktree/session.js'
-import { hasOption, operands, type Invocation, type Setting } from './invocation.js'
+import { hasOption, operands } from './arguments.js'
+import type { Invocation, Setting } from './invocation.js'
 
 /** The worktrees whose files or admin folder the command may delete. */
 function endangered(repository: Repository, { args }: Invocation, { cwd }: Setting): Worktree[] {

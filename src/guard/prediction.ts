@@ -1,0 +1,169 @@
+import path from 'node:path'
+import { filesInTheWay } from '../backup/save/hidden-changes.js'
+import { operationCommits } from '../backup/save/own-state.js'
+import type { Look, Tree } from '../backup/save/snapshot.js'
+import { linesOf, type Git } from '../git/git.js'
+import { isOid } from '../git/objects.js'
+import { cUnquote, toBytePath, type BytePath } from '../system/byte-path.js'
+import { cores, mapInParallel } from '../system/concurrency.js'
+import { readLines } from '../system/files.js'
+import { isInside, realPath, withSlashes } from '../system/paths.js'
+import { mapOptions, operands, optionsIn, splitAtDashes } from './arguments.js'
+import { ask, type Invocation } from './invocation.js'
+
+/*
+ * Ignored folders and whole repositories are too large to save before every command. This guesses
+ * which of them a command may destroy. Guessing too many costs only time, and no guess may fail.
+ */
+
+const MAX_GUESSES = 24
+
+/** Commands take these when no argument names a commit. */
+const IMPLIED = ['ORIG_HEAD', '@{upstream}', 'refs/stash']
+
+/** These check out, or undo, one commit after another. */
+const REPLAYING = ['rebase', 'cherry-pick', 'revert', 'bisect']
+
+const TO_DO_LISTS = ['rebase-merge/git-rebase-todo', 'sequencer/todo', 'sequencer/head']
+
+/** Every word that may be a revision or a path: operands, and values that are attached to options. */
+function wordsOf(args: string[]): string[] {
+  const attached = optionsIn(args).flatMap((arg) => /^(?:--[^=]+=|-[a-zA-Z])(.+)/s.exec(arg)?.[1] ?? [])
+  return [...attached, ...operands(args)]
+}
+
+function revisionsIn({ command, args }: Invocation): string[] {
+  return wordsOf(splitAtDashes(args)[0]).flatMap((word) => {
+    if (word === '-') return '@{-1}'
+    return command === 'stash' && /^\d+$/.test(word) ? `stash@{${word}}` : word
+  })
+}
+
+/** Object ids, with a `^` before the start of a range. Git stops at the first word that is no revision, so each is asked alone. */
+async function resolve(git: Git, names: string[]): Promise<string[]> {
+  const revisions = await mapInParallel(names, cores * 2, (name) =>
+    isOid(name)
+      ? Promise.resolve([name])
+      : git.lines(['rev-parse', '--revs-only', '--end-of-options', name], { accept: [1, 128] }),
+  )
+  return [...new Set(revisions.flat())].filter((line) => isOid(line.replace(/^\^/, '')))
+}
+
+/** `git checkout dev` may mean a remote's `dev`. */
+async function remoteBranches(git: Git, names: string[]): Promise<string[]> {
+  const patterns = names.map((name) => `refs/remotes/*/${name}`)
+  const args = ['for-each-ref', `--count=${MAX_GUESSES}`, '--format=%(objectname)', ...patterns]
+  return names.length > 0 ? git.lines(args) : []
+}
+
+/** The paths that are added or deleted on the way from one of these commits to another. */
+async function pathsOnTheWay(git: Git, commits: string[]): Promise<BytePath[]> {
+  const paths = new Set<BytePath>()
+  const [fork] = await git.lines(['merge-base', '--octopus', ...commits.slice(0, 500)], { accept: [1, 128] })
+  const args = ['log', '-m', '-z', '--format=', '--name-only', '--no-renames', '--diff-filter=ADT', '--root']
+  const input = linesOf([...commits, ...(fork ? [`${fork}^!`] : [])])
+  await git.each(
+    [...args, '--no-show-signature', '--ignore-missing', '--stdin'],
+    '\0',
+    (file) => paths.add(file),
+    {
+      input,
+    },
+  )
+  return [...paths]
+}
+
+async function orNothing<T>(guess: Promise<Iterable<T>>): Promise<T[]> {
+  return [...(await guess.catch(() => []))]
+}
+
+export class Prediction {
+  private dryRun?: Promise<BytePath[]>
+  private named?: Set<BytePath>
+
+  constructor(
+    private readonly invocation: Invocation,
+    /** Where the command's relative paths start. */
+    private readonly cwd: string,
+    private readonly top: string,
+  ) {}
+
+  /** The files and repositories that the command may overwrite. `expected` are more commits that it may check out. */
+  async inTheWay(
+    tree: Tree,
+    { git: online, folder, head, status }: Look,
+    expected: string[],
+  ): Promise<Set<BytePath>> {
+    const git = online.offline
+    const words = revisionsIn(this.invocation)
+    const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)]
+    const pending = TO_DO_LISTS.flatMap((file) => readLines(path.join(tree.gitDir, file))).flatMap(
+      (line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? [],
+    )
+    const known = [...expected.filter(isOid), ...operationCommits(tree.gitDir)]
+    const ends = (revisions: string[]): string[] => revisions.map((oid) => oid.replace(/^\^/, ''))
+    const named = ends(await orNothing(resolve(git, [...names, ...known])))
+    const implied = await orNothing(resolve(git, IMPLIED))
+    const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)))
+    const route = [...named, ...pending, ...(named.length === 0 ? implied : []), ...(head ? [head] : [])]
+    const paths = [
+      ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
+      ...status.index.map((change) => change.path),
+      ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
+      ...(REPLAYING.includes(this.invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+    ]
+    const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2)
+    const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))]
+    const found = await mapInParallel(guesses, cores, (guess) =>
+      orNothing(filesInTheWay(git, folder, head, guess)),
+    )
+    return new Set(found.flat())
+  }
+
+  /** True if an argument names this file, as in `git mv -f` or `--output`. */
+  names(file: BytePath): boolean {
+    return (this.named ??= new Set(this.namedFiles(this.top))).has(file)
+  }
+
+  /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
+  cleaned(): Promise<BytePath[]> {
+    return (this.dryRun ??=
+      this.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]))
+  }
+
+  private async askClean(): Promise<BytePath[]> {
+    // A dry run lists nothing when quiet, and asks when interactive.
+    const audible = (arg: string): string[] => {
+      if (/^--(q|i|no-d)/.test(arg)) return []
+      const letters = /^-([^-e]*)(e.*)?$/s.exec(arg)
+      return letters
+        ? [`-${letters[1]?.replace(/[qi]/g, '')}${letters[2] ?? ''}`].filter((rest) => rest !== '-')
+        : [arg]
+    }
+    const args = [
+      '-c',
+      'core.quotePath=true',
+      'clean',
+      '--dry-run',
+      ...mapOptions(this.invocation.args, audible),
+    ]
+    const here = toBytePath(withSlashes(path.relative(this.top, this.cwd)))
+    return [...(await ask(this.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) =>
+      path.posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''),
+    )
+  }
+
+  /** Each word as a path in `workTree`, and as a name in the folder that the last word names. */
+  private namedFiles(workTree: string): BytePath[] {
+    const words = wordsOf(this.invocation.args)
+    const target = words.at(-1) ?? ''
+    return words
+      .flatMap((word) => [word, path.join(target, path.basename(word))])
+      .map((word) => path.resolve(this.cwd, word))
+      .map((file) =>
+        isInside(file, workTree) ? file : path.join(realPath(path.dirname(file)), path.basename(file)),
+      )
+      .filter((file) => isInside(file, workTree))
+      .map((file) => toBytePath(withSlashes(path.relative(workTree, file))))
+  }
+}

@@ -1,0 +1,259 @@
+import path from 'node:path'
+import type { LogLine } from '../backup/log/logs.js'
+import {
+  emptyState,
+  type FileChange,
+  type LeftOut,
+  type NestedRepository,
+  type WorktreeState,
+} from '../backup/manifest.js'
+import { distinct } from '../backup/save/back-up.js'
+import { Capture, contentOf } from '../backup/save/capture.js'
+import { findNestedCommits } from '../backup/save/nested-history.js'
+import { NestedSnapshots, nestedTree, recordedCommit } from '../backup/save/nested.js'
+import { listStashes, type LocalRef } from '../backup/save/refs.js'
+import { Snapshot, type Look, type Survey, type Tree } from '../backup/save/snapshot.js'
+import { readIndexChanges } from '../backup/save/status.js'
+import { GitError } from '../git/git.js'
+import { repositoryAt } from '../git/layout.js'
+import type { Repository } from '../git/repository.js'
+import { ancestorsOf, fromBytePath, type BytePath } from '../system/byte-path.js'
+import { lstat } from '../system/files.js'
+import { Folder } from '../system/walk.js'
+import { IgnoredFiles } from './ignored-files.js'
+import { lostEntries } from './index-changes.js'
+import type { Invocation } from './invocation.js'
+import type { Prediction } from './prediction.js'
+import { Stamps, statIfPermitted } from './stamps.js'
+
+/** A submodule or nested repository, as it was. Its objects are packed only if it loses something. */
+interface Inner {
+  tree: Tree
+  state: WorktreeState
+  stashes: LocalRef[]
+}
+
+export interface LostFiles {
+  files: FileChange[]
+  nested: NestedRepository[]
+  lines: LogLine[]
+  /** What went although policy kept it out of the backup. */
+  leftOut: LeftOut[]
+}
+
+function isAtOrBelow(file: BytePath, folders: Set<BytePath>): boolean {
+  return folders.has('.') || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry))
+}
+
+/** What exists only in the files of a worktree, and of the repositories in it, before a command. */
+export class WatchedFiles {
+  /** By path from the top. Those of inner repositories are here as plain files. */
+  readonly files = new Map<BytePath, FileChange>()
+  /** The repositories that the command may delete, each saved whole. */
+  readonly doomed: NestedRepository[] = []
+  private readonly inner: Inner[] = []
+  private readonly top: string
+  private readonly ignored: IgnoredFiles
+  private leftOut: LeftOut[] = []
+  private stamps?: Stamps
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly outermost: Tree,
+    private readonly invocation: Invocation,
+    private readonly prediction: Prediction,
+  ) {
+    this.top = outermost.workTree ?? ''
+    this.ignored = new IgnoredFiles(new Folder(this.top))
+  }
+
+  async look(capture: Capture): Promise<Survey> {
+    const survey = await this.lookInto(capture, this.outermost, [])
+    this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path))
+    const unsaved = this.leftOut.map((entry) => entry.path)
+    this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved])
+    return survey
+  }
+
+  private async lookInto(capture: Capture, tree: Tree, expected: string[]): Promise<Survey> {
+    const { prefix } = tree
+    let guess: Promise<Set<BytePath>> | undefined
+    let predict = (): Promise<Set<BytePath>> => Promise.resolve(new Set())
+    const ignoredInTheWay = (look: Look): Promise<Set<BytePath>> => {
+      // The snapshot empties the list of suspects once it has saved them.
+      const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } }
+      predict = () => (guess ??= this.prediction.inTheWay(tree, seen, expected))
+      // `git clean` overwrites nothing, and deletes ignored files only when asked to.
+      const isSafe =
+        this.invocation.command === 'clean' ||
+        this.ignored.hold(look.status.ignored.map((entry) => prefix + entry))
+      return isSafe ? Promise.resolve(new Set()) : predict()
+    }
+    const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay)
+    const survey = await snapshot.take()
+    await snapshot.saveLfVersions()
+    this.addFiles(tree, survey.state.files)
+    const mayGo = async (file: BytePath): Promise<boolean> =>
+      prefix !== '' ||
+      this.invocation.isShellAlias === true ||
+      isAtOrBelow(file, new Set(await this.prediction.cleaned())) ||
+      isAtOrBelow(file, await predict())
+    for (const file of new Set(survey.repositories))
+      await this.lookIntoInner(capture, tree, survey, file, mayGo)
+    return survey
+  }
+
+  private async lookIntoInner(
+    capture: Capture,
+    outer: Tree,
+    survey: Survey,
+    file: BytePath,
+    mayGo: (file: BytePath) => Promise<boolean>,
+  ): Promise<void> {
+    const nested = new NestedSnapshots(this.repository, capture, this.outermost)
+    const saveWhole = async (): Promise<void> => {
+      const state = emptyState()
+      await nested.save(outer, { ...survey, state, repositories: [file] }, { withUnusedModules: false })
+      this.addFiles(outer, state.files)
+      this.doomed.push(...state.nested.map((each) => ({ ...each, path: outer.prefix + each.path })))
+    }
+    const workTree = path.join(outer.workTree ?? '', fromBytePath(file))
+    const prefix = `${outer.prefix}${file}/`
+    const layout = repositoryAt(workTree)
+    if (!layout || capture.policy.excludes(prefix)) return saveWhole()
+    // Another worktree's files are its own job's to change.
+    const isForeign = nested.isForeign(layout)
+    if (isForeign && !(await mayGo(file))) return
+    if (!isForeign && lstat(path.join(workTree, '.git'))?.isDirectory() && (await mayGo(file)))
+      await saveWhole()
+    try {
+      const tree = nestedTree(this.repository, prefix, layout.gitDir, workTree)
+      const { git, state } = await this.lookInto(capture, tree, [await recordedCommit(survey.git, file)])
+      if (!isForeign) this.inner.push({ tree, state, stashes: await listStashes(git) })
+    } catch (error) {
+      if (!(error instanceof GitError)) throw error
+      await saveWhole()
+    }
+  }
+
+  private addFiles({ prefix }: Tree, files: FileChange[]): void {
+    for (const file of files.filter(({ mode, path: name }) => mode !== 0 && !this.files.has(prefix + name))) {
+      const asPlain = { ...file, path: prefix + file.path, oldMode: 0, oldOid: this.repository.zero }
+      this.files.set(asPlain.path, prefix ? asPlain : file)
+    }
+  }
+
+  /** `kept` are blobs that the command has put somewhere safe. */
+  async losses(capture: Capture, kept: Set<string>): Promise<LostFiles> {
+    const folder = new Folder(this.top)
+    const lost = new Map<BytePath, FileChange>()
+    const lines: LogLine[] = []
+    const nested = this.doomed.filter((each) => !folder.has(`${each.path}/.git`))
+    const deleted = new Set(nested.map((each) => each.path))
+    // What policy says of the new content is no loss.
+    const replacements = new Capture(capture.writer, capture.policy)
+    for (const file of [...this.files.values(), ...(await this.overwrittenIgnored(capture, folder, kept))]) {
+      const stats = statIfPermitted(folder, file.path)
+      if (kept.has(file.oid) || this.stamps?.isSurelyUntouched(file.path, stats)) continue
+      if (deleted.size > 0 && isAtOrBelow(file.path, deleted) && !this.ignored.held.has(file.path)) continue
+      const now =
+        stats && !stats.isDirectory()
+          ? await replacements.file(folder.at(file.path), stats, file.path, file)
+          : undefined
+      if (now?.oid === file.oid && now.mode === file.mode) continue
+      lost.set(file.path, file)
+      lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero })
+    }
+    const gone = this.leftOut.filter(
+      (entry) =>
+        !lost.has(entry.path) && this.stamps?.differs(entry.path, statIfPermitted(folder, entry.path)),
+    )
+    for (const inner of this.inner.toReversed()) {
+      const { prefix } = inner.tree
+      const saved = isAtOrBelow(prefix.slice(0, -1), deleted)
+        ? undefined
+        : await this.packLosses(capture, inner, lost)
+      if (saved) nested.push(saved)
+      for (const file of saved?.files ?? []) lost.delete(prefix + file.path)
+    }
+    // An outer repository must be restored before those in it.
+    nested.sort((a, b) => a.path.length - b.path.length)
+    return { files: [...lost.values()], nested, lines, leftOut: gone }
+  }
+
+  /** Saves the small ignored files that git has replaced or deleted. Other programs write to such files all the time. */
+  private async overwrittenIgnored(
+    capture: Capture,
+    folder: Folder,
+    kept: Set<string>,
+  ): Promise<FileChange[]> {
+    const touched = [...this.ignored.held].filter(([file, { content }]) => {
+      const stats = statIfPermitted(folder, file)
+      if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats)) return false
+      const isSame =
+        stats &&
+        !stats.isDirectory() &&
+        stats.size === content.length &&
+        contentOf(folder.at(file), stats).equals(content)
+      return !isSame && !kept.has(capture.writer.idOf(content))
+    })
+    const tracked = touched.length > 0 ? await this.trackedFiles() : new Set<BytePath>()
+    const saved: FileChange[] = []
+    for (const [file, { content, mode }] of touched) {
+      if (statIfPermitted(folder, file)?.isFile() && !tracked.has(file) && !this.prediction.names(file))
+        continue
+      const refusal =
+        capture.policy.byName(file, { tracked: false }) ??
+        (content.length > capture.policy.options.maxSize ? 'too-large' : undefined)
+      const copy = refusal ? capture.leaveOut(file, refusal) : await capture.content(content, mode, file)
+      if (copy) saved.push({ path: file, ...copy, oldMode: 0, oldOid: this.repository.zero })
+    }
+    return saved
+  }
+
+  private async trackedFiles(): Promise<Set<BytePath>> {
+    const tracked = new Set<BytePath>()
+    for (const { gitDir, workTree, prefix } of [this.outermost, ...this.inner.map((each) => each.tree)]) {
+      if (!workTree || !repositoryAt(workTree) || !lstat(gitDir)) continue
+      await this.repository.git
+        .at(gitDir, workTree)
+        .each(['ls-files', '-z'], '\0', (file) => tracked.add(prefix + file), { accept: [128] })
+    }
+    return tracked
+  }
+
+  /** An inner repository with what it has lost, if it has lost something and can still be packed. */
+  private async packLosses(
+    capture: Capture,
+    { tree, state, stashes }: Inner,
+    lost: Map<BytePath, FileChange>,
+  ): Promise<NestedRepository | undefined> {
+    // Git moves a submodule's git folder out of the way before it deletes the files.
+    const gitDir = repositoryAt(tree.workTree ?? '')?.gitDir ?? tree.gitDir
+    if (!lstat(gitDir)) return undefined
+    const git = this.repository.git.at(gitDir, gitDir)
+    try {
+      const files = state.files.filter((file) => file.mode !== 0 && lost.has(tree.prefix + file.path))
+      const index =
+        state.index.length > 0 ? lostEntries(state.index, await readIndexChanges(git, state.head)) : []
+      const left = new Set((stashes.length > 0 ? await listStashes(git) : []).map((stash) => stash.commit))
+      const dropped = stashes.filter((stash) => !left.has(stash.commit))
+      if (files.length + index.length + dropped.length === 0) return undefined
+      const losses = { ...emptyState(), head: state.head, branch: state.branch, files, index }
+      const outcome = await new NestedSnapshots(this.repository, capture, this.outermost).pack(git, tree, {
+        path: tree.prefix.slice(0, -1),
+        state: losses,
+        stashes: dropped,
+        commits: await findNestedCommits(git, gitDir, losses, dropped, true),
+        hasOwnWork: true,
+      })
+      if (outcome && 'pack' in outcome) return outcome
+      if (index.length + dropped.length > 0)
+        capture.leaveOut(`${tree.prefix}.git/`, outcome?.filesOnly ?? 'unreadable')
+    } catch (error) {
+      if (!(error instanceof GitError)) throw error
+      capture.leaveOut(`${tree.prefix}.git/`, 'unreadable')
+    }
+    return undefined
+  }
+}
