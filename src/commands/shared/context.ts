@@ -113,6 +113,7 @@ export class Context {
       workspace: host.workspace,
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
+      isExported: options.artifact === 'full',
       backups: [],
     }
     return new Context(host, options, session, credentials)
