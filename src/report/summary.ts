@@ -112,7 +112,7 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
     head: manifest.head ?? null,
     files,
     commitCount: manifest.commits.count,
-    commits: withoutSecretSubjects(manifest, prints).listed,
+    commits: withoutSecretSubjects(manifest.commits, prints).listed,
     refs: (manifest.refs ?? []).map(({ name }) => name),
     nested,
     gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),

@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { linesOf, type Git } from '../../git/git.js'
 import { REGULAR } from '../../git/objects.js'
-import { ScratchObjects } from '../../git/scratch-objects.js'
 import type { Repository } from '../../git/repository.js'
+import { ScratchObjects } from '../../git/scratch-objects.js'
 import { makeFolder } from '../../system/files.js'
 import { withObjects, withTrees } from '../diff.js'
 import { serializeManifest } from '../manifest-json.js'
@@ -49,7 +49,7 @@ export async function exportBackup(
   prints: SecretPrint[],
 ): Promise<Withheld> {
   const { git, hash } = repository
-  const { manifest, patch, withheld } = await exportable(git, original, prints)
+  const { manifest, patch, withheld } = await exportable(repository, original, prints)
   const inFolder = (name: string): string => path.join(makeFolder(folder), name)
   await fs.promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest))
 

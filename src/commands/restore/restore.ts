@@ -10,8 +10,9 @@ import {
 } from '../../backup/manifest.js'
 import { applyState } from '../../backup/restore/apply.js'
 import { restoreRefs } from '../../backup/restore/refs.js'
-import { supplyBackup } from '../../backup/restore/supply.js'
+import { commitsInProgress, supplyBackup } from '../../backup/restore/supply.js'
 import { ownHistory } from '../../backup/save/commits.js'
+import { OWN_CONFIG } from '../../backup/save/own-state.js'
 import { Git } from '../../git/git.js'
 import { existingCommits } from '../../git/objects.js'
 import { resolveCommit } from '../../git/refs.js'
@@ -31,7 +32,7 @@ import { refuse } from '../../worktree/create/placement.js'
 import type { Order, Provided } from '../../worktree/create/provide.js'
 import { setSparseLines } from '../../worktree/create/sparse.js'
 import { describe } from '../../worktree/describe.js'
-import { presenceOf, withWorktree } from '../../worktree/registry.js'
+import { presenceOf, withWorktree, type Worktree } from '../../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { prepareLaterSteps } from '../create/later-steps.js'
 import {
@@ -71,13 +72,46 @@ async function obtainBase(
   return (await existingCommits(repository.git, commits)).size === new Set(commits).size
 }
 
+/** A tag or a half-done merge can name any commit of the remote, and is left out if that one is gone. */
+async function withObtainableRefs(
+  context: Context,
+  source: Source,
+  repository: Repository,
+  manifest: Manifest,
+): Promise<Manifest> {
+  const { git } = repository
+  const inProgress = await commitsInProgress(git, manifest)
+  const named = [...new Set([...inProgress, ...(manifest.refs ?? []).map((ref) => ref.commit)])]
+  const lacking = async (): Promise<string[]> => {
+    const here = await existingCommits(git, named)
+    return named.filter((commit) => !here.has(commit))
+  }
+  const wanted = await lacking()
+  if (wanted.length === 0 || (await obtainBase(context, source, repository, wanted))) return manifest
+  for (const commit of wanted.length > 1 ? wanted : [])
+    await obtainBase(context, source, repository, [commit])
+  const gone = new Set(await lacking())
+  context.log.warn(
+    `These commits are gone, so what named them is not restored: ${[...gone].slice(0, 20).join(' ')}`,
+  )
+  const refs = manifest.refs?.filter((ref) => !gone.has(ref.commit))
+  return inProgress.some((commit) => gone.has(commit))
+    ? { ...manifest, refs, gitFiles: [], ownRefs: undefined }
+    : { ...manifest, refs }
+}
+
+/** A backup's files, laid over another commit than their own. */
+interface Overlay extends WorktreeState {
+  base?: string
+}
+
 /** Brings an artifact's objects into the repository, and returns the state to build from them. */
 async function importState(
   context: Context,
   source: Source,
   repository: Repository,
   artifact: ArtifactBackup,
-): Promise<WorktreeState & { base?: string | null }> {
+): Promise<Manifest | Overlay> {
   const { manifest } = artifact
   const { commits, head } = manifest
   const needed = commits.count > 0 ? commits.boundary : head ? [head] : []
@@ -101,7 +135,7 @@ async function importState(
     (hasBase &&
       ((await existingCommits(repository.git, [head])).has(head) ||
         (await obtainBase(context, source, repository, [head]))))
-  if (hasBase && headIsHere) return manifest
+  if (hasBase && headIsHere) return withObtainableRefs(context, source, repository, manifest)
   const [over] = await resolveRefs(
     context,
     source,
@@ -147,8 +181,26 @@ async function branchFor(
   return head ? undefined : { ...plan, name: `restored-${randomId()}` }
 }
 
-function sayWhatCameBack({ log }: Context, manifest: Manifest, state: WorktreeState, folder: string): void {
-  const commits = state === manifest ? manifest.commits : undefined
+/** Makes git read a restored `config.worktree`, less what tied it to its old place. */
+async function switchOnOwnConfig(
+  { repository, adminDir }: Worktree,
+  { gitFiles }: WorktreeState,
+): Promise<void> {
+  if (!gitFiles.some((file) => file.path === OWN_CONFIG)) return
+  for (const key of ['core.bare', 'core.worktree'])
+    await repository.git.run(['config', '--file', path.join(adminDir, OWN_CONFIG), '--unset-all', key], {
+      accept: [5],
+    })
+  await enableWorktreeConfig(repository)
+}
+
+function sayWhatCameBack(
+  { log }: Context,
+  manifest: Manifest,
+  state: Manifest | Overlay,
+  folder: string,
+): void {
+  const commits = 'commits' in state ? state.commits : undefined
   log.info(
     `Restored ${plural(countFiles(state), 'changed file')} and ${plural(commits?.count ?? 0, 'commit')} at ${folder}`,
   )
@@ -200,9 +252,10 @@ export async function restore(context: Context): Promise<Result> {
     const { worktree, head } = (await provideAll(context, repository, [order], worktrees))[0] as Provided
     const { adminDir: gitDir, path: workTree } = worktree
     await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact))
+    await switchOnOwnConfig(worktree, artifact ? emptyState() : state)
     if (state.sparse) await setSparseLines(worktree, state.sparse)
     sayWhatCameBack(context, manifest, state, workTree)
-    if (state === manifest) await restoreRefs(repository, manifest.refs ?? [], !artifact)
+    if ('commits' in state) await restoreRefs(repository, state.refs ?? [], !artifact)
     await prepareLaterSteps(context, [worktree], source.remotes[0])
     return { outputs: worktreeOutputs([describe(session, worktree, head)]) }
   })

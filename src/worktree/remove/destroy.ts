@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut } from '../../backup/manifest.js'
@@ -9,9 +10,9 @@ import { awaitLockFile } from '../../git/lock-files.js'
 import { isJobRepository } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
-import { listFolder, readText } from '../../system/files.js'
+import { createdAt, listFolder, readText } from '../../system/files.js'
 import { plural } from '../../system/text.js'
-import { adminRoot, isClone, presenceOf, type Worktree } from '../registry.js'
+import { adminRoot, isClone, presenceOf, readWorktrees, type Worktree } from '../registry.js'
 import { isOwn, noteBackup, type Session } from '../session.js'
 
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
@@ -39,12 +40,13 @@ async function contextFor(session: Session, worktree: Worktree, reason: string):
   })
   return {
     policy,
+    isExported: session.isExported,
     origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
   }
 }
 
 /** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
-function refsFor(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
+function refsOfJob(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
   const { repository, adminDir, id } = worktree
   const mayAskRemote = isOwn(session, worktree)
   const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup'
@@ -59,6 +61,34 @@ function refsFor(session: Session, worktree: Worktree, reason: string): RefSelec
   )
   const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, adminDir))
   return { mayAskRemote, isElsewhere: (name, oid) => held.has(`ref: ${name}`) || isKnown(name, oid) }
+}
+
+/** For each run, the worktree that has taken a clone's refs along, by the clone's git folder. */
+const takers = new WeakMap<Session, Map<string, string>>()
+
+/**
+ * A user's clone keeps its refs, but its machine may not last. So a full artifact gets them all, and
+ * the end of a job lists its stashes. The first worktree to ask takes them.
+ */
+function refsOfClone(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
+  const { repository, id, adminDir } = worktree
+  const endsOrRecordsJob =
+    session.job && isOwn(session, worktree) && (reason === 'cleanup' || reason === 'backup')
+  if (repository.isStore || isIncidental(reason) || !(session.isExported || endsOrRecordsJob))
+    return undefined
+  const taken = takers.get(session) ?? new Map<string, string>()
+  if ((taken.get(repository.commonDir) ?? id) !== id) return undefined
+  takers.set(session, taken.set(repository.commonDir, id))
+  if (!session.isExported) {
+    const since = Math.floor((session.job?.runner?.started ?? createdAt(fs.statSync(adminDir))) / 1000)
+    return { mayAskRemote: false, isElsewhere: () => false, onlyStashesSince: since }
+  }
+  const held = new Set(
+    readWorktrees(repository)
+      .filter((other) => other.id !== id && other.owner)
+      .map((other) => readText(path.join(other.adminDir, 'HEAD'))?.trim()),
+  )
+  return { mayAskRemote: true, isElsewhere: (name) => held.has(`ref: ${name}`) }
 }
 
 export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): void {
@@ -83,7 +113,13 @@ export async function saveWorktree(
     return { leftOut: [], foreignWorktrees: [] }
   const result = await backUp(
     repository,
-    { gitDir: adminDir, workTree, name, base: owner?.base, refs: refsFor(session, worktree, reason) },
+    {
+      gitDir: adminDir,
+      workTree,
+      name,
+      base: owner?.base,
+      refs: (repository.entry ? refsOfJob : refsOfClone)(session, worktree, reason),
+    },
     reason,
     context,
     incoming,
