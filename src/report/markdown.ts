@@ -220,6 +220,9 @@ function recovery(
     parts.push(
       `⚠️ The artifact could not be uploaded. Its files are on the runner, in ${code(leftAt, 4096)}.`,
     )
+  const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : []
+  if (stayed.length > 0)
+    parts.push(`⚠️ The artifact lacks the content of ${stayed.map(({ id }) => code(id)).join(', ')}.`)
   const download = artifact ? `${artifact.name}.zip` : folder
   if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
     const isUnique = (name: string): boolean => backups.filter((backup) => backup.name === name).length === 1
