@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { LOG_IDS } from '../../backup/log/logs.js'
 import { requireSupportedGit } from '../../git/git.js'
+import { splitAtDashes } from '../../guard/arguments.js'
 import { settingOf } from '../../guard/invocation.js'
 import { choice as oneOf, Problem } from '../../options/values.js'
 import { openRepository } from '../../repository/job-repository.js'
@@ -15,12 +16,15 @@ import { VERSION } from '../help.js'
 import { Terminal } from '../terminal.js'
 import { list, prune, update } from './manage.js'
 import { Selection, type Choice } from './selection.js'
+import { showBackup } from './show-backup.js'
 import { cat, diff, log } from './show.js'
 
 export const BACKUP_LOG_HELP = `Usage: git backup-log [-C <folder>] [--id=<id> | --path=<file>] [--worktree=<name>] <command>
 
 Commands:
   list [--json]                               Every backup, newest first
+  show [<diff-options>] <backup> [<path>]     The work that a backup saved, as a patch, or one file
+                                              of it. <backup> is an id from the list, or 'latest'
   log [<options>] [[--] <path>...]            Each change with its patch, newest first. Takes --since,
                                               --until, --reverse, -n, --date and git's diff options
   cat [--before] [--hash] <change-id> <path>  A file as it was after the change, or before it
@@ -36,23 +40,24 @@ Choosing a log:
 
 Examples:
   git backup-log list
+  git backup-log show latest src/app.c > src/app.c
   git backup-log --worktree=main log --stat
   git backup-log cat --before 1766198400 src/app.c > src/app.c
   git backup-log --id=index log --since=yesterday -- src
 `
 
-const SUBCOMMANDS = ['list', 'log', 'cat', 'diff', 'prune', 'update']
+const SUBCOMMANDS = ['list', 'show', 'log', 'cat', 'diff', 'prune', 'update']
 
 /** Takes our own options out of the arguments, wherever they stand before `--`. */
 function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string[] } {
   const choice: Choice = {}
   const rest: string[] = []
-  const words = [...argv]
+  const words = [...splitAtDashes(argv)[0]]
+  const literal = argv.slice(words.length)
   let cwd = realPath('.')
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [, name, attached] = /^--(id|path|worktree)(?:=(.*))?$/s.exec(word) ?? []
-    if (word === '--') rest.push(word, ...words.splice(0))
-    else if (word === '-C' && rest.length === 0) cwd = changeFolder(cwd, words.shift())
+    if (word === '-C' && rest.length === 0) cwd = changeFolder(cwd, words.shift())
     else if (!name) rest.push(word)
     else {
       const value = attached ?? words.shift()
@@ -66,7 +71,7 @@ function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string
   }
   if (choice.path && (choice.id || choice.worktree))
     throw new UsageError('--path names the log by itself. Leave out --id and --worktree.')
-  return { choice, cwd, rest }
+  return { choice, cwd, rest: [...rest, ...literal] }
 }
 
 /** Returns the exit code. */
@@ -101,5 +106,8 @@ export async function backupLog(argv: string[]): Promise<number> {
   const selection = new Selection(repository, choice, cwd, terminal)
   if (command === 'list') return list(selection, args, terminal)
   if (command === 'update') return update(selection, args, session.origin)
-  return { log, cat, diff, prune }[command as 'log' | 'cat' | 'diff' | 'prune'](selection, args)
+  return { show: showBackup, log, cat, diff, prune }[command as 'show' | 'log' | 'cat' | 'diff' | 'prune'](
+    selection,
+    args,
+  )
 }

@@ -4,8 +4,9 @@ import { allLogs, LOG_IDS } from '../../backup/log/logs.js'
 import { emptyState, NO_COMMITS } from '../../backup/manifest.js'
 import { isSafePath } from '../../backup/safe-path.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
-import { record, type Origin } from '../../backup/save/record.js'
+import { committerDate, record, type Origin } from '../../backup/save/record.js'
 import { describeObjects, isZero, REGULAR } from '../../git/objects.js'
+import { splitAtDashes } from '../../guard/arguments.js'
 import { duration, Problem } from '../../options/values.js'
 import { aligned } from '../../report/listing.js'
 import { toBytePath } from '../../system/byte-path.js'
@@ -19,15 +20,7 @@ import type { Selection } from './selection.js'
 export async function list(selection: Selection, args: string[], terminal: Terminal): Promise<number> {
   if (args.some((arg) => arg !== '--json'))
     throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]')
-  const { worktree } = selection.choice
-  const all = await listBackups(selection.repository)
-  const named = all.filter(({ name }) => name === worktree)
-  const ids =
-    worktree !== undefined && named.length === 0
-      ? new Set(selection.folders().map(({ id }) => id))
-      : undefined
-  const anchors =
-    worktree === undefined ? all : ids ? all.filter(({ worktreeId }) => ids.has(worktreeId)) : named
+  const anchors = await selection.backups()
   const backups = anchors.map(({ id, changeId, time, name, reason, files, size }) => ({
     id,
     changeId,
@@ -90,7 +83,7 @@ export async function prune(selection: Selection, args: string[]): Promise<numbe
 
 export async function update(selection: Selection, args: string[], origin: Origin): Promise<number> {
   const { repository, choice } = selection
-  const [file, ...hashes] = args[0] === '--' ? args.slice(1) : args
+  const [file, ...hashes] = splitAtDashes(args).flat()
   if (file === undefined || hashes.length !== 2)
     throw new UsageError('Usage: git backup-log update <path> <old-hash> <new-hash>')
   const path = toBytePath(file)
@@ -140,6 +133,7 @@ export async function update(selection: Selection, args: string[], origin: Origi
     holdLineBlobs: true,
     size,
     logFile: selection.files([target])[0],
+    date: await committerDate(repository),
     origin,
   })
   return 0

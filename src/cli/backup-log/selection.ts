@@ -1,10 +1,19 @@
 import path from 'node:path'
+import { listBackups, type Anchor } from '../../backup/anchor.js'
 import { changesIn, readLog, type LogEntry } from '../../backup/log/format.js'
-import { archivedLogs, logPath, worktreeIdOf, type LogFolder, type LogId } from '../../backup/log/logs.js'
+import {
+  archivedLogs,
+  LOG_IDS,
+  logPath,
+  worktreeIdOf,
+  type LogFolder,
+  type LogId,
+} from '../../backup/log/logs.js'
 import type { Repository } from '../../git/repository.js'
 import { UsageError } from '../../system/errors.js'
+import { lstat } from '../../system/files.js'
 import type { Log } from '../../system/log.js'
-import { realPath, samePath } from '../../system/paths.js'
+import { realPath, samePath, shellQuote } from '../../system/paths.js'
 import { quoted, suggestion } from '../../system/text.js'
 import { readAllWorktrees } from '../../worktree/registry.js'
 
@@ -62,6 +71,33 @@ export class Selection {
         all.flatMap(({ name }) => name ?? []),
       )} See 'git backup-log list'.`,
     )
+  }
+
+  /** The backups of the chosen worktree, or else all. Newest first. */
+  async backups(): Promise<Anchor[]> {
+    const { worktree } = this.choice
+    const all = await listBackups(this.repository)
+    if (worktree === undefined) return all
+    const named = all.filter(({ name }) => name === worktree)
+    if (named.length > 0) return named
+    const ids = new Set(this.folders().map(({ id }) => id))
+    return all.filter(({ worktreeId }) => ids.has(worktreeId))
+  }
+
+  /** The options that select each other log which has lines. */
+  otherLogs(): string[] {
+    const chosen = this.files()
+    const others = new Set<string>()
+    const hasLines = (file: string): boolean => !chosen.includes(file) && Boolean(lstat(file)?.size)
+    for (const { folder, id: folderId, name = folderId } of this.allFolders()) {
+      const place =
+        folder === this.repository.layout.gitDir
+          ? []
+          : [`--worktree=${/^[\w./-]+$/.test(name) ? name : shellQuote(name)}`]
+      for (const id of LOG_IDS.filter((each) => hasLines(logPath(this.repository, folder, each))))
+        others.add([...(id === 'gitdir' ? [] : place), `--id=${id}`].join(' '))
+    }
+    return [...others]
   }
 
   files(folders = this.folders(), ids: readonly LogId[] = [this.choice.id ?? 'worktree']): string[] {

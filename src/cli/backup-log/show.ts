@@ -2,7 +2,8 @@ import path from 'node:path'
 import type { LogEntry } from '../../backup/log/format.js'
 import { firstShown, showDiff, showLog, type View } from '../../backup/log/show.js'
 import { isZero } from '../../git/objects.js'
-import { pathFromText, toBytePath } from '../../system/byte-path.js'
+import { operands, optionsIn, splitAtDashes } from '../../guard/arguments.js'
+import { pathFromText, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { Failure, UsageError } from '../../system/errors.js'
 import { withSlashes } from '../../system/paths.js'
 import { plural, quoted } from '../../system/text.js'
@@ -15,34 +16,36 @@ const TAKES_VALUE =
 const CHOOSES_FORMAT =
   /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/
 
+const MAX_HINTS = 10
+
 interface Parts {
   options: string[]
-  operands: string[]
+  paths: string[]
 }
 
-function separate(args: string[]): Parts {
-  const parts: Parts = { options: [], operands: [] }
-  const rest = [...args]
+export function separate(args: string[]): Parts {
+  const [before, after] = splitAtDashes(args)
+  const parts: Parts = { options: [], paths: [] }
+  const rest = [...before]
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
-    if (arg === '--') parts.operands.push(...rest.splice(0))
-    else if (!arg.startsWith('-')) parts.operands.push(arg)
+    if (!arg.startsWith('-')) parts.paths.push(arg)
     else
       parts.options.push(
         TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg,
       )
   }
-  return parts
+  return { ...parts, paths: [...parts.paths, ...after] }
 }
 
 /** Paths in this worktree's own logs start where the user is, as they do for git. */
-function prefixOf({ repository, choice, cwd }: Selection): string {
+export function prefixOf({ repository, choice, cwd }: Selection): string {
   const { workTree } = repository.layout
   return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
     ? withSlashes(path.relative(workTree, cwd))
     : ''
 }
 
-function viewOf(selection: Selection, options: string[], pathspecs: string[]): View {
+export function viewOf(selection: Selection, options: string[], pathspecs: string[]): View {
   const { repository, cwd, log } = selection
   const { gitDir, workTree } = repository.layout
   return {
@@ -77,7 +80,7 @@ function lineFilter(selection: Selection, pathspecs: string[]): (entry: LogEntry
 }
 
 export async function log(selection: Selection, args: string[]): Promise<number> {
-  const { options, operands } = separate(args)
+  const { options, paths } = separate(args)
   const isOurs = (option: string): boolean =>
     /^(--reverse$|-n?\d+$|--(max-count|since|after|until|before)=)/.test(option)
   const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean)
@@ -92,9 +95,9 @@ export async function log(selection: Selection, args: string[]): Promise<number>
   const view = viewOf(
     selection,
     [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed],
-    operands,
+    paths,
   )
-  const matches = lineFilter(selection, operands)
+  const matches = lineFilter(selection, paths)
   let isEmpty = true
   function* changes(newestFirst: boolean): Generator<LogEntry[]> {
     for (const change of selection.changes(selection.files(), newestFirst)) {
@@ -107,11 +110,22 @@ export async function log(selection: Selection, args: string[]): Promise<number>
   }
   const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count))
   await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse))
-  if (isEmpty && process.stderr.isTTY)
-    selection.log.info(
-      "This log is empty. 'git backup-log list' shows the backups of every worktree, and --worktree selects one.",
-    )
+  if (isEmpty) sayWhereElse(selection)
   return 0
+}
+
+function sayWhereElse(selection: Selection): void {
+  const others = selection.otherLogs()
+  const { log: terminal } = selection
+  terminal.info(`This log is empty.${others.length > 0 ? ' These are not:' : ''}`)
+  for (const options of others.slice(0, MAX_HINTS)) terminal.info(`  git backup-log ${options} log`)
+  terminal.info("'git backup-log list' shows every backup, and 'git backup-log show latest' the newest.")
+}
+
+/** What a typed path may mean: from the current folder, from the top, or quoted as in a listing. */
+export function spellingsOf(selection: Selection, file: string): BytePath[] {
+  const fromHere = path.posix.join(prefixOf(selection), withSlashes(file))
+  return [toBytePath(fromHere), toBytePath(file), pathFromText(file) ?? '']
 }
 
 function requireChange(selection: Selection, id: string | undefined): LogEntry[] {
@@ -124,26 +138,17 @@ function requireChange(selection: Selection, id: string | undefined): LogEntry[]
 }
 
 export function diff(selection: Selection, args: string[]): Promise<number> {
-  const { options, operands } = separate(args)
-  return showDiff(viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]))
+  const { options, paths } = separate(args)
+  return showDiff(viewOf(selection, options, paths.slice(1)), requireChange(selection, paths[0]))
 }
 
 export async function cat(selection: Selection, args: string[]): Promise<number> {
-  const end = args.includes('--') ? args.indexOf('--') : args.length
-  const flags = args.slice(0, end).filter((arg) => arg.startsWith('-'))
-  const [id, file, extra] = [
-    ...args.slice(0, end).filter((arg) => !arg.startsWith('-')),
-    ...args.slice(end + 1),
-  ]
+  const flags = optionsIn(args)
+  const [id, file, extra] = operands(args)
   if (!file || extra || flags.some((flag) => flag !== '--before' && flag !== '--hash'))
     throw new UsageError('Usage: git backup-log cat [--before] [--hash] <change-id> <path>')
   const change = requireChange(selection, id)
-  const spellings = [
-    toBytePath(path.posix.join(prefixOf(selection), withSlashes(file))),
-    toBytePath(file),
-    pathFromText(file),
-  ]
-  const entries = spellings
+  const entries = spellingsOf(selection, file)
     .map((spelling) => change.filter((entry) => entry.path === spelling))
     .find((found) => found.length > 0)
   if (!entries)
