@@ -8,11 +8,11 @@ import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'
 import { mapOptions } from './arguments.js'
 import { isHarmless } from './harmless.js'
-import { expandAlias, settingOf, split } from './invocation.js'
+import { expandAlias, settingOf, split, type Watched } from './invocation.js'
 import { underLocks } from './locks.js'
 import { guardPullSteps, takePullMark } from './pull.js'
-import { KEEP_BACKUP, reachOfCommand, REFS, takesKeepBackup } from './reach.js'
-import { Watch, type Watched } from './watch.js'
+import { KEEP_BACKUP, REFS, riskOf, takesKeepBackup } from './risks.js'
+import { Watch } from './watch.js'
 import { guardWorktrees } from './worktrees.js'
 
 export interface GuardContext {
@@ -43,7 +43,7 @@ async function runWatched(
       invocation.command === 'pull'
         ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
         : undefined
-    const watch = new Watch(repository, steps ? { ...watched, reach: REFS } : watched, session)
+    const watch = new Watch(repository, steps ? { ...watched, risk: REFS } : watched, session)
     await watch.before()
     const ending = await (invocation.command === 'reflog' ? keepingBackups(repository, run) : run(steps))
     await watch.after()
@@ -82,7 +82,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
   try {
     context.willRecord(repository.home.commonDir)
     if (command === 'worktree') return await guardWorktrees(session, repository, invocation, setting, run)
-    const watched = { invocation, cwd: setting.cwd, reach: reachOfCommand(command, args), reason }
+    const watched = { invocation, cwd: setting.cwd, risk: riskOf(command, args), reason }
     return await runWatched(repository, watched, session, run)
   } catch (error) {
     if (!started)

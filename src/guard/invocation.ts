@@ -3,7 +3,7 @@ import { Git } from '../git/git.js'
 import { commonDirOf, type Layout } from '../git/layout.js'
 import { realPath } from '../system/paths.js'
 import { HARMLESS } from './harmless.js'
-import { KNOWN_REACH } from './reach.js'
+import { KNOWN_RISKS, type Risk } from './risks.js'
 
 const MAX_ALIAS_DEPTH = 8
 
@@ -32,6 +32,16 @@ export interface Invocation {
   isShellAlias?: boolean
 }
 
+/** A command that the guard is to watch. */
+export interface Watched {
+  invocation: Invocation
+  /** Where its relative paths start. */
+  cwd: string
+  risk: Risk
+  /** What its backup was made for. */
+  reason: string
+}
+
 export function split(argv: string[]): Invocation {
   let position = 0
   while (argv[position]?.startsWith('-'))
@@ -51,7 +61,7 @@ export function ask({ globals }: Invocation, args: string[]): Promise<string> {
 /** What an alias stands for. None can hide one of git's own commands. */
 export async function expandAlias(invocation: Invocation): Promise<Invocation> {
   let current = invocation
-  const isGits = (name: string): boolean => !name || HARMLESS.has(name) || KNOWN_REACH.has(name)
+  const isGits = (name: string): boolean => !name || HARMLESS.has(name) || KNOWN_RISKS.has(name)
   for (let depth = 0; depth < MAX_ALIAS_DEPTH && !isGits(current.command); depth++) {
     const alias = await ask(current, ['config', '--get', `alias.${current.command}`])
     if (!alias) break

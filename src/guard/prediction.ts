@@ -88,11 +88,11 @@ export class Prediction {
     private readonly top: string,
   ) {}
 
-  /** The files and repositories that the command may overwrite. `expected` are more commits that it may check out. */
+  /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
   async inTheWay(
     tree: Tree,
     { git: online, folder, head, status }: Look,
-    expected: string[],
+    recorded: string,
   ): Promise<Set<BytePath>> {
     const git = online.offline
     const words = revisionsIn(this.invocation)
@@ -100,7 +100,7 @@ export class Prediction {
     const pending = TO_DO_LISTS.flatMap((file) => readLines(path.join(tree.gitDir, file))).flatMap(
       (line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? [],
     )
-    const known = [...expected.filter(isOid), ...operationCommits(tree.gitDir)]
+    const known = [...(recorded ? [recorded] : []), ...operationCommits(tree.gitDir)]
     const ends = (revisions: string[]): string[] => revisions.map((oid) => oid.replace(/^\^/, ''))
     const named = ends(await orNothing(resolve(git, [...names, ...known])))
     const implied = await orNothing(resolve(git, IMPLIED))

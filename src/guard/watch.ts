@@ -22,19 +22,9 @@ import type { BytePath } from '../system/byte-path.js'
 import { isWritable } from '../system/paths.js'
 import { readWorktree } from '../worktree/registry.js'
 import { indexLines, lostEntries } from './index-changes.js'
-import type { Invocation } from './invocation.js'
-import { Prediction } from './prediction.js'
-import type { Reach } from './reach.js'
+import type { Watched } from './invocation.js'
 import { WatchedFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
-
-export interface Watched {
-  invocation: Invocation
-  /** Where its relative paths start. */
-  cwd: string
-  reach: Reach
-  reason: string
-}
 
 interface IndexChanges {
   entries: IndexChange[]
@@ -62,23 +52,20 @@ export class Watch {
     private readonly context: BackupContext,
   ) {
     const { layout } = repository
-    const { invocation, cwd, reach } = watched
     this.git = repository.git.at(layout.gitDir, layout.workTree)
-    this.refs = new WatchedRefs(repository, this.git, reach)
-    if (reach.files && layout.workTree) {
-      const prediction = new Prediction(invocation, cwd, layout.workTree)
-      this.files = new WatchedFiles(repository, treeOf(repository, layout), invocation, prediction)
-    }
+    this.refs = new WatchedRefs(repository, this.git, watched.risk)
+    if (watched.risk.files && layout.workTree)
+      this.files = new WatchedFiles(repository, treeOf(repository, layout), watched)
   }
 
   before(): Promise<void> {
     return this.capturing(async (capture) => {
       const { git, files } = this
-      const { reach, invocation } = this.watched
+      const { risk, invocation } = this.watched
       const { gitDir, workTree } = this.repository.layout
       this.head = await readHead(git, gitDir)
       const survey = await files?.look(capture)
-      if (workTree && reach.index)
+      if (workTree && risk.index)
         this.staged = survey?.status?.index ?? (await readIndexChanges(git, this.head.commit))
       await this.refs.look()
       // What these two let go stays in the object store long enough to be anchored afterwards.
@@ -179,7 +166,7 @@ export class Watch {
     files: FileChange[],
   ): Promise<IndexChanges> {
     const { git, staged } = this
-    const logsAll = this.watched.reach.index === 'all' && this.repository.layout.workTree !== undefined
+    const logsAll = this.watched.risk.index === 'all' && this.repository.layout.workTree !== undefined
     const current = logsAll || staged.length > 0 ? await readIndexChanges(git, this.head.commit) : []
     const lost = lostEntries(staged, current, kept)
     const lostPaths = pathsOf(lost)

@@ -22,8 +22,8 @@ import { lstat } from '../system/files.js'
 import { Folder } from '../system/walk.js'
 import { IgnoredFiles } from './ignored-files.js'
 import { lostEntries } from './index-changes.js'
-import type { Invocation } from './invocation.js'
-import type { Prediction } from './prediction.js'
+import type { Watched } from './invocation.js'
+import { Prediction } from './prediction.js'
 import { Stamps, statIfPermitted } from './stamps.js'
 
 /** A submodule or nested repository, as it was. Its objects are packed only if it loses something. */
@@ -54,38 +54,40 @@ export class WatchedFiles {
   private readonly inner: Inner[] = []
   private readonly top: string
   private readonly ignored: IgnoredFiles
+  private readonly prediction: Prediction
   private leftOut: LeftOut[] = []
   private stamps?: Stamps
 
   constructor(
     private readonly repository: Repository,
     private readonly outermost: Tree,
-    private readonly invocation: Invocation,
-    private readonly prediction: Prediction,
+    private readonly watched: Watched,
   ) {
     this.top = outermost.workTree ?? ''
+    this.prediction = new Prediction(watched.invocation, watched.cwd, this.top)
     this.ignored = new IgnoredFiles(new Folder(this.top))
   }
 
   async look(capture: Capture): Promise<Survey> {
-    const survey = await this.lookInto(capture, this.outermost, [])
+    const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve(''))
     this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path))
     const unsaved = this.leftOut.map((entry) => entry.path)
     this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved])
     return survey
   }
 
-  private async lookInto(capture: Capture, tree: Tree, expected: string[]): Promise<Survey> {
+  /** `recorded` gives the commit that the outer repository has for a submodule. */
+  private async lookInto(capture: Capture, tree: Tree, recorded: () => Promise<string>): Promise<Survey> {
     const { prefix } = tree
     let guess: Promise<Set<BytePath>> | undefined
     let predict = (): Promise<Set<BytePath>> => Promise.resolve(new Set())
     const ignoredInTheWay = (look: Look): Promise<Set<BytePath>> => {
       // The snapshot empties the list of suspects once it has saved them.
       const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } }
-      predict = () => (guess ??= this.prediction.inTheWay(tree, seen, expected))
+      predict = () => (guess ??= recorded().then((commit) => this.prediction.inTheWay(tree, seen, commit)))
       // `git clean` overwrites nothing, and deletes ignored files only when asked to.
       const isSafe =
-        this.invocation.command === 'clean' ||
+        this.watched.invocation.command === 'clean' ||
         this.ignored.hold(look.status.ignored.map((entry) => prefix + entry))
       return isSafe ? Promise.resolve(new Set()) : predict()
     }
@@ -95,7 +97,7 @@ export class WatchedFiles {
     this.addFiles(tree, survey.state.files)
     const mayGo = async (file: BytePath): Promise<boolean> =>
       prefix !== '' ||
-      this.invocation.isShellAlias === true ||
+      this.watched.invocation.isShellAlias === true ||
       isAtOrBelow(file, new Set(await this.prediction.cleaned())) ||
       isAtOrBelow(file, await predict())
     for (const file of new Set(survey.repositories))
@@ -128,8 +130,9 @@ export class WatchedFiles {
       await saveWhole()
     try {
       const tree = nestedTree(this.repository, prefix, layout.gitDir, workTree)
-      const { git, state } = await this.lookInto(capture, tree, [await recordedCommit(survey.git, file)])
-      if (!isForeign) this.inner.push({ tree, state, stashes: await listStashes(git) })
+      const { git, state } = await this.lookInto(capture, tree, () => recordedCommit(survey.git, file))
+      if (!isForeign)
+        this.inner.push({ tree, state, stashes: this.watched.risk.refs ? await listStashes(git) : [] })
     } catch (error) {
       if (!(error instanceof GitError)) throw error
       await saveWhole()

@@ -17,7 +17,7 @@ import { hasCode } from '../system/errors.js'
 import { listFolder } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
-import type { Reach } from './reach.js'
+import type { Risk } from './risks.js'
 
 export interface LostRefs {
   gitFiles: GitFile[]
@@ -65,7 +65,7 @@ export class WatchedRefs {
   constructor(
     private readonly repository: Repository,
     private readonly git: Git,
-    private readonly reach: Reach,
+    private readonly risk: Risk,
   ) {}
 
   async look(): Promise<void> {
@@ -73,8 +73,8 @@ export class WatchedRefs {
     const folder = new Folder(commonDir)
     const ownConfig = toBytePath(withSlashes(path.relative(commonDir, path.join(layout.gitDir, OWN_CONFIG))))
     const files = [
-      ...(this.reach.refs ? reflogFiles(folder) : []),
-      ...(this.reach.config ? ['config', ownConfig] : []),
+      ...(this.risk.refs ? reflogFiles(folder) : []),
+      ...(this.risk.config ? ['config', ownConfig] : []),
     ]
     for (const file of files) {
       const content = readIfThere(folder.at(file))
@@ -123,7 +123,7 @@ export class WatchedRefs {
   }
 
   private async list(): Promise<[refs: LocalRef[], stashes: LocalRef[]]> {
-    if (!this.reach.refs) return [[], []]
+    if (!this.risk.refs) return [[], []]
     const all = await listRefs(this.git)
     const refs = all.filter(({ name }) => name !== STASH)
     return [refs, refs.length < all.length ? await listStashes(this.git) : []]

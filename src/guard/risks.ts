@@ -1,7 +1,7 @@
 import { hasOption } from './arguments.js'
 
-/** What the guard watches while one command runs. */
-export interface Reach {
+/** What a command may destroy, and so what the guard watches. Only what really went is logged. */
+export interface Risk {
   /** `all` logs every change to the index. `staged` logs only staged content that is lost. */
   index?: 'all' | 'staged'
   /** Working files, in submodules and nested repositories too. */
@@ -11,14 +11,14 @@ export interface Reach {
   config?: boolean
 }
 
-export const REFS: Reach = { refs: true }
-const CHECKOUT: Reach = { index: 'staged', files: true }
-const EVERYTHING: Reach = { ...CHECKOUT, ...REFS }
+export const REFS: Risk = { refs: true }
+const CHECKOUT: Risk = { index: 'staged', files: true }
+const EVERYTHING: Risk = { ...CHECKOUT, ...REFS }
 
-const each = (names: string, reach: Reach): [string, Reach][] => names.split(' ').map((name) => [name, reach])
+const each = (names: string, risk: Risk): [string, Risk][] => names.split(' ').map((name) => [name, risk])
 
 /** It only saves time to know a command. One that is not here is watched in every way. */
-export const KNOWN_REACH = new Map<string, Reach>([
+export const KNOWN_RISKS = new Map<string, Risk>([
   ...each('add stage commit', { index: 'all' }),
   ...each('update-index', { index: 'staged' }),
   ...each('branch fetch reflog remote replace symbolic-ref tag update-ref', REFS),
@@ -35,7 +35,7 @@ export function takesKeepBackup(command: string): boolean {
   return command === 'apply' || command === 'update-index'
 }
 
-export function reachOfCommand(command: string, args: string[]): Reach {
-  const reach = KNOWN_REACH.get(command) ?? EVERYTHING
-  return takesKeepBackup(command) && hasOption(args, '', KEEP_BACKUP) ? { ...reach, index: 'all' } : reach
+export function riskOf(command: string, args: string[]): Risk {
+  const risk = KNOWN_RISKS.get(command) ?? EVERYTHING
+  return takesKeepBackup(command) && hasOption(args, '', KEEP_BACKUP) ? { ...risk, index: 'all' } : risk
 }
