@@ -1,7 +1,5 @@
-import { beforeEach, describe, expect, test } from '@jest/globals'
+import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
-import path from 'node:path'
-import { readLog } from '../../src/backup/log/format.js'
 import {
   backupLog,
   backups,
@@ -10,7 +8,6 @@ import {
   finish,
   git,
   isBackedUp,
-  localClone,
   onLinux,
   onPosix,
   read,
@@ -22,37 +19,12 @@ import {
   w,
   write,
 } from '../fixtures.js'
+import { clone, guarded, identity, logged, run, useGuardedClone } from './guarded-clone.js'
 
 useWorld()
 
-const identity = {
-  GIT_AUTHOR_NAME: 'A',
-  GIT_AUTHOR_EMAIL: 'a@example.com',
-  GIT_COMMITTER_NAME: 'A',
-  GIT_COMMITTER_EMAIL: 'a@example.com',
-}
-
 describe('worktree-action git', () => {
-  let clone
-  beforeEach(() => {
-    clone = localClone()
-    git(clone, 'config', 'core.backupLog', 'true')
-  })
-  const run = (args, options = {}) =>
-    w.cli(clone, ['git', ...args], { ...options, env: { ...identity, ...options.env } })
-  const guarded = async (...args) => succeeded(await run(args))
-
-  /** The log as [path, old content, new content], after a gc that drops whatever is not anchored. */
-  function logged(name) {
-    git(clone, 'gc', '-q', '--prune=now')
-    const content = (oid) =>
-      /^0+$/.test(oid) ? null : w.box.gitBytes(clone, ['cat-file', 'blob', oid]).toString()
-    return [...readLog(path.join(clone, '.git', name))].map((entry) => [
-      entry.path,
-      content(entry.oldOid),
-      content(entry.newOid),
-    ])
-  }
+  useGuardedClone()
 
   test('add logs index changes, but not removals', async () => {
     write(clone, { 'README.md': 'crafted\n', 'src/app.txt': null })
