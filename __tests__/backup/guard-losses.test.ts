@@ -124,7 +124,11 @@ describe('in a submodule', () => {
 test.each([
   ['a folder in place of a file', 'README.md', 'README.md/new'],
   ['a file in place of a folder', 'src', 'src'],
+  ['an ignored folder in place of a file', 'build', 'build/out'],
 ])('reset --hard saves %s', async (_, tracked, file) => {
+  write(clone, { build: 'tracked\n' })
+  git(clone, 'add', 'build')
+  git(clone, 'commit', '-m', 'A file named like an ignored folder')
   write(clone, { [tracked]: null })
   write(clone, { [file]: 'work\n' })
   await guarded('reset', '--hard')
@@ -255,5 +259,5 @@ test('GIT_COMMITTER_DATE dates the lines, and neither hides nor ages the backup'
   succeeded(await run(['add', 'README.md'], { env: { GIT_COMMITTER_DATE: '1500000000 +0200' } }))
   expect(read(clone, '.git/index.bkl')).toMatch(/> 1500000000 \+0200\tREADME\.md\n$/)
   await backupLog(clone, 'prune')
-  expect(read((await cli(clone, 'restore', 'latest')).path, 'README.md')).toBe('second\n')
+  expect(git((await cli(clone, 'restore', 'latest')).path, 'show', ':README.md')).toBe('second')
 })

@@ -190,7 +190,7 @@ async function checkState(
   for (let n = 0; n < CASES_PER_STATE; n++) {
     if (n > 0 && random.chance(0.7)) {
       for (const edit of [randomEdit(random), randomEdit(random)]) [plain, guarded].forEach(edit)
-      before = { ...before, files: readFolder(plain).files }
+      before = contentOf(plain)
     }
     const args = randomCommand(random, place)
     history.push(args.join(' '))

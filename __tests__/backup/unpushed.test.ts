@@ -122,7 +122,11 @@ describe.each(['a store', "the workspace's clone"])('in a job on %s', (home) => 
     const script = 'echo c > c.txt; git add c.txt; git commit -qm Work; echo lost > c.txt; git reset --hard'
     succeeded(await job.run(script, folder))
     const { paths } = await finishAndRestore(job)
-    expect(paths.map((back) => read(back, 'c.txt'))).toEqual(['c\n', 'lost\n', 'c\n'])
+    expect([git(paths[0], 'show', ':c.txt'), read(paths[1], 'c.txt'), read(paths[2], 'c.txt')]).toEqual([
+      'c',
+      'lost\n',
+      'c\n',
+    ])
     expect(git(paths[1], 'log', '-1', '--format=%s')).toBe('Work')
   })
 

@@ -5,6 +5,7 @@ import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
 import { isWindows, lstat } from '../../system/files.js'
 import type { Folder } from '../../system/walk.js'
 import { eachAttribute } from './line-endings.js'
+import type { Status } from './status.js'
 
 /* Files that a backup must look at although `git status` does not list them as changed. */
 
@@ -45,6 +46,17 @@ export async function filesInTheWay(
     )
   }
   return found
+}
+
+/** Git lists no ignored folder that stands where the index has a file. */
+export function unlistedIgnoredFolders(folder: Folder, { suspects, ignored }: Status): BytePath[] {
+  const isFolder = (file: BytePath): boolean =>
+    folder.has(file) && folder.isRealFolder(file) && !folder.has(`${file}/.git`)
+  const swapped = [...suspects]
+    .filter(([file, { tracked }]) => tracked && isFolder(file))
+    .map(([file]) => file)
+  const listed = new Set(swapped.length > 0 ? [...suspects.keys(), ...ignored].flatMap(ancestorsOf) : [])
+  return swapped.filter((file) => !listed.has(file)).map((file) => `${file}/`)
 }
 
 /** The filters that this repository can run. Any but LFS may be an encryption. */

@@ -14,7 +14,7 @@ import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js
 import { isSafePath } from '../safe-path.js'
 import { scanObjects, type Finding } from '../secrets.js'
 import type { Capture } from './capture.js'
-import { filterDrivers, filteredPaths, keepsFileModes } from './hidden-changes.js'
+import { filterDrivers, filteredPaths, keepsFileModes, unlistedIgnoredFolders } from './hidden-changes.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from './line-endings.js'
 import { operationFiles, readOwnRefs } from './own-state.js'
 import { presentBlobs } from './present-blobs.js'
@@ -103,6 +103,7 @@ export class Snapshot {
     const { prefix, zero } = this.tree
     const addUntracked = (file: BytePath): void =>
       void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }))
+    status.ignored.push(...unlistedIgnoredFolders(folder, status))
     const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')))
     const inTheWay = await this.inTheWay?.({ git: this.git, folder, head: this.state.head, status })
     for (const file of inTheWay ?? [])

@@ -8,7 +8,7 @@ import { pathToText } from '../../system/byte-path.js'
 import { Failure, UsageError } from '../../system/errors.js'
 import { plural, quoted, shortId } from '../../system/text.js'
 import type { Selection } from './selection.js'
-import { separate, spellingsOf, viewOf } from './show.js'
+import { inFormat, separate, spellingsOf, viewOf } from './show.js'
 
 async function findBackup(selection: Selection, typed: string): Promise<Anchor> {
   const [first, second] = (await selection.backups()).filter((anchor) => goesBy(anchor, typed.toLowerCase()))
@@ -48,13 +48,13 @@ export async function showBackup(selection: Selection, args: string[]): Promise<
   const anchor = await findBackup(selection, typed)
   const manifest = await readManifest(repository, anchor.commit)
   if (file === undefined) {
-    const view = viewOf(selection, options, [])
+    const view = viewOf(selection, inFormat('--binary', options), [])
     const code = await withSavedWork(repository, manifest, { forPatch: true }, (changes, objectsDir) =>
       withTrees(repository, changes, (git, trees) =>
         view
           .place(git)
           .seeing(objectsDir)
-          .pipe(['diff', '--no-relative', '--binary', ...view.options, ...trees], view.output, {
+          .pipe(['diff', '--no-relative', ...view.options, ...trees], view.output, {
             accept: [1],
           }),
       ),

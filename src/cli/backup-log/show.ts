@@ -45,6 +45,11 @@ export function prefixOf({ repository, choice, cwd }: Selection): string {
     : ''
 }
 
+/** The user's options, after `format` unless they choose one. */
+export function inFormat(format: string, options: string[]): string[] {
+  return options.some((option) => CHOOSES_FORMAT.test(option)) ? options : [format, ...options]
+}
+
 export function viewOf(selection: Selection, options: string[], pathspecs: string[]): View {
   const { repository, cwd, log } = selection
   const { gitDir, workTree } = repository.layout
@@ -92,11 +97,7 @@ export async function log(selection: Selection, args: string[]): Promise<number>
   ]
   const reverse = options.includes('--reverse')
   const passed = options.filter((option) => !isOurs(option))
-  const view = viewOf(
-    selection,
-    [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed],
-    paths,
-  )
+  const view = viewOf(selection, inFormat('--patch', passed), paths)
   const matches = lineFilter(selection, paths)
   let isEmpty = true
   function* changes(newestFirst: boolean): Generator<LogEntry[]> {

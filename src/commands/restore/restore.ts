@@ -33,6 +33,7 @@ import type { Order, Provided } from '../../worktree/create/provide.js'
 import { setSparseLines } from '../../worktree/create/sparse.js'
 import { describe } from '../../worktree/describe.js'
 import { presenceOf, withWorktree, type Worktree } from '../../worktree/registry.js'
+import { enableWorktreeConfig } from '../../worktree/worktree-config.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { prepareLaterSteps } from '../create/later-steps.js'
 import {
