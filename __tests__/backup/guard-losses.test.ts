@@ -50,6 +50,12 @@ describe('the guard does not get in the way', () => {
     },
   )
 
+  test('an argument that cannot be a path or a revision stops nothing', async () => {
+    write(clone, { 'b.log': LARGE })
+    await guarded('merge', '--no-ff', '-m', `@{${'long '.repeat(1000)}`, 'origin/dev')
+    expect(read(clone, 'dev.txt')).toBe('dev\n')
+  })
+
   onPosix('an open file descriptor reaches git', async () => {
     write(clone, { 'README.md': 'edited\n', '../list': 'README.md\n' })
     const script = '"$0" "$1" git add --pathspec-from-file=/dev/fd/3 3<../list'

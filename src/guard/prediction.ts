@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { filesInTheWay } from '../backup/save/hidden-changes.js'
 import { operationCommits } from '../backup/save/own-state.js'
@@ -89,11 +90,15 @@ export class Prediction {
   ) {}
 
   /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
-  async inTheWay(
+  async inTheWay(tree: Tree, look: Look, recorded: string): Promise<Set<BytePath>> {
+    return new Set(await orNothing(this.guess(tree, look, recorded)))
+  }
+
+  private async guess(
     tree: Tree,
     { git: online, folder, head, status }: Look,
     recorded: string,
-  ): Promise<Set<BytePath>> {
+  ): Promise<BytePath[]> {
     const git = online.offline
     const words = revisionsIn(this.invocation)
     const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)]
@@ -114,10 +119,10 @@ export class Prediction {
     ]
     const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2)
     const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))]
-    const found = await mapInParallel(guesses, cores, (guess) =>
-      orNothing(filesInTheWay(git, folder, head, guess)),
+    const found = await mapInParallel(guesses, cores, (incoming) =>
+      orNothing(filesInTheWay(git, folder, head, incoming)),
     )
-    return new Set(found.flat())
+    return found.flat()
   }
 
   /** True if an argument names this file, as in `git mv -f` or `--output`. */
@@ -160,6 +165,7 @@ export class Prediction {
     return words
       .flatMap((word) => [word, path.join(target, path.basename(word))])
       .map((word) => path.resolve(this.cwd, word))
+      .filter((file) => fs.existsSync(file))
       .map((file) =>
         isInside(file, workTree) ? file : path.join(realPath(path.dirname(file)), path.basename(file)),
       )

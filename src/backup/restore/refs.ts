@@ -41,7 +41,7 @@ export async function restoreRefs(repository: Repository, refs: SavedRef[], trus
       kind ? `${start}restored/` : 'refs/restored/',
     )
     const names = trusted ? [ref.name, aside] : [aside]
-    if (names.some((name) => existing.get(name) === oid)) continue
+    if ([ref.name, aside].some((name) => existing.get(name) === oid)) continue
     const name = names.find(isFree)
     if (name) updates.set(name, oid)
     else log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`)
