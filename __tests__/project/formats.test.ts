@@ -68,6 +68,27 @@ test('a version 1 backup and its archived log are listed, read and restored', as
   expectRestored((await cli(clone, 'restore', '1766198400')).path)
 })
 
+test('a version 2 backup that only the spare log has left is listed and restored, with its refs', async () => {
+  const clone = localClone()
+  const [head, oid] = [w.remote.tip(), store(clone, 'blob', 'saved\n')]
+  const manifest = manifestV1(head, oid)
+    .replace('"version":1', '"version":2')
+    .replace(
+      /}$/,
+      `,"refs":[{"name":"refs/tags/mark","commit":"${head}"}],"ownRefs":{"refs/worktree/own":"${head}"}}`,
+    )
+  const root = tree(clone, `100644 blob ${store(clone, 'blob', manifest)}\tmanifest.json\n`)
+  const commit = git(clone, 'commit-tree', '-p', 'HEAD', '-m', 'Backup', root)
+  write(path.join(clone, '.git'), {
+    WORKTREE_ACTION_BACKUPS: `${head}\n`,
+    'logs/WORKTREE_ACTION_BACKUPS': `${head} ${commit} worktree-action <worktree-action@localhost> 18446744073709551615 +0000\tspare 1 1766198400 backup 1 1766198400 6 1 - 0a1b2c3d old-wa01234567 old cleanup\n`,
+  })
+  expect(await backups(clone)).toMatchObject([{ name: 'old', date: '2025-12-20T02:40:00.000Z' }])
+  const { path: folder } = await cli(clone, 'restore', 'latest')
+  expectRestored(folder)
+  expect(git(folder, 'rev-parse', 'mark', 'refs/worktree/own')).toBe(`${head}\n${head}`)
+})
+
 test('a version 1 artifact is restored', async () => {
   const maker = localClone()
   const oid = store(maker, 'blob', 'saved\n')
