@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals'
+import { beforeEach, describe, expect, test } from '@jest/globals'
 import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
@@ -22,10 +22,16 @@ import {
 useWorld()
 
 describe('add', () => {
+  let behind
+  beforeEach(() => {
+    behind = w.remote.tip()
+    w.remote.commit('main', { newer: 'newer\n' })
+  })
+
   /** A clone whose main is behind the remote's, with a branch of its own. */
   function clone() {
     const folder = localClone()
-    git(folder, 'reset', '--hard', 'HEAD^')
+    git(folder, 'reset', '--hard', behind)
     git(folder, 'branch', 'mine')
     git(folder, 'tag', 'old')
     git(folder, 'checkout', 'mine')

@@ -118,11 +118,11 @@ describe('usage', () => {
 
   test.each([
     [['lsit'], "Did you mean 'list'?"],
-    [['add', 'x'], "Did you mean 'create'?"],
+    [['checkout', 'x'], "Did you mean 'create'?"],
     [['create', '--fetch-dept', '1'], "Did you mean '--fetch-depth'?"],
     [
       ['create', '--cleanup', 'kep'],
-      "Input 'cleanup': 'kep' is not one of remove, keep, keep-on-failure, recycle. Did you mean 'keep'?",
+      "--cleanup: 'kep' is not one of remove, keep, keep-on-failure, recycle. Did you mean 'keep'?",
     ],
     [['create', '--token', 'x'], 'Set WORKTREE_ACTION_TOKEN instead'],
     [['create', '--path'], '--path needs a value'],
@@ -142,7 +142,7 @@ describe('usage', () => {
     const result = succeeded(await w.cli(localClone(), ['create', 'dev', '-q', '--shards', '2']))
     expect([result.stdout, result.stderr]).toEqual([
       '',
-      "warning: Input 'shards' is ignored by 'create'. It applies to: matrix.\n",
+      "warning: --shards is ignored by 'create'. It applies to: matrix.\n",
     ])
   })
 

@@ -15229,12 +15229,11 @@ function allLogs(repository) {
     return [...new Set(files)].filter((file) => external_node_fs_default().existsSync(file));
 }
 /** Completes lines with the user's identity, or ours where none is configured. Equal ids give no entry. */
-function toEntries(repository, lines, changeId) {
+function toEntries(repository, lines, changeId, zone = localZone()) {
     const part = (variable, key, fallback) => (process.env[variable] ?? repository.config.get(key) ?? '').replace(/[<>\x00-\x1f]/g, '').trim() ||
         fallback;
     const name = part('GIT_COMMITTER_NAME', 'user.name', 'worktree-action');
     const author = toBytePath(`${name} <${part('GIT_COMMITTER_EMAIL', 'user.email', 'worktree-action@localhost')}>`);
-    const zone = localZone();
     return lines
         .filter((line) => line.oldOid !== line.newOid)
         .map(({ oldOid, newOid, path: file }) => ({ oldOid, newOid, path: file, author, changeId, zone }));
@@ -15325,40 +15324,125 @@ function dropEmptyArchives(repository) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/triggers.ts
-/**
- * The git commands that can destroy something, each with the arguments (as shell patterns) of which
- * one must be present. The shim starts Node for these alone, so it errs on the side of matching.
- */
-const TRIGGERS = {
-    add: 'always',
-    stage: 'always',
-    commit: 'always',
-    checkout: 'always',
-    switch: 'always',
-    restore: 'always',
-    merge: 'always',
-    clean: 'always',
-    fetch: 'always',
-    pull: 'always',
-    apply: ['--keep-backup'],
-    'update-index': ['--keep-backup'],
-    reset: ['--ha*', '--me*', '--k*'],
-    rm: ['--f*', '-f*', '-[!-]*f*'],
-    am: ['--ab*', '--sk*'],
-    rebase: 'always',
-    'cherry-pick': 'always',
-    mv: ['--f*', '-f*', '-[!-]*f*'],
-    'read-tree': ['-u', '-[!-]*u*'],
-    revert: ['--ab*', '--sk*'],
-    config: ['-e', '--ed*', 'edit'],
-    branch: ['--d*', '--force', '-[dDMCf]*', '-[!-]*[dDMCf]*'],
-    'update-ref': ['-d', '--stdin'],
-    reflog: ['expire', 'delete', 'drop'],
-    remote: ['remove', 'rm', 'prune'],
-    stash: ['drop', 'clear', 'pop'],
-    worktree: ['add', 'remove', 'move', 'prune', 'repair', 'lock', 'unlock'],
-};
+;// CONCATENATED MODULE: ./src/guard/arguments.ts
+/* Reading a command's arguments without knowing its options. */
+/** What stands before the first `--`, and what after it. */
+function splitAtDashes(args) {
+    const at = args.indexOf('--');
+    return at < 0 ? [args, []] : [args.slice(0, at), args.slice(at + 1)];
+}
+/** Rewrites each argument before `--`. */
+function mapOptions(args, rewrite) {
+    const [before] = splitAtDashes(args);
+    return [...before.flatMap(rewrite), ...args.slice(before.length)];
+}
+function isOption(arg) {
+    return arg.startsWith('-') && arg !== '-';
+}
+function optionsIn(args) {
+    return splitAtDashes(args)[0].filter(isOption);
+}
+/** The arguments that are not options. Some are options' values, which does no harm where they are only tried. */
+function operands(args) {
+    const [before, after] = splitAtDashes(args);
+    return [...before.filter((arg) => !isOption(arg)), ...after];
+}
+/** True for `-f`, also within `-qf`, or for a long option that starts like `long`. */
+function hasOption(args, letters, ...long) {
+    return optionsIn(args).some((arg) => (/^-[^-]/.test(arg) && [...letters].some((letter) => arg.includes(letter))) ||
+        long.some((start) => arg.startsWith(start)));
+}
+
+;// CONCATENATED MODULE: ./src/guard/harmless.ts
+/* The git commands that are known to destroy nothing. The shim starts Node for every other. */
+/** These only read, add, or collect what nothing refers to. */
+const ALWAYS = `annotate backfill backup-log blame cat-file check-attr check-ignore check-mailmap check-ref-format
+  cherry clone column commit-graph commit-tree count-objects credential credential-cache credential-store describe
+  diff diff-files diff-index diff-pairs diff-tree fmt-merge-msg for-each-ref fsck gc get-tar-commit-id grep
+  hash-object help index-pack init last-modified log ls-files ls-remote ls-tree maintenance merge-base merge-tree
+  mktag mktree multi-pack-index name-rev pack-objects pack-refs patch-id prune prune-packed push range-diff repack
+  repo request-pull rev-list rev-parse shortlog show show-branch show-index show-ref status stripspace
+  unpack-objects update-server-info upload-archive upload-pack var verify-commit verify-pack verify-tag version
+  whatchanged write-tree`.split(/\s+/);
+const harmless_short = (letters) => [`-[${letters}]*`, `-[!-]*[${letters}]*`];
+const subcommands = (...names) => names.map((name) => `${name}:*`);
+const HARMLESS = new Map([
+    ...ALWAYS.map((name) => [name, {}]),
+    [
+        'apply',
+        { only: subcommands('--check', '--stat', '--numstat'), unless: ['--ap*', '--no-*', '--keep-backup'] },
+    ],
+    ['archive', { unless: ['-o*'] }],
+    ['bisect', { only: subcommands('log', 'terms') }],
+    ['branch', { unless: ['--d*', '--forc*', ...harmless_short('dDMCf')] }],
+    ['bundle', { only: subcommands('verify', 'list-heads') }],
+    ['checkout', { only: ['-b:2'] }],
+    ['clean', { only: subcommands('-n', '-n[dxX]*', '--dry-run'), unless: ['--no-d*'] }],
+    ['config', { unless: ['-e', '--ed*', 'edit'] }],
+    ['format-patch', { only: subcommands('--stdout') }],
+    ['interpret-trailers', { unless: ['--in*'] }],
+    ['lfs', { only: subcommands('env', 'fetch', 'install', 'ls-files', 'push', 'status', 'version') }],
+    ['mv', { unless: ['--f*', ...harmless_short('f')] }],
+    ['notes', { only: [':0', ...subcommands('list', 'show')] }],
+    ['reflog', { unless: ['expire', 'delete', 'drop'] }],
+    ['remote', { unless: ['remove', 'rm', 'prune', 'update'] }],
+    ['reset', { only: subcommands('--soft'), unless: ['--[hmk]*'] }],
+    ['sparse-checkout', { only: subcommands('list', 'check-rules') }],
+    ['stash', { only: subcommands('list', 'show', 'create', 'store') }],
+    ['submodule', { only: [':0', ...subcommands('status', 'summary', 'init', 'sync')] }],
+    ['switch', { only: ['-c:2'] }],
+    ['symbolic-ref', { unless: ['--d*', ...harmless_short('d')] }],
+    ['tag', { unless: ['--d*', '--forc*', ...harmless_short('df')] }],
+    ['worktree', { only: subcommands('list') }],
+]);
+/** With this, a command that otherwise only prints writes over a file. */
+const WRITES_FILE = ['--output', '--output=*'];
+function fits(patterns, text) {
+    return new RegExp(`^(${patterns.join('|').replaceAll('*', '.*').replaceAll('[!', '[^')})$`, 's').test(text);
+}
+function isHarmless(command, args) {
+    const conditions = HARMLESS.get(command);
+    if (!conditions)
+        return command === '';
+    const { only = ['*'], unless = [] } = conditions;
+    const dangerous = [...unless, ...WRITES_FILE];
+    return fits(only, `${args[0] ?? ''}:${args.length}`) && !args.some((arg) => fits(dangerous, arg));
+}
+
+;// CONCATENATED MODULE: ./src/guard/risks.ts
+
+const REFS = { refs: true };
+const CHECKOUT = { index: 'staged', files: true };
+const EVERYTHING = { ...CHECKOUT, ...REFS };
+const each = (names, risk) => names.split(' ').map((name) => [name, risk]);
+/** It only saves time to know a command. One that is not here is watched in every way. */
+const KNOWN_RISKS = new Map([
+    ...each('add stage commit', { index: 'all' }),
+    ...each('update-index', { index: 'staged' }),
+    ...each('branch fetch reflog remote replace symbolic-ref tag update-ref', REFS),
+    ...each('am apply checkout checkout-index cherry-pick clean merge mv read-tree', CHECKOUT),
+    ...each('rebase reset restore revert rm sparse-checkout switch', CHECKOUT),
+    ...each('pull stash submodule', EVERYTHING),
+    ...each('config', { config: true }),
+]);
+/** The guard's own option, from the proposal that its logs follow. */
+const KEEP_BACKUP = '--keep-backup';
+function takesKeepBackup(command) {
+    return command === 'apply' || command === 'update-index';
+}
+function riskOf(command, args) {
+    const risk = KNOWN_RISKS.get(command) ?? EVERYTHING;
+    return takesKeepBackup(command) && hasOption(args, '', KEEP_BACKUP) ? { ...risk, index: 'all' } : risk;
+}
+
+;// CONCATENATED MODULE: ./src/guard/invocation.ts
+
+
+
+
+
+
+const MAX_ALIAS_DEPTH = 8;
 /** Git's own options that take their value as the next argument. */
 const GLOBAL_OPTIONS_WITH_VALUE = [
     '-C',
@@ -15370,106 +15454,8 @@ const GLOBAL_OPTIONS_WITH_VALUE = [
     '--super-prefix',
     '--attr-source',
 ];
-function isTriggered(command, args) {
-    const patterns = Object.hasOwn(TRIGGERS, command) ? TRIGGERS[command] : undefined;
-    if (!Array.isArray(patterns))
-        return patterns === 'always';
-    const expression = new RegExp(`^(${patterns.join('|').replaceAll('*', '.*').replaceAll('[!', '[^')})$`, 's');
-    return args.some((arg) => expression.test(arg));
-}
-
-;// CONCATENATED MODULE: ./src/guard/install.ts
-
-
-
-
-
-
 /** Names the settings file for `worktree-action git`. */
 const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD';
-/** In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off. */
-function isGuardedJob() {
-    return Boolean(process.env[SETTINGS_VARIABLE]);
-}
-/** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
-function shimScript(realGit, guard) {
-    const cases = Object.entries(TRIGGERS).map(([command, patterns]) => patterns === 'always'
-        ? `    ${command}) return 0 ;;`
-        : `    ${command}) for a do case $a in ${patterns.join('|')}) return 0 ;; esac; done; return 1 ;;`);
-    return `#!/bin/sh
-commits_more_than_index() {
-  while [ $# -gt 0 ]; do
-    case $1 in
-      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
-      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
-      --*|-[mFCct]?*) ;;
-      -*[aiop]*) return 0 ;;
-      -*[mFCct]) [ $# -gt 1 ] && shift ;;
-      -*) ;;
-      *) return 0 ;;
-    esac
-    shift
-  done
-  return 1
-}
-needs_guard() {
-  elsewhere=
-  while [ $# -gt 0 ]; do
-    case $1 in
-      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) elsewhere=1; [ $# -gt 1 ] && shift ;;
-      --git-dir=*) elsewhere=1 ;;
-      -*) ;;
-      *) break ;;
-    esac
-    shift
-  done
-  [ $# -gt 0 ] || return 1
-  name=$1; shift
-  case $name:$#:\${1-} in checkout:2:-b|switch:2:-c|clean:*:-n|clean:*:--dry-run) return 1 ;; esac
-  case $name in
-    commit) commits_more_than_index "$@"; return ;;
-${cases.join('\n')}
-    status|diff|log|show|rev-parse|rev-list|ls-files|ls-tree|cat-file|describe|grep|for-each-ref|push|tag) return 1 ;;
-  esac
-  # An alias may stand for any of the above.
-  [ -n "$elsewhere" ] && ! ${shellQuote(realGit)} --list-cmds=main | grep -qxF -e "$name" && return 0
-  ${shellQuote(realGit)} config --get "alias.$name" >/dev/null 2>&1
-}
-if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
-exec ${shellQuote(realGit)} "$@"
-`;
-}
-/** Puts the guard in front of git for the job's later steps. */
-function installGuard(folder, settings, later, log) {
-    const bin = makeFolder(external_node_path_default().join(folder, 'bin'));
-    const settingsFile = external_node_path_default().join(folder, 'settings.json');
-    writeAtomically(settingsFile, JSON.stringify(settings));
-    later.setVariable(SETTINGS_VARIABLE, settingsFile);
-    if (external_node_fs_default().existsSync(external_node_path_default().join(bin, SHIM_MARKER)))
-        return;
-    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
-    const guard = [process.execPath, settings.cliEntry].map(withSlashes);
-    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), {
-        mode: 0o755,
-    });
-    if (!isWindows)
-        return later.addToPath(bin);
-    // Git Bash puts its own git first on PATH, and a .cmd shim would mangle arguments such as HEAD^.
-    const startup = external_node_path_default().join(folder, 'bash-env');
-    const earlier = process.env.BASH_ENV ? `. ${shellQuote(process.env.BASH_ENV)}\n` : '';
-    external_node_fs_default().writeFileSync(startup, `${earlier}PATH="$(cygpath -u ${shellQuote(bin)}):$PATH"\n`);
-    later.setVariable('BASH_ENV', withSlashes(startup));
-    log.info("On Windows the guard covers steps with 'shell: bash' only");
-}
-
-;// CONCATENATED MODULE: ./src/guard/invocation.ts
-
-
-
-
-
-
-const MAX_ALIAS_DEPTH = 8;
 function split(argv) {
     let position = 0;
     while (argv[position]?.startsWith('-'))
@@ -15481,13 +15467,16 @@ function ask({ globals }, args) {
     const { GIT_DIR, GIT_WORK_TREE, GIT_COMMON_DIR, GIT_INDEX_FILE } = process.env;
     return new Git({ env: { GIT_DIR, GIT_WORK_TREE, GIT_COMMON_DIR, GIT_INDEX_FILE } }).text([...globals, ...args], { accept: [1, 128, 129] });
 }
-/** What an alias stands for. Shell aliases run their own git, which the guard does not see. */
+/** What an alias stands for. None can hide one of git's own commands. */
 async function expandAlias(invocation) {
     let current = invocation;
-    for (let depth = 0; depth < MAX_ALIAS_DEPTH && current.command && !Object.hasOwn(TRIGGERS, current.command); depth++) {
+    const isGits = (name) => !name || HARMLESS.has(name) || KNOWN_RISKS.has(name);
+    for (let depth = 0; depth < MAX_ALIAS_DEPTH && !isGits(current.command); depth++) {
         const alias = await ask(current, ['config', '--get', `alias.${current.command}`]);
-        if (!alias || alias.startsWith('!'))
+        if (!alias)
             break;
+        if (alias.startsWith('!'))
+            return { ...current, isShellAlias: true };
         const words = (alias.match(/(?:"[^"]*"|'[^']*'|[^\s"'])+/g) ?? []).map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
         current = split([...current.globals, ...words, ...current.args]);
     }
@@ -15495,11 +15484,12 @@ async function expandAlias(invocation) {
 }
 /** Undefined outside a repository. */
 async function settingOf(invocation) {
-    const [gitDir, workTree, logging] = await Promise.all([
-        ask(invocation, ['rev-parse', '--absolute-git-dir']),
-        ask(invocation, ['rev-parse', '--show-toplevel']),
+    const [folders, logging] = await Promise.all([
+        ask(invocation, ['rev-parse', '--absolute-git-dir', '--show-toplevel']),
         ask(invocation, ['config', '--type=bool', '--get', 'core.backupLog']),
     ]);
+    // Without a worktree git fails, but only after the first line.
+    const [gitDir = '', workTree] = folders.split(/\n(?=\/|[A-Za-z]:\/)/);
     if (!external_node_path_default().isAbsolute(gitDir))
         return undefined;
     const { globals } = invocation;
@@ -15509,18 +15499,9 @@ async function settingOf(invocation) {
         commonDir: commonDirOf(realPath(gitDir)),
         workTree: workTree ? realPath(workTree) : undefined,
     };
-    return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob()) };
-}
-/** The arguments that are not options. Some are options' values, which does no harm where they are only tried. */
-function operands(args) {
-    const end = args.includes('--') ? args.indexOf('--') : args.length;
-    return [...args.slice(0, end).filter((arg) => arg === '-' || !arg.startsWith('-')), ...args.slice(end + 1)];
-}
-/** True for `-f`, also within `-qf`, or for a long option that starts like `long`. */
-function hasOption(args, letters, ...long) {
-    const options = args.slice(0, args.includes('--') ? args.indexOf('--') : args.length);
-    return options.some((arg) => (/^-[^-]/.test(arg) && [...letters].some((letter) => arg.includes(letter))) ||
-        long.some((start) => arg.startsWith(start)));
+    // In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off.
+    const isGuardedJob = Boolean(process.env[SETTINGS_VARIABLE]);
+    return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob) };
 }
 
 ;// CONCATENATED MODULE: ./src/options/values.ts
@@ -16824,6 +16805,10 @@ function jobSource(host, options) {
         trigger: isOid(commit) ? { commit, ref: ref || undefined } : undefined,
     };
 }
+/** Its machine runs one job and is then thrown away. */
+function isHostedRunner(env) {
+    return env.RUNNER_ENVIRONMENT === 'github-hosted';
+}
 
 ;// CONCATENATED MODULE: ./src/job/job-list.ts
 
@@ -17059,6 +17044,8 @@ class Context {
             workspace: host.workspace,
             policy: await Policy.from(policy),
             origin: { job: job?.key, step },
+            isExported: options.artifact === 'full',
+            isThrowaway: host.isThrowaway,
             backups: [],
         };
         return new Context(host, options, session, credentials);
@@ -17094,6 +17081,7 @@ class Context {
 
 
 
+
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 /** Node decodes its arguments as UTF-8. Where that lost bytes, a shell passes on the originals. */
 function commandFor(args) {
@@ -17108,8 +17096,27 @@ function commandFor(args) {
     const script = 'git=$1; shift; for a do shift; a=$(printf "${a}x"); set -- "$@" "${a%x}"; done; exec "$git" "$@"';
     return ['/bin/sh', ['-c', script, 'sh', gitProgram(), ...args.map(octal)]];
 }
-/** Runs the user's own git command, with their terminal, input and environment. */
-function passThrough(args) {
+/** Linux tells Node's own event queues from files and pipes. Elsewhere only those that the command names are safe to pass on. */
+function openDescriptors(args) {
+    const named = [...[...args, ...Object.values(process.env)].join(' ').matchAll(/\/dev\/fd\/(\d+)/g)];
+    const candidates = hasProcFs ? listFolder('/proc/self/fd') : named.map(([, number]) => number);
+    return candidates.map(Number).filter((descriptor) => {
+        try {
+            external_node_fs_default().fstatSync(descriptor);
+            return !hasProcFs || !external_node_fs_default().readlinkSync(`/proc/self/fd/${descriptor}`).startsWith('anon_inode:');
+        }
+        catch {
+            return false;
+        }
+    });
+}
+/** Node closes all but the first three descriptors in a child, so `3<list` must be handed on by number. */
+function inheritedStdio(args) {
+    const open = new Set(isWindows ? [] : openDescriptors(args));
+    return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) => descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore');
+}
+/** Runs the user's own git command, with their terminal, open files and environment. */
+function passThrough(args, env = {}) {
     const [program, argv] = commandFor(args);
     const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
     const allowed = foldersWithoutGuard();
@@ -17117,8 +17124,8 @@ function passThrough(args) {
         .split((external_node_path_default()).delimiter)
         .filter((folder) => !external_node_path_default().isAbsolute(folder) || allowed.includes(folder));
     const child = (0,external_node_child_process_.spawn)(program, argv, {
-        stdio: 'inherit',
-        env: { ...process.env, [pathName]: unguarded.join((external_node_path_default()).delimiter) },
+        stdio: inheritedStdio(args),
+        env: { ...process.env, ...env, [pathName]: unguarded.join((external_node_path_default()).delimiter) },
     });
     const forward = (signal) => void child.kill(signal);
     for (const signal of FORWARDED)
@@ -17138,6 +17145,569 @@ function endLike({ code, signal }) {
     if (signal === 'SIGPIPE')
         process.on(signal, ignore).off(signal, ignore);
     process.kill(process.pid, signal);
+}
+
+;// CONCATENATED MODULE: ./src/system/json.ts
+
+const BATCH = 1000;
+/** The text of `JSON.stringify`, in pieces, so that a long list is never one string. */
+function* jsonChunks(value, replacer) {
+    if (Array.isArray(value) && value.length > BATCH) {
+        for (const [n, batch] of inBatches(value, BATCH).entries())
+            yield `${n === 0 ? '[' : ','}${JSON.stringify(batch, replacer).slice(1, -1)}`;
+        yield ']';
+    }
+    else if (typeof value === 'object' && value !== null) {
+        const isList = Array.isArray(value);
+        let separator = '';
+        yield isList ? '[' : '{';
+        for (const [key, item] of Object.entries(value).filter((entry) => entry[1] !== undefined)) {
+            yield separator + (isList ? '' : `${JSON.stringify(key)}:`);
+            yield* jsonChunks(replacer ? replacer(key, item) : item, replacer);
+            separator = ',';
+        }
+        yield isList ? ']' : '}';
+    }
+    else
+        yield JSON.stringify(value);
+}
+
+;// CONCATENATED MODULE: ./src/backup/manifest.ts
+
+
+/** Version 2 adds `refs`, `ownRefs`, `stashes`, `lf`, `missing` and the reasons `local` and `lfs`. */
+const BACKUP_VERSION = 2;
+/** `absent` is a skip-worktree entry without a file, as sparse checkout leaves them. */
+const FLAGS = ['assume-unchanged', 'skip-worktree', 'absent', 'intent-to-add'];
+const LEFT_OUT_REASONS = {
+    ignored: 'ignored by git',
+    excluded: 'matches backup-exclude',
+    'too-large': 'larger than backup-max-size',
+    'credential-file': 'named like a credential file',
+    secret: 'holds a token or key',
+    encrypted: 'a git filter may encrypt it',
+    unreadable: 'could not be read',
+    special: 'not a regular file',
+    local: 'no artifact carries it',
+    lfs: 'a committed version is only in LFS',
+};
+/** A few of them, for a line in a log. */
+function describeLeftOut(leftOut) {
+    const listed = leftOut
+        .slice(0, 20)
+        .map(({ path, reason }) => `${pathToText(path)} (${LEFT_OUT_REASONS[reason]})`);
+    return (listed.join(', ') + (leftOut.length > listed.length ? `, and ${leftOut.length - listed.length} more` : ''));
+}
+const NO_COMMITS = { count: 0, listed: [], tips: [], boundary: [] };
+const STASH = 'refs/stash';
+function emptyState() {
+    return { files: [], index: [], flags: [], gitFiles: [], nested: [] };
+}
+/** A state and those of the repositories within it, each with the prefix of its paths. */
+function withNested(state, prefix = '') {
+    return [[state, prefix], ...state.nested.flatMap((inner) => withNested(inner, `${prefix}${inner.path}/`))];
+}
+/** Version 1 is written where it is enough, for older releases that share the store. */
+function versionFor(manifest) {
+    const isNew = ({ ownRefs, files, nested }) => Boolean(ownRefs) || files.some((file) => file.lf) || nested.some((inner) => inner.stashes || isNew(inner));
+    const { refs, missing, leftOut } = manifest;
+    return refs ||
+        missing ||
+        isNew(manifest) ||
+        leftOut.some(({ reason }) => reason === 'local' || reason === 'lfs')
+        ? BACKUP_VERSION
+        : 1;
+}
+function countFiles(state) {
+    const count = ({ files, index }) => new Set([...files, ...index].map((change) => change.path)).size;
+    return withNested(state).reduce((sum, [part]) => sum + count(part), 0);
+}
+/** The blobs of the outer repository that restoring needs. */
+function blobsOf(state) {
+    const blobs = new Set();
+    const add = ({ mode, oid }) => void (isBlob(mode) && blobs.add(oid));
+    state.index.forEach(add);
+    state.committed?.forEach(add);
+    for (const { tag } of state.refs ?? [])
+        if (tag)
+            blobs.add(tag);
+    for (const [part] of withNested(state)) {
+        part.files.forEach(add);
+        for (const { lf } of part.files)
+            if (lf)
+                blobs.add(lf);
+        for (const { oid } of part.gitFiles)
+            blobs.add(oid);
+        for (const { pack } of part.nested)
+            blobs.add(pack);
+    }
+    for (const oid of state.missing ?? [])
+        blobs.delete(oid);
+    return blobs;
+}
+
+;// CONCATENATED MODULE: ./src/system/walk.ts
+
+
+
+/** Looks at paths below one folder without ever passing through a symlink or junction. */
+class Folder {
+    root;
+    realFolders = new Map([['', true]]);
+    constructor(root) {
+        this.root = root;
+    }
+    at(path) {
+        return onDisk(this.root, path);
+    }
+    /** True when `path` and everything above it are plain folders. */
+    isRealFolder(path) {
+        let known = this.realFolders.get(path);
+        if (known === undefined) {
+            known = this.stat(path)?.isDirectory() ?? false;
+            this.realFolders.set(path, known);
+        }
+        return known;
+    }
+    stat(path) {
+        return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined;
+    }
+    /** False also where we may not look. */
+    has(path) {
+        return external_node_fs_default().existsSync(this.at(path)) && this.stat(path) !== undefined;
+    }
+    /** Creates the folder `path`, replacing any file or link in the way. */
+    make(path) {
+        if (this.isRealFolder(path))
+            return;
+        this.make(parentOf(path));
+        if (lstat(this.at(path)))
+            external_node_fs_default().unlinkSync(this.at(path));
+        external_node_fs_default().mkdirSync(this.at(path));
+        this.realFolders.set(path, true);
+    }
+    /** Visits everything below `start`. `visit` returns false to stay out of a folder. */
+    walk(start, visit) {
+        for (const name of external_node_fs_default().readdirSync(this.at(start), 'latin1')) {
+            const path = start ? `${start}/${name}` : name;
+            const stats = lstat(this.at(path));
+            if (stats && visit(path, stats) !== false && stats.isDirectory())
+                this.walk(path, visit);
+        }
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/own-state.ts
+
+
+
+
+
+
+
+
+/* What a worktree keeps in its git folder, besides HEAD and the index. */
+/** Files that say a merge, cherry-pick, revert or bisect is half done. They hold no commands. */
+const INERT_STATE = [
+    'MERGE_HEAD',
+    'MERGE_MSG',
+    'MERGE_MODE',
+    'MERGE_AUTOSTASH',
+    'SQUASH_MSG',
+    'CHERRY_PICK_HEAD',
+    'REVERT_HEAD',
+    'BISECT_START',
+    'BISECT_LOG',
+    'BISECT_TERMS',
+    'BISECT_NAMES',
+    'BISECT_HEAD',
+    'BISECT_EXPECTED_REV',
+    'BISECT_ANCESTORS_OK',
+    'BISECT_FIRST_PARENT',
+];
+/** Every file and folder in which git keeps a half-done operation. */
+const OPERATION_STATE = [...INERT_STATE, 'REBASE_HEAD', 'rebase-merge', 'rebase-apply', 'sequencer'];
+const own_state_OWN_CONFIG = 'config.worktree';
+const OWN_REF_PREFIXES = ['refs/worktree/', 'refs/bisect/', 'refs/rewritten/'];
+/** Those of the files above that are refs, and so are no files where refs are in a reftable. */
+const OPERATION_REFS = OPERATION_STATE.filter((name) => name !== 'MERGE_HEAD' && namesCommits(name));
+function operationFiles(gitDir) {
+    const folder = new Folder(gitDir);
+    const files = [];
+    for (const name of listFolder(gitDir).filter((entry) => OPERATION_STATE.includes(entry))) {
+        if (folder.isRealFolder(name))
+            folder.walk(name, (file, stats) => void (stats.isFile() && files.push(file)));
+        else
+            files.push(name);
+    }
+    return files;
+}
+/** True for a file of a half-done operation that holds commit ids. */
+function namesCommits(file) {
+    return /HEAD$|AUTOSTASH$|_REV$|\/(orig-head|onto|autostash)$/.test(file);
+}
+/** The commits that a half-done operation will need to go on or abort. */
+function operationCommits(gitDir) {
+    const pointers = operationFiles(gitDir).filter(namesCommits);
+    return pointers.flatMap((file) => readLines(external_node_path_default().join(gitDir, file))).filter(isOid);
+}
+function usesReftable(gitDir) {
+    return readText(external_node_path_default().join(gitDir, 'HEAD'))?.trim() === REFTABLE_HEAD;
+}
+/** The commits that HEAD has been at. */
+async function formerHeads(git, gitDir) {
+    return usesReftable(gitDir)
+        ? git.lines(['rev-list', '--walk-reflogs', 'HEAD', '--'], { accept: [128] })
+        : commitsInReflog(readText(external_node_path_default().join(gitDir, 'logs', 'HEAD')) ?? '');
+}
+function commitsInReflog(text) {
+    return text.split('\n').flatMap((line) => line.split(' ', 2).filter((oid) => isOid(oid) && !isZero(oid)));
+}
+function isOwnRef(name) {
+    return OPERATION_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix));
+}
+/** The commits that this worktree's own refs name, by ref. Undefined if there are none. */
+async function readOwnRefs(git, gitDir) {
+    const inReftable = usesReftable(gitDir);
+    if (!inReftable && !OWN_REF_PREFIXES.some((prefix) => lstat(external_node_path_default().join(gitDir, prefix))))
+        return undefined;
+    const names = [...(await readRefs(git, OWN_REF_PREFIXES)).keys(), ...(inReftable ? OPERATION_REFS : [])];
+    const input = linesOf(names.map((name) => `${name}^{commit}`));
+    const answers = await git.offline.lines(['cat-file', '--batch-check=%(objectname)'], { input });
+    const found = names.flatMap((name, n) => isOid(answers[n] ?? '') ? [[name, answers[n] ?? '']] : []);
+    return found.length > 0 ? Object.fromEntries(found) : undefined;
+}
+/** True if `config.worktree` says more than a checkout of ours would write again. */
+function hasOwnConfig(git, gitDir) {
+    const file = external_node_path_default().join(gitDir, own_state_OWN_CONFIG);
+    if (!lstat(file)?.isFile())
+        return false;
+    const isRoutine = /^(core\.(sparsecheckout(cone)?|bare|worktree)|index\.sparse|submodule\..*)$/;
+    return Config.read(git, ['--file', file]).entries.some(([key]) => !isRoutine.test(key));
+}
+
+;// CONCATENATED MODULE: ./src/backup/manifest-json.ts
+
+
+
+
+
+
+
+
+
+
+/* A manifest as it is stored, and the checks on one that is read. */
+const USUAL_ENTRY_BYTES = 200;
+const MODE_KEYS = new Set(['mode', 'oldMode']);
+/** JSON, in pieces. */
+function serializeManifest(manifest) {
+    return jsonChunks(manifest, (key, value) => {
+        if (key === 'path' && typeof value === 'string')
+            return pathToText(value);
+        return MODE_KEYS.has(key) && typeof value === 'number' ? value.toString(8).padStart(6, '0') : value;
+    });
+}
+function refuse(problem) {
+    throw new Failure(`The backup is damaged or not one of ours: ${problem}. Nothing was restored.`);
+}
+function expect(holds, what) {
+    if (!holds)
+        refuse(`${what} is not valid`);
+}
+const isId = (value) => typeof value === 'string' && isOid(value);
+const isMode = (mode) => [0, SYMLINK, GITLINK].includes(mode) || (mode & ~0o777) === 0o100000;
+function checkPath(entry) {
+    if (!isSafePath(entry.path))
+        refuse(`it names ${quoted(pathToText(String(entry.path)))}, which is not a file in a worktree`);
+}
+function checkChange(change) {
+    checkPath(change);
+    expect(isId(change.oid) && isId(change.oldOid) && isMode(change.mode) && isMode(change.oldMode), 'a file entry');
+}
+function checkRef({ name, commit, tag, message = '' }) {
+    const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string';
+    expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref');
+}
+function checkState(state) {
+    expect(state.head === undefined || isId(state.head), 'its commit');
+    expect(state.branch === undefined || isValidRefName(state.branch), 'its branch');
+    for (const change of [...state.files, ...state.index])
+        checkChange(change);
+    expect(state.files.every(({ oid, lf }) => isId(lf ?? oid)), 'a file entry');
+    for (const [name, commit] of Object.entries(state.ownRefs ?? {}))
+        expect(isOwnRef(name) && isValidRefName(name) && isId(commit), 'a ref');
+    expect(state.index.every(({ stage }) => [0, 1, 2, 3].includes(stage)), 'an index stage');
+    for (const entry of [...state.flags, ...state.gitFiles, ...state.nested])
+        checkPath(entry);
+    expect(state.gitFiles.every(({ oid }) => isId(oid)) && state.flags.every(({ flag }) => FLAGS.includes(flag)), 'an entry');
+    expect(state.sparse?.lines.every((line) => typeof line === 'string') ?? true, 'a sparse pattern');
+    for (const inner of state.nested) {
+        const refsAreValid = Object.entries(inner.refs).every(([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid));
+        expect(refsAreValid &&
+            isId(inner.pack) &&
+            inner.shallow.every(isId) &&
+            ['sha1', 'sha256'].includes(inner.hash), 'a nested repository');
+        inner.stashes?.forEach(checkRef);
+        checkState(inner);
+    }
+}
+/** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */
+function parseManifest(text) {
+    expectItems(text.length / USUAL_ENTRY_BYTES);
+    try {
+        const manifest = JSON.parse(text, (key, value) => {
+            if (key === 'path')
+                return pathFromText(value);
+            return MODE_KEYS.has(key) ? parseInt(value, 8) : value;
+        });
+        if (manifest.version > BACKUP_VERSION) {
+            throw new Failure(`The backup has format version ${manifest.version}. Upgrade worktree-action to read it.`);
+        }
+        expect(manifest.version >= 1 && typeof manifest.name === 'string', 'its header');
+        expect(['sha1', 'sha256'].includes(manifest.hash), 'its hash');
+        expect([...manifest.commits.tips, ...manifest.commits.boundary].every(isId), 'a commit');
+        expect(manifest.leftOut.every(({ path, reason }) => typeof path === 'string' && reason in LEFT_OUT_REASONS), 'an omission');
+        manifest.refs?.forEach(checkRef);
+        expect(manifest.missing?.every(isId) ?? true, 'a missing blob');
+        manifest.committed?.forEach(checkChange);
+        checkState(manifest);
+        return manifest;
+    }
+    catch (error) {
+        if (error instanceof Failure)
+            throw error;
+        refuse('its manifest cannot be read');
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/spare-log.ts
+
+
+
+
+
+/*
+ * A second reflog of a clone's backups, which outlasts `git reflog expire --expire=now --all`: git
+ * expires what is older than a time, and these entries carry the greatest time there is. Its ref
+ * lies outside `refs/`, so no `--all` or `--mirror` meets it.
+ */
+const SPARE_REF = 'WORKTREE_ACTION_BACKUPS';
+const VERSION = 1;
+const STAMP = 'worktree-action <worktree-action@localhost> 18446744073709551615 +0000';
+const ENTRY = new RegExp(String.raw `^\w+ (\w+) .*\tspare ${VERSION} (\d+) (.*)$`);
+function spareLogPath({ commonDir }) {
+    return external_node_path_default().join(commonDir, 'logs', SPARE_REF);
+}
+function parse(line) {
+    const [, commit, time, message] = ENTRY.exec(line) ?? [];
+    return commit && message ? { commit, time: Number(time), message } : undefined;
+}
+/** Newest first. */
+function readSpareLog(repository) {
+    return readLines(spareLogPath(repository))
+        .flatMap((line) => parse(line) ?? [])
+        .reverse();
+}
+/** Git will not write such a time to a reftable. In a store, an older release's `prune` must be able to free space. */
+async function addToSpareLog(repository, entry, empty) {
+    if (repository.usesReftable || repository.isStore)
+        return;
+    const ref = external_node_path_default().join(repository.commonDir, SPARE_REF);
+    const file = spareLogPath(repository);
+    await withLockFile(ref, repository.lockFiles, () => {
+        if (!lstat(ref))
+            writeAtomically(ref, `${empty}\n`);
+        makeFolder(external_node_path_default().dirname(file));
+        external_node_fs_default().appendFileSync(file, `${empty} ${entry.commit} ${STAMP}\tspare ${VERSION} ${entry.time} ${entry.message}\n`);
+    });
+}
+async function dropFromSpareLog(repository, goes) {
+    const ref = external_node_path_default().join(repository.commonDir, SPARE_REF);
+    const file = spareLogPath(repository);
+    if (!lstat(file))
+        return;
+    await withLockFile(ref, repository.lockFiles, () => {
+        const kept = readLines(file).filter((line) => {
+            const entry = parse(line);
+            return !entry || !goes(entry);
+        });
+        if (kept.length > 0)
+            writeAtomically(file, linesOf(kept));
+        else
+            [file, ref].forEach(removeFile);
+    });
+}
+
+;// CONCATENATED MODULE: ./src/backup/anchor.ts
+
+
+
+
+
+
+
+
+
+
+/*
+ * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
+ * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
+ */
+const BACKUP_REF = 'refs/worktree-action/backups';
+const ANCHOR_VERSION = 1;
+const RESERVE_BYTES = 1024 * 1024;
+/** Takes the current second, or the next one that no change has used. */
+function nextChangeId(repository) {
+    const file = external_node_path_default().join(repository.stateDir, 'last-change-id');
+    return repository.lock('backups', () => {
+        const changeId = Math.max(Math.floor(Date.now() / 1000), (Number(readText(file)) || 0) + 1);
+        writeAtomically(file, String(changeId));
+        return changeId;
+    });
+}
+/** Disk space that prune gives up, so that it can take locks and rewrite logs on a full disk. */
+const reserve = {
+    release: (repository) => removeFile(external_node_path_default().join(repository.stateDir, 'reserve')),
+    restore(repository) {
+        const file = external_node_path_default().join(repository.stateDir, 'reserve');
+        if (lstat(file))
+            return;
+        // Random, so that a compressing file system sets the space aside too.
+        try {
+            external_node_fs_default().writeFileSync(file, (0,external_node_crypto_namespaceObject.randomBytes)(RESERVE_BYTES));
+        }
+        catch {
+            removeFile(file);
+        }
+    },
+};
+function anchorMessage(about) {
+    const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map((word) => encodeURIComponent(word) || '%');
+    return ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
+}
+async function anchorBackup({ home: repository }, commits, about) {
+    const { commit, empty } = commits;
+    const { time = Math.floor(Date.now() / 1000) } = about;
+    await repository.configure({
+        [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
+        [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
+    });
+    const message = anchorMessage(about);
+    const git = repository.git.with({
+        env: {
+            GIT_COMMITTER_NAME: 'worktree-action',
+            GIT_COMMITTER_EMAIL: 'worktree-action@localhost',
+            GIT_COMMITTER_DATE: `@${time} +0000`,
+        },
+    });
+    const input = [commit, empty].map((tip) => `start\nupdate ${BACKUP_REF} ${tip}\ncommit\n`).join('');
+    await repository.lock('backups', async () => {
+        await git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input });
+        await addToSpareLog(repository, { commit, time, message }, empty);
+    });
+    reserve.restore(repository);
+    return { ...about, id: shortId(commit), commit, time };
+}
+function parseAnchor({ commit, time, message }) {
+    const [, , changeId, size, files, ...words] = message.split(' ');
+    const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) => word === '%' ? '' : decodeURIComponent(word));
+    const numbers = { changeId: Number(changeId), time, size: Number(size), files: Number(files) };
+    return { id: shortId(commit), commit, ...numbers, job, step, worktreeId, name, reason };
+}
+/** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
+function lastAnchoredAt({ home: repository }) {
+    if (repository.usesReftable)
+        return Infinity;
+    const logs = [external_node_path_default().join(repository.commonDir, 'logs', BACKUP_REF), spareLogPath(repository)];
+    return Math.max(...logs.map((file) => lstat(file)?.mtimeMs ?? 0));
+}
+/** Newest first. */
+async function readReflog({ home: repository }) {
+    const entries = [];
+    if (lastAnchoredAt(repository) === 0)
+        return entries;
+    const args = [
+        'log',
+        '--walk-reflogs',
+        '--no-show-signature',
+        '--date=unix',
+        '--format=%H %ct %gd %gs',
+        '--ignore-missing',
+        BACKUP_REF,
+        '--',
+    ];
+    await repository.git.each(args, '\n', (line) => {
+        const [commit = '', committed, selector = '', ...words] = line.split(' ');
+        const time = Number(/\{(\d+)\}/.exec(selector)?.[1]);
+        entries.push({
+            time,
+            holdsBackup: words[0] === 'backup' && committed !== '0',
+            anchor: parseAnchor({ commit, time, message: words.join(' ') }),
+        });
+    });
+    return entries;
+}
+/** Newest first. */
+async function listBackups({ home }) {
+    const spare = readSpareLog(home);
+    const anchors = (await readReflog(home)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor);
+    const listed = new Map(anchors.map((anchor) => [anchor.commit, anchor]));
+    const expired = new Map(spare.filter(({ commit }) => !listed.has(commit)).map((each) => [each.commit, each]));
+    const intact = await existingCommits(home.git, expired.keys());
+    const spared = [...expired.values()].filter(({ commit }) => intact.has(commit)).map(parseAnchor);
+    return [...listed.values(), ...spared].sort((a, b) => b.time - a.time);
+}
+/** Runs `work`, which may expire reflogs, and anchors again the backups that this let go. */
+async function keepingBackups({ home }, work) {
+    const before = await listBackups(home);
+    const empty = before.length > 0 ? await resolveCommit(home.git, BACKUP_REF) : undefined;
+    const result = await work();
+    if (!empty)
+        return result;
+    const left = new Set((await listBackups(home)).map((anchor) => anchor.commit));
+    for (const anchor of before.filter(({ commit }) => !left.has(commit)).reverse())
+        await anchorBackup(home, { commit: anchor.commit, empty }, anchor);
+    return result;
+}
+/** True if `typed` is the start of the backup's id, its change id, or `latest`. */
+function goesBy({ commit, changeId }, typed) {
+    return typed === 'latest' || (typed.length >= 4 && commit.startsWith(typed)) || String(changeId) === typed;
+}
+async function readManifest({ home: repository }, commit) {
+    return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]));
+}
+/** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
+async function unanchor({ home: repository }, anchors) {
+    if (anchors.length === 0)
+        return;
+    const commits = new Set(anchors.map((anchor) => anchor.commit));
+    await dropFromSpareLog(repository, ({ commit }) => commits.has(commit));
+    const entries = await readReflog(repository);
+    // The entry that puts the empty commit back goes with the backup before it.
+    const going = new Set(entries.filter((entry, n) => commits.has((entry.holdsBackup ? entry : entries[n + 1])?.anchor.commit ?? '')));
+    const goes = (entry) => going.has(entry);
+    if (!entries.some((entry) => entry.holdsBackup && !goes(entry)) && !lstat(spareLogPath(repository)))
+        return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]));
+    // Expiry drops the oldest in one pass; `delete` rewrites the reflog once per entry.
+    const oldestKept = entries.reduce((oldest, entry) => (goes(entry) ? oldest : Math.min(oldest, entry.time)), Infinity);
+    const cutoff = Number.isFinite(oldestKept) ? `@${oldestKept} +0000` : 'all';
+    const recent = entries.filter((entry) => entry.time >= oldestKept);
+    if (recent.length < entries.length) {
+        await repository.git.run([
+            'reflog',
+            'expire',
+            '--rewrite',
+            `--expire=${cutoff}`,
+            '--expire-unreachable=never',
+            BACKUP_REF,
+        ]);
+    }
+    const selectors = recent
+        .flatMap((entry, position) => (goes(entry) ? [`${BACKUP_REF}@{${position}}`] : []))
+        .reverse();
+    for (const batch of inBatches(selectors, 200))
+        await repository.git.run(['reflog', 'delete', '--rewrite', ...batch]);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/registry.ts
@@ -17320,289 +17890,7 @@ async function underLocks(repository, invocation, runGit) {
     return held.ending;
 }
 
-;// CONCATENATED MODULE: ./src/guard/risks.ts
-
-
-
-
-
-const MAX_REVISIONS = 16;
-function revisionsIn({ args }) {
-    const before = args.slice(0, args.includes('--') ? args.indexOf('--') : args.length);
-    const attached = before.flatMap((arg) => /^(?:--source=|-s)(.+)/.exec(arg)?.[1] ?? []);
-    return [...attached, ...operands(before)]
-        .slice(0, MAX_REVISIONS)
-        .map((name) => (name === '-' ? '@{-1}' : name));
-}
-/** `git checkout dev` may mean a remote's `dev`. */
-async function withRemoteBranches(invocation, names) {
-    if (names.length === 0)
-        return names;
-    const guesses = await ask(invocation, [
-        'for-each-ref',
-        '--format=%(refname)',
-        ...names.map((name) => `refs/remotes/*/${name}`),
-    ]);
-    return [...names, ...guesses.split('\n').filter(Boolean).slice(0, MAX_REVISIONS)];
-}
-function fromTop({ layout, cwd }, file) {
-    return external_node_path_default().posix
-        .join(toBytePath(withSlashes(external_node_path_default().relative(layout.workTree ?? cwd, cwd))), file)
-        .replace(/\/$/, '');
-}
-async function cleaned(invocation, setting) {
-    const end = invocation.args.includes('--') ? invocation.args.indexOf('--') : invocation.args.length;
-    // A dry run lists nothing when quiet, and asks when interactive.
-    const audible = (arg) => {
-        if (/^--(q|i)/.test(arg))
-            return [];
-        const letters = /^-([^-e]*)(e.*)?$/s.exec(arg);
-        return letters
-            ? [`-${letters[1]?.replace(/[qi]/g, '')}${letters[2] ?? ''}`].filter((rest) => rest !== '-')
-            : [arg];
-    };
-    const args = [...invocation.args.slice(0, end).flatMap(audible), ...invocation.args.slice(end)];
-    const listing = await ask(invocation, ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...args]);
-    return [...listing.matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => fromTop(setting, cUnquote(name) ?? name));
-}
-function reflogRisk(names) {
-    if (names === 'all')
-        return { gitFiles: ['logs/HEAD', 'logs/refs/heads', 'logs/refs/remotes', 'logs/refs/stash'] };
-    const refs = names
-        .map((name) => name.replace(/@\{.*/, ''))
-        .flatMap((name) => ['', 'refs/', 'refs/heads/', 'refs/remotes/'].map((prefix) => prefix + name));
-    return { gitFiles: refs.map((ref) => `logs/${ref}`), refs };
-}
-async function riskOf(invocation, setting) {
-    const { command, args } = invocation;
-    const submodules = hasOption(args, '', '--recurse');
-    const overwrite = (incoming) => ({ index: 'staged', edits: true, submodules, incoming });
-    switch (command) {
-        case 'add':
-        case 'stage':
-        case 'commit':
-        case 'apply':
-        case 'update-index':
-            return { index: 'all', edits: command === 'apply' && !hasOption(args, '', '--cached') };
-        case 'checkout':
-        case 'restore':
-        case 'reset':
-        case 'read-tree':
-        case 'rm':
-            return overwrite(command === 'rm' ? [] : await withRemoteBranches(invocation, revisionsIn(invocation)));
-        case 'switch': {
-            const incoming = await withRemoteBranches(invocation, revisionsIn(invocation));
-            return hasOption(args, 'fm', '--force', '--disc', '--merge') ? overwrite(incoming) : { incoming };
-        }
-        case 'merge':
-            return hasOption(args, '', '--ab')
-                ? overwrite([])
-                : { incoming: [...revisionsIn(invocation), ...(operands(args).length > 0 ? [] : ['@{upstream}'])] };
-        case 'am':
-        case 'rebase':
-        case 'cherry-pick':
-        case 'revert': {
-            if (!hasOption(args, '', '--ab', '--sk'))
-                return { incoming: [...revisionsIn(invocation), '@{upstream}'] };
-            const starts = ['rebase-merge/orig-head', 'rebase-apply/orig-head', 'sequencer/head'].flatMap((file) => readLines(external_node_path_default().join(setting.layout.gitDir, file)));
-            return overwrite([...starts, 'ORIG_HEAD']);
-        }
-        case 'mv':
-            return { ...overwrite([]), cleaned: operands(args).map((file) => fromTop(setting, toBytePath(file))) };
-        case 'clean':
-            return hasOption(args, '', '--dry') ? {} : { cleaned: await cleaned(invocation, setting) };
-        case 'config': {
-            const own = withSlashes(external_node_path_default().relative(setting.layout.commonDir, external_node_path_default().join(setting.layout.gitDir, 'config.worktree')));
-            return { gitFiles: ['config', own] };
-        }
-        case 'stash':
-            return reflogRisk(['stash']);
-        case 'branch':
-        case 'remote':
-        case 'reflog':
-        case 'update-ref':
-            return reflogRisk(hasOption(args, '', '--all', '--stdin') ? 'all' : operands(args));
-        case 'fetch':
-        case 'pull':
-            return hasOption(args, command === 'fetch' ? 'p' : '', '--prune')
-                ? { gitFiles: ['logs/refs/remotes'] }
-                : {};
-        default:
-            return {};
-    }
-}
-
-;// CONCATENATED MODULE: ./src/system/json.ts
-
-const BATCH = 1000;
-/** The text of `JSON.stringify`, in pieces, so that a long list is never one string. */
-function* jsonChunks(value, replacer) {
-    if (Array.isArray(value) && value.length > BATCH) {
-        for (const [n, batch] of inBatches(value, BATCH).entries())
-            yield `${n === 0 ? '[' : ','}${JSON.stringify(batch, replacer).slice(1, -1)}`;
-        yield ']';
-    }
-    else if (typeof value === 'object' && value !== null) {
-        const isList = Array.isArray(value);
-        let separator = '';
-        yield isList ? '[' : '{';
-        for (const [key, item] of Object.entries(value).filter((entry) => entry[1] !== undefined)) {
-            yield separator + (isList ? '' : `${JSON.stringify(key)}:`);
-            yield* jsonChunks(replacer ? replacer(key, item) : item, replacer);
-            separator = ',';
-        }
-        yield isList ? ']' : '}';
-    }
-    else
-        yield JSON.stringify(value);
-}
-
-;// CONCATENATED MODULE: ./src/backup/manifest.ts
-
-
-/** Version 2 adds `refs`. */
-const BACKUP_VERSION = 2;
-/** `absent` is a skip-worktree entry without a file, as sparse checkout leaves them. */
-const FLAGS = ['assume-unchanged', 'skip-worktree', 'absent', 'intent-to-add'];
-const LEFT_OUT_REASONS = {
-    ignored: 'ignored by git',
-    excluded: 'matches backup-exclude',
-    'too-large': 'larger than backup-max-size',
-    'credential-file': 'named like a credential file',
-    secret: 'holds a token or key',
-    encrypted: 'a git filter may encrypt it',
-    unreadable: 'could not be read',
-    special: 'not a regular file',
-};
-/** A few of them, for a line in a log. */
-function describeLeftOut(leftOut) {
-    const listed = leftOut
-        .slice(0, 20)
-        .map(({ path, reason }) => `${pathToText(path)} (${LEFT_OUT_REASONS[reason]})`);
-    return (listed.join(', ') + (leftOut.length > listed.length ? `, and ${leftOut.length - listed.length} more` : ''));
-}
-const NO_COMMITS = { count: 0, listed: [], tips: [], boundary: [] };
-const STASH = 'refs/stash';
-function emptyState() {
-    return { files: [], index: [], flags: [], gitFiles: [], nested: [] };
-}
-/** A state and those of the repositories within it, each with the prefix of its paths. */
-function withNested(state, prefix = '') {
-    return [[state, prefix], ...state.nested.flatMap((inner) => withNested(inner, `${prefix}${inner.path}/`))];
-}
-function countFiles(state) {
-    const count = ({ files, index }) => new Set([...files, ...index].map((change) => change.path)).size;
-    return withNested(state).reduce((sum, [part]) => sum + count(part), 0);
-}
-/** The blobs of the outer repository that restoring needs. */
-function blobsOf(state) {
-    const blobs = new Set();
-    const add = ({ mode, oid }) => void (isBlob(mode) && blobs.add(oid));
-    state.index.forEach(add);
-    state.committed?.forEach(add);
-    for (const { tag } of state.refs ?? [])
-        if (tag)
-            blobs.add(tag);
-    for (const [part] of withNested(state)) {
-        part.files.forEach(add);
-        for (const { oid } of part.gitFiles)
-            blobs.add(oid);
-        for (const { pack } of part.nested)
-            blobs.add(pack);
-    }
-    return blobs;
-}
-
-;// CONCATENATED MODULE: ./src/backup/manifest-json.ts
-
-
-
-
-
-
-
-
-
-/* A manifest as it is stored, and the checks on one that is read. */
-const USUAL_ENTRY_BYTES = 200;
-const MODE_KEYS = new Set(['mode', 'oldMode']);
-/** JSON, in pieces. */
-function serializeManifest(manifest) {
-    return jsonChunks(manifest, (key, value) => {
-        if (key === 'path' && typeof value === 'string')
-            return pathToText(value);
-        return MODE_KEYS.has(key) && typeof value === 'number' ? value.toString(8).padStart(6, '0') : value;
-    });
-}
-function refuse(problem) {
-    throw new Failure(`The backup is damaged or not one of ours: ${problem}. Nothing was restored.`);
-}
-function expect(holds, what) {
-    if (!holds)
-        refuse(`${what} is not valid`);
-}
-const isId = (value) => typeof value === 'string' && isOid(value);
-const isMode = (mode) => [0, SYMLINK, GITLINK].includes(mode) || (mode & ~0o777) === 0o100000;
-function checkPath(entry) {
-    if (!isSafePath(entry.path))
-        refuse(`it names ${quoted(pathToText(String(entry.path)))}, which is not a file in a worktree`);
-}
-function checkChange(change) {
-    checkPath(change);
-    expect(isId(change.oid) && isId(change.oldOid) && isMode(change.mode) && isMode(change.oldMode), 'a file entry');
-}
-function checkState(state) {
-    expect(state.head === undefined || isId(state.head), 'its commit');
-    expect(state.branch === undefined || isValidRefName(state.branch), 'its branch');
-    for (const change of [...state.files, ...state.index])
-        checkChange(change);
-    expect(state.index.every(({ stage }) => [0, 1, 2, 3].includes(stage)), 'an index stage');
-    for (const entry of [...state.flags, ...state.gitFiles, ...state.nested])
-        checkPath(entry);
-    expect(state.gitFiles.every(({ oid }) => isId(oid)) && state.flags.every(({ flag }) => FLAGS.includes(flag)), 'an entry');
-    expect(state.sparse?.lines.every((line) => typeof line === 'string') ?? true, 'a sparse pattern');
-    for (const inner of state.nested) {
-        const refsAreValid = Object.entries(inner.refs).every(([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid));
-        expect(refsAreValid &&
-            isId(inner.pack) &&
-            inner.shallow.every(isId) &&
-            ['sha1', 'sha256'].includes(inner.hash), 'a nested repository');
-        checkState(inner);
-    }
-}
-/** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */
-function parseManifest(text) {
-    expectItems(text.length / USUAL_ENTRY_BYTES);
-    try {
-        const manifest = JSON.parse(text, (key, value) => {
-            if (key === 'path')
-                return pathFromText(value);
-            return MODE_KEYS.has(key) ? parseInt(value, 8) : value;
-        });
-        if (manifest.version > BACKUP_VERSION) {
-            throw new Failure(`The backup has format version ${manifest.version}. Upgrade worktree-action to read it.`);
-        }
-        expect(manifest.version >= 1 && typeof manifest.name === 'string', 'its header');
-        expect(['sha1', 'sha256'].includes(manifest.hash), 'its hash');
-        expect([...manifest.commits.tips, ...manifest.commits.boundary].every(isId), 'a commit');
-        expect(manifest.leftOut.every(({ path, reason }) => typeof path === 'string' && reason in LEFT_OUT_REASONS), 'an omission');
-        for (const { name, commit, tag, message = '' } of manifest.refs ?? []) {
-            const isValid = name.startsWith('refs/') && isValidRefName(name) && typeof message === 'string';
-            expect(isValid && isId(commit) && isId(tag ?? commit), 'a ref');
-        }
-        manifest.committed?.forEach(checkChange);
-        checkState(manifest);
-        return manifest;
-    }
-    catch (error) {
-        if (error instanceof Failure)
-            throw error;
-        refuse('its manifest cannot be read');
-    }
-}
-
-;// CONCATENATED MODULE: ./src/backup/anchor.ts
-
+;// CONCATENATED MODULE: ./src/guard/pull.ts
 
 
 
@@ -17610,127 +17898,39 @@ function parseManifest(text) {
 
 
 /*
- * Backups are commits in the reflog of one ref whose tip is an empty commit. With expiry turned
- * off for that reflog, `git gc` keeps them, and `git push --mirror` publishes only the empty tip.
+ * Nobody knows what `git pull` will overwrite until it has fetched. It runs its steps as further git
+ * commands, which it looks for in GIT_EXEC_PATH first. A script there hands them to the guard.
  */
-const BACKUP_REF = 'refs/worktree-action/backups';
-const ANCHOR_VERSION = 1;
-const RESERVE_BYTES = 1024 * 1024;
-/** Takes the current second, or the next one that no change has used. */
-function nextChangeId(repository) {
-    const file = external_node_path_default().join(repository.stateDir, 'last-change-id');
-    return repository.lock('backups', () => {
-        const changeId = Math.max(Math.floor(Date.now() / 1000), (Number(readText(file)) || 0) + 1);
-        writeAtomically(file, String(changeId));
-        return changeId;
-    });
+const STEP_VARIABLE = 'WORKTREE_ACTION_PULLING';
+/** True if `git pull` started this process. Its own children are not told. */
+function takePullMark() {
+    const isStep = process.env[STEP_VARIABLE] !== undefined;
+    delete process.env[STEP_VARIABLE];
+    return isStep;
 }
-/** Disk space that prune gives up, so that it can take locks and rewrite logs on a full disk. */
-const reserve = {
-    release: (repository) => removeFile(external_node_path_default().join(repository.stateDir, 'reserve')),
-    restore(repository) {
-        const file = external_node_path_default().join(repository.stateDir, 'reserve');
-        if (lstat(file))
-            return;
-        // Random, so that a compressing file system sets the space aside too.
-        try {
-            external_node_fs_default().writeFileSync(file, (0,external_node_crypto_namespaceObject.randomBytes)(RESERVE_BYTES));
-        }
-        catch {
-            removeFile(file);
-        }
-    },
-};
-function anchorMessage(about) {
-    const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map((word) => encodeURIComponent(word) || '%');
-    return ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ');
-}
-async function anchorBackup({ home: repository }, commits, about) {
-    const { commit, empty } = commits;
-    await repository.configure({
-        [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
-        [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
-    });
-    const message = anchorMessage(about);
-    const git = repository.git.with({
-        env: {
-            GIT_COMMITTER_NAME: 'worktree-action',
-            GIT_COMMITTER_EMAIL: 'worktree-action@localhost',
-            GIT_COMMITTER_DATE: undefined,
-        },
-    });
-    const input = [commit, empty].map((tip) => `start\nupdate ${BACKUP_REF} ${tip}\ncommit\n`).join('');
-    await repository.lock('backups', () => git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input }));
-    reserve.restore(repository);
-    return { ...about, id: shortId(commit), commit, time: Math.floor(Date.now() / 1000) };
-}
-/** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
-function lastAnchoredAt({ home: repository }) {
-    return repository.usesReftable
-        ? Infinity
-        : (lstat(external_node_path_default().join(repository.commonDir, 'logs', BACKUP_REF))?.mtimeMs ?? 0);
-}
-/** Newest first. */
-async function readReflog({ home: repository }) {
-    const entries = [];
-    if (lastAnchoredAt(repository) === 0)
-        return entries;
-    const args = [
-        'log',
-        '--walk-reflogs',
-        '--no-show-signature',
-        '--date=unix',
-        '--format=%H %ct %gd %gs',
-        '--ignore-missing',
-        BACKUP_REF,
-        '--',
-    ];
-    await repository.git.each(args, '\n', (line) => {
-        const [commit = '', committed, selector = '', label, , changeId, size, files, ...words] = line.split(' ');
-        const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) => word === '%' ? '' : decodeURIComponent(word));
-        const time = Number(/\{(\d+)\}/.exec(selector)?.[1]);
-        const numbers = { changeId: Number(changeId), time, size: Number(size), files: Number(files) };
-        entries.push({
-            time,
-            holdsBackup: label === 'backup' && committed !== '0',
-            anchor: { id: shortId(commit), commit, ...numbers, job, step, worktreeId, name, reason },
-        });
-    });
-    return entries;
-}
-/** Newest first. */
-async function listBackups(repository) {
-    return (await readReflog(repository)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor);
-}
-async function readManifest({ home: repository }, commit) {
-    return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]));
-}
-/** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
-async function unanchor({ home: repository }, changeIds) {
-    if (changeIds.size === 0)
-        return;
-    const entries = await readReflog(repository);
-    const goes = (entry) => changeIds.has(entry.anchor.changeId);
-    if (entries.every(goes))
-        return void (await repository.git.run(['update-ref', '-d', BACKUP_REF]));
-    // Expiry drops the oldest in one pass; `delete` rewrites the reflog once per entry.
-    const oldestKept = entries.reduce((oldest, entry) => (goes(entry) ? oldest : Math.min(oldest, entry.time)), Infinity);
-    const recent = entries.filter((entry) => entry.time >= oldestKept);
-    if (recent.length < entries.length) {
-        await repository.git.run([
-            'reflog',
-            'expire',
-            '--rewrite',
-            `--expire=@${oldestKept} +0000`,
-            '--expire-unreachable=never',
-            BACKUP_REF,
-        ]);
+/** Writes the script into `folder`, and returns the variables for `git pull`. Undefined where it would not run. */
+function guardPullSteps({ globals }, folder) {
+    if (isWindows || globals.some((option) => option.startsWith('--exec-path')))
+        return undefined;
+    const original = process.env.GIT_EXEC_PATH;
+    const guard = [process.execPath, external_node_path_default().resolve(process.argv[1] ?? ''), 'git'].map(shellQuote).join(' ');
+    const script = `#!/bin/sh
+${original === undefined ? 'unset GIT_EXEC_PATH' : `GIT_EXEC_PATH=${shellQuote(original)}`}
+case $1 in merge|rebase|submodule) export ${STEP_VARIABLE}=1; exec ${guard} "$@" ;; esac
+exec ${shellQuote(gitProgram())} "$@"
+`;
+    try {
+        const bin = makeFolder(folder());
+        external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
+        external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), script, { mode: 0o755 });
+        external_node_fs_default().accessSync(external_node_path_default().join(bin, 'git'), (external_node_fs_default()).constants.X_OK);
+        return bin.includes((external_node_path_default()).delimiter) ? undefined : { GIT_EXEC_PATH: bin };
     }
-    const selectors = recent
-        .flatMap((entry, position) => (goes(entry) ? [`${BACKUP_REF}@{${position}}`] : []))
-        .reverse();
-    for (const batch of inBatches(selectors, 200))
-        await repository.git.run(['reflog', 'delete', '--rewrite', ...batch]);
+    catch (error) {
+        if (errorCode(error))
+            return undefined;
+        throw error;
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/repository/known-refs.ts
@@ -17762,39 +17962,6 @@ function knownElsewhere(entry, except) {
     return (name, oid) => known.has(`${oid} ${name}`);
 }
 
-;// CONCATENATED MODULE: ./src/store/pins.ts
-/*
- * A store keeps a ref on each commit that jobs asked for, named for when it was last wanted. It
- * proves that the commit is whole, tells the server what we have, and holds off garbage collection.
- */
-const PIN_PREFIX = 'refs/worktree-action/pins/';
-const MAX_PINS = 500;
-const REFRESH_SECONDS = 3600;
-/** No create takes this long between pinning a commit and checking it out. */
-const IN_USE_SECONDS = 86_400;
-function pinsAmong(refs) {
-    return [...refs]
-        .filter(([ref]) => ref.startsWith(PIN_PREFIX))
-        .map(([ref, commit]) => ({ ref, commit, wanted: parseInt(ref.slice(PIN_PREFIX.length)) || 0 }));
-}
-/** The ref changes that pin these commits now, and keep the number of pins bounded. */
-function repin(refs, commits) {
-    const now = Math.floor(Date.now() / 1000);
-    const wanted = new Set(commits);
-    const pins = pinsAmong(refs).sort((a, b) => b.wanted - a.wanted);
-    const fresh = new Set(pins.filter((pin) => now - pin.wanted < REFRESH_SECONDS).map((pin) => pin.commit));
-    // An old pin goes only on a later call, once its successor exists.
-    const isSpare = (pin, rank) => fresh.has(pin.commit)
-        ? now - pin.wanted >= REFRESH_SECONDS
-        : !wanted.has(pin.commit) && rank >= MAX_PINS && now - pin.wanted > IN_USE_SECONDS;
-    return {
-        updates: [...wanted]
-            .filter((commit) => !fresh.has(commit))
-            .map((commit) => [`${PIN_PREFIX}${now}-${commit}`, commit]),
-        deletions: pins.filter(isSpare).map((pin) => pin.ref),
-    };
-}
-
 ;// CONCATENATED MODULE: ./src/git/raw-diff.ts
 function emptyTree(git) {
     return git.text(['hash-object', '-t', 'tree', '--stdin']);
@@ -17822,6 +17989,10 @@ function statusOf({ mode, oid, oldMode, oldOid }) {
     if ((mode === SYMLINK) !== (oldMode === SYMLINK))
         return 'type';
     return oid === oldOid && gitMode(mode) !== gitMode(oldMode) ? 'mode' : 'modified';
+}
+/** With the line endings that git would store, so that a patch shows only the lines that were edited. */
+function asGitStoresIt(state) {
+    return { ...state, files: state.files.map((file) => (file.lf ? { ...file, oid: file.lf } : file)) };
 }
 /** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
 function netChanges({ files, index }) {
@@ -17876,21 +18047,153 @@ function combined(earlier, later) {
     return [...byPath.values()];
 }
 
+;// CONCATENATED MODULE: ./src/backup/save/line-endings.ts
+
+
+
+/* Git's conversion between the line endings of working files and those of blobs. */
+function convertsLineEndings(config) {
+    return config.isTrue('core.autocrlf') || config.get('core.autocrlf') === 'input';
+}
+/** Tracked files whose line endings are not the ones that a checkout would write. */
+async function oddLineEndings(git, config) {
+    const odd = [];
+    const eol = config.get('core.eol') ?? 'native';
+    const nativeIsCrlf = !convertsLineEndings(config) && (eol === 'crlf' || (eol === 'native' && isWindows));
+    await git.each(['ls-files', '--eol', '-z'], '\0', (record) => {
+        const [, stored, actual, attribute = '', path = ''] = /^i\/(\S*) +w\/(\S*) +attr\/([^\t]*)\t(.*)$/s.exec(record) ?? [];
+        const byDefault = !/-text|eol=lf/.test(attribute) &&
+            (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf));
+        const expected = stored === 'lf' && (attribute.includes('eol=crlf') || byDefault) ? 'crlf' : stored;
+        if (actual && actual !== expected)
+            odd.push(path);
+    });
+    return odd;
+}
+/** Streams the values of `attributes` for each path. */
+async function eachAttribute(git, attributes, paths, visit) {
+    if (paths.length === 0)
+        return;
+    let fields = [];
+    const collect = (field) => {
+        if (fields.push(field) < 3)
+            return;
+        visit(fields[0] ?? '', fields[1] ?? '', field);
+        fields = [];
+    };
+    await git.each(['check-attr', '--stdin', '-z', ...attributes], '\0', collect, {
+        input: nulSeparated(paths),
+    });
+}
+/** The paths whose CRLF `git add` turns into LF: `always`, or if `auto`, unless the index has CRLF there. */
+async function conversionsOf(git, config, paths) {
+    const conversions = new Map();
+    let text = '';
+    await eachAttribute(git, ['text', 'eol'], paths, (path, attribute, value) => {
+        if (attribute === 'text')
+            return void (text = value);
+        if (text === 'unset')
+            return;
+        if (text === 'auto')
+            conversions.set(path, 'auto');
+        else if (text === 'set' || value === 'lf' || value === 'crlf')
+            conversions.set(path, 'always');
+        else if (convertsLineEndings(config))
+            conversions.set(path, 'auto');
+    });
+    return conversions;
+}
+/** Git takes content with a NUL or a lone CR for binary. */
+function isCrlfText(content) {
+    return content.includes('\r\n') && !content.includes(0) && !/\r(?!\n)/.test(content.toString('latin1'));
+}
+function withLf(content) {
+    return Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+}
+/** Those of these CRLF files that `git add` would store with LF. */
+async function storedWithLf(git, config, files) {
+    const paths = files.map((file) => file.path);
+    const conversions = await conversionsOf(git, config, paths);
+    const doubtful = files.filter(({ path, oldMode }) => conversions.get(path) === 'auto' && isBlob(oldMode));
+    await readObjects(git.offline, doubtful.map((file) => file.oldOid), (position) => ({
+        write: (chunk) => void (chunk.includes('\r') && conversions.delete(doubtful[position]?.path ?? '')),
+        end: () => undefined,
+    }));
+    return files.filter((file) => conversions.has(file.path));
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/listing.ts
+
+/** Git takes a file for binary if it has a NUL this early, and we have it take larger ones so too. */
+const SNIFFED_BYTES = 8000;
+const COUNTS_LINES_UP_TO = 16 * 1024 ** 2;
+const LINE_FEED = 10;
+/** Works out what a summary and a log say of a new file, without keeping its content. */
+class Listing {
+    size;
+    hasher;
+    lineFeeds = 0;
+    last = LINE_FEED;
+    isBinary;
+    constructor(hash, size) {
+        this.size = size;
+        this.hasher = blobHasher(hash, size);
+    }
+    write(chunk) {
+        this.hasher.update(chunk);
+        this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0);
+        if (this.isBinary)
+            return this;
+        for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1))
+            this.lineFeeds++;
+        this.last = chunk.at(-1) ?? this.last;
+        return this;
+    }
+    /** `lines` is null for a binary file. */
+    end() {
+        const lines = this.isBinary ? null : this.lineFeeds + Number(this.last !== LINE_FEED);
+        return { oid: this.hasher.digest('hex'), lines };
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/backup/save/capture.ts
 
 
 
 
 
+
+
 const READ_WHOLE_BELOW = 4 * 1024 * 1024;
+/** Windows has no executable bit to read, so there the index's stands. */
+function modeOf(stats, indexMode) {
+    if (stats.isSymbolicLink())
+        return SYMLINK;
+    return isWindows ? (indexMode === 0o100755 ? indexMode : REGULAR) : stats.mode & 0o100777;
+}
+function capture_contentOf(file, stats) {
+    return stats.isSymbolicLink() ? external_node_fs_default().readlinkSync(file, 'buffer') : external_node_fs_default().readFileSync(file);
+}
+/** A log that is still growing is read as far as it went. */
+function chunksOf(file, size) {
+    return external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
+}
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 class Capture {
     writer;
     policy;
+    listsNewFiles;
     leftOut = [];
-    constructor(writer, policy) {
+    /** The blobs among those copied that are text with CRLF line endings. */
+    crlfText = new Set();
+    /** The line count of each blob that was listed and not written. */
+    listed = new Map();
+    constructor(writer, policy, 
+    /** Nobody will be able to read this backup, so new files need only be listed. */
+    listsNewFiles = false) {
         this.writer = writer;
         this.policy = policy;
+        this.listsNewFiles = listsNewFiles;
     }
     leaveOut(path, reason) {
         this.leftOut.push({ path, reason });
@@ -17902,19 +18205,13 @@ class Capture {
             return this.leaveOut(name, 'special');
         if (stats.size > this.policy.options.maxSize)
             return this.leaveOut(name, 'too-large');
-        // Windows has no executable bit to read, so the index's stands.
-        const fileMode = isWindows ? (known?.mode === 0o100755 ? known.mode : REGULAR) : stats.mode & 0o100777;
-        const mode = stats.isSymbolicLink() ? SYMLINK : fileMode;
+        const mode = modeOf(stats, known?.mode);
         try {
+            if (this.listsNewFiles && known?.isNew)
+                return await this.list(file, stats, mode, name);
             if (stats.size >= READ_WHOLE_BELOW)
                 return await this.largeFile(file, stats.size, mode, name);
-            const content = mode === SYMLINK ? external_node_fs_default().readlinkSync(file, 'buffer') : external_node_fs_default().readFileSync(file);
-            if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
-                return this.leaveOut(name, 'secret');
-            const oid = this.writer.idOf(content);
-            if (oid !== known?.oid)
-                await this.writer.addBlob(content, oid);
-            return { mode, oid, size: content.length };
+            return await this.content(capture_contentOf(file, stats), mode, name, known?.oid);
         }
         catch (error) {
             if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY'))
@@ -17924,69 +18221,73 @@ class Capture {
             throw error;
         }
     }
+    async content(content, mode, name, knownOid) {
+        if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
+            return this.leaveOut(name, 'secret');
+        const oid = this.writer.idOf(content);
+        if (oid !== knownOid)
+            await this.writer.addBlob(content, oid);
+        if (mode !== SYMLINK && isCrlfText(content))
+            this.crlfText.add(oid);
+        return { mode, oid, size: content.length };
+    }
+    async list(file, stats, mode, name) {
+        const whole = stats.size < READ_WHOLE_BELOW ? capture_contentOf(file, stats) : undefined;
+        const size = whole?.length ?? stats.size;
+        const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()];
+        for await (const chunk of whole ? [whole] : chunksOf(file, size)) {
+            listing.write(chunk);
+            scanner?.write(chunk);
+        }
+        if (this.policy.forbids(name, scanner?.finding))
+            return this.leaveOut(name, 'secret');
+        const { oid, lines } = listing.end();
+        this.listed.set(oid, lines);
+        return { mode, oid, size };
+    }
     async largeFile(file, size, mode, name) {
         external_node_fs_default().accessSync(file, (external_node_fs_default()).constants.R_OK);
-        // A log that is still growing is saved as far as it went.
-        const read = () => external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
         const scanner = this.policy.scanner();
         if (scanner)
-            for await (const chunk of read())
+            for await (const chunk of chunksOf(file, size))
                 scanner.write(chunk);
         if (this.policy.forbids(name, scanner?.finding))
             return this.leaveOut(name, 'secret');
-        return { mode, size, oid: await this.writer.addStream(size, read(), pathToText(name)) };
+        return { mode, size, oid: await this.writer.addStream(size, chunksOf(file, size), pathToText(name)) };
     }
 }
 
-;// CONCATENATED MODULE: ./src/system/walk.ts
-
-
-
-/** Looks at paths below one folder without ever passing through a symlink or junction. */
-class Folder {
-    root;
-    realFolders = new Map([['', true]]);
-    constructor(root) {
-        this.root = root;
-    }
-    at(path) {
-        return onDisk(this.root, path);
-    }
-    /** True when `path` and everything above it are plain folders. */
-    isRealFolder(path) {
-        let known = this.realFolders.get(path);
-        if (known === undefined) {
-            known = this.stat(path)?.isDirectory() ?? false;
-            this.realFolders.set(path, known);
-        }
-        return known;
-    }
-    stat(path) {
-        return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined;
-    }
-    /** False also where we may not look. */
-    has(path) {
-        return external_node_fs_default().existsSync(this.at(path)) && this.stat(path) !== undefined;
-    }
-    /** Creates the folder `path`, replacing any file or link in the way. */
-    make(path) {
-        if (this.isRealFolder(path))
-            return;
-        this.make(parentOf(path));
-        if (lstat(this.at(path)))
-            external_node_fs_default().unlinkSync(this.at(path));
-        external_node_fs_default().mkdirSync(this.at(path));
-        this.realFolders.set(path, true);
-    }
-    /** Visits everything below `start`. `visit` returns false to stay out of a folder. */
-    walk(start, visit) {
-        for (const name of external_node_fs_default().readdirSync(this.at(start), 'latin1')) {
-            const path = start ? `${start}/${name}` : name;
-            const stats = lstat(this.at(path));
-            if (stats && visit(path, stats) !== false && stats.isDirectory())
-                this.walk(path, visit);
-        }
-    }
+;// CONCATENATED MODULE: ./src/store/pins.ts
+/*
+ * A store keeps a ref on each commit that jobs asked for, named for when it was last wanted. It
+ * proves that the commit is whole, tells the server what we have, and holds off garbage collection.
+ */
+const PIN_PREFIX = 'refs/worktree-action/pins/';
+const MAX_PINS = 500;
+const REFRESH_SECONDS = 3600;
+/** No create takes this long between pinning a commit and checking it out. */
+const IN_USE_SECONDS = 86_400;
+function pinsAmong(refs) {
+    return [...refs]
+        .filter(([ref]) => ref.startsWith(PIN_PREFIX))
+        .map(([ref, commit]) => ({ ref, commit, wanted: parseInt(ref.slice(PIN_PREFIX.length)) || 0 }));
+}
+/** The ref changes that pin these commits now, and keep the number of pins bounded. */
+function repin(refs, commits) {
+    const now = Math.floor(Date.now() / 1000);
+    const wanted = new Set(commits);
+    const pins = pinsAmong(refs).sort((a, b) => b.wanted - a.wanted);
+    const fresh = new Set(pins.filter((pin) => now - pin.wanted < REFRESH_SECONDS).map((pin) => pin.commit));
+    // An old pin goes only on a later call, once its successor exists.
+    const isSpare = (pin, rank) => fresh.has(pin.commit)
+        ? now - pin.wanted >= REFRESH_SECONDS
+        : !wanted.has(pin.commit) && rank >= MAX_PINS && now - pin.wanted > IN_USE_SECONDS;
+    return {
+        updates: [...wanted]
+            .filter((commit) => !fresh.has(commit))
+            .map((commit) => [`${PIN_PREFIX}${now}-${commit}`, commit]),
+        deletions: pins.filter(isSpare).map((pin) => pin.ref),
+    };
 }
 
 ;// CONCATENATED MODULE: ./src/backup/save/commits.ts
@@ -17994,57 +18295,15 @@ class Folder {
 
 
 
-
-
-
-
-
 const MAX_LISTED = 50;
-/** Files that say a merge, cherry-pick or revert is half done. They hold no commands. */
-const MERGE_FILES = [
-    'MERGE_HEAD',
-    'MERGE_MSG',
-    'MERGE_MODE',
-    'MERGE_AUTOSTASH',
-    'SQUASH_MSG',
-    'CHERRY_PICK_HEAD',
-    'REVERT_HEAD',
-];
-/** Every file and folder in which git keeps a half-done operation. */
-const OPERATION_STATE = [...MERGE_FILES, 'REBASE_HEAD', 'rebase-merge', 'rebase-apply', 'sequencer'];
-function operationFiles(gitDir) {
-    const folder = new Folder(gitDir);
-    const files = [];
-    for (const name of listFolder(gitDir).filter((entry) => OPERATION_STATE.includes(entry))) {
-        if (folder.isRealFolder(name))
-            folder.walk(name, (file, stats) => void (stats.isFile() && files.push(file)));
-        else
-            files.push(name);
-    }
-    return files;
-}
-/** True for a file of a half-done operation that holds commit ids. */
-function namesCommits(file) {
-    return /HEAD$|AUTOSTASH$|\/(orig-head|onto|autostash)$/.test(file);
-}
-/** The commits that a half-done operation will need to go on or abort. */
-function operationCommits(gitDir) {
-    const pointers = operationFiles(gitDir).filter(namesCommits);
-    return pointers.flatMap((file) => readLines(external_node_path_default().join(gitDir, file))).filter(isOid);
-}
-function commitsInReflog(text) {
-    return text.split('\n').flatMap((line) => line.split(' ', 2).filter((oid) => isOid(oid) && !isZero(oid)));
-}
-/** The commits that only a linked worktree's own reflog and refs hold, and that would die with it. */
-async function privateTips(git, gitDir) {
-    const usesReftable = readText(external_node_path_default().join(gitDir, 'HEAD'))?.trim() === REFTABLE_HEAD;
-    const reflog = usesReftable
-        ? await git.lines(['rev-list', '--walk-reflogs', 'HEAD', '--'], { accept: [128] })
-        : commitsInReflog(readText(external_node_path_default().join(gitDir, 'logs', 'HEAD')) ?? '');
-    const hasRefs = usesReftable ||
-        (external_node_fs_default().existsSync(external_node_path_default().join(gitDir, 'refs')) && listFolder(external_node_path_default().join(gitDir, 'refs')).length > 0);
-    const refs = hasRefs ? await readRefs(git, ['refs/worktree/', 'refs/bisect/', 'refs/rewritten/']) : [];
-    return [...reflog, ...new Map(refs).values()];
+/** What a new clone can fetch, as far as this repository knows. That is from `origin`, where there is one. */
+function onRemote(repository) {
+    const remotes = repository.config.names('remote', 'url');
+    const others = remotes.includes('origin') ? remotes.filter((name) => name !== 'origin') : [];
+    return {
+        commits: [...repository.shallowCommits(), ...remoteTips(repository)],
+        refs: [...others.map((name) => `--exclude=${name}/*`), '--remotes', `--glob=${PIN_PREFIX}*`],
+    };
 }
 /** The commits that `tips` reach and `safe` does not. */
 async function findCommits(git, tips, safe) {
@@ -18093,7 +18352,81 @@ function ownHistory({ tips, boundary }) {
     return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)]);
 }
 
+;// CONCATENATED MODULE: ./src/backup/save/hidden-changes.ts
+
+
+
+
+/** The files and repositories on disk that would be overwritten, or deleted to make room. */
+async function filesInTheWay(git, folder, head, { commits, paths = [], objectsDir }) {
+    const found = new Set();
+    const visit = (path) => {
+        const blocker = [path, ...ancestorsOf(path)].find((candidate) => folder.stat(candidate));
+        if (!blocker)
+            return;
+        const isPlainFolder = (entry) => {
+            if (folder.isRealFolder(entry) && !folder.has(`${entry}/.git`))
+                return true;
+            found.add(entry);
+            return false;
+        };
+        if (!folder.isRealFolder(blocker))
+            found.add(blocker);
+        else if (blocker === path && isPlainFolder(path))
+            folder.walk(path, isPlainFolder);
+    };
+    paths.forEach(visit);
+    for (const commit of commits.filter((candidate) => candidate !== head)) {
+        const args = head ? ['diff-tree', '--no-renames', '--diff-filter=AT', head] : ['ls-tree', '--full-tree'];
+        await (objectsDir ? git.seeing(objectsDir) : git).each([...args, '-r', '-z', '--name-only', commit], '\0', visit);
+    }
+    return found;
+}
+/** Git lists no ignored folder that stands where the index has a file. */
+function unlistedIgnoredFolders(folder, { suspects, ignored }) {
+    const isFolder = (file) => folder.has(file) && folder.isRealFolder(file) && !folder.has(`${file}/.git`);
+    const swapped = [...suspects]
+        .filter(([file, { tracked }]) => tracked && isFolder(file))
+        .map(([file]) => file);
+    const listed = new Set(swapped.length > 0 ? [...suspects.keys(), ...ignored].flatMap(ancestorsOf) : []);
+    return swapped.filter((file) => !listed.has(file)).map((file) => `${file}/`);
+}
+/** The filters that this repository can run. Any but LFS may be an encryption. */
+function filterDrivers(config) {
+    const drivers = [...new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])];
+    return { lfs: drivers.filter((name) => name === 'lfs'), others: drivers.filter((name) => name !== 'lfs') };
+}
+/** Those of `paths` that one of these filters handles. */
+async function filteredPaths(git, drivers, paths) {
+    const filtered = new Set();
+    await eachAttribute(git, ['filter'], drivers.length > 0 ? paths : [], (path, _, driver) => {
+        if (drivers.includes(driver))
+            filtered.add(path);
+    });
+    return filtered;
+}
+/** True unless the file system has no executable bit, or shows the same one for every file. */
+function keepsFileModes(workTree) {
+    const probe = ['.git/HEAD', '.git']
+        .map((name) => `${workTree}/${name}`)
+        .find((file) => lstat(file)?.isFile());
+    if (isWindows || !probe)
+        return false;
+    try {
+        const { mode } = external_node_fs_default().statSync(probe);
+        external_node_fs_default().chmodSync(probe, mode ^ 0o100);
+        const hasChanged = external_node_fs_default().statSync(probe).mode !== mode;
+        external_node_fs_default().chmodSync(probe, mode);
+        return hasChanged;
+    }
+    catch {
+        return false;
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/backup/save/nested-history.ts
+
+
 
 
 
@@ -18105,19 +18438,17 @@ function ownHistory({ tips, boundary }) {
 /** In a submodule's git folder: the commit that we checked out, which is its remote's although no ref may say so. */
 const SUBMODULE_BASE = 'worktree-action.base';
 /** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
-async function findNestedCommits(git, gitDir, head, isSubmodule) {
-    const refs = await readRefs(git, ['refs/heads/', 'refs/stash', 'refs/notes/']);
+async function findNestedCommits(git, gitDir, { head, ownRefs = {} }, stashes, isSubmodule) {
+    const refs = await readRefs(git, ['refs/heads/', 'refs/notes/']);
     const tagged = isSubmodule ? [] : await git.lines(['rev-list', '--no-walk', '--tags']);
-    const stashes = refs.has('refs/stash')
-        ? await git.lines(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { accept: [128] })
-        : [];
     const tips = [
         ...(head ? [head] : []),
         ...refs.values(),
         ...tagged,
-        ...stashes,
+        ...stashes.map((stash) => stash.commit),
         ...operationCommits(gitDir),
-        ...(await privateTips(git, gitDir)),
+        ...Object.values(ownRefs),
+        ...(await formerHeads(git, gitDir)),
     ];
     const cuts = readLines(external_node_path_default().join(commonDirOf(gitDir), 'shallow'));
     const given = readLines(external_node_path_default().join(gitDir, SUBMODULE_BASE));
@@ -18126,17 +18457,18 @@ async function findNestedCommits(git, gitDir, head, isSubmodule) {
         refs: ['--remotes', '--glob=refs/worktree-action/*'],
     });
 }
-async function planPack(git, { head, index }, commits) {
+async function planPack(git, { head, index, ownRefs = {} }, stashes, commits) {
     const own = new Set(await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }));
-    const shallow = [...new Set([...commits.boundary, ...(head && !own.has(head) ? [head] : [])])];
+    const needed = [...(head ? [head] : []), ...Object.values(ownRefs)];
+    const shallow = [...new Set([...commits.boundary, ...needed.filter((commit) => !own.has(commit))])];
     const refs = {};
-    const named = new Set([head]);
+    const named = new Set([...needed, ...stashes.map((stash) => stash.commit)]);
     for (const line of await git.lines([
         'for-each-ref',
         '--format=%(refname) %(objectname) %(*objectname) %(symref)',
     ])) {
         const [name = '', oid = '', peeled, target] = line.split(' ');
-        if (target || !(own.has(peeled || oid) || shallow.includes(peeled || oid)))
+        if (target || name === STASH || !(own.has(peeled || oid) || shallow.includes(peeled || oid)))
             continue;
         refs[name] = oid;
         named.add(peeled || oid);
@@ -18154,6 +18486,142 @@ async function planPack(git, { head, index }, commits) {
 /** The plan as `git pack-objects --revs` reads it. */
 function packInput({ shallow, roots }) {
     return linesOf([...shallow.map((oid) => `--shallow ${oid}`), ...roots]);
+}
+
+;// CONCATENATED MODULE: ./src/git/network.ts
+
+
+
+const STALLED = 'the server stopped answering';
+/** Git checks what arrived in silence, which on a large repository takes minutes. */
+const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/;
+/** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
+async function transfer(git, args, options) {
+    cancellation.throwIfAborted();
+    const { simpleGit } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.bind(__nccwpck_require__, 724));
+    const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined));
+    const stall = new AbortController();
+    const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000);
+    let downloaded = false;
+    const heard = (chunk) => {
+        downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'));
+        if (downloaded)
+            clearTimeout(watchdog);
+        else
+            watchdog.refresh();
+    };
+    const client = simpleGit({
+        baseDir: git.cwd,
+        binary: gitProgram(),
+        abort: stall.signal,
+        input: () => options.input,
+        progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
+        // Left alone, simple-git takes a failure without stderr for success.
+        errors: (error, result) => result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
+        // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
+        allowEnvironment: Object.keys(env),
+        allowConfig: ['*'],
+        unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
+    });
+    client.env(env).outputHandler((_command, stdout, stderr) => {
+        stdout.on('data', heard);
+        stderr.on('data', heard);
+    });
+    try {
+        return await client.raw(args);
+    }
+    catch (error) {
+        cancellation.throwIfAborted();
+        const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '');
+        throw git.failure(args, 128, stall.signal.aborted ? STALLED : withoutProgress);
+    }
+    finally {
+        clearTimeout(watchdog);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/refs.ts
+
+
+
+
+
+
+
+
+/* The branches, tags and stashes that the remote lacks. */
+const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree|bisect|rewritten)\/|^refs\/stash$/;
+const ASK_SECONDS = 10;
+/** The refs that lead to a commit, without our own. */
+async function listRefs(git) {
+    const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)';
+    return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
+        const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ');
+        const isOurs = name.startsWith('refs/worktree-action/');
+        return !symref && !isOurs && (targetType || type) === 'commit'
+            ? [{ name, oid, commit: target || oid }]
+            : [];
+    });
+}
+/** The oldest first. */
+async function listStashes(git, since = 0) {
+    const lines = await git.lines([
+        'log',
+        '--walk-reflogs',
+        '--no-show-signature',
+        '--format=%H %ct %gs',
+        '--ignore-missing',
+        STASH,
+        '--',
+    ]);
+    return lines.reverse().flatMap((line) => {
+        const [commit = '', time, ...words] = line.split(' ');
+        return Number(time) < since ? [] : { name: STASH, oid: commit, commit, message: words.join(' ') };
+    });
+}
+/** Git keeps no record of which tags it fetched or pushed, beyond the last fetch. Returns lines as `ls-remote` prints them. */
+async function remoteTags({ git, commonDir }, mayAsk) {
+    const fetched = (readText(external_node_path_default().join(commonDir, 'FETCH_HEAD')) ?? '').matchAll(/^(\w+)\t.*\ttag '(.*)' of /gm);
+    const tags = new Set([...fetched].map(([, oid, name]) => `${oid}\trefs/tags/${name}`));
+    if (!mayAsk)
+        return tags;
+    const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } });
+    const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
+        silenceSeconds: ASK_SECONDS,
+    }).catch(() => (cancellation.throwIfAborted(), ''));
+    return new Set([...tags, ...listing.split('\n')]);
+}
+/** The refs that were made here and not pushed. A branch counts only if it has commits of its own. */
+async function unpushedRefs(repository, safe, { isElsewhere, mayAskRemote, onlyStashesSince }) {
+    const { git } = repository;
+    if (onlyStashesSince !== undefined)
+        return listStashes(git, onlyStashesSince);
+    const all = await listRefs(git);
+    const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : [];
+    const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(({ name, oid }) => !isElsewhere(name, oid));
+    const isTag = ({ name }) => name.startsWith('refs/tags/');
+    const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set();
+    const isPushed = (ref) => pushed.has(`${ref.oid}\t${ref.name}`);
+    if (repository.entry)
+        addKnownRefs(repository.entry, made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })));
+    const known = new Set([...safe.commits, ...made.filter(isPushed).map((ref) => ref.commit)]);
+    const tips = made.filter((ref) => !isTag(ref) && !known.has(ref.commit)).map((ref) => ref.commit);
+    const input = linesOf([...tips, ...[...known].map((commit) => `^${commit}`)]);
+    const args = ['rev-list', '--ignore-missing', '--stdin', '--not', ...safe.refs];
+    const own = new Set(tips.length > 0 ? await git.lines(args, { input }) : []);
+    return made.filter((ref) => (isTag(ref) ? !isPushed(ref) : own.has(ref.commit)));
+}
+/** A commit cannot refer to a tag object, so the backup holds its text. */
+async function saveRefs(git, writer, refs) {
+    const annotated = refs.filter(({ oid, commit }) => oid !== commit).map(({ oid }) => oid);
+    const texts = new Map();
+    await readObjects(git, annotated, (position) => whole((text) => texts.set(annotated[position] ?? '', text)));
+    const saved = [];
+    for (const { oid, ...ref } of refs) {
+        const text = texts.get(oid);
+        saved.push(text ? { ...ref, tag: await writer.addBlob(text) } : ref);
+    }
+    return saved;
 }
 
 ;// CONCATENATED MODULE: ./src/store/lfs.ts
@@ -18227,66 +18695,14 @@ function linkLfsObjects(source, target) {
     });
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/hidden-changes.ts
+;// CONCATENATED MODULE: ./src/backup/save/present-blobs.ts
 
-
-/** The files on disk that would be overwritten, or deleted to make room. */
-async function filesInTheWay(git, folder, head, { commits, paths = [], objectsDir }) {
-    const found = new Set();
-    const visit = (path) => {
-        const blocker = [path, ...ancestorsOf(path)].find((candidate) => folder.stat(candidate));
-        if (!blocker)
-            return;
-        if (!folder.isRealFolder(blocker))
-            found.add(blocker);
-        else if (blocker === path)
-            folder.walk(path, (inner, stats) => stats.isDirectory() ? !inner.endsWith('/.git') : void found.add(inner));
-    };
-    paths.forEach(visit);
-    for (const commit of commits.filter((candidate) => candidate !== head)) {
-        const args = head ? ['diff-tree', '--no-renames', '--diff-filter=A', head] : ['ls-tree', '--full-tree'];
-        await (objectsDir ? git.seeing(objectsDir) : git).each([...args, '-r', '-z', '--name-only', commit], '\0', visit);
-    }
-    return found;
-}
-function convertsLineEndings(config) {
-    return config.isTrue('core.autocrlf') || config.get('core.autocrlf') === 'input';
-}
-/** Tracked files whose line endings are not the ones that a checkout would write. */
-async function oddLineEndings(git, config) {
-    const odd = [];
-    const eol = config.get('core.eol') ?? 'native';
-    const nativeIsCrlf = !convertsLineEndings(config) && (eol === 'crlf' || (eol === 'native' && isWindows));
-    await git.each(['ls-files', '--eol', '-z'], '\0', (record) => {
-        const [, stored, actual, attribute = '', path = ''] = /^i\/(\S*) +w\/(\S*) +attr\/([^\t]*)\t(.*)$/s.exec(record) ?? [];
-        const byDefault = !/-text|eol=lf/.test(attribute) &&
-            (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf));
-        const expected = stored === 'lf' && (attribute.includes('eol=crlf') || byDefault) ? 'crlf' : stored;
-        if (actual && actual !== expected)
-            odd.push(path);
-    });
-    return odd;
-}
-/** The filters that this repository can run. Any but LFS may be an encryption. */
-function filterDrivers(config) {
-    const drivers = [...new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])];
-    return { lfs: drivers.filter((name) => name === 'lfs'), others: drivers.filter((name) => name !== 'lfs') };
-}
-/** Those of `paths` that one of these filters handles. */
-async function filteredPaths(git, drivers, paths) {
-    const filtered = new Set();
-    if (drivers.length === 0 || paths.length === 0)
-        return filtered;
-    let triple = [];
-    const visit = (field) => {
-        if (triple.push(field) < 3)
-            return;
-        if (drivers.includes(field))
-            filtered.add(triple[0] ?? '');
-        triple = [];
-    };
-    await git.each(['check-attr', '--stdin', '-z', 'filter'], '\0', visit, { input: nulSeparated(paths) });
-    return filtered;
+/** Those of the blobs that are here, without asking a partial clone's remote. */
+async function presentBlobs(git, oids) {
+    if (oids.length === 0)
+        return new Set();
+    const options = ['--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing', '--stdin'];
+    return new Set(await git.lines(['rev-list', ...options], { input: linesOf(oids) }));
 }
 
 ;// CONCATENATED MODULE: ./src/backup/save/status.ts
@@ -18458,20 +18874,22 @@ async function readIndexChanges(git, head) {
 
 
 
+
+
 /** Finds what differs from HEAD in one repository, and copies it. */
 class Snapshot {
     repository;
     capture;
     tree;
-    options;
+    inTheWay;
     git;
     state = emptyState();
     repositories = [];
-    constructor(repository, capture, tree, options = {}) {
+    constructor(repository, capture, tree, inTheWay) {
         this.repository = repository;
         this.capture = capture;
         this.tree = tree;
-        this.options = options;
+        this.inTheWay = inTheWay;
         this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree));
     }
     async take() {
@@ -18484,38 +18902,35 @@ class Snapshot {
             return { git, state, repositories };
         }
         const folder = new Folder(tree.workTree);
-        const status = await readStatus(git, {
+        const hidesModes = !tree.config.isTrue('core.filemode') && tree.config.get('core.filemode') !== undefined;
+        const seesModes = hidesModes && keepsFileModes(tree.workTree);
+        const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
             ...tree,
             head: head.commit,
             scratchPath: () => this.repository.scratchPath(),
         });
         for (const unreadable of status.unreadable)
             this.capture.leaveOut(tree.prefix + unreadable, 'unreadable');
-        await this.widenAndNarrow(folder, status);
+        await this.widen(folder, status);
         await this.saveFiles(folder, status, status.suspects);
         await this.saveIndex(status.index);
         if (status.flags.some(({ flag }) => flag === 'skip-worktree'))
             state.sparse = await this.sparsePatterns();
         const absent = ({ path: file }) => !folder.stat(file);
         state.flags = status.flags.map((entry) => entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry);
-        if (!this.options.select)
-            await this.saveOperation();
         status.suspects.clear();
         return { git, state, repositories, status };
     }
-    /** Adds the ignored files that policy wants and the files that git cannot see, then applies `select`. */
-    async widenAndNarrow(folder, status) {
+    /** Adds the ignored files that policy wants, and the files that git cannot see. */
+    async widen(folder, status) {
         const { suspects } = status;
-        const { incoming = { commits: [] }, select } = this.options;
         const { policy } = this.capture;
         const { prefix, zero } = this.tree;
         const addUntracked = (file) => void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }));
+        status.ignored.push(...unlistedIgnoredFolders(folder, status));
         const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')));
-        const mayBeInTheWay = ignored.size > 0 || (select && suspects.size > 0);
-        const inTheWay = mayBeInTheWay
-            ? await filesInTheWay(this.git, folder, this.state.head, incoming)
-            : new Set();
-        for (const file of inTheWay)
+        const inTheWay = await this.inTheWay?.({ git: this.git, folder, head: this.state.head, status });
+        for (const file of inTheWay ?? [])
             if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry)))
                 addUntracked(file);
         if (ignored.size > 0 && policy.options.include.length > 0) {
@@ -18524,29 +18939,20 @@ class Snapshot {
                     addUntracked(file.replace(/\/$/, ''));
             });
         }
-        const isSelected = (file, tracked) => select?.(file, tracked ? 'tracked' : inTheWay.has(file) ? 'in-the-way' : 'untracked') ?? true;
-        for (const entry of status.ignored) {
-            if (!suspects.has(entry) && isSelected(entry.replace(/\/$/, ''), false))
+        for (const entry of status.ignored)
+            if (!suspects.has(entry))
                 this.capture.leaveOut(prefix + entry, 'ignored');
-        }
         // Git says nothing of a repository that was made inside a tracked folder.
-        if (!select)
-            this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)));
+        this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)));
         for (const submodule of status.submodules) {
-            if (folder.stat(`${submodule}/.git`)) {
-                if (select?.(submodule, 'submodule') ?? true)
-                    this.repositories.push(submodule);
-            }
+            if (folder.stat(`${submodule}/.git`))
+                this.repositories.push(submodule);
             else if (folder.isRealFolder(submodule)) {
                 folder.walk(submodule, (file, stats) => folder.stat(`${file}/.git`) || !stats.isDirectory() ? (addUntracked(file), false) : true);
             }
             else if (folder.stat(submodule))
                 addUntracked(submodule);
         }
-        if (select)
-            for (const [file, { tracked }] of suspects)
-                if (!isSelected(file, tracked))
-                    suspects.delete(file);
     }
     async saveFiles(folder, status, suspects) {
         const { capture, tree } = this;
@@ -18555,6 +18961,7 @@ class Snapshot {
             ? await filteredPaths(this.git, filterDrivers(tree.config).others, [...suspects.keys()])
             : undefined;
         const skipped = new Set(status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path));
+        const staged = new Set(status.index.map((change) => change.path));
         for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
             const name = tree.prefix + file;
             const stats = this.stat(folder, file);
@@ -18573,10 +18980,27 @@ class Snapshot {
             }
             const saved = reason
                 ? capture.leaveOut(name, reason)
-                : await capture.file(folder.at(file), stats, name, tree.prefix ? undefined : { oid: oldOid, mode: oldMode });
+                : await capture.file(folder.at(file), stats, name, tree.prefix ? undefined : { oid: oldOid, mode: oldMode, isNew: !tracked && !staged.has(file) });
             const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode;
             if (saved && !isUnchanged)
                 this.state.files.push({ path: file, ...saved, oldMode, oldOid });
+        }
+    }
+    /** Adds what git would store of the CRLF files, for a patch, or a machine that converts nothing. */
+    async saveLfVersions() {
+        const { capture, tree } = this;
+        const folder = new Folder(tree.workTree ?? '');
+        const crlf = this.state.files.filter(({ oid, mode }) => mode !== SYMLINK && capture.crlfText.has(oid));
+        const converted = await storedWithLf(this.git, tree.config, crlf).catch((error) => {
+            // A partial clone may lack the blobs that would tell.
+            if (error instanceof Cancelled)
+                throw error;
+            return [];
+        });
+        for (const file of converted) {
+            const content = external_node_fs_default().readFileSync(folder.at(file.path));
+            if (capture.writer.idOf(content) === file.oid)
+                file.lf = await capture.writer.addBlob(withLf(content));
         }
     }
     stat(folder, file) {
@@ -18629,9 +19053,12 @@ class Snapshot {
             ? { cone: config.isTrue('core.sparsecheckoutcone'), lines }
             : undefined;
     }
-    async saveOperation() {
-        const folder = new Folder(this.tree.gitDir);
-        for (const file of operationFiles(this.tree.gitDir)) {
+    /** Adds a half-done operation, the worktree's own refs, and these other files of its git folder. */
+    async saveOwnState(otherFiles = []) {
+        const { gitDir } = this.tree;
+        const folder = new Folder(gitDir);
+        this.state.ownRefs = await readOwnRefs(this.git, gitDir);
+        for (const file of [...operationFiles(gitDir), ...otherFiles]) {
             const stats = folder.stat(file);
             const saved = stats && (await this.capture.file(folder.at(file), stats, `${this.tree.prefix}.git/${file}`));
             if (saved)
@@ -18643,8 +19070,10 @@ class Snapshot {
 async function permittedEntries(git, capture, changes, prefix = '') {
     const { policy } = capture;
     const blobs = changes.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
+    const scan = (oids) => scanObjects(git.offline, oids, policy.options.secrets);
+    // The index of a partial clone can name blobs that were never fetched.
     const findings = policy.options.inCi
-        ? await scanObjects(git, new Set(blobs), policy.options.secrets)
+        ? await scan(new Set(blobs)).catch(async () => scan(await presentBlobs(git, blobs)))
         : undefined;
     const refused = new Set();
     for (const { path: file, oid } of changes) {
@@ -18674,6 +19103,7 @@ async function permittedEntries(git, capture, changes, prefix = '') {
 
 
 
+
 /** Where a restore puts the repository of a submodule that was not checked out. */
 const UNUSED_MODULES = '.restored-modules';
 /** Submodule repositories below a git folder. */
@@ -18681,6 +19111,14 @@ function moduleDirs(folder) {
     return listFolder(folder)
         .map((name) => external_node_path_default().join(folder, name))
         .flatMap((entry) => (external_node_fs_default().existsSync(external_node_path_default().join(entry, 'HEAD')) ? [entry] : moduleDirs(entry)));
+}
+/** The commit that the index has for a submodule. Empty if it has none. */
+function recordedCommit(git, file) {
+    return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] });
+}
+function nestedTree(outer, prefix, gitDir, workTree) {
+    const config = Config.read(outer.git.at(gitDir, workTree ?? gitDir));
+    return { gitDir, workTree, config, zero: zeroOid(config.hash), prefix };
 }
 /** Saves the submodules and untracked repositories within a worktree, each with what it alone holds. */
 class NestedSnapshots {
@@ -18763,50 +19201,51 @@ class NestedSnapshots {
         }
     }
     async saveRepository(outer, around, file, gitDir, workTree) {
-        const config = Config.read(this.repository.git.at(gitDir, workTree ?? gitDir));
-        const tree = {
-            gitDir,
-            workTree,
-            config,
-            zero: zeroOid(config.hash),
-            prefix: `${outer.prefix}${file}/`,
-        };
-        const survey = await new Snapshot(this.repository, this.capture, tree).take();
+        const tree = nestedTree(this.repository, `${outer.prefix}${file}/`, gitDir, workTree);
+        const snapshot = new Snapshot(this.repository, this.capture, tree);
+        const survey = await snapshot.take();
+        await snapshot.saveOwnState();
+        await snapshot.saveLfVersions();
         await this.save(tree, survey, { withUnusedModules: true });
         const { git, state } = survey;
         const isSubmodule = !workTree || around.status?.submodules.includes(file) === true;
-        const commits = await findNestedCommits(git, gitDir, state.head, isSubmodule);
+        const stashes = await listStashes(git);
+        const commits = await findNestedCommits(git, gitDir, state, stashes, isSubmodule);
         const hasOwnWork = commits.count + state.files.length + state.index.length + state.nested.length > 0;
-        if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await this.recordedCommit(around, file))))
+        if (!hasOwnWork && isSubmodule && (!workTree || state.head === (await recordedCommit(around.git, file))))
             return undefined;
+        return this.pack(git, tree, { path: file, state, stashes, commits, hasOwnWork });
+    }
+    /** Completes a repository's state with a pack of all that restoring it needs. */
+    async pack(git, { config, workTree, prefix }, work) {
+        const { state, stashes, commits } = work;
         // Packing a partial clone would download what it left out.
         if (config.isPartial && commits.count === 0 && workTree)
             return { filesOnly: undefined };
-        const plan = await planPack(git, state, commits);
-        const finding = await this.scan(git, plan, tree.prefix);
+        const plan = await planPack(git, state, stashes, commits);
+        const finding = await this.scan(git, plan, prefix);
         if (finding === 'job-secret' && this.capture.policy.options.inCi)
             return { filesOnly: 'secret' };
-        const pack = await this.savePack(git, plan, tree.prefix, hasOwnWork);
+        const pack = await this.savePack(git, plan, prefix, work.hasOwnWork);
         if (!pack)
             return undefined;
         const remotes = Object.fromEntries(config
             .names('remote', 'url')
             .map((name) => [name, withoutCredentials(config.get(`remote.${name}.url`) ?? '')]));
-        const { refs, shallow } = plan;
         return {
             ...state,
-            path: file,
+            path: work.path,
             hash: config.hash,
             pack,
-            refs,
+            refs: plan.refs,
+            stashes: stashes.length > 0
+                ? stashes.map(({ name, commit, message }) => ({ name, commit, message }))
+                : undefined,
             remotes,
-            shallow,
+            shallow: plan.shallow,
             commitCount: commits.count,
             holdsSecret: finding !== undefined,
         };
-    }
-    recordedCommit({ git }, file) {
-        return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] });
     }
     /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */
     async scan(git, { shallow, roots }, prefix) {
@@ -18996,8 +19435,14 @@ class ObjectWriter {
     constructor(repository) {
         this.repository = repository;
     }
+    get hash() {
+        return this.repository.hash;
+    }
     idOf(content) {
         return blobHasher(this.repository.hash, content.length).update(content).digest('hex');
+    }
+    hasWritten(oid) {
+        return this.written.has(oid);
     }
     async addBlob(content, oid = this.idOf(content)) {
         if (this.written.has(oid))
@@ -19111,6 +19556,16 @@ class ObjectWriter {
 
 
 
+
+/** A log line's identity is the committer's, so `GIT_COMMITTER_DATE` dates it as it would a reflog entry. */
+async function committerDate({ git }) {
+    if (!process.env.GIT_COMMITTER_DATE)
+        return undefined;
+    const env = { GIT_COMMITTER_NAME: 'any', GIT_COMMITTER_EMAIL: 'any' };
+    const identity = await git.with({ env }).text(['var', 'GIT_COMMITTER_IDENT'], { accept: [128] });
+    const [, time, zone] = / (\d{1,15}) ([+-]\d{4})$/.exec(identity) ?? [];
+    return zone ? { changeId: Number(time), zone } : undefined;
+}
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
 function snapshotLines(state, zero) {
     const blob = (mode, oid) => (isBlob(mode) ? oid : zero);
@@ -19133,25 +19588,31 @@ function snapshotLines(state, zero) {
 /** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
 async function record(repository, writer, recording) {
     const { content, lines, gitDir, origin } = recording;
-    const changeId = await nextChangeId(repository);
-    // Version 1 is written where it is enough, for older releases that share the store.
-    const manifest = {
-        version: content.refs ? BACKUP_VERSION : 1,
-        changeId,
-        hash: repository.hash,
-        ...content,
-    };
-    const blobs = blobsOf(manifest);
+    const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined };
+    const blobs = blobsOf(content);
     if (recording.holdLineBlobs) {
         for (const { oldOid, newOid } of Object.values(lines).flat())
             for (const oid of [oldOid, newOid])
                 if (!isZero(oid))
                     blobs.add(oid);
     }
+    const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid));
+    const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed.filter((oid) => !recording.unwritten?.has(oid)));
+    const missing = borrowed.filter((oid) => !present.has(oid));
+    for (const oid of missing)
+        blobs.delete(oid);
+    const body = {
+        changeId,
+        hash: repository.hash,
+        ...content,
+        missing: missing.length > 0 ? missing : undefined,
+    };
+    const manifest = { version: versionFor(body), ...body };
     const parents = new Set([
         ...(content.head ? [content.head] : []),
         ...content.commits.tips,
         ...(content.refs ?? []).map((ref) => ref.commit),
+        ...Object.values(content.ownRefs ?? {}),
         ...(await existingCommits(repository.git, recording.commits ?? [])),
     ]);
     const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`;
@@ -19173,139 +19634,13 @@ async function record(repository, writer, recording) {
     };
     const anchor = await referToCarried(repository.home, commits.carried, () => anchorBackup(repository, commits, about));
     for (const id of LOG_IDS) {
-        await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), toEntries(repository, lines[id] ?? [], changeId));
+        await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), toEntries(repository, lines[id] ?? [], changeId, zone));
     }
     return { anchor, manifest };
 }
 
-;// CONCATENATED MODULE: ./src/git/network.ts
-
-
-
-const STALLED = 'the server stopped answering';
-/** Git checks what arrived in silence, which on a large repository takes minutes. */
-const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/;
-/** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
-async function transfer(git, args, options) {
-    cancellation.throwIfAborted();
-    const { simpleGit } = await Promise.resolve(/* import() eager */).then(__nccwpck_require__.bind(__nccwpck_require__, 724));
-    const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined));
-    const stall = new AbortController();
-    const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000);
-    let downloaded = false;
-    const heard = (chunk) => {
-        downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'));
-        if (downloaded)
-            clearTimeout(watchdog);
-        else
-            watchdog.refresh();
-    };
-    const client = simpleGit({
-        baseDir: git.cwd,
-        binary: gitProgram(),
-        abort: stall.signal,
-        input: () => options.input,
-        progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
-        // Left alone, simple-git takes a failure without stderr for success.
-        errors: (error, result) => result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
-        // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
-        allowEnvironment: Object.keys(env),
-        allowConfig: ['*'],
-        unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
-    });
-    client.env(env).outputHandler((_command, stdout, stderr) => {
-        stdout.on('data', heard);
-        stderr.on('data', heard);
-    });
-    try {
-        return await client.raw(args);
-    }
-    catch (error) {
-        cancellation.throwIfAborted();
-        const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '');
-        throw git.failure(args, 128, stall.signal.aborted ? STALLED : withoutProgress);
-    }
-    finally {
-        clearTimeout(watchdog);
-    }
-}
-
-;// CONCATENATED MODULE: ./src/backup/save/refs.ts
-
-
-
-
-
-
-
-
-/* The branches, tags and stashes that would end with a job's repository. */
-const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree-action|worktree|bisect|rewritten)\/|^refs\/stash$/;
-const ASK_SECONDS = 10;
-async function listRefs(git) {
-    const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)';
-    return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
-        const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ');
-        return !symref && (targetType || type) === 'commit' ? [{ name, oid, commit: target || oid }] : [];
-    });
-}
-async function listStashes(git) {
-    const lines = await git.lines([
-        'log',
-        '--walk-reflogs',
-        '--no-show-signature',
-        '--format=%H %gs',
-        STASH,
-        '--',
-    ]);
-    return lines.reverse().map((line) => {
-        const [commit = '', ...words] = line.split(' ');
-        return { name: STASH, oid: commit, commit, message: words.join(' ') };
-    });
-}
-/** Git keeps no record of which tags it fetched or pushed, beyond the last fetch. Returns lines as `ls-remote` prints them. */
-async function remoteTags({ git, commonDir }, mayAsk) {
-    const fetched = (readText(external_node_path_default().join(commonDir, 'FETCH_HEAD')) ?? '').matchAll(/^(\w+)\t.*\ttag '(.*)' of /gm);
-    const tags = new Set([...fetched].map(([, oid, name]) => `${oid}\trefs/tags/${name}`));
-    if (!mayAsk)
-        return tags;
-    const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } });
-    const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
-        silenceSeconds: ASK_SECONDS,
-    }).catch(() => (cancellation.throwIfAborted(), ''));
-    return new Set([...tags, ...listing.split('\n')]);
-}
-/** The refs that the job made and did not push. A branch counts only if it has commits of its own. */
-async function unpushedRefs(repository, safe, { isElsewhere, mayAskRemote }) {
-    const { git } = repository;
-    const all = await listRefs(git);
-    const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : [];
-    const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(({ name, oid }) => !isElsewhere(name, oid));
-    const isTag = ({ name }) => name.startsWith('refs/tags/');
-    const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set();
-    const isPushed = (ref) => pushed.has(`${ref.oid}\t${ref.name}`);
-    addKnownRefs(repository.entry, made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })));
-    const known = new Set([...safe.commits, ...made.filter(isPushed).map((ref) => ref.commit)]);
-    const tips = made.filter((ref) => !isTag(ref) && !known.has(ref.commit)).map((ref) => ref.commit);
-    const input = linesOf([...tips, ...[...known].map((commit) => `^${commit}`)]);
-    const args = ['rev-list', '--ignore-missing', '--stdin', '--not', ...safe.refs];
-    const own = new Set(tips.length > 0 ? await git.lines(args, { input }) : []);
-    return made.filter((ref) => (isTag(ref) ? !isPushed(ref) : own.has(ref.commit)));
-}
-/** A commit cannot refer to a tag object, so the backup holds its text. */
-async function saveRefs(git, writer, refs) {
-    const annotated = refs.filter(({ oid, commit }) => oid !== commit).map(({ oid }) => oid);
-    const texts = new Map();
-    await readObjects(git, annotated, (position) => whole((text) => texts.set(annotated[position] ?? '', text)));
-    const saved = [];
-    for (const { oid, ...ref } of refs) {
-        const text = texts.get(oid);
-        saved.push(text ? { ...ref, tag: await writer.addBlob(text) } : ref);
-    }
-    return saved;
-}
-
 ;// CONCATENATED MODULE: ./src/backup/save/back-up.ts
+
 
 
 
@@ -19335,12 +19670,12 @@ function isRecent(anchor) {
     return Date.now() / 1000 - anchor.time < 86_400;
 }
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
-function safeCommits(repository, { base }) {
-    const staysNamed = base === undefined && !repository.entry;
-    const refs = ['--remotes', `--glob=${PIN_PREFIX}*`, ...(staysNamed ? ['--branches', '--tags'] : [])];
+function safeCommits(repository, base, isExported = false) {
+    const { commits, refs } = onRemote(repository);
+    const staysNamed = base === undefined && !repository.entry && !isExported;
     return {
-        commits: [...(base ? [base] : []), ...repository.shallowCommits(), ...remoteTips(repository)],
-        refs,
+        commits: [...(base ? [base] : []), ...commits],
+        refs: [...refs, ...(isExported ? [] : ['--remotes']), ...(staysNamed ? ['--branches', '--tags'] : [])],
     };
 }
 /** Saves everything in a worktree that exists nowhere else. The same state is saved only once. */
@@ -19348,34 +19683,41 @@ async function backUp(repository, subject, reason, context, incoming) {
     const { gitDir, name } = subject;
     const writer = new ObjectWriter(repository);
     try {
-        const capture = new Capture(writer, context.policy);
+        const capture = new Capture(writer, context.policy, context.isThrowaway && !context.isExported);
         const tree = treeOf(repository, subject);
         // The reflog and the modules of a user's main worktree are not going anywhere.
         const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository);
-        const snapshot = new Snapshot(repository, capture, tree, { incoming });
+        const snapshot = new Snapshot(repository, capture, tree, async ({ git, folder, head, status }) => incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set());
         const survey = await snapshot.take();
+        await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(survey.git, gitDir) ? [own_state_OWN_CONFIG] : []);
         const nested = new NestedSnapshots(repository, capture, tree);
         await nested.save(tree, survey, { withUnusedModules: gitDirGoes });
         const { git, state, status } = survey;
         const inProgress = operationCommits(gitDir);
-        const unpushed = subject.refs && isJobRepository(repository)
-            ? await unpushedRefs(repository, safeCommits(repository, subject), subject.refs)
-            : [];
+        const safe = safeCommits(repository, subject.base, context.isExported);
+        // In a user's clone, the commit that a worktree started from may itself be unpushed.
+        const pushed = repository.entry ? safe : onRemote(repository);
+        const unpushed = subject.refs ? await unpushedRefs(repository, pushed, subject.refs) : [];
         // The worktree's own branch is in the state.
         const others = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`);
         const tips = [
             ...(state.head ? [state.head] : []),
             ...inProgress,
-            ...(gitDirGoes ? await privateTips(git, gitDir) : []),
+            ...Object.values(state.ownRefs ?? {}),
+            ...(gitDirGoes ? await formerHeads(git, gitDir) : []),
             ...others.map((ref) => ref.commit),
         ];
-        const commits = await findCommits(git, tips, safeCommits(repository, subject));
-        const isEmpty = state.files.length + state.index.length + state.nested.length + commits.count + others.length === 0;
+        const commits = await findCommits(git, tips, safe);
+        // Other files of the git folder can be what a finished operation has left.
+        const settings = state.gitFiles.filter((file) => [own_state_OWN_CONFIG, 'BISECT_START'].includes(file.path));
+        const parts = [state.files, state.index, state.nested, settings, unpushed, commits.tips];
+        const isEmpty = parts.every((part) => part.length === 0) && !state.ownRefs;
         const committed = async () => commits.count > 0 && state.head
             ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
             : [];
         if (status && !isEmpty)
             await snapshot.saveConvertedFiles(status, committed);
+        await snapshot.saveLfVersions();
         const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status };
         if (isEmpty)
             return result;
@@ -19411,13 +19753,15 @@ async function backUp(repository, subject, reason, context, incoming) {
             content,
             lines: snapshotLines(state, repository.zero),
             commits: inProgress,
+            unwritten: capture.listed,
             origin: context.origin,
         });
-        writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`);
+        if (capture.listed.size === 0)
+            writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`);
         const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : [];
         if (repository.entry)
             addKnownRefs(repository.entry, [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })));
-        return { ...result, backup: { repository: repository.home, ...saved } };
+        return { ...result, backup: { repository: repository.home, ...saved, listed: capture.listed } };
     }
     finally {
         await writer.close();
@@ -19427,7 +19771,7 @@ async function backUp(repository, subject, reason, context, incoming) {
 async function backUpBranch(repository, { branch, tip, newTip, reason }, context) {
     if (!context.policy.options.enabled)
         return undefined;
-    const safe = safeCommits(repository, { gitDir: repository.commonDir, name: branch, base: newTip ?? null });
+    const safe = safeCommits(repository, newTip ?? null);
     // The job that made the commits has usually backed them up.
     const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit);
     const commits = await findCommits(repository.git, [tip], safe);
@@ -19456,7 +19800,7 @@ async function backUpBranch(repository, { branch, tip, newTip, reason }, context
 /** Saves the refs that no worktree's backup has taken along, before a job's repository goes. */
 async function backUpRefs(repository, { name, reason, refs: selection }, context) {
     const { git, commonDir: gitDir } = repository;
-    const safe = safeCommits(repository, { gitDir, name });
+    const safe = safeCommits(repository, undefined, context.isExported);
     const unpushed = await unpushedRefs(repository, safe, selection);
     if (unpushed.length === 0)
         return undefined;
@@ -19481,69 +19825,634 @@ async function backUpRefs(repository, { name, reason, refs: selection }, context
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/git-files.ts
+;// CONCATENATED MODULE: ./src/guard/index-changes.ts
 
-
-
-
-
-
-async function tipsOf(repository, names = []) {
-    const prefixes = names.filter((name) => /^refs\/./.test(name));
-    return prefixes.length > 0 ? readRefs(repository.git, prefixes) : new Map();
+/* Comparing an index before and after a command. Both are given as changes against the same commit. */
+/** The entries of each path at which content was staged that is staged no longer, and is not `kept` elsewhere. */
+function lostEntries(before, after, kept = new Set()) {
+    const staged = new Set(after.map(({ oid, path }) => `${oid} ${path}`));
+    const isLost = ({ path, mode, oid, oldOid }) => isBlob(mode) && oid !== oldOid && !staged.has(`${oid} ${path}`) && !kept.has(oid);
+    const paths = new Set(before.filter(isLost).map((entry) => entry.path));
+    return before.filter((entry) => paths.has(entry.path));
 }
-async function saveGitFiles(repository, capture, risk) {
-    const folder = new Folder(repository.commonDir);
+/** Of a conflict's stages, the last stands for its path. */
+function byPath(changes) {
+    return new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]));
+}
+/** A line for each path whose content differs. A removal has one only where it is among the `lost`. */
+function indexLines(before, after, lost) {
+    const [earlier, later] = [byPath(before), byPath(after)];
+    const lostPaths = new Set(lost.map((entry) => entry.path));
+    return [...new Map([...earlier, ...later]).values()].flatMap(({ path, oldMode, oldOid: committed }) => {
+        const [old, now] = [earlier.get(path), later.get(path)];
+        const [oldOid, newOid] = [old?.oid ?? committed, now?.oid ?? committed];
+        const isSubmodule = [old?.mode, now?.mode, oldMode].includes(GITLINK);
+        const isPlainRemoval = isZero(newOid) && !lostPaths.has(path);
+        return oldOid === newOid || isSubmodule || isPlainRemoval ? [] : { path, oldOid, newOid };
+    });
+}
+
+;// CONCATENATED MODULE: ./src/guard/ignored-files.ts
+
+
+const MAX_FILE_BYTES = 256 * 1024;
+const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_ENTRIES = 1000;
+const MAX_ENTRIES_IN_FOLDER = 100;
+/**
+ * Small ignored files, so that nobody need guess which of them a command will overwrite. They
+ * wait in memory: one that is not overwritten has no place in the repository.
+ */
+class IgnoredFiles {
+    top;
+    /** By path from the top of the outermost worktree. */
+    held = new Map();
+    bytes = 0;
+    seen = 0;
+    constructor(top) {
+        this.top = top;
+    }
+    /** Returns whether all that is in these files and folders is now held. */
+    hold(entries) {
+        const files = entries.filter((entry) => !entry.endsWith('/'));
+        const folders = entries.filter((entry) => entry.endsWith('/')).map((entry) => entry.slice(0, -1));
+        return [...files, ...folders].map((entry) => this.holdEntry(entry)).every(Boolean);
+    }
+    holdEntry(entry) {
+        const limit = Math.min(this.seen + MAX_ENTRIES_IN_FOLDER, MAX_ENTRIES);
+        let isWhole = this.seen < limit;
+        const visit = (file, stats) => {
+            const fits = this.seen < limit &&
+                !file.endsWith('/.git') &&
+                (stats.isDirectory() || (stats.size <= MAX_FILE_BYTES && this.bytes + stats.size <= MAX_BYTES));
+            if (!fits)
+                return (isWhole = false);
+            this.seen++;
+            if (stats.isFile() || stats.isSymbolicLink()) {
+                this.held.set(file, { content: capture_contentOf(this.top.at(file), stats), mode: modeOf(stats) });
+                this.bytes += stats.size;
+            }
+            return stats.isDirectory();
+        };
+        try {
+            const stats = isWhole ? this.top.stat(entry) : undefined;
+            if (stats && visit(entry, stats))
+                this.top.walk(entry, visit);
+        }
+        catch (error) {
+            if (!errorCode(error))
+                throw error;
+            return false;
+        }
+        return isWhole;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/guard/prediction.ts
+
+
+
+
+
+
+
+
+
+
+
+
+/*
+ * Ignored folders and whole repositories are too large to save before every command. This guesses
+ * which of them a command may destroy. Guessing too many costs only time, and no guess may fail.
+ */
+const MAX_GUESSES = 24;
+/** Commands take these when no argument names a commit. */
+const IMPLIED = ['ORIG_HEAD', '@{upstream}', 'refs/stash'];
+/** These check out, or undo, one commit after another. */
+const REPLAYING = ['rebase', 'cherry-pick', 'revert', 'bisect'];
+const TO_DO_LISTS = ['rebase-merge/git-rebase-todo', 'sequencer/todo', 'sequencer/head'];
+/** Every word that may be a revision or a path: operands, and values that are attached to options. */
+function wordsOf(args) {
+    const attached = optionsIn(args).flatMap((arg) => /^(?:--[^=]+=|-[a-zA-Z])(.+)/s.exec(arg)?.[1] ?? []);
+    return [...attached, ...operands(args)];
+}
+function revisionsIn({ command, args }) {
+    return wordsOf(splitAtDashes(args)[0]).flatMap((word) => {
+        if (word === '-')
+            return '@{-1}';
+        return command === 'stash' && /^\d+$/.test(word) ? `stash@{${word}}` : word;
+    });
+}
+/** Object ids, with a `^` before the start of a range. Git stops at the first word that is no revision, so each is asked alone. */
+async function resolve(git, names) {
+    const revisions = await mapInParallel(names, cores * 2, (name) => isOid(name)
+        ? Promise.resolve([name])
+        : git.lines(['rev-parse', '--revs-only', '--end-of-options', name], { accept: [1, 128] }));
+    return [...new Set(revisions.flat())].filter((line) => isOid(line.replace(/^\^/, '')));
+}
+/** `git checkout dev` may mean a remote's `dev`. */
+async function remoteBranches(git, names) {
+    const patterns = names.map((name) => `refs/remotes/*/${name}`);
+    const args = ['for-each-ref', `--count=${MAX_GUESSES}`, '--format=%(objectname)', ...patterns];
+    return names.length > 0 ? git.lines(args) : [];
+}
+/** The paths that are added or deleted on the way from one of these commits to another. */
+async function pathsOnTheWay(git, commits) {
     const paths = new Set();
-    for (const entry of (risk.gitFiles ?? []).map(toBytePath).filter(isSafePath)) {
-        if (folder.isRealFolder(entry))
-            folder.walk(entry, (file, stats) => void (stats.isFile() && paths.add(file)));
-        else
-            paths.add(entry);
+    const [fork] = await git.lines(['merge-base', '--octopus', ...commits.slice(0, 500)], { accept: [1, 128] });
+    const args = ['log', '-m', '-z', '--format=', '--name-only', '--no-renames', '--diff-filter=ADT', '--root'];
+    const input = linesOf([...commits, ...(fork ? [`${fork}^!`] : [])]);
+    await git.each([...args, '--no-show-signature', '--ignore-missing', '--stdin'], '\0', (file) => paths.add(file), {
+        input,
+    });
+    return [...paths];
+}
+async function orNothing(guess) {
+    return [...(await guess.catch(() => []))];
+}
+class Prediction {
+    invocation;
+    cwd;
+    top;
+    dryRun;
+    named;
+    constructor(invocation, 
+    /** Where the command's relative paths start. */
+    cwd, top) {
+        this.invocation = invocation;
+        this.cwd = cwd;
+        this.top = top;
     }
-    const files = [];
-    for (const path of [...paths].filter((file) => !file.startsWith('logs/refs/worktree-action/'))) {
-        const stats = folder.stat(path);
-        const saved = stats?.isFile() ? await capture.file(folder.at(path), stats, `.git/${path}`) : undefined;
-        if (!saved)
-            continue;
-        const content = external_node_fs_default().readFileSync(folder.at(path));
-        const commits = path.startsWith('logs/') ? commitsInReflog(content.toString('latin1')) : [];
-        // Each line of the stash's reflog is a stash. Of a branch, the tip is what people miss.
-        files.push({
-            path,
-            oid: saved.oid,
-            content,
-            commits: path === 'logs/refs/stash' ? commits : commits.slice(-1),
+    /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
+    async inTheWay(tree, look, recorded) {
+        return new Set(await orNothing(this.guess(tree, look, recorded)));
+    }
+    async guess(tree, { git: online, folder, head, status }, recorded) {
+        const git = online.offline;
+        const words = revisionsIn(this.invocation);
+        const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)];
+        const pending = TO_DO_LISTS.flatMap((file) => readLines(external_node_path_default().join(tree.gitDir, file))).flatMap((line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? []);
+        const known = [...(recorded ? [recorded] : []), ...operationCommits(tree.gitDir)];
+        const ends = (revisions) => revisions.map((oid) => oid.replace(/^\^/, ''));
+        const named = ends(await orNothing(resolve(git, [...names, ...known])));
+        const implied = await orNothing(resolve(git, IMPLIED));
+        const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)));
+        const route = [...named, ...pending, ...(named.length === 0 ? implied : []), ...(head ? [head] : [])];
+        const paths = [
+            ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
+            ...status.index.map((change) => change.path),
+            ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
+            ...(REPLAYING.includes(this.invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+        ];
+        const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2);
+        const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))];
+        const found = await mapInParallel(guesses, cores, (incoming) => orNothing(filesInTheWay(git, folder, head, incoming)));
+        return found.flat();
+    }
+    /** True if an argument names this file, as in `git mv -f` or `--output`. */
+    names(file) {
+        return (this.named ??= new Set(this.namedFiles(this.top))).has(file);
+    }
+    /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
+    cleaned() {
+        return (this.dryRun ??=
+            this.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]));
+    }
+    async askClean() {
+        // A dry run lists nothing when quiet, and asks when interactive.
+        const audible = (arg) => {
+            if (/^--(q|i|no-d)/.test(arg))
+                return [];
+            const letters = /^-([^-e]*)(e.*)?$/s.exec(arg);
+            return letters
+                ? [`-${letters[1]?.replace(/[qi]/g, '')}${letters[2] ?? ''}`].filter((rest) => rest !== '-')
+                : [arg];
+        };
+        const args = [
+            '-c',
+            'core.quotePath=true',
+            'clean',
+            '--dry-run',
+            ...mapOptions(this.invocation.args, audible),
+        ];
+        const here = toBytePath(withSlashes(external_node_path_default().relative(this.top, this.cwd)));
+        return [...(await ask(this.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => external_node_path_default().posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''));
+    }
+    /** Each word as a path in `workTree`, and as a name in the folder that the last word names. */
+    namedFiles(workTree) {
+        const words = wordsOf(this.invocation.args);
+        const target = words.at(-1) ?? '';
+        return words
+            .flatMap((word) => [word, external_node_path_default().join(target, external_node_path_default().basename(word))])
+            .map((word) => external_node_path_default().resolve(this.cwd, word))
+            .filter((file) => external_node_fs_default().existsSync(file))
+            .map((file) => isInside(file, workTree) ? file : external_node_path_default().join(realPath(external_node_path_default().dirname(file)), external_node_path_default().basename(file)))
+            .filter((file) => isInside(file, workTree))
+            .map((file) => toBytePath(withSlashes(external_node_path_default().relative(workTree, file))));
+    }
+}
+
+;// CONCATENATED MODULE: ./src/guard/stamps.ts
+
+
+/** Some file systems round times to two seconds, so a file that changed since may change again unseen. */
+const COARSEST_TIME_MS = 2000;
+function statIfPermitted(folder, file) {
+    try {
+        return folder.stat(file.replace(/\/$/, ''));
+    }
+    catch (error) {
+        if (errorCode(error))
+            return undefined;
+        throw error;
+    }
+}
+function stampOf(stats) {
+    if (!stats)
+        return '';
+    return stats.isDirectory()
+        ? 'folder'
+        : [stats.ino, stats.mode, stats.size, stats.mtimeMs, stats.ctimeMs].join();
+}
+/** Tells which files a command has touched, without reading them. */
+class Stamps {
+    stamps = new Map();
+    taken = Date.now();
+    constructor(top, files) {
+        const folder = new Folder(top);
+        for (const file of files)
+            this.stamps.set(file, stampOf(statIfPermitted(folder, file)));
+    }
+    differs(file, now) {
+        const stamp = this.stamps.get(file);
+        return Boolean(stamp) && stamp !== stampOf(now);
+    }
+    isSurelyUntouched(file, now) {
+        return (this.stamps.get(file) === stampOf(now) && (now?.ctimeMs ?? Infinity) < this.taken - COARSEST_TIME_MS);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/guard/watched-files.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+function isAtOrBelow(file, folders) {
+    return folders.has('.') || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry));
+}
+/** What exists only in the files of a worktree, and of the repositories in it, before a command. */
+class WatchedFiles {
+    repository;
+    outermost;
+    watched;
+    /** By path from the top. Those of inner repositories are here as plain files. */
+    files = new Map();
+    /** The repositories that the command may delete, each saved whole. */
+    doomed = [];
+    inner = [];
+    top;
+    ignored;
+    prediction;
+    leftOut = [];
+    stamps;
+    constructor(repository, outermost, watched) {
+        this.repository = repository;
+        this.outermost = outermost;
+        this.watched = watched;
+        this.top = outermost.workTree ?? '';
+        this.prediction = new Prediction(watched.invocation, watched.cwd, this.top);
+        this.ignored = new IgnoredFiles(new Folder(this.top));
+    }
+    async look(capture) {
+        const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve(''));
+        this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path));
+        const unsaved = this.leftOut.map((entry) => entry.path);
+        this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved]);
+        return survey;
+    }
+    /** `recorded` gives the commit that the outer repository has for a submodule. */
+    async lookInto(capture, tree, recorded) {
+        const { prefix } = tree;
+        let guess;
+        let predict = () => Promise.resolve(new Set());
+        const ignoredInTheWay = (look) => {
+            // The snapshot empties the list of suspects once it has saved them.
+            const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } };
+            predict = () => (guess ??= recorded().then((commit) => this.prediction.inTheWay(tree, seen, commit)));
+            // `git clean` overwrites nothing, and deletes ignored files only when asked to.
+            const isSafe = this.watched.invocation.command === 'clean' ||
+                this.ignored.hold(look.status.ignored.map((entry) => prefix + entry));
+            return isSafe ? Promise.resolve(new Set()) : predict();
+        };
+        const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay);
+        const survey = await snapshot.take();
+        await snapshot.saveLfVersions();
+        this.addFiles(tree, survey.state.files);
+        const mayGo = async (file) => prefix !== '' ||
+            this.watched.invocation.isShellAlias === true ||
+            isAtOrBelow(file, new Set(await this.prediction.cleaned())) ||
+            isAtOrBelow(file, await predict());
+        for (const file of new Set(survey.repositories))
+            await this.lookIntoInner(capture, tree, survey, file, mayGo);
+        return survey;
+    }
+    async lookIntoInner(capture, outer, survey, file, mayGo) {
+        const nested = new NestedSnapshots(this.repository, capture, this.outermost);
+        const saveWhole = async () => {
+            const state = emptyState();
+            await nested.save(outer, { ...survey, state, repositories: [file] }, { withUnusedModules: false });
+            this.addFiles(outer, state.files);
+            this.doomed.push(...state.nested.map((each) => ({ ...each, path: outer.prefix + each.path })));
+        };
+        const workTree = external_node_path_default().join(outer.workTree ?? '', fromBytePath(file));
+        const prefix = `${outer.prefix}${file}/`;
+        const layout = repositoryAt(workTree);
+        if (!layout || capture.policy.excludes(prefix))
+            return saveWhole();
+        // Another worktree's files are its own job's to change.
+        const isForeign = nested.isForeign(layout);
+        if (isForeign && !(await mayGo(file)))
+            return;
+        if (!isForeign && lstat(external_node_path_default().join(workTree, '.git'))?.isDirectory() && (await mayGo(file)))
+            await saveWhole();
+        try {
+            const tree = nestedTree(this.repository, prefix, layout.gitDir, workTree);
+            const { git, state } = await this.lookInto(capture, tree, () => recordedCommit(survey.git, file));
+            if (!isForeign)
+                this.inner.push({ tree, state, stashes: this.watched.risk.refs ? await listStashes(git) : [] });
+        }
+        catch (error) {
+            if (!(error instanceof GitError))
+                throw error;
+            await saveWhole();
+        }
+    }
+    addFiles({ prefix }, files) {
+        for (const file of files.filter(({ mode, path: name }) => mode !== 0 && !this.files.has(prefix + name))) {
+            const asPlain = { ...file, path: prefix + file.path, oldMode: 0, oldOid: this.repository.zero };
+            this.files.set(asPlain.path, prefix ? asPlain : file);
+        }
+    }
+    /** `kept` are blobs that the command has put somewhere safe. */
+    async losses(capture, kept) {
+        const folder = new Folder(this.top);
+        const lost = new Map();
+        const lines = [];
+        const nested = this.doomed.filter((each) => !folder.has(`${each.path}/.git`));
+        const deleted = new Set(nested.map((each) => each.path));
+        // What policy says of the new content is no loss.
+        const replacements = new Capture(capture.writer, capture.policy);
+        for (const file of [...this.files.values(), ...(await this.overwrittenIgnored(capture, folder, kept))]) {
+            const stats = statIfPermitted(folder, file.path);
+            if (kept.has(file.oid) || this.stamps?.isSurelyUntouched(file.path, stats))
+                continue;
+            if (deleted.size > 0 && isAtOrBelow(file.path, deleted) && !this.ignored.held.has(file.path))
+                continue;
+            const now = stats && !stats.isDirectory()
+                ? await replacements.file(folder.at(file.path), stats, file.path, file)
+                : undefined;
+            if (now?.oid === file.oid && now.mode === file.mode)
+                continue;
+            lost.set(file.path, file);
+            lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero });
+        }
+        const gone = this.leftOut.filter((entry) => !lost.has(entry.path) && this.stamps?.differs(entry.path, statIfPermitted(folder, entry.path)));
+        for (const inner of this.inner.toReversed()) {
+            const { prefix } = inner.tree;
+            const saved = isAtOrBelow(prefix.slice(0, -1), deleted)
+                ? undefined
+                : await this.packLosses(capture, inner, lost);
+            if (saved)
+                nested.push(saved);
+            for (const file of saved?.files ?? [])
+                lost.delete(prefix + file.path);
+        }
+        // An outer repository must be restored before those in it.
+        nested.sort((a, b) => a.path.length - b.path.length);
+        return { files: [...lost.values()], nested, lines, leftOut: gone };
+    }
+    /** Saves the small ignored files that git has replaced or deleted. Other programs write to such files all the time. */
+    async overwrittenIgnored(capture, folder, kept) {
+        const touched = [...this.ignored.held].filter(([file, { content }]) => {
+            const stats = statIfPermitted(folder, file);
+            if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats))
+                return false;
+            const isSame = stats &&
+                !stats.isDirectory() &&
+                stats.size === content.length &&
+                capture_contentOf(folder.at(file), stats).equals(content);
+            return !isSame && !kept.has(capture.writer.idOf(content));
         });
+        const tracked = touched.length > 0 ? await this.trackedFiles() : new Set();
+        const saved = [];
+        for (const [file, { content, mode }] of touched) {
+            if (statIfPermitted(folder, file)?.isFile() && !tracked.has(file) && !this.prediction.names(file))
+                continue;
+            const refusal = capture.policy.byName(file, { tracked: false }) ??
+                (content.length > capture.policy.options.maxSize ? 'too-large' : undefined);
+            const copy = refusal ? capture.leaveOut(file, refusal) : await capture.content(content, mode, file);
+            if (copy)
+                saved.push({ path: file, ...copy, oldMode: 0, oldOid: this.repository.zero });
+        }
+        return saved;
     }
-    return { files, refs: await tipsOf(repository, risk.refs) };
-}
-function commitsOf({ files, refs }) {
-    return [...files.flatMap((file) => file.commits), ...refs.values()];
-}
-/** The saved files that have lost content since, their log lines, and the commits that lost their name. */
-async function lostGitFiles(repository, capture, saved) {
-    const folder = new Folder(repository.commonDir);
-    const lost = { gitFiles: [], lines: [], commits: [] };
-    for (const { path, oid, content, commits } of saved.files) {
-        const stats = folder.stat(path);
-        const now = stats?.isFile() ? external_node_fs_default().readFileSync(folder.at(path)) : undefined;
-        const hasOnlyGrown = path.startsWith('logs/') && now?.subarray(0, content.length).equals(content);
-        if (hasOnlyGrown || now?.equals(content))
-            continue;
-        const newOid = (stats?.isFile() ? (await capture.file(folder.at(path), stats, `.git/${path}`))?.oid : undefined) ??
-            repository.zero;
-        const remaining = new Set(commitsInReflog(now?.toString('latin1') ?? ''));
-        lost.gitFiles.push({ path, oid });
-        lost.lines.push({ path, oldOid: oid, newOid });
-        lost.commits.push(...commits.filter((commit) => !remaining.has(commit)));
+    async trackedFiles() {
+        const tracked = new Set();
+        for (const { gitDir, workTree, prefix } of [this.outermost, ...this.inner.map((each) => each.tree)]) {
+            if (!workTree || !repositoryAt(workTree) || !lstat(gitDir))
+                continue;
+            await this.repository.git
+                .at(gitDir, workTree)
+                .each(['ls-files', '-z'], '\0', (file) => tracked.add(prefix + file), { accept: [128] });
+        }
+        return tracked;
     }
-    const tips = await tipsOf(repository, [...saved.refs.keys()]);
-    for (const [ref, oid] of saved.refs)
-        if (tips.get(ref) !== oid)
-            lost.commits.push(oid);
-    return lost;
+    /** An inner repository with what it has lost, if it has lost something and can still be packed. */
+    async packLosses(capture, { tree, state, stashes }, lost) {
+        // Git moves a submodule's git folder out of the way before it deletes the files.
+        const gitDir = repositoryAt(tree.workTree ?? '')?.gitDir ?? tree.gitDir;
+        if (!lstat(gitDir))
+            return undefined;
+        const git = this.repository.git.at(gitDir, gitDir);
+        try {
+            const files = state.files.filter((file) => file.mode !== 0 && lost.has(tree.prefix + file.path));
+            const index = state.index.length > 0 ? lostEntries(state.index, await readIndexChanges(git, state.head)) : [];
+            const left = new Set((stashes.length > 0 ? await listStashes(git) : []).map((stash) => stash.commit));
+            const dropped = stashes.filter((stash) => !left.has(stash.commit));
+            if (files.length + index.length + dropped.length === 0)
+                return undefined;
+            const losses = { ...emptyState(), head: state.head, branch: state.branch, files, index };
+            const outcome = await new NestedSnapshots(this.repository, capture, this.outermost).pack(git, tree, {
+                path: tree.prefix.slice(0, -1),
+                state: losses,
+                stashes: dropped,
+                commits: await findNestedCommits(git, gitDir, losses, dropped, true),
+                hasOwnWork: true,
+            });
+            if (outcome && 'pack' in outcome)
+                return outcome;
+            if (index.length + dropped.length > 0)
+                capture.leaveOut(`${tree.prefix}.git/`, outcome?.filesOnly ?? 'unreadable');
+        }
+        catch (error) {
+            if (!(error instanceof GitError))
+                throw error;
+            capture.leaveOut(`${tree.prefix}.git/`, 'unreadable');
+        }
+        return undefined;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/guard/watched-refs.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+const OUR_LOGS = [`logs/${BACKUP_REF}`, `logs/${SPARE_REF}`];
+function readIfThere(file) {
+    try {
+        return external_node_fs_default().readFileSync(file);
+    }
+    catch (error) {
+        if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR'))
+            return undefined;
+        throw error;
+    }
+}
+function reflogFiles(folder) {
+    const files = [];
+    const linked = listFolder(external_node_path_default().join(folder.root, 'worktrees')).map((id) => `worktrees/${toBytePath(id)}/logs`);
+    for (const top of ['logs', ...linked].filter((each) => folder.isRealFolder(each))) {
+        try {
+            folder.walk(top, (file, stats) => void (stats.isFile() && files.push(file)));
+        }
+        catch (error) {
+            // Another job is removing its worktree or a branch.
+            if (!hasCode(error, 'ENOENT'))
+                throw error;
+        }
+    }
+    return files.filter((file) => !OUR_LOGS.includes(file) && !file.endsWith('.lock'));
+}
+/** A repository's refs, stashes, reflogs and config as they were before a command. */
+class WatchedRefs {
+    repository;
+    git;
+    risk;
+    refs = [];
+    stashes = [];
+    files = new Map();
+    constructor(repository, git, risk) {
+        this.repository = repository;
+        this.git = git;
+        this.risk = risk;
+    }
+    async look() {
+        const { commonDir, layout } = this.repository;
+        const folder = new Folder(commonDir);
+        const ownConfig = toBytePath(withSlashes(external_node_path_default().relative(commonDir, external_node_path_default().join(layout.gitDir, own_state_OWN_CONFIG))));
+        const files = [
+            ...(this.risk.refs ? reflogFiles(folder) : []),
+            ...(this.risk.config ? ['config', ownConfig] : []),
+        ];
+        for (const file of files) {
+            const content = readIfThere(folder.at(file));
+            if (content)
+                this.files.set(file, content);
+        }
+        ;
+        [this.refs, this.stashes] = await this.list();
+    }
+    /** The commits that only a branch or a stash holds. */
+    async atRisk(head) {
+        const held = [...this.refs.filter(({ name }) => name.startsWith('refs/heads/')), ...this.stashes];
+        const safe = [...(head.commit ? [head.commit] : []), ...this.repository.shallowCommits()];
+        const tips = held.map((ref) => ref.commit);
+        return findCommits(this.git, tips, { commits: safe, refs: ['--remotes'] });
+    }
+    async losses(capture, head) {
+        const { git } = this;
+        const [refs, stashes] = await this.list();
+        const now = new Set([...refs, ...stashes].map(({ name, oid }) => `${oid} ${name}`));
+        const names = new Set(refs.map(({ name }) => name));
+        // These move all the time, and their reflogs keep the way back.
+        const hasOnlyMoved = (name) => names.has(name) && (name.startsWith('refs/remotes/') || name === `refs/heads/${head.branch}`);
+        const gone = [...this.refs, ...this.stashes].filter(({ name, oid }) => !now.has(`${oid} ${name}`) && !hasOnlyMoved(name));
+        const { lastTips, ...files } = await this.lostFiles(capture);
+        const commits = await findCommits(git, [...gone.map((ref) => ref.commit), ...lastTips], {
+            commits: [...stashes.map((stash) => stash.commit), ...this.repository.shallowCommits()],
+            refs: ['--all'],
+        });
+        const nameless = new Set(commits === NO_COMMITS ? [] : await git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }));
+        const lost = gone.filter(({ name, commit }) => name.startsWith('refs/tags/') || (nameless.has(commit) && !name.startsWith('refs/remotes/')));
+        return {
+            ...files,
+            commits,
+            refs: lost.length > 0 ? await saveRefs(git, capture.writer, lost) : undefined,
+            stashed: await this.objectsOfNew(stashes),
+        };
+    }
+    async list() {
+        if (!this.risk.refs)
+            return [[], []];
+        const all = await listRefs(this.git);
+        const refs = all.filter(({ name }) => name !== STASH);
+        return [refs, refs.length < all.length ? await listStashes(this.git) : []];
+    }
+    async objectsOfNew(stashes) {
+        const known = new Set(this.stashes.map((stash) => stash.commit));
+        const made = stashes.filter(({ commit }) => !known.has(commit));
+        if (made.length === 0)
+            return new Set();
+        const args = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--stdin'];
+        const input = linesOf(made.flatMap(({ commit }) => [commit, `^${commit}^`]));
+        return new Set(await this.git.lines(args, { input, accept: [128] }));
+    }
+    /** The files that have lost content. Of a reflog's commits, the last is the one that people miss. */
+    async lostFiles(capture) {
+        const folder = new Folder(this.repository.commonDir);
+        const lost = { gitFiles: [], lines: [], lastTips: [] };
+        for (const [file, content] of this.files) {
+            const now = readIfThere(folder.at(file));
+            const isLog = /(^|\/)logs\//.test(file);
+            if ((isLog ? now?.subarray(0, content.length) : now)?.equals(content) || content.length === 0)
+                continue;
+            const saved = await capture.content(content, REGULAR, `.git/${file}`);
+            if (!saved)
+                continue;
+            const replacement = now && (await capture.content(now, REGULAR, `.git/${file}`));
+            lost.gitFiles.push({ path: file, oid: saved.oid });
+            lost.lines.push({ path: file, oldOid: saved.oid, newOid: replacement?.oid ?? this.repository.zero });
+            if (isLog)
+                lost.lastTips.push(...commitsInReflog(content.toString('latin1')).slice(-1));
+        }
+        return lost;
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/guard/watch.ts
@@ -19561,175 +20470,144 @@ async function lostGitFiles(repository, capture, saved) {
 
 
 
-
-
-
 /**
- * Watches one git command. `before` anchors everything that it could destroy. `after` replaces
- * that with a backup and log lines of what it did destroy: the old id is what was lost.
+ * Watches one git command. `before` anchors the work that exists nowhere else. `after` replaces
+ * that with a backup and log lines of what the command destroyed: the old id is what was lost.
  */
 class Watch {
     repository;
-    layout;
-    risk;
-    reason;
+    watched;
     context;
     git;
-    state = emptyState();
+    files;
+    refs;
+    head = {};
     staged = [];
-    gitFiles = { files: [], refs: new Map() };
-    leftOut = [];
     provisional;
-    constructor(repository, layout, risk, reason, context) {
+    constructor(repository, watched, context) {
         this.repository = repository;
-        this.layout = layout;
-        this.risk = risk;
-        this.reason = reason;
+        this.watched = watched;
         this.context = context;
+        const { layout } = repository;
         this.git = repository.git.at(layout.gitDir, layout.workTree);
+        this.refs = new WatchedRefs(repository, this.git, watched.risk);
+        if (watched.risk.files && layout.workTree)
+            this.files = new WatchedFiles(repository, treeOf(repository, layout), watched);
     }
     before() {
         return this.capturing(async (capture) => {
-            const { repository, risk, layout } = this;
-            const { commit, branch } = await readHead(this.git, layout.gitDir);
-            this.state = { ...this.state, head: commit, branch };
-            if (layout.workTree && (risk.edits || risk.incoming?.length || risk.cleaned?.length))
-                await this.saveFiles(capture);
-            if (layout.workTree && risk.index)
-                this.staged = await readIndexChanges(this.git, commit);
-            this.gitFiles = await saveGitFiles(repository, capture, risk);
-            this.leftOut = capture.leftOut;
-            // What `git add` replaces stays in the object store long enough to be anchored afterwards.
-            const index = risk.index === 'staged' ? this.state.index : [];
-            const state = {
-                ...this.state,
-                index,
-                gitFiles: this.gitFiles.files.map(({ path, oid }) => ({ path, oid })),
+            const { git, files } = this;
+            const { risk, invocation } = this.watched;
+            const { gitDir, workTree } = this.repository.layout;
+            this.head = await readHead(git, gitDir);
+            const survey = await files?.look(capture);
+            if (workTree && risk.index)
+                this.staged = survey?.status?.index ?? (await readIndexChanges(git, this.head.commit));
+            await this.refs.look();
+            // What these two let go stays in the object store long enough to be anchored afterwards.
+            const isFetch = invocation.command === 'fetch' || invocation.command === 'pull';
+            const content = {
+                files: [...(files?.files.values() ?? [])],
+                nested: files?.doomed ?? [],
+                index: survey?.state.index ?? [],
+                commits: isFetch ? NO_COMMITS : await this.refs.atRisk(this.head),
             };
-            const held = commitsOf(this.gitFiles);
-            if (state.files.length + index.length + state.nested.length + state.gitFiles.length + held.length === 0)
-                return;
-            this.provisional = await this.save(capture, state, NO_COMMITS, {}, held);
+            if (content.files.length + content.nested.length + content.index.length + content.commits.count > 0)
+                this.provisional = await this.save(capture, { ...content, leftOut: distinct(capture.leftOut) });
         });
     }
     after() {
         return this.capturing(async (capture) => {
             const { repository, provisional } = this;
-            const folder = new Folder(this.layout.workTree ?? '');
-            const worktree = await this.lostFiles(capture, folder);
-            const index = await this.indexChanges(capture);
-            const gitdir = await lostGitFiles(repository, capture, this.gitFiles);
-            const nested = this.state.nested.filter(({ path }) => this.risk.submodules || !folder.stat(`${path}/.git`));
-            const commits = await findCommits(this.git, gitdir.commits, {
-                commits: [...repository.shallowCommits()],
-                refs: ['--branches', '--remotes', '--tags'],
-            });
-            const unsaved = this.leftOut.filter(({ path, reason }) => reason !== 'ignored' && !path.startsWith('.git/') && !folder.has(path));
+            const { stashed, lines: gitdir, ...refs } = await this.refs.losses(capture, this.head);
+            const { lines: worktree = [], files = [], nested = [], leftOut: gone = [], } = (await this.files?.losses(capture, stashed)) ?? {};
+            const index = await this.indexChanges(capture, stashed, files);
+            const leftOut = distinct([...gone, ...index.leftOut, ...capture.leftOut]);
+            const unsaved = leftOut.filter(({ reason }) => reason !== 'ignored');
             if (unsaved.length > 0)
                 repository.log.warn(`Deleted without a backup: ${describeLeftOut(unsaved)}`);
-            const isEmpty = worktree.files.length + index.lines.length + gitdir.lines.length + nested.length + commits.count === 0;
-            if (!isEmpty) {
-                const state = {
-                    ...this.state,
-                    files: worktree.files,
-                    index: index.entries,
-                    gitFiles: gitdir.gitFiles,
-                    nested,
-                    flags: [],
-                };
-                await this.save(capture, state, commits, {
-                    worktree: worktree.lines,
-                    index: index.lines,
-                    gitdir: gitdir.lines,
-                });
-            }
-            if (provisional)
-                await repository.lock('backups', () => unanchor(repository, new Set([provisional.changeId])));
+            const losses = [
+                worktree,
+                nested,
+                index.entries,
+                index.lines,
+                gitdir,
+                refs.refs ?? [],
+                refs.commits.tips,
+            ];
+            const final = losses.some((list) => list.length > 0)
+                ? await this.save(capture, { ...refs, files, nested, index: index.entries, leftOut }, { lines: { worktree, index: index.lines, gitdir }, date: await committerDate(repository) })
+                : undefined;
+            if (provisional && provisional.commit !== final?.commit)
+                await repository.lock('backups', () => unanchor(repository, [provisional]));
         });
     }
     capturing(work) {
-        const writer = new ObjectWriter(this.repository);
+        const { repository } = this;
+        const writer = new ObjectWriter(repository);
         const run = () => work(new Capture(writer, this.context.policy)).finally(() => writer.close());
-        return this.repository.lock(`worktree-${adminIdOf(this.layout)}`, run);
+        // A repository that we can only read takes no lock, and stops a command only if there is something to save.
+        return isWritable(repository.stateDir)
+            ? repository.lock(`worktree-${adminIdOf(repository.layout)}`, run)
+            : run();
     }
-    async save(capture, state, commits, lines, held = []) {
-        const { repository, layout, reason } = this;
-        const name = readWorktree(repository, adminIdOf(layout))?.name ?? '';
-        const content = {
-            kind: 'guard',
-            name,
-            reason,
-            ...state,
-            commits,
-            leftOut: distinct([...this.leftOut, ...capture.leftOut]),
-        };
-        const size = this.provisional?.size;
-        return (await record(repository, capture.writer, {
-            gitDir: layout.gitDir,
-            content,
-            lines,
+    async save(capture, content, logged) {
+        const { repository, head, context } = this;
+        const { anchor } = await record(repository, capture.writer, {
+            gitDir: repository.layout.gitDir,
+            content: {
+                kind: 'guard',
+                name: readWorktree(repository, adminIdOf(repository.layout))?.name ?? '',
+                reason: this.watched.reason,
+                ...emptyState(),
+                head: head.commit,
+                branch: head.branch,
+                commits: NO_COMMITS,
+                leftOut: [],
+                exclude: context.policy.options.exclude,
+                ...content,
+            },
+            lines: {},
+            ...logged,
             holdLineBlobs: true,
-            size,
-            commits: held,
-            origin: this.context.origin,
-        })).anchor;
+            size: sizeOfFiles(content, capture),
+            origin: context.origin,
+        });
+        return anchor;
     }
-    async saveFiles(capture) {
-        const { repository, risk, git } = this;
-        const incoming = new Set(await Promise.all((risk.incoming ?? []).map((revision) => resolveCommit(git, revision))));
-        const cleaned = new Set(risk.cleaned);
-        const isCleaned = (file) => cleaned.has('.') || [file, ...ancestorsOf(file)].some((entry) => cleaned.has(entry));
-        const options = {
-            incoming: { commits: [...incoming].flatMap((commit) => commit ?? []) },
-            select: (file, kind) => (kind === 'submodule'
-                ? risk.submodules
-                : kind === 'tracked'
-                    ? risk.edits
-                    : kind === 'in-the-way' || isCleaned(file)) ?? false,
+    /**
+     * `entries` are the staged versions that were replaced or that lost `files` were edits of, and where
+     * there was none, what was staged now.
+     */
+    async indexChanges(capture, kept, files) {
+        const { git, staged } = this;
+        const logsAll = this.watched.risk.index === 'all' && this.repository.layout.workTree !== undefined;
+        const current = logsAll || staged.length > 0 ? await readIndexChanges(git, this.head.commit) : [];
+        const lost = lostEntries(staged, current, kept);
+        const lostPaths = pathsOf(lost);
+        const lines = indexLines(staged, current, lost).filter(({ path }) => logsAll || lostPaths.has(path));
+        const [involved, logged] = [pathsOf([...lost, ...lines, ...files]), pathsOf(lines)];
+        const before = staged.filter(({ path }) => involved.has(path));
+        const after = current.filter(({ path }) => logged.has(path));
+        const judge = new Capture(capture.writer, capture.policy);
+        const permitted = pathsOf(await permittedEntries(git, judge, [...before, ...after]));
+        const hadEntry = pathsOf(before);
+        const entries = [...before, ...after.filter(({ path }) => !hadEntry.has(path))];
+        return {
+            entries: entries.filter(({ path }) => permitted.has(path)),
+            lines: lines.filter(({ path }) => permitted.has(path)),
+            leftOut: judge.leftOut.filter(({ path }) => lostPaths.has(path)),
         };
-        const tree = treeOf(repository, this.layout);
-        const survey = await new Snapshot(repository, capture, tree, options).take();
-        await new NestedSnapshots(repository, capture, tree).save(tree, survey, { withUnusedModules: false });
-        this.state = { ...survey.state, files: survey.state.files.filter(({ mode }) => mode !== 0) };
     }
-    async lostFiles(capture, folder) {
-        const lost = { files: [], lines: [] };
-        for (const file of this.state.files) {
-            const stats = folder.stat(file.path);
-            const now = stats && !stats.isDirectory()
-                ? await capture.file(folder.at(file.path), stats, file.path, file)
-                : undefined;
-            if (now?.oid === file.oid && now.mode === file.mode)
-                continue;
-            lost.files.push(file);
-            lost.lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero });
-        }
-        return lost;
-    }
-    /** `entries` are the staged versions that were replaced, or where there was none, what was staged now. */
-    async indexChanges(capture) {
-        const { risk, repository, git } = this;
-        if (!risk.index || !this.layout.workTree)
-            return { entries: [], lines: [] };
-        const current = await readIndexChanges(git, this.state.head);
-        const merged = (changes) => new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]));
-        const [before, after] = [merged(this.staged), merged(current)];
-        const lines = [];
-        const involved = [];
-        for (const path of new Set([...before.keys(), ...(risk.index === 'all' ? after.keys() : [])])) {
-            const [old, now] = [before.get(path), after.get(path)];
-            const base = (old ?? now);
-            const [oldOid, newOid] = [old?.oid ?? base.oldOid, now?.oid ?? base.oldOid];
-            const isRemoval = risk.index === 'all' ? newOid === repository.zero : oldOid === repository.zero;
-            if (oldOid === newOid || isRemoval || [old?.mode, now?.mode, base.oldMode].includes(GITLINK))
-                continue;
-            lines.push({ path, oldOid, newOid });
-            involved.push(...[old ?? [], now ?? []].flat());
-        }
-        const permitted = new Set((await permittedEntries(git, capture, involved)).map((change) => change.path));
-        const entries = [...this.staged, ...current.filter(({ path }) => !before.has(path))].filter(({ path }) => permitted.has(path));
-        return { entries, lines: lines.filter(({ path }) => permitted.has(path)) };
-    }
+}
+function pathsOf(entries) {
+    return new Set(entries.map((entry) => entry.path));
+}
+/** The bytes of the files that an earlier writer has stored. */
+function sizeOfFiles(content, { writer }) {
+    return withNested({ ...emptyState(), ...content })
+        .flatMap(([state]) => state.files)
+        .reduce((sum, file) => sum + (writer.hasWritten(file.oid) ? 0 : file.size), 0);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/session.ts
@@ -19772,6 +20650,8 @@ function noteBackup(session, backup) {
 
 
 
+
+
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
 function isIncidental(reason) {
     return reason === 'create' || reason === 'heal';
@@ -19797,11 +20677,13 @@ async function contextFor(session, worktree, reason) {
     });
     return {
         policy,
+        isExported: session.isExported,
+        isThrowaway: session.isThrowaway,
         origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
     };
 }
 /** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
-function refsFor(session, worktree, reason) {
+function refsOfJob(session, worktree, reason) {
     const { repository, adminDir, id } = worktree;
     const mayAskRemote = isOwn(session, worktree);
     const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup';
@@ -19817,6 +20699,30 @@ function refsFor(session, worktree, reason) {
     const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, adminDir));
     return { mayAskRemote, isElsewhere: (name, oid) => held.has(`ref: ${name}`) || isKnown(name, oid) };
 }
+/** For each run, the worktree that has taken a clone's refs along, by the clone's git folder. */
+const takers = new WeakMap();
+/**
+ * A user's clone keeps its refs, but its machine may not last. So a full artifact gets them all, and
+ * the end of a job lists its stashes. The first worktree to ask takes them.
+ */
+function refsOfClone(session, worktree, reason) {
+    const { repository, id, adminDir } = worktree;
+    const endsOrRecordsJob = session.job && isOwn(session, worktree) && (reason === 'cleanup' || reason === 'backup');
+    if (repository.isStore || isIncidental(reason) || !(session.isExported || endsOrRecordsJob))
+        return undefined;
+    const taken = takers.get(session) ?? new Map();
+    if ((taken.get(repository.commonDir) ?? id) !== id)
+        return undefined;
+    takers.set(session, taken.set(repository.commonDir, id));
+    if (!session.isExported) {
+        const since = Math.floor((session.job?.runner?.started ?? createdAt(external_node_fs_default().statSync(adminDir))) / 1000);
+        return { mayAskRemote: false, isElsewhere: () => false, onlyStashesSince: since };
+    }
+    const held = new Set(readWorktrees(repository)
+        .filter((other) => other.id !== id && other.owner)
+        .map((other) => readText(external_node_path_default().join(other.adminDir, 'HEAD'))?.trim()));
+    return { mayAskRemote: true, isElsewhere: (name) => held.has(`ref: ${name}`) };
+}
 function sayBackedUp({ log }, { anchor, manifest }) {
     const commits = manifest?.commits.count;
     log.info(`Backed up ${anchor.name} as ${anchor.id}: ${text_plural(anchor.files, 'file')}${commits ? `, ${text_plural(commits, 'commit')}` : ''}`);
@@ -19829,7 +20735,13 @@ async function saveWorktree(session, worktree, reason, incoming) {
     // A clone's index and commits went with its folder.
     if (!context.policy.options.enabled || (isClone(worktree) && !workTree))
         return { leftOut: [], foreignWorktrees: [] };
-    const result = await backUp(repository, { gitDir: adminDir, workTree, name, base: owner?.base, refs: refsFor(session, worktree, reason) }, reason, context, incoming);
+    const result = await backUp(repository, {
+        gitDir: adminDir,
+        workTree,
+        name,
+        base: owner?.base,
+        refs: (repository.entry ? refsOfJob : refsOfClone)(session, worktree, reason),
+    }, reason, context, incoming);
     noteBackup(session, result.backup);
     if (result.backup)
         sayBackedUp(session, result.backup);
@@ -19848,7 +20760,7 @@ async function destroyAfterBackup(session, worktree, what, destroy) {
         if (error instanceof Cancelled)
             throw error;
         throw new Failure(`The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
-            `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with 'backup: false'.`);
+            `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with ${mention('backup', 'false')}.`);
     });
     // Otherwise a backup or the command's own report names them.
     if (isIncidental(what.reason) && !saved.backup && saved.leftOut.length > 0) {
@@ -19922,56 +20834,72 @@ async function guardWorktrees(session, repository, invocation, setting, run) {
 
 
 
+
+
+
+
 function withoutOurOption(argv) {
     const { globals, command, args } = split(argv);
-    if (command !== 'apply' && command !== 'update-index')
+    if (!takesKeepBackup(command))
         return argv;
-    const end = args.includes('--') ? args.indexOf('--') : args.length;
-    return [...globals, command, ...args.filter((arg, position) => arg !== '--keep-backup' || position > end)];
+    return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))];
+}
+async function runWatched(repository, watched, session, run) {
+    const { invocation } = watched;
+    let scratch;
+    try {
+        const steps = invocation.command === 'pull'
+            ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
+            : undefined;
+        const watch = new Watch(repository, steps ? { ...watched, risk: REFS } : watched, session);
+        await watch.before();
+        const ending = await (invocation.command === 'reflog' ? keepingBackups(repository, run) : run(steps));
+        await watch.after();
+        return ending;
+    }
+    finally {
+        if (scratch)
+            removeFolder(scratch);
+    }
 }
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 async function guard(argv, prepare) {
     let started = false;
-    const runGit = () => {
+    const runGit = (env) => {
         started = true;
-        return passThrough(withoutOurOption(argv));
+        return passThrough(withoutOurOption(argv), env);
     };
+    const isPullStep = takePullMark();
     const invocation = await expandAlias(split(argv));
     const { command, args } = invocation;
-    const setting = isTriggered(command, args) ? await settingOf(invocation) : undefined;
+    const setting = isHarmless(command, args) ? undefined : await settingOf(invocation);
     const needsLocks = ['fetch', 'pull', 'worktree'].includes(command);
     if (!setting || !(setting.logging || needsLocks))
         return runGit();
     const context = await prepare();
     const { session } = context;
+    const reason = `git ${isPullStep ? 'pull' : command}`;
     const repository = openRepository(setting.layout, {
         ...context.locking,
-        label: `'git ${command}'${session.job ? ` of ${session.job.label}` : ''}`,
+        label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
     });
-    const run = needsLocks ? () => underLocks(repository, invocation, runGit) : runGit;
+    let ending;
+    const run = async (env) => (ending = await (needsLocks ? underLocks(repository, invocation, () => runGit(env)) : runGit(env)));
     if (!setting.logging)
         return run();
-    let ending;
-    const remember = async () => (ending = await run());
     try {
         context.willRecord(repository.home.commonDir);
         if (command === 'worktree')
-            return await guardWorktrees(session, repository, invocation, setting, remember);
-        const risk = await riskOf(invocation, setting);
-        if (Object.keys(risk).length === 0)
-            return await remember();
-        const watch = new Watch(repository, setting.layout, risk, `git ${command}`, session);
-        await watch.before();
-        const result = await remember();
-        await watch.after();
-        return result;
+            return await guardWorktrees(session, repository, invocation, setting, run);
+        const watched = { invocation, cwd: setting.cwd, risk: riskOf(command, args), reason };
+        return await runWatched(repository, watched, session, run);
     }
     catch (error) {
         if (!started)
-            throw new Failure(`'git ${command}' was not run, because its backup failed. ${messageOf(error)} To run it anyway, add '-c core.backupLog=false'.`);
+            throw new Failure(`'${reason}' was not run, because its backup failed. ${messageOf(error)} To run it anyway, add '-c core.backupLog=false'.`);
         if (!ending)
             throw error;
-        session.log.warn(`The log lines for 'git ${command}' were not written. ${messageOf(error)}`);
+        session.log.warn(`The log lines for '${reason}' were not written. ${messageOf(error)}`);
         return ending;
     }
 }
@@ -20213,7 +21141,7 @@ async function guardedGit(argv) {
 
 
 
-const VERSION = '1.0.0';
+const help_VERSION = '1.0.0';
 const WIDTH = 100;
 const EXAMPLES = {
     create: [
@@ -20340,13 +21268,15 @@ async function expireBackups(repository, options) {
         }
         if (options.dryRun || expired.length === 0)
             return expired;
-        const gone = new Set(expired.map(({ anchor }) => anchor.changeId));
+        const anchors = expired.map(({ anchor }) => anchor);
+        // Backups made under one GIT_COMMITTER_DATE share a change id.
+        const gone = new Set(anchors.map(({ changeId }) => changeId).filter((changeId) => !kept.has(changeId)));
         const stays = ({ changeId }) => !gone.has(changeId);
         for (const file of allLogs(repository)) {
             // A worktree that is being removed takes its logs elsewhere, but only under this lock.
             await rewriteLog(repository, file, (batch) => batch.filter(stays));
         }
-        await unanchor(repository, gone);
+        await unanchor(repository, anchors);
         dropEmptyArchives(repository);
         return expired;
     };
@@ -20384,15 +21314,20 @@ function pruneLogs(repository, files, worktreeIds, before) {
                 return survivors;
             });
         }
+        // GIT_COMMITTER_DATE can date a new backup's lines long ago.
+        for (const { changeId, time } of anchors)
+            if (changeId < before && time >= before)
+                stillUsed.add(changeId);
         for (const changeId of stillUsed)
             unused.delete(changeId);
         for (const file of unused.size > 0 ? allLogs(repository).filter((other) => !files.includes(other)) : []) {
             for (const { changeId } of readLog(file))
                 unused.delete(changeId);
         }
-        await unanchor(repository, unused);
+        const dropped = anchors.filter(({ changeId }) => unused.has(changeId));
+        await unanchor(repository, dropped);
         dropEmptyArchives(repository);
-        return { lines, backups: unused.size };
+        return { lines, backups: dropped.length };
     });
 }
 
@@ -20909,7 +21844,7 @@ function checkReusable(session, worktree, place) {
     return { kind: 'worktree', worktree };
 }
 /** The registered worktrees by path, for finding those whose folder cannot speak for them. */
-function byPath(worktrees) {
+function placement_byPath(worktrees) {
     const map = new Map();
     for (const worktree of worktrees.filter((one) => !isMain(one) && one.path)) {
         map.set(pathKey(worktree.path), [...(map.get(pathKey(worktree.path)) ?? []), worktree]);
@@ -21414,8 +22349,8 @@ async function clearOperations(git, gitDir, usesReftable) {
 const PRISTINE_INDEX = 'worktree-action.index';
 /** The submodules' indexes, each where its git folder would have it. */
 const PRISTINE_MODULES = 'worktree-action.modules';
-const STAMP = 'worktree-action.stamp';
-const PRISTINE_FILES = [STAMP, PRISTINE_INDEX, PRISTINE_MODULES];
+const pristine_STAMP = 'worktree-action.stamp';
+const PRISTINE_FILES = [pristine_STAMP, PRISTINE_INDEX, PRISTINE_MODULES];
 function isPlain({ sparse, lfs, submodules }) {
     return !sparse && !lfs && !submodules;
 }
@@ -21426,12 +22361,12 @@ function checkoutSettings(repository, shape, probe) {
     return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more]));
 }
 function readStamp(folder) {
-    const stamp = readJson(external_node_path_default().join(folder, STAMP));
+    const stamp = readJson(external_node_path_default().join(folder, pristine_STAMP));
     return stamp?.version === 1 || stamp?.version === 2 ? stamp : undefined;
 }
 /** Rewrites the stamp. Its time moves on only with `anew`. */
 function writeStamp(folder, stamp, anew) {
-    const file = external_node_path_default().join(folder, STAMP);
+    const file = external_node_path_default().join(folder, pristine_STAMP);
     const before = anew ? undefined : lstat(file);
     external_node_fs_default().writeFileSync(file, JSON.stringify(stamp));
     // Setting a time loses its last digits, so it goes up to the next microsecond.
@@ -21460,7 +22395,7 @@ function markPristine({ repository, adminDir, ownerDir, path: top }, shape, abou
         submodules.every(({ gitDir }) => copyIndex(external_node_path_default().join(modules, gitDir), external_node_path_default().join(ownerDir, PRISTINE_MODULES, gitDir, 'index')));
     if (!isCopied)
         return;
-    const file = external_node_path_default().join(ownerDir, STAMP);
+    const file = external_node_path_default().join(ownerDir, pristine_STAMP);
     external_node_fs_default().writeFileSync(file, '');
     const version = isPlain(shape) && !about.build ? 1 : 2;
     writeStamp(ownerDir, { version, ...about, submodules, settings: checkoutSettings(repository, shape, file) }, true);
@@ -21471,7 +22406,7 @@ function forgetPristine({ ownerDir }) {
 }
 function isRecyclable({ ownerDir }) {
     // With whole-second times, an edit could share the stamp's.
-    return (lstat(external_node_path_default().join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
+    return (lstat(external_node_path_default().join(ownerDir, pristine_STAMP))?.mtimeMs ?? 0) % 1000 !== 0;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/recycle/scrub.ts
@@ -21559,7 +22494,7 @@ async function clearSubmoduleFolders(tree, parts) {
 /** Deletes all that a job touched. Untracked folders, which may have been renamed whole, go by `git clean`. */
 async function scrub(store, tree, entry) {
     removeFile(external_node_path_default().join(tree, '.git'));
-    const touched = await touchedSince(tree, external_node_path_default().join(entry, STAMP));
+    const touched = await touchedSince(tree, external_node_path_default().join(entry, pristine_STAMP));
     // We made the entry's folder, so it shows what a new one looks like.
     dropTouched(tree, touched, external_node_fs_default().statSync(entry), () => false);
     if (touched.length === 0)
@@ -21594,7 +22529,7 @@ async function scrubBuild(store, tree, entry, secrets) {
     }
     await clearSubmoduleFolders(tree, parts);
     const isOutput = (file) => [file, ...ancestorsOf(file)].some((each) => ignored.has(each));
-    const touched = new Set(await touchedSince(tree, external_node_path_default().join(entry, STAMP)));
+    const touched = new Set(await touchedSince(tree, external_node_path_default().join(entry, pristine_STAMP)));
     dropTouched(tree, [...touched], external_node_fs_default().statSync(entry), isOutput);
     const [folder, chunk, now] = [new Folder(tree), Buffer.allocUnsafe(1024 ** 2), new Date()];
     const dropped = [];
@@ -21782,8 +22717,8 @@ async function prepare(repository, entry, stamp, commit) {
     const tree = external_node_path_default().join(entry, 'tree');
     // Output that anything has touched since, or that a clock set back would make look new, cannot be trusted.
     if (stamp.build)
-        return ((lstat(external_node_path_default().join(entry, STAMP))?.mtimeMs ?? Infinity) < Date.now() &&
-            (await touchedSince(tree, external_node_path_default().join(entry, STAMP))).length === 0);
+        return ((lstat(external_node_path_default().join(entry, pristine_STAMP))?.mtimeMs ?? Infinity) < Date.now() &&
+            (await touchedSince(tree, external_node_path_default().join(entry, pristine_STAMP))).length === 0);
     const [fits, scrubbed] = await Promise.allSettled([
         distance(repository, stamp.commit, commit),
         scrub(repository.home, tree, entry),
@@ -22001,7 +22936,10 @@ function removeWorktree(session, worktree, reason, { recycle, others, evict = 'n
             if (isClone(worktree))
                 await detachGitDir(worktree);
             let isMovedOut = false;
-            if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
+            // Nobody would use the room or the parked files.
+            if (session.isThrowaway)
+                isMovedOut = moveOut(session, worktree, worktree.repository.scratchPath());
+            else if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
                 recycled = await park(worktree, saved, {
                     moveFiles: (target) => (isMovedOut = moveOut(session, worktree, target)),
                     secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
@@ -22301,16 +23239,11 @@ async function describeAll(session, worktrees, expire) {
 
 
 
+
 async function manage_list(selection, args, terminal) {
     if (args.some((arg) => arg !== '--json'))
         throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]');
-    const { worktree } = selection.choice;
-    const all = await listBackups(selection.repository);
-    const named = all.filter(({ name }) => name === worktree);
-    const ids = worktree !== undefined && named.length === 0
-        ? new Set(selection.folders().map(({ id }) => id))
-        : undefined;
-    const anchors = worktree === undefined ? all : ids ? all.filter(({ worktreeId }) => ids.has(worktreeId)) : named;
+    const anchors = await selection.backups();
     const backups = anchors.map(({ id, changeId, time, name, reason, files, size }) => ({
         id,
         changeId,
@@ -22368,7 +23301,7 @@ async function prune(selection, args) {
 }
 async function update(selection, args, origin) {
     const { repository, choice } = selection;
-    const [file, ...hashes] = args[0] === '--' ? args.slice(1) : args;
+    const [file, ...hashes] = splitAtDashes(args).flat();
     if (file === undefined || hashes.length !== 2)
         throw new UsageError('Usage: git backup-log update <path> <old-hash> <new-hash>');
     const path = toBytePath(file);
@@ -22412,12 +23345,15 @@ async function update(selection, args, origin) {
         holdLineBlobs: true,
         size,
         logFile: selection.files([target])[0],
+        date: await committerDate(repository),
         origin,
     });
     return 0;
 }
 
 ;// CONCATENATED MODULE: ./src/cli/backup-log/selection.ts
+
+
 
 
 
@@ -22464,6 +23400,32 @@ class Selection {
         if (found.length > 0)
             return found;
         throw new UsageError(`No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(wanted, all.flatMap(({ name }) => name ?? []))} See 'git backup-log list'.`);
+    }
+    /** The backups of the chosen worktree, or else all. Newest first. */
+    async backups() {
+        const { worktree } = this.choice;
+        const all = await listBackups(this.repository);
+        if (worktree === undefined)
+            return all;
+        const named = all.filter(({ name }) => name === worktree);
+        if (named.length > 0)
+            return named;
+        const ids = new Set(this.folders().map(({ id }) => id));
+        return all.filter(({ worktreeId }) => ids.has(worktreeId));
+    }
+    /** The options that select each other log which has lines. */
+    otherLogs() {
+        const chosen = this.files();
+        const others = new Set();
+        const hasLines = (file) => !chosen.includes(file) && Boolean(lstat(file)?.size);
+        for (const { folder, id: folderId, name = folderId } of this.allFolders()) {
+            const place = folder === this.repository.layout.gitDir
+                ? []
+                : [`--worktree=${/^[\w./-]+$/.test(name) ? name : shellQuote(name)}`];
+            for (const id of LOG_IDS.filter((each) => hasLines(logPath(this.repository, folder, each))))
+                others.add([...(id === 'gitdir' ? [] : place), `--id=${id}`].join(' '));
+        }
+        return [...others];
     }
     files(folders = this.folders(), ids = [this.choice.id ?? 'worktree']) {
         if (this.choice.path !== undefined)
@@ -22590,6 +23552,7 @@ class ScratchObjects {
 
 ;// CONCATENATED MODULE: ./src/backup/diff.ts
 
+
 /** The trees before and after some changes. */
 function treesOf(objects, changes) {
     const before = changes
@@ -22604,7 +23567,7 @@ function withObjects({ home: repository }, objects, use) {
 function withTrees(repository, changes, use) {
     const objects = new ScratchObjects(repository.hash);
     const trees = treesOf(objects, changes);
-    return withObjects(repository, objects, (git) => use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees));
+    return withObjects(repository, objects, (git) => use(git.with({ config: [['core.bigFileThreshold', String(COUNTS_LINES_UP_TO)]] }), trees));
 }
 /** Lines added and removed by path. Binary files have no entry. */
 async function countLines(repository, changes) {
@@ -22620,6 +23583,273 @@ async function countLines(repository, changes) {
         .with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_TERMINAL_PROMPT: '0' } })
         .each(['diff-tree', '-r', '-z', '--numstat', '--no-renames', '--ignore-cr-at-eol', ...trees], '\0', visit));
     return counts;
+}
+
+;// CONCATENATED MODULE: ./src/backup/restore/refs.ts
+
+
+
+
+
+async function objectFor({ git, home }, { commit, tag }) {
+    if (!tag)
+        return commit;
+    const { stdout: text } = await home.git.run(['cat-file', 'blob', tag]);
+    return git.text(['mktag', '--no-strict'], { input: text });
+}
+/** Adds the stashes that the list lacks, the oldest first. */
+async function restoreStashes(git, stashes) {
+    if (stashes.length === 0)
+        return;
+    const listed = new Set((await listStashes(git)).map((stash) => stash.commit));
+    const env = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' };
+    for (const { commit, message } of stashes.filter((stash) => !listed.has(stash.commit)))
+        await git.with({ env }).run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit]);
+}
+/**
+ * Brings back a backup's branches, tags and stashes. It moves no ref that exists. An artifact does not get
+ * to name refs, so its own go below `restored/`.
+ */
+async function restoreRefs(repository, refs, trusted) {
+    const { git, log } = repository;
+    if (refs.length === 0)
+        return;
+    const stashes = refs.filter(({ name }) => name === STASH);
+    await restoreStashes(git, stashes);
+    const existing = await readRefs(git, ['refs/']);
+    const folders = new Set([...existing.keys()].flatMap(ancestorsOf));
+    const isFree = (name) => !folders.has(name) && ![name, ...ancestorsOf(name)].some((each) => existing.has(each));
+    const updates = new Map();
+    for (const ref of refs.filter(({ name }) => name !== STASH)) {
+        const oid = await objectFor(repository, ref);
+        const aside = ref.name.replace(/^refs\/(heads\/|tags\/)?/, (start, kind) => kind ? `${start}restored/` : 'refs/restored/');
+        const names = trusted ? [ref.name, aside] : [aside];
+        if ([ref.name, aside].some((name) => existing.get(name) === oid))
+            continue;
+        const name = names.find(isFree);
+        if (name)
+            updates.set(name, oid);
+        else
+            log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`);
+    }
+    await changeRefs(git, updates);
+    const restored = [
+        ...[...updates.keys()].slice(0, 20).map(shortRefName),
+        ...(stashes.length > 0 ? [text_plural(stashes.length, 'stash', 'stashes')] : []),
+    ];
+    if (restored.length > 0)
+        log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`);
+}
+
+;// CONCATENATED MODULE: ./src/backup/restore/apply.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
+function clear(folder, file) {
+    if (folder.stat(file))
+        external_node_fs_default().rmSync(folder.at(file), { recursive: true, force: true });
+}
+function apply_deleteFiles(root, files) {
+    const folder = new Folder(root);
+    for (const file of files)
+        if (folder.stat(file)?.isDirectory() === false)
+            external_node_fs_default().unlinkSync(folder.at(file));
+    const emptied = [...new Set(files.flatMap(ancestorsOf))].filter((above) => folder.isRealFolder(above));
+    for (const above of emptied.sort((a, b) => b.length - a.length)) {
+        if (external_node_fs_default().readdirSync(folder.at(above)).length === 0)
+            external_node_fs_default().rmdirSync(folder.at(above));
+    }
+}
+function writeLink(target, link) {
+    try {
+        external_node_fs_default().symlinkSync(target, link);
+    }
+    catch (error) {
+        // Without the right to make links, Windows gets what git writes there: the target as text.
+        if (!isWindows || !hasCode(error, 'EPERM'))
+            throw error;
+        external_node_fs_default().writeFileSync(link, target);
+    }
+}
+/** Writes blobs as files, with no conversion and never through a link. */
+async function writeFiles(objects, root, files) {
+    // Links go last, each with a fresh look at the folders above it: where case is folded, one could replace a folder.
+    const ordered = [
+        ...files.filter(({ mode }) => mode !== SYMLINK),
+        ...files.filter(({ mode }) => mode === SYMLINK),
+    ];
+    const shared = new Folder(root);
+    await readObjects(objects, ordered.map((file) => file.oid), (position) => {
+        const { path: file, mode } = ordered[position];
+        const folder = mode === SYMLINK ? new Folder(root) : shared;
+        folder.make(parentOf(file));
+        clear(folder, file);
+        if (mode === SYMLINK)
+            return whole((target) => writeLink(target, folder.at(file)));
+        const descriptor = external_node_fs_default().openSync(folder.at(file), 'wx');
+        return {
+            write: (chunk) => external_node_fs_default().appendFileSync(descriptor, chunk),
+            end() {
+                external_node_fs_default().fchmodSync(descriptor, mode & 0o777);
+                external_node_fs_default().closeSync(descriptor);
+            },
+        };
+    });
+}
+async function writeIndex(git, state, hash) {
+    const flagged = (...wanted) => state.flags.filter(({ flag }) => wanted.includes(flag)).map((entry) => entry.path);
+    const run = async (args, records) => {
+        if (records.length > 0)
+            await git.run(args, { input: nulSeparated(records) });
+    };
+    // Removing every entry first makes room for conflict stages, and for a file where a folder was.
+    const removals = [...new Set(state.index.map((change) => change.path))].map((file) => `0 ${zeroOid(hash)} 0\t${file}`);
+    const entries = state.index
+        .filter(({ mode }) => mode !== 0)
+        .map((entry) => `${gitMode(entry.mode).toString(8)} ${entry.oid} ${entry.stage}\t${entry.path}`);
+    await run(['update-index', '-z', '--index-info'], [...removals, ...entries]);
+    // Without fresh file times in the index, commands such as `merge --abort` refuse to run.
+    if (entries.length > 0)
+        await git.run(['update-index', '-q', '--unmerged', '--refresh'], { accept: [1] });
+    const written = new Set(state.files.filter(({ mode }) => mode !== 0).map((file) => file.path));
+    const intended = flagged('intent-to-add').filter((file) => written.has(file));
+    await run([
+        '--literal-pathspecs',
+        'add',
+        '--intent-to-add',
+        '--force',
+        '--pathspec-from-file=-',
+        '--pathspec-file-nul',
+    ], intended);
+    const indexed = new Set();
+    if (state.flags.length > intended.length)
+        await git.each(['ls-files', '-z'], '\0', (file) => void indexed.add(file));
+    const inIndex = (file) => indexed.has(file);
+    await run(['update-index', '--assume-unchanged', '-z', '--stdin'], flagged('assume-unchanged').filter(inIndex));
+    await run(['update-index', '--skip-worktree', '-z', '--stdin'], flagged('skip-worktree', 'absent').filter(inIndex));
+}
+/** Puts the objects of an inner repository, which `source` has as one blob, where `target` keeps its own. */
+async function unpackNested(source, target, { pack }) {
+    const indexer = target.start(['index-pack', '--stdin']);
+    indexer.stdout.resume();
+    // The indexer ends with the pack's last byte, which may be before the pipe closes. It has the last word.
+    const sent = source.pipe(['cat-file', 'blob', pack], indexer.stdin).catch(() => undefined);
+    await Promise.all([sent, indexer.done]);
+}
+async function rebuildNested(repository, root, nested, trusted) {
+    const folder = new Folder(root);
+    // A repository inside a tracked folder shares its files with the outer one.
+    if (folder.has(`${nested.path}/.git`))
+        clear(folder, nested.path);
+    folder.make(nested.path);
+    const workTree = external_node_path_default().join(root, fromBytePath(nested.path));
+    const gitDir = external_node_path_default().join(workTree, '.git');
+    const git = withLfs(repository.git.at(gitDir, workTree), false);
+    await git
+        .with({ env: { GIT_WORK_TREE: undefined } })
+        .run(['init', '--quiet', '--template=', `--object-format=${nested.hash}`]);
+    if (nested.shallow.length > 0)
+        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(nested.shallow));
+    await unpackNested(repository.home.git, git, nested);
+    for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
+        await git.run(['remote', 'add', '--', name, url]);
+    await changeRefs(git, new Map(Object.entries(nested.refs)));
+    await restoreStashes(git, nested.stashes ?? []);
+    if (nested.branch)
+        await git.run(['symbolic-ref', 'HEAD', `refs/heads/${nested.branch}`]);
+    if (nested.head) {
+        await git.run(['update-ref', ...(nested.branch ? [] : ['--no-deref']), 'HEAD', nested.head]);
+        await git.run(['read-tree', '-u', '--reset', nested.head]);
+    }
+    await applyState(repository, { gitDir, workTree, hash: nested.hash }, nested, trusted);
+}
+/** Where git here converts nothing, CRLF from another machine's checkout would show as a change to every line. */
+async function adaptLineEndings(objects, git, root, files) {
+    const crlf = files.flatMap(({ path: file, mode, lf }) => (lf ? [{ path: file, mode, oid: lf }] : []));
+    if (crlf.length === 0)
+        return;
+    const paths = crlf.map((file) => file.path);
+    const converted = await conversionsOf(git, Config.read(git), paths);
+    await writeFiles(objects, root, crlf.filter((file) => !converted.has(file.path)));
+}
+/**
+ * Turns a clean checkout of the state's commit into the state. Only a `trusted` backup brings back
+ * config, or a half-done rebase, whose to-do list can hold commands.
+ */
+async function applyState(repository, place, state, trusted) {
+    const { gitDir, workTree, hash } = place;
+    const absent = state.flags.filter(({ flag }) => flag === 'absent');
+    apply_deleteFiles(workTree, [...state.files.filter(({ mode }) => mode === 0), ...absent].map((file) => file.path));
+    await writeFiles(repository.home.git, workTree, state.files.filter(({ mode }) => isBlob(mode)));
+    const git = repository.git.at(gitDir, workTree);
+    if (!trusted)
+        await adaptLineEndings(repository.home.git, git, workTree, state.files);
+    await writeIndex(git, state, hash);
+    const isRestored = (file) => trusted ? [...OPERATION_STATE, own_state_OWN_CONFIG].includes(file.split('/')[0] ?? '') : INERT_STATE.includes(file);
+    await writeFiles(repository.home.git, gitDir, state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })));
+    await changeRefs(git, new Map(Object.entries(state.ownRefs ?? {})));
+    for (const nested of state.nested)
+        await rebuildNested(repository, workTree, nested, trusted);
+}
+
+;// CONCATENATED MODULE: ./src/backup/saved-work.ts
+
+
+
+
+
+
+
+/** What the unpushed commits below HEAD changed. */
+async function committedWork(git, { head, commits }) {
+    const own = await findCommits(git, head && commits.count > 0 ? [head] : [], {
+        commits: commits.boundary,
+        refs: [],
+    });
+    return head && own.count > 0 ? committedChanges(git, own.boundary[0], head) : [];
+}
+/**
+ * Hands `use` each path of a backup, from the version that the work started from to the one that
+ * was saved, and an object folder that has them all.
+ */
+async function withSavedWork({ home }, manifest, { forPatch }, use) {
+    const objectsDir = makeOverlay(home.scratchPath(), home.objectsDir);
+    const changesOf = (state) => netChanges(forPatch ? asGitStoresIt(state) : state).filter(({ mode, oldMode }) => ![mode, oldMode].includes(GITLINK));
+    try {
+        // The commits in a guard's record are those that lost their name, not HEAD's.
+        const committed = manifest.kind === 'snapshot' ? await committedWork(home.git, manifest) : [];
+        const parts = [combined(committed, changesOf(manifest))];
+        for (const [outer, prefix] of withNested(manifest)) {
+            for (const inner of outer.nested) {
+                const inPlace = (change) => ({
+                    ...change,
+                    path: `${prefix}${inner.path}/${change.path}`,
+                });
+                if (inner.hash === home.hash) {
+                    await unpackNested(home.git, home.git.with({ env: { GIT_OBJECT_DIRECTORY: objectsDir } }), inner);
+                    parts.push(changesOf(inner).map(inPlace));
+                }
+                else
+                    parts.push(inner.files.map((file) => inPlace({ ...file, oldMode: 0 })));
+            }
+        }
+        return await use(parts.flat(), objectsDir);
+    }
+    finally {
+        removeFolder(objectsDir);
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/backup/log/show.ts
@@ -22730,21 +23960,22 @@ async function firstShown(view, changes, count) {
 
 
 
+
 /** Git's options that may have their value as the next argument. */
 const TAKES_VALUE = /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/;
 const CHOOSES_FORMAT = /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/;
+const MAX_HINTS = 10;
 function separate(args) {
-    const parts = { options: [], operands: [] };
-    const rest = [...args];
+    const [before, after] = splitAtDashes(args);
+    const parts = { options: [], paths: [] };
+    const rest = [...before];
     for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
-        if (arg === '--')
-            parts.operands.push(...rest.splice(0));
-        else if (!arg.startsWith('-'))
-            parts.operands.push(arg);
+        if (!arg.startsWith('-'))
+            parts.paths.push(arg);
         else
             parts.options.push(TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg);
     }
-    return parts;
+    return { ...parts, paths: [...parts.paths, ...after] };
 }
 /** Paths in this worktree's own logs start where the user is, as they do for git. */
 function prefixOf({ repository, choice, cwd }) {
@@ -22752,6 +23983,10 @@ function prefixOf({ repository, choice, cwd }) {
     return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
         ? withSlashes(external_node_path_default().relative(workTree, cwd))
         : '';
+}
+/** The user's options, after `format` unless they choose one. */
+function inFormat(format, options) {
+    return options.some((option) => CHOOSES_FORMAT.test(option)) ? options : [format, ...options];
 }
 function show_viewOf(selection, options, pathspecs) {
     const { repository, cwd, log } = selection;
@@ -22781,7 +24016,7 @@ function lineFilter(selection, pathspecs) {
     return (entry) => wanted.some((spec) => spec === '.' || entry.path === spec || entry.path.startsWith(`${spec}/`));
 }
 async function log(selection, args) {
-    const { options, operands } = separate(args);
+    const { options, paths } = separate(args);
     const isOurs = (option) => /^(--reverse$|-n?\d+$|--(max-count|since|after|until|before)=)/.test(option);
     const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean);
     const dates = options.filter((option) => /^--(since|after|until|before)=/.test(option));
@@ -22792,8 +24027,8 @@ async function log(selection, args) {
     ];
     const reverse = options.includes('--reverse');
     const passed = options.filter((option) => !isOurs(option));
-    const view = show_viewOf(selection, [...(passed.some((option) => CHOOSES_FORMAT.test(option)) ? [] : ['--patch']), ...passed], operands);
-    const matches = lineFilter(selection, operands);
+    const view = show_viewOf(selection, inFormat('--patch', passed), paths);
+    const matches = lineFilter(selection, paths);
     let isEmpty = true;
     function* changes(newestFirst) {
         for (const change of selection.changes(selection.files(), newestFirst)) {
@@ -22805,9 +24040,22 @@ async function log(selection, args) {
     }
     const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count));
     await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse));
-    if (isEmpty && process.stderr.isTTY)
-        selection.log.info("This log is empty. 'git backup-log list' shows the backups of every worktree, and --worktree selects one.");
+    if (isEmpty)
+        sayWhereElse(selection);
     return 0;
+}
+function sayWhereElse(selection) {
+    const others = selection.otherLogs();
+    const { log: terminal } = selection;
+    terminal.info(`This log is empty.${others.length > 0 ? ' These are not:' : ''}`);
+    for (const options of others.slice(0, MAX_HINTS))
+        terminal.info(`  git backup-log ${options} log`);
+    terminal.info("'git backup-log list' shows every backup, and 'git backup-log show latest' the newest.");
+}
+/** What a typed path may mean: from the current folder, from the top, or quoted as in a listing. */
+function spellingsOf(selection, file) {
+    const fromHere = external_node_path_default().posix.join(prefixOf(selection), withSlashes(file));
+    return [toBytePath(fromHere), toBytePath(file), pathFromText(file) ?? ''];
 }
 function requireChange(selection, id) {
     const change = selection.change(id);
@@ -22816,25 +24064,16 @@ function requireChange(selection, id) {
     return change;
 }
 function diff(selection, args) {
-    const { options, operands } = separate(args);
-    return showDiff(show_viewOf(selection, options, operands.slice(1)), requireChange(selection, operands[0]));
+    const { options, paths } = separate(args);
+    return showDiff(show_viewOf(selection, options, paths.slice(1)), requireChange(selection, paths[0]));
 }
 async function cat(selection, args) {
-    const end = args.includes('--') ? args.indexOf('--') : args.length;
-    const flags = args.slice(0, end).filter((arg) => arg.startsWith('-'));
-    const [id, file, extra] = [
-        ...args.slice(0, end).filter((arg) => !arg.startsWith('-')),
-        ...args.slice(end + 1),
-    ];
+    const flags = optionsIn(args);
+    const [id, file, extra] = operands(args);
     if (!file || extra || flags.some((flag) => flag !== '--before' && flag !== '--hash'))
         throw new UsageError('Usage: git backup-log cat [--before] [--hash] <change-id> <path>');
     const change = requireChange(selection, id);
-    const spellings = [
-        toBytePath(external_node_path_default().posix.join(prefixOf(selection), withSlashes(file))),
-        toBytePath(file),
-        pathFromText(file),
-    ];
-    const entries = spellings
+    const entries = spellingsOf(selection, file)
         .map((spelling) => change.filter((entry) => entry.path === spelling))
         .find((found) => found.length > 0);
     if (!entries)
@@ -22852,7 +24091,73 @@ async function cat(selection, args) {
     return 0;
 }
 
+;// CONCATENATED MODULE: ./src/cli/backup-log/show-backup.ts
+
+
+
+
+
+
+
+
+
+
+async function findBackup(selection, typed) {
+    const [first, second] = (await selection.backups()).filter((anchor) => goesBy(anchor, typed.toLowerCase()));
+    if (!first)
+        throw new Failure(`There is no backup ${quoted(typed)}. 'git backup-log list' shows the backups.`);
+    if (second && typed.toLowerCase() !== 'latest')
+        throw new UsageError(`${quoted(typed)} fits several backups. Give more of the id.`);
+    return first;
+}
+/** Names what a patch cannot show, and the command that brings it back. */
+function sayWhatElse({ log }, { id }, { refs = [], commits, head, gitFiles }) {
+    const stashes = refs.filter(({ name }) => name === STASH).length;
+    const others = [
+        ...refs.filter(({ name }) => name !== STASH).map(({ name }) => shortRefName(name)),
+        ...(stashes > 0 ? [text_plural(stashes, 'stash', 'stashes')] : []),
+        ...commits.tips.filter((tip) => tip !== head && !refs.some((ref) => ref.commit === tip)).map(shortId),
+        ...gitFiles.map(({ path }) => pathToText(`.git/${path}`)),
+    ];
+    if (others.length > 0)
+        log.info(`It also holds ${others.slice(0, 20).join(', ')}${others.length > 20 ? ' and more' : ''}. 'worktree-action restore ${id}' brings it all back.`);
+}
+/** A log has the saved work on its old side or its new one, by who wrote it. Here it is always the new one. */
+async function showBackup(selection, args) {
+    const { options, paths } = separate(args);
+    const [typed, file, extra] = paths;
+    if (!typed || extra !== undefined || (file !== undefined && options.length > 0))
+        throw new UsageError('Usage: git backup-log show [<diff-options>] <backup> | show <backup> <path>');
+    const { repository } = selection;
+    const anchor = await findBackup(selection, typed);
+    const manifest = await readManifest(repository, anchor.commit);
+    if (file === undefined) {
+        const view = show_viewOf(selection, inFormat('--binary', options), []);
+        const code = await withSavedWork(repository, manifest, { forPatch: true }, (changes, objectsDir) => withTrees(repository, changes, (git, trees) => view
+            .place(git)
+            .seeing(objectsDir)
+            .pipe(['diff', '--no-relative', ...view.options, ...trees], view.output, {
+            accept: [1],
+        })));
+        sayWhatElse(selection, anchor, manifest);
+        return code;
+    }
+    const spellings = spellingsOf(selection, file);
+    return withSavedWork(repository, manifest, { forPatch: false }, async (changes, objectsDir) => {
+        const gitFiles = manifest.gitFiles.map(({ path, oid }) => ({ path: `.git/${path}`, oid, mode: REGULAR }));
+        const [saved] = spellings.flatMap((spelling) => [...changes, ...gitFiles].filter(({ path }) => path === spelling));
+        if (saved && isBlob(saved.mode))
+            return repository.home.git.seeing(objectsDir).pipe(['cat-file', 'blob', saved.oid], process.stdout);
+        const leftOut = manifest.leftOut.filter(({ path }) => spellings.includes(path));
+        if (leftOut.length > 0)
+            throw new Failure(`Backup ${anchor.id} left out ${describeLeftOut(leftOut)}.`);
+        throw new Failure(`Backup ${anchor.id} ${saved ? 'records the deletion of' : 'does not hold'} ${quoted(file)}. 'git backup-log show --stat ${anchor.id}' lists its files.`);
+    });
+}
+
 ;// CONCATENATED MODULE: ./src/cli/backup-log/main.ts
+
+
 
 
 
@@ -22875,6 +24180,8 @@ const BACKUP_LOG_HELP = `Usage: git backup-log [-C <folder>] [--id=<id> | --path
 
 Commands:
   list [--json]                               Every backup, newest first
+  show [<diff-options>] <backup> [<path>]     The work that a backup saved, as a patch, or one file
+                                              of it. <backup> is an id from the list, or 'latest'
   log [<options>] [[--] <path>...]            Each change with its patch, newest first. Takes --since,
                                               --until, --reverse, -n, --date and git's diff options
   cat [--before] [--hash] <change-id> <path>  A file as it was after the change, or before it
@@ -22890,22 +24197,22 @@ Choosing a log:
 
 Examples:
   git backup-log list
+  git backup-log show latest src/app.c > src/app.c
   git backup-log --worktree=main log --stat
   git backup-log cat --before 1766198400 src/app.c > src/app.c
   git backup-log --id=index log --since=yesterday -- src
 `;
-const SUBCOMMANDS = ['list', 'log', 'cat', 'diff', 'prune', 'update'];
+const SUBCOMMANDS = ['list', 'show', 'log', 'cat', 'diff', 'prune', 'update'];
 /** Takes our own options out of the arguments, wherever they stand before `--`. */
 function readChoice(argv) {
     const choice = {};
     const rest = [];
-    const words = [...argv];
+    const words = [...splitAtDashes(argv)[0]];
+    const literal = argv.slice(words.length);
     let cwd = realPath('.');
     for (let word = words.shift(); word !== undefined; word = words.shift()) {
         const [, name, attached] = /^--(id|path|worktree)(?:=(.*))?$/s.exec(word) ?? [];
-        if (word === '--')
-            rest.push(word, ...words.splice(0));
-        else if (word === '-C' && rest.length === 0)
+        if (word === '-C' && rest.length === 0)
             cwd = changeFolder(cwd, words.shift());
         else if (!name)
             rest.push(word);
@@ -22923,7 +24230,7 @@ function readChoice(argv) {
     }
     if (choice.path && (choice.id || choice.worktree))
         throw new UsageError('--path names the log by itself. Leave out --id and --worktree.');
-    return { choice, cwd, rest };
+    return { choice, cwd, rest: [...rest, ...literal] };
 }
 /** Returns the exit code. */
 async function backupLog(argv) {
@@ -22932,7 +24239,7 @@ async function backupLog(argv) {
     const wantsHelp = command === 'help' || rest.slice(0, 2).some((word) => word === '-h' || word === '--help');
     if (!command || wantsHelp || command === '--version') {
         ;
-        (command ? process.stdout : process.stderr).write(command === '--version' ? `git-backup-log ${VERSION}\n` : BACKUP_LOG_HELP);
+        (command ? process.stdout : process.stderr).write(command === '--version' ? `git-backup-log ${help_VERSION}\n` : BACKUP_LOG_HELP);
         return command ? 0 : 2;
     }
     if (!SUBCOMMANDS.includes(command))
@@ -22955,7 +24262,7 @@ async function backupLog(argv) {
         return manage_list(selection, args, terminal);
     if (command === 'update')
         return update(selection, args, session.origin);
-    return { log: log, cat: cat, diff: diff, prune: prune }[command](selection, args);
+    return { show: showBackup, log: log, cat: cat, diff: diff, prune: prune }[command](selection, args);
 }
 
 ;// CONCATENATED MODULE: ./src/system/glob.ts
@@ -24298,7 +25605,7 @@ async function moveBackupsToStore(repository) {
             await archiveLogs(home, folder, { name, path: top });
         await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))]);
         removeFolder(external_node_path_default().join(commonDir, 'common'));
-        await alone.git.run(['update-ref', '-d', BACKUP_REF]);
+        await unanchor(alone, anchors);
     });
 }
 
@@ -24466,7 +25773,7 @@ async function mend(session, home, job) {
     };
     const sweep = async () => {
         home.announcePresence();
-        for (const scratch of home.abandonedScratch())
+        for (const scratch of session.isThrowaway ? [] : home.abandonedScratch())
             await deleteTree(scratch);
     };
     await sweep().catch(tolerate);
@@ -25021,6 +26328,87 @@ async function retireRepositories(session, repositories, { reason, of, onFailure
                 onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`);
         });
     }
+}
+
+;// CONCATENATED MODULE: ./src/guard/install.ts
+
+
+
+
+
+
+
+/** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
+function shimScript(realGit, guard) {
+    const cases = [...HARMLESS].flatMap(([command, { only, unless }]) => {
+        const steps = [
+            only && `case \${1-}:$# in ${only.join('|')}) ;; *) return 0 ;; esac`,
+            unless && `for a do case $a in ${unless.join('|')}) return 0 ;; esac; done`,
+        ].filter(Boolean);
+        return steps.length > 0 ? `    ${command}) ${steps.join('; ')} ;;` : [];
+    });
+    const always = [...HARMLESS].filter(([, { only, unless }]) => !only && !unless).map(([command]) => command);
+    return `#!/bin/sh
+commits_more_than_index() {
+  while [ $# -gt 0 ]; do
+    case $1 in
+      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
+      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
+      --*|-[mFCct]?*) ;;
+      -*[aiop]*) return 0 ;;
+      -*[mFCct]) [ $# -gt 1 ] && shift ;;
+      -*) ;;
+      *) return 0 ;;
+    esac
+    shift
+  done
+  return 1
+}
+needs_guard() {
+  while [ $# -gt 0 ]; do
+    case $1 in
+      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) [ $# -gt 1 ] && shift ;;
+      -*) ;;
+      *) break ;;
+    esac
+    shift
+  done
+  [ $# -gt 0 ] || return 1
+  name=$1; shift
+  case $name in
+    ${always.join('|')}) ;;
+${cases.join('\n')}
+    commit) commits_more_than_index "$@"; return ;;
+    *) return 0 ;;
+  esac
+  for a do case $a in ${WRITES_FILE.join('|')}) return 0 ;; esac; done
+  return 1
+}
+if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
+exec ${shellQuote(realGit)} "$@"
+`;
+}
+/** Puts the guard in front of git for the job's later steps. */
+function installGuard(folder, settings, later, log) {
+    const bin = makeFolder(external_node_path_default().join(folder, 'bin'));
+    const settingsFile = external_node_path_default().join(folder, 'settings.json');
+    writeAtomically(settingsFile, JSON.stringify(settings));
+    later.setVariable(SETTINGS_VARIABLE, settingsFile);
+    if (external_node_fs_default().existsSync(external_node_path_default().join(bin, SHIM_MARKER)))
+        return;
+    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
+    const guard = [process.execPath, settings.cliEntry].map(withSlashes);
+    external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), {
+        mode: 0o755,
+    });
+    if (!isWindows)
+        return later.addToPath(bin);
+    // Git Bash puts its own git first on PATH, and a .cmd shim would mangle arguments such as HEAD^.
+    const startup = external_node_path_default().join(folder, 'bash-env');
+    const earlier = process.env.BASH_ENV ? `. ${shellQuote(process.env.BASH_ENV)}\n` : '';
+    external_node_fs_default().writeFileSync(startup, `${earlier}PATH="$(cygpath -u ${shellQuote(bin)}):$PATH"\n`);
+    later.setVariable('BASH_ENV', withSlashes(startup));
+    log.info("On Windows the guard covers steps with 'shell: bash' only");
 }
 
 ;// CONCATENATED MODULE: ./src/job/global-config.ts
@@ -26752,7 +28140,7 @@ function siteFor(context, name) {
 async function checkSites(context, source, sites) {
     const { repository, commonDir, remotes } = source;
     const worktrees = repository ? await mend(context.session, repository) : [];
-    const registered = byPath(worktrees);
+    const registered = placement_byPath(worktrees);
     for (const site of sites) {
         const atPath = registered.get(pathKey(site.path)) ?? [];
         const occupant = inspect(context.session, { repository, commonDir, url: remotes[0]?.url }, site, atPath);
@@ -26844,7 +28232,7 @@ async function checkBranches({ session }, repository, orders, registered) {
 async function provideAll(context, repository, orders, worktrees) {
     const { session, options, log } = context;
     const onFailure = (message) => log.warn(message);
-    const registered = byPath(worktrees);
+    const registered = placement_byPath(worktrees);
     await checkBranches(context, repository, orders, registered);
     const wanted = new Set(orders.map((order) => pathKey(order.path)));
     const dead = worktrees.filter((worktree) => worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead');
@@ -27495,7 +28883,120 @@ async function move(context) {
     };
 }
 
+;// CONCATENATED MODULE: ./src/backup/restore/supply.ts
+
+
+
+
+
+
+
+/** The commits that a state's half-done operation and own refs name. `git` must have its blobs. */
+async function commitsInProgress(git, state) {
+    const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid);
+    const commits = Object.values(state.ownRefs ?? {});
+    await readObjects(git, pointers, () => whole((text) => commits.push(...text.toString().split(/\s+/).filter(isOid))));
+    return commits;
+}
+/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
+async function supplyBackup(repository, state, depth) {
+    const store = repository.home;
+    const { head, commits = NO_COMMITS, refs = [] } = state;
+    const inProgress = await commitsInProgress(store.git, state);
+    const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress];
+    const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))];
+    const own = new Set(commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : []);
+    const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))];
+    // A rebase or cherry-pick under way needs the parents of the commits that it replays.
+    const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth));
+    const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
+    const missing = new Set(state.missing);
+    const all = [...tips, ...staged.filter((oid) => !missing.has(oid))];
+    if (all.length > 0)
+        await supplyJob(repository, reach, {
+            tips: all,
+            checkedOut: head ? [head] : [],
+            isEverything: false,
+            isPublic: false,
+            exactPacks: [],
+        });
+    addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/history.ts
+
+
+
+
+/*
+ * The commits that go into an artifact. A backup may lean on commits that a branch of its own
+ * repository keeps. A new clone has only the remote's, so they are counted again.
+ */
+const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\n/;
+const LFS_POINTER_BYTES = { least: 120, most: 1024 };
+async function baseOf(git, head, bases, refs) {
+    const { count, boundary } = await findCommits(git, head ? [head] : [], { commits: bases, refs });
+    return count > 0 ? (boundary[0] ?? null) : undefined;
+}
+async function travellingHistory(repository, manifest, rules) {
+    const { git } = repository;
+    const { head, commits: own, refs = [] } = manifest;
+    const remote = onRemote(repository);
+    const inProgress = [...(await existingCommits(git, await commitsInProgress(git, manifest)))];
+    const tips = [
+        ...new Set([...(head ? [head] : []), ...own.tips, ...refs.map((ref) => ref.commit), ...inProgress]),
+    ];
+    const isTainted = async (commits) => commits.count > 0 &&
+        (await scanHistory(git, ownHistory(commits), rules.prints, rules.isExcluded)) !== undefined;
+    const all = await findCommits(git, tips, remote);
+    const tainted = new Set();
+    for (const tip of (await isTainted(all)) ? tips : [])
+        if (await isTainted(await findCommits(git, [tip], remote)))
+            tainted.add(tip);
+    const clean = tips.filter((tip) => !tainted.has(tip));
+    const commits = tainted.size > 0 ? await findCommits(git, clean, remote) : all;
+    const [preferred] = own.boundary.filter((commit) => all.boundary.includes(commit));
+    const base = await baseOf(git, head, [...(preferred ? [preferred] : []), ...remote.commits], remote.refs);
+    // Restoring takes the first for the worktree's base.
+    const boundary = commits.boundary.toSorted((a, b) => Number(b === base) - Number(a === base));
+    return {
+        commits: { ...commits, boundary },
+        withheld: all.count - commits.count,
+        tainted,
+        breaksOperation: [head ?? '', ...inProgress].some((commit) => tainted.has(commit)),
+        base,
+        start: own.count > 0 && base !== undefined
+            ? await baseOf(git, head, [...own.boundary, ...remote.commits], remote.refs)
+            : undefined,
+    };
+}
+/** Commits hold only pointers to LFS files. The content travels for those that are in the worktree. */
+async function lfsFilesLeftBehind(git, { commits, files }) {
+    if (commits.count === 0)
+        return [];
+    const paths = new Map();
+    const visit = (line) => {
+        const [, oid, path] = /^(\w+) (.+)$/s.exec(line) ?? [];
+        if (oid && path)
+            paths.set(oid, path);
+    };
+    await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: ownHistory(commits) });
+    for (const { oldOid } of files)
+        paths.delete(oldOid);
+    const small = [...(await describeObjects(git, paths.keys()))]
+        .filter(([, { type, size }]) => type === 'blob' && size >= LFS_POINTER_BYTES.least && size < LFS_POINTER_BYTES.most)
+        .map(([oid]) => oid);
+    const left = [];
+    await readObjects(git, small, (position) => whole((content) => {
+        if (LFS_POINTER.test(content.toString()))
+            left.push({ path: paths.get(small[position] ?? '') ?? '', reason: 'lfs' });
+    }));
+    return left;
+}
+
 ;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
+
+
 
 
 
@@ -27525,29 +29026,53 @@ function permittedPart(state, prefix, judge, withheld) {
                 files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 });
         }
     }
-    const isMergeState = ({ path, oid }) => /^[A-Z_]+$/.test(path) && !judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/');
+    const gitFiles = state.gitFiles.filter(({ path, oid }) => {
+        const reason = INERT_STATE.includes(path)
+            ? judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/')
+            : 'local';
+        // A rebase has dozens of files, and one name.
+        if (reason)
+            withheld.push({ path: `${prefix}.git/${path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/')}`, reason });
+        return !reason;
+    });
     return {
         ...state,
         files,
         nested,
+        gitFiles,
         index: state.index.filter((change) => !refused.has(change.path)),
-        gitFiles: state.gitFiles.filter(isMergeState),
     };
 }
-function withoutSecretSubjects({ commits }, prints) {
+function withoutSecretSubjects(commits, prints) {
     const safe = (subject) => new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject;
     return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
 }
-async function exportable(git, original, prints) {
-    const { head, commits } = original;
-    const [base] = commits.boundary;
-    const history = ownHistory(commits);
-    const headIsOwn = head !== undefined &&
-        commits.count > 0 &&
-        (await git.lines(['rev-list', '--stdin'], { input: history })).includes(head);
-    const committed = headIsOwn ? await committedChanges(git, base, head) : [];
-    const tainted = await scanObjects(git, blobsOf({ ...original, committed }), prints);
+/** Drops the messages of inner repositories' stashes that hold a secret. Those of their commits were scanned with the pack. */
+function withoutSecretMessages(state, holdsSecret) {
+    const nested = state.nested.map((inner) => ({
+        ...withoutSecretMessages(inner, holdsSecret),
+        stashes: inner.stashes?.map((stash) => holdsSecret(stash.message ?? '') ? { ...stash, message: '' } : stash),
+    }));
+    return { ...state, nested };
+}
+/** From the commit that the work started from to its last state, less what showed a secret before. */
+async function patchOf(git, manifest, committed, rules) {
+    const changes = combined(committed, netChanges(asGitStoresIt(manifest)));
+    const missing = new Set(manifest.missing);
+    const old = changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid);
+    const tainted = await scanObjects(git, new Set(old), rules.prints);
+    return changes.filter(({ path, oid, oldOid }) => !tainted.has(oldOid) && !missing.has(oid) && !isWithheldByName(path) && !rules.isExcluded(path));
+}
+async function exportable(repository, original, prints) {
+    const { git } = repository;
+    const { head } = original;
     const isExcluded = await matcher(original.exclude ?? []);
+    const rules = { prints, isExcluded };
+    const history = await travellingHistory(repository, original, rules);
+    const changesSince = async (base) => head && base !== undefined ? committedChanges(git, base ?? undefined, head) : [];
+    const committed = await changesSince(history.base);
+    const ownWork = history.start === history.base ? committed : await changesSince(history.start);
+    const tainted = await scanObjects(git, blobsOf({ ...original, committed: [...committed, ...ownWork] }), prints);
     const judge = ({ path, oid, oldMode }, prefix) => {
         if (isExcluded(prefix + path))
             return 'excluded';
@@ -27555,36 +29080,35 @@ async function exportable(git, original, prints) {
             return 'credential-file';
         return tainted.has(oid) ? 'secret' : undefined;
     };
-    const withheld = {
-        files: [],
-        commits: commits.count > 0 && (await scanHistory(git, history, prints, isExcluded)) ? commits.count : 0,
+    const holdsSecret = (text) => new SecretScanner(prints).write(Buffer.from(text)).finding !== undefined;
+    const withheld = [];
+    const permittedFiles = (files) => permittedPart({ ...emptyState(), files }, '', judge, withheld).files;
+    const mayLeave = ({ name, commit, tag = '', message = '' }) => {
+        const isClean = !history.tainted.has(commit) && !tainted.has(tag) && !holdsSecret(message);
+        if (!isClean)
+            withheld.push({ path: toBytePath(`.git/${name}`), reason: 'secret' });
+        return isClean;
     };
-    const manifest = permittedPart(original, '', judge, withheld.files);
-    manifest.committed = permittedPart({ ...manifest, files: committed, index: [], nested: [] }, '', judge, withheld.files).files;
-    manifest.commits = withoutSecretSubjects(original, prints);
-    const isClean = ({ tag = '', message = '' }) => !tainted.has(tag) && !new SecretScanner(prints).write(Buffer.from(message)).finding;
-    manifest.refs = original.refs?.filter((ref) => withheld.commits === 0 && isClean(ref));
-    for (const { name } of original.refs?.filter((ref) => !manifest.refs?.includes(ref)) ?? [])
-        withheld.files.push({ path: toBytePath(`.git/${name}`), reason: 'secret' });
-    manifest.leftOut = [...original.leftOut, ...withheld.files];
-    // A patch also shows what a file held before.
-    const changes = combined(manifest.committed, netChanges(manifest));
-    const before = await scanObjects(git, new Set(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)), prints);
-    const patch = changes.filter(({ path, oldOid }) => !before.has(oldOid) && !isWithheldByName(path) && !isExcluded(path));
-    if (withheld.commits > 0) {
+    const manifest = {
+        ...withoutSecretMessages(permittedPart(original, '', judge, withheld), holdsSecret),
+        commits: withoutSecretSubjects(history.commits, prints),
+        committed: permittedFiles(committed),
+        refs: original.refs?.filter(mayLeave),
+        ownRefs: original.ownRefs &&
+            Object.fromEntries(Object.entries(original.ownRefs).filter(([name, commit]) => mayLeave({ name, commit }))),
+    };
+    const patch = await patchOf(git, manifest, permittedFiles(ownWork), rules);
+    withheld.push(...(await lfsFilesLeftBehind(git, manifest)));
+    if (head && history.tainted.has(head)) {
         // The commits' work still comes back, as changed files on their base.
-        const flattened = headIsOwn
-            ? {
-                head: base,
-                files: combined(manifest.committed, manifest.files),
-                index: [],
-                flags: [],
-                gitFiles: [],
-            }
-            : {};
-        Object.assign(manifest, { commits: NO_COMMITS, committed: [], ...flattened });
+        const files = combined(manifest.committed ?? [], manifest.files);
+        Object.assign(manifest, { head: history.base ?? undefined, files, committed: [], index: [], flags: [] });
     }
-    return { manifest, patch, withheld };
+    if (history.breaksOperation)
+        manifest.gitFiles = [];
+    manifest.leftOut = distinct([...original.leftOut, ...withheld]);
+    manifest.version = versionFor(manifest);
+    return { manifest, patch, withheld: { files: distinct(withheld), commits: history.withheld } };
 }
 
 ;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
@@ -27619,7 +29143,7 @@ async function writeBundle(git, file, hash, refs, prerequisites) {
 /** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
 async function exportBackup(repository, original, folder, prints) {
     const { git, hash } = repository;
-    const { manifest, patch, withheld } = await exportable(git, original, prints);
+    const { manifest, patch, withheld } = await exportable(repository, original, prints);
     const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
     await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
     // The content has a bundle of its own, which needs no base commit.
@@ -27678,7 +29202,7 @@ function folded(title, body) {
 
 
 /** GitHub drops a step's summary whole past 1 MiB. */
-const MAX_BYTES = 900_000;
+const markdown_MAX_BYTES = 900_000;
 const OPEN_ROWS = 15;
 const MAX_FOLDERS = 8;
 const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '\u274c Left in place' };
@@ -27845,6 +29369,9 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }
     const parts = ['### Getting it back'];
     if (leftAt)
         parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
+    const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : [];
+    if (stayed.length > 0)
+        parts.push(`\u26a0\ufe0f The artifact lacks the content of ${stayed.map(({ id }) => markup_code(id)).join(', ')}.`);
     const download = artifact ? `${artifact.name}.zip` : folder;
     if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
         const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
@@ -27911,7 +29438,7 @@ function render({ worktrees, backups }, delivery, limit) {
 function renderSummary(summary, delivery) {
     for (let limit = 500;; limit = Math.floor(limit / 2)) {
         const text = `${render(summary, delivery, limit)}\n`;
-        if (Buffer.byteLength(text) <= MAX_BYTES || limit <= 1)
+        if (Buffer.byteLength(text) <= markdown_MAX_BYTES || limit <= 1)
             return text;
     }
 }
@@ -27935,18 +29462,20 @@ async function manifestOf(backup) {
     return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit));
 }
 async function summarizeBackup(backup, prints) {
-    const { repository, anchor } = backup;
+    const { repository, anchor, listed } = backup;
     const manifest = await manifestOf(backup);
     const files = [];
     for (const [state, prefix] of withNested(manifest)) {
         for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+            const isListed = ({ oid, status }) => status === 'added' && listed?.has(oid) === true;
             const countable = prefix
                 ? []
-                : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
+                : changes.filter((change) => change.mode !== GITLINK && change.oldMode !== GITLINK && !isListed(change));
             // Counts are a convenience: a partial clone may lack the old blobs.
             const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
             for (const { path, status, staged, oid, oldOid, size } of changes) {
-                const [added = null, removed = null] = lines?.get(path) ?? [];
+                const count = status === 'added' && !prefix ? listed?.get(oid) : undefined;
+                const [added = null, removed = null] = lines?.get(path) ?? (typeof count === 'number' ? [count, 0] : []);
                 files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
             }
         }
@@ -27962,7 +29491,7 @@ async function summarizeBackup(backup, prints) {
         head: manifest.head ?? null,
         files,
         commitCount: manifest.commits.count,
-        commits: withoutSecretSubjects(manifest, prints).listed,
+        commits: withoutSecretSubjects(manifest.commits, prints).listed,
         refs: (manifest.refs ?? []).map(({ name }) => name),
         nested,
         gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
@@ -28559,233 +30088,6 @@ async function requireContent(repository, manifest) {
         throw new Failure(`The backup lacks ${text_plural(missing.length, 'file')} that it lists, such as ${missing[0]}. Nothing was restored.`);
 }
 
-;// CONCATENATED MODULE: ./src/backup/restore/apply.ts
-
-
-
-
-
-
-
-
-
-
-
-/** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
-function clear(folder, file) {
-    if (folder.stat(file))
-        external_node_fs_default().rmSync(folder.at(file), { recursive: true, force: true });
-}
-function apply_deleteFiles(root, files) {
-    const folder = new Folder(root);
-    for (const file of files)
-        if (folder.stat(file)?.isDirectory() === false)
-            external_node_fs_default().unlinkSync(folder.at(file));
-    const emptied = [...new Set(files.flatMap(ancestorsOf))].filter((above) => folder.isRealFolder(above));
-    for (const above of emptied.sort((a, b) => b.length - a.length)) {
-        if (external_node_fs_default().readdirSync(folder.at(above)).length === 0)
-            external_node_fs_default().rmdirSync(folder.at(above));
-    }
-}
-function writeLink(target, link) {
-    try {
-        external_node_fs_default().symlinkSync(target, link);
-    }
-    catch (error) {
-        // Without the right to make links, Windows gets what git writes there: the target as text.
-        if (!isWindows || !hasCode(error, 'EPERM'))
-            throw error;
-        external_node_fs_default().writeFileSync(link, target);
-    }
-}
-/** Writes blobs as files, with no conversion and never through a link. */
-async function writeFiles(objects, root, files) {
-    // Links go last, each with a fresh look at the folders above it: where case is folded, one could replace a folder.
-    const ordered = [
-        ...files.filter(({ mode }) => mode !== SYMLINK),
-        ...files.filter(({ mode }) => mode === SYMLINK),
-    ];
-    const shared = new Folder(root);
-    await readObjects(objects, ordered.map((file) => file.oid), (position) => {
-        const { path: file, mode } = ordered[position];
-        const folder = mode === SYMLINK ? new Folder(root) : shared;
-        folder.make(parentOf(file));
-        clear(folder, file);
-        if (mode === SYMLINK)
-            return whole((target) => writeLink(target, folder.at(file)));
-        const descriptor = external_node_fs_default().openSync(folder.at(file), 'wx');
-        return {
-            write: (chunk) => external_node_fs_default().appendFileSync(descriptor, chunk),
-            end() {
-                external_node_fs_default().fchmodSync(descriptor, mode & 0o777);
-                external_node_fs_default().closeSync(descriptor);
-            },
-        };
-    });
-}
-async function writeIndex(git, state, hash) {
-    const flagged = (...wanted) => state.flags.filter(({ flag }) => wanted.includes(flag)).map((entry) => entry.path);
-    const run = async (args, records) => {
-        if (records.length > 0)
-            await git.run(args, { input: nulSeparated(records) });
-    };
-    // Removing every entry first makes room for conflict stages, and for a file where a folder was.
-    const removals = [...new Set(state.index.map((change) => change.path))].map((file) => `0 ${zeroOid(hash)} 0\t${file}`);
-    const entries = state.index
-        .filter(({ mode }) => mode !== 0)
-        .map((entry) => `${gitMode(entry.mode).toString(8)} ${entry.oid} ${entry.stage}\t${entry.path}`);
-    await run(['update-index', '-z', '--index-info'], [...removals, ...entries]);
-    // Without fresh file times in the index, commands such as `merge --abort` refuse to run.
-    if (entries.length > 0)
-        await git.run(['update-index', '-q', '--unmerged', '--refresh'], { accept: [1] });
-    const written = new Set(state.files.filter(({ mode }) => mode !== 0).map((file) => file.path));
-    const intended = flagged('intent-to-add').filter((file) => written.has(file));
-    await run([
-        '--literal-pathspecs',
-        'add',
-        '--intent-to-add',
-        '--force',
-        '--pathspec-from-file=-',
-        '--pathspec-file-nul',
-    ], intended);
-    const indexed = new Set();
-    if (state.flags.length > intended.length)
-        await git.each(['ls-files', '-z'], '\0', (file) => void indexed.add(file));
-    const inIndex = (file) => indexed.has(file);
-    await run(['update-index', '--assume-unchanged', '-z', '--stdin'], flagged('assume-unchanged').filter(inIndex));
-    await run(['update-index', '--skip-worktree', '-z', '--stdin'], flagged('skip-worktree', 'absent').filter(inIndex));
-}
-async function rebuildNested(repository, root, nested, trusted) {
-    const folder = new Folder(root);
-    // A repository inside a tracked folder shares its files with the outer one.
-    if (folder.has(`${nested.path}/.git`))
-        clear(folder, nested.path);
-    folder.make(nested.path);
-    const workTree = external_node_path_default().join(root, fromBytePath(nested.path));
-    const gitDir = external_node_path_default().join(workTree, '.git');
-    const git = withLfs(repository.git.at(gitDir, workTree), false);
-    await git
-        .with({ env: { GIT_WORK_TREE: undefined } })
-        .run(['init', '--quiet', '--template=', `--object-format=${nested.hash}`]);
-    if (nested.shallow.length > 0)
-        external_node_fs_default().writeFileSync(external_node_path_default().join(gitDir, 'shallow'), linesOf(nested.shallow));
-    const indexer = git.start(['index-pack', '--stdin']);
-    indexer.stdout.resume();
-    await Promise.all([
-        repository.home.git.pipe(['cat-file', 'blob', nested.pack], indexer.stdin),
-        indexer.done,
-    ]);
-    for (const [name, url] of Object.entries(trusted ? nested.remotes : {}))
-        await git.run(['remote', 'add', '--', name, url]);
-    await changeRefs(git, new Map(Object.entries(nested.refs)));
-    if (nested.branch)
-        await git.run(['symbolic-ref', 'HEAD', `refs/heads/${nested.branch}`]);
-    if (nested.head) {
-        await git.run(['update-ref', ...(nested.branch ? [] : ['--no-deref']), 'HEAD', nested.head]);
-        await git.run(['read-tree', '-u', '--reset', nested.head]);
-    }
-    await applyState(repository, { gitDir, workTree, hash: nested.hash }, nested, trusted);
-}
-/**
- * Turns a clean checkout of the state's commit into the state. Only a `trusted` backup brings back
- * a half-done rebase, whose to-do list can hold commands.
- */
-async function applyState(repository, place, state, trusted) {
-    const { gitDir, workTree, hash } = place;
-    const absent = state.flags.filter(({ flag }) => flag === 'absent');
-    apply_deleteFiles(workTree, [...state.files.filter(({ mode }) => mode === 0), ...absent].map((file) => file.path));
-    await writeFiles(repository.home.git, workTree, state.files.filter(({ mode }) => isBlob(mode)));
-    await writeIndex(repository.git.at(gitDir, workTree), state, hash);
-    const isRestored = (file) => trusted ? OPERATION_STATE.includes(file.split('/')[0] ?? '') : MERGE_FILES.includes(file);
-    await writeFiles(repository.home.git, gitDir, state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })));
-    for (const nested of state.nested)
-        await rebuildNested(repository, workTree, nested, trusted);
-}
-
-;// CONCATENATED MODULE: ./src/backup/restore/refs.ts
-
-
-
-
-async function objectFor({ git, home }, { commit, tag }) {
-    if (!tag)
-        return commit;
-    const { stdout: text } = await home.git.run(['cat-file', 'blob', tag]);
-    return git.text(['mktag', '--no-strict'], { input: text });
-}
-/**
- * Brings back a backup's branches, tags and stashes. It moves no ref that exists. An artifact does not get
- * to name refs, so its own go below `restored/`.
- */
-async function restoreRefs(repository, refs, trusted) {
-    const { git, log } = repository;
-    if (refs.length === 0)
-        return;
-    const stashed = new Set(await git.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--'], { accept: [128] }));
-    const identity = { GIT_COMMITTER_NAME: 'worktree-action', GIT_COMMITTER_EMAIL: 'worktree-action@localhost' };
-    for (const { commit, message = '' } of refs.filter((ref) => ref.name === STASH && !stashed.has(ref.commit)))
-        await git
-            .with({ env: identity })
-            .run(['update-ref', '--create-reflog', '-m', message || 'restored', STASH, commit]);
-    const existing = await readRefs(git, ['refs/']);
-    const folders = new Set([...existing.keys()].flatMap(ancestorsOf));
-    const isFree = (name) => !folders.has(name) && ![name, ...ancestorsOf(name)].some((each) => existing.has(each));
-    const updates = new Map();
-    for (const ref of refs.filter(({ name }) => name !== STASH)) {
-        const oid = await objectFor(repository, ref);
-        const aside = ref.name.replace(/^refs\/(heads\/|tags\/)?/, (start, kind) => kind ? `${start}restored/` : 'refs/restored/');
-        const names = trusted ? [ref.name, aside] : [aside];
-        if (names.some((name) => existing.get(name) === oid))
-            continue;
-        const name = names.find(isFree);
-        if (name)
-            updates.set(name, oid);
-        else
-            log.warn(`${ref.name} was not restored, as its name is taken. It was at ${ref.commit}.`);
-    }
-    await changeRefs(git, updates);
-    const stashes = refs.filter(({ name }) => name === STASH).length;
-    const restored = [
-        ...[...updates.keys()].slice(0, 20).map(shortRefName),
-        ...(stashes > 0 ? [text_plural(stashes, 'stash', 'stashes')] : []),
-    ];
-    if (restored.length > 0)
-        log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`);
-}
-
-;// CONCATENATED MODULE: ./src/backup/restore/supply.ts
-
-
-
-
-
-
-/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
-async function supplyBackup(repository, state, depth) {
-    const store = repository.home;
-    const { head, commits = NO_COMMITS, refs = [] } = state;
-    const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid);
-    const inProgress = [];
-    await readObjects(store.git, pointers, () => whole((text) => inProgress.push(...text.toString().split(/\s+/).filter(isOid))));
-    const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress];
-    const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))];
-    const own = new Set(commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : []);
-    const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))];
-    // A rebase or cherry-pick under way needs the parents of the commits that it replays.
-    const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth));
-    const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
-    const all = [...tips, ...staged];
-    if (all.length > 0)
-        await supplyJob(repository, reach, {
-            tips: all,
-            checkedOut: head ? [head] : [],
-            isEverything: false,
-            isPublic: false,
-            exactPacks: [],
-        });
-    addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
-}
-
 ;// CONCATENATED MODULE: ./src/commands/restore/source.ts
 
 
@@ -28806,12 +30108,13 @@ function choose(candidates, selectors = [], mayDiffer) {
         throw badInput('worktree', `there is no backup of ${quoted(selector)}.${suggestion(selector, names)} ${choices}`);
     if (!selector && !mayDiffer && names.length > 1)
         throw badInput('worktree', `there are backups of several worktrees. ${choices}`);
-    return fitting.reduce((newest, candidate) => (candidate.changeId > newest.changeId ? candidate : newest));
+    return fitting.reduce((newest, candidate) => (candidate.time > newest.time ? candidate : newest));
 }
 async function fromArtifact(context, file) {
     const backups = await readArtifact(file, () => external_node_path_default().join(context.tempDir(), 'artifact'));
     const candidates = backups.map((artifact) => ({
-        ...artifact.manifest,
+        name: artifact.manifest.name,
+        time: artifact.manifest.changeId,
         id: external_node_path_default().basename(artifact.folder).split('-').at(-1) ?? '',
         artifact,
     }));
@@ -28827,7 +30130,7 @@ async function findRestorable(context) {
     const candidates = [];
     for (const source of isId ? await openSources(context) : []) {
         const anchors = await listBackups(source.repository);
-        const fitting = anchors.filter(({ commit, changeId }) => typed === 'latest' || commit.startsWith(typed) || String(changeId) === typed);
+        const fitting = anchors.filter((anchor) => goesBy(anchor, typed));
         candidates.push(...fitting.map((anchor) => ({ ...anchor, source })));
     }
     if (candidates.length === 0) {
@@ -28872,6 +30175,8 @@ async function findRestorable(context) {
 
 
 
+
+
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(context, source, repository, commits) {
     const remote = context.options.fetch ? source.remotes[0] : undefined;
@@ -28885,6 +30190,27 @@ async function obtainBase(context, source, repository, commits) {
         return false;
     }
     return (await existingCommits(repository.git, commits)).size === new Set(commits).size;
+}
+/** A tag or a half-done merge can name any commit of the remote, and is left out if that one is gone. */
+async function withObtainableRefs(context, source, repository, manifest) {
+    const { git } = repository;
+    const inProgress = await commitsInProgress(git, manifest);
+    const named = [...new Set([...inProgress, ...(manifest.refs ?? []).map((ref) => ref.commit)])];
+    const lacking = async () => {
+        const here = await existingCommits(git, named);
+        return named.filter((commit) => !here.has(commit));
+    };
+    const wanted = await lacking();
+    if (wanted.length === 0 || (await obtainBase(context, source, repository, wanted)))
+        return manifest;
+    for (const commit of wanted.length > 1 ? wanted : [])
+        await obtainBase(context, source, repository, [commit]);
+    const gone = new Set(await lacking());
+    context.log.warn(`These commits are gone, so what named them is not restored: ${[...gone].slice(0, 20).join(' ')}`);
+    const refs = manifest.refs?.filter((ref) => !gone.has(ref.commit));
+    return inProgress.some((commit) => gone.has(commit))
+        ? { ...manifest, refs, gitFiles: [], ownRefs: undefined }
+        : { ...manifest, refs };
 }
 /** Brings an artifact's objects into the repository, and returns the state to build from them. */
 async function importState(context, source, repository, artifact) {
@@ -28908,7 +30234,7 @@ async function importState(context, source, repository, artifact) {
             ((await existingCommits(repository.git, [head])).has(head) ||
                 (await obtainBase(context, source, repository, [head]))));
     if (hasBase && headIsHere)
-        return manifest;
+        return withObtainableRefs(context, source, repository, manifest);
     const [over] = await resolveRefs(context, source, resolverFor(context, source), context.options.ref ?? [], 1);
     await fetchRefs(repository, over ? [over] : [], fetchOptionsOf(context));
     context.log.warn(`The backup's base commit is gone, so its changed files are laid over ${over?.ref}. Its commits and index are not restored.`);
@@ -28941,8 +30267,18 @@ async function branchFor(context, repository, { head, branch }, trusted) {
     }
     return head ? undefined : { ...plan, name: `restored-${randomId()}` };
 }
+/** Makes git read a restored `config.worktree`, less what tied it to its old place. */
+async function switchOnOwnConfig({ repository, adminDir }, { gitFiles }) {
+    if (!gitFiles.some((file) => file.path === own_state_OWN_CONFIG))
+        return;
+    for (const key of ['core.bare', 'core.worktree'])
+        await repository.git.run(['config', '--file', external_node_path_default().join(adminDir, own_state_OWN_CONFIG), '--unset-all', key], {
+            accept: [5],
+        });
+    await enableWorktreeConfig(repository);
+}
 function sayWhatCameBack({ log }, manifest, state, folder) {
-    const commits = state === manifest ? manifest.commits : undefined;
+    const commits = 'commits' in state ? state.commits : undefined;
     log.info(`Restored ${text_plural(countFiles(state), 'changed file')} and ${text_plural(commits?.count ?? 0, 'commit')} at ${folder}`);
     const aside = commits?.tips.filter((tip) => tip !== state.head && !manifest.refs?.some((ref) => ref.commit === tip)) ??
         [];
@@ -28987,11 +30323,12 @@ async function restore(context) {
         const { worktree, head } = (await provideAll(context, repository, [order], worktrees))[0];
         const { adminDir: gitDir, path: workTree } = worktree;
         await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact));
+        await switchOnOwnConfig(worktree, artifact ? emptyState() : state);
         if (state.sparse)
             await setSparseLines(worktree, state.sparse);
         sayWhatCameBack(context, manifest, state, workTree);
-        if (state === manifest)
-            await restoreRefs(repository, manifest.refs ?? [], !artifact);
+        if ('commits' in state)
+            await restoreRefs(repository, state.refs ?? [], !artifact);
         await prepareLaterSteps(context, [worktree], source.remotes[0]);
         return { outputs: worktreeOutputs([describe(session, worktree, head)]) };
     });
@@ -29741,7 +31078,7 @@ async function worktreeAction(argv) {
     const { env } = process;
     const { command, cwd, inputs, help, version, nulTerminated } = readArguments(argv);
     if (help || version || !command) {
-        const text = version ? `worktree-action ${VERSION}\n` : command ? commandHelp(command) : generalHelp();
+        const text = version ? `worktree-action ${help_VERSION}\n` : command ? commandHelp(command) : generalHelp();
         (help || version ? process.stdout : process.stderr).write(text);
         return help || version ? 0 : 2;
     }

@@ -1,6 +1,7 @@
 import * as core from '@actions/core'
-import { Context } from '../commands/shared/context.js'
 import { execute } from '../commands/index.js'
+import { Context } from '../commands/shared/context.js'
+import { isHostedRunner } from '../job/ci.js'
 import { parseOptions } from '../options/parse.js'
 import { explain } from '../system/errors.js'
 import { RunnerLog } from './log.js'
@@ -20,7 +21,11 @@ export async function postStep(): Promise<void> {
       ...state.options,
       jobStatus,
     }
-    const context = await Context.create({ ...state, side: 'action', log, env: process.env }, options)
+    const { env } = process
+    const context = await Context.create(
+      { ...state, side: 'action', log, env, isThrowaway: isHostedRunner(env) },
+      options,
+    )
     const result = await execute(context, state)
     for (const failure of result.failures ?? []) log.warn(failure)
     await publish(context, result)

@@ -1,6 +1,7 @@
 import * as core from '@actions/core'
 import path from 'node:path'
 import type { Context, Result } from '../commands/shared/context.js'
+import { isHostedRunner } from '../job/ci.js'
 import type { Outputs } from '../options/commands.js'
 import { artifactsFolder, writeArtifact } from '../report/artifact.js'
 import { renderSummary, type Delivery } from '../report/markdown.js'
@@ -35,7 +36,7 @@ export async function publish(context: Context, { reports = [], results }: Resul
   const summary = await summarize(session, reports)
   const delivery: Delivery = {
     kind: options.artifact,
-    throwaway: host.env.RUNNER_ENVIRONMENT === 'github-hosted',
+    throwaway: isHostedRunner(host.env),
     source: sourceOfAction(host.env),
   }
   let outputs: Outputs = {}

@@ -3,6 +3,7 @@ import type { Repository } from '../git/repository.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change } from './manifest.js'
+import { COUNTS_LINES_UP_TO } from './save/listing.js'
 
 /** The trees before and after some changes. */
 export function treesOf(objects: ScratchObjects, changes: Change[]): [before: string, after: string] {
@@ -29,7 +30,7 @@ export function withTrees<T>(
   const objects = new ScratchObjects(repository.hash)
   const trees = treesOf(objects, changes)
   return withObjects(repository, objects, (git) =>
-    use(git.with({ config: [['core.bigFileThreshold', '16m']] }), trees),
+    use(git.with({ config: [['core.bigFileThreshold', String(COUNTS_LINES_UP_TO)]] }), trees),
   )
 }
 

@@ -76,3 +76,8 @@ export function jobSource(host: Surroundings, options: ServerOptions): JobSource
     trigger: isOid(commit) ? { commit, ref: ref || undefined } : undefined,
   }
 }
+
+/** Its machine runs one job and is then thrown away. */
+export function isHostedRunner(env: NodeJS.ProcessEnv): boolean {
+  return env.RUNNER_ENVIRONMENT === 'github-hosted'
+}

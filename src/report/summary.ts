@@ -1,6 +1,6 @@
 import { readManifest } from '../backup/anchor.js'
 import { withoutSecretSubjects } from '../backup/artifact/withhold.js'
-import { netChanges, type ChangeStatus } from '../backup/changes.js'
+import { netChanges, type ChangeStatus, type NetChange } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
 import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
 import type { Backup } from '../backup/save/back-up.js'
@@ -83,18 +83,24 @@ export async function manifestOf(backup: Backup): Promise<Manifest> {
 }
 
 async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
-  const { repository, anchor } = backup
+  const { repository, anchor, listed } = backup
   const manifest = await manifestOf(backup)
   const files: FileSummary[] = []
   for (const [state, prefix] of withNested(manifest)) {
     for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+      const isListed = ({ oid, status }: NetChange): boolean =>
+        status === 'added' && listed?.has(oid) === true
       const countable = prefix
         ? []
-        : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK)
+        : changes.filter(
+            (change) => change.mode !== GITLINK && change.oldMode !== GITLINK && !isListed(change),
+          )
       // Counts are a convenience: a partial clone may lack the old blobs.
       const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
       for (const { path, status, staged, oid, oldOid, size } of changes) {
-        const [added = null, removed = null] = lines?.get(path) ?? []
+        const count = status === 'added' && !prefix ? listed?.get(oid) : undefined
+        const [added = null, removed = null] =
+          lines?.get(path) ?? (typeof count === 'number' ? [count, 0] : [])
         files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed })
       }
     }

@@ -84,7 +84,7 @@ export async function mend(session: Session, home: Repository, job?: Job): Promi
   }
   const sweep = async (): Promise<void> => {
     home.announcePresence()
-    for (const scratch of home.abandonedScratch()) await deleteTree(scratch)
+    for (const scratch of session.isThrowaway ? [] : home.abandonedScratch()) await deleteTree(scratch)
   }
   await sweep().catch(tolerate)
   let changed = false

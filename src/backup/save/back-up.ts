@@ -39,6 +39,8 @@ export interface Backup {
   anchor: Anchor
   /** Undefined until someone needs it, for a backup that was made earlier. */
   manifest?: Manifest
+  /** The line counts of the blobs that it only lists. */
+  listed?: Map<string, number | null>
 }
 
 export interface BackupResult {
@@ -55,6 +57,8 @@ export interface BackupContext {
   origin: Origin
   /** Backups go into a full artifact, so what stays safe on this machine must be in them too. */
   isExported?: boolean
+  /** The job is over and its machine is about to be thrown away, with the backups on it. */
+  isThrowaway?: boolean
 }
 
 export function treeOf(
@@ -94,7 +98,7 @@ export async function backUp(
   const { gitDir, name } = subject
   const writer = new ObjectWriter(repository)
   try {
-    const capture = new Capture(writer, context.policy)
+    const capture = new Capture(writer, context.policy, context.isThrowaway && !context.isExported)
     const tree = treeOf(repository, subject)
     // The reflog and the modules of a user's main worktree are not going anywhere.
     const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository)
@@ -168,16 +172,17 @@ export async function backUp(
       content,
       lines: snapshotLines(state, repository.zero),
       commits: inProgress,
+      unwritten: capture.listed,
       origin: context.origin,
     })
-    writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`)
+    if (capture.listed.size === 0) writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`)
     const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : []
     if (repository.entry)
       addKnownRefs(
         repository.entry,
         [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })),
       )
-    return { ...result, backup: { repository: repository.home, ...saved } }
+    return { ...result, backup: { repository: repository.home, ...saved, listed: capture.listed } }
   } finally {
     await writer.close()
   }

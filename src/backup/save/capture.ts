@@ -6,6 +6,7 @@ import { isWindows } from '../../system/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { isCrlfText } from './line-endings.js'
+import { Listing } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
 
 const READ_WHOLE_BELOW = 4 * 1024 * 1024
@@ -26,15 +27,25 @@ export function contentOf(file: string | Buffer, stats: fs.Stats): Buffer {
   return stats.isSymbolicLink() ? fs.readlinkSync(file, 'buffer') : fs.readFileSync(file)
 }
 
+/** A log that is still growing is read as far as it went. */
+function chunksOf(file: string | Buffer, size: number): AsyncIterable<Buffer> {
+  return fs.createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 })
+}
+
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 export class Capture {
   readonly leftOut: LeftOut[] = []
   /** The blobs among those copied that are text with CRLF line endings. */
   readonly crlfText = new Set<string>()
 
+  /** The line count of each blob that was listed and not written. */
+  readonly listed = new Map<string, number | null>()
+
   constructor(
     readonly writer: ObjectWriter,
     readonly policy: Policy,
+    /** Nobody will be able to read this backup, so new files need only be listed. */
+    private readonly listsNewFiles = false,
   ) {}
 
   leaveOut(path: BytePath, reason: LeftOut['reason']): undefined {
@@ -47,12 +58,13 @@ export class Capture {
     file: string | Buffer,
     stats: fs.Stats,
     name: BytePath,
-    known?: { oid: string; mode: number },
+    known?: { oid: string; mode: number; isNew?: boolean },
   ): Promise<Captured | undefined> {
     if (!stats.isFile() && !stats.isSymbolicLink()) return this.leaveOut(name, 'special')
     if (stats.size > this.policy.options.maxSize) return this.leaveOut(name, 'too-large')
     const mode = modeOf(stats, known?.mode)
     try {
+      if (this.listsNewFiles && known?.isNew) return await this.list(file, stats, mode, name)
       if (stats.size >= READ_WHOLE_BELOW) return await this.largeFile(file, stats.size, mode, name)
       return await this.content(contentOf(file, stats), mode, name, known?.oid)
     } catch (error) {
@@ -76,6 +88,25 @@ export class Capture {
     return { mode, oid, size: content.length }
   }
 
+  private async list(
+    file: string | Buffer,
+    stats: fs.Stats,
+    mode: number,
+    name: BytePath,
+  ): Promise<Captured | undefined> {
+    const whole = stats.size < READ_WHOLE_BELOW ? contentOf(file, stats) : undefined
+    const size = whole?.length ?? stats.size
+    const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()]
+    for await (const chunk of whole ? [whole] : chunksOf(file, size)) {
+      listing.write(chunk)
+      scanner?.write(chunk)
+    }
+    if (this.policy.forbids(name, scanner?.finding)) return this.leaveOut(name, 'secret')
+    const { oid, lines } = listing.end()
+    this.listed.set(oid, lines)
+    return { mode, oid, size }
+  }
+
   private async largeFile(
     file: string | Buffer,
     size: number,
@@ -83,12 +114,9 @@ export class Capture {
     name: BytePath,
   ): Promise<Captured | undefined> {
     fs.accessSync(file, fs.constants.R_OK)
-    // A log that is still growing is saved as far as it went.
-    const read = (): AsyncIterable<Buffer> =>
-      fs.createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 })
     const scanner = this.policy.scanner()
-    if (scanner) for await (const chunk of read()) scanner.write(chunk)
+    if (scanner) for await (const chunk of chunksOf(file, size)) scanner.write(chunk)
     if (this.policy.forbids(name, scanner?.finding)) return this.leaveOut(name, 'secret')
-    return { mode, size, oid: await this.writer.addStream(size, read(), pathToText(name)) }
+    return { mode, size, oid: await this.writer.addStream(size, chunksOf(file, size), pathToText(name)) }
   }
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import type { GitProcess } from '../../git/git.js'
-import { blobHasher } from '../../git/objects.js'
+import { blobHasher, type HashName } from '../../git/objects.js'
 import { makeOverlay, mergeOverlay } from '../../git/overlay.js'
 import type { Repository } from '../../git/repository.js'
 import { carryToStore, type Carried } from '../../store/carry.js'
@@ -36,6 +36,10 @@ export class ObjectWriter {
   private quarantine?: string
 
   constructor(private readonly repository: Repository) {}
+
+  get hash(): HashName {
+    return this.repository.hash
+  }
 
   idOf(content: Buffer): string {
     return blobHasher(this.repository.hash, content.length).update(content).digest('hex')

@@ -52,6 +52,8 @@ export interface Recording {
   lines: LogLines
   /** The lines' blobs are not all in `content` or its commits, and must be held too. */
   holdLineBlobs?: boolean
+  /** Blobs that the backup only lists. */
+  unwritten?: { has(oid: string): boolean }
   /** More commits to keep alive. */
   commits?: string[]
   /** Bytes of content that the backup holds although this writer did not write them. */
@@ -99,7 +101,10 @@ export async function record(
       for (const oid of [oldOid, newOid]) if (!isZero(oid)) blobs.add(oid)
   }
   const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid))
-  const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed)
+  const present = await presentBlobs(
+    repository.git.seeing(repository.home.objectsDir),
+    borrowed.filter((oid) => !recording.unwritten?.has(oid)),
+  )
   const missing = borrowed.filter((oid) => !present.has(oid))
   for (const oid of missing) blobs.delete(oid)
   const body = {

@@ -136,6 +136,7 @@ export class Snapshot {
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
     )
+    const staged = new Set(status.index.map((change) => change.path))
     for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
       const name = tree.prefix + file
       const stats = this.stat(folder, file)
@@ -157,7 +158,7 @@ export class Snapshot {
             folder.at(file),
             stats,
             name,
-            tree.prefix ? undefined : { oid: oldOid, mode: oldMode },
+            tree.prefix ? undefined : { oid: oldOid, mode: oldMode, isNew: !tracked && !staged.has(file) },
           )
       const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
       if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })

@@ -26,6 +26,8 @@ export interface Host {
   side: Side
   /** It is the checkout action, which leaves what actions/checkout would. */
   asCheckout?: boolean
+  /** The job is over, and its machine is about to be thrown away. */
+  isThrowaway?: boolean
   log: Log
   env: NodeJS.ProcessEnv
   /** Relative paths start here. */
@@ -114,6 +116,7 @@ export class Context {
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
       isExported: options.artifact === 'full',
+      isThrowaway: host.isThrowaway,
       backups: [],
     }
     return new Context(host, options, session, credentials)

@@ -11,6 +11,7 @@ import { isJobRepository } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
 import { createdAt, listFolder, readText } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 import { plural } from '../../system/text.js'
 import { adminRoot, isClone, presenceOf, readWorktrees, type Worktree } from '../registry.js'
 import { isOwn, noteBackup, type Session } from '../session.js'
@@ -41,6 +42,7 @@ async function contextFor(session: Session, worktree: Worktree, reason: string):
   return {
     policy,
     isExported: session.isExported,
+    isThrowaway: session.isThrowaway,
     origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
   }
 }
@@ -147,7 +149,7 @@ export async function destroyAfterBackup<T>(
     if (error instanceof Cancelled) throw error
     throw new Failure(
       `The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
-        `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with 'backup: false'.`,
+        `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with ${mention('backup', 'false')}.`,
     )
   })
   // Otherwise a backup or the command's own report names them.

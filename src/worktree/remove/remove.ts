@@ -185,7 +185,9 @@ export function removeWorktree(
         throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
       if (isClone(worktree)) await detachGitDir(worktree)
       let isMovedOut = false
-      if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
+      // Nobody would use the room or the parked files.
+      if (session.isThrowaway) isMovedOut = moveOut(session, worktree, worktree.repository.scratchPath())
+      else if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
         recycled = await park(worktree, saved, {
           moveFiles: (target) => (isMovedOut = moveOut(session, worktree, target)),
           secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],

@@ -1,0 +1,51 @@
+import { expect, test } from '@jest/globals'
+import fs from 'node:fs'
+import { expectCleanFsck, finish, git, homeOf, isBackedUp, step, useWorld, w, write } from '../fixtures.js'
+
+useWorld()
+
+const FILES = {
+  'README.md': 'edited\n',
+  'new/empty': '',
+  'new/unfinished': 'a\r\nb',
+  'new/binary': 'a\0b\n',
+  'new/large': 'line\n'.repeat(1_000_000),
+  'new/key': '-----BEGIN RSA PRIVATE KEY-----\n',
+  'src/app.txt': 'no longer tracked\n',
+  'build.log': 'ignored\n',
+}
+
+async function jobOn(runner, inputs = {}) {
+  const job = w.runner(runner).job()
+  await step(job, { path: '.', ...inputs })
+  const home = homeOf(job.workspace)
+  git(job.workspace, 'rm', '--cached', 'src/app.txt')
+  write(job.workspace, FILES)
+  await finish(job)
+  return { job, home, artifact: w.artifacts.uploaded.at(-1) }
+}
+
+test("a hosted runner's post step frees the path and stores no new file, and reports the same", async () => {
+  const [hosted, lasting] = [await jobOn({ hosted: true }), await jobOn({})]
+  const reported = ({ artifact }) => {
+    const [{ files, leftOut }] = JSON.parse(artifact.text('summary.json')).backups
+    const [, log] = [...artifact.files].find(([name]) => name.endsWith('worktree.bkl'))
+    return { files, leftOut, log: String(log).replace(/> \d+ /g, '') }
+  }
+  expect(reported(hosted)).toEqual(reported(lasting))
+  expect(reported(hosted).files).toContainEqual(
+    expect.objectContaining({ path: 'new/large', added: 1_000_000 }),
+  )
+  expect(fs.readdirSync(hosted.job.workspace)).toEqual([])
+  expect([hosted, lasting].map(({ home }) => isBackedUp(home, FILES['new/unfinished']))).toEqual([
+    false,
+    true,
+  ])
+  expectCleanFsck(hosted.home)
+})
+
+test('with a full artifact it stores them all', async () => {
+  const { home, artifact } = await jobOn({ hosted: true }, { artifact: 'full' })
+  expect(isBackedUp(home, FILES['new/unfinished'])).toBe(true)
+  expect([...artifact.files.keys()].join()).toContain('backup.bundle')
+})
