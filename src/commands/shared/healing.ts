@@ -18,7 +18,7 @@ import {
 import { dropSeeds } from '../../store/seeds.js'
 import { Cancelled } from '../../system/errors.js'
 import { plural } from '../../system/text.js'
-import { salvage } from '../../worktree/salvage.js'
+import { salvage } from '../../worktree/mend/salvage.js'
 import type { Context, Result } from './context.js'
 import { removedPaths } from './each-worktree.js'
 
