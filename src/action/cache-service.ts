@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import path from 'node:path'
-import type { CacheService } from '../commands/create/cache.js'
+import type { CacheService } from '../store/cache-entry.js'
 import { makeFolder } from '../system/files.js'
 import { descendantsOf, signalAll } from '../system/processes.js'
 

@@ -25,6 +25,23 @@ export const CACHE_VERSION = 1
 const CONTENTS = 'contents.json'
 const COPY_OF_REMOTE = /^refs\/(remotes\/origin|tags)\//
 
+/** The CI system's cache, as a side offers it. */
+export interface CacheService {
+  /** Downloads the newest entry whose key starts with `prefix` into a new folder below `scratch`. */
+  restore(
+    prefix: string,
+    scratch: string,
+    timeoutSeconds: number,
+  ): Promise<{ key?: string; folder?: string; trouble?: string }>
+  /** Saves what `write` puts into a folder, unless another job has taken the key. */
+  save(
+    key: string,
+    scratch: string,
+    timeoutSeconds: number,
+    write: (folder: string) => void,
+  ): Promise<{ saved: boolean; trouble?: string }>
+}
+
 /** A folder of the entry, for one remote. */
 export interface CachedRepository {
   url: string

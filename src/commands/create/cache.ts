@@ -27,22 +27,6 @@ import { fetchOptionsOf } from './provision.js'
 /** An entry is saved again once this much is new: a share of it, and at least some bytes. */
 const WORTH_SAVING = { share: 0.05, bytes: 256 * 1024 }
 
-export interface CacheService {
-  /** Downloads the newest entry whose key starts with `prefix` into a new folder below `scratch`. */
-  restore(
-    prefix: string,
-    scratch: string,
-    timeoutSeconds: number,
-  ): Promise<{ key?: string; folder?: string; trouble?: string }>
-  /** Saves what `write` puts into a folder, unless another job has taken the key. */
-  save(
-    key: string,
-    scratch: string,
-    timeoutSeconds: number,
-    write: (folder: string) => void,
-  ): Promise<{ saved: boolean; trouble?: string }>
-}
-
 /** What a restore found, for the decision to save. */
 export interface CacheUse {
   prefix: string

@@ -13,13 +13,13 @@ import type { Options, Side } from '../../options/table.js'
 import { Credentials, secretForms } from '../../remote/credentials.js'
 import type { RunResult } from '../../report/run-results.js'
 import type { WorktreeReport } from '../../report/summary.js'
+import type { CacheService } from '../../store/cache-entry.js'
 import type { Supplied } from '../../store/fetch.js'
 import { removeFolder } from '../../system/files.js'
 import type { LockRequest } from '../../system/lock.js'
 import type { Log } from '../../system/log.js'
 import type { WorktreeInfo } from '../../worktree/describe.js'
 import type { Session } from '../../worktree/session.js'
-import type { CacheService } from '../create/cache.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {

@@ -95,9 +95,9 @@ function refsOfClone(session: Session, worktree: Worktree, reason: string): RefS
 
 export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): void {
   const commits = manifest?.commits.count
-  log.info(
-    `Backed up ${anchor.name} as ${anchor.id}: ${plural(anchor.files, 'file')}${commits ? `, ${plural(commits, 'commit')}` : ''}`,
-  )
+  const refs = manifest?.refs?.length
+  const parts = [plural(anchor.files, 'file'), commits && plural(commits, 'commit'), refs && plural(refs, 'ref')]
+  log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`)
 }
 
 /** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */

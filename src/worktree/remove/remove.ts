@@ -120,10 +120,13 @@ function setAside(session: Session, worktree: Worktree, folder: string, why: str
 async function deleteFiles(session: Session, worktree: Worktree, saved: BackupResult): Promise<void> {
   if (missedUnreadable(saved)) {
     const aside = `${worktree.path}.unreadable-${randomId()}`
-    if (!moveOut(session, worktree, aside))
+    if (!moveOut(session, worktree, aside)) {
+      if (lstat(aside)) moveEntries(aside, worktree.path)
+      removeIfEmpty(aside)
       throw new Failure(
-        `${worktree.path} holds files that cannot be read or moved. Delete them as their owner.`,
+        `${worktree.path} holds files that cannot be read or moved, so it is left for the next job. Close what uses them, or delete them as their owner.`,
       )
+    }
     return setAside(session, worktree, aside, 'could not be read for a backup')
   }
   await deleteTree(trashOf(worktree))
