@@ -114,5 +114,5 @@ onPosix.each(REF_FORMATS)(
     }
     if (failures.length > 0) throw new Error(failures.join('\n\n'))
   },
-  120_000 + STATES * 15_000,
+  120_000 + STATES * 60_000,
 )

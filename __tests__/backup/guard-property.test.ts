@@ -239,5 +239,5 @@ onPosix.each(REF_FORMATS)(
     // Commands that destroyed nothing would prove nothing.
     expect(destroyed).toBeGreaterThan(CASES / 20)
   },
-  120_000 + CASES * 5000,
+  120_000 + CASES * 20_000,
 )

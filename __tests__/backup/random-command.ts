@@ -21,7 +21,7 @@ const FORMS = `
   filter-branch -f --tree-filter rm_-f_g HEAD~1..HEAD
   gc -q --prune=now | maintenance run --quiet | prune | repack -adq | pack-refs --all
   merge REV | merge origin/dev | merge --squash REV | merge --autostash REV | merge --abort | merge -X theirs REV
-  merge-file PATH .gitignore .gitmodules | merge-recursive v1 -- HEAD origin/dev | merge-index git-merge-one-file -a
+  merge-file PATH .gitignore .gitmodules | merge-recursive v1 -- HEAD origin/dev | merge-subtree v1 -- HEAD origin/dev
   mv PATH PATH | mv -f PATH PATH | mv -f f PATH | mv -f g build
   notes add -f -m x | replace -f HEAD v1 | rerere clear | symbolic-ref HEAD refs/heads/topic
   pull | pull --no-rebase | pull --rebase --autostash | pull --no-rebase origin dev | pull --ff-only --recurse-submodules
