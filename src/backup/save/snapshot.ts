@@ -87,7 +87,7 @@ export class Snapshot {
     await this.widen(folder, status)
     await this.saveFiles(folder, status, status.suspects)
     await this.saveIndex(status.index)
-    if (status.flags.some(({ flag }) => flag === 'skip-worktree')) state.sparse = await this.sparsePatterns()
+    if (status.flags.some(({ flag }) => flag === 'skip-worktree')) state.sparse = this.sparsePatterns()
     const absent = ({ path: file }: { path: BytePath }): boolean => !folder.stat(file)
     state.flags = status.flags.map((entry) =>
       entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry,
@@ -222,7 +222,7 @@ export class Snapshot {
     await this.saveFiles(new Folder(tree.workTree), status, suspects)
   }
 
-  private async sparsePatterns(): Promise<WorktreeState['sparse']> {
+  private sparsePatterns(): WorktreeState['sparse'] {
     const lines = readLines(path.join(this.tree.gitDir, 'info', 'sparse-checkout'))
     const config = lines.length > 0 ? Config.read(this.git) : undefined
     return config?.isTrue('core.sparsecheckout')
