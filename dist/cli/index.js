@@ -13331,6 +13331,8 @@ function whole(use) {
 
 ;// CONCATENATED MODULE: ./src/git/refs.ts
 
+
+
 /** The rules of git-check-ref-format, plus no leading dash, so that a name is never an option. */
 function isValidRefName(name) {
     return (name !== '@' &&
@@ -13357,6 +13359,23 @@ async function readRefs(git, prefixes) {
             refs.set(name, oid);
     }
     return refs;
+}
+/** The same from the files, which starts no process. A symbolic ref has its text. Undefined for a reftable. */
+function readRefFiles(commonDir) {
+    if (lstat(external_node_path_default().join(commonDir, 'reftable')))
+        return undefined;
+    const loose = (name) => {
+        const file = external_node_path_default().join(commonDir, name);
+        return lstat(file)?.isDirectory()
+            ? listFolder(file).flatMap((entry) => loose(`${name}/${entry}`))
+            : [[name, readText(file)?.trim() ?? '']];
+    };
+    // Loose refs first: `git pack-refs` may be moving them.
+    const unpacked = loose('refs');
+    const packed = readLines(external_node_path_default().join(commonDir, 'packed-refs'))
+        .filter((line) => !/^[#^]/.test(line))
+        .map((line) => line.split(' ').reverse());
+    return new Map([...packed, ...unpacked]);
 }
 /** Deletions go first and apart: git will not replace `a` with `a/b` in one transaction. */
 async function changeRefs(git, updates, deletions = []) {
@@ -13952,7 +13971,12 @@ class Repository {
     }
     /** A bare repository that we made. Only there do we drop refs and collect garbage. */
     get isStore() {
-        return !this.entry && this.config.get('worktreeaction.store') !== undefined;
+        if (this.entry)
+            return false;
+        // Most post steps need nothing else of the store's config, and reading it through git takes a process.
+        const isAsWritten = !this.opened &&
+            readText(external_node_path_default().join(this.commonDir, 'config'))?.includes(`[worktreeAction]\n\tstore = ${STORE_VERSION}\n`);
+        return isAsWritten || this.config.get('worktreeaction.store') !== undefined;
     }
     get hash() {
         return this.config.hash;
@@ -14407,7 +14431,7 @@ async function deepestHistory(repository, tips) {
     return toWalk.reduce((most, tip) => Math.max(most, depthOf(tip)), 1);
 }
 /** What `git fetch --depth` would bring of `tips`. The work grows with the depth, not with the history. */
-async function reachOf(repository, tips, depth) {
+async function reachOf(repository, tips, depth, { areCommits = false } = {}) {
     const shallow = repository.shallowCommits();
     if (depth === Infinity) {
         const args = ['rev-list', '--max-parents=0', '--stdin'];
@@ -14415,7 +14439,7 @@ async function reachOf(repository, tips, depth) {
         const cuts = new Set(ends.filter((commit) => shallow.has(commit)));
         return { cuts, isShort: cuts.size > 0 };
     }
-    const seen = await existingCommits(repository.git, tips);
+    const seen = areCommits ? new Set(tips) : await existingCommits(repository.git, tips);
     const reach = { cuts: new Set(), inside: new Set(), isShort: false };
     let generation = [...seen];
     const reader = depth > 1 ? new ParentReader(repository.git) : undefined;
@@ -14741,6 +14765,13 @@ async function learnFrom(store, seed, supply, pack) {
             saveSeed(store, { ...seed, tips: supply.tips }, [...seed.packs, pack]);
     });
 }
+/** The store may have let go of a tip that the seed still holds. */
+async function tipsToBuildOn(store, { kind, partial, tips }) {
+    if (kind === 'trees' && partial)
+        return [];
+    // Choosing the seed has just shown that its first tip is here.
+    return kind === 'trees' && tips.length === 1 ? tips : existingCommits(store.git, tips);
+}
 async function supplyObjects(store, supply) {
     const { objectsDir, tips, cuts, checkedOut, partial, exactPacks } = supply;
     if (exactPacks.length > 0) {
@@ -14769,8 +14800,7 @@ async function supplyObjects(store, supply) {
     const lacking = tips.filter((tip) => !covered.has(tip));
     let difference;
     if (lacking.length > 0) {
-        // The store may have let go of a tip that the seed still holds.
-        const known = seed && !(seed.kind === 'trees' && seed.partial) ? await existingCommits(store.git, seed.tips) : [];
+        const known = seed ? await tipsToBuildOn(store, seed) : [];
         const exclusions = [...known].map((tip) => (seed?.kind === 'trees' ? `^${tip}^{tree}` : `^${tip}`));
         difference = await pack([...lacking, ...exclusions], seed?.kind === 'history' ? store.shallowCommits() : cuts);
     }
@@ -18549,6 +18579,7 @@ async function transfer(git, args, options) {
 
 
 
+
 /* The branches, tags and stashes that the remote lacks. */
 const NOT_THE_JOBS = /^refs\/(remotes|prefetch|worktree|bisect|rewritten)\/|^refs\/stash$/;
 const ASK_SECONDS = 10;
@@ -18591,11 +18622,20 @@ async function remoteTags({ git, commonDir }, mayAsk) {
     }).catch(() => (cancellation.throwIfAborted(), ''));
     return new Set([...tags, ...listing.split('\n')]);
 }
+/** True if a look at its files shows that a job has made no ref, as most have not. */
+function hasNoNewRefs({ entry, commonDir }, isElsewhere) {
+    const refs = entry && readRefFiles(commonDir);
+    return (refs !== undefined &&
+        !refs.has(STASH) &&
+        [...refs].every(([name, oid]) => NOT_THE_JOBS.test(name) || isElsewhere(name, oid)));
+}
 /** The refs that were made here and not pushed. A branch counts only if it has commits of its own. */
 async function unpushedRefs(repository, safe, { isElsewhere, mayAskRemote, onlyStashesSince }) {
     const { git } = repository;
     if (onlyStashesSince !== undefined)
         return listStashes(git, onlyStashesSince);
+    if (hasNoNewRefs(repository, isElsewhere))
+        return [];
     const all = await listRefs(git);
     const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : [];
     const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(({ name, oid }) => !isElsewhere(name, oid));
@@ -18915,7 +18955,7 @@ class Snapshot {
         await this.saveFiles(folder, status, status.suspects);
         await this.saveIndex(status.index);
         if (status.flags.some(({ flag }) => flag === 'skip-worktree'))
-            state.sparse = await this.sparsePatterns();
+            state.sparse = this.sparsePatterns();
         const absent = ({ path: file }) => !folder.stat(file);
         state.flags = status.flags.map((entry) => entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry);
         status.suspects.clear();
@@ -19046,7 +19086,7 @@ class Snapshot {
         }
         await this.saveFiles(new Folder(tree.workTree), status, suspects);
     }
-    async sparsePatterns() {
+    sparsePatterns() {
         const lines = readLines(external_node_path_default().join(this.tree.gitDir, 'info', 'sparse-checkout'));
         const config = lines.length > 0 ? Config.read(this.git) : undefined;
         return config?.isTrue('core.sparsecheckout')
@@ -19799,6 +19839,8 @@ async function backUpBranch(repository, { branch, tip, newTip, reason }, context
 }
 /** Saves the refs that no worktree's backup has taken along, before a job's repository goes. */
 async function backUpRefs(repository, { name, reason, refs: selection }, context) {
+    if (hasNoNewRefs(repository, selection.isElsewhere))
+        return undefined;
     const { git, commonDir: gitDir } = repository;
     const safe = safeCommits(repository, undefined, context.isExported);
     const unpushed = await unpushedRefs(repository, safe, selection);
@@ -20725,7 +20767,9 @@ function refsOfClone(session, worktree, reason) {
 }
 function sayBackedUp({ log }, { anchor, manifest }) {
     const commits = manifest?.commits.count;
-    log.info(`Backed up ${anchor.name} as ${anchor.id}: ${text_plural(anchor.files, 'file')}${commits ? `, ${text_plural(commits, 'commit')}` : ''}`);
+    const refs = manifest?.refs?.length;
+    const parts = [text_plural(anchor.files, 'file'), commits && text_plural(commits, 'commit'), refs && text_plural(refs, 'ref')];
+    log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`);
 }
 /** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
 async function saveWorktree(session, worktree, reason, incoming) {
@@ -21545,7 +21589,7 @@ async function unregister(worktree) {
     await deleteSmallTree(trash);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/adopt.ts
+;// CONCATENATED MODULE: ./src/worktree/mend/adopt.ts
 
 
 
@@ -22890,8 +22934,12 @@ function setAside(session, worktree, folder, why) {
 async function deleteFiles(session, worktree, saved) {
     if (missedUnreadable(saved)) {
         const aside = `${worktree.path}.unreadable-${randomId()}`;
-        if (!moveOut(session, worktree, aside))
-            throw new Failure(`${worktree.path} holds files that cannot be read or moved. Delete them as their owner.`);
+        if (!moveOut(session, worktree, aside)) {
+            if (lstat(aside))
+                moveEntries(aside, worktree.path);
+            removeIfEmpty(aside);
+            throw new Failure(`${worktree.path} holds files that cannot be read or moved, so it is left for the next job. Close what uses them, or delete them as their owner.`);
+        }
         return setAside(session, worktree, aside, 'could not be read for a backup');
     }
     await deleteTree(trashOf(worktree));
@@ -25681,7 +25729,7 @@ async function finishMove(worktree) {
     return true;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/heal.ts
+;// CONCATENATED MODULE: ./src/worktree/mend/heal.ts
 
 
 
@@ -26968,12 +27016,13 @@ async function writeRefs(repository, remote, wants, wasEmpty) {
             named.set(name, want);
     }
     addKnownRefs(repository.entry, wants.map((want) => ({ oid: want.oid, name: nameOf(want) ?? 'HEAD', by: FROM_REMOTE })));
-    if (wasEmpty && named.size > PACK_REFS_ABOVE) {
+    // As `git clone` does.
+    if (wasEmpty) {
         const lines = [...named].map(([name, { oid }]) => `${oid} ${name}`);
         return writeAtomically(external_node_path_default().join(repository.commonDir, 'packed-refs'), linesOf(lines));
     }
     await repository.lock('bookkeeping', async () => {
-        const refs = wasEmpty ? new Map() : await readRefs(repository.git, ['refs/']);
+        const refs = await readRefs(repository.git, ['refs/']);
         await recordWants(repository, remote, refs, { wants: [...named.values()], downloaded: new Set() });
     });
 }
@@ -27001,7 +27050,11 @@ async function obtainThroughStore(repository, remote, refs, asked) {
     const exactPacks = options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : [];
     const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
     const tips = [...new Set(wants.map((want) => want.oid))];
-    const reach = await reachOf(store, tips, options.depth);
+    // A branch's tip that was just fetched is a commit, and is here.
+    const areCommits = options.fetch &&
+        wants.every(({ fullRef }) => fullRef?.startsWith('refs/heads/')) &&
+        wants.length === remoteWants.length;
+    const reach = await reachOf(store, tips, options.depth, { areCommits });
     if (options.fetch && store.isPartial && !options.filter)
         await fillGaps(store, remote, tips, reach.cuts);
     const isPublic = wants.length === remoteWants.length;
@@ -29589,7 +29642,7 @@ async function writeArtifact(folder, summary, delivery, session) {
     external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
 }
 
-;// CONCATENATED MODULE: ./src/worktree/salvage.ts
+;// CONCATENATED MODULE: ./src/worktree/mend/salvage.ts
 
 
 

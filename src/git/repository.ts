@@ -129,7 +129,14 @@ export class Repository {
 
   /** A bare repository that we made. Only there do we drop refs and collect garbage. */
   get isStore(): boolean {
-    return !this.entry && this.config.get('worktreeaction.store') !== undefined
+    if (this.entry) return false
+    // Most post steps need nothing else of the store's config, and reading it through git takes a process.
+    const isAsWritten =
+      !this.opened &&
+      readText(path.join(this.commonDir, 'config'))?.includes(
+        `[worktreeAction]\n\tstore = ${STORE_VERSION}\n`,
+      )
+    return isAsWritten || this.config.get('worktreeaction.store') !== undefined
   }
 
   get hash(): HashName {

@@ -17,7 +17,7 @@ import {
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
 import { supplyObjects, type Supply } from '../store/supply.js'
-import { localCopyOf, PACK_REFS_ABOVE, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
+import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { lstat, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
@@ -90,12 +90,13 @@ async function writeRefs(
     repository.entry,
     wants.map((want) => ({ oid: want.oid, name: nameOf(want) ?? 'HEAD', by: FROM_REMOTE })),
   )
-  if (wasEmpty && named.size > PACK_REFS_ABOVE) {
+  // As `git clone` does.
+  if (wasEmpty) {
     const lines = [...named].map(([name, { oid }]) => `${oid} ${name}`)
     return writeAtomically(path.join(repository.commonDir, 'packed-refs'), linesOf(lines))
   }
   await repository.lock('bookkeeping', async () => {
-    const refs = wasEmpty ? new Map<string, string>() : await readRefs(repository.git, ['refs/'])
+    const refs = await readRefs(repository.git, ['refs/'])
     await recordWants(repository, remote, refs, { wants: [...named.values()], downloaded: new Set() })
   })
 }
@@ -135,7 +136,12 @@ async function obtainThroughStore(
     options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : []
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
-  const reach = await reachOf(store, tips, options.depth)
+  // A branch's tip that was just fetched is a commit, and is here.
+  const areCommits =
+    options.fetch &&
+    wants.every(({ fullRef }) => fullRef?.startsWith('refs/heads/')) &&
+    wants.length === remoteWants.length
+  const reach = await reachOf(store, tips, options.depth, { areCommits })
   if (options.fetch && store.isPartial && !options.filter) await fillGaps(store, remote, tips, reach.cuts)
   const isPublic = wants.length === remoteWants.length
   await supplyJob(repository, reach, {

@@ -163,6 +163,13 @@ async function learnFrom(store: Repository, seed: Seed, supply: Supply, pack: st
   })
 }
 
+/** The store may have let go of a tip that the seed still holds. */
+async function tipsToBuildOn(store: Repository, { kind, partial, tips }: Seed): Promise<Iterable<string>> {
+  if (kind === 'trees' && partial) return []
+  // Choosing the seed has just shown that its first tip is here.
+  return kind === 'trees' && tips.length === 1 ? tips : existingCommits(store.git, tips)
+}
+
 export async function supplyObjects(store: Repository, supply: Supply): Promise<void> {
   const { objectsDir, tips, cuts, checkedOut, partial, exactPacks } = supply
   if (exactPacks.length > 0) {
@@ -188,9 +195,7 @@ export async function supplyObjects(store: Repository, supply: Supply): Promise<
   const lacking = tips.filter((tip) => !covered.has(tip))
   let difference: string | undefined
   if (lacking.length > 0) {
-    // The store may have let go of a tip that the seed still holds.
-    const known =
-      seed && !(seed.kind === 'trees' && seed.partial) ? await existingCommits(store.git, seed.tips) : []
+    const known = seed ? await tipsToBuildOn(store, seed) : []
     const exclusions = [...known].map((tip) => (seed?.kind === 'trees' ? `^${tip}^{tree}` : `^${tip}`))
     difference = await pack(
       [...lacking, ...exclusions],

@@ -22,7 +22,7 @@ export interface Want {
   needsPin?: boolean
 }
 
-export const PACK_REFS_ABOVE = 200
+const PACK_REFS_ABOVE = 200
 
 /** Where our copy of a remote's branch or tag lives. */
 export function localCopyOf(fullRef: string | undefined, remote: Remote): string | undefined {
