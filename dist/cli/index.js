@@ -13994,7 +13994,7 @@ class Repository {
     get mainWorktree() {
         if (this.entry)
             return external_node_path_default().basename(this.commonDir) === '.git' ? external_node_path_default().dirname(this.commonDir) : undefined;
-        if (this.config.isTrue('core.bare'))
+        if (this.isStore || this.config.isTrue('core.bare'))
             return undefined;
         const configured = this.config.get('core.worktree');
         if (configured)

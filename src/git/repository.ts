@@ -158,7 +158,7 @@ export class Repository {
   /** Undefined for a bare repository. */
   get mainWorktree(): string | undefined {
     if (this.entry) return path.basename(this.commonDir) === '.git' ? path.dirname(this.commonDir) : undefined
-    if (this.config.isTrue('core.bare')) return undefined
+    if (this.isStore || this.config.isTrue('core.bare')) return undefined
     const configured = this.config.get('core.worktree')
     if (configured) return realPath(path.resolve(this.commonDir, configured))
     if (path.basename(this.commonDir) === '.git') return path.dirname(this.commonDir)
