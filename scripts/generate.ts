@@ -92,7 +92,7 @@ function reference(): string {
   return [
     '<!-- Written by `npm run generate` from src/options. -->',
     '# Reference',
-    'The action and the command line take the same inputs: `fetch-depth: 0` is `--fetch-depth 0`. [Inputs and limits](inputs.md) says how values may be written, and [worktrees](worktrees.md) what the commands do in detail.',
+    'The action and the command line take the same inputs, unless marked: `fetch-depth: 0` is `--fetch-depth 0`. `add` has [defaults of its own](command-line.md#add-and-create). [Inputs and limits](inputs.md) says how values may be written, and [worktrees](worktrees.md) what the commands do in detail.',
     '## Commands',
     table(
       ['Command', 'Does'],

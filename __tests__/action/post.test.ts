@@ -126,6 +126,8 @@ describe('cleanup', () => {
 
   test("one worktree's trouble does not stop the rest, and does not lose it", async () => {
     const job = w.job()
+    // A job's own repository would be mended.
+    w.remote.clone(job.workspace)
     const { paths } = await step(job, { ref: 'main\ndev' })
     write(paths.main, { 'work.txt': 'w' })
     write(adminDirOf(paths.main), { HEAD: `${'1'.repeat(40)}\n` })

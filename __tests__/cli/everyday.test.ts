@@ -108,6 +108,14 @@ test('status shows changes, unpushed commits and the last backup', async () => {
   )
 })
 
+test('remove names what its backup would leave out, before anything goes', async () => {
+  const clone = localClone()
+  write((await cli(clone, 'create', 'main')).path, { 'app/.env': 'A=1', notes: 'x' })
+  expect((await w.cli(clone, ['remove', 'main'])).stderr).toMatch(
+    /^error: <worktree>: .* Set -f .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
+  )
+})
+
 test('run takes a command after --, word for word, and worktrees there when it has a script', async () => {
   const clone = localClone()
   const { paths } = await cli(clone, 'create', 'main', 'dev')

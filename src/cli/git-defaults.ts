@@ -2,12 +2,14 @@ import { Config } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { findProgram } from '../system/paths.js'
 
+export const DEFAULTS_OF_ADD: Record<string, string> = { detach: 'false', fetch: 'false', cleanup: 'keep' }
+
 /** What `git worktree add` does unasked in this folder, as inputs for `add`. */
 export async function defaultsOfGit(cwd: string): Promise<Record<string, string>> {
   const git = new Git({ cwd })
   const config = Config.read(git)
   const hasLfs = config.matching(/^filter\.lfs\./).length > 0 && findProgram('git-lfs') !== undefined
-  const defaults = { detach: 'false', fetch: 'false', cleanup: 'keep', lfs: String(hasLfs) }
+  const defaults = { ...DEFAULTS_OF_ADD, lfs: String(hasLfs) }
   if (!config.isTrue('core.sparsecheckout')) return defaults
   const patterns = await git.lines(['-c', 'core.quotePath=false', 'sparse-checkout', 'list'], {
     accept: [128],

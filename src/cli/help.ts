@@ -1,8 +1,9 @@
 import { COMMANDS, type Command } from '../options/commands.js'
 import { optionsFor, type NamedOption } from '../options/table.js'
+import { DEFAULTS_OF_ADD } from './git-defaults.js'
 import { operandsOf, SHORT_FLAGS } from './spelling.js'
 
-export const VERSION = '1.0.0'
+export const VERSION = '1.1.0'
 
 const WIDTH = 100
 
@@ -63,7 +64,7 @@ const USAGES: Partial<Record<Command, string>> = {
 
 /** `add` follows git where `create` follows actions/checkout. */
 const NOTES: Partial<Record<Command, string>> = {
-  add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It stays until you remove it.",
+  add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It gets the current sparse patterns, and LFS files if git-lfs is set up. It stays until you remove it.",
 }
 
 function wrapped(text: string, indent: number): string {
@@ -95,7 +96,12 @@ const examples = (lines: string[]): string =>
 
 export function commandHelp(command: Command): string {
   const operands = operandsOf(command)
-  const options = optionsFor('cli').filter((option) => option.commands.includes(command))
+  const options = optionsFor('cli')
+    .filter((option) => option.commands.includes(command))
+    .map((option) => ({
+      ...option,
+      default: (command === 'add' && DEFAULTS_OF_ADD[option.name]) || option.default,
+    }))
   const named = (names: string[]): NamedOption[] =>
     names.flatMap((name) => options.find((option) => option.name === name) ?? [])
   const common = named(COMMON_FLAGS.filter((name) => !operands.includes(name)))

@@ -1,7 +1,10 @@
+import { describeLeftOut, type LeftOut } from '../backup/manifest.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
+import { onDisk } from '../system/byte-path.js'
 import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { Failure } from '../system/errors.js'
-import { mention } from '../system/input-names.js'
+import { lstat } from '../system/files.js'
+import { inputHeading, mention } from '../system/input-names.js'
 import { quoted } from '../system/text.js'
 import { isInView } from '../worktree/owner.js'
 import {
@@ -12,13 +15,31 @@ import {
   readWorktrees,
   type Worktree,
 } from '../worktree/registry.js'
-import { isDirty, removeWorktree } from '../worktree/remove/remove.js'
+import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
 import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/retire.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
 import { selected } from './shared/sources.js'
 
-async function checkRemovable({ options }: Context, worktree: Worktree): Promise<void> {
+/** It says what a forced removal would not save, while that can still be helped. */
+async function whyDirty({ session: { policy } }: Context, worktree: Worktree): Promise<string | undefined> {
+  const files = await dirtyFiles(worktree)
+  if (files.length === 0) return undefined
+  const leftOut = files.flatMap(({ path, tracked }): LeftOut[] => {
+    const size = lstat(onDisk(worktree.path, path))?.size ?? 0
+    const reason =
+      policy.byName(path, { tracked }) ?? (size > policy.options.maxSize ? 'too-large' : undefined)
+    return reason ? [{ path, reason }] : []
+  })
+  const caveat =
+    leftOut.length > 0
+      ? ` The backup would leave out ${describeLeftOut(leftOut)}: see ${mention('backup-include')} and ${mention('backup-max-size')}.`
+      : ''
+  return `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.${caveat}`
+}
+
+async function checkRemovable(context: Context, worktree: Worktree): Promise<void> {
+  const { options } = context
   const presence = presenceOf(worktree)
   const isLocked = worktree.lock !== undefined && !(worktree.lock === INITIALIZING && presence === 'missing')
   const mayBeElsewhere = presence === 'missing' && worktree.owner && !isInView(worktree.owner, worktree.path)
@@ -32,10 +53,8 @@ async function checkRemovable({ options }: Context, worktree: Worktree): Promise
     (options.force === 'false' &&
       mayBeElsewhere &&
       `is not here, but may exist in another container. Set ${mention('force', 'true')} to drop its entry.`) ||
-    (options.force === 'false' &&
-      (await isDirty(worktree)) &&
-      `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.`)
-  if (problem) throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`)
+    (options.force === 'false' && (await whyDirty(context, worktree)))
+  if (problem) throw new Failure(`${inputHeading('worktree')}: ${quoted(worktree.path)} ${problem}`)
 }
 
 /** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */

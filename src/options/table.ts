@@ -204,7 +204,7 @@ export const OPTIONS = {
     placeholder: 'worktree',
     repeats: true,
     description:
-      "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list` and `repair`, all.",
+      "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list`, `status` and `repair`, all.",
     help: "Names, paths, unique path endings or globs. Default: this job's own; for list, status and repair, all.",
   },
   destination: {

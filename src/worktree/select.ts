@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { badInput, Failure } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
-import { mention } from '../system/input-names.js'
+import { inputHeading, mention } from '../system/input-names.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/paths.js'
 import { quoted, suggestion } from '../system/text.js'
 import { isBare, isMain, presenceOf, withWorktree, type Worktree } from './registry.js'
@@ -83,7 +83,7 @@ export async function selectWorktrees(
       matches = (await matchGlob(worktrees, selector, base)).filter((worktree) => !isBarred(worktree))
     if (matches.length === 0) {
       session.log.warn(
-        `Input 'worktree': ${quoted(selector)} selects no worktree.${suggestion(
+        `${inputHeading('worktree')}: ${quoted(selector)} selects no worktree.${suggestion(
           selector,
           worktrees.map(({ name }) => name),
         )}`,

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { onDisk } from '../../system/byte-path.js'
+import { onDisk, type BytePath } from '../../system/byte-path.js'
 import { deleteTree, makeFoldersWritable } from '../../system/delete-tree.js'
 import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import {
@@ -42,18 +42,21 @@ function trashOf(worktree: Worktree): string {
 }
 
 /** As git has it: changes to tracked files, or untracked files that are not ignored. */
-export async function isDirty(worktree: Worktree): Promise<boolean> {
-  if (presenceOf(worktree) !== 'present') return false
+export async function dirtyFiles(worktree: Worktree): Promise<{ path: BytePath; tracked: boolean }[]> {
+  if (presenceOf(worktree) !== 'present') return []
   if (!lstat(path.join(worktree.adminDir, 'index')))
-    return listFolder(worktree.path).some((name) => name !== '.git')
+    return fs
+      .readdirSync(worktree.path, 'latin1')
+      .filter((name) => name !== '.git')
+      .map((name) => ({ path: name, tracked: false }))
   const git = toleratingMissingLfs(worktree.repository.git.at(worktree.adminDir, worktree.path))
-  let dirty = false
+  const files: { path: BytePath; tracked: boolean }[] = []
   await git.each(
-    ['status', '--porcelain', '-z', '--untracked-files=normal', '--ignore-submodules=none'],
+    ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'],
     '\0',
-    () => (dirty = true),
+    (entry) => files.push({ path: entry.slice(3), tracked: !entry.startsWith('?') }),
   )
-  return dirty
+  return files
 }
 
 /** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
