@@ -70,7 +70,7 @@ inputs:
     default: 'false'
   worktree:
     description: Names, paths, unique path endings or globs, one per line. Empty means this job's own;
-      for `list` and `repair`, all.
+      for `list`, `status` and `repair`, all.
   destination:
     description: Where to move the worktree. For `repair`, where it was moved by hand.
   dry-run:

@@ -192,15 +192,15 @@ describe('a troubled server', () => {
   })
 
   test.each([
-    [{ token: 'wrong-token' }, /Authentication failed.*Check that 'token' is valid/],
-    [{ token: '' }, /Authentication failed/],
-    [{ repository: 'acme/nothing' }, /not found.*Check 'repository'/],
-    [{ ref: '1'.repeat(40) }, /does not offer that commit/],
-  ])('%j fails at once with the likely cause', async (inputs, message) => {
+    [{ token: 'wrong-token' }, /Authentication failed.*Check that 'token' is valid/, 2],
+    [{ token: '' }, /Authentication failed/, 0],
+    [{ repository: 'acme/nothing' }, /not found.*Check 'repository'/, 2],
+    [{ ref: '1'.repeat(40) }, /does not offer that commit/, 0],
+  ])('%j fails with the likely cause, and is tried again only if our own token was refused', async (inputs, message, retries) => {
     const result = await w.job().uses(inputs)
-    expect([result.errors, result.stdout.includes('Trying again')]).toEqual([
+    expect([result.errors, result.stdout.split('Trying again').length - 1]).toEqual([
       [expect.stringMatching(message)],
-      false,
+      retries,
     ])
   })
 })

@@ -16206,7 +16206,7 @@ const OPTIONS = {
         ],
         placeholder: 'worktree',
         repeats: true,
-        description: "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list` and `repair`, all.",
+        description: "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list`, `status` and `repair`, all.",
         help: "Names, paths, unique path endings or globs. Default: this job's own; for list, status and repair, all.",
     },
     destination: {
@@ -21181,11 +21181,39 @@ async function guardedGit(argv) {
     endLike(await guard(argv, prepare));
 }
 
+;// CONCATENATED MODULE: ./src/cli/git-defaults.ts
+
+
+
+const DEFAULTS_OF_ADD = { detach: 'false', fetch: 'false', cleanup: 'keep' };
+/** What `git worktree add` does unasked in this folder, as inputs for `add`. */
+async function defaultsOfGit(cwd) {
+    const git = new Git({ cwd });
+    const config = Config.read(git);
+    const hasLfs = config.matching(/^filter\.lfs\./).length > 0 && findProgram('git-lfs') !== undefined;
+    const defaults = { ...DEFAULTS_OF_ADD, lfs: String(hasLfs) };
+    if (!config.isTrue('core.sparsecheckout'))
+        return defaults;
+    const patterns = await git.lines(['-c', 'core.quotePath=false', 'sparse-checkout', 'list'], {
+        accept: [128],
+    });
+    const isCone = config.isTrue('core.sparsecheckoutcone');
+    // A cone with no folder holds the top's files alone.
+    return isCone && patterns.length > 0
+        ? { ...defaults, 'sparse-checkout': JSON.stringify(patterns) }
+        : {
+            ...defaults,
+            'sparse-checkout': JSON.stringify(isCone ? ['/*', '!/*/'] : patterns),
+            'sparse-checkout-cone-mode': 'false',
+        };
+}
+
 ;// CONCATENATED MODULE: ./src/cli/help.ts
 
 
 
-const help_VERSION = '1.0.0';
+
+const help_VERSION = '1.1.0';
 const WIDTH = 100;
 const EXAMPLES = {
     create: [
@@ -21241,7 +21269,7 @@ const USAGES = {
 };
 /** `add` follows git where `create` follows actions/checkout. */
 const NOTES = {
-    add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It stays until you remove it.",
+    add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It gets the current sparse patterns, and LFS files if git-lfs is set up. It stays until you remove it.",
 };
 function wrapped(text, indent) {
     const lines = text.replaceAll('`', '').match(new RegExp(`\\S(.{0,${WIDTH - indent - 2}}\\S)?(?=\\s|$)|\\S+`, 'g')) ?? [];
@@ -21260,7 +21288,12 @@ function flagRow({ name, placeholder, description, help = description, default: 
 const examples = (lines) => `Examples:\n${lines.map((line) => `  worktree-action ${line}`).join('\n')}`;
 function commandHelp(command) {
     const operands = operandsOf(command);
-    const options = table_optionsFor('cli').filter((option) => option.commands.includes(command));
+    const options = table_optionsFor('cli')
+        .filter((option) => option.commands.includes(command))
+        .map((option) => ({
+        ...option,
+        default: (command === 'add' && DEFAULTS_OF_ADD[option.name]) || option.default,
+    }));
     const named = (names) => names.flatMap((name) => options.find((option) => option.name === name) ?? []);
     const common = named(COMMON_FLAGS.filter((name) => !operands.includes(name)));
     const others = options.filter((option) => !common.includes(option) && !operands.includes(option.name));
@@ -22861,15 +22894,17 @@ function trashOf(worktree) {
     return external_node_path_default().join(external_node_path_default().dirname(worktree.path), `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`);
 }
 /** As git has it: changes to tracked files, or untracked files that are not ignored. */
-async function isDirty(worktree) {
+async function dirtyFiles(worktree) {
     if (presenceOf(worktree) !== 'present')
-        return false;
+        return [];
     if (!lstat(external_node_path_default().join(worktree.adminDir, 'index')))
-        return listFolder(worktree.path).some((name) => name !== '.git');
+        return external_node_fs_default().readdirSync(worktree.path, 'latin1')
+            .filter((name) => name !== '.git')
+            .map((name) => ({ path: name, tracked: false }));
     const git = toleratingMissingLfs(worktree.repository.git.at(worktree.adminDir, worktree.path));
-    let dirty = false;
-    await git.each(['status', '--porcelain', '-z', '--untracked-files=normal', '--ignore-submodules=none'], '\0', () => (dirty = true));
-    return dirty;
+    const files = [];
+    await git.each(['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'], '\0', (entry) => files.push({ path: entry.slice(3), tracked: !entry.startsWith('?') }));
+    return files;
 }
 /** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
 function moveEntries(from, to) {
@@ -24391,7 +24426,7 @@ async function selectWorktrees(session, all, selectors, base, { includeLive = fa
         if (!first && isGlob(selector))
             matches = (await matchGlob(worktrees, selector, base)).filter((worktree) => !isBarred(worktree));
         if (matches.length === 0) {
-            session.log.warn(`Input 'worktree': ${quoted(selector)} selects no worktree.${suggestion(selector, worktrees.map(({ name }) => name))}`);
+            session.log.warn(`${inputHeading('worktree')}: ${quoted(selector)} selects no worktree.${suggestion(selector, worktrees.map(({ name }) => name))}`);
         }
         for (const worktree of matches)
             selected.add(worktree);
@@ -29908,7 +29943,26 @@ async function prune_prune(context) {
 
 
 
-async function checkRemovable({ options }, worktree) {
+
+
+
+/** It says what a forced removal would not save, while that can still be helped. */
+async function whyDirty({ session: { policy } }, worktree) {
+    const files = await dirtyFiles(worktree);
+    if (files.length === 0)
+        return undefined;
+    const leftOut = files.flatMap(({ path, tracked }) => {
+        const size = lstat(onDisk(worktree.path, path))?.size ?? 0;
+        const reason = policy.byName(path, { tracked }) ?? (size > policy.options.maxSize ? 'too-large' : undefined);
+        return reason ? [{ path, reason }] : [];
+    });
+    const caveat = leftOut.length > 0
+        ? ` The backup would leave out ${describeLeftOut(leftOut)}: see ${mention('backup-include')} and ${mention('backup-max-size')}.`
+        : '';
+    return `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.${caveat}`;
+}
+async function checkRemovable(context, worktree) {
+    const { options } = context;
     const presence = presenceOf(worktree);
     const isLocked = worktree.lock !== undefined && !(worktree.lock === INITIALIZING && presence === 'missing');
     const mayBeElsewhere = presence === 'missing' && worktree.owner && !isInView(worktree.owner, worktree.path);
@@ -29921,11 +29975,9 @@ async function checkRemovable({ options }, worktree) {
         (options.force === 'false' &&
             mayBeElsewhere &&
             `is not here, but may exist in another container. Set ${mention('force', 'true')} to drop its entry.`) ||
-        (options.force === 'false' &&
-            (await isDirty(worktree)) &&
-            `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.`);
+        (options.force === 'false' && (await whyDirty(context, worktree)));
     if (problem)
-        throw new Failure(`Input 'worktree': ${quoted(worktree.path)} ${problem}`);
+        throw new Failure(`${inputHeading('worktree')}: ${quoted(worktree.path)} ${problem}`);
 }
 /** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
 async function retireEmptied({ session }, removed, onFailure) {
@@ -30997,32 +31049,6 @@ async function completion([first = '', ...words]) {
     });
     const fitting = found.filter((word) => word.startsWith(current) && word === printable(word));
     return [...new Set(fitting)].map((word) => `${word}\n`).join('');
-}
-
-;// CONCATENATED MODULE: ./src/cli/git-defaults.ts
-
-
-
-/** What `git worktree add` does unasked in this folder, as inputs for `add`. */
-async function defaultsOfGit(cwd) {
-    const git = new Git({ cwd });
-    const config = Config.read(git);
-    const hasLfs = config.matching(/^filter\.lfs\./).length > 0 && findProgram('git-lfs') !== undefined;
-    const defaults = { detach: 'false', fetch: 'false', cleanup: 'keep', lfs: String(hasLfs) };
-    if (!config.isTrue('core.sparsecheckout'))
-        return defaults;
-    const patterns = await git.lines(['-c', 'core.quotePath=false', 'sparse-checkout', 'list'], {
-        accept: [128],
-    });
-    const isCone = config.isTrue('core.sparsecheckoutcone');
-    // A cone with no folder holds the top's files alone.
-    return isCone && patterns.length > 0
-        ? { ...defaults, 'sparse-checkout': JSON.stringify(patterns) }
-        : {
-            ...defaults,
-            'sparse-checkout': JSON.stringify(isCone ? ['/*', '!/*/'] : patterns),
-            'sparse-checkout-cone-mode': 'false',
-        };
 }
 
 ;// CONCATENATED MODULE: ./src/cli/report.ts
