@@ -17,6 +17,7 @@ interface Crowd {
 
 async function timeCommands(bench: Bench, world: World, among: string, crowds: Crowd[]): Promise<void> {
   const { report, earlier } = bench
+  report.subject('a tree of three files')
   const run = async ({ contender, newJob, inputs }: Crowd, command: Inputs, env = {}) => {
     const job = newJob(env)
     const step = succeeded(await job.uses({ ...inputs, ...command }, { actionDir: contender.actionDir }))

@@ -21,6 +21,7 @@ function dependencies(folder: string): Record<string, string> {
 /** The post step alone, on a machine that is thrown away after the job. */
 export function throwaway(bench: Bench): Promise<void> {
   return withWorld({}, async (world) => {
+    bench.report.subject('a tree of three files')
     world.remote.commit('main', { '.gitignore': 'ignored/\n' })
     const after =
       (files: Record<string, string>, timed = (job: Job) => job.finish()): Attempt =>
