@@ -26,20 +26,17 @@ import {
 useWorld()
 
 describe('in a clone of actions/checkout', () => {
-  test.each(['config', 'file'])(
-    'one auth header arrives when the clone has one in its %s',
-    async (where) => {
-      const job = w.job()
-      w.remote.checkout(job.workspace, {
-        authHeader: where === 'config' ? 'config' : { file: path.join(job.temp, 'credentials') },
-      })
-      await step(job, { ref: 'dev' })
-      expect(w.forge.requests.length).toBeGreaterThan(0)
-      expect(w.forge.requests.map((request) => request.authorization.length)).toEqual(
-        w.forge.requests.map(() => 1),
-      )
-    },
-  )
+  test.each(['config', 'file'])('one auth header arrives when the clone has one in its %s', async (where) => {
+    const job = w.job()
+    w.remote.checkout(job.workspace, {
+      authHeader: where === 'config' ? 'config' : { file: path.join(job.temp, 'credentials') },
+    })
+    await step(job, { ref: 'dev' })
+    expect(w.forge.requests.length).toBeGreaterThan(0)
+    expect(w.forge.requests.map((request) => request.authorization.length)).toEqual(
+      w.forge.requests.map(() => 1),
+    )
+  })
 
   test('a full clone stays full at the default depth', async () => {
     const job = w.job()

@@ -196,13 +196,16 @@ describe('a troubled server', () => {
     [{ token: '' }, /Authentication failed/, 0],
     [{ repository: 'acme/nothing' }, /not found.*Check 'repository'/, 2],
     [{ ref: '1'.repeat(40) }, /does not offer that commit/, 0],
-  ])('%j fails with the likely cause, and is tried again only if our own token was refused', async (inputs, message, retries) => {
-    const result = await w.job().uses(inputs)
-    expect([result.errors, result.stdout.split('Trying again').length - 1]).toEqual([
-      [expect.stringMatching(message)],
-      retries,
-    ])
-  })
+  ])(
+    '%j fails with the likely cause, and is tried again only if our own token was refused',
+    async (inputs, message, retries) => {
+      const result = await w.job().uses(inputs)
+      expect([result.errors, result.stdout.split('Trying again').length - 1]).toEqual([
+        [expect.stringMatching(message)],
+        retries,
+      ])
+    },
+  )
 })
 
 test('any git URL works: a path, a file URL, and a server URL with a base path', async () => {

@@ -218,19 +218,16 @@ describe('LFS', () => {
     expect(read((await step(lfsJob(), { lfs: 'true' })).path, 'a.bin')).toBe('elsewhere\n')
   })
 
-  onPosix(
-    'without git-lfs there are pointers by default, and a clear error with lfs: true',
-    async () => {
-      const bin = w.box.folder('bin')
-      fs.symlinkSync(findProgram('git'), path.join(bin, 'git'))
-      write(w.box.home, { '.gitconfig': GLOBAL_FILTER })
-      const job = w.job({ env: { PATH: bin } })
-      const made = await step(job)
-      expect(read(made.path, 'a.bin')).toBe(pointer)
-      expect(await refusal(job, { lfs: 'true' })).toMatch(/Input 'lfs'.*git-lfs is not installed/)
-      write(made.path, { 'a.bin': pointer.replace('size', 'SIZE') })
-      await finish(job)
-      expect([exists(made.path), w.artifacts.uploaded.length]).toEqual([false, 1])
-    },
-  )
+  onPosix('without git-lfs there are pointers by default, and a clear error with lfs: true', async () => {
+    const bin = w.box.folder('bin')
+    fs.symlinkSync(findProgram('git'), path.join(bin, 'git'))
+    write(w.box.home, { '.gitconfig': GLOBAL_FILTER })
+    const job = w.job({ env: { PATH: bin } })
+    const made = await step(job)
+    expect(read(made.path, 'a.bin')).toBe(pointer)
+    expect(await refusal(job, { lfs: 'true' })).toMatch(/Input 'lfs'.*git-lfs is not installed/)
+    write(made.path, { 'a.bin': pointer.replace('size', 'SIZE') })
+    await finish(job)
+    expect([exists(made.path), w.artifacts.uploaded.length]).toEqual([false, 1])
+  })
 })

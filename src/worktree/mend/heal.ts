@@ -10,7 +10,14 @@ import type { Job } from '../../job/job.js'
 import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { hasCode } from '../../system/errors.js'
-import { listFolder, lstat, readText, removeFile, removeIfEmpty, writeAtomically } from '../../system/files.js'
+import {
+  listFolder,
+  lstat,
+  readText,
+  removeFile,
+  removeIfEmpty,
+  writeAtomically,
+} from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { finishRelocation } from '../clone.js'
 import { finishMove } from '../move.js'

@@ -96,7 +96,11 @@ function refsOfClone(session: Session, worktree: Worktree, reason: string): RefS
 export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): void {
   const commits = manifest?.commits.count
   const refs = manifest?.refs?.length
-  const parts = [plural(anchor.files, 'file'), commits && plural(commits, 'commit'), refs && plural(refs, 'ref')]
+  const parts = [
+    plural(anchor.files, 'file'),
+    commits && plural(commits, 'commit'),
+    refs && plural(refs, 'ref'),
+  ]
   log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`)
 }
 
