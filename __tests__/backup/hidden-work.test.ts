@@ -37,6 +37,20 @@ function commitAll(folder, message = 'Work') {
   return git(folder, 'rev-parse', 'HEAD')
 }
 
+test('an edit of the same size, in the same second as the checkout, is saved', async () => {
+  const clone = localClone()
+  const second = (file) => Math.floor(fs.statSync(file).ctimeMs / 1000)
+  for (let isSameSecond = false, round = 0; !isSameSecond; round++) {
+    const file = path.join((await worktreeIn(clone)).folder, 'README.md')
+    const [written, edit] = [second(file), `${String(round).padStart(4)}\n`]
+    expect(fs.statSync(file).size).toBe(edit.length)
+    fs.writeFileSync(file, edit)
+    isSameSecond = second(file) === written
+    await cli(clone, 'remove', '-f', 'w')
+    expect(isBackedUp(clone, edit)).toBe(true)
+  }
+})
+
 test('a repository made inside a tracked folder comes back with its tags and remotes', async () => {
   const { clone, folder } = await worktreeIn()
   const inner = path.join(folder, 'src')

@@ -80,6 +80,7 @@ export class Snapshot {
     const seesModes = hidesModes && keepsFileModes(tree.workTree)
     const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
       ...tree,
+      workTree: tree.workTree,
       head: head.commit,
       scratchPath: () => this.repository.scratchPath(),
     })

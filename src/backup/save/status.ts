@@ -7,6 +7,7 @@ import { parentOf, type BytePath } from '../../system/byte-path.js'
 import { removeFile } from '../../system/files.js'
 import { expectItems } from '../../system/memory.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
+import { copyFreshIndex } from './fresh-index.js'
 
 /** What the index holds for a path that may differ on disk. */
 export interface Suspect {
@@ -64,11 +65,15 @@ function addStatusRecord(status: Status, record: string, zero: string): void {
 }
 
 /** Reads `ls-files -s -v`, which shows what status hides. */
-function addIndexRecord(status: Status, unchecked: Map<BytePath, Suspect>, record: string): void {
+function addIndexRecord(
+  status: Status,
+  unchecked: Map<BytePath, Suspect>,
+  record: string,
+  path: BytePath,
+): void {
   status.hasAttributes ||= record.endsWith('.gitattributes')
   const tag = record[0] ?? ''
   const isSubmodule = record.startsWith('160000', 2)
-  const path = record.slice(record.indexOf('\t') + 1)
   for (let folder = parentOf(path); folder && !status.folders.has(folder); folder = parentOf(folder))
     status.folders.add(folder)
   if (tag === 'H' && !isSubmodule) return
@@ -80,7 +85,12 @@ function addIndexRecord(status: Status, unchecked: Map<BytePath, Suspect>, recor
     unchecked.set(path, { oldMode: octal(mode), oldOid, tracked: true, unchecked: true })
 }
 
-async function scan(git: Git, zero: string, hasIndex: boolean): Promise<Status> {
+async function scan(
+  git: Git,
+  zero: string,
+  hasIndex: boolean,
+  visitTracked?: (file: BytePath) => void,
+): Promise<Status> {
   const status: Status = {
     suspects: new Map(),
     index: [],
@@ -115,9 +125,11 @@ async function scan(git: Git, zero: string, hasIndex: boolean): Promise<Status> 
   ]
   const [warnings] = await Promise.all([
     thorough.each(args, '\0', (record) => addStatusRecord(status, record, zero)),
-    thorough.each(['ls-files', '--stage', '-v', '-z'], '\0', (record) =>
-      addIndexRecord(status, unchecked, record),
-    ),
+    thorough.each(['ls-files', '--stage', '-v', '-z'], '\0', (record) => {
+      const file = record.slice(record.indexOf('\t') + 1)
+      addIndexRecord(status, unchecked, record, file)
+      visitTracked?.(file)
+    }),
   ])
   for (const [file, suspect] of unchecked) if (!status.suspects.has(file)) status.suspects.set(file, suspect)
   for (const [, folder = ''] of warnings.matchAll(/could not open directory '(.*)': Permission denied/g)) {
@@ -128,18 +140,35 @@ async function scan(git: Git, zero: string, hasIndex: boolean): Promise<Status> 
 
 export interface StatusRequest {
   gitDir: string
+  workTree: string
   head?: string
   zero: string
   scratchPath: () => string
 }
 
-/** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
-export async function readStatus(
+/** Undefined unless the index is as our checkout wrote it, and its file times tell every change. */
+async function scanByTimes(
   git: Git,
-  { gitDir, head, zero, scratchPath }: StatusRequest,
-): Promise<Status> {
+  { gitDir, workTree, zero, scratchPath }: StatusRequest,
+): Promise<Status | undefined> {
+  const fresh = copyFreshIndex(gitDir, workTree, scratchPath)
+  if (!fresh) return undefined
+  let isInDoubt = false
+  const check = (file: BytePath): void => void (isInDoubt ||= fresh.isDoubtful(file))
   try {
-    if (!head || fs.existsSync(path.join(gitDir, 'index'))) return await scan(git, zero, true)
+    const status = await scan(git.with({ env: { GIT_INDEX_FILE: fresh.copy } }), zero, true, check)
+    return isInDoubt ? undefined : status
+  } finally {
+    removeFile(fresh.copy)
+  }
+}
+
+/** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
+export async function readStatus(git: Git, request: StatusRequest): Promise<Status> {
+  const { gitDir, head, zero, scratchPath } = request
+  try {
+    if (!head || fs.existsSync(path.join(gitDir, 'index')))
+      return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
   } catch (error) {
     if (!head || !(error instanceof GitError && /index file|index uses|bad signature/.test(error.stderr)))
       throw error

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { markCheckout } from '../../backup/save/fresh-index.js'
 import { GitError, type Git } from '../../git/git.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
@@ -67,6 +68,7 @@ export async function fill(
     config: options.ignoresCtime ? [['core.trustctime', 'false']] : [],
   })
   const hasInherited = lstat(inherited) !== undefined
+  const writesEveryFile = !hasInherited && !lstat(path.join(adminDir, 'index'))
   const attempt = (): Promise<void> =>
     checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers)
   await attempt().catch((error: unknown) => {
@@ -74,6 +76,7 @@ export async function fill(
     return remote.withRetries(attempt)
   })
   if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
+  if (writesEveryFile) await markCheckout(adminDir)
   // Files that were not written again have not brought their objects along.
   if (hasInherited && options.lfs && repository.entry && !options.sparse)
     await git.run(['lfs', 'fetch'], { accept: [2] })
