@@ -60,11 +60,22 @@ export class SecretScanner {
   write(chunk: Buffer): this {
     if (this.finding === 'job-secret') return this
     const text = this.tail + chunk.toString('latin1')
-    if (this.prints.some((print) => holds(text, print))) this.finding = 'job-secret'
+    if (startsOf(this.prints).test(text) && this.prints.some((print) => holds(text, print)))
+      this.finding = 'job-secret'
     else if (!this.finding && CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
     this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)))
     return this
   }
+}
+
+const starts = new WeakMap<SecretPrint[], RegExp>()
+
+/** Finds how any of the secrets starts, in one pass. */
+function startsOf(prints: SecretPrint[]): RegExp {
+  const literal = ({ start }: SecretPrint): string => start.replace(/\W/g, '\\$&')
+  const pattern = starts.get(prints) ?? new RegExp(prints.map(literal).join('|'))
+  starts.set(prints, pattern)
+  return pattern
 }
 
 function holds(text: string, { start, length, hash }: SecretPrint): boolean {

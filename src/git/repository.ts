@@ -148,7 +148,10 @@ export class Repository {
   }
 
   get usesReftable(): boolean {
-    return this.config.get('extensions.refstorage') === 'reftable'
+    return (
+      lstat(path.join(this.commonDir, 'reftable')) !== undefined &&
+      this.config.get('extensions.refstorage') === 'reftable'
+    )
   }
 
   get isPartial(): boolean {

@@ -32,6 +32,22 @@ function chunksOf(file: string | Buffer, size: number): AsyncIterable<Buffer> {
   return fs.createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 })
 }
 
+let readBuffer: Buffer | undefined
+
+/** Reads a small file into a buffer that the next call overwrites. */
+function peek(file: string | Buffer, size: number): Buffer {
+  readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW)
+  const descriptor = fs.openSync(file, 'r')
+  try {
+    let length = 0
+    for (let count = 1; count > 0 && length < size; length += count)
+      count = fs.readSync(descriptor, readBuffer, length, size - length, length)
+    return readBuffer.subarray(0, length)
+  } finally {
+    fs.closeSync(descriptor)
+  }
+}
+
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 export class Capture {
   readonly leftOut: LeftOut[] = []
@@ -94,13 +110,20 @@ export class Capture {
     mode: number,
     name: BytePath,
   ): Promise<Captured | undefined> {
-    const whole = stats.size < READ_WHOLE_BELOW ? contentOf(file, stats) : undefined
+    const isSmall = stats.size < READ_WHOLE_BELOW
+    const whole = stats.isSymbolicLink()
+      ? contentOf(file, stats)
+      : isSmall
+        ? peek(file, stats.size)
+        : undefined
     const size = whole?.length ?? stats.size
     const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()]
-    for await (const chunk of whole ? [whole] : chunksOf(file, size)) {
+    const take = (chunk: Buffer): void => {
       listing.write(chunk)
       scanner?.write(chunk)
     }
+    if (whole) take(whole)
+    else for await (const chunk of chunksOf(file, size)) take(chunk)
     if (this.policy.forbids(name, scanner?.finding)) return this.leaveOut(name, 'secret')
     const { oid, lines } = listing.end()
     this.listed.set(oid, lines)

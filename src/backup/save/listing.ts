@@ -23,7 +23,9 @@ export class Listing {
     this.hasher.update(chunk)
     this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0)
     if (this.isBinary) return this
-    for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) this.lineFeeds++
+    // Searching a string takes half the time of searching a buffer.
+    const text = chunk.toString('latin1')
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lineFeeds++
     this.last = chunk.at(-1) ?? this.last
     return this
   }

@@ -56,9 +56,13 @@ export async function dropSubmodules(
   keep: Submodule[],
 ): Promise<void> {
   const folder = new Folder(git.cwd ?? '')
-  const linked = await readGitlinks(git)
-  for (const file of before) {
-    if (keep.some((submodule) => submodule.path === file) || !folder.isRealFolder(toBytePath(file))) continue
+  const isFilled = (file: string): boolean =>
+    folder.isRealFolder(toBytePath(file)) && listFolder(path.join(folder.root, file)).length > 0
+  const going = [...before].filter(
+    (file) => !keep.some((submodule) => submodule.path === file) && isFilled(file),
+  )
+  const linked = going.length > 0 ? await readGitlinks(git) : new Map<string, string>()
+  for (const file of going) {
     // Where the commit now has plain files under that path, only the link to the old repository must go.
     const isPlainNow =
       !linked.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== ''
