@@ -15,6 +15,22 @@ describe('which commit a ref means', () => {
     expect(read(made.path, 'README.md')).toBe('main\n')
   })
 
+  test("the event's branch by name is its tip, and the job gets nothing of a commit that it has left", async () => {
+    const job = w.job()
+    const triggering = w.remote.tip('main')
+    const tip = w.remote.commit('main', { 'README.md': 'later\n' })
+    const made = await step(job, { ref: 'main' })
+    expect([made.outputs.commit, git(made.path, 'rev-list', '--all')]).toEqual([tip, tip])
+    expect(git(made.path, 'cat-file', '--batch-check', '--batch-all-objects')).not.toContain(triggering)
+  })
+
+  test("the event's branch by name is refused once the remote has deleted it", async () => {
+    const job = w.job({ ref: 'refs/heads/dev' })
+    w.remote.deleteRef('refs/heads/dev')
+    expect(await refusal(job, { ref: 'dev' })).toContain('is not a branch, tag or commit')
+    await finish(job)
+  })
+
   test("a depth-1 clone of main gets dev's real tip, and no branch of that name", async () => {
     const job = w.job()
     w.remote.checkout(job.workspace)

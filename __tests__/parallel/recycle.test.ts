@@ -14,6 +14,7 @@ import {
   onLinux,
   onPosix,
   read,
+  refusal,
   step,
   testIf,
   useWorld,
@@ -46,6 +47,16 @@ test('a later job on another runner claims a parked worktree, and only what diff
     [],
   ])
   expect(fs.statSync(path.join(again.path, 'src/app.txt')).ino).toBe(inode)
+})
+
+test('a job whose fetch fails leaves the parked files for the next', async () => {
+  const first = w.job()
+  await recycling(first)
+  await finish(first)
+  const before = parked()
+  await refusal(w.job(), { store: w.store, cleanup: 'recycle', ref: '1234'.repeat(10) })
+  expect([before.length, parked()]).toEqual([1, before])
+  expect((await recycling(w.job())).stdout).toContain('Recycled')
 })
 
 test('of several jobs, exactly one claims it', async () => {

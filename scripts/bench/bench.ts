@@ -32,9 +32,14 @@ export function withSubject(
   })
 }
 
-export function inNewWorkspace(world: World, contender: Contender, work: Work, script?: string): Attempt {
+export function inNewWorkspace(
+  world: World,
+  contender: Contender,
+  work: Work,
+  { script, hosted }: { script?: string; hosted?: boolean } = {},
+): Attempt {
   return async (env) => {
-    const job = world.job({ env })
+    const job = world.runner({ hosted }).job({ env })
     const steps = await runJob(job, contender, work, script)
     removeTree(job.runner.work)
     return steps

@@ -42,7 +42,8 @@ export function race(plan: Race): Scenario {
   const attemptOf = (world: World, contender: Contender): Attempt => {
     const store = reuses === 'store' ? world.box.unique('store') : undefined
     const work = { branches, cleanup, depth, inputs, store }
-    if (reuses !== 'workspace') return inNewWorkspace(world, contender, work, build?.script)
+    if (reuses !== 'workspace')
+      return inNewWorkspace(world, contender, work, { script: build?.script, hosted: reuses === 'cache' })
     const runner = world.runner()
     return (env) => runJob(runner.job({ env }), contender, work)
   }

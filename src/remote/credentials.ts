@@ -67,7 +67,7 @@ export function secretForms({
 /** Hands git the token or key through its environment. */
 export class Credentials {
   /** Git repeats an extra header at whichever host a redirect names, so one is only followed without it. */
-  private followsRedirects = false
+  followsRedirects = false
   private sshCommand?: string
   /** The repository itself is reached over SSH, so SSH URLs are not turned into HTTPS ones. */
   usesSsh = false
@@ -103,13 +103,6 @@ export class Credentials {
 
   hasTokenFor(url: string): boolean {
     return Boolean(this.options.token) && httpOrigin(url) === httpOrigin(this.options.serverUrl)
-  }
-
-  /** Switches to answering challenges, which git does per host. False if that was done already. */
-  allowRedirects(): boolean {
-    const changed = !this.followsRedirects
-    this.followsRedirects = true
-    return changed
   }
 
   /** Sends the server's SSH URLs over HTTPS, where the token works. */

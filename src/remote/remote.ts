@@ -96,6 +96,7 @@ function parseListing(output: string, complete: boolean): RefListing {
 export class Remote {
   /** The last answer to `list`. */
   listing?: RefListing
+  private asking?: Promise<RefListing>
 
   constructor(readonly options: RemoteOptions) {}
 
@@ -122,14 +123,14 @@ export class Remote {
 
   /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
   async list(everything = false): Promise<RefListing> {
+    while (this.asking) await this.asking
     if (this.listing && (this.listing.complete || !everything)) return this.listing
     const git = this.options.git ?? gitOutsideRepository()
     const scope = everything ? ['--symref'] : ['--heads', '--tags']
-    this.listing = parseListing(
-      await this.transfer(git, ['ls-remote', ...scope, '--', this.target]),
-      everything,
-    )
-    return this.listing
+    this.asking = this.transfer(git, ['ls-remote', ...scope, '--', this.target])
+      .then((output) => (this.listing = parseListing(output, everything)))
+      .finally(() => (this.asking = undefined))
+    return this.asking
   }
 
   transfer(git: Git, args: string[], input?: string): Promise<string> {
@@ -146,11 +147,15 @@ export class Remote {
   async withRetries<T>(attempt: () => Promise<T>): Promise<T> {
     const { credentials, log } = this.options
     for (let tries = 1; ; tries++) {
+      const { followsRedirects } = credentials
       try {
         return await attempt()
       } catch (error) {
         if (!(error instanceof GitError)) throw error
-        if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects()) continue
+        if (/error: 30\d|HTTP 30\d/.test(error.stderr) && !followsRedirects) {
+          credentials.followsRedirects = true
+          continue
+        }
         // The fault is on this side, and another try would meet it again.
         if (error.showsDamage && this.options.git && !error.stderr.includes('remote:')) throw error
         const failure = `Could not fetch from ${redact(this.url)}.`

@@ -29,6 +29,8 @@ export interface ObtainOptions extends FetchOptions {
   fetch: boolean
   /** Also write refs that are neither branches nor tags, where actions/checkout does. */
   otherRefs?: boolean
+  /** The job's repository gets nothing until this has passed. Its store need not wait. */
+  confirm?: () => Promise<void>
 }
 
 function otherCopyOf({ fullRef, fromEvent }: Want): string | undefined {
@@ -134,6 +136,7 @@ async function obtainThroughStore(
   )
   const exactPacks =
     options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : []
+  await options.confirm?.()
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
   // A branch's tip that was just fetched is a commit, and is here.

@@ -5,24 +5,25 @@ import type { Repository } from '../../git/repository.js'
 import { buildIdentity } from '../../job/build-identity.js'
 import { jobSource } from '../../job/ci.js'
 import { RemoteFailure } from '../../remote/remote.js'
-import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
+import { needsEveryRef, type Resolved, type Resolver } from '../../remote/resolve.js'
 import { fetchMergeBases } from '../../repository/merge-base.js'
 import { obtain } from '../../repository/obtain.js'
 import type { Source } from '../../repository/source.js'
 import { requireLfs } from '../../store/lfs.js'
-import { badInput, UsageError } from '../../system/errors.js'
+import { badInput, Failure, UsageError } from '../../system/errors.js'
 import { digest } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import type { Order, Provided } from '../../worktree/create/provide.js'
+import { withParkedFiles } from '../../worktree/create/parked.js'
 import { describe } from '../../worktree/describe.js'
 import { chooseRelative } from '../../worktree/links.js'
 import type { Worktree } from '../../worktree/registry.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { openSource, refuseForks, resolverFor } from '../shared/sources.js'
 import { refOutputOfCheckout, refsOfCheckout } from './as-checkout.js'
-import { describeOrigins, restoreCache, saveCache } from './cache.js'
+import { describeOrigins, restoreCache, saveCache, type CacheUse } from './cache.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { checkCreateOptions, planTargets, type Target } from './plan.js'
 import {
@@ -89,12 +90,12 @@ interface Plan {
   /** The worktrees that there are already. */
   existing: Worktree[]
   hash: HashName
+  /** Set when a ref was taken to be the event's commit, before the remote had answered. */
+  isAsAssumed?: Promise<boolean>
 }
 
-async function plan(context: Context): Promise<Plan> {
+async function plan(context: Context, source: Source, resolver: Resolver): Promise<Plan> {
   const { mergeBase } = context.options
-  const source = await openSource(context)
-  const resolver = resolverFor(context, source)
   resolver.listEverything = needsEveryRef(mergeBase ?? '')
   const targets = await planTargets(context, source, resolver)
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
@@ -110,7 +111,7 @@ async function plan(context: Context): Promise<Plan> {
 async function fetchCommits(
   context: Context,
   repository: Repository,
-  { source, refs, base }: Plan,
+  { source, refs, base, isAsAssumed }: Plan,
 ): Promise<Map<string, string> | undefined> {
   const { options, host, log } = context
   const [origin] = source.remotes
@@ -119,7 +120,10 @@ async function fetchCommits(
     log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
-  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
+  const confirm = async (): Promise<void> => {
+    if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
+  }
+  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm })
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     obtain(repository, origin, some, {
@@ -190,17 +194,26 @@ function report(
   return { outputs }
 }
 
-function attempt(context: Context, planned: Plan): Promise<Result> {
+/** What outlasts an attempt. */
+interface Progress {
+  cache?: CacheUse
+}
+
+function attempt(context: Context, planned: Plan, progress: Progress): Promise<Result> {
   const { source, base, existing, hash } = planned
   return withRepository(context, source, hash, async (repository) => {
-    const cache = await restoreCache(context, repository, source)
-    const mergeBases = await fetchCommits(context, repository, planned)
-    const provided = await provideAll(
-      context,
-      repository,
-      await ordersFor(context, repository, planned),
-      existing,
-    )
+    const cache = (progress.cache ??= await restoreCache(context, repository, source))
+    const orders = await ordersFor(context, repository, planned)
+    const fetching = fetchCommits(context, repository, planned)
+    const provided = await withParkedFiles(repository, orders, fetching, (parked) => {
+      // Fetching may have shown that an id names a tag, and put its commit in its place.
+      const ready = orders.map((order, n) => ({
+        ...order,
+        commit: planned.targets[n]?.resolved?.commit,
+        parked: parked[n],
+      }))
+      return provideAll(context, repository, ready, existing)
+    })
     const origins = describeOrigins(context, cache)
     if (origins) context.log.info(origins)
     if (cache) await saveCache(context, repository, cache)
@@ -210,18 +223,35 @@ function attempt(context: Context, planned: Plan): Promise<Result> {
       provided.map(({ worktree }) => worktree),
       source.remotes[0],
     )
-    return report(context, planned, provided, mergeBases)
+    return report(context, planned, provided, await fetching)
   })
+}
+
+/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
+function assumeCommit({ options }: Context, source: Source, resolver: Resolver): Plan['isAsAssumed'] {
+  const [only, ...others] = options.ref ?? []
+  if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
+    return undefined
+  const isAsAssumed = resolver.assumeEventCommit(only.spec)
+  isAsAssumed?.catch(() => undefined)
+  return isAsAssumed
 }
 
 export async function create(context: Context): Promise<Result> {
   checkCreateOptions(context.options)
   if (context.options.lfs) await requireLfs(new Git())
+  const progress: Progress = {}
+  let source = await openSource(context)
+  const resolver = resolverFor(context, source)
+  const isAsAssumed = assumeCommit(context, source, resolver)
   try {
-    return await attempt(context, await plan(context))
+    return await attempt(context, { ...(await plan(context, source, resolver)), isAsAssumed }, progress)
   } catch (error) {
     // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
-    if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
-    return attempt(context, await plan(context))
+    const isOutdated =
+      (await isAsAssumed) === false || (error instanceof RemoteFailure && error.isUnknownCommit)
+    if (!isOutdated) throw error
   }
+  source = await openSource(context)
+  return attempt(context, await plan(context, source, resolverFor(context, source)), progress)
 }

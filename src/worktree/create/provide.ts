@@ -15,7 +15,7 @@ import { samePath } from '../../system/paths.js'
 import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../mend/adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
-import { claim, type Claim } from '../recycle/pool.js'
+import { claim, type Claim, type Recycled } from '../recycle/pool.js'
 import { markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
@@ -63,6 +63,8 @@ export interface Order extends Place {
   fallbackPath?: string
   /** Set when it is to get, and to leave, build output. */
   build?: Claim['build']
+  /** Parked files that have been claimed for it. */
+  parked?: Recycled
   /** In bytes. */
   poolLimit?: number
   /** It becomes the job's clone, with the repository as its `.git`. */
@@ -190,7 +192,9 @@ export class Provider {
     }
     const { commit, build, poolLimit, fill: shape } = order
     const recycled =
-      shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined
+      order.parked ??
+      (shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined)
+    this.order = { ...order, parked: undefined }
     const id = order.asClone ? '' : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {

@@ -25,7 +25,7 @@ import { scrub, scrubBuild, touchedSince } from './scrub.js'
 
 /* Parked worktrees: their files, and what was noted of them when they were filled. Nothing of a git folder is kept. */
 
-const POOL_SIZE = 8
+export const POOL_SIZE = 8
 
 /** Older releases drop whatever they cannot use from their pool, so each version of the stamp has its own. */
 function poolOf({ home }: Repository, version: Stamp['version']): string {
@@ -40,15 +40,19 @@ function entriesOf(repository: Repository): string[] {
     .sort((a, b) => (path.basename(a) < path.basename(b) ? 1 : -1))
 }
 
+function moveIfThere(from: string, to: string): boolean {
+  try {
+    rename(from, to)
+    return true
+  } catch {
+    return false
+  }
+}
+
 /** Takes an entry out of the pool. Of several jobs that try at once, one succeeds. */
 function take(repository: Repository, entry: string): string | undefined {
   const taken = repository.scratchPath()
-  try {
-    rename(entry, taken)
-    return taken
-  } catch {
-    return undefined
-  }
+  return moveIfThere(entry, taken) ? taken : undefined
 }
 
 /** Drops the entries past the pool's count or `maxSize`, and those parked before `before` (milliseconds). */
@@ -129,19 +133,28 @@ export interface Recycled {
   stamp: Stamp
   /** Deletes whatever was not moved out. */
   dispose(): Promise<unknown>
+  /** Puts it back into the pool, unless it has been disposed of. */
+  giveBack(): void
 }
 
 export interface Claim {
   name: string
   path: string
   commit: string
+  /** Until this is done, the store may lack the commit. */
+  fetching?: Promise<unknown>
   shape: Shape
   /** Set when the job wants build output. */
   build?: Build & { defaultBranch: () => Promise<string | undefined> }
 }
 
 /** How many files differ. Undefined if attributes do: git rewrites only files whose content differs. */
-async function distance({ home }: Repository, from: string, to: string): Promise<number | undefined> {
+async function distance(
+  { home }: Repository,
+  from: string,
+  { commit: to, fetching }: Claim,
+): Promise<number | undefined> {
+  await fetching
   let [count, fits] = [0, true]
   const visit = (file: string): void => {
     count++
@@ -180,19 +193,14 @@ async function candidatesFor(repository: Repository, claim: Claim): Promise<stri
     const rank = stamp?.settings === settings ? await rankOf(stamp, claim) : undefined
     if (!stamp || rank === undefined) continue
     const cost = stamp.build
-      ? await distance(repository, stamp.commit, claim.commit)
+      ? await distance(repository, stamp.commit, claim)
       : Number(!path.basename(entry).includes(digest(claim.name, 8)))
     if (cost !== undefined) fitting.push({ entry, rank, cost })
   }
   return fitting.sort((a, b) => a.rank - b.rank || a.cost - b.cost).map(({ entry }) => entry)
 }
 
-async function prepare(
-  repository: Repository,
-  entry: string,
-  stamp: Stamp,
-  commit: string,
-): Promise<boolean> {
+async function prepare(repository: Repository, entry: string, stamp: Stamp, wanted: Claim): Promise<boolean> {
   if (!lstat(path.join(entry, PRISTINE_INDEX))) return false
   const tree = path.join(entry, 'tree')
   // Output that anything has touched since, or that a clock set back would make look new, cannot be trusted.
@@ -202,9 +210,11 @@ async function prepare(
       (await touchedSince(tree, path.join(entry, STAMP))).length === 0
     )
   const [fits, scrubbed] = await Promise.allSettled([
-    distance(repository, stamp.commit, commit),
+    distance(repository, stamp.commit, wanted),
     scrub(repository.home, tree, entry),
   ])
+  // A failed fetch says nothing against these files.
+  await wanted.fetching
   return fits.status === 'fulfilled' && fits.value !== undefined && scrubbed.status === 'fulfilled'
 }
 
@@ -214,9 +224,17 @@ export async function claim(repository: Repository, wanted: Claim): Promise<Recy
     const entry = take(repository, candidate)
     if (!entry) continue
     const stamp = readStamp(entry)
-    const dispose = (): Promise<unknown> =>
-      fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
-    if (stamp && (await prepare(repository, entry, stamp, wanted.commit))) return { entry, stamp, dispose }
+    let isUsed = false
+    const dispose = (): Promise<unknown> => {
+      isUsed = true
+      return fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
+    }
+    const giveBack = (): void => void (isUsed || moveIfThere(entry, candidate))
+    const isFit = await (stamp && prepare(repository, entry, stamp, wanted))?.catch((error: unknown) => {
+      giveBack()
+      throw error
+    })
+    if (stamp && isFit) return { entry, stamp, dispose, giveBack }
     await deleteTree(entry)
     break
   }
