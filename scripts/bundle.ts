@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
-import { deferModules } from './defer-modules.js'
 
 interface Bundle {
   code: string
@@ -25,7 +24,7 @@ async function bundle(entry: string, folder: string): Promise<void> {
     target: 'es2022',
   })
   fs.mkdirSync(folder, { recursive: true })
-  fs.writeFileSync(path.join(folder, 'index.js'), deferModules(code))
+  fs.writeFileSync(path.join(folder, 'index.js'), code)
   for (const [name, { source }] of Object.entries(assets)) fs.writeFileSync(path.join(folder, name), source)
 }
 

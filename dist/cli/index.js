@@ -142,13 +142,13 @@ __webpack_unused_export__ = deferred;
 /***/ }),
 
 /***/ 110:
-/***/ __deferred(() => {/*((module, exports, __nccwpck_require__) => {
+/***/ ((module, exports, __nccwpck_require__) => {
 
-/* eslint-env browser *~u002f
+/* eslint-env browser */
 
 /**
  * This is the web browser implementation of `debug()`.
- *~u002f
+ */
 
 exports.formatArgs = formatArgs;
 exports.save = save;
@@ -168,7 +168,7 @@ exports.destroy = (() => {
 
 /**
  * Colors.
- *~u002f
+ */
 
 exports.colors = [
 	'#0000CC',
@@ -255,7 +255,7 @@ exports.colors = [
  * to support "%c" CSS customizations.
  *
  * TODO: add a `localStorage` variable to explicitly enable/disable colors
- *~u002f
+ */
 
 // eslint-disable-next-line complexity
 function useColors() {
@@ -290,7 +290,7 @@ function useColors() {
  * Colorize log arguments if enabled.
  *
  * @api public
- *~u002f
+ */
 
 function formatArgs(args) {
 	args[0] = (this.useColors ? '%c' : '') +
@@ -334,7 +334,7 @@ function formatArgs(args) {
  * to `console.log`.
  *
  * @api public
- *~u002f
+ */
 exports.log = console.debug || console.log || (() => {});
 
 /**
@@ -342,7 +342,7 @@ exports.log = console.debug || console.log || (() => {});
  *
  * @param {String} namespaces
  * @api private
- *~u002f
+ */
 function save(namespaces) {
 	try {
 		if (namespaces) {
@@ -361,7 +361,7 @@ function save(namespaces) {
  *
  * @return {String} returns the previously persisted debug modes
  * @api private
- *~u002f
+ */
 function load() {
 	let r;
 	try {
@@ -388,7 +388,7 @@ function load() {
  *
  * @return {LocalStorage}
  * @api private
- *~u002f
+ */
 
 function localstorage() {
 	try {
@@ -407,7 +407,7 @@ const {formatters} = module.exports;
 
 /**
  * Map %j to `JSON.stringify()`, since no Web Inspectors do that by default.
- *~u002f
+ */
 
 formatters.j = function (v) {
 	try {
@@ -418,16 +418,16 @@ formatters.j = function (v) {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 897:
-/***/ __deferred(() => {/*((module, __unused_webpack_exports, __nccwpck_require__) => {
+/***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
 
 
 /**
  * This is the common logic for both the Node.js and web browser
  * implementations of `debug()`.
- *~u002f
+ */
 
 function setup(env) {
 	createDebug.debug = createDebug;
@@ -445,7 +445,7 @@ function setup(env) {
 
 	/**
 	* The currently active debug mode names, and names to skip.
-	*~u002f
+	*/
 
 	createDebug.names = [];
 	createDebug.skips = [];
@@ -454,7 +454,7 @@ function setup(env) {
 	* Map of special "%n" handling functions, for the debug "format" argument.
 	*
 	* Valid key names are a single, lower or upper-case letter, i.e. "n" and "N".
-	*~u002f
+	*/
 	createDebug.formatters = {};
 
 	/**
@@ -462,7 +462,7 @@ function setup(env) {
 	* @param {String} namespace The namespace string for the debug instance to be colored
 	* @return {Number|String} An ANSI color code for the given namespace
 	* @api private
-	*~u002f
+	*/
 	function selectColor(namespace) {
 		let hash = 0;
 
@@ -481,7 +481,7 @@ function setup(env) {
 	* @param {String} namespace
 	* @return {Function}
 	* @api public
-	*~u002f
+	*/
 	function createDebug(namespace) {
 		let prevTime;
 		let enableOverride = null;
@@ -583,7 +583,7 @@ function setup(env) {
 	*
 	* @param {String} namespaces
 	* @api public
-	*~u002f
+	*/
 	function enable(namespaces) {
 		createDebug.save(namespaces);
 		createDebug.namespaces = namespaces;
@@ -613,7 +613,7 @@ function setup(env) {
 	 * @param {String} search
 	 * @param {String} template
 	 * @return {Boolean}
-	 *~u002f
+	 */
 	function matchesTemplate(search, template) {
 		let searchIndex = 0;
 		let templateIndex = 0;
@@ -654,7 +654,7 @@ function setup(env) {
 	*
 	* @return {String} namespaces
 	* @api public
-	*~u002f
+	*/
 	function disable() {
 		const namespaces = [
 			...createDebug.names,
@@ -670,7 +670,7 @@ function setup(env) {
 	* @param {String} name
 	* @return {Boolean}
 	* @api public
-	*~u002f
+	*/
 	function enabled(name) {
 		for (const skip of createDebug.skips) {
 			if (matchesTemplate(name, skip)) {
@@ -693,7 +693,7 @@ function setup(env) {
 	* @param {Mixed} val
 	* @return {Mixed}
 	* @api private
-	*~u002f
+	*/
 	function coerce(val) {
 		if (val instanceof Error) {
 			return val.stack || val.message;
@@ -704,7 +704,7 @@ function setup(env) {
 	/**
 	* XXX DO NOT USE. This is a temporary stub function.
 	* XXX It WILL be removed in the next major release.
-	*~u002f
+	*/
 	function destroy() {
 		console.warn('Instance method `debug.destroy()` is deprecated and no longer does anything. It will be removed in the next major version of `debug`.');
 	}
@@ -717,7 +717,7 @@ function setup(env) {
 module.exports = setup;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 830:
 /***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
@@ -737,18 +737,18 @@ if (typeof process === 'undefined' || process.type === 'renderer' || process.bro
 /***/ }),
 
 /***/ 108:
-/***/ __deferred(() => {/*((module, exports, __nccwpck_require__) => {
+/***/ ((module, exports, __nccwpck_require__) => {
 
 /**
  * Module dependencies.
- *~u002f
+ */
 
 const tty = __nccwpck_require__(18);
 const util = __nccwpck_require__(23);
 
 /**
  * This is the Node.js implementation of `debug()`.
- *~u002f
+ */
 
 exports.init = init;
 exports.log = log;
@@ -763,7 +763,7 @@ exports.destroy = util.deprecate(
 
 /**
  * Colors.
- *~u002f
+ */
 
 exports.colors = [6, 2, 3, 4, 5, 1];
 
@@ -860,7 +860,7 @@ try {
  * Build up the default `inspectOpts` object from the environment variables.
  *
  *   $ DEBUG_COLORS=no DEBUG_DEPTH=10 DEBUG_SHOW_HIDDEN=enabled node script.js
- *~u002f
+ */
 
 exports.inspectOpts = Object.keys(process.env).filter(key => {
 	return /^debug_/i.test(key);
@@ -891,7 +891,7 @@ exports.inspectOpts = Object.keys(process.env).filter(key => {
 
 /**
  * Is stdout a TTY? Colored output is enabled when `true`.
- *~u002f
+ */
 
 function useColors() {
 	return 'colors' in exports.inspectOpts ?
@@ -903,7 +903,7 @@ function useColors() {
  * Adds ANSI color escape codes if enabled.
  *
  * @api public
- *~u002f
+ */
 
 function formatArgs(args) {
 	const {namespace: name, useColors} = this;
@@ -929,7 +929,7 @@ function getDate() {
 
 /**
  * Invokes `util.formatWithOptions()` with the specified arguments and writes to stderr.
- *~u002f
+ */
 
 function log(...args) {
 	return process.stderr.write(util.formatWithOptions(exports.inspectOpts, ...args) + '\n');
@@ -940,7 +940,7 @@ function log(...args) {
  *
  * @param {String} namespaces
  * @api private
- *~u002f
+ */
 function save(namespaces) {
 	if (namespaces) {
 		process.env.DEBUG = namespaces;
@@ -956,7 +956,7 @@ function save(namespaces) {
  *
  * @return {String} returns the previously persisted debug modes
  * @api private
- *~u002f
+ */
 
 function load() {
 	return process.env.DEBUG;
@@ -967,7 +967,7 @@ function load() {
  *
  * Create a new `inspectOpts` object in case `useColors` is set
  * differently for a particular `debug` instance.
- *~u002f
+ */
 
 function init(debug) {
 	debug.inspectOpts = {};
@@ -984,7 +984,7 @@ const {formatters} = module.exports;
 
 /**
  * Map %o to `util.inspect()`, all on a single line.
- *~u002f
+ */
 
 formatters.o = function (v) {
 	this.inspectOpts.colors = this.useColors;
@@ -996,7 +996,7 @@ formatters.o = function (v) {
 
 /**
  * Map %O to `util.inspect()`, allowing multiple lines if needed.
- *~u002f
+ */
 
 formatters.O = function (v) {
 	this.inspectOpts.colors = this.useColors;
@@ -1004,10 +1004,10 @@ formatters.O = function (v) {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 916:
-/***/ __deferred(() => {/*((__unused_webpack_module, exports) => {
+/***/ ((__unused_webpack_module, exports) => {
 
 var __webpack_unused_export__;
 
@@ -1154,7 +1154,7 @@ var closest = function (str, arr) {
 __webpack_unused_export__ = closest;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 813:
 /***/ ((module) => {
@@ -1172,7 +1172,7 @@ module.exports = (flag, argv = process.argv) => {
 /***/ }),
 
 /***/ 298:
-/***/ __deferred(() => {/*((module) => {
+/***/ ((module) => {
 
 // A simple implementation of make-array
 function makeArray (subject) {
@@ -1213,7 +1213,7 @@ const SLASH = '/'
 
 // Do not use ternary expression here, since "istanbul ignore next" is buggy
 let TMP_KEY_IGNORE = 'node-ignore'
-/* istanbul ignore else *~u002f
+/* istanbul ignore else */
 if (typeof Symbol !== 'undefined') {
   TMP_KEY_IGNORE = Symbol.for('node-ignore')
 }
@@ -1598,8 +1598,8 @@ const REPLACERS = [
   //   a `/`, and it ends the pattern or comes before a `/`. A run of two is
   //   already `**`; a longer one is folded into `**` here, so the steps
   //   below only ever have to know `**`.
-  // `***~u002ffoo` -> `**~u002ffoo`, `a/***~u002fb` -> `a/**~u002fb`, `a/***` -> `a/**`
-  // git also takes a run beside a literal prefix (`a***~u002fb`) or beside an
+  // `***/foo` -> `**/foo`, `a/***/b` -> `a/**/b`, `a/***` -> `a/**`
+  // git also takes a run beside a literal prefix (`a***/b`) or beside an
   //   escaped slash (`***\/b`) as a globstar, and this does not; the README
   //   lists both, under "A run of asterisks".
   [
@@ -1657,14 +1657,14 @@ const REPLACERS = [
 
   [
     // > A leading "**" followed by a slash means match in all directories.
-    // > For example, "**~u002ffoo" matches file or directory "foo" anywhere,
+    // > For example, "**/foo" matches file or directory "foo" anywhere,
     // > the same as pattern "foo".
-    // > "**~u002ffoo/bar" matches file or directory "bar" anywhere that is directly
+    // > "**/foo/bar" matches file or directory "bar" anywhere that is directly
     // >   under directory "foo".
     // Notice that the '*'s have been replaced as '\\*'
     /^\^*(?:\\\*\\\*\\\/)+/,
 
-    // '**~u002ffoo' <-> 'foo'
+    // '**/foo' <-> 'foo'
     () => '(?:^|\\/)',
     '*'
   ],
@@ -1716,19 +1716,19 @@ const REPLACERS = [
     // Check if it is not the last `'/**'`
     (_, index, str) => index + 6 < str.length
 
-      // case: /**~u002f at the end of the pattern, i.e. a trailing `'/**~u002f'`
-      // > A trailing `"/**~u002f"` (a trailing `"/**"` restricted to directories)
+      // case: /**/ at the end of the pattern, i.e. a trailing `'/**/'`
+      // > A trailing `"/**/"` (a trailing `"/**"` restricted to directories)
       // >   matches everything inside, but it should not match the current
       // >   folder itself, so it requires at least one directory segment.
-      // 'a/**~u002f' matches 'a/b/', 'a/x/y/' but not 'a/'
+      // 'a/**/' matches 'a/b/', 'a/x/y/' but not 'a/'
       ? str.slice(index + 6) === '\\/'
         ? '(?:\\/[^\\/]+)+'
 
-        // case: /**~u002f
+        // case: /**/
         // > A slash followed by two consecutive asterisks then a slash matches
         // >   zero or more directories.
-        // > For example, "a/**~u002fb" matches "a/b", "a/x/b", "a/x/y/b" and so on.
-        // '/**~u002f'
+        // > For example, "a/**/b" matches "a/b", "a/x/b", "a/x/y/b" and so on.
+        // '/**/'
         : '(?:\\/[^\\/]+)*'
 
       // case: /**
@@ -1745,7 +1745,7 @@ const REPLACERS = [
     // Never replace escaped '*'
     // ignore rule '\*' will match the path '*'
 
-    // 'abc.*~u002f' -> go
+    // 'abc.*/' -> go
     // 'abc.*'  -> skip this rule,
     //    coz trailing single wildcard will be handed by [trailing wildcard]
     /(^|[^\\])(?:\\\*)+(?!$)/g,
@@ -1909,7 +1909,7 @@ const separatorAfter = (run, at) => {
 //   character. The pin leaves no way back, so a wildcard that stopped at that
 //   first character would hand over wherever the character happens to turn
 //   up, including the places the rest of the piece cannot follow -- which is
-//   how `f*o/*~u002f*` came to miss `foo/b/c`, the first `o` of `foo` not being
+//   how `f*o/*/*` came to miss `foo/b/c`, the first `o` of `foo` not being
 //   the one the `o/` after it needs. Every token of a piece matches exactly
 //   one character, so the first place the whole piece fits is the leftmost
 //   place it can sit, and whatever is left over goes to the wildcards that
@@ -2037,7 +2037,7 @@ const makeRegexPrefix = pattern => {
   //   a globstar beside a slash it keeps, and the leading one is turned into
   //   an anchor, so `/**` would come out as `/*` and match one level only.
   //   Here rather than in `createRule`, so that `checkSourceOf`, which
-  //   compiles `/**~u002f` again without its trailing slash, gets it too.
+  //   compiles `/**/` again without its trailing slash, gets it too.
   if (REGEX_ANCHORED_GLOBSTAR.test(pattern)) {
     pattern = '**'
   }
@@ -2625,7 +2625,7 @@ const isNotRelative = path => {
 checkPath.isNotRelative = isNotRelative
 
 // On windows, the following function will be replaced
-/* istanbul ignore next *~u002f
+/* istanbul ignore next */
 checkPath.convert = p => p
 
 
@@ -2767,9 +2767,9 @@ const factory = options => new Ignore(options)
 const isPathValid = path =>
   checkPath(convertPath(path), path, RETURN_FALSE)
 
-/* istanbul ignore next *~u002f
+/* istanbul ignore next */
 const setupWindows = () => {
-  /* eslint no-control-regex: "off" *~u002f
+  /* eslint no-control-regex: "off" */
   const makePosix = str => /^\\\\\?\\/.test(str)
   || /["<>|\u0000-\u001F]+/u.test(str)
     ? str
@@ -2788,7 +2788,7 @@ const setupWindows = () => {
 
 // Windows
 // --------------------------------------------------------------
-/* istanbul ignore next *~u002f
+/* istanbul ignore next */
 if (
   // Detect `process` so that it can run in browsers.
   typeof process !== 'undefined'
@@ -2812,14 +2812,14 @@ module.exports.isPathValid = isPathValid
 define(module.exports, Symbol.for('setupWindows'), setupWindows)
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 744:
-/***/ __deferred(() => {/*((module) => {
+/***/ ((module) => {
 
 /**
  * Helpers.
- *~u002f
+ */
 
 var s = 1000;
 var m = s * 60;
@@ -2840,7 +2840,7 @@ var y = d * 365.25;
  * @throws {Error} throw an error if val is not a non-empty string or a number
  * @return {String|Number}
  * @api public
- *~u002f
+ */
 
 module.exports = function (val, options) {
   options = options || {};
@@ -2862,7 +2862,7 @@ module.exports = function (val, options) {
  * @param {String} str
  * @return {Number}
  * @api private
- *~u002f
+ */
 
 function parse(str) {
   str = String(str);
@@ -2927,7 +2927,7 @@ function parse(str) {
  * @param {Number} ms
  * @return {String}
  * @api private
- *~u002f
+ */
 
 function fmtShort(ms) {
   var msAbs = Math.abs(ms);
@@ -2952,7 +2952,7 @@ function fmtShort(ms) {
  * @param {Number} ms
  * @return {String}
  * @api private
- *~u002f
+ */
 
 function fmtLong(ms) {
   var msAbs = Math.abs(ms);
@@ -2973,7 +2973,7 @@ function fmtLong(ms) {
 
 /**
  * Pluralization helper.
- *~u002f
+ */
 
 function plural(ms, msAbs, n, name) {
   var isPlural = msAbs >= n * 1.5;
@@ -2981,7 +2981,7 @@ function plural(ms, msAbs, n, name) {
 }
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 313:
 /***/ ((module) => {
@@ -3046,7 +3046,7 @@ function pendGo(self, fn) {
 /***/ }),
 
 /***/ 595:
-/***/ __deferred(() => {/*((module) => {
+/***/ ((module) => {
 
 
 
@@ -3057,7 +3057,7 @@ const DEFAULT_MAX_EXTGLOB_RECURSION = 0;
 
 /**
  * Posix glob regex
- *~u002f
+ */
 
 const DOT_LITERAL = '\\.';
 const PLUS_LITERAL = '\\+';
@@ -3097,7 +3097,7 @@ const POSIX_CHARS = {
 
 /**
  * Windows glob regex
- *~u002f
+ */
 
 const WINDOWS_CHARS = {
   ...POSIX_CHARS,
@@ -3118,7 +3118,7 @@ const WINDOWS_CHARS = {
 
 /**
  * POSIX Bracket Regex
- *~u002f
+ */
 
 const POSIX_REGEX_SOURCE = {
   __proto__: null,
@@ -3155,64 +3155,64 @@ module.exports = {
   REPLACEMENTS: {
     __proto__: null,
     '***': '*',
-    '**~u002f**': '**',
-    '**~u002f**~u002f**': '**'
+    '**/**': '**',
+    '**/**/**': '**'
   },
 
   // Digits
-  CHAR_0: 48, /* 0 *~u002f
-  CHAR_9: 57, /* 9 *~u002f
+  CHAR_0: 48, /* 0 */
+  CHAR_9: 57, /* 9 */
 
   // Alphabet chars.
-  CHAR_UPPERCASE_A: 65, /* A *~u002f
-  CHAR_LOWERCASE_A: 97, /* a *~u002f
-  CHAR_UPPERCASE_Z: 90, /* Z *~u002f
-  CHAR_LOWERCASE_Z: 122, /* z *~u002f
+  CHAR_UPPERCASE_A: 65, /* A */
+  CHAR_LOWERCASE_A: 97, /* a */
+  CHAR_UPPERCASE_Z: 90, /* Z */
+  CHAR_LOWERCASE_Z: 122, /* z */
 
-  CHAR_LEFT_PARENTHESES: 40, /* ( *~u002f
-  CHAR_RIGHT_PARENTHESES: 41, /* ) *~u002f
+  CHAR_LEFT_PARENTHESES: 40, /* ( */
+  CHAR_RIGHT_PARENTHESES: 41, /* ) */
 
-  CHAR_ASTERISK: 42, /* * *~u002f
+  CHAR_ASTERISK: 42, /* * */
 
   // Non-alphabetic chars.
-  CHAR_AMPERSAND: 38, /* & *~u002f
-  CHAR_AT: 64, /* @ *~u002f
-  CHAR_BACKWARD_SLASH: 92, /* \ *~u002f
-  CHAR_CARRIAGE_RETURN: 13, /* \r *~u002f
-  CHAR_CIRCUMFLEX_ACCENT: 94, /* ^ *~u002f
-  CHAR_COLON: 58, /* : *~u002f
-  CHAR_COMMA: 44, /* , *~u002f
-  CHAR_DOT: 46, /* . *~u002f
-  CHAR_DOUBLE_QUOTE: 34, /* " *~u002f
-  CHAR_EQUAL: 61, /* = *~u002f
-  CHAR_EXCLAMATION_MARK: 33, /* ! *~u002f
-  CHAR_FORM_FEED: 12, /* \f *~u002f
-  CHAR_FORWARD_SLASH: 47, /* / *~u002f
-  CHAR_GRAVE_ACCENT: 96, /* ` *~u002f
-  CHAR_HASH: 35, /* # *~u002f
-  CHAR_HYPHEN_MINUS: 45, /* - *~u002f
-  CHAR_LEFT_ANGLE_BRACKET: 60, /* < *~u002f
-  CHAR_LEFT_CURLY_BRACE: 123, /* { *~u002f
-  CHAR_LEFT_SQUARE_BRACKET: 91, /* [ *~u002f
-  CHAR_LINE_FEED: 10, /* \n *~u002f
-  CHAR_NO_BREAK_SPACE: 160, /* \u00A0 *~u002f
-  CHAR_PERCENT: 37, /* % *~u002f
-  CHAR_PLUS: 43, /* + *~u002f
-  CHAR_QUESTION_MARK: 63, /* ? *~u002f
-  CHAR_RIGHT_ANGLE_BRACKET: 62, /* > *~u002f
-  CHAR_RIGHT_CURLY_BRACE: 125, /* } *~u002f
-  CHAR_RIGHT_SQUARE_BRACKET: 93, /* ] *~u002f
-  CHAR_SEMICOLON: 59, /* ; *~u002f
-  CHAR_SINGLE_QUOTE: 39, /* ' *~u002f
-  CHAR_SPACE: 32, /*   *~u002f
-  CHAR_TAB: 9, /* \t *~u002f
-  CHAR_UNDERSCORE: 95, /* _ *~u002f
-  CHAR_VERTICAL_LINE: 124, /* | *~u002f
-  CHAR_ZERO_WIDTH_NOBREAK_SPACE: 65279, /* \uFEFF *~u002f
+  CHAR_AMPERSAND: 38, /* & */
+  CHAR_AT: 64, /* @ */
+  CHAR_BACKWARD_SLASH: 92, /* \ */
+  CHAR_CARRIAGE_RETURN: 13, /* \r */
+  CHAR_CIRCUMFLEX_ACCENT: 94, /* ^ */
+  CHAR_COLON: 58, /* : */
+  CHAR_COMMA: 44, /* , */
+  CHAR_DOT: 46, /* . */
+  CHAR_DOUBLE_QUOTE: 34, /* " */
+  CHAR_EQUAL: 61, /* = */
+  CHAR_EXCLAMATION_MARK: 33, /* ! */
+  CHAR_FORM_FEED: 12, /* \f */
+  CHAR_FORWARD_SLASH: 47, /* / */
+  CHAR_GRAVE_ACCENT: 96, /* ` */
+  CHAR_HASH: 35, /* # */
+  CHAR_HYPHEN_MINUS: 45, /* - */
+  CHAR_LEFT_ANGLE_BRACKET: 60, /* < */
+  CHAR_LEFT_CURLY_BRACE: 123, /* { */
+  CHAR_LEFT_SQUARE_BRACKET: 91, /* [ */
+  CHAR_LINE_FEED: 10, /* \n */
+  CHAR_NO_BREAK_SPACE: 160, /* \u00A0 */
+  CHAR_PERCENT: 37, /* % */
+  CHAR_PLUS: 43, /* + */
+  CHAR_QUESTION_MARK: 63, /* ? */
+  CHAR_RIGHT_ANGLE_BRACKET: 62, /* > */
+  CHAR_RIGHT_CURLY_BRACE: 125, /* } */
+  CHAR_RIGHT_SQUARE_BRACKET: 93, /* ] */
+  CHAR_SEMICOLON: 59, /* ; */
+  CHAR_SINGLE_QUOTE: 39, /* ' */
+  CHAR_SPACE: 32, /*   */
+  CHAR_TAB: 9, /* \t */
+  CHAR_UNDERSCORE: 95, /* _ */
+  CHAR_VERTICAL_LINE: 124, /* | */
+  CHAR_ZERO_WIDTH_NOBREAK_SPACE: 65279, /* \uFEFF */
 
   /**
    * Create EXTGLOB_CHARS
-   *~u002f
+   */
 
   extglobChars(chars) {
     return {
@@ -3226,7 +3226,7 @@ module.exports = {
 
   /**
    * Create GLOB_CHARS
-   *~u002f
+   */
 
   globChars(win32) {
     return win32 === true ? WINDOWS_CHARS : POSIX_CHARS;
@@ -3234,10 +3234,10 @@ module.exports = {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 265:
-/***/ __deferred(() => {/*((module, __unused_webpack_exports, __nccwpck_require__) => {
+/***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
 
 
 
@@ -3246,7 +3246,7 @@ const utils = __nccwpck_require__(59);
 
 /**
  * Constants
- *~u002f
+ */
 
 const {
   MAX_LENGTH,
@@ -3258,7 +3258,7 @@ const {
 
 /**
  * Helpers
- *~u002f
+ */
 
 const expandRange = (args, options) => {
   if (typeof options.expandRange === 'function') {
@@ -3269,7 +3269,7 @@ const expandRange = (args, options) => {
   const value = `[${args.join('-')}]`;
 
   try {
-    /* eslint-disable-next-line no-new *~u002f
+    /* eslint-disable-next-line no-new */
     new RegExp(value);
   } catch (ex) {
     return args.map(v => utils.escapeRegex(v)).join('..');
@@ -3280,7 +3280,7 @@ const expandRange = (args, options) => {
 
 /**
  * Create the message for a syntax error
- *~u002f
+ */
 
 const syntaxError = (type, char) => {
   return `Missing ${type}: "${char}" - use "\\\\${char}" to match literal characters`;
@@ -3592,7 +3592,7 @@ const analyzeRepeatedExtglob = (body, options) => {
  * @param {String} input
  * @param {Object} options
  * @return {Object}
- *~u002f
+ */
 
 const parse = (input, options) => {
   if (typeof input !== 'string') {
@@ -3679,7 +3679,7 @@ const parse = (input, options) => {
 
   /**
    * Tokenizing helpers
-   *~u002f
+   */
 
   const eos = () => state.index === len - 1;
   const peek = state.peek = (n = 1) => input[state.index + n];
@@ -3729,7 +3729,7 @@ const parse = (input, options) => {
    * and 2) helping us avoid creating extra tokens when consecutive
    * characters are plain text. This improves performance and simplifies
    * lookbehinds.
-   *~u002f
+   */
 
   const push = tok => {
     if (prev.type === 'globstar') {
@@ -3823,9 +3823,9 @@ const parse = (input, options) => {
       if (token.inner.includes('*') && (rest = remaining()) && /^\.[^\\/.]+$/.test(rest)) {
         // Any non-magical string (`.ts`) or even nested expression (`.{ts,tsx}`) can follow after the closing parenthesis.
         // In this case, we need to parse the string and use it in the output of the original pattern.
-        // Suitable patterns: `/!(*.d).ts`, `/!(*.d).{ts,tsx}`, `**~u002f!(*-dbg).@(js)`.
+        // Suitable patterns: `/!(*.d).ts`, `/!(*.d).{ts,tsx}`, `**/!(*-dbg).@(js)`.
         //
-        // Disabling the `fastpaths` option due to a problem with parsing strings as `.ts` in the pattern like `**~u002f!(*.d).ts`.
+        // Disabling the `fastpaths` option due to a problem with parsing strings as `.ts` in the pattern like `**/!(*.d).ts`.
         const expression = parse(rest, { ...options, fastpaths: false }).output;
 
         output = token.close = `)${expression})${extglobStar})`;
@@ -3842,7 +3842,7 @@ const parse = (input, options) => {
 
   /**
    * Fast paths
-   *~u002f
+   */
 
   if (opts.fastpaths !== false && !/(^[*!]|[/()[\]{}"])/.test(input)) {
     let backslashes = false;
@@ -3897,7 +3897,7 @@ const parse = (input, options) => {
 
   /**
    * Tokenize input until we reach end-of-string
-   *~u002f
+   */
 
   while (!eos()) {
     value = advance();
@@ -3908,7 +3908,7 @@ const parse = (input, options) => {
 
     /**
      * Escaped characters
-     *~u002f
+     */
 
     if (value === '\\') {
       const next = peek();
@@ -3954,7 +3954,7 @@ const parse = (input, options) => {
     /**
      * If we're inside a regex character class, continue
      * until we reach the closing bracket.
-     *~u002f
+     */
 
     if (state.brackets > 0 && (value !== ']' || prev.value === '[' || prev.value === '[^')) {
       if (opts.posix !== false && value === ':') {
@@ -4001,7 +4001,7 @@ const parse = (input, options) => {
     /**
      * If we're inside a quoted string, continue
      * until we reach the closing double quote.
-     *~u002f
+     */
 
     if (state.quotes === 1 && value !== '"') {
       value = utils.escapeRegex(value);
@@ -4012,7 +4012,7 @@ const parse = (input, options) => {
 
     /**
      * Double quotes
-     *~u002f
+     */
 
     if (value === '"') {
       state.quotes = state.quotes === 1 ? 0 : 1;
@@ -4024,7 +4024,7 @@ const parse = (input, options) => {
 
     /**
      * Parentheses
-     *~u002f
+     */
 
     if (value === '(') {
       increment('parens');
@@ -4050,7 +4050,7 @@ const parse = (input, options) => {
 
     /**
      * Square brackets
-     *~u002f
+     */
 
     if (value === '[') {
       if (opts.nobracket === true || !remaining().includes(']')) {
@@ -4117,7 +4117,7 @@ const parse = (input, options) => {
 
     /**
      * Braces
-     *~u002f
+     */
 
     if (value === '{' && opts.nobrace !== true) {
       increment('braces');
@@ -4182,7 +4182,7 @@ const parse = (input, options) => {
 
     /**
      * Pipes
-     *~u002f
+     */
 
     if (value === '|') {
       if (extglobs.length > 0) {
@@ -4194,7 +4194,7 @@ const parse = (input, options) => {
 
     /**
      * Commas
-     *~u002f
+     */
 
     if (value === ',') {
       let output = value;
@@ -4211,7 +4211,7 @@ const parse = (input, options) => {
 
     /**
      * Slashes
-     *~u002f
+     */
 
     if (value === '/') {
       // if the beginning of the glob is "./", advance the start
@@ -4233,7 +4233,7 @@ const parse = (input, options) => {
 
     /**
      * Dots
-     *~u002f
+     */
 
     if (value === '.') {
       if (state.braces > 0 && prev.type === 'dot') {
@@ -4257,7 +4257,7 @@ const parse = (input, options) => {
 
     /**
      * Question marks
-     *~u002f
+     */
 
     if (value === '?') {
       const isGroup = prev && prev.value === '(';
@@ -4289,7 +4289,7 @@ const parse = (input, options) => {
 
     /**
      * Exclamation
-     *~u002f
+     */
 
     if (value === '!') {
       if (opts.noextglob !== true && peek() === '(') {
@@ -4307,7 +4307,7 @@ const parse = (input, options) => {
 
     /**
      * Plus
-     *~u002f
+     */
 
     if (value === '+') {
       if (opts.noextglob !== true && peek() === '(' && peek(2) !== '?') {
@@ -4331,7 +4331,7 @@ const parse = (input, options) => {
 
     /**
      * Plain text
-     *~u002f
+     */
 
     if (value === '@') {
       if (opts.noextglob !== true && peek() === '(' && peek(2) !== '?') {
@@ -4345,7 +4345,7 @@ const parse = (input, options) => {
 
     /**
      * Plain text
-     *~u002f
+     */
 
     if (value !== '*') {
       if (value === '$' || value === '^') {
@@ -4364,7 +4364,7 @@ const parse = (input, options) => {
 
     /**
      * Stars
-     *~u002f
+     */
 
     if (prev && (prev.type === 'globstar' || prev.star === true)) {
       prev.type = 'star';
@@ -4406,7 +4406,7 @@ const parse = (input, options) => {
         continue;
       }
 
-      // strip consecutive `/**~u002f`
+      // strip consecutive `/**/`
       while (rest.slice(0, 3) === '/**') {
         const after = input[state.index + 4];
         if (after && after !== '/') {
@@ -4575,7 +4575,7 @@ const parse = (input, options) => {
  * Fast paths for creating regular expressions for common glob patterns.
  * This can significantly speed up processing and has very little downside
  * impact when none of the fast paths match.
- *~u002f
+ */
 
 parse.fastpaths = (input, options) => {
   const opts = { ...options };
@@ -4626,19 +4626,19 @@ parse.fastpaths = (input, options) => {
       case '*.*':
         return `${nodot}${star}${DOT_LITERAL}${ONE_CHAR}${star}`;
 
-      case '*~u002f*':
+      case '*/*':
         return `${nodot}${star}${SLASH_LITERAL}${ONE_CHAR}${slashDot}${star}`;
 
       case '**':
         return nodot + globstar(opts);
 
-      case '**~u002f*':
+      case '**/*':
         return `(?:${nodot}${globstar(opts)}${SLASH_LITERAL})?${slashDot}${ONE_CHAR}${star}`;
 
-      case '**~u002f*.*':
+      case '**/*.*':
         return `(?:${nodot}${globstar(opts)}${SLASH_LITERAL})?${slashDot}${star}${DOT_LITERAL}${ONE_CHAR}${star}`;
 
-      case '**~u002f.*':
+      case '**/.*':
         return `(?:${nodot}${globstar(opts)}${SLASH_LITERAL})?${DOT_LITERAL}${ONE_CHAR}${star}`;
 
       default: {
@@ -4666,10 +4666,10 @@ parse.fastpaths = (input, options) => {
 module.exports = parse;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 16:
-/***/ __deferred(() => {/*((module, __unused_webpack_exports, __nccwpck_require__) => {
+/***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
 
 
 
@@ -4711,7 +4711,7 @@ const isObject = val => val && typeof val === 'object' && !Array.isArray(val);
  * @param {Object=} `options`
  * @return {Function=} Returns a matcher function.
  * @api public
- *~u002f
+ */
 
 const picomatch = (glob, options, returnState = false) => {
   if (Array.isArray(glob)) {
@@ -4796,7 +4796,7 @@ const picomatch = (glob, options, returnState = false) => {
  * @param {RegExp} `regex`
  * @return {Object} Returns an object with matching info.
  * @api public
- *~u002f
+ */
 
 picomatch.test = (input, regex, options, { glob, posix } = {}) => {
   if (typeof input !== 'string') {
@@ -4840,7 +4840,7 @@ picomatch.test = (input, regex, options, { glob, posix } = {}) => {
  * @param {RegExp|String} `glob` Glob pattern or regex created by [.makeRe](#makeRe).
  * @return {Boolean}
  * @api public
- *~u002f
+ */
 
 picomatch.matchBase = (input, glob, options, posix = options && options.windows) => {
   const regex = glob instanceof RegExp ? glob : picomatch.makeRe(glob, options);
@@ -4862,7 +4862,7 @@ picomatch.matchBase = (input, glob, options, posix = options && options.windows)
  * @param {Object} [options] See available [options](#options).
  * @return {Boolean} Returns true if any patterns match `str`
  * @api public
- *~u002f
+ */
 
 picomatch.isMatch = (str, patterns, options) => picomatch(patterns, options)(str);
 
@@ -4878,7 +4878,7 @@ picomatch.isMatch = (str, patterns, options) => picomatch(patterns, options)(str
  * @param {Object} `options`
  * @return {Object} Returns an object with useful properties and output to be used as a regex source string.
  * @api public
- *~u002f
+ */
 
 picomatch.parse = (pattern, options) => {
   if (Array.isArray(pattern)) return pattern.map(p => picomatch.parse(p, options));
@@ -4910,7 +4910,7 @@ picomatch.parse = (pattern, options) => {
  * @param {Object} `options`
  * @return {Object} Returns an object with
  * @api public
- *~u002f
+ */
 
 picomatch.scan = (input, options) => scan(input, options);
 
@@ -4932,7 +4932,7 @@ picomatch.scan = (input, options) => scan(input, options);
  * @param {Boolean} `returnState` Adds the state to a `state` property on the returned regex. Useful for implementors and debugging.
  * @return {RegExp}
  * @api public
- *~u002f
+ */
 
 picomatch.compileRe = (state, options, returnOutput = false, returnState = false) => {
   if (returnOutput === true) {
@@ -4973,7 +4973,7 @@ picomatch.compileRe = (state, options, returnOutput = false, returnState = false
  * @param {Boolean} `returnState` Implementors may use this argument to return the state from the parsed glob with the returned regular expression.
  * @return {RegExp} Returns a regex created from the given pattern.
  * @api public
- *~u002f
+ */
 
 picomatch.makeRe = (input, options = {}, returnOutput = false, returnState = false) => {
   if (!input || typeof input !== 'string') {
@@ -5008,7 +5008,7 @@ picomatch.makeRe = (input, options = {}, returnOutput = false, returnState = fal
  * @param {Object} `options`
  * @return {RegExp}
  * @api public
- *~u002f
+ */
 
 picomatch.toRegex = (source, options) => {
   try {
@@ -5023,41 +5023,41 @@ picomatch.toRegex = (source, options) => {
 /**
  * Picomatch constants.
  * @return {Object}
- *~u002f
+ */
 
 picomatch.constants = constants;
 
 /**
  * Expose "picomatch"
- *~u002f
+ */
 
 module.exports = picomatch;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 781:
-/***/ __deferred(() => {/*((module, __unused_webpack_exports, __nccwpck_require__) => {
+/***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
 
 
 
 const utils = __nccwpck_require__(59);
 const {
-  CHAR_ASTERISK,             /* * *~u002f
-  CHAR_AT,                   /* @ *~u002f
-  CHAR_BACKWARD_SLASH,       /* \ *~u002f
-  CHAR_COMMA,                /* , *~u002f
-  CHAR_DOT,                  /* . *~u002f
-  CHAR_EXCLAMATION_MARK,     /* ! *~u002f
-  CHAR_FORWARD_SLASH,        /* / *~u002f
-  CHAR_LEFT_CURLY_BRACE,     /* { *~u002f
-  CHAR_LEFT_PARENTHESES,     /* ( *~u002f
-  CHAR_LEFT_SQUARE_BRACKET,  /* [ *~u002f
-  CHAR_PLUS,                 /* + *~u002f
-  CHAR_QUESTION_MARK,        /* ? *~u002f
-  CHAR_RIGHT_CURLY_BRACE,    /* } *~u002f
-  CHAR_RIGHT_PARENTHESES,    /* ) *~u002f
-  CHAR_RIGHT_SQUARE_BRACKET  /* ] *~u002f
+  CHAR_ASTERISK,             /* * */
+  CHAR_AT,                   /* @ */
+  CHAR_BACKWARD_SLASH,       /* \ */
+  CHAR_COMMA,                /* , */
+  CHAR_DOT,                  /* . */
+  CHAR_EXCLAMATION_MARK,     /* ! */
+  CHAR_FORWARD_SLASH,        /* / */
+  CHAR_LEFT_CURLY_BRACE,     /* { */
+  CHAR_LEFT_PARENTHESES,     /* ( */
+  CHAR_LEFT_SQUARE_BRACKET,  /* [ */
+  CHAR_PLUS,                 /* + */
+  CHAR_QUESTION_MARK,        /* ? */
+  CHAR_RIGHT_CURLY_BRACE,    /* } */
+  CHAR_RIGHT_PARENTHESES,    /* ) */
+  CHAR_RIGHT_SQUARE_BRACKET  /* ] */
 } = __nccwpck_require__(595);
 
 const isPathSeparator = code => {
@@ -5085,7 +5085,7 @@ const depth = token => {
  * @param {Object} `options`
  * @return {Object} Returns an object with tokens and regex source string.
  * @api public
- *~u002f
+ */
 
 const scan = (input, options) => {
   const opts = options || {};
@@ -5444,12 +5444,12 @@ const scan = (input, options) => {
 module.exports = scan;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 59:
-/***/ __deferred(() => {/*((__unused_webpack_module, exports, __nccwpck_require__) => {
+/***/ ((__unused_webpack_module, exports, __nccwpck_require__) => {
 
-/*global navigator*~u002f
+/*global navigator*/
 
 
 const {
@@ -5523,7 +5523,7 @@ exports.basename = (path, { windows } = {}) => {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 353:
 /***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
@@ -5536,7 +5536,7 @@ module.exports = __nccwpck_require__(16);
 /***/ }),
 
 /***/ 450:
-/***/ __deferred(() => {/*((module, __unused_webpack_exports, __nccwpck_require__) => {
+/***/ ((module, __unused_webpack_exports, __nccwpck_require__) => {
 
 
 const os = __nccwpck_require__(857);
@@ -5675,10 +5675,10 @@ module.exports = {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 248:
-/***/ __deferred(() => {/*((module) => {
+/***/ ((module) => {
 
 // Adapted from https://github.com/brianloveswords/buffer-crc32/blob/v0.2.13/index.js
 const CRC_TABLE = new Int32Array([
@@ -5727,10 +5727,10 @@ function crc32(buf) {
 module.exports = crc32;
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 502:
-/***/ __deferred(() => {/*((__unused_webpack_module, exports, __nccwpck_require__) => {
+/***/ ((__unused_webpack_module, exports, __nccwpck_require__) => {
 
 // This was adapted from https://github.com/andrewrk/node-fd-slicer by Andrew Kelley under the MIT License.
 var fs = __nccwpck_require__(896);
@@ -5922,10 +5922,10 @@ BufferSlicer.prototype.unref = function() {
 };
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 663:
-/***/ __deferred(() => {/*((__unused_webpack_module, exports, __nccwpck_require__) => {
+/***/ ((__unused_webpack_module, exports, __nccwpck_require__) => {
 
 var fs = __nccwpck_require__(896);
 var zlib = __nccwpck_require__(106);
@@ -6099,7 +6099,7 @@ function fromRandomAccessReader(reader, totalSize, options, callback) {
       var commentLength = eocdrBuffer.readUInt16LE(20);
       var expectedCommentLength = eocdrBuffer.length - eocdrWithoutCommentSize;
       if (commentLength !== expectedCommentLength) {
-        return callback(new Error("Invalid comment length. Expected: " + expectedCommentLength + ". Found: " + commentLength + ". Are there extra bytes at the end of the file? Or is the end of central dir signature `PK~u263a~u263b` in the comment?"));
+        return callback(new Error("Invalid comment length. Expected: " + expectedCommentLength + ". Found: " + commentLength + ". Are there extra bytes at the end of the file? Or is the end of central dir signature `PK☺☻` in the comment?"));
       }
       // 22 - Comment
       // the encoding is always cp437.
@@ -6967,7 +6967,7 @@ RefUnrefFilter.prototype.unref = function(cb) {
   this.context.unref();
 };
 
-var cp437 = '\u0000~u263a~u263b~u2665~u2666~u2663~u2660~u2022~u25d8~u25cb~u25d9~u2642~u2640~u266a~u266b~u263c~u25ba~u25c4~u2195~u203c~u00b6~u00a7~u25ac~u21a8~u2191~u2193~u2192~u2190~u221f~u2194~u25b2~u25bc !"#$%&\'()*+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`abcdefghijklmnopqrstuvwxyz{|}~~u2302~u00c7~u00fc~u00e9~u00e2~u00e4~u00e0~u00e5~u00e7~u00ea~u00eb~u00e8~u00ef~u00ee~u00ec~u00c4~u00c5~u00c9~u00e6~u00c6~u00f4~u00f6~u00f2~u00fb~u00f9~u00ff~u00d6~u00dc~u00a2~u00a3~u00a5~u20a7~u0192~u00e1~u00ed~u00f3~u00fa~u00f1~u00d1~u00aa~u00ba~u00bf~u2310~u00ac~u00bd~u00bc~u00a1~u00ab~u00bb~u2591~u2592~u2593~u2502~u2524~u2561~u2562~u2556~u2555~u2563~u2551~u2557~u255d~u255c~u255b~u2510~u2514~u2534~u252c~u251c~u2500~u253c~u255e~u255f~u255a~u2554~u2569~u2566~u2560~u2550~u256c~u2567~u2568~u2564~u2565~u2559~u2558~u2552~u2553~u256b~u256a~u2518~u250c~u2588~u2584~u258c~u2590~u2580~u03b1~u00df~u0393~u03c0~u03a3~u03c3~u00b5~u03c4~u03a6~u0398~u03a9~u03b4~u221e~u03c6~u03b5~u2229~u2261~u00b1~u2265~u2264~u2320~u2321~u00f7~u2248~u00b0~u2219~u00b7~u221a~u207f~u00b2~u25a0~u00a0';
+var cp437 = '\u0000☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼ !"#$%&\'()*+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`abcdefghijklmnopqrstuvwxyz{|}~⌂ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■ ';
 function decodeBuffer(buffer, isUtf8) {
   if (isUtf8) {
     return buffer.toString("utf8");
@@ -7025,7 +7025,7 @@ function defaultCallback(err) {
 }
 
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 434:
 /***/ ((module) => {
@@ -7098,28 +7098,28 @@ module.exports = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("zlib");
 /***/ }),
 
 /***/ 844:
-/***/ __deferred(() => {/*((__unused_webpack___webpack_module__, __webpack_exports__, __nccwpck_require__) => {
+/***/ ((__unused_webpack___webpack_module__, __webpack_exports__, __nccwpck_require__) => {
 
 
 // EXPORTS
 __nccwpck_require__.d(__webpack_exports__, {
-  getExecOutput: () => (/* binding *~u002f getExecOutput)
+  getExecOutput: () => (/* binding */ getExecOutput)
 });
 
 // UNUSED EXPORTS: exec
 
 ;// CONCATENATED MODULE: external "string_decoder"
-const external_string_decoder_namespaceObject = __WEBPACK_EXTERNAL_createRequire(__importMeta.url)("string_decoder");
+const external_string_decoder_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("string_decoder");
 // EXTERNAL MODULE: external "os"
 var external_os_ = __nccwpck_require__(857);
 // EXTERNAL MODULE: external "events"
 var external_events_ = __nccwpck_require__(434);
 ;// CONCATENATED MODULE: external "child_process"
-const external_child_process_namespaceObject = __WEBPACK_EXTERNAL_createRequire(__importMeta.url)("child_process");
+const external_child_process_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("child_process");
 ;// CONCATENATED MODULE: external "path"
-const external_path_namespaceObject = __WEBPACK_EXTERNAL_createRequire(__importMeta.url)("path");
+const external_path_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("path");
 ;// CONCATENATED MODULE: external "assert"
-const external_assert_namespaceObject = __WEBPACK_EXTERNAL_createRequire(__importMeta.url)("assert");
+const external_assert_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("assert");
 // EXTERNAL MODULE: external "fs"
 var external_fs_ = __nccwpck_require__(896);
 ;// CONCATENATED MODULE: ./node_modules/@actions/io/lib/io-util.js
@@ -7147,7 +7147,7 @@ const IS_WINDOWS = process.platform === 'win32';
  *
  * This implementation restores the Node 20 behavior by adding a trailing
  * backslash to all junction results on Windows.
- *~u002f
+ */
 function readlink(fsPath) {
     return __awaiter(this, void 0, void 0, function* () {
         const result = yield fs.promises.readlink(fsPath);
@@ -7185,7 +7185,7 @@ function isDirectory(fsPath_1) {
 /**
  * On OSX/Linux, true if path starts with '/'. On Windows, true for paths like:
  * \, \hello, \\hello\share, C:, and C:\hello (and corresponding alternate separator cases).
- *~u002f
+ */
 function isRooted(p) {
     p = normalizeSeparators(p);
     if (!p) {
@@ -7202,7 +7202,7 @@ function isRooted(p) {
  * @param filePath    file path to check
  * @param extensions  additional file extensions to try
  * @return if file exists and is executable, returns the file path. otherwise empty string.
- *~u002f
+ */
 function tryGetExecutablePath(filePath, extensions) {
     return __awaiter(this, void 0, void 0, function* () {
         let stats = undefined;
@@ -7322,7 +7322,7 @@ var io_awaiter = (undefined && undefined.__awaiter) || function (thisArg, _argum
  * @param     source    source path
  * @param     dest      destination path
  * @param     options   optional. See CopyOptions.
- *~u002f
+ */
 function cp(source_1, dest_1) {
     return io_awaiter(this, arguments, void 0, function* (source, dest, options = {}) {
         const { force, recursive, copySourceDirectory } = readCopyOptions(options);
@@ -7362,7 +7362,7 @@ function cp(source_1, dest_1) {
  * @param     source    source path
  * @param     dest      destination path
  * @param     options   optional. See MoveOptions.
- *~u002f
+ */
 function mv(source_1, dest_1) {
     return io_awaiter(this, arguments, void 0, function* (source, dest, options = {}) {
         if (yield ioUtil.exists(dest)) {
@@ -7389,7 +7389,7 @@ function mv(source_1, dest_1) {
  * Remove a path recursively with force
  *
  * @param inputPath path to remove
- *~u002f
+ */
 function rmRF(inputPath) {
     return io_awaiter(this, void 0, void 0, function* () {
         if (ioUtil.IS_WINDOWS) {
@@ -7419,7 +7419,7 @@ function rmRF(inputPath) {
  *
  * @param   fsPath        path to create
  * @returns Promise<void>
- *~u002f
+ */
 function mkdirP(fsPath) {
     return io_awaiter(this, void 0, void 0, function* () {
         ok(fsPath, 'a path argument must be provided');
@@ -7433,7 +7433,7 @@ function mkdirP(fsPath) {
  * @param     tool              name of the tool
  * @param     check             whether to check if tool exists
  * @returns   Promise<string>   path to tool
- *~u002f
+ */
 function which(tool, check) {
     return io_awaiter(this, void 0, void 0, function* () {
         if (!tool) {
@@ -7463,7 +7463,7 @@ function which(tool, check) {
  * Returns a list of all occurrences of the given tool on the system path.
  *
  * @returns   Promise<string[]>  the paths of the tool
- *~u002f
+ */
 function findInPath(tool) {
     return io_awaiter(this, void 0, void 0, function* () {
         if (!tool) {
@@ -7575,7 +7575,7 @@ function io_copyFile(srcFile, destFile, force) {
 }
 //# sourceMappingURL=io.js.map
 ;// CONCATENATED MODULE: external "timers"
-const external_timers_namespaceObject = __WEBPACK_EXTERNAL_createRequire(__importMeta.url)("timers");
+const external_timers_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("timers");
 ;// CONCATENATED MODULE: ./node_modules/@actions/exec/lib/toolrunner.js
 var toolrunner_awaiter = (undefined && undefined.__awaiter) || function (thisArg, _arguments, P, generator) {
     function adopt(value) { return value instanceof P ? value : new P(function (resolve) { resolve(value); }); }
@@ -7593,11 +7593,11 @@ var toolrunner_awaiter = (undefined && undefined.__awaiter) || function (thisArg
 
 
 
-/* eslint-disable @typescript-eslint/unbound-method *~u002f
+/* eslint-disable @typescript-eslint/unbound-method */
 const toolrunner_IS_WINDOWS = process.platform === 'win32';
 /*
  * Class for running command line tools. Handles quoting and arg parsing in a platform agnostic way.
- *~u002f
+ */
 class ToolRunner extends external_events_.EventEmitter {
     constructor(toolPath, args, options) {
         super();
@@ -7930,7 +7930,7 @@ class ToolRunner extends external_events_.EventEmitter {
      * @param     tool     path to tool to exec
      * @param     options  optional exec options.  See ExecOptions
      * @returns   number
-     *~u002f
+     */
     exec() {
         return toolrunner_awaiter(this, void 0, void 0, function* () {
             // root the tool path if it is unrooted and contains relative pathing
@@ -8049,7 +8049,7 @@ class ToolRunner extends external_events_.EventEmitter {
  *
  * @param    argString   string of arguments
  * @returns  string[]    array of arguments
- *~u002f
+ */
 function argStringToArray(argString) {
     const args = [];
     let inQuotes = false;
@@ -8185,7 +8185,7 @@ var exec_awaiter = (undefined && undefined.__awaiter) || function (thisArg, _arg
  * @param     args               optional arguments for tool. Escaping is handled by the lib.
  * @param     options            optional exec options.  See ExecOptions
  * @returns   Promise<number>    exit code
- *~u002f
+ */
 function exec(commandLine, args, options) {
     return exec_awaiter(this, void 0, void 0, function* () {
         const commandArgs = argStringToArray(commandLine);
@@ -8208,7 +8208,7 @@ function exec(commandLine, args, options) {
  * @param     args                  optional arguments for tool. Escaping is handled by the lib.
  * @param     options               optional exec options.  See ExecOptions
  * @returns   Promise<ExecOutput>   exit code, stdout, and stderr
- *~u002f
+ */
 function getExecOutput(commandLine, args, options) {
     return exec_awaiter(this, void 0, void 0, function* () {
         var _a, _b;
@@ -8245,21 +8245,21 @@ function getExecOutput(commandLine, args, options) {
 }
 //# sourceMappingURL=exec.js.map
 
-/***~u002f })*/}),
+/***/ }),
 
 /***/ 724:
-/***/ __deferred(() => {/*((__unused_webpack___webpack_module__, __webpack_exports__, __nccwpck_require__) => {
+/***/ ((__unused_webpack___webpack_module__, __webpack_exports__, __nccwpck_require__) => {
 
 
 // EXPORTS
 __nccwpck_require__.d(__webpack_exports__, {
-  simpleGit: () => (/* binding *~u002f Io)
+  simpleGit: () => (/* binding */ Io)
 });
 
 // UNUSED EXPORTS: CheckRepoActions, CleanOptions, DiffNameStatus, GitConfigScope, GitConstructError, GitError, GitPluginError, GitResponseError, ResetMode, TaskConfigurationError, grepQueryBuilder, pathspec, refName, remoteUrl
 
 ;// CONCATENATED MODULE: ./node_modules/@simple-git/args-pathspec/dist/index.mjs
-const t = /* @__PURE__ *~u002f new WeakMap();
+const t = /* @__PURE__ */ new WeakMap();
 function dist_c(...n) {
   const e = new String(n);
   return t.set(e, n), e;
@@ -8280,7 +8280,7 @@ function* M(e, t) {
   for (const a of e)
     a.isGlobal === n && (yield a);
 }
-const Y = /* @__PURE__ *~u002f new Set([
+const Y = /* @__PURE__ */ new Set([
   "--add",
   "--edit",
   "--remove-section",
@@ -8289,7 +8289,7 @@ const Y = /* @__PURE__ *~u002f new Set([
   "--unset",
   "--unset-all",
   "-e"
-]), J = /* @__PURE__ *~u002f new Set([
+]), J = /* @__PURE__ */ new Set([
   "--get",
   "--get-all",
   "--get-color",
@@ -8298,13 +8298,13 @@ const Y = /* @__PURE__ *~u002f new Set([
   "--get-urlmatch",
   "--list",
   "-l"
-]), X = /* @__PURE__ *~u002f new Set([
+]), X = /* @__PURE__ */ new Set([
   "edit",
   "remove-section",
   "rename-section",
   "set",
   "unset"
-]), Q = /* @__PURE__ *~u002f new Set(["get", "get-color", "get-colorbool", "list"]);
+]), Q = /* @__PURE__ */ new Set(["get", "get-color", "get-colorbool", "list"]);
 function Z(e, t) {
   for (const { name: a } of M(e, "task")) {
     if (Y.has(a))
@@ -8390,7 +8390,7 @@ function re(e, t, n) {
   n.isWrite ? e.write.push(a) : e.read.push(a);
 }
 const O = {
-  short: /* @__PURE__ *~u002f new Map([
+  short: /* @__PURE__ */ new Map([
     ["C", !0],
     //  -C <path>   change working directory
     ["P", !1],
@@ -8404,7 +8404,7 @@ const O = {
     ["c", !0]
     //  -c <k=v>    set config key for this invocation
   ]),
-  long: /* @__PURE__ *~u002f new Set([
+  long: /* @__PURE__ */ new Set([
     "attr-source",
     "config-env",
     "exec-path",
@@ -8416,14 +8416,14 @@ const O = {
   ])
 }, le = {
   archive: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["c", !1]
       // no `-c` of its own, with `--remote` unknown options are sent to the remote
     ]),
-    long: /* @__PURE__ *~u002f new Set()
+    long: /* @__PURE__ */ new Set()
   },
   clone: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["b", !0],
       // -b <branch>
       ["c", !0],
@@ -8443,10 +8443,10 @@ const O = {
       ["u", !0]
       // -u <upload-pack>
     ]),
-    long: /* @__PURE__ *~u002f new Set(["branch", "config", "jobs", "origin", "upload-pack", "u", "template"])
+    long: /* @__PURE__ */ new Set(["branch", "config", "jobs", "origin", "upload-pack", "u", "template"])
   },
   commit: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["C", !0],
       // -C <commit>  reuse message
       ["F", !0],
@@ -8458,10 +8458,10 @@ const O = {
       ["t", !0]
       // -t <template>
     ]),
-    long: /* @__PURE__ *~u002f new Set(["file", "message", "reedit-message", "reuse-message", "template"])
+    long: /* @__PURE__ */ new Set(["file", "message", "reedit-message", "reuse-message", "template"])
   },
   config: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["e", !1],
       // -e  open editor
       ["f", !0],
@@ -8469,10 +8469,10 @@ const O = {
       ["l", !1]
       // -l  list
     ]),
-    long: /* @__PURE__ *~u002f new Set(["blob", "comment", "default", "file", "type", "value"])
+    long: /* @__PURE__ */ new Set(["blob", "comment", "default", "file", "type", "value"])
   },
   difftool: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["d", !1],
       // -d dir-diff
       ["g", !1],
@@ -8486,25 +8486,25 @@ const O = {
       ["y", !1]
       // -y no-prompt
     ]),
-    long: /* @__PURE__ *~u002f new Set(["extcmd", "tool"])
+    long: /* @__PURE__ */ new Set(["extcmd", "tool"])
   },
   fetch: {
-    short: /* @__PURE__ *~u002f new Map(),
-    long: /* @__PURE__ *~u002f new Set(["upload-pack"])
+    short: /* @__PURE__ */ new Map(),
+    long: /* @__PURE__ */ new Set(["upload-pack"])
   },
   grep: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["c", !1]
       // -c  count
     ]),
-    long: /* @__PURE__ *~u002f new Set()
+    long: /* @__PURE__ */ new Set()
   },
   init: {
-    short: /* @__PURE__ *~u002f new Map(),
-    long: /* @__PURE__ *~u002f new Set(["template"])
+    short: /* @__PURE__ */ new Map(),
+    long: /* @__PURE__ */ new Set(["template"])
   },
   notes: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["C", !0],
       // -C <object>  reuse message
       ["F", !0],
@@ -8514,18 +8514,18 @@ const O = {
       ["m", !0]
       // -m <msg>
     ]),
-    long: /* @__PURE__ *~u002f new Set(["file", "message", "reedit-message", "reuse-message"])
+    long: /* @__PURE__ */ new Set(["file", "message", "reedit-message", "reuse-message"])
   },
   pull: {
-    short: /* @__PURE__ *~u002f new Map(),
-    long: /* @__PURE__ *~u002f new Set(["upload-pack"])
+    short: /* @__PURE__ */ new Map(),
+    long: /* @__PURE__ */ new Set(["upload-pack"])
   },
   push: {
-    short: /* @__PURE__ *~u002f new Map(),
-    long: /* @__PURE__ *~u002f new Set(["exec", "receive-pack"])
+    short: /* @__PURE__ */ new Map(),
+    long: /* @__PURE__ */ new Set(["exec", "receive-pack"])
   },
   rebase: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["X", !0],
       // -X <option>   strategy option
       ["f", !1],
@@ -8549,22 +8549,22 @@ const O = {
       ["x", !0]
       // -x <cmd>      exec
     ]),
-    long: /* @__PURE__ *~u002f new Set(["exec", "onto", "strategy", "strategy-option"])
+    long: /* @__PURE__ */ new Set(["exec", "onto", "strategy", "strategy-option"])
   },
   "send-email": {
-    short: /* @__PURE__ *~u002f new Map(),
-    long: /* @__PURE__ *~u002f new Set(["cc-cmd", "header-cmd", "sendmail-cmd", "to-cmd"])
+    short: /* @__PURE__ */ new Map(),
+    long: /* @__PURE__ */ new Set(["cc-cmd", "header-cmd", "sendmail-cmd", "to-cmd"])
   },
   switch: {
-    short: /* @__PURE__ *~u002f new Map([
+    short: /* @__PURE__ */ new Map([
       ["C", !0],
       // -C <branch>  force create
       ["c", !0]
       // -c <branch>  create
     ]),
-    long: /* @__PURE__ *~u002f new Set(["create", "force-create", "orphan"])
+    long: /* @__PURE__ */ new Set(["create", "force-create", "orphan"])
   }
-}, ie = { short: /* @__PURE__ *~u002f new Map(), long: /* @__PURE__ *~u002f new Set() };
+}, ie = { short: /* @__PURE__ */ new Map(), long: /* @__PURE__ */ new Set() };
 function j(e) {
   const t = le[e ?? ""] ?? ie;
   return {
@@ -8622,9 +8622,9 @@ function D(e, t = []) {
   return { flags: t, taskIndex: n };
 }
 const fe = {
-  pull: /* @__PURE__ *~u002f new Set(),
-  remote: /* @__PURE__ *~u002f new Set(["update"]),
-  subtree: /* @__PURE__ *~u002f new Set(["add", "pull"])
+  pull: /* @__PURE__ */ new Set(),
+  remote: /* @__PURE__ */ new Set(["update"]),
+  subtree: /* @__PURE__ */ new Set(["add", "pull"])
 };
 function A(e, t) {
   const n = e ? fe[e] : void 0;
@@ -8979,7 +8979,7 @@ const Ce = Object.freeze([
   "transfer.fsckobjects"
 ]);
 function Ee(e) {
-  const t = /* @__PURE__ *~u002f new Set(), n = [];
+  const t = /* @__PURE__ */ new Set(), n = [];
   for (const a of e) {
     const o = String(a).trim().toLowerCase();
     o && (o.includes("*") ? n.push(
@@ -9124,7 +9124,7 @@ function qe(e, { protocols: t } = {}) {
 }
 class Re extends Error {
 }
-const We = /[\u0000-\u001f\u007f]/, q = /^[a-z][a-z0-9+.-]*::/i, Te = /* @__PURE__ *~u002f new Set([
+const We = /[\u0000-\u001f\u007f]/, q = /^[a-z][a-z0-9+.-]*::/i, Te = /* @__PURE__ */ new Set([
   "add",
   "am",
   "annotate",
@@ -9198,7 +9198,7 @@ function k(e) {
 function P(e) {
   q.test(e) && m(`interpolated value ${b(e)} would select a git remote helper transport`);
 }
-const T = /* @__PURE__ *~u002f new Set(["-c", "--config", "--config-env"]), N = /* @__PURE__ *~u002f new Set([
+const T = /* @__PURE__ */ new Set(["-c", "--config", "--config-env"]), N = /* @__PURE__ */ new Set([
   ...[...O.short].filter(([, e]) => e).map(([e]) => `-${e}`),
   ...[...O.long].map((e) => `--${e}`)
 ]);
@@ -9468,7 +9468,7 @@ function Ze(t) {
   return typeof t == "function";
 }
 const zt = (t) => t == null || "number|boolean|function".includes(typeof t) ? !1 : typeof t.length == "number";
-var dist_X = /* @__PURE__ *~u002f ((t) => (t[t.SUCCESS = 0] = "SUCCESS", t[t.ERROR = 1] = "ERROR", t[t.NOT_FOUND = -2] = "NOT_FOUND", t[t.UNCLEAN = 128] = "UNCLEAN", t))(dist_X || {});
+var dist_X = /* @__PURE__ */ ((t) => (t[t.SUCCESS = 0] = "SUCCESS", t[t.ERROR = 1] = "ERROR", t[t.NOT_FOUND = -2] = "NOT_FOUND", t[t.UNCLEAN = 128] = "UNCLEAN", t))(dist_X || {});
 class dist_K {
   constructor(e, n) {
     this.stdOut = e, this.stdErr = n;
@@ -9566,7 +9566,7 @@ function dist_S(t, e, n, r = !0) {
     }
   }), t;
 }
-var sn = /* @__PURE__ *~u002f ((t) => (t.BARE = "bare", t.IN_TREE = "tree", t.IS_REPO_ROOT = "root", t))(sn || {});
+var sn = /* @__PURE__ */ ((t) => (t.BARE = "bare", t.IN_TREE = "tree", t.IS_REPO_ROOT = "root", t))(sn || {});
 const gt = ({ exitCode: t }, e, n, r) => {
   if (t === dist_X.UNCLEAN && cn(e))
     return n(Buffer.from("false"));
@@ -9612,7 +9612,7 @@ class fn {
     this.paths = [], this.files = [], this.folders = [], this.dryRun = e;
   }
 }
-const ln = /^[a-z]+\s*~u002fi, hn = /^[a-z]+\s+[a-z]+\s*~u002fi, mn = /\/$/;
+const ln = /^[a-z]+\s*/i, hn = /^[a-z]+\s+[a-z]+\s*/i, mn = /\/$/;
 function pn(t, e) {
   const n = new fn(t), r = t ? hn : ln;
   return dist_Y(e).forEach((s) => {
@@ -9662,8 +9662,8 @@ function vt(t) {
   return t.format === "empty" || !t.commands.length;
 }
 const yn = "Git clean interactive mode is not supported", wn = 'Git clean mode parameter ("n" or "f") is required', bn = "Git clean unknown option found in: ";
-var Vt = /* @__PURE__ *~u002f ((t) => (t.DRY_RUN = "n", t.FORCE = "f", t.IGNORED_INCLUDED = "x", t.IGNORED_ONLY = "X", t.EXCLUDING = "e", t.QUIET = "q", t.RECURSIVE = "d", t))(Vt || {});
-const Yt = /* @__PURE__ *~u002f new Set([
+var Vt = /* @__PURE__ */ ((t) => (t.DRY_RUN = "n", t.FORCE = "f", t.IGNORED_INCLUDED = "x", t.IGNORED_ONLY = "X", t.EXCLUDING = "e", t.QUIET = "q", t.RECURSIVE = "d", t))(Vt || {});
+const Yt = /* @__PURE__ */ new Set([
   "i",
   ...dist_j(Object.values(Vt))
 ]);
@@ -9704,7 +9704,7 @@ function Rn(t) {
 }
 class On {
   constructor() {
-    this.files = [], this.values = /* @__PURE__ *~u002f Object.create(null);
+    this.files = [], this.values = /* @__PURE__ */ Object.create(null);
   }
   get all() {
     return this._all || (this._all = this.files.reduce((e, n) => Object.assign(e, this.values[n]), {})), this._all;
@@ -9729,7 +9729,7 @@ function Cn(t) {
 }
 function An(t, e) {
   let n = null;
-  const r = [], s = /* @__PURE__ *~u002f new Map();
+  const r = [], s = /* @__PURE__ */ new Map();
   for (const o of Qt(t, e))
     o.key === e && (r.push(n = o.value), s.has(o.file) || s.set(o.file, []), s.get(o.file).push(n));
   return {
@@ -9757,7 +9757,7 @@ function* Qt(t, e = null) {
     yield { file: o, key: a, value: i };
   }
 }
-var Xt = /* @__PURE__ *~u002f ((t) => (t.system = "system", t.global = "global", t.local = "local", t.worktree = "worktree", t))(Xt || {});
+var Xt = /* @__PURE__ */ ((t) => (t.system = "system", t.global = "global", t.local = "local", t.worktree = "worktree", t))(Xt || {});
 function dist_Z(t, e) {
   return typeof t == "string" && Object.hasOwn(Xt, t) ? t : e;
 }
@@ -9802,7 +9802,7 @@ function Mn() {
           dist_Z(
             n[1],
             "local"
-            /* local *~u002f
+            /* local */
           )
         ),
         dist_u(arguments)
@@ -9822,13 +9822,13 @@ function Mn() {
     }
   };
 }
-var Jt = /* @__PURE__ *~u002f ((t) => (t.ADDED = "A", t.COPIED = "C", t.DELETED = "D", t.MODIFIED = "M", t.RENAMED = "R", t.CHANGED = "T", t.UNMERGED = "U", t.UNKNOWN = "X", t.BROKEN = "B", t))(Jt || {});
+var Jt = /* @__PURE__ */ ((t) => (t.ADDED = "A", t.COPIED = "C", t.DELETED = "D", t.MODIFIED = "M", t.RENAMED = "R", t.CHANGED = "T", t.UNMERGED = "U", t.UNKNOWN = "X", t.BROKEN = "B", t))(Jt || {});
 const Dn = new Set(Object.values(Jt));
 function Ln(t) {
   return Dn.has(t);
 }
 var Et, St;
-const jn = ["-h"], dist_B = /* @__PURE__ *~u002f Symbol("grepQuery"), U = /* @__PURE__ *~u002f Symbol("grepTrees");
+const jn = ["-h"], dist_B = /* @__PURE__ */ Symbol("grepQuery"), U = /* @__PURE__ */ Symbol("grepTrees");
 class Zt {
   constructor() {
     this[St] = [], this[Et] = [];
@@ -9857,7 +9857,7 @@ function Un(t, e) {
   return n === void 0 ? { path: t } : { path: t.slice(n.length + 1), tree: n };
 }
 function Fn(t, e) {
-  const n = /* @__PURE__ *~u002f new Set(), r = {};
+  const n = /* @__PURE__ */ new Set(), r = {};
   return lt(t, (s) => {
     const [o, i, a] = s.split(dist_G), { path: c, tree: h } = Un(o, e);
     n.add(c), (r[c] = r[c] || []).push({
@@ -9902,7 +9902,7 @@ function Gn() {
     }
   };
 }
-var dist_te = /* @__PURE__ *~u002f ((t) => (t.MIXED = "mixed", t.SOFT = "soft", t.HARD = "hard", t.MERGE = "merge", t.KEEP = "keep", t))(dist_te || {});
+var dist_te = /* @__PURE__ */ ((t) => (t.MIXED = "mixed", t.SOFT = "soft", t.HARD = "hard", t.MERGE = "merge", t.KEEP = "keep", t))(dist_te || {});
 const zn = dist_j(Object.values(dist_te));
 function qn(t, e) {
   const n = ["reset"];
@@ -9926,7 +9926,7 @@ function Kn() {
   return src("simple-git");
 }
 function Rt(t, e, n) {
-  return !e || !String(e).replace(/\s*~u002f, "") ? n ? (r, ...s) => {
+  return !e || !String(e).replace(/\s*/, "") ? n ? (r, ...s) => {
     t(r, ...s), n(r, ...s);
   } : t : (r, ...s) => {
     t(`%s ${r}`, e, ...s), n && n(r, ...s);
@@ -9959,7 +9959,7 @@ function dist_$(t, e, n, r = Kn()) {
 }
 const L = class L {
   constructor(e = "GitExecutor") {
-    this.logLabel = e, this._queue = /* @__PURE__ *~u002f new Map();
+    this.logLabel = e, this._queue = /* @__PURE__ */ new Map();
   }
   withProgress(e) {
     return this._queue.get(e);
@@ -10452,7 +10452,7 @@ function wr() {
     }
   };
 }
-var C = /* @__PURE__ *~u002f ((t) => (t.NONE = "", t.STAT = "--stat", t.NUM_STAT = "--numstat", t.NAME_ONLY = "--name-only", t.NAME_STATUS = "--name-status", t))(C || {});
+var C = /* @__PURE__ */ ((t) => (t.NONE = "", t.STAT = "--stat", t.NUM_STAT = "--numstat", t.NAME_ONLY = "--name-only", t.NAME_STATUS = "--name-status", t))(C || {});
 const dist_se = /^--(stat|numstat|name-only|name-status)(=|$)/;
 function yt(t) {
   for (let e = 0; e < t.length; e++) {
@@ -10568,11 +10568,11 @@ function dist_oe(t = C.NONE) {
   const e = Er[t];
   return (n) => dist_S(new Tr(), e, n, !1);
 }
-const dist_ie = "~u00f2~u00f2~u00f2~u00f2~u00f2~u00f2 ", dist_ae = " ~u00f2~u00f2", dist_ue = " ~u00f2 ", Sr = ["hash", "date", "message", "refs", "author_name", "author_email"];
+const dist_ie = "òòòòòò ", dist_ae = " òò", dist_ue = " ò ", Sr = ["hash", "date", "message", "refs", "author_name", "author_email"];
 function Rr(t, e) {
   return e.reduce(
     (n, r, s) => (n[r] = t[s] || "", n),
-    /* @__PURE__ *~u002f Object.create({ diff: null })
+    /* @__PURE__ */ Object.create({ diff: null })
   );
 }
 function dist_ce(t = dist_ue, e = Sr, n = C.NONE) {
@@ -10613,7 +10613,7 @@ function wt(t) {
       `Summary flag ${e} parsing is not compatible with null termination option '-z'`
     );
 }
-var dist_fe = /* @__PURE__ *~u002f ((t) => (t[t["--pretty"] = 0] = "--pretty", t[t["max-count"] = 1] = "max-count", t[t.maxCount = 2] = "maxCount", t[t.n = 3] = "n", t[t.file = 4] = "file", t[t.format = 5] = "format", t[t.from = 6] = "from", t[t.to = 7] = "to", t[t.splitter = 8] = "splitter", t[t.symmetric = 9] = "symmetric", t[t.mailMap = 10] = "mailMap", t[t.multiLine = 11] = "multiLine", t[t.strictDate = 12] = "strictDate", t))(dist_fe || {});
+var dist_fe = /* @__PURE__ */ ((t) => (t[t["--pretty"] = 0] = "--pretty", t[t["max-count"] = 1] = "max-count", t[t.maxCount = 2] = "maxCount", t[t.n = 3] = "n", t[t.file = 4] = "file", t[t.format = 5] = "format", t[t.from = 6] = "from", t[t.to = 7] = "to", t[t.splitter = 8] = "splitter", t[t.symmetric = 9] = "symmetric", t[t.mailMap = 10] = "mailMap", t[t.multiLine = 11] = "multiLine", t[t.strictDate = 12] = "strictDate", t))(dist_fe || {});
 function Cr(t, e) {
   const n = [], r = [];
   return Object.keys(t).forEach((s) => {
@@ -11013,20 +11013,20 @@ const es = new Map([
     "A",
     "A",
     "U"
-    /* UNMERGED *~u002f
+    /* UNMERGED */
   ),
   ...st(
     "D",
     "D",
     "U"
-    /* UNMERGED *~u002f
+    /* UNMERGED */
   ),
   ...st(
     "U",
     "A",
     "D",
     "U"
-    /* UNMERGED *~u002f
+    /* UNMERGED */
   ),
   [
     "##",
@@ -11238,11 +11238,11 @@ Object.assign(
   Xr(),
   as()
 );
-const fs = /* @__PURE__ *~u002f (() => {
+const fs = /* @__PURE__ */ (() => {
   let t = 0;
   return () => {
     t++;
-    const { promise: e, done: n } = (0,promise_deferred_dist/* createDeferred *~u002f.ud)();
+    const { promise: e, done: n } = (0,promise_deferred_dist/* createDeferred */.ud)();
     return {
       promise: e,
       done: n,
@@ -11277,7 +11277,7 @@ class ls {
 function hs(t, e) {
   return g(["apply", ...e, ...t]);
 }
-var dist_be = /* @__PURE__ *~u002f ((t) => (t.CURRENT = "*", t.LINKED = "+", t))(dist_be || {});
+var dist_be = /* @__PURE__ */ ((t) => (t.CURRENT = "*", t.LINKED = "+", t))(dist_be || {});
 class ms {
   constructor() {
     this.all = [], this.branches = {}, this.current = "", this.detached = !1;
@@ -11952,7 +11952,7 @@ function ro(t, e = !1) {
     }
   };
 }
-const so = dist_$("", "plugin:unsafe"), dist_Se = /* @__PURE__ *~u002f new Set(["git_config_parameters"]), Dt = /* @__PURE__ *~u002f new Set();
+const so = dist_$("", "plugin:unsafe"), dist_Se = /* @__PURE__ */ new Set(["git_config_parameters"]), Dt = /* @__PURE__ */ new Set();
 function oo({
   unsafe: t = {},
   allowConfig: e = [],
@@ -11969,7 +11969,7 @@ function oo({
   return {
     type: "spawn.args",
     action(h, { env: d }) {
-      const T = Ie(...h), k = Ve(d ?? {}, process.env), R = /* @__PURE__ *~u002f new Set();
+      const T = Ie(...h), k = Ve(d ?? {}, process.env), R = /* @__PURE__ */ new Set();
       for (const v of [...T.vulnerabilities, ...k.vulnerabilities]) {
         if (!c(v)) {
           if (!a(v))
@@ -12013,7 +12013,7 @@ function uo(t) {
     }
   };
 }
-const jt = (0,promise_deferred_dist/* deferred *~u002f.yX)().promise;
+const jt = (0,promise_deferred_dist/* deferred */.yX)().promise;
 function co({
   onClose: t = !0,
   onExit: e = 50
@@ -12021,10 +12021,10 @@ function co({
   function n() {
     let s = -1;
     const o = {
-      close: (0,promise_deferred_dist/* deferred *~u002f.yX)(),
-      closeTimeout: (0,promise_deferred_dist/* deferred *~u002f.yX)(),
-      exit: (0,promise_deferred_dist/* deferred *~u002f.yX)(),
-      exitTimeout: (0,promise_deferred_dist/* deferred *~u002f.yX)()
+      close: (0,promise_deferred_dist/* deferred */.yX)(),
+      closeTimeout: (0,promise_deferred_dist/* deferred */.yX)(),
+      exit: (0,promise_deferred_dist/* deferred */.yX)(),
+      exitTimeout: (0,promise_deferred_dist/* deferred */.yX)()
     }, i = Promise.race([
       t === !1 ? jt : o.closeTimeout.promise,
       e === !1 ? jt : o.exitTimeout.promise
@@ -12156,7 +12156,7 @@ function vo(t) {
 }
 class Eo {
   constructor() {
-    this.plugins = /* @__PURE__ *~u002f new Set(), this.events = new external_node_events_.EventEmitter();
+    this.plugins = /* @__PURE__ */ new Set(), this.events = new external_node_events_.EventEmitter();
   }
   on(e, n) {
     this.events.on(e, n);
@@ -12309,7 +12309,7 @@ const Io = (t, e) => {
 //# sourceMappingURL=index.mjs.map
 
 
-/***~u002f })*/})
+/***/ })
 
 /******/ });
 /************************************************************************/
@@ -13985,7 +13985,8 @@ class Repository {
         return zeroOid(this.hash);
     }
     get usesReftable() {
-        return this.config.get('extensions.refstorage') === 'reftable';
+        return (lstat(external_node_path_default().join(this.commonDir, 'reftable')) !== undefined &&
+            this.config.get('extensions.refstorage') === 'reftable');
     }
     get isPartial() {
         return this.config.isPartial;
@@ -15544,7 +15545,7 @@ class Problem extends Error {
 const MAX_LIST_ITEMS = 10_000;
 function unquoted(text) {
     const trimmed = text.trim();
-    return /^("[^"]*"|'[^']*'|`[^`]*`|\u201c.*\u201d|\u2018.*\u2019)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
+    return /^("[^"]*"|'[^']*'|`[^`]*`|“.*”|‘.*’)$/s.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
 }
 const BOOLEANS = {
     yes: 'true',
@@ -15677,7 +15678,7 @@ function jsonArray(text) {
 function list(text, separator = /,\s+|,$/) {
     const lines = (/^\[[^[\]]*[,"'/][^[\]]*\]$|^\[[\w.]{3,}\]$/.test(text) ? text.slice(1, -1) : text)
         .split(/[\r\n]+/)
-        .map((item) => item.trim().replace(/^[-*\u2022]\s+/, ''))
+        .map((item) => item.trim().replace(/^[-*•]\s+/, ''))
         .filter((item) => !/^#(\s|$)/.test(item));
     const split = (item) => /^("[^"]*"|'[^']*')$/.test(item) ? [item] : item.replace(/(["']),(?=["'])/g, '$1, ').split(separator);
     const items = (jsonArray(text) ?? lines.flatMap(split).map(unquoted)).filter(Boolean);
@@ -15804,13 +15805,21 @@ class SecretScanner {
         if (this.finding === 'job-secret')
             return this;
         const text = this.tail + chunk.toString('latin1');
-        if (this.prints.some((print) => holds(text, print)))
+        if (startsOf(this.prints).test(text) && this.prints.some((print) => holds(text, print)))
             this.finding = 'job-secret';
         else if (!this.finding && CREDENTIAL_SHAPE.test(text))
             this.finding = 'shape';
         this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)));
         return this;
     }
+}
+const starts = new WeakMap();
+/** Finds how any of the secrets starts, in one pass. */
+function startsOf(prints) {
+    const literal = ({ start }) => start.replace(/\W/g, '\\$&');
+    const pattern = starts.get(prints) ?? new RegExp(prints.map(literal).join('|'));
+    starts.set(prints, pattern);
+    return pattern;
 }
 function holds(text, { start, length, hash }) {
     for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
@@ -16936,12 +16945,6 @@ class Credentials {
     }
     hasTokenFor(url) {
         return Boolean(this.options.token) && httpOrigin(url) === httpOrigin(this.options.serverUrl);
-    }
-    /** Switches to answering challenges, which git does per host. False if that was done already. */
-    allowRedirects() {
-        const changed = !this.followsRedirects;
-        this.followsRedirects = true;
-        return changed;
     }
     /** Sends the server's SSH URLs over HTTPS, where the token works. */
     sshRewrites() {
@@ -18174,7 +18177,9 @@ class Listing {
         this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0);
         if (this.isBinary)
             return this;
-        for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1))
+        // Searching a string takes half the time of searching a buffer.
+        const text = chunk.toString('latin1');
+        for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
             this.lineFeeds++;
         this.last = chunk.at(-1) ?? this.last;
         return this;
@@ -18207,6 +18212,21 @@ function capture_contentOf(file, stats) {
 /** A log that is still growing is read as far as it went. */
 function chunksOf(file, size) {
     return external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
+}
+let readBuffer;
+/** Reads a small file into a buffer that the next call overwrites. */
+function peek(file, size) {
+    readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW);
+    const descriptor = external_node_fs_default().openSync(file, 'r');
+    try {
+        let length = 0;
+        for (let count = 1; count > 0 && length < size; length += count)
+            count = external_node_fs_default().readSync(descriptor, readBuffer, length, size - length, length);
+        return readBuffer.subarray(0, length);
+    }
+    finally {
+        external_node_fs_default().closeSync(descriptor);
+    }
 }
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 class Capture {
@@ -18262,13 +18282,23 @@ class Capture {
         return { mode, oid, size: content.length };
     }
     async list(file, stats, mode, name) {
-        const whole = stats.size < READ_WHOLE_BELOW ? capture_contentOf(file, stats) : undefined;
+        const isSmall = stats.size < READ_WHOLE_BELOW;
+        const whole = stats.isSymbolicLink()
+            ? capture_contentOf(file, stats)
+            : isSmall
+                ? peek(file, stats.size)
+                : undefined;
         const size = whole?.length ?? stats.size;
         const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()];
-        for await (const chunk of whole ? [whole] : chunksOf(file, size)) {
+        const take = (chunk) => {
             listing.write(chunk);
             scanner?.write(chunk);
-        }
+        };
+        if (whole)
+            take(whole);
+        else
+            for await (const chunk of chunksOf(file, size))
+                take(chunk);
         if (this.policy.forbids(name, scanner?.finding))
             return this.leaveOut(name, 'secret');
         const { oid, lines } = listing.end();
@@ -18745,7 +18775,77 @@ async function presentBlobs(git, oids) {
     return new Set(await git.lines(['rev-list', ...options], { input: linesOf(oids) }));
 }
 
+;// CONCATENATED MODULE: ./src/backup/save/fresh-index.ts
+
+
+
+
+
+/*
+ * Git compares file times in whole seconds, so it reads every file that was written in the same second
+ * as the index: after a checkout, most of them. A mark from the end of our checkout tells more exactly
+ * whether any file changed in the rest of that second. If none did, the times can be trusted.
+ */
+const MARK = 'worktree-action.checked-out';
+/** About 20,000 files. With more, looking at each takes longer than reading one second's worth. */
+const MAX_INDEX_BYTES = 2 * 1024 ** 2;
+/** A kernel's file times move on at least every 10 ms. */
+const TICK_MS = 10;
+function identityOf(index) {
+    return `${index?.ino} ${index?.size} ${index?.mtimeMs}`;
+}
+/** Call this right after a checkout. The mark is later than every file of it, and no later than any edit. */
+async function markCheckout(gitDir) {
+    const [mark, index] = [external_node_path_default().join(gitDir, MARK), lstat(external_node_path_default().join(gitDir, 'index'))];
+    // Git for Windows knows no inodes, so it would miss a file that was swapped for an older one.
+    if (isWindows || !index || index.size > MAX_INDEX_BYTES)
+        return;
+    for (let waited = 0; waited <= TICK_MS; waited++) {
+        external_node_fs_default().writeFileSync(mark, identityOf(index));
+        if (external_node_fs_default().statSync(mark).mtimeMs > index.mtimeMs)
+            return;
+        await sleep(1);
+    }
+    removeFile(mark);
+}
+/**
+ * If the index is still our checkout's, copies it to where git trusts all its times. Returns that
+ * path, and a test for the files about which git may then be wrong.
+ */
+function copyFreshIndex(gitDir, workTree, scratchPath) {
+    const [mark, original] = [external_node_path_default().join(gitDir, MARK), external_node_path_default().join(gitDir, 'index')];
+    const [marked, index] = [lstat(mark), lstat(original)];
+    if (!marked || !index || readText(mark) !== identityOf(index))
+        return undefined;
+    const nextSecond = Math.floor(index.mtimeMs / 1000) + 1;
+    const folder = new Folder(workTree);
+    const isDoubtful = (file) => {
+        try {
+            const changed = folder.stat(file)?.ctimeMs ?? 0;
+            return changed >= marked.mtimeMs && changed < nextSecond * 1000;
+        }
+        catch {
+            return true;
+        }
+    };
+    let copy;
+    try {
+        copy = scratchPath();
+        external_node_fs_default().copyFileSync(original, copy);
+        external_node_fs_default().utimesSync(copy, nextSecond, nextSecond);
+        if (identityOf(lstat(original)) === identityOf(index))
+            return { copy, isDoubtful };
+    }
+    catch {
+        // On a full disk, git reads the files instead.
+    }
+    if (copy)
+        removeFile(copy);
+    return undefined;
+}
+
 ;// CONCATENATED MODULE: ./src/backup/save/status.ts
+
 
 
 
@@ -18792,11 +18892,10 @@ function addStatusRecord(status, record, zero) {
     }
 }
 /** Reads `ls-files -s -v`, which shows what status hides. */
-function addIndexRecord(status, unchecked, record) {
+function addIndexRecord(status, unchecked, record, path) {
     status.hasAttributes ||= record.endsWith('.gitattributes');
     const tag = record[0] ?? '';
     const isSubmodule = record.startsWith('160000', 2);
-    const path = record.slice(record.indexOf('\t') + 1);
     for (let folder = parentOf(path); folder && !status.folders.has(folder); folder = parentOf(folder))
         status.folders.add(folder);
     if (tag === 'H' && !isSubmodule)
@@ -18811,7 +18910,7 @@ function addIndexRecord(status, unchecked, record) {
     if (!isSubmodule && 'hSs'.includes(tag))
         unchecked.set(path, { oldMode: octal(mode), oldOid, tracked: true, unchecked: true });
 }
-async function scan(git, zero, hasIndex) {
+async function scan(git, zero, hasIndex, visitTracked) {
     const status = {
         suspects: new Map(),
         index: [],
@@ -18846,7 +18945,11 @@ async function scan(git, zero, hasIndex) {
     ];
     const [warnings] = await Promise.all([
         thorough.each(args, '\0', (record) => addStatusRecord(status, record, zero)),
-        thorough.each(['ls-files', '--stage', '-v', '-z'], '\0', (record) => addIndexRecord(status, unchecked, record)),
+        thorough.each(['ls-files', '--stage', '-v', '-z'], '\0', (record) => {
+            const file = record.slice(record.indexOf('\t') + 1);
+            addIndexRecord(status, unchecked, record, file);
+            visitTracked?.(file);
+        }),
     ]);
     for (const [file, suspect] of unchecked)
         if (!status.suspects.has(file))
@@ -18856,11 +18959,27 @@ async function scan(git, zero, hasIndex) {
     }
     return status;
 }
+/** Undefined unless the index is as our checkout wrote it, and its file times tell every change. */
+async function scanByTimes(git, { gitDir, workTree, zero, scratchPath }) {
+    const fresh = copyFreshIndex(gitDir, workTree, scratchPath);
+    if (!fresh)
+        return undefined;
+    let isInDoubt = false;
+    const check = (file) => void (isInDoubt ||= fresh.isDoubtful(file));
+    try {
+        const status = await scan(git.with({ env: { GIT_INDEX_FILE: fresh.copy } }), zero, true, check);
+        return isInDoubt ? undefined : status;
+    }
+    finally {
+        removeFile(fresh.copy);
+    }
+}
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
-async function readStatus(git, { gitDir, head, zero, scratchPath }) {
+async function readStatus(git, request) {
+    const { gitDir, head, zero, scratchPath } = request;
     try {
         if (!head || external_node_fs_default().existsSync(external_node_path_default().join(gitDir, 'index')))
-            return await scan(git, zero, true);
+            return (await scanByTimes(git, request)) ?? (await scan(git, zero, true));
     }
     catch (error) {
         if (!head || !(error instanceof GitError && /index file|index uses|bad signature/.test(error.stderr)))
@@ -18946,6 +19065,7 @@ class Snapshot {
         const seesModes = hidesModes && keepsFileModes(tree.workTree);
         const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
             ...tree,
+            workTree: tree.workTree,
             head: head.commit,
             scratchPath: () => this.repository.scratchPath(),
         });
@@ -20768,7 +20888,11 @@ function refsOfClone(session, worktree, reason) {
 function sayBackedUp({ log }, { anchor, manifest }) {
     const commits = manifest?.commits.count;
     const refs = manifest?.refs?.length;
-    const parts = [text_plural(anchor.files, 'file'), commits && text_plural(commits, 'commit'), refs && text_plural(refs, 'ref')];
+    const parts = [
+        text_plural(anchor.files, 'file'),
+        commits && text_plural(commits, 'commit'),
+        refs && text_plural(refs, 'ref'),
+    ];
     log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`);
 }
 /** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
@@ -22662,16 +22786,19 @@ function entriesOf(repository) {
         .flatMap((pool) => listFolder(pool).map((name) => external_node_path_default().join(pool, name)))
         .sort((a, b) => (external_node_path_default().basename(a) < external_node_path_default().basename(b) ? 1 : -1));
 }
+function moveIfThere(from, to) {
+    try {
+        rename(from, to);
+        return true;
+    }
+    catch {
+        return false;
+    }
+}
 /** Takes an entry out of the pool. Of several jobs that try at once, one succeeds. */
 function pool_take(repository, entry) {
     const taken = repository.scratchPath();
-    try {
-        rename(entry, taken);
-        return taken;
-    }
-    catch {
-        return undefined;
-    }
+    return moveIfThere(entry, taken) ? taken : undefined;
 }
 /** Drops the entries past the pool's count or `maxSize`, and those parked before `before` (milliseconds). */
 async function trimPool(repository, { before = 0, maxSize = Infinity, dryRun = false }) {
@@ -22740,7 +22867,8 @@ function sizeOfTree(tree) {
     return size;
 }
 /** How many files differ. Undefined if attributes do: git rewrites only files whose content differs. */
-async function distance({ home }, from, to) {
+async function distance({ home }, from, { commit: to, fetching }) {
+    await fetching;
     let [count, fits] = [0, true];
     const visit = (file) => {
         count++;
@@ -22781,14 +22909,14 @@ async function candidatesFor(repository, claim) {
         if (!stamp || rank === undefined)
             continue;
         const cost = stamp.build
-            ? await distance(repository, stamp.commit, claim.commit)
+            ? await distance(repository, stamp.commit, claim)
             : Number(!external_node_path_default().basename(entry).includes(digest(claim.name, 8)));
         if (cost !== undefined)
             fitting.push({ entry, rank, cost });
     }
     return fitting.sort((a, b) => a.rank - b.rank || a.cost - b.cost).map(({ entry }) => entry);
 }
-async function prepare(repository, entry, stamp, commit) {
+async function prepare(repository, entry, stamp, wanted) {
     if (!lstat(external_node_path_default().join(entry, PRISTINE_INDEX)))
         return false;
     const tree = external_node_path_default().join(entry, 'tree');
@@ -22797,9 +22925,11 @@ async function prepare(repository, entry, stamp, commit) {
         return ((lstat(external_node_path_default().join(entry, pristine_STAMP))?.mtimeMs ?? Infinity) < Date.now() &&
             (await touchedSince(tree, external_node_path_default().join(entry, pristine_STAMP))).length === 0);
     const [fits, scrubbed] = await Promise.allSettled([
-        distance(repository, stamp.commit, commit),
+        distance(repository, stamp.commit, wanted),
         scrub(repository.home, tree, entry),
     ]);
+    // A failed fetch says nothing against these files.
+    await wanted.fetching;
     return fits.status === 'fulfilled' && fits.value !== undefined && scrubbed.status === 'fulfilled';
 }
 /** Claims the parked files that are best to become this worktree. */
@@ -22809,9 +22939,18 @@ async function claim(repository, wanted) {
         if (!entry)
             continue;
         const stamp = readStamp(entry);
-        const dispose = () => external_node_fs_default().promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry));
-        if (stamp && (await prepare(repository, entry, stamp, wanted.commit)))
-            return { entry, stamp, dispose };
+        let isUsed = false;
+        const dispose = () => {
+            isUsed = true;
+            return external_node_fs_default().promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry));
+        };
+        const giveBack = () => void (isUsed || moveIfThere(entry, candidate));
+        const isFit = await (stamp && prepare(repository, entry, stamp, wanted))?.catch((error) => {
+            giveBack();
+            throw error;
+        });
+        if (stamp && isFit)
+            return { entry, stamp, dispose, giveBack };
         await deleteTree(entry);
         break;
     }
@@ -25027,6 +25166,7 @@ class Remote {
     options;
     /** The last answer to `list`. */
     listing;
+    asking;
     constructor(options) {
         this.options = options;
     }
@@ -25049,12 +25189,16 @@ class Remote {
     }
     /** Asks once per run. Servers filter branches and tags themselves; any other ref costs the whole list. */
     async list(everything = false) {
+        while (this.asking)
+            await this.asking;
         if (this.listing && (this.listing.complete || !everything))
             return this.listing;
         const git = this.options.git ?? gitOutsideRepository();
         const scope = everything ? ['--symref'] : ['--heads', '--tags'];
-        this.listing = parseListing(await this.transfer(git, ['ls-remote', ...scope, '--', this.target]), everything);
-        return this.listing;
+        this.asking = this.transfer(git, ['ls-remote', ...scope, '--', this.target])
+            .then((output) => (this.listing = parseListing(output, everything)))
+            .finally(() => (this.asking = undefined));
+        return this.asking;
     }
     transfer(git, args, input) {
         const { credentials, log, showProgress } = this.options;
@@ -25070,14 +25214,17 @@ class Remote {
     async withRetries(attempt) {
         const { credentials, log } = this.options;
         for (let tries = 1;; tries++) {
+            const { followsRedirects } = credentials;
             try {
                 return await attempt();
             }
             catch (error) {
                 if (!(error instanceof GitError))
                     throw error;
-                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && credentials.allowRedirects())
+                if (/error: 30\d|HTTP 30\d/.test(error.stderr) && !followsRedirects) {
+                    credentials.followsRedirects = true;
                     continue;
+                }
                 // The fault is on this side, and another try would meet it again.
                 if (error.showsDamage && this.options.git && !error.stderr.includes('remote:'))
                     throw error;
@@ -25144,6 +25291,7 @@ class Resolver {
     options;
     /** Set before the first question, so that one listing answers them all. */
     listEverything = false;
+    assumed;
     constructor(
     /** Most preferred first. */
     remotes, local, options) {
@@ -25184,6 +25332,20 @@ class Resolver {
             : suggestion(spec, known);
         const problem = isGlob(spec) ? 'matches no branch or tag' : 'is not a branch, tag or commit';
         throw badInput(input, `${quoted(spec)} ${problem} ${where}.${hint || ' Check the spelling, or push it first.'}`);
+    }
+    /**
+     * The branch that started the job is nearly always still at the event's commit. If `spec` names it,
+     * this answers so from now on, and asks the remote meanwhile. The promise says whether that was right.
+     */
+    assumeEventCommit(spec) {
+        const { trigger, fetch } = this.options;
+        const branch = candidates(spec)[0];
+        if (!fetch || !branch?.startsWith('refs/heads/') || spec === 'HEAD')
+            return undefined;
+        if (trigger?.ref !== branch || trigger.remote !== this.remotes[0])
+            return undefined;
+        this.assumed = { refs: new Map([[branch, trigger.commit]]), peeled: new Map(), complete: false };
+        return trigger.remote.list().then(({ refs }) => refs.get(branch) === trigger.commit);
     }
     /** The remote branch of this name, chosen among several remotes as git chooses. */
     async remoteBranch(branch) {
@@ -25301,6 +25463,8 @@ class Resolver {
         return matching(await this.local.listing('refs/heads/'));
     }
     async listing(remote, everything = false) {
+        if (this.assumed && !everything)
+            return this.assumed;
         if (this.options.fetch)
             return remote.list(everything || this.listEverything);
         return (remote.listing ??= await this.local.listing(`refs/remotes/${remote.name}/`));
@@ -27083,6 +27247,7 @@ async function obtainThroughStore(repository, remote, refs, asked) {
     };
     const remoteWants = await listWants(remote, refs.filter((ref) => ref.remote), options);
     const exactPacks = options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : [];
+    await options.confirm?.();
     const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
     const tips = [...new Set(wants.map((want) => want.oid))];
     // A branch's tip that was just fetched is a commit, and is here.
@@ -27128,6 +27293,31 @@ async function sharingDownloads(repository, checkOut) {
     for (const pack of fetched)
         placePack(pack, packFolder(store.objectsDir), ['promisor']);
     return result;
+}
+
+;// CONCATENATED MODULE: ./src/worktree/create/parked.ts
+
+
+/**
+ * Claims and checks parked files for the orders while their commits are being fetched. `work` gets them
+ * in the same order, once both are done. What it leaves unused goes back into the pool.
+ */
+async function withParkedFiles(repository, orders, fetching, work) {
+    const claims = orders
+        .slice(0, POOL_SIZE)
+        .map(async ({ commit, fill: shape, ...order }) => shape.checkout && commit && isVacant(order.path)
+        ? claim(repository, { ...order, commit, shape, fetching })
+        : undefined);
+    const [settled] = await Promise.all([Promise.allSettled(claims), fetching.catch(() => undefined)]);
+    const parked = settled.map((result) => (result.status === 'fulfilled' ? result.value : undefined));
+    try {
+        await Promise.all([fetching, ...claims]);
+        return await work(parked);
+    }
+    finally {
+        for (const each of parked)
+            each?.giveBack();
+    }
 }
 
 ;// CONCATENATED MODULE: ./src/commands/create/as-checkout.ts
@@ -27392,10 +27582,10 @@ async function makeSubmoduleGitDir({ gitDir, workTree, url, commit, relative }, 
 /** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
 async function dropSubmodules(git, gitDir, before, keep) {
     const folder = new Folder(git.cwd ?? '');
-    const linked = await readGitlinks(git);
-    for (const file of before) {
-        if (keep.some((submodule) => submodule.path === file) || !folder.isRealFolder(toBytePath(file)))
-            continue;
+    const isFilled = (file) => folder.isRealFolder(toBytePath(file)) && listFolder(external_node_path_default().join(folder.root, file)).length > 0;
+    const going = [...before].filter((file) => !keep.some((submodule) => submodule.path === file) && isFilled(file));
+    const linked = going.length > 0 ? await readGitlinks(git) : new Map();
+    for (const file of going) {
         // Where the commit now has plain files under that path, only the link to the old repository must go.
         const isPlainNow = !linked.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== '';
         await deleteTree(external_node_path_default().join(folder.root, file, isPlainNow ? '.git' : ''));
@@ -27591,6 +27781,7 @@ async function setSparseLines(worktree, sparse) {
 
 
 
+
 function gitFor(worktree, { lfs, remote, credentials }) {
     const { repository, adminDir } = worktree;
     const git = withLfs(repository.git.at(adminDir, worktree.path), lfs).with(credentials.gitSettings(remote?.url));
@@ -27618,6 +27809,7 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
         config: options.ignoresCtime ? [['core.trustctime', 'false']] : [],
     });
     const hasInherited = lstat(inherited) !== undefined;
+    const writesEveryFile = !hasInherited && !lstat(external_node_path_default().join(adminDir, 'index'));
     const attempt = () => checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers);
     await attempt().catch((error) => {
         if (!remote || !(error instanceof GitError) || !NEEDED_THE_NETWORK.test(error.stderr))
@@ -27626,6 +27818,8 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
     });
     if (hasInherited)
         rename(inherited, external_node_path_default().join(adminDir, 'index'));
+    if (writesEveryFile)
+        await markCheckout(adminDir);
     // Files that were not written again have not brought their objects along.
     if (hasInherited && options.lfs && repository.entry && !options.sparse)
         await git.run(['lfs', 'fetch'], { accept: [2] });
@@ -28022,7 +28216,9 @@ class Provider {
             });
         }
         const { commit, build, poolLimit, fill: shape } = order;
-        const recycled = shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined;
+        const recycled = order.parked ??
+            (shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined);
+        this.order = { ...order, parked: undefined };
         const id = order.asClone ? '' : newWorktreeId(order.name);
         try {
             return await repository.lock(`worktree-${id}`, async () => {
@@ -28648,6 +28844,7 @@ async function planTargets(context, source, resolver) {
 
 
 
+
 const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' };
 /** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
 async function requireCommits(context, repository, refs) {
@@ -28685,10 +28882,8 @@ async function provideBaseBranch(context, repository, base) {
         context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`);
     }
 }
-async function plan(context) {
+async function plan(context, source, resolver) {
     const { mergeBase } = context.options;
-    const source = await openSource(context);
-    const resolver = resolverFor(context, source);
     resolver.listEverything = needsEveryRef(mergeBase ?? '');
     const targets = await planTargets(context, source, resolver);
     const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : [];
@@ -28701,13 +28896,17 @@ async function plan(context) {
     return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') };
 }
 /** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
-async function fetchCommits(context, repository, { source, refs, base }) {
+async function fetchCommits(context, repository, { source, refs, base, isAsAssumed }) {
     const { options, host, log } = context;
     const [origin] = source.remotes;
     const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
     if (options.filter && !repository.isPartial)
         log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
-    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked);
+    const confirm = async () => {
+        if ((await isAsAssumed) === false)
+            throw new Failure('The branch has moved since the job started.');
+    };
+    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm });
     await requireCommits(context, repository, refs);
     const deepen = (some, depth) => obtain(repository, origin, some, {
         depth,
@@ -28767,12 +28966,21 @@ function report(context, { refs }, provided, mergeBases) {
         outputs.ref = refOutputOfCheckout(options, refs[0]);
     return { outputs };
 }
-function attempt(context, planned) {
+function attempt(context, planned, progress) {
     const { source, base, existing, hash } = planned;
     return withRepository(context, source, hash, async (repository) => {
-        const cache = await restoreCache(context, repository, source);
-        const mergeBases = await fetchCommits(context, repository, planned);
-        const provided = await provideAll(context, repository, await ordersFor(context, repository, planned), existing);
+        const cache = (progress.cache ??= await restoreCache(context, repository, source));
+        const orders = await ordersFor(context, repository, planned);
+        const fetching = fetchCommits(context, repository, planned);
+        const provided = await withParkedFiles(repository, orders, fetching, (parked) => {
+            // Fetching may have shown that an id names a tag, and put its commit in its place.
+            const ready = orders.map((order, n) => ({
+                ...order,
+                commit: planned.targets[n]?.resolved?.commit,
+                parked: parked[n],
+            }));
+            return provideAll(context, repository, ready, existing);
+        });
         const origins = describeOrigins(context, cache);
         if (origins)
             context.log.info(origins);
@@ -28781,22 +28989,37 @@ function attempt(context, planned) {
         if (base)
             await provideBaseBranch(context, repository, base);
         await prepareLaterSteps(context, provided.map(({ worktree }) => worktree), source.remotes[0]);
-        return report(context, planned, provided, mergeBases);
+        return report(context, planned, provided, await fetching);
     });
+}
+/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
+function assumeCommit({ options }, source, resolver) {
+    const [only, ...others] = options.ref ?? [];
+    if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
+        return undefined;
+    const isAsAssumed = resolver.assumeEventCommit(only.spec);
+    isAsAssumed?.catch(() => undefined);
+    return isAsAssumed;
 }
 async function create(context) {
     checkCreateOptions(context.options);
     if (context.options.lfs)
         await requireLfs(new Git());
+    const progress = {};
+    let source = await openSource(context);
+    const resolver = resolverFor(context, source);
+    const isAsAssumed = assumeCommit(context, source, resolver);
     try {
-        return await attempt(context, await plan(context));
+        return await attempt(context, { ...(await plan(context, source, resolver)), isAsAssumed }, progress);
     }
     catch (error) {
         // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
-        if (!(error instanceof RemoteFailure && error.isUnknownCommit))
+        const isOutdated = (await isAsAssumed) === false || (error instanceof RemoteFailure && error.isUnknownCommit);
+        if (!isOutdated)
             throw error;
-        return attempt(context, await plan(context));
     }
+    source = await openSource(context);
+    return attempt(context, await plan(context, source, resolverFor(context, source)), progress);
 }
 
 ;// CONCATENATED MODULE: ./src/commands/list.ts
@@ -29256,7 +29479,7 @@ async function exportBackup(repository, original, folder, prints) {
 const MAX_TEXT = 300;
 function prepared(value, limit) {
     const line = printable(redact(value));
-    return line.length > limit ? `${line.slice(0, limit / 2)}\u2026${line.slice(-limit / 2)}` : line;
+    return line.length > limit ? `${line.slice(0, limit / 2)}…${line.slice(-limit / 2)}` : line;
 }
 /** Users' text as code. It can start no Markdown, HTML, link, mention or table cell. */
 function markup_code(value, limit = MAX_TEXT) {
@@ -29293,14 +29516,14 @@ function folded(title, body) {
 const markdown_MAX_BYTES = 900_000;
 const OPEN_ROWS = 15;
 const MAX_FOLDERS = 8;
-const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '\u274c Left in place' };
+const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '❌ Left in place' };
 const STATUSES = {
     added: 'Added',
     modified: 'Modified',
     deleted: 'Deleted',
     mode: 'Mode changed',
     type: 'Type changed',
-    conflict: '\u26a0\ufe0f Conflict',
+    conflict: '⚠️ Conflict',
 };
 const REF_KINDS = [
     ['refs/heads/', 'branch', 'branches'],
@@ -29311,7 +29534,7 @@ function lineCells(files) {
     const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
     return [
         total('added') ? `+${text_grouped(total('added'))}` : '',
-        total('removed') ? `\u2212${text_grouped(total('removed'))}` : '',
+        total('removed') ? `−${text_grouped(total('removed'))}` : '',
     ];
 }
 function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
@@ -29328,7 +29551,7 @@ function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
     return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
 }
 function more(total, shown) {
-    return total > shown ? `\n\n\u2026and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
+    return total > shown ? `\n\n…and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
 }
 function fileTable(files, limit) {
     const row = (file) => [
@@ -29336,7 +29559,7 @@ function fileTable(files, limit) {
         markup_code(file.path),
         ...lineCells([file]),
     ];
-    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines \u2212:'], files.slice(0, limit).map(row)) +
+    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines −:'], files.slice(0, limit).map(row)) +
         more(files.length, limit));
 }
 /** Generated files come by the thousand, and must not push an edit off the list. */
@@ -29373,7 +29596,7 @@ function folderTable(files) {
             row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
         ]
         : [];
-    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines \u2212:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
+    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines −:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
 }
 function omissionList(title, omitted, limit) {
     const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
@@ -29434,7 +29657,7 @@ function backupSection(backup, limit) {
             ? [
                 markup_table(['Unpushed commit', 'Subject'], commitRows) +
                     (commitCount > commitRows.length
-                        ? `\n\n\u2026and ${text_grouped(commitCount - commitRows.length)} more.`
+                        ? `\n\n…and ${text_grouped(commitCount - commitRows.length)} more.`
                         : ''),
             ]
             : []),
@@ -29456,10 +29679,10 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }
     const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
     const parts = ['### Getting it back'];
     if (leftAt)
-        parts.push(`\u26a0\ufe0f The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
+        parts.push(`⚠️ The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
     const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : [];
     if (stayed.length > 0)
-        parts.push(`\u26a0\ufe0f The artifact lacks the content of ${stayed.map(({ id }) => markup_code(id)).join(', ')}.`);
+        parts.push(`⚠️ The artifact lacks the content of ${stayed.map(({ id }) => markup_code(id)).join(', ')}.`);
     const download = artifact ? `${artifact.name}.zip` : folder;
     if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
         const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
@@ -29473,7 +29696,7 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }
     }
     else {
         const fate = throwaway
-            ? '\u26a0\ufe0f **This runner is thrown away after the job, and the backups with it.**'
+            ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
             : 'The backups are on the runner, and on a throwaway runner they die with it.';
         parts.push(`${fate} Set \`artifact: full\` to download their content.${link ? ` The lists above are in ${link}.` : ''}`);
         if (throwaway)
@@ -29499,7 +29722,7 @@ function render({ worktrees, backups }, delivery, limit) {
             markup_code(name),
             ref ? markup_code(ref) : '',
             commit ? markup_code(commit.slice(0, 7)) : '',
-            saved ? `**${describeChanges(saved)}**` : '\u2013',
+            saved ? `**${describeChanges(saved)}**` : '–',
             saved ? markup_code(saved.id) : '',
             fate,
         ];
@@ -30447,7 +30670,7 @@ function describeResult({ exitCode }) {
 }
 function renderResults(results) {
     const passed = results.filter(({ exitCode }) => exitCode === 0).length;
-    const icon = ({ exitCode }) => (exitCode === 0 ? '\u2705' : exitCode === null ? '\u23ed\ufe0f' : '\u274c');
+    const icon = ({ exitCode }) => (exitCode === 0 ? '✅' : exitCode === null ? '⏭️' : '❌');
     const rows = results.map((result) => [
         code(result.name),
         `${icon(result)} ${describeResult(result)}`,
@@ -31229,17 +31452,3 @@ async function main(program, argv) {
 
 var __webpack_exports__main = __webpack_exports__.i;
 export { __webpack_exports__main as main };
-
-function __deferred(holder) {
-  return function (...args) {
-    const text = holder.toString()
-    const source = text.slice(text.indexOf('/*') + 2, text.lastIndexOf('*/'))
-      .replace(/~u([0-9a-f]{4})/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)))
-    const { compileFunction } = __WEBPACK_EXTERNAL_createRequire(import.meta.url)('node:vm')
-    const make = compileFunction('"use strict"; return ' + source, ['__WEBPACK_EXTERNAL_createRequire', '__importMeta'])
-    return make(__WEBPACK_EXTERNAL_createRequire, import.meta).apply(this, args)
-  }
-}
-function __onFirstUse(load) {
-  return new Proxy({}, { get: (_, name) => load()[name] })
-}
