@@ -15,7 +15,7 @@ import {
   type WorktreeState,
 } from './manifest.js'
 import { isSafePath } from './safe-path.js'
-import { isOwnRef } from './save/own-state.js'
+import { isOwnRef } from './survey/own-state.js'
 
 /* A manifest as it is stored, and the checks on one that is read. */
 

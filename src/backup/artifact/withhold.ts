@@ -17,7 +17,7 @@ import {
 } from '../manifest.js'
 import { matcher } from '../policy.js'
 import { distinct } from '../save/back-up.js'
-import { INERT_STATE } from '../save/own-state.js'
+import { INERT_STATE } from '../survey/own-state.js'
 import {
   isCredentialFile,
   isWithheldByName,

@@ -20,8 +20,8 @@ import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
-import { conversionsOf } from '../save/line-endings.js'
-import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../save/own-state.js'
+import { conversionsOf } from '../survey/line-endings.js'
+import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../survey/own-state.js'
 import { restoreStashes } from './refs.js'
 
 /** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */

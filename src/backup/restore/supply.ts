@@ -6,7 +6,7 @@ import { depthFor, supplyJob } from '../../repository/obtain.js'
 import { reachOf } from '../../store/shallow.js'
 import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'
 import { ownHistory } from '../save/commits.js'
-import { namesCommits } from '../save/own-state.js'
+import { namesCommits } from '../survey/own-state.js'
 
 type Restored = WorktreeState & Partial<Pick<Manifest, 'commits' | 'refs' | 'missing'>>
 

@@ -13,14 +13,14 @@ import { emptyState, STASH, type LeftOut, type Manifest } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
-import { filesInTheWay, type Incoming } from './hidden-changes.js'
+import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
-import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from './own-state.js'
+import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
 import { record, snapshotLines, type Origin, type Recording } from './record.js'
 import { hasNoNewRefs, saveRefs, unpushedRefs, type RefSelection } from './refs.js'
 import { Snapshot, type Tree } from './snapshot.js'
-import type { Status } from './status.js'
+import type { Status } from '../survey/status.js'
 
 export interface Subject {
   gitDir: string

@@ -5,7 +5,7 @@ import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'
-import { isCrlfText } from './line-endings.js'
+import { isCrlfText } from '../survey/line-endings.js'
 import { Listing } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
 

@@ -6,7 +6,7 @@ import { readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/files.js'
 import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
 import { findCommits, ownHistory } from './commits.js'
-import { formerHeads, operationCommits } from './own-state.js'
+import { formerHeads, operationCommits } from '../survey/own-state.js'
 
 /* What of a nested repository's history goes into its pack. */
 

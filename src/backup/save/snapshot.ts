@@ -14,11 +14,16 @@ import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js
 import { isSafePath } from '../safe-path.js'
 import { scanObjects, type Finding } from '../secrets.js'
 import type { Capture } from './capture.js'
-import { filterDrivers, filteredPaths, keepsFileModes, unlistedIgnoredFolders } from './hidden-changes.js'
-import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from './line-endings.js'
-import { operationFiles, readOwnRefs } from './own-state.js'
+import {
+  filterDrivers,
+  filteredPaths,
+  keepsFileModes,
+  unlistedIgnoredFolders,
+} from '../survey/hidden-changes.js'
+import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
+import { operationFiles, readOwnRefs } from '../survey/own-state.js'
 import { presentBlobs } from './present-blobs.js'
-import { readIndexChanges, readStatus, type Status, type Suspect } from './status.js'
+import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 
 /** A worktree, or a repository nested in one. */
 export interface Tree {

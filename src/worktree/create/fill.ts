@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { markCheckout } from '../../backup/save/fresh-index.js'
+import { markCheckout } from '../../backup/survey/fresh-index.js'
 import { GitError, type Git } from '../../git/git.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
@@ -10,7 +10,7 @@ import { lstat, removeFile, rename } from '../../system/files.js'
 import type { Stamp } from '../recycle/pristine.js'
 import { isMain, type Worktree } from '../registry.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
-import { checkOut, dropUntracked, INHERITED_INDEX, type Dropping } from './files.js'
+import { checkOut, dropUntracked, INHERITED_INDEX, type Dropping } from './check-out.js'
 import { setSparse, type Sparse } from './sparse.js'
 
 export interface FillOptions {

@@ -22,7 +22,7 @@ import { forgetPristine, PRISTINE_INDEX, PRISTINE_MODULES } from '../recycle/pri
 import { register, setHead, setLock, unregister, type Registration } from '../register.js'
 import { isClone, isLinked, isMain, readWorktree, type Worktree } from '../registry.js'
 import { moveEntries } from '../remove/remove.js'
-import { INHERITED_INDEX } from './files.js'
+import { INHERITED_INDEX } from './check-out.js'
 import type { Taken } from './reuse.js'
 
 /*

@@ -18,7 +18,7 @@ import { evictInner } from '../remove/remove.js'
 import type { Session } from '../session.js'
 import { readGitlinks } from '../submodules/list.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
-import { checkOut, clearIndexFlags, clearOperations, conversionSettings, dropUntracked } from './files.js'
+import { checkOut, clearIndexFlags, clearOperations, conversionSettings, dropUntracked } from './check-out.js'
 import { fill, gitFor, type FillOptions } from './fill.js'
 
 export interface Taken {

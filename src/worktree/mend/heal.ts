@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { moveBackupsToStore } from '../../backup/move-to-store.js'
-import { commitsInReflog } from '../../backup/save/own-state.js'
+import { commitsInReflog } from '../../backup/survey/own-state.js'
 import { Git } from '../../git/git.js'
 import { readGitFile, readHeadLink } from '../../git/layout.js'
 import { clearIfStale, isAbandoned } from '../../git/lock-files.js'

@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { OPERATION_STATE } from '../../backup/save/own-state.js'
-import type { Status } from '../../backup/save/status.js'
+import { OPERATION_STATE } from '../../backup/survey/own-state.js'
+import type { Status } from '../../backup/survey/status.js'
 import { GitError, type Git } from '../../git/git.js'
 import { emptyTree } from '../../git/raw-diff.js'
 import type { Repository } from '../../git/repository.js'
