@@ -2,9 +2,15 @@ import path from 'node:path'
 import { badInput } from '../system/errors.js'
 import { lstat } from '../system/files.js'
 import { mention } from '../system/input-names.js'
-import { isInside, linkOnTheWay, realPath, samePath } from '../system/paths.js'
+import { isInside, realPath, samePath } from '../system/paths.js'
 import { plural, quoted } from '../system/text.js'
-import { checkStaleEntries, refuse, refuseInsideLiveJob, type Place } from '../worktree/create/placement.js'
+import {
+  checkStaleEntries,
+  refuse,
+  refuseInsideLiveJob,
+  type Place,
+  refuseLinks,
+} from '../worktree/create/placement.js'
 import { describeAll } from '../worktree/describe.js'
 import { chooseRelative } from '../worktree/links.js'
 import { moveWorktree } from '../worktree/move.js'
@@ -32,12 +38,7 @@ function checkMovable({ options, host }: Context, worktree: Worktree, all: Workt
 
 function destinationFor(context: Context, worktree: Worktree, typed: string): Place {
   const absolute = context.resolve(typed)
-  const link = linkOnTheWay(absolute, context.host.workspace)
-  if (link)
-    throw badInput(
-      'destination',
-      `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`,
-    )
+  refuseLinks('destination', absolute, context.host.workspace)
   // As in git and mv, an existing folder means inside it.
   const folder = path.join(
     realPath(absolute),

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isWindows, lstat } from './files.js'
+import { isWindows } from './files.js'
 
 const foldsCase = isWindows || process.platform === 'darwin'
 
@@ -43,16 +43,6 @@ export function isWritable(folder: string): boolean {
   } catch {
     return false
   }
-}
-
-/** The first symlink or junction at `target`, or on the way to it from `base`. */
-export function linkOnTheWay(target: string, base: string): string | undefined {
-  let current = target
-  do {
-    if (lstat(current)?.isSymbolicLink()) return current
-    current = path.dirname(current)
-  } while (isInside(current, base))
-  return undefined
 }
 
 /** Git writes and matches paths with `/` on every platform. */

@@ -19,20 +19,17 @@ import { sharingDownloads, type ObtainOptions } from '../../repository/obtain.js
 import { ensureRepository, type Source } from '../../repository/source.js'
 import { fetchLfsObjects, installLfs, linkLfsObjects } from '../../store/lfs.js'
 import { cores, mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
-import { badInput } from '../../system/errors.js'
-import {
-  isAtOrInside,
-  isInside,
-  isWritable,
-  linkOnTheWay,
-  pathKey,
-  realPath,
-  samePath,
-} from '../../system/paths.js'
-import { quoted } from '../../system/text.js'
+import { isAtOrInside, isInside, isWritable, pathKey, realPath, samePath } from '../../system/paths.js'
 import { checkBranch } from '../../worktree/create/branches.js'
 import type { FillOptions } from '../../worktree/create/fill.js'
-import { byPath, checkStaleEntries, inspect, refuse, type Place } from '../../worktree/create/placement.js'
+import {
+  byPath,
+  checkStaleEntries,
+  inspect,
+  refuse,
+  refuseLinks,
+  type Place,
+} from '../../worktree/create/placement.js'
 import { Provider, type Order, type Provided } from '../../worktree/create/provide.js'
 import { mend } from '../../worktree/mend/heal.js'
 import { readWorktree, type Worktree } from '../../worktree/registry.js'
@@ -86,15 +83,8 @@ export function siteFor(context: Context, name: string): Site {
   const input = options.path ? 'path' : 'root'
   const typed = context.resolve(options.path ?? options.root ?? '.')
   // A link within the workspace may come from the repository's content.
-  const link =
-    typed !== host.workspace && (options.path || isInside(typed, host.workspace))
-      ? linkOnTheWay(typed, host.workspace)
-      : undefined
-  if (link)
-    throw badInput(
-      input,
-      `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`,
-    )
+  if (typed !== host.workspace && (options.path || isInside(typed, host.workspace)))
+    refuseLinks(input, typed, host.workspace)
   if (options.path)
     return { path: realPath(typed), input, force: options.force, replacesAll: host.asCheckout }
   const folder = path.join(rootOf(context), name)

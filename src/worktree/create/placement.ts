@@ -63,6 +63,17 @@ export function refuse(place: Place, problem: string): UsageError {
   return badInput(place.input, `${quoted(place.path)} ${problem}`)
 }
 
+const IS_A_LINK = 'is a symbolic link, and we never write through one. Name the real folder.'
+
+/** Refuses a path that is a link, or that passes through one below `base`. */
+export function refuseLinks(input: Place['input'], target: string, base: string): void {
+  let current = target
+  do {
+    if (lstat(current)?.isSymbolicLink()) throw refuse({ input, path: current }, IS_A_LINK)
+    current = path.dirname(current)
+  } while (isInside(current, base))
+}
+
 export function refuseInsideLiveJob(session: Session, place: Place): void {
   const holder = liveJobAround(session, place.path)
   if (holder) throw refuse(place, `is inside a worktree of ${holder}. Choose another path.`)
@@ -165,8 +176,7 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
   if (gitDirAround && isAtOrInside(place.path, gitDirAround))
     throw refuse(place, `overlaps the repository at ${gitDirAround}. Choose a path beside it.`)
   refuseInsideLiveJob(session, place)
-  if (stats?.isSymbolicLink())
-    throw refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.')
+  if (stats?.isSymbolicLink()) throw refuse(place, IS_A_LINK)
   if (stats && !stats.isDirectory()) throw refuse(place, 'is a file. Choose another path.')
   if (!stats || isVacant(place.path)) return { kind: 'nothing' }
 
