@@ -3,7 +3,7 @@ import { badInput } from '../system/errors.js'
 import { mention } from '../system/input-names.js'
 import { plural } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
-import { MAX_REFS } from './create/plan.js'
+import { MAX_REFS } from './create/targets.js'
 import type { Context, Result } from './shared/context.js'
 import { openSource, resolveRefs, resolverFor } from './shared/sources.js'
 

@@ -25,7 +25,7 @@ import { openSource, refuseForks, resolverFor } from '../shared/sources.js'
 import { refOutputOfCheckout, refsOfCheckout } from './as-checkout.js'
 import { describeOrigins, restoreCache, saveCache, type CacheUse } from './cache.js'
 import { prepareLaterSteps } from './later-steps.js'
-import { checkCreateOptions, planTargets, type Target } from './plan.js'
+import { checkCreateOptions, planTargets, type Target } from './targets.js'
 import {
   becomesClone,
   checkSites,
