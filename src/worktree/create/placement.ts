@@ -59,7 +59,7 @@ export interface Home {
   url?: string
 }
 
-export function refuse(place: Place, problem: string): UsageError {
+export function refuse(place: Pick<Place, 'input' | 'path'>, problem: string): UsageError {
   return badInput(place.input, `${quoted(place.path)} ${problem}`)
 }
 

@@ -1,0 +1,86 @@
+import { existingCommits } from '../../git/objects.js'
+import { isValidBranchName, resolveCommit, shortRefName } from '../../git/refs.js'
+import type { Repository } from '../../git/repository.js'
+import type { Resolved } from '../../remote/resolve.js'
+import { fetchMergeBases } from '../../repository/merge-base.js'
+import { obtain } from '../../repository/obtain.js'
+import { badInput, Failure, UsageError } from '../../system/errors.js'
+import { mention } from '../../system/input-names.js'
+import { quoted } from '../../system/text.js'
+import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
+import type { Context } from '../shared/context.js'
+import { refuseForks } from '../shared/sources.js'
+import { refsOfCheckout } from './as-checkout.js'
+import type { Plan } from './plan.js'
+import { fetchOptionsOf } from './provision.js'
+
+/** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
+async function requireCommits(context: Context, repository: Repository, refs: Resolved[]): Promise<void> {
+  const doubtful = refs.filter((ref) => !ref.fromEvent && !ref.fullRef?.startsWith('refs/heads/'))
+  const commits = await existingCommits(
+    repository.git,
+    doubtful.map((ref) => ref.commit),
+  )
+  for (const ref of doubtful.filter(({ commit }) => !commits.has(commit))) {
+    const peeled = await resolveCommit(repository.git, ref.commit)
+    if (!peeled) throw badInput('ref', `${quoted(ref.ref)} does not name a commit. Leave it out.`)
+    ref.commit = peeled
+    refuseForks(context, [ref])
+  }
+}
+
+/** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
+export async function fetchCommits(
+  context: Context,
+  repository: Repository,
+  { source, refs, base, isAsAssumed }: Plan,
+): Promise<Map<string, string> | undefined> {
+  const { options, host, log } = context
+  const [origin] = source.remotes
+  const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
+  if (options.filter && !repository.isPartial)
+    log.info(
+      `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
+    )
+  const confirm = async (): Promise<void> => {
+    if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
+  }
+  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm })
+  await requireCommits(context, repository, refs)
+  const deepen = (some: Resolved[], depth: number): Promise<void> =>
+    obtain(repository, origin, some, {
+      depth,
+      filter: asked.filter,
+      fetch: asked.fetch,
+      onSupplied: asked.onSupplied,
+    })
+  return base && fetchMergeBases(repository, base, refs, deepen)
+}
+
+/** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
+export async function provideBaseBranch(
+  context: Context,
+  repository: Repository,
+  base: Resolved,
+): Promise<void> {
+  const name = shortRefName(base.fullRef ?? '')
+  if (
+    !base.remote ||
+    !base.fullRef?.startsWith('refs/heads/') ||
+    context.options.mergeBase !== name ||
+    !isValidBranchName(name)
+  )
+    return
+  const plan: BranchPlan = { name, mode: 'follow', input: 'merge-base', force: false }
+  try {
+    const planned = await checkBranch(context.session, repository, plan, base.commit)
+    await saveBranch(context.session, repository, name, planned)
+    await repository.lock('bookkeeping', async () => {
+      const move = await checkBranch(context.session, repository, plan, base.commit)
+      if (move.from === planned.from) await moveBranch(context.session, repository, plan, move)
+    })
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error
+    context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`)
+  }
+}

@@ -1,0 +1,46 @@
+import { hashOf, type HashName } from '../../git/objects.js'
+import { needsEveryRef, type Resolved, type Resolver } from '../../remote/resolve.js'
+import type { Source } from '../../repository/source.js'
+import type { Worktree } from '../../worktree/registry.js'
+import type { Context } from '../shared/context.js'
+import { checkSites, siteFor, type Site } from './provision.js'
+import { planTargets, type Target } from './targets.js'
+
+/** What the inputs come to, before anything changes. */
+export interface Plan {
+  source: Source
+  targets: Target[]
+  refs: Resolved[]
+  /** What `merge-base` names. */
+  base?: Resolved
+  /** One for each target. */
+  sites: Site[]
+  /** The worktrees that there are already. */
+  existing: Worktree[]
+  hash: HashName
+  /** Set when a ref was taken to be the event's commit, before the remote had answered. */
+  isAsAssumed?: Promise<boolean>
+}
+
+export async function plan(context: Context, source: Source, resolver: Resolver): Promise<Plan> {
+  const { mergeBase } = context.options
+  resolver.listEverything = needsEveryRef(mergeBase ?? '')
+  const targets = await planTargets(context, source, resolver)
+  const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
+  const refs = targets.flatMap((target) => target.resolved ?? [])
+  const sites = targets.map((target) => siteFor(context, target.name))
+  const existing = await checkSites(context, source, sites)
+  const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
+  if (!context.options.fetch) await resolver.goOffline()
+  return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') }
+}
+
+/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
+export function assumeCommit({ options }: Context, source: Source, resolver: Resolver): Plan['isAsAssumed'] {
+  const [only, ...others] = options.ref ?? []
+  if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
+    return undefined
+  const isAsAssumed = resolver.assumeEventCommit(only.spec)
+  isAsAssumed?.catch(() => undefined)
+  return isAsAssumed
+}
