@@ -32,7 +32,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, node: 20 }
+          - { os: ubuntu-latest, node: 20, newest-git: true }
           - { os: macos-latest, node: 24 }
           - { os: windows-latest, node: 24 }
     runs-on: ${{ matrix.os }}
@@ -46,6 +46,10 @@ jobs:
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: ${{ matrix.node }}
+      # Reftable and relative links are tested only with a git that has them.
+      - if: matrix.newest-git
+        name: Install the newest git
+        run: sudo add-apt-repository --yes ppa:git-core/ppa && sudo apt-get install --yes git
       - run: npm ci
       - run: npm test
 
