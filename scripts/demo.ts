@@ -42,7 +42,13 @@ await withWorld({}, async (world) => {
       .trim(),
   )
 
-  heading('What is left')
+  heading('The next job on the runner restores the backup')
+  const later = job.runner.job()
+  const restored = await later.uses({ command: 'restore', from: 'latest' })
+  printLog(restored)
+  console.log(world.box.git(restored.outputs.path ?? '', 'status', '--short'))
+
+  heading('What the first job left')
   for (const folder of Object.values(paths)) {
     console.log(`Worktree ${path.basename(folder)}: ${exists(folder) ? 'still there' : 'removed'}`)
   }
