@@ -12860,16 +12860,6 @@ function isWritable(folder) {
         return false;
     }
 }
-/** The first symlink or junction at `target`, or on the way to it from `base`. */
-function linkOnTheWay(target, base) {
-    let current = target;
-    do {
-        if (lstat(current)?.isSymbolicLink())
-            return current;
-        current = external_node_path_default().dirname(current);
-    } while (isInside(current, base));
-    return undefined;
-}
 /** Git writes and matches paths with `/` on every platform. */
 function withSlashes(file) {
     return isWindows ? file.replaceAll('\\', '/') : file;
@@ -17330,7 +17320,7 @@ class Folder {
     }
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/own-state.ts
+;// CONCATENATED MODULE: ./src/backup/survey/own-state.ts
 
 
 
@@ -18080,7 +18070,7 @@ function combined(earlier, later) {
     return [...byPath.values()];
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/line-endings.ts
+;// CONCATENATED MODULE: ./src/backup/survey/line-endings.ts
 
 
 
@@ -18412,7 +18402,7 @@ function ownHistory({ tips, boundary }) {
     return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)]);
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/hidden-changes.ts
+;// CONCATENATED MODULE: ./src/backup/survey/hidden-changes.ts
 
 
 
@@ -18775,7 +18765,7 @@ async function presentBlobs(git, oids) {
     return new Set(await git.lines(['rev-list', ...options], { input: linesOf(oids) }));
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/fresh-index.ts
+;// CONCATENATED MODULE: ./src/backup/survey/fresh-index.ts
 
 
 
@@ -18844,7 +18834,7 @@ function copyFreshIndex(gitDir, workTree, scratchPath) {
     return undefined;
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/status.ts
+;// CONCATENATED MODULE: ./src/backup/survey/status.ts
 
 
 
@@ -22010,6 +22000,16 @@ function leftoverAt({ job }, { repository, url }, place) {
 function placement_refuse(place, problem) {
     return badInput(place.input, `${quoted(place.path)} ${problem}`);
 }
+const IS_A_LINK = 'is a symbolic link, and we never write through one. Name the real folder.';
+/** Refuses a path that is a link, or that passes through one below `base`. */
+function refuseLinks(input, target, base) {
+    let current = target;
+    do {
+        if (lstat(current)?.isSymbolicLink())
+            throw placement_refuse({ input, path: current }, IS_A_LINK);
+        current = external_node_path_default().dirname(current);
+    } while (isInside(current, base));
+}
 function refuseInsideLiveJob(session, place) {
     const holder = liveJobAround(session, place.path);
     if (holder)
@@ -22094,7 +22094,7 @@ function inspect(session, home, place, registered) {
         throw placement_refuse(place, `overlaps the repository at ${gitDirAround}. Choose a path beside it.`);
     refuseInsideLiveJob(session, place);
     if (stats?.isSymbolicLink())
-        throw placement_refuse(place, 'is a symbolic link, and we never write through one. Name the real folder.');
+        throw placement_refuse(place, IS_A_LINK);
     if (stats && !stats.isDirectory())
         throw placement_refuse(place, 'is a file. Choose another path.');
     if (!stats || isVacant(place.path))
@@ -22456,7 +22456,7 @@ async function finishRelocation(repository) {
     return true;
 }
 
-;// CONCATENATED MODULE: ./src/worktree/create/files.ts
+;// CONCATENATED MODULE: ./src/worktree/create/check-out.ts
 
 
 
@@ -26934,73 +26934,190 @@ async function cleanup(context, scope) {
     return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes));
 }
 
-;// CONCATENATED MODULE: ./src/job/build-identity.ts
+;// CONCATENATED MODULE: ./src/worktree/create/parked.ts
 
-const asBranch = (name) => name && `refs/heads/${name}`;
-function buildIdentity(env) {
-    if (env.GITHUB_RUN_ID) {
-        const event = readJson(env.GITHUB_EVENT_PATH ?? '');
-        // Under pull_request_target the ref is the base's, while the job may run the pull request's code.
-        const pull = event?.pull_request?.number;
+
+/**
+ * Claims and checks parked files for the orders while their commits are being fetched. `work` gets them
+ * in the same order, once both are done. What it leaves unused goes back into the pool.
+ */
+async function withParkedFiles(repository, orders, fetching, work) {
+    const claims = orders
+        .slice(0, POOL_SIZE)
+        .map(async ({ commit, fill: shape, ...order }) => shape.checkout && commit && isVacant(order.path)
+        ? claim(repository, { ...order, commit, shape, fetching })
+        : undefined);
+    const [settled] = await Promise.all([Promise.allSettled(claims), fetching.catch(() => undefined)]);
+    const parked = settled.map((result) => (result.status === 'fulfilled' ? result.value : undefined));
+    try {
+        await Promise.all([fetching, ...claims]);
+        return await work(parked);
+    }
+    finally {
+        for (const each of parked)
+            each?.giveBack();
+    }
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/as-checkout.ts
+
+
+
+/* Where the checkout action follows actions/checkout and not our own ways. */
+function typedRef({ ref }) {
+    return ref?.[0]?.spec ?? '';
+}
+/** It fetches a short name as a pattern, so `v1` brings `v1.2` along. */
+function refsOfCheckout(options, resolved) {
+    const typed = typedRef(options);
+    const isShortName = resolved?.remote && shortRefName(resolved.fullRef ?? '') === typed && !needsEveryRef(typed);
+    return { otherRefs: true, alsoStartingWith: isShortName ? typed : undefined };
+}
+/** The ref as it was typed, or else in full. A commit id is no ref. */
+function refOutputOfCheckout(options, resolved) {
+    const typed = typedRef(options);
+    if (typed)
+        return isOid(typed.toLowerCase()) ? '' : typed;
+    return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? '';
+}
+
+;// CONCATENATED MODULE: ./src/store/cache-entry.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* What goes into the CI system's cache: packs and LFS objects of remotes, and the tips that they hold. */
+const CACHE_VERSION = 1;
+const CONTENTS = 'contents.json';
+const COPY_OF_REMOTE = /^refs\/(remotes\/origin|tags)\//;
+/** A repository's own packs, and those that it borrows. */
+function packsSeenFrom(gitDir) {
+    const objectsDir = external_node_path_default().join(gitDir, 'objects');
+    return [objectsDir, ...readLines(external_node_path_default().join(objectsDir, 'info', 'alternates'))].flatMap((folder) => packsIn(packFolder(folder)));
+}
+/** Lays an entry out in `folder`, from repositories that have just been filled. Each list is what one of them was given. */
+function writeCacheEntry(folder, repositories, isEverything) {
+    const contents = repositories.map((supplies, position) => {
+        const { store, remote, target } = supplies[0];
+        const wants = supplies.flatMap((supply) => supply.wants);
+        const own = external_node_path_default().join(folder, String(position));
+        for (const pack of packsSeenFrom(target.commonDir))
+            placePack(pack, packFolder(own), [], (from, to) => linkOrCopy(realPath(from), to));
+        linkLfsObjects(target.commonDir, own);
+        const shallow = readLines(external_node_path_default().join(target.commonDir, 'shallow'));
         return {
-            name: [
-                env.GITHUB_REPOSITORY,
-                env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW,
-                env.GITHUB_JOB,
-            ].join(' '),
-            ref: pull ? `refs/pull/${pull}/merge` : (env.GITHUB_REF ?? ''),
-            defaultBranch: asBranch(event?.repository?.default_branch),
+            url: withoutCredentials(remote.url),
+            hash: store.hash,
+            refs: Object.fromEntries(wants.flatMap(({ fullRef, oid }) => [localCopyOf(fullRef, remote) ?? []].flat().map((ref) => [ref, oid]))),
+            commits: [...new Set(wants.filter((want) => want.checkedOut).map((want) => want.commit))],
+            shallow,
+            partial: store.isPartial,
+            isEverything: isEverything && shallow.length === 0,
+            files: Object.fromEntries(listFolder(packFolder(own)).map((name) => [name, lstat(external_node_path_default().join(packFolder(own), name))?.size ?? 0])),
         };
-    }
-    const request = env.CI_MERGE_REQUEST_IID ?? env.CHANGE_ID;
-    return {
-        name: [env.CI_PROJECT_PATH, env.CI_JOB_NAME, env.JOB_NAME].join(' '),
-        ref: request
-            ? `refs/pull/${request}/merge`
-            : env.CI_COMMIT_TAG
-                ? `refs/tags/${env.CI_COMMIT_TAG}`
-                : (asBranch(env.CI_COMMIT_BRANCH ?? env.BRANCH_NAME) ?? ''),
-        defaultBranch: asBranch(env.CI_DEFAULT_BRANCH),
+    });
+    external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(folder), CONTENTS), JSON.stringify({ version: CACHE_VERSION, repositories: contents }));
+}
+function isValid(cached, own) {
+    const { url, hash, refs, commits, shallow, files } = cached;
+    const hasFiles = Object.entries(files).every(([name, size]) => {
+        const stats = /^pack-[0-9a-f]+\.(pack|idx)$/.test(name)
+            ? lstat(external_node_path_default().join(packFolder(own), name))
+            : undefined;
+        return stats?.isFile() && stats.size === size;
+    });
+    return (typeof url === 'string' &&
+        ['sha1', 'sha256'].includes(hash) &&
+        Object.keys(refs).every((ref) => COPY_OF_REMOTE.test(ref) && isValidRefName(ref)) &&
+        [...Object.values(refs), ...commits, ...shallow].every(isOid) &&
+        hasFiles &&
+        packsIn(packFolder(own)).every((pack) => `${external_node_path_default().basename(pack)}.pack` in files && isWholePack(pack, zeroOid(hash).length / 2)));
+}
+/** The repositories of a downloaded entry, each with its folder. Throws if any of it is damaged. */
+function readCacheEntry(folder) {
+    const contents = readJson(external_node_path_default().join(folder, CONTENTS));
+    const entries = (contents?.repositories ?? []).map((cached, n) => [
+        cached,
+        external_node_path_default().join(folder, String(n)),
+    ]);
+    if (contents?.version !== CACHE_VERSION ||
+        entries.length === 0 ||
+        !entries.every(([cached, own]) => isValid(cached, own)))
+        throw new Failure('Its content is damaged.');
+    return entries;
+}
+/** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
+function fillFromCache(store, cached, own) {
+    const fill = async () => {
+        if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial)
+            return false;
+        await changeBoundary(store, { added: cached.shallow });
+        const packs = packsIn(packFolder(own));
+        for (const pack of packs)
+            placePack(pack, packFolder(store.objectsDir), cached.partial ? ['promisor'] : []);
+        linkLfsObjects(own, store.commonDir);
+        const refs = [...Object.entries(cached.refs), ...repin(new Map(), cached.commits).updates];
+        writeAtomically(external_node_path_default().join(store.commonDir, 'packed-refs'), linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)));
+        const tips = [...new Set(refs.map(([, oid]) => oid))];
+        if (cached.isEverything)
+            saveSeed(store, { kind: 'history', tips, partial: cached.partial }, packs);
+        return true;
     };
+    return store.lock('seeds', () => store.lock('fetch', fill));
+}
+/** The size of a store's packs and LFS objects. */
+function contentSize({ commonDir, objectsDir }) {
+    let size = sizeOfPacks(packsIn(packFolder(objectsDir)));
+    if (lstat(external_node_path_default().join(commonDir, 'lfs', 'objects')))
+        new Folder(commonDir).walk('lfs/objects', (_, stats) => void (size += stats.isFile() ? stats.size : 0));
+    return size;
 }
 
-;// CONCATENATED MODULE: ./src/repository/merge-base.ts
+;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
 
 
-const DEPTHS = [16, 64, 256, 1024, 4096, Infinity];
-/** The merge base, unless a cut in the history on either side could hide a better one. */
-async function certainMergeBase(repository, base, tip) {
-    const bases = await repository.git.lines(['merge-base', '--all', base, tip], { accept: [1] });
-    const shallow = repository.shallowCommits();
-    if (bases.length === 0 || shallow.size === 0)
-        return bases[0];
-    let isCut = false;
-    await repository.git.each(['rev-list', base, tip, '--not', ...bases], '\n', (commit) => (isCut ||= shallow.has(commit)));
-    return isCut ? undefined : bases[0];
+
+
+function moduleCaches(repository) {
+    return external_node_path_default().join(repository.stateDir, 'modules');
 }
-/** Deepens step by step until each ref's merge base with `base` is known. Returns them by commit. */
-async function fetchMergeBases(repository, base, refs, deepen) {
-    const found = new Map();
-    let open = refs;
-    for (const depth of [undefined, ...DEPTHS]) {
-        // A commit that was found here may still be on the remote, with the history that we lack.
-        const fetchable = (ref) => ref.remote || !repository.shallowCommits().has(ref.commit)
-            ? ref
-            : { ...ref, fullRef: undefined, remote: base.remote };
-        if (depth)
-            await deepen([base, ...open.map(fetchable)], depth);
-        for (const { commit } of open) {
-            const mergeBase = await certainMergeBase(repository, base.commit, commit);
-            if (mergeBase)
-                found.set(commit, mergeBase);
-        }
-        open = open.filter((ref) => !found.has(ref.commit));
-        if (open.length === 0)
-            return found;
-        if (repository.shallowCommits().size === 0)
-            break;
-    }
-    throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
+/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
+async function dropUnusedCaches(repository, before) {
+    const folder = moduleCaches(repository);
+    if (listFolder(folder).length === 0)
+        return 0;
+    const trash = await repository.lock('bookkeeping', () => {
+        const worktrees = readWorktrees(repository);
+        // A create may be about to fill a submodule from any of them.
+        if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling))
+            return [];
+        const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []));
+        const isIdle = (name) => (lstat(external_node_path_default().join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before;
+        return listFolder(folder)
+            .filter((name) => !used.has(name) && isIdle(name))
+            .map((name) => {
+            const target = repository.scratchPath();
+            rename(external_node_path_default().join(folder, name), target);
+            return target;
+        });
+    });
+    for (const target of trash)
+        await deleteTree(target);
+    return trash.length;
 }
 
 ;// CONCATENATED MODULE: ./src/store/fetch.ts
@@ -27293,192 +27410,6 @@ async function sharingDownloads(repository, checkOut) {
     for (const pack of fetched)
         placePack(pack, packFolder(store.objectsDir), ['promisor']);
     return result;
-}
-
-;// CONCATENATED MODULE: ./src/worktree/create/parked.ts
-
-
-/**
- * Claims and checks parked files for the orders while their commits are being fetched. `work` gets them
- * in the same order, once both are done. What it leaves unused goes back into the pool.
- */
-async function withParkedFiles(repository, orders, fetching, work) {
-    const claims = orders
-        .slice(0, POOL_SIZE)
-        .map(async ({ commit, fill: shape, ...order }) => shape.checkout && commit && isVacant(order.path)
-        ? claim(repository, { ...order, commit, shape, fetching })
-        : undefined);
-    const [settled] = await Promise.all([Promise.allSettled(claims), fetching.catch(() => undefined)]);
-    const parked = settled.map((result) => (result.status === 'fulfilled' ? result.value : undefined));
-    try {
-        await Promise.all([fetching, ...claims]);
-        return await work(parked);
-    }
-    finally {
-        for (const each of parked)
-            each?.giveBack();
-    }
-}
-
-;// CONCATENATED MODULE: ./src/commands/create/as-checkout.ts
-
-
-
-/* Where the checkout action follows actions/checkout and not our own ways. */
-function typedRef({ ref }) {
-    return ref?.[0]?.spec ?? '';
-}
-/** It fetches a short name as a pattern, so `v1` brings `v1.2` along. */
-function refsOfCheckout(options, resolved) {
-    const typed = typedRef(options);
-    const isShortName = resolved?.remote && shortRefName(resolved.fullRef ?? '') === typed && !needsEveryRef(typed);
-    return { otherRefs: true, alsoStartingWith: isShortName ? typed : undefined };
-}
-/** The ref as it was typed, or else in full. A commit id is no ref. */
-function refOutputOfCheckout(options, resolved) {
-    const typed = typedRef(options);
-    if (typed)
-        return isOid(typed.toLowerCase()) ? '' : typed;
-    return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? '';
-}
-
-;// CONCATENATED MODULE: ./src/store/cache-entry.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-/* What goes into the CI system's cache: packs and LFS objects of remotes, and the tips that they hold. */
-const CACHE_VERSION = 1;
-const CONTENTS = 'contents.json';
-const COPY_OF_REMOTE = /^refs\/(remotes\/origin|tags)\//;
-/** A repository's own packs, and those that it borrows. */
-function packsSeenFrom(gitDir) {
-    const objectsDir = external_node_path_default().join(gitDir, 'objects');
-    return [objectsDir, ...readLines(external_node_path_default().join(objectsDir, 'info', 'alternates'))].flatMap((folder) => packsIn(packFolder(folder)));
-}
-/** Lays an entry out in `folder`, from repositories that have just been filled. Each list is what one of them was given. */
-function writeCacheEntry(folder, repositories, isEverything) {
-    const contents = repositories.map((supplies, position) => {
-        const { store, remote, target } = supplies[0];
-        const wants = supplies.flatMap((supply) => supply.wants);
-        const own = external_node_path_default().join(folder, String(position));
-        for (const pack of packsSeenFrom(target.commonDir))
-            placePack(pack, packFolder(own), [], (from, to) => linkOrCopy(realPath(from), to));
-        linkLfsObjects(target.commonDir, own);
-        const shallow = readLines(external_node_path_default().join(target.commonDir, 'shallow'));
-        return {
-            url: withoutCredentials(remote.url),
-            hash: store.hash,
-            refs: Object.fromEntries(wants.flatMap(({ fullRef, oid }) => [localCopyOf(fullRef, remote) ?? []].flat().map((ref) => [ref, oid]))),
-            commits: [...new Set(wants.filter((want) => want.checkedOut).map((want) => want.commit))],
-            shallow,
-            partial: store.isPartial,
-            isEverything: isEverything && shallow.length === 0,
-            files: Object.fromEntries(listFolder(packFolder(own)).map((name) => [name, lstat(external_node_path_default().join(packFolder(own), name))?.size ?? 0])),
-        };
-    });
-    external_node_fs_default().writeFileSync(external_node_path_default().join(makeFolder(folder), CONTENTS), JSON.stringify({ version: CACHE_VERSION, repositories: contents }));
-}
-function isValid(cached, own) {
-    const { url, hash, refs, commits, shallow, files } = cached;
-    const hasFiles = Object.entries(files).every(([name, size]) => {
-        const stats = /^pack-[0-9a-f]+\.(pack|idx)$/.test(name)
-            ? lstat(external_node_path_default().join(packFolder(own), name))
-            : undefined;
-        return stats?.isFile() && stats.size === size;
-    });
-    return (typeof url === 'string' &&
-        ['sha1', 'sha256'].includes(hash) &&
-        Object.keys(refs).every((ref) => COPY_OF_REMOTE.test(ref) && isValidRefName(ref)) &&
-        [...Object.values(refs), ...commits, ...shallow].every(isOid) &&
-        hasFiles &&
-        packsIn(packFolder(own)).every((pack) => `${external_node_path_default().basename(pack)}.pack` in files && isWholePack(pack, zeroOid(hash).length / 2)));
-}
-/** The repositories of a downloaded entry, each with its folder. Throws if any of it is damaged. */
-function readCacheEntry(folder) {
-    const contents = readJson(external_node_path_default().join(folder, CONTENTS));
-    const entries = (contents?.repositories ?? []).map((cached, n) => [
-        cached,
-        external_node_path_default().join(folder, String(n)),
-    ]);
-    if (contents?.version !== CACHE_VERSION ||
-        entries.length === 0 ||
-        !entries.every(([cached, own]) => isValid(cached, own)))
-        throw new Failure('Its content is damaged.');
-    return entries;
-}
-/** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
-function fillFromCache(store, cached, own) {
-    const fill = async () => {
-        if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial)
-            return false;
-        await changeBoundary(store, { added: cached.shallow });
-        const packs = packsIn(packFolder(own));
-        for (const pack of packs)
-            placePack(pack, packFolder(store.objectsDir), cached.partial ? ['promisor'] : []);
-        linkLfsObjects(own, store.commonDir);
-        const refs = [...Object.entries(cached.refs), ...repin(new Map(), cached.commits).updates];
-        writeAtomically(external_node_path_default().join(store.commonDir, 'packed-refs'), linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)));
-        const tips = [...new Set(refs.map(([, oid]) => oid))];
-        if (cached.isEverything)
-            saveSeed(store, { kind: 'history', tips, partial: cached.partial }, packs);
-        return true;
-    };
-    return store.lock('seeds', () => store.lock('fetch', fill));
-}
-/** The size of a store's packs and LFS objects. */
-function contentSize({ commonDir, objectsDir }) {
-    let size = sizeOfPacks(packsIn(packFolder(objectsDir)));
-    if (lstat(external_node_path_default().join(commonDir, 'lfs', 'objects')))
-        new Folder(commonDir).walk('lfs/objects', (_, stats) => void (size += stats.isFile() ? stats.size : 0));
-    return size;
-}
-
-;// CONCATENATED MODULE: ./src/worktree/submodules/caches.ts
-
-
-
-
-function moduleCaches(repository) {
-    return external_node_path_default().join(repository.stateDir, 'modules');
-}
-/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
-async function dropUnusedCaches(repository, before) {
-    const folder = moduleCaches(repository);
-    if (listFolder(folder).length === 0)
-        return 0;
-    const trash = await repository.lock('bookkeeping', () => {
-        const worktrees = readWorktrees(repository);
-        // A create may be about to fill a submodule from any of them.
-        if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling))
-            return [];
-        const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []));
-        const isIdle = (name) => (lstat(external_node_path_default().join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before;
-        return listFolder(folder)
-            .filter((name) => !used.has(name) && isIdle(name))
-            .map((name) => {
-            const target = repository.scratchPath();
-            rename(external_node_path_default().join(folder, name), target);
-            return target;
-        });
-    });
-    for (const target of trash)
-        await deleteTree(target);
-    return trash.length;
 }
 
 ;// CONCATENATED MODULE: ./src/repository/source.ts
@@ -28365,8 +28296,6 @@ class Provider {
 
 
 
-
-
 /* The steps that `create` and `restore` share. */
 function fetchOptionsOf({ options, supplied }) {
     const everything = options.fetchDepth === 0;
@@ -28405,11 +28334,8 @@ function siteFor(context, name) {
     const input = options.path ? 'path' : 'root';
     const typed = context.resolve(options.path ?? options.root ?? '.');
     // A link within the workspace may come from the repository's content.
-    const link = typed !== host.workspace && (options.path || isInside(typed, host.workspace))
-        ? linkOnTheWay(typed, host.workspace)
-        : undefined;
-    if (link)
-        throw badInput(input, `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`);
+    if (typed !== host.workspace && (options.path || isInside(typed, host.workspace)))
+        refuseLinks(input, typed, host.workspace);
     if (options.path)
         return { path: realPath(typed), input, force: options.force, replacesAll: host.asCheckout };
     const folder = external_node_path_default().join(rootOf(context), name);
@@ -28676,7 +28602,189 @@ function describeOrigins({ supplied }, cache) {
     return `Objects: ${formatSize(total - fetched)} from ${source} and ${formatSize(fetched)} from the remote, which saved ${share}% of the download`;
 }
 
-;// CONCATENATED MODULE: ./src/commands/create/plan.ts
+;// CONCATENATED MODULE: ./src/repository/merge-base.ts
+
+
+const DEPTHS = [16, 64, 256, 1024, 4096, Infinity];
+/** The merge base, unless a cut in the history on either side could hide a better one. */
+async function certainMergeBase(repository, base, tip) {
+    const bases = await repository.git.lines(['merge-base', '--all', base, tip], { accept: [1] });
+    const shallow = repository.shallowCommits();
+    if (bases.length === 0 || shallow.size === 0)
+        return bases[0];
+    let isCut = false;
+    await repository.git.each(['rev-list', base, tip, '--not', ...bases], '\n', (commit) => (isCut ||= shallow.has(commit)));
+    return isCut ? undefined : bases[0];
+}
+/** Deepens step by step until each ref's merge base with `base` is known. Returns them by commit. */
+async function fetchMergeBases(repository, base, refs, deepen) {
+    const found = new Map();
+    let open = refs;
+    for (const depth of [undefined, ...DEPTHS]) {
+        // A commit that was found here may still be on the remote, with the history that we lack.
+        const fetchable = (ref) => ref.remote || !repository.shallowCommits().has(ref.commit)
+            ? ref
+            : { ...ref, fullRef: undefined, remote: base.remote };
+        if (depth)
+            await deepen([base, ...open.map(fetchable)], depth);
+        for (const { commit } of open) {
+            const mergeBase = await certainMergeBase(repository, base.commit, commit);
+            if (mergeBase)
+                found.set(commit, mergeBase);
+        }
+        open = open.filter((ref) => !found.has(ref.commit));
+        if (open.length === 0)
+            return found;
+        if (repository.shallowCommits().size === 0)
+            break;
+    }
+    throw badInput('merge-base', `${quoted(base.ref)} and ${quoted(open[0]?.ref ?? '')} share no history. Name a ref that they both come from.`);
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/commits.ts
+
+
+
+
+
+
+
+
+
+
+
+/** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
+async function requireCommits(context, repository, refs) {
+    const doubtful = refs.filter((ref) => !ref.fromEvent && !ref.fullRef?.startsWith('refs/heads/'));
+    const commits = await existingCommits(repository.git, doubtful.map((ref) => ref.commit));
+    for (const ref of doubtful.filter(({ commit }) => !commits.has(commit))) {
+        const peeled = await resolveCommit(repository.git, ref.commit);
+        if (!peeled)
+            throw badInput('ref', `${quoted(ref.ref)} does not name a commit. Leave it out.`);
+        ref.commit = peeled;
+        refuseForks(context, [ref]);
+    }
+}
+/** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
+async function fetchCommits(context, repository, { source, refs, base, isAsAssumed }) {
+    const { options, host, log } = context;
+    const [origin] = source.remotes;
+    const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
+    if (options.filter && !repository.isPartial)
+        log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
+    const confirm = async () => {
+        if ((await isAsAssumed) === false)
+            throw new Failure('The branch has moved since the job started.');
+    };
+    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm });
+    await requireCommits(context, repository, refs);
+    const deepen = (some, depth) => obtain(repository, origin, some, {
+        depth,
+        filter: asked.filter,
+        fetch: asked.fetch,
+        onSupplied: asked.onSupplied,
+    });
+    return base && fetchMergeBases(repository, base, refs, deepen);
+}
+/** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
+async function provideBaseBranch(context, repository, base) {
+    const name = shortRefName(base.fullRef ?? '');
+    if (!base.remote ||
+        !base.fullRef?.startsWith('refs/heads/') ||
+        context.options.mergeBase !== name ||
+        !isValidBranchName(name))
+        return;
+    const plan = { name, mode: 'follow', input: 'merge-base', force: false };
+    try {
+        const planned = await checkBranch(context.session, repository, plan, base.commit);
+        await saveBranch(context.session, repository, name, planned);
+        await repository.lock('bookkeeping', async () => {
+            const move = await checkBranch(context.session, repository, plan, base.commit);
+            if (move.from === planned.from)
+                await moveBranch(context.session, repository, plan, move);
+        });
+    }
+    catch (error) {
+        if (!(error instanceof UsageError))
+            throw error;
+        context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/job/build-identity.ts
+
+const asBranch = (name) => name && `refs/heads/${name}`;
+function buildIdentity(env) {
+    if (env.GITHUB_RUN_ID) {
+        const event = readJson(env.GITHUB_EVENT_PATH ?? '');
+        // Under pull_request_target the ref is the base's, while the job may run the pull request's code.
+        const pull = event?.pull_request?.number;
+        return {
+            name: [
+                env.GITHUB_REPOSITORY,
+                env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW,
+                env.GITHUB_JOB,
+            ].join(' '),
+            ref: pull ? `refs/pull/${pull}/merge` : (env.GITHUB_REF ?? ''),
+            defaultBranch: asBranch(event?.repository?.default_branch),
+        };
+    }
+    const request = env.CI_MERGE_REQUEST_IID ?? env.CHANGE_ID;
+    return {
+        name: [env.CI_PROJECT_PATH, env.CI_JOB_NAME, env.JOB_NAME].join(' '),
+        ref: request
+            ? `refs/pull/${request}/merge`
+            : env.CI_COMMIT_TAG
+                ? `refs/tags/${env.CI_COMMIT_TAG}`
+                : (asBranch(env.CI_COMMIT_BRANCH ?? env.BRANCH_NAME) ?? ''),
+        defaultBranch: asBranch(env.CI_DEFAULT_BRANCH),
+    };
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/orders.ts
+
+
+
+
+
+/** For a warm build: whose output this worktree may get, and whose it leaves. */
+function buildOf({ options, host }, name, resolved) {
+    if (options.cleanup !== 'recycle' || options.clean || !resolved)
+        return undefined;
+    const { name: job, ref: run, defaultBranch } = buildIdentity(host.env);
+    const isEvents = resolved.fromEvent || resolved.commit === jobSource(host, options).trigger?.commit;
+    const built = isEvents && run ? run : (resolved.fullRef ?? name);
+    return {
+        key: digest(`${job} ${options.recycleKey ?? ''}`),
+        refs: [run, built],
+        defaultBranch: async () => defaultBranch ?? (await resolved.remote?.list(true))?.defaultBranch,
+    };
+}
+/** What to make at each site. */
+async function ordersFor(context, repository, { source, targets, sites }) {
+    const { options } = context;
+    const relative = await chooseRelative(repository, options.relativePaths);
+    return targets.map(({ name, resolved, branch }, position) => {
+        const site = sites[position];
+        return {
+            ...site,
+            name,
+            branch,
+            ref: resolved?.ref ?? branch?.name ?? null,
+            commit: resolved?.commit,
+            lockReason: options.lock ? (options.reason ?? '') : undefined,
+            relative,
+            build: buildOf(context, name, resolved),
+            poolLimit: options.recycleMaxSize,
+            cleanup: options.cleanup,
+            leaseSeconds: options.lease,
+            asClone: becomesClone(context, repository, site),
+            fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
+        };
+    });
+}
+
+;// CONCATENATED MODULE: ./src/commands/create/targets.ts
 
 
 
@@ -28819,6 +28927,34 @@ async function planTargets(context, source, resolver) {
     });
 }
 
+;// CONCATENATED MODULE: ./src/commands/create/plan.ts
+
+
+
+
+async function plan(context, source, resolver) {
+    const { mergeBase } = context.options;
+    resolver.listEverything = needsEveryRef(mergeBase ?? '');
+    const targets = await planTargets(context, source, resolver);
+    const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : [];
+    const refs = targets.flatMap((target) => target.resolved ?? []);
+    const sites = targets.map((target) => siteFor(context, target.name));
+    const existing = await checkSites(context, source, sites);
+    const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef());
+    if (!context.options.fetch)
+        await resolver.goOffline();
+    return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') };
+}
+/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
+function assumeCommit({ options }, source, resolver) {
+    const [only, ...others] = options.ref ?? [];
+    if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
+        return undefined;
+    const isAsAssumed = resolver.assumeEventCommit(only.spec);
+    isAsAssumed?.catch(() => undefined);
+    return isAsAssumed;
+}
+
 ;// CONCATENATED MODULE: ./src/commands/create/create.ts
 
 
@@ -28835,122 +28971,7 @@ async function planTargets(context, source, resolver) {
 
 
 
-
-
-
-
-
-
-
-
-
-
 const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' };
-/** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
-async function requireCommits(context, repository, refs) {
-    const doubtful = refs.filter((ref) => !ref.fromEvent && !ref.fullRef?.startsWith('refs/heads/'));
-    const commits = await existingCommits(repository.git, doubtful.map((ref) => ref.commit));
-    for (const ref of doubtful.filter(({ commit }) => !commits.has(commit))) {
-        const peeled = await resolveCommit(repository.git, ref.commit);
-        if (!peeled)
-            throw badInput('ref', `${quoted(ref.ref)} does not name a commit. Leave it out.`);
-        ref.commit = peeled;
-        refuseForks(context, [ref]);
-    }
-}
-/** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
-async function provideBaseBranch(context, repository, base) {
-    const name = shortRefName(base.fullRef ?? '');
-    if (!base.remote ||
-        !base.fullRef?.startsWith('refs/heads/') ||
-        context.options.mergeBase !== name ||
-        !isValidBranchName(name))
-        return;
-    const plan = { name, mode: 'follow', input: 'merge-base', force: false };
-    try {
-        const planned = await checkBranch(context.session, repository, plan, base.commit);
-        await saveBranch(context.session, repository, name, planned);
-        await repository.lock('bookkeeping', async () => {
-            const move = await checkBranch(context.session, repository, plan, base.commit);
-            if (move.from === planned.from)
-                await moveBranch(context.session, repository, plan, move);
-        });
-    }
-    catch (error) {
-        if (!(error instanceof UsageError))
-            throw error;
-        context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`);
-    }
-}
-async function plan(context, source, resolver) {
-    const { mergeBase } = context.options;
-    resolver.listEverything = needsEveryRef(mergeBase ?? '');
-    const targets = await planTargets(context, source, resolver);
-    const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : [];
-    const refs = targets.flatMap((target) => target.resolved ?? []);
-    const sites = targets.map((target) => siteFor(context, target.name));
-    const existing = await checkSites(context, source, sites);
-    const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef());
-    if (!context.options.fetch)
-        await resolver.goOffline();
-    return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') };
-}
-/** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
-async function fetchCommits(context, repository, { source, refs, base, isAsAssumed }) {
-    const { options, host, log } = context;
-    const [origin] = source.remotes;
-    const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
-    if (options.filter && !repository.isPartial)
-        log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
-    const confirm = async () => {
-        if ((await isAsAssumed) === false)
-            throw new Failure('The branch has moved since the job started.');
-    };
-    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm });
-    await requireCommits(context, repository, refs);
-    const deepen = (some, depth) => obtain(repository, origin, some, {
-        depth,
-        filter: asked.filter,
-        fetch: asked.fetch,
-        onSupplied: asked.onSupplied,
-    });
-    return base && fetchMergeBases(repository, base, refs, deepen);
-}
-/** For a warm build: whose output this worktree may get, and whose it leaves. */
-function buildOf({ options, host }, name, resolved) {
-    if (options.cleanup !== 'recycle' || options.clean || !resolved)
-        return undefined;
-    const { name: job, ref: run, defaultBranch } = buildIdentity(host.env);
-    const isEvents = resolved.fromEvent || resolved.commit === jobSource(host, options).trigger?.commit;
-    const built = isEvents && run ? run : (resolved.fullRef ?? name);
-    return {
-        key: digest(`${job} ${options.recycleKey ?? ''}`),
-        refs: [run, built],
-        defaultBranch: async () => defaultBranch ?? (await resolved.remote?.list(true))?.defaultBranch,
-    };
-}
-async function ordersFor(context, repository, { source, targets, sites }) {
-    const { options } = context;
-    const relative = await chooseRelative(repository, options.relativePaths);
-    return targets.map(({ name, resolved, branch }, position) => {
-        const site = sites[position];
-        return {
-            ...site,
-            name,
-            branch,
-            ref: resolved?.ref ?? branch?.name ?? null,
-            commit: resolved?.commit,
-            lockReason: options.lock ? (options.reason ?? '') : undefined,
-            relative,
-            build: buildOf(context, name, resolved),
-            poolLimit: options.recycleMaxSize,
-            cleanup: options.cleanup,
-            leaseSeconds: options.lease,
-            asClone: becomesClone(context, repository, site),
-            fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
-        };
-    });
-}
 function report(context, { refs }, provided, mergeBases) {
     const { options, session, host, log } = context;
     for (const { worktree, head, how } of provided) {
@@ -28991,15 +29012,6 @@ function attempt(context, planned, progress) {
         await prepareLaterSteps(context, provided.map(({ worktree }) => worktree), source.remotes[0]);
         return report(context, planned, provided, await fetching);
     });
-}
-/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
-function assumeCommit({ options }, source, resolver) {
-    const [only, ...others] = options.ref ?? [];
-    if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
-        return undefined;
-    const isAsAssumed = resolver.assumeEventCommit(only.spec);
-    isAsAssumed?.catch(() => undefined);
-    return isAsAssumed;
 }
 async function create(context) {
     checkCreateOptions(context.options);
@@ -29155,9 +29167,7 @@ function checkMovable({ options, host }, worktree, all) {
 }
 function destinationFor(context, worktree, typed) {
     const absolute = context.resolve(typed);
-    const link = linkOnTheWay(absolute, context.host.workspace);
-    if (link)
-        throw badInput('destination', `${quoted(link)} is a symbolic link, and we never write through one. Name the real folder.`);
+    refuseLinks('destination', absolute, context.host.workspace);
     // As in git and mv, an existing folder means inside it.
     const folder = external_node_path_default().join(realPath(absolute), lstat(absolute)?.isDirectory() ? external_node_path_default().basename(worktree.path) : '');
     const place = { path: folder, input: 'destination', force: context.options.force };
