@@ -22,10 +22,12 @@ function identityOf(index: fs.Stats | undefined): string {
 }
 
 /** Call this right after a checkout. The mark is later than every file of it, and no later than any edit. */
-export async function markCheckout(gitDir: string): Promise<void> {
+export async function markCheckout(gitDir: string, workTree: string): Promise<void> {
   const [mark, index] = [path.join(gitDir, MARK), lstat(path.join(gitDir, 'index'))]
   // Git for Windows knows no inodes, so it would miss a file that was swapped for an older one.
   if (isWindows || !index || index.size > MAX_INDEX_BYTES) return
+  // Another file system may have another clock, or a coarser one.
+  if (index.dev !== lstat(workTree)?.dev) return
   for (let waited = 0; waited <= TICK_MS; waited++) {
     fs.writeFileSync(mark, identityOf(index))
     if (fs.statSync(mark).mtimeMs > index.mtimeMs) return

@@ -76,7 +76,7 @@ export async function fill(
     return remote.withRetries(attempt)
   })
   if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
-  if (writesEveryFile) await markCheckout(adminDir)
+  if (writesEveryFile) await markCheckout(adminDir, worktree.path)
   // Files that were not written again have not brought their objects along.
   if (hasInherited && options.lfs && repository.entry && !options.sparse)
     await git.run(['lfs', 'fetch'], { accept: [2] })
