@@ -105,12 +105,13 @@ test("what a job put in a submodule's folder does not survive", async () => {
   ])
 })
 
-test('other attributes mean a fresh worktree', async () => {
+test('other attributes mean a fresh worktree, and cost the pool one entry', async () => {
   const first = w.job()
-  await recycling(first)
+  await recycling(first, { ref: ['a: main', 'b: main'] })
   await finish(first)
   w.remote.commit('dev', { 'src/.gitattributes': '*.txt eol=crlf\n' })
   expect(read((await recycling(w.job(), { ref: 'dev' })).path, 'src/app.txt')).toBe('one\r\ntwo\r\nthree\r\n')
+  expect(parked()).toHaveLength(1)
 })
 
 testIf(fs.existsSync('/dev/shm'))('across file systems it falls back to fresh worktrees', async () => {

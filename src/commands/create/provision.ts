@@ -30,7 +30,8 @@ import {
   refuseLinks,
   type Place,
 } from '../../worktree/create/placement.js'
-import { Provider, type Order, type Provided } from '../../worktree/create/provide.js'
+import type { Order } from '../../worktree/create/order.js'
+import { Provider, type Provided } from '../../worktree/create/provide.js'
 import { mend } from '../../worktree/mend/heal.js'
 import { readWorktree, type Worktree } from '../../worktree/registry.js'
 import { reclaim } from '../../worktree/remove/reclaim.js'

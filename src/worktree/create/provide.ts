@@ -6,7 +6,6 @@ import type { Job } from '../../job/job.js'
 import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { GIT_DIR_IN_TRANSIT } from '../../repository/relocate.js'
-import type { BytePath } from '../../system/byte-path.js'
 import { cancellation } from '../../system/cancellation.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
@@ -14,8 +13,7 @@ import { mention } from '../../system/input-names.js'
 import { samePath } from '../../system/paths.js'
 import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../mend/adopt.js'
-import { OWNER_VERSION, readOwner, siteOf, writeOwner, type CleanupMode, type Owner } from '../owner.js'
-import { claim, type Claim, type Recycled } from '../recycle/pool.js'
+import { OWNER_VERSION, readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
 import { markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
@@ -29,48 +27,13 @@ import {
 import { removeWorktree } from '../remove/remove.js'
 import { retireRepositories } from '../remove/retire.js'
 import type { Session } from '../session.js'
-import { checkBranch, moveBranch, saveBranch, type BranchPlan } from './branches.js'
-import { fill, fillParked, type FillOptions } from './fill.js'
+import { checkBranch, moveBranch, saveBranch } from './branches.js'
+import { fill, fillParked } from './fill.js'
+import type { Order } from './order.js'
+import { lookInPool } from './parked.js'
 import { placeAgain, placeNew, placeOver } from './place.js'
-import {
-  checkReusable,
-  checkStaleEntries,
-  inspect,
-  isVacant,
-  refuse,
-  type Occupant,
-  type Place,
-} from './placement.js'
+import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './placement.js'
 import { switchInPlace, type Taken } from './reuse.js'
-
-/** One worktree that a step asks for. */
-export interface Order extends Place {
-  name: string
-  ref: string | null
-  /** Undefined for an orphan branch. */
-  commit?: string
-  /** The last commit that exists elsewhere, if that is not `commit`. */
-  base?: string | null
-  /** Files that will be written over the checkout. */
-  overwrites?: BytePath[]
-  branch?: BranchPlan
-  lockReason?: string
-  /** Link it by relative paths. */
-  relative?: boolean
-  cleanup: CleanupMode
-  leaseSeconds: number
-  /** Where to go instead if a live job holds the path. Without it, that is an error. */
-  fallbackPath?: string
-  /** Set when it is to get, and to leave, build output. */
-  build?: Claim['build']
-  /** Parked files that have been claimed for it. */
-  parked?: Recycled
-  /** In bytes. */
-  poolLimit?: number
-  /** It becomes the job's clone, with the repository as its `.git`. */
-  asClone: boolean
-  fill: FillOptions
-}
 
 export interface Provided {
   worktree: Worktree
@@ -190,10 +153,8 @@ export class Provider {
           await removeWorktree(session, current, 'create')
       })
     }
-    const { commit, build, poolLimit, fill: shape } = order
-    const recycled =
-      order.parked ??
-      (shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined)
+    const { build, poolLimit, fill: shape } = order
+    const { claimed: recycled } = order.parked ?? (await lookInPool(repository, order))
     this.order = { ...order, parked: undefined }
     const id = order.asClone ? '' : newWorktreeId(order.name)
     try {

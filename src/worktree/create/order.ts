@@ -1,0 +1,40 @@
+import type { BytePath } from '../../system/byte-path.js'
+import type { CleanupMode } from '../owner.js'
+import type { Claim, Recycled } from '../recycle/pool.js'
+import type { BranchPlan } from './branches.js'
+import type { FillOptions } from './fill.js'
+import type { Place } from './placement.js'
+
+/** One worktree that a step asks for. */
+export interface Order extends Place {
+  name: string
+  ref: string | null
+  /** Undefined for an orphan branch. */
+  commit?: string
+  /** The last commit that exists elsewhere, if that is not `commit`. */
+  base?: string | null
+  /** Files that will be written over the checkout. */
+  overwrites?: BytePath[]
+  branch?: BranchPlan
+  lockReason?: string
+  /** Link it by relative paths. */
+  relative?: boolean
+  cleanup: CleanupMode
+  leaseSeconds: number
+  /** Where to go instead if a live job holds the path. Without it, that is an error. */
+  fallbackPath?: string
+  /** Set when it is to get, and to leave, build output. */
+  build?: Claim['build']
+  /** What a look into the pool has given it, if there has been one. */
+  parked?: Parked
+  /** In bytes. */
+  poolLimit?: number
+  /** It becomes the job's clone, with the repository as its `.git`. */
+  asClone: boolean
+  fill: FillOptions
+}
+
+/** The outcome of a look into the pool. An order gets one look, since each may discard an unfit entry. */
+export interface Parked {
+  claimed?: Recycled
+}
