@@ -31,6 +31,18 @@ describe('which commit a ref means', () => {
     await finish(job)
   })
 
+  test("the store's branches follow the remote's, and never the event's commit alone", async () => {
+    const again = w.job({ ref: 'refs/heads/dev' })
+    const store = homeOf((await step(w.job(), { store: w.store, ref: ['main', 'dev'] })).path)
+    const branches = () => git(store, 'for-each-ref', '--format=%(refname:short)', 'refs/remotes')
+    w.remote.deleteRef('refs/heads/dev')
+    w.forge.latencyMs = 500
+    await step(w.job(), { store: w.store, ref: 'main' })
+    expect(branches()).toBe('origin/main')
+    await refusal(again, { store: w.store, ref: 'dev' })
+    expect(branches()).toBe('origin/main')
+  })
+
   test("a depth-1 clone of main gets dev's real tip, and no branch of that name", async () => {
     const job = w.job()
     w.remote.checkout(job.workspace)

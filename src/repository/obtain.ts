@@ -29,7 +29,7 @@ export interface ObtainOptions extends FetchOptions {
   fetch: boolean
   /** Also write refs that are neither branches nor tags, where actions/checkout does. */
   otherRefs?: boolean
-  /** The job's repository gets nothing until this has passed. Its store need not wait. */
+  /** Throws if the refs were a wrong guess. Only the store's download does not wait for it. */
   confirm?: () => Promise<void>
 }
 
@@ -116,6 +116,21 @@ async function withoutOwn(repository: JobRepository, refs: Wanted[]): Promise<Wa
   return refs.filter((ref) => !isOwn(ref))
 }
 
+/** Other jobs read the store's branches, so a guess is held by a pin alone until the remote agrees. */
+async function fillStore(
+  store: Repository,
+  remote: Remote,
+  wants: Want[],
+  options: ObtainOptions,
+): Promise<string[]> {
+  const isGuess = options.confirm !== undefined && !remote.listing
+  const exactPacks = isGuess ? await fetchWants(store, remote, wants, { ...options, pinsOnly: true }) : []
+  await options.confirm?.()
+  if (!isGuess) return fetchWants(store, remote, wants, options)
+  await fetchWants(store, remote, wants, { ...options, depth: 1 })
+  return exactPacks
+}
+
 async function obtainThroughStore(
   repository: JobRepository,
   remote: Remote,
@@ -135,8 +150,7 @@ async function obtainThroughStore(
     options,
   )
   const exactPacks =
-    options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : []
-  await options.confirm?.()
+    options.fetch && remoteWants.length > 0 ? await fillStore(store, remote, remoteWants, options) : []
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
   // A branch's tip that was just fetched is a commit, and is here.

@@ -34,6 +34,8 @@ export interface FetchOptions {
   /** Branches and tags whose names start with this come along. */
   alsoStartingWith?: string
   filter?: string
+  /** Leave the copies of branches and tags as they are. */
+  pinsOnly?: boolean
 }
 
 export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
@@ -145,8 +147,9 @@ export async function fetchWants(
 ): Promise<string[]> {
   const readLocalRefs = (): Promise<Map<string, string>> =>
     readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
+  const recorded = options.pinsOnly ? wants.map((want) => ({ ...want, fullRef: undefined })) : wants
   const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
-    recordWants(repository, remote, refs, { wants, downloaded })
+    recordWants(repository, remote, refs, { wants: recorded, downloaded })
   // Looking and pinning are one step, so that prune cannot come between them.
   const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {

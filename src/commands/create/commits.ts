@@ -42,9 +42,11 @@ export async function fetchCommits(
     log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
-  const confirm = async (): Promise<void> => {
-    if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
-  }
+  const confirm =
+    isAsAssumed &&
+    (async (): Promise<void> => {
+      if (!(await isAsAssumed)) throw new Failure('The branch has moved since the job started.')
+    })
   await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm })
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
