@@ -18785,10 +18785,13 @@ function identityOf(index) {
     return `${index?.ino} ${index?.size} ${index?.mtimeMs}`;
 }
 /** Call this right after a checkout. The mark is later than every file of it, and no later than any edit. */
-async function markCheckout(gitDir) {
+async function markCheckout(gitDir, workTree) {
     const [mark, index] = [external_node_path_default().join(gitDir, MARK), lstat(external_node_path_default().join(gitDir, 'index'))];
     // Git for Windows knows no inodes, so it would miss a file that was swapped for an older one.
     if (isWindows || !index || index.size > MAX_INDEX_BYTES)
+        return;
+    // Another file system may have another clock, or a coarser one.
+    if (index.dev !== lstat(workTree)?.dev)
         return;
     for (let waited = 0; waited <= TICK_MS; waited++) {
         external_node_fs_default().writeFileSync(mark, identityOf(index));
@@ -26937,25 +26940,28 @@ async function cleanup(context, scope) {
 ;// CONCATENATED MODULE: ./src/worktree/create/parked.ts
 
 
+async function lookInPool(repository, { commit, fill: shape, ...order }, fetching) {
+    if (!shape.checkout || !commit)
+        return {};
+    return { claimed: await claim(repository, { ...order, commit, shape, fetching }) };
+}
 /**
  * Claims and checks parked files for the orders while their commits are being fetched. `work` gets them
  * in the same order, once both are done. What it leaves unused goes back into the pool.
  */
 async function withParkedFiles(repository, orders, fetching, work) {
-    const claims = orders
+    const looks = orders
         .slice(0, POOL_SIZE)
-        .map(async ({ commit, fill: shape, ...order }) => shape.checkout && commit && isVacant(order.path)
-        ? claim(repository, { ...order, commit, shape, fetching })
-        : undefined);
-    const [settled] = await Promise.all([Promise.allSettled(claims), fetching.catch(() => undefined)]);
+        .map(async (order) => (isVacant(order.path) ? lookInPool(repository, order, fetching) : undefined));
+    const [settled] = await Promise.all([Promise.allSettled(looks), fetching.catch(() => undefined)]);
     const parked = settled.map((result) => (result.status === 'fulfilled' ? result.value : undefined));
     try {
-        await Promise.all([fetching, ...claims]);
+        await Promise.all([fetching, ...looks]);
         return await work(parked);
     }
     finally {
         for (const each of parked)
-            each?.giveBack();
+            each?.claimed?.giveBack();
     }
 }
 
@@ -27213,7 +27219,8 @@ async function fillGaps(repository, remote, commits, cuts = repository.shallowCo
 /** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
 async function fetchWants(repository, remote, wants, options) {
     const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
-    const record = (refs, downloaded) => recordWants(repository, remote, refs, { wants, downloaded });
+    const recorded = options.pinsOnly ? wants.map((want) => ({ ...want, fullRef: undefined })) : wants;
+    const record = (refs, downloaded) => recordWants(repository, remote, refs, { wants: recorded, downloaded });
     // Looking and pinning are one step, so that prune cannot come between them.
     const takeStock = () => repository.lock('bookkeeping', async () => {
         const refs = await readLocalRefs();
@@ -27354,6 +27361,16 @@ async function withoutOwn(repository, refs) {
     const isOwn = ({ commit, remote, fullRef }) => here.has(commit) && !(remote && (fullRef || given.has(commit)));
     return refs.filter((ref) => !isOwn(ref));
 }
+/** Other jobs read the store's branches, so a guess is held by a pin alone until the remote agrees. */
+async function fillStore(store, remote, wants, options) {
+    const isGuess = options.confirm !== undefined && !remote.listing;
+    const exactPacks = isGuess ? await fetchWants(store, remote, wants, { ...options, pinsOnly: true }) : [];
+    await options.confirm?.();
+    if (!isGuess)
+        return fetchWants(store, remote, wants, options);
+    await fetchWants(store, remote, wants, { ...options, depth: 1 });
+    return exactPacks;
+}
 async function obtainThroughStore(repository, remote, refs, asked) {
     const { store } = repository.entry;
     const wasEmpty = isEmpty(repository);
@@ -27363,8 +27380,7 @@ async function obtainThroughStore(repository, remote, refs, asked) {
         filter: repository.isPartial ? asked.filter : undefined,
     };
     const remoteWants = await listWants(remote, refs.filter((ref) => ref.remote), options);
-    const exactPacks = options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : [];
-    await options.confirm?.();
+    const exactPacks = options.fetch && remoteWants.length > 0 ? await fillStore(store, remote, remoteWants, options) : [];
     const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
     const tips = [...new Set(wants.map((want) => want.oid))];
     // A branch's tip that was just fetched is a commit, and is here.
@@ -27750,7 +27766,7 @@ async function fill(worktree, commit, options, submodulesBefore = []) {
     if (hasInherited)
         rename(inherited, external_node_path_default().join(adminDir, 'index'));
     if (writesEveryFile)
-        await markCheckout(adminDir);
+        await markCheckout(adminDir, worktree.path);
     // Files that were not written again have not brought their objects along.
     if (hasInherited && options.lfs && repository.entry && !options.sparse)
         await git.run(['lfs', 'fetch'], { accept: [2] });
@@ -28146,9 +28162,8 @@ class Provider {
                     await removeWorktree(session, current, 'create');
             });
         }
-        const { commit, build, poolLimit, fill: shape } = order;
-        const recycled = order.parked ??
-            (shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined);
+        const { build, poolLimit, fill: shape } = order;
+        const { claimed: recycled } = order.parked ?? (await lookInPool(repository, order));
         this.order = { ...order, parked: undefined };
         const id = order.asClone ? '' : newWorktreeId(order.name);
         try {
@@ -28672,10 +28687,11 @@ async function fetchCommits(context, repository, { source, refs, base, isAsAssum
     const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
     if (options.filter && !repository.isPartial)
         log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
-    const confirm = async () => {
-        if ((await isAsAssumed) === false)
-            throw new Failure('The branch has moved since the job started.');
-    };
+    const confirm = isAsAssumed &&
+        (async () => {
+            if (!(await isAsAssumed))
+                throw new Failure('The branch has moved since the job started.');
+        });
     await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm });
     await requireCommits(context, repository, refs);
     const deepen = (some, depth) => obtain(repository, origin, some, {
