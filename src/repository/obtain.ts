@@ -18,6 +18,7 @@ import {
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
 import { supplyObjects, type Supply } from '../store/supply.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
+import { Failure } from '../system/errors.js'
 import { lstat, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
@@ -29,8 +30,6 @@ export interface ObtainOptions extends FetchOptions {
   fetch: boolean
   /** Also write refs that are neither branches nor tags, where actions/checkout does. */
   otherRefs?: boolean
-  /** Throws if the refs were a wrong guess. Only the store's download does not wait for it. */
-  confirm?: () => Promise<void>
 }
 
 function otherCopyOf({ fullRef, fromEvent }: Want): string | undefined {
@@ -116,18 +115,19 @@ async function withoutOwn(repository: JobRepository, refs: Wanted[]): Promise<Wa
   return refs.filter((ref) => !isOwn(ref))
 }
 
-/** Other jobs read the store's branches, so a guess is held by a pin alone until the remote agrees. */
+/** The store may download a guessed commit, but the job gets it only once the remote agrees. */
 async function fillStore(
   store: Repository,
   remote: Remote,
   wants: Want[],
-  options: ObtainOptions,
+  { isAsAssumed, ...options }: ObtainOptions,
 ): Promise<string[]> {
-  const isGuess = options.confirm !== undefined && !remote.listing
-  const exactPacks = isGuess ? await fetchWants(store, remote, wants, { ...options, pinsOnly: true }) : []
-  await options.confirm?.()
-  if (!isGuess) return fetchWants(store, remote, wants, options)
-  await fetchWants(store, remote, wants, { ...options, depth: 1 })
+  const confirm = async (): Promise<void> => {
+    if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
+  }
+  if (remote.listing) return confirm().then(() => fetchWants(store, remote, wants, options))
+  const exactPacks = await fetchWants(store, remote, wants, { ...options, isAsAssumed })
+  await confirm()
   return exactPacks
 }
 

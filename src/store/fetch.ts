@@ -34,8 +34,8 @@ export interface FetchOptions {
   /** Branches and tags whose names start with this come along. */
   alsoStartingWith?: string
   filter?: string
-  /** Leave the copies of branches and tags as they are. */
-  pinsOnly?: boolean
+  /** Set when a branch's commit is a guess, which the remote has yet to confirm. */
+  isAsAssumed?: Promise<boolean>
 }
 
 export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
@@ -147,25 +147,32 @@ export async function fetchWants(
 ): Promise<string[]> {
   const readLocalRefs = (): Promise<Map<string, string>> =>
     readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
-  const recorded = options.pinsOnly ? wants.map((want) => ({ ...want, fullRef: undefined })) : wants
-  const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
-    recordWants(repository, remote, refs, { wants: recorded, downloaded })
+  // Other jobs read the store's branches, so a guess is held by a pin alone.
+  const record = (refs: Map<string, string>, downloaded: Set<string>, isSure: boolean): Promise<void> =>
+    recordWants(repository, remote, refs, {
+      wants: isSure ? wants : wants.map((want) => ({ ...want, fullRef: undefined })),
+      downloaded,
+    })
   // Looking and pinning are one step, so that prune cannot come between them.
-  const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
+  const takeStock = (isSure = true): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {
       const refs = await readLocalRefs()
       const lacking = await findLacking(repository, refs, wants, options.depth)
-      if (lacking.length === 0) await record(refs, new Set())
+      if (lacking.length === 0) await record(refs, new Set(), isSure)
       return { refs, lacking }
     })
 
   const packs = (): string => listFolder(packFolder(repository.objectsDir)).join()
   const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
-  const firstLook = await takeStock()
-  if (firstLook.lacking.length === 0) return []
+  const firstLook = await takeStock(options.isAsAssumed === undefined)
+  if (firstLook.lacking.length === 0) {
+    if (await options.isAsAssumed) await takeStock()
+    return []
+  }
   return repository.lock('fetch', async () => {
     // Whoever held the lock before us may have fetched the same commits.
-    const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook
+    const { refs, lacking } =
+      wasBusy || packs() !== packsBefore ? await takeStock(await options.isAsAssumed) : firstLook
     if (lacking.length === 0) return []
     const head = (await readHeadLink(repository.git, repository.commonDir)).commit
     const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
@@ -180,7 +187,8 @@ export async function fetchWants(
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
     const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter })
-    await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids))
+    const isSure = (await options.isAsAssumed) ?? true
+    await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure))
     return exact
   })
 }

@@ -4,7 +4,7 @@ import type { Repository } from '../../git/repository.js'
 import type { Resolved } from '../../remote/resolve.js'
 import { fetchMergeBases } from '../../repository/merge-base.js'
 import { obtain } from '../../repository/obtain.js'
-import { badInput, Failure, UsageError } from '../../system/errors.js'
+import { badInput, UsageError } from '../../system/errors.js'
 import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
@@ -42,12 +42,7 @@ export async function fetchCommits(
     log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
-  const confirm =
-    isAsAssumed &&
-    (async (): Promise<void> => {
-      if (!(await isAsAssumed)) throw new Failure('The branch has moved since the job started.')
-    })
-  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm })
+  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, isAsAssumed })
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     obtain(repository, origin, some, {
