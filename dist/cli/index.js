@@ -27219,24 +27219,30 @@ async function fillGaps(repository, remote, commits, cuts = repository.shallowCo
 /** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
 async function fetchWants(repository, remote, wants, options) {
     const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
-    const recorded = options.pinsOnly ? wants.map((want) => ({ ...want, fullRef: undefined })) : wants;
-    const record = (refs, downloaded) => recordWants(repository, remote, refs, { wants: recorded, downloaded });
+    // Other jobs read the store's branches, so a guess is held by a pin alone.
+    const record = (refs, downloaded, isSure) => recordWants(repository, remote, refs, {
+        wants: isSure ? wants : wants.map((want) => ({ ...want, fullRef: undefined })),
+        downloaded,
+    });
     // Looking and pinning are one step, so that prune cannot come between them.
-    const takeStock = () => repository.lock('bookkeeping', async () => {
+    const takeStock = (isSure = true) => repository.lock('bookkeeping', async () => {
         const refs = await readLocalRefs();
         const lacking = await findLacking(repository, refs, wants, options.depth);
         if (lacking.length === 0)
-            await record(refs, new Set());
+            await record(refs, new Set(), isSure);
         return { refs, lacking };
     });
     const packs = () => listFolder(packFolder(repository.objectsDir)).join();
     const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
-    const firstLook = await takeStock();
-    if (firstLook.lacking.length === 0)
+    const firstLook = await takeStock(options.isAsAssumed === undefined);
+    if (firstLook.lacking.length === 0) {
+        if (await options.isAsAssumed)
+            await takeStock();
         return [];
+    }
     return repository.lock('fetch', async () => {
         // Whoever held the lock before us may have fetched the same commits.
-        const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock() : firstLook;
+        const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock(await options.isAsAssumed) : firstLook;
         if (lacking.length === 0)
             return [];
         const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
@@ -27249,7 +27255,8 @@ async function fetchWants(repository, remote, wants, options) {
         const oids = new Set(lacking.map((want) => want.oid));
         repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
         const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter });
-        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids));
+        const isSure = (await options.isAsAssumed) ?? true;
+        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure));
         return exact;
     });
 }
@@ -27281,6 +27288,7 @@ async function fetchBlobs(repository, remote, blobs) {
 }
 
 ;// CONCATENATED MODULE: ./src/repository/obtain.ts
+
 
 
 
@@ -27361,14 +27369,16 @@ async function withoutOwn(repository, refs) {
     const isOwn = ({ commit, remote, fullRef }) => here.has(commit) && !(remote && (fullRef || given.has(commit)));
     return refs.filter((ref) => !isOwn(ref));
 }
-/** Other jobs read the store's branches, so a guess is held by a pin alone until the remote agrees. */
-async function fillStore(store, remote, wants, options) {
-    const isGuess = options.confirm !== undefined && !remote.listing;
-    const exactPacks = isGuess ? await fetchWants(store, remote, wants, { ...options, pinsOnly: true }) : [];
-    await options.confirm?.();
-    if (!isGuess)
-        return fetchWants(store, remote, wants, options);
-    await fetchWants(store, remote, wants, { ...options, depth: 1 });
+/** The store may download a guessed commit, but the job gets it only once the remote agrees. */
+async function fillStore(store, remote, wants, { isAsAssumed, ...options }) {
+    const confirm = async () => {
+        if ((await isAsAssumed) === false)
+            throw new Failure('The branch has moved since the job started.');
+    };
+    if (remote.listing)
+        return confirm().then(() => fetchWants(store, remote, wants, options));
+    const exactPacks = await fetchWants(store, remote, wants, { ...options, isAsAssumed });
+    await confirm();
     return exactPacks;
 }
 async function obtainThroughStore(repository, remote, refs, asked) {
@@ -28687,12 +28697,7 @@ async function fetchCommits(context, repository, { source, refs, base, isAsAssum
     const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) };
     if (options.filter && !repository.isPartial)
         log.info(`${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`);
-    const confirm = isAsAssumed &&
-        (async () => {
-            if (!(await isAsAssumed))
-                throw new Failure('The branch has moved since the job started.');
-        });
-    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, confirm });
+    await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, isAsAssumed });
     await requireCommits(context, repository, refs);
     const deepen = (some, depth) => obtain(repository, origin, some, {
         depth,
