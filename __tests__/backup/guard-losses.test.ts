@@ -15,7 +15,7 @@ import {
   w,
   write,
 } from '../fixtures.js'
-import { clone, guarded, logged, run, useClone, useGuardedClone } from './guarded-clone.js'
+import { clone, guarded, identity, logged, run, useClone, useGuardedClone } from './guarded-clone.js'
 import { formatOption, REF_FORMATS } from './random-state.js'
 
 useWorld()
@@ -162,6 +162,21 @@ describe.each([
     write(clone, { 'app.log': content })
     await guarded('revert', '--no-edit', 'HEAD')
     expect(logged('worktree.bkl')).toEqual([['app.log', content, 'tracked\n']])
+  })
+
+  onPosix.each([
+    'guarded am -3 ../mail',
+    'cat ../mail | guarded am -3',
+    'git am -3 ../conflict ../mail; guarded am --skip',
+  ])('is saved when mail overwrites it: %s', async (line) => {
+    w.remote.commit('dev', { 'README.md': 'theirs\n' })
+    w.remote.commit('dev', { 'app.log': 'tracked\n' })
+    const mail = (commit) => `${w.remote.git('format-patch', '-1', '--stdout', commit)}\n`
+    write(clone, { 'app.log': content, '../conflict': mail('dev^'), '../mail': mail('dev') })
+    const script = `cli=$1; guarded() { "$0" "$cli" git "$@"; }; ${line}`
+    const args = ['-c', script, productNode, path.join(projectRoot, 'bin/worktree-action.js')]
+    succeeded(await w.box.exec('sh', args, { cwd: clone, env: identity }))
+    expect(logged('worktree.bkl')).toContainEqual(['app.log', content, 'tracked\n'])
   })
 
   onPosix.each([['--no-rebase'], ['--rebase']])('is saved when pull %s overwrites it', async (option) => {

@@ -1,4 +1,4 @@
-import { spawn, type StdioOptions } from 'node:child_process'
+import { spawn, type IOType } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { isWindows, listFolder } from '../system/files.js'
@@ -10,6 +10,13 @@ const FORWARDED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']
 export interface Ending {
   code: number | null
   signal: NodeJS.Signals | null
+}
+
+/** How git's surroundings differ from ours. */
+export interface Changes {
+  env?: NodeJS.ProcessEnv
+  /** A file to read in place of standard input. */
+  input?: string
 }
 
 /** Node decodes its arguments as UTF-8. Where that lost bytes, a shell passes on the originals. */
@@ -42,7 +49,7 @@ function openDescriptors(args: string[]): number[] {
 }
 
 /** Node closes all but the first three descriptors in a child, so `3<list` must be handed on by number. */
-function inheritedStdio(args: string[]): StdioOptions {
+function inheritedStdio(args: string[]): (IOType | number)[] {
   const open = new Set(isWindows ? [] : openDescriptors(args))
   return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) =>
     descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore',
@@ -50,17 +57,20 @@ function inheritedStdio(args: string[]): StdioOptions {
 }
 
 /** Runs the user's own git command, with their terminal, open files and environment. */
-export function passThrough(args: string[], env: NodeJS.ProcessEnv = {}): Promise<Ending> {
+export function passThrough(args: string[], { env, input }: Changes = {}): Promise<Ending> {
   const [program, argv] = commandFor(args)
   const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH'
   const allowed = foldersWithoutGuard()
   const unguarded = (process.env.PATH ?? '')
     .split(path.delimiter)
     .filter((folder) => !path.isAbsolute(folder) || allowed.includes(folder))
+  const stdio = inheritedStdio(args)
+  if (input) stdio[0] = fs.openSync(input, 'r')
   const child = spawn(program, argv, {
-    stdio: inheritedStdio(args),
+    stdio,
     env: { ...process.env, ...env, [pathName]: unguarded.join(path.delimiter) },
   })
+  if (typeof stdio[0] === 'number') fs.closeSync(stdio[0])
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal)
   for (const signal of FORWARDED) process.on(signal, forward)
   return new Promise<Ending>((resolve, reject) =>

@@ -1,5 +1,5 @@
 import { keepingBackups } from '../backup/anchor.js'
-import { passThrough, type Ending } from '../git/pass-through.js'
+import { passThrough, type Changes, type Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { openRepository } from '../repository/job-repository.js'
 import { Failure, messageOf } from '../system/errors.js'
@@ -10,6 +10,7 @@ import { mapOptions } from './arguments.js'
 import { isHarmless } from './harmless.js'
 import { expandAlias, settingOf, split, type Watched } from './invocation.js'
 import { underLocks } from './locks.js'
+import { copyInput, readsMailFromInput } from './mail.js'
 import { guardPullSteps, takePullMark } from './pull.js'
 import { KEEP_BACKUP, REFS, riskOf, takesKeepBackup } from './risks.js'
 import { Watch } from './watch.js'
@@ -28,7 +29,7 @@ function withoutOurOption(argv: string[]): string[] {
   return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))]
 }
 
-type Run = (env?: NodeJS.ProcessEnv) => Promise<Ending>
+type Run = (changes?: Changes) => Promise<Ending>
 
 async function runWatched(
   repository: Repository,
@@ -43,9 +44,13 @@ async function runWatched(
       invocation.command === 'pull'
         ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
         : undefined
-    const watch = new Watch(repository, steps ? { ...watched, risk: REFS } : watched, session)
+    const input = readsMailFromInput(invocation) ? (scratch = repository.scratchPath()) : undefined
+    if (input) await copyInput(input)
+    const watch = new Watch(repository, { ...watched, input, risk: steps ? REFS : watched.risk }, session)
     await watch.before()
-    const ending = await (invocation.command === 'reflog' ? keepingBackups(repository, run) : run(steps))
+    const ending = await (invocation.command === 'reflog'
+      ? keepingBackups(repository, run)
+      : run({ env: steps, input }))
     await watch.after()
     return ending
   } finally {
@@ -56,9 +61,9 @@ async function runWatched(
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 export async function guard(argv: string[], prepare: () => Promise<GuardContext>): Promise<Ending> {
   let started = false
-  const runGit: Run = (env) => {
+  const runGit: Run = (changes) => {
     started = true
-    return passThrough(withoutOurOption(argv), env)
+    return passThrough(withoutOurOption(argv), changes)
   }
   const isPullStep = takePullMark()
   const invocation = await expandAlias(split(argv))
@@ -75,8 +80,10 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
     label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
   let ending: Ending | undefined
-  const run: Run = async (env) =>
-    (ending = await (needsLocks ? underLocks(repository, invocation, () => runGit(env)) : runGit(env)))
+  const run: Run = async (changes) =>
+    (ending = await (needsLocks
+      ? underLocks(repository, invocation, () => runGit(changes))
+      : runGit(changes)))
   if (!setting.logging) return run()
 
   try {

@@ -40,6 +40,8 @@ export interface Watched {
   risk: Risk
   /** What its backup was made for. */
   reason: string
+  /** A file that holds its standard input. */
+  input?: string
 }
 
 export function split(argv: string[]): Invocation {

@@ -10,7 +10,8 @@ import { cores, mapInParallel } from '../system/concurrency.js'
 import { readLines } from '../system/files.js'
 import { isInside, realPath, withSlashes } from '../system/paths.js'
 import { mapOptions, operands, optionsIn, splitAtDashes } from './arguments.js'
-import { ask, type Invocation } from './invocation.js'
+import { ask, type Invocation, type Watched } from './invocation.js'
+import { pathsInMail } from './mail.js'
 
 /*
  * Ignored folders and whole repositories are too large to save before every command. This guesses
@@ -83,9 +84,7 @@ export class Prediction {
   private named?: Set<BytePath>
 
   constructor(
-    private readonly invocation: Invocation,
-    /** Where the command's relative paths start. */
-    private readonly cwd: string,
+    private readonly watched: Watched,
     private readonly top: string,
   ) {}
 
@@ -100,7 +99,8 @@ export class Prediction {
     recorded: string,
   ): Promise<BytePath[]> {
     const git = online.offline
-    const words = revisionsIn(this.invocation)
+    const { command } = this.watched.invocation
+    const words = revisionsIn(this.watched.invocation)
     const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)]
     const pending = TO_DO_LISTS.flatMap((file) => readLines(path.join(tree.gitDir, file))).flatMap(
       (line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? [],
@@ -115,7 +115,8 @@ export class Prediction {
       ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
       ...status.index.map((change) => change.path),
       ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
-      ...(REPLAYING.includes(this.invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+      ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+      ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
     ]
     const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2)
     const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))]
@@ -133,7 +134,7 @@ export class Prediction {
   /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
   cleaned(): Promise<BytePath[]> {
     return (this.dryRun ??=
-      this.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]))
+      this.watched.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]))
   }
 
   private async askClean(): Promise<BytePath[]> {
@@ -150,21 +151,21 @@ export class Prediction {
       'core.quotePath=true',
       'clean',
       '--dry-run',
-      ...mapOptions(this.invocation.args, audible),
+      ...mapOptions(this.watched.invocation.args, audible),
     ]
-    const here = toBytePath(withSlashes(path.relative(this.top, this.cwd)))
-    return [...(await ask(this.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) =>
-      path.posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''),
+    const here = toBytePath(withSlashes(path.relative(this.top, this.watched.cwd)))
+    return [...(await ask(this.watched.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(
+      ([, name = '']) => path.posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''),
     )
   }
 
   /** Each word as a path in `workTree`, and as a name in the folder that the last word names. */
   private namedFiles(workTree: string): BytePath[] {
-    const words = wordsOf(this.invocation.args)
+    const words = wordsOf(this.watched.invocation.args)
     const target = words.at(-1) ?? ''
     return words
       .flatMap((word) => [word, path.join(target, path.basename(word))])
-      .map((word) => path.resolve(this.cwd, word))
+      .map((word) => path.resolve(this.watched.cwd, word))
       .filter((file) => fs.existsSync(file))
       .map((file) =>
         isInside(file, workTree) ? file : path.join(realPath(path.dirname(file)), path.basename(file)),

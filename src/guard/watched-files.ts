@@ -64,7 +64,7 @@ export class WatchedFiles {
     private readonly watched: Watched,
   ) {
     this.top = outermost.workTree ?? ''
-    this.prediction = new Prediction(watched.invocation, watched.cwd, this.top)
+    this.prediction = new Prediction(watched, this.top)
     this.ignored = new IgnoredFiles(new Folder(this.top))
   }
 
