@@ -10,10 +10,10 @@ import { mapOptions } from './arguments.js'
 import { isHarmless } from './harmless.js'
 import { expandAlias, settingOf, split, type Watched } from './invocation.js'
 import { underLocks } from './locks.js'
-import { copyInput, readsMailFromInput } from './mail.js'
+import { copyInput, readsMailFromInput } from './watch/mail.js'
 import { guardPullSteps, takePullMark } from './pull.js'
 import { KEEP_BACKUP, REFS, riskOf, takesKeepBackup } from './risks.js'
-import { Watch } from './watch.js'
+import { Watch } from './watch/watch.js'
 import { guardWorktrees } from './worktrees.js'
 
 export interface GuardContext {

@@ -1,8 +1,8 @@
 import type fs from 'node:fs'
-import { contentOf, modeOf } from '../backup/save/capture.js'
-import type { BytePath } from '../system/byte-path.js'
-import { errorCode } from '../system/errors.js'
-import type { Folder } from '../system/walk.js'
+import { contentOf, modeOf } from '../../backup/save/capture.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { errorCode } from '../../system/errors.js'
+import type { Folder } from '../../system/walk.js'
 
 const MAX_FILE_BYTES = 256 * 1024
 const MAX_BYTES = 16 * 1024 * 1024

@@ -2,12 +2,12 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { isatty } from 'node:tty'
-import type { Git } from '../git/git.js'
-import type { BytePath } from '../system/byte-path.js'
-import { inBatches } from '../system/concurrency.js'
-import { listFolder } from '../system/files.js'
-import { hasOption, operands } from './arguments.js'
-import type { Invocation, Watched } from './invocation.js'
+import type { Git } from '../../git/git.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { inBatches } from '../../system/concurrency.js'
+import { listFolder } from '../../system/files.js'
+import { hasOption, operands } from '../arguments.js'
+import type { Invocation, Watched } from '../invocation.js'
 
 /* When `git am` falls back to a merge, it overwrites ignored files. No commit names them, only the mail. */
 

@@ -1,5 +1,5 @@
-import { unanchor, type Anchor } from '../backup/anchor.js'
-import type { LogLine } from '../backup/log/logs.js'
+import { unanchor, type Anchor } from '../../backup/anchor.js'
+import type { LogLine } from '../../backup/log/logs.js'
 import {
   describeLeftOut,
   emptyState,
@@ -8,21 +8,21 @@ import {
   type FileChange,
   type IndexChange,
   type LeftOut,
-} from '../backup/manifest.js'
-import { distinct, treeOf, type BackupContext } from '../backup/save/back-up.js'
-import { Capture } from '../backup/save/capture.js'
-import { ObjectWriter } from '../backup/save/object-writer.js'
-import { committerDate, record, type Recording } from '../backup/save/record.js'
-import { permittedEntries } from '../backup/save/snapshot.js'
-import { readIndexChanges } from '../backup/survey/status.js'
-import type { Git } from '../git/git.js'
-import { adminIdOf, readHead, type Head } from '../git/layout.js'
-import type { Repository } from '../git/repository.js'
-import type { BytePath } from '../system/byte-path.js'
-import { isWritable } from '../system/paths.js'
-import { readWorktree } from '../worktree/registry.js'
+} from '../../backup/manifest.js'
+import { distinct, treeOf, type BackupContext } from '../../backup/save/back-up.js'
+import { Capture } from '../../backup/save/capture.js'
+import { ObjectWriter } from '../../backup/save/object-writer.js'
+import { committerDate, record, type Recording } from '../../backup/save/record.js'
+import { permittedEntries } from '../../backup/save/snapshot.js'
+import { readIndexChanges } from '../../backup/survey/status.js'
+import type { Git } from '../../git/git.js'
+import { adminIdOf, readHead, type Head } from '../../git/layout.js'
+import type { Repository } from '../../git/repository.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { isWritable } from '../../system/paths.js'
+import { readWorktree } from '../../worktree/registry.js'
 import { indexLines, lostEntries } from './index-changes.js'
-import type { Watched } from './invocation.js'
+import type { Watched } from '../invocation.js'
 import { WatchedFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
 
