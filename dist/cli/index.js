@@ -17139,17 +17139,22 @@ function inheritedStdio(args) {
     return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) => descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore');
 }
 /** Runs the user's own git command, with their terminal, open files and environment. */
-function passThrough(args, env = {}) {
+function passThrough(args, { env, input } = {}) {
     const [program, argv] = commandFor(args);
     const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
     const allowed = foldersWithoutGuard();
     const unguarded = (process.env.PATH ?? '')
         .split((external_node_path_default()).delimiter)
         .filter((folder) => !external_node_path_default().isAbsolute(folder) || allowed.includes(folder));
+    const stdio = inheritedStdio(args);
+    if (input)
+        stdio[0] = external_node_fs_default().openSync(input, 'r');
     const child = (0,external_node_child_process_.spawn)(program, argv, {
-        stdio: inheritedStdio(args),
+        stdio,
         env: { ...process.env, ...env, [pathName]: unguarded.join((external_node_path_default()).delimiter) },
     });
+    if (typeof stdio[0] === 'number')
+        external_node_fs_default().closeSync(stdio[0]);
     const forward = (signal) => void child.kill(signal);
     for (const signal of FORWARDED)
         process.on(signal, forward);
@@ -17911,6 +17916,52 @@ async function underLocks(repository, invocation, runGit) {
     // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
     const held = await repository.lock('fetch', () => invocation.command === 'worktree' ? repository.lock('bookkeeping', start) : start());
     return held.ending;
+}
+
+;// CONCATENATED MODULE: external "node:tty"
+const external_node_tty_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:tty");
+;// CONCATENATED MODULE: ./src/guard/watch/mail.ts
+
+
+
+
+
+
+
+/* When `git am` falls back to a merge, it overwrites ignored files. No commit names them, only the mail. */
+/** How the options start with which it reads no new mail. */
+const WITHOUT_MAIL = ['--ab', '--al', '--con', '--h', '--in', '--quit', '--res', '--ret', '--sh', '--sk'];
+const FILES_PER_PROCESS = 200;
+function readsMailFromInput({ command, args }) {
+    const namesNoFile = operands(args).every((word) => word === '-');
+    return command === 'am' && namesNoFile && !hasOption(args, 'hir', ...WITHOUT_MAIL) && !(0,external_node_tty_namespaceObject.isatty)(0);
+}
+/** A pipe can be read only once, so both we and git read this copy. */
+function copyInput(file) {
+    return (0,external_node_stream_promises_namespaceObject.pipeline)(process.stdin, external_node_fs_default().createWriteStream(file));
+}
+/** The mailboxes and Maildirs that the command names, and the mail that is left of an `am` under way. */
+function mailFiles({ invocation, cwd, input }, gitDir) {
+    const inFolder = (folder) => listFolder(folder).map((name) => external_node_path_default().join(folder, name));
+    const named = operands(invocation.args)
+        .map((word) => external_node_path_default().resolve(cwd, word))
+        .filter((file) => external_node_fs_default().existsSync(file))
+        .flatMap((file) => external_node_fs_default().statSync(file).isDirectory()
+        ? ['cur', 'new'].flatMap((name) => inFolder(external_node_path_default().join(file, name)))
+        : file);
+    const pending = inFolder(external_node_path_default().join(gitDir, 'rebase-apply')).filter((file) => /\d{4}$/.test(file));
+    return [...(input ? [input] : []), ...named, ...pending].filter((file) => external_node_fs_default().statSync(file).isFile());
+}
+/** The paths that the mail's patches write. */
+async function pathsInMail(git, watched, gitDir) {
+    const placing = watched.invocation.args.filter((arg) => /^(-p\d+$|--directory=)/.test(arg));
+    const paths = [];
+    const visit = (record) => void paths.push(record.replace(/^\S+\t\S+\t/, ''));
+    for (const files of inBatches(mailFiles(watched, gitDir), FILES_PER_PROCESS))
+        await git.each(['apply', '--numstat', '-z', ...placing, '--', ...files], '\0', visit, {
+            accept: [1, 128],
+        });
+    return paths;
 }
 
 ;// CONCATENATED MODULE: ./src/guard/pull.ts
@@ -19980,7 +20031,7 @@ async function backUpRefs(repository, { name, reason, refs: selection }, context
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/index-changes.ts
+;// CONCATENATED MODULE: ./src/guard/watch/index-changes.ts
 
 /* Comparing an index before and after a command. Both are given as changes against the same commit. */
 /** The entries of each path at which content was staged that is staged no longer, and is not `kept` elsewhere. */
@@ -20007,7 +20058,7 @@ function indexLines(before, after, lost) {
     });
 }
 
-;// CONCATENATED MODULE: ./src/guard/ignored-files.ts
+;// CONCATENATED MODULE: ./src/guard/watch/ignored-files.ts
 
 
 const MAX_FILE_BYTES = 256 * 1024;
@@ -20063,7 +20114,8 @@ class IgnoredFiles {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/prediction.ts
+;// CONCATENATED MODULE: ./src/guard/watch/prediction.ts
+
 
 
 
@@ -20126,16 +20178,12 @@ async function orNothing(guess) {
     return [...(await guess.catch(() => []))];
 }
 class Prediction {
-    invocation;
-    cwd;
+    watched;
     top;
     dryRun;
     named;
-    constructor(invocation, 
-    /** Where the command's relative paths start. */
-    cwd, top) {
-        this.invocation = invocation;
-        this.cwd = cwd;
+    constructor(watched, top) {
+        this.watched = watched;
         this.top = top;
     }
     /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
@@ -20144,7 +20192,8 @@ class Prediction {
     }
     async guess(tree, { git: online, folder, head, status }, recorded) {
         const git = online.offline;
-        const words = revisionsIn(this.invocation);
+        const { command } = this.watched.invocation;
+        const words = revisionsIn(this.watched.invocation);
         const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)];
         const pending = TO_DO_LISTS.flatMap((file) => readLines(external_node_path_default().join(tree.gitDir, file))).flatMap((line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? []);
         const known = [...(recorded ? [recorded] : []), ...operationCommits(tree.gitDir)];
@@ -20157,7 +20206,8 @@ class Prediction {
             ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
             ...status.index.map((change) => change.path),
             ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
-            ...(REPLAYING.includes(this.invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+            ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+            ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
         ];
         const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2);
         const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))];
@@ -20171,7 +20221,7 @@ class Prediction {
     /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
     cleaned() {
         return (this.dryRun ??=
-            this.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]));
+            this.watched.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]));
     }
     async askClean() {
         // A dry run lists nothing when quiet, and asks when interactive.
@@ -20188,18 +20238,18 @@ class Prediction {
             'core.quotePath=true',
             'clean',
             '--dry-run',
-            ...mapOptions(this.invocation.args, audible),
+            ...mapOptions(this.watched.invocation.args, audible),
         ];
-        const here = toBytePath(withSlashes(external_node_path_default().relative(this.top, this.cwd)));
-        return [...(await ask(this.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => external_node_path_default().posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''));
+        const here = toBytePath(withSlashes(external_node_path_default().relative(this.top, this.watched.cwd)));
+        return [...(await ask(this.watched.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => external_node_path_default().posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''));
     }
     /** Each word as a path in `workTree`, and as a name in the folder that the last word names. */
     namedFiles(workTree) {
-        const words = wordsOf(this.invocation.args);
+        const words = wordsOf(this.watched.invocation.args);
         const target = words.at(-1) ?? '';
         return words
             .flatMap((word) => [word, external_node_path_default().join(target, external_node_path_default().basename(word))])
-            .map((word) => external_node_path_default().resolve(this.cwd, word))
+            .map((word) => external_node_path_default().resolve(this.watched.cwd, word))
             .filter((file) => external_node_fs_default().existsSync(file))
             .map((file) => isInside(file, workTree) ? file : external_node_path_default().join(realPath(external_node_path_default().dirname(file)), external_node_path_default().basename(file)))
             .filter((file) => isInside(file, workTree))
@@ -20207,7 +20257,7 @@ class Prediction {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/stamps.ts
+;// CONCATENATED MODULE: ./src/guard/watch/stamps.ts
 
 
 /** Some file systems round times to two seconds, so a file that changed since may change again unseen. */
@@ -20247,7 +20297,7 @@ class Stamps {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/watched-files.ts
+;// CONCATENATED MODULE: ./src/guard/watch/watched-files.ts
 
 
 
@@ -20289,7 +20339,7 @@ class WatchedFiles {
         this.outermost = outermost;
         this.watched = watched;
         this.top = outermost.workTree ?? '';
-        this.prediction = new Prediction(watched.invocation, watched.cwd, this.top);
+        this.prediction = new Prediction(watched, this.top);
         this.ignored = new IgnoredFiles(new Folder(this.top));
     }
     async look(capture) {
@@ -20472,7 +20522,7 @@ class WatchedFiles {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/watched-refs.ts
+;// CONCATENATED MODULE: ./src/guard/watch/watched-refs.ts
 
 
 
@@ -20610,7 +20660,7 @@ class WatchedRefs {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/watch.ts
+;// CONCATENATED MODULE: ./src/guard/watch/watch.ts
 
 
 
@@ -20999,6 +21049,7 @@ async function guardWorktrees(session, repository, invocation, setting, run) {
 
 
 
+
 function withoutOurOption(argv) {
     const { globals, command, args } = split(argv);
     if (!takesKeepBackup(command))
@@ -21012,9 +21063,14 @@ async function runWatched(repository, watched, session, run) {
         const steps = invocation.command === 'pull'
             ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
             : undefined;
-        const watch = new Watch(repository, steps ? { ...watched, risk: REFS } : watched, session);
+        const input = readsMailFromInput(invocation) ? (scratch = repository.scratchPath()) : undefined;
+        if (input)
+            await copyInput(input);
+        const watch = new Watch(repository, { ...watched, input, risk: steps ? REFS : watched.risk }, session);
         await watch.before();
-        const ending = await (invocation.command === 'reflog' ? keepingBackups(repository, run) : run(steps));
+        const ending = await (invocation.command === 'reflog'
+            ? keepingBackups(repository, run)
+            : run({ env: steps, input }));
         await watch.after();
         return ending;
     }
@@ -21026,9 +21082,9 @@ async function runWatched(repository, watched, session, run) {
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 async function guard(argv, prepare) {
     let started = false;
-    const runGit = (env) => {
+    const runGit = (changes) => {
         started = true;
-        return passThrough(withoutOurOption(argv), env);
+        return passThrough(withoutOurOption(argv), changes);
     };
     const isPullStep = takePullMark();
     const invocation = await expandAlias(split(argv));
@@ -21045,7 +21101,9 @@ async function guard(argv, prepare) {
         label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
     });
     let ending;
-    const run = async (env) => (ending = await (needsLocks ? underLocks(repository, invocation, () => runGit(env)) : runGit(env)));
+    const run = async (changes) => (ending = await (needsLocks
+        ? underLocks(repository, invocation, () => runGit(changes))
+        : runGit(changes)));
     if (!setting.logging)
         return run();
     try {
