@@ -56,6 +56,14 @@ describe('the guard does not get in the way', () => {
     expect(read(clone, 'dev.txt')).toBe('dev\n')
   })
 
+  test('a commit that replaces itself, which git cannot read, is made and undone', async () => {
+    git(clone, 'branch', 'unpushed', git(clone, 'commit-tree', '-p', 'HEAD', '-m', 'Mine', 'HEAD^{tree}'))
+    const head = git(clone, 'rev-parse', 'HEAD')
+    expect((await guarded('replace', '-f', head, head)).stderr).toBe('')
+    expect((await guarded('replace', '-d', head)).stderr).toBe('')
+    expect(git(clone, 'replace', '--list')).toBe('')
+  })
+
   onPosix('an open file descriptor reaches git', async () => {
     write(clone, { 'README.md': 'edited\n', '../list': 'README.md\n' })
     const script = '"$0" "$1" git add --pathspec-from-file=/dev/fd/3 3<../list'

@@ -112,6 +112,11 @@ export class Git {
     return this.with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' } })
   }
 
+  /** Git that sees objects as they are stored, whatever `git replace` has put in their place. */
+  get unreplaced(): Git {
+    return this.with({ env: { GIT_NO_REPLACE_OBJECTS: '1' } })
+  }
+
   get cwd(): string | undefined {
     return this.settings.cwd
   }

@@ -86,8 +86,8 @@ export async function writePack(
   { revisions, cuts, mayLack, scratch }: PackRequest,
 ): Promise<string | undefined> {
   const folder = makeFolder(packFolder(objectsDir))
-  const git = source.git.offline.seeing(source.objectsDir).with({
-    env: { GIT_OBJECT_DIRECTORY: objectsDir, GIT_SHALLOW_FILE: scratch, GIT_NO_REPLACE_OBJECTS: '1' },
+  const git = source.git.offline.unreplaced.seeing(source.objectsDir).with({
+    env: { GIT_OBJECT_DIRECTORY: objectsDir, GIT_SHALLOW_FILE: scratch },
     config: [
       ['pack.packSizeLimit', '0'],
       ['pack.writeReverseIndex', 'false'],

@@ -55,7 +55,7 @@ export async function findCommits(git: Git, tips: string[], safe: SafeCommits): 
     if (candidates.has(oid)) commits.tips.push(oid)
     for (const parent of parents) if (candidates.has(parent)) ancestors.add(parent)
   }
-  await git.each(args, '\n', visit, { input })
+  await git.unreplaced.each(args, '\n', visit, { input })
   commits.tips = commits.tips.filter((tip) => !ancestors.has(tip))
   commits.boundary.sort((a, b) => Number(b === safe.commits[0]) - Number(a === safe.commits[0]))
   return commits

@@ -159,7 +159,7 @@ export class ObjectWriter {
     const { git } = this.repository.home
     // Without the threshold, glibc returns zlib's buffers to the system after every blob.
     const env = { GIT_OBJECT_DIRECTORY: this.overlay(), MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
-    return git
+    return git.unreplaced
       .with({ config: [['pack.compression', '1']], env })
       .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m'])
   }

@@ -32,7 +32,7 @@ export interface LocalRef extends SavedRef {
 /** The refs that lead to a commit, without our own. */
 export async function listRefs(git: Git): Promise<LocalRef[]> {
   const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)'
-  return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
+  return (await git.offline.unreplaced.lines(['for-each-ref', format])).flatMap((line) => {
     const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ')
     const isOurs = name.startsWith('refs/worktree-action/')
     return !symref && !isOurs && (targetType || type) === 'commit'

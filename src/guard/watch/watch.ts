@@ -21,8 +21,8 @@ import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { isWritable } from '../../system/paths.js'
 import { readWorktree } from '../../worktree/registry.js'
-import { indexLines, lostEntries } from './index-changes.js'
 import type { Watched } from '../invocation.js'
+import { indexLines, lostEntries } from './index-changes.js'
 import { WatchedFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
 
@@ -53,7 +53,7 @@ export class Watch {
   ) {
     const { layout } = repository
     this.git = repository.git.at(layout.gitDir, layout.workTree)
-    this.refs = new WatchedRefs(repository, this.git, watched.risk)
+    this.refs = new WatchedRefs(repository, this.git.unreplaced, watched.risk)
     if (watched.risk.files && layout.workTree)
       this.files = new WatchedFiles(repository, treeOf(repository, layout), watched)
   }
