@@ -13108,6 +13108,10 @@ class Git {
     get offline() {
         return this.with({ env: { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' } });
     }
+    /** Git that sees objects as they are stored, whatever `git replace` has put in their place. */
+    get unreplaced() {
+        return this.with({ env: { GIT_NO_REPLACE_OBJECTS: '1' } });
+    }
     get cwd() {
         return this.settings.cwd;
     }
@@ -13728,8 +13732,8 @@ function placePack(pack, folder, marks, place = linkOrCopy) {
  */
 async function writePack(source, objectsDir, { revisions, cuts, mayLack, scratch }) {
     const folder = makeFolder(packFolder(objectsDir));
-    const git = source.git.offline.seeing(source.objectsDir).with({
-        env: { GIT_OBJECT_DIRECTORY: objectsDir, GIT_SHALLOW_FILE: scratch, GIT_NO_REPLACE_OBJECTS: '1' },
+    const git = source.git.offline.unreplaced.seeing(source.objectsDir).with({
+        env: { GIT_OBJECT_DIRECTORY: objectsDir, GIT_SHALLOW_FILE: scratch },
         config: [
             ['pack.packSizeLimit', '0'],
             ['pack.writeReverseIndex', 'false'],
@@ -18443,7 +18447,7 @@ async function findCommits(git, tips, safe) {
             if (candidates.has(parent))
                 ancestors.add(parent);
     };
-    await git.each(args, '\n', visit, { input });
+    await git.unreplaced.each(args, '\n', visit, { input });
     commits.tips = commits.tips.filter((tip) => !ancestors.has(tip));
     commits.boundary.sort((a, b) => Number(b === safe.commits[0]) - Number(a === safe.commits[0]));
     return commits;
@@ -18657,7 +18661,7 @@ const ASK_SECONDS = 10;
 /** The refs that lead to a commit, without our own. */
 async function listRefs(git) {
     const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)';
-    return (await git.offline.lines(['for-each-ref', format])).flatMap((line) => {
+    return (await git.offline.unreplaced.lines(['for-each-ref', format])).flatMap((line) => {
         const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ');
         const isOurs = name.startsWith('refs/worktree-action/');
         return !symref && !isOurs && (targetType || type) === 'commit'
@@ -19739,7 +19743,7 @@ class ObjectWriter {
         const { git } = this.repository.home;
         // Without the threshold, glibc returns zlib's buffers to the system after every blob.
         const env = { GIT_OBJECT_DIRECTORY: this.overlay(), MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) };
-        return git
+        return git.unreplaced
             .with({ config: [['pack.compression', '1']], env })
             .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m']);
     }
@@ -20695,7 +20699,7 @@ class Watch {
         this.context = context;
         const { layout } = repository;
         this.git = repository.git.at(layout.gitDir, layout.workTree);
-        this.refs = new WatchedRefs(repository, this.git, watched.risk);
+        this.refs = new WatchedRefs(repository, this.git.unreplaced, watched.risk);
         if (watched.risk.files && layout.workTree)
             this.files = new WatchedFiles(repository, treeOf(repository, layout), watched);
     }
