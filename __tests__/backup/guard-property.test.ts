@@ -134,7 +134,7 @@ function backedUpObjects(top: string) {
     : ''
   const commits = [...new Set(`${listing.stdout}\n${spare}`.split('\n').filter(Boolean))]
   if (commits.length === 0) return new Set()
-  git(top, 'gc', '-q', '--prune=now')
+  git(top, '--no-replace-objects', 'gc', '-q', '--prune=now')
   const objects = git(
     top,
     '--no-replace-objects',

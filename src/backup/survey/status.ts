@@ -104,7 +104,7 @@ async function scan(
   }
   const unchecked = new Map<BytePath, Suspect>()
   // Settings that trade accuracy for speed must not hide an edit.
-  const thorough = git.with({
+  const thorough = git.unreplaced.with({
     // An ignore file that a partial clone lacks then only means that more is saved.
     env: { GIT_NO_LAZY_FETCH: '1' },
     config: [

@@ -52,8 +52,8 @@ export class Watch {
     private readonly context: BackupContext,
   ) {
     const { layout } = repository
-    this.git = repository.git.at(layout.gitDir, layout.workTree)
-    this.refs = new WatchedRefs(repository, this.git.unreplaced, watched.risk)
+    this.git = repository.git.unreplaced.at(layout.gitDir, layout.workTree)
+    this.refs = new WatchedRefs(repository, this.git, watched.risk)
     if (watched.risk.files && layout.workTree)
       this.files = new WatchedFiles(repository, treeOf(repository, layout), watched)
   }
