@@ -60,6 +60,7 @@ describe('the guard does not get in the way', () => {
     git(clone, 'branch', 'unpushed', git(clone, 'commit-tree', '-p', 'HEAD', '-m', 'Mine', 'HEAD^{tree}'))
     const head = git(clone, 'rev-parse', 'HEAD')
     expect((await guarded('replace', '-f', head, head)).stderr).toBe('')
+    expect((await run(['rebase', '--abort'])).stderr).toMatch(/^fatal: no rebase in progress/i)
     expect((await guarded('replace', '-d', head)).stderr).toBe('')
     expect(git(clone, 'replace', '--list')).toBe('')
   })
@@ -170,6 +171,28 @@ describe.each([
     write(clone, { 'app.log': content })
     await guarded('revert', '--no-edit', 'HEAD')
     expect(logged('worktree.bkl')).toEqual([['app.log', content, 'tracked\n']])
+  })
+
+  test('is saved when restore overwrites it and leaves it untracked', async () => {
+    w.remote.commit('dev', { 'app.log': 'tracked\n' })
+    git(clone, 'fetch')
+    write(clone, { 'app.log': content })
+    await guarded('restore', '--source=origin/dev', '.')
+    expect(logged('worktree.bkl')).toEqual([['app.log', content, 'tracked\n']])
+  })
+
+  test('is saved when a checkout moves its submodule to a commit that has it', async () => {
+    const remote = w.forge.createRemote('acme/lib')
+    remote.commit('main', { '.gitignore': '*.log\n' })
+    const later = remote.commit('later', { 'app.log': 'tracked\n' }, { from: 'main' })
+    git(clone, 'submodule', 'add', remote.dir, 'lib')
+    git(clone, 'commit', '-m', 'Add lib')
+    git(clone, 'update-index', '--cacheinfo', `160000,${later},lib`)
+    git(clone, 'branch', 'later', git(clone, 'commit-tree', '-m', 'Later', git(clone, 'write-tree')))
+    git(clone, 'reset')
+    write(clone, { 'lib/app.log': content })
+    await guarded('checkout', '--force', '--recurse-submodules', 'later')
+    expect(logged('worktree.bkl')).toEqual([['lib/app.log', content, 'tracked\n']])
   })
 
   onPosix.each([

@@ -5,7 +5,7 @@ import { operationCommits } from '../../backup/survey/own-state.js'
 import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { isOid } from '../../git/objects.js'
-import { cUnquote, toBytePath, type BytePath } from '../../system/byte-path.js'
+import { cUnquote, fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { cores, mapInParallel } from '../../system/concurrency.js'
 import { readLines } from '../../system/files.js'
 import { isInside, realPath, withSlashes } from '../../system/paths.js'
@@ -79,7 +79,15 @@ async function orNothing<T>(guess: Promise<Iterable<T>>): Promise<T[]> {
   return [...(await guess.catch(() => []))]
 }
 
+/** The commits that a command may check out in one repository. */
+interface Candidates {
+  /** Those that it names, or else those that it implies. */
+  likely: string[]
+  all: string[]
+}
+
 export class Prediction {
+  private readonly candidates = new Map<Tree, Candidates>()
   private dryRun?: Promise<BytePath[]>
   private named?: Set<BytePath>
 
@@ -88,29 +96,47 @@ export class Prediction {
     private readonly top: string,
   ) {}
 
-  /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
-  async inTheWay(tree: Tree, look: Look, recorded: string): Promise<Set<BytePath>> {
+  /** The files and repositories that the command may overwrite. `recorded` are more commits that it may check out. */
+  async inTheWay(tree: Tree, look: Look, recorded: string[]): Promise<Set<BytePath>> {
     return new Set(await orNothing(this.guess(tree, look, recorded)))
+  }
+
+  /** What a submodule is at in each commit that the command may check out around it. */
+  async submoduleCommits(tree: Tree, git: Git, recorded: string[], folder: BytePath): Promise<string[]> {
+    const { all } = await this.commitsIn(tree, git.offline, recorded)
+    const entries = all.map((commit) => `${commit}:${fromBytePath(folder)}`)
+    return orNothing(resolve(git.offline, entries))
+  }
+
+  private async commitsIn(tree: Tree, git: Git, recorded: string[]): Promise<Candidates> {
+    const known = this.candidates.get(tree)
+    if (known) return known
+    const words = revisionsIn(this.watched.invocation)
+    const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)]
+    const revisions = await orNothing(resolve(git, [...names, ...recorded, ...operationCommits(tree.gitDir)]))
+    const named = revisions.map((oid) => oid.replace(/^\^/, ''))
+    const implied = await orNothing(resolve(git, IMPLIED))
+    const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)))
+    const found = {
+      likely: named.length > 0 ? named : implied,
+      all: [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2),
+    }
+    this.candidates.set(tree, found)
+    return found
   }
 
   private async guess(
     tree: Tree,
     { git: online, folder, head, status }: Look,
-    recorded: string,
+    recorded: string[],
   ): Promise<BytePath[]> {
     const git = online.offline
     const { command } = this.watched.invocation
-    const words = revisionsIn(this.watched.invocation)
-    const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)]
+    const { likely, all: commits } = await this.commitsIn(tree, git, recorded)
     const pending = TO_DO_LISTS.flatMap((file) => readLines(path.join(tree.gitDir, file))).flatMap(
       (line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? [],
     )
-    const known = [...(recorded ? [recorded] : []), ...operationCommits(tree.gitDir)]
-    const ends = (revisions: string[]): string[] => revisions.map((oid) => oid.replace(/^\^/, ''))
-    const named = ends(await orNothing(resolve(git, [...names, ...known])))
-    const implied = await orNothing(resolve(git, IMPLIED))
-    const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)))
-    const route = [...named, ...pending, ...(named.length === 0 ? implied : []), ...(head ? [head] : [])]
+    const route = [...likely, ...pending, ...(head ? [head] : [])]
     const paths = [
       ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
       ...status.index.map((change) => change.path),
@@ -118,7 +144,6 @@ export class Prediction {
       ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
       ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
     ]
-    const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2)
     const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))]
     const found = await mapInParallel(guesses, cores, (incoming) =>
       orNothing(filesInTheWay(git, folder, head, incoming)),

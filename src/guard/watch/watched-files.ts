@@ -20,9 +20,10 @@ import type { Repository } from '../../git/repository.js'
 import { ancestorsOf, fromBytePath, type BytePath } from '../../system/byte-path.js'
 import { lstat } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
+import type { Watched } from '../invocation.js'
+import { runsOtherPrograms } from '../risks.js'
 import { IgnoredFiles } from './ignored-files.js'
 import { lostEntries } from './index-changes.js'
-import type { Watched } from '../invocation.js'
 import { Prediction } from './prediction.js'
 import { Stamps, statIfPermitted } from './stamps.js'
 
@@ -31,6 +32,12 @@ interface Inner {
   tree: Tree
   state: WorktreeState
   stashes: LocalRef[]
+}
+
+/** What the command may do to the repositories within one. */
+interface Outlook {
+  mayGo: (folder: BytePath) => Promise<boolean>
+  commitsOf: (folder: BytePath) => Promise<string[]>
 }
 
 export interface LostFiles {
@@ -69,22 +76,22 @@ export class WatchedFiles {
   }
 
   async look(capture: Capture): Promise<Survey> {
-    const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve(''))
+    const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve([]))
     this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path))
     const unsaved = this.leftOut.map((entry) => entry.path)
     this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved])
     return survey
   }
 
-  /** `recorded` gives the commit that the outer repository has for a submodule. */
-  private async lookInto(capture: Capture, tree: Tree, recorded: () => Promise<string>): Promise<Survey> {
+  /** `recorded` gives the commits that the outer repository may want a submodule at. */
+  private async lookInto(capture: Capture, tree: Tree, recorded: () => Promise<string[]>): Promise<Survey> {
     const { prefix } = tree
     let guess: Promise<Set<BytePath>> | undefined
     let predict = (): Promise<Set<BytePath>> => Promise.resolve(new Set())
     const ignoredInTheWay = (look: Look): Promise<Set<BytePath>> => {
       // The snapshot empties the list of suspects once it has saved them.
       const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } }
-      predict = () => (guess ??= recorded().then((commit) => this.prediction.inTheWay(tree, seen, commit)))
+      predict = () => (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)))
       // `git clean` overwrites nothing, and deletes ignored files only when asked to.
       const isSafe =
         this.watched.invocation.command === 'clean' ||
@@ -100,8 +107,13 @@ export class WatchedFiles {
       this.watched.invocation.isShellAlias === true ||
       isAtOrBelow(file, new Set(await this.prediction.cleaned())) ||
       isAtOrBelow(file, await predict())
+    const commitsOf = async (file: BytePath): Promise<string[]> =>
+      [
+        await recordedCommit(survey.git, file),
+        ...(await this.prediction.submoduleCommits(tree, survey.git, await recorded(), file)),
+      ].filter(Boolean)
     for (const file of new Set(survey.repositories))
-      await this.lookIntoInner(capture, tree, survey, file, mayGo)
+      await this.lookIntoInner(capture, tree, survey, file, { mayGo, commitsOf })
     return survey
   }
 
@@ -110,7 +122,7 @@ export class WatchedFiles {
     outer: Tree,
     survey: Survey,
     file: BytePath,
-    mayGo: (file: BytePath) => Promise<boolean>,
+    { mayGo, commitsOf }: Outlook,
   ): Promise<void> {
     const nested = new NestedSnapshots(this.repository, capture, this.outermost)
     const saveWhole = async (): Promise<void> => {
@@ -130,7 +142,7 @@ export class WatchedFiles {
       await saveWhole()
     try {
       const tree = nestedTree(this.repository, prefix, layout.gitDir, workTree)
-      const { git, state } = await this.lookInto(capture, tree, () => recordedCommit(survey.git, file))
+      const { git, state } = await this.lookInto(capture, tree, () => commitsOf(file))
       if (!isForeign)
         this.inner.push({ tree, state, stashes: this.watched.risk.refs ? await listStashes(git) : [] })
     } catch (error) {
@@ -184,7 +196,7 @@ export class WatchedFiles {
     return { files: [...lost.values()], nested, lines, leftOut: gone }
   }
 
-  /** Saves the small ignored files that git has replaced or deleted. Other programs write to such files all the time. */
+  /** Saves the small ignored files that git has replaced or deleted. A log that has only grown has lost nothing. */
   private async overwrittenIgnored(
     capture: Capture,
     folder: Folder,
@@ -193,17 +205,25 @@ export class WatchedFiles {
     const touched = [...this.ignored.held].filter(([file, { content }]) => {
       const stats = statIfPermitted(folder, file)
       if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats)) return false
-      const isSame =
-        stats &&
-        !stats.isDirectory() &&
-        stats.size === content.length &&
-        contentOf(folder.at(file), stats).equals(content)
-      return !isSame && !kept.has(capture.writer.idOf(content))
+      const hasAtMostGrown =
+        (stats?.isFile() || stats?.isSymbolicLink()) &&
+        stats.size <= capture.policy.options.maxSize &&
+        contentOf(folder.at(file), stats).subarray(0, content.length).equals(content)
+      return !hasAtMostGrown && !kept.has(capture.writer.idOf(content))
     })
-    const tracked = touched.length > 0 ? await this.trackedFiles() : new Set<BytePath>()
+    // Where git runs a build, an ignored file that is still there and still untracked is the build's doing.
+    const tracked =
+      touched.length > 0 && runsOtherPrograms(this.watched.invocation.command)
+        ? await this.trackedFiles()
+        : undefined
     const saved: FileChange[] = []
     for (const [file, { content, mode }] of touched) {
-      if (statIfPermitted(folder, file)?.isFile() && !tracked.has(file) && !this.prediction.names(file))
+      if (
+        tracked &&
+        statIfPermitted(folder, file)?.isFile() &&
+        !tracked.has(file) &&
+        !this.prediction.names(file)
+      )
         continue
       const refusal =
         capture.policy.byName(file, { tracked: false }) ??
