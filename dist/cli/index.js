@@ -15450,6 +15450,10 @@ const KNOWN_RISKS = new Map([
     ...each('pull stash submodule', EVERYTHING),
     ...each('config', { config: true }),
 ]);
+/** True for a command that may run the user's build, as `rebase --exec` and `bisect run` do. */
+function runsOtherPrograms(command) {
+    return command === 'rebase' || command === 'submodule' || !KNOWN_RISKS.has(command);
+}
 /** The guard's own option, from the proposal that its logs follow. */
 const KEEP_BACKUP = '--keep-backup';
 function takesKeepBackup(command) {
@@ -18972,7 +18976,7 @@ async function scan(git, zero, hasIndex, visitTracked) {
     };
     const unchecked = new Map();
     // Settings that trade accuracy for speed must not hide an edit.
-    const thorough = git.with({
+    const thorough = git.unreplaced.with({
         // An ignore file that a partial clone lacks then only means that more is saved.
         env: { GIT_NO_LAZY_FETCH: '1' },
         config: [
@@ -20184,28 +20188,46 @@ async function orNothing(guess) {
 class Prediction {
     watched;
     top;
+    candidates = new Map();
     dryRun;
     named;
     constructor(watched, top) {
         this.watched = watched;
         this.top = top;
     }
-    /** The files and repositories that the command may overwrite. `recorded` is one more commit that it may check out. */
+    /** The files and repositories that the command may overwrite. `recorded` are more commits that it may check out. */
     async inTheWay(tree, look, recorded) {
         return new Set(await orNothing(this.guess(tree, look, recorded)));
+    }
+    /** What a submodule is at in each commit that the command may check out around it. */
+    async submoduleCommits(tree, git, recorded, folder) {
+        const { all } = await this.commitsIn(tree, git.offline, recorded);
+        const entries = all.map((commit) => `${commit}:${fromBytePath(folder)}`);
+        return orNothing(resolve(git.offline, entries));
+    }
+    async commitsIn(tree, git, recorded) {
+        const known = this.candidates.get(tree);
+        if (known)
+            return known;
+        const words = revisionsIn(this.watched.invocation);
+        const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)];
+        const revisions = await orNothing(resolve(git, [...names, ...recorded, ...operationCommits(tree.gitDir)]));
+        const named = revisions.map((oid) => oid.replace(/^\^/, ''));
+        const implied = await orNothing(resolve(git, IMPLIED));
+        const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)));
+        const found = {
+            likely: named.length > 0 ? named : implied,
+            all: [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2),
+        };
+        this.candidates.set(tree, found);
+        return found;
     }
     async guess(tree, { git: online, folder, head, status }, recorded) {
         const git = online.offline;
         const { command } = this.watched.invocation;
-        const words = revisionsIn(this.watched.invocation);
-        const names = [...words.slice(0, MAX_GUESSES), ...words.slice(MAX_GUESSES).filter(isOid)];
+        const { likely, all: commits } = await this.commitsIn(tree, git, recorded);
         const pending = TO_DO_LISTS.flatMap((file) => readLines(external_node_path_default().join(tree.gitDir, file))).flatMap((line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? []);
-        const known = [...(recorded ? [recorded] : []), ...operationCommits(tree.gitDir)];
-        const ends = (revisions) => revisions.map((oid) => oid.replace(/^\^/, ''));
-        const named = ends(await orNothing(resolve(git, [...names, ...known])));
-        const implied = await orNothing(resolve(git, IMPLIED));
-        const remote = await orNothing(remoteBranches(git, names.slice(0, MAX_GUESSES)));
-        const route = [...named, ...pending, ...(named.length === 0 ? implied : []), ...(head ? [head] : [])];
+        const route = [...likely, ...pending, ...(head ? [head] : [])];
         const paths = [
             ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
             ...status.index.map((change) => change.path),
@@ -20213,7 +20235,6 @@ class Prediction {
             ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
             ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
         ];
-        const commits = [...new Set([...named, ...implied, ...remote])].slice(0, MAX_GUESSES * 2);
         const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))];
         const found = await mapInParallel(guesses, cores, (incoming) => orNothing(filesInTheWay(git, folder, head, incoming)));
         return found.flat();
@@ -20320,6 +20341,7 @@ class Stamps {
 
 
 
+
 function isAtOrBelow(file, folders) {
     return folders.has('.') || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry));
 }
@@ -20347,13 +20369,13 @@ class WatchedFiles {
         this.ignored = new IgnoredFiles(new Folder(this.top));
     }
     async look(capture) {
-        const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve(''));
+        const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve([]));
         this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path));
         const unsaved = this.leftOut.map((entry) => entry.path);
         this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved]);
         return survey;
     }
-    /** `recorded` gives the commit that the outer repository has for a submodule. */
+    /** `recorded` gives the commits that the outer repository may want a submodule at. */
     async lookInto(capture, tree, recorded) {
         const { prefix } = tree;
         let guess;
@@ -20361,7 +20383,7 @@ class WatchedFiles {
         const ignoredInTheWay = (look) => {
             // The snapshot empties the list of suspects once it has saved them.
             const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } };
-            predict = () => (guess ??= recorded().then((commit) => this.prediction.inTheWay(tree, seen, commit)));
+            predict = () => (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)));
             // `git clean` overwrites nothing, and deletes ignored files only when asked to.
             const isSafe = this.watched.invocation.command === 'clean' ||
                 this.ignored.hold(look.status.ignored.map((entry) => prefix + entry));
@@ -20375,11 +20397,15 @@ class WatchedFiles {
             this.watched.invocation.isShellAlias === true ||
             isAtOrBelow(file, new Set(await this.prediction.cleaned())) ||
             isAtOrBelow(file, await predict());
+        const commitsOf = async (file) => [
+            await recordedCommit(survey.git, file),
+            ...(await this.prediction.submoduleCommits(tree, survey.git, await recorded(), file)),
+        ].filter(Boolean);
         for (const file of new Set(survey.repositories))
-            await this.lookIntoInner(capture, tree, survey, file, mayGo);
+            await this.lookIntoInner(capture, tree, survey, file, { mayGo, commitsOf });
         return survey;
     }
-    async lookIntoInner(capture, outer, survey, file, mayGo) {
+    async lookIntoInner(capture, outer, survey, file, { mayGo, commitsOf }) {
         const nested = new NestedSnapshots(this.repository, capture, this.outermost);
         const saveWhole = async () => {
             const state = emptyState();
@@ -20400,7 +20426,7 @@ class WatchedFiles {
             await saveWhole();
         try {
             const tree = nestedTree(this.repository, prefix, layout.gitDir, workTree);
-            const { git, state } = await this.lookInto(capture, tree, () => recordedCommit(survey.git, file));
+            const { git, state } = await this.lookInto(capture, tree, () => commitsOf(file));
             if (!isForeign)
                 this.inner.push({ tree, state, stashes: this.watched.risk.refs ? await listStashes(git) : [] });
         }
@@ -20454,22 +20480,27 @@ class WatchedFiles {
         nested.sort((a, b) => a.path.length - b.path.length);
         return { files: [...lost.values()], nested, lines, leftOut: gone };
     }
-    /** Saves the small ignored files that git has replaced or deleted. Other programs write to such files all the time. */
+    /** Saves the small ignored files that git has replaced or deleted. A log that has only grown has lost nothing. */
     async overwrittenIgnored(capture, folder, kept) {
         const touched = [...this.ignored.held].filter(([file, { content }]) => {
             const stats = statIfPermitted(folder, file);
             if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats))
                 return false;
-            const isSame = stats &&
-                !stats.isDirectory() &&
-                stats.size === content.length &&
-                capture_contentOf(folder.at(file), stats).equals(content);
-            return !isSame && !kept.has(capture.writer.idOf(content));
+            const hasAtMostGrown = (stats?.isFile() || stats?.isSymbolicLink()) &&
+                stats.size <= capture.policy.options.maxSize &&
+                capture_contentOf(folder.at(file), stats).subarray(0, content.length).equals(content);
+            return !hasAtMostGrown && !kept.has(capture.writer.idOf(content));
         });
-        const tracked = touched.length > 0 ? await this.trackedFiles() : new Set();
+        // Where git runs a build, an ignored file that is still there and still untracked is the build's doing.
+        const tracked = touched.length > 0 && runsOtherPrograms(this.watched.invocation.command)
+            ? await this.trackedFiles()
+            : undefined;
         const saved = [];
         for (const [file, { content, mode }] of touched) {
-            if (statIfPermitted(folder, file)?.isFile() && !tracked.has(file) && !this.prediction.names(file))
+            if (tracked &&
+                statIfPermitted(folder, file)?.isFile() &&
+                !tracked.has(file) &&
+                !this.prediction.names(file))
                 continue;
             const refusal = capture.policy.byName(file, { tracked: false }) ??
                 (content.length > capture.policy.options.maxSize ? 'too-large' : undefined);
@@ -20698,8 +20729,8 @@ class Watch {
         this.watched = watched;
         this.context = context;
         const { layout } = repository;
-        this.git = repository.git.at(layout.gitDir, layout.workTree);
-        this.refs = new WatchedRefs(repository, this.git.unreplaced, watched.risk);
+        this.git = repository.git.unreplaced.at(layout.gitDir, layout.workTree);
+        this.refs = new WatchedRefs(repository, this.git, watched.risk);
         if (watched.risk.files && layout.workTree)
             this.files = new WatchedFiles(repository, treeOf(repository, layout), watched);
     }
