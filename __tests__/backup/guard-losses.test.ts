@@ -84,10 +84,18 @@ describe('the guard does not get in the way', () => {
     expect([await backups(clone), git(clone, 'for-each-ref', 'refs/worktree-action')]).toEqual([[], ''])
   })
 
-  onPosix('an ignored file that another program writes to meanwhile is not saved', async () => {
+  onPosix('an ignored log that only grows meanwhile is not saved', async () => {
     write(clone, { 'server.log': 'started\n' })
-    await guarded('-c', 'alias.serve=!echo restarted > server.log', 'serve')
-    expect([read(clone, 'server.log'), await backups(clone)]).toEqual(['restarted\n', []])
+    await guarded('-c', 'alias.serve=!echo ready >> server.log', 'serve')
+    expect([read(clone, 'server.log'), await backups(clone)]).toEqual(['started\nready\n', []])
+  })
+
+  test('a new ignored file over backup-max-size is not called deleted while it stays', async () => {
+    write(clone, { 'a.log': 'more than ten bytes\n' })
+    const settings = { cliEntry: '', step: 'step', options: { backupMaxSize: 10, lockTimeout: 60 } }
+    write(w.box.root, { 'settings.json': JSON.stringify(settings) })
+    const env = { WORKTREE_ACTION_GUARD: w.box.path('settings.json') }
+    expect(succeeded(await run(['reset', '-q', '--hard'], { env })).stderr).toBe('')
   })
 })
 
@@ -234,6 +242,12 @@ test('staged content is saved when a plain reset, or the staging of a removal, d
     ['one', 'one\n', null],
     ['two', 'two\n', null],
   ])
+})
+
+onPosix('a small ignored file is saved when an alias writes over it', async () => {
+  write(clone, { 'app.log': 'precious\n' })
+  await guarded('-c', 'alias.peek=!git show HEAD:README.md > app.log', 'peek')
+  expect(logged('worktree.bkl')).toEqual([['app.log', 'precious\n', 'main\n']])
 })
 
 onPosix('a command that the guard does not know is watched', async () => {

@@ -28,11 +28,6 @@ export const KNOWN_RISKS = new Map<string, Risk>([
   ...each('config', { config: true }),
 ])
 
-/** True for a command that may run the user's build, as `rebase --exec` and `bisect run` do. */
-export function runsOtherPrograms(command: string): boolean {
-  return command === 'rebase' || command === 'submodule' || !KNOWN_RISKS.has(command)
-}
-
 /** The guard's own option, from the proposal that its logs follow. */
 export const KEEP_BACKUP = '--keep-backup'
 

@@ -34,8 +34,8 @@ function chunksOf(file: string | Buffer, size: number): AsyncIterable<Buffer> {
 
 let readBuffer: Buffer | undefined
 
-/** Reads a small file into a buffer that the next call overwrites. */
-function peek(file: string | Buffer, size: number): Buffer {
+/** Reads the first few bytes of a file into a buffer that the next call overwrites. */
+export function peek(file: string | Buffer, size: number): Buffer {
   readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW)
   const descriptor = fs.openSync(file, 'r')
   try {

@@ -1,5 +1,5 @@
 import type fs from 'node:fs'
-import { contentOf, modeOf } from '../../backup/save/capture.js'
+import { contentOf, modeOf, peek } from '../../backup/save/capture.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { errorCode } from '../../system/errors.js'
 import type { Folder } from '../../system/walk.js'
@@ -52,5 +52,16 @@ export class IgnoredFiles {
       return false
     }
     return isWhole
+  }
+}
+
+/** A log that has only grown has lost nothing. */
+export function hasAtMostGrown(file: string | Buffer, now: fs.Stats | undefined, before: Buffer): boolean {
+  try {
+    if (now?.isSymbolicLink()) return contentOf(file, now).equals(before)
+    return now?.isFile() === true && peek(file, before.length).equals(before)
+  } catch (error) {
+    if (errorCode(error)) return false
+    throw error
   }
 }

@@ -89,7 +89,6 @@ interface Candidates {
 export class Prediction {
   private readonly candidates = new Map<Tree, Candidates>()
   private dryRun?: Promise<BytePath[]>
-  private named?: Set<BytePath>
 
   constructor(
     private readonly watched: Watched,
@@ -149,11 +148,6 @@ export class Prediction {
       orNothing(filesInTheWay(git, folder, head, incoming)),
     )
     return found.flat()
-  }
-
-  /** True if an argument names this file, as in `git mv -f` or `--output`. */
-  names(file: BytePath): boolean {
-    return (this.named ??= new Set(this.namedFiles(this.top))).has(file)
   }
 
   /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */

@@ -8,7 +8,7 @@ import {
   type WorktreeState,
 } from '../../backup/manifest.js'
 import { distinct } from '../../backup/save/back-up.js'
-import { Capture, contentOf } from '../../backup/save/capture.js'
+import { Capture } from '../../backup/save/capture.js'
 import { findNestedCommits } from '../../backup/save/nested-history.js'
 import { NestedSnapshots, nestedTree, recordedCommit } from '../../backup/save/nested.js'
 import { listStashes, type LocalRef } from '../../backup/save/refs.js'
@@ -21,8 +21,7 @@ import { ancestorsOf, fromBytePath, type BytePath } from '../../system/byte-path
 import { lstat } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import type { Watched } from '../invocation.js'
-import { runsOtherPrograms } from '../risks.js'
-import { IgnoredFiles } from './ignored-files.js'
+import { hasAtMostGrown, IgnoredFiles } from './ignored-files.js'
 import { lostEntries } from './index-changes.js'
 import { Prediction } from './prediction.js'
 import { Stamps, statIfPermitted } from './stamps.js'
@@ -196,35 +195,17 @@ export class WatchedFiles {
     return { files: [...lost.values()], nested, lines, leftOut: gone }
   }
 
-  /** Saves the small ignored files that git has replaced or deleted. A log that has only grown has lost nothing. */
+  /** Saves the small ignored files that were replaced or deleted. */
   private async overwrittenIgnored(
     capture: Capture,
     folder: Folder,
     kept: Set<string>,
   ): Promise<FileChange[]> {
-    const touched = [...this.ignored.held].filter(([file, { content }]) => {
-      const stats = statIfPermitted(folder, file)
-      if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats)) return false
-      const hasAtMostGrown =
-        (stats?.isFile() || stats?.isSymbolicLink()) &&
-        stats.size <= capture.policy.options.maxSize &&
-        contentOf(folder.at(file), stats).subarray(0, content.length).equals(content)
-      return !hasAtMostGrown && !kept.has(capture.writer.idOf(content))
-    })
-    // Where git runs a build, an ignored file that is still there and still untracked is the build's doing.
-    const tracked =
-      touched.length > 0 && runsOtherPrograms(this.watched.invocation.command)
-        ? await this.trackedFiles()
-        : undefined
     const saved: FileChange[] = []
-    for (const [file, { content, mode }] of touched) {
-      if (
-        tracked &&
-        statIfPermitted(folder, file)?.isFile() &&
-        !tracked.has(file) &&
-        !this.prediction.names(file)
-      )
-        continue
+    for (const [file, { content, mode }] of this.ignored.held) {
+      const stats = statIfPermitted(folder, file)
+      if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats)) continue
+      if (hasAtMostGrown(folder.at(file), stats, content) || kept.has(capture.writer.idOf(content))) continue
       const refusal =
         capture.policy.byName(file, { tracked: false }) ??
         (content.length > capture.policy.options.maxSize ? 'too-large' : undefined)
@@ -232,17 +213,6 @@ export class WatchedFiles {
       if (copy) saved.push({ path: file, ...copy, oldMode: 0, oldOid: this.repository.zero })
     }
     return saved
-  }
-
-  private async trackedFiles(): Promise<Set<BytePath>> {
-    const tracked = new Set<BytePath>()
-    for (const { gitDir, workTree, prefix } of [this.outermost, ...this.inner.map((each) => each.tree)]) {
-      if (!workTree || !repositoryAt(workTree) || !lstat(gitDir)) continue
-      await this.repository.git
-        .at(gitDir, workTree)
-        .each(['ls-files', '-z'], '\0', (file) => tracked.add(prefix + file), { accept: [128] })
-    }
-    return tracked
   }
 
   /** An inner repository with what it has lost, if it has lost something and can still be packed. */
