@@ -20,7 +20,7 @@ type Phase = (typeof PHASES)[number]
 export interface KillOptions {
   kills: number
   seed: number
-  onProgress?: (done: number, failures: number) => void
+  onProgress?: (done: number, failures: string[]) => void
 }
 
 export interface KillResult {
@@ -88,7 +88,7 @@ export function stressKills(options: KillOptions): Promise<KillResult> {
       totals.kills++
       totals.groupKills += Number(group)
       totals.edits += current.ledger.edits.length - editsBefore
-      options.onProgress?.(totals.kills, failures.length)
+      options.onProgress?.(totals.kills, failures)
     }
     return { ...totals, byPhase, phaseSeconds, failures, seconds: (performance.now() - began) / 1000 }
   })

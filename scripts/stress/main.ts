@@ -30,9 +30,13 @@ const cycles = wholeNumber('cycles', flags.cycles)
 const kills = wholeNumber('kills', flags.kills)
 const seed = wholeNumber('seed', flags.seed)
 
-function progress(unit: string, total: number): (done: number, failures: number) => void {
+/** A run is long and may be cut short, so each failure shows at once. */
+function progress(unit: string, total: number): (done: number, failures: string[]) => void {
+  let told = 0
   return (done, failures) => {
-    if (done % Math.ceil(total / 20) === 0) console.error(`${done} of ${total} ${unit}, ${failures} failed`)
+    for (const failure of failures.slice(told, SHOWN)) console.error(`FAILED ${failure}`)
+    told = failures.length
+    if (done % Math.ceil(total / 20) === 0) console.error(`${done} of ${total} ${unit}, ${told} failed`)
   }
 }
 

@@ -8,7 +8,7 @@ export interface ParallelOptions {
   /** In all, not per process. */
   cycles: number
   seed: number
-  onProgress?: (done: number, failures: number) => void
+  onProgress?: (done: number, failures: string[]) => void
 }
 
 export interface ParallelResult {
@@ -46,7 +46,7 @@ export function stressParallel(options: ParallelOptions): Promise<ParallelResult
           failures.push(`cycle ${cycle} on ${runner.name}: ${String(error)}`)
         }
         cycles++
-        options.onProgress?.(cycles, failures.length)
+        options.onProgress?.(cycles, failures)
       }
     }
     const mover = setInterval(() => remote.move(), MOVE_EVERY_MS)
