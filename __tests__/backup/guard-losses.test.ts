@@ -15,14 +15,11 @@ import {
   w,
   write,
 } from '../fixtures.js'
-import { clone, guarded, identity, logged, run, useClone, useGuardedClone } from './guarded-clone.js'
+import { clone, guarded, identity, LARGE, logged, run, useClone, useGuardedClone } from './guarded-clone.js'
 import { formatOption, REF_FORMATS } from './random-state.js'
 
 useWorld()
 useGuardedClone()
-
-/** More than the guard holds in memory, so that it has to predict. */
-const LARGE = 'precious\n'.repeat(40_000)
 
 describe('the guard does not get in the way', () => {
   test('a range is cherry-picked beside an ignored file', async () => {
@@ -207,11 +204,25 @@ describe.each([
     'guarded am -3 ../mail',
     'cat ../mail | guarded am -3',
     'git am -3 ../conflict ../mail; guarded am --skip',
+    'guarded am -3 ../encoded',
+    'guarded am -3 -p 1 --whitespace nowarn < ../encoded',
+    'mkfifo ../pipe; cat ../mail > ../pipe & guarded am -3 --patch-format=mbox ../pipe',
+    'git am -3 ../letter ../letter ../mail; guarded am --skip; guarded am --skip',
   ])('is saved when mail overwrites it: %s', async (line) => {
     w.remote.commit('dev', { 'README.md': 'theirs\n' })
     w.remote.commit('dev', { 'app.log': 'tracked\n' })
     const mail = (commit) => `${w.remote.git('format-patch', '-1', '--stdout', commit)}\n`
-    write(clone, { 'app.log': content, '../conflict': mail('dev^'), '../mail': mail('dev') })
+    const [headers, ...body] = mail('dev').split('\n\n')
+    const base64 = Buffer.from(body.join('\n\n'))
+      .toString('base64')
+      .replace(/.{1,76}/g, '$&\n')
+    write(clone, {
+      'app.log': content,
+      '../conflict': mail('dev^'),
+      '../mail': mail('dev'),
+      '../letter': `${headers}\n\nNo patch.\n`,
+      '../encoded': `${headers}\nContent-Transfer-Encoding: base64\n\n${base64}`,
+    })
     const script = `cli=$1; guarded() { "$0" "$cli" git "$@"; }; ${line}`
     const args = ['-c', script, productNode, path.join(projectRoot, 'bin/worktree-action.js')]
     succeeded(await w.box.exec('sh', args, { cwd: clone, env: identity }))
@@ -285,6 +296,19 @@ describe.each(['files', 'reftable'])('with refs in %s', (format) => {
     git(clone, 'gc', '-q', '--prune=now')
     for (const { id } of await backups(clone)) await cli(clone, 'restore', id, `../${id}`)
     expect(names()).toEqual(before)
+  })
+
+  supported("a deleted branch's reflog is kept as text", async () => {
+    useClone({ args: formatOption(format) })
+    const [first, second] = ['main', 'origin/dev'].map((name) => git(clone, 'rev-parse', name))
+    git(clone, 'update-ref', '-m', 'Made', 'refs/heads/topic', first)
+    git(clone, 'update-ref', '-m', 'Moved on', 'refs/heads/topic', second)
+    await guarded('branch', '-D', 'topic')
+    const line = (from, to, message) => `${from} ${to} .* <.*> \\d+ [+-]\\d{4}\\t${message}\\n`
+    const text = new RegExp(`^${line('0+', first, 'Made')}${line(first, second, 'Moved on')}$`)
+    expect(logged('common/gitdir.bkl')).toEqual([
+      ['logs/refs/heads/topic', expect.stringMatching(text), null],
+    ])
   })
 
   supported.each(['--expire-unreachable=now', '--expire=now'])(

@@ -234,6 +234,10 @@ describe('guard: true', () => {
     write(w.box.root, {
       'trace.cjs': `require('fs').appendFileSync(${JSON.stringify(trace)}, process.argv.slice(3).join(' ') + '\\n')`,
     })
+    const lfsHook = '#!/bin/sh\ncommand -v git-lfs >/dev/null || exit 0\ngit lfs post-commit "$@"\n'
+    write(git(made.path, 'rev-parse', '--path-format=absolute', '--git-path', 'hooks'), {
+      'post-commit': { executable: lfsHook },
+    })
     const harmless = [
       'status',
       '-C . log -1',

@@ -10,6 +10,9 @@ export const identity = {
   GIT_COMMITTER_EMAIL: 'a@example.com',
 }
 
+/** More than the guard holds in memory, so that it has to predict. */
+export const LARGE = 'precious\n'.repeat(40_000)
+
 /** A new clone for each test, with `core.backupLog` on. */
 export let clone: string
 

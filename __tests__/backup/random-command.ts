@@ -44,6 +44,7 @@ const FORMS = `
   update-index PATH | update-index --force-remove PATH | update-index --add --cacheinfo 100644 BLOB f
   update-ref -d refs/heads/topic | update-ref refs/heads/side REV | update-ref -d refs/stash
   -c alias.x=reset_--hard x REV | -c alias.x=!git_checkout_-f_._&&_git_clean_-ffd x | -c alias.x=!rm_-rf_a_n x
+  -c alias.x=!git_fetch_-q_&&_git_reset_--hard_origin/main x | -c alias.x=!git_stash_&&_git_pull_--rebase x
   -C a checkout -f REV -- .. | -C a clean -fd .. | -C a restore ../f
 `
   .split(/[|\n]/)

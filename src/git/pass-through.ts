@@ -17,6 +17,8 @@ export interface Changes {
   env?: NodeJS.ProcessEnv
   /** A file to read in place of standard input. */
   input?: string
+  /** Files to read in place of those that these arguments name. */
+  renamed?: Map<string, string>
 }
 
 /** Node decodes its arguments as UTF-8. Where that lost bytes, a shell passes on the originals. */
@@ -57,8 +59,8 @@ function inheritedStdio(args: string[]): (IOType | number)[] {
 }
 
 /** Runs the user's own git command, with their terminal, open files and environment. */
-export function passThrough(args: string[], { env, input }: Changes = {}): Promise<Ending> {
-  const [program, argv] = commandFor(args)
+export function passThrough(args: string[], { env, input, renamed }: Changes = {}): Promise<Ending> {
+  const [program, argv] = commandFor(args.map((arg) => renamed?.get(arg) ?? arg))
   const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH'
   const allowed = foldersWithoutGuard()
   const unguarded = (process.env.PATH ?? '')

@@ -1,19 +1,16 @@
-import { keepingBackups } from '../backup/anchor.js'
-import { passThrough, type Changes, type Ending } from '../git/pass-through.js'
-import type { Repository } from '../git/repository.js'
+import { passThrough, type Ending } from '../git/pass-through.js'
 import { openRepository } from '../repository/job-repository.js'
 import { Failure, messageOf } from '../system/errors.js'
-import { removeFolder } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import type { Session } from '../worktree/session.js'
 import { mapOptions } from './arguments.js'
 import { isHarmless } from './harmless.js'
-import { expandAlias, settingOf, split, type Watched } from './invocation.js'
+import { hasHooks } from './hooks.js'
+import { expandAlias, settingOf, split } from './invocation.js'
 import { underLocks } from './locks.js'
-import { copyInput, readsMailFromInput } from './watch/mail.js'
-import { guardPullSteps, takePullMark } from './pull.js'
-import { KEEP_BACKUP, REFS, riskOf, takesKeepBackup } from './risks.js'
-import { Watch } from './watch/watch.js'
+import { KEEP_BACKUP, riskOf, takesKeepBackup } from './risks.js'
+import { runStep, runWatched, type Run } from './run-watched.js'
+import { guardStepsAlone, wholeCommandOf } from './steps/steps.js'
 import { guardWorktrees } from './worktrees.js'
 
 export interface GuardContext {
@@ -29,35 +26,6 @@ function withoutOurOption(argv: string[]): string[] {
   return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))]
 }
 
-type Run = (changes?: Changes) => Promise<Ending>
-
-async function runWatched(
-  repository: Repository,
-  watched: Watched,
-  session: Session,
-  run: Run,
-): Promise<Ending> {
-  const { invocation } = watched
-  let scratch: string | undefined
-  try {
-    const steps =
-      invocation.command === 'pull'
-        ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
-        : undefined
-    const input = readsMailFromInput(invocation) ? (scratch = repository.scratchPath()) : undefined
-    if (input) await copyInput(input)
-    const watch = new Watch(repository, { ...watched, input, risk: steps ? REFS : watched.risk }, session)
-    await watch.before()
-    const ending = await (invocation.command === 'reflog'
-      ? keepingBackups(repository, run)
-      : run({ env: steps, input }))
-    await watch.after()
-    return ending
-  } finally {
-    if (scratch) removeFolder(scratch)
-  }
-}
-
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 export async function guard(argv: string[], prepare: () => Promise<GuardContext>): Promise<Ending> {
   let started = false
@@ -65,17 +33,22 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
     started = true
     return passThrough(withoutOurOption(argv), changes)
   }
-  const isPullStep = takePullMark()
   const invocation = await expandAlias(split(argv))
   const { command, args } = invocation
-  const setting = isHarmless(command, args) ? undefined : await settingOf(invocation)
-  const needsLocks = ['fetch', 'pull', 'worktree'].includes(command)
-  if (!setting || !(setting.logging || needsLocks)) return runGit()
+  const runsHooks = await hasHooks(invocation)
+  if (!runsHooks && isHarmless(command, args)) return runGit()
+  const setting = await settingOf(invocation)
+  if (!setting) return runGit({ env: await guardStepsAlone(invocation) })
+  const risk = riskOf(command, args, runsHooks)
+  const whole = wholeCommandOf(invocation, setting.layout)
+  const isWatched = whole ? whole.hasGuessed && risk.files : setting.logging
+  const needsLocks = !whole && ['fetch', 'pull', 'worktree'].includes(command)
+  if (!isWatched && !needsLocks) return runGit({ env: whole?.env })
 
   const context = await prepare()
   const { session } = context
-  const reason = `git ${isPullStep ? 'pull' : command}`
-  const repository = openRepository(setting.layout, {
+  const reason = whole?.reason ?? `git ${command}`
+  const repository = openRepository((whole ?? setting).layout, {
     ...context.locking,
     label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
@@ -84,12 +57,13 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
     (ending = await (needsLocks
       ? underLocks(repository, invocation, () => runGit(changes))
       : runGit(changes)))
-  if (!setting.logging) return run()
+  if (!isWatched) return run()
 
   try {
+    const watched = { invocation, cwd: setting.cwd, risk, reason }
+    if (whole) return await runStep(repository, watched, whole, session, run)
     context.willRecord(repository.home.commonDir)
     if (command === 'worktree') return await guardWorktrees(session, repository, invocation, setting, run)
-    const watched = { invocation, cwd: setting.cwd, risk: riskOf(command, args), reason }
     return await runWatched(repository, watched, session, run)
   } catch (error) {
     if (!started)

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { Git } from '../git/git.js'
 import { commonDirOf, type Layout } from '../git/layout.js'
+import type { BytePath } from '../system/byte-path.js'
 import { realPath } from '../system/paths.js'
 import { HARMLESS } from './harmless.js'
 import { KNOWN_RISKS, type Risk } from './risks.js'
@@ -40,8 +41,10 @@ export interface Watched {
   risk: Risk
   /** What its backup was made for. */
   reason: string
-  /** A file that holds its standard input. */
-  input?: string
+  /** Where it runs, if it is a step of a command that is watched in the same worktree. */
+  step?: Layout & { prefix: BytePath }
+  /** The paths that the patches in its mail write. */
+  mailed?: () => Promise<BytePath[]>
 }
 
 export function split(argv: string[]): Invocation {

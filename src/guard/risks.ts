@@ -24,7 +24,7 @@ export const KNOWN_RISKS = new Map<string, Risk>([
   ...each('branch fetch reflog remote replace symbolic-ref tag update-ref', REFS),
   ...each('am apply checkout checkout-index cherry-pick clean merge mv read-tree', CHECKOUT),
   ...each('rebase reset restore revert rm sparse-checkout switch', CHECKOUT),
-  ...each('pull stash submodule', EVERYTHING),
+  ...each('pull push stash submodule', EVERYTHING),
   ...each('config', { config: true }),
 ])
 
@@ -35,7 +35,7 @@ export function takesKeepBackup(command: string): boolean {
   return command === 'apply' || command === 'update-index'
 }
 
-export function riskOf(command: string, args: string[]): Risk {
-  const risk = KNOWN_RISKS.get(command) ?? EVERYTHING
+export function riskOf(command: string, args: string[], runsHooks: boolean): Risk {
+  const risk = { ...(runsHooks && EVERYTHING), ...(KNOWN_RISKS.get(command) ?? EVERYTHING) }
   return takesKeepBackup(command) && hasOption(args, '', KEEP_BACKUP) ? { ...risk, index: 'all' } : risk
 }

@@ -43,7 +43,7 @@ export async function listRefs(git: Git): Promise<LocalRef[]> {
 
 /** The oldest first. */
 export async function listStashes(git: Git, since = 0): Promise<LocalRef[]> {
-  const lines = await git.lines([
+  const lines = await git.unreplaced.lines([
     'log',
     '--walk-reflogs',
     '--no-show-signature',

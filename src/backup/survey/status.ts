@@ -188,7 +188,7 @@ export async function readIndexChanges(git: Git, head: string | undefined): Prom
   const changes: IndexChange[] = []
   const conflicted = new Map<BytePath, Change>()
   await eachRawChange(
-    git,
+    git.unreplaced,
     ['diff-index', '--cached', '--ignore-submodules=none', head ?? (await emptyTree(git)), '--'],
     (change, letter) => {
       if (letter === 'U') conflicted.set(change.path, change)

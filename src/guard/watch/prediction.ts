@@ -11,7 +11,6 @@ import { readLines } from '../../system/files.js'
 import { isInside, realPath, withSlashes } from '../../system/paths.js'
 import { mapOptions, operands, optionsIn, splitAtDashes } from '../arguments.js'
 import { ask, type Invocation, type Watched } from '../invocation.js'
-import { pathsInMail } from './mail.js'
 
 /*
  * Ignored folders and whole repositories are too large to save before every command. This guesses
@@ -130,7 +129,7 @@ export class Prediction {
     recorded: string[],
   ): Promise<BytePath[]> {
     const git = online.offline
-    const { command } = this.watched.invocation
+    const { invocation, mailed } = this.watched
     const { likely, all: commits } = await this.commitsIn(tree, git, recorded)
     const pending = TO_DO_LISTS.flatMap((file) => readLines(path.join(tree.gitDir, file))).flatMap(
       (line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? [],
@@ -140,8 +139,8 @@ export class Prediction {
       ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
       ...status.index.map((change) => change.path),
       ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
-      ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
-      ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
+      ...(REPLAYING.includes(invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+      ...(mailed ? await orNothing(mailed()) : []),
     ]
     const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))]
     const found = await mapInParallel(guesses, cores, (incoming) =>

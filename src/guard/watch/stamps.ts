@@ -24,12 +24,17 @@ function stampOf(stats: fs.Stats | undefined): string {
 
 /** Tells which files a command has touched, without reading them. */
 export class Stamps {
-  private readonly stamps = new Map<BytePath, string>()
+  readonly stamps = new Map<BytePath, string>()
   private readonly taken = Date.now()
 
   constructor(top: string, files: Iterable<BytePath>) {
     const folder = new Folder(top)
     for (const file of files) this.stamps.set(file, stampOf(statIfPermitted(folder, file)))
+  }
+
+  /** Takes over another's stamps of the files that this has none of. */
+  add(stamps: Map<BytePath, string>): void {
+    for (const [file, stamp] of stamps) if (!this.stamps.has(file)) this.stamps.set(file, stamp)
   }
 
   differs(file: BytePath, now: fs.Stats | undefined): boolean {

@@ -23,13 +23,19 @@ import { isWritable } from '../../system/paths.js'
 import { readWorktree } from '../../worktree/registry.js'
 import type { Watched } from '../invocation.js'
 import { indexLines, lostEntries } from './index-changes.js'
-import { WatchedFiles } from './watched-files.js'
+import { WatchedFiles, type Coverage, type FoundFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
 
 interface IndexChanges {
   entries: IndexChange[]
   lines: LogLine[]
   leftOut: LeftOut[]
+}
+
+/** What a step has saved, for the watch of the whole command to take over. */
+export interface Findings {
+  files?: FoundFiles
+  provisional?: Anchor
 }
 
 type Content = Partial<Recording['content']>
@@ -81,9 +87,18 @@ export class Watch {
     })
   }
 
-  after(): Promise<void> {
+  get coverage(): Coverage | undefined {
+    return this.files?.coverage
+  }
+
+  get findings(): Findings {
+    return { files: this.files?.found, provisional: this.provisional }
+  }
+
+  after(steps: Findings[] = []): Promise<void> {
     return this.capturing(async (capture) => {
-      const { repository, provisional } = this
+      const { repository } = this
+      for (const step of steps) if (step.files) this.files?.adopt(step.files)
       const { stashed, lines: gitdir, ...refs } = await this.refs.losses(capture, this.head)
       const {
         lines: worktree = [],
@@ -111,8 +126,10 @@ export class Watch {
             { lines: { worktree, index: index.lines, gitdir }, date: await committerDate(repository) },
           )
         : undefined
-      if (provisional && provisional.commit !== final?.commit)
-        await repository.lock('backups', () => unanchor(repository, [provisional]))
+      const spent = [this.provisional, ...steps.map((step) => step.provisional)]
+        .flatMap((anchor) => anchor ?? [])
+        .filter((anchor) => anchor.commit !== final?.commit)
+      if (spent.length > 0) await repository.lock('backups', () => unanchor(repository, spent))
     })
   }
 

@@ -47,6 +47,22 @@ export interface LostFiles {
   leftOut: LeftOut[]
 }
 
+/** How far one look has reached. */
+export interface Coverage {
+  /** The prefix of each repository that was looked into, by its folder. */
+  prefixes: Map<string, BytePath>
+  /** Something was too large to save, and stays unsaved because no argument pointed to it. */
+  hasGuessed: boolean
+}
+
+/** What one step of a command has found in its way. */
+export interface FoundFiles {
+  files: FileChange[]
+  doomed: NestedRepository[]
+  leftOut: LeftOut[]
+  stamps: Map<BytePath, string>
+}
+
 function isAtOrBelow(file: BytePath, folders: Set<BytePath>): boolean {
   return folders.has('.') || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry))
 }
@@ -57,6 +73,7 @@ export class WatchedFiles {
   readonly files = new Map<BytePath, FileChange>()
   /** The repositories that the command may delete, each saved whole. */
   readonly doomed: NestedRepository[] = []
+  readonly coverage: Coverage = { prefixes: new Map(), hasGuessed: false }
   private readonly inner: Inner[] = []
   private readonly top: string
   private readonly ignored: IgnoredFiles
@@ -75,26 +92,60 @@ export class WatchedFiles {
   }
 
   async look(capture: Capture): Promise<Survey> {
-    const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve([]))
+    const { step } = this.watched
+    const tree = step?.prefix
+      ? nestedTree(this.repository, step.prefix, step.gitDir, step.workTree)
+      : this.outermost
+    const survey = await this.lookInto(capture, tree, () => Promise.resolve([]))
     this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path))
     const unsaved = this.leftOut.map((entry) => entry.path)
     this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved])
     return survey
   }
 
+  get found(): FoundFiles {
+    const { files, doomed, leftOut, stamps } = this
+    return {
+      files: [...files.values()],
+      doomed,
+      leftOut,
+      stamps: stamps?.stamps ?? new Map<BytePath, string>(),
+    }
+  }
+
+  /** Takes over what a step has saved of the things that were too large to save beforehand. */
+  adopt({ files, doomed, leftOut, stamps }: FoundFiles): void {
+    const ignored = this.leftOut.filter(({ reason }) => reason === 'ignored')
+    const unsaved = new Set(ignored.map((entry) => entry.path.replace(/\/$/, '')))
+    const isNews = ({ path: file }: { path: BytePath }): boolean =>
+      isAtOrBelow(file, unsaved) && !this.files.has(file) && !this.ignored.held.has(file)
+    for (const file of files.filter(isNews)) this.files.set(file.path, file)
+    const refused = leftOut.filter((entry) => entry.reason !== 'ignored' && isNews(entry))
+    this.leftOut = distinct([...this.leftOut, ...refused])
+    const known = new Set(this.doomed.map((each) => each.path))
+    this.doomed.push(...doomed.filter((each) => !known.has(each.path)))
+    this.stamps?.add(stamps)
+  }
+
   /** `recorded` gives the commits that the outer repository may want a submodule at. */
   private async lookInto(capture: Capture, tree: Tree, recorded: () => Promise<string[]>): Promise<Survey> {
     const { prefix } = tree
+    this.coverage.prefixes.set(tree.workTree ?? '', prefix)
     let guess: Promise<Set<BytePath>> | undefined
     let predict = (): Promise<Set<BytePath>> => Promise.resolve(new Set())
     const ignoredInTheWay = (look: Look): Promise<Set<BytePath>> => {
       // The snapshot empties the list of suspects once it has saved them.
       const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } }
-      predict = () => (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)))
+      predict = () => {
+        this.coverage.hasGuessed = true
+        return (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)))
+      }
       // `git clean` overwrites nothing, and deletes ignored files only when asked to.
+      // A step has ended before the losses are counted, so it can keep nothing in memory.
+      const { invocation, step } = this.watched
+      const ignored = look.status.ignored.map((entry) => prefix + entry)
       const isSafe =
-        this.watched.invocation.command === 'clean' ||
-        this.ignored.hold(look.status.ignored.map((entry) => prefix + entry))
+        invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored))
       return isSafe ? Promise.resolve(new Set()) : predict()
     }
     const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay)

@@ -1,23 +1,16 @@
-import fs from 'node:fs'
-import path from 'node:path'
-import { BACKUP_REF } from '../../backup/anchor.js'
 import type { LogLine } from '../../backup/log/logs.js'
 import { NO_COMMITS, STASH, type Commits, type GitFile, type SavedRef } from '../../backup/manifest.js'
 import type { Capture } from '../../backup/save/capture.js'
 import { findCommits, ownHistory } from '../../backup/save/commits.js'
-import { commitsInReflog, OWN_CONFIG } from '../../backup/survey/own-state.js'
+import { commitsInReflog } from '../../backup/survey/own-state.js'
 import { listRefs, listStashes, saveRefs, type LocalRef } from '../../backup/save/refs.js'
-import { SPARE_REF } from '../../backup/spare-log.js'
 import { linesOf, type Git } from '../../git/git.js'
 import type { Head } from '../../git/layout.js'
 import { REGULAR } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { toBytePath, type BytePath } from '../../system/byte-path.js'
-import { hasCode } from '../../system/errors.js'
-import { listFolder } from '../../system/files.js'
-import { withSlashes } from '../../system/paths.js'
-import { Folder } from '../../system/walk.js'
+import type { BytePath } from '../../system/byte-path.js'
 import type { Risk } from '../risks.js'
+import { readGitFiles } from './git-files.js'
 
 export interface LostRefs {
   gitFiles: GitFile[]
@@ -29,38 +22,11 @@ export interface LostRefs {
   stashed: Set<string>
 }
 
-const OUR_LOGS = [`logs/${BACKUP_REF}`, `logs/${SPARE_REF}`]
-
-function readIfThere(file: string | Buffer): Buffer | undefined {
-  try {
-    return fs.readFileSync(file)
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR')) return undefined
-    throw error
-  }
-}
-
-function reflogFiles(folder: Folder): BytePath[] {
-  const files: BytePath[] = []
-  const linked = listFolder(path.join(folder.root, 'worktrees')).map(
-    (id) => `worktrees/${toBytePath(id)}/logs`,
-  )
-  for (const top of ['logs', ...linked].filter((each) => folder.isRealFolder(each))) {
-    try {
-      folder.walk(top, (file, stats) => void (stats.isFile() && files.push(file)))
-    } catch (error) {
-      // Another job is removing its worktree or a branch.
-      if (!hasCode(error, 'ENOENT')) throw error
-    }
-  }
-  return files.filter((file) => !OUR_LOGS.includes(file) && !file.endsWith('.lock'))
-}
-
 /** A repository's refs, stashes, reflogs and config as they were before a command. */
 export class WatchedRefs {
   private refs: LocalRef[] = []
   private stashes: LocalRef[] = []
-  private readonly files = new Map<BytePath, Buffer>()
+  private files = new Map<BytePath, Buffer>()
 
   constructor(
     private readonly repository: Repository,
@@ -69,17 +35,7 @@ export class WatchedRefs {
   ) {}
 
   async look(): Promise<void> {
-    const { commonDir, layout } = this.repository
-    const folder = new Folder(commonDir)
-    const ownConfig = toBytePath(withSlashes(path.relative(commonDir, path.join(layout.gitDir, OWN_CONFIG))))
-    const files = [
-      ...(this.risk.refs ? reflogFiles(folder) : []),
-      ...(this.risk.config ? ['config', ownConfig] : []),
-    ]
-    for (const file of files) {
-      const content = readIfThere(folder.at(file))
-      if (content) this.files.set(file, content)
-    }
+    this.files = await readGitFiles(this.repository, this.git, this.risk)
     ;[this.refs, this.stashes] = await this.list()
   }
 
@@ -142,10 +98,10 @@ export class WatchedRefs {
   private async lostFiles(
     capture: Capture,
   ): Promise<Pick<LostRefs, 'gitFiles' | 'lines'> & { lastTips: string[] }> {
-    const folder = new Folder(this.repository.commonDir)
+    const current = await readGitFiles(this.repository, this.git, this.risk)
     const lost = { gitFiles: [] as GitFile[], lines: [] as LogLine[], lastTips: [] as string[] }
     for (const [file, content] of this.files) {
-      const now = readIfThere(folder.at(file))
+      const now = current.get(file)
       const isLog = /(^|\/)logs\//.test(file)
       if ((isLog ? now?.subarray(0, content.length) : now)?.equals(content) || content.length === 0) continue
       const saved = await capture.content(content, REGULAR, `.git/${file}`)
