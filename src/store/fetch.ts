@@ -12,7 +12,7 @@ import { plural, redact } from '../system/text.js'
 import { download } from './download.js'
 import { PIN_PREFIX } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
-import { localCopyOf, recordWants, type Want } from './tracking.js'
+import { followsRemote, localCopyOf, recordWants, type Want } from './tracking.js'
 
 /** What a job's repository or a submodule was given from a store. */
 export interface Supplied {
@@ -166,7 +166,7 @@ export async function fetchWants(
   const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
   const firstLook = await takeStock(options.isAsAssumed === undefined)
   if (firstLook.lacking.length === 0) {
-    if (await options.isAsAssumed) await takeStock()
+    if ((await options.isAsAssumed) && !followsRemote(firstLook.refs, remote, wants)) await takeStock()
     return []
   }
   return repository.lock('fetch', async () => {
