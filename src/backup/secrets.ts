@@ -57,25 +57,37 @@ export class SecretScanner {
 
   constructor(private readonly prints: SecretPrint[]) {}
 
-  write(chunk: Buffer): this {
+  /** A chunk that is a string is latin1. */
+  write(chunk: Buffer | string): this {
     if (this.finding === 'job-secret') return this
     const text = this.tail + chunk.toString('latin1')
-    if (startsOf(this.prints).test(text) && this.prints.some((print) => holds(text, print)))
-      this.finding = 'job-secret'
-    else if (!this.finding && CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
-    this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)))
+    const { suspect, overlap } = sieveFor(this.prints)
+    if (suspect.test(text)) {
+      if (this.prints.some((print) => holds(text, print))) this.finding = 'job-secret'
+      else if (!this.finding && CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
+    }
+    this.tail = text.slice(-overlap)
     return this
   }
 }
 
-const starts = new WeakMap<SecretPrint[], RegExp>()
+interface Sieve {
+  /** Matches every shape and the start of every secret, so that most text takes one pass. */
+  suspect: RegExp
+  /** How much of a chunk a secret in the next one can reach back into. */
+  overlap: number
+}
 
-/** Finds how any of the secrets starts, in one pass. */
-function startsOf(prints: SecretPrint[]): RegExp {
+const sieves = new WeakMap<SecretPrint[], Sieve>()
+
+function sieveFor(prints: SecretPrint[]): Sieve {
   const literal = ({ start }: SecretPrint): string => start.replace(/\W/g, '\\$&')
-  const pattern = starts.get(prints) ?? new RegExp(prints.map(literal).join('|'))
-  starts.set(prints, pattern)
-  return pattern
+  const sieve = sieves.get(prints) ?? {
+    suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|')),
+    overlap: Math.max(1024, ...prints.map((print) => print.length)),
+  }
+  sieves.set(prints, sieve)
+  return sieve
 }
 
 function holds(text: string, { start, length, hash }: SecretPrint): boolean {

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { exportBackup } from '../backup/artifact/export.js'
 import { readLog, type LogEntry } from '../backup/log/format.js'
-import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder } from '../backup/log/logs.js'
+import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder, type LogId } from '../backup/log/logs.js'
 import type { Backup } from '../backup/save/back-up.js'
 import type { Repository } from '../git/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
@@ -27,24 +27,26 @@ function folderName({ anchor }: Backup): string {
     .slice(0, 60)}-${anchor.id}`
 }
 
-/** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
-function writeLogLines({ repository, anchor }: Backup, folders: LogFolder[], folder: string): void {
-  const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder)
-  for (const id of LOG_IDS) {
-    const entries: LogEntry[] = []
-    for (const file of new Set(
-      id === 'gitdir'
-        ? [logPath(repository, '', id)]
-        : sources.map((source) => logPath(repository, source, id)),
-    )) {
-      for (const entry of readLog(file, { newestFirst: true })) {
-        if (entry.changeId === anchor.changeId) entries.push(entry)
-        else if (entries.length > 0) break
-      }
+/** An earlier step's lines, from logs that may have moved with their worktree's removal. */
+function findLogLines({ repository, anchor }: Backup, folders: LogFolder[], id: LogId): LogEntry[] {
+  const sources = folders.filter((logs) => logs.id === anchor.worktreeId).map((logs) => logs.folder)
+  const files = (id === 'gitdir' ? [''] : sources).map((source) => logPath(repository, source, id))
+  const entries: LogEntry[] = []
+  for (const file of new Set(files)) {
+    for (const entry of readLog(file, { newestFirst: true })) {
+      if (entry.changeId === anchor.changeId) entries.push(entry)
+      else if (entries.length > 0) break
     }
+  }
+  return entries.reverse()
+}
+
+function writeLogLines(backup: Backup, folders: LogFolder[], folder: string): void {
+  for (const id of LOG_IDS) {
+    const entries = backup.logged?.get(id) ?? findLogLines(backup, folders, id)
     if (entries.length === 0) continue
     const descriptor = fs.openSync(path.join(makeFolder(folder), `${id}.bkl`), 'w')
-    writeEntries(descriptor, entries.reverse())
+    writeEntries(descriptor, entries)
     fs.closeSync(descriptor)
   }
 }

@@ -17,7 +17,7 @@ import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
-import { record, snapshotLines, type Origin, type Recording } from './record.js'
+import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
 import { hasNoNewRefs, saveRefs, unpushedRefs, type RefSelection } from './refs.js'
 import { Snapshot, type Tree } from './snapshot.js'
 import type { Status } from '../survey/status.js'
@@ -39,6 +39,8 @@ export interface Backup {
   anchor: Anchor
   /** Undefined until someone needs it, for a backup that was made earlier. */
   manifest?: Manifest
+  /** Its log lines, if this process wrote them. */
+  logged?: Logged
   /** The line counts of the blobs that it only lists. */
   listed?: Map<string, number | null>
 }
@@ -75,6 +77,12 @@ export function distinct(leftOut: LeftOut[]): LeftOut[] {
 /** An old backup may expire any day, so only a recent one stands in for a new one. */
 function isRecent(anchor: Anchor): boolean {
   return Date.now() / 1000 - anchor.time < 86_400
+}
+
+function fingerprintOf(value: object): string {
+  const hash = createHash('sha256')
+  for (const piece of jsonChunks(value)) hash.update(piece)
+  return hash.digest('hex')
 }
 
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
@@ -140,18 +148,12 @@ export async function backUp(
 
     const marker = path.join(gitDir, 'worktree-action.last-backup')
     // Without the branch, which a kept worktree loses after its backup.
-    const hash = createHash('sha256')
-    for (const piece of jsonChunks({
-      ...state,
-      branch: undefined,
-      commits,
-      refs: others.length > 0 ? others : undefined,
-    }))
-      hash.update(piece)
-    const fingerprint = hash.digest('hex')
+    const whole = { ...state, branch: undefined, commits, refs: others.length > 0 ? others : undefined }
+    let digest: string | undefined
+    const fingerprint = (): string => (digest ??= fingerprintOf(whole))
     const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ')
     const earlier =
-      lastFingerprint === fingerprint
+      lastFingerprint && lastFingerprint === fingerprint()
         ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
         : undefined
     if (earlier && isRecent(earlier))
@@ -175,7 +177,7 @@ export async function backUp(
       unwritten: capture.listed,
       origin: context.origin,
     })
-    if (capture.listed.size === 0) writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`)
+    if (capture.listed.size === 0) writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`)
     const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : []
     if (repository.entry)
       addKnownRefs(

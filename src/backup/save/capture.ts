@@ -119,8 +119,9 @@ export class Capture {
     const size = whole?.length ?? stats.size
     const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()]
     const take = (chunk: Buffer): void => {
-      listing.write(chunk)
-      scanner?.write(chunk)
+      const text = chunk.toString('latin1')
+      listing.write(chunk, text)
+      scanner?.write(text)
     }
     if (whole) take(whole)
     else for await (const chunk of chunksOf(file, size)) take(chunk)

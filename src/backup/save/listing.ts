@@ -19,12 +19,11 @@ export class Listing {
     this.hasher = blobHasher(hash, size)
   }
 
-  write(chunk: Buffer): this {
+  /** `text` is the chunk as latin1, which takes half the time to search. */
+  write(chunk: Buffer, text: string): this {
     this.hasher.update(chunk)
     this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0)
     if (this.isBinary) return this
-    // Searching a string takes half the time of searching a buffer.
-    const text = chunk.toString('latin1')
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lineFeeds++
     this.last = chunk.at(-1) ?? this.last
     return this

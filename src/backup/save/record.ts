@@ -2,6 +2,7 @@ import { existingCommits, isBlob, isZero } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { referToCarried } from '../../store/carry.js'
 import { anchorBackup, nextChangeId, type Anchor } from '../anchor.js'
+import type { LogEntry } from '../log/format.js'
 import {
   appendToLog,
   LOG_IDS,
@@ -25,6 +26,7 @@ import type { ObjectWriter } from './object-writer.js'
 import { presentBlobs } from './present-blobs.js'
 
 export type LogLines = Partial<Record<LogId, LogLine[]>>
+export type Logged = Map<LogId, LogEntry[]>
 
 /** The job and step that a backup is made in, so that their summary can find it. */
 export interface Origin {
@@ -92,7 +94,7 @@ export async function record(
   repository: Repository,
   writer: ObjectWriter,
   recording: Recording,
-): Promise<{ anchor: Anchor; manifest: Manifest }> {
+): Promise<{ anchor: Anchor; manifest: Manifest; logged: Logged }> {
   const { content, lines, gitDir, origin } = recording
   const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined }
   const blobs = blobsOf(content)
@@ -141,12 +143,10 @@ export async function record(
   const anchor = await referToCarried(repository.home, commits.carried, () =>
     anchorBackup(repository, commits, about),
   )
-  for (const id of LOG_IDS) {
-    await appendToLog(
-      repository,
-      recording.logFile ?? logPath(repository, gitDir, id),
-      toEntries(repository, lines[id] ?? [], changeId, zone),
-    )
-  }
-  return { anchor, manifest }
+  const logged: Logged = new Map(
+    LOG_IDS.map((id) => [id, toEntries(repository, lines[id] ?? [], changeId, zone)]),
+  )
+  for (const [id, entries] of logged)
+    await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), entries)
+  return { anchor, manifest, logged }
 }
