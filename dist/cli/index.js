@@ -15447,20 +15447,16 @@ const KNOWN_RISKS = new Map([
     ...each('branch fetch reflog remote replace symbolic-ref tag update-ref', REFS),
     ...each('am apply checkout checkout-index cherry-pick clean merge mv read-tree', CHECKOUT),
     ...each('rebase reset restore revert rm sparse-checkout switch', CHECKOUT),
-    ...each('pull stash submodule', EVERYTHING),
+    ...each('pull push stash submodule', EVERYTHING),
     ...each('config', { config: true }),
 ]);
-/** True for a command that may run the user's build, as `rebase --exec` and `bisect run` do. */
-function runsOtherPrograms(command) {
-    return command === 'rebase' || command === 'submodule' || !KNOWN_RISKS.has(command);
-}
 /** The guard's own option, from the proposal that its logs follow. */
 const KEEP_BACKUP = '--keep-backup';
 function takesKeepBackup(command) {
     return command === 'apply' || command === 'update-index';
 }
-function riskOf(command, args) {
-    const risk = KNOWN_RISKS.get(command) ?? EVERYTHING;
+function riskOf(command, args, runsHooks) {
+    const risk = { ...(runsHooks && EVERYTHING), ...(KNOWN_RISKS.get(command) ?? EVERYTHING) };
     return takesKeepBackup(command) && hasOption(args, '', KEEP_BACKUP) ? { ...risk, index: 'all' } : risk;
 }
 
@@ -15799,25 +15795,31 @@ class SecretScanner {
     constructor(prints) {
         this.prints = prints;
     }
+    /** A chunk that is a string is latin1. */
     write(chunk) {
         if (this.finding === 'job-secret')
             return this;
         const text = this.tail + chunk.toString('latin1');
-        if (startsOf(this.prints).test(text) && this.prints.some((print) => holds(text, print)))
-            this.finding = 'job-secret';
-        else if (!this.finding && CREDENTIAL_SHAPE.test(text))
-            this.finding = 'shape';
-        this.tail = text.slice(-Math.max(1024, ...this.prints.map((print) => print.length)));
+        const { suspect, overlap } = sieveFor(this.prints);
+        if (suspect.test(text)) {
+            if (this.prints.some((print) => holds(text, print)))
+                this.finding = 'job-secret';
+            else if (!this.finding && CREDENTIAL_SHAPE.test(text))
+                this.finding = 'shape';
+        }
+        this.tail = text.slice(-overlap);
         return this;
     }
 }
-const starts = new WeakMap();
-/** Finds how any of the secrets starts, in one pass. */
-function startsOf(prints) {
+const sieves = new WeakMap();
+function sieveFor(prints) {
     const literal = ({ start }) => start.replace(/\W/g, '\\$&');
-    const pattern = starts.get(prints) ?? new RegExp(prints.map(literal).join('|'));
-    starts.set(prints, pattern);
-    return pattern;
+    const sieve = sieves.get(prints) ?? {
+        suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|')),
+        overlap: Math.max(1024, ...prints.map((print) => print.length)),
+    };
+    sieves.set(prints, sieve);
+    return sieve;
 }
 function holds(text, { start, length, hash }) {
     for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
@@ -17147,8 +17149,8 @@ function inheritedStdio(args) {
     return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) => descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore');
 }
 /** Runs the user's own git command, with their terminal, open files and environment. */
-function passThrough(args, { env, input } = {}) {
-    const [program, argv] = commandFor(args);
+function passThrough(args, { env, input, renamed } = {}) {
+    const [program, argv] = commandFor(args.map((arg) => renamed?.get(arg) ?? arg));
     const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
     const allowed = foldersWithoutGuard();
     const unguarded = (process.env.PATH ?? '')
@@ -17181,6 +17183,210 @@ function endLike({ code, signal }) {
     if (signal === 'SIGPIPE')
         process.on(signal, ignore).off(signal, ignore);
     process.kill(process.pid, signal);
+}
+
+;// CONCATENATED MODULE: ./src/guard/hooks.ts
+
+
+
+/** The hooks of commands that otherwise destroy little or nothing. A hook can do anything. */
+const HOOKS = new Map([
+    ['commit', ['pre-commit', 'prepare-commit-msg', 'commit-msg', 'post-commit', 'post-rewrite']],
+    ['push', ['pre-push']],
+    ['checkout', ['post-checkout']],
+    ['switch', ['post-checkout']],
+]);
+const FIND_HOOK_FOLDER = ['rev-parse', '--path-format=absolute', '--git-path', 'hooks'];
+const FIND_CONFIGURED_HOOKS = ['config', '--get-regexp', '^hook\\..*\\.event$'];
+async function hasHooks(invocation) {
+    const names = HOOKS.get(invocation.command);
+    if (!names)
+        return false;
+    const [folder, configured] = await Promise.all([
+        ask(invocation, FIND_HOOK_FOLDER),
+        ask(invocation, FIND_CONFIGURED_HOOKS),
+    ]);
+    return configured !== '' || (folder !== '' && names.some((name) => external_node_fs_default().existsSync(external_node_path_default().join(folder, name))));
+}
+
+;// CONCATENATED MODULE: ./src/worktree/registry.ts
+
+
+
+
+
+
+
+
+/** The reason with which git locks a worktree while adding it. */
+const INITIALIZING = 'initializing';
+function adminRoot(repository) {
+    return external_node_path_default().join(repository.commonDir, 'worktrees');
+}
+/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
+function isMain({ id, repository }) {
+    return id === '' && !repository.entry;
+}
+/** A job's worktree whose `.git` is the job's repository. */
+function isClone(worktree) {
+    return worktree.id === '' && isJobRepository(worktree.repository);
+}
+function isLinked({ id }) {
+    return id !== '';
+}
+function readClone(repository) {
+    const ownerDir = repository.entry.folder;
+    const owner = readOwner(ownerDir);
+    const folder = repository.mainWorktree ?? (owner && readRecord(repository.entry)?.clone);
+    if (!folder)
+        return undefined;
+    const lock = readText(external_node_path_default().join(ownerDir, 'locked'))?.trim();
+    const name = owner?.name ?? external_node_path_default().basename(folder);
+    return { repository, id: '', adminDir: repository.commonDir, ownerDir, path: folder, name, lock, owner };
+}
+/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
+function readWorktree(repository, id) {
+    if (!id && isJobRepository(repository))
+        return readClone(repository);
+    const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
+    const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
+    if (link === undefined && !lstat(adminDir)?.isDirectory())
+        return undefined;
+    const linkedFolder = link?.endsWith('.git') ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link)) : '';
+    const folder = id ? linkedFolder : (repository.mainWorktree ?? adminDir);
+    const owner = readOwner(adminDir);
+    const lock = id ? readText(external_node_path_default().join(adminDir, 'locked'))?.trim() : undefined;
+    return {
+        repository,
+        id,
+        adminDir,
+        ownerDir: adminDir,
+        path: folder,
+        name: owner?.name ?? (external_node_path_default().basename(folder) || id),
+        lock,
+        owner,
+    };
+}
+/** The worktree as it is now, wherever its repository has gone. */
+function reread({ repository, id }) {
+    refresh(repository);
+    return readWorktree(repository, id);
+}
+function inOrder(worktrees) {
+    const byPath = (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path));
+    return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b));
+}
+/** The main worktree (or the bare repository) first, then the others by path. */
+function readWorktrees(repository) {
+    return inOrder(['', ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []));
+}
+/** The same with those of a store's job repositories: every job's, or one job's. */
+function readAllWorktrees(home, job) {
+    return inOrder([home, ...listJobRepositories(home, job)].flatMap(readWorktrees));
+}
+/** The worktree whose top folder this is, in whichever repository. */
+function worktreeAt(folder, locking) {
+    const layout = repositoryAt(folder);
+    return layout?.workTree ? readWorktree(openRepository(layout, locking), adminIdOf(layout)) : undefined;
+}
+function isBare(worktree) {
+    return isMain(worktree) && worktree.repository.mainWorktree === undefined;
+}
+/**
+ * `present`: the folder is provably this worktree. `missing`: nothing is there, or another worktree
+ * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
+ */
+function presenceOf(worktree) {
+    if (!isLinked(worktree))
+        return worktree.repository.mainWorktree === undefined ? 'missing' : 'present';
+    try {
+        const stats = worktree.path ? lstat(worktree.path) : undefined;
+        if (!stats)
+            return 'missing';
+        if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path))
+            return 'unproven';
+        const target = readGitFile(worktree.path);
+        if (target)
+            return samePath(target, worktree.adminDir) ? 'present' : external_node_fs_default().existsSync(target) ? 'missing' : 'unproven';
+        // A job may delete the `.git` file of a folder that we made.
+        const link = lstat(external_node_path_default().join(worktree.path, '.git'));
+        const isOurFolder = worktree.owner?.site.folder !== undefined &&
+            worktree.owner.site.folder === folderIdentity(worktree.path);
+        if (isOurFolder && (!link || link.size === 0))
+            return 'present';
+        return listFolder(worktree.path).length === 0 ? 'missing' : 'unproven';
+    }
+    catch (error) {
+        if (hasCode(error, 'EACCES', 'EPERM', 'ELOOP'))
+            return 'unproven';
+        throw error;
+    }
+}
+/** True for a lock that outlasts the job: one made by `lock` or by git. */
+function hasLastingLock(worktree) {
+    if (worktree.lock === undefined)
+        return false;
+    if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing')
+        return false;
+    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.ownerDir, 'locked'))?.mtimeMs;
+}
+function describeLock(worktree) {
+    return worktree.lock ? `locked (${worktree.lock})` : 'locked';
+}
+/**
+ * Runs `work` on the worktree as it is once no other run of ours is at work on it. Gives undefined
+ * if it is gone by then. Other worktrees are not held up.
+ */
+function withWorktree(worktree, work, timeoutSeconds) {
+    const { repository, id } = worktree;
+    const run = () => {
+        const current = reread(worktree);
+        return current && work(current);
+    };
+    return repository.lock(`worktree-${id}`, run, timeoutSeconds);
+}
+/** Runs `work` while no other run of ours is at work on any of these worktrees. */
+function withWorktrees([first, ...rest], work) {
+    return first ? first.repository.lock(`worktree-${first.id}`, () => withWorktrees(rest, work)) : work();
+}
+
+;// CONCATENATED MODULE: ./src/guard/locks.ts
+
+
+
+
+const POLL_MS = 10;
+/** Git deletes a worktree's files before its entry, and gives no sign between the two. */
+const REMOVE_HOLD_MS = 1000;
+/** Tells when the command is past what jobs share, and is only filling or deleting files. */
+function pastBookkeeping(repository, { command, args }) {
+    const action = command === 'worktree' ? operands(args)[0] : command;
+    if (action === 'add') {
+        const before = new Set(listFolder(adminRoot(repository)));
+        const isWhole = (id) => ['HEAD', 'commondir'].every((name) => /[^0\s]/.test(readText(external_node_path_default().join(adminRoot(repository), id, name)) ?? ''));
+        return () => listFolder(adminRoot(repository)).some((id) => !before.has(id) && isWhole(id));
+    }
+    if (action === 'pull') {
+        const mergeStarted = () => lstat(external_node_path_default().join(repository.layout.gitDir, 'ORIG_HEAD'))?.mtimeMs;
+        const before = mergeStarted();
+        return () => mergeStarted() !== before;
+    }
+    const started = Date.now();
+    return () => action === 'remove' && Date.now() - started > REMOVE_HOLD_MS;
+}
+/** Runs the user's `git fetch`, `pull` or `worktree` under the locks that our own commands take. */
+async function underLocks(repository, invocation, runGit) {
+    const start = async () => {
+        const isPast = pastBookkeeping(repository, invocation);
+        const ending = runGit();
+        let poll;
+        const past = new Promise((resolve) => (poll = setInterval(() => isPast() && resolve(), POLL_MS)));
+        await Promise.race([ending, past]).finally(() => clearInterval(poll));
+        return { ending };
+    };
+    // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
+    const held = await repository.lock('fetch', () => invocation.command === 'worktree' ? repository.lock('bookkeeping', start) : start());
+    return held.ending;
 }
 
 ;// CONCATENATED MODULE: ./src/system/json.ts
@@ -17746,184 +17952,234 @@ async function unanchor({ home: repository }, anchors) {
         await repository.git.run(['reflog', 'delete', '--rewrite', ...batch]);
 }
 
-;// CONCATENATED MODULE: ./src/worktree/registry.ts
+;// CONCATENATED MODULE: external "node:v8"
+const external_node_v8_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:v8");
+;// CONCATENATED MODULE: ./src/guard/triage.ts
 
 
 
 
-
-
-
-
-/** The reason with which git locks a worktree while adding it. */
-const INITIALIZING = 'initializing';
-function adminRoot(repository) {
-    return external_node_path_default().join(repository.commonDir, 'worktrees');
-}
-/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
-function isMain({ id, repository }) {
-    return id === '' && !repository.entry;
-}
-/** A job's worktree whose `.git` is the job's repository. */
-function isClone(worktree) {
-    return worktree.id === '' && isJobRepository(worktree.repository);
-}
-function isLinked({ id }) {
-    return id !== '';
-}
-function readClone(repository) {
-    const ownerDir = repository.entry.folder;
-    const owner = readOwner(ownerDir);
-    const folder = repository.mainWorktree ?? (owner && readRecord(repository.entry)?.clone);
-    if (!folder)
-        return undefined;
-    const lock = readText(external_node_path_default().join(ownerDir, 'locked'))?.trim();
-    const name = owner?.name ?? external_node_path_default().basename(folder);
-    return { repository, id: '', adminDir: repository.commonDir, ownerDir, path: folder, name, lock, owner };
-}
-/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
-function readWorktree(repository, id) {
-    if (!id && isJobRepository(repository))
-        return readClone(repository);
-    const adminDir = id ? external_node_path_default().join(adminRoot(repository), id) : repository.commonDir;
-    const link = id ? readText(external_node_path_default().join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined;
-    if (link === undefined && !lstat(adminDir)?.isDirectory())
-        return undefined;
-    const linkedFolder = link?.endsWith('.git') ? external_node_path_default().dirname(external_node_path_default().resolve(adminDir, link)) : '';
-    const folder = id ? linkedFolder : (repository.mainWorktree ?? adminDir);
-    const owner = readOwner(adminDir);
-    const lock = id ? readText(external_node_path_default().join(adminDir, 'locked'))?.trim() : undefined;
-    return {
-        repository,
-        id,
-        adminDir,
-        ownerDir: adminDir,
-        path: folder,
-        name: owner?.name ?? (external_node_path_default().basename(folder) || id),
-        lock,
-        owner,
-    };
-}
-/** The worktree as it is now, wherever its repository has gone. */
-function reread({ repository, id }) {
-    refresh(repository);
-    return readWorktree(repository, id);
-}
-function inOrder(worktrees) {
-    const byPath = (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path));
-    return worktrees.sort((a, b) => Number(isMain(b)) - Number(isMain(a)) || byPath(a, b));
-}
-/** The main worktree (or the bare repository) first, then the others by path. */
-function readWorktrees(repository) {
-    return inOrder(['', ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []));
-}
-/** The same with those of a store's job repositories: every job's, or one job's. */
-function readAllWorktrees(home, job) {
-    return inOrder([home, ...listJobRepositories(home, job)].flatMap(readWorktrees));
-}
-/** The worktree whose top folder this is, in whichever repository. */
-function worktreeAt(folder, locking) {
-    const layout = repositoryAt(folder);
-    return layout?.workTree ? readWorktree(openRepository(layout, locking), adminIdOf(layout)) : undefined;
-}
-function isBare(worktree) {
-    return isMain(worktree) && worktree.repository.mainWorktree === undefined;
+/** Needs `$guard_command`, and the number of git's own options in `$guard_globals`. The hooks of Git LFS do not count. */
+function hookFunction(realGit) {
+    const asking = (args) => `${shellQuote(realGit)} "$@" ${args.map(shellQuote).join(' ')}`;
+    return `has_hooks() {
+  case $guard_command in
+${[...HOOKS].map(([command, names]) => `    ${command}) guard_hooks='${names.join(' ')}' ;;`).join('\n')}
+    *) return 1 ;;
+  esac
+  for guard_word do
+    shift
+    [ $((guard_globals -= 1)) -ge 0 ] && set -- "$@" "$guard_word"
+  done
+  ${asking(FIND_CONFIGURED_HOOKS)} >/dev/null 2>&1 && return 0
+  guard_folder=$(${asking(FIND_HOOK_FOLDER)} 2>/dev/null) || return 1
+  for guard_hook in $guard_hooks; do
+    [ -x "$guard_folder/$guard_hook" ] || continue
+    while read -r guard_word || [ -n "$guard_word" ]; do
+      case $guard_word in '#!/bin/sh'|'command -v git-lfs '*|"git lfs $guard_hook \\"\\$@\\"") ;; *) return 0 ;; esac
+    done <"$guard_folder/$guard_hook"
+  done
+  return 1
+}`;
 }
 /**
- * `present`: the folder is provably this worktree. `missing`: nothing is there, or another worktree
- * is. `unproven`: something is there that we must not touch, such as a link or someone's files.
+ * Defines `needs_guard`, which decides in the shell, so that most commands never wait for Node. It leaves the
+ * command's name in `$guard_command`. A plainer name might be one of the user's variables, which git must get whole.
  */
-function presenceOf(worktree) {
-    if (!isLinked(worktree))
-        return worktree.repository.mainWorktree === undefined ? 'missing' : 'present';
+function triageFunctions(realGit) {
+    const cases = [...HARMLESS].flatMap(([command, { only, unless }]) => {
+        const steps = [
+            only && `case \${1-}:$# in ${only.join('|')}) ;; *) return 0 ;; esac`,
+            unless && `for guard_word do case $guard_word in ${unless.join('|')}) return 0 ;; esac; done`,
+        ].filter(Boolean);
+        return steps.length > 0 ? `    ${command}) ${steps.join('; ')} ;;` : [];
+    });
+    const always = [...HARMLESS].filter(([, { only, unless }]) => !only && !unless).map(([command]) => command);
+    return `commits_more_than_index() {
+  while [ $# -gt 0 ]; do
+    case $1 in
+      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
+      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
+      --*|-[mFCct]?*) ;;
+      -*[aiop]*) return 0 ;;
+      -*[mFCct]) [ $# -gt 1 ] && shift ;;
+      -*) ;;
+      *) return 0 ;;
+    esac
+    shift
+  done
+  return 1
+}
+may_destroy() {
+  guard_command= guard_globals=$#
+  while [ $# -gt 0 ]; do
+    case $1 in
+      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) [ $# -gt 1 ] && shift ;;
+      -*) ;;
+      *) break ;;
+    esac
+    shift
+  done
+  [ $# -gt 0 ] || return 1
+  guard_globals=$((guard_globals - $#)) guard_command=$1; shift
+  case $guard_command in
+    ${always.join('|')}) ;;
+${cases.join('\n')}
+    commit) commits_more_than_index "$@"; return ;;
+    *) return 0 ;;
+  esac
+  for guard_word do case $guard_word in ${WRITES_FILE.join('|')}) return 0 ;; esac; done
+  return 1
+}
+${hookFunction(realGit)}
+needs_guard() { may_destroy "$@" || has_hooks "$@"; }`;
+}
+
+;// CONCATENATED MODULE: ./src/guard/steps/exec-folder.ts
+
+
+
+
+
+
+
+
+
+
+
+/*
+ * Git looks for `git` in GIT_EXEC_PATH first, and so do the programs that it starts. This is a stand-in for that
+ * folder: links to all that is in it, and a `git` that hands steps to the guard. It stays when the command has ended,
+ * because an editor that an alias started may run for much longer.
+ */
+/** Names the folder in which a command under way takes its steps' findings. */
+const STEPS_VARIABLE = 'WORKTREE_ACTION_STEPS';
+/** Git's own helpers for transport and logging in, as shell patterns. */
+const HELPERS = ['remote-*', 'credential-*', '*-pack', '*--daemon'];
+/** A script with an index of its own, such as `filter-branch`, works on scratch files, once for every commit. */
+function stepScript() {
+    const original = process.env.GIT_EXEC_PATH;
+    const guard = [process.execPath, external_node_path_default().resolve(process.argv[1] ?? ''), 'git'].map(shellQuote).join(' ');
+    const writeNoFiles = [...KNOWN_RISKS].filter(([, risk]) => !risk.files).map(([command]) => command);
+    return `#!/bin/sh
+${triageFunctions(gitProgram())}
+${original === undefined ? 'unset GIT_EXEC_PATH' : `GIT_EXEC_PATH=${shellQuote(original)}`}
+if [ -d "$${STEPS_VARIABLE}" ] && [ -z "$GIT_INDEX_FILE" ] && needs_guard "$@"; then
+  case $guard_command in ${[...writeNoFiles, ...HELPERS].join('|')}) ;; *) exec ${guard} "$@" ;; esac
+fi
+exec ${shellQuote(gitProgram())} "$@"
+`;
+}
+function exec_folder_link(target, file) {
     try {
-        const stats = worktree.path ? lstat(worktree.path) : undefined;
-        if (!stats)
-            return 'missing';
-        if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path))
-            return 'unproven';
-        const target = readGitFile(worktree.path);
-        if (target)
-            return samePath(target, worktree.adminDir) ? 'present' : external_node_fs_default().existsSync(target) ? 'missing' : 'unproven';
-        // A job may delete the `.git` file of a folder that we made.
-        const link = lstat(external_node_path_default().join(worktree.path, '.git'));
-        const isOurFolder = worktree.owner?.site.folder !== undefined &&
-            worktree.owner.site.folder === folderIdentity(worktree.path);
-        if (isOurFolder && (!link || link.size === 0))
-            return 'present';
-        return listFolder(worktree.path).length === 0 ? 'missing' : 'unproven';
+        external_node_fs_default().symlinkSync(target, file);
     }
     catch (error) {
-        if (hasCode(error, 'EACCES', 'EPERM', 'ELOOP'))
-            return 'unproven';
+        if (!hasCode(error, 'EEXIST'))
+            throw error;
+    }
+}
+/** Adds whatever is missing, so it is safe beside another process, and after a cleaner of old files. */
+function fill(root, original, script) {
+    external_node_fs_default().mkdirSync(root, { recursive: true, mode: 0o700 });
+    const stats = external_node_fs_default().lstatSync(root);
+    if (!stats.isDirectory() || stats.uid !== process.getuid?.() || root.includes((external_node_path_default()).delimiter))
+        return undefined;
+    const folder = makeFolder(external_node_path_default().join(root, 'libexec', 'git-core'));
+    // A git that can be installed anywhere finds its Perl modules from GIT_EXEC_PATH.
+    exec_folder_link(external_node_path_default().join(original, '..', '..', 'share'), external_node_path_default().join(root, 'share'));
+    const present = new Set(listFolder(folder));
+    if (!present.has(SHIM_MARKER))
+        external_node_fs_default().writeFileSync(external_node_path_default().join(folder, SHIM_MARKER), '');
+    if (!present.has('git'))
+        writeAtomically(external_node_path_default().join(folder, 'git'), script, 0o755);
+    for (const name of listFolder(original))
+        if (!present.has(name))
+            exec_folder_link(external_node_path_default().join(original, name), external_node_path_default().join(folder, name));
+    external_node_fs_default().accessSync(external_node_path_default().join(folder, 'git'), (external_node_fs_default()).constants.X_OK);
+    return folder;
+}
+/** `spare` is for machines that run no program from their temporary folder. Undefined if no place will do. */
+async function guardedExecFolder(...spare) {
+    const original = external_node_path_default().resolve(await new Git().text(['--exec-path']));
+    const script = stepScript();
+    const key = (0,external_node_crypto_namespaceObject.createHash)('sha256').update([process.getuid?.(), original, script].join('\0')).digest('hex');
+    for (const parent of [external_node_os_default().tmpdir(), ...spare]) {
+        try {
+            const folder = fill(external_node_path_default().resolve(parent, `worktree-action-exec-${key.slice(0, 16)}`), original, script);
+            if (folder)
+                return folder;
+        }
+        catch (error) {
+            if (!errorCode(error))
+                throw error;
+        }
+    }
+    return undefined;
+}
+
+;// CONCATENATED MODULE: ./src/guard/steps/steps.ts
+
+
+
+
+
+
+
+/*
+ * No argument tells what `git pull`, or an alias that fetches, will check out. But they do it in steps, which are git
+ * commands of their own. Each step saves what is in its way, and hands that to the guard of the command as a whole.
+ */
+const BRIEFING = 'briefing';
+function hasSteps({ command, globals }) {
+    const mayHave = !KNOWN_RISKS.has(command) || ['pull', 'rebase', 'submodule'].includes(command);
+    // Git for Windows starts no script in place of git.exe.
+    return mayHave && !isWindows && !globals.some((option) => option.startsWith('--exec-path'));
+}
+/** For a script that starts outside any worktree. Each of its steps is guarded as a command of its own. */
+async function guardStepsAlone(invocation) {
+    const folder = hasSteps(invocation) && !KNOWN_RISKS.has(invocation.command) && (await guardedExecFolder());
+    return folder ? { GIT_EXEC_PATH: folder, [STEPS_VARIABLE]: folder } : undefined;
+}
+/** Undefined where no step can add anything, or none can be guarded. */
+async function guardSteps({ layout, stateDir }, { invocation, reason }, coverage = { prefixes: new Map(), hasGuessed: false }, scratch) {
+    // Git's own steps stay within the worktree. A script's may go to any other.
+    const staysWithin = KNOWN_RISKS.has(invocation.command);
+    if (!hasSteps(invocation) || (staysWithin && !coverage.hasGuessed))
+        return undefined;
+    const execFolder = await guardedExecFolder(stateDir);
+    if (!execFolder)
+        return undefined;
+    try {
+        const folder = makeFolder(external_node_path_default().join(scratch(), 'steps'));
+        const env = { GIT_EXEC_PATH: execFolder, [STEPS_VARIABLE]: folder };
+        const briefing = { ...coverage, layout, reason, env };
+        external_node_fs_default().writeFileSync(external_node_path_default().join(folder, BRIEFING), (0,external_node_v8_namespaceObject.serialize)(briefing));
+        const handed = () => listFolder(folder).filter((name) => /^\d/.test(name));
+        const read = (name) => (0,external_node_v8_namespaceObject.deserialize)(external_node_fs_default().readFileSync(external_node_path_default().join(folder, name)));
+        return { env, findings: () => handed().sort().map(read) };
+    }
+    catch (error) {
+        if (errorCode(error))
+            return undefined;
         throw error;
     }
 }
-/** True for a lock that outlasts the job: one made by `lock` or by git. */
-function hasLastingLock(worktree) {
-    if (worktree.lock === undefined)
-        return false;
-    if (worktree.lock === INITIALIZING && presenceOf(worktree) === 'missing')
-        return false;
-    return worktree.owner?.lockedAt !== lstat(external_node_path_default().join(worktree.ownerDir, 'locked'))?.mtimeMs;
-}
-function describeLock(worktree) {
-    return worktree.lock ? `locked (${worktree.lock})` : 'locked';
-}
-/**
- * Runs `work` on the worktree as it is once no other run of ours is at work on it. Gives undefined
- * if it is gone by then. Other worktrees are not held up.
- */
-function withWorktree(worktree, work, timeoutSeconds) {
-    const { repository, id } = worktree;
-    const run = () => {
-        const current = reread(worktree);
-        return current && work(current);
+/** The command that this one is a step of. Undefined if that is not watching this worktree, which then needs a guard of its own. */
+function wholeCommandOf(invocation, place) {
+    const folder = process.env[STEPS_VARIABLE];
+    if (!folder || invocation.command === 'worktree' || !external_node_fs_default().existsSync(external_node_path_default().join(folder, BRIEFING)))
+        return undefined;
+    const briefing = (0,external_node_v8_namespaceObject.deserialize)(external_node_fs_default().readFileSync(external_node_path_default().join(folder, BRIEFING)));
+    const prefix = briefing.prefixes.get(place.workTree ?? '');
+    if (prefix === undefined)
+        return undefined;
+    return {
+        ...briefing,
+        step: { ...place, prefix },
+        env: hasSteps(invocation) ? briefing.env : undefined,
+        hand: (findings) => writeAtomically(external_node_path_default().join(folder, `${Date.now()}-${process.pid}`), (0,external_node_v8_namespaceObject.serialize)(findings)),
     };
-    return repository.lock(`worktree-${id}`, run, timeoutSeconds);
-}
-/** Runs `work` while no other run of ours is at work on any of these worktrees. */
-function withWorktrees([first, ...rest], work) {
-    return first ? first.repository.lock(`worktree-${first.id}`, () => withWorktrees(rest, work)) : work();
-}
-
-;// CONCATENATED MODULE: ./src/guard/locks.ts
-
-
-
-
-const POLL_MS = 10;
-/** Git deletes a worktree's files before its entry, and gives no sign between the two. */
-const REMOVE_HOLD_MS = 1000;
-/** Tells when the command is past what jobs share, and is only filling or deleting files. */
-function pastBookkeeping(repository, { command, args }) {
-    const action = command === 'worktree' ? operands(args)[0] : command;
-    if (action === 'add') {
-        const before = new Set(listFolder(adminRoot(repository)));
-        const isWhole = (id) => ['HEAD', 'commondir'].every((name) => /[^0\s]/.test(readText(external_node_path_default().join(adminRoot(repository), id, name)) ?? ''));
-        return () => listFolder(adminRoot(repository)).some((id) => !before.has(id) && isWhole(id));
-    }
-    if (action === 'pull') {
-        const mergeStarted = () => lstat(external_node_path_default().join(repository.layout.gitDir, 'ORIG_HEAD'))?.mtimeMs;
-        const before = mergeStarted();
-        return () => mergeStarted() !== before;
-    }
-    const started = Date.now();
-    return () => action === 'remove' && Date.now() - started > REMOVE_HOLD_MS;
-}
-/** Runs the user's `git fetch`, `pull` or `worktree` under the locks that our own commands take. */
-async function underLocks(repository, invocation, runGit) {
-    const start = async () => {
-        const isPast = pastBookkeeping(repository, invocation);
-        const ending = runGit();
-        let poll;
-        const past = new Promise((resolve) => (poll = setInterval(() => isPast() && resolve(), POLL_MS)));
-        await Promise.race([ending, past]).finally(() => clearInterval(poll));
-        return { ending };
-    };
-    // A fetch fails on the half-made entry of a `git worktree add`, so that takes both locks.
-    const held = await repository.lock('fetch', () => invocation.command === 'worktree' ? repository.lock('bookkeeping', start) : start());
-    return held.ending;
 }
 
 ;// CONCATENATED MODULE: external "node:tty"
@@ -17938,81 +18194,97 @@ const external_node_tty_namespaceObject = __WEBPACK_EXTERNAL_createRequire(impor
 
 /* When `git am` falls back to a merge, it overwrites ignored files. No commit names them, only the mail. */
 /** How the options start with which it reads no new mail. */
-const WITHOUT_MAIL = ['--ab', '--al', '--con', '--h', '--in', '--quit', '--res', '--ret', '--sh', '--sk'];
+const WITHOUT_MAIL = ['--ab', '--al', '--con', '--h', '--in', '--quit', '--resolved', '--ret', '--sh', '--sk'];
+const TAKES_VALUE = /^(-[Cp]|--(directory|empty|exclude|include|patch-format|quoted-cr|resolvemsg|whitespace))$/;
+const ENCODED = /^content-transfer-encoding:\s*(base64|quoted)/im;
+const STGIT_SERIES = '# This series applies on GIT commit';
 const FILES_PER_PROCESS = 200;
-function readsMailFromInput({ command, args }) {
-    const namesNoFile = operands(args).every((word) => word === '-');
-    return command === 'am' && namesNoFile && !hasOption(args, 'hir', ...WITHOUT_MAIL) && !(0,external_node_tty_namespaceObject.isatty)(0);
+/** Joins each option with its value, so that only mailboxes are left as operands. */
+function withValuesAttached(args) {
+    return args.flatMap((arg, at) => {
+        if (TAKES_VALUE.test(args[at - 1] ?? ''))
+            return [];
+        return TAKES_VALUE.test(arg) ? `${arg}${arg.length > 2 ? '=' : ''}${args[at + 1] ?? ''}` : arg;
+    });
 }
-/** A pipe can be read only once, so both we and git read this copy. */
-function copyInput(file) {
-    return (0,external_node_stream_promises_namespaceObject.pipeline)(process.stdin, external_node_fs_default().createWriteStream(file));
+function isPipe(file) {
+    return external_node_fs_default().existsSync(file) && external_node_fs_default().statSync(file).isFIFO();
 }
-/** The mailboxes and Maildirs that the command names, and the mail that is left of an `am` under way. */
-function mailFiles({ invocation, cwd, input }, gitDir) {
-    const inFolder = (folder) => listFolder(folder).map((name) => external_node_path_default().join(folder, name));
-    const named = operands(invocation.args)
-        .map((word) => external_node_path_default().resolve(cwd, word))
-        .filter((file) => external_node_fs_default().existsSync(file))
-        .flatMap((file) => external_node_fs_default().statSync(file).isDirectory()
-        ? ['cur', 'new'].flatMap((name) => inFolder(external_node_path_default().join(file, name)))
-        : file);
-    const pending = inFolder(external_node_path_default().join(gitDir, 'rebase-apply')).filter((file) => /\d{4}$/.test(file));
-    return [...(input ? [input] : []), ...named, ...pending].filter((file) => external_node_fs_default().statSync(file).isFile());
+function withSeries(file) {
+    const isSmallFile = external_node_fs_default().statSync(file).isFile() && external_node_fs_default().statSync(file).size < 1024 * 1024;
+    const [first, ...names] = isSmallFile ? readLines(file) : [];
+    return first?.startsWith(STGIT_SERIES) ? names.map((name) => external_node_path_default().resolve(file, '..', name)) : [file];
 }
-/** The paths that the mail's patches write. */
-async function pathsInMail(git, watched, gitDir) {
-    const placing = watched.invocation.args.filter((arg) => /^(-p\d+$|--directory=)/.test(arg));
-    const paths = [];
-    const visit = (record) => void paths.push(record.replace(/^\S+\t\S+\t/, ''));
-    for (const files of inBatches(mailFiles(watched, gitDir), FILES_PER_PROCESS))
-        await git.each(['apply', '--numstat', '-z', ...placing, '--', ...files], '\0', visit, {
-            accept: [1, 128],
-        });
-    return paths;
+/** Splits mailboxes and Maildirs into one file for each mail. */
+async function splitMail(git, mailboxes, folder) {
+    for (const batch of inBatches(mailboxes, FILES_PER_PROCESS)) {
+        const numbering = `-f${listFolder(makeFolder(folder)).length}`;
+        await git.run(['mailsplit', '-b', numbering, `-o${folder}`, '--', ...batch], { accept: [1, 128, 255] });
+    }
+    return listFolder(folder).map((name) => external_node_path_default().join(folder, name));
 }
-
-;// CONCATENATED MODULE: ./src/guard/pull.ts
-
-
-
-
-
-
-/*
- * Nobody knows what `git pull` will overwrite until it has fetched. It runs its steps as further git
- * commands, which it looks for in GIT_EXEC_PATH first. A script there hands them to the guard.
- */
-const STEP_VARIABLE = 'WORKTREE_ACTION_PULLING';
-/** True if `git pull` started this process. Its own children are not told. */
-function takePullMark() {
-    const isStep = process.env[STEP_VARIABLE] !== undefined;
-    delete process.env[STEP_VARIABLE];
-    return isStep;
+/** Replaces an encoded mail with its patch. */
+async function decode(git, mail) {
+    const input = external_node_fs_default().readFileSync(mail);
+    if (ENCODED.test(input.toString('latin1')))
+        await git.run(['mailinfo', '-n', `${mail}.message`, mail], { input, accept: [1, 128] });
 }
-/** Writes the script into `folder`, and returns the variables for `git pull`. Undefined where it would not run. */
-function guardPullSteps({ globals }, folder) {
-    if (isWindows || globals.some((option) => option.startsWith('--exec-path')))
+async function pathsIn(git, patches, placing) {
+    const args = ['apply', '--numstat', '-z', ...placing, '--', ...patches];
+    const { code, stdout } = await git.run(args, { accept: [1, 128] });
+    if (code === 0 || patches.length === 1)
+        return stdout
+            .toString('latin1')
+            .split('\0')
+            .filter(Boolean)
+            .map((record) => record.replace(/^\S+\t\S+\t/, ''));
+    // Git stops at a mail that has no patch, such as a cover letter.
+    const half = Math.ceil(patches.length / 2);
+    const first = await pathsIn(git, patches.slice(0, half), placing);
+    return first.concat(await pathsIn(git, patches.slice(half), placing));
+}
+/** Undefined for any command but `am`. */
+async function takeMail(git, gitDir, { invocation, cwd }, scratch) {
+    if (invocation.command !== 'am')
         return undefined;
-    const original = process.env.GIT_EXEC_PATH;
-    const guard = [process.execPath, external_node_path_default().resolve(process.argv[1] ?? ''), 'git'].map(shellQuote).join(' ');
-    const script = `#!/bin/sh
-${original === undefined ? 'unset GIT_EXEC_PATH' : `GIT_EXEC_PATH=${shellQuote(original)}`}
-case $1 in merge|rebase|submodule) export ${STEP_VARIABLE}=1; exec ${guard} "$@" ;; esac
-exec ${shellQuote(gitProgram())} "$@"
-`;
-    try {
-        const bin = makeFolder(folder());
-        external_node_fs_default().writeFileSync(external_node_path_default().join(bin, SHIM_MARKER), '');
-        external_node_fs_default().writeFileSync(external_node_path_default().join(bin, 'git'), script, { mode: 0o755 });
-        external_node_fs_default().accessSync(external_node_path_default().join(bin, 'git'), (external_node_fs_default()).constants.X_OK);
-        return bin.includes((external_node_path_default()).delimiter) ? undefined : { GIT_EXEC_PATH: bin };
-    }
-    catch (error) {
-        if (errorCode(error))
-            return undefined;
-        throw error;
-    }
+    const args = withValuesAttached(invocation.args);
+    const words = operands(args);
+    const takesMail = !hasOption(args.filter((arg) => !/^(-[CpS]|--include=)/.test(arg)), 'hir', ...WITHOUT_MAIL);
+    // A pipe can be read only once, so both we and git read a copy.
+    const copies = new Map();
+    const copy = async (word, pipe) => {
+        const file = external_node_path_default().join(scratch(), `piped-${copies.size}`);
+        await (0,external_node_stream_promises_namespaceObject.pipeline)(pipe, external_node_fs_default().createWriteStream(file));
+        copies.set(word, file);
+    };
+    if (takesMail && (words.length === 0 || words.includes('-')) && !(0,external_node_tty_namespaceObject.isatty)(0))
+        await copy('-', process.stdin);
+    // Unless it is told the format, git uses up the first mailbox to find it out. That must fail as it always does.
+    for (const word of takesMail ? words.slice(hasOption(args, '', '--pat') ? 0 : 1) : [])
+        if (isPipe(external_node_path_default().resolve(cwd, word)))
+            await copy(word, external_node_fs_default().createReadStream(external_node_path_default().resolve(cwd, word)));
+    const readPaths = async () => {
+        const underWay = external_node_path_default().join(gitDir, 'rebase-apply');
+        const pending = listFolder(underWay).filter((name) => /^\d{4,}$/.test(name));
+        const isReadable = (file) => external_node_fs_default().existsSync(file) && !isPipe(file);
+        const named = words.map((word) => external_node_path_default().resolve(cwd, word)).filter(isReadable);
+        const mailboxes = [
+            ...copies.values(),
+            ...named.flatMap(withSeries),
+            ...pending.map((name) => external_node_path_default().join(underWay, name)),
+        ];
+        const mails = await splitMail(git, mailboxes.filter(isReadable), external_node_path_default().join(scratch(), 'mail'));
+        for (const mail of mails)
+            await decode(git, mail);
+        const placing = args.filter((arg) => /^(-p\d+$|--directory=)/.test(arg));
+        const paths = [];
+        for (const batch of inBatches(mails, FILES_PER_PROCESS))
+            paths.push(await pathsIn(git, batch, placing));
+        return paths.flat();
+    };
+    let paths;
+    const renamed = new Map([...copies].filter(([word]) => word !== '-'));
+    return { changes: { input: copies.get('-'), renamed }, paths: () => (paths ??= readPaths()) };
 }
 
 ;// CONCATENATED MODULE: ./src/repository/known-refs.ts
@@ -18221,13 +18493,12 @@ class Listing {
         this.size = size;
         this.hasher = blobHasher(hash, size);
     }
-    write(chunk) {
+    /** `text` is the chunk as latin1, which takes half the time to search. */
+    write(chunk, text) {
         this.hasher.update(chunk);
         this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0);
         if (this.isBinary)
             return this;
-        // Searching a string takes half the time of searching a buffer.
-        const text = chunk.toString('latin1');
         for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
             this.lineFeeds++;
         this.last = chunk.at(-1) ?? this.last;
@@ -18263,7 +18534,7 @@ function chunksOf(file, size) {
     return external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
 }
 let readBuffer;
-/** Reads a small file into a buffer that the next call overwrites. */
+/** Reads the first few bytes of a file into a buffer that the next call overwrites. */
 function peek(file, size) {
     readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW);
     const descriptor = external_node_fs_default().openSync(file, 'r');
@@ -18340,8 +18611,9 @@ class Capture {
         const size = whole?.length ?? stats.size;
         const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()];
         const take = (chunk) => {
-            listing.write(chunk);
-            scanner?.write(chunk);
+            const text = chunk.toString('latin1');
+            listing.write(chunk, text);
+            scanner?.write(text);
         };
         if (whole)
             take(whole);
@@ -18675,7 +18947,7 @@ async function listRefs(git) {
 }
 /** The oldest first. */
 async function listStashes(git, since = 0) {
-    const lines = await git.lines([
+    const lines = await git.unreplaced.lines([
         'log',
         '--walk-reflogs',
         '--no-show-signature',
@@ -19051,7 +19323,7 @@ async function readStatus(git, request) {
 async function readIndexChanges(git, head) {
     const changes = [];
     const conflicted = new Map();
-    await eachRawChange(git, ['diff-index', '--cached', '--ignore-submodules=none', head ?? (await emptyTree(git)), '--'], (change, letter) => {
+    await eachRawChange(git.unreplaced, ['diff-index', '--cached', '--ignore-submodules=none', head ?? (await emptyTree(git)), '--'], (change, letter) => {
         if (letter === 'U')
             conflicted.set(change.path, change);
         else
@@ -19845,10 +20117,10 @@ async function record(repository, writer, recording) {
         reason: content.reason,
     };
     const anchor = await referToCarried(repository.home, commits.carried, () => anchorBackup(repository, commits, about));
-    for (const id of LOG_IDS) {
-        await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), toEntries(repository, lines[id] ?? [], changeId, zone));
-    }
-    return { anchor, manifest };
+    const logged = new Map(LOG_IDS.map((id) => [id, toEntries(repository, lines[id] ?? [], changeId, zone)]));
+    for (const [id, entries] of logged)
+        await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), entries);
+    return { anchor, manifest, logged };
 }
 
 ;// CONCATENATED MODULE: ./src/backup/save/back-up.ts
@@ -19880,6 +20152,12 @@ function distinct(leftOut) {
 /** An old backup may expire any day, so only a recent one stands in for a new one. */
 function isRecent(anchor) {
     return Date.now() / 1000 - anchor.time < 86_400;
+}
+function fingerprintOf(value) {
+    const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
+    for (const piece of jsonChunks(value))
+        hash.update(piece);
+    return hash.digest('hex');
 }
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
 function safeCommits(repository, base, isExported = false) {
@@ -19935,17 +20213,11 @@ async function backUp(repository, subject, reason, context, incoming) {
             return result;
         const marker = external_node_path_default().join(gitDir, 'worktree-action.last-backup');
         // Without the branch, which a kept worktree loses after its backup.
-        const hash = (0,external_node_crypto_namespaceObject.createHash)('sha256');
-        for (const piece of jsonChunks({
-            ...state,
-            branch: undefined,
-            commits,
-            refs: others.length > 0 ? others : undefined,
-        }))
-            hash.update(piece);
-        const fingerprint = hash.digest('hex');
+        const whole = { ...state, branch: undefined, commits, refs: others.length > 0 ? others : undefined };
+        let digest;
+        const fingerprint = () => (digest ??= fingerprintOf(whole));
         const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ');
-        const earlier = lastFingerprint === fingerprint
+        const earlier = lastFingerprint && lastFingerprint === fingerprint()
             ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
             : undefined;
         if (earlier && isRecent(earlier))
@@ -19969,7 +20241,7 @@ async function backUp(repository, subject, reason, context, incoming) {
             origin: context.origin,
         });
         if (capture.listed.size === 0)
-            writeAtomically(marker, `${fingerprint} ${saved.anchor.commit}`);
+            writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`);
         const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : [];
         if (repository.entry)
             addKnownRefs(repository.entry, [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })));
@@ -20121,9 +20393,21 @@ class IgnoredFiles {
         return isWhole;
     }
 }
+/** A log that has only grown has lost nothing. */
+function hasAtMostGrown(file, now, before) {
+    try {
+        if (now?.isSymbolicLink())
+            return capture_contentOf(file, now).equals(before);
+        return now?.isFile() === true && peek(file, before.length).equals(before);
+    }
+    catch (error) {
+        if (errorCode(error))
+            return false;
+        throw error;
+    }
+}
 
 ;// CONCATENATED MODULE: ./src/guard/watch/prediction.ts
-
 
 
 
@@ -20190,7 +20474,6 @@ class Prediction {
     top;
     candidates = new Map();
     dryRun;
-    named;
     constructor(watched, top) {
         this.watched = watched;
         this.top = top;
@@ -20224,7 +20507,7 @@ class Prediction {
     }
     async guess(tree, { git: online, folder, head, status }, recorded) {
         const git = online.offline;
-        const { command } = this.watched.invocation;
+        const { invocation, mailed } = this.watched;
         const { likely, all: commits } = await this.commitsIn(tree, git, recorded);
         const pending = TO_DO_LISTS.flatMap((file) => readLines(external_node_path_default().join(tree.gitDir, file))).flatMap((line) => /^(?:\w+ (?:-[cC] )?)?([0-9a-f]{7,})\b/.exec(line)?.[1] ?? []);
         const route = [...likely, ...pending, ...(head ? [head] : [])];
@@ -20232,16 +20515,12 @@ class Prediction {
             ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
             ...status.index.map((change) => change.path),
             ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
-            ...(REPLAYING.includes(command) ? await orNothing(pathsOnTheWay(git, route)) : []),
-            ...(command === 'am' ? await orNothing(pathsInMail(git, this.watched, tree.gitDir)) : []),
+            ...(REPLAYING.includes(invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
+            ...(mailed ? await orNothing(mailed()) : []),
         ];
         const guesses = [{ commits: [], paths }, ...commits.map((commit) => ({ commits: [commit] }))];
         const found = await mapInParallel(guesses, cores, (incoming) => orNothing(filesInTheWay(git, folder, head, incoming)));
         return found.flat();
-    }
-    /** True if an argument names this file, as in `git mv -f` or `--output`. */
-    names(file) {
-        return (this.named ??= new Set(this.namedFiles(this.top))).has(file);
     }
     /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
     cleaned() {
@@ -20313,6 +20592,12 @@ class Stamps {
         for (const file of files)
             this.stamps.set(file, stampOf(statIfPermitted(folder, file)));
     }
+    /** Takes over another's stamps of the files that this has none of. */
+    add(stamps) {
+        for (const [file, stamp] of stamps)
+            if (!this.stamps.has(file))
+                this.stamps.set(file, stamp);
+    }
     differs(file, now) {
         const stamp = this.stamps.get(file);
         return Boolean(stamp) && stamp !== stampOf(now);
@@ -20323,7 +20608,6 @@ class Stamps {
 }
 
 ;// CONCATENATED MODULE: ./src/guard/watch/watched-files.ts
-
 
 
 
@@ -20354,6 +20638,7 @@ class WatchedFiles {
     files = new Map();
     /** The repositories that the command may delete, each saved whole. */
     doomed = [];
+    coverage = { prefixes: new Map(), hasGuessed: false };
     inner = [];
     top;
     ignored;
@@ -20369,24 +20654,56 @@ class WatchedFiles {
         this.ignored = new IgnoredFiles(new Folder(this.top));
     }
     async look(capture) {
-        const survey = await this.lookInto(capture, this.outermost, () => Promise.resolve([]));
+        const { step } = this.watched;
+        const tree = step?.prefix
+            ? nestedTree(this.repository, step.prefix, step.gitDir, step.workTree)
+            : this.outermost;
+        const survey = await this.lookInto(capture, tree, () => Promise.resolve([]));
         this.leftOut = distinct(capture.leftOut).filter((entry) => !this.files.has(entry.path));
         const unsaved = this.leftOut.map((entry) => entry.path);
         this.stamps = new Stamps(this.top, [...this.files.keys(), ...this.ignored.held.keys(), ...unsaved]);
         return survey;
     }
+    get found() {
+        const { files, doomed, leftOut, stamps } = this;
+        return {
+            files: [...files.values()],
+            doomed,
+            leftOut,
+            stamps: stamps?.stamps ?? new Map(),
+        };
+    }
+    /** Takes over what a step has saved of the things that were too large to save beforehand. */
+    adopt({ files, doomed, leftOut, stamps }) {
+        const ignored = this.leftOut.filter(({ reason }) => reason === 'ignored');
+        const unsaved = new Set(ignored.map((entry) => entry.path.replace(/\/$/, '')));
+        const isNews = ({ path: file }) => isAtOrBelow(file, unsaved) && !this.files.has(file) && !this.ignored.held.has(file);
+        for (const file of files.filter(isNews))
+            this.files.set(file.path, file);
+        const refused = leftOut.filter((entry) => entry.reason !== 'ignored' && isNews(entry));
+        this.leftOut = distinct([...this.leftOut, ...refused]);
+        const known = new Set(this.doomed.map((each) => each.path));
+        this.doomed.push(...doomed.filter((each) => !known.has(each.path)));
+        this.stamps?.add(stamps);
+    }
     /** `recorded` gives the commits that the outer repository may want a submodule at. */
     async lookInto(capture, tree, recorded) {
         const { prefix } = tree;
+        this.coverage.prefixes.set(tree.workTree ?? '', prefix);
         let guess;
         let predict = () => Promise.resolve(new Set());
         const ignoredInTheWay = (look) => {
             // The snapshot empties the list of suspects once it has saved them.
             const seen = { ...look, status: { ...look.status, suspects: new Map(look.status.suspects) } };
-            predict = () => (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)));
+            predict = () => {
+                this.coverage.hasGuessed = true;
+                return (guess ??= recorded().then((commits) => this.prediction.inTheWay(tree, seen, commits)));
+            };
             // `git clean` overwrites nothing, and deletes ignored files only when asked to.
-            const isSafe = this.watched.invocation.command === 'clean' ||
-                this.ignored.hold(look.status.ignored.map((entry) => prefix + entry));
+            // A step has ended before the losses are counted, so it can keep nothing in memory.
+            const { invocation, step } = this.watched;
+            const ignored = look.status.ignored.map((entry) => prefix + entry);
+            const isSafe = invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored));
             return isSafe ? Promise.resolve(new Set()) : predict();
         };
         const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay);
@@ -20480,27 +20797,14 @@ class WatchedFiles {
         nested.sort((a, b) => a.path.length - b.path.length);
         return { files: [...lost.values()], nested, lines, leftOut: gone };
     }
-    /** Saves the small ignored files that git has replaced or deleted. A log that has only grown has lost nothing. */
+    /** Saves the small ignored files that were replaced or deleted. */
     async overwrittenIgnored(capture, folder, kept) {
-        const touched = [...this.ignored.held].filter(([file, { content }]) => {
+        const saved = [];
+        for (const [file, { content, mode }] of this.ignored.held) {
             const stats = statIfPermitted(folder, file);
             if (this.files.has(file) || this.stamps?.isSurelyUntouched(file, stats))
-                return false;
-            const hasAtMostGrown = (stats?.isFile() || stats?.isSymbolicLink()) &&
-                stats.size <= capture.policy.options.maxSize &&
-                capture_contentOf(folder.at(file), stats).subarray(0, content.length).equals(content);
-            return !hasAtMostGrown && !kept.has(capture.writer.idOf(content));
-        });
-        // Where git runs a build, an ignored file that is still there and still untracked is the build's doing.
-        const tracked = touched.length > 0 && runsOtherPrograms(this.watched.invocation.command)
-            ? await this.trackedFiles()
-            : undefined;
-        const saved = [];
-        for (const [file, { content, mode }] of touched) {
-            if (tracked &&
-                statIfPermitted(folder, file)?.isFile() &&
-                !tracked.has(file) &&
-                !this.prediction.names(file))
+                continue;
+            if (hasAtMostGrown(folder.at(file), stats, content) || kept.has(capture.writer.idOf(content)))
                 continue;
             const refusal = capture.policy.byName(file, { tracked: false }) ??
                 (content.length > capture.policy.options.maxSize ? 'too-large' : undefined);
@@ -20509,17 +20813,6 @@ class WatchedFiles {
                 saved.push({ path: file, ...copy, oldMode: 0, oldOid: this.repository.zero });
         }
         return saved;
-    }
-    async trackedFiles() {
-        const tracked = new Set();
-        for (const { gitDir, workTree, prefix } of [this.outermost, ...this.inner.map((each) => each.tree)]) {
-            if (!workTree || !repositoryAt(workTree) || !lstat(gitDir))
-                continue;
-            await this.repository.git
-                .at(gitDir, workTree)
-                .each(['ls-files', '-z'], '\0', (file) => tracked.add(prefix + file), { accept: [128] });
-        }
-        return tracked;
     }
     /** An inner repository with what it has lost, if it has lost something and can still be packed. */
     async packLosses(capture, { tree, state, stashes }, lost) {
@@ -20557,12 +20850,7 @@ class WatchedFiles {
     }
 }
 
-;// CONCATENATED MODULE: ./src/guard/watch/watched-refs.ts
-
-
-
-
-
+;// CONCATENATED MODULE: ./src/guard/watch/git-files.ts
 
 
 
@@ -20599,6 +20887,59 @@ function reflogFiles(folder) {
     }
     return files.filter((file) => !OUR_LOGS.includes(file) && !file.endsWith('.lock'));
 }
+/** A reftable's reflogs, as the files that they would otherwise be. Git shows no old ids, so each is the entry before's. */
+async function reflogsAsFiles(git, zero, inOwnFolder) {
+    const entries = new Map();
+    const args = [
+        'log',
+        '--walk-reflogs',
+        '--no-show-signature',
+        '--date=raw',
+        '--format=%H%x00%gD%x00%gn <%ge>%x00%gs',
+    ];
+    const visit = (record) => {
+        const [oid = '', selector = '', person, message] = record.split('\0');
+        const [, worktree = '', ref, date] = /^(worktrees\/[^/]+\/|main-worktree\/)?(.*)@\{(.*)\}$/.exec(selector) ?? [];
+        const isOwn = ref === 'HEAD' && !worktree;
+        const file = isOwn ? inOwnFolder('logs/HEAD') : `${worktree.replace(/^main-worktree\//, '')}logs/${ref}`;
+        if (!entries.has(file))
+            entries.set(file, []);
+        entries.get(file)?.push({ oid, rest: `${person} ${date}${message ? `\t${message}` : ''}` });
+    };
+    await git.offline.each([...args, `--exclude=${BACKUP_REF}`, '--all', '--'], '\n', visit, { accept: [128] });
+    return new Map([...entries].map(([file, newestFirst]) => {
+        const lines = newestFirst.map(({ oid, rest }, n) => `${newestFirst[n + 1]?.oid ?? zero} ${oid} ${rest}\n`);
+        return [file, Buffer.from(lines.reverse().join(''), 'latin1')];
+    }));
+}
+/** The reflogs and config files that are at risk, by path in the common git folder. */
+async function readGitFiles(repository, git, risk) {
+    const { commonDir, layout, zero } = repository;
+    const folder = new Folder(commonDir);
+    const inOwnFolder = (name) => toBytePath(withSlashes(external_node_path_default().relative(commonDir, external_node_path_default().join(layout.gitDir, name))));
+    const contents = risk.refs && repository.usesReftable
+        ? await reflogsAsFiles(git, zero, inOwnFolder)
+        : new Map();
+    const files = [
+        ...(risk.refs ? reflogFiles(folder) : []),
+        ...(risk.config ? ['config', inOwnFolder(own_state_OWN_CONFIG)] : []),
+    ];
+    for (const file of files) {
+        const content = readIfThere(folder.at(file));
+        if (content)
+            contents.set(file, content);
+    }
+    return contents;
+}
+
+;// CONCATENATED MODULE: ./src/guard/watch/watched-refs.ts
+
+
+
+
+
+
+
 /** A repository's refs, stashes, reflogs and config as they were before a command. */
 class WatchedRefs {
     repository;
@@ -20613,19 +20954,7 @@ class WatchedRefs {
         this.risk = risk;
     }
     async look() {
-        const { commonDir, layout } = this.repository;
-        const folder = new Folder(commonDir);
-        const ownConfig = toBytePath(withSlashes(external_node_path_default().relative(commonDir, external_node_path_default().join(layout.gitDir, own_state_OWN_CONFIG))));
-        const files = [
-            ...(this.risk.refs ? reflogFiles(folder) : []),
-            ...(this.risk.config ? ['config', ownConfig] : []),
-        ];
-        for (const file of files) {
-            const content = readIfThere(folder.at(file));
-            if (content)
-                this.files.set(file, content);
-        }
-        ;
+        this.files = await readGitFiles(this.repository, this.git, this.risk);
         [this.refs, this.stashes] = await this.list();
     }
     /** The commits that only a branch or a stash holds. */
@@ -20675,10 +21004,10 @@ class WatchedRefs {
     }
     /** The files that have lost content. Of a reflog's commits, the last is the one that people miss. */
     async lostFiles(capture) {
-        const folder = new Folder(this.repository.commonDir);
+        const current = await readGitFiles(this.repository, this.git, this.risk);
         const lost = { gitFiles: [], lines: [], lastTips: [] };
         for (const [file, content] of this.files) {
-            const now = readIfThere(folder.at(file));
+            const now = current.get(file);
             const isLog = /(^|\/)logs\//.test(file);
             if ((isLog ? now?.subarray(0, content.length) : now)?.equals(content) || content.length === 0)
                 continue;
@@ -20756,9 +21085,18 @@ class Watch {
                 this.provisional = await this.save(capture, { ...content, leftOut: distinct(capture.leftOut) });
         });
     }
-    after() {
+    get coverage() {
+        return this.files?.coverage;
+    }
+    get findings() {
+        return { files: this.files?.found, provisional: this.provisional };
+    }
+    after(steps = []) {
         return this.capturing(async (capture) => {
-            const { repository, provisional } = this;
+            const { repository } = this;
+            for (const step of steps)
+                if (step.files)
+                    this.files?.adopt(step.files);
             const { stashed, lines: gitdir, ...refs } = await this.refs.losses(capture, this.head);
             const { lines: worktree = [], files = [], nested = [], leftOut: gone = [], } = (await this.files?.losses(capture, stashed)) ?? {};
             const index = await this.indexChanges(capture, stashed, files);
@@ -20778,8 +21116,11 @@ class Watch {
             const final = losses.some((list) => list.length > 0)
                 ? await this.save(capture, { ...refs, files, nested, index: index.entries, leftOut }, { lines: { worktree, index: index.lines, gitdir }, date: await committerDate(repository) })
                 : undefined;
-            if (provisional && provisional.commit !== final?.commit)
-                await repository.lock('backups', () => unanchor(repository, [provisional]));
+            const spent = [this.provisional, ...steps.map((step) => step.provisional)]
+                .flatMap((anchor) => anchor ?? [])
+                .filter((anchor) => anchor.commit !== final?.commit);
+            if (spent.length > 0)
+                await repository.lock('backups', () => unanchor(repository, spent));
         });
     }
     capturing(work) {
@@ -20848,6 +21189,48 @@ function sizeOfFiles(content, { writer }) {
     return withNested({ ...emptyState(), ...content })
         .flatMap(([state]) => state.files)
         .reduce((sum, file) => sum + (writer.hasWritten(file.oid) ? 0 : file.size), 0);
+}
+
+;// CONCATENATED MODULE: ./src/guard/run-watched.ts
+
+
+
+
+
+/** Saves what is at risk, and then proceeds. */
+async function saveFirst(repository, watched, context, proceed) {
+    let folder;
+    const scratch = () => (folder ??= makeFolder(repository.scratchPath()));
+    try {
+        const { gitDir, workTree } = watched.step ?? repository.layout;
+        const mail = await takeMail(repository.git.at(gitDir, workTree), gitDir, watched, scratch);
+        const watch = new Watch(repository, { ...watched, mailed: mail?.paths }, context);
+        await watch.before();
+        return await proceed(watch, mail?.changes ?? {}, scratch);
+    }
+    finally {
+        if (folder)
+            removeFolder(folder);
+    }
+}
+function runWatched(repository, watched, context, run) {
+    return saveFirst(repository, watched, context, async (watch, changes, scratch) => {
+        const steps = await guardSteps(repository, watched, watch.coverage, scratch);
+        const start = () => run({ ...changes, env: steps?.env });
+        const ending = await (watched.invocation.command === 'reflog'
+            ? keepingBackups(repository, start)
+            : start());
+        await watch.after(steps?.findings());
+        return ending;
+    });
+}
+/** `repository` is that of the whole command, which logs the losses when all its steps have run. */
+function runStep(repository, watched, whole, context, run) {
+    const asStep = { ...watched, risk: { files: true }, step: whole.step };
+    return saveFirst(repository, asStep, context, (watch, changes) => {
+        whole.hand(watch.findings);
+        return run({ ...changes, env: whole.env });
+    });
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/session.ts
@@ -21083,36 +21466,11 @@ async function guardWorktrees(session, repository, invocation, setting, run) {
 
 
 
-
-
 function withoutOurOption(argv) {
     const { globals, command, args } = split(argv);
     if (!takesKeepBackup(command))
         return argv;
     return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))];
-}
-async function runWatched(repository, watched, session, run) {
-    const { invocation } = watched;
-    let scratch;
-    try {
-        const steps = invocation.command === 'pull'
-            ? guardPullSteps(invocation, () => (scratch = repository.scratchPath()))
-            : undefined;
-        const input = readsMailFromInput(invocation) ? (scratch = repository.scratchPath()) : undefined;
-        if (input)
-            await copyInput(input);
-        const watch = new Watch(repository, { ...watched, input, risk: steps ? REFS : watched.risk }, session);
-        await watch.before();
-        const ending = await (invocation.command === 'reflog'
-            ? keepingBackups(repository, run)
-            : run({ env: steps, input }));
-        await watch.after();
-        return ending;
-    }
-    finally {
-        if (scratch)
-            removeFolder(scratch);
-    }
 }
 /** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
 async function guard(argv, prepare) {
@@ -21121,17 +21479,24 @@ async function guard(argv, prepare) {
         started = true;
         return passThrough(withoutOurOption(argv), changes);
     };
-    const isPullStep = takePullMark();
     const invocation = await expandAlias(split(argv));
     const { command, args } = invocation;
-    const setting = isHarmless(command, args) ? undefined : await settingOf(invocation);
-    const needsLocks = ['fetch', 'pull', 'worktree'].includes(command);
-    if (!setting || !(setting.logging || needsLocks))
+    const runsHooks = await hasHooks(invocation);
+    if (!runsHooks && isHarmless(command, args))
         return runGit();
+    const setting = await settingOf(invocation);
+    if (!setting)
+        return runGit({ env: await guardStepsAlone(invocation) });
+    const risk = riskOf(command, args, runsHooks);
+    const whole = wholeCommandOf(invocation, setting.layout);
+    const isWatched = whole ? whole.hasGuessed && risk.files : setting.logging;
+    const needsLocks = !whole && ['fetch', 'pull', 'worktree'].includes(command);
+    if (!isWatched && !needsLocks)
+        return runGit({ env: whole?.env });
     const context = await prepare();
     const { session } = context;
-    const reason = `git ${isPullStep ? 'pull' : command}`;
-    const repository = openRepository(setting.layout, {
+    const reason = whole?.reason ?? `git ${command}`;
+    const repository = openRepository((whole ?? setting).layout, {
         ...context.locking,
         label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
     });
@@ -21139,13 +21504,15 @@ async function guard(argv, prepare) {
     const run = async (changes) => (ending = await (needsLocks
         ? underLocks(repository, invocation, () => runGit(changes))
         : runGit(changes)));
-    if (!setting.logging)
+    if (!isWatched)
         return run();
     try {
+        const watched = { invocation, cwd: setting.cwd, risk, reason };
+        if (whole)
+            return await runStep(repository, watched, whole, session, run);
         context.willRecord(repository.home.commonDir);
         if (command === 'worktree')
             return await guardWorktrees(session, repository, invocation, setting, run);
-        const watched = { invocation, cwd: setting.cwd, risk: riskOf(command, args), reason };
         return await runWatched(repository, watched, session, run);
     }
     catch (error) {
@@ -24280,7 +24647,7 @@ async function firstShown(view, changes, count) {
 
 
 /** Git's options that may have their value as the next argument. */
-const TAKES_VALUE = /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/;
+const show_TAKES_VALUE = /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/;
 const CHOOSES_FORMAT = /^(-s|--no-patch|--raw|--name-only|--name-status|--summary|--compact-summary|--check|--\w*stat\b)/;
 const MAX_HINTS = 10;
 function separate(args) {
@@ -24291,7 +24658,7 @@ function separate(args) {
         if (!arg.startsWith('-'))
             parts.paths.push(arg);
         else
-            parts.options.push(TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg);
+            parts.options.push(show_TAKES_VALUE.test(arg) ? `${arg}${arg.startsWith('--') ? '=' : ''}${rest.shift() ?? ''}` : arg);
     }
     return { ...parts, paths: [...parts.paths, ...after] };
 }
@@ -26375,6 +26742,11 @@ function deletedOnRemote(refs, remote) {
         ? [...refs.keys()].filter((ref) => ref.startsWith(prefix) && !listing.refs.has(`refs/heads/${ref.slice(prefix.length)}`))
         : [];
 }
+/** True if `refs` already show the remote's branches as they are, so that there is nothing to record. */
+function followsRemote(refs, remote, wants) {
+    const hasCopy = ({ fullRef, oid }) => refs.get(localCopyOf(fullRef, remote) ?? '') === oid;
+    return wants.every(hasCopy) && deletedOnRemote(refs, remote).length === 0;
+}
 /** Refs that stand where a new one must go, as `a` does for `a/b` after a rename. */
 function inTheWayOf(created, refs) {
     const folders = new Set([...created].flatMap(ancestorsOf));
@@ -26681,52 +27053,9 @@ async function retireRepositories(session, repositories, { reason, of, onFailure
 
 
 
-/** Decides in the shell whether a command needs the guard, so that most never wait for Node. */
 function shimScript(realGit, guard) {
-    const cases = [...HARMLESS].flatMap(([command, { only, unless }]) => {
-        const steps = [
-            only && `case \${1-}:$# in ${only.join('|')}) ;; *) return 0 ;; esac`,
-            unless && `for a do case $a in ${unless.join('|')}) return 0 ;; esac; done`,
-        ].filter(Boolean);
-        return steps.length > 0 ? `    ${command}) ${steps.join('; ')} ;;` : [];
-    });
-    const always = [...HARMLESS].filter(([, { only, unless }]) => !only && !unless).map(([command]) => command);
     return `#!/bin/sh
-commits_more_than_index() {
-  while [ $# -gt 0 ]; do
-    case $1 in
-      --|--all|--only|--inc*|--pat*|--int*) return 0 ;;
-      --message|--file|--author|--date|--trailer|--fixup|--squash) [ $# -gt 1 ] && shift ;;
-      --*|-[mFCct]?*) ;;
-      -*[aiop]*) return 0 ;;
-      -*[mFCct]) [ $# -gt 1 ] && shift ;;
-      -*) ;;
-      *) return 0 ;;
-    esac
-    shift
-  done
-  return 1
-}
-needs_guard() {
-  while [ $# -gt 0 ]; do
-    case $1 in
-      ${GLOBAL_OPTIONS_WITH_VALUE.join('|')}) [ $# -gt 1 ] && shift ;;
-      -*) ;;
-      *) break ;;
-    esac
-    shift
-  done
-  [ $# -gt 0 ] || return 1
-  name=$1; shift
-  case $name in
-    ${always.join('|')}) ;;
-${cases.join('\n')}
-    commit) commits_more_than_index "$@"; return ;;
-    *) return 0 ;;
-  esac
-  for a do case $a in ${WRITES_FILE.join('|')}) return 0 ;; esac; done
-  return 1
-}
+${triageFunctions(realGit)}
 if needs_guard "$@"; then exec ${guard.map(shellQuote).join(' ')} "$@"; fi
 exec ${shellQuote(realGit)} "$@"
 `;
@@ -27329,7 +27658,7 @@ async function fetchWants(repository, remote, wants, options) {
     const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
     const firstLook = await takeStock(options.isAsAssumed === undefined);
     if (firstLook.lacking.length === 0) {
-        if (await options.isAsAssumed)
+        if ((await options.isAsAssumed) && !followsRemote(firstLook.refs, remote, wants))
             await takeStock();
         return [];
     }
@@ -27848,7 +28177,7 @@ async function fetchRuleFiles({ repository, adminDir, path: folder }, remote) {
 }
 const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/;
 /** Writes a commit's files and submodules. `submodulesBefore` are those it had. */
-async function fill(worktree, commit, options, submodulesBefore = []) {
+async function fill_fill(worktree, commit, options, submodulesBefore = []) {
     const { remote, submodules, workers } = options;
     const { repository, adminDir } = worktree;
     await setSparse(worktree, options.sparse);
@@ -27892,7 +28221,7 @@ async function fillParked(worktree, commit, options, { submodules = [], build })
         ignoresCtime: true,
         submodules: options.submodules && { ...options.submodules, drop },
     };
-    await fill(worktree, commit, parked, outermost);
+    await fill_fill(worktree, commit, parked, outermost);
     // The new commit may no longer ignore all of the output.
     if (build)
         await dropUntracked(gitFor(worktree, options), { drop, spare: [] });
@@ -28097,7 +28426,7 @@ async function overwrite(session, worktree, saved, request) {
         return 'retry';
     if (!isMoving)
         await forgetEarlierJob(git, worktree);
-    await fill(taken.worktree, taken.head.commit, options, submodules);
+    await fill_fill(taken.worktree, taken.head.commit, options, submodules);
     if (!options.submodules && !isMain(worktree))
         removeFolder(external_node_path_default().join(taken.worktree.adminDir, 'modules'));
     await disableUnusedWorktreeConfig(worktree.repository);
@@ -28277,7 +28606,7 @@ class Provider {
                 const stamp = placed.isRecycled ? recycled?.stamp : undefined;
                 await (stamp
                     ? fillParked(placed.worktree, placed.head.commit, order.fill, stamp)
-                    : fill(placed.worktree, placed.head.commit, order.fill));
+                    : fill_fill(placed.worktree, placed.head.commit, order.fill));
                 const worktree = this.finish(placed.worktree);
                 if (shape.checkout && order.cleanup === 'recycle' && placed.head.commit) {
                     const whose = build && { key: build.key, refs: build.refs };
@@ -29966,25 +30295,28 @@ function folderName({ anchor }) {
         .replace(/^\.+/, '')
         .slice(0, 60)}-${anchor.id}`;
 }
-/** Copies a backup's own lines out of the logs, which may have moved with its worktree's removal. */
-function writeLogLines({ repository, anchor }, folders, folder) {
-    const sources = folders.filter(({ id }) => id === anchor.worktreeId).map((logs) => logs.folder);
-    for (const id of LOG_IDS) {
-        const entries = [];
-        for (const file of new Set(id === 'gitdir'
-            ? [logPath(repository, '', id)]
-            : sources.map((source) => logPath(repository, source, id)))) {
-            for (const entry of readLog(file, { newestFirst: true })) {
-                if (entry.changeId === anchor.changeId)
-                    entries.push(entry);
-                else if (entries.length > 0)
-                    break;
-            }
+/** An earlier step's lines, from logs that may have moved with their worktree's removal. */
+function findLogLines({ repository, anchor }, folders, id) {
+    const sources = folders.filter((logs) => logs.id === anchor.worktreeId).map((logs) => logs.folder);
+    const files = (id === 'gitdir' ? [''] : sources).map((source) => logPath(repository, source, id));
+    const entries = [];
+    for (const file of new Set(files)) {
+        for (const entry of readLog(file, { newestFirst: true })) {
+            if (entry.changeId === anchor.changeId)
+                entries.push(entry);
+            else if (entries.length > 0)
+                break;
         }
+    }
+    return entries.reverse();
+}
+function writeLogLines(backup, folders, folder) {
+    for (const id of LOG_IDS) {
+        const entries = backup.logged?.get(id) ?? findLogLines(backup, folders, id);
         if (entries.length === 0)
             continue;
         const descriptor = external_node_fs_default().openSync(external_node_path_default().join(makeFolder(folder), `${id}.bkl`), 'w');
-        writeEntries(descriptor, entries.reverse());
+        writeEntries(descriptor, entries);
         external_node_fs_default().closeSync(descriptor);
     }
 }
