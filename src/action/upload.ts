@@ -19,6 +19,8 @@ export interface Uploaded {
 }
 
 const BYTES_PER_EXTRA_SECOND = 1_000_000
+/** Most of an artifact is object ids and packs, which no level shrinks much further. */
+const FASTEST = 1
 
 async function send(
   { name, folder, retentionDays }: Upload,
@@ -27,7 +29,7 @@ async function send(
 ): Promise<{ id?: number; name: string }> {
   const { default: client } = await import(/* webpackMode: "eager" */ '@actions/artifact')
   const attempt = async (as: string): Promise<{ id?: number; name: string }> => ({
-    ...(await client.uploadArtifact(as, files, folder, { retentionDays })),
+    ...(await client.uploadArtifact(as, files, folder, { retentionDays, compressionLevel: FASTEST })),
     name: as,
   })
   return attempt(name).catch((error: unknown) => {

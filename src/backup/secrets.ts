@@ -46,6 +46,7 @@ const CREDENTIAL_SHAPE = new RegExp(
     String.raw`xox[abprs]-[\w-]{20}|[sr]k_live_\w{20}|sk-(ant|proj)-[\w-]{30}`,
     String.raw`x-access-token:[\w.-]{8,500}@|(AUTHORIZATION|Authorization): [Bb]asic [\w+/]{24}`,
   ].join('|'),
+  'y',
 )
 
 export type Finding = 'job-secret' | 'shape'
@@ -62,9 +63,15 @@ export class SecretScanner {
     if (this.finding === 'job-secret') return this
     const text = this.tail + chunk.toString('latin1')
     const { suspect, overlap } = sieveFor(this.prints)
-    if (suspect.test(text)) {
-      if (this.prints.some((print) => holds(text, print))) this.finding = 'job-secret'
-      else if (!this.finding && CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
+    suspect.lastIndex = 0
+    for (let match; (match = suspect.exec(text)); suspect.lastIndex = match.index + 1) {
+      const at = match.index
+      if (this.prints.some((print) => standsAt(text, at, print))) {
+        this.finding = 'job-secret'
+        return this
+      }
+      CREDENTIAL_SHAPE.lastIndex = at
+      if (CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
     }
     this.tail = text.slice(-overlap)
     return this
@@ -72,7 +79,7 @@ export class SecretScanner {
 }
 
 interface Sieve {
-  /** Matches every shape and the start of every secret, so that most text takes one pass. */
+  /** Matches every shape and the start of every secret, so that the text takes one pass. */
   suspect: RegExp
   /** How much of a chunk a secret in the next one can reach back into. */
   overlap: number
@@ -83,18 +90,15 @@ const sieves = new WeakMap<SecretPrint[], Sieve>()
 function sieveFor(prints: SecretPrint[]): Sieve {
   const literal = ({ start }: SecretPrint): string => start.replace(/\W/g, '\\$&')
   const sieve = sieves.get(prints) ?? {
-    suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|')),
+    suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|'), 'g'),
     overlap: Math.max(1024, ...prints.map((print) => print.length)),
   }
   sieves.set(prints, sieve)
   return sieve
 }
 
-function holds(text: string, { start, length, hash }: SecretPrint): boolean {
-  for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
-    if (digest(text.slice(at, at + length), 32) === hash) return true
-  }
-  return false
+function standsAt(text: string, at: number, { start, length, hash }: SecretPrint): boolean {
+  return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash
 }
 
 /** Those of the objects that hold a secret. */

@@ -88,8 +88,9 @@ function addedLast(files: FileSummary[]): FileSummary[] {
 function folderTable(files: FileSummary[]): string {
   const groupBy = (depth: number): Map<string, FileSummary[]> => {
     const groups = new Map<string, FileSummary[]>()
+    const firstFolders = new RegExp(`^"?((?:[^/]*/){1,${depth}})`)
     for (const file of files) {
-      const folder = `${file.path.replace(/^"/, '').split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`
+      const folder = firstFolders.exec(file.path)?.[1] ?? './'
       if (!groups.get(folder)?.push(file)) groups.set(folder, [file])
     }
     return groups

@@ -14,8 +14,8 @@ const UNWRITTEN_REF = 'refs/worktree-action/unwritten'
 const AUTHOR = 'worktree-action <worktree-action@localhost>'
 
 export interface CommitRequest {
-  /** Its text in pieces. Called twice: for the length, then for the content. */
-  manifest: () => Iterable<string>
+  /** Its text in pieces, all on one line. */
+  manifest: Iterable<string>
   blobs: Set<string>
   parents: string[]
   message: string
@@ -104,10 +104,9 @@ export class ObjectWriter {
       ...data(`${message}\n`),
       ...parents.map((parent) => `merge ${parent}\n`),
     )
-    let length = 0
-    for (const piece of manifest()) length += Buffer.byteLength(piece)
-    await this.send(`M 100644 inline manifest.json\ndata ${length}\n`)
-    for (const piece of manifest()) await this.send(piece)
+    await this.send('M 100644 inline manifest.json\ndata <<END\n')
+    for (const piece of manifest) await this.send(piece)
+    await this.send('\nEND\n')
     for (const oid of blobs) {
       await this.send(
         `M 100644 ${oid} blobs/${blobs.size > FAN_OUT_ABOVE ? `${oid.slice(0, 2)}/` : ''}${oid}\n`,

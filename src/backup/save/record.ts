@@ -125,7 +125,7 @@ export async function record(
   ])
   const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`
   const commits = await writer.commit({
-    manifest: () => serializeManifest(manifest),
+    manifest: serializeManifest(manifest),
     blobs,
     parents: [...parents],
     message,
