@@ -26,6 +26,7 @@ async function deleteOnce(target: string, lanes: number): Promise<void> {
     const share = (lane: number): string[] =>
       entries.filter((_, n) => n % lanes === lane).map((entry) => path.join(target, entry))
     await Promise.all(Array.from({ length: lanes }, (_, lane) => runRm(rm, share(lane))))
+    if (listFolder(target).length === 0) return fs.rmdirSync(target)
   }
   await runRm(rm, [target])
 }
