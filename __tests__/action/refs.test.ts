@@ -24,6 +24,18 @@ describe('which commit a ref means', () => {
     expect(git(made.path, 'cat-file', '--batch-check', '--batch-all-objects')).not.toContain(triggering)
   })
 
+  test('nor does it from a store that has that commit, however slow the remote is to say so', async () => {
+    const late = w.job()
+    const triggering = w.remote.tip('main')
+    await step(w.job(), { store: w.store, ref: 'main' })
+    const tip = w.remote.commit('main', { 'README.md': 'later\n' })
+    w.forge.latencyMs = 500
+    const made = await step(late, { store: w.store, ref: 'main', path: '.' })
+    expect(git(made.path, 'cat-file', '--batch-check', '--batch-all-objects')).not.toContain(triggering)
+    expect(read(made.path, '.git/shallow')).toBe(`${tip}\n`)
+    git(made.path, 'fsck', '--strict')
+  })
+
   test("the event's branch by name is refused once the remote has deleted it", async () => {
     const job = w.job({ ref: 'refs/heads/dev' })
     w.remote.deleteRef('refs/heads/dev')

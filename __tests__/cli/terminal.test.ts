@@ -171,8 +171,10 @@ describe('usage', () => {
     const bin = w.box.folder('bin')
     expect((await w.cli('.', ['list'], { env: { PATH: bin } })).stderr).toContain('git was not found on PATH')
     fs.writeFileSync(path.join(bin, 'git'), '#!/bin/sh\necho git version 2.9.5\n', { mode: 0o755 })
-    expect((await w.cli('.', ['list'], { env: { PATH: bin } })).stderr).toMatch(
-      /git 2\.9\.5 .* too old\. Install git 2\.34/,
-    )
+    for (const words of [['list'], ['create', '--repository', w.remote.url, '--store', w.store]])
+      expect((await w.cli('.', words, { env: { PATH: bin } })).stderr).toMatch(
+        /git 2\.9\.5 .* too old\. Install git 2\.34/,
+      )
+    expect(fs.existsSync(w.store)).toBe(false)
   })
 })

@@ -38,11 +38,11 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
 /** Runs the command that the options name. With `scope`, it ends that step instead. */
 export async function execute(context: Context, scope?: StepScope): Promise<Result> {
   try {
-    if (!scope) requireSupportedGit()
+    const handler = HANDLERS[context.options.command]
+    // `create` checks while it waits for the remote.
+    if (!scope && handler !== create) requireSupportedGit()
     checkRelativePaths(context.options.relativePaths)
-    const result = await withHealing(context, () =>
-      scope ? cleanup(context, scope) : HANDLERS[context.options.command](context),
-    )
+    const result = await withHealing(context, () => (scope ? cleanup(context, scope) : handler(context)))
     const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
       id,
       name,

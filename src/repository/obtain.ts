@@ -12,14 +12,15 @@ import {
   listWants,
   wantOf,
   wholeCommits,
+  type Fetched,
   type FetchOptions,
   type Wanted,
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
-import { supplyObjects, type Supply } from '../store/supply.js'
+import { stopBorrowing, supplyObjects, type Supply } from '../store/supply.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { Failure } from '../system/errors.js'
-import { lstat, writeAtomically } from '../system/files.js'
+import { listFolder, lstat, removeFile, removeFolder, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
 
@@ -115,20 +116,28 @@ async function withoutOwn(repository: JobRepository, refs: Wanted[]): Promise<Wa
   return refs.filter((ref) => !isOwn(ref))
 }
 
-/** The store may download a guessed commit, but the job gets it only once the remote agrees. */
+/** Takes back all that an empty repository was supplied with. */
+function emptyAgain({ entry, commonDir, objectsDir }: JobRepository): void {
+  stopBorrowing(objectsDir, borrowedDirOf(entry))
+  removeFolder(borrowedDirOf(entry))
+  for (const name of listFolder(packFolder(objectsDir))) removeFile(path.join(packFolder(objectsDir), name))
+  removeFile(path.join(commonDir, 'shallow'))
+}
+
+async function confirmGuess({ isAsAssumed }: FetchOptions): Promise<void> {
+  if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
+}
+
+/** The store may download a guessed commit, unless the remote has answered already. */
 async function fillStore(
   store: Repository,
   remote: Remote,
   wants: Want[],
-  { isAsAssumed, ...options }: ObtainOptions,
-): Promise<string[]> {
-  const confirm = async (): Promise<void> => {
-    if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
-  }
-  if (remote.listing) return confirm().then(() => fetchWants(store, remote, wants, options))
-  const exactPacks = await fetchWants(store, remote, wants, { ...options, isAsAssumed })
-  await confirm()
-  return exactPacks
+  options: ObtainOptions,
+): Promise<Fetched> {
+  if (!remote.listing) return fetchWants(store, remote, wants, options)
+  await confirmGuess(options)
+  return fetchWants(store, remote, wants, { ...options, isAsAssumed: undefined })
 }
 
 async function obtainThroughStore(
@@ -149,8 +158,10 @@ async function obtainThroughStore(
     refs.filter((ref) => ref.remote),
     options,
   )
-  const exactPacks =
-    options.fetch && remoteWants.length > 0 ? await fillStore(store, remote, remoteWants, options) : []
+  const { exactPacks, recordConfirmed }: Fetched =
+    options.fetch && remoteWants.length > 0
+      ? await fillStore(store, remote, remoteWants, options)
+      : { exactPacks: [] }
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
   // A branch's tip that was just fetched is a commit, and is here.
@@ -161,6 +172,8 @@ async function obtainThroughStore(
   const reach = await reachOf(store, tips, options.depth, { areCommits })
   if (options.fetch && store.isPartial && !options.filter) await fillGaps(store, remote, tips, reach.cuts)
   const isPublic = wants.length === remoteWants.length
+  // A guessed commit can be taken back from an empty repository, so only others wait for the remote.
+  if (!wasEmpty) await confirmGuess(options)
   await supplyJob(repository, reach, {
     tips,
     checkedOut: [...new Set(refs.map((ref) => ref.commit))],
@@ -168,6 +181,11 @@ async function obtainThroughStore(
     isPublic,
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
+  await confirmGuess(options).catch((error: unknown) => {
+    emptyAgain(repository)
+    throw error
+  })
+  await recordConfirmed?.()
   options.onSupplied?.({ store, remote, wants, target: repository, isPublic })
   const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants
   await writeRefs(repository, remote, copies, wasEmpty)

@@ -138,13 +138,20 @@ export async function fillGaps(
   })
 }
 
-/** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
+export interface Fetched {
+  /** The packs that hold exactly the wants, if any are known to. */
+  exactPacks: string[]
+  /** For a guess that was here already: brings the refs up to date. Call it once the remote has confirmed. */
+  recordConfirmed?: () => Promise<void>
+}
+
+/** Fetches what is lacking of `wants`. */
 export async function fetchWants(
   repository: Repository,
   remote: Remote,
   wants: Want[],
   options: FetchOptions,
-): Promise<string[]> {
+): Promise<Fetched> {
   const readLocalRefs = (): Promise<Map<string, string>> =>
     readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
   // Other jobs read the store's branches, so a guess is held by a pin alone.
@@ -166,14 +173,16 @@ export async function fetchWants(
   const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
   const firstLook = await takeStock(options.isAsAssumed === undefined)
   if (firstLook.lacking.length === 0) {
-    if ((await options.isAsAssumed) && !followsRemote(firstLook.refs, remote, wants)) await takeStock()
-    return []
+    const recordConfirmed = async (): Promise<void> => {
+      if (!followsRemote(firstLook.refs, remote, wants)) await takeStock()
+    }
+    return { exactPacks: [], recordConfirmed: options.isAsAssumed && recordConfirmed }
   }
   return repository.lock('fetch', async () => {
     // Whoever held the lock before us may have fetched the same commits.
     const { refs, lacking } =
       wasBusy || packs() !== packsBefore ? await takeStock(await options.isAsAssumed) : firstLook
-    if (lacking.length === 0) return []
+    if (lacking.length === 0) return { exactPacks: [] }
     const head = (await readHeadLink(repository.git, repository.commonDir)).commit
     const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
     const copies = lacking.flatMap(
@@ -186,10 +195,10 @@ export async function fetchWants(
       : undefined
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
-    const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter })
+    const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter })
     const isSure = (await options.isAsAssumed) ?? true
     await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure))
-    return exact
+    return { exactPacks }
   })
 }
 

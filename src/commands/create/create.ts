@@ -1,4 +1,5 @@
-import { Git } from '../../git/git.js'
+import { setImmediate } from 'node:timers/promises'
+import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
 import { withParkedFiles } from '../../worktree/create/parked.js'
@@ -76,6 +77,9 @@ export async function create(context: Context): Promise<Result> {
   let source = await openSource(context)
   const resolver = resolverFor(context, source)
   const isAsAssumed = assumeCommit(context, source, resolver)
+  // The question to the remote leaves first, so that the check fills the wait.
+  await setImmediate()
+  requireSupportedGit()
   try {
     return await attempt(context, { ...(await plan(context, source, resolver)), isAsAssumed }, progress)
   } catch (error) {
