@@ -14859,6 +14859,8 @@ async function deleteOnce(target, lanes) {
     if (entries.length > lanes && entries.length <= MAX_ARGUMENTS) {
         const share = (lane) => entries.filter((_, n) => n % lanes === lane).map((entry) => external_node_path_default().join(target, entry));
         await Promise.all(Array.from({ length: lanes }, (_, lane) => runRm(rm, share(lane))));
+        if (listFolder(target).length === 0)
+            return external_node_fs_default().rmdirSync(target);
     }
     await runRm(rm, [target]);
 }
@@ -15786,7 +15788,7 @@ const CREDENTIAL_SHAPE = new RegExp([
     String.raw `A[KS]IA[A-Z0-9]{16}\b|AIza[\w-]{35}|AccountKey=[\w+/]{40}`,
     String.raw `xox[abprs]-[\w-]{20}|[sr]k_live_\w{20}|sk-(ant|proj)-[\w-]{30}`,
     String.raw `x-access-token:[\w.-]{8,500}@|(AUTHORIZATION|Authorization): [Bb]asic [\w+/]{24}`,
-].join('|'));
+].join('|'), 'y');
 /** Looks for secrets in content that arrives in chunks. */
 class SecretScanner {
     prints;
@@ -15801,10 +15803,15 @@ class SecretScanner {
             return this;
         const text = this.tail + chunk.toString('latin1');
         const { suspect, overlap } = sieveFor(this.prints);
-        if (suspect.test(text)) {
-            if (this.prints.some((print) => holds(text, print)))
+        suspect.lastIndex = 0;
+        for (let match; (match = suspect.exec(text)); suspect.lastIndex = match.index + 1) {
+            const at = match.index;
+            if (this.prints.some((print) => standsAt(text, at, print))) {
                 this.finding = 'job-secret';
-            else if (!this.finding && CREDENTIAL_SHAPE.test(text))
+                return this;
+            }
+            CREDENTIAL_SHAPE.lastIndex = at;
+            if (CREDENTIAL_SHAPE.test(text))
                 this.finding = 'shape';
         }
         this.tail = text.slice(-overlap);
@@ -15815,18 +15822,14 @@ const sieves = new WeakMap();
 function sieveFor(prints) {
     const literal = ({ start }) => start.replace(/\W/g, '\\$&');
     const sieve = sieves.get(prints) ?? {
-        suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|')),
+        suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|'), 'g'),
         overlap: Math.max(1024, ...prints.map((print) => print.length)),
     };
     sieves.set(prints, sieve);
     return sieve;
 }
-function holds(text, { start, length, hash }) {
-    for (let at = text.indexOf(start); at >= 0; at = text.indexOf(start, at + 1)) {
-        if (digest(text.slice(at, at + length), 32) === hash)
-            return true;
-    }
-    return false;
+function standsAt(text, at, { start, length, hash }) {
+    return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash;
 }
 /** Those of the objects that hold a secret. */
 async function scanObjects(git, oids, prints) {
@@ -19973,12 +19976,10 @@ class ObjectWriter {
         // A ref that is reset to nothing is never written.
         const forget = `\nreset ${UNWRITTEN_REF}\n\n`;
         await this.send(start(1, Math.floor(Date.now() / 1000)), ...data(`${message}\n`), ...parents.map((parent) => `merge ${parent}\n`));
-        let length = 0;
-        for (const piece of manifest())
-            length += Buffer.byteLength(piece);
-        await this.send(`M 100644 inline manifest.json\ndata ${length}\n`);
-        for (const piece of manifest())
+        await this.send('M 100644 inline manifest.json\ndata <<END\n');
+        for (const piece of manifest)
             await this.send(piece);
+        await this.send('\nEND\n');
         for (const oid of blobs) {
             await this.send(`M 100644 ${oid} blobs/${blobs.size > FAN_OUT_ABOVE ? `${oid.slice(0, 2)}/` : ''}${oid}\n`);
         }
@@ -20101,7 +20102,7 @@ async function record(repository, writer, recording) {
     ]);
     const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`;
     const commits = await writer.commit({
-        manifest: () => serializeManifest(manifest),
+        manifest: serializeManifest(manifest),
         blobs,
         parents: [...parents],
         message,
@@ -27638,7 +27639,7 @@ async function fillGaps(repository, remote, commits, cuts = repository.shallowCo
             await download(repository, remote, { wants, haves: [], filter: 'none' });
     });
 }
-/** Fetches what is lacking of `wants`. Returns the packs that hold exactly these, if it knows of any. */
+/** Fetches what is lacking of `wants`. */
 async function fetchWants(repository, remote, wants, options) {
     const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
     // Other jobs read the store's branches, so a guess is held by a pin alone.
@@ -27658,15 +27659,17 @@ async function fetchWants(repository, remote, wants, options) {
     const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0];
     const firstLook = await takeStock(options.isAsAssumed === undefined);
     if (firstLook.lacking.length === 0) {
-        if ((await options.isAsAssumed) && !followsRemote(firstLook.refs, remote, wants))
-            await takeStock();
-        return [];
+        const recordConfirmed = async () => {
+            if (!followsRemote(firstLook.refs, remote, wants))
+                await takeStock();
+        };
+        return { exactPacks: [], recordConfirmed: options.isAsAssumed && recordConfirmed };
     }
     return repository.lock('fetch', async () => {
         // Whoever held the lock before us may have fetched the same commits.
         const { refs, lacking } = wasBusy || packs() !== packsBefore ? await takeStock(await options.isAsAssumed) : firstLook;
         if (lacking.length === 0)
-            return [];
+            return { exactPacks: [] };
         const head = (await readHeadLink(repository.git, repository.commonDir)).commit;
         const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])];
         const copies = lacking.flatMap((want) => (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || []);
@@ -27676,10 +27679,10 @@ async function fetchWants(repository, remote, wants, options) {
             : undefined;
         const oids = new Set(lacking.map((want) => want.oid));
         repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
-        const exact = await download(repository, remote, { wants: [...oids], haves, depth, filter });
+        const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter });
         const isSure = (await options.isAsAssumed) ?? true;
         await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure));
-        return exact;
+        return { exactPacks };
     });
 }
 /** Makes sure that the commits are here, with one fetch per remote, and none if they already are. */
@@ -27791,17 +27794,24 @@ async function withoutOwn(repository, refs) {
     const isOwn = ({ commit, remote, fullRef }) => here.has(commit) && !(remote && (fullRef || given.has(commit)));
     return refs.filter((ref) => !isOwn(ref));
 }
-/** The store may download a guessed commit, but the job gets it only once the remote agrees. */
-async function fillStore(store, remote, wants, { isAsAssumed, ...options }) {
-    const confirm = async () => {
-        if ((await isAsAssumed) === false)
-            throw new Failure('The branch has moved since the job started.');
-    };
-    if (remote.listing)
-        return confirm().then(() => fetchWants(store, remote, wants, options));
-    const exactPacks = await fetchWants(store, remote, wants, { ...options, isAsAssumed });
-    await confirm();
-    return exactPacks;
+/** Takes back all that an empty repository was supplied with. */
+function emptyAgain({ entry, commonDir, objectsDir }) {
+    stopBorrowing(objectsDir, borrowedDirOf(entry));
+    removeFolder(borrowedDirOf(entry));
+    for (const name of listFolder(packFolder(objectsDir)))
+        removeFile(external_node_path_default().join(packFolder(objectsDir), name));
+    removeFile(external_node_path_default().join(commonDir, 'shallow'));
+}
+async function confirmGuess({ isAsAssumed }) {
+    if ((await isAsAssumed) === false)
+        throw new Failure('The branch has moved since the job started.');
+}
+/** The store may download a guessed commit, unless the remote has answered already. */
+async function fillStore(store, remote, wants, options) {
+    if (!remote.listing)
+        return fetchWants(store, remote, wants, options);
+    await confirmGuess(options);
+    return fetchWants(store, remote, wants, { ...options, isAsAssumed: undefined });
 }
 async function obtainThroughStore(repository, remote, refs, asked) {
     const { store } = repository.entry;
@@ -27812,7 +27822,9 @@ async function obtainThroughStore(repository, remote, refs, asked) {
         filter: repository.isPartial ? asked.filter : undefined,
     };
     const remoteWants = await listWants(remote, refs.filter((ref) => ref.remote), options);
-    const exactPacks = options.fetch && remoteWants.length > 0 ? await fillStore(store, remote, remoteWants, options) : [];
+    const { exactPacks, recordConfirmed } = options.fetch && remoteWants.length > 0
+        ? await fillStore(store, remote, remoteWants, options)
+        : { exactPacks: [] };
     const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
     const tips = [...new Set(wants.map((want) => want.oid))];
     // A branch's tip that was just fetched is a commit, and is here.
@@ -27823,6 +27835,9 @@ async function obtainThroughStore(repository, remote, refs, asked) {
     if (options.fetch && store.isPartial && !options.filter)
         await fillGaps(store, remote, tips, reach.cuts);
     const isPublic = wants.length === remoteWants.length;
+    // A guessed commit can be taken back from an empty repository, so only others wait for the remote.
+    if (!wasEmpty)
+        await confirmGuess(options);
     await supplyJob(repository, reach, {
         tips,
         checkedOut: [...new Set(refs.map((ref) => ref.commit))],
@@ -27830,6 +27845,11 @@ async function obtainThroughStore(repository, remote, refs, asked) {
         isPublic,
         exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
     });
+    await confirmGuess(options).catch((error) => {
+        emptyAgain(repository);
+        throw error;
+    });
+    await recordConfirmed?.();
     options.onSupplied?.({ store, remote, wants, target: repository, isPublic });
     const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants;
     await writeRefs(repository, remote, copies, wasEmpty);
@@ -28023,7 +28043,7 @@ class SubmoduleFiller {
             ];
             const fetch = { ...options.fetch, filter: undefined };
             const wants = await listWants(remote, refs, fetch);
-            const exactPacks = await fetchWants(cache, remote, wants, fetch);
+            const { exactPacks } = await fetchWants(cache, remote, wants, fetch);
             if (options.lfs)
                 await fetchLfsObjects(cache, remote, [commit]);
             return { cache, remote, wants, exactPacks, defaultTip: tip };
@@ -29414,6 +29434,7 @@ function assumeCommit({ options }, source, resolver) {
 
 
 
+
 const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' };
 function report(context, { refs }, provided, mergeBases) {
     const { options, session, host, log } = context;
@@ -29464,6 +29485,9 @@ async function create(context) {
     let source = await openSource(context);
     const resolver = resolverFor(context, source);
     const isAsAssumed = assumeCommit(context, source, resolver);
+    // The question to the remote leaves first, so that the check fills the wait.
+    await (0,promises_namespaceObject.setImmediate)();
+    requireSupportedGit();
     try {
         return await attempt(context, { ...(await plan(context, source, resolver)), isAsAssumed }, progress);
     }
@@ -30023,8 +30047,9 @@ function addedLast(files) {
 function folderTable(files) {
     const groupBy = (depth) => {
         const groups = new Map();
+        const firstFolders = new RegExp(`^"?((?:[^/]*/){1,${depth}})`);
         for (const file of files) {
-            const folder = `${file.path.replace(/^"/, '').split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`;
+            const folder = firstFolders.exec(file.path)?.[1] ?? './';
             if (!groups.get(folder)?.push(file))
                 groups.set(folder, [file]);
         }
@@ -31546,10 +31571,12 @@ const HANDLERS = {
 /** Runs the command that the options name. With `scope`, it ends that step instead. */
 async function execute(context, scope) {
     try {
-        if (!scope)
+        const handler = HANDLERS[context.options.command];
+        // `create` checks while it waits for the remote.
+        if (!scope && handler !== create)
             requireSupportedGit();
         checkRelativePaths(context.options.relativePaths);
-        const result = await withHealing(context, () => scope ? cleanup(context, scope) : HANDLERS[context.options.command](context));
+        const result = await withHealing(context, () => (scope ? cleanup(context, scope) : handler(context)));
         const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
             id,
             name,
