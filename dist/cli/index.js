@@ -22957,10 +22957,18 @@ async function despiteReadOnlyFolders(git, args) {
         return attempt();
     });
 }
+/**
+ * Page faults are slow in a virtual machine, and unpacking deltas causes many. This has glibc ask for
+ * huge pages, where the kernel offers them. The user's own setting comes last, and wins.
+ */
+function withHugePages(git) {
+    const tunables = ['glibc.malloc.hugetlb=1', process.env.GLIBC_TUNABLES].filter(Boolean);
+    return git.with({ env: { GLIBC_TUNABLES: tunables.join(':') } });
+}
 /** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
 async function checkOut(git, commit, workers) {
     const tree = commit ?? (await emptyTree(git));
-    const parallel = git.with({ config: [['checkout.workers', String(workers)]] });
+    const parallel = withHugePages(git).with({ config: [['checkout.workers', String(workers)]] });
     await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]);
 }
 async function dropUntracked(git, options) {
