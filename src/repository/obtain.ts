@@ -9,7 +9,9 @@ import {
   fetchRefs,
   fetchWants,
   fillGaps,
+  isUpToDate,
   listWants,
+  readLocalRefs,
   wantOf,
   wholeCommits,
   type Fetched,
@@ -153,15 +155,18 @@ async function obtainThroughStore(
     depth: depthFor(repository, asked.depth),
     filter: repository.isPartial ? asked.filter : undefined,
   }
-  const remoteWants = await listWants(
-    remote,
-    refs.filter((ref) => ref.remote),
-    options,
-  )
+  const waitsForListing = options.allBranches && !remote.listing
+  const [remoteWants, storeRefs] = await Promise.all([
+    listWants(
+      remote,
+      refs.filter((ref) => ref.remote),
+      options,
+    ),
+    waitsForListing ? readLocalRefs(store) : undefined,
+  ])
+  const isThere = remoteWants.length === 0 || (storeRefs && isUpToDate(store, storeRefs, remote, remoteWants))
   const { exactPacks, recordConfirmed }: Fetched =
-    options.fetch && remoteWants.length > 0
-      ? await fillStore(store, remote, remoteWants, options)
-      : { exactPacks: [] }
+    options.fetch && !isThere ? await fillStore(store, remote, remoteWants, options) : { exactPacks: [] }
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
   // A branch's tip that was just fetched is a commit, and is here.

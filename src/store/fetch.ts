@@ -10,7 +10,7 @@ import type { Resolved } from '../remote/resolve.js'
 import { listFolder, removeFile } from '../system/files.js'
 import { plural, redact } from '../system/text.js'
 import { download } from './download.js'
-import { PIN_PREFIX } from './pins.js'
+import { PIN_PREFIX, repin } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { followsRemote, localCopyOf, recordWants, type Want } from './tracking.js'
 
@@ -138,6 +138,25 @@ export async function fillGaps(
   })
 }
 
+export function readLocalRefs({ git }: Repository): Promise<Map<string, string>> {
+  return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
+}
+
+/** True if a store with these refs has nothing to fetch or record. It needs no lock: prune spares a fresh pin. */
+export function isUpToDate(
+  store: Repository,
+  refs: Map<string, string>,
+  remote: Remote,
+  wants: Want[],
+): boolean {
+  const checkedOut = wants.flatMap((want) => (want.checkedOut ? [want.commit] : []))
+  return (
+    store.shallowCommits().size === 0 &&
+    followsRemote(refs, remote, wants) &&
+    repin(refs, checkedOut).updates.length === 0
+  )
+}
+
 export interface Fetched {
   /** The packs that hold exactly the wants, if any are known to. */
   exactPacks: string[]
@@ -152,8 +171,6 @@ export async function fetchWants(
   wants: Want[],
   options: FetchOptions,
 ): Promise<Fetched> {
-  const readLocalRefs = (): Promise<Map<string, string>> =>
-    readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
   // Other jobs read the store's branches, so a guess is held by a pin alone.
   const record = (refs: Map<string, string>, downloaded: Set<string>, isSure: boolean): Promise<void> =>
     recordWants(repository, remote, refs, {
@@ -163,7 +180,7 @@ export async function fetchWants(
   // Looking and pinning are one step, so that prune cannot come between them.
   const takeStock = (isSure = true): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {
-      const refs = await readLocalRefs()
+      const refs = await readLocalRefs(repository)
       const lacking = await findLacking(repository, refs, wants, options.depth)
       if (lacking.length === 0) await record(refs, new Set(), isSure)
       return { refs, lacking }
@@ -197,7 +214,7 @@ export async function fetchWants(
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
     const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter })
     const isSure = (await options.isAsAssumed) ?? true
-    await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure))
+    await repository.lock('bookkeeping', async () => record(await readLocalRefs(repository), oids, isSure))
     return { exactPacks }
   })
 }
