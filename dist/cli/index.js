@@ -27647,9 +27647,18 @@ async function fillGaps(repository, remote, commits, cuts = repository.shallowCo
             await download(repository, remote, { wants, haves: [], filter: 'none' });
     });
 }
+function readLocalRefs({ git }) {
+    return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
+}
+/** True if a store with these refs has nothing to fetch or record. It needs no lock: prune spares a fresh pin. */
+function isUpToDate(store, refs, remote, wants) {
+    const checkedOut = wants.flatMap((want) => (want.checkedOut ? [want.commit] : []));
+    return (store.shallowCommits().size === 0 &&
+        followsRemote(refs, remote, wants) &&
+        repin(refs, checkedOut).updates.length === 0);
+}
 /** Fetches what is lacking of `wants`. */
 async function fetchWants(repository, remote, wants, options) {
-    const readLocalRefs = () => readRefs(repository.git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX]);
     // Other jobs read the store's branches, so a guess is held by a pin alone.
     const record = (refs, downloaded, isSure) => recordWants(repository, remote, refs, {
         wants: isSure ? wants : wants.map((want) => ({ ...want, fullRef: undefined })),
@@ -27657,7 +27666,7 @@ async function fetchWants(repository, remote, wants, options) {
     });
     // Looking and pinning are one step, so that prune cannot come between them.
     const takeStock = (isSure = true) => repository.lock('bookkeeping', async () => {
-        const refs = await readLocalRefs();
+        const refs = await readLocalRefs(repository);
         const lacking = await findLacking(repository, refs, wants, options.depth);
         if (lacking.length === 0)
             await record(refs, new Set(), isSure);
@@ -27689,7 +27698,7 @@ async function fetchWants(repository, remote, wants, options) {
         repository.log.info(`Fetching ${text_plural(oids.size, 'ref')} from ${redact(remote.url)}`);
         const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter });
         const isSure = (await options.isAsAssumed) ?? true;
-        await repository.lock('bookkeeping', async () => record(await readLocalRefs(), oids, isSure));
+        await repository.lock('bookkeeping', async () => record(await readLocalRefs(repository), oids, isSure));
         return { exactPacks };
     });
 }
@@ -27829,10 +27838,13 @@ async function obtainThroughStore(repository, remote, refs, asked) {
         depth: depthFor(repository, asked.depth),
         filter: repository.isPartial ? asked.filter : undefined,
     };
-    const remoteWants = await listWants(remote, refs.filter((ref) => ref.remote), options);
-    const { exactPacks, recordConfirmed } = options.fetch && remoteWants.length > 0
-        ? await fillStore(store, remote, remoteWants, options)
-        : { exactPacks: [] };
+    const waitsForListing = options.allBranches && !remote.listing;
+    const [remoteWants, storeRefs] = await Promise.all([
+        listWants(remote, refs.filter((ref) => ref.remote), options),
+        waitsForListing ? readLocalRefs(store) : undefined,
+    ]);
+    const isThere = remoteWants.length === 0 || (storeRefs && isUpToDate(store, storeRefs, remote, remoteWants));
+    const { exactPacks, recordConfirmed } = options.fetch && !isThere ? await fillStore(store, remote, remoteWants, options) : { exactPacks: [] };
     const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))];
     const tips = [...new Set(wants.map((want) => want.oid))];
     // A branch's tip that was just fetched is a commit, and is here.
