@@ -35,6 +35,8 @@ const SERVICE = '/twirp/github.actions.results.api.v1.ArtifactService/'
 /** The upload half of GitHub's artifact service, with the blob storage behind it. */
 export class ArtifactService {
   mode: ArtifactMode = 'working'
+  /** A benchmark turns this off, since the step would wait for it. */
+  opensArchives = true
   /** Finished uploads, oldest first. */
   readonly uploaded: Artifact[] = []
   url = ''
@@ -110,7 +112,7 @@ export class ArtifactService {
     const upload = this.find(call)
     if (!upload?.zip) return sendJson(response, 404, { code: 'not_found', msg: 'nothing was uploaded' })
     const { name, zip, workflow_run_backend_id: runId, expires_at: expiresAt } = upload
-    const files = await unzip(zip)
+    const files = this.opensArchives ? await unzip(zip) : new Map<string, Buffer>()
     const text = (file: string) => {
       const content = files.get(file)
       if (!content) throw new Error(`${name} has no ${file}, only: ${[...files.keys()].join(', ')}`)

@@ -22,6 +22,7 @@ function dependencies(folder: string): Record<string, string> {
 export function throwaway(bench: Bench): Promise<void> {
   return withWorld({}, async (world) => {
     bench.report.subject('a tree of three files')
+    world.artifacts.opensArchives = false
     world.remote.commit('main', { '.gitignore': 'ignored/\n' })
     const after =
       (files: Record<string, string>, timed = (job: Job) => job.finish()): Attempt =>
