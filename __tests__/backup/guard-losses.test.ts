@@ -4,6 +4,7 @@ import {
   backupLog,
   backups,
   cli,
+  exists,
   git,
   onPosix,
   productNode,
@@ -165,6 +166,16 @@ test('reset --hard saves a repository that stands in place of a file', async () 
   expect(git(path.join(back, 'README.md'), 'log', '--format=%s')).toBe('Only here')
 })
 
+test('a nested repository outlives stash -u with clean.requireForce off, in place or in a backup', async () => {
+  write(clone, { 'inner/inner.txt': 'inner\n', 'README.md': 'edited\n' })
+  const inner = path.join(clone, 'inner')
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Only here']]) git(inner, ...args)
+  await guarded('-c', 'clean.requireForce=false', 'stash', '-u')
+  // Only older gits delete it.
+  const top = exists(inner) ? clone : (await cli(clone, 'restore', 'latest')).path
+  expect(git(path.join(top, 'inner'), 'log', '--format=%s')).toBe('Only here')
+})
+
 describe.each([
   ['small', 'precious\n'],
   ['large', LARGE],
@@ -175,6 +186,14 @@ describe.each([
     git(clone, 'pull')
     write(clone, { 'app.log': content })
     await guarded('revert', '--no-edit', 'HEAD')
+    expect(logged('worktree.bkl')).toEqual([['app.log', content, 'tracked\n']])
+  })
+
+  test('is saved when the commit that overwrites it is named after --', async () => {
+    w.remote.commit('dev', { 'app.log': 'tracked\n' })
+    git(clone, 'fetch')
+    write(clone, { 'app.log': content })
+    await guarded('merge', '--no-edit', '--', 'origin/dev')
     expect(logged('worktree.bkl')).toEqual([['app.log', content, 'tracked\n']])
   })
 
