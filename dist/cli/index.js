@@ -20430,14 +20430,18 @@ const MAX_GUESSES = 24;
 const IMPLIED = ['ORIG_HEAD', '@{upstream}', 'refs/stash'];
 /** These check out, or undo, one commit after another. */
 const REPLAYING = ['rebase', 'cherry-pick', 'revert', 'bisect'];
+/** For other commands `--` may only end the options, as in `git merge -- dev`. */
+const PATHS_AFTER_DASHES = ['checkout', 'restore', 'reset', 'rm', 'mv', 'clean'];
 const TO_DO_LISTS = ['rebase-merge/git-rebase-todo', 'sequencer/todo', 'sequencer/head'];
+/** The most that `git stash` asks of `git clean`. Older gits take `clean.requireForce=false` for a second `--force`. */
+const CLEANING_OF_STASH = ['--force', '-d', '-x', ':/'];
 /** Every word that may be a revision or a path: operands, and values that are attached to options. */
 function wordsOf(args) {
     const attached = optionsIn(args).flatMap((arg) => /^(?:--[^=]+=|-[a-zA-Z])(.+)/s.exec(arg)?.[1] ?? []);
     return [...attached, ...operands(args)];
 }
 function revisionsIn({ command, args }) {
-    return wordsOf(splitAtDashes(args)[0]).flatMap((word) => {
+    return wordsOf(PATHS_AFTER_DASHES.includes(command) ? splitAtDashes(args)[0] : args).flatMap((word) => {
         if (word === '-')
             return '@{-1}';
         return command === 'stash' && /^\d+$/.test(word) ? `stash@{${word}}` : word;
@@ -20525,10 +20529,11 @@ class Prediction {
     }
     /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
     cleaned() {
-        return (this.dryRun ??=
-            this.watched.invocation.command === 'clean' ? orNothing(this.askClean()) : Promise.resolve([]));
+        const { command, args } = this.watched.invocation;
+        const cleaning = command === 'clean' ? args : command === 'stash' ? CLEANING_OF_STASH : undefined;
+        return (this.dryRun ??= cleaning ? orNothing(this.askClean(cleaning)) : Promise.resolve([]));
     }
-    async askClean() {
+    async askClean(cleaning) {
         // A dry run lists nothing when quiet, and asks when interactive.
         const audible = (arg) => {
             if (/^--(q|i|no-d)/.test(arg))
@@ -20538,13 +20543,7 @@ class Prediction {
                 ? [`-${letters[1]?.replace(/[qi]/g, '')}${letters[2] ?? ''}`].filter((rest) => rest !== '-')
                 : [arg];
         };
-        const args = [
-            '-c',
-            'core.quotePath=true',
-            'clean',
-            '--dry-run',
-            ...mapOptions(this.watched.invocation.args, audible),
-        ];
+        const args = ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...mapOptions(cleaning, audible)];
         const here = toBytePath(withSlashes(external_node_path_default().relative(this.top, this.watched.cwd)));
         return [...(await ask(this.watched.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(([, name = '']) => external_node_path_default().posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''));
     }
