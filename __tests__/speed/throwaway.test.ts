@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals'
 import fs from 'node:fs'
+import { BACKUP_REF } from '../../src/backup/anchor.js'
 import { expectCleanFsck, finish, git, homeOf, isBackedUp, step, useWorld, w, write } from '../fixtures.js'
 
 useWorld()
@@ -15,23 +16,31 @@ const FILES = {
   'build.log': 'ignored\n',
 }
 
-async function jobOn(runner, inputs = {}) {
+async function jobOn(runner, inputs = {}, files: object = FILES) {
   const job = w.runner(runner).job()
   await step(job, { path: '.', ...inputs })
   const home = homeOf(job.workspace)
   git(job.workspace, 'rm', '--cached', 'src/app.txt')
-  write(job.workspace, FILES)
+  write(job.workspace, files)
   await finish(job)
   return { job, home, artifact: w.artifacts.uploaded.at(-1) }
 }
 
+function reported({ artifact }) {
+  const [{ files, leftOut }] = JSON.parse(artifact.text('summary.json')).backups
+  const [, log] = [...artifact.files].find(([name]) => name.endsWith('worktree.bkl'))
+  return {
+    files,
+    leftOut,
+    log: String(log)
+      .replace(/> \d+ /g, '')
+      .split('\n')
+      .sort(),
+  }
+}
+
 test("a hosted runner's post step frees the path and stores no new file, and reports the same", async () => {
   const [hosted, lasting] = [await jobOn({ hosted: true }), await jobOn({})]
-  const reported = ({ artifact }) => {
-    const [{ files, leftOut }] = JSON.parse(artifact.text('summary.json')).backups
-    const [, log] = [...artifact.files].find(([name]) => name.endsWith('worktree.bkl'))
-    return { files, leftOut, log: String(log).replace(/> \d+ /g, '') }
-  }
   expect(reported(hosted)).toEqual(reported(lasting))
   expect(reported(hosted).files).toContainEqual(
     expect.objectContaining({ path: 'new/large', added: 1_000_000 }),
@@ -42,6 +51,21 @@ test("a hosted runner's post step frees the path and stores no new file, and rep
     true,
   ])
   expectCleanFsck(hosted.home)
+})
+
+test('files that are enough to be shared among threads are reported the same too', async () => {
+  const many = Array.from({ length: 12_000 }, (_, n) => [
+    `many/${n % 20}/${n}`,
+    n % 1000 === 0 ? FILES['new/key'] : `${n}\n`.repeat(n % 7),
+  ])
+  const files = { ...FILES, ...Object.fromEntries(many) }
+  const [hosted, lasting] = [await jobOn({ hosted: true }, {}, files), await jobOn({}, {}, files)]
+  expect(reported(hosted)).toEqual(reported(lasting))
+  expect(reported(hosted).leftOut.filter(({ reason }) => reason === 'secret')).toHaveLength(13)
+  const [stored] = git(hosted.home, 'log', '-g', '--format=%H', '--grep=Backup of', BACKUP_REF).split('\n')
+  const manifest = JSON.parse(git(hosted.home, 'cat-file', 'blob', `${stored}:manifest.json`))
+  expect(manifest.files.map(({ path }) => path)).toEqual(['README.md', 'src/app.txt'])
+  expect(manifest.leftOut).toContainEqual({ path: 'many/1/1', reason: 'local' })
 })
 
 test('with a full artifact it stores them all', async () => {

@@ -24,11 +24,15 @@ export function asGitStoresIt<T extends WorktreeState>(state: T): T {
   return { ...state, files: state.files.map((file) => (file.lf ? { ...file, oid: file.lf } : file)) }
 }
 
+export function byPath(a: { path: BytePath }, b: { path: BytePath }): number {
+  return a.path < b.path ? -1 : 1
+}
+
 /** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
 export function netChanges({ files, index }: WorktreeState): NetChange[] {
-  const byPath = new Map<BytePath, NetChange>()
+  const changes = new Map<BytePath, NetChange>()
   for (const { stage, ...change } of index) {
-    byPath.set(change.path, {
+    changes.set(change.path, {
       ...change,
       size: 0,
       staged: stage === 0,
@@ -36,7 +40,7 @@ export function netChanges({ files, index }: WorktreeState): NetChange[] {
     })
   }
   for (const file of files) {
-    const staged = byPath.get(file.path)
+    const staged = changes.get(file.path)
     if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode) continue
     const { oldMode, oldOid } = staged ?? file
     const { path, mode, oid, size } = file
@@ -51,9 +55,9 @@ export function netChanges({ files, index }: WorktreeState): NetChange[] {
       status: 'conflict',
     }
     if (staged?.status !== 'conflict') change.status = statusOf(change)
-    byPath.set(path, change)
+    changes.set(path, change)
   }
-  return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1))
+  return [...changes.values()].sort(byPath)
 }
 
 /** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
@@ -75,10 +79,10 @@ export async function committedChanges(
 
 /** `later` laid over `earlier`: each path from its first old version to its last new one. */
 export function combined<T extends Change>(earlier: T[], later: T[]): T[] {
-  const byPath = new Map(earlier.map((change) => [change.path, change]))
+  const changes = new Map(earlier.map((change) => [change.path, change]))
   for (const change of later) {
-    const { oldMode, oldOid } = byPath.get(change.path) ?? change
-    byPath.set(change.path, { ...change, oldMode, oldOid })
+    const { oldMode, oldOid } = changes.get(change.path) ?? change
+    changes.set(change.path, { ...change, oldMode, oldOid })
   }
-  return [...byPath.values()]
+  return [...changes.values()]
 }

@@ -15,6 +15,9 @@ import type { Session } from '../worktree/session.js'
 import { renderSummary, type Delivery } from './markdown.js'
 import { manifestOf, omissions, type Summary } from './summary.js'
 
+/** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
+const OWN_WORDS = new Set(['status', 'oid', 'oldOid'])
+
 /** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
 export function artifactsFolder(repository: Repository): string {
   return path.join(repository.stateDir, 'artifacts')
@@ -94,8 +97,8 @@ export async function writeArtifact(
     }
     writeLogLines(backup, logs.get(backup.repository) ?? [], own)
   }
-  const hidingSecrets = (_key: string, value: unknown): unknown =>
-    typeof value === 'string' ? redact(value) : value
+  const hidingSecrets = (key: string, value: unknown): unknown =>
+    typeof value === 'string' && !OWN_WORDS.has(key) ? redact(value) : value
   await pipeline(jsonChunks(summary, hidingSecrets), fs.createWriteStream(path.join(folder, 'summary.json')))
   fs.writeFileSync(path.join(folder, 'summary.md'), renderSummary(summary, delivery))
 }

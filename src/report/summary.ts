@@ -1,12 +1,14 @@
 import { readManifest } from '../backup/anchor.js'
 import { withoutSecretSubjects } from '../backup/artifact/withhold.js'
-import { netChanges, type ChangeStatus, type NetChange } from '../backup/changes.js'
+import { byPath, netChanges, type ChangeStatus } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
-import { withNested, type LeftOut, type Manifest } from '../backup/manifest.js'
+import { withNested, type LeftOut, type Manifest, type WorktreeState } from '../backup/manifest.js'
 import type { Backup } from '../backup/save/back-up.js'
+import type { ListedFile } from '../backup/save/listing.js'
 import type { SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
-import { pathToText } from '../system/byte-path.js'
+import type { Repository } from '../git/repository.js'
+import { pathToText, type BytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import type { Session } from '../worktree/session.js'
@@ -82,29 +84,54 @@ export async function manifestOf(backup: Backup): Promise<Manifest> {
   return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit))
 }
 
-async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
-  const { repository, anchor, listed } = backup
-  const manifest = await manifestOf(backup)
+/** The changes of one repository, with byte paths. Those of a nested one, which has a prefix, get no counts. */
+async function countedChanges(
+  repository: Repository,
+  state: WorktreeState,
+  prefix: BytePath,
+): Promise<FileSummary[]> {
   const files: FileSummary[] = []
-  for (const [state, prefix] of withNested(manifest)) {
-    for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
-      const isListed = ({ oid, status }: NetChange): boolean =>
-        status === 'added' && listed?.has(oid) === true
-      const countable = prefix
-        ? []
-        : changes.filter(
-            (change) => change.mode !== GITLINK && change.oldMode !== GITLINK && !isListed(change),
-          )
-      // Counts are a convenience: a partial clone may lack the old blobs.
-      const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
-      for (const { path, status, staged, oid, oldOid, size } of changes) {
-        const count = status === 'added' && !prefix ? listed?.get(oid) : undefined
-        const [added = null, removed = null] =
-          lines?.get(path) ?? (typeof count === 'number' ? [count, 0] : [])
-        files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed })
-      }
+  for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+    const countable = prefix
+      ? []
+      : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK)
+    // Counts are a convenience: a partial clone may lack the old blobs.
+    const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
+    for (const { path, status, staged, oid, oldOid, size } of changes) {
+      const [added = null, removed = null] = lines?.get(path) ?? []
+      files.push({ path: prefix + path, status, staged, oid, oldOid, size, added, removed })
     }
   }
+  return files
+}
+
+async function summarizeFiles(
+  { repository, listed = [] }: Backup,
+  manifest: Manifest,
+): Promise<FileSummary[]> {
+  const asAdded = ({ path, oid, size, lines }: ListedFile): FileSummary => ({
+    path,
+    status: 'added',
+    staged: false,
+    oid,
+    oldOid: repository.zero,
+    size,
+    added: lines,
+    removed: lines === null ? null : 0,
+  })
+  const parts: FileSummary[][] = []
+  for (const [state, prefix] of withNested(manifest)) {
+    const changes = await countedChanges(repository, state, prefix)
+    parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath))
+  }
+  const files = parts.flat()
+  for (const file of files) file.path = pathToText(file.path)
+  return files
+}
+
+async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
+  const { repository, anchor } = backup
+  const manifest = await manifestOf(backup)
   const nested = withNested(manifest).flatMap(([state, prefix]) =>
     state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })),
   )
@@ -116,7 +143,7 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
     reason: manifest.reason,
     repository: repository.commonDir,
     head: manifest.head ?? null,
-    files,
+    files: await summarizeFiles(backup, manifest),
     commitCount: manifest.commits.count,
     commits: withoutSecretSubjects(manifest.commits, prints).listed,
     refs: (manifest.refs ?? []).map(({ name }) => name),

@@ -14,6 +14,7 @@ import type { Policy } from '../policy.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
 import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
+import type { ListedFile } from './listing.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
@@ -41,8 +42,7 @@ export interface Backup {
   manifest?: Manifest
   /** Its log lines, if this process wrote them. */
   logged?: Logged
-  /** The line counts of the blobs that it only lists. */
-  listed?: Map<string, number | null>
+  listed?: ListedFile[]
 }
 
 export interface BackupResult {
@@ -106,13 +106,15 @@ export async function backUp(
   const { gitDir, name } = subject
   const writer = new ObjectWriter(repository)
   try {
-    const capture = new Capture(writer, context.policy, context.isThrowaway && !context.isExported)
+    const capture = new Capture(writer, context.policy)
     const tree = treeOf(repository, subject)
     // The reflog and the modules of a user's main worktree are not going anywhere.
     const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository)
-    const snapshot = new Snapshot(repository, capture, tree, async ({ git, folder, head, status }) =>
-      incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
-    )
+    const snapshot = new Snapshot(repository, capture, tree, {
+      inTheWay: async ({ git, folder, head, status }) =>
+        incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
+      listsNewFiles: context.isThrowaway && !context.isExported,
+    })
     const survey = await snapshot.take()
     await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(survey.git, gitDir) ? [OWN_CONFIG] : [])
     const nested = new NestedSnapshots(repository, capture, tree)
@@ -135,7 +137,8 @@ export async function backUp(
     const commits = await findCommits(git, tips, safe)
     // Other files of the git folder can be what a finished operation has left.
     const settings = state.gitFiles.filter((file) => [OWN_CONFIG, 'BISECT_START'].includes(file.path))
-    const parts = [state.files, state.index, state.nested, settings, unpushed, commits.tips]
+    const { listed } = snapshot
+    const parts = [state.files, listed, state.index, state.nested, settings, unpushed, commits.tips]
     const isEmpty = parts.every((part) => part.length === 0) && !state.ownRefs
     const committed = async (): Promise<BytePath[]> =>
       commits.count > 0 && state.head
@@ -153,7 +156,7 @@ export async function backUp(
     const fingerprint = (): string => (digest ??= fingerprintOf(whole))
     const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ')
     const earlier =
-      lastFingerprint && lastFingerprint === fingerprint()
+      lastFingerprint && listed.length === 0 && lastFingerprint === fingerprint()
         ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
         : undefined
     if (earlier && isRecent(earlier))
@@ -172,19 +175,19 @@ export async function backUp(
     const saved = await record(repository, writer, {
       gitDir,
       content,
-      lines: snapshotLines(state, repository.zero),
+      lines: snapshotLines(state, repository.zero, listed),
       commits: inProgress,
-      unwritten: capture.listed,
+      listed,
       origin: context.origin,
     })
-    if (capture.listed.size === 0) writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`)
+    if (listed.length === 0) writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`)
     const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : []
     if (repository.entry)
       addKnownRefs(
         repository.entry,
         [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })),
       )
-    return { ...result, backup: { repository: repository.home, ...saved, listed: capture.listed } }
+    return { ...result, backup: { repository: repository.home, ...saved, listed } }
   } finally {
     await writer.close()
   }

@@ -6,7 +6,6 @@ import { isWindows } from '../../system/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { isCrlfText } from '../survey/line-endings.js'
-import { Listing } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
 
 const READ_WHOLE_BELOW = 4 * 1024 * 1024
@@ -32,36 +31,15 @@ function chunksOf(file: string | Buffer, size: number): AsyncIterable<Buffer> {
   return fs.createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 })
 }
 
-let readBuffer: Buffer | undefined
-
-/** Reads the first few bytes of a file into a buffer that the next call overwrites. */
-export function peek(file: string | Buffer, size: number): Buffer {
-  readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW)
-  const descriptor = fs.openSync(file, 'r')
-  try {
-    let length = 0
-    for (let count = 1; count > 0 && length < size; length += count)
-      count = fs.readSync(descriptor, readBuffer, length, size - length, length)
-    return readBuffer.subarray(0, length)
-  } finally {
-    fs.closeSync(descriptor)
-  }
-}
-
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 export class Capture {
   readonly leftOut: LeftOut[] = []
   /** The blobs among those copied that are text with CRLF line endings. */
   readonly crlfText = new Set<string>()
 
-  /** The line count of each blob that was listed and not written. */
-  readonly listed = new Map<string, number | null>()
-
   constructor(
     readonly writer: ObjectWriter,
     readonly policy: Policy,
-    /** Nobody will be able to read this backup, so new files need only be listed. */
-    private readonly listsNewFiles = false,
   ) {}
 
   leaveOut(path: BytePath, reason: LeftOut['reason']): undefined {
@@ -74,13 +52,12 @@ export class Capture {
     file: string | Buffer,
     stats: fs.Stats,
     name: BytePath,
-    known?: { oid: string; mode: number; isNew?: boolean },
+    known?: { oid: string; mode: number },
   ): Promise<Captured | undefined> {
     if (!stats.isFile() && !stats.isSymbolicLink()) return this.leaveOut(name, 'special')
     if (stats.size > this.policy.options.maxSize) return this.leaveOut(name, 'too-large')
     const mode = modeOf(stats, known?.mode)
     try {
-      if (this.listsNewFiles && known?.isNew) return await this.list(file, stats, mode, name)
       if (stats.size >= READ_WHOLE_BELOW) return await this.largeFile(file, stats.size, mode, name)
       return await this.content(contentOf(file, stats), mode, name, known?.oid)
     } catch (error) {
@@ -102,33 +79,6 @@ export class Capture {
     if (oid !== knownOid) await this.writer.addBlob(content, oid)
     if (mode !== SYMLINK && isCrlfText(content)) this.crlfText.add(oid)
     return { mode, oid, size: content.length }
-  }
-
-  private async list(
-    file: string | Buffer,
-    stats: fs.Stats,
-    mode: number,
-    name: BytePath,
-  ): Promise<Captured | undefined> {
-    const isSmall = stats.size < READ_WHOLE_BELOW
-    const whole = stats.isSymbolicLink()
-      ? contentOf(file, stats)
-      : isSmall
-        ? peek(file, stats.size)
-        : undefined
-    const size = whole?.length ?? stats.size
-    const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()]
-    const take = (chunk: Buffer): void => {
-      const text = chunk.toString('latin1')
-      listing.write(chunk, text)
-      scanner?.write(text)
-    }
-    if (whole) take(whole)
-    else for await (const chunk of chunksOf(file, size)) take(chunk)
-    if (this.policy.forbids(name, scanner?.finding)) return this.leaveOut(name, 'secret')
-    const { oid, lines } = listing.end()
-    this.listed.set(oid, lines)
-    return { mode, oid, size }
   }
 
   private async largeFile(

@@ -1,37 +1,65 @@
 import { blobHasher, type HashName } from '../../git/objects.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { readPieces } from '../../system/read-pieces.js'
+import type { Folder } from '../../system/walk.js'
+import { SecretScanner, type SecretPrint } from '../secrets.js'
 
 /** Git takes a file for binary if it has a NUL this early, and we have it take larger ones so too. */
 const SNIFFED_BYTES = 8000
 export const COUNTS_LINES_UP_TO = 16 * 1024 ** 2
-const LINE_FEED = 10
 
-/** Works out what a summary and a log say of a new file, without keeping its content. */
-export class Listing {
-  private readonly hasher
-  private lineFeeds = 0
-  private last = LINE_FEED
-  private isBinary?: boolean
+/** A new file that the summary and the log name, and whose content the backup leaves out. */
+export interface ListedFile {
+  path: BytePath
+  oid: string
+  size: number
+  /** Null for a binary file. */
+  lines: number | null
+}
 
-  constructor(
-    hash: HashName,
-    private readonly size: number,
-  ) {
-    this.hasher = blobHasher(hash, size)
-  }
+export interface ListingRules {
+  hash: HashName
+  maxSize: number
+  secrets: SecretPrint[]
+}
 
-  /** `text` is the chunk as latin1, which takes half the time to search. */
-  write(chunk: Buffer, text: string): this {
-    this.hasher.update(chunk)
-    this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0)
-    if (this.isBinary) return this
-    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lineFeeds++
-    this.last = chunk.at(-1) ?? this.last
-    return this
-  }
+function countLineFeeds(text: string): number {
+  let count = 0
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++
+  return count
+}
 
-  /** `lines` is null for a binary file. */
-  end(): { oid: string; lines: number | null } {
-    const lines = this.isBinary ? null : this.lineFeeds + Number(this.last !== LINE_FEED)
-    return { oid: this.hasher.digest('hex'), lines }
-  }
+function listFile(folder: Folder, path: BytePath, rules: ListingRules): ListedFile | undefined {
+  const stats = folder.stat(path)
+  if (!stats?.isFile() || stats.size > rules.maxSize) return undefined
+  const { size } = stats
+  const [hasher, scanner] = [blobHasher(rules.hash, size), new SecretScanner(rules.secrets)]
+  let [lineFeeds, endsInLineFeed] = [0, true]
+  let isBinary: boolean | undefined
+  const length = readPieces(folder.at(path), size, (piece) => {
+    // As latin1 it takes half the time to search.
+    const text = piece.toString('latin1')
+    hasher.update(piece)
+    scanner.write(text)
+    isBinary ??= size > COUNTS_LINES_UP_TO || text.slice(0, SNIFFED_BYTES).includes('\0')
+    if (!isBinary) lineFeeds += countLineFeeds(text)
+    endsInLineFeed = text.endsWith('\n')
+  })
+  if (scanner.finding || length < size) return undefined
+  const lines = isBinary ? null : lineFeeds + Number(!endsInLineFeed)
+  return { path, oid: hasher.digest('hex'), size, lines }
+}
+
+/**
+ * Lists the ordinary files among `paths`. The rest, such as a link, a secret or a file that cannot be
+ * read, is for the backup proper to save or to explain.
+ */
+export function listFiles(folder: Folder, paths: BytePath[], rules: ListingRules): ListedFile[] {
+  return paths.flatMap((path) => {
+    try {
+      return listFile(folder, path, rules) ?? []
+    } catch {
+      return []
+    }
+  })
 }

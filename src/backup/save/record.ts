@@ -19,9 +19,11 @@ import {
   versionFor,
   withNested,
   type Change,
+  type LeftOut,
   type Manifest,
   type WorktreeState,
 } from '../manifest.js'
+import type { ListedFile } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
 import { presentBlobs } from './present-blobs.js'
 
@@ -54,8 +56,7 @@ export interface Recording {
   lines: LogLines
   /** The lines' blobs are not all in `content` or its commits, and must be held too. */
   holdLineBlobs?: boolean
-  /** Blobs that the backup only lists. */
-  unwritten?: { has(oid: string): boolean }
+  listed?: ListedFile[]
   /** More commits to keep alive. */
   commits?: string[]
   /** Bytes of content that the backup holds although this writer did not write them. */
@@ -68,7 +69,7 @@ export interface Recording {
 }
 
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
-export function snapshotLines(state: WorktreeState, zero: string): LogLines {
+export function snapshotLines(state: WorktreeState, zero: string, listed: ListedFile[] = []): LogLines {
   const blob = (mode: number, oid: string): string => (isBlob(mode) ? oid : zero)
   const line = (change: Change): LogLine => ({
     path: change.path,
@@ -81,10 +82,11 @@ export function snapshotLines(state: WorktreeState, zero: string): LogLines {
     oldOid: zero,
     newOid: blob(change.mode, change.oid),
   })
+  const added = listed.map(({ path, oid }) => ({ path, oldOid: zero, newOid: oid }))
   return {
     index: state.index.filter(({ stage }) => stage === 0 || stage === 3).map(line),
     worktree: withNested(state).flatMap(([part, prefix]) =>
-      part.files.map((change) => (prefix ? inner(change, prefix) : line(change))),
+      prefix ? part.files.map((change) => inner(change, prefix)) : [...part.files.map(line), ...added],
     ),
   }
 }
@@ -95,7 +97,7 @@ export async function record(
   writer: ObjectWriter,
   recording: Recording,
 ): Promise<{ anchor: Anchor; manifest: Manifest; logged: Logged }> {
-  const { content, lines, gitDir, origin } = recording
+  const { content, lines, gitDir, origin, listed = [] } = recording
   const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined }
   const blobs = blobsOf(content)
   if (recording.holdLineBlobs) {
@@ -103,16 +105,14 @@ export async function record(
       for (const oid of [oldOid, newOid]) if (!isZero(oid)) blobs.add(oid)
   }
   const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid))
-  const present = await presentBlobs(
-    repository.git.seeing(repository.home.objectsDir),
-    borrowed.filter((oid) => !recording.unwritten?.has(oid)),
-  )
+  const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed)
   const missing = borrowed.filter((oid) => !present.has(oid))
   for (const oid of missing) blobs.delete(oid)
   const body = {
     changeId,
     hash: repository.hash,
     ...content,
+    leftOut: [...content.leftOut, ...listed.map(({ path }): LeftOut => ({ path, reason: 'local' }))],
     missing: missing.length > 0 ? missing : undefined,
   }
   const manifest: Manifest = { version: versionFor(body), ...body }
@@ -133,7 +133,7 @@ export async function record(
   const about = {
     changeId,
     size: writer.size + (recording.size ?? 0),
-    files: countFiles(manifest),
+    files: countFiles(manifest) + listed.length,
     job: origin.job ?? '-',
     step: origin.step ?? '-',
     worktreeId: worktreeIdOf(repository, gitDir),
@@ -148,5 +148,6 @@ export async function record(
   )
   for (const [id, entries] of logged)
     await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), entries)
-  return { anchor, manifest, logged }
+  // The summary shows the listed files as changes, not as omissions.
+  return { anchor, manifest: { ...manifest, leftOut: content.leftOut }, logged }
 }

@@ -22,6 +22,8 @@ import {
 } from '../survey/hidden-changes.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
+import type { ListedFile } from './listing.js'
+import { listOnAllCores } from './listing-threads.js'
 import { presentBlobs } from './present-blobs.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 
@@ -47,6 +49,12 @@ export interface Look {
 /** Names the files that are about to be overwritten. Those are saved even if they are ignored. */
 export type InTheWay = (look: Look) => Promise<Set<BytePath>>
 
+export interface Wishes {
+  inTheWay?: InTheWay
+  /** Nobody will be able to read this backup, so new files need only be listed. */
+  listsNewFiles?: boolean
+}
+
 export interface Survey {
   git: Git
   state: WorktreeState
@@ -58,6 +66,7 @@ export interface Survey {
 
 /** Finds what differs from HEAD in one repository, and copies it. */
 export class Snapshot {
+  readonly listed: ListedFile[] = []
   private readonly git: Git
   private readonly state = emptyState()
   private readonly repositories: BytePath[] = []
@@ -66,7 +75,7 @@ export class Snapshot {
     private readonly repository: Repository,
     private readonly capture: Capture,
     private readonly tree: Tree,
-    private readonly inTheWay?: InTheWay,
+    private readonly wishes: Wishes = {},
   ) {
     this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree))
   }
@@ -111,7 +120,7 @@ export class Snapshot {
       void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }))
     status.ignored.push(...unlistedIgnoredFolders(folder, status))
     const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')))
-    const inTheWay = await this.inTheWay?.({ git: this.git, folder, head: this.state.head, status })
+    const inTheWay = await this.wishes.inTheWay?.({ git: this.git, folder, head: this.state.head, status })
     for (const file of inTheWay ?? [])
       if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry))) addUntracked(file)
     if (ignored.size > 0 && policy.options.include.length > 0) {
@@ -142,7 +151,7 @@ export class Snapshot {
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
     )
-    const staged = new Set(status.index.map((change) => change.path))
+    if (this.wishes.listsNewFiles) await this.listNewFiles(folder, status, suspects, filtered)
     for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
       const name = tree.prefix + file
       const stats = this.stat(folder, file)
@@ -164,10 +173,35 @@ export class Snapshot {
             folder.at(file),
             stats,
             name,
-            tree.prefix ? undefined : { oid: oldOid, mode: oldMode, isNew: !tracked && !staged.has(file) },
+            tree.prefix ? undefined : { oid: oldOid, mode: oldMode },
           )
       const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
       if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })
+    }
+  }
+
+  /** Takes the files that it lists out of `suspects`. */
+  private async listNewFiles(
+    folder: Folder,
+    status: Status,
+    suspects: Map<BytePath, Suspect>,
+    filtered?: Set<BytePath>,
+  ): Promise<void> {
+    const { policy } = this.capture
+    const staged = new Set(status.index.map((change) => change.path))
+    const isWanted = (file: BytePath): boolean =>
+      isSafePath(file) && !policy.byName(file, { tracked: false, filtered: filtered?.has(file) })
+    const files = [...suspects.keys()].filter(
+      (file) => !suspects.get(file)?.tracked && !staged.has(file) && isWanted(file),
+    )
+    const { maxSize, secrets } = policy.options
+    for (const file of await listOnAllCores(folder.root, files, {
+      hash: this.repository.hash,
+      maxSize,
+      secrets,
+    })) {
+      this.listed.push(file)
+      suspects.delete(file.path)
     }
   }
 

@@ -1,7 +1,8 @@
 import type fs from 'node:fs'
-import { contentOf, modeOf, peek } from '../../backup/save/capture.js'
+import { contentOf, modeOf } from '../../backup/save/capture.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { errorCode } from '../../system/errors.js'
+import { readPieces } from '../../system/read-pieces.js'
 import type { Folder } from '../../system/walk.js'
 
 const MAX_FILE_BYTES = 256 * 1024
@@ -59,7 +60,12 @@ export class IgnoredFiles {
 export function hasAtMostGrown(file: string | Buffer, now: fs.Stats | undefined, before: Buffer): boolean {
   try {
     if (now?.isSymbolicLink()) return contentOf(file, now).equals(before)
-    return now?.isFile() === true && peek(file, before.length).equals(before)
+    if (!now?.isFile()) return false
+    let isSame = true
+    const length = readPieces(file, before.length, (piece, offset) => {
+      isSame &&= piece.equals(before.subarray(offset, offset + piece.length))
+    })
+    return isSame && length === before.length
   } catch (error) {
     if (errorCode(error)) return false
     throw error

@@ -148,7 +148,7 @@ export class WatchedFiles {
         invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored))
       return isSafe ? Promise.resolve(new Set()) : predict()
     }
-    const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay)
+    const snapshot = new Snapshot(this.repository, capture, tree, { inTheWay: ignoredInTheWay })
     const survey = await snapshot.take()
     await snapshot.saveLfVersions()
     this.addFiles(tree, survey.state.files)
