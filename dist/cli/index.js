@@ -18351,11 +18351,14 @@ function statusOf({ mode, oid, oldMode, oldOid }) {
 function asGitStoresIt(state) {
     return { ...state, files: state.files.map((file) => (file.lf ? { ...file, oid: file.lf } : file)) };
 }
+function byPath(a, b) {
+    return a.path < b.path ? -1 : 1;
+}
 /** Joins a state's index and working changes. Where the working file is back at HEAD, the staged version shows. */
 function netChanges({ files, index }) {
-    const byPath = new Map();
+    const changes = new Map();
     for (const { stage, ...change } of index) {
-        byPath.set(change.path, {
+        changes.set(change.path, {
             ...change,
             size: 0,
             staged: stage === 0,
@@ -18363,7 +18366,7 @@ function netChanges({ files, index }) {
         });
     }
     for (const file of files) {
-        const staged = byPath.get(file.path);
+        const staged = changes.get(file.path);
         if (staged && file.oid === staged.oldOid && gitMode(file.mode) === staged.oldMode)
             continue;
         const { oldMode, oldOid } = staged ?? file;
@@ -18380,9 +18383,9 @@ function netChanges({ files, index }) {
         };
         if (staged?.status !== 'conflict')
             change.status = statusOf(change);
-        byPath.set(path, change);
+        changes.set(path, change);
     }
-    return [...byPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+    return [...changes.values()].sort(byPath);
 }
 /** What the commits from `base` to `head` changed. Without a base, everything in `head`. */
 async function committedChanges(git, base, head) {
@@ -18396,12 +18399,12 @@ async function committedChanges(git, base, head) {
 }
 /** `later` laid over `earlier`: each path from its first old version to its last new one. */
 function combined(earlier, later) {
-    const byPath = new Map(earlier.map((change) => [change.path, change]));
+    const changes = new Map(earlier.map((change) => [change.path, change]));
     for (const change of later) {
-        const { oldMode, oldOid } = byPath.get(change.path) ?? change;
-        byPath.set(change.path, { ...change, oldMode, oldOid });
+        const { oldMode, oldOid } = changes.get(change.path) ?? change;
+        changes.set(change.path, { ...change, oldMode, oldOid });
     }
-    return [...byPath.values()];
+    return [...changes.values()];
 }
 
 ;// CONCATENATED MODULE: ./src/backup/survey/line-endings.ts
@@ -18479,43 +18482,7 @@ async function storedWithLf(git, config, files) {
     return files.filter((file) => conversions.has(file.path));
 }
 
-;// CONCATENATED MODULE: ./src/backup/save/listing.ts
-
-/** Git takes a file for binary if it has a NUL this early, and we have it take larger ones so too. */
-const SNIFFED_BYTES = 8000;
-const COUNTS_LINES_UP_TO = 16 * 1024 ** 2;
-const LINE_FEED = 10;
-/** Works out what a summary and a log say of a new file, without keeping its content. */
-class Listing {
-    size;
-    hasher;
-    lineFeeds = 0;
-    last = LINE_FEED;
-    isBinary;
-    constructor(hash, size) {
-        this.size = size;
-        this.hasher = blobHasher(hash, size);
-    }
-    /** `text` is the chunk as latin1, which takes half the time to search. */
-    write(chunk, text) {
-        this.hasher.update(chunk);
-        this.isBinary ??= this.size > COUNTS_LINES_UP_TO || chunk.subarray(0, SNIFFED_BYTES).includes(0);
-        if (this.isBinary)
-            return this;
-        for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
-            this.lineFeeds++;
-        this.last = chunk.at(-1) ?? this.last;
-        return this;
-    }
-    /** `lines` is null for a binary file. */
-    end() {
-        const lines = this.isBinary ? null : this.lineFeeds + Number(this.last !== LINE_FEED);
-        return { oid: this.hasher.digest('hex'), lines };
-    }
-}
-
 ;// CONCATENATED MODULE: ./src/backup/save/capture.ts
-
 
 
 
@@ -18536,37 +18503,16 @@ function capture_contentOf(file, stats) {
 function chunksOf(file, size) {
     return external_node_fs_default().createReadStream(file, { end: size - 1, highWaterMark: 1024 * 1024 });
 }
-let readBuffer;
-/** Reads the first few bytes of a file into a buffer that the next call overwrites. */
-function peek(file, size) {
-    readBuffer ??= Buffer.allocUnsafe(READ_WHOLE_BELOW);
-    const descriptor = external_node_fs_default().openSync(file, 'r');
-    try {
-        let length = 0;
-        for (let count = 1; count > 0 && length < size; length += count)
-            count = external_node_fs_default().readSync(descriptor, readBuffer, length, size - length, length);
-        return readBuffer.subarray(0, length);
-    }
-    finally {
-        external_node_fs_default().closeSync(descriptor);
-    }
-}
 /** Copies files into a backup byte for byte, or says why policy leaves one out. */
 class Capture {
     writer;
     policy;
-    listsNewFiles;
     leftOut = [];
     /** The blobs among those copied that are text with CRLF line endings. */
     crlfText = new Set();
-    /** The line count of each blob that was listed and not written. */
-    listed = new Map();
-    constructor(writer, policy, 
-    /** Nobody will be able to read this backup, so new files need only be listed. */
-    listsNewFiles = false) {
+    constructor(writer, policy) {
         this.writer = writer;
         this.policy = policy;
-        this.listsNewFiles = listsNewFiles;
     }
     leaveOut(path, reason) {
         this.leftOut.push({ path, reason });
@@ -18580,8 +18526,6 @@ class Capture {
             return this.leaveOut(name, 'too-large');
         const mode = modeOf(stats, known?.mode);
         try {
-            if (this.listsNewFiles && known?.isNew)
-                return await this.list(file, stats, mode, name);
             if (stats.size >= READ_WHOLE_BELOW)
                 return await this.largeFile(file, stats.size, mode, name);
             return await this.content(capture_contentOf(file, stats), mode, name, known?.oid);
@@ -18603,31 +18547,6 @@ class Capture {
         if (mode !== SYMLINK && isCrlfText(content))
             this.crlfText.add(oid);
         return { mode, oid, size: content.length };
-    }
-    async list(file, stats, mode, name) {
-        const isSmall = stats.size < READ_WHOLE_BELOW;
-        const whole = stats.isSymbolicLink()
-            ? capture_contentOf(file, stats)
-            : isSmall
-                ? peek(file, stats.size)
-                : undefined;
-        const size = whole?.length ?? stats.size;
-        const [listing, scanner] = [new Listing(this.writer.hash, size), this.policy.scanner()];
-        const take = (chunk) => {
-            const text = chunk.toString('latin1');
-            listing.write(chunk, text);
-            scanner?.write(text);
-        };
-        if (whole)
-            take(whole);
-        else
-            for await (const chunk of chunksOf(file, size))
-                take(chunk);
-        if (this.policy.forbids(name, scanner?.finding))
-            return this.leaveOut(name, 'secret');
-        const { oid, lines } = listing.end();
-        this.listed.set(oid, lines);
-        return { mode, oid, size };
     }
     async largeFile(file, size, mode, name) {
         external_node_fs_default().accessSync(file, (external_node_fs_default()).constants.R_OK);
@@ -19089,6 +19008,138 @@ function linkLfsObjects(source, target) {
     });
 }
 
+;// CONCATENATED MODULE: ./src/system/read-pieces.ts
+
+const PIECE_BYTES = 1024 * 1024;
+let buffer;
+/**
+ * Shows `visit` the first `size` bytes of a file, and returns how many there were. All pieces share one
+ * buffer, so reading many files makes no garbage, and `visit` must not keep one.
+ */
+function readPieces(file, size, visit) {
+    buffer ??= Buffer.allocUnsafe(PIECE_BYTES);
+    const descriptor = external_node_fs_default().openSync(file, 'r');
+    try {
+        let offset = 0;
+        while (offset < size) {
+            const count = external_node_fs_default().readSync(descriptor, buffer, 0, Math.min(size - offset, PIECE_BYTES), offset);
+            if (count === 0)
+                break;
+            visit(buffer.subarray(0, count), offset);
+            offset += count;
+        }
+        return offset;
+    }
+    finally {
+        external_node_fs_default().closeSync(descriptor);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/listing.ts
+
+
+
+/** Git takes a file for binary if it has a NUL this early, and we have it take larger ones so too. */
+const SNIFFED_BYTES = 8000;
+const COUNTS_LINES_UP_TO = 16 * 1024 ** 2;
+function countLineFeeds(text) {
+    let count = 0;
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
+        count++;
+    return count;
+}
+function listFile(folder, path, rules) {
+    const stats = folder.stat(path);
+    if (!stats?.isFile() || stats.size > rules.maxSize)
+        return undefined;
+    const { size } = stats;
+    const [hasher, scanner] = [blobHasher(rules.hash, size), new SecretScanner(rules.secrets)];
+    let [lineFeeds, endsInLineFeed] = [0, true];
+    let isBinary;
+    const length = readPieces(folder.at(path), size, (piece) => {
+        // As latin1 it takes half the time to search.
+        const text = piece.toString('latin1');
+        hasher.update(piece);
+        scanner.write(text);
+        isBinary ??= size > COUNTS_LINES_UP_TO || text.slice(0, SNIFFED_BYTES).includes('\0');
+        if (!isBinary)
+            lineFeeds += countLineFeeds(text);
+        endsInLineFeed = text.endsWith('\n');
+    });
+    if (scanner.finding || length < size)
+        return undefined;
+    const lines = isBinary ? null : lineFeeds + Number(!endsInLineFeed);
+    return { path, oid: hasher.digest('hex'), size, lines };
+}
+/**
+ * Lists the ordinary files among `paths`. The rest, such as a link, a secret or a file that cannot be
+ * read, is for the backup proper to save or to explain.
+ */
+function listFiles(folder, paths, rules) {
+    return paths.flatMap((path) => {
+        try {
+            return listFile(folder, path, rules) ?? [];
+        }
+        catch {
+            return [];
+        }
+    });
+}
+
+;// CONCATENATED MODULE: ./src/backup/save/listing-threads.ts
+
+
+
+
+/* Listing many files on every core. A helper thread runs this program again, with a mark. */
+const HELPER_MARK = '--list-new-files';
+/** A helper starts in the time that listing about half as many takes. */
+const FILES_PER_HELPER = 5000;
+/** Each takes 40 MB. */
+const MAX_HELPERS = 3;
+const listing_threads_BATCH = 100;
+/** Not imported, as most steps would load it for nothing. */
+const threads = () => (0,external_node_module_namespaceObject.createRequire)(process.execPath)('node:worker_threads');
+function doShare({ root, batches, rules, next }) {
+    const [folder, share] = [new Folder(root), new Map()];
+    for (let n; (n = Atomics.add(next, 0, 1)) < batches.length;)
+        share.set(n, listFiles(folder, batches[n] ?? [], rules));
+    return share;
+}
+function isListingHelper() {
+    return process.argv[2] === HELPER_MARK;
+}
+function helpListing() {
+    const thread = threads();
+    thread.parentPort?.postMessage(doShare(thread.workerData));
+}
+/** If it fails, its files are not listed, and so are saved. */
+function startHelper(work) {
+    return new Promise((resolve, reject) => {
+        new (threads().Worker)(process.argv[1] ?? '', { argv: [HELPER_MARK], workerData: work })
+            .on('message', resolve)
+            .on('error', reject)
+            .on('exit', reject);
+    }).catch(() => new Map());
+}
+/** `listFiles`, with the same result. */
+async function listOnAllCores(root, paths, rules) {
+    const work = {
+        root,
+        batches: inBatches(paths, listing_threads_BATCH),
+        rules,
+        next: new Int32Array(new SharedArrayBuffer(4)),
+    };
+    const count = Math.min(Math.floor(paths.length / FILES_PER_HELPER), cores - 1, MAX_HELPERS);
+    const helpers = Array.from({ length: count }, () => startHelper(work));
+    const done = doShare(work);
+    for (const helper of helpers)
+        if (done.size < work.batches.length)
+            for (const [n, files] of await helper)
+                done.set(n, files);
+    return work.batches.flatMap((_, n) => done.get(n) ?? []);
+}
+
 ;// CONCATENATED MODULE: ./src/backup/save/present-blobs.ts
 
 /** Those of the blobs that are here, without asking a partial clone's remote. */
@@ -19362,20 +19413,22 @@ async function readIndexChanges(git, head) {
 
 
 
+
 /** Finds what differs from HEAD in one repository, and copies it. */
 class Snapshot {
     repository;
     capture;
     tree;
-    inTheWay;
+    wishes;
+    listed = [];
     git;
     state = emptyState();
     repositories = [];
-    constructor(repository, capture, tree, inTheWay) {
+    constructor(repository, capture, tree, wishes = {}) {
         this.repository = repository;
         this.capture = capture;
         this.tree = tree;
-        this.inTheWay = inTheWay;
+        this.wishes = wishes;
         this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree));
     }
     async take() {
@@ -19416,7 +19469,7 @@ class Snapshot {
         const addUntracked = (file) => void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }));
         status.ignored.push(...unlistedIgnoredFolders(folder, status));
         const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')));
-        const inTheWay = await this.inTheWay?.({ git: this.git, folder, head: this.state.head, status });
+        const inTheWay = await this.wishes.inTheWay?.({ git: this.git, folder, head: this.state.head, status });
         for (const file of inTheWay ?? [])
             if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry)))
                 addUntracked(file);
@@ -19448,7 +19501,8 @@ class Snapshot {
             ? await filteredPaths(this.git, filterDrivers(tree.config).others, [...suspects.keys()])
             : undefined;
         const skipped = new Set(status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path));
-        const staged = new Set(status.index.map((change) => change.path));
+        if (this.wishes.listsNewFiles)
+            await this.listNewFiles(folder, status, suspects, filtered);
         for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
             const name = tree.prefix + file;
             const stats = this.stat(folder, file);
@@ -19467,10 +19521,26 @@ class Snapshot {
             }
             const saved = reason
                 ? capture.leaveOut(name, reason)
-                : await capture.file(folder.at(file), stats, name, tree.prefix ? undefined : { oid: oldOid, mode: oldMode, isNew: !tracked && !staged.has(file) });
+                : await capture.file(folder.at(file), stats, name, tree.prefix ? undefined : { oid: oldOid, mode: oldMode });
             const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode;
             if (saved && !isUnchanged)
                 this.state.files.push({ path: file, ...saved, oldMode, oldOid });
+        }
+    }
+    /** Takes the files that it lists out of `suspects`. */
+    async listNewFiles(folder, status, suspects, filtered) {
+        const { policy } = this.capture;
+        const staged = new Set(status.index.map((change) => change.path));
+        const isWanted = (file) => isSafePath(file) && !policy.byName(file, { tracked: false, filtered: filtered?.has(file) });
+        const files = [...suspects.keys()].filter((file) => !suspects.get(file)?.tracked && !staged.has(file) && isWanted(file));
+        const { maxSize, secrets } = policy.options;
+        for (const file of await listOnAllCores(folder.root, files, {
+            hash: this.repository.hash,
+            maxSize,
+            secrets,
+        })) {
+            this.listed.push(file);
+            suspects.delete(file.path);
         }
     }
     /** Adds what git would store of the CRLF files, for a patch, or a machine that converts nothing. */
@@ -20052,7 +20122,7 @@ async function committerDate({ git }) {
     return zone ? { changeId: Number(time), zone } : undefined;
 }
 /** A snapshot's lines read as its edits: from HEAD to the index, and from the index to the working file. */
-function snapshotLines(state, zero) {
+function snapshotLines(state, zero, listed = []) {
     const blob = (mode, oid) => (isBlob(mode) ? oid : zero);
     const line = (change) => ({
         path: change.path,
@@ -20065,14 +20135,15 @@ function snapshotLines(state, zero) {
         oldOid: zero,
         newOid: blob(change.mode, change.oid),
     });
+    const added = listed.map(({ path, oid }) => ({ path, oldOid: zero, newOid: oid }));
     return {
         index: state.index.filter(({ stage }) => stage === 0 || stage === 3).map(line),
-        worktree: withNested(state).flatMap(([part, prefix]) => part.files.map((change) => (prefix ? inner(change, prefix) : line(change)))),
+        worktree: withNested(state).flatMap(([part, prefix]) => prefix ? part.files.map((change) => inner(change, prefix)) : [...part.files.map(line), ...added]),
     };
 }
 /** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
 async function record(repository, writer, recording) {
-    const { content, lines, gitDir, origin } = recording;
+    const { content, lines, gitDir, origin, listed = [] } = recording;
     const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined };
     const blobs = blobsOf(content);
     if (recording.holdLineBlobs) {
@@ -20082,7 +20153,7 @@ async function record(repository, writer, recording) {
                     blobs.add(oid);
     }
     const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid));
-    const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed.filter((oid) => !recording.unwritten?.has(oid)));
+    const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed);
     const missing = borrowed.filter((oid) => !present.has(oid));
     for (const oid of missing)
         blobs.delete(oid);
@@ -20090,6 +20161,7 @@ async function record(repository, writer, recording) {
         changeId,
         hash: repository.hash,
         ...content,
+        leftOut: [...content.leftOut, ...listed.map(({ path }) => ({ path, reason: 'local' }))],
         missing: missing.length > 0 ? missing : undefined,
     };
     const manifest = { version: versionFor(body), ...body };
@@ -20110,7 +20182,7 @@ async function record(repository, writer, recording) {
     const about = {
         changeId,
         size: writer.size + (recording.size ?? 0),
-        files: countFiles(manifest),
+        files: countFiles(manifest) + listed.length,
         job: origin.job ?? '-',
         step: origin.step ?? '-',
         worktreeId: worktreeIdOf(repository, gitDir),
@@ -20121,7 +20193,8 @@ async function record(repository, writer, recording) {
     const logged = new Map(LOG_IDS.map((id) => [id, toEntries(repository, lines[id] ?? [], changeId, zone)]));
     for (const [id, entries] of logged)
         await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), entries);
-    return { anchor, manifest, logged };
+    // The summary shows the listed files as changes, not as omissions.
+    return { anchor, manifest: { ...manifest, leftOut: content.leftOut }, logged };
 }
 
 ;// CONCATENATED MODULE: ./src/backup/save/back-up.ts
@@ -20174,11 +20247,14 @@ async function backUp(repository, subject, reason, context, incoming) {
     const { gitDir, name } = subject;
     const writer = new ObjectWriter(repository);
     try {
-        const capture = new Capture(writer, context.policy, context.isThrowaway && !context.isExported);
+        const capture = new Capture(writer, context.policy);
         const tree = treeOf(repository, subject);
         // The reflog and the modules of a user's main worktree are not going anywhere.
         const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository);
-        const snapshot = new Snapshot(repository, capture, tree, async ({ git, folder, head, status }) => incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set());
+        const snapshot = new Snapshot(repository, capture, tree, {
+            inTheWay: async ({ git, folder, head, status }) => incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
+            listsNewFiles: context.isThrowaway && !context.isExported,
+        });
         const survey = await snapshot.take();
         await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(survey.git, gitDir) ? [own_state_OWN_CONFIG] : []);
         const nested = new NestedSnapshots(repository, capture, tree);
@@ -20201,7 +20277,8 @@ async function backUp(repository, subject, reason, context, incoming) {
         const commits = await findCommits(git, tips, safe);
         // Other files of the git folder can be what a finished operation has left.
         const settings = state.gitFiles.filter((file) => [own_state_OWN_CONFIG, 'BISECT_START'].includes(file.path));
-        const parts = [state.files, state.index, state.nested, settings, unpushed, commits.tips];
+        const { listed } = snapshot;
+        const parts = [state.files, listed, state.index, state.nested, settings, unpushed, commits.tips];
         const isEmpty = parts.every((part) => part.length === 0) && !state.ownRefs;
         const committed = async () => commits.count > 0 && state.head
             ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
@@ -20218,7 +20295,7 @@ async function backUp(repository, subject, reason, context, incoming) {
         let digest;
         const fingerprint = () => (digest ??= fingerprintOf(whole));
         const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ');
-        const earlier = lastFingerprint && lastFingerprint === fingerprint()
+        const earlier = lastFingerprint && listed.length === 0 && lastFingerprint === fingerprint()
             ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
             : undefined;
         if (earlier && isRecent(earlier))
@@ -20236,17 +20313,17 @@ async function backUp(repository, subject, reason, context, incoming) {
         const saved = await record(repository, writer, {
             gitDir,
             content,
-            lines: snapshotLines(state, repository.zero),
+            lines: snapshotLines(state, repository.zero, listed),
             commits: inProgress,
-            unwritten: capture.listed,
+            listed,
             origin: context.origin,
         });
-        if (capture.listed.size === 0)
+        if (listed.length === 0)
             writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`);
         const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : [];
         if (repository.entry)
             addKnownRefs(repository.entry, [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })));
-        return { ...result, backup: { repository: repository.home, ...saved, listed: capture.listed } };
+        return { ...result, backup: { repository: repository.home, ...saved, listed } };
     }
     finally {
         await writer.close();
@@ -20323,12 +20400,12 @@ function lostEntries(before, after, kept = new Set()) {
     return before.filter((entry) => paths.has(entry.path));
 }
 /** Of a conflict's stages, the last stands for its path. */
-function byPath(changes) {
+function index_changes_byPath(changes) {
     return new Map(changes.filter(({ stage }) => stage !== 1).map((change) => [change.path, change]));
 }
 /** A line for each path whose content differs. A removal has one only where it is among the `lost`. */
 function indexLines(before, after, lost) {
-    const [earlier, later] = [byPath(before), byPath(after)];
+    const [earlier, later] = [index_changes_byPath(before), index_changes_byPath(after)];
     const lostPaths = new Set(lost.map((entry) => entry.path));
     return [...new Map([...earlier, ...later]).values()].flatMap(({ path, oldMode, oldOid: committed }) => {
         const [old, now] = [earlier.get(path), later.get(path)];
@@ -20340,6 +20417,7 @@ function indexLines(before, after, lost) {
 }
 
 ;// CONCATENATED MODULE: ./src/guard/watch/ignored-files.ts
+
 
 
 const MAX_FILE_BYTES = 256 * 1024;
@@ -20399,7 +20477,13 @@ function hasAtMostGrown(file, now, before) {
     try {
         if (now?.isSymbolicLink())
             return capture_contentOf(file, now).equals(before);
-        return now?.isFile() === true && peek(file, before.length).equals(before);
+        if (!now?.isFile())
+            return false;
+        let isSame = true;
+        const length = readPieces(file, before.length, (piece, offset) => {
+            isSame &&= piece.equals(before.subarray(offset, offset + piece.length));
+        });
+        return isSame && length === before.length;
     }
     catch (error) {
         if (errorCode(error))
@@ -20706,7 +20790,7 @@ class WatchedFiles {
             const isSafe = invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored));
             return isSafe ? Promise.resolve(new Set()) : predict();
         };
-        const snapshot = new Snapshot(this.repository, capture, tree, ignoredInTheWay);
+        const snapshot = new Snapshot(this.repository, capture, tree, { inTheWay: ignoredInTheWay });
         const survey = await snapshot.take();
         await snapshot.saveLfVersions();
         this.addFiles(tree, survey.state.files);
@@ -30269,25 +30353,46 @@ function omissions(leftOut) {
 async function manifestOf(backup) {
     return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit));
 }
-async function summarizeBackup(backup, prints) {
-    const { repository, anchor, listed } = backup;
-    const manifest = await manifestOf(backup);
+/** The changes of one repository, with byte paths. Those of a nested one, which has a prefix, get no counts. */
+async function countedChanges(repository, state, prefix) {
     const files = [];
-    for (const [state, prefix] of withNested(manifest)) {
-        for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
-            const isListed = ({ oid, status }) => status === 'added' && listed?.has(oid) === true;
-            const countable = prefix
-                ? []
-                : changes.filter((change) => change.mode !== GITLINK && change.oldMode !== GITLINK && !isListed(change));
-            // Counts are a convenience: a partial clone may lack the old blobs.
-            const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
-            for (const { path, status, staged, oid, oldOid, size } of changes) {
-                const count = status === 'added' && !prefix ? listed?.get(oid) : undefined;
-                const [added = null, removed = null] = lines?.get(path) ?? (typeof count === 'number' ? [count, 0] : []);
-                files.push({ path: pathToText(prefix + path), status, staged, oid, oldOid, size, added, removed });
-            }
+    for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+        const countable = prefix
+            ? []
+            : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
+        // Counts are a convenience: a partial clone may lack the old blobs.
+        const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
+        for (const { path, status, staged, oid, oldOid, size } of changes) {
+            const [added = null, removed = null] = lines?.get(path) ?? [];
+            files.push({ path: prefix + path, status, staged, oid, oldOid, size, added, removed });
         }
     }
+    return files;
+}
+async function summarizeFiles({ repository, listed = [] }, manifest) {
+    const asAdded = ({ path, oid, size, lines }) => ({
+        path,
+        status: 'added',
+        staged: false,
+        oid,
+        oldOid: repository.zero,
+        size,
+        added: lines,
+        removed: lines === null ? null : 0,
+    });
+    const parts = [];
+    for (const [state, prefix] of withNested(manifest)) {
+        const changes = await countedChanges(repository, state, prefix);
+        parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath));
+    }
+    const files = parts.flat();
+    for (const file of files)
+        file.path = pathToText(file.path);
+    return files;
+}
+async function summarizeBackup(backup, prints) {
+    const { repository, anchor } = backup;
+    const manifest = await manifestOf(backup);
     const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })));
     return {
         id: anchor.id,
@@ -30297,7 +30402,7 @@ async function summarizeBackup(backup, prints) {
         reason: manifest.reason,
         repository: repository.commonDir,
         head: manifest.head ?? null,
-        files,
+        files: await summarizeFiles(backup, manifest),
         commitCount: manifest.commits.count,
         commits: withoutSecretSubjects(manifest.commits, prints).listed,
         refs: (manifest.refs ?? []).map(({ name }) => name),
@@ -30329,6 +30434,8 @@ async function summarize({ job, backups, policy }, worktrees) {
 
 
 
+/** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
+const OWN_WORDS = new Set(['status', 'oid', 'oldOid']);
 /** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
 function artifactsFolder(repository) {
     return external_node_path_default().join(repository.stateDir, 'artifacts');
@@ -30395,7 +30502,7 @@ async function writeArtifact(folder, summary, delivery, session) {
         }
         writeLogLines(backup, logs.get(backup.repository) ?? [], own);
     }
-    const hidingSecrets = (_key, value) => typeof value === 'string' ? redact(value) : value;
+    const hidingSecrets = (key, value) => typeof value === 'string' && !OWN_WORDS.has(key) ? redact(value) : value;
     await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
     external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
 }
