@@ -92,6 +92,29 @@ test('it writes the refs, HEAD and ref output that actions/checkout does', async
   expect(git(late.path, 'rev-parse', 'origin/main')).toBe(eventCommit)
 })
 
+test('with all history on a warm store, it has the refs of a new clone after any change to the remote', async () => {
+  w.remote.tag('v1', 'main', 'One')
+  const changes = [
+    () => {},
+    () => {},
+    () => w.remote.commit('dev'),
+    () => w.remote.tag('v2', 'main', 'A new tag on a known commit'),
+    () => w.remote.setRef('dev', 'dev~1'),
+    () => w.remote.deleteRef('dev'),
+    () => w.remote.deleteRef('refs/tags/v1'),
+  ]
+  const tipsOf = (folder) =>
+    git(folder, 'for-each-ref', '--format=%(objectname) %(refname)')
+      .split('\n')
+      .filter((line) => !line.endsWith('/HEAD'))
+  for (const change of changes) {
+    change()
+    const made = await checkout(w.job(), { 'fetch-depth': '0', store: w.store })
+    expect(tipsOf(made.path)).toEqual(tipsOf(w.remote.clone()))
+    git(made.path, 'fsck', '--connectivity-only')
+  }
+})
+
 test('every path is a clone of its own, and the next job starts without the inner ones', async () => {
   w.forge.createRemote('acme/tools')
   const runner = w.runner()
