@@ -5,7 +5,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { exists, git, onPosix, read, removeTree, useWorld, w, write } from '../fixtures.js'
 import { Random } from '../support/random.js'
-import { deletesIgnoredFiles, randomCommand } from './random-command.js'
+import { mayDeleteIgnored, randomCommand } from './random-command.js'
 import {
   copyFolder,
   FIXED_DATES,
@@ -202,7 +202,7 @@ async function checkState(
       ...expected,
       ...visibleState(plain),
     })
-    const files = before.files.filter(([file]) => !(isIgnored(file) && deletesIgnoredFiles(args)))
+    const files = before.files.filter(([file]) => !(isIgnored(file) && mayDeleteIgnored(args, file)))
     for (const [what, , oid] of [...files, ...before.stored.map((oid) => ['a blob', 0, oid] as const)])
       if (!after.survives(oid)) destroyed.push({ oid, what: `${what}, by ${history.at(-1)}` })
     before = after

@@ -101,9 +101,9 @@ export function randomCommand(random: Random, place: { top: string; patch: strin
   ]
 }
 
-/** Policy lets ignored files go when a command deletes them for being ignored, or with their submodule. */
-export function deletesIgnoredFiles(args: string[]): boolean {
-  return /\bclean -\w*[xX]|\bsubmodule deinit|\brm -r?f (\.|\S*lib)$|\bsparse-checkout set/.test(
-    args.join(' '),
-  )
+/** Policy lets an ignored file go when a command deletes it for being ignored, or with its repository. */
+export function mayDeleteIgnored(args: string[], file: string): boolean {
+  const command = args.join(' ')
+  if (file.startsWith('lib/') && /\bclean -ff/.test(command)) return true
+  return /\bclean -\w*[xX]|\bsubmodule deinit|\brm -r?f (\.|\S*lib)$|\bsparse-checkout set/.test(command)
 }
