@@ -86,7 +86,17 @@ function ask(gitDir: string, ...args: string[]) {
   return answers.get(key).lines
 }
 
-const indexOf = (gitDir: string) => ask(gitDir, 'ls-files', '--stage', '-v')
+/**
+ * A sparse checkout's index is read beside its files. Git ignores the skip-worktree bit of a path that
+ * is present, and whether it also clears the stored bit depends on the clock.
+ */
+function indexOf(gitDir: string) {
+  const args = ['ls-files', '--stage', '-v']
+  return exists(gitDir, 'info/sparse-checkout')
+    ? git(path.dirname(gitDir), ...args).split('\n')
+    : ask(gitDir, ...args)
+}
+
 const refsOf = (gitDir: string) => ask(gitDir, 'for-each-ref', '--format=%(HEAD)%(objectname) %(refname)')
 const stashesOf = (gitDir: string) =>
   refsOf(gitDir).some((line) => line.endsWith(' refs/stash'))
@@ -236,8 +246,8 @@ onPosix.each(REF_FORMATS)(
       }
     }
     if (failures.length > 0) throw new Error(failures.join('\n\n'))
-    // Commands that destroyed nothing would prove nothing.
-    expect(destroyed).toBeGreaterThan(CASES / 20)
+    // Commands that destroyed nothing would prove nothing. A replay of one state may destroy little.
+    if (!process.env.PROPERTY_STATE) expect(destroyed).toBeGreaterThan(CASES / 20)
   },
   120_000 + CASES * 20_000,
 )
