@@ -142,13 +142,16 @@ class ScriptRunner {
   }
 }
 
-export async function run(context: Context): Promise<Result> {
-  const { options } = context
-  if (!options.script) throw badInput('script', "'run' needs it. Give the commands to run in each worktree.")
-  const invocation = invocationFor(options.shell, options.script, context.tempDir())
-  const { worktrees } = await selected(context)
-  const gone = worktrees.find((worktree) => presenceOf(worktree) !== 'present')
-  if (gone) throw badInput('worktree', `${gone.path} is not there. Create it again, or leave it out.`)
+/** Refuses a missing script or a bad shell. Call it before anything changes. */
+export function checkScript(context: Context): Invocation {
+  const { script, shell } = context.options
+  if (!script) throw badInput('script', "'run' needs it. Give the commands to run in each worktree.")
+  return invocationFor(shell, script, context.tempDir())
+}
+
+/** Runs `script` in each of these worktrees. A script that fails is in the result's `failures`. */
+export async function runScripts(context: Context, worktrees: Worktree[]): Promise<Result> {
+  const invocation = checkScript(context)
   fs.writeFileSync(invocation.file, invocation.content)
   const results = await new ScriptRunner(context, invocation).runAll(worktrees)
   cancellation.throwIfAborted()
@@ -158,4 +161,12 @@ export async function run(context: Context): Promise<Result> {
       ? [`The script failed in ${plural(failed.length, 'worktree')}: ${failed.join(', ')}.`]
       : []
   return { outputs: { results }, results, failures }
+}
+
+export async function run(context: Context): Promise<Result> {
+  checkScript(context)
+  const { worktrees } = await selected(context)
+  const gone = worktrees.find((worktree) => presenceOf(worktree) !== 'present')
+  if (gone) throw badInput('worktree', `${gone.path} is not there. Create it again, or leave it out.`)
+  return runScripts(context, worktrees)
 }
