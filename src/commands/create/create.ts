@@ -2,7 +2,6 @@ import { setImmediate } from 'node:timers/promises'
 import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
-import { withParkedFiles } from '../../worktree/create/parked.js'
 import type { Provided } from '../../worktree/create/provide.js'
 import { describe } from '../../worktree/describe.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
@@ -46,17 +45,9 @@ function attempt(context: Context, planned: Plan, progress: Progress): Promise<R
   const { source, base, existing, hash } = planned
   return withRepository(context, source, hash, async (repository) => {
     const cache = (progress.cache ??= await restoreCache(context, repository, source))
+    const mergeBases = await fetchCommits(context, repository, planned)
     const orders = await ordersFor(context, repository, planned)
-    const fetching = fetchCommits(context, repository, planned)
-    const provided = await withParkedFiles(repository, orders, fetching, (parked) => {
-      // Fetching may have shown that an id names a tag, and put its commit in its place.
-      const ready = orders.map((order, n) => ({
-        ...order,
-        commit: planned.targets[n]?.resolved?.commit,
-        parked: parked[n],
-      }))
-      return provideAll(context, repository, ready, existing)
-    })
+    const provided = await provideAll(context, repository, orders, existing)
     const origins = describeOrigins(context, cache)
     if (origins) context.log.info(origins)
     if (cache) await saveCache(context, repository, cache)
@@ -66,7 +57,7 @@ function attempt(context: Context, planned: Plan, progress: Progress): Promise<R
       provided.map(({ worktree }) => worktree),
       source.remotes[0],
     )
-    return report(context, planned, provided, await fetching)
+    return report(context, planned, provided, mergeBases)
   })
 }
 

@@ -1,6 +1,6 @@
 import type { BytePath } from '../../system/byte-path.js'
 import type { CleanupMode } from '../owner.js'
-import type { Claim, Recycled } from '../recycle/pool.js'
+import type { Claim } from '../recycle/pool.js'
 import type { BranchPlan } from './branches.js'
 import type { FillOptions } from './fill.js'
 import type { Place } from './placement.js'
@@ -25,16 +25,9 @@ export interface Order extends Place {
   fallbackPath?: string
   /** Set when it is to get, and to leave, build output. */
   build?: Claim['build']
-  /** What a look into the pool has given it, if there has been one. */
-  parked?: Parked
   /** In bytes. */
   poolLimit?: number
   /** It becomes the job's clone, with the repository as its `.git`. */
   asClone: boolean
   fill: FillOptions
-}
-
-/** The outcome of a look into the pool. An order gets one look, since each may discard an unfit entry. */
-export interface Parked {
-  claimed?: Recycled
 }

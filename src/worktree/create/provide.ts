@@ -14,6 +14,7 @@ import { samePath } from '../../system/paths.js'
 import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../mend/adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
+import { claim } from '../recycle/pool.js'
 import { markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
@@ -30,7 +31,6 @@ import type { Session } from '../session.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
 import { fill, fillParked } from './fill.js'
 import type { Order } from './order.js'
-import { lookInPool } from './parked.js'
 import { placeAgain, placeNew, placeOver } from './place.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './placement.js'
 import { switchInPlace, type Taken } from './reuse.js'
@@ -153,9 +153,9 @@ export class Provider {
           await removeWorktree(session, current, 'create')
       })
     }
-    const { build, poolLimit, fill: shape } = order
-    const { claimed: recycled } = order.parked ?? (await lookInPool(repository, order))
-    this.order = { ...order, parked: undefined }
+    const { build, commit, poolLimit, fill: shape } = order
+    const recycled =
+      shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined
     const id = order.asClone ? '' : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {

@@ -4,7 +4,7 @@ import type { BackupResult } from '../../backup/save/back-up.js'
 import type { SecretPrint } from '../../backup/secrets.js'
 import type { Repository } from '../../git/repository.js'
 import { cancellation } from '../../system/cancellation.js'
-import { deleteTree } from '../../system/delete-tree.js'
+import { deleteSmallTree, deleteTree } from '../../system/delete-tree.js'
 import { messageOf } from '../../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFile, rename } from '../../system/files.js'
 import { nearestExisting } from '../../system/paths.js'
@@ -25,7 +25,7 @@ import { scrub, scrubBuild, touchedSince } from './scrub.js'
 
 /* Parked worktrees: their files, and what was noted of them when they were filled. Nothing of a git folder is kept. */
 
-export const POOL_SIZE = 8
+const POOL_SIZE = 8
 
 /** Older releases drop whatever they cannot use from their pool, so each version of the stamp has its own. */
 function poolOf({ home }: Repository, version: Stamp['version']): string {
@@ -133,28 +133,19 @@ export interface Recycled {
   stamp: Stamp
   /** Deletes whatever was not moved out. */
   dispose(): Promise<unknown>
-  /** Puts it back into the pool, unless it has been disposed of. */
-  giveBack(): void
 }
 
 export interface Claim {
   name: string
   path: string
   commit: string
-  /** Until this is done, the store may lack the commit. */
-  fetching?: Promise<unknown>
   shape: Shape
   /** Set when the job wants build output. */
   build?: Build & { defaultBranch: () => Promise<string | undefined> }
 }
 
 /** How many files differ. Undefined if attributes do: git rewrites only files whose content differs. */
-async function distance(
-  { home }: Repository,
-  from: string,
-  { commit: to, fetching }: Claim,
-): Promise<number | undefined> {
-  await fetching
+async function distance({ home }: Repository, from: string, to: string): Promise<number | undefined> {
   let [count, fits] = [0, true]
   const visit = (file: string): void => {
     count++
@@ -193,7 +184,7 @@ async function candidatesFor(repository: Repository, claim: Claim): Promise<stri
     const rank = stamp?.settings === settings ? await rankOf(stamp, claim) : undefined
     if (!stamp || rank === undefined) continue
     const cost = stamp.build
-      ? await distance(repository, stamp.commit, claim)
+      ? await distance(repository, stamp.commit, claim.commit)
       : Number(!path.basename(entry).includes(digest(claim.name, 8)))
     if (cost !== undefined) fitting.push({ entry, rank, cost })
   }
@@ -209,13 +200,9 @@ async function prepare(repository: Repository, entry: string, stamp: Stamp, want
       (lstat(path.join(entry, STAMP))?.mtimeMs ?? Infinity) < Date.now() &&
       (await touchedSince(tree, path.join(entry, STAMP))).length === 0
     )
-  const [fits, scrubbed] = await Promise.allSettled([
-    distance(repository, stamp.commit, wanted),
-    scrub(repository.home, tree, entry),
-  ])
-  // A failed fetch says nothing against these files.
-  await wanted.fetching
-  return fits.status === 'fulfilled' && fits.value !== undefined && scrubbed.status === 'fulfilled'
+  if ((await distance(repository, stamp.commit, wanted.commit)) === undefined) return false
+  await scrub(repository.home, tree, entry)
+  return true
 }
 
 /** Claims the parked files that are best to become this worktree. */
@@ -224,18 +211,11 @@ export async function claim(repository: Repository, wanted: Claim): Promise<Recy
     const entry = take(repository, candidate)
     if (!entry) continue
     const stamp = readStamp(entry)
-    let isUsed = false
-    const dispose = (): Promise<unknown> => {
-      isUsed = true
-      return fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
-    }
-    const giveBack = (): void => void (isUsed || moveIfThere(entry, candidate))
-    const isFit = await (stamp && prepare(repository, entry, stamp, wanted))?.catch((error: unknown) => {
-      giveBack()
-      throw error
-    })
-    if (stamp && isFit) return { entry, stamp, dispose, giveBack }
+    const dispose = (): Promise<unknown> => deleteSmallTree(entry)
+    const isFit = stamp && (await prepare(repository, entry, stamp, wanted).catch(() => false))
+    if (isFit) return { entry, stamp, dispose }
     await deleteTree(entry)
+    cancellation.throwIfAborted()
     break
   }
   return undefined
