@@ -80,7 +80,6 @@ export interface ResolverOptions {
 export class Resolver {
   /** Set before the first question, so that one listing answers them all. */
   listEverything = false
-  private assumed?: RefListing
 
   constructor(
     /** Most preferred first. */
@@ -122,19 +121,6 @@ export class Resolver {
       input,
       `${quoted(spec)} ${problem} ${where}.${hint || ' Check the spelling, or push it first.'}`,
     )
-  }
-
-  /**
-   * The branch that started the job is nearly always still at the event's commit. If `spec` names it,
-   * this answers so from now on, and asks the remote meanwhile. The promise says whether that was right.
-   */
-  assumeEventCommit(spec: string): Promise<boolean> | undefined {
-    const { trigger, fetch } = this.options
-    const branch = candidates(spec)[0]
-    if (!fetch || !branch?.startsWith('refs/heads/') || spec === 'HEAD') return undefined
-    if (trigger?.ref !== branch || trigger.remote !== this.remotes[0]) return undefined
-    this.assumed = { refs: new Map([[branch, trigger.commit]]), peeled: new Map(), complete: false }
-    return trigger.remote.list().then(({ refs }) => refs.get(branch) === trigger.commit)
   }
 
   /** The remote branch of this name, chosen among several remotes as git chooses. */
@@ -257,7 +243,6 @@ export class Resolver {
   }
 
   private async listing(remote: Remote, everything = false): Promise<RefListing> {
-    if (this.assumed && !everything) return this.assumed
     if (this.options.fetch) return remote.list(everything || this.listEverything)
     return (remote.listing ??= await this.local.listing(`refs/remotes/${remote.name}/`))
   }

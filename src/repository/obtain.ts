@@ -9,20 +9,16 @@ import {
   fetchRefs,
   fetchWants,
   fillGaps,
-  isUpToDate,
   listWants,
-  readLocalRefs,
   wantOf,
   wholeCommits,
-  type Fetched,
   type FetchOptions,
   type Wanted,
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
-import { stopBorrowing, supplyObjects, type Supply } from '../store/supply.js'
+import { supplyObjects, type Supply } from '../store/supply.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
-import { Failure } from '../system/errors.js'
-import { listFolder, lstat, removeFile, removeFolder, writeAtomically } from '../system/files.js'
+import { lstat, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
 
@@ -118,30 +114,6 @@ async function withoutOwn(repository: JobRepository, refs: Wanted[]): Promise<Wa
   return refs.filter((ref) => !isOwn(ref))
 }
 
-/** Takes back all that an empty repository was supplied with. */
-function emptyAgain({ entry, commonDir, objectsDir }: JobRepository): void {
-  stopBorrowing(objectsDir, borrowedDirOf(entry))
-  removeFolder(borrowedDirOf(entry))
-  for (const name of listFolder(packFolder(objectsDir))) removeFile(path.join(packFolder(objectsDir), name))
-  removeFile(path.join(commonDir, 'shallow'))
-}
-
-async function confirmGuess({ isAsAssumed }: FetchOptions): Promise<void> {
-  if ((await isAsAssumed) === false) throw new Failure('The branch has moved since the job started.')
-}
-
-/** The store may download a guessed commit, unless the remote has answered already. */
-async function fillStore(
-  store: Repository,
-  remote: Remote,
-  wants: Want[],
-  options: ObtainOptions,
-): Promise<Fetched> {
-  if (!remote.listing) return fetchWants(store, remote, wants, options)
-  await confirmGuess(options)
-  return fetchWants(store, remote, wants, { ...options, isAsAssumed: undefined })
-}
-
 async function obtainThroughStore(
   repository: JobRepository,
   remote: Remote,
@@ -155,30 +127,18 @@ async function obtainThroughStore(
     depth: depthFor(repository, asked.depth),
     filter: repository.isPartial ? asked.filter : undefined,
   }
-  const waitsForListing = options.allBranches && !remote.listing
-  const [remoteWants, storeRefs] = await Promise.all([
-    listWants(
-      remote,
-      refs.filter((ref) => ref.remote),
-      options,
-    ),
-    waitsForListing ? readLocalRefs(store) : undefined,
-  ])
-  const isThere = remoteWants.length === 0 || (storeRefs && isUpToDate(store, storeRefs, remote, remoteWants))
-  const { exactPacks, recordConfirmed }: Fetched =
-    options.fetch && !isThere ? await fillStore(store, remote, remoteWants, options) : { exactPacks: [] }
+  const remoteWants = await listWants(
+    remote,
+    refs.filter((ref) => ref.remote),
+    options,
+  )
+  const exactPacks =
+    options.fetch && remoteWants.length > 0 ? await fetchWants(store, remote, remoteWants, options) : []
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
-  // A branch's tip that was just fetched is a commit, and is here.
-  const areCommits =
-    options.fetch &&
-    wants.every(({ fullRef }) => fullRef?.startsWith('refs/heads/')) &&
-    wants.length === remoteWants.length
-  const reach = await reachOf(store, tips, options.depth, { areCommits })
+  const reach = await reachOf(store, tips, options.depth)
   if (options.fetch && store.isPartial && !options.filter) await fillGaps(store, remote, tips, reach.cuts)
   const isPublic = wants.length === remoteWants.length
-  // A guessed commit can be taken back from an empty repository, so only others wait for the remote.
-  if (!wasEmpty) await confirmGuess(options)
   await supplyJob(repository, reach, {
     tips,
     checkedOut: [...new Set(refs.map((ref) => ref.commit))],
@@ -186,11 +146,6 @@ async function obtainThroughStore(
     isPublic,
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
-  await confirmGuess(options).catch((error: unknown) => {
-    emptyAgain(repository)
-    throw error
-  })
-  await recordConfirmed?.()
   options.onSupplied?.({ store, remote, wants, target: repository, isPublic })
   const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants
   await writeRefs(repository, remote, copies, wasEmpty)

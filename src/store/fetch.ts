@@ -2,17 +2,16 @@ import fs from 'node:fs'
 import { linesOf } from '../git/git.js'
 import { readHeadLink } from '../git/layout.js'
 import { existingCommits } from '../git/objects.js'
-import { packFolder } from '../git/packs.js'
 import { readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import type { Resolved } from '../remote/resolve.js'
-import { listFolder, removeFile } from '../system/files.js'
+import { removeFile } from '../system/files.js'
 import { plural, redact } from '../system/text.js'
 import { download } from './download.js'
-import { PIN_PREFIX, repin } from './pins.js'
+import { PIN_PREFIX } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
-import { followsRemote, localCopyOf, recordWants, type Want } from './tracking.js'
+import { localCopyOf, recordWants, type Want } from './tracking.js'
 
 /** What a job's repository or a submodule was given from a store. */
 export interface Supplied {
@@ -34,8 +33,6 @@ export interface FetchOptions {
   /** Branches and tags whose names start with this come along. */
   alsoStartingWith?: string
   filter?: string
-  /** Set when a branch's commit is a guess, which the remote has yet to confirm. */
-  isAsAssumed?: Promise<boolean>
 }
 
 export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
@@ -138,68 +135,34 @@ export async function fillGaps(
   })
 }
 
-export function readLocalRefs({ git }: Repository): Promise<Map<string, string>> {
+function readLocalRefs({ git }: Repository): Promise<Map<string, string>> {
   return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
 }
 
-/** True if a store with these refs has nothing to fetch or record. It needs no lock: prune spares a fresh pin. */
-export function isUpToDate(
-  store: Repository,
-  refs: Map<string, string>,
-  remote: Remote,
-  wants: Want[],
-): boolean {
-  const checkedOut = wants.flatMap((want) => (want.checkedOut ? [want.commit] : []))
-  return (
-    store.shallowCommits().size === 0 &&
-    followsRemote(refs, remote, wants) &&
-    repin(refs, checkedOut).updates.length === 0
-  )
-}
-
-export interface Fetched {
-  /** The packs that hold exactly the wants, if any are known to. */
-  exactPacks: string[]
-  /** For a guess that was here already: brings the refs up to date. Call it once the remote has confirmed. */
-  recordConfirmed?: () => Promise<void>
-}
-
-/** Fetches what is lacking of `wants`. */
+/** Fetches what is lacking of `wants`. Returns the packs that hold exactly the wants, if any are known to. */
 export async function fetchWants(
   repository: Repository,
   remote: Remote,
   wants: Want[],
   options: FetchOptions,
-): Promise<Fetched> {
-  // Other jobs read the store's branches, so a guess is held by a pin alone.
-  const record = (refs: Map<string, string>, downloaded: Set<string>, isSure: boolean): Promise<void> =>
-    recordWants(repository, remote, refs, {
-      wants: isSure ? wants : wants.map((want) => ({ ...want, fullRef: undefined })),
-      downloaded,
-    })
+): Promise<string[]> {
+  const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
+    recordWants(repository, remote, refs, { wants, downloaded })
   // Looking and pinning are one step, so that prune cannot come between them.
-  const takeStock = (isSure = true): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
+  const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async () => {
       const refs = await readLocalRefs(repository)
       const lacking = await findLacking(repository, refs, wants, options.depth)
-      if (lacking.length === 0) await record(refs, new Set(), isSure)
+      if (lacking.length === 0) await record(refs, new Set())
       return { refs, lacking }
     })
 
-  const packs = (): string => listFolder(packFolder(repository.objectsDir)).join()
-  const [packsBefore, wasBusy] = [packs(), repository.heldLocks('fetch').length > 0]
-  const firstLook = await takeStock(options.isAsAssumed === undefined)
-  if (firstLook.lacking.length === 0) {
-    const recordConfirmed = async (): Promise<void> => {
-      if (!followsRemote(firstLook.refs, remote, wants)) await takeStock()
-    }
-    return { exactPacks: [], recordConfirmed: options.isAsAssumed && recordConfirmed }
-  }
+  // A job that needs nothing does not wait for another job's fetch.
+  if ((await takeStock()).lacking.length === 0) return []
   return repository.lock('fetch', async () => {
     // Whoever held the lock before us may have fetched the same commits.
-    const { refs, lacking } =
-      wasBusy || packs() !== packsBefore ? await takeStock(await options.isAsAssumed) : firstLook
-    if (lacking.length === 0) return { exactPacks: [] }
+    const { refs, lacking } = await takeStock()
+    if (lacking.length === 0) return []
     const head = (await readHeadLink(repository.git, repository.commonDir)).commit
     const haves = [...new Set([...refs.values(), ...(head ? [head] : [])])]
     const copies = lacking.flatMap(
@@ -213,9 +176,8 @@ export async function fetchWants(
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
     const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter })
-    const isSure = (await options.isAsAssumed) ?? true
-    await repository.lock('bookkeeping', async () => record(await readLocalRefs(repository), oids, isSure))
-    return { exactPacks }
+    await repository.lock('bookkeeping', async () => record(await readLocalRefs(repository), oids))
+    return exactPacks
   })
 }
 

@@ -47,12 +47,7 @@ export interface Reach {
 }
 
 /** What `git fetch --depth` would bring of `tips`. The work grows with the depth, not with the history. */
-export async function reachOf(
-  repository: Repository,
-  tips: string[],
-  depth: number,
-  { areCommits = false } = {},
-): Promise<Reach> {
+export async function reachOf(repository: Repository, tips: string[], depth: number): Promise<Reach> {
   const shallow = repository.shallowCommits()
   if (depth === Infinity) {
     const args = ['rev-list', '--max-parents=0', '--stdin']
@@ -60,7 +55,7 @@ export async function reachOf(
     const cuts = new Set(ends.filter((commit) => shallow.has(commit)))
     return { cuts, isShort: cuts.size > 0 }
   }
-  const seen = areCommits ? new Set(tips) : await existingCommits(repository.git, tips)
+  const seen = await existingCommits(repository.git, tips)
   const reach = { cuts: new Set<string>(), inside: new Set<string>(), isShort: false }
   let generation = [...seen]
   const reader = depth > 1 ? new ParentReader(repository.git) : undefined

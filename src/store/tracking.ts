@@ -43,12 +43,6 @@ export function deletedOnRemote(refs: Map<string, string>, remote: Remote): stri
     : []
 }
 
-/** True if `refs` already show the remote's branches as they are, so that there is nothing to record. */
-export function followsRemote(refs: Map<string, string>, remote: Remote, wants: Want[]): boolean {
-  const hasCopy = ({ fullRef, oid }: Want): boolean => refs.get(localCopyOf(fullRef, remote) ?? '') === oid
-  return wants.every(hasCopy) && deletedOnRemote(refs, remote).length === 0
-}
-
 /** Refs that stand where a new one must go, as `a` does for `a/b` after a rename. */
 function inTheWayOf(created: Set<string>, refs: Map<string, string>): string[] {
   const folders = new Set([...created].flatMap(ancestorsOf))

@@ -33,7 +33,7 @@ async function requireCommits(context: Context, repository: Repository, refs: Re
 export async function fetchCommits(
   context: Context,
   repository: Repository,
-  { source, refs, base, isAsAssumed }: Plan,
+  { source, refs, base }: Plan,
 ): Promise<Map<string, string> | undefined> {
   const { options, host, log } = context
   const [origin] = source.remotes
@@ -42,7 +42,7 @@ export async function fetchCommits(
     log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
-  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], { ...asked, isAsAssumed })
+  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(context, repository, refs)
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     obtain(repository, origin, some, {

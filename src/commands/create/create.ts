@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises'
 import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
@@ -11,7 +10,7 @@ import { describeOrigins, restoreCache, saveCache, type CacheUse } from './cache
 import { fetchCommits, provideBaseBranch } from './commits.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { ordersFor } from './orders.js'
-import { assumeCommit, plan, type Plan } from './plan.js'
+import { plan, type Plan } from './plan.js'
 import { provideAll, withRepository } from './provision.js'
 import { checkCreateOptions } from './targets.js'
 
@@ -41,8 +40,10 @@ interface Progress {
   cache?: CacheUse
 }
 
-function attempt(context: Context, planned: Plan, progress: Progress): Promise<Result> {
-  const { source, base, existing, hash } = planned
+async function attempt(context: Context, progress: Progress): Promise<Result> {
+  const source = await openSource(context)
+  const planned = await plan(context, source, resolverFor(context, source))
+  const { base, existing, hash } = planned
   return withRepository(context, source, hash, async (repository) => {
     const cache = (progress.cache ??= await restoreCache(context, repository, source))
     const mergeBases = await fetchCommits(context, repository, planned)
@@ -62,23 +63,13 @@ function attempt(context: Context, planned: Plan, progress: Progress): Promise<R
 }
 
 export async function create(context: Context): Promise<Result> {
+  requireSupportedGit()
   checkCreateOptions(context.options)
   if (context.options.lfs) await requireLfs(new Git())
   const progress: Progress = {}
-  let source = await openSource(context)
-  const resolver = resolverFor(context, source)
-  const isAsAssumed = assumeCommit(context, source, resolver)
-  // The question to the remote leaves first, so that the check fills the wait.
-  await setImmediate()
-  requireSupportedGit()
-  try {
-    return await attempt(context, { ...(await plan(context, source, resolver)), isAsAssumed }, progress)
-  } catch (error) {
+  return attempt(context, progress).catch((error: unknown) => {
     // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
-    const isOutdated =
-      (await isAsAssumed) === false || (error instanceof RemoteFailure && error.isUnknownCommit)
-    if (!isOutdated) throw error
-  }
-  source = await openSource(context)
-  return attempt(context, await plan(context, source, resolverFor(context, source)), progress)
+    if (error instanceof RemoteFailure && error.isUnknownCommit) return attempt(context, progress)
+    throw error
+  })
 }

@@ -18,8 +18,6 @@ export interface Plan {
   /** The worktrees that there are already. */
   existing: Worktree[]
   hash: HashName
-  /** Set when a ref was taken to be the event's commit, before the remote had answered. */
-  isAsAssumed?: Promise<boolean>
 }
 
 export async function plan(context: Context, source: Source, resolver: Resolver): Promise<Plan> {
@@ -33,14 +31,4 @@ export async function plan(context: Context, source: Source, resolver: Resolver)
   const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
   if (!context.options.fetch) await resolver.goOffline()
   return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') }
-}
-
-/** Lets a job on a store go ahead with its one ref while the remote is being asked about it. */
-export function assumeCommit({ options }: Context, source: Source, resolver: Resolver): Plan['isAsAssumed'] {
-  const [only, ...others] = options.ref ?? []
-  if (!source.isolates || !only || only.exclude || others.length > 0 || options.mergeBase || options.orphan)
-    return undefined
-  const isAsAssumed = resolver.assumeEventCommit(only.spec)
-  isAsAssumed?.catch(() => undefined)
-  return isAsAssumed
 }

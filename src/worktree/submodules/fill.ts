@@ -118,7 +118,7 @@ class SubmoduleFiller {
       ]
       const fetch = { ...options.fetch, filter: undefined }
       const wants = await listWants(remote, refs, fetch)
-      const { exactPacks } = await fetchWants(cache, remote, wants, fetch)
+      const exactPacks = await fetchWants(cache, remote, wants, fetch)
       if (options.lfs) await fetchLfsObjects(cache, remote, [commit])
       return { cache, remote, wants, exactPacks, defaultTip: tip }
     } catch (error) {
