@@ -53,10 +53,10 @@ test("a hosted runner's post step frees the path and stores no new file, and rep
   expectCleanFsck(hosted.home)
 })
 
-test('files that are enough to be shared among threads are reported the same too', async () => {
-  const many = Array.from({ length: 12_000 }, (_, n) => [
+test('many files in many folders are reported the same too', async () => {
+  const many = Array.from({ length: 1200 }, (_, n) => [
     `many/${n % 20}/${n}`,
-    n % 1000 === 0 ? FILES['new/key'] : `${n}\n`.repeat(n % 7),
+    n % 100 === 0 ? FILES['new/key'] : `${n}\n`.repeat(n % 7),
   ])
   const files = { ...FILES, ...Object.fromEntries(many) }
   const [hosted, lasting] = [await jobOn({ hosted: true }, {}, files), await jobOn({}, {}, files)]

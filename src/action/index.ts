@@ -1,5 +1,4 @@
 import * as core from '@actions/core'
-import { helpListing, isListingHelper } from '../backup/save/listing-threads.js'
 import { cancelOnSignals } from '../system/cancellation.js'
 import { explain } from '../system/errors.js'
 import { exitWhenFlushed } from '../system/exit.js'
@@ -11,7 +10,6 @@ import { isPost, markStarted } from './state.js'
 
 async function step(): Promise<void> {
   if (isCacheProcess()) return performCacheTask()
-  if (isListingHelper()) return helpListing()
   if (isPost()) {
     // An upload that we gave up on may still fail in the background.
     process.on('unhandledRejection', (error) => core.debug(asText(explain(error))))

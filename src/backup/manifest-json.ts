@@ -3,7 +3,6 @@ import { isValidRefName } from '../git/refs.js'
 import { pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
 import { jsonChunks } from '../system/json.js'
-import { expectItems } from '../system/memory.js'
 import { quoted } from '../system/text.js'
 import {
   BACKUP_VERSION,
@@ -19,7 +18,6 @@ import { isOwnRef } from './survey/own-state.js'
 
 /* A manifest as it is stored, and the checks on one that is read. */
 
-const USUAL_ENTRY_BYTES = 200
 const MODE_KEYS = new Set(['mode', 'oldMode'])
 
 /** JSON, in pieces. */
@@ -97,7 +95,6 @@ function checkState(state: WorktreeState): void {
 
 /** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */
 export function parseManifest(text: string): Manifest {
-  expectItems(text.length / USUAL_ENTRY_BYTES)
   try {
     const manifest = JSON.parse(text, (key, value: unknown) => {
       if (key === 'path') return pathFromText(value as string)

@@ -1,34 +1,19 @@
 import { spawn } from 'node:child_process'
 import fs from 'node:fs'
-import path from 'node:path'
 import { cancellation } from './cancellation.js'
-import { cores } from './concurrency.js'
-import { isWindows, listFolder, lstat, removeFolder } from './files.js'
+import { isWindows, lstat, removeFolder } from './files.js'
 import { findProgram } from './paths.js'
 
-const MAX_ARGUMENTS = 2000
-
-/** `rm` takes half the time of `fs.rm`, and follows no links either. */
-function runRm(rm: string, targets: string[]): Promise<unknown> {
-  const stayOnDevice = process.platform === 'linux' && !fs.realpathSync(rm).endsWith('busybox')
-  const args = ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', ...targets]
-  return new Promise((resolve) =>
-    spawn(rm, args, { stdio: 'ignore' }).on('close', resolve).on('error', resolve),
-  )
-}
-
-async function deleteOnce(target: string, lanes: number): Promise<void> {
+/** `rm` takes half the time of `fs.rm`, and can be kept from deleting what is mounted in the folder. */
+async function deleteOnce(target: string): Promise<unknown> {
   const rm = isWindows ? undefined : findProgram('rm')
   if (!rm)
     return fs.promises.rm(target, { recursive: true, force: true, maxRetries: 5 }).catch(() => undefined)
-  const entries = lanes > 1 && lstat(target)?.isDirectory() ? listFolder(target) : []
-  if (entries.length > lanes && entries.length <= MAX_ARGUMENTS) {
-    const share = (lane: number): string[] =>
-      entries.filter((_, n) => n % lanes === lane).map((entry) => path.join(target, entry))
-    await Promise.all(Array.from({ length: lanes }, (_, lane) => runRm(rm, share(lane))))
-    if (listFolder(target).length === 0) return fs.rmdirSync(target)
-  }
-  await runRm(rm, [target])
+  const stayOnDevice = process.platform === 'linux' && !fs.realpathSync(rm).endsWith('busybox')
+  const args = ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', target]
+  return new Promise((resolve) =>
+    spawn(rm, args, { stdio: 'ignore' }).on('close', resolve).on('error', resolve),
+  )
 }
 
 /** Gives the owner write access to every folder at or below `target`, without following links. */
@@ -49,11 +34,11 @@ export function makeFoldersWritable(target: string | Buffer): void {
 /** Deletes a file or folder. False when something is left, such as another user's files. */
 export async function deleteTree(target: string): Promise<boolean> {
   if (!lstat(target)) return true
-  await deleteOnce(target, Math.min(cores, 4)).catch(() => undefined)
+  await deleteOnce(target)
   if (!lstat(target)) return true
   cancellation.throwIfAborted()
   makeFoldersWritable(target)
-  await deleteOnce(target, 1)
+  await deleteOnce(target)
   return !lstat(target)
 }
 

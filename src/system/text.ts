@@ -31,9 +31,9 @@ export function quoted(value: string): string {
   return `'${printable(value.length > 300 ? `${value.slice(0, 300)}...` : value)}'`
 }
 
-/** `12,345`. Not `toLocaleString`, whose first call loads ICU for 20 ms. */
+/** `12,345` */
 export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+  return count.toLocaleString('en-US')
 }
 
 export function plural(count: number, noun: string, many = `${noun}s`): string {

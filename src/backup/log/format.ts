@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import { cQuote, cUnquote, type BytePath } from '../../system/byte-path.js'
 import { lstat } from '../../system/files.js'
-import { expectItems } from '../../system/memory.js'
 import { isSafePath } from '../safe-path.js'
 
 /** One line of a backup log. All text is latin1, like the path. */
@@ -19,7 +18,6 @@ export interface LogEntry {
 const LINE =
   /^([0-9a-f]{40}|[0-9a-f]{64}) ([0-9a-f]{40}|[0-9a-f]{64}) ([^<>\t]*<[^<>\t]*>) (\d{1,15}) ([+-]\d{4})\t(.+)$/s
 const BLOCK_BYTES = 256 * 1024
-const USUAL_LINE_BYTES = 160
 
 export function formatEntry({ oldOid, newOid, author, changeId, zone, path }: LogEntry): string {
   const name = path.includes('\n') || path.startsWith('"') ? cQuote(path) : path
@@ -47,7 +45,6 @@ export const TORN_MARK = '\0'
 function* lines(file: string, backwards: boolean): Generator<[line: string, offset: number]> {
   const size = lstat(file) ? fs.statSync(file).size : 0
   if (size === 0) return
-  expectItems(size / USUAL_LINE_BYTES)
   const descriptor = fs.openSync(file, 'r')
   const buffer = Buffer.allocUnsafe(BLOCK_BYTES)
   const read = (start: number, end: number): string =>

@@ -156,8 +156,7 @@ export class ObjectWriter {
 
   private start(): GitProcess {
     const { git } = this.repository.home
-    // Without the threshold, glibc returns zlib's buffers to the system after every blob.
-    const env = { GIT_OBJECT_DIRECTORY: this.overlay(), MALLOC_TRIM_THRESHOLD_: String(16 * 1024 * 1024) }
+    const env = { GIT_OBJECT_DIRECTORY: this.overlay() }
     return git.unreplaced
       .with({ config: [['pack.compression', '1']], env })
       .start(['fast-import', '--quiet', '--done', '--depth=0', '--big-file-threshold=8m'])

@@ -22,8 +22,7 @@ import {
 } from '../survey/hidden-changes.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
-import type { ListedFile } from './listing.js'
-import { listOnAllCores } from './listing-threads.js'
+import { listFiles, type ListedFile } from './listing.js'
 import { presentBlobs } from './present-blobs.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 
@@ -151,7 +150,7 @@ export class Snapshot {
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
     )
-    if (this.wishes.listsNewFiles) await this.listNewFiles(folder, status, suspects, filtered)
+    if (this.wishes.listsNewFiles) this.listNewFiles(folder, status, suspects, filtered)
     for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
       const name = tree.prefix + file
       const stats = this.stat(folder, file)
@@ -181,12 +180,12 @@ export class Snapshot {
   }
 
   /** Takes the files that it lists out of `suspects`. */
-  private async listNewFiles(
+  private listNewFiles(
     folder: Folder,
     status: Status,
     suspects: Map<BytePath, Suspect>,
     filtered?: Set<BytePath>,
-  ): Promise<void> {
+  ): void {
     const { policy } = this.capture
     const staged = new Set(status.index.map((change) => change.path))
     const isWanted = (file: BytePath): boolean =>
@@ -195,11 +194,7 @@ export class Snapshot {
       (file) => !suspects.get(file)?.tracked && !staged.has(file) && isWanted(file),
     )
     const { maxSize, secrets } = policy.options
-    for (const file of await listOnAllCores(folder.root, files, {
-      hash: this.repository.hash,
-      maxSize,
-      secrets,
-    })) {
+    for (const file of listFiles(folder, files, { hash: this.repository.hash, maxSize, secrets })) {
       this.listed.push(file)
       suspects.delete(file.path)
     }

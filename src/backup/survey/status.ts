@@ -5,7 +5,6 @@ import { GITLINK } from '../../git/objects.js'
 import { eachRawChange, emptyTree } from '../../git/raw-diff.js'
 import { parentOf, type BytePath } from '../../system/byte-path.js'
 import { removeFile } from '../../system/files.js'
-import { expectItems } from '../../system/memory.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
 import { copyFreshIndex } from './fresh-index.js'
 
@@ -42,7 +41,6 @@ const octal = (text = ''): number => parseInt(text, 8)
 
 function addStatusRecord(status: Status, record: string, zero: string): void {
   const kind = record[0]
-  expectItems(status.suspects.size)
   if (kind === '!') status.ignored.push(record.slice(2))
   else if (kind === '?') {
     const path = record.slice(2).replace(/\/$/, '')

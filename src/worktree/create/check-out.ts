@@ -40,19 +40,10 @@ async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
   })
 }
 
-/**
- * Page faults are slow in a virtual machine, and unpacking deltas causes many. This has glibc ask for
- * huge pages, where the kernel offers them. The user's own setting comes last, and wins.
- */
-function withHugePages(git: Git): Git {
-  const tunables = ['glibc.malloc.hugetlb=1', process.env.GLIBC_TUNABLES].filter(Boolean)
-  return git.with({ env: { GLIBC_TUNABLES: tunables.join(':') } })
-}
-
 /** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
 export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
   const tree = commit ?? (await emptyTree(git))
-  const parallel = withHugePages(git).with({ config: [['checkout.workers', String(workers)]] })
+  const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
   await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
 }
 
