@@ -12,9 +12,11 @@ inputs:
   ref:
     description: 'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a
       glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow.
-      For `restore`, what to lay the files over if their base commit is gone.'
+      For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`,
+      what to lay the files over if their base commit is gone.'
   path:
-    description: Where to put the worktree, for one ref only. `.` is the workspace itself.
+    description: Where to put the worktree, for one ref only. `.` is the workspace itself. For a command
+      that takes `worktree`, it selects the worktree at this path.
   root:
     description: 'The folder for worktrees and the private store. Default: `<workspace>.worktrees`.'
   detach:
@@ -54,8 +56,7 @@ inputs:
     default: 'true'
   cleanup:
     description: "What happens to this step's worktrees at the job's end, after their backup: `remove`,
-      `keep`, `keep-on-failure` or `recycle`."
-    default: remove
+      `keep`, `keep-on-failure` or `recycle`. Default: `remove`."
   recycle-key:
     description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that
       of the job's other legs, such as the compiler."
@@ -87,8 +88,8 @@ inputs:
       always stays.
     default: 5 GiB
   script:
-    description: The script to run. It gets `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and
-      `WORKTREE_PATH`.
+    description: The script to run in each worktree; with `create`, in those that the step made. It gets
+      `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and `WORKTREE_PATH`.
   shell:
     description: '`bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command with `{0}`
       for the script file. Default: `bash` (`pwsh` on Windows).'
@@ -188,8 +189,8 @@ inputs:
   backup-exclude:
     description: Files to leave out, as `.gitignore` patterns.
   backup-max-size:
-    description: Leave out files larger than this.
-    default: 100 MiB
+    description: 'Leave out files larger than this. Unless it is given, a worktree keeps the limit that
+      it was made with. Default: `100 MiB`.'
   artifact:
     description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
       `none`.'

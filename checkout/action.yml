@@ -85,8 +85,7 @@ inputs:
     default: 'false'
   cleanup:
     description: "What happens to the files at the job's end, after their backup: `keep`, `remove`,
-      `keep-on-failure` or `recycle`."
-    default: keep
+      `keep-on-failure` or `recycle`. Default: `keep`."
   recycle-key:
     description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that
       of the job's other legs, such as the compiler."
@@ -101,8 +100,8 @@ inputs:
   backup-exclude:
     description: Files to leave out, as `.gitignore` patterns.
   backup-max-size:
-    description: Leave out files larger than this.
-    default: 100 MiB
+    description: 'Leave out files larger than this. Unless it is given, a worktree keeps the limit that
+      it was made with. Default: `100 MiB`.'
   artifact:
     description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
       `none`.'

@@ -33,7 +33,9 @@ interface Action {
 function manifest({ name, description, options, moreInputs, outputs, bundle }: Action): string {
   const inputs = options.map((option): [string, object] => [
     option.name,
-    { description: option.description, default: defaultOf(option) },
+    option.knowsIfGiven
+      ? { description: `${option.description} Default: \`${option.default}\`.` }
+      : { description: option.description, default: defaultOf(option) },
   ])
   const action = {
     name,
@@ -86,6 +88,7 @@ function reference(): string {
       `\`${option.name}\``,
       defaultOf(option) ? `\`${defaultOf(option)}\`` : '',
       commands,
+      [option.refusedBy ?? []].flat().join(', '),
       option.description + only,
     ]
   }
@@ -102,7 +105,8 @@ function reference(): string {
       ]),
     ),
     '## Inputs',
-    table(['Input', 'Default', 'Commands', 'Meaning'], optionsFor().map(inputRow)),
+    'A command honours an input, refuses it before anything changes, or else ignores it with a warning, because that does no harm.',
+    table(['Input', 'Default', 'Honoured by', 'Refused by', 'Meaning'], optionsFor().map(inputRow)),
     '## Outputs',
     'On the command line, `--json` prints them as one object.',
     table(

@@ -81,8 +81,8 @@ describe('inputs as people type them', () => {
   })
 
   test('an input that the command ignores gets a warning, and its default none', () => {
-    expect(parse({ command: 'list', ref: 'main', 'fetch-depth': '1', token: 'abc' }).warnings).toEqual([
-      expect.stringContaining("'ref' is ignored by 'list'"),
+    expect(parse({ command: 'list', lfs: 'true', 'fetch-depth': '1', token: 'abc' }).warnings).toEqual([
+      expect.stringContaining("'lfs' is ignored by 'list'"),
     ])
   })
 
@@ -98,11 +98,11 @@ describe('inputs as people type them', () => {
         repository: 'ACME/app/',
         cleanup: 'Remove',
       })
-      const commas = await step(job, { ref: 'main,dev', root: 'trees', script: 'x' })
+      const commas = await step(job, { ref: 'main,dev', root: 'trees', shards: '2' })
       const essence = (result) =>
         result.json('worktrees').map(({ name, path, ref, commit }) => ({ name, path, ref, commit }))
       expect([essence(typed), essence(commas)]).toEqual([essence(clean), essence(clean)])
-      expect(commas.warnings).toEqual([expect.stringContaining("'script' is ignored")])
+      expect(commas.warnings).toEqual([expect.stringContaining("'shards' is ignored")])
     })
   })
 })

@@ -1,7 +1,7 @@
 import * as core from '@actions/core'
 import path from 'node:path'
-import { Context, type Host } from '../commands/shared/context.js'
 import { execute } from '../commands/index.js'
+import { Context, type Host } from '../commands/shared/context.js'
 import { currentJob } from '../job/job.js'
 import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
@@ -13,7 +13,7 @@ import { realPath } from '../system/paths.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { cacheService } from './cache-service.js'
 import { asText, RunnerLog } from './log.js'
-import { publish } from './publish.js'
+import { publish, publishResults } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
 
 function setOutputs(outputs: Outputs): void {
@@ -63,6 +63,7 @@ export async function mainStep(): Promise<void> {
   // A step that made worktrees reports once, at the job's end.
   state.reported = options.command !== 'create' && options.command !== 'restore'
   if (state.reported) setOutputs(await publish(context, result))
+  else await publishResults(context, result)
   state.succeeded = !result.failures?.length
   if (state.repositories.length > 0) saveState(state)
   for (const failure of result.failures ?? []) core.setFailed(asText(failure))

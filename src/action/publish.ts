@@ -24,11 +24,16 @@ function sourceOfAction(env: NodeJS.ProcessEnv): string | undefined {
   return server && repository && ref ? `git+${server}/${repository}.git#${ref}` : undefined
 }
 
+export async function publishResults(context: Context, { results }: Result): Promise<void> {
+  if (results?.length) await addToJobSummary(context, renderResults(results))
+}
+
 /** Writes the job summary and uploads the artifact. Trouble with either is a warning, never a failure. */
-export async function publish(context: Context, { reports = [], results }: Result): Promise<Outputs> {
+export async function publish(context: Context, result: Result): Promise<Outputs> {
+  const { reports = [] } = result
   const { options, session, host, log } = context
   const { backups } = session
-  if (results?.length) await addToJobSummary(context, renderResults(results))
+  await publishResults(context, result)
   // actions/checkout writes no summary, so its stand-in does only when there is something to say.
   const shown = reports.filter(({ outcome }) => !host.asCheckout || outcome === 'failed')
   if (shown.length + backups.length === 0) return {}

@@ -5,7 +5,7 @@ import { parseOptions } from '../options/parse.js'
 import { listingLines, porcelain } from '../report/listing.js'
 import { statusLines, type WorktreeStatus } from '../report/status.js'
 import { cancelOnSignals } from '../system/cancellation.js'
-import { UsageError } from '../system/errors.js'
+import { badInput, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
 import { nameInputsWith } from '../system/input-names.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
@@ -31,6 +31,9 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     return help || version ? 0 : 2
   }
   nameInputsWith(namesFor(command))
+  // An unset shell variable must not widen a command to every worktree.
+  if (inputs.get('worktree')?.trim() === '')
+    throw badInput('worktree', 'it is empty. Name a worktree, or leave the argument out.')
   const defaults = command === 'add' ? await defaultsOfGit(cwd) : {}
   const { options, warnings } = parseOptions(
     'cli',

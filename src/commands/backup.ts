@@ -8,10 +8,14 @@ export async function backup(context: Context): Promise<Result> {
   const { session, options, log } = context
   if (!options.backup)
     throw badInput('backup', "it is false, so the 'backup' command would do nothing. Leave it out.")
-  const handled = await eachWorktree(context, (await selected(context)).worktrees, async (worktree) => {
-    const saved = await saveWorktree(session, worktree, 'backup')
-    if (!saved.backup) log.info(`${worktree.name} has nothing to back up`)
-    return { ...saved, outcome: 'kept' }
-  })
+  const handled = await eachWorktree(
+    context,
+    (await selected(context, { isRequired: true })).worktrees,
+    async (worktree) => {
+      const saved = await saveWorktree(session, worktree, 'backup')
+      if (!saved.backup) log.info(`${worktree.name} has nothing to back up`)
+      return { ...saved, outcome: 'kept' }
+    },
+  )
   return { outputs: {}, ...handled }
 }

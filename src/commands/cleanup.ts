@@ -7,14 +7,14 @@ import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
 import { mend } from '../worktree/mend/heal.js'
 import type { Worktree } from '../worktree/registry.js'
-import { release } from '../worktree/remove/release.js'
+import { release, whyItStays } from '../worktree/remove/release.js'
 import { retireRepositories } from '../worktree/remove/retire.js'
-import { selectWorktrees } from '../worktree/select.js'
+import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn, noteBackup } from '../worktree/session.js'
-import type { Context, Result } from './shared/context.js'
 import { endLaterSteps } from './create/later-steps.js'
+import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
-import { openHomes, openSources } from './shared/sources.js'
+import { allWorktrees, openHomes, openSources, selectionOf } from './shared/sources.js'
 
 /** What the action's main step saved for its post step. */
 export interface StepScope {
@@ -35,8 +35,35 @@ async function recallBackups({ session }: Context, repository: Repository, scope
   }
 }
 
+function hasFailed({ options, host }: Context): boolean {
+  return (options.jobStatus ?? host.env.CI_JOB_STATUS ?? 'success') !== 'success'
+}
+
+async function chooseAmong(context: Context, all: Worktree[]): Promise<Worktree[]> {
+  const { session, log } = context
+  if (!narrows(selectionOf(context))) return all
+  const chosen = await selectWorktrees(session, all, selectionOf(context))
+  for (const { path } of chosen.filter((worktree) => !isOwn(session, worktree)))
+    log.warn(
+      `${path} is left alone, as ${session.job ? 'this job' : "'create' or 'add'"} did not make it. Use 'remove'.`,
+    )
+  return chosen
+}
+
+async function dryRun(context: Context): Promise<Result> {
+  const { session, log } = context
+  const removed: string[] = []
+  for (const worktree of await chooseAmong(context, await allWorktrees(context))) {
+    if (!isOwn(session, worktree)) continue
+    const why = whyItStays(worktree, hasFailed(context))
+    log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`)
+    if (!why) removed.push(worktree.path)
+  }
+  return { outputs: { removed } }
+}
+
 async function releaseAll(context: Context, homes: Repository[], scope?: StepScope): Promise<Result> {
-  const { session, options, host, log } = context
+  const { session, log } = context
   const failures: string[] = []
   const onFailure = (message: string): void => void failures.push(message)
   const despiteTrouble = async <T>(work: Promise<T>): Promise<T | void> =>
@@ -48,9 +75,8 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
   }
   const isDue = (worktree: Worktree): boolean =>
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
-  const chosen =
-    options.worktree && !scope ? await selectWorktrees(session, all, options.worktree, host.workspace) : all
-  const jobFailed = (options.jobStatus ?? (scope ? '' : (host.env.CI_JOB_STATUS ?? 'success'))) !== 'success'
+  const chosen = await chooseAmong(context, all)
+  const jobFailed = hasFailed(context)
   const handled = await eachWorktree(context, chosen.filter(isDue), async (worktree) => {
     if (!isDue(worktree)) return undefined
     const released = await release(session, worktree, { reason: 'cleanup', jobFailed, others: all })
@@ -81,6 +107,7 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
   const { options, host } = context
+  if (options.dryRun) return dryRun(context)
   const guarded = options.guard ? jobList(host.job, 'guarded').read() : []
   const homes = scope
     ? openHomes(context, [...scope.repositories, ...guarded])

@@ -1,6 +1,8 @@
 import { requireSupportedGit } from '../git/git.js'
 import type { Command } from '../options/commands.js'
+import type { WorktreeInfo } from '../worktree/describe.js'
 import { checkRelativePaths } from '../worktree/links.js'
+import { worktreeAt } from '../worktree/registry.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
 import { create } from './create/create.js'
@@ -12,7 +14,7 @@ import { prune } from './prune.js'
 import { remove } from './remove.js'
 import { repair } from './repair.js'
 import { restore } from './restore/restore.js'
-import { run } from './run/run.js'
+import { checkScript, run, runScripts } from './run/run.js'
 import type { Context, Result } from './shared/context.js'
 import { withHealing } from './shared/healing.js'
 import { status } from './status.js'
@@ -35,14 +37,25 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
   cleanup,
 }
 
+/** Runs `script` in the worktrees that `create` has just made. */
+async function withScriptRun(context: Context, created: Result): Promise<Result> {
+  const added = (created.outputs.worktrees as WorktreeInfo[]).flatMap(
+    (each) => worktreeAt(each.path, context.locking) ?? [],
+  )
+  const ran = await runScripts(context, added)
+  return { ...ran, outputs: { ...created.outputs, ...ran.outputs } }
+}
+
 /** Runs the command that the options name. With `scope`, it ends that step instead. */
 export async function execute(context: Context, scope?: StepScope): Promise<Result> {
   try {
     const handler = HANDLERS[context.options.command]
-    // `create` checks while it waits for the remote.
-    if (!scope && handler !== create) requireSupportedGit()
+    if (!scope) requireSupportedGit()
     checkRelativePaths(context.options.relativePaths)
-    const result = await withHealing(context, () => (scope ? cleanup(context, scope) : handler(context)))
+    const runsScript = handler === create && context.options.script !== undefined
+    if (runsScript) checkScript(context)
+    let result = await withHealing(context, () => (scope ? cleanup(context, scope) : handler(context)))
+    if (runsScript) result = await withScriptRun(context, result)
     const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
       id,
       name,

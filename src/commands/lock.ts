@@ -3,9 +3,9 @@ import { describeAll } from '../worktree/describe.js'
 import { writeOwner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'
 import { isMain, readWorktree, type Worktree } from '../worktree/registry.js'
-import { withSelected } from '../worktree/select.js'
+import { narrows, withSelected } from '../worktree/select.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
-import { selected } from './shared/sources.js'
+import { selected, selectionOf } from './shared/sources.js'
 
 async function changeLocks(
   context: Context,
@@ -13,8 +13,8 @@ async function changeLocks(
   reasonFor: (worktree: Worktree) => string | undefined,
 ): Promise<Result> {
   const { session, options, log } = context
-  const { worktrees } = await selected(context)
-  const main = options.worktree && worktrees.find(isMain)
+  const { worktrees } = await selected(context, { isRequired: options.command === 'lock' })
+  const main = narrows(selectionOf(context)) && worktrees.find(isMain)
   if (main)
     throw badInput('worktree', `${main.path} is the main worktree, which git cannot lock. Name a linked one.`)
   const changed: Worktree[] = []

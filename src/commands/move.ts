@@ -57,7 +57,7 @@ export async function move(context: Context): Promise<Result> {
   const { session, options, log } = context
   if (!options.destination)
     throw badInput('destination', "'move' needs it. Say where the worktree should go.")
-  const { worktrees, all } = await selected(context)
+  const { worktrees, all } = await selected(context, { isRequired: true })
   const [worktree, second] = worktrees
   if (!worktree) return { outputs: worktreeOutputs([]) }
   if (second)

@@ -17,9 +17,10 @@ import {
 } from '../worktree/registry.js'
 import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
 import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/retire.js'
+import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
-import { selected } from './shared/sources.js'
+import { selected, selectionOf } from './shared/sources.js'
 
 /** It says what a forced removal would not save, while that can still be helped. */
 async function whyDirty({ session: { policy } }: Context, worktree: Worktree): Promise<string | undefined> {
@@ -72,12 +73,13 @@ async function retireEmptied(
 
 export async function remove(context: Context): Promise<Result> {
   const { session, options, log } = context
-  if (!options.worktree && !session.job) {
+  const isNamed = narrows(selectionOf(context))
+  if (!isNamed && !session.job) {
     log.warn(`No worktree was selected: outside a CI job, name the ones to remove in ${mention('worktree')}.`)
     return { outputs: { removed: [] } }
   }
   const found = await selected(context)
-  const worktrees = found.worktrees.filter((worktree) => options.worktree || !isMain(worktree))
+  const worktrees = found.worktrees.filter((worktree) => isNamed || !isMain(worktree))
   await mapInParallel(worktrees, worktreesAtOnce, (worktree) => checkRemovable(context, worktree))
   if (options.dryRun) {
     for (const { path } of worktrees) log.info(`Would remove ${path}`)

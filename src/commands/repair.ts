@@ -7,10 +7,10 @@ import { describeAll } from '../worktree/describe.js'
 import { chooseRelative, hasRelativeLink } from '../worktree/links.js'
 import { isFolderOf, relink } from '../worktree/move.js'
 import { isClone, isLinked, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
-import { selectWorktrees, withSelected } from '../worktree/select.js'
+import { narrows, selectWorktrees, withSelected } from '../worktree/select.js'
 import { tenure } from '../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
-import { allWorktrees } from './shared/sources.js'
+import { allWorktrees, selectionOf } from './shared/sources.js'
 
 /** The entry that a folder belongs to, even if the repository has moved as well. */
 function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {
@@ -44,12 +44,15 @@ function hasBrokenLink(worktree: Worktree): boolean {
 }
 
 export async function repair(context: Context): Promise<Result> {
-  const { session, options, host, log } = context
+  const { session, options, log } = context
   const linked = (await allWorktrees(context)).filter((worktree) => !isMain(worktree))
-  const given = [...(options.worktree ?? []), ...(options.destination ? [options.destination] : [])]
+  const given = [
+    ...(options.worktree ?? []),
+    ...[options.path, options.destination].flatMap((folder) => folder ?? []),
+  ]
   const repairs = new Map<Worktree, string>()
   const names: string[] = []
-  for (const selector of given.length > 0 ? given : ['.']) {
+  for (const selector of given.length > 0 || options.ref ? given : ['.']) {
     const folder = realPath(context.resolve(selector))
     const entry = entryFor(folder, linked)
     if (!entry) names.push(selector)
@@ -59,12 +62,16 @@ export async function repair(context: Context): Promise<Result> {
         `${folder} is a copy of the worktree at ${entry.path}, which is still there. It was left alone.`,
       )
   }
-  const named =
-    given.length === 0
+  const selection = {
+    ...selectionOf(context),
+    path: undefined,
+    names: given.length > 0 && names.length > 0 ? names : undefined,
+  }
+  const named = narrows(selection)
+    ? await selectWorktrees(session, linked, selection)
+    : given.length === 0
       ? linked
-      : names.length > 0
-        ? await selectWorktrees(session, linked, names, host.workspace)
-        : []
+      : []
   for (const worktree of named.filter((one) => !repairs.has(one) && tenure(session, one) !== 'live')) {
     // As in git, the flag also rewrites links that work.
     const mayConvert = options.relativePaths !== undefined && presenceOf(worktree) === 'present'

@@ -8,7 +8,10 @@ import { optionsFor, type NamedOption, type OptionKey, type OptionSpec } from '.
 /** An input that only the checkout action's manifest has. Both actions run one bundle, which knows them apart by it. */
 export const CHECKOUT_MARK = 'manifest'
 
-type Difference = Partial<Pick<OptionSpec, 'parse' | 'default' | 'description'>>
+interface Difference extends Partial<Pick<OptionSpec, 'parse' | 'default' | 'description'>> {
+  /** What actions/checkout takes an empty value for, where that is not the default. */
+  whenEmpty?: string
+}
 
 const same: Difference = {}
 
@@ -24,7 +27,11 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   sshKnownHosts: same,
   sshStrict: same,
   sshUser: same,
-  persistCredentials: { default: 'true', description: "Let this job's later steps fetch and push." },
+  persistCredentials: {
+    default: 'true',
+    whenEmpty: 'false',
+    description: "Let this job's later steps fetch and push.",
+  },
   path: {
     default: '.',
     description:
@@ -76,7 +83,7 @@ export const CHECKOUT_OUTPUTS = {
   'merge-base': 'The merge base of the commit and the `merge-base` input.',
 } satisfies Outputs
 
-export function checkoutOptions(): NamedOption[] {
+export function checkoutOptions(): (NamedOption & Difference)[] {
   const all = new Map(optionsFor('action').map((option) => [option.key as string, option]))
   return Object.entries(INPUTS).map(([key, difference]) => ({
     ...(all.get(key) as NamedOption),

@@ -4,7 +4,15 @@ import { inputHeading } from '../system/input-names.js'
 import { formatSize } from '../system/text.js'
 import { checkoutOptions } from './checkout.js'
 import { ONLY_ON_THE_COMMAND_LINE, type Command } from './commands.js'
-import { OPTIONS, optionsFor, type NamedOption, type Options, type Side } from './table.js'
+import {
+  OPTIONS,
+  optionsFor,
+  type NamedOption,
+  type OptionKey,
+  type Options,
+  type OptionSpec,
+  type Side,
+} from './table.js'
 import { Problem } from './values.js'
 
 const MAX_INPUT_BYTES = 1024 * 1024
@@ -14,11 +22,12 @@ export interface Parsed {
   warnings: string[]
 }
 
-function parseOne({ name, parse, default: fallback }: NamedOption, typed: string | undefined): unknown {
+function parseOne(option: NamedOption, typed: string | undefined): unknown {
+  const { name, parse, default: fallback, untrimmed } = option
   if (typed && typed.length > MAX_INPUT_BYTES)
     throw badInput(name, `it is longer than ${formatSize(MAX_INPUT_BYTES)}. Shorten it.`)
   // The runner gives an explicit empty value no default, so it gets ours.
-  const text = typed?.trim() || fallback
+  const text = typed?.trim() ? (untrimmed ? typed : typed.trim()) : fallback
   try {
     return text === undefined ? undefined : parse(text)
   } catch (error) {
@@ -26,37 +35,58 @@ function parseOne({ name, parse, default: fallback }: NamedOption, typed: string
   }
 }
 
+/** What a command does with an input. */
+export function treatmentOf(
+  { commands, refusedBy = [] }: OptionSpec,
+  command: Command,
+): 'honoured' | 'refused' | 'harmless' {
+  if (commands.includes(command)) return 'honoured'
+  return refusedBy === 'all others' || refusedBy.includes(command) ? 'refused' : 'harmless'
+}
+
+function commandsFor({ commands }: OptionSpec, side: Side): string {
+  return commands.filter((each) => side === 'cli' || !ONLY_ON_THE_COMMAND_LINE.includes(each)).join(', ')
+}
+
 /** The one parser for both sides. `typed` gives what the user wrote for an input's name. */
 export function parseOptions(
   side: Side,
   typed: (name: string) => string | undefined,
-  given?: Command,
+  named?: Command,
 ): Parsed {
   const values: Record<string, unknown> = {}
+  const given: OptionKey[] = []
   const warnings: string[] = []
-  const all = optionsFor()
   const command =
-    given ?? (parseOne({ ...OPTIONS.command, key: 'command', name: 'command' }, typed('command')) as Command)
-  for (const option of all) {
+    named ?? (parseOne({ ...OPTIONS.command, key: 'command', name: 'command' }, typed('command')) as Command)
+
+  for (const option of optionsFor()) {
     const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined
     const [parsed, unset] = [parseOne(option, text), parseOne(option, undefined)]
-    const isIgnored = !option.commands.includes(command) && !option.expression
-    if (isIgnored && !isDeepStrictEqual(parsed, unset)) {
-      warnings.push(
-        `${inputHeading(option.name)} is ignored by '${command}'. It applies to: ${option.commands.filter((each) => side === 'cli' || !ONLY_ON_THE_COMMAND_LINE.includes(each)).join(', ')}.`,
+    const treatment = option.expression ? 'honoured' : treatmentOf(option, command)
+    values[option.key] = treatment === 'honoured' ? parsed : unset
+    if (treatment === 'honoured' && text?.trim()) given.push(option.key)
+    // A value such as `dry-run: false` asks for nothing, so there is nothing to ignore.
+    if (treatment === 'honoured' || isDeepStrictEqual(parsed, unset)) continue
+    const applies = `It applies to: ${commandsFor(option, side)}.`
+    if (treatment === 'refused')
+      throw badInput(
+        option.name,
+        `'${command}' cannot honour it, so nothing was done. ${applies} Leave it out, or use one of those commands.`,
       )
-    }
-    values[option.key] = isIgnored ? unset : parsed
+    warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. ${applies}`)
   }
-  return { options: { ...values, command } as Options, warnings }
+  return { options: { ...values, command, given } as unknown as Options, warnings }
 }
 
 /** The checkout action is `create`, on the branch, with inputs and defaults of its own. */
 export function parseCheckoutOptions(typed: (name: string) => string | undefined): Parsed {
   const { options } = parseOptions('action', () => undefined, 'create')
-  const given = checkoutOptions().map((option) => [option.key, parseOne(option, typed(option.name))])
-  return {
-    options: { ...options, ...(Object.fromEntries(given) as Partial<Options>), detach: false },
-    warnings: [],
-  }
+  const inputs = checkoutOptions().map((option) => ({
+    option,
+    text: typed(option.name)?.trim() ? typed(option.name) : option.whenEmpty,
+  }))
+  const values = Object.fromEntries(inputs.map(({ option, text }) => [option.key, parseOne(option, text)]))
+  const given = inputs.flatMap(({ option, text }) => (text ? [option.key] : []))
+  return { options: { ...options, ...(values as Partial<Options>), detach: false, given }, warnings: [] }
 }

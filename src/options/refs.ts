@@ -4,8 +4,17 @@ import { isSafeName, MAX_NAME_LENGTH } from '../remote/worktree-names.js'
 import { quoted } from '../system/text.js'
 import { jsonArray, line, list, Problem, unquoted } from './values.js'
 
+/** Git allows white space from outside ASCII in a branch's name, and trimming it off must not leave a commit id. */
+function refuseDisguisedCommit(text: string): void {
+  if (!/[^\S\t-\r ]/.test(text) || !/[0-9a-f]{40}/i.test(text)) return
+  throw new Problem(
+    `${quoted(text)} holds a commit id and an invisible character, so it may be a branch's name. Write the id alone, or the ref without that character.`,
+  )
+}
+
 /** A branch, tag, commit, glob or revision. Never anything that git could take for an option. */
 export function refSpec(text: string): string {
+  refuseDisguisedCommit(text)
   const spec = line(text).replace(/(?<=.)\/+$/, '')
   const name = spec.replace(/(@\{[\w .:-]+\}|[~^]\d*|\^\{\w*\})+$/, '').replace(/\[[^\]\s]+\]|[*?]/g, 'x')
   if (spec === '-' || name === '@' || (name === '' && spec.startsWith('@')) || isValidRefName(name))
@@ -27,7 +36,9 @@ function request(item: string): RefRequest {
   return { name: unquoted(name), spec: unquoted(spec) ? refSpec(spec) : '' }
 }
 
-export function refList(text: string): RefRequest[] {
+export function refList(typed: string): RefRequest[] {
+  refuseDisguisedCommit(typed)
+  const text = typed.trim()
   const words = (item: string): string[] => {
     const bare = item.replace(/\s+#(\s.*)?$/, '')
     if (bare.includes('@{')) return [bare]

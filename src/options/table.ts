@@ -12,7 +12,17 @@ export interface OptionSpec<T = unknown> {
   default?: string
   /** What action.yml gives as the default instead. */
   expression?: string
+  /** The commands that honour it. */
   commands: readonly Command[]
+  /**
+   * The commands that refuse it: ignoring it there would do more than was asked, or pass with the work not done.
+   * For every other command it is harmless, and gets a warning.
+   */
+  refusedBy?: readonly Command[] | 'all others'
+  /** Its default stays out of action.yml, where the runner would fill it in, so that `given` is exact. */
+  knowsIfGiven?: boolean
+  /** Its parser gets the text with the white space around it. */
+  untrimmed?: boolean
   description: string
   /** For `--help`, where the description speaks of inputs or steps. */
   help?: string
@@ -31,6 +41,20 @@ const CREATING = ['create', 'add'] as const
 const MAKING = [...CREATING, 'restore'] as const
 const NETWORK = [...MAKING, 'matrix', 'prune'] as const
 const SAVING = [...MAKING, 'remove', 'prune', 'move', 'backup', 'cleanup'] as const
+const SELECTING = [
+  'list',
+  'status',
+  'lock',
+  'unlock',
+  'move',
+  'repair',
+  'remove',
+  'run',
+  'backup',
+  'cleanup',
+] as const
+const SCRIPTING = [...CREATING, 'run'] as const
+
 const verbatim = (text: string): string => text
 
 export const OPTIONS = {
@@ -43,19 +67,23 @@ export const OPTIONS = {
   },
   ref: {
     parse: refList,
-    commands: [...MAKING, 'matrix'],
+    commands: [...MAKING, 'matrix', ...SELECTING],
+    refusedBy: 'all others',
+    untrimmed: true,
     placeholder: 'ref',
     repeats: true,
     description:
-      'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For `restore`, what to lay the files over if their base commit is gone.',
-    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD. For restore, what to lay the files over if their base commit is gone.",
+      'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`, what to lay the files over if their base commit is gone.',
+    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD. For a command that takes a worktree, it selects the worktrees of these refs. For restore, what to lay the files over if their base commit is gone.",
   },
   path: {
     parse: value.filePath,
-    commands: MAKING,
+    commands: [...MAKING, ...SELECTING],
+    refusedBy: 'all others',
     placeholder: 'folder',
-    description: 'Where to put the worktree, for one ref only. `.` is the workspace itself.',
-    help: 'Where to put the worktree, for one ref only.',
+    description:
+      'Where to put the worktree, for one ref only. `.` is the workspace itself. For a command that takes `worktree`, it selects the worktree at this path.',
+    help: 'Where to put the worktree, for one ref only. For a command that takes a worktree, it selects the one at this path.',
   },
   root: {
     parse: value.filePath,
@@ -67,6 +95,7 @@ export const OPTIONS = {
   detach: {
     parse: value.boolean,
     commands: CREATING,
+    refusedBy: ['restore'],
     description:
       "Detach HEAD, which is the default unless a branch is asked for. `false` checks out the ref's own branch.",
     help: "Detach HEAD, which create does unless a branch is asked for. --no-detach checks out the ref's own branch.",
@@ -74,6 +103,7 @@ export const OPTIONS = {
   branch: {
     parse: branchName,
     commands: CREATING,
+    refusedBy: ['restore'],
     placeholder: 'name',
     description: 'Start a new branch at the ref, like `-b`.',
     help: 'Start a new branch at the ref.',
@@ -81,6 +111,7 @@ export const OPTIONS = {
   resetBranch: {
     parse: branchOrFlag,
     commands: CREATING,
+    refusedBy: ['restore'],
     words: /^[^-]/,
     description: 'Create or reset the branch of this name, like `-B`. `true` means the one in `branch`.',
     help: 'Create the branch, or reset it to the ref. Commits that it loses are backed up.',
@@ -88,6 +119,7 @@ export const OPTIONS = {
   orphan: {
     parse: branchOrFlag,
     commands: CREATING,
+    refusedBy: ['restore'],
     description:
       'Start an empty branch of this name, with no history. `true` means the one in `branch` or `ref`.',
     help: 'Start an empty branch with no history, named by -b, else by the ref or the folder.',
@@ -115,19 +147,20 @@ export const OPTIONS = {
     parse: value.boolean,
     default: 'true',
     commands: CREATING,
+    refusedBy: ['restore'],
     description: 'Write the files. `false` only registers the worktree.',
     help: 'Write the files. --no-checkout only registers the worktree.',
   },
   lock: {
     parse: value.boolean,
     default: 'false',
-    commands: CREATING,
+    commands: MAKING,
     description:
       'Lock the worktree from the instant it exists. The lock ends with the job, unless the worktree is kept.',
   },
   reason: {
     parse: verbatim,
-    commands: [...CREATING, 'lock'],
+    commands: [...MAKING, 'lock'],
     placeholder: 'text',
     description: 'Why the worktree is locked.',
   },
@@ -143,15 +176,17 @@ export const OPTIONS = {
   clean: {
     parse: value.boolean,
     default: 'true',
-    commands: CREATING,
+    commands: MAKING,
     description:
       'On reuse, drop untracked and ignored files. `false` keeps the ignored ones, and with `cleanup: recycle` hands them to the next build.',
-    help: 'On reuse, drop untracked and ignored files. --no-clean keeps the ignored ones, and with --cleanup recycle hands them to the next build.',
+    help: 'On reuse, drop untracked files, and in a CI job ignored ones too. Outside CI those go only if you give --clean. --no-clean keeps the ignored ones, and with --cleanup recycle hands them to the next build.',
   },
   cleanup: {
     parse: value.choice(CLEANUP_MODES, { true: 'remove', false: 'keep' }),
     default: 'remove',
     commands: MAKING,
+    refusedBy: ['cleanup'],
+    knowsIfGiven: true,
     placeholder: 'mode',
     description:
       "What happens to this step's worktrees at the job's end, after their backup: `remove`, `keep`, `keep-on-failure` or `recycle`.",
@@ -182,25 +217,14 @@ export const OPTIONS = {
   guard: {
     parse: value.boolean,
     default: 'false',
-    commands: ['create'],
+    commands: ['create', 'restore'],
     side: 'action',
     description: "Make `git` in the job's later steps back up whatever it would destroy.",
   },
   worktree: {
     parse: value.selectors,
-    commands: [
-      'list',
-      'status',
-      'lock',
-      'unlock',
-      'move',
-      'repair',
-      'remove',
-      'run',
-      'backup',
-      'restore',
-      'cleanup',
-    ],
+    commands: [...SELECTING, 'restore'],
+    refusedBy: 'all others',
     placeholder: 'worktree',
     repeats: true,
     description:
@@ -210,18 +234,21 @@ export const OPTIONS = {
   destination: {
     parse: value.filePath,
     commands: ['move', 'repair'],
+    refusedBy: MAKING,
     placeholder: 'folder',
     description: 'Where to move the worktree. For `repair`, where it was moved by hand.',
   },
   dryRun: {
     parse: value.boolean,
     default: 'false',
-    commands: ['remove', 'prune'],
+    commands: ['remove', 'prune', 'cleanup', 'list', 'status', 'matrix'],
+    refusedBy: 'all others',
     description: 'Say what would go, and change nothing.',
   },
   expire: {
     parse: value.duration(),
     commands: ['prune', 'list'],
+    refusedBy: ['remove', 'cleanup'],
     placeholder: 'time',
     description:
       'Prune, or list as prunable, only what has lain unused this long. Default: missing worktrees at once, idle ones after 14 days.',
@@ -243,28 +270,29 @@ export const OPTIONS = {
   },
   script: {
     parse: verbatim,
-    commands: ['run'],
+    commands: SCRIPTING,
+    refusedBy: 'all others',
     placeholder: 'text',
     description:
-      'The script to run. It gets `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and `WORKTREE_PATH`.',
+      'The script to run in each worktree; with `create`, in those that the step made. It gets `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and `WORKTREE_PATH`.',
   },
   shell: {
     parse: value.line,
-    commands: ['run'],
+    commands: SCRIPTING,
     placeholder: 'shell',
     description:
       '`bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command with `{0}` for the script file. Default: `bash` (`pwsh` on Windows).',
   },
   maxParallel: {
     parse: value.integer(1, 256),
-    commands: ['run'],
+    commands: SCRIPTING,
     placeholder: 'n',
     description: 'How many scripts run at once. Default: the number of cores, and at least 4.',
   },
   failFast: {
     parse: value.boolean,
     default: 'false',
-    commands: ['run'],
+    commands: SCRIPTING,
     description: 'Stop the other scripts when one fails.',
   },
   shards: {
@@ -276,6 +304,7 @@ export const OPTIONS = {
   from: {
     parse: value.filePath,
     commands: ['restore'],
+    refusedBy: 'all others',
     placeholder: 'backup',
     description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.',
     help: 'A backup id, a change id, latest, or a downloaded full artifact as a folder or zip.',
@@ -361,7 +390,7 @@ export const OPTIONS = {
   fetchTags: {
     parse: value.boolean,
     default: 'false',
-    commands: CREATING,
+    commands: MAKING,
     description: 'Fetch all tags too.',
   },
   filter: {
@@ -377,6 +406,7 @@ export const OPTIONS = {
   sparseCheckout: {
     parse: value.patterns,
     commands: CREATING,
+    refusedBy: ['restore'],
     placeholder: 'pattern',
     repeats: true,
     description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.',
@@ -407,6 +437,8 @@ export const OPTIONS = {
   mergeBase: {
     parse: refSpec,
     commands: CREATING,
+    refusedBy: ['restore'],
+    untrimmed: true,
     placeholder: 'ref',
     description: 'Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.',
   },
@@ -502,8 +534,10 @@ export const OPTIONS = {
     parse: value.size,
     default: formatSize(DEFAULT_MAX_SIZE),
     commands: SAVING,
+    knowsIfGiven: true,
     placeholder: 'size',
-    description: 'Leave out files larger than this.',
+    description:
+      'Leave out files larger than this. Unless it is given, a worktree keeps the limit that it was made with.',
   },
   artifact: {
     parse: value.choice(['summary', 'full', 'none'], { true: 'summary', false: 'none' }),
@@ -606,6 +640,8 @@ type ValueOf<Spec extends OptionSpec> =
 
 export type Options = Omit<{ [Key in OptionKey]: ValueOf<(typeof OPTIONS)[Key]> }, 'command'> & {
   command: Command
+  /** The inputs that the user gave, whatever their value. In a workflow, also those with a default in action.yml. */
+  given: readonly OptionKey[]
 }
 
 export type Side = 'action' | 'cli'

@@ -9,6 +9,8 @@ export interface Fork {
   event: string
   repository?: string
   commits: string[]
+  /** Its owner chooses the name, and a workflow may pass it on as `ref`. */
+  branch?: string
 }
 
 interface RepositoryPayload {
@@ -19,12 +21,13 @@ interface RepositoryPayload {
 interface EventPayload {
   repository?: RepositoryPayload
   pull_request?: {
-    head?: { sha?: string; repo?: RepositoryPayload | null }
+    head?: { sha?: string; ref?: string; repo?: RepositoryPayload | null }
     merge_commit_sha?: string | null
   }
   workflow_run?: {
     event?: string
     head_sha?: string
+    head_branch?: string | null
     head_commit?: { id?: string }
     head_repository?: RepositoryPayload | null
   }
@@ -53,6 +56,7 @@ export function forkBehindEvent(env: NodeJS.ProcessEnv): Fork | undefined {
   return {
     event,
     repository: head?.full_name,
+    branch: pull?.head?.ref ?? run?.head_branch ?? undefined,
     commits: commits.flatMap((commit) => commit?.toLowerCase() ?? []),
   }
 }
@@ -63,6 +67,11 @@ export interface Checkout {
   commit?: string
 }
 
+/** Quotes, commas and the like are valid in a branch's name, and our list syntax could leave just the id of it. */
+function spellsCommit({ branch = '' }: Fork, commit: string): boolean {
+  return (branch.toLowerCase().match(/[0-9a-f]{4,}/g) ?? []).some((digits) => commit.startsWith(digits))
+}
+
 export function refuseForkCode(fork: Fork | undefined, { url, ref, commit }: Checkout): void {
   if (!fork) return
   const fromFork =
@@ -70,7 +79,7 @@ export function refuseForkCode(fork: Fork | undefined, { url, ref, commit }: Che
       fork.repository &&
       `/${parseAddress(url).path}`.toLowerCase().endsWith(`/${fork.repository}`.toLowerCase())) ||
     (ref && /^(refs\/)?(remotes\/)?pull\/\d+\/(head|merge)$/i.test(ref)) ||
-    (commit && fork.commits.includes(commit))
+    (commit && (fork.commits.includes(commit) || spellsCommit(fork, commit)))
   if (!fromFork) return
   throw new UsageError(
     `Refusing ${quoted(ref ?? commit ?? url ?? '')}: it is a fork's pull request code, and a '${fork.event}' workflow ` +

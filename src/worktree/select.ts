@@ -1,5 +1,9 @@
 import path from 'node:path'
-import { badInput, Failure } from '../system/errors.js'
+import { Git } from '../git/git.js'
+import { readHeadLink } from '../git/layout.js'
+import { shortRefName } from '../git/refs.js'
+import type { RefRequest } from '../remote/ref-list.js'
+import { badInput, Failure, UsageError } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
 import { inputHeading, mention } from '../system/input-names.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/paths.js'
@@ -49,56 +53,130 @@ async function matchGlob(worktrees: Worktree[], glob: string, base: string): Pro
   return worktrees.filter((worktree) => !isMain(worktree) && matches(worktree))
 }
 
-/** The worktrees that the `worktree` input names. Another live job's are only for looking at. */
+/** What the inputs `worktree`, `ref` and `path` say. A worktree must fit each one that is given. */
+export interface WorktreeChoice {
+  names?: string[]
+  refs?: RefRequest[]
+  path?: string
+  /** Relative paths start here. */
+  base: string
+  /** The command only looks, so another live job's worktrees may be selected too. */
+  onlyLooks?: boolean
+  /** The command would pass with its work not done, so a name that selects nothing is an error. */
+  isRequired?: boolean
+}
+
+/** One line of one of those inputs. */
+interface Selector {
+  text: string
+  excludes?: boolean
+  exact: Worktree[]
+  byGlob: Worktree[]
+}
+
+async function nameSelector(worktrees: Worktree[], line: string, base: string): Promise<Selector> {
+  const text = line.replace(/^!/, '')
+  const byGlob = isGlob(text) || text !== line ? await matchGlob(worktrees, text, base) : []
+  return { text, excludes: text !== line, exact: matchExactly(worktrees, text, base), byGlob }
+}
+
+/** A worktree goes by the ref that it was made for, or else by its branch. */
+async function refSelector(worktrees: Worktree[], { spec, name, exclude }: RefRequest): Promise<Selector> {
+  const short = (ref: string): string => shortRefName(ref).replace(/^origin\//, '')
+  const fits = await Promise.all(
+    [...new Set([spec, ...spec.split(',')])].filter(Boolean).map((ref) => globMatcher(short(ref))),
+  )
+  const isSpec = (ref: string | null | undefined): boolean =>
+    Boolean(ref && fits.some((matches) => matches(short(ref))))
+  const matches: Worktree[] = []
+  for (const worktree of worktrees.filter((each) => !name || each.name === name)) {
+    const { owner, adminDir } = worktree
+    const isBase = /^[0-9a-f]{7,}$/i.test(spec) && owner?.base?.startsWith(spec.toLowerCase())
+    const isOnBranch = !isMain(worktree) && isSpec((await readHeadLink(new Git(), adminDir)).branch)
+    if (!spec || isSpec(owner?.ref) || isBase || isOnBranch) matches.push(worktree)
+  }
+  const [exact, byGlob] = isGlob(spec) ? [[], matches] : [matches, []]
+  return { text: spec || (name ?? ''), excludes: exclude, exact, byGlob }
+}
+
+/** What one input selects. With exclusions alone, they are taken from this job's own worktrees. */
+function selectBy(
+  session: Session,
+  worktrees: Worktree[],
+  { input, selectors }: { input: string; selectors: Selector[] },
+  { onlyLooks, isRequired }: WorktreeChoice,
+): Worktree[] {
+  const isBarred = (worktree: Worktree): boolean => !onlyLooks && tenure(session, worktree) === 'live'
+  const onlyExcludes = selectors.length > 0 && selectors.every(({ excludes }) => excludes)
+  const selected = new Set(worktrees.filter((worktree) => onlyExcludes && isOwn(session, worktree)))
+
+  for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => !excludes)) {
+    const named = nearest(session, exact)
+    const [first, second] = named
+    // A job may have made several worktrees of one ref.
+    if (first && second && !(input === 'ref' && (onlyLooks || isOwn(session, first))))
+      throw badInput(
+        input,
+        `${quoted(text)} fits both ${first.path} and ${second.path}. Give more of the path.`,
+      )
+    if (first && isBarred(first))
+      throw badInput(
+        input,
+        `${quoted(text)} belongs to ${holderOf(first)}, which may still be running. Wait for it to end.`,
+      )
+    const matches = first ? named : byGlob.filter((worktree) => !isBarred(worktree))
+    for (const worktree of matches) selected.add(worktree)
+    if (matches.length > 0) continue
+    const hint =
+      suggestion(
+        text,
+        worktrees.map(({ name }) => name),
+      ) || " 'list' shows them."
+    const problem = `${quoted(text)} selects no worktree.${hint}`
+    if (isRequired && !isGlob(text)) throw badInput(input, problem)
+    session.log.warn(`${inputHeading(input)}: ${problem}`)
+  }
+  for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
+    if (exact.length + byGlob.length === 0 && !isGlob(text))
+      session.log.warn(`${inputHeading(input)}: ${quoted(`!${text}`)} excludes no worktree.`)
+    for (const worktree of [...exact, ...byGlob]) selected.delete(worktree)
+  }
+  return [...selected]
+}
+
+export function narrows({ names, refs, path: folder }: WorktreeChoice): boolean {
+  return Boolean(names ?? refs ?? folder)
+}
+
+/** The worktrees that the inputs select, or if none is given, this job's own. */
 export async function selectWorktrees(
   session: Session,
   all: Worktree[],
-  selectors: string[],
-  base: string,
-  { includeLive = false } = {},
+  selection: WorktreeChoice,
 ): Promise<Worktree[]> {
-  const isBarred = (worktree: Worktree): boolean => !includeLive && tenure(session, worktree) === 'live'
+  const { names, refs, path: folder, base, isRequired } = selection
   const worktrees = all.filter((worktree) => !isBare(worktree) && worktree.path)
   const own = worktrees.filter((worktree) => isOwn(session, worktree))
-  const included = selectors.filter((selector) => !selector.startsWith('!'))
-  const selected = new Set(included.length === 0 ? own : [])
-  if (included.length === 0 && own.length === 0)
-    session.log.warn(`No worktree was selected: this job has none. Name one in ${mention('worktree')}.`)
-  for (const selector of included) {
-    let matches = nearest(session, matchExactly(worktrees, selector, base))
-    const [first, second] = matches
-    if (first && second) {
-      throw badInput(
-        'worktree',
-        `${quoted(selector)} fits both ${first.path} and ${second.path}. Give more of the path.`,
-      )
-    }
-    if (first && isBarred(first)) {
-      throw badInput(
-        'worktree',
-        `${quoted(selector)} belongs to ${holderOf(first)}, which may still be running. Wait for it to end.`,
-      )
-    }
-    if (!first && isGlob(selector))
-      matches = (await matchGlob(worktrees, selector, base)).filter((worktree) => !isBarred(worktree))
-    if (matches.length === 0) {
-      session.log.warn(
-        `${inputHeading('worktree')}: ${quoted(selector)} selects no worktree.${suggestion(
-          selector,
-          worktrees.map(({ name }) => name),
-        )}`,
-      )
-    }
-    for (const worktree of matches) selected.add(worktree)
+  const inputs = Object.entries({
+    path: folder && [await nameSelector(worktrees, path.resolve(base, folder), base)],
+    worktree: names && (await Promise.all(names.map((line) => nameSelector(worktrees, line, base)))),
+    ref: refs && (await Promise.all(refs.map((request) => refSelector(worktrees, request)))),
+  }).flatMap(([input, selectors]) => (selectors ? [{ input, selectors }] : []))
+
+  const [first = own, ...others] = inputs.map((input) => selectBy(session, worktrees, input, selection))
+  const selected = first.filter((worktree) => others.every((other) => other.includes(worktree)))
+  const complain = (problem: string): void => {
+    if (isRequired) throw new UsageError(`No worktree was selected: ${problem}`)
+    session.log.warn(`No worktree was selected: ${problem}`)
   }
-  for (const selector of selectors.filter((line) => line.startsWith('!')).map((line) => line.slice(1))) {
-    for (const worktree of [
-      ...matchExactly(worktrees, selector, base),
-      ...(await matchGlob(worktrees, selector, base)),
-    ])
-      selected.delete(worktree)
-  }
-  return [...selected]
+  const lines = inputs.flatMap(({ selectors }) => selectors)
+  if (inputs.length > 0 && lines.length === 0)
+    session.log.warn('No worktree was selected: the list is empty.')
+  else if (own.length === 0 && lines.every(({ excludes }) => excludes))
+    complain(`this job has none. Make one with 'create', or name one in ${mention('worktree')}.`)
+  else if (selected.length === 0 && [first, ...others].every((some) => some.length > 0))
+    complain(`none fits all of ${inputs.map(({ input }) => mention(input)).join(' and ')}. Give one of them.`)
+  return selected
 }
 
 /** Like `withWorktree`, for a worktree that was selected: another job may have claimed it since. */

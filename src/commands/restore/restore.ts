@@ -248,6 +248,7 @@ export async function restore(context: Context): Promise<Result> {
       overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
       leaseSeconds: options.lease,
+      lockReason: options.lock ? (options.reason ?? '') : undefined,
       asClone: becomesClone(context, repository, site),
       fill: fillOptionsOf(context, source.remotes[0], 1),
     }

@@ -19,7 +19,7 @@ import { isWritable, realPath } from '../../system/paths.js'
 import { isLeftoverBranch } from '../../worktree/create/branches.js'
 import { mend } from '../../worktree/mend/heal.js'
 import { readAllWorktrees, type Worktree } from '../../worktree/registry.js'
-import { selectWorktrees } from '../../worktree/select.js'
+import { selectWorktrees, type WorktreeChoice } from '../../worktree/select.js'
 import type { Context } from './context.js'
 
 /* From a command's options to the repositories, refs and worktrees that it works on. */
@@ -119,15 +119,17 @@ export async function allWorktrees(context: Context): Promise<Worktree[]> {
   return (await Promise.all(repositories.map(read))).flat()
 }
 
-export async function selected(context: Context): Promise<{ worktrees: Worktree[]; all: Worktree[] }> {
+export function selectionOf({ options, host }: Context): WorktreeChoice {
+  return { names: options.worktree, refs: options.ref, path: options.path, base: host.workspace }
+}
+
+export async function selected(
+  context: Context,
+  { isRequired = false } = {},
+): Promise<{ worktrees: Worktree[]; all: Worktree[] }> {
   const all = await allWorktrees(context)
   return {
-    worktrees: await selectWorktrees(
-      context.session,
-      all,
-      context.options.worktree ?? [],
-      context.host.workspace,
-    ),
+    worktrees: await selectWorktrees(context.session, all, { ...selectionOf(context), isRequired }),
     all,
   }
 }

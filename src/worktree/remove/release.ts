@@ -27,7 +27,7 @@ export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
   note?: string
 }
 
-function whyItStays(worktree: Worktree, jobFailed: boolean): string | undefined {
+export function whyItStays(worktree: Worktree, jobFailed: boolean): string | undefined {
   const cleanup = worktree.owner?.cleanup
   if (isMain(worktree)) return 'the main worktree'
   if (hasLastingLock(worktree)) return describeLock(worktree)
