@@ -8,36 +8,10 @@ import { cancellation } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
 import { isWindows, randomId } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
-import { redact } from '../system/text.js'
+import { GitError } from './failure.js'
 import { configVariables, gitProgram, inheritedEnvironment, OLDEST_GIT, type ConfigEntry } from './program.js'
 
-/** What git says when a file of the repository is empty, cut short or missing. */
-const DAMAGE =
-  /corrupt|is empty|too small|too short|wrong index|does not match index|bad (object|tree|config|shallow|signature|revision|index)|missing (blob|tree|object)|unable to (read|find|unpack|parse)|[Cc]ould not (read|parse) (object |commit |HEAD|[0-9a-f]{40})|not a (git repository|tree object)|packed-refs|reference broken|broken ref|all necessary objects|unresolved deltas|invalid object|nonexistent object|[Nn]ot a valid object|Blob not found|failed to (read|unpack)|index file|appears to be broken/
-
-export class GitError extends Failure {
-  constructor(
-    command: string,
-    readonly exitCode: number,
-    readonly stderr: string,
-  ) {
-    super(
-      `git ${command} failed: ${
-        redact(
-          stderr
-            .trim()
-            .split(/[\r\n]+/)
-            .slice(-8)
-            .join(' '),
-        ) || `exit code ${exitCode}`
-      }`,
-    )
-  }
-
-  get showsDamage(): boolean {
-    return DAMAGE.test(this.stderr) && !/Permission denied|No space left|promisor remote/.test(this.stderr)
-  }
-}
+export { GitError }
 
 export interface GitSettings {
   cwd?: string
@@ -45,8 +19,8 @@ export interface GitSettings {
   config?: readonly ConfigEntry[]
   /** Called when a command meets one of git's lock files. The command runs again once it returns. */
   awaitLock?: (lockFile: string) => Promise<void>
-  /** Called when a command fails in a way that points to a damaged repository. */
-  onDamage?: () => void
+  /** Called with the gitdir in which a command failed with words that sound like damage. */
+  onSuspicion?: (gitDir: string) => void
 }
 
 export interface RunOptions {
@@ -75,11 +49,6 @@ const OWN_CONFIG: ConfigEntry[] = [
 
 const MAX_STDERR = 64 * 1024
 const LOCK_RETRIES = 20
-
-function lockFileIn(stderr: string): string | undefined {
-  const config = /could not lock config file (.*): File exists/.exec(stderr)?.[1]
-  return config ? `${config}.lock` : /Unable to create '(.*\.lock)': File exists/.exec(stderr)?.[1]
-}
 
 /** The gateway to git: one place, one environment, and no shell. */
 export class Git {
@@ -128,7 +97,8 @@ export class Git {
 
   failure(args: string[], exitCode: number, stderr: string): GitError {
     const error = new GitError(args[0] ?? '', exitCode, stderr)
-    if (error.showsDamage) this.settings.onDamage?.()
+    const gitDir = this.settings.env?.GIT_DIR
+    if (gitDir && error.cause === 'damage') this.settings.onSuspicion?.(gitDir)
     return error
   }
 
@@ -149,7 +119,7 @@ export class Git {
         const code = exitCode ?? -1
         if (code === 0 || accept.includes(code)) resolve({ code, stderr })
         else if (cancellation.aborted) reject(cancellation.reason as Error)
-        else reject(this.failure(args, code, stderr || (signal ? `killed by ${signal}` : '')))
+        else reject(this.failure(args, code, signal ? `${stderr}\nkilled by ${signal}` : stderr))
       })
     })
     done.catch(() => undefined)
@@ -165,7 +135,7 @@ export class Git {
       try {
         return { code: (await child.done).code, stdout: Buffer.concat(chunks) }
       } catch (error) {
-        const lockFile = error instanceof GitError ? lockFileIn(error.stderr) : undefined
+        const lockFile = error instanceof GitError ? error.lockFile : undefined
         if (!lockFile || !this.settings.awaitLock || attempt === LOCK_RETRIES) throw error
         await this.settings.awaitLock(lockFile)
       }

@@ -1,5 +1,6 @@
 import { cancellation } from '../system/cancellation.js'
 import { messageOf } from '../system/errors.js'
+import { STALLED } from './failure.js'
 import type { Git } from './git.js'
 import { gitProgram } from './program.js'
 
@@ -9,8 +10,6 @@ export interface TransferOptions {
   silenceSeconds: number
   onProgress?: (stage: string, percent: number) => void
 }
-
-export const STALLED = 'the server stopped answering'
 
 /** Git checks what arrived in silence, which on a large repository takes minutes. */
 const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/

@@ -14,7 +14,7 @@ import {
 import { mention } from '../system/input-names.js'
 import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
-import { realPath } from '../system/paths.js'
+import { isAtOrInside, realPath } from '../system/paths.js'
 import { identify, processState } from '../system/processes.js'
 import { Config } from './config.js'
 import { Git } from './git.js'
@@ -42,7 +42,7 @@ export interface StoreEntry {
 
 const suspects = new Set<Repository>()
 
-/** The repositories in which git has met damage since the last call. */
+/** The repositories in which git has failed with words that sound like damage since the last call. */
 export function takeSuspects(): Repository[] {
   const found = [...suspects]
   suspects.clear()
@@ -104,8 +104,12 @@ export class Repository {
   }
 
   private open(): { config: Config; git: Git } {
-    const onDamage = (): void => void suspects.add(this)
-    const config = Config.read(new Git({ onDamage }).at(this.commonDir))
+    const ownFolders = [this.commonDir, this.home.commonDir, this.scratchHome]
+    // This git is also pointed at other repositories, such as one that a job's step made in its worktree.
+    const onSuspicion = (gitDir: string): void => {
+      if (ownFolders.some((folder) => isAtOrInside(gitDir, folder))) suspects.add(this)
+    }
+    const config = Config.read(new Git({ onSuspicion }).at(this.commonDir))
     if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
       throw new Failure(
         `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another ${mention('store')}.`,
@@ -115,7 +119,7 @@ export class Repository {
     const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
     const git = new Git({
       config: hooksOff,
-      onDamage,
+      onSuspicion,
       awaitLock: (file) => awaitLockFile(file, this.lockFiles),
     })
     return { config, git: git.at(this.commonDir) }

@@ -1,5 +1,6 @@
-import { GitError, gitOutsideRepository, type Git } from '../git/git.js'
-import { STALLED, transfer } from '../git/network.js'
+import { GitError, hasCause, type Cause } from '../git/failure.js'
+import { gitOutsideRepository, type Git } from '../git/git.js'
+import { transfer } from '../git/network.js'
 import type { ConfigEntry } from '../git/program.js'
 import { sleep } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
@@ -12,44 +13,31 @@ const ATTEMPTS = 4
 const ATTEMPTS_WHEN_SILENT = 3
 const ATTEMPTS_WHEN_REFUSED = 3
 /** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
-const REFUSAL =
-  /error: 40[134]|Authentication failed|could not read (Username|Password)|repository .*not found/
-const UNKNOWN_COMMIT = /not our ref|unadvertised object/
+const REFUSALS: Cause[] = ['authentication', 'not-found']
+/** These are about this machine's files, so the remote is not to blame. */
+const LOCAL: Cause[] = ['disk-full', 'file-in-the-way', 'invalid-path']
 
-/** Failures that another try will not cure, each with its likely cause. */
-const PERMANENT: [RegExp, () => string][] = [
-  [
-    /error: 40[13]|Authentication failed|could not read (Username|Password)|Authorization error/,
-    () =>
-      `Authentication failed (HTTP 401 or 403). Check that ${mention('token')} is valid, may read this repository, and that ${mention('github-server-url')} is its server: the token is sent nowhere else.`,
-  ],
-  [
-    /error: 404|\[404\]|repository .*not found|does not appear to be a git repository|Object does not exist/i,
-    () =>
-      `It was not found (HTTP 404). Check ${mention('repository')}; a private one needs a ${mention('token')} that may read it.`,
-  ],
-  [
-    /Permission denied \(|Load key /,
-    () => `The server refused the key. Check ${mention('ssh-key')} and ${mention('ssh-user')}.`,
-  ],
-  [
-    /Host key verification failed/,
-    () => `The host's key is unknown or changed. Add it to ${mention('ssh-known-hosts')}.`,
-  ],
-  [
-    /SSL certificate problem|certificate verification failed/,
-    () => 'Set GIT_SSL_CAINFO to the certificates that sign the server.',
-  ],
-  [
-    UNKNOWN_COMMIT,
-    () => `The remote does not offer that commit: it was never pushed, or is gone. Check ${mention('ref')}.`,
-  ],
-  [/transport '.*' not allowed|error: 400|No space left|invalid filter-spec|dumb http/, () => ''],
-]
+/** The failures that another try will not cure, each with its way out. Every other one is tried again. */
+const PERMANENT: Partial<Record<Cause, () => string>> = {
+  authentication: () =>
+    `Authentication failed (HTTP 401 or 403). Check that ${mention('token')} is valid, may read this repository, and that ${mention('github-server-url')} is its server: the token is sent nowhere else.`,
+  'not-found': () =>
+    `It was not found (HTTP 404). Check ${mention('repository')}; a private one needs a ${mention('token')} that may read it.`,
+  'ssh-key': () => `The server refused the key. Check ${mention('ssh-key')} and ${mention('ssh-user')}.`,
+  'host-key': () => `The host's key is unknown or changed. Add it to ${mention('ssh-known-hosts')}.`,
+  certificate: () => 'Set GIT_SSL_CAINFO to the certificates that sign the server.',
+  'unknown-commit': () =>
+    `The remote does not offer that commit: it was never pushed, or is gone. Check ${mention('ref')}.`,
+  'bad-request': () => '',
+}
 
 export class RemoteFailure extends Failure {
+  constructor(url: string, advice: string, cause: GitError) {
+    super(`Could not fetch from ${redact(url)}. ${advice} ${cause.message}`, { cause })
+  }
+
   get isUnknownCommit(): boolean {
-    return UNKNOWN_COMMIT.test(this.message)
+    return hasCause(this, 'unknown-commit')
   }
 }
 
@@ -151,28 +139,25 @@ export class Remote {
       try {
         return await attempt()
       } catch (error) {
-        if (!(error instanceof GitError)) throw error
-        if (/error: 30\d|HTTP 30\d/.test(error.stderr) && !followsRedirects) {
+        if (!(error instanceof GitError) || LOCAL.includes(error.cause)) throw error
+        if (error.cause === 'redirect' && !followsRedirects) {
           credentials.followsRedirects = true
           continue
         }
-        // The fault is on this side, and another try would meet it again.
-        if (error.showsDamage && this.options.git && !error.stderr.includes('remote:')) throw error
-        const failure = `Could not fetch from ${redact(this.url)}.`
-        const cause = PERMANENT.find(([pattern]) => pattern.test(error.stderr))
+        const wayOut = PERMANENT[error.cause]
         const mayPass =
-          REFUSAL.test(error.stderr) &&
+          REFUSALS.includes(error.cause) &&
           credentials.hasTokenFor(this.url) &&
           !credentials.options.interactive &&
           !this.options.noRetries
-        if (cause && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
-          throw new RemoteFailure(`${failure} ${cause[1]()} ${error.message}`)
-        const silent = error.stderr === STALLED || /too slow|timed out/i.test(error.stderr)
+        if (wayOut && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
+          throw new RemoteFailure(this.url, wayOut(), error)
+        const silent = error.cause === 'stalled'
         if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
           const advice = silent
             ? `The server stalled; if it is only slow, raise ${mention('stall-timeout')}.`
             : 'Check the server and the network.'
-          throw new RemoteFailure(`${failure} Gave up after ${tries} attempts. ${advice} ${error.message}`)
+          throw new RemoteFailure(this.url, `Gave up after ${tries} attempts. ${advice}`, error)
         }
         const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2)
         log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`)

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { GitError } from '../git/git.js'
+import { GitError } from '../git/failure.js'
 import { packFolder, packsIn } from '../git/packs.js'
 import { changeRefs, readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
@@ -63,7 +63,7 @@ async function runAgainIfDisturbed(store: Repository, args: string[]): Promise<v
     try {
       return void (await store.git.with({ config: [['repack.writeBitmaps', 'false']] }).run(args))
     } catch (error) {
-      if (!(error instanceof GitError) || attempt === 3 || error.stderr.includes('No space left')) throw error
+      if (!(error instanceof GitError) || attempt === 3 || error.cause === 'disk-full') throw error
     }
   }
 }

@@ -1,6 +1,6 @@
 import { BACKUP_REF } from '../../backup/anchor.js'
 import { salvageBackups } from '../../backup/salvage.js'
-import { GitError } from '../../git/git.js'
+import { hasCause } from '../../git/failure.js'
 import { shortRefName } from '../../git/refs.js'
 import { Repository, takeSuspects } from '../../git/repository.js'
 import { Remote } from '../../remote/remote.js'
@@ -98,11 +98,7 @@ export async function withHealing(context: Context, run: () => Promise<Result>):
       if (!mayRepeat || error instanceof Cancelled) throw error
       // Another job may have mended the store first, so the command runs again in any case.
       if (error instanceof DamagedStore) await healStore(context, error.gitDir, error.url)
-      else if (
-        !(await healSuspects(context)) &&
-        !(error instanceof GitError && error.showsDamage && round === 1)
-      )
-        throw error
+      else if (!(await healSuspects(context)) && !(hasCause(error, 'damage') && round === 1)) throw error
     }
   }
 }

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { markCheckout } from '../../backup/survey/fresh-index.js'
-import { GitError, type Git } from '../../git/git.js'
+import type { Git } from '../../git/git.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
@@ -50,8 +50,6 @@ async function fetchRuleFiles(
   await fetchBlobs(repository, remote, blobs)
 }
 
-const NEEDED_THE_NETWORK = /promisor remote|smudge filter lfs failed|git-lfs filter-process/
-
 /** Writes a commit's files and submodules. `submodulesBefore` are those it had. */
 export async function fill(
   worktree: Worktree,
@@ -71,10 +69,8 @@ export async function fill(
   const writesEveryFile = !hasInherited && !lstat(path.join(adminDir, 'index'))
   const attempt = (): Promise<void> =>
     checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers)
-  await attempt().catch((error: unknown) => {
-    if (!remote || !(error instanceof GitError) || !NEEDED_THE_NETWORK.test(error.stderr)) throw error
-    return remote.withRetries(attempt)
-  })
+  const mayDownload = remote && (options.lfs || repository.isPartial)
+  await (mayDownload ? remote.withRetries(attempt) : attempt())
   if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
   if (writesEveryFile) await markCheckout(adminDir, worktree.path)
   // Files that were not written again have not brought their objects along.

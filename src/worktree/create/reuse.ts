@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { GitError, type Git } from '../../git/git.js'
+import { GitError } from '../../git/failure.js'
+import type { Git } from '../../git/git.js'
 import { readGitFile, readHead, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { fromBytePath, type BytePath } from '../../system/byte-path.js'
@@ -169,8 +170,7 @@ export function switchInPlace(
     async (saved) => {
       if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
       return overwrite(session, worktree, saved, request).catch((error: unknown) => {
-        if (error instanceof GitError && /(remove|unlink|rmdir|create).*Permission denied/.test(error.stderr))
-          return blocked(error.message)
+        if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
         throw error
       })
     },
