@@ -10,6 +10,9 @@ export default {
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   globalSetup: '<rootDir>/__tests__/support/announce.js',
   modulePathIgnorePatterns: ['<rootDir>/dist'],
+  // Only modules that tests import are counted. What runs in the bundle, in another process, is not.
+  coveragePathIgnorePatterns: ['/node_modules/', '<rootDir>/__tests__/', '<rootDir>/scripts/'],
+  coverageReporters: ['text-summary', 'html'],
   // Some tests only wait, for a stalled server or a lock, so more workers than cores pay off.
   maxWorkers: 4,
   testTimeout: 120_000,

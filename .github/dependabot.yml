@@ -5,10 +5,20 @@ updates:
     schedule:
       interval: weekly
     groups:
+      # These are in dist/, so their update needs `npm run bundle`. A package joins the first group that it matches.
       bundled:
-        dependency-type: production
+        patterns:
+          - '@actions/artifact'
+          - '@actions/cache'
+          - '@actions/core'
+          - '@actions/exec'
+          - fastest-levenshtein
+          - ignore
+          - picomatch
+          - simple-git
+          - yauzl
       tools:
-        dependency-type: development
+        patterns: ['*']
     ignore:
       # ncc does not build with TypeScript 7, and the others must keep to Node 20.
       - dependency-name: typescript
