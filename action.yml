@@ -225,7 +225,9 @@ outputs:
   backups:
     description: JSON array of `{id, name, changeId, files}`, where `files` is a count.
   results:
-    description: JSON array of `{name, exitCode, seconds}`. `exitCode` is null for a script that never started.
+    description: JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is
+      `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script
+      ran.
   matrix:
     description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.'
   artifact-id:

@@ -27,7 +27,15 @@ describe('run', () => {
       'touch "../$WORKTREE_NAME.up"\nuntil [ -e ../main.up ] && [ -e ../dev.up ]; do sleep 0.05; done\necho "$WORKTREE_REF $WORKTREE_COMMIT $WORKTREE_PATH $PWD [${INPUT_TOKEN-}${ACTIONS_RUNTIME_TOKEN-}]"\necho err >&2'
     const ran = await step(job, { command: 'run', script })
     expect(ran.json('results')).toEqual(
-      ['dev', 'main'].map((name) => ({ name, exitCode: 0, seconds: expect.any(Number) })),
+      ['dev', 'main'].map((name) => ({
+        name,
+        ref: name,
+        commit: w.remote.tip(name),
+        status: 'passed',
+        exitCode: 0,
+        seconds: expect.any(Number),
+        outputs: {},
+      })),
     )
     expect(ran.stdout).toContain(`dev ${w.remote.tip('dev')} ${paths.dev} ${paths.dev} []\nerr\n`)
     expect(ran.groups.map((title) => title.split(' after')[0]).sort()).toEqual([
@@ -60,16 +68,20 @@ describe('run', () => {
     expect(ran.json('results').map(({ exitCode }) => exitCode)).toEqual([3, 143, null])
   })
 
-  test("a script's output cannot give commands, except to mask a secret", async () => {
+  test("a script's output cannot give commands, except to mask a secret or to annotate", async () => {
     const { job } = await jobWithWorktrees()
     const script =
-      'console.log("::error::x\\n##[error]y\\n::endgroup::\\n::add-mask::hunter2\\n" + "z".repeat(200000))'
+      'console.log("::add-path::x\\n##[set-output name=a]y\\n::endgroup::\\n::add-mask::hunter2\\n" + "z".repeat(200000))'
     const ran = await step(job, { command: 'run', shell: 'node', script, worktree: 'main' })
     expect([ran.errors, ran.masks.includes('hunter2'), ran.stdout.match(/z/g).length >= 200_000]).toEqual([
       [],
       true,
       true,
     ])
+    const obeyed = ran.commands
+      .map(({ name }) => name)
+      .filter((name) => !/^(add-mask|stop-commands)$/.test(name))
+    expect(obeyed).toEqual(['group', 'endgroup'])
     expect(await refusal(job, { command: 'run', shell: 'bsah', script })).toContain("Did you mean 'bash'?")
   })
 

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import type { Log } from '../system/log.js'
+import { forPerson, forRunner, type OutputPiece } from '../system/runner-commands.js'
 import { printable, redact, withoutRunnerCommands } from '../system/text.js'
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 }
@@ -28,7 +29,7 @@ export interface TerminalOptions {
 export class Terminal implements Log {
   private readonly messages: NodeJS.WriteStream
   private showsProgress = false
-  private inGroup = false
+  private isMidLine = false
   private lastProgress = Date.now()
 
   constructor(private readonly options: TerminalOptions = {}) {
@@ -53,7 +54,7 @@ export class Terminal implements Log {
 
   /** A terminal gets a line that rewrites itself. A CI log gets a rare sign of life. */
   progress(message: string): void {
-    if (this.options.quiet || this.inGroup) return
+    if (this.options.quiet || this.isMidLine) return
     if (process.stderr.isTTY && process.env.TERM !== 'dumb') {
       process.stderr.write(`\r\x1b[K${safeLine(message).slice(0, (process.stderr.columns || 80) - 1)}`)
       this.showsProgress = true
@@ -63,16 +64,19 @@ export class Terminal implements Log {
     }
   }
 
-  async group(title: string, output: AsyncIterable<string>): Promise<void> {
-    this.inGroup = true
+  async group(title: string, output?: AsyncIterable<OutputPiece>): Promise<void> {
     this.print(this.messages, styled(this.messages, 'bold', `== ${safeLine(title)}`))
-    let last = '\n'
-    for await (const chunk of output) {
-      if (!this.messages.write(redact(chunk))) await once(this.messages, 'drain')
-      last = chunk
+    if (!output) return
+    for await (const text of (process.env.GITHUB_ACTIONS ? forRunner : forPerson)(output)) {
+      this.clearProgress()
+      this.lastProgress = Date.now()
+      this.isMidLine = text.endsWith('\r')
+      if (!this.messages.write(text)) await once(this.messages, 'drain')
     }
-    if (!last.endsWith('\n')) this.messages.write('\n')
-    this.inGroup = false
+  }
+
+  live(title: string, output: AsyncIterable<OutputPiece>): Promise<void> {
+    return this.group(title, output)
   }
 
   clearProgress(): void {

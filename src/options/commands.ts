@@ -42,7 +42,8 @@ export const OUTPUTS = {
     'JSON array of `{name, path, ref, commit, branch, locked, reason, prunable, prunableReason, main, bare, owner}`.',
   removed: 'JSON array of the paths that were removed, or on a dry run would be.',
   backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
-  results: 'JSON array of `{name, exitCode, seconds}`. `exitCode` is null for a script that never started.',
+  results:
+    'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran.',
   matrix: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.',
   'artifact-id': 'The id of the artifact that this step uploaded.',
   'artifact-url': 'The URL of that artifact.',

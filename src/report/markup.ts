@@ -18,11 +18,22 @@ export function code(value: string, limit = MAX_TEXT): string {
   return `<code>${line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)}</code>`
 }
 
-/** A block of commands. The fence is longer than any run of backticks in it. */
-export function shellBlock(lines: string[]): string {
+/** The fence is longer than any run of backticks in the lines. */
+function fenced(language: string, lines: string[]): string {
   const text = lines.map((line) => printable(redact(line))).join('\n')
   const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1)
-  return `${fence}sh\n${text}\n${fence}`
+  return `${fence}${language}\n${text}\n${fence}`
+}
+
+export function shellBlock(lines: string[]): string {
+  return fenced('sh', lines)
+}
+
+export function textBlock(lines: string[]): string {
+  return fenced(
+    'text',
+    lines.map((line) => line.replaceAll('\t', '    ')),
+  )
 }
 
 /** A header that ends in `:` is aligned to the right. */

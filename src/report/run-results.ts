@@ -1,24 +1,142 @@
-import { grouped, plural } from '../system/text.js'
-import { code, table } from './markup.js'
+/* What became of each script, and the one table that `run` and `gather` show of it. */
 
-export interface RunResult {
+import { stripVTControlCharacters } from 'node:util'
+import { nameFor } from '../remote/worktree-names.js'
+import { grouped, plural } from '../system/text.js'
+import { code, folded, table, textBlock } from './markup.js'
+
+export const STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'] as const
+
+/** An item of the `results` output. */
+export interface PublicResult {
   name: string
+  ref: string | null
+  commit: string | null
+  status: (typeof STATUSES)[number]
   /** Null for a script that never started. */
   exitCode: number | null
   seconds: number
+  outputs: Record<string, string>
 }
 
-export function describeResult({ exitCode }: RunResult): string {
-  return exitCode === 0 ? 'passed' : exitCode === null ? 'skipped' : `failed with exit code ${exitCode}`
+export interface RunResult extends PublicResult {
+  /** Why it did not pass, where the exit code does not say. */
+  reason?: string
+  /** The end of its log, if it did not pass. */
+  log?: string
 }
 
-export function renderResults(results: RunResult[]): string {
-  const passed = results.filter(({ exitCode }) => exitCode === 0).length
-  const icon = ({ exitCode }: RunResult): string => (exitCode === 0 ? '✅' : exitCode === null ? '⏭️' : '❌')
-  const rows = results.map((result) => [
-    code(result.name),
-    `${icon(result)} ${describeResult(result)}`,
-    result.exitCode === null ? '' : `${result.seconds.toFixed(1)} s`,
+export function publicResult({
+  name,
+  ref,
+  commit,
+  status,
+  exitCode,
+  seconds,
+  outputs,
+}: RunResult): PublicResult {
+  return { name, ref, commit, status, exitCode, seconds, outputs }
+}
+
+const LOG_LINES = 40
+const LOG_CHARACTERS = 4000
+
+/** The last lines of a log, as a terminal would have left them. Mask it first: this may cut a secret in two. */
+export function endOfLog(log: string, lines = LOG_LINES): string {
+  return stripVTControlCharacters(log)
+    .trimEnd()
+    .split(/\r*\n/)
+    .slice(-lines)
+    .map((line) => line.slice(line.lastIndexOf('\r') + 1))
+    .join('\n')
+    .slice((-LOG_CHARACTERS * lines) / LOG_LINES)
+}
+
+export function describeResult({ status, exitCode }: Pick<RunResult, 'status' | 'exitCode'>): string {
+  if (status === 'failed' && exitCode) return `failed with exit code ${exitCode}`
+  return status.replace('-', ' ')
+}
+
+export function formatSeconds(seconds: number): string {
+  const whole = Math.round(seconds)
+  return whole < 60 ? `${seconds.toFixed(1)} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`
+}
+
+const ICONS = { passed: '✅', failed: '❌', 'timed-out': '⏱️', cancelled: '⏹️', missing: '❓' }
+
+/** How much of each kind the report shows. */
+interface Detail {
+  logLines: number
+  outputs: number
+  rows: number
+}
+
+/** From all that there is to what always fits. */
+const DETAILS: Detail[] = [
+  { logLines: LOG_LINES, outputs: 10, rows: 1000 },
+  { logLines: 20, outputs: 5, rows: 1000 },
+  { logLines: 5, outputs: 2, rows: 500 },
+  { logLines: 2, outputs: 0, rows: 256 },
+  { logLines: 0, outputs: 0, rows: 20 },
+]
+
+/** The name too, where it is not the one that the ref gives. */
+function label({ name, ref }: RunResult): string {
+  const short = ref?.replace(/^refs\/(heads\/|tags\/)?/, '')
+  if (!short || /^[0-9a-f]{40,64}$/.test(short)) return code(name)
+  return nameFor(short) === name ? code(short) : `${code(short)} as ${code(name)}`
+}
+
+function outputsCell(outputs: Record<string, string>, limit: number): string {
+  const all = Object.entries(outputs)
+  const shown = all.slice(0, limit).map(([name, value]) => code(`${name}=${value}`, 80))
+  return [...shown, ...(all.length > limit ? [`${grouped(all.length - limit)} not shown`] : [])].join('<br>')
+}
+
+function explanation(result: RunResult, lines: number): string[] {
+  const log = lines > 0 ? endOfLog(result.log ?? '', lines) : ''
+  const reason = result.reason?.slice(0, 500)
+  const text = [log, reason].filter(Boolean).join('\n\n')
+  if (!text) return []
+  // Inside HTML, Markdown's backticks are plain characters.
+  const title = label(result).replace(/`([^`]*)`/g, '<code>$1</code>')
+  return [folded(`${ICONS[result.status]} ${title}: ${describeResult(result)}`, textBlock(text.split('\n')))]
+}
+
+function render(heading: string, results: RunResult[], detail: Detail): string {
+  const troubled = results.filter(({ status }) => status !== 'passed')
+  const kept = new Set([...new Set([...troubled, ...results])].slice(0, detail.rows))
+  const shown = results.filter((result) => kept.has(result))
+  const hasOutputs = results.some(({ outputs }) => Object.keys(outputs).length > 0)
+  const rows = shown.map((result) => [
+    label(result),
+    result.commit ? code(result.commit.slice(0, 7)) : '',
+    `${ICONS[result.status]} ${describeResult(result)}`,
+    result.exitCode === null && result.seconds === 0 ? '' : formatSeconds(result.seconds),
+    ...(hasOutputs ? [outputsCell(result.outputs, detail.outputs)] : []),
   ])
-  return `## Script passed in ${grouped(passed)} of ${plural(results.length, 'worktree')}\n\n${table(['Worktree', 'Result', 'Time:'], rows)}\n`
+  const hidden = results.length - shown.length
+  return `${[
+    `## ${heading}`,
+    table(['Ref', 'Commit', 'Result', 'Time:', ...(hasOutputs ? ['Outputs'] : [])], rows),
+    ...(hidden > 0 ? [`And ${grouped(hidden)} more, which are in the \`results\` output.`] : []),
+    ...shown.flatMap((result) => explanation(result, detail.logLines)),
+  ].join('\n\n')}\n`
+}
+
+/** GitHub drops a step's summary that is over 1 MiB. Scripts and backups need some of that too. */
+const MAX_BYTES = 500_000
+
+export function renderResults(results: RunResult[], source: 'run' | 'gather' = 'run'): string {
+  const passed = grouped(results.filter(({ status }) => status === 'passed').length)
+  const heading =
+    source === 'run'
+      ? `Script passed in ${passed} of ${plural(results.length, 'worktree')}`
+      : `Matrix: ${passed} of ${grouped(results.length)} passed`
+  let text = ''
+  for (const detail of DETAILS) {
+    text = render(heading, results, detail)
+    if (Buffer.byteLength(text) <= MAX_BYTES) break
+  }
+  return text
 }

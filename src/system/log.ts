@@ -1,3 +1,5 @@
+import type { OutputPiece } from './runner-commands.js'
+
 /** Where commands talk. Each side makes the text safe for its own reader. */
 export interface Log {
   info(message: string): void
@@ -6,6 +8,8 @@ export interface Log {
   warn(message: string): void
   /** A passing status line, such as a download's percentage. */
   progress(message: string): void
-  /** A titled block of another program's output. */
-  group(title: string, output: AsyncIterable<string>): Promise<void>
+  /** The output of a script that has ended, folded under its title. */
+  group(title: string, output?: AsyncIterable<OutputPiece>): Promise<void>
+  /** The output of a script as it runs. */
+  live(title: string, output: AsyncIterable<OutputPiece>): Promise<void>
 }

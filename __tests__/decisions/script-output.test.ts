@@ -1,0 +1,93 @@
+import { expect, test } from '@jest/globals'
+import path from 'node:path'
+import { Readable } from 'node:stream'
+import { Masks } from '../../src/commands/run/masks.js'
+import { ScriptLog } from '../../src/commands/run/script-log.js'
+import { parseOutputs } from '../../src/commands/run/script-outputs.js'
+import { forRunner } from '../../src/system/runner-commands.js'
+import { parseCommands } from '../support/workflow-commands.js'
+
+const folder = path.resolve('/trees/dev')
+
+/** What the runner is given of a script's output, and what it obeys of that. */
+async function passed(...chunks: string[]) {
+  const log = new ScriptLog({ name: 'dev', path: folder }, new Masks())
+  let text = ''
+  for await (const piece of forRunner(log.read(Readable.from(chunks)))) text += piece
+  return { text, commands: parseCommands(text).filter(({ name }) => name !== 'stop-commands') }
+}
+
+test.each([
+  ['::add-mask::hunter2', 'hunter2'],
+  ['::ADD-MASK::hunter2', 'hunter2'],
+  [' \t\u00a0::Add-Mask::hunter2', 'hunter2'],
+  ['::add-mask a=b::hunter2', 'hunter2'],
+  ['::add-mask ::hunter2\r', 'hunter2'],
+  ['50%\r::add-mask::hunter2', 'hunter2'],
+  ['::add-mask::a::b', 'a::b'],
+  ['::add-mask::x', 'x'],
+  ['::add-mask::100%25%0Asure', '100%\nsure'],
+  ['::add-mask::%250A', '%0A'],
+  ['::add-mask::https://me:pw@host', 'https://me:pw@host'],
+  ['##[add-mask]hunter2', 'hunter2'],
+  ['12:00 ##[ADD-MASK a=b;]hunter2', 'hunter2'],
+  ['::unknown::##[add-mask]hunter2', 'hunter2'],
+  ['##[add-mask]a%3Bb%5D', 'a;b]'],
+  ['::stop-commands::t\n::add-mask::hunter2', 'hunter2'],
+])('%j masks %j', async (line, secret) => {
+  const { commands, text } = await passed(`${line}\n`, `<${secret}>\n`)
+  expect(commands).toEqual([{ name: 'add-mask', properties: {}, message: secret }])
+  expect(text).toMatch(/<(\*\*\*|https:\/\/\*\*\*@host)>/)
+})
+
+test.each([
+  '+ echo ::add-mask::x',
+  ':: add-mask::x',
+  '::add-mask:x',
+  '::add-masks::x',
+  '::add_mask::x',
+  '::add-mask\t::x',
+  '::add-mask::',
+  '::add-mask::  ',
+  '#[add-mask]x',
+  '## [add-mask]x',
+  '##[add-mask x',
+  '##[other] ##[add-mask]x',
+  '::debug::##[error]x',
+  'std::error::Error',
+  '::set-output name=a::b',
+  '::endgroup::',
+])('%j stays text', async (line) => {
+  const { commands, text } = await passed(`${line}\n`)
+  expect([commands, text]).toEqual([[], expect.stringContaining(`\n${line}\n`)])
+})
+
+test('a command or a secret may arrive in pieces, and the last line needs no line break', async () => {
+  const { commands, text } = await passed('::add-', 'mask::hun', 'ter2\r', '\n<hunt', 'er2>')
+  expect([commands.map(({ message }) => message), text]).toEqual([
+    ['hunter2'],
+    expect.stringContaining('<***>\n'),
+  ])
+})
+
+test.each([
+  ['::error::no', 'error', {}, 'dev: no'],
+  ['##[WARNING file=a.c;line=3]a%0Ab', 'warning', { file: 'a.c', line: '3' }, 'dev: a\nb'],
+  ['::notice title=a%2Cb,endLine=4,repo=x::', 'notice', { title: 'a,b', endLine: '4' }, 'dev: '],
+  [`::error file=${path.join(folder, 'src', 'a.c')}::no`, 'error', { file: 'src/a.c' }, 'dev: no'],
+  ['::error file=./a.c::no', 'error', { file: 'a.c' }, 'dev: no'],
+  ['::error file=../dev2/a.c::no', 'error', { file: '../dev2/a.c' }, 'dev: no'],
+  ['::stop-commands::t\n::error::text\n::t::\n::error::no', 'error', {}, 'dev: no'],
+])('%j is an annotation that names the worktree', async (line, name, properties, message) => {
+  expect((await passed(line)).commands).toEqual([{ name, properties, message }])
+})
+
+test.each([
+  ['a=1\n\nb=x=y<<z\na=2', { a: '2', b: 'x=y<<z' }],
+  ['a<<E=1\nx\n\nE\nE=1\nb=', { a: 'x\n\nE', b: '' }],
+  ['a<<E\nE\n', { a: '' }],
+])('the outputs file %j is read', (text, outputs) => expect(parseOutputs(text)).toEqual(outputs))
+
+test.each(['word', '=1', 'a<<\n\n', 'a<<E\nx\n E'])('the outputs file %j is refused', (text) =>
+  expect(() => parseOutputs(text)).toThrow('GITHUB_OUTPUT'),
+)
