@@ -3,6 +3,7 @@ import { isValidRefName } from '../git/refs.js'
 import { pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
 import { jsonChunks } from '../system/json.js'
+import { refuseNewer } from '../system/record-format.js'
 import { quoted } from '../system/text.js'
 import {
   BACKUP_VERSION,
@@ -100,11 +101,7 @@ export function parseManifest(text: string): Manifest {
       if (key === 'path') return pathFromText(value as string)
       return MODE_KEYS.has(key) ? parseInt(value as string, 8) : value
     }) as Manifest
-    if (manifest.version > BACKUP_VERSION) {
-      throw new Failure(
-        `The backup has format version ${manifest.version}. Upgrade worktree-action to read it.`,
-      )
-    }
+    refuseNewer('The backup', manifest.version, BACKUP_VERSION)
     expect(manifest.version >= 1 && typeof manifest.name === 'string', 'its header')
     expect(['sha1', 'sha256'].includes(manifest.hash), 'its hash')
     expect([...manifest.commits.tips, ...manifest.commits.boundary].every(isId), 'a commit')

@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { Failure } from '../system/errors.js'
 import {
   digest,
   listFolder,
@@ -21,6 +20,7 @@ import { Git } from './git.js'
 import type { Layout } from './layout.js'
 import { awaitLockFile, type LockFileScope } from './lock-files.js'
 import { zeroOid, type HashName } from './objects.js'
+import { refuseNewer } from '../system/record-format.js'
 
 export const STORE_VERSION = 1
 const DAY_MS = 86_400_000
@@ -110,11 +110,8 @@ export class Repository {
       if (ownFolders.some((folder) => isAtOrInside(gitDir, folder))) suspects.add(this)
     }
     const config = Config.read(new Git({ onSuspicion }).at(this.commonDir))
-    if (Number(config.get('worktreeaction.store')) > STORE_VERSION) {
-      throw new Failure(
-        `The store ${this.commonDir} was made by a newer worktree-action. Upgrade, or use another ${mention('store')}.`,
-      )
-    }
+    const version = Number(config.get('worktreeaction.store'))
+    refuseNewer(`The store ${this.commonDir}`, version, STORE_VERSION, `use another ${mention('store')}`)
     // `core.hooksPath` does not stop the hooks that newer git takes from config.
     const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
     const git = new Git({

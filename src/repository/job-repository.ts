@@ -15,27 +15,24 @@ import {
   lstat,
   makeFolder,
   randomId,
-  readJson,
   removeFile,
   removeFolder,
   rename,
-  writeAtomically,
 } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
 import { realPath, samePath, withSlashes } from '../system/paths.js'
+import { RecordFormat, Versioned } from '../system/record-format.js'
 
 /*
  * Each CI job on a store has a repository of its own. It starts bare, in the store's list, and
  * becomes the `.git` folder of the job's first `path` in the workspace.
  */
 
-const RECORD_VERSION = 1
 const RECORD = 'record.json'
 const LINK = 'worktree-action.job'
 
 /** What the store knows of a job repository. */
 export interface JobRecord {
-  version: number
   job: Job
   /** In milliseconds. 0 once the job has ended. */
   leaseUntil: number
@@ -47,7 +44,6 @@ export interface JobRecord {
 
 /** Leads from a clone to its store. */
 export interface CloneLink {
-  version: number
   id: string
   store: string
   /** A container shows the runner's folders under other paths, but at the same distance. */
@@ -58,6 +54,9 @@ export interface CloneLink {
   /** When its job ended, in milliseconds. */
   ended?: number
 }
+
+const jobRecords = new RecordFormat<JobRecord>(1, (record) => Boolean(record.job))
+const cloneLinks = new RecordFormat<CloneLink>(1)
 
 export type JobRepository = Repository & { entry: StoreEntry }
 
@@ -83,16 +82,12 @@ export function jobRepositoryId(job: Job, another?: string): string {
   return another === undefined ? job.key : `${job.key}-${digest(another, 6)}`
 }
 
-export function readRecord({ folder }: StoreEntry): JobRecord | undefined {
-  const record = readJson(path.join(folder, RECORD)) as JobRecord | undefined
-  return typeof record?.version === 'number' && record.job ? record : undefined
+export function readRecord({ folder }: StoreEntry): Versioned<JobRecord> | undefined {
+  return jobRecords.readAnyVersion(path.join(folder, RECORD))
 }
 
-export function writeRecord(
-  { folder }: Pick<StoreEntry, 'folder'>,
-  record: Omit<JobRecord, 'version'>,
-): void {
-  writeAtomically(path.join(folder, RECORD), JSON.stringify({ ...record, version: RECORD_VERSION }))
+export function writeRecord({ folder }: Pick<StoreEntry, 'folder'>, record: JobRecord): void {
+  jobRecords.write(path.join(folder, RECORD), record)
 }
 
 export function updateRecord(entry: StoreEntry, change: Partial<JobRecord>): void {
@@ -104,7 +99,7 @@ export function updateRecord(entry: StoreEntry, change: Partial<JobRecord>): voi
 export function jobHolding(entry: StoreEntry, self: Job | undefined): 'mine' | 'live' | 'ended' {
   const record = readRecord(entry)
   if (!record) return entry.id.startsWith(self?.key ?? '/') ? 'mine' : 'ended'
-  if (record.version > RECORD_VERSION) return 'live'
+  if (jobRecords.isNewer(record)) return 'live'
   if (record.leaseUntil === 0) return 'ended'
   if (record.job.key === self?.key) return 'mine'
   return isRunning(record.job, record.leaseUntil, self) ? 'live' : 'ended'
@@ -112,9 +107,8 @@ export function jobHolding(entry: StoreEntry, self: Job | undefined): 'mine' | '
 
 /** Undefined for any other repository, and for a copy of a job's clone. */
 export function readCloneLink(gitDir: string): CloneLink | undefined {
-  const link = readJson(path.join(gitDir, LINK)) as CloneLink | undefined
-  return link?.version === RECORD_VERSION &&
-    (samePath(link.gitDir, gitDir) || link.identity === folderIdentity(gitDir))
+  const link = cloneLinks.read(path.join(gitDir, LINK))
+  return link && (samePath(link.gitDir, gitDir) || link.identity === folderIdentity(gitDir))
     ? link
     : undefined
 }
@@ -126,16 +120,14 @@ export function writeCloneLink(
   more: { current?: string; ended?: number } = {},
 ): void {
   const { current = gitDir, ended } = more
-  const link: CloneLink = {
-    version: RECORD_VERSION,
+  cloneLinks.write(path.join(current, LINK), {
     id,
     store: store.commonDir,
     relativeStore: withSlashes(path.relative(gitDir, store.commonDir)),
     gitDir,
     identity: folderIdentity(current),
     ended,
-  }
-  writeAtomically(path.join(current, LINK), JSON.stringify(link))
+  })
 }
 
 export function removeCloneLink(gitDir: string): void {

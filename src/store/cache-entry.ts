@@ -1,4 +1,3 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { linesOf } from '../git/git.js'
 import { isOid, zeroOid, type HashName } from '../git/objects.js'
@@ -7,7 +6,7 @@ import { isValidRefName } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
-import { listFolder, lstat, makeFolder, readJson, readLines, writeAtomically } from '../system/files.js'
+import { listFolder, lstat, readLines, writeAtomically } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import { Folder } from '../system/walk.js'
 import { isWholePack } from './damage.js'
@@ -18,6 +17,7 @@ import { repin } from './pins.js'
 import { saveSeed } from './seeds.js'
 import { changeBoundary } from './shallow.js'
 import { localCopyOf } from './tracking.js'
+import { RecordFormat } from '../system/record-format.js'
 
 /* What goes into the CI system's cache: packs and LFS objects of remotes, and the tips that they hold. */
 
@@ -58,6 +58,10 @@ export interface CachedRepository {
   files: Record<string, number>
 }
 
+const cacheContents = new RecordFormat<{ repositories: CachedRepository[] }>(CACHE_VERSION, (contents) =>
+  Array.isArray(contents.repositories),
+)
+
 /** A repository's own packs, and those that it borrows. */
 export function packsSeenFrom(gitDir: string): string[] {
   const objectsDir = path.join(gitDir, 'objects')
@@ -93,10 +97,7 @@ export function writeCacheEntry(folder: string, repositories: Supplied[][], isEv
       ),
     }
   })
-  fs.writeFileSync(
-    path.join(makeFolder(folder), CONTENTS),
-    JSON.stringify({ version: CACHE_VERSION, repositories: contents }),
-  )
+  cacheContents.write(path.join(folder, CONTENTS), { repositories: contents })
 }
 
 function isValid(cached: CachedRepository, own: string): boolean {
@@ -121,17 +122,12 @@ function isValid(cached: CachedRepository, own: string): boolean {
 
 /** The repositories of a downloaded entry, each with its folder. Throws if any of it is damaged. */
 export function readCacheEntry(folder: string): [CachedRepository, string][] {
-  const contents = readJson(path.join(folder, CONTENTS)) as
-    { version?: number; repositories?: CachedRepository[] } | undefined
+  const contents = cacheContents.readOrRefuse(path.join(folder, CONTENTS), 'It')
   const entries = (contents?.repositories ?? []).map((cached, n): [CachedRepository, string] => [
     cached,
     path.join(folder, String(n)),
   ])
-  if (
-    contents?.version !== CACHE_VERSION ||
-    entries.length === 0 ||
-    !entries.every(([cached, own]) => isValid(cached, own))
-  )
+  if (entries.length === 0 || !entries.every(([cached, own]) => isValid(cached, own)))
     throw new Failure('Its content is damaged.')
   return entries
 }

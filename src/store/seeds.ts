@@ -9,20 +9,19 @@ import {
   lstat,
   makeFolder,
   randomId,
-  readJson,
   readLines,
   removeFile,
   removeFolder,
   rename,
 } from '../system/files.js'
 import { reachOf } from './shallow.js'
+import { RecordFormat } from '../system/record-format.js'
 
 /*
  * A seed is a set of packs that jobs link instead of packing the same objects again. The store's own
  * packs will not do: they may hold backups, and commits that a shallow job must not see.
  */
 
-const SEED_VERSION = 1
 const ABOUT = 'seed.json'
 const MAX_SEEDS = { trees: 4, history: 1 }
 /** A seed of trees fits while this share of its objects, or less, differs from what a job wants. */
@@ -41,6 +40,8 @@ export interface Seed extends SeedContent {
   packs: string[]
 }
 
+const seedRecords = new RecordFormat<SeedContent & { sizes: Record<string, number | undefined> }>(1)
+
 function seedsFolder(store: Repository): string {
   return path.join(store.stateDir, 'seeds')
 }
@@ -52,9 +53,8 @@ function lastUsed(folder: string): number {
 /** The most recently used first. A seed of which a file is lost or cut short is not listed. */
 export function readSeeds(store: Repository): Seed[] {
   const read = (folder: string): Seed[] => {
-    const about = readJson(path.join(folder, ABOUT)) as
-      (SeedContent & { version: number; sizes: Record<string, number> }) | undefined
-    if (about?.version !== SEED_VERSION) return []
+    const about = seedRecords.read(path.join(folder, ABOUT))
+    if (!about) return []
     const isWhole = Object.entries(about.sizes).every(
       ([name, size]) => lstat(path.join(folder, name))?.size === size,
     )
@@ -111,10 +111,7 @@ export function saveSeed(store: Repository, content: SeedContent, packs: string[
   const sizes = Object.fromEntries(
     listFolder(draft).map((name) => [name, lstat(path.join(draft, name))?.size]),
   )
-  fs.writeFileSync(
-    path.join(draft, ABOUT),
-    JSON.stringify({ version: SEED_VERSION, kind, tips, partial, sizes }),
-  )
+  seedRecords.write(path.join(draft, ABOUT), { kind, tips, partial, sizes })
   const isRival = (seed: Seed): boolean => seed.kind === content.kind && seed.partial === content.partial
   const spare = readSeeds(store)
     .filter(isRival)

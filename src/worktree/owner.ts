@@ -2,8 +2,9 @@ import os from 'node:os'
 import path from 'node:path'
 import type { PolicyOptions } from '../backup/policy.js'
 import { isRunning, type Job } from '../job/job.js'
-import { folderIdentity, readJson, removeFile, writeAtomically } from '../system/files.js'
+import { folderIdentity, removeFile } from '../system/files.js'
 import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/processes.js'
+import { RecordFormat } from '../system/record-format.js'
 
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'
@@ -80,9 +81,10 @@ export function isInView(owner: Owner, worktreePath: string): boolean {
   return here.view === owner.site.view || (here.parent !== undefined && here.parent === owner.site.parent)
 }
 
+const owners = new RecordFormat<Owner>(OWNER_VERSION, (owner) => Boolean(owner.site))
+
 export function readOwner(adminDir: string): Owner | undefined {
-  const owner = readJson(path.join(adminDir, OWNER_FILE)) as Owner | undefined
-  return typeof owner?.version === 'number' && owner.site ? owner : undefined
+  return owners.readAnyVersion(path.join(adminDir, OWNER_FILE))
 }
 
 export function removeOwner(ownerDir: string): void {
@@ -90,7 +92,7 @@ export function removeOwner(ownerDir: string): void {
 }
 
 export function writeOwner(adminDir: string, owner: Owner): void {
-  writeAtomically(path.join(adminDir, OWNER_FILE), `${JSON.stringify(owner, undefined, 2)}\n`)
+  owners.write(path.join(adminDir, OWNER_FILE), owner)
 }
 
 /**
@@ -102,7 +104,7 @@ export type Tenure = 'mine' | 'live' | 'dead' | 'kept' | 'personal' | 'plain'
 export function tenureOf(owner: Owner | undefined, self: Job | undefined): Tenure {
   if (!owner) return 'plain'
   // A record that we cannot fully read is never taken for a dead job's.
-  if (owner.version > OWNER_VERSION) return 'live'
+  if (owners.isNewer(owner)) return 'live'
   if (!owner.job) return 'personal'
   if (owner.job.key === self?.key && !owner.kept) return 'mine'
   if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy)) return 'live'

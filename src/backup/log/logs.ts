@@ -10,13 +10,12 @@ import {
   makeFolder,
   moveAcrossMounts,
   randomId,
-  readJson,
   removeFile,
   removeFolder,
   rename,
-  writeAtomically,
 } from '../../system/files.js'
 import { formatEntry, localZone, readLog, TORN_MARK, type LogEntry } from './format.js'
+import { RecordFormat } from '../../system/record-format.js'
 
 export const LOG_IDS = ['index', 'worktree', 'gitdir'] as const
 export type LogId = (typeof LOG_IDS)[number]
@@ -46,13 +45,15 @@ export interface LogFolder {
   removed?: number
 }
 
+const archiveNotes = new RecordFormat<Omit<LogFolder, 'folder'>>(1)
+
 export function archivedLogs(repository: Repository): LogFolder[] {
   return listFolder(archiveRoot(repository)).map((entry) => {
     const folder = path.join(archiveRoot(repository), entry)
     return {
       id: entry,
       removed: 0,
-      ...(readJson(path.join(folder, 'worktree.json')) as Partial<LogFolder>),
+      ...archiveNotes.readAnyVersion(path.join(folder, 'worktree.json')),
       folder,
     }
   })
@@ -177,10 +178,7 @@ export async function archiveLogs(
     // Git gives a new worktree the admin folder name of a removed one.
     const taken = logs.some((name) => lstat(path.join(archiveRoot(repository), id, name)))
     const folder = path.join(archiveRoot(repository), taken ? `${id}-${randomId()}` : id)
-    writeAtomically(
-      path.join(folder, 'worktree.json'),
-      JSON.stringify({ version: 1, id, ...worktree, removed: Date.now() }),
-    )
+    archiveNotes.write(path.join(folder, 'worktree.json'), { id, ...worktree, removed: Date.now() })
     for (const name of logs) moveAcrossMounts(path.join(adminDir, name), path.join(folder, name))
   })
 }

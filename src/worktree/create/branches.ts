@@ -5,12 +5,13 @@ import { changeRefs, resolveCommit } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
-import { digest, listFolder, readJson, readText, removeFile, writeAtomically } from '../../system/files.js'
+import { digest, listFolder, readText, removeFile } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { setHead } from '../register.js'
 import { adminRoot, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
 import { holderOf, noteBackup, tenure, type Session } from '../session.js'
+import { RecordFormat } from '../../system/record-format.js'
 
 export interface BranchPlan {
   name: string
@@ -25,7 +26,6 @@ export interface BranchPlan {
 
 /** Says that a CI job made a branch in a repository that outlives it, so that later jobs may take it. */
 interface BranchMark {
-  version: number
   branch: string
   job: Job
   time: number
@@ -35,19 +35,16 @@ function markFile(repository: Repository, branch: string): string {
   return path.join(repository.stateDir, 'branches', digest(branch))
 }
 
-function readMark(file: string): BranchMark | undefined {
-  const mark = readJson(file) as BranchMark | undefined
-  return mark?.version === 1 ? mark : undefined
-}
+const branchMarks = new RecordFormat<BranchMark>(1)
 
 function markBranch({ job }: Session, repository: Repository, branch: string, isNew: boolean): void {
   const file = markFile(repository, branch)
-  if (!job || !(isNew || readMark(file))) return removeFile(file)
-  writeAtomically(file, JSON.stringify({ version: 1, branch, job, time: Date.now() } satisfies BranchMark))
+  if (!job || !(isNew || branchMarks.read(file))) return removeFile(file)
+  branchMarks.write(file, { branch, job, time: Date.now() })
 }
 
 export function isLeftoverBranch(session: Session, repository: Repository, branch: string): boolean {
-  const mark = repository.entry ? undefined : readMark(markFile(repository, branch))
+  const mark = repository.entry ? undefined : branchMarks.read(markFile(repository, branch))
   if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
   return !readWorktrees(repository).some(
     (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
@@ -207,10 +204,10 @@ export async function dropLeftoverBranches(
   const folder = path.dirname(markFile(repository, ''))
   const dropped: string[] = []
   for (const file of listFolder(folder).map((name) => path.join(folder, name))) {
-    const branch = readMark(file)?.branch
+    const branch = branchMarks.read(file)?.branch
     if (branch === undefined) continue
     const isDue = (): boolean =>
-      (readMark(file)?.time ?? Infinity) < before && isLeftoverBranch(session, repository, branch)
+      (branchMarks.read(file)?.time ?? Infinity) < before && isLeftoverBranch(session, repository, branch)
     if (await dropBranch(session, repository, branch, { reason: 'prune', isDue, dryRun }))
       dropped.push(`refs/heads/${branch}`)
   }
