@@ -8,13 +8,14 @@ import type { Outputs } from '../options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
 import { listingLines } from '../report/listing.js'
-import { randomId } from '../system/files.js'
+import { makeFolder, randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { cacheService } from './cache-service.js'
 import { asText, RunnerLog } from './log.js'
 import { publish, publishResults } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
+import { stepFolder } from '../job/job-folder.js'
 
 function setOutputs(outputs: Outputs): void {
   for (const [name, value] of Object.entries(outputs)) core.setOutput(name, value ?? '')
@@ -33,6 +34,7 @@ export async function mainStep(): Promise<void> {
     step: randomId(),
     asCheckout,
     workspace: realPath(env.GITHUB_WORKSPACE ?? '.'),
+    hasNamedFolder: Boolean(options.store ?? options.root ?? options.repositoryPath),
     job: currentJob(env),
     options: savedOptions(options),
     repositories: [],
@@ -49,6 +51,7 @@ export async function mainStep(): Promise<void> {
       if (state.repositories.includes(commonDir)) return
       state.repositories.push(commonDir)
       saveState(state)
+      if (state.job?.runner) makeFolder(stepFolder(state.job.runner.jobDir, state.step))
     },
     cache: cacheService(env),
     laterSteps: { setVariable: core.exportVariable, addToPath: core.addPath },

@@ -1,34 +1,65 @@
 import * as core from '@actions/core'
+import path from 'node:path'
 import { execute } from '../commands/index.js'
 import { Context } from '../commands/shared/context.js'
-import { isHostedRunner } from '../job/ci.js'
+import { isDiskDiscarded } from '../job/ci.js'
 import { parseOptions } from '../options/parse.js'
 import { explain } from '../system/errors.js'
 import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
-import { loadState } from './state.js'
+import { loadState, type State } from './state.js'
+import { defaultRoot } from '../commands/shared/sources.js'
+import { handBack } from '../job/hand-back.js'
+import { leaveJobFolder } from '../job/job-folder.js'
+import { currentJob } from '../job/job.js'
+import { PRIVATE_STORES } from '../store/store.js'
+import { Log } from '../system/log.js'
+import { isInside } from '../system/paths.js'
 
-/** A failing post step fails a job whose work is done, so every trouble here is a warning. The next run heals. */
+/** True when nothing can carry our files off the machine: they are in a folder of our choice, on a disk that goes. */
+function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolean {
+  const stores = path.join(defaultRoot(workspace, process.env), PRIVATE_STORES)
+  return (
+    isDiskDiscarded(process.env) &&
+    !hasNamedFolder &&
+    repositories.every((commonDir) => isInside(commonDir, stores))
+  )
+}
+
+async function cleanUp(state: State, log: Log): Promise<void> {
+  // The runner evaluates this one input again for us.
+  const jobStatus = state.succeeded ? core.getInput('job-status').toLowerCase() : 'failure'
+  const options = {
+    ...parseOptions('action', () => undefined, 'cleanup').options,
+    ...state.options,
+    jobStatus,
+  }
+  const context = await Context.create(
+    { ...state, side: 'action', log, env: process.env, isThrowaway: isThrowaway(state) },
+    options,
+  )
+  const result = await execute(context, state)
+  for (const failure of result.failures ?? []) log.warn(failure)
+  await publish(context, result)
+}
+
+function endStep(state: State | undefined, log: Log): void {
+  const jobFolder = (state?.job ?? currentJob(process.env))?.runner?.jobDir
+  if (!jobFolder) return
+  leaveJobFolder(jobFolder, state?.step)
+  handBack([jobFolder], log)
+}
+
+/** A failing post step fails a job whose work is done, so every trouble here is a warning. The next run recovers. */
 export async function postStep(): Promise<void> {
   const log = new RunnerLog()
   try {
     const state = loadState()
-    if (!state || state.reported) return
-    // The runner evaluates this one input again for us.
-    const jobStatus = state.succeeded ? core.getInput('job-status').toLowerCase() : 'failure'
-    const options = {
-      ...parseOptions('action', () => undefined, 'cleanup').options,
-      ...state.options,
-      jobStatus,
+    try {
+      if (state && !state.reported) await cleanUp(state, log)
+    } finally {
+      endStep(state, log)
     }
-    const { env } = process
-    const context = await Context.create(
-      { ...state, side: 'action', log, env, isThrowaway: isHostedRunner(env) },
-      options,
-    )
-    const result = await execute(context, state)
-    for (const failure of result.failures ?? []) log.warn(failure)
-    await publish(context, result)
   } catch (error) {
     log.warn(`Cleanup did not finish; the next run will. ${explain(error)}`)
   }

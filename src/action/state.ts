@@ -22,6 +22,8 @@ export interface State extends StepScope {
   step: string
   asCheckout: boolean
   workspace: string
+  /** The user chose where the store or the worktrees are, and so may cache or copy that folder. */
+  hasNamedFolder: boolean
   job?: Job
   options: Partial<Options>
   succeeded: boolean

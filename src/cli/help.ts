@@ -124,7 +124,7 @@ export function generalHelp(): string {
   return [
     'Usage: worktree-action [-C <folder>] <command> [arguments] [flags]',
     'Git worktrees for parallel jobs, with a backup of everything they would lose.',
-    `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys where core.backupLog is true'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
+    `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
     examples([EXAMPLES.create[0], EXAMPLES.run[0], EXAMPLES.cleanup[0], EXAMPLES.restore[0]] as string[]),
     'Tokens come from WORKTREE_ACTION_TOKEN, GITHUB_TOKEN or GH_TOKEN.\nExit codes: 0 done, 1 failed, 2 wrong usage.',
     "See 'worktree-action <command> --help' for flags, and 'git backup-log -h' for reading backups.\n",

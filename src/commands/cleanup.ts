@@ -7,10 +7,12 @@ import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
 import { mend } from '../worktree/mend/heal.js'
 import type { Worktree } from '../worktree/registry.js'
+import { saveWorktree } from '../worktree/remove/destroy.js'
 import { release, whyItStays } from '../worktree/remove/release.js'
 import { retireRepositories } from '../worktree/remove/retire.js'
 import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn, noteBackup } from '../worktree/session.js'
+import { sharedWorktrees } from '../worktree/shared-worktrees.js'
 import { endLaterSteps } from './create/later-steps.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
@@ -62,6 +64,20 @@ async function dryRun(context: Context): Promise<Result> {
   return { outputs: { removed } }
 }
 
+/** Backs up the worktrees that an earlier step will clean up, and keeps that step from reporting the same backups. */
+async function backUpShared(context: Context, all: Worktree[]): Promise<string[]> {
+  const { session } = context
+  const reported = jobList(session.job, 'reported-backups')
+  const known = new Set(reported.read())
+  const { failures } = await eachWorktree(context, sharedWorktrees(session, all), async (worktree) => {
+    const { backup } = await saveWorktree(session, worktree, 'cleanup')
+    if (backup) reported.add([backup.anchor.commit])
+    return undefined
+  })
+  session.backups = session.backups.filter(({ anchor }) => !known.has(anchor.commit))
+  return failures
+}
+
 async function releaseAll(context: Context, homes: Repository[], scope?: StepScope): Promise<Result> {
   const { session, log } = context
   const failures: string[] = []
@@ -71,10 +87,12 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
   const all: Worktree[] = []
   for (const home of homes) {
     all.push(...((await despiteTrouble(mend(session, home, session.job))) ?? []))
-    await despiteTrouble(recallBackups(context, home, scope))
   }
+  // The guard may have saved something in any repository. Those are not ours to clean up.
+  const guarded = scope && context.options.guard ? jobList(session.job, 'guarded').read() : []
   const isDue = (worktree: Worktree): boolean =>
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
+  for (const home of homes) await despiteTrouble(recallBackups(context, home, scope))
   const chosen = await chooseAmong(context, all)
   const jobFailed = hasFailed(context)
   const handled = await eachWorktree(context, chosen.filter(isDue), async (worktree) => {
@@ -83,6 +101,8 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
     log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`)
     return released
   })
+  for (const home of openHomes(context, guarded)) await despiteTrouble(recallBackups(context, home, scope))
+  if (scope) failures.push(...(await backUpShared(context, all)))
   for (const home of homes) {
     if (session.job)
       await retireRepositories(session, listJobRepositories(home, session.job), {
@@ -106,11 +126,9 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
 
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
-  const { options, host } = context
-  if (options.dryRun) return dryRun(context)
-  const guarded = options.guard ? jobList(host.job, 'guarded').read() : []
+  if (context.options.dryRun) return dryRun(context)
   const homes = scope
-    ? openHomes(context, [...scope.repositories, ...guarded])
+    ? openHomes(context, scope.repositories)
     : (await openSources(context)).flatMap((source) => source.repository ?? [])
   // The credentials go last: a backup may ask the remote which tags it has.
   return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes))

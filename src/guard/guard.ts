@@ -26,7 +26,7 @@ function withoutOurOption(argv: string[]): string[] {
   return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))]
 }
 
-/** Runs a user's git command, and where `core.backupLog` is on, records what it destroys. */
+/** Runs a user's git command, and records what it destroys, unless `core.backupLog` is false. */
 export async function guard(argv: string[], prepare: () => Promise<GuardContext>): Promise<Ending> {
   let started = false
   const runGit: Run = (changes) => {

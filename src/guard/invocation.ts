@@ -102,7 +102,5 @@ export async function settingOf(invocation: Invocation): Promise<Setting | undef
     commonDir: commonDirOf(realPath(gitDir)),
     workTree: workTree ? realPath(workTree) : undefined,
   }
-  // In a job with `guard: true`, backups are on wherever `core.backupLog` does not turn them off.
-  const isGuardedJob = Boolean(process.env[SETTINGS_VARIABLE])
-  return { layout, cwd, logging: logging === 'true' || (logging === '' && isGuardedJob) }
+  return { layout, cwd, logging: logging !== 'false' }
 }

@@ -77,7 +77,12 @@ export function jobSource(host: Surroundings, options: ServerOptions): JobSource
   }
 }
 
-/** Its machine runs one job and is then thrown away. */
+/** Its machine runs one job only. */
 export function isHostedRunner(env: NodeJS.ProcessEnv): boolean {
   return env.RUNNER_ENVIRONMENT === 'github-hosted'
+}
+
+/** With `snapshot:`, GitHub makes an image of a hosted runner's disk after the job. */
+export function isDiskDiscarded(env: NodeJS.ProcessEnv): boolean {
+  return isHostedRunner(env) && !env.GITHUB_ACTIONS_IMAGE_GEN_ENABLED
 }

@@ -1,7 +1,5 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import { hasCode } from '../system/errors.js'
-import { createdAt, digest, folderIdentity, lstat, randomId, readText, removeFile } from '../system/files.js'
+import { digest, folderIdentity } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import {
   findAncestor,
@@ -10,6 +8,7 @@ import {
   processState,
   type ProcessIdentity,
 } from '../system/processes.js'
+import { signsOfJob, openJobFolder, keyIn } from './job-folder.js'
 
 /** A CI job, as the worktrees that it owns record it. */
 export interface Job {
@@ -45,51 +44,18 @@ function runnerHome(jobDir: string): string | undefined {
   return folderIdentity(path.resolve(jobDir, '..', '..'))
 }
 
-/** Legs of a matrix share every variable, so the first step of a job draws a key and leaves it for the rest. */
-function drawKey(jobDir: string): string {
-  const file = path.join(jobDir, 'key')
-  if (!fs.existsSync(file)) {
-    fs.mkdirSync(jobDir, { recursive: true })
-    const draft = `${file}.${randomId()}`
-    fs.writeFileSync(draft, randomId() + randomId())
-    try {
-      fs.linkSync(draft, file)
-    } catch (error) {
-      if (!hasCode(error, 'EEXIST')) fs.renameSync(draft, file)
-    }
-    removeFile(draft)
-  }
-  return readText(file) ?? ''
-}
-
-/** The runner makes this folder anew for each job, and after the first step adds nothing to it. */
-function startOfJob({ GITHUB_EVENT_PATH: event }: NodeJS.ProcessEnv): number | undefined {
-  const stats = event ? lstat(path.dirname(event)) : undefined
-  return stats && path.basename(path.dirname(event ?? '')) === '_github_workflow'
-    ? Math.min(stats.birthtimeMs || Infinity, stats.mtimeMs)
-    : undefined
-}
-
-/** The runner cannot wipe what a root container left, and the next leg of a matrix would find it under the same name. */
-function unusedFolder(usual: string, started: number | undefined): string {
-  const stats = lstat(usual)
-  return stats && started && createdAt(stats) < started
-    ? `${usual}-${Math.round(started * 1000).toString(36)}`
-    : usual
-}
-
 function githubJob(env: NodeJS.ProcessEnv): Job | undefined {
   const { RUNNER_TEMP: temp, GITHUB_RUN_ID: run, GITHUB_JOB: job = 'job', RUNNER_NAME: name = '' } = env
   if (!temp || !run) return undefined
-  const started = startOfJob(env)
-  const folder = `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`
-  const jobDir = unusedFolder(path.resolve(temp, folder), started)
+  const signs = signsOfJob(env, temp)
+  const usualName = `worktree-action-${digest([run, env.GITHUB_RUN_ATTEMPT, job, name].join(' '), 8)}`
+  const { folder: jobDir, key } = openJobFolder(path.resolve(temp), usualName, signs)
   const workspace = env.GITHUB_WORKSPACE && realPath(env.GITHUB_WORKSPACE)
   return {
-    key: drawKey(jobDir),
+    key,
     label: `job '${job}' of run ${run}${name && ` on ${name}`}`,
     process: findAncestor('Runner.Worker'),
-    runner: { name, home: runnerHome(jobDir) ?? '', jobDir, workspace, started },
+    runner: { name, home: runnerHome(jobDir) ?? '', jobDir, workspace, started: signs.started },
   }
 }
 
@@ -98,7 +64,9 @@ export function currentJob(
   env: NodeJS.ProcessEnv,
   given: { job?: string; jobPid?: number } = {},
 ): Job | undefined {
-  const variables = JOB_VARIABLES.find(([first = '']) => env[first])
+  // People use BUILD_TAG for other things too.
+  const isJenkins = /^(jenkins|hudson)-/.test(env.BUILD_TAG ?? '') || env.JENKINS_URL || env.EXECUTOR_NUMBER
+  const variables = JOB_VARIABLES.find(([first = '']) => env[first] && (first !== 'BUILD_TAG' || isJenkins))
   const id =
     given.job ??
     (env.GITHUB_RUN_ID && env.RUNNER_TEMP
@@ -118,8 +86,7 @@ export function jobState(other: Job, self: Job | undefined): 'alive' | 'dead' | 
   try {
     // Only the runner's own folder counts: a container shows another one under the same path.
     if (runnerHome(runner.jobDir) !== runner.home) return 'unknown'
-    const keyFile = path.join(runner.jobDir, 'key')
-    return lstat(keyFile) && fs.readFileSync(keyFile, 'utf8') === other.key ? 'unknown' : 'dead'
+    return keyIn(runner.jobDir) === other.key ? 'unknown' : 'dead'
   } catch {
     // Another user's runner.
     return 'unknown'

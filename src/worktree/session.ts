@@ -14,6 +14,8 @@ export interface Session extends BackupContext {
   workspace?: string
   log: Log
   locking: LockRequest
+  /** The command was given `backup-max-size`, which then overrules that of the step that made a worktree. */
+  hasOwnMaxSize: boolean
   backups: Backup[]
 }
 
@@ -32,6 +34,18 @@ export function isStray({ owner, repository: { entry }, id }: Worktree): boolean
 /** True for this job's worktrees, or outside CI for those made outside CI. */
 export function isOwn(session: Session, worktree: Worktree): boolean {
   return tenure(session, worktree) === (session.job ? 'mine' : 'personal')
+}
+
+/**
+ * True when a worktree's files may be a person's. `CI=true` is set on laptops too, so by itself
+ * it counts only for a worktree that was also made under it.
+ */
+export function isPersonal(
+  { job, policy }: { job?: Job; policy: { options: { inCi: boolean } } },
+  { owner }: Pick<Worktree, 'owner'>,
+): boolean {
+  if (!owner) return job === undefined
+  return !owner.job && !(owner.policy?.inCi && policy.options.inCi)
 }
 
 export function holderOf({ owner, repository: { entry } }: Worktree): string {

@@ -11,15 +11,16 @@ import {
 } from '../../job/persisted-credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
-import { belongsToAnotherUser, makeFolder, removeFolder } from '../../system/files.js'
+import { belongsToAnotherUser, makeFolder } from '../../system/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
 import type { Context } from '../shared/context.js'
+import { stepFolder } from '../../job/job-folder.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 
 function stepDirOf({ host }: Context): string | undefined {
-  return host.job?.runner && path.join(host.job.runner.jobDir, `step-${host.step}`)
+  return host.job?.runner && stepFolder(host.job.runner.jobDir, host.step)
 }
 
 async function giveCredentials(
@@ -115,5 +116,4 @@ export async function endLaterSteps(context: Context, homes: Repository[]): Prom
     scope,
   )
   await withdrawTrust(stepDir, scope)
-  removeFolder(stepDir)
 }

@@ -43,6 +43,7 @@ export async function ordersFor(
       build: buildOf(context, name, resolved),
       poolLimit: options.recycleMaxSize,
       cleanup: options.cleanup,
+      isCleanupGiven: options.given.includes('cleanup') || Boolean(context.host.asCheckout),
       leaseSeconds: options.lease,
       asClone: becomesClone(context, repository, site),
       fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),

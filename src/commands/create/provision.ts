@@ -39,6 +39,10 @@ import { retireRepositories } from '../../worktree/remove/retire.js'
 import { tenure } from '../../worktree/session.js'
 import type { Context } from '../shared/context.js'
 import { rememberRepository, rootOf } from '../shared/sources.js'
+import { isHostedRunner } from '../../job/ci.js'
+import { stepFolder, COMMAND_LINE_STEP } from '../../job/job-folder.js'
+import { makeFolder } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
 
 /* The steps that `create` and `restore` share. */
 
@@ -62,6 +66,7 @@ export function fillOptionsOf(context: Context, remote: Remote | undefined, coun
   return {
     checkout,
     drop,
+    isCleanAsked: clean && context.host.side === 'cli' && options.given.includes('clean'),
     lfs,
     remote,
     credentials,
@@ -163,6 +168,17 @@ async function withJobRepository<T>(
     : withJobRepository(context, { ...source, own: undefined }, store, work, `${session.step} ${id}`)
 }
 
+function warnIfBackupsAreWiped({ host: { env }, options, log }: Context, home: Repository): void {
+  const areKeptElsewhere = options.artifact === 'full'
+  if (!options.backup || areKeptElsewhere || !env.RUNNER_TEMP || isHostedRunner(env)) return
+  if (isInside(home.commonDir, realPath(env.RUNNER_TEMP))) {
+    log.warn(
+      `Backups go to ${home.commonDir}, and the runner empties RUNNER_TEMP when the job ends. ` +
+        `To keep them, set ${mention('store')} to a folder elsewhere, or set ${mention('artifact', 'full')}.`,
+    )
+  }
+}
+
 /**
  * Runs `work` on the repository that the worktrees go into, after saving the intent. Meanwhile prune
  * keeps away from what it fetches.
@@ -180,6 +196,9 @@ export async function withRepository<T>(
   })
   context.willChange(home)
   rememberRepository(context, home.commonDir)
+  const { side, job } = context.host
+  if (side === 'cli' && job?.runner) makeFolder(stepFolder(job.runner.jobDir, COMMAND_LINE_STEP))
+  warnIfBackupsAreWiped(context, home)
   return home.lock(`create-${context.host.step}`, () =>
     source.isolates ? withJobRepository(context, source, home, work) : work(home),
   )

@@ -25,7 +25,7 @@ import { fetchRefs } from '../../store/fetch.js'
 import { requireLfs } from '../../store/lfs.js'
 import { badInput, Failure, UsageError } from '../../system/errors.js'
 import { randomId } from '../../system/files.js'
-import { isInside } from '../../system/paths.js'
+import { isInside, samePath } from '../../system/paths.js'
 import { plural } from '../../system/text.js'
 import { checkBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import { refuse } from '../../worktree/create/placement.js'
@@ -33,7 +33,7 @@ import type { Order } from '../../worktree/create/order.js'
 import type { Provided } from '../../worktree/create/provide.js'
 import { setSparseLines } from '../../worktree/create/sparse.js'
 import { describe } from '../../worktree/describe.js'
-import { presenceOf, withWorktree, type Worktree } from '../../worktree/registry.js'
+import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../../worktree/registry.js'
 import { enableWorktreeConfig } from '../../worktree/worktree-config.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { prepareLaterSteps } from '../create/later-steps.js'
@@ -48,6 +48,7 @@ import {
 } from '../create/provision.js'
 import { findRestorable } from './source.js'
 import { refuseForks, resolveRefs, resolverFor } from '../shared/sources.js'
+import { readHead } from '../../git/layout.js'
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(
@@ -162,19 +163,24 @@ async function importState(
 async function branchFor(
   context: Context,
   repository: Repository,
-  { head, branch }: WorktreeState,
+  { head, branch: saved }: WorktreeState,
   trusted: boolean,
+  replaced: Worktree | undefined,
 ): Promise<BranchPlan | undefined> {
+  // Restoring over a worktree whose branch is at the same commit need not detach it.
+  const current = replaced && (await readHead(repository.git, replaced.adminDir))
+  const staying = head && current?.commit === head ? current.branch : undefined
+  const branch = (trusted ? saved : undefined) ?? staying
   const plan: BranchPlan = {
     name: branch ?? '',
     mode: head ? 'follow' : 'orphan',
     input: 'from',
     force: false,
   }
-  const tip = branch && trusted ? await resolveCommit(repository.git, `refs/heads/${branch}`) : undefined
-  if (branch && trusted && (tip === undefined || tip === head)) {
+  const tip = branch ? await resolveCommit(repository.git, `refs/heads/${branch}`) : undefined
+  if (branch && (tip === undefined || tip === head)) {
     try {
-      await checkBranch(context.session, repository, plan, head)
+      await checkBranch(context.session, repository, plan, head, replaced?.id)
       return plan
     } catch (error) {
       if (!(error instanceof UsageError)) throw error
@@ -238,15 +244,17 @@ export async function restore(context: Context): Promise<Result> {
     const state = artifact ? await importState(context, source, repository.home, artifact) : manifest
     if (isJobRepository(repository)) await supplyBackup(repository, state, fetchOptionsOf(context).depth)
     const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
+    const replaced = readWorktrees(repository).find((worktree) => samePath(worktree.path, site.path))
     const order: Order = {
       ...site,
       name,
       ref: null,
       commit: state.head,
       base: 'base' in state ? state.base : ownBase,
-      branch: await branchFor(context, repository, state, !artifact),
+      branch: await branchFor(context, repository, state, !artifact, replaced),
       overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
+      isCleanupGiven: options.given.includes('cleanup'),
       leaseSeconds: options.lease,
       lockReason: options.lock ? (options.reason ?? '') : undefined,
       asClone: becomesClone(context, repository, site),

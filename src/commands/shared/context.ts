@@ -20,6 +20,7 @@ import type { LockRequest } from '../../system/lock.js'
 import type { Log } from '../../system/log.js'
 import type { WorktreeInfo } from '../../worktree/describe.js'
 import type { Session } from '../../worktree/session.js'
+import { handBack } from '../../job/hand-back.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {
@@ -115,6 +116,7 @@ export class Context {
       workspace: host.workspace,
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
+      hasOwnMaxSize: options.given.includes('backupMaxSize'),
       isExported: options.artifact === 'full',
       isThrowaway: host.isThrowaway,
       backups: [],
@@ -151,5 +153,7 @@ export class Context {
 
   dispose(): void {
     if (this.temp) removeFolder(this.temp)
+    // No post step may follow, and the runner must be able to wipe it.
+    if (this.host.job?.runner) handBack([this.host.job.runner.jobDir], this.log)
   }
 }

@@ -35,11 +35,15 @@ function rootBase({ host, options, session }: Context): string {
   return openRepository(layout, session.locking).home.commonDir
 }
 
-export function rootOf(context: Context): string {
-  if (context.options.root) return realPath(context.resolve(context.options.root))
-  const sibling = `${rootBase(context)}.worktrees`
-  const { RUNNER_TEMP } = context.host.env
+/** Where worktrees go without `root`. */
+export function defaultRoot(base: string, { RUNNER_TEMP }: NodeJS.ProcessEnv): string {
+  const sibling = `${base}.worktrees`
   return realPath(RUNNER_TEMP && !isWritable(sibling) ? path.join(RUNNER_TEMP, 'worktrees') : sibling)
+}
+
+export function rootOf(context: Context): string {
+  const { root } = context.options
+  return root ? realPath(context.resolve(root)) : defaultRoot(rootBase(context), context.host.env)
 }
 
 function locateOptions(context: Context): LocateOptions {

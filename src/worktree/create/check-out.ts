@@ -47,18 +47,22 @@ export async function checkOut(git: Git, commit: string | undefined, workers: nu
   await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
 }
 
-export type Dropping = 'everything' | 'all but ignored files' | 'nothing'
+/** The options of `git clean`. With a single `-f` it leaves repositories, which have ignored files of their own. */
+const CLEAN_OPTIONS = {
+  everything: '-ffdxq',
+  'all but ignored files': '-ffdq',
+  'all but ignored files and repositories': '-fdq',
+}
 
+export type Dropping = keyof typeof CLEAN_OPTIONS | 'nothing'
+
+/** `spare` are the full paths of files and folders that stay. */
 export async function dropUntracked(git: Git, options: { drop: Dropping; spare: string[] }): Promise<void> {
   if (options.drop === 'nothing') return
   const pattern = (folder: string): string =>
     `/${withSlashes(path.relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`
   const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`)
-  await despiteReadOnlyFolders(git, [
-    'clean',
-    options.drop === 'everything' ? '-ffdxq' : '-ffdq',
-    ...exclusions,
-  ])
+  await despiteReadOnlyFolders(git, ['clean', CLEAN_OPTIONS[options.drop], ...exclusions])
 }
 
 /** A checkout leaves flagged files as they are. `status` saves a look at the index. */

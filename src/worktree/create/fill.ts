@@ -17,6 +17,8 @@ export interface FillOptions {
   checkout: boolean
   /** On reuse: which files that git does not track are dropped. */
   drop: Dropping
+  /** `--clean` was typed. Without it, a person's ignored files stay. */
+  isCleanAsked: boolean
   sparse?: Sparse
   lfs: boolean
   submodules?: SubmoduleOptions

@@ -20,6 +20,8 @@ export interface Order extends Place {
   /** Link it by relative paths. */
   relative?: boolean
   cleanup: CleanupMode
+  /** Otherwise a worktree that an earlier step of the job made keeps its `cleanup`. */
+  isCleanupGiven: boolean
   leaseSeconds: number
   /** Where to go instead if a live job holds the path. Without it, that is an error. */
   fallbackPath?: string

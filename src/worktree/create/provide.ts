@@ -34,6 +34,7 @@ import type { Order } from './order.js'
 import { placeAgain, placeNew, placeOver } from './place.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './placement.js'
 import { switchInPlace, type Taken } from './reuse.js'
+import { shareWithEarlierStep } from '../shared-worktrees.js'
 
 export interface Provided {
   worktree: Worktree
@@ -190,12 +191,12 @@ export class Provider {
     }
   }
 
-  private registration(id: string, head: Head): Registration {
+  private registration(id: string, head: Head, inherited?: Pick<Owner, 'step' | 'cleanup'>): Registration {
     return {
       id,
       path: this.order.path,
       head,
-      owner: this.newOwner(head),
+      owner: { ...this.newOwner(head), ...inherited },
       lockReason: this.order.lockReason,
       relative: this.order.relative,
     }
@@ -212,11 +213,16 @@ export class Provider {
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
     const selfId = worktree.repository.commonDir === repository.commonDir ? worktree.id : undefined
     const id = selfId ?? (order.asClone ? '' : newWorktreeId(order.name))
+    const earlier = shareWithEarlierStep(session, worktree)
+    const inherited = earlier && {
+      step: earlier.step,
+      cleanup: order.isCleanupGiven ? order.cleanup : earlier.cleanup,
+    }
     const attach = async (head: Head): Promise<Taken> => ({
       head,
       worktree: await (selfId === undefined ? placeOver : placeAgain)(
         repository,
-        this.registration(id, head),
+        this.registration(id, head, inherited),
         worktree,
       ),
     })

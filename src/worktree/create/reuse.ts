@@ -16,11 +16,19 @@ import { forgetPristine } from '../recycle/pristine.js'
 import { isLinked, isMain, type Worktree } from '../registry.js'
 import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
 import { evictInner } from '../remove/remove.js'
-import type { Session } from '../session.js'
+import { isPersonal, type Session } from '../session.js'
 import { readGitlinks } from '../submodules/list.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
-import { checkOut, clearIndexFlags, clearOperations, conversionSettings, dropUntracked } from './check-out.js'
+import {
+  checkOut,
+  clearIndexFlags,
+  clearOperations,
+  conversionSettings,
+  Dropping,
+  dropUntracked,
+} from './check-out.js'
 import { fill, gitFor, type FillOptions } from './fill.js'
+import { untrackedCredentials, refuseUnsavedFiles } from './personal-files.js'
 
 export interface Taken {
   worktree: Worktree
@@ -33,6 +41,8 @@ export interface Switch {
   commit?: string
   overwrites?: BytePath[]
   options: FillOptions
+  /** Its ignored files, credentials and inner repositories stay. */
+  keepsPersonalFiles?: boolean
   others: Worktree[]
   /** Records the new owner and HEAD, in that repository. Undefined means that a branch moved meanwhile. */
   takeOver: () => Promise<Taken | undefined>
@@ -106,7 +116,7 @@ async function clearFiles(
   await dropUntracked(git, { drop: request.options.drop, spare })
   // `git clean` leaves a repository that was made inside a tracked folder.
   const folder = new Folder(worktree.path)
-  for (const above of isMain(worktree) ? [] : (status?.folders ?? [])) {
+  for (const above of isMain(worktree) || request.keepsPersonalFiles ? [] : (status?.folders ?? [])) {
     if (folder.has(`${above}/.git`)) fs.rmSync(folder.at(`${above}/.git`), { recursive: true, force: true })
   }
   if (await needsEveryFileRewritten(git, worktree, before, request)) {
@@ -130,14 +140,23 @@ async function overwrite(
     ? gitFor(worktree, options).seeing(repository.home.objectsDir)
     : gitFor(worktree, options)
   const spare = await sparedInside(session, git, worktree, saved, request)
+  if (request.keepsPersonalFiles) spare.push(...untrackedCredentials(worktree.path, saved))
   const submodules = await clearFiles(git, worktree, saved, spare, request)
   const taken = await request.takeOver()
   if (!taken) return 'retry'
   if (!isMoving) await forgetEarlierJob(git, worktree)
-  await fill(taken.worktree, taken.head.commit, options, submodules)
-  if (!options.submodules && !isMain(worktree)) removeFolder(path.join(taken.worktree.adminDir, 'modules'))
+  await fill(taken.worktree, taken.head.commit, options, request.keepsPersonalFiles ? [] : submodules)
+  if (!options.submodules && !isMain(worktree) && !request.keepsPersonalFiles)
+    removeFolder(path.join(taken.worktree.adminDir, 'modules'))
   await disableUnusedWorktreeConfig(worktree.repository)
   return taken
+}
+
+function sparingPersonalFiles(request: Switch): Switch {
+  const drop: Dropping = 'all but ignored files and repositories'
+  const { submodules } = request.options
+  const options = { ...request.options, drop, submodules: submodules && { ...submodules, drop } }
+  return { ...request, options, keepsPersonalFiles: true }
 }
 
 /**
@@ -147,10 +166,12 @@ async function overwrite(
 export function switchInPlace(
   session: Session,
   worktree: Worktree,
-  request: Switch,
+  asked: Switch,
 ): Promise<Taken | 'retry' | 'blocked'> {
+  const isSpared = isPersonal(session, worktree) && !asked.options.isCleanAsked
+  const request = isSpared ? sparingPersonalFiles(asked) : asked
   const blocked = (why: string): 'blocked' => {
-    if (isMain(worktree))
+    if (isMain(worktree) || isSpared)
       throw new Failure(
         `${worktree.path} cannot be switched: ${why} Fix the files' owner or permissions, or choose another path.`,
       )
@@ -169,6 +190,7 @@ export function switchInPlace(
     },
     async (saved) => {
       if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
+      if (isSpared) refuseUnsavedFiles(worktree.path, saved)
       return overwrite(session, worktree, saved, request).catch((error: unknown) => {
         if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
         throw error

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut } from '../../backup/manifest.js'
-import { DEFAULT_MAX_SIZE, Policy } from '../../backup/policy.js'
+import { Policy } from '../../backup/policy.js'
 import { backUp, type Backup, type BackupContext, type BackupResult } from '../../backup/save/back-up.js'
 import type { Incoming } from '../../backup/survey/hidden-changes.js'
 import type { RefSelection } from '../../backup/save/refs.js'
@@ -14,7 +14,7 @@ import { createdAt, listFolder, readText } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { plural } from '../../system/text.js'
 import { adminRoot, isClone, presenceOf, readWorktrees, type Worktree } from '../registry.js'
-import { isOwn, noteBackup, type Session } from '../session.js'
+import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
 
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
 export function isIncidental(reason: string): boolean {
@@ -23,8 +23,8 @@ export function isIncidental(reason: string): boolean {
 
 /** A worktree is saved as the step that made it asked, whoever comes to save it. This step may add to that. */
 async function contextFor(session: Session, worktree: Worktree, reason: string): Promise<BackupContext> {
-  const [now, then] = [session.policy.options, worktree.owner?.policy]
-  if (!then) return session
+  const now = session.policy.options
+  const then = worktree.owner?.policy ?? now
   const isInherited = isIncidental(reason) && !isOwn(session, worktree)
   const union = <T>(a: T[], b: T[]): T[] => [
     ...new Map([...a, ...b].map((item) => [JSON.stringify(item), item])).values(),
@@ -35,15 +35,16 @@ async function contextFor(session: Session, worktree: Worktree, reason: string):
       : now.enabled && (reason !== 'cleanup' || then.enabled),
     include: union(then.include, now.include),
     exclude: isInherited ? then.exclude : union(then.exclude, now.exclude),
-    maxSize: isInherited || now.maxSize === DEFAULT_MAX_SIZE ? then.maxSize : now.maxSize,
-    inCi: then.inCi || now.inCi,
+    maxSize: session.hasOwnMaxSize && !isInherited ? now.maxSize : then.maxSize,
+    inCi: !isPersonal(session, worktree),
     secrets: union(then.secrets, now.secrets),
   })
   return {
     policy,
     isExported: session.isExported,
     isThrowaway: session.isThrowaway,
-    origin: isInherited ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
+    origin:
+      isInherited && worktree.owner ? { ...session.origin, job: worktree.owner?.job?.key } : session.origin,
   }
 }
 

@@ -1,0 +1,29 @@
+/* Outside CI, switching a worktree to another commit removes nothing that the backup cannot bring back. */
+
+import path from 'node:path'
+import { describeLeftOut, type LeftOut } from '../../backup/manifest.js'
+import type { BackupResult } from '../../backup/save/back-up.js'
+import { isCredentialFile } from '../../backup/secrets.js'
+import { fromBytePath } from '../../system/byte-path.js'
+import { Failure } from '../../system/errors.js'
+import { mention } from '../../system/input-names.js'
+
+/** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
+const NO_LOSS = new Set<LeftOut['reason']>(['ignored', 'credential-file', 'excluded'])
+
+export function refuseUnsavedFiles(folder: string, { leftOut }: BackupResult): void {
+  const unsaved = leftOut.filter(({ reason }) => !NO_LOSS.has(reason))
+  if (unsaved.length === 0) return
+  throw new Failure(
+    `${folder} was left as it is, because its backup would not hold ${describeLeftOut(unsaved)}. ` +
+      `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
+      `or give them up with ${mention('backup-exclude')}.`,
+  )
+}
+
+/** They stay like ignored files, which they were probably meant to be. */
+export function untrackedCredentials(folder: string, { status }: BackupResult): string[] {
+  return [...(status?.suspects ?? [])]
+    .filter(([file, { tracked }]) => !tracked && isCredentialFile(file))
+    .map(([file]) => path.join(folder, fromBytePath(file)))
+}
