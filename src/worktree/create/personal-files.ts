@@ -7,6 +7,7 @@ import { isCredentialFile } from '../../backup/secrets.js'
 import { fromBytePath } from '../../system/byte-path.js'
 import { Failure } from '../../system/errors.js'
 import { mention } from '../../system/input-names.js'
+import { Git } from '../../git/git.js'
 
 /** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
 const NO_LOSS = new Set<LeftOut['reason']>(['ignored', 'credential-file', 'excluded'])
@@ -22,8 +23,10 @@ export function refuseUnsavedFiles(folder: string, { leftOut }: BackupResult): v
 }
 
 /** They stay like ignored files, which they were probably meant to be. */
-export function untrackedCredentials(folder: string, { status }: BackupResult): string[] {
-  return [...(status?.suspects ?? [])]
-    .filter(([file, { tracked }]) => !tracked && isCredentialFile(file))
-    .map(([file]) => path.join(folder, fromBytePath(file)))
+export async function untrackedCredentials(git: Git, folder: string): Promise<string[]> {
+  const found: string[] = []
+  await git.each(['ls-files', '--others', '--exclude-standard', '-z'], '\0', (file) => {
+    if (isCredentialFile(file)) found.push(path.join(folder, fromBytePath(file)))
+  })
+  return found
 }

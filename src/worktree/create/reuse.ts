@@ -140,7 +140,7 @@ async function overwrite(
     ? gitFor(worktree, options).seeing(repository.home.objectsDir)
     : gitFor(worktree, options)
   const spare = await sparedInside(session, git, worktree, saved, request)
-  if (request.keepsPersonalFiles) spare.push(...untrackedCredentials(worktree.path, saved))
+  if (request.keepsPersonalFiles) spare.push(...(await untrackedCredentials(git, worktree.path)))
   const submodules = await clearFiles(git, worktree, saved, spare, request)
   const taken = await request.takeOver()
   if (!taken) return 'retry'
