@@ -1,9 +1,11 @@
 import * as core from '@actions/core'
 import fs from 'node:fs'
 import path from 'node:path'
-import { messageOf } from '../system/errors.js'
+import { Failure } from '../system/errors.js'
 import { randomId } from '../system/files.js'
 import type { Log } from '../system/log.js'
+import type { ArtifactService, NewArtifact } from './artifacts/protocol.js'
+import { artifactService } from './artifacts/service.js'
 
 export interface Upload {
   name: string
@@ -13,39 +15,31 @@ export interface Upload {
 }
 
 export interface Uploaded {
-  id: number
+  /** GitHub Enterprise Server gives none. */
+  id?: number
   name: string
   url: string
 }
 
 const BYTES_PER_EXTRA_SECOND = 1_000_000
-/** Most of an artifact is object ids and packs, which no level shrinks much further. */
-const FASTEST = 1
 
 async function send(
-  { name, folder, retentionDays }: Upload,
-  files: string[],
+  service: ArtifactService,
+  artifact: NewArtifact,
   log: Log,
-): Promise<{ id?: number; name: string }> {
-  const { default: client } = await import(/* webpackMode: "eager" */ '@actions/artifact')
-  const attempt = async (as: string): Promise<{ id?: number; name: string }> => ({
-    ...(await client.uploadArtifact(as, files, folder, { retentionDays, compressionLevel: FASTEST })),
-    name: as,
-  })
-  return attempt(name).catch((error: unknown) => {
-    if (!/\(409\)/.test(messageOf(error))) throw error
-    const distinct = `${name}-${randomId()}`
-    log.info(`This run already has an artifact named ${name}, so this one is ${distinct}`)
-    return attempt(distinct)
-  })
+  name = artifact.name,
+): Promise<Uploaded> {
+  const uploaded = await service.upload({ ...artifact, name })
+  if (uploaded !== 'taken') return { ...uploaded, name }
+  if (name !== artifact.name) throw new Failure(`This run already has an artifact named ${name}.`)
+  const distinct = `${name}-${randomId()}`
+  log.info(`This run already has an artifact named ${name}, so this one is ${distinct}`)
+  return send(service, artifact, log, distinct)
 }
 
 /** Uploads a folder. The client's retries cannot be aborted, so the deadline only stops our waiting. */
 export async function upload(request: Upload, log: Log): Promise<Uploaded> {
-  const { ACTIONS_RUNTIME_TOKEN, ACTIONS_RESULTS_URL, GITHUB_SERVER_URL, GITHUB_REPOSITORY, GITHUB_RUN_ID } =
-    process.env
-  if (!ACTIONS_RUNTIME_TOKEN || !ACTIONS_RESULTS_URL)
-    throw new Error('This runner offers no artifact service.')
+  const service = artifactService(process.env)
   const entries = fs
     .readdirSync(request.folder, { recursive: true, encoding: 'utf8' })
     .map((entry) => path.join(request.folder, entry))
@@ -63,12 +57,7 @@ export async function upload(request: Upload, log: Log): Promise<Uploaded> {
   })
   core.startGroup('Upload the artifact')
   try {
-    const { id = 0, name } = await Promise.race([send(request, files, log), deadline])
-    return {
-      id,
-      name,
-      url: `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/actions/runs/${GITHUB_RUN_ID}/artifacts/${id}`,
-    }
+    return await Promise.race([send(service, { ...request, files }, log), deadline])
   } finally {
     clearTimeout(timer)
     core.endGroup()
