@@ -5,6 +5,8 @@ import type { ConfigEntry } from './program.js'
 
 /** Git's config, read once. Section and variable names in keys are lower case. */
 export class Config {
+  static readonly EMPTY = new Config([])
+
   private readonly values: Map<string, string>
 
   /** `entries` are in git's order, and a key may come more than once. */
@@ -58,24 +60,6 @@ export class Config {
   remember(key: string, value: string): void {
     this.values.set(key, value)
   }
-}
-
-/** A value or subsection name as a config file needs it. */
-export function configQuote(value: string): string {
-  return `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`
-}
-
-/** Entries as git would write them. Tools that read the file as text expect no needless quotes. */
-export function configText(entries: readonly ConfigEntry[]): string {
-  let current = ''
-  const line = ([key, value]: ConfigEntry): string => {
-    const [, section, subsection, variable] = /^([^.]+)\.(?:(.*)\.)?([^.]+)$/s.exec(key) ?? []
-    const header = `[${section}${subsection ? ` ${configQuote(subsection)}` : ''}]\n`
-    const opening = header === current ? '' : header
-    current = header
-    return `${opening}\t${variable} = ${/^\s|[#;"\\\n]|\s$/.test(value) ? configQuote(value) : value}\n`
-  }
-  return entries.map(line).join('')
 }
 
 /** The condition of an `includeIf` that matches this git folder alone. */

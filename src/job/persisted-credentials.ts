@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto'
-import fs from 'node:fs'
 import path from 'node:path'
-import { configText, gitDirCondition } from '../git/config.js'
-import { withLockFile, type LockFileScope } from '../git/lock-files.js'
+import { gitDirCondition } from '../git/config.js'
+import { type LockFileScope } from '../git/lock-files.js'
 import type { ConfigEntry } from '../git/program.js'
 import { messageOf } from '../system/errors.js'
-import { lstat, readJson, readText, removeFile, writeAtomically } from '../system/files.js'
+import { lstat, readJson, removeFile, writeAtomically } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
 import { editGlobalConfig } from './global-config.js'
+import { GitError } from 'simple-git'
+import { ConfigFile } from '../git/config-file.js'
 
 /*
  * Credentials for the job's later steps, laid out as actions/checkout does because other actions rely
@@ -17,7 +18,7 @@ import { editGlobalConfig } from './global-config.js'
 const GRANTS = 'credentials.json'
 /** Where a Docker action sees the workspace and RUNNER_TEMP. */
 const IN_DOCKER = { workspace: '/github/workspace', temp: '/github/runner_temp' }
-const INCLUDE = /^\[includeIf "gitdir:(.*)"\]\r?\n(?:\tpath = .*git-credentials-[0-9a-f-]+\.config"?\r?\n)+/gm
+const CREDENTIALS_FILE = /git-credentials-[0-9a-f-]+\.config$/
 
 /** One config file, and the git folders for which it is to include the credentials. */
 export interface Grant {
@@ -68,27 +69,26 @@ function includesFor({ gitDirs, worktreesOf }: Grant, file: string, workspace: s
   ]
 }
 
-function editConfig(file: string, scope: LockFileScope, edit: (text: string) => string): Promise<void> {
-  return withLockFile(file, scope, () => {
-    const text = readText(file) ?? ''
-    const edited = edit(text)
-    if (edited !== text) writeAtomically(file, edited, lstat(file)?.mode)
-  })
+/** The `includeIf` entries that name a step's credentials, ours or those of actions/checkout. */
+function credentialIncludes(config: ConfigFile): ConfigEntry[] {
+  return config
+    .read()
+    .entries.filter(([key, value]) => key.startsWith('includeif.gitdir:') && CREDENTIALS_FILE.test(value))
 }
 
 /** True when the config already includes a step's credentials. */
 export function includesCredentials(configFile: string): boolean {
-  return (readText(configFile) ?? '').search(INCLUDE) >= 0
+  return credentialIncludes(new ConfigFile(configFile)).length > 0
 }
 
-/** Drops what a killed job left for worktrees that are gone. */
-function withoutStaleIncludes(text: string): string {
-  const isStale = (gitDir: string): boolean =>
-    /\/worktrees\/[\w-]+-wa[0-9a-f]{8}$/.test(gitDir) &&
-    !gitDir.includes('\\') &&
-    !gitDir.startsWith(IN_DOCKER.workspace) &&
-    !lstat(gitDir)
-  return text.replace(INCLUDE, (block, gitDir: string) => (isStale(gitDir) ? '' : block))
+/** True for what a killed job left for a worktree of ours that is gone. */
+function isStaleInclude([key]: ConfigEntry): boolean {
+  const gitDir = /^includeif\.gitdir:([^\\]*\/worktrees\/[\w-]+-wa[0-9a-f]{8})\.path$/.exec(key)?.[1]
+  return gitDir !== undefined && !gitDir.startsWith(IN_DOCKER.workspace) && !lstat(gitDir)
+}
+
+async function dropIncludes(config: ConfigFile, which: (include: ConfigEntry) => boolean): Promise<void> {
+  for (const [key, value] of credentialIncludes(config).filter(which)) await config.unset(key, value)
 }
 
 export async function persistCredentials(request: Persisting): Promise<void> {
@@ -99,14 +99,11 @@ export async function persistCredentials(request: Persisting): Promise<void> {
   )
   const granted: Granted = { file, configFiles: grants.map((grant) => grant.configFile), globalKeys }
   writeAtomically(path.join(stepDir, GRANTS), JSON.stringify(granted))
-  fs.writeFileSync(file, configText(entries), { mode: 0o600 })
+  await new ConfigFile(file).createWithSecrets(entries)
   for (const grant of grants) {
-    const added = configText([...includesFor(grant, file, workspace), ...(grant.extra ?? [])])
-    await editConfig(
-      grant.configFile,
-      lockFiles,
-      (text) => `${withoutStaleIncludes(text).replace(/[^\n]$/, '$&\n')}${added}`,
-    )
+    const config = new ConfigFile(grant.configFile, lockFiles)
+    await dropIncludes(config, isStaleInclude)
+    await config.add([...includesFor(grant, file, workspace), ...(grant.extra ?? [])])
   }
   for (const key of globalKeys) {
     await editGlobalConfig([key, withSlashes(file)], lockFiles).catch((error: unknown) =>
@@ -125,12 +122,13 @@ export async function withdrawCredentials(
   if (!granted) return
   const { file, configFiles, globalKeys } = granted
   removeFile(file)
-  const withoutOurs = (block: string): string => {
-    const lines = block.split(/(?<=\n)/).filter((line) => !line.includes(path.basename(file)))
-    return lines.length > 1 ? lines.join('') : ''
-  }
+  const isOurs = ([, included]: ConfigEntry): boolean => included.endsWith(path.basename(file))
   for (const configFile of new Set([...configFiles, ...moved])) {
-    if (lstat(configFile)) await editConfig(configFile, scope, (text) => text.replace(INCLUDE, withoutOurs))
+    // A step may have broken the config. An include that stays is harmless, since the file that it names is gone.
+    await dropIncludes(new ConfigFile(configFile, scope), isOurs).catch((error: unknown) => {
+      if (!(error instanceof GitError)) throw error
+      scope.log.detail(error.message)
+    })
   }
   for (const key of globalKeys)
     await editGlobalConfig(['--unset-all', '--fixed-value', key, withSlashes(file)], scope)

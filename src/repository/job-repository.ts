@@ -1,6 +1,4 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import { configText } from '../git/config.js'
 import type { Layout } from '../git/layout.js'
 import { linkOrCopy, packFolder, packsIn, placePack } from '../git/packs.js'
 import { Repository, type StoreEntry } from '../git/repository.js'
@@ -22,6 +20,7 @@ import {
 import type { LockRequest } from '../system/lock.js'
 import { realPath, samePath, withSlashes } from '../system/paths.js'
 import { RecordFormat, Versioned } from '../system/record-format.js'
+import { ConfigEntry } from '../git/program.js'
 
 /*
  * Each CI job on a store has a repository of its own. It starts bare, in the store's list, and
@@ -197,14 +196,13 @@ export async function createJobRepository(
 ): Promise<JobRepository> {
   const draft = { ...entryOf(store, id), folder: store.scratchPath() }
   try {
-    const config = configText([...originConfig(url, filter), ['gc.auto', '0']])
+    const config: ConfigEntry[] = [
+      ['core.logallrefupdates', 'true'],
+      ...originConfig(url, filter),
+      ['gc.auto', '0'],
+    ]
+    if (filter) config.push(['core.repositoryformatversion', '1'])
     await initBare(bareDirOf(draft), { hash: store.hash, config, template: true })
-    const file = path.join(bareDirOf(draft), 'config')
-    const text = fs.readFileSync(file, 'utf8').replace('bare = true', '$&\n\tlogallrefupdates = true')
-    fs.writeFileSync(
-      file,
-      filter ? text.replace('repositoryformatversion = 0', 'repositoryformatversion = 1') : text,
-    )
     writeRecord(draft, { job, leaseUntil })
     const { folder } = entryOf(store, id)
     makeFolder(path.dirname(folder))

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { configQuote, configText, gitDirCondition } from '../git/config.js'
+import { gitDirCondition } from '../git/config.js'
 import { REFTABLE_HEAD } from '../git/layout.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
 import type { Repository } from '../git/repository.js'
@@ -20,6 +20,7 @@ import {
 } from '../system/files.js'
 import { formatSize } from '../system/text.js'
 import { bareDirOf, borrowedDirOf, writeCloneLink, type JobRepository } from './job-repository.js'
+import { ConfigFile } from '../git/config-file.js'
 
 /* Moving a job's repository between its store and a clone's `.git`. */
 
@@ -30,23 +31,14 @@ export const GIT_DIR_IN_TRANSIT = '.git-in-transit'
 const MAIN_WORKTREE_FILES =
   /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|MSG|MODE|RR|AUTOSTASH|EDITMSG|MERGE)|BISECT_\w+|rebase-\w+|sequencer)$/
 
-/** Edits the config as text, so that a move starts no process. */
-function setBare(gitDir: string, bare: boolean): void {
-  const file = path.join(gitDir, 'config')
-  const text = (readText(file) ?? '').replace(/^\s*bare\s*=.*\r?\n/im, '')
+async function setBare({ lockFiles }: Repository, gitDir: string, bare: boolean): Promise<void> {
+  const [shared, own] = [ConfigFile.of(gitDir, lockFiles), ConfigFile.ofWorktree(gitDir, lockFiles)]
+  removeFile(own.file)
   // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
-  if (bare && /^\s*worktreeconfig\s*=\s*true/im.test(text)) {
-    fs.writeFileSync(path.join(gitDir, 'config.worktree'), configText([['core.bare', 'true']]))
-    return writeAtomically(file, text)
-  }
-  if (!bare) removeFile(path.join(gitDir, 'config.worktree'))
-  const line = `\tbare = ${bare}\n`
-  writeAtomically(
-    file,
-    /^\[core\]\n/m.test(text)
-      ? text.replace(/^\[core\]\n(\t(repositoryformatversion|filemode).*\n)*/m, `$&${line}`)
-      : `[core]\n${line}${text}`,
-  )
+  if (bare && shared.read().isTrue('extensions.worktreeconfig')) {
+    await own.set([['core.bare', 'true']])
+    await shared.unset('core.bare')
+  } else await shared.set([['core.bare', String(bare)]])
 }
 
 /** Copies a git folder to another mount. Packs go by `placePacks`. */
@@ -99,7 +91,7 @@ async function discard(folder: string, trash: string): Promise<void> {
 export async function moveIntoFolder(repository: JobRepository, folder: string): Promise<void> {
   const { entry, commonDir: bare } = repository
   const gitDir = path.join(makeFolder(folder), '.git')
-  setBare(bare, false)
+  await setBare(repository, bare, false)
   writeCloneLink(entry, gitDir, { current: bare })
   if (!tryRename(bare, gitDir)) {
     const draft = path.join(folder, GIT_DIR_IN_TRANSIT)
@@ -108,7 +100,7 @@ export async function moveIntoFolder(repository: JobRepository, folder: string):
     rename(draft, gitDir)
     await discard(bare, entry.store.scratchPath())
   }
-  followGitDir(repository, gitDir)
+  await followGitDir(repository, gitDir)
 }
 
 /** Takes the `.git` out of a job's clone, without the clone's own state, and keeps it as a bare repository. */
@@ -137,17 +129,18 @@ export async function makeBare(repository: JobRepository): Promise<void> {
   for (const file of ['logs/HEAD', 'info/sparse-checkout']) removeFile(path.join(bare, file))
   if (readText(path.join(bare, 'HEAD'))?.trim() !== REFTABLE_HEAD)
     writeAtomically(path.join(bare, 'HEAD'), BARE_HEAD)
-  setBare(bare, true)
-  followGitDir(repository, bare)
+  await setBare(repository, bare, true)
+  await followGitDir(repository, bare)
 }
 
 /** Tells the repository, and the `includeIf` sections that give it credentials, where it now is. */
-export function followGitDir(repository: Repository, gitDir: string): void {
-  const file = path.join(gitDir, 'config')
-  const text = readText(file) ?? ''
-  const opening = (folder: string): string =>
-    `[includeIf ${configQuote(gitDirCondition(folder)).slice(0, -1)}`
-  const moved = text.replaceAll(opening(repository.commonDir), () => opening(gitDir))
-  if (moved !== text) writeAtomically(file, moved)
+export async function followGitDir(repository: Repository, gitDir: string): Promise<void> {
+  const config = ConfigFile.of(gitDir, repository.lockFiles)
+  const [before, now] = [gitDirCondition(repository.commonDir), gitDirCondition(gitDir)]
+  for (const [key, value] of before === now ? [] : config.read().entries) {
+    if (!key.startsWith(`includeif.${before}`)) continue
+    await config.add([[`includeIf.${now}${key.slice(`includeif.${before}`.length)}`, value]])
+    await config.unset(key, value)
+  }
   repository.movedTo(gitDir)
 }

@@ -3,7 +3,6 @@ import path from 'node:path'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { createInflate } from 'node:zlib'
-import { configText } from '../git/config.js'
 import { linesOf } from '../git/git.js'
 import { repositoryAt } from '../git/layout.js'
 import { packFolder } from '../git/packs.js'
@@ -20,12 +19,14 @@ import {
   readText,
   removeFile,
   removeFolder,
+  rename,
   writeAtomically,
 } from '../system/files.js'
 import { Folder } from '../system/walk.js'
 import { PIN_PREFIX } from './pins.js'
 import { changeBoundary } from './shallow.js'
 import { BARE_HEAD, initBare, storeConfig } from './store.js'
+import { ConfigFile } from '../git/config-file.js'
 
 /* Finding and dropping what a crash or a careless hand has emptied, cut short or deleted in a store. */
 
@@ -100,13 +101,13 @@ async function rewriteConfig(gitDir: string, url: string): Promise<void> {
     config: storeConfig({ url, filter }),
     template: false,
   })
-  const text = fs.readFileSync(path.join(draft, 'config'), 'utf8')
+  const config = ConfigFile.of(draft)
+  if (hadWorktreeConfig) {
+    await config.unset('core.bare')
+    await config.set([['extensions.worktreeConfig', 'true']])
+  }
+  rename(config.file, path.join(gitDir, 'config'))
   removeFolder(draft)
-  const extension = configText([['extensions.worktreeConfig', 'true']])
-  writeAtomically(
-    path.join(gitDir, 'config'),
-    hadWorktreeConfig ? text.replace(/^\s*bare = true\n/m, '') + extension : text,
-  )
 }
 
 /** Makes the store one that git can open. Returns the names of the files that were damaged. */

@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { configQuote } from '../git/config.js'
 import { linesOf, type Git } from '../git/git.js'
 import { mergeOverlay } from '../git/overlay.js'
 import { packFolder, packsIn, sizeOfPacks } from '../git/packs.js'
@@ -9,6 +8,7 @@ import type { Remote } from '../remote/remote.js'
 import { listFolder, makeFolder, readLines, removeFolder } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
+import { ConfigFile } from '../git/config-file.js'
 
 export interface Download {
   wants: string[]
@@ -38,22 +38,23 @@ export function hasObjects({ objectsDir }: Repository): boolean {
 }
 
 /** A git folder that shares the repository's config, and has no refs but `haves`. */
-function makeSideRepository(
+async function makeSideRepository(
   repository: Repository,
   folder: string,
   haves: string[],
   shallow: Set<string>,
-): Git {
+): Promise<Git> {
   makeFolder(path.join(folder, 'refs'))
   const write = (name: string, content: string): void => fs.writeFileSync(path.join(folder, name), content)
   const partialClone = repository.config.get('extensions.partialclone')
   write('HEAD', 'ref: refs/heads/none\n')
-  write(
-    'config',
-    `[include]\n\tpath = ${configQuote(withSlashes(path.join(repository.commonDir, 'config')))}\n` +
-      `[core]\n\trepositoryformatversion = 1\n\tbare = true\n[extensions]\n\tobjectformat = ${repository.hash}\n` +
-      (partialClone ? `\tpartialclone = ${configQuote(partialClone)}\n` : ''),
-  )
+  await ConfigFile.of(folder).set([
+    ['include.path', withSlashes(path.join(repository.commonDir, 'config'))],
+    ['core.repositoryformatversion', '1'],
+    ['core.bare', 'true'],
+    ['extensions.objectformat', repository.hash],
+    ...(partialClone ? [['extensions.partialclone', partialClone] as const] : []),
+  ])
   write('packed-refs', linesOf(haves.map((oid, n) => `${oid} refs/have/${n}`)))
   if (shallow.size > 0) write('shallow', linesOf(shallow))
   return repository.git.at(folder).with({
@@ -91,7 +92,8 @@ export async function download(repository: Repository, remote: Remote, request: 
     const isFirst = repository.isStore && !hasObjects(repository)
     const objectsDir = isFirst ? makeFolder(path.join(folder, 'objects')) : repository.objectsDir
     const packsBefore = new Set(packsIn(packFolder(objectsDir)))
-    const git = makeSideRepository(repository, folder, haves, before).with({
+    const side = await makeSideRepository(repository, folder, haves, before)
+    const git = side.with({
       env: { GIT_OBJECT_DIRECTORY: objectsDir },
     })
     await remote.transfer(

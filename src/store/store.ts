@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { configText } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { repositoryAt } from '../git/layout.js'
 import type { HashName } from '../git/objects.js'
@@ -10,6 +9,7 @@ import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/files.js'
 import type { LockRequest } from '../system/lock.js'
+import { ConfigFile } from '../git/config-file.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
 export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'
@@ -43,32 +43,29 @@ export interface NewStore {
 }
 
 export function originConfig(url: string, filter?: string): ConfigEntry[] {
-  const partial: ConfigEntry[] = [
-    ['remote.origin.promisor', 'true'],
-    ['remote.origin.partialclonefilter', filter ?? ''],
-  ]
-  return [
+  const entries: ConfigEntry[] = [
     ['remote.origin.url', withoutCredentials(url)],
     ['remote.origin.fetch', '+refs/heads/*:refs/remotes/origin/*'],
-    ...(filter ? partial : []),
   ]
+  if (filter) entries.push(['remote.origin.promisor', 'true'], ['remote.origin.partialclonefilter', filter])
+  return entries
 }
 
-export function storeConfig({ url, filter }: Omit<NewStore, 'hash'>): string {
-  return configText([
+export function storeConfig({ url, filter }: Omit<NewStore, 'hash'>): ConfigEntry[] {
+  return [
     ['worktreeAction.store', String(STORE_VERSION)],
     // Only `prune` may collect garbage or drop worktrees: git would take a container's for deleted.
     ['gc.auto', '0'],
     ['gc.worktreePruneExpire', 'never'],
     ['maintenance.auto', 'false'],
     ...originConfig(url, filter),
-  ])
+  ]
 }
 
-/** Makes a bare repository whose refs are files, and adds `config` to it. */
+/** Makes a bare repository whose refs are files, and sets `config` in it. */
 export async function initBare(
   gitDir: string,
-  { hash, config, template }: { hash: HashName; config: string; template: boolean },
+  { hash, config, template }: { hash: HashName; config: ConfigEntry[]; template: boolean },
 ): Promise<void> {
   const git = new Git({ cwd: makeFolder(gitDir), env: { GIT_DEFAULT_REF_FORMAT: 'files' } })
   await git.run([
@@ -79,7 +76,7 @@ export async function initBare(
     `--object-format=${hash}`,
     gitDir,
   ])
-  fs.appendFileSync(path.join(gitDir, 'config'), config)
+  await ConfigFile.of(gitDir).set(config)
   fs.writeFileSync(path.join(gitDir, 'HEAD'), BARE_HEAD)
 }
 

@@ -52,7 +52,7 @@ async function relinkOthers(repository: JobRepository): Promise<void> {
   removeFile(path.join(repository.entry.folder, RELOCATING))
 }
 
-async function relocating(repository: JobRepository, move: () => void | Promise<void>): Promise<void> {
+async function relocating(repository: JobRepository, move: () => Promise<void>): Promise<void> {
   fs.writeFileSync(path.join(repository.entry.folder, RELOCATING), '')
   anchorOthers(repository)
   await move()
@@ -93,10 +93,10 @@ export async function detachGitDir(clone: Worktree & { repository: JobRepository
 export function followClone(repository: JobRepository, folder: string): Promise<void> {
   const gitDir = path.join(folder, '.git')
   return repository.lock('bookkeeping', () =>
-    relocating(repository, () => {
+    relocating(repository, async () => {
       const from = readCloneLink(gitDir)?.gitDir
       if (from) repository.movedTo(from)
-      followGitDir(repository, gitDir)
+      await followGitDir(repository, gitDir)
       updateRecord(repository.entry, { clone: folder })
       writeCloneLink(repository.entry, gitDir)
     }),

@@ -1,7 +1,8 @@
 import path from 'node:path'
 import type { Repository } from '../git/repository.js'
-import { listFolder, lstat, readLines, readText, removeFile, writeAtomically } from '../system/files.js'
+import { listFolder, lstat, removeFile, writeAtomically } from '../system/files.js'
 import { adminRoot } from './registry.js'
+import { ConfigFile } from '../git/config-file.js'
 
 /* `extensions.worktreeConfig` lets each worktree have config of its own. Some tools refuse it, so it is on only while needed. */
 
@@ -14,30 +15,28 @@ function markOf({ commonDir }: Repository): string {
   return path.join(commonDir, 'info', 'worktree-action.worktree-config')
 }
 
-function configOf({ git, commonDir }: Repository, file: string, ...args: string[]): Promise<string> {
-  return git.text(['config', '--file', path.join(commonDir, file), ...args], { accept: [1, 5] })
-}
-
-async function moveMainOnly(repository: Repository, from: string, to: string): Promise<void> {
+async function moveMainOnly(from: ConfigFile, to: ConfigFile): Promise<void> {
+  const config = from.read()
   for (const key of MAIN_ONLY) {
-    const value = await configOf(repository, from, '--get', key)
+    const value = config.get(key)
     if (!value || value === 'false') continue
-    await configOf(repository, to, key, value)
-    await configOf(repository, from, '--unset', key)
+    await to.set([[key, value]])
+    await from.unset(key)
   }
 }
 
-function isOn({ commonDir }: Repository): boolean {
-  return /^\s*worktreeconfig\s*=\s*(true|yes|on|1)\s*$/im.test(readText(path.join(commonDir, 'config')) ?? '')
+function configFilesOf({ commonDir, lockFiles }: Repository): { shared: ConfigFile; ofMain: ConfigFile } {
+  return { shared: ConfigFile.of(commonDir, lockFiles), ofMain: ConfigFile.ofWorktree(commonDir, lockFiles) }
 }
 
 /** Call this after writing the worktree's own file, so that no other run takes the extension for unused. */
 export function enableWorktreeConfig(repository: Repository): Promise<void> {
   return repository.lock('bookkeeping', async () => {
-    if (isOn(repository)) return
+    const { shared, ofMain } = configFilesOf(repository)
+    if (shared.read().isTrue(EXTENSION.toLowerCase())) return
     writeAtomically(markOf(repository), '')
-    await moveMainOnly(repository, 'config', 'config.worktree')
-    await configOf(repository, 'config', EXTENSION, 'true')
+    await moveMainOnly(shared, ofMain)
+    await shared.set([[EXTENSION, 'true']])
   })
 }
 
@@ -47,15 +46,12 @@ export async function disableUnusedWorktreeConfig(repository: Repository): Promi
     const linked = listFolder(adminRoot(repository)).map((id) =>
       path.join(adminRoot(repository), id, 'config.worktree'),
     )
-    const ofMain = readLines(path.join(repository.commonDir, 'config.worktree'))
-    if (
-      linked.some((file) => lstat(file)) ||
-      ofMain.some((line) => !/^\s*(\[core\]|bare =|worktree =)/.test(line))
-    )
+    const { shared, ofMain } = configFilesOf(repository)
+    if (linked.some((file) => lstat(file)) || ofMain.read().entries.some(([key]) => !MAIN_ONLY.includes(key)))
       return
-    await configOf(repository, 'config', '--unset', EXTENSION)
-    await moveMainOnly(repository, 'config.worktree', 'config')
-    removeFile(path.join(repository.commonDir, 'config.worktree'))
+    await shared.unset(EXTENSION)
+    await moveMainOnly(ofMain, shared)
+    removeFile(ofMain.file)
     removeFile(markOf(repository))
   })
 }

@@ -1,9 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { ancestorsOf } from '../../system/byte-path.js'
-import { makeFolder, readText, removeFile } from '../../system/files.js'
+import { makeFolder, removeFile } from '../../system/files.js'
 import { isLinked, type Worktree } from '../registry.js'
 import { disableUnusedWorktreeConfig, enableWorktreeConfig } from '../worktree-config.js'
+import { ConfigFile } from '../../git/config-file.js'
 
 export interface Sparse {
   patterns: string[]
@@ -42,24 +43,15 @@ export async function setSparseLines(
   const patternFile = path.join(adminDir, 'info', 'sparse-checkout')
   const wasSparse = fs.existsSync(patternFile)
   if (!sparse && (!wasSparse || isLinked(worktree))) return removeFile(patternFile)
-  const setOwn = (key: string, ...value: string[]): Promise<unknown> =>
-    repository.git.run(
-      [
-        'config',
-        '--file',
-        path.join(adminDir, 'config.worktree'),
-        ...(value.length > 0 ? [] : ['--unset']),
-        key,
-        ...value,
-      ],
-      { accept: [5] },
-    )
+  const own = ConfigFile.ofWorktree(adminDir, repository.lockFiles)
   // In a clone, git may have put the setting into the shared file, where only a worktree's own can outweigh it.
-  const mustOutweigh =
-    !sparse && /sparsecheckout\s*=\s*true/i.test(readText(path.join(repository.commonDir, 'config')) ?? '')
-  const settings = { sparseCheckout: Boolean(sparse), sparseCheckoutCone: sparse?.cone ?? false }
+  const mustOutweigh = !sparse && ConfigFile.of(repository.commonDir).read().isTrue('core.sparsecheckout')
+  const settings = {
+    'core.sparseCheckout': Boolean(sparse),
+    'core.sparseCheckoutCone': sparse?.cone ?? false,
+  }
   for (const [key, value] of Object.entries(settings))
-    await setOwn(`core.${key}`, ...(sparse || mustOutweigh ? [String(value)] : []))
+    await (sparse || mustOutweigh ? own.set([[key, String(value)]]) : own.unset(key))
   await (sparse || mustOutweigh ? enableWorktreeConfig : disableUnusedWorktreeConfig)(repository)
   if (!sparse) return removeFile(patternFile)
   makeFolder(path.dirname(patternFile))

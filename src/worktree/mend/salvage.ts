@@ -1,6 +1,5 @@
 import path from 'node:path'
 import { archiveLogs } from '../../backup/log/logs.js'
-import { configText } from '../../git/config.js'
 import type { Repository } from '../../git/repository.js'
 import {
   dropEntry,
@@ -9,12 +8,13 @@ import {
   openJobRepository,
   type JobRepository,
 } from '../../repository/job-repository.js'
-import { makeFolder, moveAcrossMounts, writeAtomically } from '../../system/files.js'
+import { makeFolder, moveAcrossMounts, removeFile } from '../../system/files.js'
 import { adoptFolder, EARLIER_JOB } from './adopt.js'
 import { OWNER_VERSION, siteOf, tenureOf } from '../owner.js'
 import { setLock } from '../register.js'
 import { presenceOf, readWorktrees, type Worktree } from '../registry.js'
 import type { Session } from '../session.js'
+import { ConfigFile } from '../../git/config-file.js'
 
 /** Where damaged job repositories wait until `prune` expires them. They may hold commits that no backup has. */
 export function damagedFolder(store: Repository): string {
@@ -40,7 +40,10 @@ export function salvage(session: Session, { home, entry }: JobRepository): Promi
       await archiveLogs(repository, adminDir, { name, path: folder })
     if (!isLost(repository)) moveAcrossMounts(repository.commonDir, path.join(aside, 'git'))
     // Its config may hold a token, which must end with its job.
-    writeAtomically(path.join(aside, 'git', 'config'), configText([['core.bare', 'true']]))
+    const config = ConfigFile.of(makeFolder(path.join(aside, 'git')))
+    removeFile(config.file)
+    removeFile(`${config.file}.lock`)
+    await config.set([['core.bare', 'true']])
     for (const { path: folder, owner, name, lock } of present) {
       const earlier = {
         version: OWNER_VERSION,

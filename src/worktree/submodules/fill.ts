@@ -1,6 +1,4 @@
-import fs from 'node:fs'
 import path from 'node:path'
-import { configText } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { hashOf } from '../../git/objects.js'
 import type { ConfigEntry } from '../../git/program.js'
@@ -17,7 +15,7 @@ import { toBytePath } from '../../system/byte-path.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
-import { listFolder, lstat, makeFolder, readText, removeFolder } from '../../system/files.js'
+import { listFolder, lstat, makeFolder, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { checkOut, clearIndexFlags, dropUntracked, type Dropping } from '../create/check-out.js'
 import { isClone, isLinked, isMain, type Worktree } from '../registry.js'
@@ -25,6 +23,7 @@ import { enableWorktreeConfig } from '../worktree-config.js'
 import { moduleCaches } from './caches.js'
 import { DEFAULT_BRANCH, makeSubmoduleGitDir, type Cached } from './git-dir.js'
 import { listSubmodules, readGitlinks, type Submodule } from './list.js'
+import { ConfigFile } from '../../git/config-file.js'
 
 /*
  * Each submodule URL has a bare cache beside the repository's own files, fetched like a store. A
@@ -133,12 +132,11 @@ class SubmoduleFiller {
     // `git submodule update --remote` would look for origin/HEAD, which only a clone's submodules have.
     const branch = submodule.branch === undefined && !inClone ? cache.config.get(DEFAULT_BRANCH) : undefined
     const settings = Object.entries({ active: 'true', url: withoutCredentials(submodule.url), branch })
-    const text = configText(
+    await new ConfigFile(outer.configFile, this.repository.lockFiles).set(
       settings.flatMap(([key, value]): ConfigEntry[] =>
         value ? [[`submodule.${submodule.name}.${key}`, value]] : [],
       ),
     )
-    if (!readText(outer.configFile)?.includes(text)) fs.appendFileSync(outer.configFile, text)
     const gitDir = path.join(outer.gitDir, 'modules', submodule.name)
     const inner: Checkout = {
       gitDir,

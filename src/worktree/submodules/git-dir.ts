@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { SUBMODULE_BASE } from '../../backup/save/nested-history.js'
-import { configQuote, configText } from '../../git/config.js'
 import { linesOf } from '../../git/git.js'
 import type { ConfigEntry } from '../../git/program.js'
 import type { Repository } from '../../git/repository.js'
@@ -50,15 +49,16 @@ export async function makeSubmoduleGitDir(
     [`branch.${branch}.remote`, 'origin'],
     [`branch.${branch}.merge`, `refs/heads/${branch}`],
   ]
-  const config = configText([...originConfig(url), ...(branch ? tracking : []), ['gc.auto', '0']])
+  const config: ConfigEntry[] = [
+    ['core.bare', 'false'],
+    ['core.logallrefupdates', 'true'],
+    ['core.worktree', withSlashes(relative ? path.relative(gitDir, workTree) : workTree)],
+    ...originConfig(url),
+    ...(branch ? tracking : []),
+    ['gc.auto', '0'],
+  ]
   await initBare(gitDir, { hash: cache.hash, config, template: relative })
   const write = (name: string, text: string): void => fs.writeFileSync(path.join(gitDir, name), text)
-  const top = configQuote(withSlashes(relative ? path.relative(gitDir, workTree) : workTree))
-  const bare = fs.readFileSync(path.join(gitDir, 'config'), 'utf8')
-  write(
-    'config',
-    bare.replace('bare = true', () => `bare = false\n\tlogallrefupdates = true\n\tworktree = ${top}`),
-  )
 
   const tips = [...new Set(wants.map((want) => want.oid))]
   const { cuts } = await reachOf(cache, tips, depth)
