@@ -193,11 +193,11 @@ describe('a troubled server', () => {
 
   test.each([
     [{ token: 'wrong-token' }, /Authentication failed.*Check that 'token' is valid/, 2],
-    [{ token: '' }, /Authentication failed/, 0],
+    [{ token: '' }, /Authentication failed/, 1],
     [{ repository: 'acme/nothing' }, /not found.*Check 'repository'/, 2],
     [{ ref: '1'.repeat(40) }, /does not offer that commit/, 0],
   ])(
-    '%j fails with the likely cause, and is tried again only if our own token was refused',
+    '%j fails with the likely cause, after fewer attempts than other failures',
     async (inputs, message, retries) => {
       const result = await w.job().uses(inputs)
       expect([result.errors, result.stdout.split('Trying again').length - 1]).toEqual([

@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals'
 import { causeOf, GitError, hasCause, lockFileIn, unreadableFoldersIn } from '../../src/git/failure.js'
+import { attemptsFor } from '../../src/remote/remote.js'
 
 const OID = '1'.repeat(40)
 const access = (why: string, url = 'https://example.com/a.git/') =>
@@ -38,7 +39,10 @@ test.each([
   ['unknown', access(`${HTTP} 503`, 'https://example.com/repository is corrupt, not found/')],
   ['unknown', access('Could not resolve host: example.com', 'https://example.com/returned error: 404')],
   ['unknown', 'Load key "/home/a/.ssh/old": invalid format\nConnection reset by peer'],
-  ['unknown', "fatal: cannot lock ref 'refs/tags/corrupt/1': 'refs/tags/corrupt' exists"],
+  ['disk-full', "fatal: cannot update ref 'a': couldn't write 'a.lock': No space left on device"],
+  ['damage', "fatal: cannot lock ref 'a': unable to resolve reference 'a': reference broken"],
+  ['unknown', "error: pathspec 'cannot lock ref' did not match"],
+  ['ref-refused', "fatal: cannot lock ref 'refs/tags/corrupt/1': 'refs/tags/corrupt' exists"],
   ['unknown', "error: pathspec 'unable to unlink x: Permission denied' did not match"],
   ['unknown', "warning: unable to rmdir 'submodule': Directory not empty"],
   ['no-permission', 'fatal: .git/index: index file open failed: Permission denied'],
@@ -69,4 +73,19 @@ test('a cause is found through the error that wraps it, and never in a message',
   const cause = new GitError('fetch', 128, `fatal: bad object ${OID}`)
   expect(hasCause(new Error('Could not fetch.', { cause }), 'damage')).toBe(true)
   expect(hasCause(new Error(cause.message), 'damage')).toBe(false)
+})
+
+test.each([
+  ['unknown', { hasToken: false }, 4],
+  ['damage', { hasToken: false }, 4],
+  ['connection', { hasToken: false, interactive: true }, 4],
+  ['stalled', { hasToken: true }, 3],
+  ['authentication', { hasToken: true }, 3],
+  ['authentication', { hasToken: false }, 2],
+  ['ssh-key', { hasToken: false }, 2],
+  ['certificate', { hasToken: true }, 2],
+  ['authentication', { hasToken: true, interactive: true }, 1],
+  ['unknown-commit', { hasToken: true }, 1],
+] as const)('a fetch that fails for %s with %j gets %d attempts', (cause, asker, attempts) => {
+  expect(attemptsFor(cause, asker)).toBe(attempts)
 })

@@ -38,12 +38,11 @@ const WORDINGS = {
   /** A file of the repository may be empty, cut short or missing. */
   damage:
     /corrupt|is empty|too small|too short|wrong index|does not match index|bad (object|tree|config|shallow|signature|revision|index)|missing (blob|tree|object)|unable to (read|find|unpack|parse)|[Cc]ould not (read|parse) (object |commit |HEAD|[0-9a-f]{40})|not a (git repository|tree object)|packed-refs|reference broken|broken ref|all necessary objects|unresolved deltas|invalid object|nonexistent object|[Nn]ot a valid object|Blob not found|failed to (read|unpack)|index file|appears to be broken/,
+  /** One ref could not be written, as when `a` stands where `a/b` should be. */
+  'ref-refused': /^(error|fatal): .*cannot (lock|process|update) (the )?(ref )?''/m,
 }
 
 export type Cause = keyof typeof WORDINGS | 'unknown'
-
-/** The machine got in git's way, so the failure says nothing about the repository or the remote. */
-export const MACHINE_CAUSES: Cause[] = ['disk-full', 'out-of-resources', 'no-permission']
 
 const QUOTED = /(?<=^|\s)'.*?'(?=$|[\s:;,.])/gm
 /** A server can say anything. Only `upload-pack` on the other side is git. */

@@ -1,11 +1,13 @@
 import fs from 'node:fs'
 import os from 'node:os'
+import path from 'node:path'
 import { sleep } from '../system/cancellation.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/files.js'
 import { mention } from '../system/input-names.js'
 import type { Log } from '../system/log.js'
-import { hasProcFs, listProcesses, readProc, type ProcessInfo } from '../system/processes.js'
+import { isAtOrInside, realPath } from '../system/paths.js'
+import { hasProcFs, listProcesses, readProc, startTimeOf, type ProcessInfo } from '../system/processes.js'
 import { repositoryAround } from './layout.js'
 
 /*
@@ -26,12 +28,15 @@ export interface LockFileScope {
   log: Log
   /** True when a live job that we cannot see may be running git here. */
   hasHiddenJobs: () => boolean
+  /** True in a store or a job's repository, where no person's git waits for an editor. */
+  isOurs?: () => boolean
 }
 
 function worksOn(pid: number, commonDir: string): boolean {
   if ([`${pid}/cmdline`, `${pid}/environ`].some((file) => readProc(file)?.includes(commonDir))) return true
   try {
-    return repositoryAround(fs.readlinkSync(`/proc/${pid}/cwd`))?.commonDir === commonDir
+    const layout = repositoryAround(fs.readlinkSync(`/proc/${pid}/cwd`))
+    return layout !== undefined && isAtOrInside(layout.commonDir, commonDir)
   } catch (error) {
     // Another user's git may be working anywhere. One that has just ended is not.
     return !hasCode(error, 'ENOENT', 'ESRCH')
@@ -54,13 +59,23 @@ async function possibleHolder(
   const processes = await listProcesses()
   if (!processes) return 'unknown'
   const isGit = (info: ProcessInfo): boolean => /^git($|[-.])/.test(info.name) && info.pid !== process.pid
-  if (!hasProcFs) return processes.some(isGit) ? 'unknown' : undefined
+  if (!hasProcFs) {
+    const mayHold = (info: ProcessInfo): boolean =>
+      isGit(info) && (startTimeOf(info.pid) ?? 0) < madeAt + 1000
+    return processes.some(mayHold) ? 'unknown' : undefined
+  }
   const bootedAt = Date.now() - os.uptime() * 1000
   const real = fs.existsSync(file) ? fs.realpathSync(file) : file
   return processes.find((info) => {
     const oldEnough = bootedAt + ((info.started ?? 0) * 1000) / TICKS_PER_SECOND < madeAt + 1000
     return (isGit(info) && oldEnough && worksOn(info.pid, commonDir)) || hasOpen(info.pid, real)
   })
+}
+
+/** Whether a lock file that a process out of our sight may hold counts as stale all the same. */
+export function isStaleByAge(file: string, ageMs: number, mayBePersons: boolean): boolean {
+  const isFromBeforeBoot = ageMs > os.uptime() * 1000
+  return isFromBeforeBoot || (!mayBePersons && ageMs > (LONG_HELD.test(file) ? 600_000 : 60_000))
 }
 
 type Verdict = 'free' | 'young' | { holder: string }
@@ -78,11 +93,9 @@ async function examine(
   if (graceMs > 0 && age < graceMs) return 'young'
   const holder = await possibleHolder(file, before.mtimeMs, scope.commonDir).catch(() => 'unknown' as const)
   if (typeof holder === 'object') return { holder: `${holder.name} (pid ${holder.pid})` }
-  const sinceBoot = age < os.uptime() * 1000
-  const plausible = age < (LONG_HELD.test(file) ? 600_000 : 60_000)
-  if (sinceBoot && plausible && (holder === 'unknown' || scope.hasHiddenJobs())) {
-    return { holder: 'a process that cannot be seen from here' }
-  }
+  const mayBePersons = holder === 'unknown' && !scope.isOurs?.()
+  if ((holder === 'unknown' || scope.hasHiddenJobs()) && !isStaleByAge(file, age, mayBePersons))
+    return { holder: 'a process that cannot be seen from here (if no git is running, delete the file)' }
   const now = lstat(file)
   if (now?.ino !== before.ino || now.ctimeMs !== before.ctimeMs) return now ? 'young' : 'free'
   if (ifStale === 'keep') return 'free'
@@ -144,4 +157,10 @@ export async function withLockFile<T>(
     fs.closeSync(descriptor)
     removeFile(lockFile)
   }
+}
+
+/** The same as `awaitLockFile`, for a name taken from git's stderr. It counts only inside a gitdir, whichever that is. */
+export async function awaitNamedLockFile(file: string, scope: LockFileScope): Promise<void> {
+  const commonDir = repositoryAround(path.dirname(file))?.commonDir
+  if (commonDir && isAtOrInside(realPath(file), commonDir)) await awaitLockFile(file, { ...scope, commonDir })
 }

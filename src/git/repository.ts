@@ -14,11 +14,11 @@ import { mention } from '../system/input-names.js'
 import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import { isAtOrInside, realPath } from '../system/paths.js'
-import { identify, processState } from '../system/processes.js'
+import { identify, isProvablyAlive, processState } from '../system/processes.js'
 import { Config } from './config.js'
 import { Git } from './git.js'
 import type { Layout } from './layout.js'
-import { awaitLockFile, type LockFileScope } from './lock-files.js'
+import { awaitNamedLockFile, type LockFileScope } from './lock-files.js'
 import { zeroOid, type HashName } from './objects.js'
 import { refuseNewer } from '../system/record-format.js'
 
@@ -49,10 +49,26 @@ export function takeSuspects(): Repository[] {
   return found
 }
 
+export function refuseNewerStore(config: Config, gitDir: string): void {
+  const version = Number(config.get('worktreeaction.store'))
+  refuseNewer(`The store ${gitDir}`, version, STORE_VERSION, `use another ${mention('store')}`)
+}
+
 /** Names the process table that we see: one for a host, one for each container. */
 function placeKey(): string {
   const { host, namespace } = identify()
   return digest(`${host} ${namespace}`, 8)
+}
+
+/** A scratch path is named for its maker. Age decides only where we cannot see whether that still runs. */
+export function isAbandonedScratch(file: string, changedAt = Date.now()): boolean {
+  const [place, pid] = path.basename(file).split('-')
+  const maker =
+    place === placeKey()
+      ? { ...identify(), pid: Number(pid), started: undefined, seen: changedAt }
+      : undefined
+  if (maker && processState(maker) === 'dead') return true
+  return Date.now() - changedAt > DAY_MS && !isProvablyAlive(maker)
 }
 
 /** A store, a job repository or a user's clone: its git folder, config and locks. */
@@ -91,7 +107,12 @@ export class Repository {
   }
 
   get lockFiles(): LockFileScope {
-    return { ...this.locking, commonDir: this.commonDir, hasHiddenJobs: () => this.hasHiddenJobs() }
+    return {
+      ...this.locking,
+      commonDir: this.commonDir,
+      hasHiddenJobs: () => this.hasHiddenJobs(),
+      isOurs: () => this.home.isStore,
+    }
   }
 
   /** Read on first use, so that listing the repositories of many jobs starts no process. */
@@ -110,14 +131,13 @@ export class Repository {
       if (ownFolders.some((folder) => isAtOrInside(gitDir, folder))) suspects.add(this)
     }
     const config = Config.read(new Git({ onSuspicion }).at(this.commonDir))
-    const version = Number(config.get('worktreeaction.store'))
-    refuseNewer(`The store ${this.commonDir}`, version, STORE_VERSION, `use another ${mention('store')}`)
+    refuseNewerStore(config, this.commonDir)
     // `core.hooksPath` does not stop the hooks that newer git takes from config.
     const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
     const git = new Git({
       config: hooksOff,
       onSuspicion,
-      awaitLock: (file) => awaitLockFile(file, this.lockFiles),
+      awaitLock: (file) => awaitNamedLockFile(file, this.lockFiles),
     })
     return { config, git: git.at(this.commonDir) }
   }
@@ -232,18 +252,8 @@ export class Repository {
   abandonedScratch(): string[] {
     const inFolder = (name: string): string[] =>
       listFolder(path.join(this.stateDir, name)).map((entry) => path.join(this.stateDir, name, entry))
-    const isOld = (file: string): boolean => Date.now() - (lstat(file)?.ctimeMs ?? Date.now()) > DAY_MS
-    const makerIsDead = (file: string): boolean => {
-      const [place, pid] = path.basename(file).split('-')
-      return (
-        place === placeKey() &&
-        processState({ ...identify(), pid: Number(pid), started: undefined }) === 'dead'
-      )
-    }
-    return [
-      ...inFolder('tmp').filter((file) => makerIsDead(file) || isOld(file)),
-      ...inFolder('locks').filter((file) => file.endsWith('.draft') && isOld(file)),
-    ]
+    const drafts = inFolder('locks').filter((file) => file.endsWith('.draft'))
+    return [...inFolder('tmp'), ...drafts].filter((file) => isAbandonedScratch(file, lstat(file)?.ctimeMs))
   }
 
   /** Leaves word that jobs run here, for those in other containers who cannot see our processes. */

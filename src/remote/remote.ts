@@ -9,16 +9,11 @@ import type { Log } from '../system/log.js'
 import { redact } from '../system/text.js'
 import type { Credentials } from './credentials.js'
 
-const ATTEMPTS = 4
-const ATTEMPTS_WHEN_SILENT = 3
-const ATTEMPTS_WHEN_REFUSED = 3
-/** A job's own server gives these for a moment after it has issued the token, or while it fails over. */
-const REFUSALS: Cause[] = ['authentication', 'not-found']
 /** These are about this machine's files, so the remote is not to blame. */
 const LOCAL: Cause[] = ['disk-full', 'file-in-the-way', 'invalid-path']
 
-/** The failures that another try will not cure, each with its way out. Every other one is tried again. */
-const PERMANENT: Partial<Record<Cause, () => string>> = {
+/** The failures that another try is unlikely to cure, each with its way out. */
+const WAYS_OUT: Partial<Record<Cause, () => string>> = {
   authentication: () =>
     `Authentication failed (HTTP 401 or 403). Check that ${mention('token')} is valid, may read this repository, and that ${mention('github-server-url')} is its server: the token is sent nowhere else.`,
   'not-found': () =>
@@ -29,6 +24,27 @@ const PERMANENT: Partial<Record<Cause, () => string>> = {
   'unknown-commit': () =>
     `The remote does not offer that commit: it was never pushed, or is gone. Check ${mention('ref')}.`,
   'bad-request': () => '',
+}
+
+/** A cause is only a guess, so it shortens the retries and never rules them out, unless a person is there to retry. */
+export function attemptsFor(
+  cause: Cause,
+  { hasToken, interactive }: { hasToken: boolean; interactive?: boolean },
+): number {
+  // Our callers ask the remote for its refs again, and so make the second attempt.
+  if (cause === 'unknown-commit') return 1
+  if (!WAYS_OUT[cause]) return cause === 'stalled' ? 3 : 4
+  if (interactive) return 1
+  // A job's own server gives these for a moment after it has issued the token, or while it fails over.
+  return hasToken && (cause === 'authentication' || cause === 'not-found') ? 3 : 2
+}
+
+function adviceAfter(tries: number, cause: Cause): string {
+  const check =
+    cause === 'stalled'
+      ? `The server stalled; if it is only slow, raise ${mention('stall-timeout')}.`
+      : 'Check the server and the network.'
+  return WAYS_OUT[cause]?.() ?? `Gave up after ${tries} attempts. ${check}`
 }
 
 export class RemoteFailure extends Failure {
@@ -144,21 +160,12 @@ export class Remote {
           credentials.followsRedirects = true
           continue
         }
-        const wayOut = PERMANENT[error.cause]
-        const mayPass =
-          REFUSALS.includes(error.cause) &&
-          credentials.hasTokenFor(this.url) &&
-          !credentials.options.interactive &&
-          !this.options.noRetries
-        if (wayOut && !(mayPass && tries < ATTEMPTS_WHEN_REFUSED))
-          throw new RemoteFailure(this.url, wayOut(), error)
-        const silent = error.cause === 'stalled'
-        if (this.options.noRetries || tries >= (silent ? ATTEMPTS_WHEN_SILENT : ATTEMPTS)) {
-          const advice = silent
-            ? `The server stalled; if it is only slow, raise ${mention('stall-timeout')}.`
-            : 'Check the server and the network.'
-          throw new RemoteFailure(this.url, `Gave up after ${tries} attempts. ${advice}`, error)
+        const asker = {
+          hasToken: credentials.hasTokenFor(this.url),
+          interactive: credentials.options.interactive,
         }
+        if (this.options.noRetries || tries >= attemptsFor(error.cause, asker))
+          throw new RemoteFailure(this.url, adviceAfter(tries, error.cause), error)
         const pause = 2 ** (tries - 1) * (0.75 + Math.random() / 2)
         log.info(`${error.message} Trying again in ${pause.toFixed(1)} s.`)
         await sleep(pause * 1000)

@@ -1,3 +1,4 @@
+import { hasCause } from '../git/failure.js'
 import { changeRefs, isValidRefName, shortRefName } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
@@ -79,13 +80,12 @@ function caseTwinsOf(repository: Repository, created: Set<string>, refs: Map<str
     : []
 }
 
-/** Writes what it can: worktrees need none of these refs. */
+/** Worktrees need none of these refs. One is left out, with a warning, only once git has refused it alone. */
 async function updateMost(repository: Repository, updates: [string, string][]): Promise<void> {
   try {
     await changeRefs(repository.git, new Map(updates))
   } catch (error) {
-    if (!/cannot (lock|process|update)/.test(messageOf(error)) || /No space|broken/.test(messageOf(error)))
-      throw error
+    if (!hasCause(error, 'ref-refused', 'invalid-path', 'no-permission')) throw error
     if (updates.length === 1)
       return repository.log.warn(`${updates[0]?.[0]} was not updated. ${messageOf(error)}`)
     for (const half of inBatches(updates, Math.ceil(updates.length / 2))) await updateMost(repository, half)

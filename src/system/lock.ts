@@ -13,6 +13,7 @@ import {
   removeFolder,
   removeIfEmpty,
 } from './files.js'
+import { startHeartbeat } from './heartbeat.js'
 import { mention } from './input-names.js'
 import type { Log } from './log.js'
 import { identify, isProvablyAlive, processState, type ProcessIdentity } from './processes.js'
@@ -24,7 +25,6 @@ import { identify, isProvablyAlive, processState, type ProcessIdentity } from '.
  * a stale lock by its path, which lets two waiters both take over.
  */
 
-const HEARTBEAT_MS = 2000
 const SILENCE_MS = 10_000
 const ANNOUNCE_MS = 3000
 
@@ -110,15 +110,14 @@ async function take(lock: string, ticket: string, request: LockRequest): Promise
 async function hold<T>(lock: string, request: LockRequest, work: () => T | Promise<T>): Promise<T> {
   const ticket = `${process.pid}-${randomId()}`
   const file = path.join(lock, ticket)
-  await take(lock, ticket, request)
-  const heartbeat = setInterval(
-    () => fs.utimes(file, new Date(), new Date(), () => undefined),
-    HEARTBEAT_MS,
-  ).unref()
+  const stopHeartbeat = startHeartbeat(file, ({ message }) =>
+    request.log.warn(`Jobs in other containers may take this one's locks for abandoned. ${message}`),
+  )
   try {
+    await take(lock, ticket, request)
     return await work()
   } finally {
-    clearInterval(heartbeat)
+    stopHeartbeat()
     removeFile(file)
     removeIfEmpty(lock)
   }

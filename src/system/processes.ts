@@ -86,7 +86,7 @@ export function processState(other: ProcessIdentity): 'alive' | 'dead' | 'unknow
 const ages = new Map<number, { asked: number; startedAt?: number }>()
 
 /** When a process started, in milliseconds, by the system's own tools. That is slow, so answers are kept a while. */
-function startTimeOf(pid: number): number | undefined {
+export function startTimeOf(pid: number): number | undefined {
   const known = ages.get(pid)
   if (known && Date.now() - known.asked < 10_000) return known.startedAt
   const [tool, ...args] =
