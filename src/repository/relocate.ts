@@ -7,7 +7,6 @@ import type { Repository } from '../git/repository.js'
 import { BARE_HEAD } from '../store/store.js'
 import { borrow, copyLimit, sayBorrowed } from '../store/supply.js'
 import { deleteSmallTree } from '../system/delete-tree.js'
-import { hasCode } from '../system/errors.js'
 import {
   listFolder,
   lstat,
@@ -21,6 +20,7 @@ import {
 import { formatSize } from '../system/text.js'
 import { bareDirOf, borrowedDirOf, writeCloneLink, type JobRepository } from './job-repository.js'
 import { ConfigFile } from '../git/config-file.js'
+import { moveFolder } from '../system/move-folder.js'
 
 /* Moving a job's repository between its store and a clone's `.git`. */
 
@@ -71,16 +71,6 @@ function copyOut({ entry, commonDir }: JobRepository, draft: string): void {
   })
 }
 
-function tryRename(from: string, to: string): boolean {
-  try {
-    rename(from, to)
-    return true
-  } catch (error) {
-    if (hasCode(error, 'EXDEV')) return false
-    throw error
-  }
-}
-
 /** Takes a folder away in one step, so that half of it is never seen. */
 async function discard(folder: string, trash: string): Promise<void> {
   rename(folder, trash)
@@ -93,7 +83,7 @@ export async function moveIntoFolder(repository: JobRepository, folder: string):
   const gitDir = path.join(makeFolder(folder), '.git')
   await setBare(repository, bare, false)
   writeCloneLink(entry, gitDir, { current: bare })
-  if (!tryRename(bare, gitDir)) {
+  if (!moveFolder(bare, gitDir)) {
     const draft = path.join(folder, GIT_DIR_IN_TRANSIT)
     copyOut(repository, draft)
     writeCloneLink(entry, gitDir, { current: draft })
@@ -108,7 +98,7 @@ export async function moveIntoStore(repository: JobRepository): Promise<void> {
   const { entry, commonDir: gitDir } = repository
   const bare = bareDirOf(entry)
   removeFolder(bare)
-  if (!tryRename(gitDir, bare)) {
+  if (!moveFolder(gitDir, bare)) {
     const draft = entry.store.scratchPath()
     copyGitDir(gitDir, draft, (packs, folder) =>
       packs.forEach((pack) => placePack(pack, folder, marksOf(pack))),

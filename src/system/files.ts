@@ -85,15 +85,22 @@ export function rename(from: fs.PathLike, to: fs.PathLike): void {
   }
 }
 
-/** Renames a file or a small folder, or where that cannot be done, copies it with its times. */
-export function moveAcrossMounts(from: string, to: string): void {
+/** Returns false, with nothing moved, where `to` is on another mount. */
+export function renameOnOneMount(from: fs.PathLike, to: fs.PathLike): boolean {
   try {
     rename(from, to)
+    return true
   } catch (error) {
-    if (!hasCode(error, 'EXDEV')) throw error
-    fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true })
-    removeFolder(from)
+    if (hasCode(error, 'EXDEV')) return false
+    throw error
   }
+}
+
+/** Renames a file or a small folder, or where that cannot be done, copies it with its times. */
+export function moveAcrossMounts(from: string, to: string): void {
+  if (renameOnOneMount(from, to)) return
+  fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true })
+  removeFolder(from)
 }
 
 /** Readers see the old content or the new, whenever we are killed. */
