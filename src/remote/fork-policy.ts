@@ -4,6 +4,8 @@ import { mention } from '../system/input-names.js'
 import { quoted } from '../system/text.js'
 import { parseAddress } from './url.js'
 
+/* Refuses a fork's pull request code in a workflow that holds this repository's secrets, as actions/checkout does. */
+
 /** The fork behind an event that runs with this repository's secrets. */
 export interface Fork {
   event: string
@@ -18,18 +20,45 @@ interface RepositoryPayload {
   full_name?: string
 }
 
+interface PullRequestPayload {
+  head?: { sha?: string; ref?: string; repo?: RepositoryPayload | null }
+  merge_commit_sha?: string | null
+}
+
+interface WorkflowRunPayload {
+  event?: string
+  head_sha?: string
+  head_branch?: string | null
+  head_commit?: { id?: string }
+  head_repository?: RepositoryPayload | null
+}
+
 interface EventPayload {
   repository?: RepositoryPayload
-  pull_request?: {
-    head?: { sha?: string; ref?: string; repo?: RepositoryPayload | null }
-    merge_commit_sha?: string | null
-  }
-  workflow_run?: {
-    event?: string
-    head_sha?: string
-    head_branch?: string | null
-    head_commit?: { id?: string }
-    head_repository?: RepositoryPayload | null
+  pull_request?: PullRequestPayload
+  workflow_run?: WorkflowRunPayload
+}
+
+/** Where a pull request comes from, as either kind of payload says it. */
+interface PullRequestHead {
+  repository?: RepositoryPayload | null
+  branch?: string | null
+  commits: (string | null | undefined)[]
+}
+
+function headOfPullRequest(pull: PullRequestPayload | undefined): PullRequestHead | undefined {
+  if (!pull) return undefined
+  const { head } = pull
+  return { repository: head?.repo, branch: head?.ref, commits: [head?.sha, pull.merge_commit_sha] }
+}
+
+function headOfWorkflowRun(run: WorkflowRunPayload | undefined): PullRequestHead | undefined {
+  if (!run?.event?.startsWith('pull_request')) return undefined
+  return {
+    repository: run.head_repository,
+    branch: run.head_branch,
+    // After pull_request_target, head_sha is this repository's own commit.
+    commits: [run.head_commit?.id, run.event === 'pull_request_target' ? undefined : run.head_sha],
   }
 }
 
@@ -37,27 +66,18 @@ export function forkBehindEvent(env: NodeJS.ProcessEnv): Fork | undefined {
   const event = env.GITHUB_EVENT_NAME
   if ((event !== 'pull_request_target' && event !== 'workflow_run') || !env.GITHUB_EVENT_PATH)
     return undefined
-  const {
-    repository,
-    pull_request: pull,
-    workflow_run: run,
-  } = (readJson(env.GITHUB_EVENT_PATH) ?? {}) as EventPayload
-  if (event === 'workflow_run' ? !run?.event?.startsWith('pull_request') : !pull) return undefined
-  const head = event === 'workflow_run' ? run?.head_repository : pull?.head?.repo
+  const payload = (readJson(env.GITHUB_EVENT_PATH) ?? {}) as EventPayload
+  const head =
+    event === 'workflow_run'
+      ? headOfWorkflowRun(payload.workflow_run)
+      : headOfPullRequest(payload.pull_request)
   // A deleted fork has no repository in the payload, yet its commits can still be fetched.
-  if (head?.id === repository?.id) return undefined
-  const commits = [
-    pull?.head?.sha,
-    pull?.merge_commit_sha,
-    run?.head_commit?.id,
-    // After pull_request_target, head_sha is this repository's own commit.
-    run?.event === 'pull_request_target' ? undefined : run?.head_sha,
-  ]
+  if (!head || head.repository?.id === payload.repository?.id) return undefined
   return {
     event,
-    repository: head?.full_name,
-    branch: pull?.head?.ref ?? run?.head_branch ?? undefined,
-    commits: commits.flatMap((commit) => commit?.toLowerCase() ?? []),
+    repository: head.repository?.full_name,
+    branch: head.branch ?? undefined,
+    commits: head.commits.flatMap((commit) => commit?.toLowerCase() ?? []),
   }
 }
 

@@ -29,6 +29,8 @@ import {
 } from './job-repository.js'
 import type { Source } from './source.js'
 
+/* Finds the repository that a command's inputs lead to: a store, a job's repository or a user's clone. */
+
 export interface LocateOptions {
   workspace: string
   /** True on the command line, which finds the repository from a subfolder, as git does. */
@@ -219,51 +221,85 @@ async function usersCloneAt(
     : undefined
 }
 
-/** The order is the contract's: `store`, `repository-path`, a workspace that is a clone, a private store. */
-export async function locate(options: LocateOptions): Promise<Source> {
-  const { workspace, store, repositoryPath, worktreePath, searchUpwards } = options
-  const wanted = options.url ?? options.jobUrl
-  if (wanted && options.alwaysIsolates) return inStoreFolder(store ?? options.privateStore(), wanted, options)
-  const inTheWay = wanted && !repositoryPath ? await usersCloneAt(worktreePath, wanted, options) : undefined
-  if (inTheWay) {
-    if (store)
-      inTheWay.log.info(`${worktreePath} already holds a clone: it is used, and ${mention('store')} is not`)
-    return sourceOf(inTheWay, options, wanted)
-  }
-  const required = searchUpwards || repositoryPath ? options.url : wanted
-  if (store && required) return inStoreFolder(store, required, options)
+/** A user's clone at `path` is used whatever else is given, except for `repository-path`. */
+async function cloneInTheWay(wanted: string, options: LocateOptions): Promise<Source | undefined> {
+  const { store, repositoryPath, worktreePath } = options
+  const clone = repositoryPath ? undefined : await usersCloneAt(worktreePath, wanted, options)
+  if (clone && store)
+    clone.log.info(`${worktreePath} already holds a clone: it is used, and ${mention('store')} is not`)
+  return clone && sourceOf(clone, options, wanted)
+}
 
-  const layout = repositoryPath
-    ? repositoryAt(repositoryPath)
-    : (searchUpwards ? repositoryAround : repositoryAt)(workspace)
-  if (repositoryPath && !layout) {
-    throw badInput(
-      'repository-path',
-      `${quoted(repositoryPath)} is not a git repository. Name a clone's top folder or a bare repository.`,
-    )
-  }
-  const found = layout && (await open(layout, options))
-  const isLeftover =
-    found && !found.entry && !repositoryPath && wanted && options.job && readCloneLink(found.commonDir)
-  const repository = isLeftover ? undefined : found?.home
-  if (repository && (!required || isCloneOf(repository, required))) {
-    const source = sourceOf(repository, options, wanted)
-    const url = source.remotes[0] && withoutCredentials(source.remotes[0].url)
-    if (store && url) return inStoreFolder(store, url, options)
-    // Only a job that names the store itself works in it.
-    const isThroughWorktree = repository.isStore && (found?.entry || !repositoryPath)
-    if (url && isThroughWorktree) return storeSource(repository.commonDir, url, options, repository, found)
-    if (!store) return source
-  } else if (repositoryPath) {
-    throw badInput(
-      'repository-path',
-      `${quoted(repositoryPath)} has no remote for ${mention('repository')}. Leave out one of the two.`,
-    )
-  }
-  if (wanted) return inStoreFolder(store ?? options.privateStore(), wanted, options)
-  throw new UsageError(
-    repository
+/** The repository that `repository-path` names. If `repository` is given too, it must be a clone of that. */
+async function namedRepository(repositoryPath: string, options: LocateOptions): Promise<Repository> {
+  const refuse = (problem: string): Error =>
+    badInput('repository-path', `${quoted(repositoryPath)} ${problem}`)
+  const layout = repositoryAt(repositoryPath)
+  if (!layout) throw refuse("is not a git repository. Name a clone's top folder or a bare repository.")
+  const found = await open(layout, options)
+  if (options.url && !isCloneOf(found.home, options.url))
+    throw refuse(`has no remote for ${mention('repository')}. Leave out one of the two.`)
+  return found
+}
+
+/** The repository in the workspace, unless it is not a clone of `required`, or is left from a job whose store is gone. */
+async function workspaceRepository(
+  required: string | undefined,
+  options: LocateOptions,
+): Promise<Repository | undefined> {
+  const { workspace, searchUpwards, job, url, jobUrl } = options
+  const layout = searchUpwards ? repositoryAround(workspace) : repositoryAt(workspace)
+  if (!layout) return undefined
+  const found = await open(layout, options)
+  const isLeftover = !found.entry && (url ?? jobUrl) && job && readCloneLink(found.commonDir)
+  return isLeftover || (required && !isCloneOf(found.home, required)) ? undefined : found
+}
+
+/** What a repository that was found leads to. Undefined if `store` is given and it has no remote to fill one from. */
+async function sourceThrough(
+  found: Repository,
+  wanted: string | undefined,
+  options: LocateOptions,
+): Promise<Source | undefined> {
+  const { home } = found
+  const source = sourceOf(home, options, wanted)
+  const url = source.remotes[0] && withoutCredentials(source.remotes[0].url)
+  if (options.store) return url ? inStoreFolder(options.store, url, options) : undefined
+  // Only a job that names the store itself works in it.
+  const isThroughWorktree = home.isStore && (found.entry || !options.repositoryPath)
+  return url && isThroughWorktree ? storeSource(home.commonDir, url, options, home, found) : source
+}
+
+/** The URL that a repository which is found must be a clone of. What a user names or stands in need not be the job's. */
+function requiredUrl({ searchUpwards, repositoryPath, url, jobUrl }: LocateOptions): string | undefined {
+  return searchUpwards || repositoryPath ? url : (url ?? jobUrl)
+}
+
+function nothingToWorkOn(workspace: string, found: Repository | undefined): UsageError {
+  return new UsageError(
+    found
       ? `A store needs a remote, and this repository has none. Give ${mention('repository')}.`
       : `${workspace} is not in a git repository. Run this in one, or give ${mention('repository')}.`,
   )
+}
+
+/** The order is the contract's: `store`, `repository-path`, a workspace that is a clone, a private store. */
+export async function locate(options: LocateOptions): Promise<Source> {
+  const { store, repositoryPath } = options
+  const inStore = (url: string): Promise<Source> =>
+    inStoreFolder(store ?? options.privateStore(), url, options)
+  const wanted = options.url ?? options.jobUrl
+  if (wanted && options.alwaysIsolates) return inStore(wanted)
+  const inTheWay = wanted && (await cloneInTheWay(wanted, options))
+  if (inTheWay) return inTheWay
+  const required = requiredUrl(options)
+  if (store && required) return inStore(required)
+
+  const found = await (repositoryPath
+    ? namedRepository(repositoryPath, options)
+    : workspaceRepository(required, options))
+  const source = found && (await sourceThrough(found, wanted, options))
+  if (source) return source
+  if (wanted) return inStore(wanted)
+  throw nothingToWorkOn(options.workspace, found)
 }

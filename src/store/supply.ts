@@ -165,44 +165,59 @@ async function learnFrom(store: Repository, seed: Seed, supply: Supply, pack: st
 
 /** The store may have let go of a tip that the seed still holds. */
 async function tipsToBuildOn(store: Repository, { kind, partial, tips }: Seed): Promise<Iterable<string>> {
-  if (kind === 'trees' && partial) return []
-  // Choosing the seed has just shown that its first tip is here.
-  return kind === 'trees' && tips.length === 1 ? tips : existingCommits(store.git, tips)
+  return kind === 'trees' && partial ? [] : existingCommits(store.git, tips)
+}
+
+/** Links the packs that hold exactly what is asked for. Returns false if a prune has just repacked them. */
+async function linkExactPacks(store: Repository, supply: Supply): Promise<boolean> {
+  const { objectsDir, exactPacks } = supply
+  const content = contentOf(supply)
+  try {
+    if (content.kind === 'history' && sizeOfPacks(exactPacks) >= SEEDS_ABOVE_BYTES)
+      await store.lock('seeds', () => takeSeed(store, saveSeed(store, content, exactPacks), supply))
+    else for (const pack of exactPacks) placePack(pack, packFolder(objectsDir), marksFor(supply))
+    return true
+  } catch (error) {
+    if (!hasCode(error, 'ENOENT')) throw error
+    return false
+  }
+}
+
+async function packFor(
+  store: Repository,
+  supply: Supply,
+  revisions: string[],
+  cuts: Iterable<string>,
+): Promise<string | undefined> {
+  const request = { revisions, cuts, mayLack: store.isPartial, scratch: store.scratchPath() }
+  const pack = await writePack(store, supply.objectsDir, request)
+  if (pack && supply.partial) fs.writeFileSync(`${pack}.promisor`, '')
+  return pack
+}
+
+/** Packs what the seed does not hold. Undefined if that is nothing. */
+async function packDifference(store: Repository, supply: Supply, seed: Seed): Promise<string | undefined> {
+  const isHistory = seed.kind === 'history'
+  const covered = new Set(isHistory ? seed.tips : [])
+  const lacking = supply.tips.filter((tip) => !covered.has(tip))
+  if (lacking.length === 0) return undefined
+  const exclusions = [...(await tipsToBuildOn(store, seed))].map((tip) =>
+    isHistory ? `^${tip}` : `^${tip}^{tree}`,
+  )
+  return packFor(store, supply, [...lacking, ...exclusions], isHistory ? store.shallowCommits() : supply.cuts)
 }
 
 export async function supplyObjects(store: Repository, supply: Supply): Promise<void> {
-  const { objectsDir, tips, cuts, checkedOut, partial, exactPacks } = supply
-  if (exactPacks.length > 0) {
-    try {
-      const content = contentOf(supply)
-      if (content.kind === 'history' && sizeOfPacks(exactPacks) >= SEEDS_ABOVE_BYTES)
-        return await store.lock('seeds', () => takeSeed(store, saveSeed(store, content, exactPacks), supply))
-      return exactPacks.forEach((pack) => placePack(pack, packFolder(objectsDir), marksFor(supply)))
-    } catch (error) {
-      // A prune has just repacked them.
-      if (!hasCode(error, 'ENOENT')) throw error
-    }
-  }
+  const { objectsDir, tips, cuts, checkedOut, exactPacks } = supply
+  if (exactPacks.length > 0 && (await linkExactPacks(store, supply))) return
   const wasEmpty = packsIn(packFolder(objectsDir)).length === 0
   const seed = await startFromSeed(store, supply)
-  const pack = async (revisions: string[], boundary: Iterable<string>): Promise<string | undefined> => {
-    const request = { revisions, cuts: boundary, mayLack: store.isPartial, scratch: store.scratchPath() }
-    const written = await writePack(store, objectsDir, request)
-    if (written && partial) fs.writeFileSync(`${written}.promisor`, '')
-    return written
+  if (!seed) {
+    if (tips.length > 0) await packFor(store, supply, tips, cuts)
+    return
   }
-  const covered = new Set(seed?.kind === 'history' ? seed.tips : [])
-  const lacking = tips.filter((tip) => !covered.has(tip))
-  let difference: string | undefined
-  if (lacking.length > 0) {
-    const known = seed ? await tipsToBuildOn(store, seed) : []
-    const exclusions = [...known].map((tip) => (seed?.kind === 'trees' ? `^${tip}^{tree}` : `^${tip}`))
-    difference = await pack(
-      [...lacking, ...exclusions],
-      seed?.kind === 'history' ? store.shallowCommits() : cuts,
-    )
-  }
-  if (seed && difference && wasEmpty && supply.isPublic) await learnFrom(store, seed, supply, difference)
+  const difference = await packDifference(store, supply, seed)
+  if (difference && wasEmpty && supply.isPublic) await learnFrom(store, seed, supply, difference)
   // Earlier jobs have added the files that they checked out.
-  if (seed?.kind === 'history' && seed.partial) await pack(checkedOut, checkedOut)
+  if (seed.kind === 'history' && seed.partial) await packFor(store, supply, checkedOut, checkedOut)
 }
