@@ -6,7 +6,6 @@ import {
   describeTree,
   exists,
   expectCleanFsck,
-  finish,
   git,
   localClone,
   onPosix,
@@ -19,16 +18,18 @@ import {
   w,
   write,
 } from '../fixtures.js'
+import { privateKey } from '../support/keys.js'
 import { stateOf } from './state.js'
 
 useWorld()
 
 /** Runs a job with `artifact: full`, and downloads what it uploaded. */
-async function download(work, inputs = {}, options = {}) {
+async function download(work, inputs = {}, options = {}, warnings = []) {
   const job = w.job(options)
   const made = await step(job, { artifact: 'full', ...inputs })
   const state = work(made.path, made.paths)
-  const { summary } = await finish(job)
+  const [{ summary, ...post }] = (await job.finish()).map(succeeded)
+  expect(post.warnings).toEqual(warnings)
   const artifact = w.artifacts.uploaded.at(-1)
   const [zip, folder] = [`${w.box.unique('artifact')}.zip`, w.box.unique('artifact')]
   fs.writeFileSync(zip, artifact.zip)
@@ -128,7 +129,9 @@ describe('secrets', () => {
         '.env': 'PASSWORD=hunter2\n',
         'ok.txt': 'fine\n',
       })
-    const artifact = await download(work, { 'backup-include': '.env' })
+    const artifact = await download(work, { 'backup-include': '.env' }, {}, [
+      expect.stringContaining('edits to .npmrc'),
+    ])
     expect(everythingIn(artifact)).toContain('fine')
     expect(everythingIn(artifact)).not.toMatch(new RegExp(`${w.forge.token}|hunter2`))
     expect(artifact.summary).toMatch(/`\.npmrc`: holds a token[^]*Withheld from the artifact[^]*`\.env`/)
@@ -136,7 +139,7 @@ describe('secrets', () => {
 
   test('commits are withheld when an earlier one holds a key, and their other work comes back as files', async () => {
     const artifact = await download((folder) => {
-      write(folder, { 'deploy.txt': `-----BEGIN RSA ${'PRIVATE'} KEY-----\nhunter2\n`, 'work.txt': 'work\n' })
+      write(folder, { 'deploy.txt': `${privateKey()}hunter2\n`, 'work.txt': 'work\n' })
       git(folder, 'add', '.')
       git(folder, 'commit', '-m', `Oops ${w.forge.token}`)
       git(folder, 'rm', 'deploy.txt')

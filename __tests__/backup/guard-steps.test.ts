@@ -41,12 +41,12 @@ describe('a command that runs further git commands', () => {
   onPosix(
     'saves a small file in a large ignored folder, and names one that is too secret to save',
     async () => {
-      w.remote.commit('main', { 'build/z': 'tracked\n', 'build/z.pem': 'tracked\n' })
+      w.remote.commit('main', { 'build/z': 'tracked\n', 'build/z.key': 'tracked\n' })
       const output = Array.from({ length: 150 }, (_, n) => [`build/${n}`, 'output\n'])
-      write(clone, { ...Object.fromEntries(output), 'build/z': 'precious\n', 'build/z.pem': 'key\n' })
-      const { stderr } = await guarded(...alias('git pull -q'))
+      write(clone, { ...Object.fromEntries(output), 'build/z': 'precious\n', 'build/z.key': 'key\n' })
+      const { stderr } = succeeded(await run(alias('git pull -q'), { env: { CI: 'true' } }))
       expect(logged('worktree.bkl')).toEqual([['build/z', 'precious\n', 'tracked\n']])
-      expect(stderr).toMatch(/^[^\n]*Deleted without a backup: build\/z\.pem[^\n]*\n$/)
+      expect(stderr).toMatch(/^[^\n]*Deleted without a backup: build\/z\.key[^\n]*\n$/)
     },
   )
 

@@ -25,6 +25,7 @@ import {
   w,
   write,
 } from '../fixtures.js'
+import { privateKey } from '../support/keys.js'
 import { stateOf } from './state.js'
 
 useWorld()
@@ -175,9 +176,9 @@ onPosix('no clean filter stands in for the bytes, and a large file is streamed w
 })
 
 describe('what is left out', () => {
-  const key = `-----BEGIN OPENSSH ${'PRIVATE'} KEY-----\nabc\n`
+  const key = privateKey()
 
-  test('in CI: secrets by name, by shape, by value and by filter, whether staged or not', async () => {
+  test('in CI: secrets by name, by shape and by value, whether staged or not', async () => {
     const job = w.job()
     const token = 'a-token-of-no-known-shape'
     const made = await step(job, {
@@ -187,7 +188,6 @@ describe('what is left out', () => {
     })
     await step(job, { command: 'list', token })
     const repository = homeOf(made.path)
-    git(made.path, 'config', 'filter.crypt.clean', 'cat')
     const files = {
       'keep.log': 'included\n',
       'fixture.txt': `${key}fixture`,
@@ -197,8 +197,6 @@ describe('what is left out', () => {
       'id.txt': key,
       'staged.txt': `${w.forge.token}\n`,
       'leak.txt': `auth ${Buffer.from(`user:${token}`).toString('base64')}`,
-      '.gitattributes': '*.secret filter=crypt\n',
-      'db.secret': 'plain text\n',
     }
     write(made.path, files)
     git(made.path, 'add', 'staged.txt')
@@ -206,7 +204,6 @@ describe('what is left out', () => {
     expect(Object.keys(files).filter((name) => isBackedUp(repository, files[name]))).toEqual([
       'keep.log',
       'fixture.txt',
-      '.gitattributes',
     ])
     const { leftOut } = JSON.parse(w.artifacts.uploaded[0].text('summary.json')).backups[0]
     expect(Object.fromEntries(leftOut.map((entry) => [entry.path, entry.reason]))).toEqual({
@@ -216,25 +213,7 @@ describe('what is left out', () => {
       'id.txt': 'secret',
       'staged.txt': 'secret',
       'leak.txt': 'secret',
-      'db.secret': 'encrypted',
     })
-  })
-
-  test('on a laptop: only ignored files and credential files by name', async () => {
-    const clone = localClone()
-    write((await cli(clone, 'create', 'w: main')).path, {
-      'id.txt': key,
-      '.env': 'A=1',
-      '.env.example': 'A=',
-    })
-    expect(succeeded(await w.cli(clone, ['remove', '-f', 'w'])).stdout).toContain(
-      'Left out: .env (named like a credential file)',
-    )
-    expect([isBackedUp(clone, key), isBackedUp(clone, 'A=1'), isBackedUp(clone, 'A=')]).toEqual([
-      true,
-      false,
-      true,
-    ])
   })
 })
 

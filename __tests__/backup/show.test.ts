@@ -56,8 +56,9 @@ test('show says what a patch cannot hold, and why it has no such file', async ()
     return [code, stdout, stderr]
   }
   expect(await errorOf('latest')).toEqual([1, '', expect.stringContaining("There is no backup 'latest'")])
-  write((await cli(clone, 'create', 'w: main')).path, { '.env': 'A=1\n', 'README.md': null })
-  await cli(clone, 'remove', '-f', 'w')
+  const inCi = async (...args) => succeeded(await w.cli(clone, args, { env: { CI: 'true' } }))
+  write((await inCi('create', 'w: main', '--json')).json().path, { '.env': 'A=1\n', 'README.md': null })
+  await inCi('remove', '-f', 'w')
   expect(await errorOf('latest', '.env')).toEqual([
     1,
     '',

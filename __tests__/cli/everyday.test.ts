@@ -111,7 +111,7 @@ test('status shows changes, unpushed commits and the last backup', async () => {
 test('remove names what its backup would leave out, before anything goes', async () => {
   const clone = localClone()
   write((await cli(clone, 'create', 'main')).path, { 'app/.env': 'A=1', notes: 'x' })
-  expect((await w.cli(clone, ['remove', 'main'])).stderr).toMatch(
+  expect((await w.cli(clone, ['remove', 'main'], { env: { CI: 'true' } })).stderr).toMatch(
     /^error: <worktree>: .* Set -f .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
   )
 })

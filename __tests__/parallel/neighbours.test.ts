@@ -138,11 +138,12 @@ describe('what an earlier job on the runner left', () => {
   })
 
   test('reuse names what it deletes without a backup', async () => {
-    const clone = localClone()
-    write(clone, { '.env': 'A=1' })
-    expect(succeeded(await w.cli(clone, ['create', 'dev', '--path', '.'])).stderr).toMatch(
-      /warning: Not backed up from .*\.env/,
-    )
+    const job = w.job()
+    w.remote.clone(job.workspace)
+    write(job.workspace, { '.env': 'A=1' })
+    expect((await step(job, { ref: 'dev', path: '.' })).warnings).toEqual([
+      expect.stringMatching(/Not backed up from .*\.env/),
+    ])
   })
 
   test('post still works after a step emptied the temp folder', async () => {

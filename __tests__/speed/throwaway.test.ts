@@ -2,6 +2,7 @@ import { expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import { BACKUP_REF } from '../../src/backup/anchor.js'
 import { expectCleanFsck, finish, git, homeOf, isBackedUp, step, useWorld, w, write } from '../fixtures.js'
+import { privateKey } from '../support/keys.js'
 
 useWorld()
 
@@ -11,7 +12,7 @@ const FILES = {
   'new/unfinished': 'a\r\nb',
   'new/binary': 'a\0b\n',
   'new/large': 'line\n'.repeat(1_000_000),
-  'new/key': '-----BEGIN RSA PRIVATE KEY-----\n',
+  'new/key': privateKey(),
   'src/app.txt': 'no longer tracked\n',
   'build.log': 'ignored\n',
 }

@@ -63,7 +63,7 @@ function checkState(state: WorktreeState): void {
   expect(state.branch === undefined || isValidRefName(state.branch), 'its branch')
   for (const change of [...state.files, ...state.index]) checkChange(change)
   expect(
-    state.files.every(({ oid, lf }) => isId(lf ?? oid)),
+    state.files.every(({ oid, lf = oid, cleaned = oid }) => isId(lf) && isId(cleaned)),
     'a file entry',
   )
   for (const [name, commit] of Object.entries(state.ownRefs ?? {}))

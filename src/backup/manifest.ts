@@ -1,8 +1,11 @@
 import { isBlob, type HashName } from '../git/objects.js'
 import { pathToText, type BytePath } from '../system/byte-path.js'
 
-/** Version 2 adds `refs`, `ownRefs`, `stashes`, `lf`, `missing` and the reasons `local` and `lfs`. */
-export const BACKUP_VERSION = 2
+/**
+ * Version 2 adds `refs`, `ownRefs`, `stashes`, `lf`, `missing` and the reasons `local` and `lfs`.
+ * Version 3 adds `staysLocal` and `cleaned`.
+ */
+export const BACKUP_VERSION = 3
 
 /** Mode 0 and an all-zero id mean no file. */
 export interface Change {
@@ -19,6 +22,10 @@ export interface FileChange extends Change {
   size: number
   /** For a file whose CRLF git would store as LF: the blob with those line endings. */
   lf?: string
+  /** Why no artifact may carry these bytes, where the path and the content would not tell. */
+  staysLocal?: 'credential-file' | 'encrypted'
+  /** The blob that a clean filter made of it. An artifact carries that in its place, and then it equals `oid`. */
+  cleaned?: string
 }
 
 /** An index entry, against what HEAD held. */
@@ -151,17 +158,15 @@ export function withNested(state: WorktreeState, prefix: BytePath = ''): [Worktr
   return [[state, prefix], ...state.nested.flatMap((inner) => withNested(inner, `${prefix}${inner.path}/`))]
 }
 
-/** Version 1 is written where it is enough, for older releases that share the store. */
+/** The lowest version that is enough, for older releases that share the store. */
 export function versionFor(manifest: Omit<Manifest, 'version'>): number {
-  const isNew = ({ ownRefs, files, nested }: WorktreeState): boolean =>
-    Boolean(ownRefs) || files.some((file) => file.lf) || nested.some((inner) => inner.stashes || isNew(inner))
+  const states = withNested(manifest).map(([state]) => state)
+  if (states.some(({ files }) => files.some((file) => file.staysLocal ?? file.cleaned))) return 3
+  const needsSecond = ({ ownRefs, files, nested }: WorktreeState): boolean =>
+    Boolean(ownRefs) || files.some((file) => file.lf) || nested.some((inner) => inner.stashes)
   const { refs, missing, leftOut } = manifest
-  return refs ||
-    missing ||
-    isNew(manifest) ||
-    leftOut.some(({ reason }) => reason === 'local' || reason === 'lfs')
-    ? BACKUP_VERSION
-    : 1
+  const hasNewReason = leftOut.some(({ reason }) => reason === 'local' || reason === 'lfs')
+  return refs || missing || hasNewReason || states.some(needsSecond) ? 2 : 1
 }
 
 export function countFiles(state: WorktreeState): number {
@@ -181,7 +186,7 @@ export function blobsOf(
   for (const { tag } of state.refs ?? []) if (tag) blobs.add(tag)
   for (const [part] of withNested(state)) {
     part.files.forEach(add)
-    for (const { lf } of part.files) if (lf) blobs.add(lf)
+    for (const { lf, cleaned } of part.files) for (const oid of [lf, cleaned]) if (oid) blobs.add(oid)
     for (const { oid } of part.gitFiles) blobs.add(oid)
     for (const { pack } of part.nested) blobs.add(pack)
   }

@@ -1,6 +1,8 @@
 import { fromBytePath, type BytePath } from '../system/byte-path.js'
+import { isCredentialFile } from './credential-files.js'
 import type { LeftOut } from './manifest.js'
-import { isCredentialFile, SecretScanner, type Finding, type SecretPrint } from './secrets.js'
+import type { Verdict } from './secret-judge.js'
+import type { SecretPrint } from './secrets.js'
 
 export const DEFAULT_MAX_SIZE = 100 * 1024 ** 2
 
@@ -10,7 +12,7 @@ export interface PolicyOptions {
   include: string[]
   exclude: string[]
   maxSize: number
-  /** A store outlives its job, so in CI content is checked for secrets too. */
+  /** A store outlives its job, so in CI secrets stay out of backups. A person's backups keep them. */
   inCi: boolean
   secrets: SecretPrint[]
 }
@@ -39,19 +41,16 @@ export class Policy {
   }
 
   /** What rules a file out before it is read. */
-  byName(path: BytePath, facts: { tracked: boolean; filtered?: boolean }): LeftOut['reason'] | undefined {
+  byName(path: BytePath, { tracked }: { tracked: boolean }): LeftOut['reason'] | undefined {
     if (this.excludes(path)) return 'excluded'
-    if (this.includes(path)) return undefined
-    if (!facts.tracked && isCredentialFile(path)) return 'credential-file'
-    return facts.filtered ? 'encrypted' : undefined
+    const isCredential = this.options.inCi && !tracked && isCredentialFile(path)
+    return isCredential && !this.includes(path) ? 'credential-file' : undefined
   }
 
-  scanner(): SecretScanner | undefined {
-    return this.options.inCi ? new SecretScanner(this.options.secrets) : undefined
-  }
-
-  /** `backup-include` overrules a shape, but never the job's own token. */
-  forbids(path: BytePath, finding: Finding | undefined): boolean {
-    return finding === 'job-secret' || (finding === 'shape' && !this.includes(path))
+  /** `backup-include` overrules a name or a shape, but never the job's own token. */
+  byVerdict(path: BytePath, verdict: Verdict | undefined): LeftOut['reason'] | undefined {
+    if (!this.options.inCi) return undefined
+    if (verdict === 'job-secret') return 'secret'
+    return verdict && !this.includes(path) ? verdict : undefined
   }
 }

@@ -1,7 +1,10 @@
 import type { Git } from '../git/git.js'
 import { readObjects } from '../git/objects.js'
-import type { BytePath } from '../system/byte-path.js'
 import { digest } from '../system/files.js'
+import { readPieces } from '../system/read-pieces.js'
+import { ANY_SHAPE, LONGEST_SHAPE, shapeAt } from './secret-shapes.js'
+
+/* Finds the job's own secrets, and keys and tokens by their shape, in files and git objects. */
 
 /** Enough to recognise a secret and too little to recover it, so it can be kept between steps. */
 export interface SecretPrint {
@@ -19,63 +22,79 @@ export function printsOf(secrets: string[]): SecretPrint[] {
     .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }))
 }
 
-const CREDENTIAL_FILE = new RegExp(
-  '(^|/)(' +
-    [
-      String.raw`\.env(\.(?!(example|sample|template|dist)$)[^/]+)?`,
-      String.raw`[^/]*\.(pem|key|p12|pfx|ppk|jks|keystore|kubeconfig|tfstate)`,
-      String.raw`id_(rsa|dsa|ecdsa|ed25519)`,
-      String.raw`gha-creds-[^/]*\.json|credentials\.json|kubeconfig`,
-      String.raw`[._]netrc|\.git-credentials|\.npmrc|\.pypirc|\.pgpass|\.htpasswd`,
-      String.raw`\.aws/credentials|\.docker/config\.json|\.kube/config`,
-    ].join('|') +
-    ')$',
-  'i',
-)
-
-export function isCredentialFile(path: BytePath): boolean {
-  return CREDENTIAL_FILE.test(path)
+export interface Findings {
+  holdsJobSecret: boolean
+  /** A digest of each key or token, to compare with those that the remote has. */
+  shapes: Set<string>
 }
 
-const CREDENTIAL_SHAPE = new RegExp(
-  [
-    String.raw`-----BEGIN [A-Z0-9 ]{0,20}PRIVATE KEY`,
-    String.raw`gh[pousr]_[\w.-]{30}|github_pat_\w{30}|gl(pat|cbt|dt)-[\w-]{20}`,
-    String.raw`npm_[A-Za-z0-9]{36}|pypi-AgE[\w-]{40}|_auth(Token)? ?= ?["']?[\w+/=.-]{8}`,
-    String.raw`A[KS]IA[A-Z0-9]{16}\b|AIza[\w-]{35}|AccountKey=[\w+/]{40}`,
-    String.raw`xox[abprs]-[\w-]{20}|[sr]k_live_\w{20}|sk-(ant|proj)-[\w-]{30}`,
-    String.raw`x-access-token:[\w.-]{8,500}@|(AUTHORIZATION|Authorization): [Bb]asic [\w+/]{24}`,
-  ].join('|'),
-  'y',
-)
-
-export type Finding = 'job-secret' | 'shape'
+/** A shape looks this far at what comes before it. */
+const LOOKS_BACK = 8
 
 /** Looks for secrets in content that arrives in chunks. */
 export class SecretScanner {
-  finding?: Finding
-  private tail = ''
+  private holdsJobSecret = false
+  private readonly shapes = new Set<string>()
+  private readonly sieve: Sieve
+  private text = ''
+  /** Where in `text` the search goes on. */
+  private from = 0
 
-  constructor(private readonly prints: SecretPrint[]) {}
+  constructor(private readonly prints: SecretPrint[]) {
+    this.sieve = sieveFor(prints)
+  }
 
   /** A chunk that is a string is latin1. */
   write(chunk: Buffer | string): this {
-    if (this.finding === 'job-secret') return this
-    const text = this.tail + chunk.toString('latin1')
-    const { suspect, overlap } = sieveFor(this.prints)
-    suspect.lastIndex = 0
-    for (let match; (match = suspect.exec(text)); suspect.lastIndex = match.index + 1) {
-      const at = match.index
-      if (this.prints.some((print) => standsAt(text, at, print))) {
-        this.finding = 'job-secret'
-        return this
-      }
-      CREDENTIAL_SHAPE.lastIndex = at
-      if (CREDENTIAL_SHAPE.test(text)) this.finding = 'shape'
-    }
-    this.tail = text.slice(-overlap)
+    if (this.holdsJobSecret) return this
+    // A shape near the end may go on in the next chunk, so it waits.
+    const settled = Math.max(this.from, this.text.length - this.sieve.overlap)
+    this.search(settled)
+    const start = Math.max(0, settled - LOOKS_BACK)
+    this.text = this.text.slice(start) + chunk.toString('latin1')
+    this.from = settled - start
     return this
   }
+
+  /** Undefined if there is nothing. */
+  end(): Findings | undefined {
+    this.search(this.text.length)
+    const { holdsJobSecret, shapes } = this
+    return holdsJobSecret || shapes.size > 0 ? { holdsJobSecret, shapes } : undefined
+  }
+
+  private search(limit: number): void {
+    const { text, prints } = this
+    const { suspect } = this.sieve
+    suspect.lastIndex = this.from
+    while (suspect.lastIndex < limit && !this.holdsJobSecret) {
+      const at = suspect.exec(text)?.index ?? limit
+      if (at >= limit) return
+      this.holdsJobSecret = prints.some((print) => standsAt(text, at, print))
+      const shape = shapeAt(text, at)
+      if (shape) this.shapes.add(digest(shape, 32))
+      suspect.lastIndex = at + 1
+    }
+  }
+}
+
+export function findSecrets(content: Buffer, prints: SecretPrint[]): Findings | undefined {
+  return new SecretScanner(prints).write(content).end()
+}
+
+export function findSecretsInFile(
+  file: string | Buffer,
+  size: number,
+  prints: SecretPrint[],
+): Findings | undefined {
+  const scanner = new SecretScanner(prints)
+  readPieces(file, size, (piece) => void scanner.write(piece))
+  return scanner.end()
+}
+
+/** For a message or a subject, which is cheap to withhold. */
+export function holdsSecret(text: string, prints: SecretPrint[]): boolean {
+  return findSecrets(Buffer.from(text), prints) !== undefined
 }
 
 interface Sieve {
@@ -90,8 +109,8 @@ const sieves = new WeakMap<SecretPrint[], Sieve>()
 function sieveFor(prints: SecretPrint[]): Sieve {
   const literal = ({ start }: SecretPrint): string => start.replace(/\W/g, '\\$&')
   const sieve = sieves.get(prints) ?? {
-    suspect: new RegExp([...prints.map(literal), CREDENTIAL_SHAPE.source].join('|'), 'g'),
-    overlap: Math.max(1024, ...prints.map((print) => print.length)),
+    suspect: new RegExp([...prints.map(literal), ANY_SHAPE].join('|'), 'g'),
+    overlap: Math.max(LONGEST_SHAPE, ...prints.map((print) => print.length)),
   }
   sieves.set(prints, sieve)
   return sieve
@@ -101,45 +120,23 @@ function standsAt(text: string, at: number, { start, length, hash }: SecretPrint
   return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash
 }
 
-/** Those of the objects that hold a secret. */
+/** What is in those of the objects that hold anything. */
 export async function scanObjects(
   git: Git,
   oids: Iterable<string>,
   prints: SecretPrint[],
-): Promise<Map<string, Finding>> {
+): Promise<Map<string, Findings>> {
   const list = [...oids]
-  const findings = new Map<string, Finding>()
+  const found = new Map<string, Findings>()
   await readObjects(git, list, (position) => {
     const scanner = new SecretScanner(prints)
     return {
       write: (chunk) => void scanner.write(chunk),
-      end: () => void (scanner.finding && findings.set(list[position] ?? '', scanner.finding)),
+      end() {
+        const findings = scanner.end()
+        if (findings) found.set(list[position] as string, findings)
+      },
     }
   })
-  return findings
-}
-
-/** The worst finding in what `revisions` (rev-list's stdin form) selects. An unwanted path counts as a shape. */
-export async function scanHistory(
-  git: Git,
-  revisions: string,
-  prints: SecretPrint[],
-  isExcluded: (path: BytePath) => boolean,
-): Promise<Finding | undefined> {
-  const oids: string[] = []
-  let named = false
-  const visit = (line: string): void => {
-    const [oid = '', ...words] = line.split(' ')
-    const path = words.join(' ')
-    oids.push(oid)
-    named ||= path !== '' && (isWithheldByName(path) || isExcluded(path))
-  }
-  await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: revisions })
-  const findings = [...(await scanObjects(git, oids, prints)).values()]
-  return findings.includes('job-secret') ? 'job-secret' : named ? 'shape' : findings[0]
-}
-
-/** A tracked `.npmrc` is usually plain settings, so there its content decides. */
-export function isWithheldByName(path: BytePath): boolean {
-  return isCredentialFile(path) && !path.endsWith('.npmrc')
+  return found
 }

@@ -5,7 +5,7 @@ import type { BytePath } from '../../system/byte-path.js'
 import type { Commits, LeftOut, Manifest } from '../manifest.js'
 import { commitsInProgress } from '../restore/supply.js'
 import { findCommits, onRemote, ownHistory } from '../save/commits.js'
-import { scanHistory, type SecretPrint } from '../secrets.js'
+import type { SecretJudge } from '../secret-judge.js'
 
 /*
  * The commits that go into an artifact. A backup may lean on commits that a branch of its own
@@ -17,7 +17,7 @@ const LFS_POINTER_BYTES = { least: 120, most: 1024 }
 
 /** What must not leave the machine. */
 export interface Rules {
-  prints: SecretPrint[]
+  judge: SecretJudge
   isExcluded: (path: BytePath) => boolean
 }
 
@@ -60,7 +60,7 @@ export async function travellingHistory(
   ]
   const isTainted = async (commits: Commits): Promise<boolean> =>
     commits.count > 0 &&
-    (await scanHistory(git, ownHistory(commits), rules.prints, rules.isExcluded)) !== undefined
+    (await rules.judge.verdictOnHistory(git, ownHistory(commits), rules.isExcluded)) !== undefined
   const all = await findCommits(git, tips, remote)
   const tainted = new Set<string>()
   for (const tip of (await isTainted(all)) ? tips : [])

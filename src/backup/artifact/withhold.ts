@@ -1,30 +1,30 @@
 import type { Git } from '../../git/git.js'
-import { isBlob } from '../../git/objects.js'
+import { existingCommits, isBlob } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toBytePath, type BytePath } from '../../system/byte-path.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from '../changes.js'
 import {
   blobsOf,
-  emptyState,
   versionFor,
   type Change,
   type Commits,
   type FileChange,
   type LeftOut,
+  type GitFile,
   type Manifest,
+  type NestedRepository,
   type SavedRef,
   type WorktreeState,
 } from '../manifest.js'
 import { matcher } from '../policy.js'
 import { distinct } from '../save/back-up.js'
 import { INERT_STATE } from '../survey/own-state.js'
-import {
-  isCredentialFile,
-  isWithheldByName,
-  scanObjects,
-  SecretScanner,
-  type SecretPrint,
-} from '../secrets.js'
+import { isCredentialFile } from '../credential-files.js'
+import { PushedContent } from '../pushed-content.js'
+import { commitsInProgress } from '../restore/supply.js'
+import { onRemote } from '../save/commits.js'
+import { SecretJudge, type Candidate } from '../secret-judge.js'
+import { holdsSecret, scanObjects, type Findings, type SecretPrint } from '../secrets.js'
 import { lfsFilesLeftBehind, travellingHistory, type Rules } from './history.js'
 
 /* What of a backup may leave the machine. Nothing, not even `backup-include`, overrules this. */
@@ -42,79 +42,149 @@ export interface Exportable {
   withheld: Withheld
 }
 
-type Judge = (change: Change, prefix: BytePath) => LeftOut['reason'] | undefined
+/** Decides which files may leave the machine, and notes those that may not. */
+class Gate {
+  readonly withheld: LeftOut[] = []
+  private readonly findings = new Map<string, Findings>()
 
-function permittedPart<T extends WorktreeState>(
-  state: T,
-  prefix: BytePath,
-  judge: Judge,
-  withheld: LeftOut[],
-): T {
-  const refused = new Set<BytePath>()
-  for (const change of [...state.files, ...state.index].filter(({ mode }) => isBlob(mode))) {
-    const reason = refused.has(change.path) ? undefined : judge(change, prefix)
-    if (!reason) continue
-    refused.add(change.path)
-    withheld.push({ path: prefix + change.path, reason })
+  constructor(
+    private readonly git: Git,
+    private readonly rules: Rules,
+  ) {}
+
+  /** Call this for blobs before asking about them. */
+  async scan(oids: Iterable<string>): Promise<void> {
+    for (const [oid, found] of await scanObjects(this.git, new Set(oids), this.rules.judge.prints))
+      this.findings.set(oid, found)
   }
-  const files = state.files.filter((change) => !refused.has(change.path))
-  const nested: T['nested'] = []
-  for (const original of state.nested) {
-    const inner = permittedPart(original, `${prefix}${original.path}/`, judge, withheld)
-    // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
-    if (!original.holdsSecret && inner.index.length === original.index.length)
-      nested.push({ ...inner, remotes: {} })
-    else {
-      withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' })
-      for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
-        files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 })
+
+  async objectionTo({ path, oid }: Candidate & { oid: string }): Promise<LeftOut['reason'] | undefined> {
+    if (path && this.rules.isExcluded(path)) return 'excluded'
+    const verdict = await this.rules.judge.verdictOn({ path, oid, findings: this.findings.get(oid) })
+    return verdict === 'job-secret' ? 'secret' : verdict
+  }
+
+  /** The paths among these changes that must stay. */
+  private async refuse(
+    changes: (Change & Pick<FileChange, 'staysLocal'>)[],
+    prefix: BytePath,
+    isUntracked: (change: Change) => boolean,
+  ): Promise<Set<BytePath>> {
+    const refused = new Set<BytePath>()
+    for (const change of changes) {
+      if (!isBlob(change.mode) || refused.has(change.path)) continue
+      const path = prefix + change.path
+      const reason =
+        change.staysLocal ??
+        (isUntracked(change) && isCredentialFile(path)
+          ? 'credential-file'
+          : await this.objectionTo({ path, oid: change.oid }))
+      if (!reason) continue
+      refused.add(change.path)
+      this.withheld.push({ path, reason })
     }
+    return refused
   }
-  const gitFiles = state.gitFiles.filter(({ path, oid }) => {
-    const reason = INERT_STATE.includes(path)
-      ? judge({ path, oid, mode: 0, oldMode: 0, oldOid: oid }, '.git/')
-      : 'local'
-    // A rebase has dozens of files, and one name.
-    if (reason)
-      withheld.push({ path: `${prefix}.git/${path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/')}`, reason })
-    return !reason
-  })
-  return {
-    ...state,
-    files,
-    nested,
-    gitFiles,
-    index: state.index.filter((change) => !refused.has(change.path)),
+
+  async committedFiles(files: FileChange[]): Promise<FileChange[]> {
+    const refused = await this.refuse(files, '', () => false)
+    return files.filter((file) => !refused.has(file.path))
   }
+
+  async state<T extends WorktreeState>(state: T, prefix: BytePath = ''): Promise<T> {
+    const working = state.files.map(asPushed)
+    const refused = await this.refuse(
+      [...working, ...state.index],
+      prefix,
+      (change) => !('stage' in change) && change.oldMode === 0,
+    )
+    const files = working.filter((change) => !refused.has(change.path))
+    const nested: NestedRepository[] = []
+    for (const original of state.nested) {
+      const inner = await this.state(original, `${prefix}${original.path}/`)
+      // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
+      if (!original.holdsSecret && inner.index.length === original.index.length)
+        nested.push({
+          ...inner,
+          remotes: {},
+          stashes: inner.stashes?.map((stash) => this.withSafeMessage(stash)),
+        })
+      else {
+        this.withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' })
+        for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
+          files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 })
+      }
+    }
+    const index = state.index.filter((change) => !refused.has(change.path))
+    return { ...state, files, nested, index, gitFiles: await this.gitFiles(state.gitFiles, prefix) }
+  }
+
+  private withSafeMessage(stash: SavedRef): SavedRef {
+    return stash.message && holdsSecret(stash.message, this.rules.judge.prints)
+      ? { ...stash, message: '' }
+      : stash
+  }
+
+  private async gitFiles(files: GitFile[], prefix: BytePath): Promise<GitFile[]> {
+    const permitted: GitFile[] = []
+    for (const { path, oid } of files) {
+      const reason = INERT_STATE.includes(path) ? await this.objectionTo({ oid }) : 'local'
+      // A rebase has dozens of files, and one name.
+      const name = path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/')
+      if (reason) this.withheld.push({ path: `${prefix}.git/${name}`, reason })
+      else permitted.push({ path, oid })
+    }
+    return permitted
+  }
+
+  /** `tainted` are the commits that must stay. */
+  passesRef(ref: SavedRef, tainted: Set<string>): boolean {
+    const isClean =
+      !tainted.has(ref.commit) &&
+      !(ref.tag && this.findings.has(ref.tag)) &&
+      this.withSafeMessage(ref) === ref
+    if (!isClean) this.withheld.push({ path: toBytePath(`.git/${ref.name}`), reason: 'secret' })
+    return isClean
+  }
+}
+
+/** A file that a clean filter handles travels as a push would carry it. */
+function asPushed(file: FileChange): FileChange {
+  return file.cleaned && file.staysLocal === 'encrypted'
+    ? { ...file, oid: file.cleaned, staysLocal: undefined, lf: undefined }
+    : file
 }
 
 export function withoutSecretSubjects(commits: Commits, prints: SecretPrint[]): Commits {
-  const safe = (subject: string): string =>
-    new SecretScanner(prints).write(Buffer.from(subject)).finding ? '(withheld)' : subject
+  const safe = (subject: string): string => (holdsSecret(subject, prints) ? '(withheld)' : subject)
   return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) }
 }
 
-/** Drops the messages of inner repositories' stashes that hold a secret. Those of their commits were scanned with the pack. */
-function withoutSecretMessages<T extends WorktreeState>(state: T, holdsSecret: (text: string) => boolean): T {
-  const nested = state.nested.map((inner) => ({
-    ...withoutSecretMessages(inner, holdsSecret),
-    stashes: inner.stashes?.map((stash) =>
-      holdsSecret(stash.message ?? '') ? { ...stash, message: '' } : stash,
-    ),
-  }))
-  return { ...state, nested }
+/** From the commit that the work started from to its last state, less what showed a secret before. */
+async function patchOf(gate: Gate, manifest: Manifest, committed: Change[]): Promise<Change[]> {
+  const missing = new Set(manifest.missing)
+  const changes = combined<Change>(committed, netChanges(asGitStoresIt(manifest))).filter(
+    ({ oid }) => !missing.has(oid),
+  )
+  await gate.scan(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid))
+  const patch: Change[] = []
+  for (const change of changes)
+    if (change.oldMode === 0 || !(await gate.objectionTo({ path: change.path, oid: change.oldOid })))
+      patch.push(change)
+  return patch
 }
 
-/** From the commit that the work started from to its last state, less what showed a secret before. */
-async function patchOf(git: Git, manifest: Manifest, committed: Change[], rules: Rules): Promise<Change[]> {
-  const changes = combined<Change>(committed, netChanges(asGitStoresIt(manifest)))
-  const missing = new Set(manifest.missing)
-  const old = changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid)
-  const tainted = await scanObjects(git, new Set(old), rules.prints)
-  return changes.filter(
-    ({ path, oid, oldOid }) =>
-      !tainted.has(oldOid) && !missing.has(oid) && !isWithheldByName(path) && !rules.isExcluded(path),
-  )
+async function rulesFor(repository: Repository, manifest: Manifest, prints: SecretPrint[]): Promise<Rules> {
+  const { git } = repository
+  const pushed = new PushedContent(git, async () => ({
+    tips: [
+      ...(manifest.head ? [manifest.head] : []),
+      ...(await existingCommits(git, await commitsInProgress(git, manifest))),
+      ...manifest.commits.tips,
+    ],
+    onRemote: onRemote(repository),
+  }))
+  return { judge: new SecretJudge(prints, pushed), isExcluded: await matcher(manifest.exclude ?? []) }
 }
 
 export async function exportable(
@@ -123,47 +193,27 @@ export async function exportable(
   prints: SecretPrint[],
 ): Promise<Exportable> {
   const { git } = repository
-  const { head } = original
-  const isExcluded = await matcher(original.exclude ?? [])
-  const rules = { prints, isExcluded }
+  const { head, refs, ownRefs } = original
+  const rules = await rulesFor(repository, original, prints)
   const history = await travellingHistory(repository, original, rules)
   const changesSince = async (base: string | null | undefined): Promise<FileChange[]> =>
     head && base !== undefined ? committedChanges(git, base ?? undefined, head) : []
   const committed = await changesSince(history.base)
   const ownWork = history.start === history.base ? committed : await changesSince(history.start)
-  const tainted = await scanObjects(
-    git,
-    blobsOf({ ...original, committed: [...committed, ...ownWork] }),
-    prints,
-  )
-  const judge: Judge = ({ path, oid, oldMode }, prefix) => {
-    if (isExcluded(prefix + path)) return 'excluded'
-    if ((oldMode === 0 ? isCredentialFile : isWithheldByName)(path)) return 'credential-file'
-    return tainted.has(oid) ? 'secret' : undefined
-  }
-  const holdsSecret = (text: string): boolean =>
-    new SecretScanner(prints).write(Buffer.from(text)).finding !== undefined
-  const withheld: LeftOut[] = []
-  const permittedFiles = (files: FileChange[]): FileChange[] =>
-    permittedPart({ ...emptyState(), files }, '', judge, withheld).files
-  const mayLeave = ({ name, commit, tag = '', message = '' }: SavedRef): boolean => {
-    const isClean = !history.tainted.has(commit) && !tainted.has(tag) && !holdsSecret(message)
-    if (!isClean) withheld.push({ path: toBytePath(`.git/${name}`), reason: 'secret' })
-    return isClean
-  }
+  const gate = new Gate(git, rules)
+  await gate.scan(blobsOf({ ...original, committed: [...committed, ...ownWork] }))
+  const mayLeave = (ref: SavedRef): boolean => gate.passesRef(ref, history.tainted)
   const manifest: Manifest = {
-    ...withoutSecretMessages(permittedPart(original, '', judge, withheld), holdsSecret),
+    ...(await gate.state(original)),
     commits: withoutSecretSubjects(history.commits, prints),
-    committed: permittedFiles(committed),
-    refs: original.refs?.filter(mayLeave),
+    committed: await gate.committedFiles(committed),
+    refs: refs?.filter(mayLeave),
     ownRefs:
-      original.ownRefs &&
-      Object.fromEntries(
-        Object.entries(original.ownRefs).filter(([name, commit]) => mayLeave({ name, commit })),
-      ),
+      ownRefs &&
+      Object.fromEntries(Object.entries(ownRefs).filter(([name, commit]) => mayLeave({ name, commit }))),
   }
-  const patch = await patchOf(git, manifest, permittedFiles(ownWork), rules)
-  withheld.push(...(await lfsFilesLeftBehind(git, manifest)))
+  const patch = await patchOf(gate, manifest, await gate.committedFiles(ownWork))
+  const withheld = [...gate.withheld, ...(await lfsFilesLeftBehind(git, manifest))]
   if (head && history.tainted.has(head)) {
     // The commits' work still comes back, as changed files on their base.
     const files = combined(manifest.committed ?? [], manifest.files)

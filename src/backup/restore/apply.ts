@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../../git/config.js'
-import { linesOf, type Git } from '../../git/git.js'
+import { GitError, linesOf, type Git } from '../../git/git.js'
 import {
   gitMode,
   isBlob,
@@ -17,7 +17,7 @@ import type { Repository } from '../../git/repository.js'
 import { withLfs } from '../../store/lfs.js'
 import { ancestorsOf, fromBytePath, nulSeparated, parentOf, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
-import { isWindows } from '../../system/files.js'
+import { isWindows, removeFile } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
 import { conversionsOf } from '../survey/line-endings.js'
@@ -176,6 +176,28 @@ async function adaptLineEndings(objects: Git, git: Git, root: string, files: Fil
   )
 }
 
+/** An artifact holds filtered files as git stores them. Where this clone has the filter, it makes them whole again. */
+async function smudge(repository: Repository, git: Git, root: string, all: FileChange[]): Promise<void> {
+  const files = all.filter(({ oid, cleaned }) => oid === cleaned)
+  if (files.length === 0) return
+  const index = repository.scratchPath()
+  const aside = git.seeing(repository.home.objectsDir).with({ env: { GIT_INDEX_FILE: index } })
+  const entries = files.map(({ mode, oid, path: file }) => `${gitMode(mode).toString(8)} ${oid}\t${file}`)
+  try {
+    await aside.run(['update-index', '-z', '--index-info'], { input: nulSeparated(entries) })
+    await aside.run(['checkout-index', '--force', '--all'])
+    const folder = new Folder(root)
+    for (const { path: file, mode } of files)
+      if (folder.stat(file)?.isFile()) fs.chmodSync(folder.at(file), mode & 0o777)
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error
+    repository.log.warn(`A git filter failed, so its files are restored as git stores them. ${error.message}`)
+    await writeFiles(repository.home.git, root, files)
+  } finally {
+    removeFile(index)
+  }
+}
+
 /**
  * Turns a clean checkout of the state's commit into the state. Only a `trusted` backup brings back
  * config, or a half-done rebase, whose to-do list can hold commands.
@@ -199,6 +221,7 @@ export async function applyState(
   )
   const git = repository.git.at(gitDir, workTree)
   if (!trusted) await adaptLineEndings(repository.home.git, git, workTree, state.files)
+  await smudge(repository, git, workTree, state.files)
   await writeIndex(git, state, hash)
   const isRestored = (file: BytePath): boolean =>
     trusted ? [...OPERATION_STATE, OWN_CONFIG].includes(file.split('/')[0] ?? '') : INERT_STATE.includes(file)

@@ -9,7 +9,10 @@ import { readText, writeAtomically } from '../../system/files.js'
 import { jsonChunks } from '../../system/json.js'
 import { listBackups, type Anchor } from '../anchor.js'
 import { committedChanges } from '../changes.js'
-import { emptyState, STASH, type LeftOut, type Manifest } from '../manifest.js'
+import { PushedContent } from '../pushed-content.js'
+import { SecretJudge } from '../secret-judge.js'
+import { mention } from '../../system/input-names.js'
+import { describeLeftOut, emptyState, STASH, type LeftOut, type Manifest } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
@@ -70,6 +73,13 @@ export function treeOf(
   return { gitDir, workTree, config: repository.config, zero: repository.zero, prefix: '' }
 }
 
+export function judgeFor(repository: Repository, gitDir: string, { options }: Policy): SecretJudge {
+  return new SecretJudge(
+    options.secrets,
+    PushedContent.below(repository.git.at(gitDir), gitDir, () => onRemote(repository)),
+  )
+}
+
 export function distinct(leftOut: LeftOut[]): LeftOut[] {
   return [...new Map(leftOut.map((entry) => [entry.path, entry])).values()]
 }
@@ -106,7 +116,7 @@ export async function backUp(
   const { gitDir, name } = subject
   const writer = new ObjectWriter(repository)
   try {
-    const capture = new Capture(writer, context.policy)
+    const capture = new Capture(writer, context.policy, judgeFor(repository, gitDir, context.policy))
     const tree = treeOf(repository, subject)
     // The reflog and the modules of a user's main worktree are not going anywhere.
     const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository)
@@ -146,6 +156,11 @@ export async function backUp(
         : []
     if (status && !isEmpty) await snapshot.saveConvertedFiles(status, committed)
     await snapshot.saveLfVersions()
+    if (capture.lostEdits.length > 0)
+      repository.log.warn(
+        `The backup of ${name} leaves out the edits to ${describeLeftOut(distinct(capture.lostEdits))}. ` +
+          `To keep a file whose key is not the job's own, name it in ${mention('backup-include')}.`,
+      )
     const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status }
     if (isEmpty) return result
 

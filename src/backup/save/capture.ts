@@ -5,6 +5,8 @@ import { hasCode } from '../../system/errors.js'
 import { isWindows } from '../../system/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'
+import type { Candidate, SecretJudge } from '../secret-judge.js'
+import { findSecrets, findSecretsInFile, type Findings, type SecretPrint } from '../secrets.js'
 import { isCrlfText } from '../survey/line-endings.js'
 import type { ObjectWriter } from './object-writer.js'
 
@@ -36,11 +38,32 @@ export class Capture {
   readonly leftOut: LeftOut[] = []
   /** The blobs among those copied that are text with CRLF line endings. */
   readonly crlfText = new Set<string>()
+  /** The files of HEAD whose edit is left out as a secret. */
+  readonly lostEdits: LeftOut[] = []
 
   constructor(
     readonly writer: ObjectWriter,
     readonly policy: Policy,
+    readonly judge: SecretJudge,
   ) {}
+
+  /** A capture into the same backup, whose omissions are kept apart. */
+  aside(): Capture {
+    return new Capture(this.writer, this.policy, this.judge)
+  }
+
+  /** Why this content must stay out of the backup as a secret, if it must. */
+  async refusal(
+    candidate: Candidate & { path: BytePath },
+    scan: (prints: SecretPrint[]) => Findings | undefined,
+  ): Promise<LeftOut['reason'] | undefined> {
+    const { policy, judge } = this
+    if (!policy.options.inCi) return undefined
+    return policy.byVerdict(
+      candidate.path,
+      await judge.verdictOn({ ...candidate, findings: scan(judge.prints) }),
+    )
+  }
 
   leaveOut(path: BytePath, reason: LeftOut['reason']): undefined {
     this.leftOut.push({ path, reason })
@@ -73,9 +96,9 @@ export class Capture {
     name: BytePath,
     knownOid?: string,
   ): Promise<Captured | undefined> {
-    if (this.policy.forbids(name, this.policy.scanner()?.write(content).finding))
-      return this.leaveOut(name, 'secret')
     const oid = this.writer.idOf(content)
+    const refusal = await this.refusal({ path: name, oid }, (prints) => findSecrets(content, prints))
+    if (refusal) return this.leaveOut(name, refusal)
     if (oid !== knownOid) await this.writer.addBlob(content, oid)
     if (mode !== SYMLINK && isCrlfText(content)) this.crlfText.add(oid)
     return { mode, oid, size: content.length }
@@ -88,9 +111,8 @@ export class Capture {
     name: BytePath,
   ): Promise<Captured | undefined> {
     fs.accessSync(file, fs.constants.R_OK)
-    const scanner = this.policy.scanner()
-    if (scanner) for await (const chunk of chunksOf(file, size)) scanner.write(chunk)
-    if (this.policy.forbids(name, scanner?.finding)) return this.leaveOut(name, 'secret')
+    const refusal = await this.refusal({ path: name }, (prints) => findSecretsInFile(file, size, prints))
+    if (refusal) return this.leaveOut(name, refusal)
     return { mode, size, oid: await this.writer.addStream(size, chunksOf(file, size), pathToText(name)) }
   }
 }

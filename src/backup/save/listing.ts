@@ -45,7 +45,7 @@ function listFile(folder: Folder, path: BytePath, rules: ListingRules): ListedFi
     if (!isBinary) lineFeeds += countLineFeeds(text)
     endsInLineFeed = text.endsWith('\n')
   })
-  if (scanner.finding || length < size) return undefined
+  if (scanner.end() || length < size) return undefined
   const lines = isBinary ? null : lineFeeds + Number(!endsInLineFeed)
   return { path, oid: hasher.digest('hex'), size, lines }
 }

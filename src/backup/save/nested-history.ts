@@ -5,7 +5,7 @@ import { isBlob } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/files.js'
 import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
-import { findCommits, ownHistory } from './commits.js'
+import { findCommits, ownHistory, type SafeCommits } from './commits.js'
 import { formerHeads, operationCommits } from '../survey/own-state.js'
 
 /* What of a nested repository's history goes into its pack. */
@@ -32,12 +32,14 @@ export async function findNestedCommits(
     ...Object.values(ownRefs),
     ...(await formerHeads(git, gitDir)),
   ]
-  const cuts = readLines(path.join(commonDirOf(gitDir), 'shallow'))
+  return findCommits(git, tips, onNestedRemote(gitDir))
+}
+
+/** What a nested repository has from its own remotes. */
+export function onNestedRemote(gitDir: string): SafeCommits {
+  const shallow = readLines(path.join(commonDirOf(gitDir), 'shallow'))
   const given = readLines(path.join(gitDir, SUBMODULE_BASE))
-  return findCommits(git, tips, {
-    commits: [...cuts, ...given],
-    refs: ['--remotes', '--glob=refs/worktree-action/*'],
-  })
+  return { commits: [...shallow, ...given], refs: ['--remotes', '--glob=refs/worktree-action/*'] }
 }
 
 export interface PackPlan {

@@ -12,7 +12,7 @@ import { listFolder, removeFile } from '../../system/files.js'
 import { isInside, withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
 import type { Commits, LeftOut, NestedRepository, SavedRef, WorktreeState } from '../manifest.js'
-import { scanHistory, type Finding } from '../secrets.js'
+import { SecretJudge, type Verdict } from '../secret-judge.js'
 import type { Capture } from './capture.js'
 import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
 import { listStashes } from './refs.js'
@@ -172,8 +172,8 @@ export class NestedSnapshots {
     if (config.isPartial && commits.count === 0 && workTree) return { filesOnly: undefined }
 
     const plan = await planPack(git, state, stashes, commits)
-    const finding = await this.scan(git, plan, prefix)
-    if (finding === 'job-secret' && this.capture.policy.options.inCi) return { filesOnly: 'secret' }
+    const verdict = await this.scan(git, plan, prefix)
+    if (verdict === 'job-secret' && this.capture.policy.options.inCi) return { filesOnly: 'secret' }
     const pack = await this.savePack(git, plan, prefix, work.hasOwnWork)
     if (!pack) return undefined
     const remotes = Object.fromEntries(
@@ -194,22 +194,22 @@ export class NestedSnapshots {
       remotes,
       shallow: plan.shallow,
       commitCount: commits.count,
-      holdsSecret: finding !== undefined,
+      holdsSecret: verdict !== undefined,
     }
   }
 
-  /** Looks at exactly what the pack will hold, which can only go into an artifact whole. */
-  private async scan(git: Git, { shallow, roots }: PackPlan, prefix: BytePath): Promise<Finding | undefined> {
+  /**
+   * Looks at exactly what the pack will hold, which can only go into an artifact whole. What its own
+   * remote has counts too: those who can read the artifact may have no access to that repository.
+   */
+  private async scan(git: Git, { shallow, roots }: PackPlan, prefix: BytePath): Promise<Verdict | undefined> {
     const { policy } = this.capture
     const boundary = this.repository.scratchPath()
     fs.writeFileSync(boundary, linesOf(shallow))
     const isExcluded = (file: BytePath): boolean => policy.excludes(prefix + file)
-    return scanHistory(
-      git.with({ env: { GIT_SHALLOW_FILE: boundary } }),
-      linesOf(roots),
-      policy.options.secrets,
-      isExcluded,
-    ).finally(() => removeFile(boundary))
+    return new SecretJudge(policy.options.secrets)
+      .verdictOnHistory(git.with({ env: { GIT_SHALLOW_FILE: boundary } }), linesOf(roots), isExcluded)
+      .finally(() => removeFile(boundary))
   }
 
   private async savePack(

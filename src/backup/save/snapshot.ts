@@ -2,17 +2,21 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
-import { readHead } from '../../git/layout.js'
+import { commonDirOf, readHead } from '../../git/layout.js'
 import { gitMode, isBlob, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
-import { readLines } from '../../system/files.js'
+import { readLines, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
+import { emptyState, type FileChange, type IndexChange, type WorktreeState } from '../manifest.js'
 import { isSafePath } from '../safe-path.js'
-import { scanObjects, type Finding } from '../secrets.js'
+import { PushedContent } from '../pushed-content.js'
+import { scanObjects, type Findings } from '../secrets.js'
+import { ignoredCredentials } from '../survey/ignored-credentials.js'
+import { writeCleanedVersions } from './clean-filter.js'
+import { onNestedRemote } from './nested-history.js'
 import type { Capture } from './capture.js'
 import {
   filterDrivers,
@@ -52,6 +56,8 @@ export interface Wishes {
   inTheWay?: InTheWay
   /** Nobody will be able to read this backup, so new files need only be listed. */
   listsNewFiles?: boolean
+  /** Nothing is about to delete the ignored files, so they need not be searched for credentials. */
+  ignoredFilesStay?: boolean
 }
 
 export interface Survey {
@@ -69,6 +75,7 @@ export class Snapshot {
   private readonly git: Git
   private readonly state = emptyState()
   private readonly repositories: BytePath[] = []
+  private ignoredCredentials = new Set<BytePath>()
 
   constructor(
     private readonly repository: Repository,
@@ -77,6 +84,12 @@ export class Snapshot {
     private readonly wishes: Wishes = {},
   ) {
     this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree))
+    const { gitDir, prefix } = tree
+    if (prefix)
+      capture.judge.addRepository(
+        prefix,
+        PushedContent.below(this.git, gitDir, () => onNestedRemote(gitDir)),
+      )
   }
 
   async take(): Promise<Survey> {
@@ -106,8 +119,20 @@ export class Snapshot {
     state.flags = status.flags.map((entry) =>
       entry.flag === 'skip-worktree' && absent(entry) ? { ...entry, flag: 'absent' } : entry,
     )
+    this.noteLostEdits(status)
     status.suspects.clear()
     return { git, state, repositories, status }
+  }
+
+  private noteLostEdits({ suspects, index }: Status): void {
+    const { capture, tree } = this
+    const added = new Set(index.filter(({ oldMode }) => oldMode === 0).map((change) => change.path))
+    for (const entry of capture.leftOut) {
+      const file = entry.path.slice(tree.prefix.length)
+      const isSecret = entry.reason === 'secret' || entry.reason === 'credential-file'
+      if (isSecret && entry.path.startsWith(tree.prefix) && suspects.get(file)?.oldMode && !added.has(file))
+        capture.lostEdits.push(entry)
+    }
   }
 
   /** Adds the ignored files that policy wants, and the files that git cannot see. */
@@ -127,6 +152,9 @@ export class Snapshot {
         if (policy.includes(prefix + file)) addUntracked(file.replace(/\/$/, ''))
       })
     }
+    if (!policy.options.inCi && !this.wishes.ignoredFilesStay)
+      this.ignoredCredentials = new Set(ignoredCredentials(folder, status.ignored))
+    this.ignoredCredentials.forEach(addUntracked)
     for (const entry of status.ignored)
       if (!suspects.has(entry)) this.capture.leaveOut(prefix + entry, 'ignored')
     // Git says nothing of a repository that was made inside a tracked folder.
@@ -143,14 +171,11 @@ export class Snapshot {
 
   private async saveFiles(folder: Folder, status: Status, suspects: Map<BytePath, Suspect>): Promise<void> {
     const { capture, tree } = this
-    const checksFilters = capture.policy.options.inCi
-    const filtered = checksFilters
-      ? await filteredPaths(this.git, filterDrivers(tree.config).others, [...suspects.keys()])
-      : undefined
+    const start = this.state.files.length
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
     )
-    if (this.wishes.listsNewFiles) this.listNewFiles(folder, status, suspects, filtered)
+    if (this.wishes.listsNewFiles) this.listNewFiles(folder, status, suspects)
     for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
       const name = tree.prefix + file
       const stats = this.stat(folder, file)
@@ -159,7 +184,7 @@ export class Snapshot {
         continue
       }
       if (stats?.isDirectory() && folder.stat(`${file}/.git`)) this.repositories.push(file)
-      const reason = capture.policy.byName(name, { tracked, filtered: filtered?.has(file) })
+      const reason = capture.policy.byName(name, { tracked })
       if (!stats || stats.isDirectory()) {
         const isDeletion = tracked && status.hasIndex && !skipped.has(file) && reason !== 'excluded'
         if (isDeletion)
@@ -177,19 +202,50 @@ export class Snapshot {
       const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
       if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })
     }
+    const changes = this.state.files.slice(start)
+    await this.markFilteredFiles(changes)
+    for (const change of changes)
+      if (this.ignoredCredentials.has(change.path)) change.staysLocal = 'credential-file'
+  }
+
+  /** Keeps the files that a filter may encrypt out of artifacts. In CI, it adds the version that may travel. */
+  private async markFilteredFiles(changes: FileChange[]): Promise<void> {
+    const { git, tree, capture } = this
+    const drivers = filterDrivers(tree.config).others
+    const regular = changes.filter(
+      ({ path: file, mode }) =>
+        mode !== 0 && mode !== SYMLINK && !capture.policy.includes(tree.prefix + file),
+    )
+    const paths = await filteredPaths(
+      git,
+      drivers,
+      regular.map((change) => change.path),
+    )
+    const filtered = regular.filter((change) => paths.has(change.path))
+    for (const change of filtered) change.staysLocal = 'encrypted'
+    if (filtered.length === 0 || !capture.policy.options.inCi) return
+    const scratch = this.repository.scratchPath()
+    try {
+      const objectsDir = path.join(commonDirOf(tree.gitDir), 'objects')
+      const versions = await writeCleanedVersions(git, drivers, [...paths], { scratch, objectsDir })
+      for (const change of filtered) {
+        const file = versions.get(change.path)
+        const cleaned =
+          file && (await capture.aside().file(file, fs.statSync(file), tree.prefix + change.path))
+        if (!cleaned) continue
+        if (cleaned.oid === change.oid) delete change.staysLocal
+        else change.cleaned = cleaned.oid
+      }
+    } finally {
+      removeFolder(scratch)
+    }
   }
 
   /** Takes the files that it lists out of `suspects`. */
-  private listNewFiles(
-    folder: Folder,
-    status: Status,
-    suspects: Map<BytePath, Suspect>,
-    filtered?: Set<BytePath>,
-  ): void {
+  private listNewFiles(folder: Folder, status: Status, suspects: Map<BytePath, Suspect>): void {
     const { policy } = this.capture
     const staged = new Set(status.index.map((change) => change.path))
-    const isWanted = (file: BytePath): boolean =>
-      isSafePath(file) && !policy.byName(file, { tracked: false, filtered: filtered?.has(file) })
+    const isWanted = (file: BytePath): boolean => isSafePath(file) && !policy.byName(file, { tracked: false })
     const files = [...suspects.keys()].filter(
       (file) => !suspects.get(file)?.tracked && !staged.has(file) && isWanted(file),
     )
@@ -235,7 +291,10 @@ export class Snapshot {
    */
   async saveConvertedFiles(status: Status, committed: () => Promise<BytePath[]>): Promise<void> {
     const { git, tree } = this
-    if (!tree.workTree || (!status.hasAttributes && !convertsLineEndings(tree.config))) return
+    const { lfs, others } = filterDrivers(tree.config)
+    // A filter can be assigned outside the tracked files, in `info/attributes`.
+    if (!tree.workTree || !(status.hasAttributes || others.length > 0 || convertsLineEndings(tree.config)))
+      return
     const saved = new Set(this.state.files.map((change) => change.path))
     const suspects = new Map<BytePath, Suspect>()
     await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
@@ -244,7 +303,6 @@ export class Snapshot {
       if (tag !== 'M' && !saved.has(file))
         suspects.set(file, { oldMode: parseInt(mode, 8), oldOid, tracked: true })
     })
-    const { lfs, others } = filterDrivers(tree.config)
     const odd = new Set(await oddLineEndings(git, tree.config))
     const filtered = new Set([
       ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
@@ -288,17 +346,19 @@ export async function permittedEntries<T extends IndexChange>(
 ): Promise<T[]> {
   const { policy } = capture
   const blobs = changes.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
-  const scan = (oids: Iterable<string>): Promise<Map<string, Finding>> =>
+  const scan = (oids: Iterable<string>): Promise<Map<string, Findings>> =>
     scanObjects(git.offline, oids, policy.options.secrets)
   // The index of a partial clone can name blobs that were never fetched.
   const findings = policy.options.inCi
     ? await scan(new Set(blobs)).catch(async () => scan(await presentBlobs(git, blobs)))
     : undefined
   const refused = new Set<BytePath>()
-  for (const { path: file, oid } of changes) {
+  for (const { path: file, mode, oid } of changes) {
     const reason =
       policy.byName(prefix + file, { tracked: true }) ??
-      (policy.forbids(prefix + file, findings?.get(oid)) ? 'secret' : undefined)
+      (isBlob(mode)
+        ? await capture.refusal({ path: prefix + file, oid }, () => findings?.get(oid))
+        : undefined)
     if (reason) capture.leaveOut(prefix + file, reason)
     if (reason) refused.add(file)
   }

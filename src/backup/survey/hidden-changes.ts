@@ -59,7 +59,7 @@ export function unlistedIgnoredFolders(folder: Folder, { suspects, ignored }: St
   return swapped.filter((file) => !listed.has(file)).map((file) => `${file}/`)
 }
 
-/** The filters that this repository can run. Any but LFS may be an encryption. */
+/** The filters that this repository can run. Any but LFS may be an encryption, or something harmless. */
 export function filterDrivers(config: Config): { lfs: string[]; others: string[] } {
   const drivers = [...new Set([...config.names('filter', 'clean'), ...config.names('filter', 'process')])]
   return { lfs: drivers.filter((name) => name === 'lfs'), others: drivers.filter((name) => name !== 'lfs') }

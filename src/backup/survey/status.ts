@@ -130,7 +130,9 @@ async function scan(
     }),
   ])
   for (const [file, suspect] of unchecked) if (!status.suspects.has(file)) status.suspects.set(file, suspect)
-  for (const [, folder = ''] of warnings.matchAll(/could not open directory '(.*)': Permission denied/g)) {
+  for (const [, folder = ''] of warnings.matchAll(
+    /could not open directory '(.*?)': (?!No such file|Not a directory)/gs,
+  )) {
     status.unreadable.push(Buffer.from(folder).toString('latin1'))
   }
   return status
@@ -161,6 +163,10 @@ async function scanByTimes(
   }
 }
 
+async function canReadIndex(git: Git): Promise<boolean> {
+  return (await git.run(['ls-files', '--unmerged'], { accept: [128] })).code === 0
+}
+
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
 export async function readStatus(git: Git, request: StatusRequest): Promise<Status> {
   const { gitDir, head, zero, scratchPath } = request
@@ -168,8 +174,7 @@ export async function readStatus(git: Git, request: StatusRequest): Promise<Stat
     if (!head || fs.existsSync(path.join(gitDir, 'index')))
       return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
   } catch (error) {
-    if (!head || !(error instanceof GitError && /index file|index uses|bad signature/.test(error.stderr)))
-      throw error
+    if (!head || !(error instanceof GitError) || (await canReadIndex(git))) throw error
   }
   const indexFile = scratchPath()
   try {

@@ -9,7 +9,7 @@ import {
   type IndexChange,
   type LeftOut,
 } from '../../backup/manifest.js'
-import { distinct, treeOf, type BackupContext } from '../../backup/save/back-up.js'
+import { distinct, judgeFor, treeOf, type BackupContext } from '../../backup/save/back-up.js'
 import { Capture } from '../../backup/save/capture.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
 import { committerDate, record, type Recording } from '../../backup/save/record.js'
@@ -135,9 +135,12 @@ export class Watch {
 
   private capturing(work: (capture: Capture) => Promise<void>): Promise<void> {
     const { repository } = this
+    const { policy } = this.context
     const writer = new ObjectWriter(repository)
     const run = (): Promise<void> =>
-      work(new Capture(writer, this.context.policy)).finally(() => writer.close())
+      work(new Capture(writer, policy, judgeFor(repository, repository.layout.gitDir, policy))).finally(() =>
+        writer.close(),
+      )
     // A repository that we can only read takes no lock, and stops a command only if there is something to save.
     return isWritable(repository.stateDir)
       ? repository.lock(`worktree-${adminIdOf(repository.layout)}`, run)
@@ -191,7 +194,7 @@ export class Watch {
     const [involved, logged] = [pathsOf([...lost, ...lines, ...files]), pathsOf(lines)]
     const before = staged.filter(({ path }) => involved.has(path))
     const after = current.filter(({ path }) => logged.has(path))
-    const judge = new Capture(capture.writer, capture.policy)
+    const judge = capture.aside()
     const permitted = pathsOf(await permittedEntries(git, judge, [...before, ...after]))
     const hadEntry = pathsOf(before)
     const entries = [...before, ...after.filter(({ path }) => !hadEntry.has(path))]

@@ -8,7 +8,8 @@ import {
   type WorktreeState,
 } from '../../backup/manifest.js'
 import { distinct } from '../../backup/save/back-up.js'
-import { Capture } from '../../backup/save/capture.js'
+import { isPrivateWhenIgnored } from '../../backup/credential-files.js'
+import type { Capture } from '../../backup/save/capture.js'
 import { findNestedCommits } from '../../backup/save/nested-history.js'
 import { NestedSnapshots, nestedTree, recordedCommit } from '../../backup/save/nested.js'
 import { listStashes, type LocalRef } from '../../backup/save/refs.js'
@@ -20,6 +21,7 @@ import type { Repository } from '../../git/repository.js'
 import { ancestorsOf, fromBytePath, type BytePath } from '../../system/byte-path.js'
 import { lstat } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
+import { hasOption } from '../arguments.js'
 import type { Watched } from '../invocation.js'
 import { hasAtMostGrown, IgnoredFiles } from './ignored-files.js'
 import { lostEntries } from './index-changes.js'
@@ -148,7 +150,12 @@ export class WatchedFiles {
         invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored))
       return isSafe ? Promise.resolve(new Set()) : predict()
     }
-    const snapshot = new Snapshot(this.repository, capture, tree, { inTheWay: ignoredInTheWay })
+    const { command, args } = this.watched.invocation
+    const ignoredFilesStay = !(command === 'clean' && hasOption(args, 'xX'))
+    const snapshot = new Snapshot(this.repository, capture, tree, {
+      inTheWay: ignoredInTheWay,
+      ignoredFilesStay,
+    })
     const survey = await snapshot.take()
     await snapshot.saveLfVersions()
     this.addFiles(tree, survey.state.files)
@@ -216,7 +223,7 @@ export class WatchedFiles {
     const nested = this.doomed.filter((each) => !folder.has(`${each.path}/.git`))
     const deleted = new Set(nested.map((each) => each.path))
     // What policy says of the new content is no loss.
-    const replacements = new Capture(capture.writer, capture.policy)
+    const replacements = capture.aside()
     for (const file of [...this.files.values(), ...(await this.overwrittenIgnored(capture, folder, kept))]) {
       const stats = statIfPermitted(folder, file.path)
       if (kept.has(file.oid) || this.stamps?.isSurelyUntouched(file.path, stats)) continue
@@ -261,7 +268,8 @@ export class WatchedFiles {
         capture.policy.byName(file, { tracked: false }) ??
         (content.length > capture.policy.options.maxSize ? 'too-large' : undefined)
       const copy = refusal ? capture.leaveOut(file, refusal) : await capture.content(content, mode, file)
-      if (copy) saved.push({ path: file, ...copy, oldMode: 0, oldOid: this.repository.zero })
+      const staysLocal = isPrivateWhenIgnored(file) ? 'credential-file' : undefined
+      if (copy) saved.push({ path: file, ...copy, staysLocal, oldMode: 0, oldOid: this.repository.zero })
     }
     return saved
   }

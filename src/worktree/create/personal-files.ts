@@ -3,7 +3,7 @@
 import path from 'node:path'
 import { describeLeftOut, type LeftOut } from '../../backup/manifest.js'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { isCredentialFile } from '../../backup/secrets.js'
+import { isCredentialFile } from '../../backup/credential-files.js'
 import { fromBytePath } from '../../system/byte-path.js'
 import { Failure } from '../../system/errors.js'
 import { mention } from '../../system/input-names.js'

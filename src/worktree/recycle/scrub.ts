@@ -3,7 +3,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { promisify } from 'node:util'
 import { describeLeftOut } from '../../backup/manifest.js'
-import { isCredentialFile, SecretScanner, type SecretPrint } from '../../backup/secrets.js'
+import { isCredentialFile } from '../../backup/credential-files.js'
+import { findSecretsInFile, type SecretPrint } from '../../backup/secrets.js'
 import type { Git } from '../../git/git.js'
 import type { Repository } from '../../git/repository.js'
 import { ancestorsOf, toBytePath, type BytePath } from '../../system/byte-path.js'
@@ -104,25 +105,6 @@ export async function scrub(store: Repository, tree: string, entry: string): Pro
   await clearSubmoduleFolders(tree, parts)
 }
 
-/** A certificate is named like a key, and packages ship them, so there the content decides. */
-function holdsCredential(
-  file: BytePath,
-  onDisk: string | Buffer,
-  secrets: SecretPrint[],
-  chunk: Buffer,
-): boolean {
-  if (isCredentialFile(file) && !file.endsWith('.pem')) return true
-  const scanner = new SecretScanner(secrets)
-  const descriptor = fs.openSync(onDisk, 'r')
-  try {
-    for (let size = 1; size > 0 && !scanner.finding;)
-      scanner.write(chunk.subarray(0, (size = fs.readSync(descriptor, chunk))))
-  } finally {
-    fs.closeSync(descriptor)
-  }
-  return scanner.finding !== undefined
-}
-
 /** The same, but the ignored files stay, unless they hold a credential. Returns their size. */
 export async function scrubBuild(
   store: Repository,
@@ -145,14 +127,14 @@ export async function scrubBuild(
   const touched = new Set(await touchedSince(tree, path.join(entry, STAMP)))
   dropTouched(tree, [...touched], fs.statSync(entry), isOutput)
 
-  const [folder, chunk, now] = [new Folder(tree), Buffer.allocUnsafe(1024 ** 2), new Date()]
+  const [folder, now] = [new Folder(tree), new Date()]
   const dropped: BytePath[] = []
   let size = 0
   // What was there at the stamp has been read before.
   const visit = (file: BytePath, stats: fs.Stats): void => {
     if (!stats.isFile()) return
     const isNew = touched.has(file) || isCredentialFile(file)
-    if (isNew && holdsCredential(file, folder.at(file), secrets, chunk)) {
+    if (isNew && (isCredentialFile(file) || findSecretsInFile(folder.at(file), stats.size, secrets))) {
       fs.rmSync(folder.at(file))
       dropped.push(file)
       return
