@@ -78,6 +78,17 @@ export function isStaleByAge(file: string, ageMs: number, mayBePersons: boolean)
   return isFromBeforeBoot || (!mayBePersons && ageMs > (LONG_HELD.test(file) ? 600_000 : 60_000))
 }
 
+/** Who may still hold the lock file. Undefined if nobody can. */
+async function describeHolder(file: string, madeAt: number, scope: LockFileScope): Promise<string | undefined> {
+  const age = Date.now() - madeAt
+  const holder = await possibleHolder(file, madeAt, scope.commonDir).catch(() => 'unknown' as const)
+  if (typeof holder === 'object') return `${holder.name} (pid ${holder.pid})`
+  const mayBePersons = holder === 'unknown' && !scope.isOurs?.()
+  return (holder === 'unknown' || scope.hasHiddenJobs()) && !isStaleByAge(file, age, mayBePersons)
+    ? 'a process that cannot be seen from here (if no git is running, delete the file)'
+    : undefined
+}
+
 type Verdict = 'free' | 'young' | { holder: string }
 
 /** Clears the lock file if it is provably stale. */
@@ -91,11 +102,8 @@ async function examine(
   if (!before) return 'free'
   const age = Date.now() - before.mtimeMs
   if (graceMs > 0 && age < graceMs) return 'young'
-  const holder = await possibleHolder(file, before.mtimeMs, scope.commonDir).catch(() => 'unknown' as const)
-  if (typeof holder === 'object') return { holder: `${holder.name} (pid ${holder.pid})` }
-  const mayBePersons = holder === 'unknown' && !scope.isOurs?.()
-  if ((holder === 'unknown' || scope.hasHiddenJobs()) && !isStaleByAge(file, age, mayBePersons))
-    return { holder: 'a process that cannot be seen from here (if no git is running, delete the file)' }
+  const holder = await describeHolder(file, before.mtimeMs, scope)
+  if (holder) return { holder }
   const now = lstat(file)
   if (now?.ino !== before.ino || now.ctimeMs !== before.ctimeMs) return now ? 'young' : 'free'
   if (ifStale === 'keep') return 'free'
