@@ -5,7 +5,7 @@ import type { GitSettings } from '../git/git.js'
 import type { ConfigEntry } from '../git/program.js'
 import { isWindows, makeFolder, randomId } from '../system/files.js'
 import { shellQuote, withSlashes } from '../system/paths.js'
-import { runTool } from '../system/processes.js'
+import { runTool } from '../system/tools.js'
 import { registerSecret } from '../system/text.js'
 import { httpOrigin } from './url.js'
 

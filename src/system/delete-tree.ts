@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process'
 import fs from 'node:fs'
+import path from 'node:path'
 import { cancellation } from './cancellation.js'
 import { isWindows, lstat, removeFolder } from './files.js'
 import { findProgram } from './paths.js'
+import { runTool } from './tools.js'
 
 /** `rm` takes half the time of `fs.rm`, and can be kept from deleting what is mounted in the folder. */
 async function deleteOnce(target: string): Promise<unknown> {
@@ -10,10 +11,7 @@ async function deleteOnce(target: string): Promise<unknown> {
   if (!rm)
     return fs.promises.rm(target, { recursive: true, force: true, maxRetries: 5 }).catch(() => undefined)
   const stayOnDevice = process.platform === 'linux' && !fs.realpathSync(rm).endsWith('busybox')
-  const args = ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', target]
-  return new Promise((resolve) =>
-    spawn(rm, args, { stdio: 'ignore' }).on('close', resolve).on('error', resolve),
-  )
+  return runTool(rm, ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', path.resolve(target)])
 }
 
 /** Gives the owner write access to every folder at or below `target`, without following links. */

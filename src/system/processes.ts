@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import os from 'node:os'
 import { hasCode } from './errors.js'
-import { listFolder } from './files.js'
+import { isWindows, listFolder } from './files.js'
+import { runTool } from './tools.js'
 
 /** Enough to tell later, from another process, whether this one still runs. */
 export interface ProcessIdentity {
@@ -83,28 +84,20 @@ export function processState(other: ProcessIdentity): 'alive' | 'dead' | 'unknow
   return linuxProcess(other.pid)?.started === other.started ? 'alive' : 'dead'
 }
 
+const POWERSHELL_COMMAND = ['-NoProfile', '-NonInteractive', '-Command']
+
 const ages = new Map<number, { asked: number; startedAt?: number }>()
 
 /** When a process started, in milliseconds, by the system's own tools. That is slow, so answers are kept a while. */
 export function startTimeOf(pid: number): number | undefined {
   const known = ages.get(pid)
   if (known && Date.now() - known.asked < 10_000) return known.startedAt
-  const [tool, ...args] =
-    process.platform === 'win32'
-      ? [
-          'powershell',
-          '-NoProfile',
-          '-NonInteractive',
-          '-Command',
-          `(Get-Process -Id ${pid}).StartTime.ToString('o')`,
-        ]
-      : ['/bin/ps', '-o', 'lstart=', '-p', String(pid)]
-  const { stdout } = spawnSync(tool ?? '', args, {
-    encoding: 'utf8',
-    env: { ...process.env, LC_ALL: 'C' },
-    windowsHide: true,
-  })
-  const startedAt = Date.parse(stdout?.trim() ?? '') || undefined
+  const script = `(Get-Process -Id ${pid}).StartTime.ToString('o')`
+  const options = { encoding: 'utf8', env: { ...process.env, LC_ALL: 'C' }, windowsHide: true } as const
+  const { stdout, error } = isWindows
+    ? spawnSync('powershell', [...POWERSHELL_COMMAND, script], options)
+    : spawnSync('/bin/ps', ['-o', 'lstart=', '-p', String(pid)], options)
+  const startedAt = error ? undefined : Date.parse(stdout.trim()) || undefined
   ages.set(pid, { asked: Date.now(), startedAt })
   return startedAt
 }
@@ -125,15 +118,6 @@ export function findAncestor(name: string): ProcessIdentity | undefined {
   return undefined
 }
 
-/** Runs a short helper program and returns what it printed, or nothing if it failed. */
-export async function runTool(tool: string, args: string[]): Promise<string | undefined> {
-  const { getExecOutput } = await import(/* webpackMode: "eager" */ '@actions/exec')
-  const result = await getExecOutput(tool, args, { silent: true, ignoreReturnCode: true }).catch(
-    () => undefined,
-  )
-  return result?.exitCode === 0 ? result.stdout : undefined
-}
-
 const WINDOWS_TABLE =
   'Get-CimInstance Win32_Process | % { "$($_.ProcessId) $($_.ParentProcessId) @$($_.CreationDate.Ticks) $($_.Name)" }'
 
@@ -142,16 +126,18 @@ export async function listProcesses(): Promise<ProcessInfo[] | undefined> {
   if (hasProcFs) {
     return listFolder('/proc').flatMap((entry) => (/^\d+$/.test(entry) && linuxProcess(Number(entry))) || [])
   }
-  const table = await (process.platform === 'win32'
-    ? runTool('powershell', ['-NoProfile', '-NonInteractive', '-Command', WINDOWS_TABLE])
+  const table = await (isWindows
+    ? runTool('powershell', [...POWERSHELL_COMMAND, WINDOWS_TABLE])
     : runTool('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'comm=']))
   if (table === undefined) return undefined
-  return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(?:@(\d*) )?(?:.*\/)?(.+?)\r?$/gm)].map((row) => ({
-    pid: Number(row[1]),
-    parent: Number(row[2]),
-    started: row[3] ? Number(row[3]) : undefined,
-    name: row[4] ?? '',
-  }))
+  return [...table.toString().matchAll(/^\s*(\d+)\s+(\d+)\s+(?:@(\d*) )?(?:.*\/)?(.+?)\r?$/gm)].map(
+    (row) => ({
+      pid: Number(row[1]),
+      parent: Number(row[2]),
+      started: row[3] ? Number(row[3]) : undefined,
+      name: row[4] ?? '',
+    }),
+  )
 }
 
 export async function descendantsOf(root: number): Promise<number[]> {
