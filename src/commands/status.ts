@@ -5,7 +5,7 @@ import type { WorktreeStatus } from '../report/status.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
 import { cores, mapInParallel } from '../system/concurrency.js'
 import { describeAll, type WorktreeInfo } from '../worktree/describe.js'
-import { isBare, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
+import { isBare, isClone, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
 import { listed } from './list.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
 
@@ -41,7 +41,7 @@ async function countWork(
 function isBackupOf({ worktreeId, name }: Anchor, worktree: Worktree): boolean {
   return isMain(worktree)
     ? worktreeId === ''
-    : worktree.id === ''
+    : isClone(worktree)
       ? name === worktree.name
       : worktreeId === worktree.id
 }

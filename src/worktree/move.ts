@@ -9,7 +9,7 @@ import { anchorOthers, followClone } from './clone.js'
 import { gitFileText, hasRelativeLink, writeLinks } from './links.js'
 import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
-import { isClone, isLinked, withWorktree, type Worktree } from './registry.js'
+import { isClone, isLinked, LockedWorktree, withWorktree, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
 
 /** Holds the destination while a move is under way. */
@@ -22,8 +22,8 @@ export function isFolderOf(worktree: Worktree, folder: string): boolean {
     : samePath(readGitFile(folder) ?? '', worktree.adminDir)
 }
 
-/** Makes a folder and its admin folder point at each other. Call this inside `withWorktree`. */
-export async function relink(worktree: Worktree, folder: string, relative?: boolean): Promise<void> {
+/** Makes a folder and its admin folder point at each other. */
+export async function relink(worktree: LockedWorktree, folder: string, relative?: boolean): Promise<void> {
   const { repository, adminDir, ownerDir, owner } = worktree
   if (isClone(worktree)) await followClone(worktree.repository, folder)
   else {
@@ -34,9 +34,8 @@ export async function relink(worktree: Worktree, folder: string, relative?: bool
   announceInside(folder, repository.commonDir)
 }
 
-/** Call this inside `withWorktree`. */
 export async function moveWorktree(
-  worktree: Worktree,
+  worktree: LockedWorktree,
   destination: string,
   relative?: boolean,
 ): Promise<void> {

@@ -17,7 +17,7 @@ import {
 import { withSlashes } from '../system/paths.js'
 import { linkTexts } from './links.js'
 import { removeOwner, writeOwner, type Owner } from './owner.js'
-import { adminRoot, isClone, readWorktree, type Worktree } from './registry.js'
+import { adminRoot, isClone, LockedWorktree, readWorktree, type Worktree } from './registry.js'
 
 /** Never reused, so a stale `.git` file cannot point at another job's worktree, and still proves that we made it. */
 export function newWorktreeId(name: string): string {
@@ -83,7 +83,7 @@ export async function register(
 }
 
 /** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
-export async function unregister(worktree: Worktree): Promise<void> {
+export async function unregister(worktree: LockedWorktree): Promise<void> {
   const { repository, adminDir, ownerDir, name } = worktree
   if (isClone(worktree)) {
     setLock(ownerDir, undefined)

@@ -17,21 +17,48 @@ import type { LockRequest } from '../system/lock.js'
 import { realPath, samePath } from '../system/paths.js'
 import { readOwner, type Owner } from './owner.js'
 
-/** A worktree is known by its admin folder. Containers can show two under one path. */
-export interface Worktree {
-  repository: Repository
-  /** The admin folder's name; empty for the main worktree and for a job's clone. */
+/** A worktree is known by its gitdir. Containers can show two under one path. */
+interface AnyWorktree {
+  /** Tells it from the repository's other worktrees: its gitdir's name, or `MAIN_ID`. */
   id: string
   adminDir: string
-  /** Holds its ownership record and lock: the admin folder, or for a job's clone a folder of the store. */
+  /** Holds its ownership record and lock: the gitdir, or for a job's clone a folder of the store. */
   ownerDir: string
   /** Empty when a killed `git worktree add` never wrote it, or its file is damaged. */
   path: string
   name: string
-  /** The lock's reason, which may be empty. Undefined when not locked. */
+  /** The reason given to `git worktree lock`, which may be empty. Undefined when not locked. */
   lock?: string
   owner?: Owner
 }
+
+/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
+export interface MainWorktree extends AnyWorktree {
+  kind: 'main'
+  repository: Repository
+}
+
+/** A job's worktree whose `.git` folder is the job's repository. */
+export interface JobClone extends AnyWorktree {
+  kind: 'job-clone'
+  repository: JobRepository
+}
+
+/** What `git worktree add` makes: its `.git` file names a gitdir inside the repository. */
+export interface LinkedWorktree extends AnyWorktree {
+  kind: 'linked'
+  repository: Repository
+}
+
+export type Worktree = MainWorktree | JobClone | LinkedWorktree
+
+declare const LOCKED: unique symbol
+
+/** A worktree on which no other run of ours is at work. Only `withWorktree` gives one, and every change demands it. */
+export type LockedWorktree = Worktree & { readonly [LOCKED]: true }
+
+/** The id of the worktree whose gitdir is the repository's own. */
+export const MAIN_ID = ''
 
 /** The reason with which git locks a worktree while adding it. */
 export const INITIALIZING = 'initializing'
@@ -40,50 +67,80 @@ export function adminRoot(repository: Repository): string {
   return path.join(repository.commonDir, 'worktrees')
 }
 
-/** The main worktree of a user's clone, or a bare repository itself. We never lock, move or remove it. */
-export function isMain({ id, repository }: Worktree): boolean {
-  return id === '' && !repository.entry
+export function isMain(worktree: Worktree): worktree is MainWorktree {
+  return worktree.kind === 'main'
 }
 
-/** A job's worktree whose `.git` is the job's repository. */
-export function isClone(worktree: Worktree): worktree is Worktree & { repository: JobRepository } {
-  return worktree.id === '' && isJobRepository(worktree.repository)
+export function isClone(worktree: Worktree): worktree is JobClone {
+  return worktree.kind === 'job-clone'
 }
 
-export function isLinked({ id }: Worktree): boolean {
-  return id !== ''
+export function isLinked(worktree: Worktree): worktree is LinkedWorktree {
+  return worktree.kind === 'linked'
 }
 
-function readClone(repository: JobRepository): Worktree | undefined {
-  const ownerDir = repository.entry.folder
-  const owner = readOwner(ownerDir)
-  const folder = repository.mainWorktree ?? (owner && readRecord(repository.entry)?.clone)
+function readClone(repository: JobRepository): JobClone | undefined {
+  const { entry, commonDir } = repository
+  const owner = readOwner(entry.folder)
+  const folder = repository.mainWorktree ?? (owner && readRecord(entry)?.clone)
   if (!folder) return undefined
-  const lock = readText(path.join(ownerDir, 'locked'))?.trim()
-  const name = owner?.name ?? path.basename(folder)
-  return { repository, id: '', adminDir: repository.commonDir, ownerDir, path: folder, name, lock, owner }
+  return {
+    kind: 'job-clone',
+    repository,
+    id: MAIN_ID,
+    adminDir: commonDir,
+    ownerDir: entry.folder,
+    path: folder,
+    name: owner?.name ?? path.basename(folder),
+    lock: readText(path.join(entry.folder, 'locked'))?.trim(),
+    owner,
+  }
 }
 
-/** Reads the files that gitrepository-layout(5) documents: `git worktree list` names no admin folders. */
-export function readWorktree(repository: Repository, id: string): Worktree | undefined {
-  if (!id && isJobRepository(repository)) return readClone(repository)
-  const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
-  const link = id ? readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '') : undefined
-  if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
-  const linkedFolder = link?.endsWith('.git') ? path.dirname(path.resolve(adminDir, link)) : ''
-  const folder = id ? linkedFolder : (repository.mainWorktree ?? adminDir)
-  const owner = readOwner(adminDir)
-  const lock = id ? readText(path.join(adminDir, 'locked'))?.trim() : undefined
+function readMain(repository: Repository): MainWorktree | undefined {
+  const { commonDir } = repository
+  if (!lstat(commonDir)?.isDirectory()) return undefined
+  const folder = repository.mainWorktree ?? commonDir
+  const owner = readOwner(commonDir)
+  const name = owner?.name ?? path.basename(folder)
   return {
+    kind: 'main',
+    repository,
+    id: MAIN_ID,
+    adminDir: commonDir,
+    ownerDir: commonDir,
+    path: folder,
+    name,
+    owner,
+  }
+}
+
+function readLinked(repository: Repository, id: string): LinkedWorktree | undefined {
+  const adminDir = path.join(adminRoot(repository), id)
+  const link = readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '')
+  if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
+  const folder = link?.endsWith('.git') ? path.dirname(path.resolve(adminDir, link)) : ''
+  const owner = readOwner(adminDir)
+  return {
+    kind: 'linked',
     repository,
     id,
     adminDir,
     ownerDir: adminDir,
     path: folder,
     name: owner?.name ?? (path.basename(folder) || id),
-    lock,
+    lock: readText(path.join(adminDir, 'locked'))?.trim(),
     owner,
   }
+}
+
+/**
+ * The one place that tells the three kinds apart. It reads the files that gitrepository-layout(5)
+ * documents, because `git worktree list` names no gitdirs.
+ */
+export function readWorktree(repository: Repository, id: string): Worktree | undefined {
+  if (id !== MAIN_ID) return readLinked(repository, id)
+  return isJobRepository(repository) ? readClone(repository) : readMain(repository)
 }
 
 /** The worktree as it is now, wherever its repository has gone. */
@@ -100,7 +157,7 @@ function inOrder(worktrees: Worktree[]): Worktree[] {
 /** The main worktree (or the bare repository) first, then the others by path. */
 export function readWorktrees(repository: Repository): Worktree[] {
   return inOrder(
-    ['', ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []),
+    [MAIN_ID, ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []),
   )
 }
 
@@ -162,13 +219,13 @@ export function describeLock(worktree: Worktree): string {
  */
 export function withWorktree<T>(
   worktree: Worktree,
-  work: (current: Worktree) => T | Promise<T>,
+  work: (current: LockedWorktree) => T | Promise<T>,
   timeoutSeconds?: number,
 ): Promise<T | undefined> {
   const { repository, id } = worktree
   const run = (): T | Promise<T> | undefined => {
     const current = reread(worktree)
-    return current && work(current)
+    return current && work(current as LockedWorktree)
   }
   return repository.lock(`worktree-${id}`, run, timeoutSeconds)
 }
@@ -176,4 +233,14 @@ export function withWorktree<T>(
 /** Runs `work` while no other run of ours is at work on any of these worktrees. */
 export function withWorktrees<T>([first, ...rest]: Worktree[], work: () => Promise<T>): Promise<T> {
   return first ? first.repository.lock(`worktree-${first.id}`, () => withWorktrees(rest, work)) : work()
+}
+
+/** The same worktree, after changes that were made under its lock. */
+export function rereadLocked(worktree: LockedWorktree): LockedWorktree {
+  return (reread(worktree) ?? worktree) as LockedWorktree
+}
+
+/** A job's repository may have moved between the two readings, so its gitdir does not tell. */
+export function isSameWorktree(a: Worktree, b: Worktree): boolean {
+  return a.id === b.id && a.repository.entry?.id === b.repository.entry?.id
 }

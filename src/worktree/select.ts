@@ -8,7 +8,7 @@ import { globMatcher, isGlob } from '../system/glob.js'
 import { inputHeading, mention } from '../system/input-names.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/paths.js'
 import { quoted, suggestion } from '../system/text.js'
-import { isBare, isMain, presenceOf, withWorktree, type Worktree } from './registry.js'
+import { isBare, isMain, LockedWorktree, presenceOf, withWorktree, type Worktree } from './registry.js'
 import { holderOf, isOwn, tenure, type Session } from './session.js'
 
 function matchExactly(worktrees: Worktree[], selector: string, base: string): Worktree[] {
@@ -183,7 +183,7 @@ export async function selectWorktrees(
 export function withSelected<T>(
   session: Session,
   worktree: Worktree,
-  work: (current: Worktree) => T | Promise<T>,
+  work: (current: LockedWorktree) => T | Promise<T>,
 ): Promise<T | undefined> {
   return withWorktree(worktree, (current) => {
     if (tenure(session, current) === 'live')

@@ -27,8 +27,8 @@ export function tenure(session: Session, worktree: Worktree): Tenure {
 }
 
 /** True for a worktree that a step made with git in its job's repository, which it cannot outlive. */
-export function isStray({ owner, repository: { entry }, id }: Worktree): boolean {
-  return !owner && id !== '' && entry !== undefined && !readRecord(entry)?.adopted
+export function isStray({ kind, owner, repository: { entry } }: Worktree): boolean {
+  return !owner && kind === 'linked' && entry !== undefined && !readRecord(entry)?.adopted
 }
 
 /** True for this job's worktrees, or outside CI for those made outside CI. */

@@ -5,7 +5,7 @@ import type { WorktreeReport } from '../../report/summary.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { Cancelled, explain } from '../../system/errors.js'
 import { innermostFirst } from '../../worktree/nesting.js'
-import type { Worktree } from '../../worktree/registry.js'
+import type { LockedWorktree, Worktree } from '../../worktree/registry.js'
 import { withSelected } from '../../worktree/select.js'
 import type { Context } from './context.js'
 
@@ -34,7 +34,7 @@ export function reportOn(
 export async function eachWorktree(
   context: Context,
   worktrees: Worktree[],
-  handle: (worktree: Worktree) => Promise<Handled | undefined>,
+  handle: (worktree: LockedWorktree) => Promise<Handled | undefined>,
 ): Promise<{ reports: WorktreeReport[]; failures: string[] }> {
   const reports = new Map<Worktree, WorktreeReport>()
   const failures: string[] = []

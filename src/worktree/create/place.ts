@@ -20,7 +20,15 @@ import { writeOwner } from '../owner.js'
 import type { Recycled } from '../recycle/pool.js'
 import { forgetPristine, PRISTINE_INDEX, PRISTINE_MODULES } from '../recycle/pristine.js'
 import { register, setHead, setLock, unregister, type Registration } from '../register.js'
-import { isClone, isLinked, isMain, readWorktree, type Worktree } from '../registry.js'
+import {
+  isClone,
+  isLinked,
+  isMain,
+  LockedWorktree,
+  MAIN_ID,
+  readWorktree,
+  type Worktree,
+} from '../registry.js'
 import { moveEntries } from '../remove/remove.js'
 import { INHERITED_INDEX } from './check-out.js'
 import type { Taken } from './reuse.js'
@@ -32,7 +40,7 @@ import type { Taken } from './reuse.js'
 
 function registerAny(repository: Repository, registration: Registration): Promise<Worktree> {
   announceInside(registration.path, repository.commonDir)
-  return registration.id === ''
+  return registration.id === MAIN_ID
     ? registerClone(repository as JobRepository, registration)
     : register(repository, registration)
 }
@@ -49,7 +57,7 @@ async function attach(worktree: Worktree): Promise<Worktree> {
   }
   removeFile(link)
   await attachGitDir(worktree.repository, folder)
-  return readWorktree(repository, '') as Worktree
+  return readWorktree(repository, MAIN_ID) as Worktree
 }
 
 /** Returns false where the files cannot be moved: two mounts of one file system look alike until the rename. */
@@ -100,7 +108,7 @@ export async function placeNew(
 export async function placeAgain(
   repository: Repository,
   { head, owner, lockReason, relative }: Registration,
-  worktree: Worktree,
+  worktree: LockedWorktree,
 ): Promise<Worktree> {
   const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason)
   writeOwner(worktree.ownerDir, { ...owner, ...lock })
@@ -113,7 +121,7 @@ export async function placeAgain(
 export async function placeOver(
   repository: Repository,
   registration: Registration,
-  earlier: Worktree,
+  earlier: LockedWorktree,
 ): Promise<Worktree> {
   const registered = await registerAny(repository, registration)
   inheritIndexes(registered, path.join(earlier.adminDir, 'index'), path.join(earlier.adminDir, 'modules'))

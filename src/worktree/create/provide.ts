@@ -18,8 +18,12 @@ import { claim } from '../recycle/pool.js'
 import { markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
+  isSameWorktree,
+  LockedWorktree,
+  MAIN_ID,
   presenceOf,
   readWorktree,
+  rereadLocked,
   withWorktree,
   withWorktrees,
   worktreeAt,
@@ -157,7 +161,7 @@ export class Provider {
     const { build, commit, poolLimit, fill: shape } = order
     const recycled =
       shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined
-    const id = order.asClone ? '' : newWorktreeId(order.name)
+    const id = order.asClone ? MAIN_ID : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {
         const placed = await this.withHead(
@@ -207,12 +211,12 @@ export class Provider {
     return readWorktree(repository, id) as Worktree
   }
 
-  private async reuse(worktree: Worktree): Promise<Provided | undefined> {
+  private async reuse(worktree: LockedWorktree): Promise<Provided | undefined> {
     const { session, repository, order } = this
     const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present'
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
     const selfId = worktree.repository.commonDir === repository.commonDir ? worktree.id : undefined
-    const id = selfId ?? (order.asClone ? '' : newWorktreeId(order.name))
+    const id = selfId ?? (order.asClone ? MAIN_ID : newWorktreeId(order.name))
     const earlier = shareWithEarlierStep(session, worktree)
     const inherited = earlier && {
       step: earlier.step,
@@ -244,10 +248,11 @@ export class Provider {
     if (switched !== 'blocked')
       return { worktree: this.finish(switched.worktree), head: switched.head, how: 'reused' }
     const blocked = worktreeAt(order.path, session.locking)
-    const isLockedByUs =
-      blocked?.id === worktree.id && blocked.repository.entry?.id === worktree.repository.entry?.id
-    const remove = (current: Worktree): Promise<unknown> => removeWorktree(session, current, 'create')
-    if (blocked) await (isLockedByUs ? remove(blocked) : withWorktree(blocked, remove))
+    const remove = (current: LockedWorktree): Promise<unknown> => removeWorktree(session, current, 'create')
+    if (blocked)
+      await (isSameWorktree(blocked, worktree)
+        ? remove(rereadLocked(worktree))
+        : withWorktree(blocked, remove))
     return undefined
   }
 

@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
-import type { BackupResult } from '../../backup/save/back-up.js'
 import { GitError } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
 import { readGitFile, readHead, type Head } from '../../git/layout.js'
@@ -13,8 +12,8 @@ import { Folder } from '../../system/walk.js'
 import { gitFileText } from '../links.js'
 import { overlappedBy } from '../nesting.js'
 import { forgetPristine } from '../recycle/pristine.js'
-import { isLinked, isMain, type Worktree } from '../registry.js'
-import { destroyAfterBackup, missedUnreadable } from '../remove/destroy.js'
+import { isLinked, isMain, LockedWorktree, type Worktree } from '../registry.js'
+import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from '../remove/destroy.js'
 import { evictInner } from '../remove/remove.js'
 import { isPersonal, type Session } from '../session.js'
 import { readGitlinks } from '../submodules/list.js'
@@ -76,17 +75,12 @@ async function needsEveryFileRewritten(
 }
 
 /** The worktrees inside that stay. A new job's repository starts with none of an earlier job's in it. */
-async function sparedInside(
-  session: Session,
-  git: Git,
-  worktree: Worktree,
-  saved: BackupResult,
-  request: Switch,
-): Promise<string[]> {
+async function sparedInside(session: Session, git: Git, saved: Saved, request: Switch): Promise<string[]> {
+  const { worktree } = saved
   const { repository, options, others } = request
   const isNewJob = repository.entry && repository.commonDir !== worktree.repository.commonDir
   const evict = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none'
-  const spare = await evictInner(session, worktree, { saved, others, reason: 'create', evict })
+  const spare = await evictInner(session, saved, { others, reason: 'create', evict })
   const before = spare.length > 0 ? (await readHead(git, worktree.adminDir)).commit : undefined
   const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare)
   if (overlapped)
@@ -99,8 +93,7 @@ async function sparedInside(
 /** Drops all that a checkout of the new commit would leave behind. Returns the submodules that it had. */
 async function clearFiles(
   git: Git,
-  worktree: Worktree,
-  { status }: BackupResult,
+  { worktree, status }: Saved,
   spare: string[],
   request: Switch,
 ): Promise<string[]> {
@@ -128,20 +121,16 @@ async function clearFiles(
   return submodules
 }
 
-async function overwrite(
-  session: Session,
-  worktree: Worktree,
-  saved: BackupResult,
-  request: Switch,
-): Promise<Taken | 'retry'> {
+async function overwrite(session: Session, saved: Saved, request: Switch): Promise<Taken | 'retry'> {
+  const { worktree } = saved
   const { options, repository } = request
   const isMoving = repository.commonDir !== worktree.repository.commonDir
   const git = isMoving
     ? gitFor(worktree, options).seeing(repository.home.objectsDir)
     : gitFor(worktree, options)
-  const spare = await sparedInside(session, git, worktree, saved, request)
+  const spare = await sparedInside(session, git, saved, request)
   if (request.keepsPersonalFiles) spare.push(...(await untrackedCredentials(git, worktree.path)))
-  const submodules = await clearFiles(git, worktree, saved, spare, request)
+  const submodules = await clearFiles(git, saved, spare, request)
   const taken = await request.takeOver()
   if (!taken) return 'retry'
   if (!isMoving) await forgetEarlierJob(git, worktree)
@@ -161,11 +150,11 @@ function sparingPersonalFiles(request: Switch): Switch {
 
 /**
  * Backs a worktree up and turns it into a checkout of another commit. `blocked` means that it holds
- * another user's files, and can only be moved aside. Call this inside `withWorktree`.
+ * another user's files, and can only be moved aside.
  */
-export function switchInPlace(
+export async function switchInPlace(
   session: Session,
-  worktree: Worktree,
+  worktree: LockedWorktree,
   asked: Switch,
 ): Promise<Taken | 'retry' | 'blocked'> {
   const isSpared = isPersonal(session, worktree) && !asked.options.isCleanAsked
@@ -177,24 +166,17 @@ export function switchInPlace(
       )
     return 'blocked'
   }
-  return destroyAfterBackup(
-    session,
-    worktree,
-    {
-      reason: 'create',
-      incoming: {
-        commits: request.commit ? [request.commit] : [],
-        paths: request.overwrites,
-        objectsDir: request.repository.home.objectsDir,
-      },
-    },
-    async (saved) => {
-      if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
-      if (isSpared) refuseUnsavedFiles(worktree.path, saved)
-      return overwrite(session, worktree, saved, request).catch((error: unknown) => {
-        if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
-        throw error
-      })
-    },
-  )
+  const incoming = {
+    commits: request.commit ? [request.commit] : [],
+    paths: request.overwrites,
+    objectsDir: request.repository.home.objectsDir,
+  }
+  const saved = await saveBeforeDestroying(session, worktree, { reason: 'create', incoming })
+  if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
+  if (isSpared) refuseUnsavedFiles(worktree.path, saved)
+  else sayWhatIsLost(session, saved, 'create')
+  return overwrite(session, saved, request).catch((error: unknown) => {
+    if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
+    throw error
+  })
 }

@@ -13,7 +13,7 @@ import { Cancelled, Failure, messageOf } from '../../system/errors.js'
 import { createdAt, listFolder, readText } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { plural } from '../../system/text.js'
-import { adminRoot, isClone, presenceOf, readWorktrees, type Worktree } from '../registry.js'
+import { adminRoot, isClone, LockedWorktree, presenceOf, readWorktrees, type Worktree } from '../registry.js'
 import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
 
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
@@ -105,10 +105,10 @@ export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): voi
   log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`)
 }
 
-/** Backs a worktree up, unless backups are off. Call this inside `withWorktree`. */
+/** Backs a worktree up, unless backups are off. */
 export async function saveWorktree(
   session: Session,
-  worktree: Worktree,
+  worktree: LockedWorktree,
   reason: string,
   incoming?: Incoming,
 ): Promise<BackupResult> {
@@ -136,16 +136,23 @@ export async function saveWorktree(
   return result
 }
 
+declare const SAVED: unique symbol
+
 /**
- * The only way to delete or overwrite what is in a worktree: `destroy` runs once the backup is
- * anchored, and not at all if that fails. Call this inside `withWorktree`.
+ * Proof that a worktree's backup is complete, or that the user set `backup: false`. Only
+ * `saveBeforeDestroying` gives one, and whatever deletes or overwrites a worktree's files demands it.
  */
-export async function destroyAfterBackup<T>(
+export interface Saved extends BackupResult {
+  readonly [SAVED]: true
+  worktree: LockedWorktree
+}
+
+/** It throws if the backup fails, so that nothing is destroyed. */
+export async function saveBeforeDestroying(
   session: Session,
-  worktree: Worktree,
+  worktree: LockedWorktree,
   what: { reason: string; incoming?: Incoming },
-  destroy: (saved: BackupResult) => Promise<T>,
-): Promise<T> {
+): Promise<Saved> {
   const { repository, adminDir, owner } = worktree
   // A git that outlived its job may still be writing here. No other job can be.
   const scope = { ...repository.lockFiles, hasHiddenJobs: () => false }
@@ -157,14 +164,14 @@ export async function destroyAfterBackup<T>(
         `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with ${mention('backup', 'false')}.`,
     )
   })
-  // Otherwise a backup or the command's own report names them.
-  if (isIncidental(what.reason) && !saved.backup && saved.leftOut.length > 0) {
-    const isRoutine = saved.leftOut.every(({ reason }) => reason === 'ignored')
-    session.log[isRoutine ? 'info' : 'warn'](
-      `Not backed up from ${worktree.path}: ${describeLeftOut(saved.leftOut)}`,
-    )
-  }
-  return destroy(saved)
+  return { ...saved, worktree } as Saved
+}
+
+/** Names what is about to go unsaved, where neither a backup nor the command's own report will. */
+export function sayWhatIsLost({ log }: Session, { worktree, backup, leftOut }: Saved, reason: string): void {
+  if (!isIncidental(reason) || backup || leftOut.length === 0) return
+  const isRoutine = leftOut.every((each) => each.reason === 'ignored')
+  log[isRoutine ? 'info' : 'warn'](`Not backed up from ${worktree.path}: ${describeLeftOut(leftOut)}`)
 }
 
 /** True when files exist that the backup could not read, and so must not be deleted. */

@@ -6,7 +6,14 @@ import { lstat } from '../../system/files.js'
 import { LockBusy } from '../../system/lock.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView } from '../owner.js'
-import { hasLastingLock, isMain, presenceOf, withWorktree, type Worktree } from '../registry.js'
+import {
+  hasLastingLock,
+  isMain,
+  LockedWorktree,
+  presenceOf,
+  withWorktree,
+  type Worktree,
+} from '../registry.js'
 import { holderOf, tenure, type Session } from '../session.js'
 import { release } from './release.js'
 import { removeWorktree } from './remove.js'
@@ -68,7 +75,7 @@ export async function reclaim(
 ): Promise<Reclaimed[]> {
   const { cutoffs, reason, others } = options
   const reclaimed: Reclaimed[] = []
-  const visit = async (worktree: Worktree): Promise<void> => {
+  const visit = async (worktree: LockedWorktree): Promise<void> => {
     const why = whyPrunable(session, worktree, cutoffs)
     if (why) {
       const saved = await removeWorktree(session, worktree, reason, { others, evict: 'those of its job' })

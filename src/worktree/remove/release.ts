@@ -14,6 +14,7 @@ import {
   isClone,
   isLinked,
   isMain,
+  LockedWorktree,
   presenceOf,
   withWorktree,
   type Worktree,
@@ -46,7 +47,7 @@ async function freeBranch(worktree: Worktree): Promise<void> {
 }
 
 /** After `rm -rf .git; git init`, a common way to deploy, the folder is still ours to back up and remove. */
-async function takeBackFolder(worktree: Worktree): Promise<Worktree | undefined> {
+async function takeBackFolder(worktree: LockedWorktree): Promise<Worktree | undefined> {
   const { path: folder, adminDir, owner, repository } = worktree
   if (!owner || owner.site.folder !== folderIdentity(folder) || presenceOf(worktree) === 'present')
     return undefined
@@ -58,10 +59,10 @@ async function takeBackFolder(worktree: Worktree): Promise<Worktree | undefined>
   return adopted
 }
 
-/** Ends a job's hold on a worktree, as its `cleanup` says. Call this inside `withWorktree`. */
+/** Ends a job's hold on a worktree, as its `cleanup` says. */
 export async function release(
   session: Session,
-  worktree: Worktree,
+  worktree: LockedWorktree,
   options: { reason: string; jobFailed: boolean; others: Worktree[] },
 ): Promise<Released> {
   const owner = worktree.owner as Owner

@@ -24,6 +24,7 @@ import {
   hasLastingLock,
   isClone,
   isMain,
+  LockedWorktree,
   presenceOf,
   withWorktree,
   worktreeAt,
@@ -31,7 +32,7 @@ import {
 } from '../registry.js'
 import { isStray, tenure, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
-import { destroyAfterBackup, missedUnreadable } from './destroy.js'
+import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from './destroy.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {
@@ -79,7 +80,7 @@ function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree)
 }
 
 /** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
-function moveOut(session: Session, worktree: Worktree, target: string): boolean {
+function moveOut(session: Session, { worktree }: Saved, target: string): boolean {
   try {
     if (staysInPlace(session, worktree)) moveEntries(worktree.path, makeFolder(target))
     else rename(worktree.path, target)
@@ -91,7 +92,7 @@ function moveOut(session: Session, worktree: Worktree, target: string): boolean 
 }
 
 /** For a mount point, a folder in use on Windows, or one whose parent we cannot write. */
-async function deleteInPlace(session: Session, worktree: Worktree): Promise<void> {
+async function deleteInPlace(session: Session, { worktree }: Saved): Promise<void> {
   const entries = listFolder(worktree.path).filter((name) => name !== '.git')
   for (const name of entries) {
     const entry = path.join(worktree.path, name)
@@ -120,10 +121,11 @@ function setAside(session: Session, worktree: Worktree, folder: string, why: str
   )
 }
 
-async function deleteFiles(session: Session, worktree: Worktree, saved: BackupResult): Promise<void> {
+async function deleteFiles(session: Session, saved: Saved): Promise<void> {
+  const { worktree } = saved
   if (missedUnreadable(saved)) {
     const aside = `${worktree.path}.unreadable-${randomId()}`
-    if (!moveOut(session, worktree, aside)) {
+    if (!moveOut(session, saved, aside)) {
       if (lstat(aside)) moveEntries(aside, worktree.path)
       removeIfEmpty(aside)
       throw new Failure(
@@ -133,7 +135,7 @@ async function deleteFiles(session: Session, worktree: Worktree, saved: BackupRe
     return setAside(session, worktree, aside, 'could not be read for a backup')
   }
   await deleteTree(trashOf(worktree))
-  if (!moveOut(session, worktree, trashOf(worktree))) await deleteInPlace(session, worktree)
+  if (!moveOut(session, saved, trashOf(worktree))) await deleteInPlace(session, saved)
 }
 
 /** Which of the worktrees inside another go with it. */
@@ -142,14 +144,10 @@ export type Eviction = 'none' | 'those of its job' | 'those of earlier jobs too'
 /** Backs up and removes the inner worktrees that may go. Returns the folders of the rest. */
 export async function evictInner(
   session: Session,
-  outer: Worktree,
-  {
-    saved,
-    others,
-    reason,
-    evict,
-  }: { saved: BackupResult; others?: Worktree[]; reason: string; evict: Eviction },
+  saved: Saved,
+  { others, reason, evict }: { others?: Worktree[]; reason: string; evict: Eviction },
 ): Promise<string[]> {
+  const outer = saved.worktree
   const mayGo = (inner: Worktree): boolean => {
     const hasEnded = ['kept', 'dead'].includes(tenure(session, inner))
     if (evict === 'none' || hasLastingLock(inner)) return false
@@ -162,7 +160,7 @@ export async function evictInner(
     // Git reads an index that is cut short as entries without a name, which stand for the worktree itself.
     if (samePath(path.resolve(folder), outer.path)) continue
     const inner = worktreeAt(folder, session.locking)
-    const remove = (current: Worktree): Promise<Removal> | undefined =>
+    const remove = (current: LockedWorktree): Promise<Removal> | undefined =>
       mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined
     if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))
       session.log.info(`Removed ${folder}: it lay inside ${outer.path}`)
@@ -175,36 +173,52 @@ export interface Removal extends BackupResult {
   recycled: boolean
 }
 
-/** Backs a worktree up, frees its path and drops its entry. Call this inside `withWorktree`. */
-export function removeWorktree(
+/** Frees the path of a worktree that is there. Returns whether its files were recycled. */
+async function disposeOfFiles(session: Session, saved: Saved, { recycle }: RemoveOptions): Promise<boolean> {
+  const { worktree } = saved
+  if (isClone(worktree)) await detachGitDir(worktree)
+  let isMovedOut = false
+  let recycled = false
+  // Nobody would use the room or the parked files.
+  if (session.isThrowaway) isMovedOut = moveOut(session, saved, worktree.repository.scratchPath())
+  else if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
+    recycled = await park(worktree, saved, {
+      moveFiles: (target) => (isMovedOut = moveOut(session, saved, target)),
+      secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
+    })
+  if (!isMovedOut) await deleteFiles(session, saved)
+  return recycled
+}
+
+export interface RemoveOptions {
+  recycle?: boolean
+  /** All of the repository's worktrees, if the caller has read them. */
+  others?: Worktree[]
+  evict?: Eviction
+}
+
+/** Backs a worktree up, frees its path and drops its entry. */
+export async function removeWorktree(
   session: Session,
-  worktree: Worktree,
+  worktree: LockedWorktree,
   reason: string,
-  { recycle, others, evict = 'none' }: { recycle?: boolean; others?: Worktree[]; evict?: Eviction } = {},
+  options: RemoveOptions = {},
 ): Promise<Removal> {
+  const { others, evict = 'none' } = options
   if (isMain(worktree)) throw new Failure(`${worktree.path} is the main worktree, which is never removed.`)
-  return destroyAfterBackup(session, worktree, { reason }, async (saved) => {
-    let recycled = false
-    if (presenceOf(worktree) === 'present') {
-      const [inner] = await evictInner(session, worktree, { saved, others, reason, evict })
-      if (inner)
-        throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
-      if (isClone(worktree)) await detachGitDir(worktree)
-      let isMovedOut = false
-      // Nobody would use the room or the parked files.
-      if (session.isThrowaway) isMovedOut = moveOut(session, worktree, worktree.repository.scratchPath())
-      else if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
-        recycled = await park(worktree, saved, {
-          moveFiles: (target) => (isMovedOut = moveOut(session, worktree, target)),
-          secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
-        })
-      if (!isMovedOut) await deleteFiles(session, worktree, saved)
-    }
-    if (worktree.path && !(await deleteTree(trashOf(worktree))))
-      setAside(session, worktree, trashOf(worktree), 'could not be deleted')
-    forgetPristine(worktree)
-    await unregister(worktree)
-    await disableUnusedWorktreeConfig(worktree.repository)
-    return { ...saved, recycled }
-  })
+  const saved = await saveBeforeDestroying(session, worktree, { reason })
+  sayWhatIsLost(session, saved, reason)
+  let recycled = false
+  if (presenceOf(worktree) === 'present') {
+    const [inner] = await evictInner(session, saved, { others, reason, evict })
+    if (inner)
+      throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
+    recycled = await disposeOfFiles(session, saved, options)
+  }
+  if (worktree.path && !(await deleteTree(trashOf(worktree))))
+    setAside(session, worktree, trashOf(worktree), 'could not be deleted')
+  forgetPristine(worktree)
+  await unregister(worktree)
+  await disableUnusedWorktreeConfig(worktree.repository)
+  return { ...saved, recycled }
 }
