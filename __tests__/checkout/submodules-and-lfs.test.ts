@@ -141,10 +141,10 @@ describe('submodules', () => {
   })
 
   test.each([
-    ['[submodule "../../x"]\n\tpath = vendor/lib\n\turl = ../lib.git\n', 'unsafe name'],
-    [modules({ 'vendor/lib': '--upload-pack=x' }), 'unsafe URL'],
+    ['[submodule "../../x"]\n\tpath = vendor/lib\n\turl = ../lib.git\n', 'suspicious submodule name'],
+    [modules({ 'vendor/lib': '--upload-pack=x' }), 'may be interpreted as a command-line option'],
     [modules({ 'vendor/lib': 'ON-DISK' }), "transport 'file' not allowed"],
-    ['', 'has no URL'],
+    ['', 'No url found'],
   ])('a hostile .gitmodules is refused (%#)', async (text, message) => {
     w.remote.commit('main', { '.gitmodules': text.replace('ON-DISK', library.dir.replaceAll('\\', '/')) })
     const job = w.job()

@@ -4,7 +4,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { parseOptions } from '../../src/options/parse.js'
 import { byVersion } from '../../src/system/version-order.js'
-import { resolveRelativeUrl, sameRepository } from '../../src/remote/url.js'
+import { sameRepository } from '../../src/remote/url.js'
 import { isSafeName, nameFor } from '../../src/remote/worktree-names.js'
 import { step, useWorld, w } from '../fixtures.js'
 
@@ -124,9 +124,7 @@ test('versions sort by number, with pre-releases first', () => {
   expect(ordered.toReversed().sort(byVersion)).toEqual(ordered)
 })
 
-test('URLs of one repository are recognised, and relative ones resolved as git does', () => {
+test('URLs of one repository are recognised', () => {
   expect(sameRepository('https://GitHub.com/Acme/app', 'git@github.com:acme/app.git')).toBe(true)
   expect(sameRepository('http://host:1/acme/app', 'http://host:2/acme/app')).toBe(false)
-  expect(resolveRelativeUrl('../lib.git', 'https://host/acme/app/')).toBe('https://host/acme/lib.git')
-  expect(resolveRelativeUrl('../../other/lib', 'git@host:acme/app.git')).toBe('git@host:other/lib')
 })

@@ -71,18 +71,3 @@ export function repositoryUrl(repository: string, server: Server, base: string):
     ? `${server.sshUser}@${new URL(server.url).hostname}:${name}.git`
     : `${server.url}/${name}`
 }
-
-/** Resolves a submodule's `../x` against its superproject's URL, as git does. */
-export function resolveRelativeUrl(url: string, base: string): string {
-  if (!/^\.\.?\//.test(url)) return url
-  let result = base.replace(/\/+$/, '')
-  let joint = '/'
-  const parts = url.split('/')
-  while (parts[0] === '.' || parts[0] === '..') {
-    if (parts.shift() === '.') continue
-    const cut = Math.max(result.lastIndexOf('/'), result.lastIndexOf('\\'), result.lastIndexOf(':'))
-    joint = result[cut] === ':' ? ':' : '/'
-    result = result.slice(0, cut)
-  }
-  return result + joint + parts.join('/')
-}

@@ -62,7 +62,7 @@ export function fillOptionsOf(context: Context, remote: Remote | undefined, coun
   const { options, credentials } = context
   const { checkout, clean, lfs, showProgress } = options
   const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
-  const fetch = { ...fetchOptionsOf(context), allTags: options.fetchDepth === 0 }
+  const fetch = fetchOptionsOf(context)
   return {
     checkout,
     drop,

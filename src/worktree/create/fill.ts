@@ -6,7 +6,7 @@ import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { ancestorsOf } from '../../system/byte-path.js'
-import { lstat, removeFile, rename } from '../../system/files.js'
+import { lstat, removeFile, removeFolder, rename } from '../../system/files.js'
 import type { Stamp } from '../recycle/pristine.js'
 import { isMain, type Worktree } from '../registry.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
@@ -81,9 +81,10 @@ export async function fill(
   if (remote && options.sparse && repository.isPartial) await fetchRuleFiles(worktree, remote)
   if (submodules) {
     const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
+    if (hasInherited) removeFolder(path.join(adminDir, 'modules'))
     await fillSubmodules(worktree, url, submodulesBefore, submodules)
   } else if (submodulesBefore.length > 0 && !isMain(worktree))
-    await dropSubmodules(git, adminDir, submodulesBefore, [])
+    await dropSubmodules(git, adminDir, submodulesBefore)
 }
 
 /** The same over parked files. */

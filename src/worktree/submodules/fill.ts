@@ -1,198 +1,257 @@
+import fs from 'node:fs'
 import path from 'node:path'
-import type { Git } from '../../git/git.js'
-import { hashOf } from '../../git/objects.js'
+import { SUBMODULE_BASE } from '../../backup/save/nested-history.js'
+import { ConfigFile } from '../../git/config-file.js'
+import { Config } from '../../git/config.js'
+import { GitError, type Git } from '../../git/git.js'
+import { repositoryAt } from '../../git/layout.js'
 import type { ConfigEntry } from '../../git/program.js'
-import { shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import type { Credentials } from '../../remote/credentials.js'
-import { Remote, RemoteFailure } from '../../remote/remote.js'
-import { parseAddress, withoutCredentials } from '../../remote/url.js'
-import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
-import { fetchWants, listWants, type FetchOptions } from '../../store/fetch.js'
-import { fetchLfsObjects, installLfs, linkLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
-import { createStore, openStore, storePath } from '../../store/store.js'
+import { RemoteFailure } from '../../remote/remote.js'
+import { parseAddress } from '../../remote/url.js'
+import type { FetchOptions } from '../../store/fetch.js'
+import { installLfs, linkLfsObjects, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { cores, mapInParallel } from '../../system/concurrency.js'
+import { badInput, Failure } from '../../system/errors.js'
+import { listFolder, lstat, makeFolder, removeFile, removeFolder } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
+import { quoted } from '../../system/text.js'
 import { toBytePath } from '../../system/byte-path.js'
-import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
 import { deleteTree } from '../../system/delete-tree.js'
-import { Failure } from '../../system/errors.js'
-import { listFolder, lstat, makeFolder, removeFolder } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { checkOut, clearIndexFlags, dropUntracked, type Dropping } from '../create/check-out.js'
-import { isClone, isLinked, isMain, type Worktree } from '../registry.js'
-import { enableWorktreeConfig } from '../worktree-config.js'
-import { moduleCaches } from './caches.js'
-import { DEFAULT_BRANCH, makeSubmoduleGitDir, type Cached } from './git-dir.js'
-import { listSubmodules, readGitlinks, type Submodule } from './list.js'
-import { ConfigFile } from '../../git/config-file.js'
+import { dropUntracked, type Dropping } from '../create/check-out.js'
+import { isLinked, isMain, type Worktree } from '../registry.js'
+import { cloneFromStore, openSubmoduleSource, SUBMODULE_CONFIG, type SubmoduleSource } from './from-store.js'
+import { readGitlinks } from './list.js'
+import {
+  readGitmodules,
+  registeredByPath,
+  registerInLinkedWorktree,
+  registerSubmodules,
+  type Registered,
+} from './register.js'
 
 /*
- * Each submodule URL has a bare cache beside the repository's own files, fetched like a store. A
- * worktree's submodule is an ordinary one, in its admin folder, filled from that cache.
+ * `git submodule` decides which submodules there are and checks them out, one level at a time. Between its
+ * `init` and its `update` we put their gitdirs in place from the store. Any that we do not, git clones itself.
  */
+
+/** Most of the time goes into waiting for servers. */
+const SUBMODULES_AT_ONCE = 8
 
 export interface SubmoduleOptions {
   recursive: boolean
+  /** Pathspecs that choose among the worktree's own submodules. */
+  paths?: string[]
   lfs: boolean
+  /** Which untracked files go from a submodule that was there already. */
   drop: Dropping
-  fetch: FetchOptions
+  fetch: FetchOptions & { fetch: boolean }
   credentials: Credentials
   showProgress: boolean
 }
 
-interface Checkout {
+/** A worktree, or a submodule that has submodules. */
+interface Superproject {
   gitDir: string
   workTree: string
   url: string
-  /** The config file in which its submodules are switched on. */
-  configFile: string
 }
 
-/** Empties the folders of the submodules that `keep` does not name, and drops their git folders. */
-export async function dropSubmodules(
-  git: Git,
-  gitDir: string,
-  before: Iterable<string>,
-  keep: Submodule[],
-): Promise<void> {
-  const folder = new Folder(git.cwd ?? '')
-  const isFilled = (file: string): boolean =>
-    folder.isRealFolder(toBytePath(file)) && listFolder(path.join(folder.root, file)).length > 0
-  const going = [...before].filter(
-    (file) => !keep.some((submodule) => submodule.path === file) && isFilled(file),
-  )
-  const linked = going.length > 0 ? await readGitlinks(git) : new Map<string, string>()
-  for (const file of going) {
-    // Where the commit now has plain files under that path, only the link to the old repository must go.
-    const isPlainNow =
-      !linked.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== ''
-    await deleteTree(path.join(folder.root, file, isPlainNow ? '.git' : ''))
-    if (linked.has(file)) makeFolder(path.join(folder.root, file))
-  }
-  const visit = (name: string): void => {
-    if (keep.some((submodule) => submodule.name === name)) return
-    const moduleDir = path.join(gitDir, 'modules', name)
-    if (!keep.some((submodule) => !name || submodule.name.startsWith(`${name}/`)))
-      return removeFolder(moduleDir)
-    for (const entry of listFolder(moduleDir)) visit(name ? `${name}/${entry}` : entry)
-  }
-  visit('')
+interface Submodule {
+  /** Below its superproject. */
+  path: string
+  commit: string
+  registered?: Registered
+  /** It had a repository before this step. That stays, and git fetches into it. */
+  wasThere: boolean
+  hadFiles: boolean
+  source?: SubmoduleSource
+  isFromStore?: boolean
 }
 
-class SubmoduleFiller {
+/** Each remote is asked once in a command, however many worktrees have the submodule. */
+const sourcesOf = new WeakMap<Repository, Map<string, Promise<SubmoduleSource>>>()
+
+class SubmoduleUpdate {
   constructor(
     private readonly repository: Repository,
     private readonly options: SubmoduleOptions,
-    /** In a job's clone, submodules are what `git submodule update` makes: on relative paths, with the default branch. */
-    private readonly inClone: boolean,
   ) {}
 
-  async fillAll(outer: Checkout, before: Iterable<string>): Promise<void> {
-    const git = this.repository.git
-      .at(outer.gitDir, outer.workTree)
-      .with(this.options.credentials.gitSettings(outer.url))
-    const submodules = await listSubmodules(git, outer.workTree, outer.url)
-    await dropSubmodules(git, outer.gitDir, before, submodules)
-    await mapInParallel(submodules, worktreesAtOnce, (submodule) => this.fill(outer, submodule))
-  }
-
-  private async fetchIntoCache(outer: Checkout, { url, commit, path: file }: Submodule): Promise<Cached> {
-    const { repository, options } = this
-    const gitDir = storePath(moduleCaches(repository), url)
-    if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
-    const cache =
-      openStore(gitDir, repository.locking) ??
-      (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking))
-    cache.scratchHome = repository.scratchHome
+  private gitIn({ gitDir, workTree, url }: Superproject, lfs = false): Git {
+    const git = withLfs(this.repository.git.at(gitDir, workTree), lfs)
     // A repository that is itself on this disk may have its submodules there too.
-    const untrusted = parseAddress(outer.url).transport !== 'local'
-    const remote = new Remote({ ...options, url, git: cache.git, log: repository.log, untrusted })
+    const config: ConfigEntry[] = isOnDisk(url) ? [['protocol.file.allow', 'always']] : []
+    return git.with(this.options.credentials.gitSettings(url)).with({ config })
+  }
+
+  /** `linked` is the superproject, where that is a linked worktree. */
+  async run(outer: Superproject, pathspecs: string[], linked?: Worktree): Promise<void> {
+    const submodules = await this.register(outer, pathspecs, linked)
+    if (submodules.length === 0) return
+    await mapInParallel(submodules, SUBMODULES_AT_ONCE, (submodule) => this.supply(outer, submodule))
+    await this.update(outer, pathspecs, submodules)
+    await mapInParallel(submodules, cores * 2, (submodule) => this.finish(outer, submodule))
+  }
+
+  private async register(outer: Superproject, pathspecs: string[], linked?: Worktree): Promise<Submodule[]> {
+    const git = this.gitIn(outer)
+    const gitlinks = await readGitlinks(git, pathspecs)
+    if (gitlinks.size === 0) return []
+    dropDeadLinks(outer.workTree, [...gitlinks.keys()])
+    const gitmodules = await readGitmodules(git)
+    if (linked) await registerInLinkedWorktree(git, linked, outer.url, pathspecs)
+    else await registerSubmodules(git, pathspecs, Config.read(git).names('submodule', 'url').length > 0)
+    const byPath = registeredByPath(Config.read(git), gitmodules)
+    return [...gitlinks].flatMap(([file, commit]) => {
+      const registered = byPath.get(file)
+      if (registered?.update === 'none') return []
+      const workTree = path.join(outer.workTree, file)
+      const gitDir = registered && gitDirOf(outer, registered)
+      const wasThere = Boolean(
+        repositoryAt(workTree)?.workTree ?? (gitDir && lstat(path.join(gitDir, 'objects'))),
+      )
+      const hadFiles = listFolder(workTree).length > 0
+      if (!wasThere && gitDir) removeFolder(gitDir)
+      return { path: file, commit, registered, wasThere, hadFiles }
+    })
+  }
+
+  private sourceOf(outer: Superproject, url: string, commit: string): Promise<SubmoduleSource> {
+    const { credentials, showProgress, fetch } = this.options
+    const sources = sourcesOf.get(this.repository) ?? new Map<string, Promise<SubmoduleSource>>()
+    const untrusted = !isOnDisk(outer.url)
+    const key = `${untrusted} ${url}`
+    const source =
+      sources.get(key) ??
+      openSubmoduleSource(
+        this.repository,
+        { url, credentials, showProgress, untrusted },
+        { commit, fetch: fetch.fetch },
+      )
+    sourcesOf.set(this.repository, sources.set(key, source))
+    return source
+  }
+
+  private async supply(outer: Superproject, submodule: Submodule): Promise<void> {
+    const { registered, commit, wasThere } = submodule
+    // Git knows best what a path on this disk is relative to, and copies nothing from there anyway.
+    if (!registered || wasThere || isOnDisk(registered.url)) return
     try {
-      const listing =
-        this.inClone || cache.config.get(DEFAULT_BRANCH) === undefined ? await remote.list(true) : undefined
-      if (listing) await cache.configure({ [DEFAULT_BRANCH]: shortRefName(listing.defaultBranch ?? '') })
-      const tip = this.inClone ? listing?.refs.get(listing.defaultBranch ?? '') : undefined
-      const refs = [
-        { commit, remote },
-        ...(tip ? [{ commit: tip, fullRef: listing?.defaultBranch, remote }] : []),
-      ]
-      const fetch = { ...options.fetch, filter: undefined }
-      const wants = await listWants(remote, refs, fetch)
-      const exactPacks = await fetchWants(cache, remote, wants, fetch)
-      if (options.lfs) await fetchLfsObjects(cache, remote, [commit])
-      return { cache, remote, wants, exactPacks, defaultTip: tip }
+      submodule.source = await this.sourceOf(outer, registered.url, commit)
+      submodule.isFromStore = await cloneFromStore(submodule.source, {
+        gitDir: gitDirOf(outer, registered),
+        outerGitDir: outer.gitDir,
+        commit,
+        shallow: registered.shallow,
+        fetch: this.options.fetch,
+      })
     } catch (error) {
-      throw error instanceof RemoteFailure ? new Failure(`Submodule ${file}: ${error.message}`) : error
+      if (!(error instanceof RemoteFailure)) throw error
+      throw new Failure(`Submodule ${submodule.path}: ${error.message}`)
     }
   }
 
-  private async fill(outer: Checkout, submodule: Submodule): Promise<void> {
-    const { options, inClone } = this
-    const cached = await this.fetchIntoCache(outer, submodule)
-    const { cache } = cached
-    // `git submodule update --remote` would look for origin/HEAD, which only a clone's submodules have.
-    const branch = submodule.branch === undefined && !inClone ? cache.config.get(DEFAULT_BRANCH) : undefined
-    const settings = Object.entries({ active: 'true', url: withoutCredentials(submodule.url), branch })
-    await new ConfigFile(outer.configFile, this.repository.lockFiles).set(
-      settings.flatMap(([key, value]): ConfigEntry[] =>
-        value ? [[`submodule.${submodule.name}.${key}`, value]] : [],
-      ),
-    )
-    const gitDir = path.join(outer.gitDir, 'modules', submodule.name)
-    const inner: Checkout = {
-      gitDir,
-      workTree: path.join(outer.workTree, submodule.path),
-      url: submodule.url,
-      configFile: path.join(gitDir, 'config'),
+  private async update(outer: Superproject, pathspecs: string[], submodules: Submodule[]): Promise<void> {
+    const { depth } = this.options.fetch
+    // A depth would cut the history that a submodule has already.
+    const hasHistory = ({ path: file, wasThere }: Submodule): boolean => {
+      const layout = wasThere && repositoryAt(path.join(outer.workTree, file))
+      return Boolean(layout && !lstat(path.join(layout.commonDir, 'shallow')))
     }
-    const git = withLfsObjectsOf(
-      withLfs(this.repository.git.at(gitDir, inner.workTree), options.lfs),
-      cache,
-    ).with(options.credentials.gitSettings(inner.url))
-    const isReused = listFolder(inner.workTree).length > 0
-    await makeSubmoduleGitDir(
-      { ...inner, commit: submodule.commit, relative: inClone },
-      cached,
-      options.fetch,
-    )
-    const before = isReused ? [...(await readGitlinks(git)).keys()] : []
-    if (isReused) {
-      await clearIndexFlags(git)
-      await dropUntracked(git, { drop: options.drop, spare: [] })
-    }
-    if (options.lfs) await installLfs(git, gitDir)
-    await checkOut(git, submodule.commit, 1)
-    if (options.lfs) linkLfsObjects(gitDir, cache.commonDir)
-    if (options.recursive) await this.fillAll(inner, before)
-    else if (isReused) await dropSubmodules(git, gitDir, before, [])
+    await this.gitIn(outer)
+      .with({ config: [['checkout.workers', String(Math.min(cores, 8))]] })
+      .run([
+        'submodule',
+        '--quiet',
+        'update',
+        '--force',
+        `--jobs=${SUBMODULES_AT_ONCE}`,
+        ...(depth === Infinity || submodules.some(hasHistory) ? [] : [`--depth=${depth}`]),
+        ...(submodules.every(({ isFromStore }) => isFromStore) ? ['--no-fetch'] : []),
+        '--',
+        ...pathspecs,
+      ])
+  }
+
+  private async finish(outer: Superproject, submodule: Submodule): Promise<void> {
+    const { recursive, lfs, drop, fetch } = this.options
+    const workTree = path.join(outer.workTree, submodule.path)
+    const gitDir = lstat(path.join(workTree, '.git')) && repositoryAt(workTree)?.gitDir
+    if (!gitDir) return
+    const url = submodule.registered?.url ?? ConfigFile.of(gitDir).read().get('remote.origin.url') ?? ''
+    const inner = { gitDir, workTree, url }
+    const { wasThere, hadFiles, isFromStore, registered, commit } = submodule
+    if (hadFiles) await dropUntracked(this.gitIn(inner), { drop, spare: [] })
+    if (wasThere && fetch.depth === Infinity && !registered?.shallow && lstat(path.join(gitDir, 'shallow')))
+      await this.gitIn(inner).run(['fetch', '--quiet', '--unshallow'])
+    if (!wasThere && !isFromStore) await ConfigFile.of(gitDir).set(SUBMODULE_CONFIG)
+    if (!wasThere) fs.writeFileSync(path.join(gitDir, SUBMODULE_BASE), `${commit}\n`)
+    if (lfs) await this.pullLfs(inner, submodule.source)
+    if (recursive) await this.run(inner, [])
+  }
+
+  /** Git has left pointers: its own checkout would not see the store's LFS objects. */
+  private async pullLfs(inner: Superproject, source: SubmoduleSource | undefined): Promise<void> {
+    await installLfs(this.gitIn(inner, true), inner.gitDir)
+    if (!source) return void (await this.gitIn(inner, true).run(['lfs', 'pull']))
+    const { store, remote } = source
+    await store.lock('lfs', async () => {
+      await remote.withRetries(() => withLfsObjectsOf(this.gitIn(inner, true), store).run(['lfs', 'pull']))
+      linkLfsObjects(inner.gitDir, store.commonDir)
+    })
   }
 }
 
-/** The main worktree's submodules are its owner's, with their own objects, so git updates them itself. */
-async function updateInMain(worktree: Worktree, url: string, options: SubmoduleOptions): Promise<void> {
-  const git = withLfs(worktree.repository.git.at(worktree.adminDir, worktree.path), options.lfs).with(
-    options.credentials.gitSettings(url),
-  )
-  const recursive = options.recursive ? ['--recursive'] : []
-  // A depth would cut the history of submodules that are already there.
-  const depth =
-    options.fetch.depth < Infinity && !lstat(path.join(worktree.adminDir, 'modules'))
-      ? [`--depth=${options.fetch.depth}`]
-      : []
-  await git.run(['submodule', 'sync', ...recursive])
-  await git.run(['submodule', 'update', '--init', '--force', ...depth, ...recursive])
-  const deepen =
-    options.fetch.depth === Infinity
-      ? '; if $(git rev-parse --is-shallow-repository); then git fetch -q --unshallow; fi'
-      : ''
-  await git.run([
-    'submodule',
-    'foreach',
-    ...recursive,
-    `git clean -ffdq${options.drop === 'everything' ? 'x' : ''}${deepen}`,
-  ])
+/** Git gives up on a submodule whose `.git` file leads to no repository. */
+function dropDeadLinks(workTree: string, paths: string[]): void {
+  const folder = new Folder(workTree)
+  for (const file of paths.filter((each) => folder.stat(toBytePath(`${each}/.git`))?.isFile()))
+    if (!repositoryAt(path.join(workTree, file))?.workTree) removeFile(path.join(workTree, file, '.git'))
 }
 
-/** Checks out a worktree's submodules. `before` are the ones it had. */
+function isOnDisk(url: string): boolean {
+  return parseAddress(url).transport === 'local'
+}
+
+function gitDirOf({ gitDir }: Superproject, { name }: Registered): string {
+  return path.join(gitDir, 'modules', name)
+}
+
+/** A mistyped path must not pass for a worktree without submodules. */
+async function requireMatches(git: Git, paths: string[]): Promise<void> {
+  for (const pathspec of paths.filter((each) => !each.startsWith(':(exclude)'))) {
+    if ((await readGitlinks(git, [pathspec])).size === 0)
+      throw badInput(
+        'submodule-paths',
+        `${quoted(pathspec)} matches no submodule of ${git.cwd}. Give paths as 'git submodule status' shows them.`,
+      )
+  }
+}
+
+/** Deletes the files of those of `paths` that are no submodules any more, and with `all` of the others too. */
+async function clearFolders(git: Git, paths: string[], all: boolean): Promise<void> {
+  const folder = new Folder(git.cwd ?? '')
+  const present = paths.filter((file) => folder.isRealFolder(toBytePath(file)))
+  const gitlinks = present.length > 0 ? await readGitlinks(git) : new Map<string, string>()
+  for (const file of present.filter((each) => all || !gitlinks.has(each))) {
+    // Where the commit now has plain files under that path, only the link to the old repository must go.
+    const isPlainNow =
+      !gitlinks.has(file) && (await git.text(['--literal-pathspecs', 'ls-files', '--', file])) !== ''
+    await deleteTree(path.join(folder.root, file, isPlainNow ? '.git' : ''))
+    if (gitlinks.has(file)) makeFolder(path.join(folder.root, file))
+  }
+}
+
+/** For a worktree that is to have no submodules. `before` are those that it had. */
+export async function dropSubmodules(git: Git, gitDir: string, before: string[]): Promise<void> {
+  await clearFolders(git, before, true)
+  removeFolder(path.join(gitDir, 'modules'))
+}
+
+/** Checks out a worktree's submodules. Their relative URLs start from `url`, and `before` are those that it had. */
 export async function fillSubmodules(
   worktree: Worktree,
   url: string,
@@ -200,11 +259,17 @@ export async function fillSubmodules(
   options: SubmoduleOptions,
 ): Promise<void> {
   const { repository, adminDir: gitDir, path: workTree } = worktree
-  if (isMain(worktree)) return updateInMain(worktree, url, options)
-  const configFile = path.join(gitDir, isLinked(worktree) ? 'config.worktree' : 'config')
-  await new SubmoduleFiller(repository, options, isClone(worktree)).fillAll(
-    { gitDir, workTree, url, configFile },
-    before,
-  )
-  if (isLinked(worktree) && lstat(configFile)) await enableWorktreeConfig(repository)
+  const { paths = [] } = options
+  const git = repository.git.at(gitDir, workTree)
+  await requireMatches(git, paths)
+  if (!isMain(worktree)) await clearFolders(git, before, false)
+  await new SubmoduleUpdate(repository, options)
+    .run({ gitDir, workTree, url }, paths, isLinked(worktree) ? worktree : undefined)
+    .catch((error: unknown) => {
+      if (!(error instanceof GitError) || !error.message.startsWith('git submodule')) throw error
+      const wayOut = `To do without a submodule, leave it out of ${mention('submodule-paths')}.`
+      throw new Failure(`The submodules of ${workTree} were not checked out. ${wayOut} ${error.message}`, {
+        cause: error,
+      })
+    })
 }
