@@ -13,6 +13,8 @@ import { listFolder, readJson, removeFile, removeFolder } from '../system/files.
 import type { Log } from '../system/log.js'
 import { plural } from '../system/text.js'
 
+/* What the command line prints about backups and scripts when a command ends. */
+
 const SHOWN = 20
 
 function sayOmitted(log: Log, title: string, omitted: Omission[]): void {

@@ -3,10 +3,12 @@ import path from 'node:path'
 import { lstat, readText } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import type { Git } from './git.js'
-import { isOid } from './objects.js'
+import { isOid, isZero } from './objects.js'
 import { resolveCommit } from './refs.js'
 
-/** Where a repository keeps things, as gitrepository-layout(5) describes. */
+/* Finds git folders and reads their HEAD, by the files that gitrepository-layout(5) documents. */
+
+/** Where a repository keeps things. */
 export interface Layout {
   gitDir: string
   commonDir: string
@@ -65,12 +67,14 @@ export const REFTABLE_HEAD = 'ref: refs/heads/.invalid'
 
 /** HEAD as stored: a commit or a branch. It starts no process unless the refs are in a reftable. */
 export async function readHeadLink(git: Git, gitDir: string): Promise<Head> {
-  let text = readText(path.join(gitDir, 'HEAD'))?.trim() ?? ''
-  if (text === REFTABLE_HEAD) {
-    const target = await git.at(gitDir).text(['symbolic-ref', '--quiet', 'HEAD'], { accept: [1] })
-    text = target ? `ref: ${target}` : ((await resolveCommit(git.at(gitDir), 'HEAD')) ?? '')
-  }
-  return isOid(text) && !/^0+$/.test(text)
+  const text = readText(path.join(gitDir, 'HEAD'))?.trim()
+  if (text !== REFTABLE_HEAD) return text ? parseHead(text) : {}
+  const target = await git.at(gitDir).text(['symbolic-ref', '--quiet', 'HEAD'], { accept: [1] })
+  return target ? parseHead(`ref: ${target}`) : { commit: await resolveCommit(git.at(gitDir), 'HEAD') }
+}
+
+function parseHead(text: string): Head {
+  return isOid(text) && !isZero(text)
     ? { commit: text }
     : { branch: /^ref: refs\/heads\/(.+)/.exec(text)?.[1] }
 }
@@ -85,8 +89,8 @@ export async function readHead(git: Git, gitDir: string): Promise<Head> {
 
 /** A branch's commit without starting git, if the branch has a file of its own. */
 export function looseBranch(commonDir: string, branch: string): string | undefined {
-  const text = readText(path.join(commonDir, 'refs', 'heads', branch))?.trim() ?? ''
-  return isOid(text) ? text : undefined
+  const text = readText(path.join(commonDir, 'refs', 'heads', branch))?.trim()
+  return text && isOid(text) ? text : undefined
 }
 
 /** The name of a linked worktree's admin folder. Empty for the main worktree. */

@@ -1,6 +1,8 @@
 import { createHash, type Hash } from 'node:crypto'
 import { linesOf, type Git } from './git.js'
 
+/* Git's object ids and file modes, and reading objects in batches. */
+
 export type HashName = 'sha1' | 'sha256'
 
 export const REGULAR = 0o100644

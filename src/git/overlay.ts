@@ -3,6 +3,8 @@ import path from 'node:path'
 import { listFolder, makeFolder, rename } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
 
+/* An overlay is an object folder of its own on top of a repository's. What is written to it joins the repository only when it is merged. */
+
 /** Makes `folder` an object folder that also sees the objects in `objectsDir`. */
 export function makeOverlay(folder: string, objectsDir: string): string {
   makeFolder(path.join(folder, 'pack'))

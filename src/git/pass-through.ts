@@ -5,6 +5,8 @@ import { isWindows, listFolder } from '../system/files.js'
 import { hasProcFs } from '../system/processes.js'
 import { foldersWithoutGuard, gitProgram } from './program.js'
 
+/* Runs the user's own git command for the guard, as if nothing stood in between. */
+
 const FORWARDED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']
 
 export interface Ending {

@@ -3,6 +3,8 @@ import path from 'node:path'
 import { Failure } from '../system/errors.js'
 import { findProgram, pathFolders } from '../system/paths.js'
 
+/* Which git program runs, and what it inherits from our environment. */
+
 /** A file of this name marks a folder whose `git` is the guard's shim. */
 export const SHIM_MARKER = '.worktree-action-guard'
 

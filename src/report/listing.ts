@@ -4,6 +4,8 @@ import { printable } from '../system/text.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { FOLDER_GONE } from '../worktree/remove/reclaim.js'
 
+/* The output of `list`, as a table or in git's porcelain format. */
+
 /** Terminal columns: combining marks take none, and East Asian characters and emoji two. */
 function width(text: string): number {
   const wide =

@@ -1,5 +1,7 @@
 import { printable, redact } from '../system/text.js'
 
+/* Markdown in which a user's text stays text. */
+
 const MAX_TEXT = 300
 
 function prepared(value: string, limit: number): string {

@@ -13,6 +13,8 @@ import { cancellation } from '../system/cancellation.js'
 import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import type { Session } from '../worktree/session.js'
 
+/* Collects what a step did into the data of `summary.json`, which the other reports show. */
+
 const SUMMARY_VERSION = 1
 const FILES_PER_DIFF = 20_000
 

@@ -97,7 +97,7 @@ export function updateRecord(entry: StoreEntry, change: Partial<JobRecord>): voi
 /** A record that we cannot fully read is never taken for a dead job's. */
 export function jobHolding(entry: StoreEntry, self: Job | undefined): 'mine' | 'live' | 'ended' {
   const record = readRecord(entry)
-  if (!record) return entry.id.startsWith(self?.key ?? '/') ? 'mine' : 'ended'
+  if (!record) return self && entry.id.startsWith(self.key) ? 'mine' : 'ended'
   if (jobRecords.isNewer(record)) return 'live'
   if (record.leaseUntil === 0) return 'ended'
   if (record.job.key === self?.key) return 'mine'
@@ -163,7 +163,7 @@ export function refresh(repository: Repository): void {
 /** Those of every job, or of one. It starts no process. */
 export function listJobRepositories(store: Repository, job?: Job): JobRepository[] {
   return listFolder(path.join(store.stateDir, 'jobs'))
-    .filter((id) => id.startsWith(job?.key ?? ''))
+    .filter((id) => !job || id.startsWith(job.key))
     .flatMap((id) => openJobRepository(store, id) ?? [])
 }
 

@@ -20,7 +20,7 @@ export interface KnownRef {
   by: string
 }
 
-export function readKnownRefs({ folder }: StoreEntry): KnownRef[] {
+function readKnownRefs({ folder }: StoreEntry): KnownRef[] {
   return readLines(path.join(folder, FILE))
     .map((line) => line.split(' '))
     .flatMap(([oid = '', name, by]) => (isOid(oid) && name && by ? [{ oid, name, by }] : []))

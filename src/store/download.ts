@@ -10,6 +10,8 @@ import { withSlashes } from '../system/paths.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
 import { ConfigFile } from '../git/config-file.js'
 
+/* The one `git fetch`: it brings objects by id, and changes no ref. */
+
 export interface Download {
   wants: string[]
   /** Tips whose history is here, so that the server can leave it out. */

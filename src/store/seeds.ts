@@ -146,14 +146,15 @@ function countObjects(pack: string): number {
 }
 
 async function isNear(store: Repository, seed: Seed, tips: string[]): Promise<boolean> {
-  const [have = '', want = ''] = [seed.tips[0], tips[0]]
+  const [have, want, pack] = [seed.tips[0], tips[0], seed.packs[0]]
+  if (!have || !want || !pack) return false
   // A job that wants several commits has a seed of its own: the difference would be packed each time.
   if (seed.tips.length !== tips.length) return false
   if (have === want) return true
   let changed = 0
   const args = ['diff-tree', '-r', '--name-only', have, want]
   const failed = await store.git.offline.each(args, '\n', () => changed++, { accept: [128] })
-  return !failed && changed <= MAX_DRIFT * countObjects(seed.packs[0] ?? '')
+  return !failed && changed <= MAX_DRIFT * countObjects(pack)
 }
 
 /** The seed to start from for this content, if there is one. */

@@ -7,6 +7,8 @@ import { ParentReader } from '../git/parents.js'
 import type { Repository } from '../git/repository.js'
 import { listFolder, removeFile, writeAtomically } from '../system/files.js'
 
+/* A repository's shallow commits: how far its history goes, and moving that boundary. */
+
 /** Bounds memory. A history longer than this counts as ending there, which at worst costs a fetch. */
 const MAX_WALK = 50_000
 
@@ -83,12 +85,14 @@ export async function outsideHistory(repository: Repository, commits: string[]):
     path.join(repository.commonDir, 'worktrees', id),
   )
   const heads: string[] = []
-  for (const adminDir of adminDirs)
-    heads.push((await readHeadLink(repository.git, adminDir).catch(() => undefined))?.commit ?? '')
+  for (const adminDir of adminDirs) {
+    const head = await readHeadLink(repository.git, adminDir).catch(() => undefined)
+    if (head?.commit) heads.push(head.commit)
+  }
   // `--all` would read the other worktrees itself, and die if one is being removed just then.
   const args = ['rev-list', '--single-worktree', '--ignore-missing', '--all', '--reflog', '--stdin']
   const visit = (commit: string): void => void outside.delete(commit)
-  await repository.git.each(args, '\n', visit, { input: linesOf(heads.filter(Boolean)) })
+  await repository.git.each(args, '\n', visit, { input: linesOf(heads) })
   return [...outside]
 }
 

@@ -7,6 +7,8 @@ import { inBatches } from '../system/concurrency.js'
 import { messageOf } from '../system/errors.js'
 import { repin } from './pins.js'
 
+/* Writes the remote-tracking branches and tags for what was fetched. */
+
 /** An object to have, and the ref that the remote has for it. */
 export interface Want {
   oid: string
@@ -119,8 +121,9 @@ export async function recordWants(
   const updates = new Map<string, string>()
   for (const want of wants) {
     const copy = want.copy ?? localCopyOf(want.fullRef, remote)
-    const current = refs.get(copy ?? '')
-    if (copy && current !== want.oid && (!current || (await mayMove(want, copy, current))))
+    if (!copy) continue
+    const current = refs.get(copy)
+    if (current !== want.oid && (!current || (await mayMove(want, copy, current))))
       updates.set(copy, want.oid)
   }
   const created = new Set([...updates.keys()].filter((ref) => !refs.has(ref)))

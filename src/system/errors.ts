@@ -22,7 +22,7 @@ export function errorCode(error: unknown): string | undefined {
 }
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return codes.includes(errorCode(error) ?? '')
+  return codes.some((code) => code === errorCode(error))
 }
 
 export function messageOf(error: unknown): string {

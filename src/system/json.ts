@@ -1,5 +1,7 @@
 import { inBatches } from './concurrency.js'
 
+/* Writes JSON that is too large to be one string. */
+
 const BATCH = 1000
 
 type Replacer = (key: string, value: unknown) => unknown

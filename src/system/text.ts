@@ -1,5 +1,7 @@
 import { distance } from 'fastest-levenshtein'
 
+/* Text for messages: hiding secrets, quoting users' values, and writing counts and sizes. */
+
 const secrets = new Set<string>()
 
 export function registerSecret(secret: string): void {

@@ -2,6 +2,8 @@ import fs from 'node:fs'
 import { onDisk, parentOf, type BytePath } from './byte-path.js'
 import { lstat } from './files.js'
 
+/* Reads and makes paths below a folder without following links. */
+
 /** Looks at paths below one folder without ever passing through a symlink or junction. */
 export class Folder {
   private readonly realFolders = new Map<BytePath, boolean>([['', true]])

@@ -17,6 +17,8 @@ import { cutoffFor } from '../../worktree/describe.js'
 import type { Terminal } from '../terminal.js'
 import type { Selection } from './selection.js'
 
+/* The `list`, `prune` and `update` subcommands of `git backup-log`. */
+
 export async function list(selection: Selection, args: string[], terminal: Terminal): Promise<number> {
   if (args.some((arg) => arg !== '--json'))
     throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]')
@@ -83,8 +85,8 @@ export async function prune(selection: Selection, args: string[]): Promise<numbe
 
 export async function update(selection: Selection, args: string[], origin: Origin): Promise<number> {
   const { repository, choice } = selection
-  const [file, ...hashes] = splitAtDashes(args).flat()
-  if (file === undefined || hashes.length !== 2)
+  const [file, oldHash, newHash, extra] = splitAtDashes(args).flat()
+  if (file === undefined || oldHash === undefined || newHash === undefined || extra !== undefined)
     throw new UsageError('Usage: git backup-log update <path> <old-hash> <new-hash>')
   const path = toBytePath(file)
   if (!isSafePath(path))
@@ -104,7 +106,7 @@ export async function update(selection: Selection, args: string[], origin: Origi
       )
     return oid
   }
-  const [oldOid, newOid] = [await resolve(hashes[0] ?? ''), await resolve(hashes[1] ?? '')]
+  const [oldOid, newOid] = [await resolve(oldHash), await resolve(newHash)]
   const [target] = selection.folders()
   if (oldOid === newOid || !target) return 0
   if (target.removed !== undefined || !lstat(target.folder))

@@ -10,6 +10,8 @@ import { plural, quoted } from '../../system/text.js'
 import { hasColour } from '../terminal.js'
 import type { Selection } from './selection.js'
 
+/* The `log`, `diff` and `cat` subcommands of `git backup-log`. */
+
 /** Git's options that may have their value as the next argument. */
 const TAKES_VALUE =
   /^(-[nSGOI]|--(since|after|until|before|date|max-count|diff-filter|author|word-diff-regex|src-prefix|dst-prefix))$/
@@ -38,7 +40,7 @@ export function separate(args: string[]): Parts {
 }
 
 /** Paths in this worktree's own logs start where the user is, as they do for git. */
-export function prefixOf({ repository, choice, cwd }: Selection): string {
+function prefixOf({ repository, choice, cwd }: Selection): string {
   const { workTree } = repository.layout
   return workTree && choice.worktree === undefined && choice.id !== 'gitdir'
     ? withSlashes(path.relative(workTree, cwd))
@@ -126,7 +128,9 @@ function sayWhereElse(selection: Selection): void {
 /** What a typed path may mean: from the current folder, from the top, or quoted as in a listing. */
 export function spellingsOf(selection: Selection, file: string): BytePath[] {
   const fromHere = path.posix.join(prefixOf(selection), withSlashes(file))
-  return [toBytePath(fromHere), toBytePath(file), pathFromText(file) ?? '']
+  return [toBytePath(fromHere), toBytePath(file), pathFromText(file)].filter(
+    (spelling) => spelling !== undefined,
+  )
 }
 
 function requireChange(selection: Selection, id: string | undefined): LogEntry[] {
