@@ -1,5 +1,3 @@
-import path from 'node:path'
-import { listFolder, lstat, readLines, readText } from '../system/files.js'
 import { linesOf, type Git } from './git.js'
 
 /** The rules of git-check-ref-format, plus no leading dash, so that a name is never an option. */
@@ -32,23 +30,6 @@ export async function readRefs(git: Git, prefixes: string[]): Promise<Map<string
     if (!target) refs.set(name, oid)
   }
   return refs
-}
-
-/** The same from the files, which starts no process. A symbolic ref has its text. Undefined for a reftable. */
-export function readRefFiles(commonDir: string): Map<string, string> | undefined {
-  if (lstat(path.join(commonDir, 'reftable'))) return undefined
-  const loose = (name: string): [string, string][] => {
-    const file = path.join(commonDir, name)
-    return lstat(file)?.isDirectory()
-      ? listFolder(file).flatMap((entry) => loose(`${name}/${entry}`))
-      : [[name, readText(file)?.trim() ?? '']]
-  }
-  // Loose refs first: `git pack-refs` may be moving them.
-  const unpacked = loose('refs')
-  const packed = readLines(path.join(commonDir, 'packed-refs'))
-    .filter((line) => !/^[#^]/.test(line))
-    .map((line) => line.split(' ').reverse() as [string, string])
-  return new Map([...packed, ...unpacked])
 }
 
 /** Deletions go first and apart: git will not replace `a` with `a/b` in one transaction. */

@@ -22,7 +22,7 @@ import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
 import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
-import { hasNoNewRefs, saveRefs, unpushedRefs, type RefSelection } from './refs.js'
+import { saveRefs, unpushedRefs, type RefSelection } from './refs.js'
 import { Snapshot, type Tree } from './snapshot.js'
 import type { Status } from '../survey/status.js'
 
@@ -248,7 +248,6 @@ export async function backUpRefs(
   { name, reason, refs: selection }: { name: string; reason: string; refs: RefSelection },
   context: BackupContext,
 ): Promise<Backup | undefined> {
-  if (hasNoNewRefs(repository, selection.isElsewhere)) return undefined
   const { git, commonDir: gitDir } = repository
   const safe = safeCommits(repository, undefined, context.isExported)
   const unpushed = await unpushedRefs(repository, safe, selection)

@@ -2,7 +2,6 @@ import path from 'node:path'
 import { linesOf, type Git } from '../../git/git.js'
 import { transfer } from '../../git/network.js'
 import { readObjects, whole } from '../../git/objects.js'
-import { readRefFiles } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { cancellation } from '../../system/cancellation.js'
@@ -72,19 +71,6 @@ async function remoteTags({ git, commonDir }: Repository, mayAsk: boolean): Prom
   return new Set([...tags, ...listing.split('\n')])
 }
 
-/** True if a look at its files shows that a job has made no ref, as most have not. */
-export function hasNoNewRefs(
-  { entry, commonDir }: Repository,
-  isElsewhere: RefSelection['isElsewhere'],
-): boolean {
-  const refs = entry && readRefFiles(commonDir)
-  return (
-    refs !== undefined &&
-    !refs.has(STASH) &&
-    [...refs].every(([name, oid]) => NOT_THE_JOBS.test(name) || isElsewhere(name, oid))
-  )
-}
-
 /** The refs that were made here and not pushed. A branch counts only if it has commits of its own. */
 export async function unpushedRefs(
   repository: Repository,
@@ -93,7 +79,6 @@ export async function unpushedRefs(
 ): Promise<LocalRef[]> {
   const { git } = repository
   if (onlyStashesSince !== undefined) return listStashes(git, onlyStashesSince)
-  if (hasNoNewRefs(repository, isElsewhere)) return []
   const all = await listRefs(git)
   const stashes = all.some(({ name }) => name === STASH) ? await listStashes(git) : []
   const made = [...all.filter(({ name }) => !NOT_THE_JOBS.test(name)), ...stashes].filter(
