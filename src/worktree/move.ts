@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { readGitFile } from '../git/layout.js'
 import { readCloneLink } from '../repository/job-repository.js'
-import { Failure, hasCode } from '../system/errors.js'
-import { lstat, makeFolder, readText, removeFile, rename, writeAtomically } from '../system/files.js'
+import { Failure } from '../system/errors.js'
+import { lstat, makeFolder, readText, removeFile, writeAtomically } from '../system/files.js'
 import { samePath } from '../system/paths.js'
 import { anchorOthers, followClone } from './clone.js'
 import { gitFileText, hasRelativeLink, writeLinks } from './links.js'
@@ -11,6 +11,7 @@ import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
 import { isClone, isLinked, LockedWorktree, withWorktree, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
+import { moveFolder } from '../system/move-folder.js'
 
 /** Holds the destination while a move is under way. */
 const MOVING = 'worktree-action.moving'
@@ -46,14 +47,15 @@ export async function moveWorktree(
   makeFolder(path.dirname(destination))
   writeAtomically(intent, destination)
   try {
-    rename(worktree.path, destination)
+    if (!moveFolder(worktree.path, destination)) {
+      throw new Failure(
+        `${destination} is on another file system. Move the folder by hand, then run 'repair' on it.`,
+      )
+    }
   } catch (error) {
     removeFile(intent)
     await relink(worktree, worktree.path)
-    if (!hasCode(error, 'EXDEV')) throw error
-    throw new Failure(
-      `${destination} is on another file system. Move the folder by hand, then run 'repair' on it.`,
-    )
+    throw error
   }
   await relink(worktree, destination, relative)
   removeFile(intent)
