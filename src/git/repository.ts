@@ -15,6 +15,7 @@ import { lockHolder, withLock, type LockRequest } from '../system/lock.js'
 import type { Log } from '../system/log.js'
 import { isAtOrInside, realPath } from '../system/paths.js'
 import { identify, isProvablyAlive, processState } from '../system/processes.js'
+import { ConfigFile } from './config-file.js'
 import { Config } from './config.js'
 import { Git } from './git.js'
 import type { Layout } from './layout.js'
@@ -223,14 +224,7 @@ export class Repository {
     if (pending().length === 0) return
     await this.lock('bookkeeping', async () => {
       for (const [key, value] of pending()) {
-        await this.git.run([
-          'config',
-          '--file',
-          path.join(this.commonDir, 'config'),
-          '--replace-all',
-          key,
-          value,
-        ])
+        await ConfigFile.of(this.commonDir, this.lockFiles).set([[key, value]])
         this.config.remember(lowerCased(key), value)
       }
     })

@@ -49,6 +49,7 @@ import {
 import { findRestorable } from './source.js'
 import { refuseForks, resolveRefs, resolverFor } from '../shared/sources.js'
 import { readHead } from '../../git/layout.js'
+import { ConfigFile } from '../../git/config-file.js'
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
 async function obtainBase(
@@ -195,10 +196,7 @@ async function switchOnOwnConfig(
   { gitFiles }: WorktreeState,
 ): Promise<void> {
   if (!gitFiles.some((file) => file.path === OWN_CONFIG)) return
-  for (const key of ['core.bare', 'core.worktree'])
-    await repository.git.run(['config', '--file', path.join(adminDir, OWN_CONFIG), '--unset-all', key], {
-      accept: [5],
-    })
+  for (const key of ['core.bare', 'core.worktree']) await ConfigFile.ofWorktree(adminDir).unset(key)
   await enableWorktreeConfig(repository)
 }
 
