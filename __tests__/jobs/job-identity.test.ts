@@ -124,3 +124,16 @@ test("a later step's backup-max-size counts, even if it is the default", async (
   await step(job, { command: 'remove', force: 'true', 'backup-max-size': '100MiB' })
   expect(isBackedUp(home, content)).toBe(true)
 })
+
+test.each([['false'], ['']])(
+  "a second checkout with persist-credentials '%s' leaves no token",
+  async (value) => {
+    const job = w.job()
+    await step(job, {}, checkoutAction)
+    await step(job, { 'persist-credentials': value }, checkoutAction)
+    expect((await job.run('GIT_TERMINAL_PROMPT=0 git ls-remote origin')).code).toBe(128)
+    await step(job, {}, checkoutAction)
+    await sh(job, 'git ls-remote origin')
+    await finish(job)
+  },
+)

@@ -1,3 +1,4 @@
+import { announceInnerRepository } from '../backup/inner-backups.js'
 import { passThrough, type Ending } from '../git/pass-through.js'
 import { openRepository } from '../repository/job-repository.js'
 import { Failure, messageOf } from '../system/errors.js'
@@ -63,6 +64,11 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
     const watched = { invocation, cwd: setting.cwd, risk, reason }
     if (whole) return await runStep(repository, watched, whole, session, run)
     context.willRecord(repository.home.commonDir)
+    // Outside CI, only linked worktrees are ever removed.
+    announceInnerRepository(
+      setting.layout,
+      (outer) => Boolean(session.job) || outer.gitDir !== outer.commonDir,
+    )
     if (command === 'worktree') return await guardWorktrees(session, repository, invocation, setting, run)
     return await runWatched(repository, watched, session, run)
   } catch (error) {

@@ -7,7 +7,7 @@ import { messageOf } from '../system/errors.js'
 import { lstat, readJson, removeFile, writeAtomically } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
 import { editGlobalConfig } from './global-config.js'
-import { GitError } from 'simple-git'
+import { GitError } from '../git/git.js'
 import { ConfigFile } from '../git/config-file.js'
 
 /*
@@ -89,6 +89,12 @@ function isStaleInclude([key]: ConfigEntry): boolean {
 
 async function dropIncludes(config: ConfigFile, which: (include: ConfigEntry) => boolean): Promise<void> {
   for (const [key, value] of credentialIncludes(config).filter(which)) await config.unset(key, value)
+}
+
+/** Takes earlier steps' credentials from a repository or submodule. Linked worktrees keep those of their own step. */
+export async function withdrawEarlierCredentials(gitDir: string, scope: LockFileScope): Promise<void> {
+  const isForOneWorktree = ([key]: ConfigEntry): boolean => /\/worktrees\/[^/*]+\.path$/.test(key)
+  await dropIncludes(new ConfigFile(path.join(gitDir, 'config'), scope), (entry) => !isForOneWorktree(entry))
 }
 
 export async function persistCredentials(request: Persisting): Promise<void> {

@@ -7,6 +7,7 @@ import {
   includesCredentials,
   persistCredentials,
   withdrawCredentials,
+  withdrawEarlierCredentials,
   type Grant,
 } from '../../job/persisted-credentials.js'
 import type { Remote } from '../../remote/remote.js'
@@ -87,6 +88,11 @@ export async function prepareLaterSteps(
       repository.lockFiles,
     )
   if (!laterSteps || !stepDir) return
+  // As with actions/checkout, the job's latest checkout decides whether there are credentials, and whose.
+  for (const { adminDir } of host.asCheckout ? worktrees : []) {
+    for (const gitDir of [adminDir, ...submoduleGitDirs(adminDir)])
+      await withdrawEarlierCredentials(gitDir, repository.lockFiles)
+  }
   if (options.persistCredentials) await giveCredentials(context, stepDir, worktrees, remote)
   else if (repository.isPartial && (options.filter || options.sparseCheckout || !repository.home.isStore)) {
     log[host.asCheckout ? 'info' : 'warn'](

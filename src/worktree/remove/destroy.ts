@@ -15,6 +15,8 @@ import { mention } from '../../system/input-names.js'
 import { plural } from '../../system/text.js'
 import { adminRoot, isClone, LockedWorktree, presenceOf, readWorktrees, type Worktree } from '../registry.js'
 import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
+import { moveInnerBackups } from '../../backup/inner-backups.js'
+import { GitError } from '../../git/failure.js'
 
 /** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
 export function isIncidental(reason: string): boolean {
@@ -136,6 +138,24 @@ export async function saveWorktree(
   return result
 }
 
+async function saveInnerBackups(session: Session, worktree: LockedWorktree, reason: string): Promise<void> {
+  const context = await contextFor(session, worktree, reason)
+  if (!context.policy.options.enabled || presenceOf(worktree) !== 'present') return
+  const subject = { gitDir: worktree.adminDir, workTree: worktree.path, name: worktree.name }
+  const moved = await moveInnerBackups(worktree.repository, subject, context).catch((error: unknown) => {
+    if (!(error instanceof GitError)) throw error
+    // The worktree's own backup finds a damaged repository too, and has it moved aside.
+    session.log.warn(
+      `The guard's backups of a repository in ${worktree.path} cannot be read. ${error.message}`,
+    )
+    return []
+  })
+  for (const backup of moved) {
+    noteBackup(session, backup)
+    sayBackedUp(session, backup)
+  }
+}
+
 declare const SAVED: unique symbol
 
 /**
@@ -151,13 +171,17 @@ export interface Saved extends BackupResult {
 export async function saveBeforeDestroying(
   session: Session,
   worktree: LockedWorktree,
-  what: { reason: string; incoming?: Incoming },
+  what: { reason: string; incoming?: Incoming; sparesInnerRepositories?: boolean },
 ): Promise<Saved> {
   const { repository, adminDir, owner } = worktree
   // A git that outlived its job may still be writing here. No other job can be.
   const scope = { ...repository.lockFiles, hasHiddenJobs: () => false }
   await awaitLockFile(path.join(adminDir, 'index.lock'), scope, owner?.filling ? 0 : undefined)
-  const saved = await saveWorktree(session, worktree, what.reason, what.incoming).catch((error: unknown) => {
+  const save = async (): Promise<BackupResult> => {
+    if (!what.sparesInnerRepositories) await saveInnerBackups(session, worktree, what.reason)
+    return saveWorktree(session, worktree, what.reason, what.incoming)
+  }
+  const saved = await save().catch((error: unknown) => {
     if (error instanceof Cancelled) throw error
     throw new Failure(
       `The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
