@@ -70,8 +70,9 @@ inputs:
     description: Make `git` in the job's later steps back up whatever it would destroy.
     default: 'false'
   worktree:
-    description: Names, paths, unique path endings or globs, one per line. Empty means this job's own;
-      for `list`, `status` and `repair`, all.
+    description: "Names, paths, unique path endings or globs, one per line. Empty means this job's own;
+      for `list`, `status` and `repair`, all. For `restore`, whose backup it is: a name, a ref, a
+      glob or a backup id."
   destination:
     description: Where to move the worktree. For `repair`, where it was moved by hand.
   dry-run:
@@ -101,7 +102,8 @@ inputs:
   shards:
     description: Pack the refs into at most this many legs.
   from:
-    description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.'
+    description: 'A backup id, a change id, `latest`, the URL of a run or of its artifact, or a
+      downloaded `artifact: full` as a folder or zip.'
   repository:
     description: '`owner/name` on the server, or any git URL.'
     default: ${{ github.repository }}

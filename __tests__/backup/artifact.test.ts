@@ -60,7 +60,7 @@ test.each(['zip', 'folder'])(
     const restored = await cli(laptop, 'restore', artifact[form])
     expect(stateOf(restored.path)).toEqual(artifact.state)
     expectCleanFsck(laptop)
-    expect(artifact.summary).toMatch(/worktree-action restore worktree-backup-build-\w+\.zip/)
+    expect(artifact.summary).toMatch(/worktree-action restore http.*\/actions\/runs\/\d+\/artifacts\/1$/m)
   },
 )
 

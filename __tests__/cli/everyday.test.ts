@@ -84,7 +84,7 @@ describe('add', () => {
 
   test('a branch that is checked out is refused in the words of the command line', async () => {
     const { stderr } = await w.cli(clone(), ['add', w.box.path('topic'), 'main'])
-    expect(stderr).toMatch(/^error: <ref>: the branch 'main' is checked out at .* set -f\.\n$/)
+    expect(stderr).toMatch(/^error: The ref argument: the branch 'main' is checked out at .* set -f\.\n$/)
     expect((await w.cli(clone(), ['add'])).stderr).toContain("'add' needs a <path>")
   })
 })
@@ -112,7 +112,7 @@ test('remove names what its backup would leave out, before anything goes', async
   const clone = localClone()
   write((await cli(clone, 'create', 'main')).path, { 'app/.env': 'A=1', notes: 'x' })
   expect((await w.cli(clone, ['remove', 'main'], { env: { CI: 'true' } })).stderr).toMatch(
-    /^error: <worktree>: .* Set -f .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
+    /^error: The worktree argument: .* Set -f .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
   )
 })
 
@@ -132,8 +132,8 @@ describe('completion', () => {
     const clone = localClone()
     write((await cli(clone, 'create', 'first: main', 'second: dev')).path, { x: 'x' })
     const [{ id }] = (await cli(clone, 'backup', 'first')).backups
-    const offers = async (line) =>
-      succeeded(await w.cli(clone, ['completion', '--for', ...line.split(' ')]))
+    const offers = async (line, mode = '--for') =>
+      succeeded(await w.cli(clone, ['completion', mode, ...line.split(' ')]))
         .stdout.split('\n')
         .filter(Boolean)
     const expected = {
@@ -149,12 +149,32 @@ describe('completion', () => {
     }
     for (const [line, words] of Object.entries(expected))
       expect([line, await offers(line)]).toEqual([line, words])
+    const ofBackupLog = {
+      l: ['list', 'log'],
+      'show ': ['latest', id],
+      '--id i': ['index'],
+      'cat --b': ['--before'],
+    }
+    for (const [line, words] of Object.entries(ofBackupLog))
+      expect([line, await offers(line, '--for-backup-log')]).toEqual([line, words])
   })
 
   const ASKS = {
-    bash: 'source <(worktree-action completion bash); COMP_LINE="worktree-action lock fi" COMP_POINT=23 _worktree_action worktree-action fi; echo "${COMPREPLY[@]}"',
-    zsh: 'compdef() { :; }; compadd() { print -l ${(P)2} }; source <(worktree-action completion zsh); words=(worktree-action lock fi) CURRENT=3; _worktree-action',
-    fish: 'worktree-action completion fish | source; complete -C "worktree-action lock fi"',
+    bash: [
+      'eval "$(worktree-action completion bash)"',
+      'COMP_LINE="worktree-action lock fi" COMP_POINT=23 _worktree_action worktree-action fi; echo "${COMPREPLY[@]}"',
+      'COMP_LINE="git -P backup-log --worktree=fi" COMP_POINT=31 cur=--worktree=fi _git_backup_log; echo "${COMPREPLY[@]}"',
+    ],
+    zsh: [
+      'compdef() { :; }; compadd() { print -l ${(P)2} }; source <(worktree-action completion zsh)',
+      'words=(worktree-action lock fi) CURRENT=3; _worktree-action',
+      'words=(backup-log --worktree fi) CURRENT=3; _git-backup-log',
+    ],
+    fish: [
+      'worktree-action completion fish | source',
+      'complete -C "worktree-action lock fi"',
+      'complete -C "git-backup-log --worktree fi"',
+    ],
   }
   for (const [shell, script] of Object.entries(ASKS)) {
     testIf(process.platform !== 'win32' && spawnSync(shell, ['-c', 'true']).status === 0)(
@@ -166,7 +186,9 @@ describe('completion', () => {
         const program = `#!/bin/sh\nexec '${process.execPath}' '${path.join(projectRoot, 'bin/worktree-action.js')}' "$@"\n`
         fs.writeFileSync(path.join(bin, 'worktree-action'), program, { mode: 0o755 })
         const env = { PATH: `${bin}:${process.env.PATH}` }
-        expect(succeeded(await w.box.exec(shell, ['-c', script], { cwd: clone, env })).stdout).toBe('first\n')
+        expect(
+          succeeded(await w.box.exec(shell, ['-c', script.join('; ')], { cwd: clone, env })).stdout,
+        ).toBe('first\nfirst\n')
       },
     )
   }
@@ -177,6 +199,10 @@ test("no command's help speaks of inputs", async () => {
     const { stdout } = await w.cli(w.box.root, [command, '--help'])
     expect(stdout).not.toMatch(/\binputs?\b|: true|: false|true means|this step|one per line/i)
   }
+})
+
+test("create's help does not describe other commands", async () => {
+  expect((await w.cli(w.box.root, ['create', '--help'])).stdout).not.toMatch(/for restore|remove a|selects/i)
 })
 
 describe('the job summary', () => {
@@ -194,7 +220,7 @@ describe('the job summary', () => {
     write((await step(job, { artifact: 'full', 'artifact-name': 'saved' })).path, { x: 'x' })
     const [post] = await job.finish()
     expect(post.summary).toContain(
-      `npx --yes git+${w.forge.url}/org/worktree-action.git#v1 restore saved.zip`,
+      `npx --yes git+${w.forge.url}/org/worktree-action.git#v1 restore ${w.forge.url}/acme/app/actions/runs/${job.runId}/artifacts/1`,
     )
     expect(post.stdout.replace(/::group::Upload[^]*::endgroup::/, '')).not.toMatch(/upload/i)
     expect(post.stdout).toMatch(/successfully/)

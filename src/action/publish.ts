@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Context, Result } from '../commands/shared/context.js'
 import { isHostedRunner } from '../job/ci.js'
 import type { Outputs } from '../options/commands.js'
-import { artifactsFolder, writeArtifact } from '../report/artifact.js'
+import { ARTIFACT_PREFIX, artifactsFolder, writeArtifact } from '../report/artifact.js'
 import { renderSummary, type Delivery } from '../report/markdown.js'
 import { renderResults } from '../report/run-results.js'
 import { summarize } from '../report/summary.js'
@@ -49,7 +49,7 @@ export async function publish(context: Context, result: Result): Promise<Outputs
     const unique = randomId()
     const name =
       options.artifactName ??
-      `worktree-backup-${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${unique}`
+      `${ARTIFACT_PREFIX}${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${unique}`
     const folder = path.join(artifactsFolder(backups[0].repository), unique)
     try {
       await writeArtifact(folder, summary, { ...delivery, artifact: { name } }, session)

@@ -11,44 +11,60 @@ import { Failure, UsageError } from '../system/errors.js'
 import { printable } from '../system/text.js'
 import { isBare } from '../worktree/registry.js'
 import { readFlags, type Flags } from './arguments.js'
+import { backupLogCandidates } from './backup-log/completion.js'
 import { operandsOf } from './spelling.js'
 import { Terminal } from './terminal.js'
 
-/* Each shell's script hands the words typed so far to `completion --for`, and completes file names if that prints nothing. */
+/* Each shell's script hands the words typed so far to `completion --for` or `--for-backup-log`, and completes file names if that prints nothing. */
 
 const SCRIPTS: Record<string, string> = {
   bash: `_worktree_action() {
-  local line words word
+  local line words word mode=--for skip=1
   line=\${COMP_LINE:0:COMP_POINT}
   read -r -a words <<<"$line"
   [[ $line == *' ' ]] && words+=('')
+  if [[ $1 == *git-backup-log ]]; then
+    mode=--for-backup-log
+    while [[ \${words[skip-1]} != *backup-log && $skip -lt \${#words[@]} ]]; do skip=$((skip + 1)); done
+  fi
   COMPREPLY=()
   while IFS= read -r word; do
     # Bash completes only the part after the last = or :
     printf -v word %q "\${word#"\${words[\${#words[@]}-1]%"$2"}"}"
     COMPREPLY+=("$word")
-  done < <(worktree-action completion --for "\${words[@]:1}" 2>/dev/null)
+  done < <(worktree-action completion $mode "\${words[@]:skip}" 2>/dev/null)
 }
-complete -o default -F _worktree_action worktree-action
+complete -o default -F _worktree_action worktree-action git-backup-log
+# Git's own completion calls this for 'git backup-log'.
+_git_backup_log() { _worktree_action git-backup-log "\${cur##*[=:]}"; }
 `,
-  zsh: `#compdef worktree-action
+  zsh: `#compdef worktree-action git-backup-log
 _worktree-action() {
   local -a found
-  found=(\${(f)"$(worktree-action completion --for "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
+  local mode=--for
+  [[ $words[1] == *backup-log ]] && mode=--for-backup-log
+  found=(\${(f)"$(worktree-action completion $mode "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
   if (( $#found )); then compadd -a found; else _files; fi
 }
-if [[ $funcstack[1] == _worktree-action ]]; then _worktree-action "$@"; else compdef _worktree-action worktree-action; fi
+# Zsh's completion of git calls this for 'git backup-log'.
+_git-backup-log() { _worktree-action "$@" }
+if [[ $funcstack[1] == _worktree-action ]]; then _worktree-action "$@"; else compdef _worktree-action worktree-action git-backup-log; fi
 `,
-  fish: `function __worktree_action
+  fish: `function __worktree_action --argument-names mode
     set -l current (commandline -ct)
-    set -l found (worktree-action completion --for (commandline -opc)[2..] "$current" 2>/dev/null)
+    set -l words (commandline -opc)
+    set -l last (contains -i -- backup-log $words; or echo 1)
+    set -e words[1..$last]
+    set -l found (worktree-action completion $mode $words "$current" 2>/dev/null)
     if set -q found[1]
         printf '%s\\n' $found
     else
         __fish_complete_path "$current"
     end
 end
-complete -c worktree-action -f -a '(__worktree_action)'
+complete -c worktree-action -f -a '(__worktree_action --for)'
+complete -c git-backup-log -f -a '(__worktree_action --for-backup-log)'
+complete -c git -n '__fish_seen_subcommand_from backup-log' -f -a '(__worktree_action --for-backup-log)'
 `,
 }
 
@@ -117,17 +133,19 @@ async function candidates(before: string[], current: string): Promise<readonly s
 
 /** Returns what to print. */
 export async function completion([first = '', ...words]: string[]): Promise<string> {
-  if (first !== '--for') {
+  if (first !== '--for' && first !== '--for-backup-log') {
     if (Object.hasOwn(SCRIPTS, first) && words.length === 0) return SCRIPTS[first] as string
     throw new UsageError(
       "'completion' takes bash, zsh or fish, as in: source <(worktree-action completion bash)",
     )
   }
   const current = words.pop() ?? ''
-  const found = await candidates(words, current).catch((error: unknown) => {
-    if (!(error instanceof Failure)) throw error
-    return []
-  })
+  const found = await (first === '--for' ? candidates : backupLogCandidates)(words, current).catch(
+    (error: unknown) => {
+      if (!(error instanceof Failure)) throw error
+      return []
+    },
+  )
   const fitting = found.filter((word) => word.startsWith(current) && word === printable(word))
   return [...new Set(fitting)].map((word) => `${word}\n`).join('')
 }

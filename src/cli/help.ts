@@ -25,7 +25,11 @@ const EXAMPLES: Record<Command, string[]> = {
   run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
   matrix: ["matrix 'release/*' '!release/0.*' --shards 4"],
   backup: ['backup main', 'backup --artifact full --out ../saved'],
-  restore: ['restore 3f9a1c07b2de', 'restore worktree-backup.zip ../rescued --worktree main'],
+  restore: [
+    'restore 3f9a1c07b2de',
+    'restore https://github.com/acme/app/actions/runs/123',
+    'restore worktree-backup.zip ../rescued --worktree main',
+  ],
   cleanup: ['cleanup --out backups'],
 }
 
@@ -100,6 +104,7 @@ export function commandHelp(command: Command): string {
     .filter((option) => option.commands.includes(command))
     .map((option) => ({
       ...option,
+      help: option.helpFor?.find(([commands]) => commands.includes(command))?.[1] ?? option.help,
       default: (command === 'add' && DEFAULTS_OF_ADD[option.name]) || option.default,
     }))
   const named = (names: string[]): NamedOption[] =>

@@ -37,7 +37,8 @@ export function namesFor(command: Command): InputNames {
     if (name === 'force' && value) return value === 'locked' ? '-f -f' : '-f'
     if (value === 'false') return `--no-${name}`
     if (value) return value === 'true' ? `--${name}` : `--${name} ${value}`
-    return SECRET_VARIABLES[name] ?? (operandsOf(command).includes(name) ? `<${name}>` : `--${name}`)
+    if (operandsOf(command).includes(name)) return `the ${name === 'from' ? 'backup' : name} argument`
+    return SECRET_VARIABLES[name] ?? `--${name}`
   }
-  return { mention, heading: mention }
+  return { mention, heading: (name) => mention(name).replace(/^the /, 'The ') }
 }

@@ -8,11 +8,13 @@ export interface TransferOptions {
   input?: string
   /** Git is stopped after this long without any output. */
   silenceSeconds: number
-  onProgress?: (stage: string, percent: number) => void
+  /** `received` is git's own count of the bytes and their rate, once it has one. */
+  onProgress?: (stage: string, percent: number, received?: string) => void
 }
 
 /** Git checks what arrived in silence, which on a large repository takes minutes. */
 const DOWNLOAD_ENDED = /Receiving objects: 100%.*done/
+const RECEIVED = /, ([\d.]+ \w+) \| ([\d.]+ \w+\/s)/
 
 /** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
 export async function transfer(git: Git, args: string[], options: TransferOptions): Promise<string> {
@@ -22,8 +24,12 @@ export async function transfer(git: Git, args: string[], options: TransferOption
   const stall = new AbortController()
   const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000)
   let downloaded = false
+  let received: string | undefined
   const heard = (chunk: Buffer): void => {
-    downloaded ||= DOWNLOAD_ENDED.test(chunk.toString('latin1'))
+    const text = chunk.toString('latin1')
+    const [, bytes, rate] = RECEIVED.exec(text) ?? []
+    received = bytes && `${bytes} at ${rate}`
+    downloaded ||= DOWNLOAD_ENDED.test(text)
     if (downloaded) clearTimeout(watchdog)
     else watchdog.refresh()
   }
@@ -32,7 +38,7 @@ export async function transfer(git: Git, args: string[], options: TransferOption
     binary: gitProgram(),
     abort: stall.signal,
     input: () => options.input,
-    progress: ({ stage, progress }) => options.onProgress?.(stage, progress),
+    progress: ({ stage, progress }) => options.onProgress?.(stage, progress, received),
     // Left alone, simple-git takes a failure without stderr for success.
     errors: (error, result) =>
       result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
@@ -43,7 +49,8 @@ export async function transfer(git: Git, args: string[], options: TransferOption
   })
   client.env(env).outputHandler((_command, stdout, stderr) => {
     stdout.on('data', heard)
-    stderr.on('data', heard)
+    // Before simple-git's own listener, which reports the progress.
+    stderr.prependListener('data', heard)
   })
   try {
     return await client.raw(args)

@@ -26,6 +26,8 @@ export interface OptionSpec<T = unknown> {
   description: string
   /** For `--help`, where the description speaks of inputs or steps. */
   help?: string
+  /** For the `--help` of these commands, where it means something else to them. */
+  helpFor?: [commands: readonly Command[], text: string][]
   /** Names the value in `--help`. Without it, the flag is a switch. */
   placeholder?: string
   /** Words that a switch may take as its value. */
@@ -74,7 +76,11 @@ export const OPTIONS = {
     repeats: true,
     description:
       'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`, what to lay the files over if their base commit is gone.',
-    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD. For a command that takes a worktree, it selects the worktrees of these refs. For restore, what to lay the files over if their base commit is gone.",
+    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD.",
+    helpFor: [
+      [SELECTING, 'Only the worktrees of this ref, or of the refs that fit this glob.'],
+      [['restore'], "The ref to lay the changed files over if the backup's base commit is gone."],
+    ],
   },
   path: {
     parse: value.filePath,
@@ -83,7 +89,11 @@ export const OPTIONS = {
     placeholder: 'folder',
     description:
       'Where to put the worktree, for one ref only. `.` is the workspace itself. For a command that takes `worktree`, it selects the worktree at this path.',
-    help: 'Where to put the worktree, for one ref only. For a command that takes a worktree, it selects the one at this path.',
+    help: 'Where to put the worktree, for one ref only.',
+    helpFor: [
+      [SELECTING, 'Only the worktree at this path.'],
+      [['restore'], 'Where to put the worktree. Default: <name>-restored, in the folder for worktrees.'],
+    ],
   },
   root: {
     parse: value.filePath,
@@ -171,7 +181,11 @@ export const OPTIONS = {
     words: /^locked$/i,
     description:
       '`true` (`-f`) removes a dirty worktree, shares a branch, or takes over a worktree that git made. `locked` (`-f -f`) also overrides a lock. Both still back up.',
-    help: 'Remove a dirty worktree, share a branch, or take over a worktree that git made. Twice, also override a lock. Both still back up.',
+    help: 'Share a branch with another worktree, or take over a worktree that git made, after backing it up. Twice, also override a lock.',
+    helpFor: [
+      [['remove'], 'Remove a worktree that has changes, after backing it up. Twice, also a locked one.'],
+      [['move'], 'Give it twice to move a locked worktree.'],
+    ],
   },
   clean: {
     parse: value.boolean,
@@ -228,8 +242,15 @@ export const OPTIONS = {
     placeholder: 'worktree',
     repeats: true,
     description:
-      "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list`, `status` and `repair`, all.",
-    help: "Names, paths, unique path endings or globs. Default: this job's own; for list, status and repair, all.",
+      "Names, paths, unique path endings or globs, one per line. Empty means this job's own; for `list`, `status` and `repair`, all. For `restore`, whose backup it is: a name, a ref, a glob or a backup id.",
+    help: "Names, paths, unique path endings or globs. Default: this job's own.",
+    helpFor: [
+      [['list', 'status', 'repair'], 'Names, paths, unique path endings or globs. Default: all.'],
+      [
+        ['restore'],
+        'Whose backup to restore, where there are several: a name, a ref, a glob or a backup id.',
+      ],
+    ],
   },
   destination: {
     parse: value.filePath,
@@ -237,6 +258,8 @@ export const OPTIONS = {
     refusedBy: MAKING,
     placeholder: 'folder',
     description: 'Where to move the worktree. For `repair`, where it was moved by hand.',
+    help: 'Where to move the worktree.',
+    helpFor: [[['repair'], 'Where the worktree was moved by hand.']],
   },
   dryRun: {
     parse: value.boolean,
@@ -306,8 +329,9 @@ export const OPTIONS = {
     commands: ['restore'],
     refusedBy: 'all others',
     placeholder: 'backup',
-    description: 'A backup id, a change id, `latest`, or a downloaded `artifact: full` as a folder or zip.',
-    help: 'A backup id, a change id, latest, or a downloaded full artifact as a folder or zip.',
+    description:
+      'A backup id, a change id, `latest`, the URL of a run or of its artifact, or a downloaded `artifact: full` as a folder or zip.',
+    help: 'A backup id, a change id, latest, the URL of a run or of its artifact, or a downloaded full artifact as a folder or zip.',
   },
   repository: {
     parse: value.line,

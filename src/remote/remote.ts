@@ -139,8 +139,11 @@ export class Remote {
 
   transfer(git: Git, args: string[], input?: string): Promise<string> {
     const { credentials, log, showProgress } = this.options
-    const onProgress = (stage: string, percent: number): void => {
-      if (showProgress) log.progress(`Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%`)
+    const onProgress = (stage: string, percent: number, received?: string): void => {
+      if (showProgress)
+        log.progress(
+          `Fetching: ${stage.replace('remote:', 'preparing')} ${percent}%${received ? `, ${received}` : ''}`,
+        )
     }
     // Over HTTP, curl's own low-speed limit should strike first: it also ends git's helper process.
     const silenceSeconds = credentials.options.stallTimeout + 3

@@ -18,6 +18,9 @@ import { manifestOf, omissions, type Summary } from './summary.js'
 /** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
 const OWN_WORDS = new Set(['status', 'oid', 'oldOid'])
 
+/** How an artifact's name starts, unless the user gave one. `restore` finds a run's backups by it. */
+export const ARTIFACT_PREFIX = 'worktree-backup-'
+
 /** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
 export function artifactsFolder(repository: Repository): string {
   return path.join(repository.stateDir, 'artifacts')

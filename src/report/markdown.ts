@@ -230,7 +230,7 @@ function recovery(
   const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : []
   if (stayed.length > 0)
     parts.push(`⚠️ The artifact lacks the content of ${stayed.map(({ id }) => code(id)).join(', ')}.`)
-  const download = artifact ? `${artifact.name}.zip` : folder
+  const download = artifact ? (artifact.url ?? `${artifact.name}.zip`) : folder
   if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
     const isUnique = (name: string): boolean => backups.filter((backup) => backup.name === name).length === 1
     const choice = ({ id, name }: BackupSummary): string =>
@@ -238,7 +238,10 @@ function recovery(
     const commands = shown
       .filter((backup) => backup.exported)
       .map((backup) => `${program(source)} restore ${word(download)}${choice(backup)}`)
-    parts.push(`Download ${link ?? code(download)}, then in any clone:`, shellBlock(commands))
+    const how = artifact?.url
+      ? `In any clone, this downloads ${link} and restores it. It takes your token from \`WORKTREE_ACTION_TOKEN\`, \`GH_TOKEN\` or git's credential helper.`
+      : `Download ${link ?? code(download)}, then in any clone:`
+    parts.push(how, shellBlock(commands))
     if (throwaway) return parts
   } else {
     const fate = throwaway

@@ -37,6 +37,10 @@ async function proxyFor(url: URL): Promise<http.Agent | undefined> {
   const { getProxyUrl } = await import(/* webpackMode: "eager" */ '@actions/http-client/lib/proxy')
   const proxy = getProxyUrl(url)
   if (!proxy) return undefined
+  if (url.protocol === 'http:') {
+    const { HttpProxyAgent } = await import(/* webpackMode: "eager" */ 'http-proxy-agent')
+    return new HttpProxyAgent(proxy.href)
+  }
   const { HttpsProxyAgent } = await import(/* webpackMode: "eager" */ 'https-proxy-agent')
   return new HttpsProxyAgent(proxy.href)
 }

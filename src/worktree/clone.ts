@@ -81,7 +81,7 @@ export async function detachGitDir(clone: Worktree & { repository: JobRepository
   const { repository, adminDir, ownerDir, owner, name, path: folder } = clone
   // If we are killed, this proves that the files are ours.
   if (owner) writeOwner(ownerDir, { ...owner, filling: true })
-  await archiveLogs(repository, adminDir, { name, path: folder })
+  await archiveLogs(repository, adminDir, { name, path: folder, ref: owner?.ref })
   // Their admin folders move too. One around the clone is being removed by our caller.
   const linked = readWorktrees(repository).filter((other) => isLinked(other) && !isInside(folder, other.path))
   await withWorktrees(linked, () =>

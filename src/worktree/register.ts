@@ -90,7 +90,7 @@ export async function unregister(worktree: LockedWorktree): Promise<void> {
     removeOwner(ownerDir)
     return updateRecord(worktree.repository.entry, { clone: undefined })
   }
-  await archiveLogs(repository, adminDir, { name, path: worktree.path })
+  await archiveLogs(repository, adminDir, { name, path: worktree.path, ref: worktree.owner?.ref })
   const trash = repository.scratchPathHere()
   await repository.lock('bookkeeping', () => rename(adminDir, trash))
   await deleteSmallTree(trash)

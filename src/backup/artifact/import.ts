@@ -5,13 +5,13 @@ import { pipeline } from 'node:stream/promises'
 import { describeObjects } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { badInput, Failure, messageOf } from '../../system/errors.js'
-import { listFolder, lstat, makeFolder } from '../../system/files.js'
+import { listFolder, lstat, makeFolder, readJson } from '../../system/files.js'
 import { formatSize, plural, quoted } from '../../system/text.js'
 import { ARTIFACT_FILES } from './export.js'
 import { parseManifest } from '../manifest-json.js'
 import { blobsOf, type Manifest } from '../manifest.js'
 
-const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
+export const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
 const MAX_ARTIFACT_ENTRIES = 20_000
 const MAX_MANIFEST_BYTES = 256 * 1024 ** 2
 const MAX_BUNDLE_HEADER = 1024 ** 2
@@ -20,10 +20,14 @@ const MAX_BUNDLE_HEADER = 1024 ** 2
 export interface ArtifactBackup {
   folder: string
   manifest: Manifest
+  /** The ref that its worktree was made for. */
+  ref?: string
 }
 
+const SUMMARY = 'summary.json'
+
 const WANTED_ENTRY = new RegExp(
-  String.raw`^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits].join('|')})$`,
+  String.raw`^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits, SUMMARY].join('|')})$`,
 )
 
 /** Unpacks the files that a restore reads, as plain files. yauzl refuses names that lead outside. */
@@ -75,24 +79,40 @@ function findBackups(folder: string, depth: number): ArtifactBackup[] {
     .flatMap((entry) => findBackups(entry, depth - 1))
 }
 
-/** Reads a downloaded artifact, as a folder or a zip. Nothing in it is trusted. */
-export async function readArtifact(from: string, scratch: () => string): Promise<ArtifactBackup[]> {
+/** The ref of each worktree that a summary.json lists, by the worktree's name. Undefined if there is no such file. */
+function refsInSummary(folder: string): Map<unknown, string> | undefined {
+  const stats = lstat(path.join(folder, SUMMARY))
+  if (!stats?.isFile() || stats.size > MAX_MANIFEST_BYTES) return undefined
+  const { worktrees } = (readJson(path.join(folder, SUMMARY)) ?? {}) as { worktrees?: unknown }
+  if (!Array.isArray(worktrees)) return undefined
+  return new Map(
+    (worktrees as ({ name?: unknown; ref?: unknown } | null)[]).flatMap((each) =>
+      typeof each?.ref === 'string' ? [[each.name, each.ref]] : [],
+    ),
+  )
+}
+
+export interface Artifact {
+  backups: ArtifactBackup[]
+  /** It is one of ours, whether or not it holds content. */
+  hasSummary: boolean
+}
+
+/** Reads a downloaded artifact, as a folder or a zip, which messages call `label`. Nothing in it is trusted. */
+export async function readArtifact(from: string, scratch: () => string, label = from): Promise<Artifact> {
   let folder = from
   if (fs.statSync(from).isFile()) {
     folder = scratch()
     await unzip(from, folder).catch((error: unknown) => {
       throw badInput(
         'from',
-        `${quoted(from)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`,
+        `${quoted(label)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`,
       )
     })
   }
-  const backups = findBackups(folder, 3)
-  if (backups.length > 0) return backups
-  throw badInput(
-    'from',
-    `${quoted(from)} holds no backup content. Only an artifact made with 'artifact: full' can be restored.`,
-  )
+  const refs = refsInSummary(folder)
+  const backups = findBackups(folder, 3).map((each) => ({ ...each, ref: refs?.get(each.manifest.name) }))
+  return { backups, hasSummary: refs !== undefined }
 }
 
 /** Brings a bundle's objects into the repository. It creates no ref. */

@@ -41,6 +41,8 @@ export interface LogFolder {
   folder: string
   name?: string
   path?: string
+  /** The ref that it was made for. */
+  ref?: string | null
   /** When it was removed, in milliseconds. */
   removed?: number
 }
@@ -169,7 +171,7 @@ export function rewriteLog(
 export async function archiveLogs(
   repository: Repository,
   adminDir: string,
-  worktree: { name: string; path: string },
+  worktree: { name: string; path: string; ref?: string | null },
 ): Promise<void> {
   const logs = ['index.bkl', 'worktree.bkl'].filter((name) => lstat(path.join(adminDir, name)))
   if (logs.length === 0) return

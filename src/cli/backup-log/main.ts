@@ -36,7 +36,7 @@ Commands:
 Choosing a log:
   --id=<id>          worktree (the default), index or gitdir
   --path=<file>      A log file
-  --worktree=<name>  Another worktree's logs, live or removed, by name or path
+  --worktree=<name>  Other worktrees' logs, live or removed, by name, path, ref or glob
 
 Examples:
   git backup-log list
@@ -46,10 +46,10 @@ Examples:
   git backup-log --id=index log --since=yesterday -- src
 `
 
-const SUBCOMMANDS = ['list', 'show', 'log', 'cat', 'diff', 'prune', 'update']
+export const SUBCOMMANDS = ['list', 'show', 'log', 'cat', 'diff', 'prune', 'update']
 
 /** Takes our own options out of the arguments, wherever they stand before `--`. */
-function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string[] } {
+export function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string[] } {
   const choice: Choice = {}
   const rest: string[] = []
   const words = [...splitAtDashes(argv)[0]]
@@ -74,6 +74,17 @@ function readChoice(argv: string[]): { choice: Choice; cwd: string; rest: string
   return { choice, cwd, rest: [...rest, ...literal] }
 }
 
+const terminal = new Terminal({ dataOnStdout: true })
+
+export async function openSelection(choice: Choice, cwd: string, command: string): Promise<Selection> {
+  const setting = await settingOf({ globals: ['-C', cwd], command, args: [] })
+  if (!setting)
+    throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)
+  const { locking } = await plainContext(terminal, cwd)
+  const repository = openRepository(setting.layout, { ...locking, label: `'git backup-log ${command}'` })
+  return Selection.of(repository, choice, cwd, terminal)
+}
+
 /** Returns the exit code. */
 export async function backupLog(argv: string[]): Promise<number> {
   const { choice, cwd, rest } = readChoice(argv)
@@ -94,18 +105,9 @@ export async function backupLog(argv: string[]): Promise<number> {
 
   cancelOnSignals()
   requireSupportedGit()
-  const setting = await settingOf({ globals: ['-C', cwd], command, args })
-  if (!setting)
-    throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)
-  const terminal = new Terminal({ dataOnStdout: true })
-  const { session, locking } = await plainContext(terminal, cwd)
-  const repository = openRepository(setting.layout, {
-    ...locking,
-    label: `'git backup-log ${command}'`,
-  })
-  const selection = new Selection(repository, choice, cwd, terminal)
+  const selection = await openSelection(choice, cwd, command)
   if (command === 'list') return list(selection, args, terminal)
-  if (command === 'update') return update(selection, args, session.origin)
+  if (command === 'update') return update(selection, args, (await plainContext(terminal, cwd)).session.origin)
   return { show: showBackup, log, cat, diff, prune }[command as 'show' | 'log' | 'cat' | 'diff' | 'prune'](
     selection,
     args,

@@ -1,21 +1,15 @@
 import path from 'node:path'
 import { listBackups, type Anchor } from '../../backup/anchor.js'
 import { changesIn, readLog, type LogEntry } from '../../backup/log/format.js'
-import {
-  archivedLogs,
-  LOG_IDS,
-  logPath,
-  worktreeIdOf,
-  type LogFolder,
-  type LogId,
-} from '../../backup/log/logs.js'
+import { LOG_IDS, logPath, worktreeIdOf, type LogFolder, type LogId } from '../../backup/log/logs.js'
 import type { Repository } from '../../git/repository.js'
 import { UsageError } from '../../system/errors.js'
 import { lstat } from '../../system/files.js'
 import type { Log } from '../../system/log.js'
 import { realPath, samePath, shellQuote } from '../../system/paths.js'
 import { quoted, suggestion } from '../../system/text.js'
-import { readAllWorktrees } from '../../worktree/registry.js'
+import { selectSaved } from '../../backup/select.js'
+import { namedLogFolders } from '../../worktree/named-logs.js'
 
 const MAX_REPORTED = 20
 
@@ -30,58 +24,63 @@ export interface Choice {
 export class Selection {
   private corrupt = 0
 
-  constructor(
+  private constructor(
     readonly repository: Repository,
     readonly choice: Choice,
     readonly cwd: string,
     readonly log: Log,
+    /** The folders that `--worktree` selects, if it is given. */
+    private readonly named?: LogFolder[],
   ) {}
 
-  /** Live worktrees first, then removed ones from the newest. */
-  allFolders(): LogFolder[] {
-    const live = readAllWorktrees(this.repository.home).map(
-      ({ repository, adminDir, name, path: folder }) => ({
-        id: worktreeIdOf(repository, adminDir),
-        folder: adminDir,
-        name,
-        path: folder,
-      }),
-    )
-    return [...live, ...archivedLogs(this.repository).sort((a, b) => (b.removed ?? 0) - (a.removed ?? 0))]
-  }
-
-  /** A name stands for every worktree that had it. */
-  folders(): LogFolder[] {
-    const { repository, choice } = this
-    const { gitDir } = repository.layout
-    if (choice.worktree === undefined) return [{ id: worktreeIdOf(repository, gitDir), folder: gitDir }]
+  /** A name, a ref or a glob stands for every worktree that it fits, live or removed. */
+  static async of(repository: Repository, choice: Choice, cwd: string, log: Log): Promise<Selection> {
+    if (choice.worktree === undefined) return new Selection(repository, choice, cwd, log)
     const wanted = choice.worktree.replace(/[\\/]+$/, '')
-    const absolute = realPath(path.resolve(this.cwd, wanted))
-    const all = this.allFolders()
-    const found = all.filter(
+    const absolute = realPath(path.resolve(cwd, wanted))
+    const all = namedLogFolders(repository)
+    const exact = all.filter(
       ({ id, name, path: folder }) =>
         id === wanted ||
         name === wanted ||
         (folder && (samePath(folder, absolute) || path.basename(folder) === wanted)),
     )
-    if (found.length > 0) return found
-    throw new UsageError(
-      `No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(
-        wanted,
-        all.flatMap(({ name }) => name ?? []),
-      )} See 'git backup-log list'.`,
+    return new Selection(
+      repository,
+      choice,
+      cwd,
+      log,
+      exact.length > 0 ? exact : await selectSaved(all, wanted),
     )
   }
 
-  /** The backups of the chosen worktree, or else all. Newest first. */
+  allFolders(): LogFolder[] {
+    return namedLogFolders(this.repository)
+  }
+
+  folders(): LogFolder[] {
+    const { repository, named, choice } = this
+    const { gitDir } = repository.layout
+    if (!named) return [{ id: worktreeIdOf(repository, gitDir), folder: gitDir }]
+    if (named.length > 0) return named
+    const wanted = choice.worktree ?? ''
+    const names = this.allFolders().flatMap(({ name }) => name ?? [])
+    throw new UsageError(
+      `No worktree, live or removed, has logs under the name ${quoted(wanted)}.${suggestion(wanted, names)} See 'git backup-log list'.`,
+    )
+  }
+
+  /** The backups of the chosen worktrees, or else all. Newest first. */
   async backups(): Promise<Anchor[]> {
     const { worktree } = this.choice
     const all = await listBackups(this.repository)
     if (worktree === undefined) return all
     const named = all.filter(({ name }) => name === worktree)
     if (named.length > 0) return named
-    const ids = new Set(this.folders().map(({ id }) => id))
-    return all.filter(({ worktreeId }) => ids.has(worktreeId))
+    // A backup of commits alone leaves no logs, so it is known only by its name.
+    const byName = new Set(await selectSaved(all, worktree))
+    const ids = new Set((byName.size > 0 ? (this.named ?? []) : this.folders()).map(({ id }) => id))
+    return all.filter((anchor) => ids.has(anchor.worktreeId) || byName.has(anchor))
   }
 
   /** The options that select each other log which has lines. */

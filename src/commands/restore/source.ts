@@ -7,8 +7,12 @@ import type { Repository } from '../../git/repository.js'
 import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
 import { quoted, suggestion } from '../../system/text.js'
+import { downloadArtifacts, isUrl } from './download.js'
 import type { Context } from '../shared/context.js'
 import { openSource, openSources } from '../shared/sources.js'
+import { SavedWorktree, selectSaved } from '../../backup/select.js'
+import { randomId } from '../../system/files.js'
+import { namedLogFolders } from '../../worktree/named-logs.js'
 
 /** The backup to restore, and the repository to restore it into. */
 export interface Restorable {
@@ -18,57 +22,114 @@ export interface Restorable {
   artifact?: ArtifactBackup
 }
 
-interface Candidate {
+interface Candidate extends SavedWorktree {
   id: string
   name: string
   /** Unix time. */
   time: number
+  /** The artifact that holds it, where several were downloaded. */
+  within?: string
 }
 
-/** Narrows by `worktree`, a name or a backup id. Of one worktree's backups, the newest is meant. */
-function choose<T extends Candidate>(candidates: T[], selectors: string[] = [], mayDiffer: boolean): T {
-  const [selector, second] = selectors
+const SHOWN = 20
+
+function worktreesOf(candidates: Candidate[]): Candidate[] {
+  const newestLast = candidates.toSorted((a, b) => a.time - b.time)
+  return [...new Map(newestLast.map((each) => [`${each.within} ${each.name}`, each])).values()]
+}
+
+/** Names where they tell the worktrees apart, and otherwise backup ids. */
+function choices(candidates: Candidate[]): string {
+  const worktrees = worktreesOf(candidates)
+  const isUnique = (name: string): boolean => worktrees.filter((each) => each.name === name).length === 1
+  const shown = worktrees
+    .slice(0, SHOWN)
+    .map(({ id, name, within }) => (isUnique(name) ? quoted(name) : `${quoted(id)} (${name}, in ${within})`))
+  return `Choose from: ${shown.join(', ')}${worktrees.length > SHOWN ? ` and ${worktrees.length - SHOWN} more` : ''}.`
+}
+
+/** Narrows by `worktree`: a name, a ref, a glob or a backup id. Of one worktree's backups, the newest is meant. */
+async function choose<T extends Candidate>(
+  candidates: T[],
+  [selector, second]: string[] = [],
+  mayDiffer: boolean,
+): Promise<T> {
   if (second) throw badInput('worktree', "'restore' takes one. Restore one at a time.")
-  const names = [...new Set(candidates.map(({ name }) => name))]
-  const fitting = candidates.filter(
-    ({ name, id }) => !selector || name === selector || (selector.length >= 4 && id.startsWith(selector)),
-  )
-  const choices = `Choose from: ${names.slice(0, 20).map(quoted).join(', ')}.`
-  if (selector && fitting.length === 0)
+  const byId = candidates.filter(({ id }) => selector && selector.length >= 4 && id.startsWith(selector))
+  const fitting = selector ? [...(await selectSaved(candidates, selector)), ...byId] : candidates
+  if (selector && fitting.length === 0) {
+    const names = candidates.map(({ name }) => name)
     throw badInput(
       'worktree',
-      `there is no backup of ${quoted(selector)}.${suggestion(selector, names)} ${choices}`,
+      `there is no backup of ${quoted(selector)}.${suggestion(selector, names)} ${choices(candidates)}`,
     )
-  if (!selector && !mayDiffer && names.length > 1)
-    throw badInput('worktree', `there are backups of several worktrees. ${choices}`)
+  }
+  if (!mayDiffer && worktreesOf(fitting).length > 1) {
+    const problem = selector ? `${quoted(selector)} fits` : 'there are'
+    throw badInput('worktree', `${problem} backups of several worktrees. ${choices(fitting)}`)
+  }
   return fitting.reduce((newest, candidate) => (candidate.time > newest.time ? candidate : newest))
 }
 
-async function fromArtifact(context: Context, file: string): Promise<Restorable> {
-  const backups = await readArtifact(file, () => path.join(context.tempDir(), 'artifact'))
-  const candidates = backups.map((artifact) => ({
-    name: artifact.manifest.name,
-    time: artifact.manifest.changeId,
-    id: path.basename(artifact.folder).split('-').at(-1) ?? '',
-    artifact,
-  }))
-  const { artifact } = choose(candidates, context.options.worktree, false)
-  return { source: await openSource(context), manifest: artifact.manifest, artifact }
+/** `files` are zips or folders, each with the name that the user knows it by. */
+async function fromArtifacts(
+  context: Context,
+  source: Source,
+  files: { name: string; file: string }[],
+): Promise<Restorable> {
+  const candidates = []
+  let hasSummary = false
+  for (const { name, file } of files) {
+    const read = await readArtifact(file, () => path.join(context.tempDir(), randomId()), name)
+    hasSummary ||= read.hasSummary
+    for (const artifact of read.backups) {
+      const { folder, manifest, ref } = artifact
+      const id = path.basename(folder).split('-').at(-1) ?? ''
+      candidates.push({ id, name: manifest.name, ref, time: manifest.changeId, within: name, artifact })
+    }
+  }
+  if (candidates.length === 0) {
+    const which = files.length === 1 ? quoted(files[0]?.name ?? '') : "Each of the run's artifacts"
+    const cause = hasSummary
+      ? ' It is only a summary, which lists the files. A self-hosted runner still has the backup: the job summary shows the command for that.'
+      : ''
+    throw badInput(
+      'from',
+      `${which} holds no backup content.${cause} Only an artifact made with 'artifact: full' or 'full-on-failure' can be restored.`,
+    )
+  }
+  const { artifact } = await choose(candidates, context.options.worktree, false)
+  return { source, manifest: artifact.manifest, artifact }
+}
+
+async function fromUrl(context: Context, url: string): Promise<Restorable> {
+  const { credentials, log } = context
+  const source = await openSource(context)
+  const git = source.repository?.git
+  const files = await downloadArtifacts({ url, folder: context.tempDir(), credentials, git, log })
+  return fromArtifacts(context, source, files)
 }
 
 export async function findRestorable(context: Context): Promise<Restorable> {
   const { from = context.options.worktree && 'latest', worktree } = context.options
-  if (!from) throw badInput('from', "'restore' needs it. Give a backup id, or a downloaded artifact.")
+  if (!from)
+    throw badInput(
+      'from',
+      "'restore' needs it. Give a backup id, the URL of a run, or a downloaded artifact.",
+    )
+  if (isUrl(from)) return fromUrl(context, from)
   const typed = from.toLowerCase()
   const isId = /^([0-9a-f]{4,64}|latest)$/.test(typed)
   const candidates = []
   for (const source of isId ? await openSources(context) : []) {
-    const anchors = await listBackups(source.repository as Repository)
-    const fitting = anchors.filter((anchor) => goesBy(anchor, typed))
-    candidates.push(...fitting.map((anchor) => ({ ...anchor, source })))
+    const repository = source.repository as Repository
+    const fitting = (await listBackups(repository)).filter((anchor) => goesBy(anchor, typed))
+    const refs = new Map(worktree ? namedLogFolders(repository).map(({ id, ref }) => [id, ref]) : [])
+    candidates.push(...fitting.map((anchor) => ({ ...anchor, ref: refs.get(anchor.worktreeId), source })))
   }
   if (candidates.length === 0) {
-    if (fs.existsSync(context.resolve(from))) return fromArtifact(context, context.resolve(from))
+    const file = context.resolve(from)
+    if (fs.existsSync(file)) return fromArtifacts(context, await openSource(context), [{ name: from, file }])
     throw badInput(
       'from',
       `${quoted(from)} is neither a backup in this repository nor a file or folder. 'git backup-log list' shows the backups.`,
@@ -76,6 +137,6 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   }
   if (typed !== 'latest' && candidates.length > 1)
     throw badInput('from', `${quoted(from)} fits several backups. Give more of the id.`)
-  const { source, commit } = choose(candidates, worktree, true)
+  const { source, commit } = await choose(candidates, worktree, true)
   return { source, manifest: await readManifest(source.repository as Repository, commit) }
 }
