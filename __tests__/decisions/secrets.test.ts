@@ -26,6 +26,7 @@ describe('a shape', () => {
       key.replace('\n', '\nProc-Type: 4,ENCRYPTED\nDEK-Info: AES-128-CBC,00FF\n\n'),
     ],
     ['a key in a kubeconfig', `client-key-data: ${base64(key)}`],
+    ['a token in a kubeconfig', `- name: a\n  user:\n    token: ${noise(40)}\n`],
     ['a GitHub token', `GH_TOKEN=ghp_${noise(36)}`],
     ['a token after an escaped line break', `"a\\nghs_${noise(36)}"`],
     ['a fine-grained token', `github_pat_${noise(22)}_${noise(59)}`],

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { existingCommits } from '../git/objects.js'
+import { walkReflogs } from '../git/reflog.js'
 import { resolveCommit } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { inBatches } from '../system/concurrency.js'
@@ -126,28 +127,12 @@ export function lastAnchoredAt({ home: repository }: Repository): number {
 
 /** Newest first. */
 async function readReflog({ home: repository }: Repository): Promise<ReflogEntry[]> {
-  const entries: ReflogEntry[] = []
-  if (lastAnchoredAt(repository) === 0) return entries
-  const args = [
-    'log',
-    '--walk-reflogs',
-    '--no-show-signature',
-    '--date=unix',
-    '--format=%H %ct %gd %gs',
-    '--ignore-missing',
-    BACKUP_REF,
-    '--',
-  ]
-  await repository.git.each(args, '\n', (line) => {
-    const [commit = '', committed, selector = '', ...words] = line.split(' ')
-    const time = Number(/\{(\d+)\}/.exec(selector)?.[1])
-    entries.push({
-      time,
-      holdsBackup: words[0] === 'backup' && committed !== '0',
-      anchor: parseAnchor({ commit, time, message: words.join(' ') }),
-    })
-  })
-  return entries
+  if (lastAnchoredAt(repository) === 0) return []
+  return (await walkReflogs(repository.git, [BACKUP_REF])).map((entry) => ({
+    time: entry.time,
+    holdsBackup: entry.message.startsWith('backup ') && entry.committedAt !== 0,
+    anchor: parseAnchor(entry),
+  }))
 }
 
 /** Newest first. */
@@ -192,9 +177,10 @@ export async function unanchor({ home: repository }: Repository, anchors: Anchor
   const entries = await readReflog(repository)
   // The entry that puts the empty commit back goes with the backup before it.
   const going = new Set(
-    entries.filter((entry, n) =>
-      commits.has((entry.holdsBackup ? entry : entries[n + 1])?.anchor.commit ?? ''),
-    ),
+    entries.filter((entry, n) => {
+      const backup = entry.holdsBackup ? entry : entries[n + 1]
+      return backup && commits.has(backup.anchor.commit)
+    }),
   )
   const goes = (entry: ReflogEntry): boolean => going.has(entry)
   if (!entries.some((entry) => entry.holdsBackup && !goes(entry)) && !lstat(spareLogPath(repository)))

@@ -107,17 +107,17 @@ async function recordInOuter(move: Move, anchor: Anchor): Promise<Backup> {
     const capture = new Capture(writer, context.policy, judgeFor(outer, subject.gitDir, context.policy))
     const folder = toBytePath(move.folder)
     const prefix = toBytePath(`${move.folder}/`)
-    const packed = await new NestedSnapshots(outer, capture, treeOf(outer, subject)).pack(
-      inner.git,
-      nestedTree(outer, prefix, inner.commonDir),
-      {
-        path: folder,
-        state: withBlobIds(state, (oid) => ids.get(oid) ?? oid),
-        stashes: refs.filter(({ name }) => name === STASH),
-        commits,
-        hasOwnWork: true,
-      },
-    )
+    const packed = await new NestedSnapshots(
+      outer,
+      capture,
+      treeOf(outer, subject.gitDir, subject.workTree),
+    ).pack(inner.git, nestedTree(outer, prefix, inner.commonDir, undefined), {
+      path: folder,
+      state: withBlobIds(state, (oid) => ids.get(oid) ?? oid),
+      stashes: refs.filter(({ name }) => name === STASH),
+      commits,
+      hasOwnWork: true,
+    })
     const isPacked = packed !== undefined && !('filesOnly' in packed)
     const outerState = {
       ...emptyState(),

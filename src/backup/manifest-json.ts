@@ -11,6 +11,7 @@ import {
   LEFT_OUT_REASONS,
   type Change,
   type Manifest,
+  type NestedRepository,
   type SavedRef,
   type WorktreeState,
 } from './manifest.js'
@@ -78,20 +79,18 @@ function checkState(state: WorktreeState): void {
     'an entry',
   )
   expect(state.sparse?.lines.every((line) => typeof line === 'string') ?? true, 'a sparse pattern')
-  for (const inner of state.nested) {
-    const refsAreValid = Object.entries(inner.refs).every(
-      ([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid),
-    )
-    expect(
-      refsAreValid &&
-        isId(inner.pack) &&
-        inner.shallow.every(isId) &&
-        ['sha1', 'sha256'].includes(inner.hash),
-      'a nested repository',
-    )
-    inner.stashes?.forEach(checkRef)
-    checkState(inner)
-  }
+  state.nested.forEach(checkNested)
+}
+
+function checkNested(inner: NestedRepository): void {
+  const refsAreValid = Object.entries(inner.refs).every(
+    ([ref, oid]) => ref.startsWith('refs/') && isValidRefName(ref) && isId(oid),
+  )
+  const objectsAreValid =
+    isId(inner.pack) && inner.shallow.every(isId) && ['sha1', 'sha256'].includes(inner.hash)
+  expect(refsAreValid && objectsAreValid, 'a nested repository')
+  inner.stashes?.forEach(checkRef)
+  checkState(inner)
 }
 
 /** Reads a manifest that may come from anywhere. Every path in the result stays inside a worktree. */

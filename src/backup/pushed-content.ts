@@ -1,8 +1,9 @@
+import { eachTreeEntry, objectsWithPaths, type TreeEntry } from '../git/listings.js'
+import { presentBlobs } from '../git/objects.js'
 import { GitError, linesOf, type Git } from '../git/git.js'
 import { readHead } from '../git/layout.js'
 import type { BytePath } from '../system/byte-path.js'
 import { findCommits, type SafeCommits } from './save/commits.js'
-import { presentBlobs } from './save/present-blobs.js'
 import { scanObjects } from './secrets.js'
 import { operationCommits } from './survey/own-state.js'
 
@@ -84,9 +85,8 @@ export class PushedContent {
 
   private async listBaseFiles(): Promise<BaseFiles> {
     const files: BaseFiles = { blobs: new Set(), byPath: new Map() }
-    const add = (record: string): void => {
-      const [, oid, path] = /^\d+ blob (\w+)\t(.*)$/s.exec(record) ?? []
-      if (!oid || !path) return
+    const add = ({ path, type, oid }: TreeEntry): void => {
+      if (type !== 'blob') return
       files.blobs.add(oid)
       files.byPath.set(path, [...(files.byPath.get(path) ?? []), oid])
     }
@@ -94,8 +94,7 @@ export class PushedContent {
       const { tips, onRemote } = await this.pushedBase()
       for (const tip of new Set(tips)) {
         const { count, boundary } = await findCommits(this.git, [tip], onRemote)
-        for (const commit of count > 0 ? boundary : [tip])
-          await this.git.each(['ls-tree', '-r', '-z', '--full-tree', commit], '\0', add)
+        for (const commit of count > 0 ? boundary : [tip]) await eachTreeEntry(this.git, ['-r', commit], add)
       }
     })
     return files
@@ -109,13 +108,13 @@ export class PushedContent {
     this.histories.set(path, versions)
     await unlessGitFails(async () => {
       const { commits, refs } = (await this.pushedBase()).onRemote
-      const args = ['rev-list', '--objects', '--missing=allow-any', '--ignore-missing', ...refs, '--stdin']
       const input = Buffer.from(linesOf([...commits, '--', `:(top,literal)${path}`]), 'latin1')
-      const add = (line: string): void => {
-        const space = line.indexOf(' ')
-        if (space > 0 && line.slice(space + 1) === path) versions.push(line.slice(0, space))
-      }
-      await this.git.each(args, '\n', add, { input })
+      const objects = await objectsWithPaths(this.git, input, [
+        '--missing=allow-any',
+        '--ignore-missing',
+        ...refs,
+      ])
+      for (const [oid, found] of objects) if (found === path) versions.push(oid)
     })
     return versions
   }

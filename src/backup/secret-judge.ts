@@ -1,3 +1,4 @@
+import { objectsWithPaths } from '../git/listings.js'
 import type { Git } from '../git/git.js'
 import { describeObjects } from '../git/objects.js'
 import type { BytePath } from '../system/byte-path.js'
@@ -55,12 +56,7 @@ export class SecretJudge {
     revisions: string,
     isExcluded: (path: BytePath) => boolean,
   ): Promise<Verdict | undefined> {
-    const paths = new Map<string, BytePath | undefined>()
-    const add = (line: string): void => {
-      const [oid = '', ...words] = line.split(' ')
-      paths.set(oid, words.join(' ') || undefined)
-    }
-    await git.each(['rev-list', '--objects', '--stdin'], '\n', add, { input: revisions })
+    const paths = await objectsWithPaths(git, revisions)
     const found = await scanObjects(git, paths.keys(), this.prints)
     if ([...found.values()].some((findings) => findings.holdsJobSecret)) return 'job-secret'
     // A folder may have such a name too, as a Python environment called `.env` has.

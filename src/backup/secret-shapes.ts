@@ -71,12 +71,13 @@ const SHAPES: Shape[] = [
   token(String.raw`sk-(?:ant|proj)-[\w-]{80,300}`),
   // A JSON Web Token with an RSA signature, as Kubernetes and OIDC providers issue them.
   token(String.raw`eyJ[\w-]{10,1000}\.eyJ[\w-]{10,5000}\.[\w-]{340,700}`),
-  // A value of no shape, in a place that only a credential has: .npmrc, .yarnrc.yml, Docker's config, git's.
+  // A value of no shape, in a place that only a credential has: .npmrc, .yarnrc.yml, a kubeconfig, Docker's and git's config.
   token(
     String.raw`(?:/:_(?:authToken|auth|password) ?= ?|_(?<=(?:^|\n)_)auth(?:Token)?=)"?([\w+/=.-]{16,2000})"?(?![^\r\n])`,
     looksGenerated,
   ),
   token(String.raw`npmAuthToken: "?([\w+/=.-]{16,2000})"?(?![^\r\n])`, looksGenerated),
+  token(String.raw`user:\r?\n {4}token: ([\w.~+/=:-]{20,5000})`, looksGenerated),
   token(`auth": ?"(${BASE64}{20,6000})={0,2}"`, isLogin),
   token(`(?:AUTHORIZATION|Authorization): [Bb]asic (${BASE64}{20,4000})`, isLogin),
   { pattern: String.raw`x-access-token:([\w.-]{20,2000})@`, accepts: looksGenerated },

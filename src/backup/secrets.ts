@@ -126,15 +126,14 @@ export async function scanObjects(
   oids: Iterable<string>,
   prints: SecretPrint[],
 ): Promise<Map<string, Findings>> {
-  const list = [...oids]
   const found = new Map<string, Findings>()
-  await readObjects(git, list, (position) => {
+  await readObjects(git, [...oids], (oid) => {
     const scanner = new SecretScanner(prints)
     return {
       write: (chunk) => void scanner.write(chunk),
       end() {
         const findings = scanner.end()
-        if (findings) found.set(list[position] as string, findings)
+        if (findings) found.set(oid, findings)
       },
     }
   })

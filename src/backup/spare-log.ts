@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { linesOf } from '../git/git.js'
 import { withLockFile } from '../git/lock-files.js'
+import { parseReflogLine } from '../git/reflog.js'
 import type { Repository } from '../git/repository.js'
 import { lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/files.js'
 
@@ -15,7 +16,7 @@ export const SPARE_REF = 'WORKTREE_ACTION_BACKUPS'
 
 const VERSION = 1
 const STAMP = 'worktree-action <worktree-action@localhost> 18446744073709551615 +0000'
-const ENTRY = new RegExp(String.raw`^\w+ (\w+) .*\tspare ${VERSION} (\d+) (.*)$`)
+const MESSAGE = new RegExp(String.raw`^spare ${VERSION} (\d+) (.*)$`)
 
 export interface SpareEntry {
   commit: string
@@ -29,8 +30,9 @@ export function spareLogPath({ commonDir }: Repository): string {
 }
 
 function parse(line: string): SpareEntry | undefined {
-  const [, commit, time, message] = ENTRY.exec(line) ?? []
-  return commit && message ? { commit, time: Number(time), message } : undefined
+  const entry = parseReflogLine(line)
+  const [, time, message] = entry?.stamp?.message.match(MESSAGE) ?? []
+  return entry && message ? { commit: entry.oid, time: Number(time), message } : undefined
 }
 
 /** Newest first. */

@@ -52,6 +52,13 @@ export async function existingCommits(git: Git, oids: Iterable<string>): Promise
   )
 }
 
+/** Those of the blobs that are here, without asking a partial clone's remote. */
+export async function presentBlobs(git: Git, oids: string[]): Promise<Set<string>> {
+  if (oids.length === 0) return new Set()
+  const options = ['--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing', '--stdin']
+  return new Set(await git.lines(['rev-list', ...options], { input: linesOf(oids) }))
+}
+
 export interface ObjectInfo {
   type: string
   size: number
@@ -75,11 +82,12 @@ export interface ObjectSink {
 }
 
 /** Streams objects through one process, in the order given. `open` is called once for each. */
-export async function readObjects(
+export async function readObjects<T extends string | { oid: string }>(
   git: Git,
-  oids: string[],
-  open: (position: number) => ObjectSink,
+  items: T[],
+  open: (item: T) => ObjectSink,
 ): Promise<void> {
+  const oids = items.map((item) => (typeof item === 'string' ? item : item.oid))
   if (oids.length === 0) return
   const child = git.start(['cat-file', '--batch', '--buffer'])
   child.stdin.end(linesOf(oids))
@@ -104,7 +112,7 @@ export async function readObjects(
         if (end < 0) break
         const size = header.split(' ')[2]
         if (size === undefined) throw git.failure(['cat-file'], 128, `missing object ${oids[position]}`)
-        ;[sink, remaining, header, offset] = [open(position++), Number(size), '', end + 1]
+        ;[sink, remaining, header, offset] = [open(items[position++] as T), Number(size), '', end + 1]
       }
     }
   }

@@ -18,18 +18,37 @@ export function shortRefName(ref: string): string {
   return ref.replace(/^refs\/(heads\/|tags\/|remotes\/)?/, '')
 }
 
-/** Full name to object id, for the refs at or below the prefixes. Symbolic refs are left out. */
-export async function readRefs(git: Git, prefixes: string[]): Promise<Map<string, string>> {
-  const refs = new Map<string, string>()
-  for (const line of await git.lines([
-    'for-each-ref',
-    '--format=%(objectname) %(refname) %(symref)',
-    ...prefixes,
-  ])) {
-    const [oid = '', name = '', target] = line.split(' ')
-    if (!target) refs.set(name, oid)
-  }
-  return refs
+/** The name, the id and these further fields of each ref that is not symbolic. */
+async function forEachRef(
+  git: Git,
+  patterns: string[],
+  fields: string[] = [],
+): Promise<[string, string, ...string[]][]> {
+  const format = ['symref', 'refname', 'objectname', ...fields].map((field) => `%(${field})`).join(' ')
+  const lines = await git.lines(['for-each-ref', `--format=${format}`, ...patterns])
+  return lines
+    .filter((line) => line.startsWith(' '))
+    .map((line) => line.slice(1).split(' ') as [string, string])
+}
+
+export interface CommitRef {
+  name: string
+  oid: string
+  /** The same as `oid`, unless it is an annotated tag. */
+  commit: string
+}
+
+/** The refs that lead to a commit. This reads each one's object, which `readRefs` does not. */
+export async function readCommitRefs(git: Git): Promise<CommitRef[]> {
+  const refs = await forEachRef(git, [], ['objecttype', '*objectname', '*objecttype'])
+  return refs.flatMap(([name, oid, type, target, targetType]) =>
+    (targetType || type) === 'commit' ? { name, oid, commit: target || oid } : [],
+  )
+}
+
+/** Full name to object id, for the refs that match a pattern or lie below it. Symbolic refs are left out. */
+export async function readRefs(git: Git, patterns: string[]): Promise<Map<string, string>> {
+  return new Map((await forEachRef(git, patterns)).map(([name, oid]) => [name, oid]))
 }
 
 /** Deletions go first and apart: git will not replace `a` with `a/b` in one transaction. */

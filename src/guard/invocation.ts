@@ -42,7 +42,7 @@ export interface Watched {
   /** What its backup was made for. */
   reason: string
   /** Where it runs, if it is a step of a command that is watched in the same worktree. */
-  step?: Layout & { prefix: BytePath }
+  step?: { gitDir: string; workTree: string; prefix: BytePath }
   /** The paths that the patches in its mail write. */
   mailed?: () => Promise<BytePath[]>
 }

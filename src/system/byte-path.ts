@@ -12,6 +12,11 @@ function bytesOf(path: BytePath): Buffer {
   return Buffer.from(path, 'latin1')
 }
 
+/** For text that was read as latin1, from git or from the file system. */
+export function asBytePath(latin1: string): BytePath {
+  return latin1
+}
+
 export function toBytePath(text: string): BytePath {
   return ASCII.test(text) ? text : Buffer.from(text).toString('latin1')
 }

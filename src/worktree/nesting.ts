@@ -3,7 +3,8 @@ import path from 'node:path'
 import type { Git } from '../git/git.js'
 import { readGitFile, repositoryAround } from '../git/layout.js'
 import { readCloneLink } from '../repository/job-repository.js'
-import { ancestorsOf } from '../system/byte-path.js'
+import { eachTreeEntry, type TreeEntry } from '../git/listings.js'
+import { ancestorsOf, fromBytePath, toBytePath } from '../system/byte-path.js'
 import { hasCode } from '../system/errors.js'
 import { readLines } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
@@ -59,26 +60,14 @@ export async function overlappedBy(
 ): Promise<string | undefined> {
   for (const folder of inner) {
     const relative = withSlashes(path.relative(git.cwd ?? '', folder))
+    const place = toBytePath(relative)
+    const above = ancestorsOf(place)
+    let isInTheWay = false
+    const visit = ({ path: file, type }: TreeEntry): void =>
+      void (isInTheWay ||= file === place ? type !== 'commit' : above.includes(file) && type !== 'tree')
     for (const commit of commits) {
-      const entries = (
-        await git.text([
-          '--literal-pathspecs',
-          'ls-tree',
-          '-z',
-          '-t',
-          commit,
-          '--',
-          relative,
-          ...ancestorsOf(relative),
-        ])
-      ).split('\0')
-      const isInTheWay = (entry: string): boolean => {
-        const [about = '', name] = entry.split('\t')
-        return name === relative
-          ? !about.includes(' commit ')
-          : ancestorsOf(relative).includes(name ?? '') && !about.includes(' tree ')
-      }
-      if (entries.some(isInTheWay)) return folder
+      await eachTreeEntry(git, ['-t', commit, '--', relative, ...above.map(fromBytePath)], visit)
+      if (isInTheWay) return folder
     }
   }
   return undefined

@@ -1,3 +1,4 @@
+import { objectsWithPaths } from '../../git/listings.js'
 import type { Git } from '../../git/git.js'
 import { describeObjects, existingCommits, readObjects, whole } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
@@ -75,7 +76,7 @@ export async function travellingHistory(
     commits: { ...commits, boundary },
     withheld: all.count - commits.count,
     tainted,
-    breaksOperation: [head ?? '', ...inProgress].some((commit) => tainted.has(commit)),
+    breaksOperation: [head, ...inProgress].some((commit) => commit && tainted.has(commit)),
     base,
     start:
       own.count > 0 && base !== undefined
@@ -87,24 +88,18 @@ export async function travellingHistory(
 /** Commits hold only pointers to LFS files. The content travels for those that are in the worktree. */
 export async function lfsFilesLeftBehind(git: Git, { commits, files }: Manifest): Promise<LeftOut[]> {
   if (commits.count === 0) return []
-  const paths = new Map<string, BytePath>()
-  const visit = (line: string): void => {
-    const [, oid, path] = /^(\w+) (.+)$/s.exec(line) ?? []
-    if (oid && path) paths.set(oid, path)
-  }
-  await git.each(['rev-list', '--objects', '--stdin'], '\n', visit, { input: ownHistory(commits) })
+  const paths = await objectsWithPaths(git, ownHistory(commits))
   for (const { oldOid } of files) paths.delete(oldOid)
   const small = [...(await describeObjects(git, paths.keys()))]
     .filter(
       ([, { type, size }]) =>
         type === 'blob' && size >= LFS_POINTER_BYTES.least && size < LFS_POINTER_BYTES.most,
     )
-    .map(([oid]) => oid)
+    .map(([oid]) => ({ oid, path: paths.get(oid) }))
   const left: LeftOut[] = []
-  await readObjects(git, small, (position) =>
+  await readObjects(git, small, ({ path }) =>
     whole((content) => {
-      if (LFS_POINTER.test(content.toString()))
-        left.push({ path: paths.get(small[position] ?? '') ?? '', reason: 'lfs' })
+      if (path && LFS_POINTER.test(content.toString())) left.push({ path, reason: 'lfs' })
     }),
   )
   return left

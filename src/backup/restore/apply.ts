@@ -60,25 +60,20 @@ async function writeFiles(
     ...files.filter(({ mode }) => mode === SYMLINK),
   ]
   const shared = new Folder(root)
-  await readObjects(
-    objects,
-    ordered.map((file) => file.oid),
-    (position): ObjectSink => {
-      const { path: file, mode } = ordered[position] as (typeof ordered)[number]
-      const folder = mode === SYMLINK ? new Folder(root) : shared
-      folder.make(parentOf(file))
-      clear(folder, file)
-      if (mode === SYMLINK) return whole((target) => writeLink(target, folder.at(file)))
-      const descriptor = fs.openSync(folder.at(file), 'wx')
-      return {
-        write: (chunk) => fs.appendFileSync(descriptor, chunk),
-        end() {
-          fs.fchmodSync(descriptor, mode & 0o777)
-          fs.closeSync(descriptor)
-        },
-      }
-    },
-  )
+  await readObjects(objects, ordered, ({ path: file, mode }): ObjectSink => {
+    const folder = mode === SYMLINK ? new Folder(root) : shared
+    folder.make(parentOf(file))
+    clear(folder, file)
+    if (mode === SYMLINK) return whole((target) => writeLink(target, folder.at(file)))
+    const descriptor = fs.openSync(folder.at(file), 'wx')
+    return {
+      write: (chunk) => fs.appendFileSync(descriptor, chunk),
+      end() {
+        fs.fchmodSync(descriptor, mode & 0o777)
+        fs.closeSync(descriptor)
+      },
+    }
+  })
 }
 
 async function writeIndex(git: Git, state: WorktreeState, hash: HashName): Promise<void> {
@@ -224,7 +219,9 @@ export async function applyState(
   await smudge(repository, git, workTree, state.files)
   await writeIndex(git, state, hash)
   const isRestored = (file: BytePath): boolean =>
-    trusted ? [...OPERATION_STATE, OWN_CONFIG].includes(file.split('/')[0] ?? '') : INERT_STATE.includes(file)
+    trusted
+      ? [...OPERATION_STATE, OWN_CONFIG].includes(file.replace(/\/.*/s, ''))
+      : INERT_STATE.includes(file)
   await writeFiles(
     repository.home.git,
     gitDir,

@@ -12,7 +12,15 @@ import { committedChanges } from '../changes.js'
 import { PushedContent } from '../pushed-content.js'
 import { SecretJudge } from '../secret-judge.js'
 import { mention } from '../../system/input-names.js'
-import { describeLeftOut, emptyState, STASH, type LeftOut, type Manifest } from '../manifest.js'
+import {
+  describeLeftOut,
+  emptyState,
+  STASH,
+  type Commits,
+  type LeftOut,
+  type Manifest,
+  type WorktreeState,
+} from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
@@ -22,8 +30,8 @@ import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
 import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
-import { saveRefs, unpushedRefs, type RefSelection } from './refs.js'
-import { Snapshot, type Tree } from './snapshot.js'
+import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './refs.js'
+import { Snapshot, type Survey, type Tree } from './snapshot.js'
 import type { Status } from '../survey/status.js'
 
 export interface Subject {
@@ -66,10 +74,11 @@ export interface BackupContext {
   isThrowaway?: boolean
 }
 
-export function treeOf(
+export function treeOf<T extends string | undefined>(
   repository: Repository,
-  { gitDir, workTree }: Pick<Subject, 'gitDir' | 'workTree'>,
-): Tree {
+  gitDir: string,
+  workTree: T,
+): Tree & { workTree: T } {
   return { gitDir, workTree, config: repository.config, zero: repository.zero, prefix: '' }
 }
 
@@ -89,12 +98,6 @@ function isRecent(anchor: Anchor): boolean {
   return Date.now() / 1000 - anchor.time < 86_400
 }
 
-function fingerprintOf(value: object): string {
-  const hash = createHash('sha256')
-  for (const piece of jsonChunks(value)) hash.update(piece)
-  return hash.digest('hex')
-}
-
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
 function safeCommits(repository: Repository, base: Subject['base'], isExported = false): SafeCommits {
   const { commits, refs } = onRemote(repository)
@@ -103,6 +106,105 @@ function safeCommits(repository: Repository, base: Subject['base'], isExported =
     commits: [...(base ? [base] : []), ...commits],
     refs: [...refs, ...(isExported ? [] : ['--remotes']), ...(staysNamed ? ['--branches', '--tags'] : [])],
   }
+}
+
+/** The commits and refs that only this worktree, or only its repository, has. */
+interface OwnHistory {
+  commits: Commits
+  /** Those that a half-done operation needs. */
+  inProgress: string[]
+  /** Without the worktree's own branch, which is in its state. */
+  refs: LocalRef[]
+  isEmpty: boolean
+}
+
+/** The reflog and the modules of a user's main worktree are not going anywhere. */
+function losesGitDir(repository: Repository, gitDir: string): boolean {
+  return gitDir !== repository.commonDir || isJobRepository(repository)
+}
+
+async function findOwnHistory(
+  repository: Repository,
+  subject: Subject,
+  { git, state }: Survey,
+  isExported?: boolean,
+): Promise<OwnHistory> {
+  const { gitDir } = subject
+  const inProgress = operationCommits(gitDir)
+  const safe = safeCommits(repository, subject.base, isExported)
+  // In a user's clone, the commit that a worktree started from may itself be unpushed.
+  const pushed = repository.entry ? safe : onRemote(repository)
+  const unpushed = subject.refs ? await unpushedRefs(repository, pushed, subject.refs) : []
+  const refs = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`)
+  const tips = [
+    ...(state.head ? [state.head] : []),
+    ...inProgress,
+    ...Object.values(state.ownRefs ?? {}),
+    ...(losesGitDir(repository, gitDir) ? await formerHeads(git, gitDir) : []),
+    ...refs.map((ref) => ref.commit),
+  ]
+  const commits = await findCommits(git, tips, safe)
+  return { commits, inProgress, refs, isEmpty: unpushed.length + commits.tips.length === 0 }
+}
+
+function hasChanges({ files, index, nested, gitFiles, ownRefs }: WorktreeState): boolean {
+  // Other files of the git folder can be what a finished operation has left.
+  const hasSettings = gitFiles.some((file) => [OWN_CONFIG, 'BISECT_START'].includes(file.path))
+  return files.length + index.length + nested.length > 0 || hasSettings || ownRefs !== undefined
+}
+
+async function committedFiles({ git, state }: Survey, { count, boundary }: Commits): Promise<BytePath[]> {
+  return count > 0 && state.head
+    ? (await committedChanges(git, boundary[0], state.head)).map((change) => change.path)
+    : []
+}
+
+/** A note in the git folder of what was saved last, so that the same state is saved only once. */
+class LastBackup {
+  private readonly file: string
+  private readonly fingerprint: string
+
+  constructor(gitDir: string, state: WorktreeState, { commits, refs }: OwnHistory) {
+    this.file = path.join(gitDir, 'worktree-action.last-backup')
+    const hash = createHash('sha256')
+    // Without the branch, which a kept worktree loses after its backup.
+    const whole = { ...state, branch: undefined, commits, refs: refs.length > 0 ? refs : undefined }
+    for (const piece of jsonChunks(whole)) hash.update(piece)
+    this.fingerprint = hash.digest('hex')
+  }
+
+  async find(repository: Repository): Promise<Anchor | undefined> {
+    const [fingerprint, commit] = readText(this.file)?.split(' ') ?? []
+    if (fingerprint !== this.fingerprint) return undefined
+    return (await listBackups(repository)).find((anchor) => anchor.commit === commit && isRecent(anchor))
+  }
+
+  note({ commit }: Anchor): void {
+    writeAtomically(this.file, `${this.fingerprint} ${commit}`)
+  }
+}
+
+/** Spares the job's other backups the refs that this one holds. */
+function noteSavedRefs(
+  { entry }: Repository,
+  { branch, head }: WorktreeState,
+  refs: LocalRef[],
+  anchor: Anchor,
+): void {
+  const own = branch && head ? [{ name: `refs/heads/${branch}`, oid: head }] : []
+  if (entry)
+    addKnownRefs(
+      entry,
+      [...own, ...refs].map(({ name, oid }) => ({ oid, name, by: anchor.worktreeId })),
+    )
+}
+
+function warnOfLostEdits({ log }: Repository, name: string, { lostEdits }: Capture): void {
+  if (lostEdits.length > 0)
+    log.warn(
+      `The backup of ${name} leaves out the edits to ${describeLeftOut(distinct(lostEdits))}. ` +
+        `To keep a file whose key is not the job's own, name it in ${mention('backup-include')}.`,
+    )
 }
 
 /** Saves everything in a worktree that exists nowhere else. The same state is saved only once. */
@@ -114,94 +216,56 @@ export async function backUp(
   incoming?: Incoming,
 ): Promise<BackupResult> {
   const { gitDir, name } = subject
+  const { policy, origin } = context
   const writer = new ObjectWriter(repository)
   try {
-    const capture = new Capture(writer, context.policy, judgeFor(repository, gitDir, context.policy))
-    const tree = treeOf(repository, subject)
-    // The reflog and the modules of a user's main worktree are not going anywhere.
-    const gitDirGoes = gitDir !== repository.commonDir || isJobRepository(repository)
+    const capture = new Capture(writer, policy, judgeFor(repository, gitDir, policy))
+    const tree = treeOf(repository, gitDir, subject.workTree)
+    const gitDirGoes = losesGitDir(repository, gitDir)
     const snapshot = new Snapshot(repository, capture, tree, {
       inTheWay: async ({ git, folder, head, status }) =>
         incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
       listsNewFiles: context.isThrowaway && !context.isExported,
     })
     const survey = await snapshot.take()
-    await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(survey.git, gitDir) ? [OWN_CONFIG] : [])
+    const [{ git, state, status }, { listed }] = [survey, snapshot]
+    await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(git, gitDir) ? [OWN_CONFIG] : [])
     const nested = new NestedSnapshots(repository, capture, tree)
     await nested.save(tree, survey, { withUnusedModules: gitDirGoes })
-    const { git, state, status } = survey
-    const inProgress = operationCommits(gitDir)
-    const safe = safeCommits(repository, subject.base, context.isExported)
-    // In a user's clone, the commit that a worktree started from may itself be unpushed.
-    const pushed = repository.entry ? safe : onRemote(repository)
-    const unpushed = subject.refs ? await unpushedRefs(repository, pushed, subject.refs) : []
-    // The worktree's own branch is in the state.
-    const others = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`)
-    const tips = [
-      ...(state.head ? [state.head] : []),
-      ...inProgress,
-      ...Object.values(state.ownRefs ?? {}),
-      ...(gitDirGoes ? await formerHeads(git, gitDir) : []),
-      ...others.map((ref) => ref.commit),
-    ]
-    const commits = await findCommits(git, tips, safe)
-    // Other files of the git folder can be what a finished operation has left.
-    const settings = state.gitFiles.filter((file) => [OWN_CONFIG, 'BISECT_START'].includes(file.path))
-    const { listed } = snapshot
-    const parts = [state.files, listed, state.index, state.nested, settings, unpushed, commits.tips]
-    const isEmpty = parts.every((part) => part.length === 0) && !state.ownRefs
-    const committed = async (): Promise<BytePath[]> =>
-      commits.count > 0 && state.head
-        ? (await committedChanges(git, commits.boundary[0], state.head)).map((change) => change.path)
-        : []
-    if (status && !isEmpty) await snapshot.saveConvertedFiles(status, committed)
+    const history = await findOwnHistory(repository, subject, survey, context.isExported)
+    const { commits, refs } = history
+    const hasWork = hasChanges(state) || listed.length > 0 || !history.isEmpty
+    if (status && hasWork) await snapshot.saveConvertedFiles(status, () => committedFiles(survey, commits))
     await snapshot.saveLfVersions()
-    if (capture.lostEdits.length > 0)
-      repository.log.warn(
-        `The backup of ${name} leaves out the edits to ${describeLeftOut(distinct(capture.lostEdits))}. ` +
-          `To keep a file whose key is not the job's own, name it in ${mention('backup-include')}.`,
-      )
-    const result = { leftOut: distinct(capture.leftOut), foreignWorktrees: nested.foreignWorktrees, status }
-    if (isEmpty) return result
+    warnOfLostEdits(repository, name, capture)
+    const leftOut = distinct(capture.leftOut)
+    const result = { leftOut, foreignWorktrees: nested.foreignWorktrees, status }
+    if (!hasWork) return result
 
-    const marker = path.join(gitDir, 'worktree-action.last-backup')
-    // Without the branch, which a kept worktree loses after its backup.
-    const whole = { ...state, branch: undefined, commits, refs: others.length > 0 ? others : undefined }
-    let digest: string | undefined
-    const fingerprint = (): string => (digest ??= fingerprintOf(whole))
-    const [lastFingerprint, lastCommit] = (readText(marker) ?? '').split(' ')
-    const earlier =
-      lastFingerprint && listed.length === 0 && lastFingerprint === fingerprint()
-        ? (await listBackups(repository)).find(({ commit }) => commit === lastCommit)
-        : undefined
-    if (earlier && isRecent(earlier))
-      return { ...result, backup: { repository: repository.home, anchor: earlier } }
+    const last = listed.length === 0 ? new LastBackup(gitDir, state, history) : undefined
+    const earlier = await last?.find(repository)
+    if (earlier) return { ...result, backup: { repository: repository.home, anchor: earlier } }
 
-    const content: Recording['content'] = {
-      kind: 'snapshot',
-      name,
-      reason,
-      ...state,
-      commits,
-      refs: others.length > 0 ? await saveRefs(git, writer, others) : undefined,
-      leftOut: result.leftOut,
-      exclude: context.policy.options.exclude,
-    }
+    const savedRefs = refs.length > 0 ? await saveRefs(git, writer, refs) : undefined
     const saved = await record(repository, writer, {
       gitDir,
-      content,
+      content: {
+        kind: 'snapshot',
+        name,
+        reason,
+        ...state,
+        commits,
+        refs: savedRefs,
+        leftOut,
+        exclude: policy.options.exclude,
+      },
       lines: snapshotLines(state, repository.zero, listed),
-      commits: inProgress,
+      commits: history.inProgress,
       listed,
-      origin: context.origin,
+      origin,
     })
-    if (listed.length === 0) writeAtomically(marker, `${fingerprint()} ${saved.anchor.commit}`)
-    const own = state.branch && state.head ? [{ name: `refs/heads/${state.branch}`, oid: state.head }] : []
-    if (repository.entry)
-      addKnownRefs(
-        repository.entry,
-        [...own, ...others].map(({ name: ref, oid }) => ({ oid, name: ref, by: saved.anchor.worktreeId })),
-      )
+    last?.note(saved.anchor)
+    noteSavedRefs(repository, state, refs, saved.anchor)
     return { ...result, backup: { repository: repository.home, ...saved, listed } }
   } finally {
     await writer.close()

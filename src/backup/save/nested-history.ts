@@ -2,7 +2,7 @@ import path from 'node:path'
 import { linesOf, type Git } from '../../git/git.js'
 import { commonDirOf } from '../../git/layout.js'
 import { isBlob } from '../../git/objects.js'
-import { readRefs } from '../../git/refs.js'
+import { readCommitRefs, readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/files.js'
 import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
 import { findCommits, ownHistory, type SafeCommits } from './commits.js'
@@ -61,14 +61,10 @@ export async function planPack(
   const shallow = [...new Set([...commits.boundary, ...needed.filter((commit) => !own.has(commit))])]
   const refs: Record<string, string> = {}
   const named = new Set([...needed, ...stashes.map((stash) => stash.commit)])
-  for (const line of await git.lines([
-    'for-each-ref',
-    '--format=%(refname) %(objectname) %(*objectname) %(symref)',
-  ])) {
-    const [name = '', oid = '', peeled, target] = line.split(' ')
-    if (target || name === STASH || !(own.has(peeled || oid) || shallow.includes(peeled || oid))) continue
+  for (const { name, oid, commit } of await readCommitRefs(git)) {
+    if (name === STASH || !(own.has(commit) || shallow.includes(commit))) continue
     refs[name] = oid
-    named.add(peeled || oid)
+    named.add(commit)
   }
   for (const tip of commits.tips) if (!named.has(tip)) refs[`refs/restored/${tip}`] = tip
   const staged = index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)

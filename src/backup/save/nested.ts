@@ -45,7 +45,12 @@ export function recordedCommit(git: Git, file: BytePath): Promise<string> {
   return git.text(['rev-parse', '--verify', '--quiet', `:0:${fromBytePath(file)}`], { accept: [1, 128] })
 }
 
-export function nestedTree(outer: Repository, prefix: BytePath, gitDir: string, workTree?: string): Tree {
+export function nestedTree<T extends string | undefined>(
+  outer: Repository,
+  prefix: BytePath,
+  gitDir: string,
+  workTree: T,
+): Tree & { workTree: T } {
   const config = Config.read(outer.git.at(gitDir, workTree ?? gitDir))
   return { gitDir, workTree, config, zero: zeroOid(config.hash), prefix }
 }
@@ -63,15 +68,9 @@ export class NestedSnapshots {
   ) {}
 
   async save(outer: Tree, survey: Survey, options: { withUnusedModules: boolean }): Promise<void> {
-    for (const file of new Set(survey.repositories)) {
-      const workTree = path.join(outer.workTree ?? '', fromBytePath(file))
-      const layout = repositoryAt(workTree)
-      const name = `${outer.prefix}${file}/`
-      if (layout && this.isForeign(layout)) this.foreignWorktrees.push(workTree)
-      else if (this.capture.policy.byName(name, { tracked: true })) this.capture.leaveOut(name, 'excluded')
-      else if (layout) await this.saveOne(outer, survey, file, layout.gitDir, workTree)
-      else await this.saveAsPlainFiles(outer, survey, file, 'unreadable')
-    }
+    if (outer.workTree)
+      for (const file of new Set(survey.repositories))
+        await this.saveCheckedOut(outer, survey, file, path.join(outer.workTree, fromBytePath(file)))
     if (!options.withUnusedModules) return
     // A submodule that is not checked out still has its commits in the git folder.
     const modules = path.join(outer.gitDir, 'modules')
@@ -85,11 +84,20 @@ export class NestedSnapshots {
     }
   }
 
+  private async saveCheckedOut(outer: Tree, survey: Survey, file: BytePath, workTree: string): Promise<void> {
+    const layout = repositoryAt(workTree)
+    const name = `${outer.prefix}${file}/`
+    if (layout && this.isForeign(layout)) this.foreignWorktrees.push(workTree)
+    else if (this.capture.policy.excludes(name)) this.capture.leaveOut(name, 'excluded')
+    else if (layout) await this.saveOne(outer, survey, file, layout.gitDir, workTree)
+    else await this.saveAsPlainFiles(outer, survey, file, 'unreadable')
+  }
+
   isForeign({ gitDir, commonDir }: Layout): boolean {
     // A job's clone has backups of its own.
     if (readCloneLink(commonDir) && gitDir === commonDir) return true
-    const diesWithUs = [this.outermost.workTree ?? '', this.outermost.gitDir].some((top) =>
-      isInside(commonDir, top),
+    const diesWithUs = [this.outermost.workTree, this.outermost.gitDir].some(
+      (top) => top && isInside(commonDir, top),
     )
     return gitDir !== commonDir && (commonDir === this.repository.commonDir || !diesWithUs)
   }
@@ -119,12 +127,12 @@ export class NestedSnapshots {
     top: BytePath,
     reason: LeftOut['reason'] | undefined,
   ): Promise<void> {
-    const folder = new Folder(outer.workTree ?? '')
+    const folder = outer.workTree === undefined ? undefined : new Folder(outer.workTree)
     const known = new Set(state.files.map((change) => change.path))
     const files: [BytePath, fs.Stats][] = []
-    if (reason && folder.stat(`${top}/.git`)?.isFile() !== true)
+    if (reason && folder?.stat(`${top}/.git`)?.isFile() !== true)
       this.capture.leaveOut(`${outer.prefix}${top}/.git/`, reason)
-    if (!folder.isRealFolder(top)) return
+    if (!folder?.isRealFolder(top)) return
     folder.walk(top, (file, stats) => {
       if (!/\/\.git$/i.test(file))
         return stats.isDirectory() || void (known.has(file) || files.push([file, stats]))

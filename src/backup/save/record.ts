@@ -1,4 +1,4 @@
-import { existingCommits, isBlob, isZero } from '../../git/objects.js'
+import { existingCommits, isBlob, isZero, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { referToCarried } from '../../store/carry.js'
 import { anchorBackup, nextChangeId, type Anchor } from '../anchor.js'
@@ -25,7 +25,6 @@ import {
 } from '../manifest.js'
 import type { ListedFile } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
-import { presentBlobs } from './present-blobs.js'
 
 export type LogLines = Partial<Record<LogId, LogLine[]>>
 export type Logged = Map<LogId, LogEntry[]>
@@ -91,6 +90,28 @@ export function snapshotLines(state: WorktreeState, zero: string, listed: Listed
   }
 }
 
+/** `missing` are those that a partial clone never fetched. */
+async function blobsToHold(
+  { git, home }: Repository,
+  writer: ObjectWriter,
+  { content, lines, holdLineBlobs }: Recording,
+): Promise<{ blobs: Set<string>; missing: string[] }> {
+  const blobs = blobsOf(content)
+  for (const { oldOid, newOid } of holdLineBlobs ? Object.values(lines).flat() : [])
+    for (const oid of [oldOid, newOid]) if (!isZero(oid)) blobs.add(oid)
+  const unwritten = [...blobs].filter((oid) => !writer.hasWritten(oid))
+  const present = await presentBlobs(git.seeing(home.objectsDir), unwritten)
+  const missing = unwritten.filter((oid) => !present.has(oid))
+  for (const oid of missing) blobs.delete(oid)
+  return { blobs, missing }
+}
+
+async function commitsToHold({ git }: Repository, { content, commits = [] }: Recording): Promise<string[]> {
+  const { head, refs = [], ownRefs = {} } = content
+  const named = [...content.commits.tips, ...refs.map((ref) => ref.commit), ...Object.values(ownRefs)]
+  return [...new Set([...(head ? [head] : []), ...named, ...(await existingCommits(git, commits))])]
+}
+
 /** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
 export async function record(
   repository: Repository,
@@ -99,15 +120,7 @@ export async function record(
 ): Promise<{ anchor: Anchor; manifest: Manifest; logged: Logged }> {
   const { content, lines, gitDir, origin, listed = [] } = recording
   const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined }
-  const blobs = blobsOf(content)
-  if (recording.holdLineBlobs) {
-    for (const { oldOid, newOid } of Object.values(lines).flat())
-      for (const oid of [oldOid, newOid]) if (!isZero(oid)) blobs.add(oid)
-  }
-  const borrowed = [...blobs].filter((oid) => !writer.hasWritten(oid))
-  const present = await presentBlobs(repository.git.seeing(repository.home.objectsDir), borrowed)
-  const missing = borrowed.filter((oid) => !present.has(oid))
-  for (const oid of missing) blobs.delete(oid)
+  const { blobs, missing } = await blobsToHold(repository, writer, recording)
   const body = {
     changeId,
     hash: repository.hash,
@@ -116,18 +129,11 @@ export async function record(
     missing: missing.length > 0 ? missing : undefined,
   }
   const manifest: Manifest = { version: versionFor(body), ...body }
-  const parents = new Set([
-    ...(content.head ? [content.head] : []),
-    ...content.commits.tips,
-    ...(content.refs ?? []).map((ref) => ref.commit),
-    ...Object.values(content.ownRefs ?? {}),
-    ...(await existingCommits(repository.git, recording.commits ?? [])),
-  ])
   const message = `Backup of ${JSON.stringify(content.name)} for ${content.reason}`
   const commits = await writer.commit({
     manifest: serializeManifest(manifest),
     blobs,
-    parents: [...parents],
+    parents: await commitsToHold(repository, recording),
     message,
   })
   const about = {

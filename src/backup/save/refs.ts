@@ -2,10 +2,12 @@ import path from 'node:path'
 import { linesOf, type Git } from '../../git/git.js'
 import { transfer } from '../../git/network.js'
 import { readObjects, whole } from '../../git/objects.js'
+import { walkReflogs } from '../../git/reflog.js'
+import { readCommitRefs } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { cancellation } from '../../system/cancellation.js'
-import { readText } from '../../system/files.js'
+import { readLines } from '../../system/files.js'
 import { STASH, type SavedRef } from '../manifest.js'
 import type { SafeCommits } from './commits.js'
 import type { ObjectWriter } from './object-writer.js'
@@ -30,39 +32,25 @@ export interface LocalRef extends SavedRef {
 
 /** The refs that lead to a commit, without our own. */
 export async function listRefs(git: Git): Promise<LocalRef[]> {
-  const format = '--format=%(refname) %(objectname) %(objecttype) %(*objectname) %(*objecttype) %(symref)'
-  return (await git.offline.unreplaced.lines(['for-each-ref', format])).flatMap((line) => {
-    const [name = '', oid = '', type, target = '', targetType, symref] = line.split(' ')
-    const isOurs = name.startsWith('refs/worktree-action/')
-    return !symref && !isOurs && (targetType || type) === 'commit'
-      ? [{ name, oid, commit: target || oid }]
-      : []
-  })
+  const refs = await readCommitRefs(git.offline.unreplaced)
+  return refs.filter(({ name }) => !name.startsWith('refs/worktree-action/'))
 }
 
 /** The oldest first. */
 export async function listStashes(git: Git, since = 0): Promise<LocalRef[]> {
-  const lines = await git.unreplaced.lines([
-    'log',
-    '--walk-reflogs',
-    '--no-show-signature',
-    '--format=%H %ct %gs',
-    '--ignore-missing',
-    STASH,
-    '--',
-  ])
-  return lines.reverse().flatMap((line) => {
-    const [commit = '', time, ...words] = line.split(' ')
-    return Number(time) < since ? [] : { name: STASH, oid: commit, commit, message: words.join(' ') }
-  })
+  return (await walkReflogs(git.unreplaced, [STASH]))
+    .filter(({ committedAt }) => committedAt >= since)
+    .map(({ commit, message }) => ({ name: STASH, oid: commit, commit, message }))
+    .reverse()
 }
 
 /** Git keeps no record of which tags it fetched or pushed, beyond the last fetch. Returns lines as `ls-remote` prints them. */
 async function remoteTags({ git, commonDir }: Repository, mayAsk: boolean): Promise<Set<string>> {
-  const fetched = (readText(path.join(commonDir, 'FETCH_HEAD')) ?? '').matchAll(
-    /^(\w+)\t.*\ttag '(.*)' of /gm,
-  )
-  const tags = new Set([...fetched].map(([, oid, name]) => `${oid}\trefs/tags/${name}`))
+  const tags = new Set<string>()
+  for (const line of readLines(path.join(commonDir, 'FETCH_HEAD'))) {
+    const [, oid, name] = /^(\w+)\t.*\ttag '(.*)' of /.exec(line) ?? []
+    if (name) tags.add(`${oid}\trefs/tags/${name}`)
+  }
   if (!mayAsk) return tags
   const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } })
   const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
@@ -104,7 +92,7 @@ export async function unpushedRefs(
 export async function saveRefs(git: Git, writer: ObjectWriter, refs: LocalRef[]): Promise<SavedRef[]> {
   const annotated = refs.filter(({ oid, commit }) => oid !== commit).map(({ oid }) => oid)
   const texts = new Map<string, Buffer>()
-  await readObjects(git, annotated, (position) => whole((text) => texts.set(annotated[position] ?? '', text)))
+  await readObjects(git, annotated, (oid) => whole((text) => texts.set(oid, text)))
   const saved: SavedRef[] = []
   for (const { oid, ...ref } of refs) {
     const text = texts.get(oid)

@@ -2,20 +2,21 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
-import { commonDirOf, readHead } from '../../git/layout.js'
-import { gitMode, isBlob, SYMLINK } from '../../git/objects.js'
+import { readHead } from '../../git/layout.js'
+import { eachIndexEntry } from '../../git/listings.js'
+import { gitMode, isBlob, SYMLINK, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
-import { readLines, removeFolder } from '../../system/files.js'
+import { readLines } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
-import { emptyState, type FileChange, type IndexChange, type WorktreeState } from '../manifest.js'
+import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { isSafePath } from '../safe-path.js'
 import { PushedContent } from '../pushed-content.js'
 import { scanObjects, type Findings } from '../secrets.js'
 import { ignoredCredentials } from '../survey/ignored-credentials.js'
-import { writeCleanedVersions } from './clean-filter.js'
+import { markFilteredFiles } from './clean-filter.js'
 import { onNestedRemote } from './nested-history.js'
 import type { Capture } from './capture.js'
 import {
@@ -27,7 +28,6 @@ import {
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
 import { listFiles, type ListedFile } from './listing.js'
-import { presentBlobs } from './present-blobs.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 
 /** A worktree, or a repository nested in one. */
@@ -40,6 +40,9 @@ export interface Tree {
   /** Its path within the outermost worktree, with a closing `/`. */
   prefix: BytePath
 }
+
+/** One whose folder is there. */
+export type PresentTree = Tree & { workTree: string }
 
 /** One look at a repository's files. */
 export interface Look {
@@ -170,75 +173,45 @@ export class Snapshot {
   }
 
   private async saveFiles(folder: Folder, status: Status, suspects: Map<BytePath, Suspect>): Promise<void> {
-    const { capture, tree } = this
-    const start = this.state.files.length
     const skipped = new Set(
       status.flags.filter(({ flag }) => flag === 'skip-worktree').map((entry) => entry.path),
     )
     if (this.wishes.listsNewFiles) this.listNewFiles(folder, status, suspects)
-    for (const [file, { oldMode, oldOid, tracked, unchecked }] of suspects) {
-      const name = tree.prefix + file
-      const stats = this.stat(folder, file)
-      if (stats === 'unreadable' || !isSafePath(file)) {
-        capture.leaveOut(name, 'unreadable')
-        continue
+    const start = this.state.files.length
+    for (const [file, suspect] of suspects) {
+      const stats = isSafePath(file) ? this.stat(folder, file) : 'unreadable'
+      if (stats === 'unreadable') this.capture.leaveOut(this.tree.prefix + file, 'unreadable')
+      else if (stats && !stats.isDirectory()) await this.saveFile(folder, file, stats, suspect)
+      else {
+        if (stats && folder.stat(`${file}/.git`)) this.repositories.push(file)
+        if (status.hasIndex && !skipped.has(file)) this.saveDeletion(file, suspect)
       }
-      if (stats?.isDirectory() && folder.stat(`${file}/.git`)) this.repositories.push(file)
-      const reason = capture.policy.byName(name, { tracked })
-      if (!stats || stats.isDirectory()) {
-        const isDeletion = tracked && status.hasIndex && !skipped.has(file) && reason !== 'excluded'
-        if (isDeletion)
-          this.state.files.push({ path: file, mode: 0, oid: tree.zero, size: 0, oldMode, oldOid })
-        continue
-      }
-      const saved = reason
-        ? capture.leaveOut(name, reason)
-        : await capture.file(
-            folder.at(file),
-            stats,
-            name,
-            tree.prefix ? undefined : { oid: oldOid, mode: oldMode },
-          )
-      const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
-      if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })
     }
     const changes = this.state.files.slice(start)
-    await this.markFilteredFiles(changes)
+    await markFilteredFiles(changes, this.capture, {
+      ...this.tree,
+      git: this.git,
+      scratchPath: () => this.repository.scratchPath(),
+    })
     for (const change of changes)
       if (this.ignoredCredentials.has(change.path)) change.staysLocal = 'credential-file'
   }
 
-  /** Keeps the files that a filter may encrypt out of artifacts. In CI, it adds the version that may travel. */
-  private async markFilteredFiles(changes: FileChange[]): Promise<void> {
-    const { git, tree, capture } = this
-    const drivers = filterDrivers(tree.config).others
-    const regular = changes.filter(
-      ({ path: file, mode }) =>
-        mode !== 0 && mode !== SYMLINK && !capture.policy.includes(tree.prefix + file),
-    )
-    const paths = await filteredPaths(
-      git,
-      drivers,
-      regular.map((change) => change.path),
-    )
-    const filtered = regular.filter((change) => paths.has(change.path))
-    for (const change of filtered) change.staysLocal = 'encrypted'
-    if (filtered.length === 0 || !capture.policy.options.inCi) return
-    const scratch = this.repository.scratchPath()
-    try {
-      const objectsDir = path.join(commonDirOf(tree.gitDir), 'objects')
-      const versions = await writeCleanedVersions(git, drivers, [...paths], { scratch, objectsDir })
-      for (const change of filtered) {
-        const file = versions.get(change.path)
-        const cleaned =
-          file && (await capture.aside().file(file, fs.statSync(file), tree.prefix + change.path))
-        if (!cleaned) continue
-        if (cleaned.oid === change.oid) delete change.staysLocal
-        else change.cleaned = cleaned.oid
-      }
-    } finally {
-      removeFolder(scratch)
-    }
+  private async saveFile(folder: Folder, file: BytePath, stats: fs.Stats, suspect: Suspect): Promise<void> {
+    const { capture, tree } = this
+    const { oldMode, oldOid, unchecked } = suspect
+    const name = tree.prefix + file
+    const reason = capture.policy.byName(name, suspect)
+    if (reason) return capture.leaveOut(name, reason)
+    const known = tree.prefix ? undefined : { oid: oldOid, mode: oldMode }
+    const saved = await capture.file(folder.at(file), stats, name, known)
+    const isUnchanged = unchecked && saved?.oid === oldOid && gitMode(saved.mode) === oldMode
+    if (saved && !isUnchanged) this.state.files.push({ path: file, ...saved, oldMode, oldOid })
+  }
+
+  private saveDeletion(file: BytePath, { tracked, oldMode, oldOid }: Suspect): void {
+    if (tracked && !this.capture.policy.excludes(this.tree.prefix + file))
+      this.state.files.push({ path: file, mode: 0, oid: this.tree.zero, size: 0, oldMode, oldOid })
   }
 
   /** Takes the files that it lists out of `suspects`. */
@@ -259,7 +232,8 @@ export class Snapshot {
   /** Adds what git would store of the CRLF files, for a patch, or a machine that converts nothing. */
   async saveLfVersions(): Promise<void> {
     const { capture, tree } = this
-    const folder = new Folder(tree.workTree ?? '')
+    if (!tree.workTree) return
+    const folder = new Folder(tree.workTree)
     const crlf = this.state.files.filter(({ oid, mode }) => mode !== SYMLINK && capture.crlfText.has(oid))
     const converted = await storedWithLf(this.git, tree.config, crlf).catch((error: unknown) => {
       // A partial clone may lack the blobs that would tell.
@@ -297,11 +271,8 @@ export class Snapshot {
       return
     const saved = new Set(this.state.files.map((change) => change.path))
     const suspects = new Map<BytePath, Suspect>()
-    await git.each(['ls-files', '--stage', '-t', '-z'], '\0', (record) => {
-      const file = record.slice(record.indexOf('\t') + 1)
-      const [tag, mode = '', oldOid = ''] = record.split(' ', 3)
-      if (tag !== 'M' && !saved.has(file))
-        suspects.set(file, { oldMode: parseInt(mode, 8), oldOid, tracked: true })
+    await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
+      if (stage === 0 && !saved.has(file)) suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true })
     })
     const odd = new Set(await oddLineEndings(git, tree.config))
     const filtered = new Set([

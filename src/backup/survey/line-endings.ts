@@ -36,11 +36,9 @@ export async function eachAttribute(
   visit: (path: BytePath, attribute: string, value: string) => void,
 ): Promise<void> {
   if (paths.length === 0) return
-  let fields: string[] = []
+  const fields: string[] = []
   const collect = (field: string): void => {
-    if (fields.push(field) < 3) return
-    visit(fields[0] ?? '', fields[1] ?? '', field)
-    fields = []
+    if (fields.push(field) === 3) visit(...(fields.splice(0) as [BytePath, string, string]))
   }
   await git.each(['check-attr', '--stdin', '-z', ...attributes], '\0', collect, {
     input: nulSeparated(paths),
@@ -79,13 +77,10 @@ export async function storedWithLf<T extends Change>(git: Git, config: Config, f
   const paths = files.map((file) => file.path)
   const conversions = await conversionsOf(git, config, paths)
   const doubtful = files.filter(({ path, oldMode }) => conversions.get(path) === 'auto' && isBlob(oldMode))
-  await readObjects(
-    git.offline,
-    doubtful.map((file) => file.oldOid),
-    (position) => ({
-      write: (chunk) => void (chunk.includes('\r') && conversions.delete(doubtful[position]?.path ?? '')),
-      end: () => undefined,
-    }),
-  )
+  const stored = doubtful.map(({ path, oldOid }) => ({ path, oid: oldOid }))
+  await readObjects(git.offline, stored, ({ path }) => ({
+    write: (chunk) => void (chunk.includes('\r') && conversions.delete(path)),
+    end: () => undefined,
+  }))
   return files.filter((file) => conversions.has(file.path))
 }

@@ -2,7 +2,8 @@ import path from 'node:path'
 import { Config } from '../../git/config.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { REFTABLE_HEAD } from '../../git/layout.js'
-import { isOid, isZero } from '../../git/objects.js'
+import { isOid } from '../../git/objects.js'
+import { commitsInReflog, walkReflogs } from '../../git/reflog.js'
 import { readRefs } from '../../git/refs.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { listFolder, lstat, readLines, readText } from '../../system/files.js'
@@ -67,14 +68,12 @@ function usesReftable(gitDir: string): boolean {
 
 /** The commits that HEAD has been at. */
 export async function formerHeads(git: Git, gitDir: string): Promise<string[]> {
-  return usesReftable(gitDir)
-    ? git.lines(['rev-list', '--walk-reflogs', 'HEAD', '--'], { accept: [128] })
-    : commitsInReflog(readText(path.join(gitDir, 'logs', 'HEAD')) ?? '')
+  if (usesReftable(gitDir))
+    return (await walkReflogs(git, ['HEAD'], { accept: [128] })).map((entry) => entry.commit)
+  return commitsInReflog(readText(path.join(gitDir, 'logs', 'HEAD')))
 }
 
-export function commitsInReflog(text: string): string[] {
-  return text.split('\n').flatMap((line) => line.split(' ', 2).filter((oid) => isOid(oid) && !isZero(oid)))
-}
+export { commitsInReflog }
 
 export function isOwnRef(name: string): boolean {
   return OPERATION_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix))
@@ -87,9 +86,7 @@ export async function readOwnRefs(git: Git, gitDir: string): Promise<Record<stri
   const names = [...(await readRefs(git, OWN_REF_PREFIXES)).keys(), ...(inReftable ? OPERATION_REFS : [])]
   const input = linesOf(names.map((name) => `${name}^{commit}`))
   const answers = await git.offline.lines(['cat-file', '--batch-check=%(objectname)'], { input })
-  const found = names.flatMap((name, n) =>
-    isOid(answers[n] ?? '') ? [[name, answers[n] ?? ''] as const] : [],
-  )
+  const found = answers.flatMap((answer, n) => (isOid(answer) ? [[names[n] as string, answer] as const] : []))
   return found.length > 0 ? Object.fromEntries(found) : undefined
 }
 

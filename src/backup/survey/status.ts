@@ -1,8 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { GitError, type Git } from '../../git/git.js'
+import { eachIndexEntry, type IndexEntry } from '../../git/listings.js'
 import { GITLINK } from '../../git/objects.js'
 import { eachRawChange, emptyTree } from '../../git/raw-diff.js'
+import { eachStatusEntry, type StatusEntry, type Version } from '../../git/status.js'
 import { parentOf, type BytePath } from '../../system/byte-path.js'
 import { removeFile } from '../../system/files.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
@@ -32,55 +34,41 @@ export interface Status {
   hasIndex: boolean
 }
 
-function fields(record: string, count: number): string[] {
-  const parts = record.split(' ')
-  return [...parts.slice(0, count), parts.slice(count).join(' ')]
-}
-
-const octal = (text = ''): number => parseInt(text, 8)
-
-function addStatusRecord(status: Status, record: string, zero: string): void {
-  const kind = record[0]
-  if (kind === '!') status.ignored.push(record.slice(2))
-  else if (kind === '?') {
-    const path = record.slice(2).replace(/\/$/, '')
-    if (!status.suspects.has(path)) status.suspects.set(path, { oldMode: 0, oldOid: zero, tracked: false })
-  } else if (kind === '1') {
-    const [, code = '', , headMode, indexMode, , headOid = '', indexOid = '', path = ''] = fields(record, 8)
-    const [mode, oldMode] = [octal(indexMode), octal(headMode)]
-    if (code[0] !== '.') status.index.push({ path, stage: 0, mode, oid: indexOid, oldMode, oldOid: headOid })
-    if (code[1] === 'A') status.flags.push({ path, flag: 'intent-to-add' })
-    if (mode !== GITLINK) status.suspects.set(path, { oldMode: mode, oldOid: indexOid, tracked: true })
-  } else if (kind === 'u') {
-    const parts = fields(record, 10)
-    const [path = '', oldMode, oldOid = ''] = [parts[10], octal(parts[4]), parts[8]]
-    for (const stage of [1, 2, 3]) {
-      const mode = octal(parts[2 + stage])
-      if (mode !== 0) status.index.push({ path, stage, mode, oid: parts[6 + stage] ?? '', oldMode, oldOid })
-    }
-    if (oldMode !== GITLINK) status.suspects.set(path, { oldMode, oldOid, tracked: true })
+function addStatusEntry(status: Status, entry: StatusEntry, zero: string): void {
+  const { path } = entry
+  const suspect = ({ mode, oid }: Version): void =>
+    void (mode !== GITLINK && status.suspects.set(path, { oldMode: mode, oldOid: oid, tracked: true }))
+  if (entry.kind === 'changed') {
+    const { head, index } = entry
+    if (entry.staged !== '.')
+      status.index.push({ path, stage: 0, ...index, oldMode: head.mode, oldOid: head.oid })
+    if (entry.unstaged === 'A') status.flags.push({ path, flag: 'intent-to-add' })
+    suspect(index)
+  } else if (entry.kind === 'conflict') {
+    const [, ours] = entry.stages
+    for (const [n, version] of entry.stages.entries())
+      if (version.mode !== 0)
+        status.index.push({ path, stage: n + 1, ...version, oldMode: ours.mode, oldOid: ours.oid })
+    suspect(ours)
+  } else if (entry.kind === 'ignored') status.ignored.push(path)
+  else {
+    const file = path.replace(/\/$/, '')
+    if (!status.suspects.has(file)) status.suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false })
   }
 }
 
-/** Reads `ls-files -s -v`, which shows what status hides. */
-function addIndexRecord(
-  status: Status,
-  unchecked: Map<BytePath, Suspect>,
-  record: string,
-  path: BytePath,
-): void {
-  status.hasAttributes ||= record.endsWith('.gitattributes')
-  const tag = record[0] ?? ''
-  const isSubmodule = record.startsWith('160000', 2)
+/** The index shows what status hides. */
+function addIndexEntry(status: Status, unchecked: Map<BytePath, Suspect>, entry: IndexEntry): void {
+  const { path, mode, oid, skipsWorktree, isAssumedUnchanged } = entry
+  status.hasAttributes ||= path.endsWith('.gitattributes')
   for (let folder = parentOf(path); folder && !status.folders.has(folder); folder = parentOf(folder))
     status.folders.add(folder)
-  if (tag === 'H' && !isSubmodule) return
-  const [, mode, oldOid = ''] = record.split(' ')
-  if (isSubmodule && status.submodules.at(-1) !== path) status.submodules.push(path)
-  if (tag === 'h' || tag === 's') status.flags.push({ path, flag: 'assume-unchanged' })
-  if (tag === 'S' || tag === 's') status.flags.push({ path, flag: 'skip-worktree' })
-  if (!isSubmodule && 'hSs'.includes(tag))
-    unchecked.set(path, { oldMode: octal(mode), oldOid, tracked: true, unchecked: true })
+  if (isAssumedUnchanged) status.flags.push({ path, flag: 'assume-unchanged' })
+  if (skipsWorktree) status.flags.push({ path, flag: 'skip-worktree' })
+  if (mode === GITLINK) {
+    if (status.submodules.at(-1) !== path) status.submodules.push(path)
+  } else if (skipsWorktree || isAssumedUnchanged)
+    unchecked.set(path, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true })
 }
 
 async function scan(
@@ -112,21 +100,12 @@ async function scan(
       ['sparse.expectFilesOutsideOfPatterns', 'true'],
     ],
   })
-  const args = [
-    'status',
-    '--porcelain=v2',
-    '-z',
-    '--untracked-files=all',
-    '--ignored=matching',
-    '--no-renames',
-    '--ignore-submodules=dirty',
-  ]
+  const options = ['--ignored=matching', '--ignore-submodules=dirty']
   const [warnings] = await Promise.all([
-    thorough.each(args, '\0', (record) => addStatusRecord(status, record, zero)),
-    thorough.each(['ls-files', '--stage', '-v', '-z'], '\0', (record) => {
-      const file = record.slice(record.indexOf('\t') + 1)
-      addIndexRecord(status, unchecked, record, file)
-      visitTracked?.(file)
+    eachStatusEntry(thorough, options, (entry) => addStatusEntry(status, entry, zero)),
+    eachIndexEntry(thorough, [], (entry) => {
+      addIndexEntry(status, unchecked, entry)
+      visitTracked?.(entry.path)
     }),
   ])
   for (const [file, suspect] of unchecked) if (!status.suspects.has(file)) status.suspects.set(file, suspect)
@@ -199,10 +178,9 @@ export async function readIndexChanges(git: Git, head: string | undefined): Prom
     },
   )
   if (conflicted.size === 0) return changes
-  await git.each(['ls-files', '--unmerged', '-z'], '\0', (record) => {
-    const [mode, oid = '', stage] = record.split(/[ \t]/)
-    const change = conflicted.get(record.slice(record.indexOf('\t') + 1))
-    if (change) changes.push({ ...change, stage: Number(stage), mode: octal(mode), oid })
+  await eachIndexEntry(git, ['--unmerged'], ({ path: file, stage, mode, oid }) => {
+    const change = conflicted.get(file)
+    if (change) changes.push({ ...change, stage, mode, oid })
   })
   return changes
 }

@@ -80,16 +80,24 @@ export async function guardSteps(
 }
 
 /** The command that this one is a step of. Undefined if that is not watching this worktree, which then needs a guard of its own. */
-export function wholeCommandOf(invocation: Invocation, place: Layout): WholeCommand | undefined {
+export function wholeCommandOf(
+  invocation: Invocation,
+  { gitDir, workTree }: Layout,
+): WholeCommand | undefined {
   const folder = process.env[STEPS_VARIABLE]
-  if (!folder || invocation.command === 'worktree' || !fs.existsSync(path.join(folder, BRIEFING)))
+  if (
+    !folder ||
+    !workTree ||
+    invocation.command === 'worktree' ||
+    !fs.existsSync(path.join(folder, BRIEFING))
+  )
     return undefined
   const briefing = deserialize(fs.readFileSync(path.join(folder, BRIEFING))) as Briefing
-  const prefix = briefing.prefixes.get(place.workTree ?? '')
+  const prefix = briefing.prefixes.get(workTree)
   if (prefix === undefined) return undefined
   return {
     ...briefing,
-    step: { ...place, prefix },
+    step: { gitDir, workTree, prefix },
     env: hasSteps(invocation) ? briefing.env : undefined,
     hand: (findings) =>
       writeAtomically(path.join(folder, `${Date.now()}-${process.pid}`), serialize(findings)),

@@ -4,6 +4,7 @@ import { BACKUP_REF } from '../../backup/anchor.js'
 import { SPARE_REF } from '../../backup/spare-log.js'
 import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import type { Git } from '../../git/git.js'
+import { walkReflogs, type ReflogEntry } from '../../git/reflog.js'
 import type { Repository } from '../../git/repository.js'
 import { toBytePath, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
@@ -45,28 +46,21 @@ async function reflogsAsFiles(
   zero: string,
   inOwnFolder: (name: string) => BytePath,
 ): Promise<Map<BytePath, Buffer>> {
-  const entries = new Map<BytePath, { oid: string; rest: string }[]>()
-  const args = [
-    'log',
-    '--walk-reflogs',
-    '--no-show-signature',
-    '--date=raw',
-    '--format=%H%x00%gD%x00%gn <%ge>%x00%gs',
-  ]
-  const visit = (record: string): void => {
-    const [oid = '', selector = '', person, message] = record.split('\0')
-    const [, worktree = '', ref, date] =
-      /^(worktrees\/[^/]+\/|main-worktree\/)?(.*)@\{(.*)\}$/.exec(selector) ?? []
-    const isOwn = ref === 'HEAD' && !worktree
-    const file = isOwn ? inOwnFolder('logs/HEAD') : `${worktree.replace(/^main-worktree\//, '')}logs/${ref}`
+  const entries = new Map<BytePath, ReflogEntry[]>()
+  for (const entry of await walkReflogs(git.offline, [`--exclude=${BACKUP_REF}`, '--all'], {
+    accept: [128],
+  })) {
+    const file =
+      entry.ref === 'HEAD'
+        ? inOwnFolder('logs/HEAD')
+        : entry.ref.replace(/^(?:(worktrees\/[^/]+\/)|main-worktree\/)?/, '$1logs/')
     if (!entries.has(file)) entries.set(file, [])
-    entries.get(file)?.push({ oid, rest: `${person} ${date}${message ? `\t${message}` : ''}` })
+    entries.get(file)?.push(entry)
   }
-  await git.offline.each([...args, `--exclude=${BACKUP_REF}`, '--all', '--'], '\n', visit, { accept: [128] })
   return new Map(
     [...entries].map(([file, newestFirst]) => {
       const lines = newestFirst.map(
-        ({ oid, rest }, n) => `${newestFirst[n + 1]?.oid ?? zero} ${oid} ${rest}\n`,
+        ({ commit, rest }, n) => `${newestFirst[n + 1]?.commit ?? zero} ${commit} ${rest}\n`,
       )
       return [file, Buffer.from(lines.reverse().join(''), 'latin1')]
     }),

@@ -5,6 +5,7 @@ import { operationCommits } from '../../backup/survey/own-state.js'
 import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { isOid } from '../../git/objects.js'
+import { readRefs } from '../../git/refs.js'
 import { cUnquote, fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { cores, mapInParallel } from '../../system/concurrency.js'
 import { readLines } from '../../system/files.js'
@@ -59,8 +60,7 @@ async function resolve(git: Git, names: string[]): Promise<string[]> {
 /** `git checkout dev` may mean a remote's `dev`. */
 async function remoteBranches(git: Git, names: string[]): Promise<string[]> {
   const patterns = names.map((name) => `refs/remotes/*/${name}`)
-  const args = ['for-each-ref', `--count=${MAX_GUESSES}`, '--format=%(objectname)', ...patterns]
-  return names.length > 0 ? git.lines(args) : []
+  return names.length > 0 ? [...(await readRefs(git, patterns)).values()].slice(0, MAX_GUESSES) : []
 }
 
 /** The paths that are added or deleted on the way from one of these commits to another. */
@@ -144,7 +144,7 @@ export class Prediction {
     const paths = [
       ...[...status.suspects].filter(([, { tracked }]) => tracked).map(([file]) => file),
       ...status.index.map((change) => change.path),
-      ...this.namedFiles(tree.workTree ?? '').filter((file) => !folder.isRealFolder(file)),
+      ...this.namedFiles(folder.root).filter((file) => !folder.isRealFolder(file)),
       ...(REPLAYING.includes(invocation.command) ? await orNothing(pathsOnTheWay(git, route)) : []),
       ...(mailed ? await orNothing(mailed()) : []),
     ]
@@ -166,10 +166,8 @@ export class Prediction {
     // A dry run lists nothing when quiet, and asks when interactive.
     const audible = (arg: string): string[] => {
       if (/^--(q|i|no-d)/.test(arg)) return []
-      const letters = /^-([^-e]*)(e.*)?$/s.exec(arg)
-      return letters
-        ? [`-${letters[1]?.replace(/[qi]/g, '')}${letters[2] ?? ''}`].filter((rest) => rest !== '-')
-        : [arg]
+      const rest = arg.replace(/^-[^-e]+(?=e|$)/, (letters) => letters.replace(/[qi]/g, ''))
+      return rest === '-' ? [] : [rest]
     }
     const args = ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...mapOptions(cleaning, audible)]
     const here = toBytePath(withSlashes(path.relative(this.top, this.watched.cwd)))
@@ -181,7 +179,8 @@ export class Prediction {
   /** Each word as a path in `workTree`, and as a name in the folder that the last word names. */
   private namedFiles(workTree: string): BytePath[] {
     const words = wordsOf(this.watched.invocation.args)
-    const target = words.at(-1) ?? ''
+    const target = words.at(-1)
+    if (target === undefined) return []
     return words
       .flatMap((word) => [word, path.join(target, path.basename(word))])
       .map((word) => path.resolve(this.watched.cwd, word))

@@ -61,30 +61,35 @@ export class Watch {
     this.git = repository.git.unreplaced.at(layout.gitDir, layout.workTree)
     this.refs = new WatchedRefs(repository, this.git, watched.risk)
     if (watched.risk.files && layout.workTree)
-      this.files = new WatchedFiles(repository, treeOf(repository, layout), watched)
+      this.files = new WatchedFiles(repository, treeOf(repository, layout.gitDir, layout.workTree), watched)
   }
 
   before(): Promise<void> {
     return this.capturing(async (capture) => {
-      const { git, files } = this
-      const { risk, invocation } = this.watched
+      const { git } = this
       const { gitDir, workTree } = this.repository.layout
       this.head = await readHead(git, gitDir)
-      const survey = await files?.look(capture)
-      if (workTree && risk.index)
+      const survey = await this.files?.look(capture)
+      if (workTree && this.watched.risk.index)
         this.staged = survey?.status?.index ?? (await readIndexChanges(git, this.head.commit))
       await this.refs.look()
-      // What these two let go stays in the object store long enough to be anchored afterwards.
-      const isFetch = invocation.command === 'fetch' || invocation.command === 'pull'
-      const content = {
-        files: [...(files?.files.values() ?? [])],
-        nested: files?.doomed ?? [],
-        index: survey?.state.index ?? [],
-        commits: isFetch ? NO_COMMITS : await this.refs.atRisk(this.head),
-      }
-      if (content.files.length + content.nested.length + content.index.length + content.commits.count > 0)
-        this.provisional = await this.save(capture, { ...content, leftOut: distinct(capture.leftOut) })
+      await this.saveProvisionally(capture, survey?.state.index)
     })
+  }
+
+  private async saveProvisionally(capture: Capture, index: IndexChange[] = []): Promise<void> {
+    const { files = [], doomed: nested = [] } = this.files?.found ?? {}
+    // What these two let go stays in the object store long enough to be anchored afterwards.
+    const isFetch = ['fetch', 'pull'].includes(this.watched.invocation.command)
+    const commits = isFetch ? NO_COMMITS : await this.refs.atRisk(this.head)
+    if (files.length + nested.length + index.length + commits.count > 0)
+      this.provisional = await this.save(capture, {
+        files,
+        nested,
+        index,
+        commits,
+        leftOut: distinct(capture.leftOut),
+      })
   }
 
   get coverage(): Coverage | undefined {

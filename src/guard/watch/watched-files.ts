@@ -13,7 +13,7 @@ import type { Capture } from '../../backup/save/capture.js'
 import { findNestedCommits } from '../../backup/save/nested-history.js'
 import { NestedSnapshots, nestedTree, recordedCommit } from '../../backup/save/nested.js'
 import { listStashes, type LocalRef } from '../../backup/save/refs.js'
-import { Snapshot, type Look, type Survey, type Tree } from '../../backup/save/snapshot.js'
+import { Snapshot, type Look, type PresentTree, type Survey } from '../../backup/save/snapshot.js'
 import { readIndexChanges } from '../../backup/survey/status.js'
 import { GitError } from '../../git/git.js'
 import { repositoryAt } from '../../git/layout.js'
@@ -30,7 +30,7 @@ import { Stamps, statIfPermitted } from './stamps.js'
 
 /** A submodule or nested repository, as it was. Its objects are packed only if it loses something. */
 interface Inner {
-  tree: Tree
+  tree: PresentTree
   state: WorktreeState
   stashes: LocalRef[]
 }
@@ -85,10 +85,10 @@ export class WatchedFiles {
 
   constructor(
     private readonly repository: Repository,
-    private readonly outermost: Tree,
+    private readonly outermost: PresentTree,
     private readonly watched: Watched,
   ) {
-    this.top = outermost.workTree ?? ''
+    this.top = outermost.workTree
     this.prediction = new Prediction(watched, this.top)
     this.ignored = new IgnoredFiles(new Folder(this.top))
   }
@@ -130,9 +130,13 @@ export class WatchedFiles {
   }
 
   /** `recorded` gives the commits that the outer repository may want a submodule at. */
-  private async lookInto(capture: Capture, tree: Tree, recorded: () => Promise<string[]>): Promise<Survey> {
+  private async lookInto(
+    capture: Capture,
+    tree: PresentTree,
+    recorded: () => Promise<string[]>,
+  ): Promise<Survey> {
     const { prefix } = tree
-    this.coverage.prefixes.set(tree.workTree ?? '', prefix)
+    this.coverage.prefixes.set(tree.workTree, prefix)
     let guess: Promise<Set<BytePath>> | undefined
     let predict = (): Promise<Set<BytePath>> => Promise.resolve(new Set())
     const ignoredInTheWay = (look: Look): Promise<Set<BytePath>> => {
@@ -176,7 +180,7 @@ export class WatchedFiles {
 
   private async lookIntoInner(
     capture: Capture,
-    outer: Tree,
+    outer: PresentTree,
     survey: Survey,
     file: BytePath,
     { mayGo, commitsOf }: Outlook,
@@ -188,7 +192,7 @@ export class WatchedFiles {
       this.addFiles(outer, state.files)
       this.doomed.push(...state.nested.map((each) => ({ ...each, path: outer.prefix + each.path })))
     }
-    const workTree = path.join(outer.workTree ?? '', fromBytePath(file))
+    const workTree = path.join(outer.workTree, fromBytePath(file))
     const prefix = `${outer.prefix}${file}/`
     const layout = repositoryAt(workTree)
     if (!layout || capture.policy.excludes(prefix)) return saveWhole()
@@ -208,7 +212,7 @@ export class WatchedFiles {
     }
   }
 
-  private addFiles({ prefix }: Tree, files: FileChange[]): void {
+  private addFiles({ prefix }: PresentTree, files: FileChange[]): void {
     for (const file of files.filter(({ mode, path: name }) => mode !== 0 && !this.files.has(prefix + name))) {
       const asPlain = { ...file, path: prefix + file.path, oldMode: 0, oldOid: this.repository.zero }
       this.files.set(asPlain.path, prefix ? asPlain : file)
@@ -218,24 +222,17 @@ export class WatchedFiles {
   /** `kept` are blobs that the command has put somewhere safe. */
   async losses(capture: Capture, kept: Set<string>): Promise<LostFiles> {
     const folder = new Folder(this.top)
-    const lost = new Map<BytePath, FileChange>()
-    const lines: LogLine[] = []
     const nested = this.doomed.filter((each) => !folder.has(`${each.path}/.git`))
     const deleted = new Set(nested.map((each) => each.path))
+    const isSavedWhole = ({ path: file }: FileChange): boolean =>
+      deleted.size > 0 && isAtOrBelow(file, deleted) && !this.ignored.held.has(file)
+    const atRisk = [...this.files.values(), ...(await this.overwrittenIgnored(capture, folder, kept))]
     // What policy says of the new content is no loss.
-    const replacements = capture.aside()
-    for (const file of [...this.files.values(), ...(await this.overwrittenIgnored(capture, folder, kept))]) {
-      const stats = statIfPermitted(folder, file.path)
-      if (kept.has(file.oid) || this.stamps?.isSurelyUntouched(file.path, stats)) continue
-      if (deleted.size > 0 && isAtOrBelow(file.path, deleted) && !this.ignored.held.has(file.path)) continue
-      const now =
-        stats && !stats.isDirectory()
-          ? await replacements.file(folder.at(file.path), stats, file.path, file)
-          : undefined
-      if (now?.oid === file.oid && now.mode === file.mode) continue
-      lost.set(file.path, file)
-      lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero })
-    }
+    const { lost, lines } = await this.changedAmong(
+      atRisk.filter((file) => !kept.has(file.oid) && !isSavedWhole(file)),
+      folder,
+      capture.aside(),
+    )
     const gone = this.leftOut.filter(
       (entry) =>
         !lost.has(entry.path) && this.stamps?.differs(entry.path, statIfPermitted(folder, entry.path)),
@@ -251,6 +248,28 @@ export class WatchedFiles {
     // An outer repository must be restored before those in it.
     nested.sort((a, b) => a.path.length - b.path.length)
     return { files: [...lost.values()], nested, lines, leftOut: gone }
+  }
+
+  /** The files that are no longer as they were saved. What has taken their place is saved too. */
+  private async changedAmong(
+    files: FileChange[],
+    folder: Folder,
+    capture: Capture,
+  ): Promise<{ lost: Map<BytePath, FileChange>; lines: LogLine[] }> {
+    const lost = new Map<BytePath, FileChange>()
+    const lines: LogLine[] = []
+    for (const file of files) {
+      const stats = statIfPermitted(folder, file.path)
+      if (this.stamps?.isSurelyUntouched(file.path, stats)) continue
+      const now =
+        stats && !stats.isDirectory()
+          ? await capture.file(folder.at(file.path), stats, file.path, file)
+          : undefined
+      if (now?.oid === file.oid && now.mode === file.mode) continue
+      lost.set(file.path, file)
+      lines.push({ path: file.path, oldOid: file.oid, newOid: now?.oid ?? this.repository.zero })
+    }
+    return { lost, lines }
   }
 
   /** Saves the small ignored files that were replaced or deleted. */
@@ -281,7 +300,7 @@ export class WatchedFiles {
     lost: Map<BytePath, FileChange>,
   ): Promise<NestedRepository | undefined> {
     // Git moves a submodule's git folder out of the way before it deletes the files.
-    const gitDir = repositoryAt(tree.workTree ?? '')?.gitDir ?? tree.gitDir
+    const gitDir = repositoryAt(tree.workTree)?.gitDir ?? tree.gitDir
     if (!lstat(gitDir)) return undefined
     const git = this.repository.git.at(gitDir, gitDir)
     try {

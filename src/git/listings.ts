@@ -1,0 +1,76 @@
+import { asBytePath, type BytePath } from '../system/byte-path.js'
+import type { Git } from './git.js'
+
+/* Reads git's listings of the index, of a tree, and of the objects in some commits. */
+
+/** Three or four words, a tab and a path. */
+function splitEntry(record: string): [words: [string, string, string, string?], path: BytePath] {
+  const tab = record.indexOf('\t')
+  return [
+    record.slice(0, tab).split(' ') as [string, string, string, string?],
+    asBytePath(record.slice(tab + 1)),
+  ]
+}
+
+export interface IndexEntry {
+  path: BytePath
+  mode: number
+  oid: string
+  /** Above 0 in a conflict. */
+  stage: number
+  skipsWorktree: boolean
+  isAssumedUnchanged: boolean
+}
+
+/** `args` are further options and pathspecs of `git ls-files`. */
+export async function eachIndexEntry(
+  git: Git,
+  args: string[],
+  visit: (entry: IndexEntry) => void,
+): Promise<void> {
+  await git.each(['ls-files', '--stage', '-v', '-z', ...args], '\0', (record) => {
+    const [[tag, mode, oid, stage], path] = splitEntry(record)
+    const flags = {
+      skipsWorktree: tag === 'S' || tag === 's',
+      isAssumedUnchanged: tag === 'h' || tag === 's',
+    }
+    visit({ path, mode: parseInt(mode, 8), oid, stage: Number(stage), ...flags })
+  })
+}
+
+export interface TreeEntry {
+  path: BytePath
+  /** `blob`, `tree`, or `commit` for a submodule. */
+  type: string
+  oid: string
+}
+
+/** `args` are the options, the tree and the paths of `git ls-tree`. */
+export async function eachTreeEntry(
+  git: Git,
+  args: string[],
+  visit: (entry: TreeEntry) => void,
+): Promise<void> {
+  await git
+    .with({ env: { GIT_LITERAL_PATHSPECS: '1' } })
+    .each(['ls-tree', '-z', '--full-tree', ...args], '\0', (record) => {
+      const [[, type, oid], path] = splitEntry(record)
+      visit({ path, type, oid })
+    })
+}
+
+/** The objects that `revisions` (rev-list's stdin form) select, each file and folder with one of its paths. */
+export async function objectsWithPaths(
+  git: Git,
+  revisions: string | Buffer,
+  options: string[] = [],
+): Promise<Map<string, BytePath | undefined>> {
+  const objects = new Map<string, BytePath | undefined>()
+  const visit = (line: string): void => {
+    const space = line.indexOf(' ')
+    if (space < 0) objects.set(line, undefined)
+    else objects.set(line.slice(0, space), asBytePath(line.slice(space + 1)) || undefined)
+  }
+  await git.each(['rev-list', '--objects', ...options, '--stdin'], '\n', visit, { input: revisions })
+  return objects
+}
