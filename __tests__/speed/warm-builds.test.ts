@@ -7,13 +7,16 @@ import {
   filesBelow,
   finish,
   git,
+  hasFirstRelease,
   hasLfs,
   IDENTITY,
   onPosix,
   read,
   sh,
   step,
+  succeeded,
   testIf,
+  unpackRelease,
   useWorld,
   w,
   write,
@@ -50,6 +53,7 @@ test.each([{}, { path: '.' }, { path: '.', 'sparse-checkout': 'src', 'persist-cr
       const job = newJob()
       const { path: folder } = await warm(job, inputs)
       expect(['README.md', 'build/out', 'top.log'].map((file) => timeOf(folder, file))).toEqual(times)
+      expect(git(folder, 'diff-files', '--name-only')).toBe('')
       expect(timeOf(folder, 'src/app.txt')).toBeGreaterThan(Math.max(...times))
       expect([git(folder, 'status', '--porcelain'), read(folder, 'src/app.txt')]).toEqual(['', `${round}\n`])
       await finish(job)
@@ -153,21 +157,164 @@ test('of several, the nearest commit is taken', async () => {
   expect(await build('', { sha: w.remote.commit('main', { d: 'd' }, { from: near }) })).toBe(near)
 })
 
-test('credential files and files that hold a token never stay', async () => {
+const recycledFiles = () => filesBelow(w.store).filter((file) => /\.pool[^/\\]*[/\\].*tree/.test(file))
+
+test('an ignored folder stays whole, and a credential file that stands alone does not', async () => {
+  w.remote.commit('main', { '.gitignore': 'build/\n.env\n.aws/\n' })
   const job = newJob()
-  write((await warm(job)).path, {
-    'build/out': 'x',
-    'build/ca.pem': 'a certificate',
-    'build/.env': 'A=1',
-    'build/log.txt': `got ${w.forge.token}`,
-  })
+  const inBuild = { 'build/out': 'x', 'build/test.key': 'a fixture', 'build/.env': 'A=1' }
+  write((await warm(job)).path, { ...inBuild, '.env': 'A=1', '.aws/credentials': 'x' })
   await finish(job)
-  expect(
-    filesBelow(w.store)
-      .filter((file) => file.includes(`${path.sep}build${path.sep}`))
-      .map((file) => path.basename(file))
-      .sort(),
-  ).toEqual(['ca.pem', 'out'])
+  const { path: folder } = await warm(newJob())
+  expect(git(folder, 'ls-files', '--others').split('\n')).toEqual(Object.keys(inBuild).sort())
+})
+
+test("output that holds the job's token is not recycled at all, and the log says where", async () => {
+  const job = newJob()
+  write((await warm(job)).path, { 'build/out': 'x', 'build/log.txt': `got ${w.forge.token}` })
+  expect((await finish(job)).stdout).toContain("build/log.txt holds the job's token")
+  expect(recycledFiles().filter((file) => file.includes(`${path.sep}build${path.sep}`))).toEqual([])
+})
+
+test('the log and the summary say whether the build starts warm, from which commit, or why not', async () => {
+  const runner = w.runner()
+  const says = async (job) => {
+    const { path: folder, stdout, summary } = await warm(job)
+    write(folder, { 'build/out': `built in ${folder}` })
+    await finish(job)
+    const line = /starts (warm|cold).*/.exec(stdout)?.[0]
+    expect(summary).toContain(line?.slice(0, 11))
+    return line
+  }
+  expect(await says(runner.job({ payload }))).toMatch(/^starts cold: no successful run/)
+  expect(await says(newJob())).toMatch(/^starts cold: .* was built in .*, and build.out names that path/)
+  expect(await says(runner.job({ payload }))).toMatch(
+    `of build output from main at ${w.remote.tip().slice(0, 7)}`,
+  )
+})
+
+test.each(['dies', 'keeps its worktree'])(
+  "main never gets what a pull request's job left that %s",
+  async (end) => {
+    w.remote.pullRequest(7, { pr: 'x' })
+    const runner = w.runner()
+    const buildsMain = async () => {
+      const job = runner.job({ payload })
+      await warm(job, { path: '.' })
+      const found = await sh(job, 'cat build/* || true; mkdir -p build; echo main > build/out')
+      await finish(job)
+      return found
+    }
+    await buildsMain()
+    const pull = runner.job({ payload, ref: 'refs/pull/7/merge' })
+    await warm(pull, { path: '.', cleanup: end === 'dies' ? 'recycle' : 'keep' })
+    write(pull.workspace, { 'build/out': 'pull', 'build/more': 'pull' })
+    await (end === 'dies' ? pull.abandon() : finish(pull))
+    expect(await buildsMain()).toBe('main')
+  },
+)
+
+test("the default branch's output outlasts the jobs that start from it, and is evicted last", async () => {
+  const [megabyte, limit] = ['m'.repeat(1_000_000), { 'recycle-max-size': '2.5MB' }]
+  await build(megabyte, {}, limit)
+  for (const number of [7, 8]) {
+    w.remote.pullRequest(number, { pr: 'x' })
+    expect(await build('p'.repeat(1_000_000), { ref: `refs/pull/${number}/merge` }, limit)).toBe(megabyte)
+  }
+  const failing = newJob()
+  await warm(failing, limit)
+  await finish(failing, { status: 'failure' })
+  expect([await build('', { ref: 'refs/pull/7/merge' }), await build('')]).toEqual([megabyte, megabyte])
+})
+
+test('output with hard links from elsewhere stays warm, and no longer changes with them', async () => {
+  const shared = w.box.path('package-store', 'index.js')
+  write(path.dirname(shared), { 'index.js': 'package' })
+  const job = newJob()
+  const { path: folder } = await warm(job)
+  fs.mkdirSync(path.join(folder, 'build'))
+  fs.linkSync(shared, path.join(folder, 'build/out'))
+  await finish(job)
+  fs.linkSync(shared, `${shared}.again`)
+  fs.writeFileSync(shared, 'changed')
+  expect(await build('')).toBe('package')
+})
+
+test('a job that switched to another branch leaves no output', async () => {
+  const job = newJob()
+  const { path: folder } = await warm(job, { 'fetch-depth': 0 })
+  await sh(job, 'git checkout -q origin/dev; mkdir build; echo dev > build/out', folder)
+  await finish(job)
+  expect(await build('')).toBeUndefined()
+})
+
+test('new attributes rewrite every file, and output that is no longer ignored goes', async () => {
+  const job = newJob()
+  write((await warm(job)).path, { 'build/out': 'built', 'top.log': 'built' })
+  await finish(job)
+  w.remote.commit('main', { '.gitattributes': '*.txt eol=crlf\n', '.gitignore': 'build/\n' })
+  const { path: folder } = await warm(newJob())
+  expect([read(folder, 'src/app.txt'), git(folder, 'ls-files', '--others')]).toEqual([
+    'one\r\ntwo\r\nthree\r\n',
+    'build/out',
+  ])
+})
+
+test('on the command line, output needs a known pipeline, step and branch, and a job that succeeded', async () => {
+  let jobs = 0
+  const found = async (variables, ...status) => {
+    const env = { CI: 'true', ...variables(`job-${++jobs}`) }
+    const where = ['--repository', w.remote.dir, '--store', w.store, '--json']
+    const run = async (...args) => succeeded(await w.cli(w.box.folder('agent'), [...args, ...where], { env }))
+    const folder = (await run('create', 'main', '--cleanup', 'recycle', '--no-clean')).json().path
+    const hadOutput = exists(folder, 'build/out')
+    write(folder, { 'build/out': 'built' })
+    await run('cleanup', ...status)
+    return hadOutput
+  }
+  const unknown = (id) => ({ TRAVIS_JOB_ID: id })
+  const buildkite = (step, pull) => (id) => ({
+    BUILDKITE_JOB_ID: id,
+    BUILDKITE_PIPELINE_SLUG: 'app',
+    BUILDKITE_BRANCH: 'main',
+    BUILDKITE_STEP_KEY: step,
+    BUILDKITE_PULL_REQUEST: pull,
+  })
+  const success = ['--job-status', 'success']
+  expect([
+    await found(unknown, ...success),
+    await found(unknown, ...success),
+    await found(buildkite('release', '7'), ...success),
+    await found(buildkite('release', 'false')),
+    await found(buildkite('release', 'false'), ...success),
+    await found(buildkite('release', 'false')),
+  ]).toEqual([false, false, false, false, false, true])
+})
+
+testIf(hasFirstRelease).each(['dc92a32', 'fe7eaa3'])('files that %s recycled are used', async (release) => {
+  const first = newJob()
+  const made = await step(
+    first,
+    { store: w.store, cleanup: 'recycle' },
+    { actionDir: unpackRelease(w.box, release) },
+  )
+  const time = timeOf(made.path, 'src/app.txt')
+  await finish(first)
+  const { path: folder } = await warm(newJob(), { ref: 'dev' })
+  expect([timeOf(folder, 'src/app.txt'), read(folder, 'README.md')]).toEqual([time, 'dev\n'])
+})
+
+testIf(hasFirstRelease)("output that fe7eaa3 recycled may be a failed job's, so it is dropped", async () => {
+  const first = newJob()
+  const inputs = { store: w.store, cleanup: 'recycle', clean: 'false' }
+  write((await step(first, inputs, { actionDir: unpackRelease(w.box, 'fe7eaa3') })).path, {
+    'build/old': 'x',
+  })
+  await finish(first, { status: 'failure' })
+  const oldOutput = () => recycledFiles().filter((file) => file.endsWith('old'))
+  expect(oldOutput()).toHaveLength(1)
+  await build('new')
+  expect([oldOutput(), await build('')]).toEqual([[], 'new'])
 })
 
 test('the pool keeps the newest that fit in recycle-max-size', async () => {

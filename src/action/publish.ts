@@ -10,6 +10,7 @@ import { summarize } from '../report/summary.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/files.js'
 import { upload } from './upload.js'
+import { textBlock } from '../report/markup.js'
 
 async function addToJobSummary({ log }: Context, markdown: string): Promise<void> {
   await core.summary
@@ -24,7 +25,8 @@ function sourceOfAction(env: NodeJS.ProcessEnv): string | undefined {
   return server && repository && ref ? `git+${server}/${repository}.git#${ref}` : undefined
 }
 
-export async function publishResults(context: Context, { results }: Result): Promise<void> {
+export async function publishResults(context: Context, { results, notes }: Result): Promise<void> {
+  if (notes?.length) await addToJobSummary(context, textBlock(notes))
   if (results?.length) await addToJobSummary(context, renderResults(results))
 }
 

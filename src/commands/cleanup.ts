@@ -6,6 +6,7 @@ import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
 import { mend } from '../worktree/mend/heal.js'
+import type { JobOutcome } from '../worktree/recycle/park.js'
 import type { Worktree } from '../worktree/registry.js'
 import { saveWorktree } from '../worktree/remove/destroy.js'
 import { release, whyItStays } from '../worktree/remove/release.js'
@@ -37,8 +38,9 @@ async function recallBackups({ session }: Context, repository: Repository, scope
   }
 }
 
-function hasFailed({ options, host }: Context): boolean {
-  return (options.jobStatus ?? host.env.CI_JOB_STATUS ?? 'success') !== 'success'
+function outcomeOf({ options, host }: Context): JobOutcome {
+  const status = options.jobStatus ?? host.env.CI_JOB_STATUS
+  return status === undefined ? 'unknown' : status === 'success' ? 'succeeded' : 'failed'
 }
 
 async function chooseAmong(context: Context, all: Worktree[]): Promise<Worktree[]> {
@@ -57,7 +59,7 @@ async function dryRun(context: Context): Promise<Result> {
   const removed: string[] = []
   for (const worktree of await chooseAmong(context, await allWorktrees(context))) {
     if (!isOwn(session, worktree)) continue
-    const why = whyItStays(worktree, hasFailed(context))
+    const why = whyItStays(worktree, outcomeOf(context))
     log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`)
     if (!why) removed.push(worktree.path)
   }
@@ -94,10 +96,10 @@ async function releaseAll(context: Context, homes: Repository[], scope?: StepSco
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
   for (const home of homes) await despiteTrouble(recallBackups(context, home, scope))
   const chosen = await chooseAmong(context, all)
-  const jobFailed = hasFailed(context)
+  const outcome = outcomeOf(context)
   const handled = await eachWorktree(context, chosen.filter(isDue), async (worktree) => {
     if (!isDue(worktree)) return undefined
-    const released = await release(session, worktree, { reason: 'cleanup', jobFailed, others: all })
+    const released = await release(session, worktree, { reason: 'cleanup', outcome, others: all })
     log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`)
     return released
   })

@@ -70,7 +70,10 @@ class Pruner {
 
   private async dropLeftovers(): Promise<void> {
     const { repository, context } = this
-    const parked = await trimPool(repository, { before: this.cutoffs.idle, dryRun: context.options.dryRun })
+    const { length: parked } = await trimPool(repository, {
+      before: this.cutoffs.idle,
+      dryRun: context.options.dryRun,
+    })
     if (parked > 0) this.say('Dropped', 'Would drop', `${plural(parked, 'parked worktree')}: idle`)
     // A day's grace keeps one that another job is uploading.
     const before = Math.min(cutoffFor(context.options.backupExpire), Date.now() - 86_400_000)

@@ -29,10 +29,14 @@ function report(
       .join(' ')
     log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`)
   }
+  const buildStarts = provided.flatMap(({ worktree: { name }, buildStart }) =>
+    buildStart ? `The build in ${name} ${buildStart}` : [],
+  )
+  for (const line of buildStarts) log.info(line)
   const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)))
   if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
   if (host.asCheckout) outputs.ref = refOutputOfCheckout(options, refs[0])
-  return { outputs }
+  return { outputs, notes: buildStarts }
 }
 
 /** What outlasts an attempt. */

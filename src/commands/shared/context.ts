@@ -50,6 +50,8 @@ export interface Result {
   /** What became of worktrees, for the summary. */
   reports?: WorktreeReport[]
   results?: RunResult[]
+  /** Lines of plain text for the job summary. */
+  notes?: string[]
   /** Troubles that did not stop the rest. Any makes the command fail. */
   failures?: string[]
 }

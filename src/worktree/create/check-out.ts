@@ -1,4 +1,6 @@
+import os from 'node:os'
 import path from 'node:path'
+import type { Config } from '../../git/config.js'
 import { OPERATION_STATE } from '../../backup/survey/own-state.js'
 import type { Status } from '../../backup/survey/status.js'
 import { GitError, type Git } from '../../git/git.js'
@@ -11,19 +13,33 @@ import { withSlashes } from '../../system/paths.js'
 
 /* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
 
+/** The attributes of the user who runs git, which hold in all of their repositories. */
+function userAttributes(config: Config): string | undefined {
+  const configured = config.get('core.attributesfile')?.replace(/^~(?=\/)/, () => os.homedir())
+  const configHome = process.env.XDG_CONFIG_HOME || path.join(os.homedir(), '.config')
+  const file = configured ?? path.join(configHome, 'git', 'attributes')
+  try {
+    return readText(file)
+  } catch {
+    // Git cannot read it either.
+    return undefined
+  }
+}
+
 /** What of a repository's settings decides the bytes that a checkout writes. */
 export function conversionSettings({ config, commonDir }: Repository): unknown[] {
+  const ofUser = userAttributes(config)
   return [
     config.matching(/^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/),
     readText(path.join(commonDir, 'info', 'attributes')),
+    ...(ofUser ? [ofUser] : []),
   ]
 }
 
-/**
- * In an admin folder: the index of files that came from another repository. It is not `index` until
- * they are checked out, because it names objects that this repository lacks.
- */
-export const INHERITED_INDEX = 'worktree-action.inherited-index'
+/** Lets the index trust the files that were moved or copied and still have their content. */
+export async function refreshIndex(git: Git): Promise<void> {
+  await git.offline.run(['update-index', '-q', '--ignore-submodules', '--refresh'], { accept: [1, 128] })
+}
 
 /** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
 async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {

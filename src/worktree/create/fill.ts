@@ -5,13 +5,13 @@ import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
-import { ancestorsOf } from '../../system/byte-path.js'
-import { lstat, removeFile, removeFolder, rename } from '../../system/files.js'
-import type { Stamp } from '../recycle/pristine.js'
+import { lstat, moveAcrossMounts, rename } from '../../system/files.js'
 import { isMain, type Worktree } from '../registry.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
-import { checkOut, dropUntracked, INHERITED_INDEX, type Dropping } from './check-out.js'
+import { checkOut, refreshIndex, type Dropping } from './check-out.js'
 import { setSparse, type Sparse } from './sparse.js'
+import { aroundSubmodules } from './around-submodules.js'
+import type { Kept } from './take-over.js'
 
 export interface FillOptions {
   checkout: boolean
@@ -26,8 +26,6 @@ export interface FillOptions {
   remote?: Remote
   credentials: Credentials
   workers: number
-  /** The files' ctimes have been checked, and moving them has changed some since. */
-  ignoresCtime?: boolean
 }
 
 export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOptions): Git {
@@ -38,71 +36,76 @@ export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOpt
   return lfs && repository.entry ? withLfsObjectsOf(git, repository.home) : git
 }
 
-/** `git status` reads these even where they are not checked out, and later steps may have no credentials. */
-async function fetchRuleFiles(
+/**
+ * In a gitdir: the index of files that were taken over. It is not `index` until they are checked out,
+ * because it names objects that this repository lacks.
+ */
+const INHERITED_INDEX = 'worktree-action.inherited-index'
+
+/**
+ * Later steps may have no credentials. So a partial clone gets the blobs of the files that stayed, and
+ * the ignore and attribute files that `git status` reads even where they are not checked out.
+ */
+async function fetchUnwrittenBlobs(
   { repository, adminDir, path: folder }: Worktree,
   remote: Remote,
 ): Promise<void> {
   const blobs: string[] = []
-  const visit = (record: string): void =>
-    void (record.startsWith('S 100') && blobs.push(record.split(' ')[2] ?? ''))
-  await repository.git
-    .at(adminDir, folder)
-    .each(['ls-files', '--stage', '-t', '-z', '*.gitignore', '*.gitattributes'], '\0', visit)
+  const visit = (record: string): void => {
+    if (/^H 1[02]0|^S 100.*\.git(ignore|attributes)$/s.test(record)) blobs.push(record.split(' ')[2] ?? '')
+  }
+  await repository.git.at(adminDir, folder).each(['ls-files', '--stage', '-t', '-z'], '\0', visit)
   await fetchBlobs(repository, remote, blobs)
 }
 
-/** Writes a commit's files and submodules. `submodulesBefore` are those it had. */
+async function writeFiles(
+  worktree: Worktree,
+  commit: string | undefined,
+  options: FillOptions,
+  keptIndex: string | undefined,
+): Promise<void> {
+  const { repository, adminDir } = worktree
+  const { remote, workers, lfs, sparse } = options
+  const [index, inherited] = [path.join(adminDir, 'index'), path.join(adminDir, INHERITED_INDEX)]
+  const git = gitFor(worktree, options).with({ env: { GIT_INDEX_FILE: keptIndex && inherited } })
+  const writesEveryFile = !keptIndex && !lstat(index)
+  if (keptIndex) {
+    moveAcrossMounts(keptIndex, inherited)
+    await refreshIndex(git.seeing(repository.home.objectsDir))
+  }
+  const attempt = (): Promise<void> => checkOut(git, commit, workers)
+  await (remote && (lfs || repository.isPartial) ? remote.withRetries(attempt) : attempt())
+  if (keptIndex) rename(inherited, index)
+  if (writesEveryFile) await markCheckout(adminDir, worktree.path)
+  // Files that were not written again have not brought their objects along.
+  if (keptIndex && lfs && repository.entry && !sparse)
+    await gitFor(worktree, options).run(['lfs', 'fetch'], { accept: [2] })
+  if (remote && repository.isPartial && (sparse || keptIndex)) await fetchUnwrittenBlobs(worktree, remote)
+}
+
+/** What a folder still holds of an earlier checkout. */
+export interface Remains {
+  kept?: Kept
+  /** The submodules that are still checked out, with their gitdirs. */
+  submodulesBefore?: string[]
+}
+
+/** Writes a commit's files and submodules. */
 export async function fill(
   worktree: Worktree,
   commit: string | undefined,
   options: FillOptions,
-  submodulesBefore: string[] = [],
+  { kept, submodulesBefore = [] }: Remains = {},
 ): Promise<void> {
-  const { remote, submodules, workers } = options
+  const { remote, submodules } = options
   const { repository, adminDir } = worktree
   await setSparse(worktree, options.sparse)
-  const inherited = path.join(adminDir, INHERITED_INDEX)
-  if (!options.checkout) return removeFile(inherited)
-  const git = gitFor(worktree, options).with({
-    config: options.ignoresCtime ? [['core.trustctime', 'false']] : [],
-  })
-  const hasInherited = lstat(inherited) !== undefined
-  const writesEveryFile = !hasInherited && !lstat(path.join(adminDir, 'index'))
-  const attempt = (): Promise<void> =>
-    checkOut(hasInherited ? git.with({ env: { GIT_INDEX_FILE: inherited } }) : git, commit, workers)
-  const mayDownload = remote && (options.lfs || repository.isPartial)
-  await (mayDownload ? remote.withRetries(attempt) : attempt())
-  if (hasInherited) rename(inherited, path.join(adminDir, 'index'))
-  if (writesEveryFile) await markCheckout(adminDir, worktree.path)
-  // Files that were not written again have not brought their objects along.
-  if (hasInherited && options.lfs && repository.entry && !options.sparse)
-    await git.run(['lfs', 'fetch'], { accept: [2] })
-  if (remote && options.sparse && repository.isPartial) await fetchRuleFiles(worktree, remote)
+  if (!options.checkout) return
+  await writeFiles(worktree, commit, options, kept?.index)
+  const git = gitFor(worktree, options)
   if (submodules) {
     const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
-    if (hasInherited) removeFolder(path.join(adminDir, 'modules'))
-    await fillSubmodules(worktree, url, submodulesBefore, submodules)
+    await aroundSubmodules(git, kept, () => fillSubmodules(worktree, url, submodulesBefore, submodules))
   } else if (submodulesBefore.length > 0 && !isMain(worktree))
     await dropSubmodules(git, adminDir, submodulesBefore)
-}
-
-/** The same over parked files. */
-export async function fillParked(
-  worktree: Worktree,
-  commit: string | undefined,
-  options: FillOptions,
-  { submodules = [], build }: Stamp,
-): Promise<void> {
-  const inner = submodules.map((submodule) => submodule.path)
-  const outermost = inner.filter((folder) => !ancestorsOf(folder).some((above) => inner.includes(above)))
-  const drop: Dropping = build ? 'all but ignored files' : 'everything'
-  const parked: FillOptions = {
-    ...options,
-    ignoresCtime: true,
-    submodules: options.submodules && { ...options.submodules, drop },
-  }
-  await fill(worktree, commit, parked, outermost)
-  // The new commit may no longer ignore all of the output.
-  if (build) await dropUntracked(gitFor(worktree, options), { drop, spare: [] })
 }

@@ -1,6 +1,6 @@
 import type { BytePath } from '../../system/byte-path.js'
 import type { CleanupMode } from '../owner.js'
-import type { Claim } from '../recycle/pool.js'
+import type { BuildRequest } from '../recycle/build-start.js'
 import type { BranchPlan } from './branches.js'
 import type { FillOptions } from './fill.js'
 import type { Place } from './placement.js'
@@ -26,7 +26,7 @@ export interface Order extends Place {
   /** Where to go instead if a live job holds the path. Without it, that is an error. */
   fallbackPath?: string
   /** Set when it is to get, and to leave, build output. */
-  build?: Claim['build']
+  warm?: BuildRequest
   /** In bytes. */
   poolLimit?: number
   /** It becomes the job's clone, with the repository as its `.git`. */

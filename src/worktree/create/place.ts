@@ -2,7 +2,6 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
 import type { JobRepository } from '../../repository/job-repository.js'
-import { hasCode } from '../../system/errors.js'
 import {
   listFolder,
   lstat,
@@ -10,15 +9,13 @@ import {
   moveAcrossMounts,
   removeEmptyFolders,
   removeFile,
-  rename,
   writeAtomically,
 } from '../../system/files.js'
 import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
 import { writeOwner } from '../owner.js'
-import type { Recycled } from '../recycle/pool.js'
-import { forgetPristine, PRISTINE_INDEX, PRISTINE_MODULES } from '../recycle/pristine.js'
+import { forgetPristine } from '../recycle/pristine.js'
 import { register, setHead, setLock, unregister, type Registration } from '../register.js'
 import {
   isClone,
@@ -29,9 +26,8 @@ import {
   readWorktree,
   type Worktree,
 } from '../registry.js'
-import { moveEntries } from '../remove/remove.js'
-import { INHERITED_INDEX } from './check-out.js'
 import type { Taken } from './reuse.js'
+import { moveFolder } from '../../system/move-folder.js'
 
 /*
  * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one
@@ -60,47 +56,24 @@ async function attach(worktree: Worktree): Promise<Worktree> {
   return readWorktree(repository, MAIN_ID) as Worktree
 }
 
-/** Returns false where the files cannot be moved: two mounts of one file system look alike until the rename. */
-function unlessAcrossMounts(move: () => void): boolean {
-  try {
-    move()
-    return true
-  } catch (error) {
-    if (!hasCode(error, 'EXDEV')) throw error
-    return false
-  }
-}
-
-function inheritIndexes({ adminDir }: Worktree, index: string, modules: string): void {
-  if (lstat(index)) moveAcrossMounts(index, path.join(adminDir, INHERITED_INDEX))
-  if (lstat(modules)) moveAcrossMounts(modules, path.join(adminDir, 'modules'))
-}
-
-/** In a vacant folder, with parked files if there are any. */
+/** In a vacant folder, with the recycled files in `tree` if there are any. */
 export async function placeNew(
   repository: Repository,
   registration: Registration,
-  recycled?: Recycled,
+  tree?: string,
 ): Promise<Taken & { isRecycled: boolean }> {
   const { path: folder, head } = registration
   makeFolder(path.dirname(folder))
   for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
   const registered = await registerAny(repository, registration)
-  const tree = path.join(recycled?.entry ?? '', 'tree')
   let isRecycled = false
-  if (recycled && isLinked(registered) && !lstat(folder)) {
+  if (tree && isLinked(registered) && !lstat(folder)) {
     fs.writeFileSync(path.join(tree, '.git'), gitFileText(registered.adminDir))
-    isRecycled = unlessAcrossMounts(() => rename(tree, folder))
+    isRecycled = moveFolder(tree, folder)
     removeFile(path.join(tree, '.git'))
   }
   const worktree = await attach(registered)
-  if (recycled) isRecycled ||= unlessAcrossMounts(() => moveEntries(tree, folder))
-  if (recycled && isRecycled)
-    inheritIndexes(
-      worktree,
-      path.join(recycled.entry, PRISTINE_INDEX),
-      path.join(recycled.entry, PRISTINE_MODULES),
-    )
+  if (tree) isRecycled ||= moveFolder(tree, folder, { entryByEntry: true })
   return { worktree, head, isRecycled }
 }
 
@@ -117,14 +90,15 @@ export async function placeAgain(
   return worktree
 }
 
-/** Over a worktree of another repository on the same store. Only its files, and the indexes that describe them, come along. */
+/** Over a worktree of another repository on the same store. Only its files, and any submodules that stay, come along. */
 export async function placeOver(
   repository: Repository,
   registration: Registration,
   earlier: LockedWorktree,
 ): Promise<Worktree> {
   const registered = await registerAny(repository, registration)
-  inheritIndexes(registered, path.join(earlier.adminDir, 'index'), path.join(earlier.adminDir, 'modules'))
+  const modules = path.join(earlier.adminDir, 'modules')
+  if (lstat(modules)) moveAcrossMounts(modules, path.join(registered.adminDir, 'modules'))
   if (isClone(earlier)) await detachGitDir(earlier)
   const worktree = await attach(registered)
   forgetPristine(earlier)

@@ -1,6 +1,5 @@
 import path from 'node:path'
 import type { Head } from '../../git/layout.js'
-import { shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
@@ -11,13 +10,13 @@ import { deleteTree } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
 import { mention } from '../../system/input-names.js'
 import { samePath } from '../../system/paths.js'
-import { formatSize } from '../../system/text.js'
 import { adoptFolder, EARLIER_JOB } from '../mend/adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
-import { claim } from '../recycle/pool.js'
-import { markPristine } from '../recycle/pristine.js'
+import { claim } from '../recycle/claim.js'
+import { Build, markPristine } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
+  isMain,
   isSameWorktree,
   LockedWorktree,
   MAIN_ID,
@@ -31,19 +30,24 @@ import {
 } from '../registry.js'
 import { removeWorktree } from '../remove/remove.js'
 import { retireRepositories } from '../remove/retire.js'
-import type { Session } from '../session.js'
+import { isPersonal, tenure, type Session } from '../session.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
-import { fill, fillParked } from './fill.js'
+import { fill, gitFor } from './fill.js'
 import type { Order } from './order.js'
 import { placeAgain, placeNew, placeOver } from './place.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './placement.js'
-import { switchInPlace, type Taken } from './reuse.js'
+import { Switched, switchInPlace, type Taken } from './reuse.js'
 import { shareWithEarlierStep } from '../shared-worktrees.js'
+import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.js'
+import { dropUnignored } from '../recycle/output.js'
+import { treeOf } from '../recycle/pool.js'
 
 export interface Provided {
   worktree: Worktree
   head: Head
   how: 'created' | 'reused' | 'recycled'
+  /** For a step that asks for a warm build: whether it got one, and from where or why not. */
+  buildStart?: string
 }
 
 const MAX_ROUNDS = 8
@@ -158,41 +162,41 @@ export class Provider {
           await removeWorktree(session, current, 'create')
       })
     }
-    const { build, commit, poolLimit, fill: shape } = order
-    const recycled =
-      shape.checkout && commit ? await claim(repository, { ...order, commit, shape }) : undefined
+    const { name, commit, warm, fill: options } = order
+    const build = buildAt(warm, order.path)
+    const { recycled, whyCold } =
+      options.checkout && commit
+        ? await claim({ repository, options, name, path: order.path, commit, build })
+        : {}
     const id = order.asClone ? MAIN_ID : newWorktreeId(order.name)
     try {
       return await repository.lock(`worktree-${id}`, async () => {
         const placed = await this.withHead(
           undefined,
           () => isVacant(order.path),
-          (head) => placeNew(repository, this.registration(id, head), recycled),
+          (head) => placeNew(repository, this.registration(id, head), recycled && treeOf(recycled.entry)),
         )
         if (!placed) return undefined
-        const stamp = placed.isRecycled ? recycled?.stamp : undefined
-        await (stamp
-          ? fillParked(placed.worktree, placed.head.commit, order.fill, stamp)
-          : fill(placed.worktree, placed.head.commit, order.fill))
+        const { head } = placed
+        const from = placed.isRecycled ? recycled : undefined
+        await fill(placed.worktree, head.commit, options, { kept: from?.kept })
+        if (from?.stamp.build) await dropUnignored(gitFor(placed.worktree, options), from.kept.submodules)
         const worktree = this.finish(placed.worktree)
-        if (shape.checkout && order.cleanup === 'recycle' && placed.head.commit) {
-          const whose = build && { key: build.key, refs: build.refs }
-          markPristine(worktree, shape, {
-            commit: placed.head.commit,
-            build: whose,
-            size: stamp?.size,
-            poolLimit,
-          })
-        }
-        if (stamp?.build)
-          session.log.info(
-            `${order.name} has ${formatSize(stamp.outputSize ?? 0)} of build output from ${shortRefName(stamp.build.refs[1])} at ${stamp.commit.slice(0, 7)}`,
-          )
-        return { worktree, head: placed.head, how: placed.isRecycled ? 'recycled' : 'created' }
+        this.stamp({ worktree, head }, build && { ...build, tiedBy: from?.stamp.build?.tiedBy })
+        const buildStart = warm && describeStart(warm, from?.stamp, whyCold)
+        return { worktree, head, how: from ? 'recycled' : 'created', buildStart }
       })
     } finally {
-      await recycled?.dispose()
+      if (recycled) await deleteTree(recycled.entry)
     }
+  }
+
+  /** Lets a later job tell which files are still as they were checked out. */
+  private stamp({ worktree, head: { commit } }: Taken, build?: Build): void {
+    const { fill: options, cleanup, poolLimit } = this.order
+    const mayBeTakenOver = cleanup === 'recycle' || !isPersonal(this.session, worktree)
+    if (options.checkout && commit && mayBeTakenOver)
+      markPristine(worktree, options, { commit, build, poolLimit })
   }
 
   private registration(id: string, head: Head, inherited?: Pick<Owner, 'step' | 'cleanup'>): Registration {
@@ -215,6 +219,15 @@ export class Provider {
     const { session, repository, order } = this
     const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present'
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
+    const isThisJobs = tenure(session, worktree) === 'mine'
+    if (order.warm && !isThisJobs && !isMain(worktree) && !isPersonal(session, worktree)) {
+      // Nobody knows what built the output that lies here, or whether that succeeded.
+      await removeWorktree(session, worktree, 'create', {
+        others: this.others,
+        evict: 'those of earlier jobs too',
+      })
+      return undefined
+    }
     const selfId = worktree.repository.commonDir === repository.commonDir ? worktree.id : undefined
     const id = selfId ?? (order.asClone ? MAIN_ID : newWorktreeId(order.name))
     const earlier = shareWithEarlierStep(session, worktree)
@@ -230,7 +243,7 @@ export class Provider {
         worktree,
       ),
     })
-    const switchFiles = async (): Promise<Taken | 'retry' | 'blocked'> =>
+    const switchFiles = async (): Promise<Switched | 'retry' | 'blocked'> =>
       switchInPlace(session, worktree, {
         repository,
         commit: order.branch
@@ -238,6 +251,7 @@ export class Provider {
           : order.commit,
         overwrites: order.overwrites,
         options: order.fill,
+        isSecondCheckout: isThisJobs && Boolean(order.replacesAll),
         others: this.others,
         takeOver: () => this.withHead(selfId, () => true, attach),
       })
@@ -245,8 +259,11 @@ export class Provider {
       ? repository.lock(`worktree-${id}`, switchFiles)
       : switchFiles())
     if (switched === 'retry') return undefined
-    if (switched !== 'blocked')
-      return { worktree: this.finish(switched.worktree), head: switched.head, how: 'reused' }
+    if (switched !== 'blocked') {
+      const taken = { worktree: this.finish(switched.worktree), head: switched.head }
+      if (switched.isPristine) this.stamp(taken)
+      return { ...taken, how: 'reused', buildStart: order.warm && STARTS_IN_PLACE }
+    }
     const blocked = worktreeAt(order.path, session.locking)
     const remove = (current: LockedWorktree): Promise<unknown> => removeWorktree(session, current, 'create')
     if (blocked)

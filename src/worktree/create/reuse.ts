@@ -1,14 +1,12 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isDeepStrictEqual } from 'node:util'
 import { GitError } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
 import { readGitFile, readHead, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
-import { fromBytePath, type BytePath } from '../../system/byte-path.js'
-import { Failure } from '../../system/errors.js'
+import { toBytePath, type BytePath } from '../../system/byte-path.js'
+import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import { listFolder, lstat, removeFile, removeFolder } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
 import { gitFileText } from '../links.js'
 import { overlappedBy } from '../nesting.js'
 import { forgetPristine } from '../recycle/pristine.js'
@@ -16,22 +14,27 @@ import { isLinked, isMain, LockedWorktree, type Worktree } from '../registry.js'
 import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from '../remove/destroy.js'
 import { evictInner } from '../remove/remove.js'
 import { isPersonal, type Session } from '../session.js'
-import { readGitlinks } from '../submodules/list.js'
+import { relinkSubmodules } from '../submodules/list.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
-import {
-  checkOut,
-  clearIndexFlags,
-  clearOperations,
-  conversionSettings,
-  Dropping,
-  dropUntracked,
-} from './check-out.js'
-import { fill, gitFor, type FillOptions } from './fill.js'
+import { clearOperations, Dropping } from './check-out.js'
+import { fill, gitFor, Remains, type FillOptions } from './fill.js'
 import { untrackedCredentials, refuseUnsavedFiles } from './personal-files.js'
+import { deleteTree } from '../../system/delete-tree.js'
+import { withSlashes } from '../../system/paths.js'
+import { SUBMODULES_ASIDE } from './around-submodules.js'
+import { resetMode } from './sweep.js'
+import { clearByGit } from './switch-by-git.js'
+import { submodulesAmong, keepWhatMatches } from './take-over.js'
+import { submoduleParts, listInParts, listUntracked, gitlinksOf } from './untracked.js'
 
 export interface Taken {
   worktree: Worktree
   head: Head
+}
+
+export interface Switched extends Taken {
+  /** Its tracked files are known to be those of a fresh checkout. */
+  isPristine: boolean
 }
 
 export interface Switch {
@@ -42,6 +45,8 @@ export interface Switch {
   options: FillOptions
   /** Its ignored files, credentials and inner repositories stay. */
   keepsPersonalFiles?: boolean
+  /** It is the checkout action again in one job. As under actions/checkout, its submodules stay. */
+  isSecondCheckout: boolean
   others: Worktree[]
   /** Records the new owner and HEAD, in that repository. Undefined means that a branch moved meanwhile. */
   takeOver: () => Promise<Taken | undefined>
@@ -60,20 +65,6 @@ async function forgetEarlierJob(git: Git, worktree: Worktree): Promise<void> {
   if (!readGitFile(worktree.path)) fs.writeFileSync(path.join(worktree.path, '.git'), gitFileText(adminDir))
 }
 
-/** Git rewrites only files whose blob differs, which is not enough when the way to write them does. */
-async function needsEveryFileRewritten(
-  git: Git,
-  worktree: Worktree,
-  before: string | undefined,
-  { repository, commit, options }: Switch,
-): Promise<boolean> {
-  if (!options.checkout || (worktree.owner ? Boolean(worktree.owner.lfs) !== options.lfs : options.lfs))
-    return true
-  if (!isDeepStrictEqual(conversionSettings(worktree.repository), conversionSettings(repository))) return true
-  if (!before || !commit || before === commit) return false
-  return !(await git.test(['diff-tree', '-r', '--quiet', before, commit, '--', '*.gitattributes']))
-}
-
 /** The worktrees inside that stay. A new job's repository starts with none of an earlier job's in it. */
 async function sparedInside(session: Session, git: Git, saved: Saved, request: Switch): Promise<string[]> {
   const { worktree } = saved
@@ -90,55 +81,79 @@ async function sparedInside(session: Session, git: Git, saved: Saved, request: S
   return spare
 }
 
-/** Drops all that a checkout of the new commit would leave behind. Returns the submodules that it had. */
-async function clearFiles(
-  git: Git,
-  { worktree, status }: Saved,
-  spare: string[],
-  request: Switch,
-): Promise<string[]> {
-  const { adminDir } = worktree
-  const before = (await readHead(git, adminDir)).commit
-  if (status ? !status.hasIndex : !lstat(path.join(adminDir, 'index'))) {
-    removeFile(path.join(adminDir, 'index'))
-    if (before) await git.run(['read-tree', before])
-  }
-  const submodules = status ? status.submodules.map(fromBytePath) : [...(await readGitlinks(git)).keys()]
-  await clearIndexFlags(git, status)
-  // Even a clean status can hide empty folders, so this always runs.
-  await dropUntracked(git, { drop: request.options.drop, spare })
-  // `git clean` leaves a repository that was made inside a tracked folder.
-  const folder = new Folder(worktree.path)
-  for (const above of isMain(worktree) || request.keepsPersonalFiles ? [] : (status?.folders ?? [])) {
-    if (folder.has(`${above}/.git`)) fs.rmSync(folder.at(`${above}/.git`), { recursive: true, force: true })
-  }
-  if (await needsEveryFileRewritten(git, worktree, before, request)) {
-    await checkOut(git, undefined, 1)
-    if (!request.options.checkout) removeFile(path.join(adminDir, 'index'))
-  }
-  if (!isMain(worktree) && listFolder(adminDir).some((name) => name.startsWith('sharedindex.')))
-    await git.with({ config: [['core.splitIndex', 'false']] }).run(['update-index', '--no-split-index'])
-  return submodules
+/** After `checkout: false`, a kill or damage there is no index to tell tracked files from others. */
+async function ensureIndex(git: Git, { worktree: { adminDir }, status }: Saved): Promise<void> {
+  if (status ? status.hasIndex : lstat(path.join(adminDir, 'index'))) return
+  removeFile(path.join(adminDir, 'index'))
+  const { commit } = await readHead(git, adminDir)
+  if (commit) await git.run(['read-tree', commit])
 }
 
-async function overwrite(session: Session, saved: Saved, request: Switch): Promise<Taken | 'retry'> {
+/** With their gitdirs, whatever is in them. Otherwise git clones each one anew. */
+function submodulesStay({ isSecondCheckout, options }: Switch): boolean {
+  return isSecondCheckout || (options.drop !== 'everything' && !options.submodules)
+}
+
+/** What `clean: false` keeps in the worktree and in these submodules. */
+async function listKeptByCleanFalse(git: Git, submodules: BytePath[], drop: Dropping): Promise<BytePath[]> {
+  if (drop === 'everything') return []
+  const only = drop === 'nothing' ? [] : ['--ignored', '--exclude-standard']
+  const parts = [{ git, prefix: '' }, ...(await submoduleParts(git, submodules))]
+  const found = await listInParts(parts, (each) => listUntracked(each, '--directory', ...only))
+  return found.filter((file) => !file.startsWith(SUBMODULES_ASIDE))
+}
+
+/** Leaves of a job's files and gitdir only what the next checkout may use. `inner` are worktrees that stay. */
+async function clearJobsFiles(git: Git, saved: Saved, request: Switch, inner: string[]): Promise<Remains> {
+  const { path: folder, adminDir, ownerDir, owner } = saved.worktree
+  const { options } = request
+  const areWhole = submodulesStay(request)
+  const isClean = options.drop === 'everything'
+  const looksAtIndex = areWhole || !isClean
+  if (looksAtIndex) await ensureIndex(git, saved)
+  const submodules = looksAtIndex ? await submodulesAmong(request, await gitlinksOf(git)) : []
+  const [whole, renewed] = areWhole ? [submodules, []] : [[], submodules]
+  const spared = [
+    ...inner.map((each) => toBytePath(withSlashes(path.relative(folder, each)))),
+    ...whole,
+    ...(await listKeptByCleanFalse(git, renewed, options.drop)),
+  ]
+  // Without an index, the files that go next are no changes to the next backup, should we be killed.
+  for (const name of listFolder(adminDir).filter((each) => /^(index$|sharedindex\.)/.test(each)))
+    removeFile(path.join(adminDir, name))
+  const kept = await keepWhatMatches({ folder, stampDir: ownerDir, spared, submodules: renewed }, request)
+  if (!areWhole) await deleteTree(path.join(adminDir, 'modules'))
+  if (!owner?.isWorkspace) resetMode(folder)
+  return { kept }
+}
+
+async function clearPersonsFiles(git: Git, saved: Saved, request: Switch, inner: string[]): Promise<Remains> {
+  const { worktree } = saved
+  const credentials = request.keepsPersonalFiles ? await untrackedCredentials(git, worktree.path) : []
+  await ensureIndex(git, saved)
+  const submodules = await clearByGit(git, saved, request, [...inner, ...credentials])
+  return { submodulesBefore: request.keepsPersonalFiles ? [] : submodules }
+}
+
+async function overwrite(session: Session, saved: Saved, request: Switch): Promise<Switched | 'retry'> {
   const { worktree } = saved
   const { options, repository } = request
   const isMoving = repository.commonDir !== worktree.repository.commonDir
   const git = isMoving
     ? gitFor(worktree, options).seeing(repository.home.objectsDir)
     : gitFor(worktree, options)
-  const spare = await sparedInside(session, git, saved, request)
-  if (request.keepsPersonalFiles) spare.push(...(await untrackedCredentials(git, worktree.path)))
-  const submodules = await clearFiles(git, saved, spare, request)
+  const inner = await sparedInside(session, git, saved, request)
+  const isTakenOver = !isMain(worktree) && !request.keepsPersonalFiles
+  const remains = await (isTakenOver ? clearJobsFiles : clearPersonsFiles)(git, saved, request, inner)
   const taken = await request.takeOver()
   if (!taken) return 'retry'
   if (!isMoving) await forgetEarlierJob(git, worktree)
-  await fill(taken.worktree, taken.head.commit, options, request.keepsPersonalFiles ? [] : submodules)
-  if (!options.submodules && !isMain(worktree) && !request.keepsPersonalFiles)
-    removeFolder(path.join(taken.worktree.adminDir, 'modules'))
+  await fill(taken.worktree, taken.head.commit, options, remains)
+  const { adminDir, path: folder } = taken.worktree
+  if (adminDir !== worktree.adminDir && !options.submodules)
+    await relinkSubmodules(repository.git, adminDir, folder)
   await disableUnusedWorktreeConfig(worktree.repository)
-  return taken
+  return { ...taken, isPristine: isTakenOver }
 }
 
 function sparingPersonalFiles(request: Switch): Switch {
@@ -156,7 +171,7 @@ export async function switchInPlace(
   session: Session,
   worktree: LockedWorktree,
   asked: Switch,
-): Promise<Taken | 'retry' | 'blocked'> {
+): Promise<Switched | 'retry' | 'blocked'> {
   const isSpared = isPersonal(session, worktree) && !asked.options.isCleanAsked
   const request = isSpared ? sparingPersonalFiles(asked) : asked
   const blocked = (why: string): 'blocked' => {
@@ -171,12 +186,18 @@ export async function switchInPlace(
     paths: request.overwrites,
     objectsDir: request.repository.home.objectsDir,
   }
-  const saved = await saveBeforeDestroying(session, worktree, { reason: 'create', incoming })
+  const sparesInnerRepositories = isSpared || request.options.drop === 'nothing'
+  const saved = await saveBeforeDestroying(session, worktree, {
+    reason: 'create',
+    incoming,
+    sparesInnerRepositories,
+  })
   if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
   if (isSpared) refuseUnsavedFiles(worktree.path, saved)
   else sayWhatIsLost(session, saved, 'create')
   return overwrite(session, saved, request).catch((error: unknown) => {
     if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
+    if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) return blocked(`${messageOf(error)}.`)
     throw error
   })
 }

@@ -1,47 +1,53 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { Config } from '../../git/config.js'
-import { Git } from '../../git/git.js'
 import type { Repository } from '../../git/repository.js'
-import { digest, listFolder, lstat, makeFolder, readJson, removeFolder } from '../../system/files.js'
-import { withSlashes } from '../../system/paths.js'
+import { digest, listFolder, lstat, removeFile, removeFolder } from '../../system/files.js'
+import { RecordFormat } from '../../system/record-format.js'
 import { conversionSettings } from '../create/check-out.js'
 import type { Sparse } from '../create/sparse.js'
 import type { Worktree } from '../registry.js'
-import { submoduleGitDirs } from '../submodules/list.js'
 
 /*
- * What is noted of a worktree when it has just been filled: its indexes as we wrote them, and a stamp
- * from that instant. Whatever a job then touches has a later ctime, which no job can turn back.
+ * What is noted of a job's worktree when it has just been checked out: its index as we wrote it, and a
+ * stamp from that instant. Whatever the job then touches has a later ctime than the stamp.
  */
 
 export const PRISTINE_INDEX = 'worktree-action.index'
-/** The submodules' indexes, each where its git folder would have it. */
-export const PRISTINE_MODULES = 'worktree-action.modules'
-export const STAMP = 'worktree-action.stamp'
-export const PRISTINE_FILES = [STAMP, PRISTINE_INDEX, PRISTINE_MODULES]
+const STAMP = 'worktree-action.stamp'
+/** Only earlier releases write this. */
+const PRISTINE_MODULES = 'worktree-action.modules'
 
-/** Whose build output a parked worktree holds. */
+export const STAMP_VERSIONS = [1, 2, 3] as const
+
+/** Whose build output a worktree holds. */
 export interface Build {
-  /** The workflow, the job and `recycle-key`. */
+  /** The pipeline, the step, `recycle-key`, and which of the job's worktrees it is. */
   key: string
   /** The ref that the job ran for, and the one that it built. */
   refs: [run: string, built: string]
+  defaultBranch?: string
+  /** The worktree's path, and then those around it that differ from runner to runner. */
+  places: string[]
+  /** Says which file names one of `places`. Such output is right nowhere else. */
+  tiedBy?: string
 }
 
 export interface Stamp {
-  /** 1 for a full checkout with no submodules, LFS or output, which older releases can use. */
-  version: 1 | 2
+  /** 1 for a full checkout, 2 for any other, 3 for one with build output. */
+  version: (typeof STAMP_VERSIONS)[number]
   commit: string
   settings: string
-  /** Each submodule's folder, and its git folder below `modules`. The outer ones come first. */
-  submodules?: { path: string; gitDir: string }[]
   build?: Build
-  /** In bytes: roughly that of the checkout, and that of the output. */
+  /** It was checked out with its submodules. */
+  hasSubmodules?: boolean
+  /** In bytes: that of the tracked files, and that of the output. */
   size?: number
   outputSize?: number
   poolLimit?: number
 }
+
+/** Output under version 2 may be a failed job's, may lack files, and does not say where it was built. */
+const stamps = new RecordFormat<Stamp>(3, ({ build, version }) => (build !== undefined) === (version === 3))
 
 /** The inputs that decide which files a checkout has, and what is in them. */
 export interface Shape {
@@ -50,75 +56,56 @@ export interface Shape {
   submodules?: { recursive: boolean }
 }
 
-export function isPlain({ sparse, lfs, submodules }: Shape): boolean {
+function isPlain({ sparse, lfs, submodules }: Shape): boolean {
   return !sparse && !lfs && !submodules
 }
 
-/** Everything besides the commit that decides what a checkout writes. `probe` is a file that was just made. */
-export function checkoutSettings(repository: Repository, shape: Shape, probe: string): string {
+export function isOfDefaultBranch(build: Build | undefined): boolean {
+  return build !== undefined && build.refs.every((ref) => ref === build.defaultBranch)
+}
+
+/** Everything besides the commit that decides what a checkout writes. Stored stamps depend on its form. */
+export function checkoutSettings(repository: Repository, shape: Shape): string {
+  const probe = repository.scratchPath()
+  fs.writeFileSync(probe, '')
   const { uid, gid, mode } = fs.statSync(probe)
+  removeFile(probe)
   const more = isPlain(shape) ? [] : [shape.sparse, shape.lfs, shape.submodules?.recursive]
-  return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more]))
+  const lfs = shape.lfs ? repository.config.matching(/^lfs\.(fetch(in|ex)clude|skipdownloaderrors)$/) : []
+  return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more, ...lfs]))
 }
 
 export function readStamp(folder: string): Stamp | undefined {
-  const stamp = readJson(path.join(folder, STAMP)) as Stamp | undefined
-  return stamp?.version === 1 || stamp?.version === 2 ? stamp : undefined
+  return stamps.read(path.join(folder, STAMP))
 }
 
-/** Rewrites the stamp. Its time moves on only with `anew`. */
-export function writeStamp(folder: string, stamp: Stamp, anew: boolean): void {
-  const file = path.join(folder, STAMP)
-  const before = anew ? undefined : lstat(file)
-  fs.writeFileSync(file, JSON.stringify(stamp))
-  // Setting a time loses its last digits, so it goes up to the next microsecond.
-  if (before) fs.utimesSync(file, before.atime, Math.ceil(before.mtimeMs * 1000 + 1) / 1e6)
+/** In milliseconds. Without a stamp, everything counts as touched since. */
+export function stampTime(folder: string): number {
+  return lstat(path.join(folder, STAMP))?.mtimeMs ?? 0
 }
 
-/** Git compares a file's time with the index's own. */
-function copyIndex(gitDir: string, target: string): boolean {
-  // A split index is not whole without the file beside it.
-  if (listFolder(gitDir).some((name) => name.startsWith('sharedindex.'))) return false
-  makeFolder(path.dirname(target))
-  fs.cpSync(path.join(gitDir, 'index'), target, { preserveTimestamps: true })
-  return true
+/** Vouches for the files as they are now. */
+export function writeStamp(folder: string, stamp: Stamp): void {
+  stamps.write(path.join(folder, STAMP), stamp)
 }
 
 export function markPristine(
-  { repository, adminDir, ownerDir, path: top }: Worktree,
+  { repository, adminDir, ownerDir }: Worktree,
   shape: Shape,
-  about: Pick<Stamp, 'commit' | 'build' | 'size' | 'poolLimit'>,
+  about: Pick<Stamp, 'commit' | 'build' | 'poolLimit'>,
 ): void {
-  const modules = path.join(adminDir, 'modules')
-  const submodules = submoduleGitDirs(adminDir).map((gitDir) => {
-    const workTree =
-      Config.read(new Git(), ['--file', path.join(gitDir, 'config')]).get('core.worktree') ?? ''
-    return {
-      path: withSlashes(path.relative(top, path.resolve(gitDir, workTree))),
-      gitDir: withSlashes(path.relative(modules, gitDir)),
-    }
+  // A split index is not whole without the file beside it.
+  if (listFolder(adminDir).some((name) => name.startsWith('sharedindex.'))) return
+  // Git compares a file's time with the index's own.
+  fs.cpSync(path.join(adminDir, 'index'), path.join(ownerDir, PRISTINE_INDEX), { preserveTimestamps: true })
+  writeStamp(ownerDir, {
+    version: about.build ? 3 : isPlain(shape) ? 1 : 2,
+    ...about,
+    hasSubmodules: shape.submodules && true,
+    settings: checkoutSettings(repository, shape),
   })
-  const isCopied =
-    copyIndex(adminDir, path.join(ownerDir, PRISTINE_INDEX)) &&
-    submodules.every(({ gitDir }) =>
-      copyIndex(path.join(modules, gitDir), path.join(ownerDir, PRISTINE_MODULES, gitDir, 'index')),
-    )
-  if (!isCopied) return
-  const file = path.join(ownerDir, STAMP)
-  fs.writeFileSync(file, '')
-  const version = isPlain(shape) && !about.build ? 1 : 2
-  writeStamp(
-    ownerDir,
-    { version, ...about, submodules, settings: checkoutSettings(repository, shape, file) },
-    true,
-  )
 }
 
 export function forgetPristine({ ownerDir }: Worktree): void {
-  for (const name of PRISTINE_FILES) removeFolder(path.join(ownerDir, name))
-}
-
-export function isRecyclable({ ownerDir }: Worktree): boolean {
-  // With whole-second times, an edit could share the stamp's.
-  return (lstat(path.join(ownerDir, STAMP))?.mtimeMs ?? 0) % 1000 !== 0
+  for (const name of [STAMP, PRISTINE_INDEX, PRISTINE_MODULES]) removeFolder(path.join(ownerDir, name))
 }

@@ -82,7 +82,7 @@ export async function reclaim(
       session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
       reclaimed.push({ worktree, why, saved })
     } else if (tenure(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {
-      await release(session, worktree, { reason, jobFailed: true, others })
+      await release(session, worktree, { reason, outcome: 'failed', others })
     }
   }
   const due = candidates.filter(

@@ -22,13 +22,14 @@ import {
 import { isOwn, type Session } from '../session.js'
 import { saveWorktree } from './destroy.js'
 import { removeWorktree } from './remove.js'
+import type { JobOutcome } from '../recycle/park.js'
 
 export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
   note?: string
 }
 
-export function whyItStays(worktree: Worktree, jobFailed: boolean): string | undefined {
+export function whyItStays(worktree: Worktree, outcome: JobOutcome): string | undefined {
   const cleanup = worktree.owner?.cleanup
   if (isMain(worktree)) return 'the main worktree'
   if (hasLastingLock(worktree)) return describeLock(worktree)
@@ -36,7 +37,7 @@ export function whyItStays(worktree: Worktree, jobFailed: boolean): string | und
   if (presenceOf(worktree) === 'missing') return undefined
   return cleanup === 'keep'
     ? 'cleanup: keep'
-    : cleanup === 'keep-on-failure' && jobFailed
+    : cleanup === 'keep-on-failure' && outcome === 'failed'
       ? 'the job did not succeed'
       : undefined
 }
@@ -63,7 +64,7 @@ async function takeBackFolder(worktree: LockedWorktree): Promise<Worktree | unde
 export async function release(
   session: Session,
   worktree: LockedWorktree,
-  options: { reason: string; jobFailed: boolean; others: Worktree[] },
+  options: { reason: string; outcome: JobOutcome; others: Worktree[] },
 ): Promise<Released> {
   const owner = worktree.owner as Owner
   const isToGo =
@@ -73,11 +74,11 @@ export async function release(
   const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined
   if (adopted)
     return (await withWorktree(adopted, (current) => release(session, current, options))) as Released
-  const note = whyItStays(worktree, options.jobFailed)
+  const note = whyItStays(worktree, options.outcome)
   try {
     if (note === undefined) {
       const removal = await removeWorktree(session, worktree, options.reason, {
-        recycle: owner.cleanup === 'recycle',
+        recycle: owner.cleanup === 'recycle' ? options.outcome : undefined,
         others: options.others,
         evict: 'those of its job',
       })

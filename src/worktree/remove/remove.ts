@@ -17,8 +17,8 @@ import {
 import { samePath } from '../../system/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { park } from '../recycle/pool.js'
-import { forgetPristine, isRecyclable } from '../recycle/pristine.js'
+import { park, surveyForRecycling, type JobOutcome } from '../recycle/park.js'
+import { forgetPristine } from '../recycle/pristine.js'
 import { unregister } from '../register.js'
 import {
   hasLastingLock,
@@ -176,22 +176,21 @@ export interface Removal extends BackupResult {
 /** Frees the path of a worktree that is there. Returns whether its files were recycled. */
 async function disposeOfFiles(session: Session, saved: Saved, { recycle }: RemoveOptions): Promise<boolean> {
   const { worktree } = saved
+  const secrets = [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])]
+  // On a throwaway machine, nobody would use the room or the recycled files.
+  const mayRecycle = recycle && !session.isThrowaway && !missedUnreadable(saved)
+  const recyclable = mayRecycle && (await surveyForRecycling(worktree, { outcome: recycle, secrets }))
   if (isClone(worktree)) await detachGitDir(worktree)
-  let isMovedOut = false
-  let recycled = false
-  // Nobody would use the room or the parked files.
-  if (session.isThrowaway) isMovedOut = moveOut(session, saved, worktree.repository.scratchPath())
-  else if (recycle && !missedUnreadable(saved) && isRecyclable(worktree))
-    recycled = await park(worktree, saved, {
-      moveFiles: (target) => (isMovedOut = moveOut(session, saved, target)),
-      secrets: [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])],
-    })
+  let isMovedOut = session.isThrowaway && moveOut(session, saved, worktree.repository.scratchPath())
+  const moveFiles = (target: string): boolean => (isMovedOut = moveOut(session, saved, target))
+  const recycled = recyclable ? await park(worktree, recyclable, moveFiles) : false
   if (!isMovedOut) await deleteFiles(session, saved)
   return recycled
 }
 
 export interface RemoveOptions {
-  recycle?: boolean
+  /** Set to recycle the files. It says how their job ended. */
+  recycle?: JobOutcome
   /** All of the repository's worktrees, if the caller has read them. */
   others?: Worktree[]
   evict?: Eviction

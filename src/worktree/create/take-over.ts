@@ -1,0 +1,107 @@
+import path from 'node:path'
+import { GitError } from '../../git/failure.js'
+import type { Git } from '../../git/git.js'
+import type { Repository } from '../../git/repository.js'
+import type { BytePath } from '../../system/byte-path.js'
+import { moveAcrossMounts } from '../../system/files.js'
+import { checkoutSettings, PRISTINE_INDEX, readStamp, stampTime } from '../recycle/pristine.js'
+import type { FillOptions } from './fill.js'
+import { sweep } from './sweep.js'
+
+/*
+ * The one way to take over files that a job left, be they a kept worktree, recycled files, a dead job's
+ * leftovers, another tool's clone or this job's earlier checkout. They have been backed up. A tracked file
+ * stays only if we checked it out, nothing has touched it since, and all that shaped it is the same now.
+ * The rest goes, and `fill` has git write what is missing or has another blob.
+ */
+
+/** What `keepWhatMatches` has left in a folder. */
+export interface Kept {
+  /** An index that describes the tracked files. Undefined if none stayed. */
+  index?: string
+  /** The submodules whose folders still hold files, for `aroundSubmodules`. */
+  submodules: BytePath[]
+  spared: BytePath[]
+}
+
+export interface Leftovers {
+  folder: string
+  /** Holds the stamp and the index from the time of their checkout, if we made that. */
+  stampDir: string
+  /** What is to stay though it is not tracked. */
+  spared: BytePath[]
+  /** Submodules that are checked out again, and whose build is to go on. */
+  submodules: BytePath[]
+}
+
+export interface Wanted {
+  repository: Repository
+  commit?: string
+  options: FillOptions
+}
+
+/** Git rewrites only files whose blob differs, and these decide how the others are written. */
+export const CONVERSION_RULES = [':(glob)**/.gitattributes', '.lfsconfig']
+
+export async function readTracked(git: Git, index: string): Promise<Set<BytePath>> {
+  const tracked = new Set<BytePath>()
+  await git
+    .with({ env: { GIT_INDEX_FILE: index } })
+    .each(['ls-files', '-z'], '\0', (file) => tracked.add(file))
+  return tracked
+}
+
+/** Git that may download the trees of the wanted commit. */
+function gitOf({ repository, options }: Wanted): Git {
+  return repository.git.with(options.credentials.gitSettings(options.remote?.url))
+}
+
+/** Those of `paths` that are submodules in the wanted commit. */
+export async function submodulesAmong(wanted: Wanted, paths: BytePath[]): Promise<BytePath[]> {
+  if (!wanted.commit || paths.length === 0) return []
+  const found = new Set<BytePath>()
+  await gitOf(wanted).each(['ls-tree', '-r', '-d', '-z', '--full-tree', wanted.commit], '\0', (record) => {
+    if (record.startsWith('160000')) found.add(record.slice(record.indexOf('\t') + 1))
+  })
+  return paths.filter((file) => found.has(file))
+}
+
+/** The files that we checked out, if the wanted checkout writes their blobs in the same way. */
+async function knownFiles(stampDir: string, wanted: Wanted): Promise<Set<BytePath> | undefined> {
+  const { repository, commit, options } = wanted
+  if (!commit || !options.checkout) return undefined
+  if (readStamp(stampDir)?.settings !== checkoutSettings(repository, options)) return undefined
+  const index = path.join(stampDir, PRISTINE_INDEX)
+  const git = gitOf(wanted).with({ env: { GIT_INDEX_FILE: index } })
+  try {
+    const hasSameRules = await git.test([
+      'diff-index',
+      '--cached',
+      '--quiet',
+      commit,
+      '--',
+      ...CONVERSION_RULES,
+    ])
+    const tracked = hasSameRules ? await readTracked(git, index) : undefined
+    return tracked?.size ? tracked : undefined
+  } catch (error) {
+    if (error instanceof GitError) return undefined
+    throw error
+  }
+}
+
+/** Removes all from the folder that the wanted checkout might not write just so, and that is not spared. */
+export async function keepWhatMatches(leftovers: Leftovers, wanted: Wanted): Promise<Kept> {
+  const { folder, stampDir, spared, submodules } = leftovers
+  const tracked = await knownFiles(stampDir, wanted)
+  sweep(folder, {
+    tracked: tracked ?? new Set(),
+    submodules,
+    spared,
+    since: tracked ? stampTime(stampDir) : 0,
+  })
+  if (!tracked) return { submodules, spared }
+  const index = wanted.repository.scratchPath()
+  moveAcrossMounts(path.join(stampDir, PRISTINE_INDEX), index)
+  return { index, submodules, spared }
+}
