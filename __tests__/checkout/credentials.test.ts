@@ -1,6 +1,7 @@
 import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import {
+  checkoutAction,
   homeOf,
   filesBelow,
   finish,
@@ -155,6 +156,35 @@ describe('the token goes only to its own server', () => {
       }),
     )
   })
+})
+
+onPosix('later steps follow a redirect that began after the checkout', async () => {
+  const job = w.job()
+  await step(job, {}, checkoutAction)
+  const renamed = await Forge.start(w.box)
+  renamed.createRemote('acme/app', { public: true })
+  Object.assign(renamed, { token: w.forge.token })
+  w.forge.redirectTo(renamed.url)
+  succeeded(await job.run('git ls-remote origin'))
+})
+
+onPosix("the machine's own headers go with the token, but for another token or another server", async () => {
+  write(w.box.home, {
+    '.gitconfig': [
+      '[http]\nextraHeader = X-Gateway: all\nextraHeader = Authorization: basic stale',
+      `[http "http://*.localhost:${w.forge.port}"]\nextraHeader = X-Scoped: ours`,
+      '[http "https://elsewhere.example"]\nextraHeader = X-Other: theirs\n',
+    ].join('\n'),
+  })
+  const job = w.job()
+  await step(job, {}, checkoutAction)
+  succeeded(await job.run('git ls-remote origin'))
+  const sent = w.forge.requests.map(({ headers }) => [
+    headers['x-gateway'],
+    headers['x-scoped'],
+    headers['x-other'],
+  ])
+  expect(sent).toEqual(sent.map(() => ['all', 'ours', undefined]))
 })
 
 test("the runner's proxy is used", async () => {

@@ -18,6 +18,7 @@ import {
   w,
   write,
 } from '../fixtures.js'
+import { readBody, sendJson, serve } from '../support/http.js'
 
 useWorld()
 
@@ -57,10 +58,52 @@ test.each([
 
 test('it is saved again once enough is new, and legs that finish together save once', async () => {
   for (const generation of [1, 2]) {
-    const legs = await Promise.all([1, 2, 3].map(() => cached({ 'fetch-depth': '0' })))
+    const legs = await Promise.all(
+      [1, 2, 3].map(() => cached({ 'fetch-depth': '0' }, hostedJob({ runId: generation }))),
+    )
     expect([legs.flatMap(({ warnings }) => warnings), cache().entries.length]).toEqual([[], generation])
     w.remote.commit('main', { large: largeFile(`${generation}`) })
   }
+})
+
+test('after an upload that never ended, the next run saves', async () => {
+  await cached()
+  cache().entries[0].finished = false
+  expect((await cached()).stdout).toContain('Saved')
+})
+
+test('a branch with an entry of its own catches up with the default branch', async () => {
+  const on = (scope) => ((cache().scope = scope), cached({ 'fetch-depth': '0' }))
+  await on('feature')
+  await on('main')
+  w.remote.commit('main', { large: largeFile('newer') })
+  await on('main')
+  await on('feature')
+  w.forge.reset()
+  await on('feature')
+  expect(w.forge.packs).toEqual([])
+})
+
+test('a run that may only read is told so', async () => {
+  const made = await cached({}, hostedJob({ env: { ACTIONS_CACHE_MODE: 'read' } }))
+  expect([made.warnings, made.stdout]).toEqual([
+    [expect.stringContaining("cache-mode 'read' does not permit writes")],
+    expect.not.stringContaining('Another job'),
+  ])
+})
+
+test('an upload that the older protocol refuses is a warning, not a saved entry', async () => {
+  const port = await serve(w.box, async (request, response) => {
+    await readBody(request)
+    if (request.method === 'POST') sendJson(response, 201, { cacheId: 7 })
+    else response.writeHead(request.method === 'GET' ? 204 : 413).end()
+  })
+  const env = { ACTIONS_CACHE_SERVICE_V2: '', ACTIONS_CACHE_URL: `http://127.0.0.1:${port}/` }
+  const made = await step(hostedJob(), { cache: 'true' }, { env })
+  expect([made.warnings, made.stdout]).toEqual([
+    [expect.stringMatching(/not saved.*413/)],
+    expect.not.stringContaining('Saved'),
+  ])
 })
 
 onLinux('it holds packs and a list of tips, and no backup, config or credential', async () => {
@@ -139,7 +182,7 @@ test.each(['absent', 'read-only', 'full', 'silent'])(
     else cache().mode = mode
     const made = await cached({ 'cache-timeout': mode === 'silent' ? '2s' : undefined })
     expect([made.warnings[0], made.errors, read(made.path, 'README.md')]).toEqual([
-      expect.stringMatching(/^The cache (is|was) not/),
+      expect.stringMatching(mode === 'full' ? /^The cache was not.*quota/ : /^The cache (is|was) not/),
       [],
       'main\n',
     ])

@@ -9,9 +9,12 @@ import type { Sandbox } from './sandbox.js'
 /** `full`: the quota is used up. `silent`: it never answers. */
 export type CacheMode = 'working' | 'read-only' | 'full' | 'silent'
 
+const DEFAULT_SCOPE = 'main'
+
 export interface CacheEntry {
   key: string
   version: string
+  scope: string
   /** The archive. */
   file: string
   finished: boolean
@@ -25,6 +28,8 @@ export class CacheService {
   mode: CacheMode = 'working'
   readonly entries: CacheEntry[] = []
   downloads = 0
+  /** The branch that is running. It writes entries of its own, and reads those before the default branch's. */
+  scope = DEFAULT_SCOPE
   private readonly folder: string
 
   constructor(private readonly box: Sandbox) {
@@ -44,14 +49,19 @@ export class CacheService {
     if (this.mode === 'silent') return
     if (url.pathname.startsWith(BLOBS)) return this.transfer(request, response, url, body)
     const call = JSON.parse(body.toString()) as { key: string; version: string; restore_keys?: string[] }
-    const same = this.entries.filter(({ version }) => version === call.version)
-    const exact = same.find(({ key }) => key === call.key)
+    const entriesOf = (scope: string) =>
+      this.entries.filter((entry) => entry.version === call.version && entry.scope === scope)
+    const exact = entriesOf(this.scope).find(({ key }) => key === call.key)
     const blobUrl = ({ file }: CacheEntry) => `${url.origin}${BLOBS}${path.basename(file)}?sig=unchecked`
     if (url.pathname.endsWith('GetCacheEntryDownloadURL')) {
-      const finished = same.filter((entry) => entry.finished)
-      const found = exact?.finished
-        ? exact
-        : finished.findLast(({ key }) => call.restore_keys?.some((prefix) => key.startsWith(prefix)))
+      const [found] = [this.scope, DEFAULT_SCOPE].flatMap((scope) => {
+        const finished = entriesOf(scope).filter((entry) => entry.finished)
+        return (
+          finished.find(({ key }) => key === call.key) ??
+          finished.findLast(({ key }) => call.restore_keys?.some((prefix) => key.startsWith(prefix))) ??
+          []
+        )
+      })
       return sendJson(
         response,
         200,
@@ -71,6 +81,7 @@ export class CacheService {
     const entry = {
       key: call.key,
       version: call.version,
+      scope: this.scope,
       file: path.join(this.folder, randomUUID()),
       finished: false,
     }

@@ -33,11 +33,37 @@ export async function performCacheTask(): Promise<void> {
   const { does, key } = JSON.parse(process.env[TASK_VARIABLE] ?? '') as Task
   const client = await import(/* webpackMode: "eager" */ '@actions/cache')
   const answer = (value: Answer): void => void process.stdout.write(`${ANSWER}${JSON.stringify(value)}\n`)
-  const found = await client.restoreCache([ENTRY_FOLDER], key, [key], { lookupOnly: true })
+  // A run that may write need not be allowed to read.
+  const mayLook = does === 'restore' || process.env.ACTIONS_CACHE_MODE !== 'write-only'
+  const found = mayLook
+    ? await client.restoreCache([ENTRY_FOLDER], key, [key], { lookupOnly: true })
+    : undefined
   answer({ key: found })
   if (does === 'restore' && found)
     answer({ key: found, done: (await client.restoreCache([ENTRY_FOLDER], found)) !== undefined })
   if (does === 'save' && found !== key) answer({ done: (await client.saveCache([ENTRY_FOLDER], key)) !== -1 })
+}
+
+/** Where the client gives its reason. For a refused key it guesses at another job, and the reason is in a debug line. */
+const COMPLAINTS = [
+  /^::debug::Failed to reserve cache: (?:Error: )?(.*)/m,
+  /Failed to save: .* More details: (.*)/,
+  /^::(?:warning|error)::(.*)/m,
+  /^(Cache \w+ skipped: .*)/m,
+]
+const KEY_IS_TAKEN = /already exists|\(409\)/i
+
+/** What the client's output comes to. A key that another job has taken is neither done nor trouble. */
+export function outcomeOf(output: string): Answer & { trouble?: string } {
+  const last = output.split(/\r?\n/).findLast((line) => line.startsWith(ANSWER))
+  const { key, done } = JSON.parse(last?.slice(ANSWER.length) ?? '{}') as Answer
+  const complaint = COMPLAINTS.map((pattern) => pattern.exec(output)?.[1]).find(Boolean)
+  // In the older protocol the client returns an id whatever became of the upload.
+  if (done && !complaint?.startsWith('Failed to save')) return { key, done }
+  if (complaint && KEY_IS_TAKEN.test(complaint)) return { key }
+  const ended = last === undefined ? 'The cache client ended without an answer.' : undefined
+  // A download URL's query is a signature.
+  return { key, trouble: complaint?.replace(/\?\S+/g, '') ?? ended }
 }
 
 async function inOwnProcess(
@@ -68,17 +94,9 @@ async function inOwnProcess(
   const timer = setTimeout(() => void stop(), timeoutSeconds * 1000)
   await new Promise((resolve) => child.on('close', resolve).on('error', resolve))
   clearTimeout(timer)
-  const lines = output.split(/\r?\n/)
-  const answer = JSON.parse(
-    lines.findLast((line) => line.startsWith(ANSWER))?.slice(ANSWER.length) ?? '{}',
-  ) as Answer
-  if (answer.done) return answer
-  const complaint = lines.map((line) => /^::(?:warning|error)::(.*)/.exec(line)?.[1]).find(Boolean)
-  // A download URL's query is a signature.
-  const trouble = isLate
-    ? `The service had not finished after ${timeoutSeconds} s ('cache-timeout').`
-    : complaint?.replace(/\?\S+/g, '')
-  return { ...answer, trouble }
+  if (!isLate) return outcomeOf(output)
+  const trouble = `The service had not finished after ${timeoutSeconds} s ('cache-timeout').`
+  return { key: outcomeOf(output).key, trouble }
 }
 
 /** Undefined on a runner without the service. */
@@ -100,10 +118,7 @@ export function cacheService({
     async save(key, scratch, timeoutSeconds, write) {
       write(path.join(scratch, ENTRY_FOLDER))
       const { done = false, trouble } = await inOwnProcess({ does: 'save', key }, scratch, timeoutSeconds)
-      return {
-        saved: done,
-        trouble: trouble && /already exists|another job may be/i.test(trouble) ? undefined : trouble,
-      }
+      return { saved: done, trouble }
     },
   }
 }

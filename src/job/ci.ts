@@ -1,4 +1,6 @@
 import { isOid } from '../git/objects.js'
+import type { CredentialOptions } from '../remote/credentials.js'
+import { readJson } from '../system/files.js'
 import { httpOrigin, repositoryUrl, withoutCredentials } from '../remote/url.js'
 
 /* What the CI system's variables say of the server, the repository and the commit. */
@@ -17,16 +19,31 @@ export interface ServerOptions {
   sshUser: string
 }
 
-export interface ServerAccess {
-  serverUrl: string
-  token?: string
-  tokenUser: string
-}
+export type ServerAccess = Pick<CredentialOptions, 'serverUrl' | 'token' | 'tokenUser' | 'ownerId' | 'tls'>
 
 const GITHUB_USER = 'x-access-token'
 
+export function serverOf(host: Surroundings, options: ServerOptions): ServerAccess {
+  const { env } = host
+  const access = tokenAndServer(host, options)
+  const event = (env.GITHUB_EVENT_PATH ? readJson(env.GITHUB_EVENT_PATH) : undefined) as
+    { repository?: { owner?: { id?: unknown } } } | undefined
+  const ownerId = event?.repository?.owner?.id
+  const isGitLab = env.CI_SERVER_URL && httpOrigin(env.CI_SERVER_URL) === httpOrigin(access.serverUrl)
+  const tls = {
+    sslCAInfo: env.CI_SERVER_TLS_CA_FILE,
+    sslCert: env.CI_SERVER_TLS_CERT_FILE,
+    sslKey: env.CI_SERVER_TLS_KEY_FILE,
+  }
+  return {
+    ...access,
+    ownerId: typeof ownerId === 'number' ? ownerId : undefined,
+    tls: isGitLab ? tls : undefined,
+  }
+}
+
 /** Each token goes with the server that issued it. */
-export function serverOf({ side, env }: Surroundings, options: ServerOptions): ServerAccess {
+function tokenAndServer({ side, env }: Surroundings, options: ServerOptions): ServerAccess {
   const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '')
   const serverUrl = github || 'https://github.com'
   if (side === 'action') return { serverUrl, token: options.token, tokenUser: GITHUB_USER }

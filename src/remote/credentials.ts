@@ -7,11 +7,14 @@ import { isWindows, makeFolder, randomId } from '../system/files.js'
 import { shellQuote, withSlashes } from '../system/paths.js'
 import { runTool } from '../system/tools.js'
 import { registerSecret } from '../system/text.js'
+import { machineHeadersFor, machineSshCommand } from './machine-settings.js'
 import { httpOrigin } from './url.js'
 
 /** GitHub's published host key, so that `ssh-key` works there without `ssh-known-hosts`. */
 const GITHUB_HOST_KEY =
   'github.com ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkVzrm0SdG6UOoqKLsabgH5C9okWi0dh2l9GKJl'
+
+export type ServerTls = Partial<Record<'sslCAInfo' | 'sslCert' | 'sslKey', string>>
 
 export interface CredentialOptions {
   /** The only server that is sent the token. */
@@ -22,6 +25,10 @@ export interface CredentialOptions {
   sshKnownHosts?: string
   sshStrict: boolean
   stallTimeout: number
+  /** GitHub's id of the account that owns the workflow's repository. */
+  ownerId?: number
+  /** Certificates that the CI system gives for its server. */
+  tls?: ServerTls
   /** False in CI, where a prompt would hang. */
   interactive: boolean
 }
@@ -93,7 +100,9 @@ export class Credentials {
       `UserKnownHostsFile=${hostFiles.join(' ')}`,
       ...(sshKey ? ['IdentitiesOnly=yes', `IdentityFile="${withSlashes(key)}"`] : []),
     ]
-    this.sshCommand = `ssh ${settings.map((setting) => `-o ${shellQuote(setting)}`).join(' ')}`
+    // A key of our own needs OpenSSH. Without one, the machine's command may be what finds the key.
+    const program = (!sshKey && machineSshCommand()) || 'ssh'
+    this.sshCommand = `${program} ${settings.map((setting) => `-o ${shellQuote(setting)}`).join(' ')}`
     fs.writeFileSync(hosts, `${sshKnownHosts ?? ''}\n${GITHUB_HOST_KEY}\n`)
     if (!sshKey) return
     fs.writeFileSync(key, `${sshKey.replaceAll('\r', '').trim()}\n`, { mode: 0o600 })
@@ -107,26 +116,41 @@ export class Credentials {
 
   /** Sends the server's SSH URLs over HTTPS, where the token works. */
   sshRewrites(): ConfigEntry[] {
-    const { token, serverUrl, sshKey } = this.options
+    const { token, serverUrl, sshKey, ownerId } = this.options
+    if (!token || sshKey || this.usesSsh) return []
     const { hostname } = new URL(serverUrl)
-    const prefixes = !token || sshKey || this.usesSsh ? [] : [`git@${hostname}:`, `ssh://git@${hostname}/`]
+    // An organization that demands SSH certificates shows its members URLs of the last form.
+    const prefixes = [
+      `git@${hostname}:`,
+      `ssh://git@${hostname}/`,
+      ...(ownerId ? [`org-${ownerId}@github.com:`] : []),
+    ]
     return prefixes.map((prefix) => [`url.${serverUrl}/.insteadOf`, prefix])
+  }
+
+  /** The URLs under which the token is configured. The most specific one wins, so the repository's own is among them. */
+  private scopesOf(url: string | undefined): string[] {
+    const { token, serverUrl } = this.options
+    const own = url && this.hasTokenFor(url) && !url.includes('@') ? [url] : []
+    return token ? [`${new URL(serverUrl).origin}/`, ...own] : []
   }
 
   /** The config that authenticates. */
   private config({ url, overrides }: Scope, shellToken = '"$WORKTREE_ACTION_TOKEN"'): ConfigEntry[] {
-    const { token, tokenUser, serverUrl } = this.options
+    const { token, tokenUser, serverUrl, tls = {} } = this.options
     const { origin } = new URL(serverUrl)
     const entries: ConfigEntry[] = this.sshCommand ? [['core.sshCommand', this.sshCommand]] : []
+    for (const [key, file] of Object.entries(tls)) if (file) entries.push([`http.${origin}/.${key}`, file])
     if (!token) return entries
-    // The most specific URL wins, so the repository's own must be named too.
-    const scopes = [`${origin}/`, ...(url && this.hasTokenFor(url) && !url.includes('@') ? [url] : [])]
-    for (const scope of scopes) {
-      // Headers add up. An empty one drops those of actions/checkout, as servers reject two.
-      if (overrides) entries.push([`http.${scope}.extraheader`, ''])
-      if (this.followsRedirects) continue
-      entries.push([`http.${scope}.extraheader`, `AUTHORIZATION: basic ${basicCredential(tokenUser, token)}`])
-      entries.push([`http.${scope}.followRedirects`, 'false'])
+    for (const scope of this.scopesOf(url)) {
+      // Headers add up, and servers reject two tokens. An empty one drops them all, so the machine's others follow.
+      for (const header of overrides ? ['', ...machineHeadersFor(scope)] : [])
+        entries.push([`http.${scope}.extraheader`, header])
+      if (!this.followsRedirects)
+        entries.push([
+          `http.${scope}.extraheader`,
+          `AUTHORIZATION: basic ${basicCredential(tokenUser, token)}`,
+        ])
     }
     if (url || this.followsRedirects) entries.push([`credential.${origin}.helper`, ''])
     if (this.followsRedirects) {
@@ -153,6 +177,11 @@ export class Credentials {
     return {
       config: [
         ...this.config({ url: url ?? `${this.options.serverUrl}/`, overrides: true }),
+        // For our own commands only. Later steps follow redirects as git does.
+        ...(this.followsRedirects ? [] : this.scopesOf(url)).map((scope): ConfigEntry => [
+          `http.${scope}.followRedirects`,
+          'false',
+        ]),
         ...this.sshRewrites(),
         ['http.lowSpeedLimit', '1'],
         ['http.lowSpeedTime', seconds],

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, removeFile, writeAtomically } from '../system/files.js'
+import type { ConfigEntry } from '../git/program.js'
 import { adminRoot } from './registry.js'
 import { ConfigFile } from '../git/config-file.js'
 
@@ -9,6 +10,7 @@ import { ConfigFile } from '../git/config-file.js'
 const EXTENSION = 'extensions.worktreeConfig'
 /** Once the extension is on, these would apply to every worktree, so they move to the main worktree's own file. */
 const MAIN_ONLY = ['core.bare', 'core.worktree']
+const SPARSE = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse']
 
 /** Says that we turned it on, and so may turn it off. */
 function markOf({ commonDir }: Repository): string {
@@ -47,8 +49,11 @@ export async function disableUnusedWorktreeConfig(repository: Repository): Promi
       path.join(adminRoot(repository), id, 'config.worktree'),
     )
     const { shared, ofMain } = configFilesOf(repository)
-    if (linked.some((file) => lstat(file)) || ofMain.read().entries.some(([key]) => !MAIN_ONLY.includes(key)))
-      return
+    // `git sparse-checkout disable`, which actions/checkout runs, leaves settings that say what git assumes anyway.
+    const sharedConfig = shared.read()
+    const isNeeded = ([key, value]: ConfigEntry): boolean =>
+      !MAIN_ONLY.includes(key) && !(SPARSE.includes(key) && value === 'false' && !sharedConfig.isTrue(key))
+    if (linked.some((file) => lstat(file)) || ofMain.read().entries.some(isNeeded)) return
     await shared.unset(EXTENSION)
     await moveMainOnly(ofMain, shared)
     removeFile(ofMain.file)

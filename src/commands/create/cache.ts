@@ -136,9 +136,11 @@ export async function saveCache(
     return
   const scratch = repository.scratchPath()
   try {
-    // Every job that started from one entry names its successor alike, so only the first saves it.
+    // The jobs of one run that started from one entry name its successor alike, so only the first saves it.
+    // Other runs must not: a key stays taken if its upload was cancelled, or if the default branch has it.
+    const { GITHUB_RUN_ID, GITHUB_RUN_ATTEMPT } = host.env
     const { saved, trouble } = await host.cache.save(
-      prefix + digest(key ?? 'first'),
+      prefix + digest(`${key ?? 'first'} ${GITHUB_RUN_ID} ${GITHUB_RUN_ATTEMPT}`),
       scratch,
       options.cacheTimeout,
       (folder) => writeCacheEntry(folder, repositories, options.fetchDepth === 0),
@@ -147,7 +149,7 @@ export async function saveCache(
     log.info(
       saved
         ? `Saved ${formatSize(size)} of objects in the cache`
-        : 'Another job is saving these objects in the cache',
+        : 'Another job of this run has taken on saving these objects in the cache',
     )
   } catch (error) {
     cancellation.throwIfAborted()

@@ -2,13 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../../git/config.js'
 import { Git, GitError } from '../../git/git.js'
-import { readGitFile, repositoryAround, repositoryAt } from '../../git/layout.js'
+import { commonDirOf, readGitFile, repositoryAround, repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { sameRepository } from '../../remote/url.js'
 import { readCloneLink } from '../../repository/job-repository.js'
 import { hasCode } from '../../system/errors.js'
 import { createdAt, lstat } from '../../system/files.js'
-import { isAtOrInside } from '../../system/paths.js'
+import { isAtOrInside, isInside } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
 import { hasLinkedWorktrees } from '../mend/adopt.js'
 import type { Session } from '../session.js'
@@ -63,8 +63,11 @@ export function leftoverAt(
   const isStore = repository?.isStore ?? true
   if (isStore && url && (mayReplace || readCloneLink(path.join(folder, '.git'))) && isCloneOfUrl(folder, url))
     return 'clone'
-  if (!workspace || !isAtOrInside(folder, workspace) || fs.existsSync(readGitFile(folder) ?? ''))
-    return undefined
+  if (!workspace || !isAtOrInside(folder, workspace)) return undefined
+  // A submodule's repository stays where it is, in its superproject. Only the files and the link to it go.
+  const linked = readGitFile(folder)
+  const isSubmodule = linked && isInside(linked, workspace) && commonDirOf(linked) === linked
+  if (fs.existsSync(linked ?? '') && !(mayReplace && isSubmodule)) return undefined
   if (hasLinkedWorktrees(folder)) return undefined
   return mayReplace || (started && !isTrackedAround(folder) && isOlderThan(folder, started))
     ? 'leftovers'

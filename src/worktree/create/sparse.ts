@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { ancestorsOf } from '../../system/byte-path.js'
 import { makeFolder, removeFile } from '../../system/files.js'
-import { isLinked, type Worktree } from '../registry.js'
+import { isClone, isLinked, type Worktree } from '../registry.js'
 import { disableUnusedWorktreeConfig, enableWorktreeConfig } from '../worktree-config.js'
 import { ConfigFile } from '../../git/config-file.js'
 
@@ -44,15 +44,21 @@ export async function setSparseLines(
   const wasSparse = fs.existsSync(patternFile)
   if (!sparse && (!wasSparse || isLinked(worktree))) return removeFile(patternFile)
   const own = ConfigFile.ofWorktree(adminDir, repository.lockFiles)
-  // In a clone, git may have put the setting into the shared file, where only a worktree's own can outweigh it.
-  const mustOutweigh = !sparse && ConfigFile.of(repository.commonDir).read().isTrue('core.sparsecheckout')
+  const shared = ConfigFile.of(repository.commonDir, repository.lockFiles)
+  // A job's clone says it as actions/checkout does, without the extension that some tools refuse.
+  // The setting means nothing to a linked worktree that has no patterns.
+  const isShared = isClone(worktree) && sparse?.cone === false
+  if (isClone(worktree))
+    await (isShared ? shared.set([['core.sparseCheckout', 'true']]) : shared.unset('core.sparseCheckout'))
+  // In a user's clone the shared setting is theirs, and only a worktree's own can outweigh it.
+  const isOwn = sparse ? !isShared : shared.read().isTrue('core.sparsecheckout')
   const settings = {
     'core.sparseCheckout': Boolean(sparse),
     'core.sparseCheckoutCone': sparse?.cone ?? false,
   }
   for (const [key, value] of Object.entries(settings))
-    await (sparse || mustOutweigh ? own.set([[key, String(value)]]) : own.unset(key))
-  await (sparse || mustOutweigh ? enableWorktreeConfig : disableUnusedWorktreeConfig)(repository)
+    await (isOwn ? own.set([[key, String(value)]]) : own.unset(key))
+  await (isOwn ? enableWorktreeConfig : disableUnusedWorktreeConfig)(repository)
   if (!sparse) return removeFile(patternFile)
   makeFolder(path.dirname(patternFile))
   fs.writeFileSync(patternFile, `${sparse.lines.join('\n')}\n`)
