@@ -9,6 +9,8 @@ import type { Log } from '../system/log.js'
 import { redact } from '../system/text.js'
 import type { Credentials } from './credentials.js'
 
+/* One remote: listing its refs, and running transfers from it with retries. */
+
 /** These are about this machine's files, so the remote is not to blame. */
 const LOCAL: Cause[] = ['disk-full', 'file-in-the-way', 'invalid-path']
 

@@ -15,6 +15,8 @@ import type { Session } from '../worktree/session.js'
 import { renderSummary, type Delivery } from './markdown.js'
 import { manifestOf, omissions, type Summary } from './summary.js'
 
+/* Writes the folder that is uploaded as the backups' artifact. */
+
 /** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
 const OWN_WORDS = new Set(['status', 'oid', 'oldOid'])
 

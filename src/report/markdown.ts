@@ -6,6 +6,8 @@ import { isIncidental } from '../worktree/remove/destroy.js'
 import { code, folded, shellBlock, table } from './markup.js'
 import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
 
+/* The job summary of a step's worktrees and backups, as Markdown. */
+
 /** GitHub drops a step's summary whole past 1 MiB. */
 const MAX_BYTES = 900_000
 const OPEN_ROWS = 15
@@ -128,81 +130,69 @@ function folderTable(files: FileSummary[]): string {
   )
 }
 
+/** The first `limit` names as code, and how many more there are. */
+function codeList(names: string[], limit: number): string {
+  const shown = names.slice(0, limit).map((name) => code(name))
+  return shown.join(', ') + (names.length > limit ? ` and ${grouped(names.length - limit)} more` : '')
+}
+
 function omissionList(title: string, omitted: Omission[], limit: number): string[] {
   const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
     const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path)
-    const shown = paths.slice(0, Math.min(limit, 20)).map((path) => code(path))
-    const rest = paths.length > shown.length ? ` and ${grouped(paths.length - shown.length)} more` : ''
-    return paths.length > 0 ? [`- ${shown.join(', ')}${rest}: ${words}`] : []
+    return paths.length > 0 ? [`- ${codeList(paths, Math.min(limit, 20))}: ${words}`] : []
   })
   return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : []
 }
 
-function backupSection(backup: BackupSummary, limit: number): string[] {
-  const { files, commits, commitCount, exported } = backup
-  const occasion =
-    backup.kind === 'guard'
-      ? `, changed by ${code(backup.reason)}`
-      : isIncidental(backup.reason)
-        ? ', found here from earlier'
-        : ''
-  const commitRows = commits
+function occasionOf({ kind, reason }: BackupSummary): string {
+  if (kind === 'guard') return `, changed by ${code(reason)}`
+  return isIncidental(reason) ? ', found here from earlier' : ''
+}
+
+function fileBlocks(files: FileSummary[], limit: number): string[] {
+  if (files.length === 0) return []
+  if (files.length <= OPEN_ROWS) return [fileTable(files, limit)]
+  const title = files.length > limit ? `Show ${grouped(limit)} of the files` : 'Show the files'
+  return [folderTable(files), folded(title, fileTable(addedLast(files), limit))]
+}
+
+function commitBlocks({ commits, commitCount }: BackupSummary, limit: number): string[] {
+  if (commitCount === 0) return []
+  const rows = commits
     .slice(0, Math.min(limit, 10))
     .map(({ oid, subject }) => [code(oid.slice(0, 7)), code(subject)])
-  const named = backup.refs.filter((name) => name !== STASH)
-  const notes = [
-    ...(named.length > 0
-      ? [
-          `- Not pushed: ${named
-            .slice(0, 20)
-            .map((name) => code(shortRefName(name)))
-            .join(', ')}${named.length > 20 ? ` and ${grouped(named.length - 20)} more` : ''}`,
-        ]
-      : []),
-    ...backup.nested
-      .slice(0, limit)
-      .map(
-        ({ path, commitCount: count }) =>
-          `- ${code(path)}: a repository of its own, with ${plural(count, 'unpushed commit')}`,
-      ),
-    ...(backup.gitFiles.length > 0
-      ? [
-          `- From the git folder: ${backup.gitFiles
-            .slice(0, 3)
-            .map((path) => code(path))
-            .join(', ')}`,
-        ]
-      : []),
-  ]
-  const withheldCommits = exported?.withheldCommits
-    ? [
-        `**Withheld from the artifact:** ${plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
-      ]
-    : []
+  const rest = commitCount > rows.length ? `\n\n…and ${grouped(commitCount - rows.length)} more.` : ''
+  return [table(['Unpushed commit', 'Subject'], rows) + rest]
+}
+
+/** What else the backup holds: refs, nested repositories and files of the git folder. */
+function noteBlocks({ refs, nested, gitFiles }: BackupSummary, limit: number): string[] {
+  const named = refs.filter((name) => name !== STASH).map(shortRefName)
+  const notes = named.length > 0 ? [`- Not pushed: ${codeList(named, 20)}`] : []
+  for (const { path, commitCount } of nested.slice(0, limit))
+    notes.push(`- ${code(path)}: a repository of its own, with ${plural(commitCount, 'unpushed commit')}`)
+  if (gitFiles.length > 0) notes.push(`- From the git folder: ${codeList(gitFiles.slice(0, 3), 3)}`)
+  return notes.length > 0 ? [notes.join('\n')] : []
+}
+
+function withheldBlocks({ exported }: BackupSummary, limit: number): string[] {
+  if (!exported) return []
+  const blocks = omissionList('Withheld from the artifact', exported.withheldFiles, limit)
+  if (exported.withheldCommits > 0)
+    blocks.push(
+      `**Withheld from the artifact:** ${plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`,
+    )
+  return blocks
+}
+
+function backupSection(backup: BackupSummary, limit: number): string[] {
   return [
-    `### ${code(backup.name)}: ${describeChanges(backup)}${occasion}`,
-    ...(files.length > OPEN_ROWS
-      ? [
-          folderTable(files),
-          folded(
-            files.length > limit ? `Show ${grouped(limit)} of the files` : 'Show the files',
-            fileTable(addedLast(files), limit),
-          ),
-        ]
-      : []),
-    ...(files.length > 0 && files.length <= OPEN_ROWS ? [fileTable(files, limit)] : []),
-    ...(commitCount > 0
-      ? [
-          table(['Unpushed commit', 'Subject'], commitRows) +
-            (commitCount > commitRows.length
-              ? `\n\n…and ${grouped(commitCount - commitRows.length)} more.`
-              : ''),
-        ]
-      : []),
-    ...(notes.length > 0 ? [notes.join('\n')] : []),
+    `### ${code(backup.name)}: ${describeChanges(backup)}${occasionOf(backup)}`,
+    ...fileBlocks(backup.files, limit),
+    ...commitBlocks(backup, limit),
+    ...noteBlocks(backup, limit),
     ...omissionList('Left out of the backup', backup.leftOut, limit),
-    ...omissionList('Withheld from the artifact', exported?.withheldFiles ?? [], limit),
-    ...withheldCommits,
+    ...withheldBlocks(backup, limit),
   ]
 }
 
@@ -267,7 +257,7 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
     failed > 0 && `${grouped(failed)} not cleaned up`,
   ]
   const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
-    const saved = backupOf.get(backup ?? '')
+    const saved = backup && backupOf.get(backup)
     const fate = `${OUTCOMES[outcome]}${note ? `: ${code(note, 600)}` : ''}`
     return [
       code(name),

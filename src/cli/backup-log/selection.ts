@@ -11,6 +11,8 @@ import { quoted, suggestion } from '../../system/text.js'
 import { selectSaved } from '../../backup/select.js'
 import { namedLogFolders } from '../../worktree/named-logs.js'
 
+/* Works out which logs and backups a `git backup-log` command means. */
+
 const MAX_REPORTED = 20
 
 /** The options before the subcommand, which say which log is meant. */
