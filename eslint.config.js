@@ -10,6 +10,7 @@ const layers = [
   'options',
   'report',
   'guard',
+  'repair',
   'worktree',
   'backup',
   'repository',

@@ -16,7 +16,7 @@ import { repair } from './repair.js'
 import { restore } from './restore/restore.js'
 import { checkScript, run, runScripts } from './run/run.js'
 import type { Context, Result } from './shared/context.js'
-import { withHealing } from './shared/healing.js'
+import { withHealing } from './shared/with-repair.js'
 import { status } from './status.js'
 
 const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {

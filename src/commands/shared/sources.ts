@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { backupsLookWhole } from '../../backup/salvage.js'
+import { backupsLookWhole } from '../../repair/backup-list.js'
 import { repositoryAround, repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { jobSource } from '../../job/ci.js'

@@ -1,20 +1,20 @@
 import path from 'node:path'
-import { archiveLogs } from '../../backup/log/logs.js'
-import type { Repository } from '../../git/repository.js'
+import { archiveLogs } from '../backup/log/logs.js'
+import type { Repository } from '../git/repository.js'
 import {
   dropEntry,
   isLost,
   jobHolding,
   openJobRepository,
   type JobRepository,
-} from '../../repository/job-repository.js'
-import { makeFolder, moveAcrossMounts, removeFile } from '../../system/files.js'
-import { adoptFolder, EARLIER_JOB } from './adopt.js'
-import { OWNER_VERSION, siteOf, tenureOf } from '../owner.js'
-import { setLock } from '../register.js'
-import { presenceOf, readWorktrees, type Worktree } from '../registry.js'
-import type { Session } from '../session.js'
-import { ConfigFile } from '../../git/config-file.js'
+} from '../repository/job-repository.js'
+import { makeFolder, moveAcrossMounts, removeFile } from '../system/files.js'
+import { adoptFolder, EARLIER_JOB } from '../worktree/mend/adopt.js'
+import { OWNER_VERSION, siteOf, tenureOf } from '../worktree/owner.js'
+import { setLock } from '../worktree/register.js'
+import { presenceOf, readWorktrees, type Worktree } from '../worktree/registry.js'
+import type { Session } from '../worktree/session.js'
+import { ConfigFile } from '../git/config-file.js'
 
 /** Where damaged job repositories wait until `prune` expires them. They may hold commits that no backup has. */
 export function damagedFolder(store: Repository): string {

@@ -1,5 +1,5 @@
 import { BACKUP_REF } from '../../backup/anchor.js'
-import { salvageBackups } from '../../backup/salvage.js'
+import { salvageBackups } from '../../repair/backup-list.js'
 import { hasCause } from '../../git/failure.js'
 import { shortRefName } from '../../git/refs.js'
 import { Repository, takeSuspects } from '../../git/repository.js'
@@ -18,7 +18,7 @@ import {
 import { dropSeeds } from '../../store/seeds.js'
 import { Cancelled } from '../../system/errors.js'
 import { plural } from '../../system/text.js'
-import { salvage } from '../../worktree/mend/salvage.js'
+import { salvage } from '../../repair/job-repository.js'
 import type { Context, Result } from './context.js'
 import { removedPaths } from './each-worktree.js'
 

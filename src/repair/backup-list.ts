@@ -10,8 +10,8 @@ import { changeBoundary } from '../store/shallow.js'
 import { cancellation } from '../system/cancellation.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'
-import { anchorMessage, BACKUP_REF, readManifest } from './anchor.js'
-import { countFiles } from './manifest.js'
+import { anchorMessage, BACKUP_REF, readManifest } from '../backup/anchor.js'
+import { countFiles } from '../backup/manifest.js'
 
 /* Keeping the backups of a damaged store that can still be read, and naming the rest. */
 
