@@ -119,13 +119,13 @@ onPosix(
 )
 
 test.each(['HEAD', 'config', 'logs/refs/worktree-action/backups', 'refs/worktree-action/backups'])(
-  'with an empty %s the store is mended, the log says so, and every backup is kept',
+  'with an empty %s the store is repaired, the log says so, and every backup is kept',
   async (name) => {
     const runner = w.runner()
     const store = await usedStore(runner, 1)
     const before = (await backups(store)).map(({ id }) => id)
     DAMAGES.emptied(path.join(store, name))
-    expect(await nextJobPasses(runner, 1)).toContain('has been mended')
+    expect(await nextJobPasses(runner, 1)).toContain('has been repaired')
     expect((await backups(store)).map(({ id }) => id)).toEqual(expect.arrayContaining(before))
     expectCleanFsck(store)
   },
@@ -149,7 +149,7 @@ test('with empty packs, backups get their base back, one that cannot be read is 
   const next = newJob()
   expect((await inStore(next, { ref: 'dev' })).warnings).toEqual([
     expect.stringMatching(/backup \w{12} of many can no longer be read/),
-    expect.stringContaining('has been mended'),
+    expect.stringContaining('has been repaired'),
   ])
   expect(read((await inStore(next, { command: 'restore', from: 'latest' })).path, 'small')).toBe('small\n')
   write(running.workspace, { x: 'still running\n' })

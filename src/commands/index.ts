@@ -16,7 +16,7 @@ import { repair } from './repair.js'
 import { restore } from './restore/restore.js'
 import { checkScript, run, runScripts } from './run/run.js'
 import type { Context, Result } from './shared/context.js'
-import { withHealing } from './shared/with-repair.js'
+import { withRepair } from './shared/with-repair.js'
 import { status } from './status.js'
 
 const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
@@ -54,7 +54,7 @@ export async function execute(context: Context, scope?: StepScope): Promise<Resu
     checkRelativePaths(context.options.relativePaths)
     const runsScript = handler === create && context.options.script !== undefined
     if (runsScript) checkScript(context)
-    let result = await withHealing(context, () => (scope ? cleanup(context, scope) : handler(context)))
+    let result = await withRepair(context, () => (scope ? cleanup(context, scope) : handler(context)))
     if (runsScript) result = await withScriptRun(context, result)
     const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
       id,

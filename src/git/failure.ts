@@ -68,6 +68,11 @@ export function lockFileIn(stderr: string): string | undefined {
   return config ? `${config}.lock` : /Unable to create '(.*\.lock)': File exists\.$/m.exec(lines)?.[1]
 }
 
+/** The files of a split index that git names. */
+export function sharedIndexIn(stderr: string): string[] {
+  return stderr.match(/sharedindex\.[0-9a-f]{40,64}/g) ?? []
+}
+
 /** The folders that git warned it could not look into, for whatever reason but that they are gone. */
 export function unreadableFoldersIn(stderr: string): string[] {
   return [...stderr.matchAll(/^warning: could not open directory '(.*?\/|\.)': ([^\n]*)$/gms)]

@@ -1,10 +1,13 @@
 import path from 'node:path'
+import { hasCause } from '../git/failure.js'
 import { linesOf } from '../git/git.js'
 import { isOid } from '../git/objects.js'
 import { changeRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
-import { areWhole, endsMidLine } from '../store/damage.js'
+import { areWhole } from '../git/integrity.js'
+import type { KeepCopy } from './damaged-folder.js'
+import { endsMidLine } from '../store/damage.js'
 import { download } from '../store/download.js'
 import { changeBoundary } from '../store/shallow.js'
 import { cancellation } from '../system/cancellation.js'
@@ -63,7 +66,10 @@ async function findUnlisted(store: Repository, commits: Iterable<string>, listed
   const found: Held[] = []
   for (const line of input ? await store.git.lines(args, { input }) : []) {
     const [time = '', commit = ''] = line.split(' ')
-    const manifest = await readManifest(store, commit).catch(() => undefined)
+    const manifest = await readManifest(store, commit).catch((error: unknown) => {
+      cancellation.throwIfAborted()
+      if (hasCause(error, 'disk-full', 'out-of-resources', 'no-permission')) throw error
+    })
     if (!manifest) continue
     const { changeId, name, reason } = manifest
     const about = {
@@ -109,10 +115,11 @@ async function keepWhatIsLeft(store: Repository, remote: Remote | undefined, hel
  * Writes the list of backups again from what can be read. `commits` are all that the store has. Returns
  * whether anything was amiss. Call this under the `fetch` and `backups` locks.
  */
-export async function salvageBackups(
+export async function repairBackupList(
   store: Repository,
   remote: Remote | undefined,
   commits: Iterable<string>,
+  keepCopy: KeepCopy,
 ): Promise<boolean> {
   const wasWhole = backupsLookWhole(store)
   if (wasWhole && !lstat(reflogOf(store))) return false
@@ -129,6 +136,7 @@ export async function salvageBackups(
     ))
   )
     return false
+  keepCopy(reflogOf(store))
   const kept: Held[] = []
   for (const held of [...listed, ...(wasWhole ? [] : await findUnlisted(store, commits, listed))])
     kept.push(...(await keepWhatIsLeft(store, remote, held)))

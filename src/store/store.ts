@@ -13,7 +13,7 @@ import { ConfigFile } from '../git/config-file.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
 export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'
-const DRAFT = '.draft-'
+const DRAFT_NAME = /^\.draft-[0-9a-f]{8}$/
 const DRAFT_LIFETIME_MS = 3_600_000
 
 /** Where the bare repository for `url` lives below a store folder. Stored data depends on this name. */
@@ -87,11 +87,11 @@ export async function createStore(
   locking: LockRequest,
 ): Promise<Repository> {
   const folder = makeFolder(path.dirname(gitDir))
-  for (const entry of listFolder(folder).filter((name) => name.startsWith(DRAFT))) {
+  for (const entry of listFolder(folder).filter((name) => DRAFT_NAME.test(name))) {
     const age = Date.now() - (lstat(path.join(folder, entry))?.mtimeMs ?? Date.now())
     if (age > DRAFT_LIFETIME_MS) removeFolder(path.join(folder, entry))
   }
-  const draft = path.join(folder, DRAFT + randomId())
+  const draft = path.join(folder, `.draft-${randomId()}`)
   try {
     await initBare(draft, { hash: store.hash, config: storeConfig(store), template: false })
     rename(draft, gitDir)

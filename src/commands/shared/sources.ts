@@ -67,7 +67,7 @@ function locateOptions(context: Context): LocateOptions {
 }
 
 /** Another job may be anchoring its first backup just now. */
-function isBeingWritten(store: Repository): Promise<boolean> {
+function looksWholeUnderLock(store: Repository): Promise<boolean> {
   return store.lock('backups', () => backupsLookWhole(store))
 }
 
@@ -79,7 +79,7 @@ export async function openSource(context: Context): Promise<Source> {
     url &&
     source.repository?.isStore &&
     !backupsLookWhole(source) &&
-    !(await isBeingWritten(source.repository))
+    !(await looksWholeUnderLock(source.repository))
   )
     throw new DamagedStore(source.commonDir, url)
   context.credentials.usesSsh =

@@ -27,6 +27,12 @@ import type { Session } from '../session.js'
 
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock']
 
+/** `git worktree add` writes its lock first of all. A later one is a person's, whatever its reason says. */
+function isLockedByAdd({ lock, adminDir }: Worktree): boolean {
+  const writtenAt = (name: string): number => lstat(path.join(adminDir, name))?.mtimeMs ?? Infinity
+  return lock === INITIALIZING && writtenAt('locked') <= writtenAt('commondir')
+}
+
 /** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
 async function mendEntry(worktree: Worktree): Promise<boolean> {
   const { repository, adminDir } = worktree
@@ -36,7 +42,7 @@ async function mendEntry(worktree: Worktree): Promise<boolean> {
     return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit
   }
   const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless())
-  if (!isHalfMade && worktree.lock !== INITIALIZING) return false
+  if (!isHalfMade && !isLockedByAdd(worktree)) return false
   // An empty one makes every git command that lists worktrees fail, and the content is always the same.
   if (lstat(file('commondir'))?.size === 0) fs.writeFileSync(file('commondir'), '../..\n')
   if (!(await isAbandoned(adminDir, repository.lockFiles))) return true
