@@ -3,7 +3,8 @@ import path from 'node:path'
 import type { Config } from '../../git/config.js'
 import { OPERATION_STATE } from '../../backup/survey/own-state.js'
 import type { Status } from '../../backup/survey/status.js'
-import { GitError, type Git } from '../../git/git.js'
+import { causeOf, GitError, hasCause } from '../../git/failure.js'
+import type { Git } from '../../git/git.js'
 import { emptyTree } from '../../git/raw-diff.js'
 import type { Repository } from '../../git/repository.js'
 import { nulSeparated, type BytePath } from '../../system/byte-path.js'
@@ -46,11 +47,10 @@ async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
   const attempt = async (): Promise<void> => {
     const stderr = await git.each(args, '\n', () => undefined)
     // Git only warns when it cannot delete a file.
-    if (/unable to (unlink|rmdir).*Permission denied/.test(stderr))
-      throw new GitError(args[0] ?? '', 1, stderr)
+    if (causeOf(stderr) === 'file-in-the-way') throw new GitError(args[0] ?? '', 1, stderr)
   }
   await attempt().catch((error: unknown) => {
-    if (!(error instanceof GitError) || !error.stderr.includes('Permission denied')) throw error
+    if (!hasCause(error, 'file-in-the-way', 'no-permission')) throw error
     makeFoldersWritable(git.cwd ?? '')
     return attempt()
   })
