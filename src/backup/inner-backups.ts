@@ -6,7 +6,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { repositoryAround, repositoryAt, type Layout } from '../git/layout.js'
-import { readObjects } from '../git/objects.js'
+import { writeObjectsTo } from '../git/objects.js'
 import type { Repository } from '../git/repository.js'
 import { resolveCommit } from '../git/refs.js'
 import { openRepository } from '../repository/job-repository.js'
@@ -54,7 +54,12 @@ export function announceInnerRepository(
 function withBlobIds<State extends WorktreeState>(state: State, idOf: (oid: string) => string): State {
   return {
     ...state,
-    files: state.files.map((file) => ({ ...file, oid: idOf(file.oid), lf: file.lf && idOf(file.lf) })),
+    files: state.files.map((file) => ({
+      ...file,
+      oid: idOf(file.oid),
+      lf: file.lf && idOf(file.lf),
+      cleaned: file.cleaned && idOf(file.cleaned),
+    })),
     gitFiles: state.gitFiles.map((file) => ({ ...file, oid: idOf(file.oid) })),
     nested: state.nested.map((inner) => ({ ...withBlobIds(inner, idOf), pack: idOf(inner.pack) })),
   }
@@ -68,13 +73,10 @@ async function copyBlobs(
 ): Promise<Map<string, string>> {
   const scratch = makeFolder(from.scratchPath())
   try {
-    await readObjects(from.git, oids, (position) => {
-      const descriptor = fs.openSync(path.join(scratch, String(position)), 'w')
-      return { write: (chunk) => fs.writeFileSync(descriptor, chunk), end: () => fs.closeSync(descriptor) }
-    })
+    await writeObjectsTo(from.git, oids, scratch)
     const ids = new Map<string, string>()
-    for (const [position, oid] of oids.entries()) {
-      const file = path.join(scratch, String(position))
+    for (const oid of oids) {
+      const file = path.join(scratch, oid)
       ids.set(oid, await writer.addStream(fs.statSync(file).size, fs.createReadStream(file), oid))
     }
     return ids

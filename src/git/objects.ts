@@ -1,4 +1,6 @@
 import { createHash, type Hash } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
 import { linesOf, type Git } from './git.js'
 
 /* Git's object ids and file modes, and reading objects in batches. */
@@ -117,6 +119,14 @@ export async function readObjects<T extends string | { oid: string }>(
     }
   }
   await child.done
+}
+
+/** Writes each object's content into `folder`, named by its id. */
+export function writeObjectsTo(git: Git, oids: string[], folder: string): Promise<void> {
+  return readObjects(git, oids, (oid) => {
+    const descriptor = fs.openSync(path.join(folder, oid), 'w', 0o600)
+    return { write: (chunk) => fs.appendFileSync(descriptor, chunk), end: () => fs.closeSync(descriptor) }
+  })
 }
 
 /** A sink that hands over the whole object. For objects known to be small. */

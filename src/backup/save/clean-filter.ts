@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Config } from '../../git/config.js'
 import { GitError, linesOf, type Git } from '../../git/git.js'
 import { commonDirOf } from '../../git/layout.js'
-import { readObjects, SYMLINK } from '../../git/objects.js'
+import { SYMLINK, writeObjectsTo } from '../../git/objects.js'
 import { makeOverlay } from '../../git/overlay.js'
 import { cQuote, type BytePath } from '../../system/byte-path.js'
 import { removeFolder } from '../../system/files.js'
@@ -40,10 +40,7 @@ async function writeCleanedVersions(
     const oids = await aside.lines(['hash-object', '-w', '--stdin-paths'], {
       input: linesOf(files.map(cQuote)),
     })
-    await readObjects(aside, oids, (oid) => {
-      const descriptor = fs.openSync(path.join(folder, oid), 'w', 0o600)
-      return { write: (chunk) => fs.appendFileSync(descriptor, chunk), end: () => fs.closeSync(descriptor) }
-    })
+    await writeObjectsTo(aside, oids, folder)
     return oids
   } catch (error) {
     if (error instanceof GitError) return []
