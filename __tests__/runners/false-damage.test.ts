@@ -3,7 +3,6 @@ import fs from 'node:fs'
 import path from 'node:path'
 import {
   backdate,
-  backups,
   checkoutAction,
   cli,
   localClone,
@@ -48,7 +47,8 @@ test('a half-done merge in a sparse checkout is backed up as usual', async () =>
   await sh(job, 'git merge --no-commit --no-ff origin/dev; echo work >docs/work')
   await finish(job)
   expect(setAside(job.workspace)).toBe(false)
-  expect(await backups(job.workspace)).toEqual([expect.objectContaining({ files: expect.any(Number) })])
+  const { path: restored } = await step(w.job(), { command: 'restore', store: w.store, from: 'latest' })
+  expect(read(restored, 'docs/work')).toBe('work\n')
 })
 
 test.each(['true', 'false'])(

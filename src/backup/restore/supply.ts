@@ -1,8 +1,10 @@
 import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/objects.js'
+import { Remote } from '../../remote/remote.js'
 import type { JobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { depthFor, supplyJob } from '../../repository/obtain.js'
+import { fillGaps } from '../../store/fetch.js'
 import { reachOf } from '../../store/shallow.js'
 import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'
 import { ownHistory } from '../save/commits.js'
@@ -21,7 +23,11 @@ export async function commitsInProgress(git: Git, state: WorktreeState): Promise
 }
 
 /** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
-export async function supplyBackup(repository: JobRepository, state: Restored, depth: number): Promise<void> {
+export async function supplyBackup(
+  repository: JobRepository,
+  state: Restored,
+  { depth, remote }: { depth: number; remote?: Remote },
+): Promise<void> {
   const store = repository.home
   const { head, commits = NO_COMMITS, refs = [] } = state
   const inProgress = await commitsInProgress(store.git, state)
@@ -36,6 +42,8 @@ export async function supplyBackup(repository: JobRepository, state: Restored, d
   const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid)
   const missing = new Set(state.missing)
   const all = [...tips, ...staged.filter((oid) => !missing.has(oid))]
+  // The backup may be of a job that fetched only some of its commit's files.
+  if (remote && store.isPartial && !repository.isPartial) await fillGaps(store, remote, tips, reach.cuts)
   if (all.length > 0)
     await supplyJob(repository, reach, {
       tips: all,

@@ -240,7 +240,11 @@ export async function restore(context: Context): Promise<Result> {
 
   return withRepository(context, source, hash, async (repository) => {
     const state = artifact ? await importState(context, source, repository.home, artifact) : manifest
-    if (isJobRepository(repository)) await supplyBackup(repository, state, fetchOptionsOf(context).depth)
+    if (isJobRepository(repository))
+      await supplyBackup(repository, state, {
+        depth: fetchOptionsOf(context).depth,
+        remote: options.fetch ? source.remotes[0] : undefined,
+      })
     const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
     const replaced = readWorktrees(repository).find((worktree) => samePath(worktree.path, site.path))
     const order: Order = {
