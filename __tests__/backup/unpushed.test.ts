@@ -35,7 +35,7 @@ function commit(folder: string, files) {
 
 /** Runs each command that the summary prints for a new clone. */
 async function restoreElsewhere(summary: string, laptop = localClone()) {
-  const block = /in any clone:\s+```+\w*\n([^`]*)```/.exec(summary)[1]
+  const block = /in any clone.*\s+```+sh\n([^`]*)```/i.exec(summary)[1]
   const paths: string[] = []
   for (const line of block.trim().split('\n')) {
     const args = line
@@ -65,7 +65,8 @@ async function finishAndRestore(job) {
   const artifact = w.artifacts.uploaded.at(-1)
   const laptop = localClone()
   fs.writeFileSync(path.join(laptop, `${artifact.name}.zip`), artifact.zip)
-  return { summary, ...(await restoreElsewhere(summary, laptop)) }
+  const fromZip = summary.replace(/restore http\S+/g, `restore ${artifact.name}.zip`)
+  return { summary, ...(await restoreElsewhere(fromZip, laptop)) }
 }
 
 test.each(['the main worktree', 'a worktree that git made', 'the base of our worktree'])(
