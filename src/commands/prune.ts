@@ -7,7 +7,7 @@ import { Remote } from '../remote/remote.js'
 import { artifactsFolder } from '../report/artifact.js'
 import type { WorktreeReport } from '../report/summary.js'
 import { listJobRepositories } from '../repository/job-repository.js'
-import { collectGarbage, dropUnusedRefs, needsCollecting } from '../store/maintenance.js'
+import { collectGarbage, dropUnusedRefs, isWorthRepacking } from '../store/maintenance.js'
 import { deleteTree } from '../system/delete-tree.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { listFolder, lstat } from '../system/files.js'
@@ -176,7 +176,7 @@ class Pruner {
     if (dryRun) return
     const caches = await dropUnusedCaches(repository, cutoffs.idle)
     if (caches > 0) log.info(`Dropped ${plural(caches, 'submodule cache')}: idle`)
-    if (!hasGarbage && dropped.length === 0 && !needsCollecting(repository)) return
+    if (!hasGarbage && dropped.length === 0 && !(await isWorthRepacking(repository))) return
     await this.collect(true)
     log.info(`Repacked ${repository.commonDir}`)
   }

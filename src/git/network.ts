@@ -2,7 +2,7 @@ import { cancellation } from '../system/cancellation.js'
 import { messageOf } from '../system/errors.js'
 import { STALLED } from './failure.js'
 import type { Git } from './git.js'
-import { gitProgram } from './program.js'
+import { simpleGitFor } from './simple-git.js'
 
 export interface TransferOptions {
   input?: string
@@ -18,11 +18,7 @@ const RECEIVED = /, ([\d.]+ \w+) \| ([\d.]+ \w+\/s)/
 
 /** Runs a command that talks to a remote, with simple-git's progress parsing and abort. */
 export async function transfer(git: Git, args: string[], options: TransferOptions): Promise<string> {
-  cancellation.throwIfAborted()
-  const { simpleGit } = await import(/* webpackMode: "eager" */ 'simple-git')
-  const env = Object.fromEntries(Object.entries(git.environment).filter(([, value]) => value !== undefined))
   const stall = new AbortController()
-  const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000)
   let downloaded = false
   let received: string | undefined
   const heard = (chunk: Buffer): void => {
@@ -33,21 +29,13 @@ export async function transfer(git: Git, args: string[], options: TransferOption
     if (downloaded) clearTimeout(watchdog)
     else watchdog.refresh()
   }
-  const client = simpleGit({
-    baseDir: git.cwd,
-    binary: gitProgram(),
+  const client = await simpleGitFor(git, {
     abort: stall.signal,
     input: () => options.input,
     progress: ({ stage, progress }) => options.onProgress?.(stage, progress, received),
-    // Left alone, simple-git takes a failure without stderr for success.
-    errors: (error, result) =>
-      result.exitCode === 0 ? error : Buffer.concat([...result.stdErr, Buffer.from(' ')]),
-    // The environment is the user's own and our credentials; untrusted values only follow `--` or come on stdin.
-    allowEnvironment: Object.keys(env),
-    allowConfig: ['*'],
-    unsafe: { allowUnsafeCustomBinary: true, allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
   })
-  client.env(env).outputHandler((_command, stdout, stderr) => {
+  const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000)
+  client.outputHandler((_command, stdout, stderr) => {
     stdout.on('data', heard)
     // Before simple-git's own listener, which reports the progress.
     stderr.prependListener('data', heard)

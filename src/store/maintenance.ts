@@ -3,6 +3,7 @@ import { GitError } from '../git/failure.js'
 import { packFolder, packsIn } from '../git/packs.js'
 import { changeRefs, readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
+import { countObjects } from '../git/simple-git.js'
 import type { Remote } from '../remote/remote.js'
 import { listFolder, lstat, removeFile } from '../system/files.js'
 import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
@@ -14,6 +15,7 @@ import { deletedOnRemote } from './tracking.js'
 
 const MAX_PACKS = 50
 const MAX_PACKS_AFTER_PRUNE = 20
+const MAX_LOOSE_OBJECTS = 1024
 /** A running job's `git add` or `git commit` writes objects before anything refers to them. */
 const GRACE_SECONDS = 3600
 
@@ -105,12 +107,9 @@ function countPacks(store: Repository): number {
   return packsIn(packFolder(store.objectsDir)).length
 }
 
-/** Like `git gc --auto`, it judges the loose objects by one of their 256 folders. */
-export function needsCollecting(store: Repository): boolean {
-  return (
-    countPacks(store) > MAX_PACKS_AFTER_PRUNE ||
-    listFolder(path.join(store.commonDir, 'objects', '17')).length > 4
-  )
+export async function isWorthRepacking(store: Repository): Promise<boolean> {
+  const { count, packs } = await countObjects(store.git)
+  return packs > MAX_PACKS_AFTER_PRUNE || count > MAX_LOOSE_OBJECTS
 }
 
 /** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
