@@ -4,6 +4,8 @@ import { eachRawChange, emptyTree } from '../git/raw-diff.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change, FileChange, WorktreeState } from './manifest.js'
 
+/* Turns a backup's index, working files and commits into one change for each path. */
+
 export type ChangeStatus = 'added' | 'modified' | 'deleted' | 'mode' | 'type' | 'conflict'
 
 /** One path's whole change since HEAD, staged or not. */

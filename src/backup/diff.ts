@@ -1,9 +1,12 @@
 import type { Git } from '../git/git.js'
+import { parseNumstat } from '../git/raw-diff.js'
 import type { Repository } from '../git/repository.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
 import type { BytePath } from '../system/byte-path.js'
 import type { Change } from './manifest.js'
 import { COUNTS_LINES_UP_TO } from './save/listing.js'
+
+/* Lets git compare the two sides of a backup's changes, through trees that are never stored. */
 
 /** The trees before and after some changes. */
 export function treesOf(objects: ScratchObjects, changes: Change[]): [before: string, after: string] {
@@ -42,8 +45,8 @@ export async function countLines(
   const counts = new Map<BytePath, [number, number]>()
   if (changes.length === 0) return counts
   const visit = (record: string): void => {
-    const [, added, removed, file] = /^(\d+)\t(\d+)\t(.*)$/s.exec(record) ?? []
-    if (file) counts.set(file, [Number(added), Number(removed)])
+    const file = parseNumstat(record)
+    if (file.counts) counts.set(file.path, file.counts)
   }
   await withTrees(repository, changes, (git, trees) =>
     git

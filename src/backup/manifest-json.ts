@@ -1,6 +1,6 @@
 import { GITLINK, isOid, SYMLINK } from '../git/objects.js'
 import { isValidRefName } from '../git/refs.js'
-import { pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
+import { asBytePath, pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
 import { jsonChunks } from '../system/json.js'
 import { refuseNewer } from '../system/record-format.js'
@@ -25,7 +25,7 @@ const MODE_KEYS = new Set(['mode', 'oldMode'])
 /** JSON, in pieces. */
 export function serializeManifest(manifest: Manifest): Iterable<string> {
   return jsonChunks(manifest, (key, value: unknown) => {
-    if (key === 'path' && typeof value === 'string') return pathToText(value)
+    if (key === 'path' && typeof value === 'string') return pathToText(asBytePath(value))
     return MODE_KEYS.has(key) && typeof value === 'number' ? value.toString(8).padStart(6, '0') : value
   })
 }
@@ -43,7 +43,9 @@ const isMode = (mode: number): boolean => [0, SYMLINK, GITLINK].includes(mode) |
 
 function checkPath(entry: { path: BytePath }): void {
   if (!isSafePath(entry.path))
-    refuse(`it names ${quoted(pathToText(String(entry.path)))}, which is not a file in a worktree`)
+    refuse(
+      `it names ${quoted(pathToText(asBytePath(String(entry.path))))}, which is not a file in a worktree`,
+    )
 }
 
 function checkChange(change: Change): void {

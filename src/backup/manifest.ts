@@ -1,5 +1,7 @@
 import { isBlob, type HashName } from '../git/objects.js'
-import { pathToText, type BytePath } from '../system/byte-path.js'
+import { bytes, pathToText, type BytePath } from '../system/byte-path.js'
+
+/* What a backup says about its content. docs/formats.md describes the stored form. */
 
 /**
  * Version 2 adds `refs`, `ownRefs`, `stashes`, `lf`, `missing` and the reasons `local` and `lfs`.
@@ -155,7 +157,10 @@ export function emptyState(): WorktreeState {
 
 /** A state and those of the repositories within it, each with the prefix of its paths. */
 export function withNested(state: WorktreeState, prefix: BytePath = ''): [WorktreeState, BytePath][] {
-  return [[state, prefix], ...state.nested.flatMap((inner) => withNested(inner, `${prefix}${inner.path}/`))]
+  return [
+    [state, prefix],
+    ...state.nested.flatMap((inner) => withNested(inner, bytes`${prefix}${inner.path}/`)),
+  ]
 }
 
 /** The lowest version that is enough, for older releases that share the store. */

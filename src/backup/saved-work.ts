@@ -2,11 +2,14 @@ import type { Git } from '../git/git.js'
 import { GITLINK } from '../git/objects.js'
 import { makeOverlay } from '../git/overlay.js'
 import type { Repository } from '../git/repository.js'
+import { bytes } from '../system/byte-path.js'
 import { removeFolder } from '../system/files.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from './changes.js'
 import { withNested, type Change, type Manifest, type WorktreeState } from './manifest.js'
 import { unpackNested } from './restore/apply.js'
 import { findCommits } from './save/commits.js'
+
+/* What a backup holds as a list of changes, for `git backup-log show`. */
 
 /** What the unpushed commits below HEAD changed. */
 async function committedWork(git: Git, { head, commits }: Manifest): Promise<Change[]> {
@@ -40,7 +43,7 @@ export async function withSavedWork<T>(
       for (const inner of outer.nested) {
         const inPlace = (change: Change): Change => ({
           ...change,
-          path: `${prefix}${inner.path}/${change.path}`,
+          path: bytes`${prefix}${inner.path}/${change.path}`,
         })
         if (inner.hash === home.hash) {
           await unpackNested(home.git, home.git.with({ env: { GIT_OBJECT_DIRECTORY: objectsDir } }), inner)

@@ -1,7 +1,7 @@
 import { objectsWithPaths } from '../git/listings.js'
 import type { Git } from '../git/git.js'
 import { describeObjects } from '../git/objects.js'
-import type { BytePath } from '../system/byte-path.js'
+import { withoutPrefix, type BytePath } from '../system/byte-path.js'
 import { isCredentialWhenAdded } from './credential-files.js'
 import type { PushedContent } from './pushed-content.js'
 import { scanObjects, type Findings, type SecretPrint } from './secrets.js'
@@ -9,7 +9,7 @@ import { scanObjects, type Findings, type SecretPrint } from './secrets.js'
 /** Why something is a secret. Only `job-secret` is certain. */
 export type Verdict = 'job-secret' | 'credential-file' | 'secret'
 
-/** A version of a tracked file or of one whose name has passed. Without a path, a commit or a tag. */
+/** One version of a file. A commit or a tag has no path. */
 export interface Candidate {
   path?: BytePath
   oid?: string
@@ -45,8 +45,9 @@ export class SecretJudge {
       .filter((candidate) => path?.startsWith(candidate))
       .sort((a, b) => b.length - a.length)
     const pushed = this.pushed.get(prefix)
-    if (isNamed && !(await pushed?.hasFile(path.slice(prefix.length), oid))) return 'credential-file'
-    if (findings && !(await pushed?.hasShapes(path?.slice(prefix.length), findings.shapes))) return 'secret'
+    const inner = path && withoutPrefix(path, prefix)
+    if (isNamed && inner && !(await pushed?.hasFile(inner, oid))) return 'credential-file'
+    if (findings && !(await pushed?.hasShapes(inner, findings.shapes))) return 'secret'
     return undefined
   }
 

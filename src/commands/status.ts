@@ -1,6 +1,7 @@
 import { listBackups, type Anchor } from '../backup/anchor.js'
 import { GitError } from '../git/git.js'
 import type { Repository } from '../git/repository.js'
+import { eachStatusEntry } from '../git/status.js'
 import type { WorktreeStatus } from '../report/status.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
 import { cores, mapInParallel } from '../system/concurrency.js'
@@ -17,11 +18,10 @@ async function countWork(
     env: { GIT_OPTIONAL_LOCKS: '0' },
   })
   const changes = { staged: 0, changed: 0, untracked: 0 }
-  await git.each(['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'], '\0', (entry) => {
-    const [inIndex, inFolder] = entry
-    if (inIndex === '?') changes.untracked++
-    if (inIndex !== '?' && inIndex !== ' ') changes.staged++
-    if (inFolder !== '?' && inFolder !== ' ') changes.changed++
+  await eachStatusEntry(git, [], (entry) => {
+    if (entry.kind === 'untracked') return void changes.untracked++
+    if (entry.kind !== 'changed' || entry.staged !== '.') changes.staged++
+    if (entry.kind !== 'changed' || entry.unstaged !== '.') changes.changed++
   })
   // A job may have fetched its commit by id, with no ref to show that the remote has it.
   const fetched = owner?.job && owner.base ? [owner.base] : []

@@ -3,7 +3,7 @@ import os from 'node:os'
 import path from 'node:path'
 import type { Readable, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
-import { cQuote, toBytePath } from '../system/byte-path.js'
+import { asBytePath, cQuote, toBytePath, type BytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
 import { isWindows, randomId } from '../system/files.js'
@@ -176,7 +176,7 @@ export class Git {
   async each(
     args: string[],
     separator: '\0' | '\n',
-    visit: (record: string) => void,
+    visit: (record: BytePath) => void,
     options: RunOptions = {},
   ): Promise<string> {
     const child = this.start(args, options.accept)
@@ -185,7 +185,7 @@ export class Git {
     for await (const chunk of child.stdout.setEncoding('latin1') as AsyncIterable<string>) {
       const records = (rest + chunk).split(separator)
       rest = records.pop() ?? ''
-      for (const record of records) visit(record)
+      for (const record of records) visit(asBytePath(record))
     }
     return (await child.done).stderr
   }

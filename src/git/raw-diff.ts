@@ -1,4 +1,4 @@
-import type { BytePath } from '../system/byte-path.js'
+import { asBytePath, type BytePath } from '../system/byte-path.js'
 import type { Git } from './git.js'
 
 export interface RawChange {
@@ -26,4 +26,13 @@ export async function eachRawChange(
     visit({ path: record, mode: parseInt(mode, 8), oid, oldMode: parseInt(oldMode, 8), oldOid }, letter)
     header = undefined
   })
+}
+
+/** Reads a record of `--numstat -z --no-renames`. A binary file has no counts. */
+export function parseNumstat(record: string): { path: BytePath; counts?: [added: number, removed: number] } {
+  const [added, removed, ...name] = record.split('\t')
+  return {
+    path: asBytePath(name.join('\t')),
+    counts: added === '-' ? undefined : [Number(added), Number(removed)],
+  }
 }

@@ -2,6 +2,8 @@ import { asBytePath, fromBytePath } from '../system/byte-path.js'
 import type { Git, RunOptions } from './git.js'
 import { isZero } from './objects.js'
 
+/* Reads reflogs, from their files or through git. */
+
 export interface ReflogLine {
   oldOid: string
   oid: string

@@ -1,6 +1,8 @@
 import { asBytePath, type BytePath } from '../system/byte-path.js'
 import type { Git } from './git.js'
 
+/* Reads the output of `git status --porcelain=v2`. */
+
 /** Mode 0 means no file. */
 export interface Version {
   mode: number

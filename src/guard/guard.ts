@@ -7,11 +7,11 @@ import type { Session } from '../worktree/session.js'
 import { mapOptions } from './arguments.js'
 import { isHarmless } from './harmless.js'
 import { hasHooks } from './hooks.js'
-import { expandAlias, settingOf, split } from './invocation.js'
+import { expandAlias, settingOf, split, type Invocation, type Setting } from './invocation.js'
 import { underLocks } from './locks.js'
-import { KEEP_BACKUP, riskOf, takesKeepBackup } from './risks.js'
+import { KEEP_BACKUP, riskOf, takesKeepBackup, type Risk } from './risks.js'
 import { runStep, runWatched, type Run } from './run-watched.js'
-import { guardStepsAlone, wholeCommandOf } from './steps/steps.js'
+import { guardStepsAlone, wholeCommandOf, type WholeCommand } from './steps/steps.js'
 import { guardWorktrees } from './worktrees.js'
 
 export interface GuardContext {
@@ -27,13 +27,20 @@ function withoutOurOption(argv: string[]): string[] {
   return [...globals, command, ...mapOptions(args, (arg) => (arg === KEEP_BACKUP ? [] : arg))]
 }
 
+/** A command that needs our locks or a watch, and where it runs. */
+interface Plan {
+  invocation: Invocation
+  setting: Setting
+  /** The command that this one is a step of. */
+  whole?: WholeCommand
+  /** Undefined if it is not watched. */
+  risk?: Risk
+  needsLocks: boolean
+}
+
 /** Runs a user's git command, and records what it destroys, unless `core.backupLog` is false. */
 export async function guard(argv: string[], prepare: () => Promise<GuardContext>): Promise<Ending> {
-  let started = false
-  const runGit: Run = (changes) => {
-    started = true
-    return passThrough(withoutOurOption(argv), changes)
-  }
+  const runGit: Run = (changes) => passThrough(withoutOurOption(argv), changes)
   const invocation = await expandAlias(split(argv))
   const { command, args } = invocation
   const runsHooks = await hasHooks(invocation)
@@ -45,20 +52,28 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
   const isWatched = whole ? whole.hasGuessed && risk.files : setting.logging
   const needsLocks = !whole && ['fetch', 'pull', 'worktree'].includes(command)
   if (!isWatched && !needsLocks) return runGit({ env: whole?.env })
+  return runGuarded(
+    { invocation, setting, whole, risk: isWatched ? risk : undefined, needsLocks },
+    await prepare(),
+    runGit,
+  )
+}
 
-  const context = await prepare()
+async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promise<Ending> {
+  const { invocation, setting, whole, risk, needsLocks } = plan
   const { session } = context
-  const reason = whole?.reason ?? `git ${command}`
+  const reason = whole?.reason ?? `git ${invocation.command}`
   const repository = openRepository((whole ?? setting).layout, {
     ...context.locking,
     label: `'${reason}'${session.job ? ` of ${session.job.label}` : ''}`,
   })
+  let started = false
   let ending: Ending | undefined
-  const run: Run = async (changes) =>
-    (ending = await (needsLocks
-      ? underLocks(repository, invocation, () => runGit(changes))
-      : runGit(changes)))
-  if (!isWatched) return run()
+  const run: Run = async (changes) => {
+    const start = (): Promise<Ending> => ((started = true), runGit(changes))
+    return (ending = await (needsLocks ? underLocks(repository, invocation, start) : start()))
+  }
+  if (!risk) return run()
 
   try {
     const watched = { invocation, cwd: setting.cwd, risk, reason }
@@ -69,7 +84,8 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
       setting.layout,
       (outer) => Boolean(session.job) || outer.gitDir !== outer.commonDir,
     )
-    if (command === 'worktree') return await guardWorktrees(session, repository, invocation, setting, run)
+    if (invocation.command === 'worktree')
+      return await guardWorktrees(session, repository, invocation, setting, run)
     return await runWatched(repository, watched, session, run)
   } catch (error) {
     if (!started)

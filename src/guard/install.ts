@@ -7,6 +7,8 @@ import { shellQuote, withSlashes } from '../system/paths.js'
 import { SETTINGS_VARIABLE } from './invocation.js'
 import { triageFunctions } from './triage.js'
 
+/* Puts a `git` script first on the PATH of a job's later steps, which hands risky commands to the guard. */
+
 export interface GuardSettings {
   cliEntry: string
   /** The step whose summary shows the guard's records. */

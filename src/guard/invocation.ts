@@ -6,6 +6,8 @@ import { realPath } from '../system/paths.js'
 import { HARMLESS } from './harmless.js'
 import { KNOWN_RISKS, type Risk } from './risks.js'
 
+/* Takes a user's git command line apart, and asks git where it would run. */
+
 const MAX_ALIAS_DEPTH = 8
 
 /** Git's own options that take their value as the next argument. */

@@ -11,7 +11,7 @@ export interface Risk {
   config?: boolean
 }
 
-export const REFS: Risk = { refs: true }
+const REFS: Risk = { refs: true }
 const CHECKOUT: Risk = { index: 'staged', files: true }
 const EVERYTHING: Risk = { ...CHECKOUT, ...REFS }
 

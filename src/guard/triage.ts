@@ -3,6 +3,8 @@ import { HARMLESS, WRITES_FILE } from './harmless.js'
 import { FIND_CONFIGURED_HOOKS, FIND_HOOK_FOLDER, HOOKS } from './hooks.js'
 import { GLOBAL_OPTIONS_WITH_VALUE } from './invocation.js'
 
+/* Writes the shell code that decides whether a git command needs the guard at all. */
+
 /** Needs `$guard_command`, and the number of git's own options in `$guard_globals`. The hooks of Git LFS do not count. */
 function hookFunction(realGit: string): string {
   const asking = (args: string[]): string => `${shellQuote(realGit)} "$@" ${args.map(shellQuote).join(' ')}`

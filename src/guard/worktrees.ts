@@ -11,6 +11,8 @@ import type { Session } from '../worktree/session.js'
 import { hasOption, operands } from './arguments.js'
 import type { Invocation, Setting } from './invocation.js'
 
+/* Guards `git worktree`, by backing up the worktrees that it would remove. */
+
 /** The worktrees whose files or admin folder the command may delete. */
 function endangered(repository: Repository, { args }: Invocation, { cwd }: Setting): Worktree[] {
   const [action, ...names] = operands(args)

@@ -2,6 +2,7 @@ import path from 'node:path'
 import { hasCause } from '../git/failure.js'
 import { linesOf } from '../git/git.js'
 import { isOid } from '../git/objects.js'
+import { parseReflogLine } from '../git/reflog.js'
 import { changeRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
@@ -17,8 +18,6 @@ import { anchorMessage, BACKUP_REF, readManifest } from '../backup/anchor.js'
 import { countFiles } from '../backup/manifest.js'
 
 /* Keeping the backups of a damaged store that can still be read, and naming the rest. */
-
-const REFLOG_LINE = /^[0-9a-f]{40,64} ([0-9a-f]{40,64}) .*> (\d+) [+-]\d{4}\t(.*)$/
 
 function reflogOf({ commonDir }: Pick<Repository, 'commonDir'>): string {
   return path.join(commonDir, 'logs', BACKUP_REF)
@@ -46,8 +45,8 @@ interface Held {
 function readReflogFile(store: Repository, empty: string): Held[] {
   const lines = (readText(reflogOf(store)) ?? '').split('\n').slice(0, -1)
   return lines.flatMap((line) => {
-    const [, commit = empty, time, message = ''] = REFLOG_LINE.exec(line) ?? []
-    return commit === empty ? [] : [{ commit, time: Number(time), message }]
+    const entry = parseReflogLine(line)
+    return entry?.stamp && entry.oid !== empty ? [{ commit: entry.oid, ...entry.stamp }] : []
   })
 }
 

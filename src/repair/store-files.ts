@@ -7,7 +7,7 @@ import { linesOf } from '../git/git.js'
 import { packFolder } from '../git/packs.js'
 import { configLooksWhole, isRefValue } from '../store/damage.js'
 import { BARE_HEAD, initBare, storeConfig } from '../store/store.js'
-import { fromBytePath } from '../system/byte-path.js'
+import { bytes, fromBytePath } from '../system/byte-path.js'
 import {
   listFolder,
   lstat,
@@ -93,7 +93,7 @@ export async function repairStoreFiles(
   }
   for (const [name, valid] of Object.entries(VALID_LINES))
     if (keepValidLines(at(name), valid, keepCopy)) damaged.push(name)
-  new Folder(gitDir).walk('refs', (file, stats) => {
+  new Folder(gitDir).walk(bytes`refs`, (file, stats) => {
     const name = fromBytePath(file)
     const isRef = stats.isFile() && !/\/\.|\.lock$/.test(name)
     const text = isRef ? readText(at(name)) : undefined

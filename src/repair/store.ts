@@ -1,7 +1,7 @@
 import { BACKUP_REF } from '../backup/anchor.js'
 import { areWhole } from '../git/integrity.js'
 import { ParentReader } from '../git/parents.js'
-import { changeRefs, shortRefName } from '../git/refs.js'
+import { changeRefs, readRefs, shortRefName } from '../git/refs.js'
 import { refuseNewerStore, type Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { PIN_PREFIX } from '../store/pins.js'
@@ -40,12 +40,8 @@ async function cutAtGaps(store: Repository, commits: Map<string, string[]>): Pro
 
 /** Drops the refs whose objects are not all here, so that the next fetch asks for them. Returns how many. */
 async function dropBrokenRefs(store: Repository): Promise<number> {
-  const listed = await store.git
-    .with({ env: { GIT_REF_PARANOIA: '1' } })
-    .lines(['for-each-ref', '--format=%(refname) %(objectname)'])
-  const refs = listed
-    .map((line) => line.split(' ') as [string, string])
-    .filter(([name]) => name !== BACKUP_REF)
+  const listed = await readRefs(store.git.with({ env: { GIT_REF_PARANOIA: '1' } }), [])
+  const refs = [...listed].filter(([name]) => name !== BACKUP_REF)
   const isCopy = ([name]: [string, string]): boolean =>
     ['refs/remotes/', 'refs/tags/', PIN_PREFIX].some((prefix) => name.startsWith(prefix))
   // Copies of the remote's refs can all be had again, so they are not worth a look each.

@@ -8,7 +8,7 @@ import type { ListedFile } from '../backup/save/listing.js'
 import type { SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
 import type { Repository } from '../git/repository.js'
-import { pathToText, type BytePath } from '../system/byte-path.js'
+import { bytes, pathToText, type BytePath } from '../system/byte-path.js'
 import { cancellation } from '../system/cancellation.js'
 import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import type { Session } from '../worktree/session.js'
@@ -86,13 +86,15 @@ export async function manifestOf(backup: Backup): Promise<Manifest> {
   return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit))
 }
 
-/** The changes of one repository, with byte paths. Those of a nested one, which has a prefix, get no counts. */
+type CountedFile = FileSummary & { path: BytePath }
+
+/** The changes of one repository. Those of a nested one, which has a prefix, get no counts. */
 async function countedChanges(
   repository: Repository,
   state: WorktreeState,
   prefix: BytePath,
-): Promise<FileSummary[]> {
-  const files: FileSummary[] = []
+): Promise<CountedFile[]> {
+  const files: CountedFile[] = []
   for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
     const countable = prefix
       ? []
@@ -101,7 +103,7 @@ async function countedChanges(
     const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted())
     for (const { path, status, staged, oid, oldOid, size } of changes) {
       const [added = null, removed = null] = lines?.get(path) ?? []
-      files.push({ path: prefix + path, status, staged, oid, oldOid, size, added, removed })
+      files.push({ path: bytes`${prefix}${path}`, status, staged, oid, oldOid, size, added, removed })
     }
   }
   return files
@@ -111,7 +113,7 @@ async function summarizeFiles(
   { repository, listed = [] }: Backup,
   manifest: Manifest,
 ): Promise<FileSummary[]> {
-  const asAdded = ({ path, oid, size, lines }: ListedFile): FileSummary => ({
+  const asAdded = ({ path, oid, size, lines }: ListedFile): CountedFile => ({
     path,
     status: 'added',
     staged: false,
@@ -121,21 +123,19 @@ async function summarizeFiles(
     added: lines,
     removed: lines === null ? null : 0,
   })
-  const parts: FileSummary[][] = []
+  const parts: CountedFile[][] = []
   for (const [state, prefix] of withNested(manifest)) {
     const changes = await countedChanges(repository, state, prefix)
     parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath))
   }
-  const files = parts.flat()
-  for (const file of files) file.path = pathToText(file.path)
-  return files
+  return parts.flat().map((file) => ({ ...file, path: pathToText(file.path) }))
 }
 
 async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
   const { repository, anchor } = backup
   const manifest = await manifestOf(backup)
   const nested = withNested(manifest).flatMap(([state, prefix]) =>
-    state.nested.map(({ path, commitCount }) => ({ path: pathToText(prefix + path), commitCount })),
+    state.nested.map(({ path, commitCount }) => ({ path: pathToText(bytes`${prefix}${path}`), commitCount })),
   )
   return {
     id: anchor.id,

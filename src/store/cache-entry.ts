@@ -5,6 +5,7 @@ import { linkOrCopy, packFolder, packsIn, placePack, sizeOfPacks } from '../git/
 import { isValidRefName } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { withoutCredentials } from '../remote/url.js'
+import { bytes } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
 import { listFolder, lstat, readLines, writeAtomically } from '../system/files.js'
 import { realPath } from '../system/paths.js'
@@ -157,6 +158,9 @@ export function fillFromCache(store: Repository, cached: CachedRepository, own: 
 export function contentSize({ commonDir, objectsDir }: Repository): number {
   let size = sizeOfPacks(packsIn(packFolder(objectsDir)))
   if (lstat(path.join(commonDir, 'lfs', 'objects')))
-    new Folder(commonDir).walk('lfs/objects', (_, stats) => void (size += stats.isFile() ? stats.size : 0))
+    new Folder(commonDir).walk(
+      bytes`lfs/objects`,
+      (_, stats) => void (size += stats.isFile() ? stats.size : 0),
+    )
   return size
 }

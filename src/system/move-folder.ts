@@ -1,4 +1,4 @@
-import fs from 'node:fs'
+import { namesIn } from './byte-path.js'
 import { makeFoldersWritable } from './delete-tree.js'
 import { hasCode } from './errors.js'
 import { makeFolder, renameOnOneMount } from './files.js'
@@ -14,8 +14,7 @@ import { Folder } from './walk.js'
 export function moveFolder(from: string, to: string, { entryByEntry = false } = {}): boolean {
   if (!entryByEntry) return renameOnOneMount(from, to)
   const [source, target] = [new Folder(from), new Folder(makeFolder(to))]
-  return fs
-    .readdirSync(from, 'latin1')
+  return namesIn(from)
     .sort((a, b) => Number(a === '.git') - Number(b === '.git'))
     .every((name) => moveEntry(source.at(name), target.at(name)))
 }

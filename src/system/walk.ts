@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { onDisk, parentOf, type BytePath } from './byte-path.js'
+import { bytes, namesIn, onDisk, parentOf, type BytePath } from './byte-path.js'
 import { lstat } from './files.js'
 
 /* Reads and makes paths below a folder without following links. */
@@ -44,8 +44,8 @@ export class Folder {
 
   /** Visits everything below `start`. `visit` returns false to stay out of a folder. */
   walk(start: BytePath, visit: (path: BytePath, stats: fs.Stats) => boolean | void): void {
-    for (const name of fs.readdirSync(this.at(start), 'latin1')) {
-      const path = start ? `${start}/${name}` : name
+    for (const name of namesIn(this.at(start))) {
+      const path = start ? bytes`${start}/${name}` : name
       const stats = lstat(this.at(path))
       if (stats && visit(path, stats) !== false && stats.isDirectory()) this.walk(path, visit)
     }

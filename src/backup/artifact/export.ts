@@ -4,6 +4,7 @@ import { linesOf, type Git } from '../../git/git.js'
 import { REGULAR } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { ScratchObjects } from '../../git/scratch-objects.js'
+import { toBytePath } from '../../system/byte-path.js'
 import { makeFolder } from '../../system/files.js'
 import { withObjects, withTrees } from '../diff.js'
 import { serializeManifest } from '../manifest-json.js'
@@ -56,7 +57,7 @@ export async function exportBackup(
   // The content has a bundle of its own, which needs no base commit.
   const objects = new ScratchObjects(hash)
   const tree = objects.tree(
-    [...blobsOf(manifest)].map((oid) => ({ path: `blobs/${oid}`, mode: REGULAR, oid })),
+    [...blobsOf(manifest)].map((oid) => ({ path: toBytePath(`blobs/${oid}`), mode: REGULAR, oid })),
   )
   const commit = objects.commit(
     tree,

@@ -1,7 +1,7 @@
 import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { toBytePath, type BytePath } from '../../system/byte-path.js'
+import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from '../changes.js'
 import {
   blobsOf,
@@ -73,7 +73,7 @@ class Gate {
     const refused = new Set<BytePath>()
     for (const change of changes) {
       if (!isBlob(change.mode) || refused.has(change.path)) continue
-      const path = prefix + change.path
+      const path = bytes`${prefix}${change.path}`
       const reason =
         change.staysLocal ??
         (isUntracked(change) && isCredentialFile(path)
@@ -101,7 +101,7 @@ class Gate {
     const files = working.filter((change) => !refused.has(change.path))
     const nested: NestedRepository[] = []
     for (const original of state.nested) {
-      const inner = await this.state(original, `${prefix}${original.path}/`)
+      const inner = await this.state(original, bytes`${prefix}${original.path}/`)
       // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
       if (!original.holdsSecret && inner.index.length === original.index.length)
         nested.push({
@@ -110,9 +110,9 @@ class Gate {
           stashes: inner.stashes?.map((stash) => this.withSafeMessage(stash)),
         })
       else {
-        this.withheld.push({ path: `${prefix}${original.path}/.git/`, reason: 'secret' })
+        this.withheld.push({ path: bytes`${prefix}${original.path}/.git/`, reason: 'secret' })
         for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
-          files.push({ ...file, path: `${original.path}/${file.path}`, oldMode: 0 })
+          files.push({ ...file, path: bytes`${original.path}/${file.path}`, oldMode: 0 })
       }
     }
     const index = state.index.filter((change) => !refused.has(change.path))
@@ -130,8 +130,8 @@ class Gate {
     for (const { path, oid } of files) {
       const reason = INERT_STATE.includes(path) ? await this.objectionTo({ oid }) : 'local'
       // A rebase has dozens of files, and one name.
-      const name = path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/')
-      if (reason) this.withheld.push({ path: `${prefix}.git/${name}`, reason })
+      const name = asBytePath(path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/'))
+      if (reason) this.withheld.push({ path: bytes`${prefix}.git/${name}`, reason })
       else permitted.push({ path, oid })
     }
     return permitted

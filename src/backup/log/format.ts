@@ -1,7 +1,9 @@
 import fs from 'node:fs'
-import { cQuote, cUnquote, type BytePath } from '../../system/byte-path.js'
+import { asBytePath, cQuote, cUnquote, type BytePath } from '../../system/byte-path.js'
 import { lstat } from '../../system/files.js'
 import { isSafePath } from '../safe-path.js'
+
+/* The lines of a backup log: how they are written, and how they are read. */
 
 /** One line of a backup log. All text is latin1, like the path. */
 export interface LogEntry {
@@ -27,7 +29,7 @@ export function formatEntry({ oldOid, newOid, author, changeId, zone, path }: Lo
 /** Undefined for a corrupt line, or one whose path leads out of the worktree. */
 function parseEntry(line: string): LogEntry | undefined {
   const [, oldOid = '', newOid = '', author = '', time, zone = '', name] = LINE.exec(line) ?? []
-  const path = name?.startsWith('"') ? cUnquote(name) : name
+  const path = name?.startsWith('"') ? cUnquote(name) : name && asBytePath(name)
   if (!path || oldOid.length !== newOid.length || !isSafePath(path)) return undefined
   return { oldOid, newOid, author, changeId: Number(time), zone, path }
 }

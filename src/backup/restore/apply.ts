@@ -15,7 +15,14 @@ import {
 import { changeRefs } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { withLfs } from '../../store/lfs.js'
-import { ancestorsOf, fromBytePath, nulSeparated, parentOf, type BytePath } from '../../system/byte-path.js'
+import {
+  ancestorsOf,
+  bytes,
+  fromBytePath,
+  nulSeparated,
+  parentOf,
+  type BytePath,
+} from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
 import { isWindows, removeFile } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
@@ -23,6 +30,8 @@ import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../
 import { conversionsOf } from '../survey/line-endings.js'
 import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../survey/own-state.js'
 import { restoreStashes } from './refs.js'
+
+/* Lays a backup's files, index and nested repositories over a clean checkout. */
 
 /** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
 function clear(folder: Folder, file: BytePath): void {
@@ -136,7 +145,7 @@ async function rebuildNested(
 ): Promise<void> {
   const folder = new Folder(root)
   // A repository inside a tracked folder shares its files with the outer one.
-  if (folder.has(`${nested.path}/.git`)) clear(folder, nested.path)
+  if (folder.has(bytes`${nested.path}/.git`)) clear(folder, nested.path)
   folder.make(nested.path)
   const workTree = path.join(root, fromBytePath(nested.path))
   const gitDir = path.join(workTree, '.git')

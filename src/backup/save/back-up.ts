@@ -34,6 +34,8 @@ import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './refs
 import { Snapshot, type Survey, type Tree } from './snapshot.js'
 import type { Status } from '../survey/status.js'
 
+/* The ways to make a backup: of a worktree, of a branch, and of a job's remaining refs. */
+
 export interface Subject {
   gitDir: string
   /** Undefined when the folder is gone. */

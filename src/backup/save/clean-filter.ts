@@ -5,7 +5,7 @@ import { GitError, linesOf, type Git } from '../../git/git.js'
 import { commonDirOf } from '../../git/layout.js'
 import { SYMLINK, writeObjectsTo } from '../../git/objects.js'
 import { makeOverlay } from '../../git/overlay.js'
-import { cQuote, type BytePath } from '../../system/byte-path.js'
+import { bytes, cQuote, type BytePath } from '../../system/byte-path.js'
 import { removeFolder } from '../../system/files.js'
 import type { FileChange } from '../manifest.js'
 import { filterDrivers, filteredPaths } from '../survey/hidden-changes.js'
@@ -57,7 +57,8 @@ export async function markFilteredFiles(
   const { git, prefix } = place
   const drivers = filterDrivers(place.config).others
   const regular = changes.filter(
-    ({ path: file, mode }) => mode !== 0 && mode !== SYMLINK && !capture.policy.includes(prefix + file),
+    ({ path: file, mode }) =>
+      mode !== 0 && mode !== SYMLINK && !capture.policy.includes(bytes`${prefix}${file}`),
   )
   const paths = await filteredPaths(
     git,
@@ -77,7 +78,7 @@ export async function markFilteredFiles(
     )
     for (const [position, oid] of oids.entries()) {
       const [change, file] = [filtered[position] as FileChange, path.join(folder, oid)]
-      const cleaned = await capture.aside().file(file, fs.statSync(file), prefix + change.path)
+      const cleaned = await capture.aside().file(file, fs.statSync(file), bytes`${prefix}${change.path}`)
       if (cleaned?.oid === change.oid) delete change.staysLocal
       else change.cleaned = cleaned?.oid
     }

@@ -4,6 +4,8 @@ import { remoteTips } from '../../repository/known-refs.js'
 import { PIN_PREFIX } from '../../store/pins.js'
 import { NO_COMMITS, type Commits } from '../manifest.js'
 
+/* Tells the commits that only this repository has from those that are safe elsewhere. */
+
 const MAX_LISTED = 50
 
 export interface SafeCommits {

@@ -4,6 +4,8 @@ import { readPieces } from '../../system/read-pieces.js'
 import type { Folder } from '../../system/walk.js'
 import { SecretScanner, type SecretPrint } from '../secrets.js'
 
+/* Describes new files without storing them, on a machine whose backups nobody could read. */
+
 /** Git takes a file for binary if it has a NUL this early, and we have it take larger ones so too. */
 const SNIFFED_BYTES = 8000
 export const COUNTS_LINES_UP_TO = 16 * 1024 ** 2

@@ -7,7 +7,7 @@ import { zeroOid } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'
 import { readCloneLink } from '../../repository/job-repository.js'
-import { fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
+import { bytes, fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { listFolder, removeFile } from '../../system/files.js'
 import { isInside, withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
@@ -78,7 +78,7 @@ export class NestedSnapshots {
       await this.saveOne(
         outer,
         survey,
-        `${UNUSED_MODULES}/${toBytePath(withSlashes(path.relative(modules, gitDir)))}`,
+        toBytePath(`${UNUSED_MODULES}/${withSlashes(path.relative(modules, gitDir))}`),
         gitDir,
       )
     }
@@ -86,7 +86,7 @@ export class NestedSnapshots {
 
   private async saveCheckedOut(outer: Tree, survey: Survey, file: BytePath, workTree: string): Promise<void> {
     const layout = repositoryAt(workTree)
-    const name = `${outer.prefix}${file}/`
+    const name = bytes`${outer.prefix}${file}/`
     if (layout && this.isForeign(layout)) this.foreignWorktrees.push(workTree)
     else if (this.capture.policy.excludes(name)) this.capture.leaveOut(name, 'excluded')
     else if (layout) await this.saveOne(outer, survey, file, layout.gitDir, workTree)
@@ -130,18 +130,18 @@ export class NestedSnapshots {
     const folder = outer.workTree === undefined ? undefined : new Folder(outer.workTree)
     const known = new Set(state.files.map((change) => change.path))
     const files: [BytePath, fs.Stats][] = []
-    if (reason && folder?.stat(`${top}/.git`)?.isFile() !== true)
-      this.capture.leaveOut(`${outer.prefix}${top}/.git/`, reason)
+    if (reason && folder?.stat(bytes`${top}/.git`)?.isFile() !== true)
+      this.capture.leaveOut(bytes`${outer.prefix}${top}/.git/`, reason)
     if (!folder?.isRealFolder(top)) return
     folder.walk(top, (file, stats) => {
       if (!/\/\.git$/i.test(file))
         return stats.isDirectory() || void (known.has(file) || files.push([file, stats]))
-      if (stats.isDirectory() && file !== `${top}/.git`)
-        this.capture.leaveOut(`${outer.prefix}${file}/`, 'unreadable')
+      if (stats.isDirectory() && file !== bytes`${top}/.git`)
+        this.capture.leaveOut(bytes`${outer.prefix}${file}/`, 'unreadable')
       return false
     })
     for (const [file, stats] of files) {
-      const name = outer.prefix + file
+      const name = bytes`${outer.prefix}${file}`
       const refusal = this.capture.policy.byName(name, { tracked: false })
       const saved = refusal
         ? this.capture.leaveOut(name, refusal)
@@ -157,7 +157,7 @@ export class NestedSnapshots {
     gitDir: string,
     workTree?: string,
   ): Promise<Outcome> {
-    const tree = nestedTree(this.repository, `${outer.prefix}${file}/`, gitDir, workTree)
+    const tree = nestedTree(this.repository, bytes`${outer.prefix}${file}/`, gitDir, workTree)
     const snapshot = new Snapshot(this.repository, this.capture, tree)
     const survey = await snapshot.take()
     await snapshot.saveOwnState()
@@ -214,7 +214,7 @@ export class NestedSnapshots {
     const { policy } = this.capture
     const boundary = this.repository.scratchPath()
     fs.writeFileSync(boundary, linesOf(shallow))
-    const isExcluded = (file: BytePath): boolean => policy.excludes(prefix + file)
+    const isExcluded = (file: BytePath): boolean => policy.excludes(bytes`${prefix}${file}`)
     return new SecretJudge(policy.options.secrets)
       .verdictOnHistory(git.with({ env: { GIT_SHALLOW_FILE: boundary } }), linesOf(roots), isExcluded)
       .finally(() => removeFile(boundary))

@@ -1,6 +1,7 @@
 import { existingCommits, isBlob, isZero, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { referToCarried } from '../../store/carry.js'
+import { bytes, type BytePath } from '../../system/byte-path.js'
 import { anchorBackup, nextChangeId, type Anchor } from '../anchor.js'
 import type { LogEntry } from '../log/format.js'
 import {
@@ -25,6 +26,8 @@ import {
 } from '../manifest.js'
 import type { ListedFile } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
+
+/* The last step of every backup: its commit, its reflog entry and its log lines. */
 
 export type LogLines = Partial<Record<LogId, LogLine[]>>
 export type Logged = Map<LogId, LogEntry[]>
@@ -76,8 +79,8 @@ export function snapshotLines(state: WorktreeState, zero: string, listed: Listed
     newOid: blob(change.mode, change.oid),
   })
   // A nested repository's earlier versions are not objects of this one.
-  const inner = (change: Change, prefix: string): LogLine => ({
-    path: prefix + change.path,
+  const inner = (change: Change, prefix: BytePath): LogLine => ({
+    path: bytes`${prefix}${change.path}`,
     oldOid: zero,
     newOid: blob(change.mode, change.oid),
   })

@@ -7,7 +7,7 @@ import { eachIndexEntry } from '../../git/listings.js'
 import { gitMode, isBlob, SYMLINK, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
+import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
 import { readLines } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
@@ -113,7 +113,8 @@ export class Snapshot {
       head: head.commit,
       scratchPath: () => this.repository.scratchPath(),
     })
-    for (const unreadable of status.unreadable) this.capture.leaveOut(tree.prefix + unreadable, 'unreadable')
+    for (const unreadable of status.unreadable)
+      this.capture.leaveOut(bytes`${tree.prefix}${unreadable}`, 'unreadable')
     await this.widen(folder, status)
     await this.saveFiles(folder, status, status.suspects)
     await this.saveIndex(status.index)
@@ -131,7 +132,7 @@ export class Snapshot {
     const { capture, tree } = this
     const added = new Set(index.filter(({ oldMode }) => oldMode === 0).map((change) => change.path))
     for (const entry of capture.leftOut) {
-      const file = entry.path.slice(tree.prefix.length)
+      const file = withoutPrefix(entry.path, tree.prefix)
       const isSecret = entry.reason === 'secret' || entry.reason === 'credential-file'
       if (isSecret && entry.path.startsWith(tree.prefix) && suspects.get(file)?.oldMode && !added.has(file))
         capture.lostEdits.push(entry)
@@ -146,27 +147,27 @@ export class Snapshot {
     const addUntracked = (file: BytePath): void =>
       void (suspects.has(file) || suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false }))
     status.ignored.push(...unlistedIgnoredFolders(folder, status))
-    const ignored = new Set(status.ignored.map((entry) => entry.replace(/\/$/, '')))
+    const ignored = new Set(status.ignored.map(withoutSlash))
     const inTheWay = await this.wishes.inTheWay?.({ git: this.git, folder, head: this.state.head, status })
     for (const file of inTheWay ?? [])
       if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry))) addUntracked(file)
     if (ignored.size > 0 && policy.options.include.length > 0) {
       await this.git.each(['ls-files', '--others', '--ignored', '--exclude-standard', '-z'], '\0', (file) => {
-        if (policy.includes(prefix + file)) addUntracked(file.replace(/\/$/, ''))
+        if (policy.includes(bytes`${prefix}${file}`)) addUntracked(withoutSlash(file))
       })
     }
     if (!policy.options.inCi && !this.wishes.ignoredFilesStay)
       this.ignoredCredentials = new Set(ignoredCredentials(folder, status.ignored))
     this.ignoredCredentials.forEach(addUntracked)
     for (const entry of status.ignored)
-      if (!suspects.has(entry)) this.capture.leaveOut(prefix + entry, 'ignored')
+      if (!suspects.has(entry)) this.capture.leaveOut(bytes`${prefix}${entry}`, 'ignored')
     // Git says nothing of a repository that was made inside a tracked folder.
-    this.repositories.push(...[...status.folders].filter((above) => folder.has(`${above}/.git`)))
+    this.repositories.push(...[...status.folders].filter((above) => folder.has(bytes`${above}/.git`)))
     for (const submodule of status.submodules) {
-      if (folder.stat(`${submodule}/.git`)) this.repositories.push(submodule)
+      if (folder.stat(bytes`${submodule}/.git`)) this.repositories.push(submodule)
       else if (folder.isRealFolder(submodule)) {
         folder.walk(submodule, (file, stats) =>
-          folder.stat(`${file}/.git`) || !stats.isDirectory() ? (addUntracked(file), false) : true,
+          folder.stat(bytes`${file}/.git`) || !stats.isDirectory() ? (addUntracked(file), false) : true,
         )
       } else if (folder.stat(submodule)) addUntracked(submodule)
     }
@@ -180,10 +181,10 @@ export class Snapshot {
     const start = this.state.files.length
     for (const [file, suspect] of suspects) {
       const stats = isSafePath(file) ? this.stat(folder, file) : 'unreadable'
-      if (stats === 'unreadable') this.capture.leaveOut(this.tree.prefix + file, 'unreadable')
+      if (stats === 'unreadable') this.capture.leaveOut(bytes`${this.tree.prefix}${file}`, 'unreadable')
       else if (stats && !stats.isDirectory()) await this.saveFile(folder, file, stats, suspect)
       else {
-        if (stats && folder.stat(`${file}/.git`)) this.repositories.push(file)
+        if (stats && folder.stat(bytes`${file}/.git`)) this.repositories.push(file)
         if (status.hasIndex && !skipped.has(file)) this.saveDeletion(file, suspect)
       }
     }
@@ -200,7 +201,7 @@ export class Snapshot {
   private async saveFile(folder: Folder, file: BytePath, stats: fs.Stats, suspect: Suspect): Promise<void> {
     const { capture, tree } = this
     const { oldMode, oldOid, unchecked } = suspect
-    const name = tree.prefix + file
+    const name = bytes`${tree.prefix}${file}`
     const reason = capture.policy.byName(name, suspect)
     if (reason) return capture.leaveOut(name, reason)
     const known = tree.prefix ? undefined : { oid: oldOid, mode: oldMode }
@@ -210,7 +211,7 @@ export class Snapshot {
   }
 
   private saveDeletion(file: BytePath, { tracked, oldMode, oldOid }: Suspect): void {
-    if (tracked && !this.capture.policy.excludes(this.tree.prefix + file))
+    if (tracked && !this.capture.policy.excludes(bytes`${this.tree.prefix}${file}`))
       this.state.files.push({ path: file, mode: 0, oid: this.tree.zero, size: 0, oldMode, oldOid })
   }
 
@@ -302,7 +303,7 @@ export class Snapshot {
     for (const file of [...operationFiles(gitDir), ...otherFiles]) {
       const stats = folder.stat(file)
       const saved =
-        stats && (await this.capture.file(folder.at(file), stats, `${this.tree.prefix}.git/${file}`))
+        stats && (await this.capture.file(folder.at(file), stats, bytes`${this.tree.prefix}.git/${file}`))
       if (saved) this.state.gitFiles.push({ path: file, oid: saved.oid })
     }
   }
@@ -326,11 +327,11 @@ export async function permittedEntries<T extends IndexChange>(
   const refused = new Set<BytePath>()
   for (const { path: file, mode, oid } of changes) {
     const reason =
-      policy.byName(prefix + file, { tracked: true }) ??
+      policy.byName(bytes`${prefix}${file}`, { tracked: true }) ??
       (isBlob(mode)
-        ? await capture.refusal({ path: prefix + file, oid }, () => findings?.get(oid))
+        ? await capture.refusal({ path: bytes`${prefix}${file}`, oid }, () => findings?.get(oid))
         : undefined)
-    if (reason) capture.leaveOut(prefix + file, reason)
+    if (reason) capture.leaveOut(bytes`${prefix}${file}`, reason)
     if (reason) refused.add(file)
   }
   return changes.filter((change) => !refused.has(change.path))

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import type { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
-import { ancestorsOf, type BytePath } from '../../system/byte-path.js'
+import { ancestorsOf, bytes, type BytePath } from '../../system/byte-path.js'
 import { isWindows, lstat } from '../../system/files.js'
 import type { Folder } from '../../system/walk.js'
 import { eachAttribute } from './line-endings.js'
@@ -29,7 +29,7 @@ export async function filesInTheWay(
     const blocker = [path, ...ancestorsOf(path)].find((candidate) => folder.stat(candidate))
     if (!blocker) return
     const isPlainFolder = (entry: BytePath): boolean => {
-      if (folder.isRealFolder(entry) && !folder.has(`${entry}/.git`)) return true
+      if (folder.isRealFolder(entry) && !folder.has(bytes`${entry}/.git`)) return true
       found.add(entry)
       return false
     }
@@ -51,12 +51,12 @@ export async function filesInTheWay(
 /** Git lists no ignored folder that stands where the index has a file. */
 export function unlistedIgnoredFolders(folder: Folder, { suspects, ignored }: Status): BytePath[] {
   const isFolder = (file: BytePath): boolean =>
-    folder.has(file) && folder.isRealFolder(file) && !folder.has(`${file}/.git`)
+    folder.has(file) && folder.isRealFolder(file) && !folder.has(bytes`${file}/.git`)
   const swapped = [...suspects]
     .filter(([file, { tracked }]) => tracked && isFolder(file))
     .map(([file]) => file)
   const listed = new Set(swapped.length > 0 ? [...suspects.keys(), ...ignored].flatMap(ancestorsOf) : [])
-  return swapped.filter((file) => !listed.has(file)).map((file) => `${file}/`)
+  return swapped.filter((file) => !listed.has(file)).map((file) => bytes`${file}/`)
 }
 
 /** The filters that this repository can run. Any but LFS may be an encryption, or something harmless. */

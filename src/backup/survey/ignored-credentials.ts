@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import type { BytePath } from '../../system/byte-path.js'
+import { asBytePath, type BytePath } from '../../system/byte-path.js'
 import { errorCode } from '../../system/errors.js'
 import type { Folder } from '../../system/walk.js'
 import { isCredentialFile, isPrivateWhenIgnored } from '../credential-files.js'
@@ -33,7 +33,7 @@ export function ignoredCredentials(folder: Folder, ignored: BytePath[]): BytePat
       // Another worktree has backups of its own.
       if (children.some((child) => child.name === '.git' && child.isFile())) return
       for (const child of children)
-        if (child.name !== '.git') visit(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`)
+        if (child.name !== '.git') visit(asBytePath(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`))
     } catch (error) {
       // What we may not read, such as a container's volume, must not stop the backup of the rest.
       if (!errorCode(error)) throw error

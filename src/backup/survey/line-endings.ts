@@ -1,7 +1,7 @@
 import type { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { isBlob, readObjects } from '../../git/objects.js'
-import { nulSeparated, type BytePath } from '../../system/byte-path.js'
+import { asBytePath, nulSeparated, type BytePath } from '../../system/byte-path.js'
 import { isWindows } from '../../system/files.js'
 import type { Change } from '../manifest.js'
 
@@ -23,7 +23,7 @@ export async function oddLineEndings(git: Git, config: Config): Promise<BytePath
       !/-text|eol=lf/.test(attribute) &&
       (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf))
     const expected = stored === 'lf' && (attribute.includes('eol=crlf') || byDefault) ? 'crlf' : stored
-    if (actual && actual !== expected) odd.push(path)
+    if (actual && actual !== expected) odd.push(asBytePath(path))
   })
   return odd
 }

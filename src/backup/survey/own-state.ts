@@ -5,7 +5,7 @@ import { REFTABLE_HEAD } from '../../git/layout.js'
 import { isOid } from '../../git/objects.js'
 import { commitsInReflog, walkReflogs } from '../../git/reflog.js'
 import { readRefs } from '../../git/refs.js'
-import type { BytePath } from '../../system/byte-path.js'
+import { bytes, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { listFolder, lstat, readLines, readText } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 
@@ -33,7 +33,7 @@ export const INERT_STATE = [
 /** Every file and folder in which git keeps a half-done operation. */
 export const OPERATION_STATE = [...INERT_STATE, 'REBASE_HEAD', 'rebase-merge', 'rebase-apply', 'sequencer']
 
-export const OWN_CONFIG = 'config.worktree'
+export const OWN_CONFIG = bytes`config.worktree`
 
 const OWN_REF_PREFIXES = ['refs/worktree/', 'refs/bisect/', 'refs/rewritten/']
 
@@ -43,7 +43,9 @@ const OPERATION_REFS = OPERATION_STATE.filter((name) => name !== 'MERGE_HEAD' &&
 export function operationFiles(gitDir: string): BytePath[] {
   const folder = new Folder(gitDir)
   const files: BytePath[] = []
-  for (const name of listFolder(gitDir).filter((entry) => OPERATION_STATE.includes(entry))) {
+  for (const name of listFolder(gitDir)
+    .filter((entry) => OPERATION_STATE.includes(entry))
+    .map(toBytePath)) {
     if (folder.isRealFolder(name))
       folder.walk(name, (file, stats) => void (stats.isFile() && files.push(file)))
     else files.push(name)
@@ -52,7 +54,7 @@ export function operationFiles(gitDir: string): BytePath[] {
 }
 
 /** True for a file of a half-done operation that holds commit ids. */
-export function namesCommits(file: BytePath): boolean {
+export function namesCommits(file: string): boolean {
   return /HEAD$|AUTOSTASH$|_REV$|\/(orig-head|onto|autostash)$/.test(file)
 }
 
@@ -72,8 +74,6 @@ export async function formerHeads(git: Git, gitDir: string): Promise<string[]> {
     return (await walkReflogs(git, ['HEAD'], { accept: [128] })).map((entry) => entry.commit)
   return commitsInReflog(readText(path.join(gitDir, 'logs', 'HEAD')))
 }
-
-export { commitsInReflog }
 
 export function isOwnRef(name: string): boolean {
   return OPERATION_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix))

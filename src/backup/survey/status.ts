@@ -5,7 +5,7 @@ import { eachIndexEntry, type IndexEntry } from '../../git/listings.js'
 import { GITLINK } from '../../git/objects.js'
 import { eachRawChange, emptyTree } from '../../git/raw-diff.js'
 import { eachStatusEntry, type StatusEntry, type Version } from '../../git/status.js'
-import { parentOf, type BytePath } from '../../system/byte-path.js'
+import { parentOf, toBytePath, withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { removeFile } from '../../system/files.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
 import { copyFreshIndex } from './fresh-index.js'
@@ -52,7 +52,7 @@ function addStatusEntry(status: Status, entry: StatusEntry, zero: string): void 
     suspect(ours)
   } else if (entry.kind === 'ignored') status.ignored.push(path)
   else {
-    const file = path.replace(/\/$/, '')
+    const file = withoutSlash(path)
     if (!status.suspects.has(file)) status.suspects.set(file, { oldMode: 0, oldOid: zero, tracked: false })
   }
 }
@@ -112,7 +112,7 @@ async function scan(
   for (const [, folder = ''] of warnings.matchAll(
     /could not open directory '(.*?)': (?!No such file|Not a directory)/gs,
   )) {
-    status.unreadable.push(Buffer.from(folder).toString('latin1'))
+    status.unreadable.push(toBytePath(folder))
   }
   return status
 }

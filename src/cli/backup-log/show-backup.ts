@@ -4,7 +4,7 @@ import { describeLeftOut, STASH, type Manifest } from '../../backup/manifest.js'
 import { withSavedWork } from '../../backup/saved-work.js'
 import { isBlob, REGULAR } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
-import { pathToText } from '../../system/byte-path.js'
+import { bytes, pathToText } from '../../system/byte-path.js'
 import { Failure, UsageError } from '../../system/errors.js'
 import { plural, quoted, shortId } from '../../system/text.js'
 import type { Selection } from './selection.js'
@@ -30,7 +30,7 @@ function sayWhatElse(
     ...refs.filter(({ name }) => name !== STASH).map(({ name }) => shortRefName(name)),
     ...(stashes > 0 ? [plural(stashes, 'stash', 'stashes')] : []),
     ...commits.tips.filter((tip) => tip !== head && !refs.some((ref) => ref.commit === tip)).map(shortId),
-    ...gitFiles.map(({ path }) => pathToText(`.git/${path}`)),
+    ...gitFiles.map(({ path }) => pathToText(bytes`.git/${path}`)),
   ]
   if (others.length > 0)
     log.info(
@@ -64,7 +64,11 @@ export async function showBackup(selection: Selection, args: string[]): Promise<
   }
   const spellings = spellingsOf(selection, file)
   return withSavedWork(repository, manifest, { forPatch: false }, async (changes, objectsDir) => {
-    const gitFiles = manifest.gitFiles.map(({ path, oid }) => ({ path: `.git/${path}`, oid, mode: REGULAR }))
+    const gitFiles = manifest.gitFiles.map(({ path, oid }) => ({
+      path: bytes`.git/${path}`,
+      oid,
+      mode: REGULAR,
+    }))
     const [saved] = spellings.flatMap((spelling) =>
       [...changes, ...gitFiles].filter(({ path }) => path === spelling),
     )

@@ -6,12 +6,14 @@ import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import type { Git } from '../../git/git.js'
 import { walkReflogs, type ReflogEntry } from '../../git/reflog.js'
 import type { Repository } from '../../git/repository.js'
-import { toBytePath, type BytePath } from '../../system/byte-path.js'
+import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/byte-path.js'
 import { hasCode } from '../../system/errors.js'
 import { listFolder } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
 import type { Risk } from '../risks.js'
+
+/* Reads the reflogs and config files that a git command may overwrite. */
 
 const OUR_LOGS = [`logs/${BACKUP_REF}`, `logs/${SPARE_REF}`]
 
@@ -27,9 +29,9 @@ function readIfThere(file: string | Buffer): Buffer | undefined {
 function reflogFiles(folder: Folder): BytePath[] {
   const files: BytePath[] = []
   const linked = listFolder(path.join(folder.root, 'worktrees')).map(
-    (id) => `worktrees/${toBytePath(id)}/logs`,
+    (id) => bytes`worktrees/${toBytePath(id)}/logs`,
   )
-  for (const top of ['logs', ...linked].filter((each) => folder.isRealFolder(each))) {
+  for (const top of [bytes`logs`, ...linked].filter((each) => folder.isRealFolder(each))) {
     try {
       folder.walk(top, (file, stats) => void (stats.isFile() && files.push(file)))
     } catch (error) {
@@ -53,7 +55,7 @@ async function reflogsAsFiles(
     const file =
       entry.ref === 'HEAD'
         ? inOwnFolder('logs/HEAD')
-        : entry.ref.replace(/^(?:(worktrees\/[^/]+\/)|main-worktree\/)?/, '$1logs/')
+        : asBytePath(entry.ref.replace(/^(?:(worktrees\/[^/]+\/)|main-worktree\/)?/, '$1logs/'))
     if (!entries.has(file)) entries.set(file, [])
     entries.get(file)?.push(entry)
   }
@@ -83,7 +85,7 @@ export async function readGitFiles(
       : new Map<BytePath, Buffer>()
   const files = [
     ...(risk.refs ? reflogFiles(folder) : []),
-    ...(risk.config ? ['config', inOwnFolder(OWN_CONFIG)] : []),
+    ...(risk.config ? [bytes`config`, inOwnFolder(OWN_CONFIG)] : []),
   ]
   for (const file of files) {
     const content = readIfThere(folder.at(file))

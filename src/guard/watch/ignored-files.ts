@@ -1,6 +1,6 @@
 import type fs from 'node:fs'
 import { contentOf, modeOf } from '../../backup/save/capture.js'
-import type { BytePath } from '../../system/byte-path.js'
+import { withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { errorCode } from '../../system/errors.js'
 import { readPieces } from '../../system/read-pieces.js'
 import type { Folder } from '../../system/walk.js'
@@ -25,7 +25,7 @@ export class IgnoredFiles {
   /** Returns whether all that is in these files and folders is now held. */
   hold(entries: BytePath[]): boolean {
     const files = entries.filter((entry) => !entry.endsWith('/'))
-    const folders = entries.filter((entry) => entry.endsWith('/')).map((entry) => entry.slice(0, -1))
+    const folders = entries.filter((entry) => entry.endsWith('/')).map(withoutSlash)
     return [...files, ...folders].map((entry) => this.holdEntry(entry)).every(Boolean)
   }
 

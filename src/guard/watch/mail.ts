@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises'
 import { isatty } from 'node:tty'
 import type { Git } from '../../git/git.js'
 import type { Changes } from '../../git/pass-through.js'
+import { parseNumstat } from '../../git/raw-diff.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { inBatches } from '../../system/concurrency.js'
 import { listFolder, makeFolder, readLines } from '../../system/files.js'
@@ -70,7 +71,7 @@ async function pathsIn(git: Git, patches: string[], placing: string[]): Promise<
       .toString('latin1')
       .split('\0')
       .filter(Boolean)
-      .map((record) => record.replace(/^\S+\t\S+\t/, ''))
+      .map((record) => parseNumstat(record).path)
   // Git stops at a mail that has no patch, such as a cover letter.
   const half = Math.ceil(patches.length / 2)
   const first = await pathsIn(git, patches.slice(0, half), placing)

@@ -6,7 +6,14 @@ import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { isOid } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
-import { cUnquote, fromBytePath, toBytePath, type BytePath } from '../../system/byte-path.js'
+import {
+  asBytePath,
+  cUnquote,
+  fromBytePath,
+  toBytePath,
+  withoutSlash,
+  type BytePath,
+} from '../../system/byte-path.js'
 import { cores, mapInParallel } from '../../system/concurrency.js'
 import { readLines } from '../../system/files.js'
 import { isInside, realPath, withSlashes } from '../../system/paths.js'
@@ -172,7 +179,7 @@ export class Prediction {
     const args = ['-c', 'core.quotePath=true', 'clean', '--dry-run', ...mapOptions(cleaning, audible)]
     const here = toBytePath(withSlashes(path.relative(this.top, this.watched.cwd)))
     return [...(await ask(this.watched.invocation, args)).matchAll(/^Would remove (.*)$/gm)].map(
-      ([, name = '']) => path.posix.join(here, cUnquote(name) ?? name).replace(/\/$/, ''),
+      ([, name = '']) => withoutSlash(asBytePath(path.posix.join(here, cUnquote(name) ?? name))),
     )
   }
 

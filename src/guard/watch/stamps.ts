@@ -1,5 +1,5 @@
 import type fs from 'node:fs'
-import type { BytePath } from '../../system/byte-path.js'
+import { withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { errorCode } from '../../system/errors.js'
 import { Folder } from '../../system/walk.js'
 
@@ -8,7 +8,7 @@ const COARSEST_TIME_MS = 2000
 
 export function statIfPermitted(folder: Folder, file: BytePath): fs.Stats | undefined {
   try {
-    return folder.stat(file.replace(/\/$/, ''))
+    return folder.stat(withoutSlash(file))
   } catch (error) {
     if (errorCode(error)) return undefined
     throw error

@@ -18,7 +18,7 @@ import { readIndexChanges } from '../../backup/survey/status.js'
 import { GitError } from '../../git/git.js'
 import { repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
-import { ancestorsOf, fromBytePath, type BytePath } from '../../system/byte-path.js'
+import { ancestorsOf, bytes, fromBytePath, withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { lstat } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { hasOption } from '../arguments.js'
@@ -66,7 +66,7 @@ export interface FoundFiles {
 }
 
 function isAtOrBelow(file: BytePath, folders: Set<BytePath>): boolean {
-  return folders.has('.') || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry))
+  return folders.has(bytes`.`) || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry))
 }
 
 /** What exists only in the files of a worktree, and of the repositories in it, before a command. */
@@ -118,7 +118,7 @@ export class WatchedFiles {
   /** Takes over what a step has saved of the things that were too large to save beforehand. */
   adopt({ files, doomed, leftOut, stamps }: FoundFiles): void {
     const ignored = this.leftOut.filter(({ reason }) => reason === 'ignored')
-    const unsaved = new Set(ignored.map((entry) => entry.path.replace(/\/$/, '')))
+    const unsaved = new Set(ignored.map((entry) => withoutSlash(entry.path)))
     const isNews = ({ path: file }: { path: BytePath }): boolean =>
       isAtOrBelow(file, unsaved) && !this.files.has(file) && !this.ignored.held.has(file)
     for (const file of files.filter(isNews)) this.files.set(file.path, file)
@@ -149,7 +149,7 @@ export class WatchedFiles {
       // `git clean` overwrites nothing, and deletes ignored files only when asked to.
       // A step has ended before the losses are counted, so it can keep nothing in memory.
       const { invocation, step } = this.watched
-      const ignored = look.status.ignored.map((entry) => prefix + entry)
+      const ignored = look.status.ignored.map((entry) => bytes`${prefix}${entry}`)
       const isSafe =
         invocation.command === 'clean' || (step ? ignored.length === 0 : this.ignored.hold(ignored))
       return isSafe ? Promise.resolve(new Set()) : predict()
@@ -190,10 +190,10 @@ export class WatchedFiles {
       const state = emptyState()
       await nested.save(outer, { ...survey, state, repositories: [file] }, { withUnusedModules: false })
       this.addFiles(outer, state.files)
-      this.doomed.push(...state.nested.map((each) => ({ ...each, path: outer.prefix + each.path })))
+      this.doomed.push(...state.nested.map((each) => ({ ...each, path: bytes`${outer.prefix}${each.path}` })))
     }
     const workTree = path.join(outer.workTree, fromBytePath(file))
-    const prefix = `${outer.prefix}${file}/`
+    const prefix = bytes`${outer.prefix}${file}/`
     const layout = repositoryAt(workTree)
     if (!layout || capture.policy.excludes(prefix)) return saveWhole()
     // Another worktree's files are its own job's to change.
@@ -213,8 +213,15 @@ export class WatchedFiles {
   }
 
   private addFiles({ prefix }: PresentTree, files: FileChange[]): void {
-    for (const file of files.filter(({ mode, path: name }) => mode !== 0 && !this.files.has(prefix + name))) {
-      const asPlain = { ...file, path: prefix + file.path, oldMode: 0, oldOid: this.repository.zero }
+    for (const file of files.filter(
+      ({ mode, path: name }) => mode !== 0 && !this.files.has(bytes`${prefix}${name}`),
+    )) {
+      const asPlain = {
+        ...file,
+        path: bytes`${prefix}${file.path}`,
+        oldMode: 0,
+        oldOid: this.repository.zero,
+      }
       this.files.set(asPlain.path, prefix ? asPlain : file)
     }
   }
@@ -222,7 +229,7 @@ export class WatchedFiles {
   /** `kept` are blobs that the command has put somewhere safe. */
   async losses(capture: Capture, kept: Set<string>): Promise<LostFiles> {
     const folder = new Folder(this.top)
-    const nested = this.doomed.filter((each) => !folder.has(`${each.path}/.git`))
+    const nested = this.doomed.filter((each) => !folder.has(bytes`${each.path}/.git`))
     const deleted = new Set(nested.map((each) => each.path))
     const isSavedWhole = ({ path: file }: FileChange): boolean =>
       deleted.size > 0 && isAtOrBelow(file, deleted) && !this.ignored.held.has(file)
@@ -239,11 +246,11 @@ export class WatchedFiles {
     )
     for (const inner of this.inner.toReversed()) {
       const { prefix } = inner.tree
-      const saved = isAtOrBelow(prefix.slice(0, -1), deleted)
+      const saved = isAtOrBelow(withoutSlash(prefix), deleted)
         ? undefined
         : await this.packLosses(capture, inner, lost)
       if (saved) nested.push(saved)
-      for (const file of saved?.files ?? []) lost.delete(prefix + file.path)
+      for (const file of saved?.files ?? []) lost.delete(bytes`${prefix}${file.path}`)
     }
     // An outer repository must be restored before those in it.
     nested.sort((a, b) => a.path.length - b.path.length)
@@ -304,7 +311,9 @@ export class WatchedFiles {
     if (!lstat(gitDir)) return undefined
     const git = this.repository.git.at(gitDir, gitDir)
     try {
-      const files = state.files.filter((file) => file.mode !== 0 && lost.has(tree.prefix + file.path))
+      const files = state.files.filter(
+        (file) => file.mode !== 0 && lost.has(bytes`${tree.prefix}${file.path}`),
+      )
       const index =
         state.index.length > 0 ? lostEntries(state.index, await readIndexChanges(git, state.head)) : []
       const left = new Set((stashes.length > 0 ? await listStashes(git) : []).map((stash) => stash.commit))
@@ -312,7 +321,7 @@ export class WatchedFiles {
       if (files.length + index.length + dropped.length === 0) return undefined
       const losses = { ...emptyState(), head: state.head, branch: state.branch, files, index }
       const outcome = await new NestedSnapshots(this.repository, capture, this.outermost).pack(git, tree, {
-        path: tree.prefix.slice(0, -1),
+        path: withoutSlash(tree.prefix),
         state: losses,
         stashes: dropped,
         commits: await findNestedCommits(git, gitDir, losses, dropped, true),
@@ -320,10 +329,10 @@ export class WatchedFiles {
       })
       if (outcome && 'pack' in outcome) return outcome
       if (index.length + dropped.length > 0)
-        capture.leaveOut(`${tree.prefix}.git/`, outcome?.filesOnly ?? 'unreadable')
+        capture.leaveOut(bytes`${tree.prefix}.git/`, outcome?.filesOnly ?? 'unreadable')
     } catch (error) {
       if (!(error instanceof GitError)) throw error
-      capture.leaveOut(`${tree.prefix}.git/`, 'unreadable')
+      capture.leaveOut(bytes`${tree.prefix}.git/`, 'unreadable')
     }
     return undefined
   }

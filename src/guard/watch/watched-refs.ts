@@ -8,7 +8,7 @@ import type { Head } from '../../git/layout.js'
 import { REGULAR } from '../../git/objects.js'
 import { commitsInReflog } from '../../git/reflog.js'
 import type { Repository } from '../../git/repository.js'
-import type { BytePath } from '../../system/byte-path.js'
+import { bytes, type BytePath } from '../../system/byte-path.js'
 import type { Risk } from '../risks.js'
 import { readGitFiles } from './git-files.js'
 
@@ -104,9 +104,9 @@ export class WatchedRefs {
       const now = current.get(file)
       const isLog = /(^|\/)logs\//.test(file)
       if ((isLog ? now?.subarray(0, content.length) : now)?.equals(content) || content.length === 0) continue
-      const saved = await capture.content(content, REGULAR, `.git/${file}`)
+      const saved = await capture.content(content, REGULAR, bytes`.git/${file}`)
       if (!saved) continue
-      const replacement = now && (await capture.content(now, REGULAR, `.git/${file}`))
+      const replacement = now && (await capture.content(now, REGULAR, bytes`.git/${file}`))
       lost.gitFiles.push({ path: file, oid: saved.oid })
       lost.lines.push({ path: file, oldOid: saved.oid, newOid: replacement?.oid ?? this.repository.zero })
       if (isLog) lost.lastTips.push(...commitsInReflog(content.toString('latin1')).slice(-1))

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Git } from '../../git/git.js'
-import { ancestorsOf, parentOf, type BytePath } from '../../system/byte-path.js'
+import { ancestorsOf, bytes, parentOf, type BytePath } from '../../system/byte-path.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { makeFolder, rename } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
@@ -59,14 +59,14 @@ export async function aroundSubmodules(
   const [tree, aside] = [new Folder(root), new Folder(makeFolder(path.join(root, SUBMODULES_ASIDE)))]
   try {
     // If we are killed, the next backup passes over it.
-    fs.writeFileSync(aside.at('.gitignore'), '*\n')
+    fs.writeFileSync(aside.at(bytes`.gitignore`), '*\n')
     for (const submodule of submodules) {
       aside.make(parentOf(submodule))
       rename(tree.at(submodule), aside.at(submodule))
       fs.mkdirSync(tree.at(submodule))
     }
     await checkOutSubmodules()
-    fs.unlinkSync(aside.at('.gitignore'))
+    fs.unlinkSync(aside.at(bytes`.gitignore`))
     const isInside = (file: BytePath): boolean => ancestorsOf(file).some((up) => submodules.includes(up))
     bringBack(aside, new Folder(root), new Set(kept.spared.filter(isInside)))
     for (const part of await submoduleParts(git, submodules)) await refreshIndex(part.git)

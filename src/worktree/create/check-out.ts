@@ -5,6 +5,7 @@ import { OPERATION_STATE } from '../../backup/survey/own-state.js'
 import type { Status } from '../../backup/survey/status.js'
 import { causeOf, GitError, hasCause } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
+import { eachIndexEntry } from '../../git/listings.js'
 import { emptyTree } from '../../git/raw-diff.js'
 import type { Repository } from '../../git/repository.js'
 import { nulSeparated, type BytePath } from '../../system/byte-path.js'
@@ -87,11 +88,9 @@ export async function clearIndexFlags(git: Git, status?: Status): Promise<void> 
     status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path),
   )
   if (!status)
-    await git.each(
-      ['ls-files', '-v', '-z'],
-      '\0',
-      (record) => void (/^[hSs]/.test(record) && flagged.add(record.slice(2))),
-    )
+    await eachIndexEntry(git, [], (entry) => {
+      if (entry.skipsWorktree || entry.isAssumedUnchanged) flagged.add(entry.path)
+    })
   for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
     await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) })
   }

@@ -1,6 +1,8 @@
 import path from 'node:path'
 import { markCheckout } from '../../backup/survey/fresh-index.js'
 import type { Git } from '../../git/git.js'
+import { eachIndexEntry } from '../../git/listings.js'
+import { isBlob } from '../../git/objects.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
@@ -51,10 +53,13 @@ async function fetchUnwrittenBlobs(
   remote: Remote,
 ): Promise<void> {
   const blobs: string[] = []
-  const visit = (record: string): void => {
-    if (/^H 1[02]0|^S 100.*\.git(ignore|attributes)$/s.test(record)) blobs.push(record.split(' ')[2] ?? '')
-  }
-  await repository.git.at(adminDir, folder).each(['ls-files', '--stage', '-t', '-z'], '\0', visit)
+  await eachIndexEntry(
+    repository.git.at(adminDir, folder),
+    [],
+    ({ path: file, mode, oid, skipsWorktree }) => {
+      if (isBlob(mode) && (!skipsWorktree || /\.git(ignore|attributes)$/.test(file))) blobs.push(oid)
+    },
+  )
   await fetchBlobs(repository, remote, blobs)
 }
 

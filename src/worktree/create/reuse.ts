@@ -98,7 +98,7 @@ function submodulesStay({ isSecondCheckout, options }: Switch): boolean {
 async function listKeptByCleanFalse(git: Git, submodules: BytePath[], drop: Dropping): Promise<BytePath[]> {
   if (drop === 'everything') return []
   const only = drop === 'nothing' ? [] : ['--ignored', '--exclude-standard']
-  const parts = [{ git, prefix: '' }, ...(await submoduleParts(git, submodules))]
+  const parts = [{ git, prefix: '' as const }, ...(await submoduleParts(git, submodules))]
   const found = await listInParts(parts, (each) => listUntracked(each, '--directory', ...only))
   return found.filter((file) => !file.startsWith(SUBMODULES_ASIDE))
 }

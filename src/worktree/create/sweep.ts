@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { ancestorsOf, fromBytePath, type BytePath } from '../../system/byte-path.js'
+import { ancestorsOf, bytes, fromBytePath, namesIn, type BytePath } from '../../system/byte-path.js'
 import { lstat, randomId } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 
@@ -72,9 +72,8 @@ export function sweep(root: string, { tracked, since, ...staying }: Staying): nu
   }
   /** True if anything stays. */
   const sweepEntries = (inner: BytePath, isOurs: boolean): boolean =>
-    fs
-      .readdirSync(folder.at(inner), 'latin1')
-      .map((name) => sweepEntry(inner ? `${inner}/${name}` : name, isOurs))
+    namesIn(folder.at(inner))
+      .map((name) => sweepEntry(inner ? bytes`${inner}/${name}` : name, isOurs))
       .includes(true)
 
   sweepEntries('', true)

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { GitError } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
+import { eachTreeEntry } from '../../git/listings.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/byte-path.js'
 import { moveAcrossMounts } from '../../system/files.js'
@@ -60,8 +61,8 @@ function gitOf({ repository, options }: Wanted): Git {
 export async function submodulesAmong(wanted: Wanted, paths: BytePath[]): Promise<BytePath[]> {
   if (!wanted.commit || paths.length === 0) return []
   const found = new Set<BytePath>()
-  await gitOf(wanted).each(['ls-tree', '-r', '-d', '-z', '--full-tree', wanted.commit], '\0', (record) => {
-    if (record.startsWith('160000')) found.add(record.slice(record.indexOf('\t') + 1))
+  await eachTreeEntry(gitOf(wanted), ['-r', '-d', wanted.commit], (entry) => {
+    if (entry.type === 'commit') found.add(entry.path)
   })
   return paths.filter((file) => found.has(file))
 }

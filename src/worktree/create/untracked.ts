@@ -1,7 +1,9 @@
 import path from 'node:path'
 import type { Git } from '../../git/git.js'
 import { readGitFile } from '../../git/layout.js'
-import { fromBytePath, type BytePath } from '../../system/byte-path.js'
+import { eachIndexEntry } from '../../git/listings.js'
+import { GITLINK } from '../../git/objects.js'
+import { bytes, fromBytePath, withoutSlash, type BytePath } from '../../system/byte-path.js'
 import { Folder } from '../../system/walk.js'
 
 /* Listing what git does not track, in a worktree and in its submodules. It runs no filter and no hook. */
@@ -10,16 +12,14 @@ import { Folder } from '../../system/walk.js'
 export async function listUntracked(git: Git, ...options: string[]): Promise<BytePath[]> {
   const found: BytePath[] = []
   const args = ['ls-files', '--others', '-z', ...options]
-  await git.each(args, '\0', (file) => void found.push(file.replace(/\/$/, '')))
+  await git.each(args, '\0', (file) => void found.push(withoutSlash(file)))
   return found
 }
 
 /** The paths of the index's submodules, checked out or not. */
 export async function gitlinksOf(git: Git): Promise<BytePath[]> {
   const found = new Set<BytePath>()
-  await git.each(['ls-files', '--stage', '-z'], '\0', (record) => {
-    if (record.startsWith('160000')) found.add(record.slice(record.indexOf('\t') + 1))
-  })
+  await eachIndexEntry(git, [], (entry) => void (entry.mode === GITLINK && found.add(entry.path)))
   return [...found]
 }
 
@@ -38,13 +38,13 @@ export async function submoduleParts(
 ): Promise<Part[]> {
   const folder = new Folder(git.cwd ?? '')
   const parts: Part[] = []
-  for (const submodule of submodules.filter((each) => folder.has(`${each}/.git`))) {
+  for (const submodule of submodules.filter((each) => folder.has(bytes`${each}/.git`))) {
     const top = path.join(folder.root, fromBytePath(submodule))
     const inner = git
       .at(readGitFile(top) ?? path.join(top, '.git'), top)
       .with({ env: { GIT_INDEX_FILE: undefined } })
     const gitlinks = await gitlinksOf(inner).catch(() => undefined)
-    const part = { git: inner, prefix: `${prefix}${submodule}/` }
+    const part = { git: inner, prefix: bytes`${prefix}${submodule}/` }
     if (gitlinks) parts.push(part, ...(await submoduleParts(inner, gitlinks, part.prefix)))
   }
   return parts
@@ -56,6 +56,6 @@ export async function listInParts(
   list: (git: Git) => Promise<BytePath[]>,
 ): Promise<BytePath[]> {
   const lists: BytePath[][] = []
-  for (const { git, prefix } of parts) lists.push((await list(git)).map((file) => prefix + file))
+  for (const { git, prefix } of parts) lists.push((await list(git)).map((file) => bytes`${prefix}${file}`))
   return lists.flat()
 }

@@ -1,13 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { moveBackupsToStore } from '../../backup/move-to-store.js'
-import { commitsInReflog } from '../../backup/survey/own-state.js'
 import { Git } from '../../git/git.js'
 import { readGitFile, readHeadLink } from '../../git/layout.js'
 import { clearIfStale, isAbandoned } from '../../git/lock-files.js'
+import { commitsInReflog } from '../../git/reflog.js'
 import type { Repository } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
+import { bytes } from '../../system/byte-path.js'
 import { deleteTree } from '../../system/delete-tree.js'
 import { hasCode } from '../../system/errors.js'
 import {
@@ -49,7 +50,7 @@ async function mendEntry(worktree: Worktree): Promise<boolean> {
   await withWorktree(worktree, async (current) => {
     if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(file('locked'))
     if (!lstat(file('commondir'))) fs.writeFileSync(file('commondir'), '../..\n')
-    const lastCommit = commitsInReflog(readText(file('logs/HEAD')) ?? '').at(-1) ?? current.owner?.base
+    const lastCommit = commitsInReflog(readText(file('logs/HEAD'))).at(-1) ?? current.owner?.base
     if ((await isHeadless()) && lastCommit) writeAtomically(file('HEAD'), `${lastCommit}\n`)
     if (!(await isHeadless())) return
     const holdsOnlyLink =
@@ -112,7 +113,10 @@ export async function mend(session: Session, home: Repository, job?: Job): Promi
 export async function clearStaleRefLocks(repository: Repository): Promise<void> {
   const locks: string[] = []
   try {
-    new Folder(repository.commonDir).walk('refs', (file) => void (file.endsWith('.lock') && locks.push(file)))
+    new Folder(repository.commonDir).walk(
+      bytes`refs`,
+      (file) => void (file.endsWith('.lock') && locks.push(file)),
+    )
   } catch (error) {
     if (!hasCode(error, 'ENOENT')) throw error
   }

@@ -3,7 +3,16 @@ import path from 'node:path'
 import { isCredentialFile } from '../../backup/credential-files.js'
 import { SecretScanner, type SecretPrint } from '../../backup/secrets.js'
 import type { Git } from '../../git/git.js'
-import { ancestorsOf, nulSeparated, pathToText, type BytePath } from '../../system/byte-path.js'
+import {
+  ancestorsOf,
+  asBytePath,
+  bytes,
+  namesIn,
+  nulSeparated,
+  pathToText,
+  withoutSlash,
+  type BytePath,
+} from '../../system/byte-path.js'
 import { makeFoldersWritable } from '../../system/delete-tree.js'
 import { Failure } from '../../system/errors.js'
 import { Folder } from '../../system/walk.js'
@@ -28,10 +37,14 @@ export function writeOutputList(entry: string, { output, submodules }: OutputLis
 }
 
 export function readOutputList(entry: string): OutputList {
-  const records = fs.readFileSync(path.join(entry, LIST), 'latin1').split('\0').filter(Boolean)
+  const records = fs
+    .readFileSync(path.join(entry, LIST), 'latin1')
+    .split('\0')
+    .filter(Boolean)
+    .map(asBytePath)
   return {
     output: records.filter((record) => !record.endsWith('/')),
-    submodules: records.filter((record) => record.endsWith('/')).map((record) => record.slice(0, -1)),
+    submodules: records.filter((record) => record.endsWith('/')).map(withoutSlash),
   }
 }
 
@@ -78,10 +91,10 @@ export async function dropUnignored(top: Git, submodules: BytePath[]): Promise<v
 /** True for a credential file, a folder of nothing else, or a folder that its name makes one, as `.aws`. */
 export function isCredential(folder: Folder, item: BytePath): boolean {
   if (!folder.isRealFolder(item)) return isCredentialFile(item)
-  const names = fs.readdirSync(folder.at(item), 'latin1')
+  const names = namesIn(folder.at(item))
   return (
-    names.some((name) => isCredentialFile(`${item}/${name}`) && !isCredentialFile(name)) ||
-    (names.length > 0 && names.every((name) => isCredential(folder, `${item}/${name}`)))
+    names.some((name) => isCredentialFile(bytes`${item}/${name}`) && !isCredentialFile(name)) ||
+    (names.length > 0 && names.every((name) => isCredential(folder, bytes`${item}/${name}`)))
   )
 }
 

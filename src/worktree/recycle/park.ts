@@ -71,7 +71,7 @@ async function surveyOutput(
   await requireTrustedBuild(worktree, stamp, outcome)
   const [git, folder] = [pristineGit(worktree), new Folder(worktree.path)]
   const submodules = stamp.hasSubmodules ? await gitlinksOf(git) : []
-  const parts = [{ git, prefix: '' }, ...(await submoduleParts(git, submodules))]
+  const parts = [{ git, prefix: '' as const }, ...(await submoduleParts(git, submodules))]
   const output = (await listInParts(parts, listOutput)).filter((item) => {
     if (!isCredential(folder, item)) return true
     worktree.repository.log.info(`${pathToText(item)} is not recycled: it has the name of a credential`)

@@ -1,8 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
+import { eachStatusEntry } from '../../git/status.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { onDisk, type BytePath } from '../../system/byte-path.js'
+import { namesIn, onDisk, type BytePath } from '../../system/byte-path.js'
 import { deleteTree, makeFoldersWritable } from '../../system/delete-tree.js'
 import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import {
@@ -46,23 +47,20 @@ function trashOf(worktree: Worktree): string {
 export async function dirtyFiles(worktree: Worktree): Promise<{ path: BytePath; tracked: boolean }[]> {
   if (presenceOf(worktree) !== 'present') return []
   if (!lstat(path.join(worktree.adminDir, 'index')))
-    return fs
-      .readdirSync(worktree.path, 'latin1')
+    return namesIn(worktree.path)
       .filter((name) => name !== '.git')
       .map((name) => ({ path: name, tracked: false }))
   const git = toleratingMissingLfs(worktree.repository.git.at(worktree.adminDir, worktree.path))
   const files: { path: BytePath; tracked: boolean }[] = []
-  await git.each(
-    ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'],
-    '\0',
-    (entry) => files.push({ path: entry.slice(3), tracked: !entry.startsWith('?') }),
+  await eachStatusEntry(git, ['--ignore-submodules=none'], (entry) =>
+    files.push({ path: entry.path, tracked: entry.kind !== 'untracked' }),
   )
   return files
 }
 
 /** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
 export function moveEntries(from: string, to: string): void {
-  const names = fs.readdirSync(from, 'latin1').sort((a, b) => Number(a === '.git') - Number(b === '.git'))
+  const names = namesIn(from).sort((a, b) => Number(a === '.git') - Number(b === '.git'))
   for (const name of names) {
     try {
       rename(onDisk(from, name), onDisk(to, name))

@@ -3,7 +3,9 @@ import path from 'node:path'
 import { moduleDirs } from '../../backup/save/nested.js'
 import type { Git } from '../../git/git.js'
 import { readGitFile } from '../../git/layout.js'
-import { fromBytePath, toBytePath } from '../../system/byte-path.js'
+import { eachIndexEntry } from '../../git/listings.js'
+import { GITLINK } from '../../git/objects.js'
+import { bytes, fromBytePath, toBytePath } from '../../system/byte-path.js'
 import { lstat, readText, writeAtomically } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
@@ -12,9 +14,8 @@ import { gitFileText } from '../links.js'
 /** Path to commit, for the submodules in the index, or those that the pathspecs match. */
 export async function readGitlinks(git: Git, pathspecs: string[] = []): Promise<Map<string, string>> {
   const links = new Map<string, string>()
-  await git.each(['ls-files', '--stage', '-z', '--', ...pathspecs], '\0', (record) => {
-    if (record.startsWith('160000'))
-      links.set(fromBytePath(record.slice(record.indexOf('\t') + 1)), record.split(' ')[1] ?? '')
+  await eachIndexEntry(git, ['--', ...pathspecs], ({ path: file, mode, oid }) => {
+    if (mode === GITLINK) links.set(fromBytePath(file), oid)
   })
   return links
 }
@@ -24,7 +25,7 @@ export async function relinkSubmodules(git: Git, gitDir: string, workTree: strin
   if (!lstat(path.join(gitDir, 'modules'))) return
   const folder = new Folder(workTree)
   for (const file of (await readGitlinks(git.at(gitDir, workTree))).keys()) {
-    if (!folder.stat(`${toBytePath(file)}/.git`)?.isFile()) continue
+    if (!folder.stat(bytes`${toBytePath(file)}/.git`)?.isFile()) continue
     const inner = path.join(workTree, file)
     // A relative link leads nowhere after a move, but still ends in the module's name.
     const parts = (readText(path.join(inner, '.git')) ?? '').trim().split('/modules/')
