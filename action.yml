@@ -7,13 +7,19 @@ branding:
 inputs:
   command:
     description: 'What to do: `create`, `list`, `lock`, `unlock`, `move`, `remove`, `prune`, `repair`,
-      `run`, `matrix`, `backup`, `restore`.'
+      `run`, `matrix`, `gather`, `backup`, `restore`.'
     default: create
   ref:
-    description: 'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a
-      glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow.
-      For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`,
-      what to lay the files over if their base commit is gone.'
+    description: "One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a
+      glob, `!glob` to exclude, `name: ref`, or `ref@<full commit id>` for that commit under that
+      ref's name. Empty means the commit that triggered the workflow. For a command that takes
+      `worktree`, it selects the worktrees of these refs. For `restore`, what to lay the files over
+      if their base commit is gone."
+  newest:
+    description: Of each glob's matches that are not excluded, take only the last so many in version order.
+  if-no-match:
+    description: 'What to do when a glob in `ref` or `worktree` matches nothing: `error`, `warn` or
+      `ignore`. Default: `error` for `create` and `matrix`, and `warn` for the rest.'
   path:
     description: Where to put the worktree, for one ref only. `.` is the workspace itself. For a command
       that takes `worktree`, it selects the worktree at this path.
@@ -99,11 +105,33 @@ inputs:
   fail-fast:
     description: Stop the other scripts when one fails.
     default: 'false'
+  script-timeout:
+    description: Stop a script that has run this long, such as `10m`, and report it as timed out.
+  collect:
+    description: 'Files or folders to copy out of each worktree after its script, ignored ones included:
+      globs, one per line, with `!glob` to exclude. The output `collected` says where they are.'
+  gather:
+    description: "At the job's end, upload this step's results and collected files for `command:
+      gather`. With no script, the job's status is the result."
+    default: 'false'
+  matrix:
+    description: 'The output of `command: matrix`. With it, `gather` fails if a leg is missing, and
+      passes over other matrices.'
+  jobs:
+    description: 'The ids of the jobs whose legs to gather, as in `needs`. Each of them must have sent
+      results. Default: all that have.'
+  job-index:
+    description: Tells `gather` which of its job's legs this is. The action sets it itself.
+    default: ${{ strategy.job-index }}
+  job-total:
+    description: Tells `gather` how many legs the job has. The action sets it itself.
+    default: ${{ strategy.job-total }}
   shards:
     description: Pack the refs into at most this many legs.
   from:
     description: 'A backup id, a change id, `latest`, the URL of a run or of its artifact, or a
-      downloaded `artifact: full` as a folder or zip.'
+      downloaded `artifact: full` as a folder or zip. For `gather`, a folder that holds the legs, in
+      place of the artifacts of this run.'
   repository:
     description: '`owner/name` on the server, or any git URL.'
     default: ${{ github.repository }}
@@ -198,7 +226,7 @@ inputs:
       `none`.'
     default: summary
   artifact-name:
-    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.'
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.'
   retention-days:
     description: "How long GitHub keeps the artifact. Default: the repository's setting."
   upload-timeout:
@@ -231,7 +259,13 @@ outputs:
       `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script
       ran.
   matrix:
-    description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.'
+    description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned}]}`. Give
+      `pinned` to the leg as its `ref`.'
+  count:
+    description: The number of legs in `matrix`. GitHub fails a job whose matrix is empty, so skip that
+      job at 0.
+  collected:
+    description: The folder that holds the collected files, as `<name>/<path>`.
   artifact-id:
     description: The id of the artifact that this step uploaded.
   artifact-url:

@@ -9,8 +9,8 @@ inputs:
     description: '`owner/name` on the server, or any git URL.'
     default: ${{ github.repository }}
   ref:
-    description: The branch, tag or commit. Empty means the one that triggered the workflow, or the
-      default branch of another repository.
+    description: The branch, tag or commit, or `branch@<full commit id>` for that commit on that branch.
+      Empty means the one that triggered the workflow, or the default branch of another repository.
   token:
     description: The token to fetch with. It is sent to `github-server-url` only.
     default: ${{ github.token }}
@@ -107,12 +107,23 @@ inputs:
       `none`.'
     default: none
   artifact-name:
-    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.'
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.'
   retention-days:
     description: "How long GitHub keeps the artifact. Default: the repository's setting."
   upload-timeout:
     description: Give up the upload after this long, plus a second per megabyte.
     default: 60s
+  gather:
+    description: "At the job's end, upload its status and collected files for `command: gather`."
+    default: 'false'
+  collect:
+    description: "With `gather`: the files or folders to send at the job's end, as globs, one per line."
+  job-index:
+    description: Tells `gather` which of its job's legs this is. The action sets it itself.
+    default: ${{ strategy.job-index }}
+  job-total:
+    description: Tells `gather` how many legs the job has. The action sets it itself.
+    default: ${{ strategy.job-total }}
   job-status:
     description: How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The
       action sets it itself.

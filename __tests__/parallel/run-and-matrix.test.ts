@@ -122,6 +122,7 @@ describe('matrix', () => {
       ref: `release--1.8: ${pinned}`,
       source: 'release/1.8',
       commit: pinned,
+      pinned: `release/1.8@${pinned}`,
     })
     expect([exists(`${job.workspace}.worktrees`), w.forge.packs]).toEqual([false, []])
     w.remote.commit('release/1.8', { moved: 'x' })

@@ -66,7 +66,8 @@ test.each(workflows)(
       const manifest = isCheckout ? checkout : action
       const inputs = step.with ?? {}
       expect(Object.keys(manifest.inputs)).toEqual(expect.arrayContaining(Object.keys(inputs)))
-      const typed = (name) => inputs[name]?.toString().replace(/\$\{\{.*?\}\}/g, 'x')
+      const typed = (name) =>
+        inputs[name]?.toString().replace(/\$\{\{.*?\}\}/g, name === 'matrix' ? '[]' : 'x')
       expect((isCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed)).warnings).toEqual([])
       const used = [...content.matchAll(new RegExp(`steps\\.${step.id}\\.outputs\\.([\\w-]+)`, 'g'))].map(
         (match) => match[1],

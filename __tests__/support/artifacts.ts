@@ -32,7 +32,7 @@ interface Upload extends Call {
 
 const SERVICE = '/twirp/github.actions.results.api.v1.ArtifactService/'
 
-/** The upload half of GitHub's artifact service, with the blob storage behind it. */
+/** GitHub's artifact service, with the blob storage behind it. */
 export class ArtifactService {
   mode: ArtifactMode = 'working'
   /** A benchmark turns this off, since the step would wait for it. */
@@ -68,11 +68,41 @@ export class ArtifactService {
     if (this.cache.serves(url)) return this.cache.handle(request, response, url, body)
     if (this.mode === 'silent') return
     if (request.method === 'PUT') return this.putBlob(url, body, response)
+    if (url.pathname.startsWith('/account/downloads/'))
+      return void response.end(this.uploaded[Number(url.pathname.split('/').pop()) - 1]?.zip)
     if (!request.headers.authorization) return sendJson(response, 401, { msg: 'no token' })
     const call = JSON.parse(body.toString()) as Call
     if (url.pathname === `${SERVICE}CreateArtifact`) return this.create(call, response)
     if (url.pathname === `${SERVICE}FinalizeArtifact`) return this.finalize(call, response)
+    if (url.pathname === `${SERVICE}ListArtifacts`) return this.list(call, response)
+    if (url.pathname === `${SERVICE}GetSignedArtifactURL`) return this.sign(call, response)
     sendJson(response, 404, { code: 'bad_route', msg: 'no such method' })
+  }
+
+  /** Adds an artifact as if a job of that run had uploaded it. It need not be a sound zip. */
+  plant(runId: string, name: string, zip: Buffer): void {
+    this.uploaded.push({ id: this.uploaded.length + 1, name, runId, zip, files: new Map(), text: () => '' })
+  }
+
+  private list({ workflow_run_backend_id: run }: Call, response: http.ServerResponse): void {
+    const artifacts = this.uploaded
+      .filter(({ runId }) => runId === run)
+      .map(({ id, name, zip }) => ({
+        name,
+        database_id: String(id),
+        size: String(zip.length),
+        workflow_run_backend_id: run,
+        workflow_job_run_backend_id: 'uploader',
+      }))
+    sendJson(response, 200, { artifacts })
+  }
+
+  private sign(call: Call, response: http.ServerResponse): void {
+    const found = this.uploaded.find(
+      ({ name, runId }) => name === call.name && runId === call.workflow_run_backend_id,
+    )
+    if (!found) return sendJson(response, 404, { code: 'not_found', msg: 'no such artifact' })
+    sendJson(response, 200, { signed_url: `${this.url}/account/downloads/${found.id}?sig=unchecked` })
   }
 
   private create(call: Call, response: http.ServerResponse): void {

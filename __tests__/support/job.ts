@@ -15,6 +15,8 @@ export interface JobOptions {
   runId?: string | number
   attempt?: number
   name?: string
+  /** A leg's place in its matrix. Gitea's runner tells none, which `null` stands for. */
+  leg?: { index: number; total: number } | null
   event?: string
   payload?: object
   /** Defaults to `refs/heads/main`. */
@@ -65,7 +67,7 @@ export class Job {
 
   constructor(
     readonly runner: Runner,
-    options: JobOptions,
+    private readonly options: JobOptions,
   ) {
     const { box, forge, remote } = runner.services
     const { ref = 'refs/heads/main', payload = { repository: { id: 1, full_name: remote.name } } } = options
@@ -163,7 +165,10 @@ export class Job {
   private startAction(step: ActionStep, script: string): Running<StepResult> {
     const { box, forge, remote, artifacts } = this.runner.services
     const uid = step.options.uid ?? this.runner.options.uid
+    const { leg = { index: 0, total: 1 } } = this.options
     const context = {
+      'strategy.job-index': String(leg?.index ?? ''),
+      'strategy.job-total': String(leg?.total ?? ''),
       'github.token': forge.token,
       'github.repository': remote.name,
       'github.server_url': this.env.GITHUB_SERVER_URL ?? '',

@@ -8,10 +8,12 @@ import type { Outputs } from '../options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
 import { listingLines } from '../report/listing.js'
+import { resultLines } from '../report/run-results.js'
 import { makeFolder, randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { cacheService } from './cache-service.js'
+import { legsOfRun, requireArtifactService } from './gathering.js'
 import { asText, RunnerLog } from './log.js'
 import { publish, publishResults } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
@@ -42,6 +44,12 @@ export async function mainStep(): Promise<void> {
     reported: false,
     succeeded: false,
   }
+  if (options.gather) {
+    requireArtifactService(env)
+    state.legFolder =
+      state.job?.runner && makeFolder(path.join(stepFolder(state.job.runner.jobDir, state.step), 'gather'))
+    saveState(state)
+  }
   const host: Host = {
     ...state,
     side: 'action',
@@ -54,6 +62,7 @@ export async function mainStep(): Promise<void> {
       if (state.job?.runner) makeFolder(stepFolder(state.job.runner.jobDir, state.step))
     },
     cache: cacheService(env),
+    legSource: legsOfRun(env),
     laterSteps: { setVariable: core.exportVariable, addToPath: core.addPath },
     cliEntry: path.resolve(realPath(process.argv[1] ?? ''), '..', '..', 'bin', 'worktree-action.js'),
   }
@@ -63,11 +72,12 @@ export async function mainStep(): Promise<void> {
   setOutputs(Object.fromEntries(declared))
   if (options.command === 'list')
     for (const line of listingLines(result.outputs.worktrees as WorktreeInfo[])) log.info(line)
+  if (options.command === 'gather') for (const line of resultLines(result.results ?? [])) log.info(line)
   // A step that made worktrees reports once, at the job's end.
   state.reported = options.command !== 'create' && options.command !== 'restore'
   if (state.reported) setOutputs(await publish(context, result))
   else await publishResults(context, result)
   state.succeeded = !result.failures?.length
-  if (state.repositories.length > 0) saveState(state)
+  if (state.repositories.length > 0 || state.legFolder) saveState(state)
   for (const failure of result.failures ?? []) core.setFailed(asText(failure))
 }

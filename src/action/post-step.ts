@@ -5,6 +5,7 @@ import { Context } from '../commands/shared/context.js'
 import { isDiskDiscarded } from '../job/ci.js'
 import { parseOptions } from '../options/parse.js'
 import { explain } from '../system/errors.js'
+import { sendLeg } from './gathering.js'
 import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
 import { loadState, type State } from './state.js'
@@ -56,6 +57,7 @@ export async function postStep(): Promise<void> {
   try {
     const state = loadState()
     try {
+      if (state) await sendLeg(state, log)
       if (state && !state.reported) await cleanUp(state, log)
     } finally {
       endStep(state, log)

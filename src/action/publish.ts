@@ -9,6 +9,7 @@ import { renderResults } from '../report/run-results.js'
 import { summarize } from '../report/summary.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/files.js'
+import type { Session } from '../worktree/session.js'
 import { upload } from './upload.js'
 import { textBlock } from '../report/markup.js'
 
@@ -25,9 +26,16 @@ function sourceOfAction(env: NodeJS.ProcessEnv): string | undefined {
   return server && repository && ref ? `git+${server}/${repository}.git#${ref}` : undefined
 }
 
+/** The legs of a matrix share their job's name, so the worktrees tell their artifacts apart. */
+function refsOf(backups: Session['backups']): string {
+  const [first = '', ...others] = new Set(backups.map(({ anchor }) => anchor.name))
+  return first.replace(/[^\w.-]+/g, '-').slice(0, 80) + (others.length > 0 ? `+${others.length}` : '')
+}
+
 export async function publishResults(context: Context, { results, notes }: Result): Promise<void> {
   if (notes?.length) await addToJobSummary(context, textBlock(notes))
-  if (results?.length) await addToJobSummary(context, renderResults(results))
+  const source = context.options.command === 'gather' ? 'gather' : 'run'
+  if (results?.length) await addToJobSummary(context, renderResults(results, source))
 }
 
 /** Writes the job summary and uploads the artifact. Trouble with either is a warning, never a failure. */
@@ -51,7 +59,7 @@ export async function publish(context: Context, result: Result): Promise<Outputs
     const unique = randomId()
     const name =
       options.artifactName ??
-      `${ARTIFACT_PREFIX}${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${unique}`
+      `${ARTIFACT_PREFIX}${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${refsOf(backups)}-${unique}`
     const folder = path.join(artifactsFolder(backups[0].repository), unique)
     try {
       await writeArtifact(folder, summary, { ...delivery, artifact: { name } }, session)

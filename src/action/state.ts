@@ -25,6 +25,8 @@ export interface State extends StepScope {
   /** The user chose where the store or the worktrees are, and so may cache or copy that folder. */
   hasNamedFolder: boolean
   job?: Job
+  /** Set if the step has `gather: true`. */
+  legFolder?: string
   options: Partial<Options>
   succeeded: boolean
   /** The main step made no worktrees and has reported its backups, so post has nothing to do. */

@@ -23,7 +23,8 @@ const EXAMPLES: Record<Command, string[]> = {
   prune: ['prune -n -v', "prune --expire '2 weeks' --backup-expire 30d"],
   repair: ['repair', 'repair ../moved-by-hand'],
   run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
-  matrix: ["matrix 'release/*' '!release/0.*' --shards 4"],
+  matrix: ["matrix 'release/*' '!release/0.*' --shards 4", "matrix 'v*' --newest 5"],
+  gather: ['gather results', 'gather results --matrix "$(cat plan.json)" --out report'],
   backup: ['backup main', 'backup --artifact full --out ../saved'],
   restore: [
     'restore 3f9a1c07b2de',
@@ -49,7 +50,12 @@ const COMMON_FLAGS = [
   'reason',
   'script',
   'fail-fast',
+  'script-timeout',
+  'collect',
+  'gather',
+  'newest',
   'shards',
+  'matrix',
   'expire',
   'artifact',
   'out',
@@ -64,6 +70,7 @@ const USAGES: Partial<Record<Command, string>> = {
   move: '<worktree> <destination> [flags]',
   run: '[<worktree>...] [flags] -- <command>...',
   prune: '[flags]',
+  gather: '[<from>] [flags]',
 }
 
 /** `add` follows git where `create` follows actions/checkout. */

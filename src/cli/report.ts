@@ -5,7 +5,6 @@ import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
 import { describeChanges, restoreCommand } from '../report/markdown.js'
-import { describeResult, type RunResult } from '../report/run-results.js'
 import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
 import { pathFromText } from '../system/byte-path.js'
 import { messageOf } from '../system/errors.js'
@@ -52,13 +51,6 @@ function sayBackup(log: Log, backup: BackupSummary): void {
   if (backup.exported?.withheldCommits)
     log.info(`  Withheld from the artifact: ${plural(backup.exported.withheldCommits, 'commit')}`)
   log.info(`  To get it back: ${restoreCommand(backup)}`)
-}
-
-export function resultLines(results: RunResult[]): string[] {
-  return aligned([
-    ['WORKTREE', 'RESULT', 'SECONDS'],
-    ...results.map((result) => [result.name, describeResult(result), result.seconds.toFixed(1)]),
-  ])
 }
 
 /** Says what was backed up and left out, and writes the artifact's files to `--out`. */

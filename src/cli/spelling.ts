@@ -22,6 +22,7 @@ const OPERANDS: Partial<Record<Command, string[]>> = {
   create: ['ref'],
   add: ['path', 'ref'],
   matrix: ['ref'],
+  gather: ['from'],
   move: ['worktree', 'destination'],
   restore: ['from', 'path'],
   prune: [],

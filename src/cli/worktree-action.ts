@@ -3,6 +3,7 @@ import { Context } from '../commands/shared/context.js'
 import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
 import { listingLines, porcelain } from '../report/listing.js'
+import { resultLines, troubleLines } from '../report/run-results.js'
 import { statusLines, type WorktreeStatus } from '../report/status.js'
 import { cancelOnSignals } from '../system/cancellation.js'
 import { badInput, UsageError } from '../system/errors.js'
@@ -13,7 +14,7 @@ import { readArguments } from './arguments.js'
 import { completion } from './completion.js'
 import { defaultsOfGit } from './git-defaults.js'
 import { commandHelp, generalHelp, VERSION } from './help.js'
-import { reportBackups, resultLines } from './report.js'
+import { reportBackups } from './report.js'
 import { namesFor, SECRET_VARIABLES } from './spelling.js'
 import { Terminal } from './terminal.js'
 
@@ -61,7 +62,8 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
   else if (command === 'list') log.table(listingLines(outputs.worktrees as WorktreeInfo[]))
   else if (command === 'status') log.table(statusLines(outputs.worktrees as WorktreeStatus[]))
-  else if (results?.length && !options.quiet) log.table(resultLines(results))
+  else if (results?.length && !options.quiet)
+    log.table([...resultLines(results), ...(command === 'gather' ? troubleLines(results) : [])])
   for (const failure of failures) log.error(failure)
   return failures.length > 0 ? 1 : 0
 }

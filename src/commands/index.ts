@@ -1,11 +1,14 @@
 import { requireSupportedGit } from '../git/git.js'
 import type { Command } from '../options/commands.js'
+import { cancellation } from '../system/cancellation.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { checkRelativePaths } from '../worktree/links.js'
 import { worktreeAt } from '../worktree/registry.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
 import { create } from './create/create.js'
+import { gather } from './gather/gather.js'
+import { withLeg } from './gather/sending.js'
 import { list } from './list.js'
 import { lock, unlock } from './lock.js'
 import { matrix } from './matrix.js'
@@ -32,6 +35,7 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
   repair,
   run,
   matrix,
+  gather,
   backup,
   restore,
   cleanup,
@@ -46,16 +50,22 @@ async function withScriptRun(context: Context, created: Result): Promise<Result>
   return { ...ran, outputs: { ...created.outputs, ...ran.outputs } }
 }
 
+async function perform(context: Context, scope?: StepScope): Promise<Result> {
+  const handler = HANDLERS[context.options.command]
+  if (!scope && handler !== gather) requireSupportedGit()
+  checkRelativePaths(context.options.relativePaths)
+  const runsScript = handler === create && context.options.script !== undefined
+  if (runsScript) checkScript(context)
+  const result = await withRepair(context, () => (scope ? cleanup(context, scope) : handler(context)))
+  return runsScript ? withScriptRun(context, result) : result
+}
+
 /** Runs the command that the options name. With `scope`, it ends that step instead. */
 export async function execute(context: Context, scope?: StepScope): Promise<Result> {
   try {
-    const handler = HANDLERS[context.options.command]
-    if (!scope) requireSupportedGit()
-    checkRelativePaths(context.options.relativePaths)
-    const runsScript = handler === create && context.options.script !== undefined
-    if (runsScript) checkScript(context)
-    let result = await withRepair(context, () => (scope ? cleanup(context, scope) : handler(context)))
-    if (runsScript) result = await withScriptRun(context, result)
+    const result = await withLeg(context, () => perform(context, scope))
+    // Scripts that a signal stopped still have results, which `gather` gets.
+    if (result.results) cancellation.throwIfAborted()
     const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
       id,
       name,

@@ -1,4 +1,6 @@
+import { shortRefName } from '../git/refs.js'
 import type { Resolved } from '../remote/resolve.js'
+import { nameFor } from '../remote/worktree-names.js'
 import { badInput } from '../system/errors.js'
 import { mention } from '../system/input-names.js'
 import { plural } from '../system/text.js'
@@ -21,7 +23,27 @@ export interface Leg {
   ref: string
   source: string
   commit: string
+  /** `ref@<commit>` lines, which keep each ref's branch. */
+  pinned: string
 }
+
+function pinnedLine({ name, ref, commit, movedRef, fullRef = movedRef, isPinned }: Resolved): string {
+  if (!fullRef && !isPinned) return `${name}: ${commit}`
+  // The list syntax gives a meaning to some first characters, such as `!`.
+  const spec = /^[\p{L}\p{N}_]/u.test(ref) ? ref : (fullRef ?? ref)
+  return `${name === nameFor(shortRefName(ref)) ? '' : `${name}: `}${spec}@${commit}`
+}
+
+function pinnedList(refs: Resolved[]): string {
+  const lines = refs.map(pinnedLine)
+  // Only JSON is sure to keep a comma in a ref's name.
+  return lines.some((line) => line.includes(',') && /[:!]/.test(line))
+    ? JSON.stringify(lines)
+    : lines.join('\n')
+}
+
+/** No valid ref, so a job that uses it fails with these words. An empty one would build the default ref. */
+const TOO_LARGE_TO_PIN = 'too-many-refs-for-pinned..use-matrix.ref'
 
 function legOf(name: string, refs: Resolved[]): Leg {
   return {
@@ -29,6 +51,7 @@ function legOf(name: string, refs: Resolved[]): Leg {
     ref: refs.map((ref) => `${ref.name}: ${ref.commit}`).join('\n'),
     source: refs.map((ref) => ref.ref).join(' '),
     commit: refs[0]?.commit ?? '',
+    pinned: pinnedList(refs),
   }
 }
 
@@ -44,6 +67,19 @@ function shard(refs: Resolved[], shards: number): Leg[] {
   return Array.from({ length: count }, (_, position) =>
     legOf(`shard-${position + 1}`, refs.slice(edge(position), edge(position + 1))),
   )
+}
+
+function withinGitHubLimits(legs: Leg[], refCount: number): Leg[] {
+  const fits = (some: Leg[]): boolean => JSON.stringify(some).length <= MAX_OUTPUT_CHARACTERS
+  const kept = fits(legs) ? legs : legs.map((leg) => ({ ...leg, pinned: TOO_LARGE_TO_PIN }))
+  if (!fits(kept))
+    throw badInput(
+      'ref',
+      `the matrix for ${plural(refCount, 'ref')} is larger than a job's outputs may be. Narrow it.`,
+    )
+  if (kept.some((leg) => leg.ref.length > MAX_INPUT_CHARACTERS))
+    throw badInput('shards', "one leg's refs are more than an input can hold (128 KiB). Raise it.")
+  return kept
 }
 
 export async function matrix(context: Context): Promise<Result> {
@@ -63,15 +99,8 @@ export async function matrix(context: Context): Promise<Result> {
       `it names ${plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set ${mention('shards')} to pack them into fewer.`,
     )
   }
-  const include = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))
-  if (context.host.side === 'action' && JSON.stringify(include).length > MAX_OUTPUT_CHARACTERS) {
-    throw badInput(
-      'ref',
-      `the matrix for ${plural(refs.length, 'ref')} is larger than a job's outputs may be. Narrow it.`,
-    )
-  }
-  if (context.host.side === 'action' && include.some((leg) => leg.ref.length > MAX_INPUT_CHARACTERS))
-    throw badInput('shards', "one leg's refs are more than an input can hold (128 KiB). Raise it.")
+  const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))
+  const include = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs
   log.info(`${plural(refs.length, 'ref')} in ${plural(include.length, 'leg')}`)
-  return { outputs: { matrix: { include } } }
+  return { outputs: { matrix: { include }, count: include.length } }
 }

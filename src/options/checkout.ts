@@ -1,6 +1,5 @@
-import type { RefRequest } from '../remote/ref-list.js'
 import type { Outputs } from './commands.js'
-import { refSpec } from './refs.js'
+import { oneRef } from './refs.js'
 import { optionsFor, type NamedOption, type OptionKey, type OptionSpec } from './table.js'
 
 /* The inputs of `org/worktree-action/checkout`: those of actions/checkout with its defaults, and some of ours. */
@@ -18,9 +17,9 @@ const same: Difference = {}
 const INPUTS: Partial<Record<OptionKey, Difference>> = {
   repository: same,
   ref: {
-    parse: (text): RefRequest[] => [{ spec: refSpec(text) }],
+    parse: oneRef,
     description:
-      'The branch, tag or commit. Empty means the one that triggered the workflow, or the default branch of another repository.',
+      'The branch, tag or commit, or `branch@<full commit id>` for that commit on that branch. Empty means the one that triggered the workflow, or the default branch of another repository.',
   },
   token: same,
   sshKey: same,
@@ -73,6 +72,12 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   artifactName: same,
   retentionDays: same,
   uploadTimeout: same,
+  gather: { description: "At the job's end, upload its status and collected files for `command: gather`." },
+  collect: {
+    description: "With `gather`: the files or folders to send at the job's end, as globs, one per line.",
+  },
+  jobIndex: same,
+  jobTotal: same,
   jobStatus: same,
 }
 

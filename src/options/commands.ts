@@ -12,6 +12,7 @@ export const COMMANDS = {
   repair: 'Reconnect worktrees that were moved by hand',
   run: 'Run a command or script in each worktree, in parallel',
   matrix: 'Expand ref patterns into JSON for strategy.matrix',
+  gather: "Bring the results and files of a matrix's legs together in one report",
   backup: 'Back up worktrees now, deleting nothing',
   restore: 'Rebuild a backup or a downloaded artifact as a worktree',
   cleanup: "End the job: back up, report and remove, as the action's post step does",
@@ -44,7 +45,10 @@ export const OUTPUTS = {
   backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
   results:
     'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran.',
-  matrix: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit}]}`.',
+  matrix:
+    'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned}]}`. Give `pinned` to the leg as its `ref`.',
+  count: 'The number of legs in `matrix`. GitHub fails a job whose matrix is empty, so skip that job at 0.',
+  collected: 'The folder that holds the collected files, as `<name>/<path>`.',
   'artifact-id': 'The id of the artifact that this step uploaded.',
   'artifact-url': 'The URL of that artifact.',
 } as const

@@ -36,6 +36,14 @@ function request(item: string): RefRequest {
   return { name: unquoted(name), spec: unquoted(spec) ? refSpec(spec) : '' }
 }
 
+/** One ref, as actions/checkout takes it. It may have a name, as a leg's `pinned` can. */
+export function oneRef(text: string): RefRequest[] {
+  refuseDisguisedCommit(text)
+  if (/[0-9a-f]{40}\n./.test(text.trim()))
+    throw new Problem('it names several refs, as a leg with shards does. Use the main action for those.')
+  return [/^[\w.+-]+: /.test(text) ? request(line(text)) : { spec: refSpec(text) }]
+}
+
 export function refList(typed: string): RefRequest[] {
   refuseDisguisedCommit(typed)
   const text = typed.trim()

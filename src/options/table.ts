@@ -2,6 +2,7 @@ import { DEFAULT_MAX_SIZE } from '../backup/policy.js'
 import { formatSize } from '../system/text.js'
 import { CLEANUP_MODES } from '../worktree/owner.js'
 import { ACTION_COMMANDS, ALL_COMMANDS, type Command } from './commands.js'
+import { plannedLegs } from './planned-legs.js'
 import { branchName, branchOrFlag, refList, refSpec } from './refs.js'
 import * as value from './values.js'
 
@@ -56,6 +57,7 @@ const SELECTING = [
   'cleanup',
 ] as const
 const SCRIPTING = [...CREATING, 'run'] as const
+const SENDING = [...SCRIPTING, 'cleanup'] as const
 
 const verbatim = (text: string): string => text
 
@@ -75,12 +77,27 @@ export const OPTIONS = {
     placeholder: 'ref',
     repeats: true,
     description:
-      'One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, or `name: ref`. Empty means the commit that triggered the workflow. For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`, what to lay the files over if their base commit is gone.',
-    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, or 'name: ref'. Default: the commit that started the CI job, else HEAD.",
+      "One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a glob, `!glob` to exclude, `name: ref`, or `ref@<full commit id>` for that commit under that ref's name. Empty means the commit that triggered the workflow. For a command that takes `worktree`, it selects the worktrees of these refs. For `restore`, what to lay the files over if their base commit is gone.",
+    help: "A branch, tag, commit, full ref, pull/7/head, -, a glob, !glob to exclude, 'name: ref', or ref@<full commit id>. Default: the commit that started the CI job, else HEAD.",
     helpFor: [
       [SELECTING, 'Only the worktrees of this ref, or of the refs that fit this glob.'],
       [['restore'], "The ref to lay the changed files over if the backup's base commit is gone."],
     ],
+  },
+  newest: {
+    parse: value.integer(1, 5000),
+    commands: [...CREATING, 'matrix'],
+    refusedBy: 'all others',
+    placeholder: 'n',
+    description: "Of each glob's matches that are not excluded, take only the last so many in version order.",
+  },
+  ifNoMatch: {
+    parse: value.choice(['error', 'warn', 'ignore'], { fail: 'error', warning: 'warn', skip: 'ignore' }),
+    commands: [...CREATING, 'matrix', ...SELECTING],
+    refusedBy: ['restore'],
+    placeholder: 'response',
+    description:
+      'What to do when a glob in `ref` or `worktree` matches nothing: `error`, `warn` or `ignore`. Default: `error` for `create` and `matrix`, and `warn` for the rest.',
   },
   path: {
     parse: value.filePath,
@@ -318,6 +335,62 @@ export const OPTIONS = {
     commands: SCRIPTING,
     description: 'Stop the other scripts when one fails.',
   },
+  scriptTimeout: {
+    parse: value.timeout,
+    commands: SCRIPTING,
+    placeholder: 'time',
+    description: 'Stop a script that has run this long, such as `10m`, and report it as timed out.',
+  },
+  collect: {
+    parse: value.fileGlobs,
+    commands: SENDING,
+    refusedBy: 'all others',
+    placeholder: 'glob',
+    repeats: true,
+    description:
+      'Files or folders to copy out of each worktree after its script, ignored ones included: globs, one per line, with `!glob` to exclude. The output `collected` says where they are.',
+    help: 'Files or folders to copy out of each worktree after its script, ignored ones included. They go to collected/<name>/<path> in --out.',
+  },
+  gather: {
+    parse: value.boolean,
+    default: 'false',
+    commands: SENDING,
+    refusedBy: ALL_COMMANDS.filter((command) => ![...SENDING, 'gather'].includes(command)),
+    description:
+      "At the job's end, upload this step's results and collected files for `command: gather`. With no script, the job's status is the result.",
+    help: "Write the results and collected files to --out, for the gather command. With cleanup, the job's status is the result.",
+  },
+  matrix: {
+    parse: plannedLegs,
+    commands: ['gather'],
+    refusedBy: 'all others',
+    placeholder: 'json',
+    description:
+      'The output of `command: matrix`. With it, `gather` fails if a leg is missing, and passes over other matrices.',
+    help: 'What the matrix command printed. With it, gather fails if a leg is missing, and passes over other matrices.',
+  },
+  jobs: {
+    parse: value.jobIds,
+    commands: ['gather'],
+    refusedBy: 'all others',
+    side: 'action',
+    description:
+      'The ids of the jobs whose legs to gather, as in `needs`. Each of them must have sent results. Default: all that have.',
+  },
+  jobIndex: {
+    parse: value.integer(0, 9999),
+    expression: 'strategy.job-index',
+    commands: SENDING,
+    side: 'action',
+    description: "Tells `gather` which of its job's legs this is. The action sets it itself.",
+  },
+  jobTotal: {
+    parse: value.integer(0, 9999),
+    expression: 'strategy.job-total',
+    commands: SENDING,
+    side: 'action',
+    description: 'Tells `gather` how many legs the job has. The action sets it itself.',
+  },
   shards: {
     parse: value.integer(1, 256),
     commands: ['matrix'],
@@ -326,12 +399,12 @@ export const OPTIONS = {
   },
   from: {
     parse: value.filePath,
-    commands: ['restore'],
+    commands: ['restore', 'gather'],
     refusedBy: 'all others',
     placeholder: 'backup',
     description:
-      'A backup id, a change id, `latest`, the URL of a run or of its artifact, or a downloaded `artifact: full` as a folder or zip.',
-    help: 'A backup id, a change id, latest, the URL of a run or of its artifact, or a downloaded full artifact as a folder or zip.',
+      'A backup id, a change id, `latest`, the URL of a run or of its artifact, or a downloaded `artifact: full` as a folder or zip. For `gather`, a folder that holds the legs, in place of the artifacts of this run.',
+    help: 'A backup id, a change id, latest, the URL of a run or of its artifact, or a downloaded full artifact as a folder or zip. For gather, the folder that holds the legs.',
   },
   repository: {
     parse: value.line,
@@ -579,18 +652,18 @@ export const OPTIONS = {
     ),
     commands: SAVING,
     side: 'action',
-    description: 'The name of the artifact. Default: `worktree-backup-<job>-<unique>`.',
+    description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.',
   },
   retentionDays: {
     parse: value.days,
-    commands: SAVING,
+    commands: [...SAVING, 'run'],
     side: 'action',
     description: "How long GitHub keeps the artifact. Default: the repository's setting.",
   },
   uploadTimeout: {
     parse: value.timeout,
     default: '60s',
-    commands: SAVING,
+    commands: [...SAVING, 'run'],
     side: 'action',
     description: 'Give up the upload after this long, plus a second per megabyte.',
   },
@@ -620,10 +693,10 @@ export const OPTIONS = {
   },
   out: {
     parse: value.filePath,
-    commands: SAVING,
+    commands: [...SAVING, 'run', 'gather'],
     placeholder: 'folder',
     side: 'cli',
-    description: "Write the artifact's files to this folder.",
+    description: "Write the artifact's files, collected files and results for gather to this folder.",
   },
   porcelain: {
     parse: value.boolean,

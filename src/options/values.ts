@@ -1,5 +1,6 @@
 import os from 'node:os'
 import path from 'node:path'
+import { withSlashes } from '../system/paths.js'
 import { grouped, plural, quoted, suggestion } from '../system/text.js'
 
 /* Parsers for values as people type them. Each throws a Problem, to which the input's name is added. */
@@ -180,6 +181,28 @@ export function patterns(text: string): string[] {
   const items = list(text)
   if (items.some((item) => /[\r\n]/.test(item))) throw new Problem('a pattern cannot hold a line break.')
   return items
+}
+
+/** Globs for files of a worktree, with `!` before those that exclude. */
+export function fileGlobs(text: string): string[] {
+  const globs = patterns(text).map((item) => {
+    const slashed = withSlashes(item.replace(/^!\s*/, ''))
+    const glob = path.posix.normalize(slashed).replace(/\/$/, '')
+    if (/^(\/|~\/|[a-z]:\/|\$|\.\.($|\/))/i.test(slashed) || /^\.\.($|\/)/.test(glob))
+      throw new Problem(
+        `${quoted(item)} is not inside the worktree. Start at its top folder, as in build/*.xml.`,
+      )
+    return (item.startsWith('!') ? '!' : '') + (glob === '.' ? '**' : glob)
+  })
+  if (globs.some((glob) => !glob.startsWith('!'))) return globs
+  throw new Problem("it names nothing to take. Add a line without '!', such as build/*.xml.")
+}
+
+export function jobIds(text: string): string[] {
+  const ids = list(text, /[\s,]+/)
+  const bad = ids.find((id) => !/^[\w-]+$/.test(id))
+  if (bad === undefined && ids.length > 0) return [...new Set(ids)]
+  throw new Problem(`${quoted(bad ?? text)} is not a job's id. Write it as in 'needs'.`)
 }
 
 export function serverUrl(text: string): string {

@@ -1,7 +1,8 @@
 import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, UsageError } from '../system/errors.js'
-import { globMatcher } from '../system/glob.js'
+import { globMatcher, isGlob } from '../system/glob.js'
 import { mention } from '../system/input-names.js'
+import type { Log } from '../system/log.js'
 import { plural, quoted } from '../system/text.js'
 import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
 import { hashedName } from './worktree-names.js'
@@ -11,6 +12,17 @@ export interface RefRequest {
   spec: string
   name?: string
   exclude?: boolean
+}
+
+/** What to do about a glob that matches nothing. */
+export type IfNoMatch = 'error' | 'warn' | 'ignore'
+
+export interface RefListRules {
+  limit: number
+  /** Of each glob's matches, keep this many from the end. */
+  newest?: number
+  ifNoMatch?: IfNoMatch
+  log: Log
 }
 
 /** One name per worktree, also where the file system folds case. */
@@ -51,7 +63,7 @@ async function resolveWithCommas(resolver: Resolver, spec: string): Promise<Reso
 export async function resolveRefList(
   resolver: Resolver,
   requests: RefRequest[],
-  limit: number,
+  { limit, newest, ifNoMatch, log }: RefListRules,
 ): Promise<Resolved[]> {
   resolver.listEverything ||= requests.some(({ spec }) => needsEveryRef(spec))
   const exclusions = await Promise.all(
@@ -59,20 +71,37 @@ export async function resolveRefList(
       .filter((request) => request.exclude)
       .map(({ spec }) => globMatcher(spec.replace(/^origin\//, ''))),
   )
-  const isExcluded = ({ ref, fullRef = ref }: Resolved): boolean =>
+  const isExcluded = ({ ref, movedRef, fullRef = movedRef ?? ref }: Resolved): boolean =>
     exclusions.some((matches) => matches(ref) || matches(fullRef) || matches(shortRefName(fullRef)))
 
-  const refs: (Resolved & { chosen: boolean })[] = []
-  for (const { spec, name } of requests.filter((request) => !request.exclude)) {
+  const ofGlob = async (spec: string): Promise<Resolved[]> => {
+    const found = await resolver.glob(spec)
+    const kept = found.filter((ref) => !isExcluded(ref)).slice(-(newest ?? Infinity))
+    if (kept.length > 0 || ifNoMatch === 'ignore' || (found.length > 0 && !ifNoMatch)) return kept
+    const error =
+      found.length > 0
+        ? badInput('ref', `the lines that start with '!' exclude all that ${quoted(spec)} matches.`)
+        : resolver.notFound(spec)
+    if (ifNoMatch !== 'warn')
+      throw new UsageError(`${error.message} To go on without it, set ${mention('if-no-match', 'ignore')}.`)
+    log.warn(error.message)
+    return []
+  }
+  const ofName = async (spec: string): Promise<Resolved[]> => {
     const found = spec
       ? await resolveWithCommas(resolver, spec)
       : [await resolver.defaultRef()].flatMap((ref) => ref ?? [])
-    if (found.length === 0)
-      throw badInput(
-        'ref',
-        `it is empty and there is no default branch. Name a ref, or start one with ${mention('orphan')}.`,
-      )
-    const kept = found.filter((ref) => !isExcluded(ref))
+    if (found.length > 0) return found.filter((ref) => !isExcluded(ref))
+    throw badInput(
+      'ref',
+      `it is empty and there is no default branch. Name a ref, or start one with ${mention('orphan')}.`,
+    )
+  }
+
+  const refs: (Resolved & { chosen: boolean })[] = []
+  const wanted = requests.filter((request) => !request.exclude)
+  for (const { spec, name } of wanted) {
+    const kept = await (isGlob(spec) ? ofGlob(spec) : ofName(spec))
     if (name && kept.length > 1) {
       throw badInput(
         'ref',
@@ -81,7 +110,7 @@ export async function resolveRefList(
     }
     for (const ref of kept) refs.push({ ...ref, name: name ?? ref.name, chosen: name !== undefined })
   }
-  if (refs.length === 0)
+  if (refs.length === 0 && !(ifNoMatch && wanted.some(({ spec }) => isGlob(spec))))
     throw badInput('ref', "the lines that start with '!' exclude every ref. Loosen them, or add a ref.")
   const distinct = withDistinctNames(refs)
   if (distinct.length > limit) {

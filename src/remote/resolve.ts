@@ -1,9 +1,10 @@
 import { isOid } from '../git/objects.js'
 import { isValidRefName, shortRefName } from '../git/refs.js'
-import { badInput, messageOf } from '../system/errors.js'
+import { badInput, messageOf, type UsageError } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
 import { quoted, redact, shortId, suggestion } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
+import { splitPinned } from './pinned-ref.js'
 import { RemoteFailure, type RefListing, type Remote } from './remote.js'
 import { nameFor } from './worktree-names.js'
 
@@ -21,6 +22,10 @@ export interface Resolved {
   tagObject?: string
   /** The commit is the event's, so the ref may since have moved on. */
   fromEvent?: boolean
+  /** It was given as `ref@commit`, so no other commit will do. */
+  isPinned?: boolean
+  /** The full name of a pinned ref that is at another commit now. Nothing says that this commit was ever on it. */
+  movedRef?: string
 }
 
 /** The commit that started the CI job, in the repository that is being fetched. */
@@ -35,7 +40,7 @@ export const REVISION = /^(-|@|HEAD)$|[~^]|@\{/
 
 /** True for a spec that a list of branches and tags cannot answer. */
 export function needsEveryRef(spec: string): boolean {
-  return PULL_REF.test(spec) || /^refs\/(?!heads\/|tags\/|remotes\/)/.test(spec)
+  return PULL_REF.test(splitPinned(spec).ref) || /^refs\/(?!heads\/|tags\/|remotes\/)/.test(spec)
 }
 
 function candidates(spec: string): string[] {
@@ -108,16 +113,22 @@ export class Resolver {
   async resolve(spec: string, input = 'ref'): Promise<Resolved[]> {
     const found = isGlob(spec)
       ? await this.glob(spec)
-      : [await this.one(spec, input)].flatMap((ref) => ref ?? [])
+      : [(await this.one(spec, input)) ?? (await this.pinned(spec, input))].flatMap((ref) => ref ?? [])
     if (found.length > 0) return found
+    throw this.notFound(spec, input)
+  }
+
+  notFound(spec: string, input = 'ref'): UsageError {
     const remote = this.remotes[0]
     const known = [...(remote?.listing?.refs.keys() ?? [])].map(shortRefName)
     const where = remote ? `on ${redact(remote.url)} or here` : 'in this repository'
     const hint = /^[0-9a-f]{4,63}$/i.test(spec)
       ? ' A commit that is not here yet needs its full id.'
-      : suggestion(spec, known)
+      : /@[0-9a-f]{4,63}$/i.test(spec)
+        ? " To pin a ref to a commit, write the commit's full id."
+        : suggestion(spec, known)
     const problem = isGlob(spec) ? 'matches no branch or tag' : 'is not a branch, tag or commit'
-    throw badInput(
+    return badInput(
       input,
       `${quoted(spec)} ${problem} ${where}.${hint || ' Check the spelling, or push it first.'}`,
     )
@@ -159,6 +170,28 @@ export class Resolver {
     const tips = new Set([...listing.refs].map(([name, oid]) => listing.peeled.get(name) ?? oid))
     const [tip, ...others] = [...tips].filter((oid) => oid.startsWith(spec.toLowerCase()))
     return tip && others.length === 0 ? commitOnly(tip, remotes[0]) : undefined
+  }
+
+  private async pinned(spec: string, input: string): Promise<Resolved | undefined> {
+    const { ref, commit } = splitPinned(spec)
+    if (!commit) return undefined
+    const now = await this.one(ref, input)
+    if (now?.commit === commit) return { ...now, isPinned: true }
+    // This may be a list.
+    if (!now && ref.includes(',')) return undefined
+    const remote = this.options.fetch ? (now ? now.remote : this.remotes[0]) : undefined
+    if (!now)
+      this.remotes[0]?.options.log.warn(
+        `There is no branch or tag ${quoted(ref)} now, so ${shortId(commit)} is checked out on no branch.`,
+      )
+    return {
+      name: now?.name ?? nameFor(shortRefName(ref)),
+      ref: now?.ref ?? ref,
+      commit,
+      remote,
+      isPinned: true,
+      movedRef: now?.fullRef?.startsWith('refs/tags/') ? undefined : now?.fullRef,
+    }
   }
 
   private async triggering({ ref, commit, remote }: Trigger): Promise<Resolved> {
@@ -229,7 +262,8 @@ export class Resolver {
     )
   }
 
-  private async glob(spec: string): Promise<Resolved[]> {
+  /** In version order. */
+  async glob(spec: string): Promise<Resolved[]> {
     const [remote, pattern] = this.namedRemote(spec) ?? [this.remotes[0], spec]
     const matchers = await Promise.all(candidates(pattern).slice(0, 2).map(globMatcher))
     const matching = (listing: RefListing, from?: Remote): Resolved[] =>

@@ -2,7 +2,8 @@
 
 import { stripVTControlCharacters } from 'node:util'
 import { nameFor } from '../remote/worktree-names.js'
-import { grouped, plural } from '../system/text.js'
+import { grouped, listed, plural } from '../system/text.js'
+import { aligned } from './listing.js'
 import { code, folded, table, textBlock } from './markup.js'
 
 export const STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'] as const
@@ -20,6 +21,8 @@ export interface PublicResult {
 }
 
 export interface RunResult extends PublicResult {
+  /** The commit that its worktree was made for. An earlier step may have moved HEAD since. */
+  base?: string | null
   /** Why it did not pass, where the exit code does not say. */
   reason?: string
   /** The end of its log, if it did not pass. */
@@ -35,7 +38,29 @@ export function publicResult({
   seconds,
   outputs,
 }: RunResult): PublicResult {
-  return { name, ref, commit, status, exitCode, seconds, outputs }
+  return { name, ref: ref ?? null, commit: commit ?? null, status, exitCode, seconds, outputs }
+}
+
+export function notRun(
+  about: Pick<RunResult, 'name' | 'ref' | 'commit'>,
+  status: RunResult['status'],
+): RunResult {
+  return { ...about, status, exitCode: null, seconds: 0, outputs: {} }
+}
+
+/** The command whose results they are. */
+export type ResultsOf = 'run' | 'gather'
+
+/** A sentence for each way in which some did not pass. Fail-fast cancels scripts only because another failed. */
+export function failuresOf(results: RunResult[], source: ResultsOf): string[] {
+  return STATUSES.flatMap((wanted) => {
+    const names = results.filter(({ status }) => status === wanted).map(({ name }) => name)
+    const words = describeResult({ status: wanted, exitCode: null })
+    if (names.length === 0 || wanted === 'passed' || (wanted === 'cancelled' && source === 'run')) return []
+    return source === 'run'
+      ? `The script ${words} in ${plural(names.length, 'worktree')}: ${listed(names, 50)}.`
+      : `${grouped(names.length)} of ${grouped(results.length)} ${words}: ${listed(names, 50)}.`
+  })
 }
 
 const LOG_LINES = 40
@@ -60,6 +85,10 @@ export function describeResult({ status, exitCode }: Pick<RunResult, 'status' | 
 export function formatSeconds(seconds: number): string {
   const whole = Math.round(seconds)
   return whole < 60 ? `${seconds.toFixed(1)} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`
+}
+
+function timeOf({ exitCode, seconds }: RunResult): string {
+  return exitCode === null && seconds === 0 ? '' : formatSeconds(seconds)
 }
 
 const ICONS = { passed: '✅', failed: '❌', 'timed-out': '⏱️', cancelled: '⏹️', missing: '❓' }
@@ -112,7 +141,7 @@ function render(heading: string, results: RunResult[], detail: Detail): string {
     label(result),
     result.commit ? code(result.commit.slice(0, 7)) : '',
     `${ICONS[result.status]} ${describeResult(result)}`,
-    result.exitCode === null && result.seconds === 0 ? '' : formatSeconds(result.seconds),
+    timeOf(result),
     ...(hasOutputs ? [outputsCell(result.outputs, detail.outputs)] : []),
   ])
   const hidden = results.length - shown.length
@@ -127,7 +156,7 @@ function render(heading: string, results: RunResult[], detail: Detail): string {
 /** GitHub drops a step's summary that is over 1 MiB. Scripts and backups need some of that too. */
 const MAX_BYTES = 500_000
 
-export function renderResults(results: RunResult[], source: 'run' | 'gather' = 'run'): string {
+export function renderResults(results: RunResult[], source: ResultsOf): string {
   const passed = grouped(results.filter(({ status }) => status === 'passed').length)
   const heading =
     source === 'run'
@@ -139,4 +168,34 @@ export function renderResults(results: RunResult[], source: 'run' | 'gather' = '
     if (Buffer.byteLength(text) <= MAX_BYTES) break
   }
   return text
+}
+
+/** The same table for a terminal or a log. */
+export function resultLines(results: RunResult[]): string[] {
+  const outputsOf = ({ outputs }: RunResult): string =>
+    listed(
+      Object.entries(outputs).map((pair) => pair.join('=').slice(0, 40)),
+      3,
+    )
+  const rows = results.map((result) => [
+    result.name,
+    result.commit?.slice(0, 7) ?? '',
+    describeResult(result),
+    timeOf(result),
+    outputsOf(result),
+  ])
+  return aligned([
+    ['WORKTREE', 'COMMIT', 'RESULT', 'TIME', rows.some((row) => row[4]) ? 'OUTPUTS' : ''],
+    ...rows,
+  ])
+}
+
+/** What `gather` prints below that, since the legs' own logs are elsewhere. */
+export function troubleLines(results: RunResult[]): string[] {
+  return results.flatMap(({ name, log, reason, ...result }) => {
+    const text = [endOfLog(log ?? ''), reason?.slice(0, 500)].filter(Boolean).join('\n')
+    return text
+      ? ['', `${name}: ${describeResult(result)}`, ...text.split('\n').map((line) => `  ${line}`)]
+      : []
+  })
 }

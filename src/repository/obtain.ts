@@ -147,7 +147,12 @@ async function obtainThroughStore(
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
   options.onSupplied?.({ store, remote, wants, target: repository, isPublic })
-  const copies = options.otherRefs ? wants.map((want) => ({ ...want, copy: otherCopyOf(want) })) : wants
+  // Only the job's own copy of a branch is put at a pinned commit. Other jobs read the store's.
+  const moved = refs.flatMap(({ commit, remote, movedRef }) =>
+    remote && movedRef ? [wantOf({ commit, fullRef: movedRef, fromEvent: true })] : [],
+  )
+  const named = [...wants, ...moved]
+  const copies = options.otherRefs ? named.map((want) => ({ ...want, copy: otherCopyOf(want) })) : named
   await writeRefs(repository, remote, copies, wasEmpty)
 }
 

@@ -35,7 +35,7 @@ export interface FetchOptions {
   filter?: string
 }
 
-export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent'>
+export type Wanted = Pick<Resolved, 'commit' | 'fullRef' | 'remote' | 'tagObject' | 'fromEvent' | 'movedRef'>
 
 export function wantOf({ commit, fullRef, tagObject, fromEvent }: Wanted): Want {
   return { oid: tagObject ?? commit, commit, fullRef, fromEvent, checkedOut: true }

@@ -10,3 +10,9 @@ export async function globMatcher(pattern: string): Promise<(name: string) => bo
   const literal = pattern.replace(/[()|+{}"]/g, '\\$&')
   return picomatch(literal, { dot: true, noext: true, nobrace: true, nonegate: true })
 }
+
+/** For paths of files, where `{a,b}` is a choice too. */
+export async function fileMatcher(pattern: string): Promise<(file: string) => boolean> {
+  const { default: picomatch } = await import(/* webpackMode: "eager" */ 'picomatch/posix.js')
+  return picomatch(pattern.replace(/[()|+"]/g, '\\$&'), { dot: true, noext: true, nonegate: true })
+}

@@ -63,3 +63,11 @@ export function suggestion(typed: string, candidates: Iterable<string>, prefix =
   }
   return best === undefined ? '' : ` Did you mean ${quoted(prefix + best)}?`
 }
+
+/** The first few, and how many more there are. */
+export function listed(items: string[], shown = 10): string {
+  return (
+    items.slice(0, shown).join(', ') +
+    (items.length > shown ? ` and ${grouped(items.length - shown)} more` : '')
+  )
+}

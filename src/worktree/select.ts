@@ -2,7 +2,8 @@ import path from 'node:path'
 import { Git } from '../git/git.js'
 import { readHeadLink } from '../git/layout.js'
 import { shortRefName } from '../git/refs.js'
-import type { RefRequest } from '../remote/ref-list.js'
+import { splitPinned } from '../remote/pinned-ref.js'
+import type { IfNoMatch, RefRequest } from '../remote/ref-list.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/glob.js'
 import { inputHeading, mention } from '../system/input-names.js'
@@ -64,6 +65,7 @@ export interface WorktreeChoice {
   onlyLooks?: boolean
   /** The command would pass with its work not done, so a name that selects nothing is an error. */
   isRequired?: boolean
+  ifNoMatch?: IfNoMatch
 }
 
 /** One line of one of those inputs. */
@@ -88,12 +90,15 @@ async function refSelector(worktrees: Worktree[], { spec, name, exclude }: RefRe
   )
   const isSpec = (ref: string | null | undefined): boolean =>
     Boolean(ref && fits.some((matches) => matches(short(ref))))
+  const pinned = splitPinned(spec)
   const matches: Worktree[] = []
   for (const worktree of worktrees.filter((each) => !name || each.name === name)) {
     const { owner, adminDir } = worktree
     const isBase = /^[0-9a-f]{7,}$/i.test(spec) && owner?.base?.startsWith(spec.toLowerCase())
     const isOnBranch = !isMain(worktree) && isSpec((await readHeadLink(new Git(), adminDir)).branch)
-    if (!spec || isSpec(owner?.ref) || isBase || isOnBranch) matches.push(worktree)
+    const isPinned =
+      pinned.commit && owner?.base === pinned.commit && short(owner.ref ?? '') === short(pinned.ref)
+    if (!spec || isSpec(owner?.ref) || isBase || isOnBranch || isPinned) matches.push(worktree)
   }
   const [exact, byGlob] = isGlob(spec) ? [[], matches] : [matches, []]
   return { text: spec || (name ?? ''), excludes: exclude, exact, byGlob }
@@ -104,7 +109,7 @@ function selectBy(
   session: Session,
   worktrees: Worktree[],
   { input, selectors }: { input: string; selectors: Selector[] },
-  { onlyLooks, isRequired }: WorktreeChoice,
+  { onlyLooks, isRequired, ifNoMatch = 'warn' }: WorktreeChoice,
 ): Worktree[] {
   const isBarred = (worktree: Worktree): boolean => !onlyLooks && tenure(session, worktree) === 'live'
   const onlyExcludes = selectors.length > 0 && selectors.every(({ excludes }) => excludes)
@@ -133,8 +138,9 @@ function selectBy(
         worktrees.map(({ name }) => name),
       ) || " 'list' shows them."
     const problem = `${quoted(text)} selects no worktree.${hint}`
-    if (isRequired && !isGlob(text)) throw badInput(input, problem)
-    session.log.warn(`${inputHeading(input)}: ${problem}`)
+    const response = isGlob(text) ? ifNoMatch : isRequired ? 'error' : 'warn'
+    if (response === 'error') throw badInput(input, problem)
+    if (response === 'warn') session.log.warn(`${inputHeading(input)}: ${problem}`)
   }
   for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
     if (exact.length + byGlob.length === 0 && !isGlob(text))

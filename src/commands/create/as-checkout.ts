@@ -1,6 +1,7 @@
 import { isOid } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
 import type { Options } from '../../options/table.js'
+import { splitPinned } from '../../remote/pinned-ref.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
 import type { ObtainOptions } from '../../repository/obtain.js'
 
@@ -21,6 +22,7 @@ export function refsOfCheckout(options: Options, resolved: Resolved | undefined)
 /** The ref as it was typed, or else in full. A commit id is no ref. */
 export function refOutputOfCheckout(options: Options, resolved: Resolved | undefined): string {
   const typed = typedRef(options)
+  if (resolved?.isPinned) return splitPinned(typed).ref
   if (typed) return isOid(typed.toLowerCase()) ? '' : typed
   return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? ''
 }

@@ -48,6 +48,7 @@ async function attempt(context: Context, progress: Progress): Promise<Result> {
   const source = await openSource(context)
   const planned = await plan(context, source, resolverFor(context, source))
   const { base, existing, hash } = planned
+  if (planned.targets.length === 0) return { outputs: worktreeOutputs([]) }
   return withRepository(context, source, hash, async (repository) => {
     const cache = (progress.cache ??= await restoreCache(context, repository, source))
     const mergeBases = await fetchCommits(context, repository, planned)

@@ -92,7 +92,7 @@ function upstreamFor(
   { track }: Options,
   source: Source,
   name: string,
-  { fullRef, remote, ref }: Resolved,
+  { movedRef, fullRef = movedRef, remote, ref }: Resolved,
 ): BranchPlan['upstream'] {
   const isBranch = fullRef?.startsWith('refs/heads/')
   if (track && !isBranch)
@@ -199,12 +199,11 @@ export async function planTargets(context: Context, source: Source, resolver: Re
   return refs.map((resolved): Target => {
     // Git checks out a branch only when it is given by its short name.
     const spec = options.ref?.[0]?.spec
+    const fullRef = resolved.fullRef ?? resolved.movedRef ?? ''
     const isBranchMeant =
-      options.command !== 'add' || spec === '-' || spec === shortRefName(resolved.fullRef ?? '')
+      options.command !== 'add' || spec === '-' || resolved.isPinned || spec === shortRefName(fullRef)
     const own =
-      isAttached && isBranchMeant && resolved.fullRef?.startsWith('refs/heads/')
-        ? shortRefName(resolved.fullRef)
-        : undefined
+      isAttached && isBranchMeant && fullRef.startsWith('refs/heads/') ? shortRefName(fullRef) : undefined
     const plan =
       named ??
       (own && isValidBranchName(own)
@@ -214,6 +213,6 @@ export async function planTargets(context: Context, source: Source, resolver: Re
     const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name
     const upstream =
       plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined
-    return { name, resolved, branch: plan && { ...plan, upstream, force } }
+    return { name, resolved, branch: plan && { ...plan, upstream, force, isPinned: resolved.isPinned } }
   })
 }

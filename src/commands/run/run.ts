@@ -1,12 +1,19 @@
 import fs from 'node:fs'
-import { publicResult, type RunResult } from '../../report/run-results.js'
+import path from 'node:path'
+import { printsOf } from '../../backup/secrets.js'
+import { failuresOf, publicResult, type RunResult } from '../../report/run-results.js'
 import { cancellation } from '../../system/cancellation.js'
-import { badInput } from '../../system/errors.js'
+import { badInput, messageOf } from '../../system/errors.js'
+import { lstat, makeFolder } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
+import { isInside } from '../../system/paths.js'
 import { plural } from '../../system/text.js'
 import { presenceOf, type Worktree } from '../../worktree/registry.js'
 import type { Context, Host, Result } from '../shared/context.js'
 import { selected } from '../shared/sources.js'
-import { Masks } from './masks.js'
+import { collect, distinctFolders, type CollectRequest, type CollectSource } from './collect.js'
+import { collectedFolder } from './collected-folder.js'
+import { Masks, secretsIn } from './masks.js'
 import { ScriptRunner } from './script-runner.js'
 import { invocationFor, type Invocation } from './shell.js'
 
@@ -19,37 +26,84 @@ function scriptEnvironment({ env, side }: Host): NodeJS.ProcessEnv {
     : Object.fromEntries(Object.entries(env).filter(([variable]) => !FOR_ACTIONS_ONLY.test(variable)))
 }
 
-function failuresOf(results: RunResult[]): string[] {
-  return (['failed', 'timed-out'] as const).flatMap((wanted) => {
-    const names = results.filter(({ status }) => status === wanted).map(({ name }) => name)
-    return names.length > 0
-      ? `The script ${wanted.replace('-', ' ')} in ${plural(names.length, 'worktree')}: ${names.join(', ')}.`
-      : []
-  })
-}
-
 /** Refuses a missing script or a bad shell. Call it before anything changes. */
 export function checkScript(context: Context): Invocation {
-  const { script, shell } = context.options
+  const { script, shell, collect: globs } = context.options
   if (!script) throw badInput('script', "'run' needs it. Give the commands to run in each worktree.")
+  if (globs && !collectedFolder(context))
+    throw badInput('collect', `it needs a folder for the files. Add ${mention('out')}.`)
   return invocationFor(shell, script, context.tempDir())
+}
+
+/** Copies what `collect` names from where a script ran, whether it passed or not. Returns each one's folder. */
+async function collectAfterScripts(
+  context: Context,
+  worktrees: Worktree[],
+  results: RunResult[],
+  request: CollectRequest,
+): Promise<{ collected: string; folders: (string | undefined)[] }> {
+  const collected = makeFolder(collectedFolder(context) as string)
+  const folders = distinctFolders(results.map(({ name }) => name)).map((name) => path.join(collected, name))
+  const sources = worktrees.flatMap(({ name, path: folder }, position): CollectSource[] => {
+    const { exitCode, status } = results[position] as RunResult
+    const place = (relative: string): string => path.join(folders[position] as string, relative)
+    return exitCode === null || !lstat(folder)
+      ? []
+      : [{ name, folder, shouldMatch: status === 'passed', place }]
+  })
+  const count = await collect(sources, request)
+  context.log.info(
+    `Collected ${plural(count, 'file')}${isInside(collected, context.tempDir()) ? '' : ` in ${collected}`}`,
+  )
+  return { collected, folders: folders.map((folder) => lstat(folder) && folder) }
 }
 
 /** Runs `script` in each of these worktrees. A script that fails is in the result's `failures`. */
 export async function runScripts(context: Context, worktrees: Worktree[]): Promise<Result> {
   const invocation = checkScript(context)
   fs.writeFileSync(invocation.file, invocation.content)
-  const { options, host, session } = context
-  const results = await new ScriptRunner(session, {
+  const { options, host, session, log } = context
+  const [env, masks] = [scriptEnvironment(host), new Masks()]
+  let unmasked = await new ScriptRunner(session, {
     invocation,
-    env: scriptEnvironment(host),
+    env,
     folder: context.tempDir(),
-    masks: new Masks(),
+    masks,
     maxParallel: options.maxParallel,
     failFast: options.failFast,
+    timeoutSeconds: options.scriptTimeout,
   }).runAll(worktrees)
-  cancellation.throwIfAborted()
-  return { outputs: { results: results.map(publicResult) }, results, failures: failuresOf(results) }
+  const failures = failuresOf(unmasked, 'run')
+
+  const secrets = [...session.policy.options.secrets, ...printsOf([...masks.secrets])]
+  const files =
+    options.collect && !cancellation.aborted
+      ? await collectAfterScripts(context, worktrees, unmasked, {
+          globs: options.collect,
+          secrets,
+          log,
+        }).catch((error: unknown) => {
+          const reason = messageOf(error)
+          failures.push(reason)
+          unmasked = unmasked.map((each) =>
+            each.status === 'passed' ? { ...each, status: 'failed', reason } : each,
+          )
+          return undefined
+        })
+      : undefined
+
+  const results = unmasked.map((result) => masks.hideIn(result))
+  const collected =
+    files && !isInside(files.collected, context.tempDir()) ? { collected: files.collected } : {}
+  const result = { outputs: { results: results.map(publicResult), ...collected }, results, failures }
+  if (!options.gather) return result
+  const { likely, possible } = secretsIn(env)
+  const [inOutputs, inLog] = [masks.with(likely), masks.with(possible)]
+  const entries = unmasked.map((each, position) => ({
+    result: inOutputs.hideIn(each, inLog),
+    folder: files?.folders[position],
+  }))
+  return { ...result, toSend: { entries, secrets } }
 }
 
 export async function run(context: Context): Promise<Result> {

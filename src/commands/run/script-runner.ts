@@ -5,7 +5,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { readHead } from '../../git/layout.js'
-import { describeResult, endOfLog, formatSeconds, type RunResult } from '../../report/run-results.js'
+import { describeResult, formatSeconds, notRun, type RunResult } from '../../report/run-results.js'
 import { cancellation } from '../../system/cancellation.js'
 import { cores, mapInParallel } from '../../system/concurrency.js'
 import { messageOf } from '../../system/errors.js'
@@ -85,8 +85,9 @@ export class ScriptRunner {
     this.screen = new Screen(session.log)
   }
 
+  /** Logs and outputs come back unmasked: only when all scripts have ended is every mask known. */
   async runAll(worktrees: Worktree[]): Promise<RunResult[]> {
-    const { maxParallel = Math.max(cores, 4), masks } = this.request
+    const { maxParallel = Math.max(cores, 4) } = this.request
     const started = Date.now()
     const ticker = setInterval(() => this.sayProgress(worktrees.length, started), PROGRESS_MS)
     const results = await mapInParallel(worktrees, maxParallel, (worktree, position) =>
@@ -95,11 +96,11 @@ export class ScriptRunner {
       clearInterval(ticker)
       return this.screen.finished()
     })
-    // Only now is every mask known.
-    return results.map((result, position) => {
-      const log = result.status === 'passed' ? undefined : this.logs.get(worktrees[position] as Worktree)
-      return log ? { ...result, log: endOfLog(masks.hide(log.ending)) } : result
-    })
+    return results.map((result, position) =>
+      result.status === 'passed'
+        ? result
+        : { ...result, log: this.logs.get(worktrees[position] as Worktree)?.ending },
+    )
   }
 
   private sayProgress(total: number, started: number): void {
@@ -127,9 +128,14 @@ export class ScriptRunner {
   private async runOne(worktree: Worktree, position: number): Promise<RunResult> {
     const { name, path: folder, owner, repository, adminDir } = worktree
     const head = cancellation.aborted ? undefined : await readHead(repository.git, adminDir)
-    const about = { name, ref: owner?.ref ?? head?.branch ?? null, commit: head?.commit ?? null }
+    const about = {
+      name,
+      ref: owner?.ref ?? head?.branch ?? null,
+      commit: head?.commit ?? null,
+      base: owner?.base,
+    }
     const early = this.whyNotStart()
-    if (early) return { ...about, exitCode: null, seconds: 0, outputs: {}, ...early }
+    if (early) return { ...notRun(about, early.status), ...early }
 
     await this.markBusy(worktree, identify())
     const logFile = path.join(this.request.folder, `log-${position}`)

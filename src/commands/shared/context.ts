@@ -21,6 +21,8 @@ import type { Log } from '../../system/log.js'
 import type { WorktreeInfo } from '../../worktree/describe.js'
 import type { Session } from '../../worktree/session.js'
 import { handBack } from '../../job/hand-back.js'
+import type { LegSource } from '../gather/leg-sources.js'
+import type { Entry } from '../gather/pending-leg.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {
@@ -41,6 +43,10 @@ export interface Host {
   laterSteps?: LaterSteps
   /** The CI system's cache, where the side can reach one. */
   cache?: CacheService
+  /** Where a step with `gather: true` keeps its results until the side sends them. */
+  legFolder?: string
+  /** The legs that the run's other jobs have sent, where the side can reach them. */
+  legSource?: LegSource
   /** The command line's entry file, for the guard to start. */
   cliEntry?: string
 }
@@ -52,6 +58,8 @@ export interface Result {
   results?: RunResult[]
   /** Lines of plain text for the job summary. */
   notes?: string[]
+  /** The same for `gather`: masked more strictly, and with the folders of their files. */
+  toSend?: { entries: Entry[]; secrets: SecretPrint[] }
   /** Troubles that did not stop the rest. Any makes the command fail. */
   failures?: string[]
 }

@@ -5,6 +5,7 @@ import type { Repository } from '../../git/repository.js'
 import { jobSource } from '../../job/ci.js'
 import { jobList } from '../../job/job-list.js'
 import { forkBehindEvent, refuseForkCode } from '../../remote/fork-policy.js'
+import { splitPinned } from '../../remote/pinned-ref.js'
 import { resolveRefList, type RefRequest } from '../../remote/ref-list.js'
 import { Resolver, type Resolved } from '../../remote/resolve.js'
 import { parseAddress, sameRepository } from '../../remote/url.js'
@@ -124,7 +125,13 @@ export async function allWorktrees(context: Context): Promise<Worktree[]> {
 }
 
 export function selectionOf({ options, host }: Context): WorktreeChoice {
-  return { names: options.worktree, refs: options.ref, path: options.path, base: host.workspace }
+  return {
+    names: options.worktree,
+    refs: options.ref,
+    path: options.path,
+    base: host.workspace,
+    ifNoMatch: options.ifNoMatch,
+  }
 }
 
 export async function selected(
@@ -156,10 +163,14 @@ export function resolverFor(context: Context, source: Source): Resolver {
 /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
 export function refuseForks({ host, options }: Context, refs: Partial<Resolved>[]): void {
   const fork = options.allowUnsafePrCheckout ? undefined : forkBehindEvent(host.env)
-  for (const { remote, fullRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
+  for (const { remote, fullRef, movedRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
     // Once a maintainer has merged or pushed it to a branch, the commit is this repository's own.
     const isPublished = remote !== undefined && /^refs\/(heads|tags)\//.test(fullRef ?? '')
-    refuseForkCode(fork, { url: remote?.url, ref: fullRef, commit: isPublished ? undefined : commit })
+    refuseForkCode(fork, {
+      url: remote?.url,
+      ref: fullRef ?? movedRef,
+      commit: isPublished ? undefined : commit,
+    })
   }
 }
 
@@ -174,9 +185,18 @@ export async function resolveRefs(
     context,
     requests
       .filter(({ exclude }) => !exclude)
-      .map(({ spec }) => ({ fullRef: spec || undefined, remote: spec ? source.remotes[0] : undefined })),
+      .map(({ spec }) => ({
+        fullRef: splitPinned(spec).ref || undefined,
+        remote: spec ? source.remotes[0] : undefined,
+      })),
   )
-  const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], limit)
+  const { newest, ifNoMatch } = context.options
+  const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], {
+    limit,
+    newest,
+    ifNoMatch,
+    log: context.log,
+  })
   refuseForks(context, refs)
   await requireLocalCommits(source, refs, context.options.fetch)
   return refs

@@ -22,6 +22,8 @@ export interface BranchPlan {
   upstream?: { remote: string; merge: string }
   /** Share the branch with a worktree that has it checked out. */
   force: boolean
+  /** The commit was named, so a local branch that is further on will not do. */
+  isPinned?: boolean
 }
 
 /** Says that a CI job made a branch in a repository that outlives it, so that later jobs may take it. */
@@ -121,10 +123,10 @@ export async function checkBranch(
   // A shallow tip came from the remote, even where the history that would show it is cut.
   if (from === commit || repository.shallowCommits().has(from) || (await isAncestor(from, commit)))
     return { from, to: commit, idleHolders }
-  if (await isAncestor(commit, from)) return { from, to: from, idleHolders }
+  if (!plan.isPinned && (await isAncestor(commit, from))) return { from, to: from, idleHolders }
   throw badInput(
     input,
-    `the local branch ${quoted(name)} has commits that the remote's does not. Use ${mention('reset-branch')} to replace it (they are backed up), or leave the worktree detached.`,
+    `the local branch ${quoted(name)} has commits that ${plan.isPinned ? 'the pinned commit' : "the remote's"} does not. Use ${mention('reset-branch')} to replace it (they are backed up), or leave the worktree detached.`,
   )
 }
 

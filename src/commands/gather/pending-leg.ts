@@ -1,0 +1,195 @@
+/* The sending side of `gather`. A step notes what it knows as it goes, so that a result is sent however it ends. */
+
+import fs from 'node:fs'
+import path from 'node:path'
+import type { SecretPrint } from '../../backup/secrets.js'
+import { isOid } from '../../git/objects.js'
+import { shortRefName } from '../../git/refs.js'
+import type { Options } from '../../options/table.js'
+import { splitPinned } from '../../remote/pinned-ref.js'
+import type { RefRequest } from '../../remote/ref-list.js'
+import { nameFor } from '../../remote/worktree-names.js'
+import { endOfLog, notRun, type RunResult } from '../../report/run-results.js'
+import { Cancelled, Failure, messageOf } from '../../system/errors.js'
+import { digest, lstat, readJson, removeFolder, writeAtomically } from '../../system/files.js'
+import type { Log } from '../../system/log.js'
+import { formatSize, redact } from '../../system/text.js'
+import { collect, distinctFolders, type CollectSource } from '../run/collect.js'
+import {
+  encodePath,
+  FILES_FOLDER,
+  formatLegName,
+  LEG_RECORD,
+  MAX_RECORD_BYTES,
+  RECORD_FILE,
+  type LegName,
+  type LegRecord,
+} from './leg-format.js'
+
+export interface Entry {
+  result: RunResult
+  /** Where to collect its files from. */
+  folder?: string
+}
+
+interface Notes extends Omit<LegName, 'label'>, Pick<LegRecord, 'index' | 'total' | 'os'> {
+  /** In milliseconds. */
+  started: number
+  /** `step`: it has not ended yet. `job`: it ran no script, so the job's status counts. */
+  waitsFor?: 'step' | 'job'
+  entries: Entry[]
+  globs?: string[]
+  secrets: SecretPrint[]
+  packed?: Packed
+}
+
+export interface Packed {
+  name: string
+  folder: string
+  fileCount: number
+  /** Why its results were turned into failures. */
+  trouble?: string
+}
+
+/** What can be said of a ref before anyone has asked the remote. */
+function resultAsTyped({ spec, name }: RefRequest): RunResult {
+  const { ref, commit = isOid(spec) ? spec : null } = splitPinned(spec)
+  return notRun({ name: name ?? nameFor(shortRefName(ref) || 'default'), ref: ref || null, commit }, 'failed')
+}
+
+function verdictOfJob(jobStatus: string): Pick<RunResult, 'status' | 'reason'> {
+  // GitLab says `running` while every command so far has passed.
+  if (/^(success|running)$/.test(jobStatus)) return { status: 'passed' }
+  if (/^cancell?ed$/.test(jobStatus)) return { status: 'cancelled', reason: 'The job was cancelled.' }
+  return { status: 'failed', reason: "A step of the job failed. The job's own log says which." }
+}
+
+export class PendingLeg {
+  private constructor(
+    private readonly folder: string,
+    private readonly notes: Notes,
+  ) {}
+
+  /** `folder` is private, and lasts until the leg is sent. `step` is the same in every attempt. */
+  static open(folder: string, options: Options, env: NodeJS.ProcessEnv, step: string): PendingLeg {
+    const job = (env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-').slice(0, 100)
+    const { jobIndex: index, jobTotal: total, collect: globs } = options
+    const os = env.RUNNER_OS?.toLowerCase().replace(/\W/g, '').slice(0, 20) || undefined
+    const typed = (options.ref ?? []).filter(({ exclude }) => !exclude).map(resultAsTyped)
+    const results = typed.length > 0 ? typed : [notRun({ name: job, ref: null, commit: null }, 'failed')]
+    // The legs of a reusable workflow all have the same job and place, so what they build counts too.
+    const identity = [
+      job,
+      total && total > 1 ? index : os,
+      step,
+      options.worktree,
+      results.map(({ name }) => name),
+    ]
+    return new PendingLeg(folder, {
+      job,
+      key: digest(JSON.stringify(identity), 8),
+      attempt: Number(env.GITHUB_RUN_ATTEMPT) || 1,
+      index,
+      total,
+      os,
+      started: Date.now(),
+      waitsFor: 'step',
+      entries: results.map((result) => ({ result })),
+      globs,
+      secrets: [],
+    }).note({})
+  }
+
+  static reopen(folder: string): PendingLeg {
+    const notes = readJson(path.join(folder, 'notes.json')) as Notes | undefined
+    if (!notes) throw new Failure(`A later step deleted ${folder}, which held it.`)
+    return new PendingLeg(folder, notes)
+  }
+
+  private note(changes: Partial<Notes>): this {
+    writeAtomically(path.join(this.folder, 'notes.json'), JSON.stringify(Object.assign(this.notes, changes)))
+    return this
+  }
+
+  scriptsRan(entries: Entry[], secrets: SecretPrint[]): void {
+    this.note({ waitsFor: undefined, entries, secrets })
+  }
+
+  waitForJob(entries: Entry[], secrets: SecretPrint[]): void {
+    this.note({ waitsFor: 'job', entries, secrets })
+  }
+
+  stepFailed(error: unknown): void {
+    if (this.notes.waitsFor !== 'step') return
+    const verdict = {
+      status: error instanceof Cancelled ? ('cancelled' as const) : ('failed' as const),
+      reason: 'The step ended before any script had run.',
+      log: endOfLog(redact(messageOf(error))),
+    }
+    this.scriptsRan(
+      this.notes.entries.map(({ result }) => ({ result: { ...result, ...verdict } })),
+      [],
+    )
+  }
+
+  private finalResults(jobStatus: string): RunResult[] {
+    const { entries, waitsFor, started } = this.notes
+    const names = distinctFolders(entries.map(({ result }) => result.name))
+    const verdict =
+      waitsFor === 'job'
+        ? { ...verdictOfJob(jobStatus), seconds: Math.round((Date.now() - started) / 10) / 100 }
+        : waitsFor && { reason: 'The step was killed.' }
+    return entries.map(({ result }, position) => ({ ...result, ...verdict, name: names[position] as string }))
+  }
+
+  private async packFiles(results: RunResult[], folder: string, log: Log): Promise<string[]> {
+    const { entries, globs, secrets, waitsFor } = this.notes
+    const placed: string[] = []
+    const sources = results.flatMap(({ name, status }, position): CollectSource[] => {
+      const from = entries[position]?.folder
+      if (!from || !globs) return []
+      if (!lstat(from))
+        throw new Failure(`${from} was removed before the job's end, so its files could not be collected.`)
+      const place = (relative: string): string => {
+        placed.push(`${name}/${encodePath(relative)}`)
+        return path.join(folder, placed.at(-1) as string)
+      }
+      return [{ name, folder: from, shouldMatch: waitsFor === 'job' && status === 'passed', place }]
+    })
+    await collect(sources, { globs: globs ?? [], secrets, log })
+    return placed
+  }
+
+  /** Writes the leg's folder. Whatever goes wrong with its files or outputs, it still has results, which say so. */
+  async pack(jobStatus: string, log: Log): Promise<Packed> {
+    if (this.notes.packed) return this.notes.packed
+    const { index, total, os } = this.notes
+    const results = this.finalResults(jobStatus)
+    const label = `${results[0]?.name ?? 'none'}${results.length > 1 ? `+${results.length - 1}` : ''}`
+    const folder = path.join(this.folder, 'leg')
+    const [files, record] = [path.join(folder, FILES_FOLDER), path.join(folder, RECORD_FILE)]
+    const packed: Packed = { name: formatLegName({ ...this.notes, label }), folder, fileCount: 0 }
+    try {
+      const placed = await this.packFiles(results, files, log)
+      const executables = placed.filter((file) => (lstat(path.join(files, file))?.mode ?? 0) & 0o100)
+      LEG_RECORD.write(record, { index, total, os, results, executables })
+      if (fs.statSync(record).size > MAX_RECORD_BYTES)
+        throw new Failure(
+          `The scripts' outputs are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`,
+        )
+      packed.fileCount = placed.length
+    } catch (error) {
+      removeFolder(files)
+      const reason = (packed.trouble = redact(messageOf(error)))
+      const failed = results.map((result): RunResult => ({
+        ...result,
+        status: 'failed',
+        outputs: {},
+        reason,
+      }))
+      LEG_RECORD.write(record, { index, total, os, results: failed, executables: [] })
+    }
+    this.note({ packed })
+    return packed
+  }
+}
