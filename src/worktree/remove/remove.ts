@@ -3,18 +3,10 @@ import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { eachStatusEntry } from '../../git/status.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { namesIn, onDisk, type BytePath } from '../../system/byte-path.js'
-import { deleteTree, makeFoldersWritable } from '../../system/delete-tree.js'
+import { namesIn, type BytePath } from '../../system/byte-path.js'
+import { deleteTree } from '../../system/delete-tree.js'
 import { Failure, hasCode, messageOf } from '../../system/errors.js'
-import {
-  listFolder,
-  lstat,
-  makeFolder,
-  randomId,
-  removeFile,
-  removeIfEmpty,
-  rename,
-} from '../../system/files.js'
+import { listFolder, lstat, randomId, removeFile, removeIfEmpty, rename } from '../../system/files.js'
 import { samePath } from '../../system/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
@@ -34,6 +26,7 @@ import {
 import { isStray, tenure, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from './destroy.js'
+import { moveFolder } from '../../system/move-folder.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {
@@ -58,21 +51,6 @@ export async function dirtyFiles(worktree: Worktree): Promise<{ path: BytePath; 
   return files
 }
 
-/** Moves a folder's entries, `.git` last, for a folder that must stay where it is. */
-export function moveEntries(from: string, to: string): void {
-  const names = namesIn(from).sort((a, b) => Number(a === '.git') - Number(b === '.git'))
-  for (const name of names) {
-    try {
-      rename(onDisk(from, name), onDisk(to, name))
-    } catch (error) {
-      // Moving a folder to another parent rewrites its `..`, which needs write access to it.
-      if (!hasCode(error, 'EACCES')) throw error
-      makeFoldersWritable(onDisk(from, name))
-      rename(onDisk(from, name), onDisk(to, name))
-    }
-  }
-}
-
 function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree): boolean {
   return owner?.isWorkspace === true || (workspace !== undefined && samePath(folder, workspace))
 }
@@ -80,11 +58,9 @@ function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree)
 /** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
 function moveOut(session: Session, { worktree }: Saved, target: string): boolean {
   try {
-    if (staysInPlace(session, worktree)) moveEntries(worktree.path, makeFolder(target))
-    else rename(worktree.path, target)
-    return true
+    return moveFolder(worktree.path, target, { entryByEntry: staysInPlace(session, worktree) })
   } catch (error) {
-    if (hasCode(error, 'EXDEV', 'EBUSY', 'EACCES', 'EPERM', 'EROFS', 'ENOSPC')) return false
+    if (hasCode(error, 'EBUSY', 'EACCES', 'EPERM', 'EROFS', 'ENOSPC')) return false
     throw error
   }
 }
@@ -124,7 +100,7 @@ async function deleteFiles(session: Session, saved: Saved): Promise<void> {
   if (missedUnreadable(saved)) {
     const aside = `${worktree.path}.unreadable-${randomId()}`
     if (!moveOut(session, saved, aside)) {
-      if (lstat(aside)) moveEntries(aside, worktree.path)
+      if (lstat(aside)) moveFolder(aside, worktree.path, { entryByEntry: true })
       removeIfEmpty(aside)
       throw new Failure(
         `${worktree.path} holds files that cannot be read or moved, so it is left for the next job. Close what uses them, or delete them as their owner.`,
