@@ -7,6 +7,8 @@ import { plural, quoted } from '../system/text.js'
 import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
 import { hashedName } from './worktree-names.js'
 
+/* Turns the lines of the `ref` input into a list of commits, each with its own worktree name. */
+
 /** One line of the `ref` input. An empty spec means the default ref. */
 export interface RefRequest {
   spec: string

@@ -158,18 +158,26 @@ export class Resolver {
     if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
       return { ...(await this.triggering(trigger)), ref: shortRefName(spec) }
     }
+    return this.byName(spec, input)
+  }
+
+  private async byName(spec: string, input: string): Promise<Resolved | undefined> {
     const local = this.options.localFirst
       ? ((await this.localBranch(spec)) ?? (await this.local.resolve(spec)))
       : undefined
     const found = local ?? (await this.onRemotes(spec, input)) ?? (await this.local.resolve(spec))
-    if (found || !remotes[0]) return found
-    // Rare forms last: they cost a second, longer listing.
-    const listing = await this.listing(remotes[0], spec.includes('/'))
-    if (listing.refs.has(`refs/${spec}`)) return described(`refs/${spec}`, listing, remotes[0])
+    const [first] = this.remotes
+    return found ?? (first && this.inRareForm(first, spec))
+  }
+
+  /** A ref that is neither a branch nor a tag, or the short id of a tip. Tried last, as it can cost a second, longer listing. */
+  private async inRareForm(remote: Remote, spec: string): Promise<Resolved | undefined> {
+    const listing = await this.listing(remote, spec.includes('/'))
+    if (listing.refs.has(`refs/${spec}`)) return described(`refs/${spec}`, listing, remote)
     if (!/^[0-9a-f]{7,}$/i.test(spec)) return undefined
     const tips = new Set([...listing.refs].map(([name, oid]) => listing.peeled.get(name) ?? oid))
     const [tip, ...others] = [...tips].filter((oid) => oid.startsWith(spec.toLowerCase()))
-    return tip && others.length === 0 ? commitOnly(tip, remotes[0]) : undefined
+    return tip && others.length === 0 ? commitOnly(tip, remote) : undefined
   }
 
   private async pinned(spec: string, input: string): Promise<Resolved | undefined> {
@@ -227,25 +235,21 @@ export class Resolver {
     return remote && [remote, short.slice(remote.name.length + 1)]
   }
 
-  private async onRemotes(spec: string, input: string): Promise<Resolved | undefined> {
-    const [first, ...others] = this.remotes
-    if (!first) return undefined
-    const preferred = first.name === 'origin' || first.name === this.local.defaultRemote
-    const onFirst = await this.onRemote(first, spec)
-    if (onFirst && (preferred || first === this.options.trigger?.remote)) return onFirst
-    const named = this.namedRemote(spec)
-    if (named) {
-      const [remote, rest] = named
-      const listing = await this.listing(remote, rest === 'HEAD')
-      const found = await this.onRemote(
-        remote,
-        rest === 'HEAD' ? (listing.defaultBranch ?? rest) : `refs/heads/${rest}`,
-      )
-      const ref = `${remote.name}/${found?.ref}`
-      return found && remote !== first ? { ...found, ref, name: nameFor(ref) } : found
-    }
-    const matches = onFirst ? [onFirst] : []
-    for (const remote of others) {
+  /** What `origin/dev` or `upstream/HEAD` means. Only the first remote's name is left out of the result. */
+  private async onNamedRemote(remote: Remote, branch: string): Promise<Resolved | undefined> {
+    const listing = await this.listing(remote, branch === 'HEAD')
+    const found = await this.onRemote(
+      remote,
+      branch === 'HEAD' ? (listing.defaultBranch ?? branch) : `refs/heads/${branch}`,
+    )
+    if (!found || remote === this.remotes[0]) return found
+    const ref = `${remote.name}/${found.ref}`
+    return { ...found, ref, name: nameFor(ref) }
+  }
+
+  private async onEachReachable(remotes: Remote[], spec: string): Promise<Resolved[]> {
+    const matches: Resolved[] = []
+    for (const remote of remotes) {
       const match = await this.onRemote(remote, spec).catch((error: unknown) => {
         if (!(error instanceof RemoteFailure)) throw error
         remote.options.log.warn(
@@ -254,6 +258,18 @@ export class Resolver {
       })
       if (match) matches.push(match)
     }
+    return matches
+  }
+
+  private async onRemotes(spec: string, input: string): Promise<Resolved | undefined> {
+    const [first, ...others] = this.remotes
+    if (!first) return undefined
+    const preferred = first.name === 'origin' || first.name === this.local.defaultRemote
+    const onFirst = await this.onRemote(first, spec)
+    if (onFirst && (preferred || first === this.options.trigger?.remote)) return onFirst
+    const named = this.namedRemote(spec)
+    if (named) return this.onNamedRemote(...named)
+    const matches = [...(onFirst ? [onFirst] : []), ...(await this.onEachReachable(others, spec))]
     if (matches.length <= 1 || matches[0]?.remote?.name === 'origin') return matches[0]
     const names = matches.map((match) => `${match.remote?.name}/${shortRefName(spec)}`)
     throw badInput(

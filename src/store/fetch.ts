@@ -13,6 +13,8 @@ import { PIN_PREFIX } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
 
+/* Decides what a repository lacks of the wanted commits, and has `download.ts` bring it. */
+
 /** What a job's repository or a submodule was given from a store. */
 export interface Supplied {
   store: Repository
