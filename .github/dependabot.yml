@@ -12,11 +12,15 @@ updates:
           - '@actions/cache'
           - '@actions/core'
           - '@actions/exec'
+          - '@actions/http-client'
           - fastest-levenshtein
+          - http-proxy-agent
+          - https-proxy-agent
           - ignore
           - picomatch
           - simple-git
           - yauzl
+          - yazl
       tools:
         patterns: ['*']
     ignore:
