@@ -45,7 +45,7 @@ describe('a shape', () => {
     ["Azure's client secret", `"clientSecret": "abc8Q~${noise(34)}"`],
     ["Terraform Cloud's token", `token = "${noise(14)}.atlasv1.${noise(67)}"`],
     ["Vault's token", `hvs.${noise(95)}`],
-    ['a service account token', `eyJ${noise(40)}.eyJ${noise(300)}.${noise(342)}`],
+    ['a service account token', `eyJh${noise(40)}.eyJ${noise(300)}.${noise(342)}`],
   ])('is found in %s', (_, text) => expect(shapesIn(text)).not.toEqual([]))
 
   test.each([

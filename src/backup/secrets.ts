@@ -98,7 +98,7 @@ export function holdsSecret(text: string, prints: SecretPrint[]): boolean {
 }
 
 interface Sieve {
-  /** Matches every shape and the start of every secret, so that the text takes one pass. */
+  /** Matches the start of every shape and secret, so that the text takes one pass. */
   suspect: RegExp
   /** How much of a chunk a secret in the next one can reach back into. */
   overlap: number

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { linesOf } from '../git/git.js'
 import { readHeadLink } from '../git/layout.js'
-import { existingCommits } from '../git/objects.js'
+import { existingCommits, presentBlobs } from '../git/objects.js'
 import { readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
@@ -204,15 +204,7 @@ export async function fetchRefs(
 /** Fetches those of these blobs that a partial clone lacks, in one request. */
 export async function fetchBlobs(repository: Repository, remote: Remote, blobs: string[]): Promise<void> {
   if (blobs.length === 0) return
-  const args = [
-    'rev-list',
-    '--objects',
-    '--no-object-names',
-    '--missing=allow-any',
-    '--ignore-missing',
-    '--stdin',
-  ]
-  const here = new Set(await repository.git.lines(args, { input: linesOf(blobs) }))
+  const here = await presentBlobs(repository.git, blobs)
   const wants = blobs.filter((oid) => !here.has(oid))
   if (wants.length > 0)
     await repository.lock('fetch', () =>
