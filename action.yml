@@ -177,9 +177,18 @@ inputs:
   submodules:
     description: '`true` checks out submodules, `recursive` theirs too.'
     default: 'false'
+  submodule-paths:
+    description: 'Check out only these submodules: paths, folders or globs, one per line. A line that
+      starts with `!` leaves some out. It needs `submodules`.'
   lfs:
     description: Download Git LFS files. `false` leaves pointers.
     default: 'false'
+  lfs-include:
+    description: Download only the LFS files that match these patterns, one per line. The others stay
+      pointers. It needs `lfs`.
+  lfs-exclude:
+    description: Leave the LFS files that match these patterns as pointers, one pattern per line. It
+      needs `lfs`.
   merge-base:
     description: Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.
   ssh-key:

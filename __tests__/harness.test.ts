@@ -23,6 +23,8 @@ import {
   type World,
 } from './support/index.js'
 
+const onPosix = process.platform === 'win32' ? test.skip : test
+
 let world: World
 beforeEach(async () => void (world = await createWorld()))
 afterEach(() => world.dispose())
@@ -53,7 +55,8 @@ describe('the sandbox', () => {
     expect((await anonymousGit('config', '--list')).stdout).toBe('')
   })
 
-  test('describes a checked-out commit and the same files written by hand alike', () => {
+  // Windows has no executable bit, and no quote in a file's name.
+  onPosix('describes a checked-out commit and the same files written by hand alike', () => {
     const files = { 'a b/"é"': 'text', tool: { executable: 'x' }, link: { symlink: 'tool' } }
     world.remote.commit('odd', files, { from: null })
     write(world.box.path('copy'), files)

@@ -52,9 +52,18 @@ inputs:
   lfs:
     description: Download Git LFS files. `false` leaves pointers.
     default: 'false'
+  lfs-include:
+    description: Download only the LFS files that match these patterns, one per line. The others stay
+      pointers. It needs `lfs`.
+  lfs-exclude:
+    description: Leave the LFS files that match these patterns as pointers, one pattern per line. It
+      needs `lfs`.
   submodules:
     description: '`true` checks out submodules, `recursive` theirs too.'
     default: 'false'
+  submodule-paths:
+    description: 'Check out only these submodules: paths, folders or globs, one per line. A line that
+      starts with `!` leaves some out. It needs `submodules`.'
   set-safe-directory:
     description: Trust a repository that belongs to another user, as in a container job.
     default: 'true'

@@ -51,7 +51,9 @@ jobs:
         name: Install the newest git
         run: sudo add-apt-repository --yes ppa:git-core/ppa && sudo apt-get install --yes git
       - run: npm ci
+      # On Windows this puts Git's bash and tools first on PATH. The tests' `run:` steps need them.
       - run: npm test
+        shell: bash
 
   action:
     name: The action on ${{ matrix.os }}

@@ -3,6 +3,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { findProgram } from '../../src/system/paths.js'
 import {
+  checkoutAction,
   homeOf,
   exists,
   expectCleanFsck,
@@ -208,6 +209,37 @@ describe('LFS', () => {
       2,
     ])
   })
+
+  testIf(hasLfs)(
+    'lfs-include and lfs-exclude choose files, in submodules too, and for this step only',
+    async () => {
+      const assets = w.forge.createRemote('acme/assets')
+      const files = (remote) =>
+        Object.fromEntries(
+          ['art/b.bin', 'art/big.bin'].map((file) => [file, remote.lfsPointer(remote.name + file)]),
+        )
+      w.remote.commit('main', {
+        ...files(w.remote),
+        '.gitmodules': modules({ assets: '../assets' }),
+        assets: {
+          gitlink: assets.commit('main', { '.gitattributes': '*.bin filter=lfs\n', ...files(assets) }),
+        },
+      })
+      const all = ['a.bin', 'art/b.bin', 'art/big.bin', 'assets/art/b.bin', 'assets/art/big.bin']
+      const job = lfsJob()
+      const contentWith = async (inputs) => {
+        await step(job, { lfs: 'true', submodules: 'true', ...inputs }, checkoutAction)
+        return all.filter((file) => !read(job.workspace, file).startsWith('version '))
+      }
+      expect(await contentWith({ 'lfs-include': 'art', 'lfs-exclude': 'big.*' })).toEqual([
+        'art/b.bin',
+        'assets/art/b.bin',
+      ])
+      expect([w.forge.lfsDownloads, git(job.workspace, 'status', '--porcelain')]).toEqual([2, ''])
+      expect(await contentWith({})).toEqual(all)
+      expect(await refusal(job, { 'lfs-include': 'art' })).toMatch(/'lfs-include'.*lfs: true/)
+    },
+  )
 
   testIf(hasLfs)('.lfsconfig names the server', async () => {
     const blobs = w.forge.createRemote('acme/blobs')

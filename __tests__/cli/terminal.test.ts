@@ -93,6 +93,13 @@ describe('in another CI system', () => {
     ).json()
     expect(made.commit).toBe(w.remote.tip('dev'))
     expect(succeeded(await w.cli(folder, ['cleanup', '--store', w.store], { env })).stdout).toContain('Kept')
+    const running = { ...env, CI_JOB_ID: '10', CI_JOB_STATUS: 'running' }
+    succeeded(
+      await w.cli(folder, ['create', '--store', w.store, '--cleanup', 'keep-on-failure'], { env: running }),
+    )
+    expect(
+      succeeded(await w.cli(folder, ['cleanup', '--store', w.store], { env: running })).stdout,
+    ).toContain('Removed')
   })
 
   test('two jobs that want the same default path each get a folder', async () => {

@@ -24,7 +24,7 @@ export interface ForgeRequest {
 
 type Fault = (response: http.ServerResponse) => void
 
-/** A git host on loopback: smart HTTP, LFS and the one REST call that actions/checkout makes. */
+/** A git host on loopback: smart HTTP, LFS and the REST calls that actions/checkout makes. */
 export class Forge {
   readonly token = `ghs_${randomBytes(18).toString('hex')}`
   /** The token as git sends it. */
@@ -136,6 +136,8 @@ export class Forge {
     if (refusal || !remote) return void response.writeHead(refusal ?? 404).end()
 
     if (api) {
+      const archived = /^\/tarball\/(.+)/.exec(route)?.[1]
+      if (archived) return sendArchive(response, this.box, remote, decodeURIComponent(archived))
       if (route) return sendJson(response, 404, { message: 'Not Found' })
       return sendJson(response, 200, { default_branch: remote.git('symbolic-ref', '--short', 'HEAD') })
     }
@@ -157,6 +159,7 @@ export class Forge {
       record.pack ||= wantsObjects && (chunk.includes('packfile\n') || chunk.includes('PACK'))
     }
     const env = this.box.fixtureEnv
+    if (remote.isOld) delete request.headers['git-protocol']
     await runBackend(request, response, {
       dir: remote.dir,
       route,
@@ -174,5 +177,20 @@ export class Forge {
     const [scheme = '', value = ''] = authorization[0].split(' ')
     const secrets = /^basic$/i.test(scheme) ? Buffer.from(value, 'base64').toString().split(':') : [value]
     return secrets.includes(this.token) ? undefined : 401
+  }
+}
+
+function sendArchive(response: http.ServerResponse, box: Sandbox, remote: Remote, ref: string): void {
+  try {
+    const commit = remote.tip(ref)
+    const args = [
+      'archive',
+      '--format=tar.gz',
+      `--prefix=${remote.name.replace('/', '-')}-${commit.slice(0, 7)}/`,
+      commit,
+    ]
+    response.end(box.gitBytes(remote.dir, args))
+  } catch {
+    sendJson(response, 404, { message: 'Not Found' })
   }
 }

@@ -45,6 +45,8 @@ export class Remote {
   readonly url: string
   readonly lfsObjects = new Map<string, Buffer>()
   public: boolean
+  /** It speaks protocol 0. */
+  isOld = false
   private readonly format: string
   private commits = 0
 
@@ -74,6 +76,12 @@ export class Remote {
 
   git(...args: string[]): string {
     return this.box.git(this.dir, ...args)
+  }
+
+  /** Makes it a server of the older protocol, which gives no commit but the tips of its refs. */
+  offerOnlyTips(): void {
+    this.isOld = true
+    this.git('config', '--file', 'server.config', 'uploadpack.allowAnySHA1InWant', 'false')
   }
 
   tip(revision = 'main'): string {

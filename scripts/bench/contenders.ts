@@ -15,7 +15,7 @@ export interface Work {
 export interface Contender {
   name: string
   isOurs?: boolean
-  /** Where another version of this action is. */
+  /** Where the action is, unless it is the main action as it is built now. */
   actionDir?: string
   /** Whether an earlier job's `store` is of use to it. */
   usesStore?: boolean
@@ -47,9 +47,10 @@ export const ours = worktreeAction('worktree-action')
 
 export function actionsCheckout(actionDir: string): Contender {
   const { version } = JSON.parse(read(actionDir, 'package.json')) as { version: string }
-  return stepPerBranch(`actions/checkout ${version}`, (job, ref, folder, depth) =>
+  const steps = stepPerBranch(`actions/checkout ${version}`, (job, ref, folder, depth) =>
     job.uses({ ref, path: folder, 'fetch-depth': depth }, { actionDir }),
   )
+  return { ...steps, actionDir }
 }
 
 const CHECKOUT_COMMANDS = `

@@ -1,4 +1,5 @@
 import { inNewWorkspace, withSubject, type Bench, type Scenario } from './bench.js'
+import { standIn, submodules } from './checkout-action.js'
 import { ours } from './contenders.js'
 import { crowdedClone, crowdedStore } from './crowded.js'
 import { measure } from './measure.js'
@@ -48,6 +49,8 @@ export const SCENARIOS: Record<string, Scenario> = {
       changes: 'alias.c',
     },
   }),
+  'stand-in': standIn,
+  submodules,
   throwaway,
   'many-refs': manyRefs,
   'crowded-clone': crowdedClone,

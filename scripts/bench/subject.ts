@@ -75,7 +75,7 @@ export class Subject {
 }
 
 /** About 2 kB that compress to a quarter, as source code does, and that make no deltas with other files. */
-function content(seed: string): string {
+export function content(seed: string): string {
   const noise = createHash('shake256', { outputLength: 360 }).update(seed).digest('hex')
   return noise.replace(/.{18}/g, (word) => `export const value = compute('${word}')\n`)
 }

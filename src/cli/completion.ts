@@ -136,7 +136,7 @@ export async function completion([first = '', ...words]: string[]): Promise<stri
   if (first !== '--for' && first !== '--for-backup-log') {
     if (Object.hasOwn(SCRIPTS, first) && words.length === 0) return SCRIPTS[first] as string
     throw new UsageError(
-      "'completion' takes bash, zsh or fish, as in: source <(worktree-action completion bash)",
+      `'completion' takes bash, zsh or fish, as in: eval "$(worktree-action completion bash)"`,
     )
   }
   const current = words.pop() ?? ''

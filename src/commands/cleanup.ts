@@ -40,7 +40,12 @@ async function recallBackups({ session }: Context, repository: Repository, scope
 
 function outcomeOf({ options, host }: Context): JobOutcome {
   const status = options.jobStatus ?? host.env.CI_JOB_STATUS
-  return status === undefined ? 'unknown' : status === 'success' ? 'succeeded' : 'failed'
+  // GitLab says `running` until `script` has ended.
+  return status === undefined || status === 'running'
+    ? 'unknown'
+    : status === 'success'
+      ? 'succeeded'
+      : 'failed'
 }
 
 async function chooseAmong(context: Context, all: Worktree[]): Promise<Worktree[]> {

@@ -6,7 +6,9 @@ import { checkRelativePaths } from '../worktree/links.js'
 import { worktreeAt } from '../worktree/registry.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
+import { checkChoices } from './create/choices.js'
 import { create } from './create/create.js'
+import { hasNoGit, checkOutArchive } from './create/without-git.js'
 import { gather } from './gather/gather.js'
 import { withLeg } from './gather/sending.js'
 import { list } from './list.js'
@@ -52,6 +54,8 @@ async function withScriptRun(context: Context, created: Result): Promise<Result>
 
 async function perform(context: Context, scope?: StepScope): Promise<Result> {
   const handler = HANDLERS[context.options.command]
+  checkChoices(context.options)
+  if (!scope && context.host.asCheckout && hasNoGit()) return checkOutArchive(context)
   if (!scope && handler !== gather) requireSupportedGit()
   checkRelativePaths(context.options.relativePaths)
   const runsScript = handler === create && context.options.script !== undefined

@@ -7,6 +7,7 @@ import { asBytePath, cQuote, toBytePath, type BytePath } from '../system/byte-pa
 import { cancellation } from '../system/cancellation.js'
 import { Failure } from '../system/errors.js'
 import { isWindows, randomId } from '../system/files.js'
+import { decodeLosslessly, encodeLosslessly } from '../system/lossless-text.js'
 import { withSlashes } from '../system/paths.js'
 import { GitError } from './failure.js'
 import { configVariables, gitProgram, inheritedEnvironment, OLDEST_GIT, type ConfigEntry } from './program.js'
@@ -131,7 +132,7 @@ export class Git {
       const child = this.start(args, options.accept)
       const chunks: Buffer[] = []
       child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk))
-      child.stdin.end(options.input)
+      child.stdin.end(bytesOf(options.input))
       try {
         return { code: (await child.done).code, stdout: Buffer.concat(chunks) }
       } catch (error) {
@@ -152,7 +153,7 @@ export class Git {
   }
 
   async text(args: string[], options?: RunOptions): Promise<string> {
-    return (await this.run(args, options)).stdout.toString().replace(/\n$/, '')
+    return decodeLosslessly((await this.run(args, options)).stdout).replace(/\n$/, '')
   }
 
   async lines(args: string[], options?: RunOptions): Promise<string[]> {
@@ -162,7 +163,7 @@ export class Git {
   /** Streams the output into `target`, and returns the exit code. The process's own output stays open. */
   async pipe(args: string[], target: Writable, options: RunOptions = {}): Promise<number> {
     const child = this.start(args, options.accept)
-    child.stdin.end(options.input)
+    child.stdin.end(bytesOf(options.input))
     await pipeline(child.stdout, target, { end: target !== process.stdout })
     return (await child.done).code
   }
@@ -180,7 +181,7 @@ export class Git {
     options: RunOptions = {},
   ): Promise<string> {
     const child = this.start(args, options.accept)
-    child.stdin.end(options.input)
+    child.stdin.end(bytesOf(options.input))
     let rest = ''
     for await (const chunk of child.stdout.setEncoding('latin1') as AsyncIterable<string>) {
       const records = (rest + chunk).split(separator)
@@ -189,6 +190,10 @@ export class Git {
     }
     return (await child.done).stderr
   }
+}
+
+function bytesOf(input: RunOptions['input']): Buffer | undefined {
+  return typeof input === 'string' ? encodeLosslessly(input) : input
 }
 
 /** Input for git's line-based `--stdin` options. */

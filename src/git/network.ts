@@ -1,5 +1,6 @@
 import { cancellation } from '../system/cancellation.js'
 import { messageOf } from '../system/errors.js'
+import { decodeLosslessly } from '../system/lossless-text.js'
 import { STALLED } from './failure.js'
 import type { Git } from './git.js'
 import { simpleGitFor } from './simple-git.js'
@@ -35,13 +36,16 @@ export async function transfer(git: Git, args: string[], options: TransferOption
     progress: ({ stage, progress }) => options.onProgress?.(stage, progress, received),
   })
   const watchdog = setTimeout(() => stall.abort(), options.silenceSeconds * 1000)
+  // simple-git's own copy has lost the bytes of a name that is not UTF-8.
+  const output: Buffer[] = []
   client.outputHandler((_command, stdout, stderr) => {
-    stdout.on('data', heard)
+    stdout.on('data', heard).on('data', (chunk: Buffer) => output.push(chunk))
     // Before simple-git's own listener, which reports the progress.
     stderr.prependListener('data', heard)
   })
   try {
-    return await client.raw(args)
+    await client.raw(args)
+    return decodeLosslessly(Buffer.concat(output))
   } catch (error) {
     cancellation.throwIfAborted()
     const withoutProgress = messageOf(error).replace(/^.*\b\d+% \(\d+\/\d+\).*$/gm, '')

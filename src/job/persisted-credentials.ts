@@ -3,8 +3,9 @@ import path from 'node:path'
 import { gitDirCondition } from '../git/config.js'
 import { type LockFileScope } from '../git/lock-files.js'
 import type { ConfigEntry } from '../git/program.js'
+import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { messageOf } from '../system/errors.js'
-import { lstat, readJson, removeFile, writeAtomically } from '../system/files.js'
+import { lstat, readJson, readText, removeFile, writeAtomically } from '../system/files.js'
 import { isInside, withSlashes } from '../system/paths.js'
 import { editGlobalConfig } from './global-config.js'
 import { GitError } from '../git/git.js'
@@ -71,6 +72,8 @@ function includesFor({ gitDirs, worktreesOf }: Grant, file: string, workspace: s
 
 /** The `includeIf` entries that name a step's credentials, ours or those of actions/checkout. */
 function credentialIncludes(config: ConfigFile): ConfigEntry[] {
+  // Most have none, and a repository may have hundreds of submodules.
+  if (!readText(config.file)?.includes('git-credentials-')) return []
   return config
     .read()
     .entries.filter(([key, value]) => key.startsWith('includeif.gitdir:') && CREDENTIALS_FILE.test(value))
@@ -106,11 +109,11 @@ export async function persistCredentials(request: Persisting): Promise<void> {
   const granted: Granted = { file, configFiles: grants.map((grant) => grant.configFile), globalKeys }
   writeAtomically(path.join(stepDir, GRANTS), JSON.stringify(granted))
   await new ConfigFile(file).createWithSecrets(entries)
-  for (const grant of grants) {
+  await mapInParallel(grants, worktreesAtOnce, async (grant) => {
     const config = new ConfigFile(grant.configFile, lockFiles)
     await dropIncludes(config, isStaleInclude)
     await config.add([...includesFor(grant, file, workspace), ...(grant.extra ?? [])])
-  }
+  })
   for (const key of globalKeys) {
     await editGlobalConfig([key, withSlashes(file)], lockFiles).catch((error: unknown) =>
       lockFiles.log.detail(`Submodules that later steps clone get no credentials. ${messageOf(error)}`),
@@ -129,13 +132,13 @@ export async function withdrawCredentials(
   const { file, configFiles, globalKeys } = granted
   removeFile(file)
   const isOurs = ([, included]: ConfigEntry): boolean => included.endsWith(path.basename(file))
-  for (const configFile of new Set([...configFiles, ...moved])) {
+  await mapInParallel([...new Set([...configFiles, ...moved])], worktreesAtOnce, async (configFile) => {
     // A step may have broken the config. An include that stays is harmless, since the file that it names is gone.
     await dropIncludes(new ConfigFile(configFile, scope), isOurs).catch((error: unknown) => {
       if (!(error instanceof GitError)) throw error
       scope.log.detail(error.message)
     })
-  }
+  })
   for (const key of globalKeys)
     await editGlobalConfig(['--unset-all', '--fixed-value', key, withSlashes(file)], scope)
 }

@@ -44,7 +44,10 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   fetchTags: same,
   showProgress: same,
   lfs: same,
+  lfsInclude: same,
+  lfsExclude: same,
   submodules: same,
+  submodulePaths: same,
   setSafeDirectory: {
     default: 'true',
     description: 'Trust a repository that belongs to another user, as in a container job.',

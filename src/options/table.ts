@@ -59,6 +59,8 @@ const SELECTING = [
 const SCRIPTING = [...CREATING, 'run'] as const
 const SENDING = [...SCRIPTING, 'cleanup'] as const
 
+const MAX_DEPTH = 2 ** 31 - 2
+
 const verbatim = (text: string): string => text
 
 export const OPTIONS = {
@@ -476,8 +478,14 @@ export const OPTIONS = {
     help: 'Ask the remote. --no-fetch uses the branches as they were last fetched.',
   },
   fetchDepth: {
-    // actions/checkout reads -1 as 0, and some workflows rely on it.
-    parse: (text: string): number => value.integer(0, 2 ** 31 - 2)(text === '-1' ? '0' : text),
+    // As in actions/checkout, a negative depth is 0. One beyond what git can count is all of the ref's history.
+    parse: (text: string): number =>
+      /^-[1-9]\d*$/.test(text)
+        ? 0
+        : value.integer(
+            0,
+            MAX_DEPTH,
+          )(/^\d+$/.test(text) && Number(text) > MAX_DEPTH ? String(MAX_DEPTH) : text),
     default: '1',
     commands: MAKING,
     placeholder: 'n',
@@ -524,12 +532,39 @@ export const OPTIONS = {
     description: '`true` checks out submodules, `recursive` theirs too.',
     help: 'Check out submodules. --submodules recursive checks out theirs too.',
   },
+  submodulePaths: {
+    parse: value.patterns,
+    commands: MAKING,
+    placeholder: 'path',
+    repeats: true,
+    description:
+      'Check out only these submodules: paths, folders or globs, one per line. A line that starts with `!` leaves some out. It needs `submodules`.',
+    help: 'Check out only this submodule, folder or glob; repeat it for more. A leading ! leaves some out. It needs --submodules.',
+  },
   lfs: {
     parse: value.boolean,
     default: 'false',
     commands: MAKING,
     description: 'Download Git LFS files. `false` leaves pointers.',
     help: 'Download Git LFS files rather than leave pointers.',
+  },
+  lfsInclude: {
+    parse: value.patterns,
+    commands: MAKING,
+    placeholder: 'pattern',
+    repeats: true,
+    description:
+      'Download only the LFS files that match these patterns, one per line. The others stay pointers. It needs `lfs`.',
+    help: 'Download only the LFS files that match; repeat it for more. It needs --lfs.',
+  },
+  lfsExclude: {
+    parse: value.patterns,
+    commands: MAKING,
+    placeholder: 'pattern',
+    repeats: true,
+    description:
+      'Leave the LFS files that match these patterns as pointers, one pattern per line. It needs `lfs`.',
+    help: 'Leave the LFS files that match as pointers; repeat it for more. It needs --lfs.',
   },
   mergeBase: {
     parse: refSpec,

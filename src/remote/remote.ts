@@ -90,7 +90,7 @@ export interface RemoteOptions {
 
 function parseListing(output: string, complete: boolean): RefListing {
   const listing: RefListing = { refs: new Map(), peeled: new Map(), complete }
-  for (const [, value = '', name = ''] of output.matchAll(/^(.+)\t(.+)$/gm)) {
+  for (const [, value = '', name = ''] of output.matchAll(/([^\t\n]+)\t([^\r\n]+)/g)) {
     if (value.startsWith('ref: ')) {
       if (name === 'HEAD') listing.defaultBranch = value.slice('ref: '.length)
     } else if (name.endsWith('^{}')) listing.peeled.set(name.slice(0, -3), value)

@@ -4,6 +4,7 @@ import { linesOf } from '../git/git.js'
 import { isOid } from '../git/objects.js'
 import type { Repository, StoreEntry } from '../git/repository.js'
 import { readLines } from '../system/files.js'
+import { encodeLosslessly } from '../system/lossless-text.js'
 
 /* What of a job repository exists elsewhere: it came from the remote, or a backup holds it. */
 
@@ -30,7 +31,7 @@ export function addKnownRefs({ folder }: StoreEntry, refs: KnownRef[]): void {
   if (refs.length > 0)
     fs.appendFileSync(
       path.join(folder, FILE),
-      linesOf(refs.map(({ oid, name, by }) => `${oid} ${name} ${by}`)),
+      encodeLosslessly(linesOf(refs.map(({ oid, name, by }) => `${oid} ${name} ${by}`))),
     )
 }
 

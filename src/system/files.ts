@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { hasCode } from './errors.js'
+import { decodeLosslessly, encodeLosslessly } from './lossless-text.js'
 
 export const isWindows = process.platform === 'win32'
 
@@ -19,7 +20,7 @@ export function lstat(file: fs.PathLike): fs.Stats | undefined {
 }
 
 export function readText(file: string): string | undefined {
-  return fs.existsSync(file) ? unlessAbsent(() => fs.readFileSync(file, 'utf8')) : undefined
+  return fs.existsSync(file) ? unlessAbsent(() => decodeLosslessly(fs.readFileSync(file))) : undefined
 }
 
 export function readLines(file: string): string[] {
@@ -107,7 +108,7 @@ export function moveAcrossMounts(from: string, to: string): void {
 export function writeAtomically(file: string, content: string | Buffer, mode?: number): void {
   const draft = path.join(makeFolder(path.dirname(file)), `.draft-${randomId()}`)
   try {
-    fs.writeFileSync(draft, content)
+    fs.writeFileSync(draft, typeof content === 'string' ? encodeLosslessly(content) : content)
     if (mode !== undefined) fs.chmodSync(draft, mode)
     rename(draft, file)
   } catch (error) {

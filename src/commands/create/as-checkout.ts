@@ -1,9 +1,19 @@
+import path from 'node:path'
 import { isOid } from '../../git/objects.js'
-import { shortRefName } from '../../git/refs.js'
+import { readRefs, shortRefName } from '../../git/refs.js'
 import type { Options } from '../../options/table.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
 import type { ObtainOptions } from '../../repository/obtain.js'
+import { Repository } from '../../git/repository.js'
+import { withoutCredentials } from '../../remote/url.js'
+import { Failure } from '../../system/errors.js'
+import { writeAtomically } from '../../system/files.js'
+import { mention } from '../../system/input-names.js'
+import { quoted } from '../../system/text.js'
+import { detach, dropBranch } from '../../worktree/create/branches.js'
+import { readWorktree } from '../../worktree/registry.js'
+import { Session } from '../../worktree/session.js'
 
 /* Where the checkout action follows actions/checkout and not our own ways. */
 
@@ -25,4 +35,42 @@ export function refOutputOfCheckout(options: Options, resolved: Resolved | undef
   if (resolved?.isPinned) return splitPinned(typed).ref
   if (typed) return isOid(typed.toLowerCase()) ? '' : typed
   return (resolved?.fromEvent && !isOid(resolved.ref) ? resolved.ref : resolved?.fullRef) ?? ''
+}
+
+/** A release must not be built from a commit that its tag no longer names. */
+export function refuseMovedTag({ ref, fullRef, commit, fromEvent }: Resolved): void {
+  if (!fromEvent || fullRef || !ref.startsWith('refs/tags/')) return
+  throw new Failure(
+    `The tag ${quoted(shortRefName(ref))} does not point to ${commit}, which triggered the workflow: it has been moved or deleted since. ` +
+      `To check out either one all the same, name it in ${mention('ref')}.`,
+  )
+}
+
+/** Later steps use `FETCH_HEAD` for what was checked out. */
+export function writeFetchHead(
+  { commonDir }: Repository,
+  { remote, fullRef, commit, tagObject, fromEvent }: Resolved,
+): void {
+  if (!remote) return
+  const kind = /^refs\/(heads|tags)\//.exec(fullRef ?? '')?.[1]
+  const name = shortRefName(fullRef ?? '')
+  const what =
+    kind === 'tags'
+      ? `tag '${name}'`
+      : fromEvent || !fullRef
+        ? `'${commit}'`
+        : kind
+          ? `branch '${name}'`
+          : `'${fullRef}'`
+  const url = withoutCredentials(remote.url).replace(/\.git$/, '')
+  writeAtomically(path.join(commonDir, 'FETCH_HEAD'), `${tagObject ?? commit}\t\t${what} of ${url}\n`)
+}
+
+/** A second checkout starts without the local branches of the first. Their unpushed commits are backed up. */
+export async function dropLocalBranches(session: Session, repository: Repository): Promise<void> {
+  const clone = repository.entry && repository.mainWorktree && readWorktree(repository, '')
+  if (!clone) return
+  await detach(clone)
+  for (const ref of (await readRefs(repository.git, ['refs/heads/'])).keys())
+    await dropBranch(session, repository, shortRefName(ref), { reason: 'create' })
 }

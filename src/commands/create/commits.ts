@@ -10,7 +10,7 @@ import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import type { Context } from '../shared/context.js'
 import { refuseForks } from '../shared/sources.js'
-import { refsOfCheckout } from './as-checkout.js'
+import { refsOfCheckout, writeFetchHead } from './as-checkout.js'
 import type { Plan } from './plan.js'
 import { fetchOptionsOf } from './provision.js'
 
@@ -44,6 +44,7 @@ export async function fetchCommits(
     )
   await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(context, repository, refs)
+  if (host.asCheckout && refs[0]) writeFetchHead(repository, refs[0])
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     obtain(repository, origin, some, {
       depth,

@@ -3,6 +3,7 @@ import { needsEveryRef, type Resolved, type Resolver } from '../../remote/resolv
 import type { Source } from '../../repository/source.js'
 import type { Worktree } from '../../worktree/registry.js'
 import type { Context } from '../shared/context.js'
+import { refuseMovedTag } from './as-checkout.js'
 import { checkSites, siteFor, type Site } from './provision.js'
 import { planTargets, type Target } from './targets.js'
 
@@ -26,6 +27,7 @@ export async function plan(context: Context, source: Source, resolver: Resolver)
   const targets = await planTargets(context, source, resolver)
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
+  if (context.host.asCheckout) refs.forEach(refuseMovedTag)
   const sites = targets.map((target) => siteFor(context, target.name))
   const existing = await checkSites(context, source, sites)
   const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())

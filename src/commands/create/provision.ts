@@ -43,6 +43,8 @@ import { isHostedRunner } from '../../job/ci.js'
 import { stepFolder, COMMAND_LINE_STEP } from '../../job/job-folder.js'
 import { makeFolder } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
+import { ConfigEntry } from '../../git/program.js'
+import { dropLocalBranches } from './as-checkout.js'
 
 /* The steps that `create` and `restore` share. */
 
@@ -63,11 +65,16 @@ export function fillOptionsOf(context: Context, remote: Remote | undefined, coun
   const { checkout, clean, lfs, showProgress } = options
   const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
   const fetch = fetchOptionsOf(context)
+  const lfsPaths = Object.entries({
+    'lfs.fetchinclude': options.lfsInclude,
+    'lfs.fetchexclude': options.lfsExclude,
+  }).flatMap(([key, patterns]): ConfigEntry[] => (patterns ? [[key, patterns.join(',')]] : []))
   return {
     checkout,
     drop,
     isCleanAsked: clean && context.host.side === 'cli' && options.given.includes('clean'),
     lfs,
+    lfsPaths,
     remote,
     credentials,
     sparse: options.sparseCheckout && {
@@ -77,7 +84,17 @@ export function fillOptionsOf(context: Context, remote: Remote | undefined, coun
     submodules:
       options.submodules === 'false'
         ? undefined
-        : { recursive: options.submodules === 'recursive', lfs, drop, fetch, credentials, showProgress },
+        : {
+            recursive: options.submodules === 'recursive',
+            paths: options.submodulePaths?.map((each) => each.replace(/^!/, ':(exclude)')),
+            lfs,
+            lfsPaths,
+            // A second actions/checkout cleans only the repository itself.
+            drop: context.host.asCheckout ? 'nothing' : drop,
+            fetch,
+            credentials,
+            showProgress,
+          },
     workers: Math.min(Math.ceil(cores / count), 8),
   }
 }
@@ -213,7 +230,8 @@ async function prepareLfs(repository: Repository, orders: Order[]): Promise<void
   }
   // Where blobs or files are left out, the checkout itself asks for just what it needs.
   const whole = orders.filter(
-    ({ fill, commit }) => commit && fill.checkout && !fill.sparse && !repository.home.isPartial,
+    ({ fill, commit }) =>
+      commit && fill.checkout && !fill.sparse && fill.lfsPaths.length === 0 && !repository.home.isPartial,
   )
   for (const remote of new Set(whole.flatMap(({ fill }) => fill.remote ?? []))) {
     await fetchLfsObjects(
@@ -251,6 +269,7 @@ export async function provideAll(
   const { session, options, log } = context
   const onFailure = (message: string): void => log.warn(message)
   const registered = byPath(worktrees)
+  if (context.host.asCheckout) await dropLocalBranches(session, repository)
   await checkBranches(context, repository, orders, registered)
   const wanted = new Set(orders.map((order) => pathKey(order.path)))
   const dead = worktrees.filter(

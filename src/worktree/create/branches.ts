@@ -169,7 +169,7 @@ export async function saveBranch(
 }
 
 /** Backs up and deletes a branch, unless a worktree holds it or `isDue` says no. Returns whether it goes. */
-async function dropBranch(
+export async function dropBranch(
   session: Session,
   repository: Repository,
   branch: string,

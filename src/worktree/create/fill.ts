@@ -3,6 +3,7 @@ import { markCheckout } from '../../backup/survey/fresh-index.js'
 import type { Git } from '../../git/git.js'
 import { eachIndexEntry } from '../../git/listings.js'
 import { isBlob } from '../../git/objects.js'
+import type { ConfigEntry } from '../../git/program.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
@@ -23,6 +24,8 @@ export interface FillOptions {
   isCleanAsked: boolean
   sparse?: Sparse
   lfs: boolean
+  /** Config that chooses among the LFS files. */
+  lfsPaths: ConfigEntry[]
   submodules?: SubmoduleOptions
   /** For blobs that a partial clone lacks, and for LFS. */
   remote?: Remote
@@ -30,11 +33,11 @@ export interface FillOptions {
   workers: number
 }
 
-export function gitFor(worktree: Worktree, { lfs, remote, credentials }: FillOptions): Git {
+export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials }: FillOptions): Git {
   const { repository, adminDir } = worktree
-  const git = withLfs(repository.git.at(adminDir, worktree.path), lfs).with(
-    credentials.gitSettings(remote?.url),
-  )
+  const git = withLfs(repository.git.at(adminDir, worktree.path), lfs)
+    .with(credentials.gitSettings(remote?.url))
+    .with({ config: lfsPaths })
   return lfs && repository.entry ? withLfsObjectsOf(git, repository.home) : git
 }
 

@@ -6,6 +6,7 @@ import { RecordFormat } from '../../system/record-format.js'
 import { conversionSettings } from '../create/check-out.js'
 import type { Sparse } from '../create/sparse.js'
 import type { Worktree } from '../registry.js'
+import { ConfigEntry } from '../../git/program.js'
 
 /*
  * What is noted of a job's worktree when it has just been checked out: its index as we wrote it, and a
@@ -53,7 +54,8 @@ const stamps = new RecordFormat<Stamp>(3, ({ build, version }) => (build !== und
 export interface Shape {
   sparse?: Sparse
   lfs: boolean
-  submodules?: { recursive: boolean }
+  lfsPaths: ConfigEntry[]
+  submodules?: { recursive: boolean; paths?: string[] }
 }
 
 function isPlain({ sparse, lfs, submodules }: Shape): boolean {
@@ -72,7 +74,10 @@ export function checkoutSettings(repository: Repository, shape: Shape): string {
   removeFile(probe)
   const more = isPlain(shape) ? [] : [shape.sparse, shape.lfs, shape.submodules?.recursive]
   const lfs = shape.lfs ? repository.config.matching(/^lfs\.(fetch(in|ex)clude|skipdownloaderrors)$/) : []
-  return digest(JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more, ...lfs]))
+  const chosen = [...shape.lfsPaths, ...(shape.submodules?.paths ?? [])]
+  return digest(
+    JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more, ...lfs, ...chosen]),
+  )
 }
 
 export function readStamp(folder: string): Stamp | undefined {

@@ -45,6 +45,7 @@ export interface SubmoduleOptions {
   /** Pathspecs that choose among the worktree's own submodules. */
   paths?: string[]
   lfs: boolean
+  lfsPaths: ConfigEntry[]
   /** Which untracked files go from a submodule that was there already. */
   drop: Dropping
   fetch: FetchOptions & { fetch: boolean }
@@ -84,7 +85,9 @@ class SubmoduleUpdate {
     const git = withLfs(this.repository.git.at(gitDir, workTree), lfs)
     // A repository that is itself on this disk may have its submodules there too.
     const config: ConfigEntry[] = isOnDisk(url) ? [['protocol.file.allow', 'always']] : []
-    return git.with(this.options.credentials.gitSettings(url)).with({ config })
+    return git
+      .with(this.options.credentials.gitSettings(url))
+      .with({ config: [...config, ...this.options.lfsPaths] })
   }
 
   /** `linked` is the superproject, where that is a linked worktree. */
