@@ -109,7 +109,7 @@ class ArgumentReader {
     const isMoveByFlag = command === 'move' && this.values.has('worktree')
     const open = isMoveByFlag ? names.slice(1) : names
     for (const [position, word] of this.operands.entries()) {
-      const name = names.length === 1 ? names[0] : open[position]
+      const name = names.length === 1 && this.options.get(names[0] ?? '')?.repeats ? names[0] : open[position]
       if (!name)
         throw new UsageError(
           `${quoted(word)} is one argument too many for '${command}'. See 'worktree-action ${command} --help'.`,

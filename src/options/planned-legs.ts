@@ -30,7 +30,9 @@ export function plannedLegs(text: string): PlannedRef[][] {
   try {
     json = JSON.parse(text)
   } catch {
-    throw new Problem(`it is not JSON. ${WANTED}`)
+    throw new Problem(
+      `it is not JSON. ${text.endsWith('.json') ? "Give the file's text, not its name." : WANTED}`,
+    )
   }
   const legs = Array.isArray(json) ? json : (json as { include?: unknown } | null)?.include
   if (Array.isArray(legs)) return legs.map(refsOf)

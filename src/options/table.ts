@@ -380,14 +380,14 @@ export const OPTIONS = {
       'The ids of the jobs whose legs to gather, as in `needs`. Each of them must have sent results. Default: all that have.',
   },
   jobIndex: {
-    parse: value.integer(0, 9999),
+    parse: value.countIfKnown,
     expression: 'strategy.job-index',
     commands: SENDING,
     side: 'action',
     description: "Tells `gather` which of its job's legs this is. The action sets it itself.",
   },
   jobTotal: {
-    parse: value.integer(0, 9999),
+    parse: value.countIfKnown,
     expression: 'strategy.job-total',
     commands: SENDING,
     side: 'action',

@@ -57,6 +57,11 @@ export function integer(least: number, most: number): (text: string) => number {
   }
 }
 
+/** For a value of the runner's own, which some runners lack. */
+export function countIfKnown(text: string): number | undefined {
+  return /^\d{1,4}$/.test(text) ? Number(text) : undefined
+}
+
 const DAY = 86_400
 const UNITS: [RegExp, number][] = [
   [/^(s|secs?|seconds?)$/, 1],

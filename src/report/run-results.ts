@@ -124,7 +124,8 @@ function outputsCell(outputs: Record<string, string>, limit: number): string {
 
 function explanation(result: RunResult, lines: number): string[] {
   const log = lines > 0 ? endOfLog(result.log ?? '', lines) : ''
-  const reason = result.reason?.slice(0, 500)
+  // A block of code is not wrapped, so each sentence gets a line.
+  const reason = result.reason?.slice(0, 500).replaceAll('. ', '.\n')
   const text = [log, reason].filter(Boolean).join('\n\n')
   if (!text) return []
   // Inside HTML, Markdown's backticks are plain characters.

@@ -5,8 +5,9 @@ import { pipeline } from 'node:stream/promises'
 import { describeObjects } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { badInput, Failure, messageOf } from '../../system/errors.js'
-import { listFolder, lstat, makeFolder, readJson } from '../../system/files.js'
+import { listFolder, lstat, readJson } from '../../system/files.js'
 import { formatSize, plural, quoted } from '../../system/text.js'
+import { unzip } from '../../system/unzip.js'
 import { ARTIFACT_FILES } from './export.js'
 import { parseManifest } from '../manifest-json.js'
 import { blobsOf, type Manifest } from '../manifest.js'
@@ -30,35 +31,14 @@ const WANTED_ENTRY = new RegExp(
   String.raw`^(?:[^/:]+/){0,3}(?:${[ARTIFACT_FILES.manifest, ARTIFACT_FILES.blobs, ARTIFACT_FILES.commits, SUMMARY].join('|')})$`,
 )
 
-/** Unpacks the files that a restore reads, as plain files. yauzl refuses names that lead outside. */
-async function unzip(zip: string, target: string): Promise<void> {
-  const { default: yauzl } = await import(/* webpackMode: "eager" */ 'yauzl')
+/** Unpacks the files that a restore reads. */
+function unpack(zip: string, target: string): Promise<void> {
   let total = 0
-  await new Promise<void>((resolve, reject) => {
-    yauzl.open(zip, { lazyEntries: true, strictFileNames: true }, (error, archive) => {
-      if (error) return reject(error)
-      if (archive.entryCount > MAX_ARTIFACT_ENTRIES)
-        return reject(new Error(`it holds more than ${plural(MAX_ARTIFACT_ENTRIES, 'file')}`))
-      archive
-        .on('error', reject)
-        .on('end', resolve)
-        .on('entry', (entry: import('yauzl').Entry) => {
-          if (!WANTED_ENTRY.test(entry.fileName)) return archive.readEntry()
-          total += entry.uncompressedSize
-          if (total > MAX_ARTIFACT_BYTES)
-            return reject(new Error(`it unpacks to more than ${formatSize(MAX_ARTIFACT_BYTES)}`))
-          archive.openReadStream(entry, (failure, content) => {
-            if (failure) return reject(failure)
-            const file = path.join(target, entry.fileName)
-            const extract = async (): Promise<void> => {
-              makeFolder(path.dirname(file))
-              await pipeline(content, fs.createWriteStream(file, { flags: 'wx' }))
-            }
-            extract().then(() => archive.readEntry(), reject)
-          })
-        })
-      archive.readEntry()
-    })
+  return unzip(zip, MAX_ARTIFACT_ENTRIES, (name, bytes) => {
+    if (!WANTED_ENTRY.test(name)) return undefined
+    if ((total += bytes) > MAX_ARTIFACT_BYTES)
+      throw new Error(`it unpacks to more than ${formatSize(MAX_ARTIFACT_BYTES)}`)
+    return path.join(target, name)
   })
 }
 
@@ -103,7 +83,7 @@ export async function readArtifact(from: string, scratch: () => string, label = 
   let folder = from
   if (fs.statSync(from).isFile()) {
     folder = scratch()
-    await unzip(from, folder).catch((error: unknown) => {
+    await unpack(from, folder).catch((error: unknown) => {
       throw badInput(
         'from',
         `${quoted(label)} is not a usable zip: ${messageOf(error)}. Download the artifact again.`,

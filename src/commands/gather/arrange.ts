@@ -155,17 +155,14 @@ function withoutPlan(byJob: Map<string, Leg[]>, named: string[] = []): Arranged 
 
 /** Results that share a name get the job's or the system's name after it, and failing that a number. */
 function withDistinctNames(rows: Row[]): Row[] {
-  const twins = groupBy(rows, ({ ownName }) => ownName.toLowerCase())
   const marks = [({ job }: Row) => job, ({ leg }: Row) => leg?.os]
-  const names = distinctFolders(
-    rows.map((row) => {
-      const others = twins.get(row.ownName.toLowerCase()) ?? []
-      const telling = marks.filter(
-        (mark) => mark(row) && others.some((other) => mark(other) && mark(other) !== mark(row)),
-      )
-      return [row.ownName, ...telling.map((mark) => mark(row))].join('-')
-    }),
-  )
+  const wanted = new Map<Row, string>()
+  for (const twins of groupBy(rows, ({ ownName }) => ownName.toLowerCase()).values()) {
+    const telling = marks.filter((mark) => new Set(twins.map(mark).filter(Boolean)).size > 1)
+    for (const row of twins)
+      wanted.set(row, [row.ownName, ...telling.flatMap((mark) => mark(row) || [])].join('-'))
+  }
+  const names = distinctFolders(rows.map((row) => wanted.get(row) as string))
   return rows.map((row, position) => ({ ...row, result: { ...row.result, name: names[position] as string } }))
 }
 

@@ -213,7 +213,7 @@ export async function collect(
       .map(({ name }) => name)
     if (names.length > 0)
       log.warn(
-        `${heading}: ${quoted(glob)} matches no file in ${listed(names)}. A glob starts at the top of the worktree, and ** reaches into folders.`,
+        `${heading}: ${quoted(glob)} matches no file in ${listed(names)}. Write one glob per line, from the top of the worktree. ** reaches into folders.`,
       )
   }
   return count

@@ -190,7 +190,7 @@ export class ScriptRunner {
     const timeOut = (): void =>
       stopScript(run, {
         status: 'timed-out',
-        reason: `Stopped after ${timeoutSeconds} s by ${mention('script-timeout')}.`,
+        reason: `It was stopped, as ${mention('script-timeout')} is ${timeoutSeconds} s.`,
       })
     const timer = timeoutSeconds ? setTimeout(timeOut, timeoutSeconds * 1000) : undefined
     const exitCode = await exitCodeOf(run)
