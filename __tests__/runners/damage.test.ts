@@ -158,6 +158,21 @@ test('with empty packs, backups get their base back, one that cannot be read is 
   expectCleanFsck(store)
 })
 
+test.each([
+  ['an emptied HEAD', ': >.git/HEAD'],
+  ['a config that does not parse', "echo '[core' >>.git/config"],
+  ['an emptied commit', 'f=.git/objects/$(git rev-parse HEAD | sed "s|..|&/|"); rm -f $f; : >$f'],
+])("a job's repository with %s is set aside, and the next job backs its files up", async (_, harm) => {
+  const runner = w.runner()
+  const first = newJob(runner)
+  const store = homeOf((await inStore(first, { path: '.' })).path)
+  await sh(first, `git commit -q --allow-empty -m Own; echo work >work; ${harm}`)
+  first.abandon()
+  const next = newJob(runner)
+  expect((await inStore(next, { path: '.' })).warnings).toEqual([expect.stringContaining('was damaged')])
+  expect([git(next.workspace, 'status', '--porcelain'), isBackedUp(store, 'work\n')]).toEqual(['', true])
+})
+
 test("a user's clone is never repaired by us", async () => {
   const job = w.job()
   w.remote.clone(job.workspace)
