@@ -1,8 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { GitError, type Git } from '../../git/git.js'
+import { GitError, unreadableFoldersIn } from '../../git/failure.js'
+import type { Git } from '../../git/git.js'
 import { eachIndexEntry, type IndexEntry } from '../../git/listings.js'
-import { GITLINK } from '../../git/objects.js'
+import { isIndexDamaged } from '../../git/integrity.js'
+import { GITLINK, hashOf } from '../../git/objects.js'
 import { eachRawChange, emptyTree } from '../../git/raw-diff.js'
 import { eachStatusEntry, type StatusEntry, type Version } from '../../git/status.js'
 import { parentOf, toBytePath, withoutSlash, type BytePath } from '../../system/byte-path.js'
@@ -109,9 +111,7 @@ async function scan(
     }),
   ])
   for (const [file, suspect] of unchecked) if (!status.suspects.has(file)) status.suspects.set(file, suspect)
-  for (const [, folder = ''] of warnings.matchAll(
-    /could not open directory '(.*?)': (?!No such file|Not a directory)/gs,
-  )) {
+  for (const folder of unreadableFoldersIn(warnings)) {
     status.unreadable.push(toBytePath(folder))
   }
   return status
@@ -142,10 +142,6 @@ async function scanByTimes(
   }
 }
 
-async function canReadIndex(git: Git): Promise<boolean> {
-  return (await git.run(['ls-files', '--unmerged'], { accept: [128] })).code === 0
-}
-
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
 export async function readStatus(git: Git, request: StatusRequest): Promise<Status> {
   const { gitDir, head, zero, scratchPath } = request
@@ -153,7 +149,8 @@ export async function readStatus(git: Git, request: StatusRequest): Promise<Stat
     if (!head || fs.existsSync(path.join(gitDir, 'index')))
       return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
   } catch (error) {
-    if (!head || !(error instanceof GitError) || (await canReadIndex(git))) throw error
+    if (!head || !(error instanceof GitError) || !(await isIndexDamaged(git, gitDir, hashOf(zero))))
+      throw error
   }
   const indexFile = scratchPath()
   try {
