@@ -1,7 +1,6 @@
 import path from 'node:path'
 import { resolveCommit } from '../git/refs.js'
-import { Repository } from '../git/repository.js'
-import type { JobRepository } from '../repository/job-repository.js'
+import { JobRepository, UserClone } from '../git/repository.js'
 import { withCarried } from '../store/carry.js'
 import { lstat, removeFolder } from '../system/files.js'
 import { anchorBackup, BACKUP_REF, listBackups, unanchor } from './anchor.js'
@@ -15,7 +14,7 @@ import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from '.
 export async function moveBackupsToStore(repository: JobRepository): Promise<void> {
   const { commonDir, home } = repository
   if (!lstat(path.join(commonDir, 'logs', BACKUP_REF)) && !lstat(path.join(commonDir, 'reftable'))) return
-  const alone = new Repository(repository.layout, repository.locking)
+  const alone = new UserClone(repository.layout, repository.locking)
   await repository.lock('worktree-backups', async () => {
     const anchors = (await listBackups(alone)).reverse()
     const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined

@@ -1,5 +1,5 @@
 import { lastAnchoredAt, listBackups } from '../backup/anchor.js'
-import type { Repository } from '../git/repository.js'
+import type { Home, Repository } from '../git/repository.js'
 import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'
 import { listJobRepositories } from '../repository/job-repository.js'
@@ -85,7 +85,7 @@ async function backUpShared(context: Context, all: Worktree[]): Promise<string[]
   return failures
 }
 
-async function releaseAll(context: Context, homes: Repository[], scope?: StepScope): Promise<Result> {
+async function releaseAll(context: Context, homes: Home[], scope?: StepScope): Promise<Result> {
   const { session, log } = context
   const failures: string[] = []
   const onFailure = (message: string): void => void failures.push(message)

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { lastAnchoredAt, reserve } from '../backup/anchor.js'
 import { expireBackups } from '../backup/log/expire.js'
-import type { Repository } from '../git/repository.js'
+import type { Home } from '../git/repository.js'
 import { Remote } from '../remote/remote.js'
 import { artifactsFolder } from '../report/artifact.js'
 import type { WorktreeReport } from '../report/summary.js'
@@ -33,7 +33,7 @@ class Pruner {
 
   constructor(
     private readonly context: Context,
-    private readonly repository: Repository,
+    private readonly repository: Home,
   ) {
     this.cutoffs = cutoffsFor(context.options.expire)
   }
@@ -185,7 +185,7 @@ class Pruner {
 export async function prune(context: Context): Promise<Result> {
   const pruners: Pruner[] = []
   for (const { repository, remotes } of await openSources(context)) {
-    const pruner = new Pruner(context, repository as Repository)
+    const pruner = new Pruner(context, repository as Home)
     pruners.push(pruner)
     await pruner.prune(remotes[0])
   }

@@ -33,10 +33,17 @@ const DAY_MS = 86_400_000
 export type LockName =
   'seeds' | 'fetch' | 'lfs' | 'bookkeeping' | 'backups' | `${'worktree' | 'create' | 'job'}-${string}`
 
+declare const HELD: unique symbol
+
+/** A repository on which this process holds the named locks. Only `lock` gives one. */
+export type Holding<Name extends LockName, Kind extends Repository = Repository> = Kind & {
+  readonly [HELD]: Record<Name, true>
+}
+
 /** Where a job repository is on its store's list. */
 export interface StoreEntry {
   id: string
-  store: Repository
+  store: Store
   /** Holds its record, and the repository itself while that is bare. */
   folder: string
 }
@@ -72,20 +79,22 @@ export function isAbandonedScratch(file: string, changedAt = Date.now()): boolea
   return Date.now() - changedAt > DAY_MS && !isProvablyAlive(maker)
 }
 
-/** A store, a job repository or a user's clone: its git folder, config and locks. */
-export class Repository {
-  /** Holds the scratch folders. A submodule's cache uses its owner's: Windows limits a git folder's path to 220 characters. */
-  scratchHome: string
+/** What the three kinds have in common: a git folder, its config and its locks. */
+abstract class AnyRepository {
   readonly log: Log
+  /** Its config is then data to a backup, which runs no filter that it names. */
+  isAnotherJobs = false
   private opened?: { config: Config; git: Git }
+
+  /** The repository that holds this one's backups, locks and caches. */
+  abstract readonly home: Home
+  /** Undefined for a bare repository. */
+  abstract readonly mainWorktree: string | undefined
 
   constructor(
     public layout: Layout,
     readonly locking: LockRequest,
-    /** Set for a job repository. */
-    readonly entry?: StoreEntry,
   ) {
-    this.scratchHome = this.stateDir
     this.log = locking.log
   }
 
@@ -97,9 +106,9 @@ export class Repository {
     return path.join(this.commonDir, 'objects')
   }
 
-  /** The repository that holds this one's backups, locks and caches: its store, or else itself. */
-  get home(): Repository {
-    return this.entry?.store ?? this
+  /** Holds the scratch folders. */
+  protected get scratchHome(): string {
+    return this.stateDir
   }
 
   /** Our own files: locks, scratch folders, markers. */
@@ -112,7 +121,7 @@ export class Repository {
       ...this.locking,
       commonDir: this.commonDir,
       hasHiddenJobs: () => this.hasHiddenJobs(),
-      isOurs: () => this.home.isStore,
+      isOurs: () => this.home.kind === 'store',
     }
   }
 
@@ -129,7 +138,8 @@ export class Repository {
     const ownFolders = [this.commonDir, this.home.commonDir, this.scratchHome]
     // This git is also pointed at other repositories, such as one that a job's step made in its worktree.
     const onSuspicion = (gitDir: string): void => {
-      if (ownFolders.some((folder) => isAtOrInside(gitDir, folder))) suspects.add(this)
+      if (ownFolders.some((folder) => isAtOrInside(gitDir, folder)))
+        suspects.add(this as AnyRepository as Repository)
     }
     const config = Config.read(new Git({ onSuspicion }).at(this.commonDir))
     refuseNewerStore(config, this.commonDir)
@@ -143,22 +153,9 @@ export class Repository {
     return { config, git: git.at(this.commonDir) }
   }
 
-  /** Follows the git folder to where it is now. */
-  movedTo(commonDir: string): void {
-    this.layout = { gitDir: commonDir, commonDir }
+  /** Forgets the config that was read. */
+  reopen(): void {
     this.opened = undefined
-  }
-
-  /** A bare repository that we made. Only there do we drop refs and collect garbage. */
-  get isStore(): boolean {
-    if (this.entry) return false
-    // Most post steps need nothing else of the store's config, and reading it through git takes a process.
-    const isAsWritten =
-      !this.opened &&
-      readText(path.join(this.commonDir, 'config'))?.includes(
-        `[worktreeAction]\n\tstore = ${STORE_VERSION}\n`,
-      )
-    return isAsWritten || this.config.get('worktreeaction.store') !== undefined
   }
 
   get hash(): HashName {
@@ -180,30 +177,22 @@ export class Repository {
     return this.config.isPartial
   }
 
-  /** Undefined for a bare repository. */
-  get mainWorktree(): string | undefined {
-    if (this.entry) return path.basename(this.commonDir) === '.git' ? path.dirname(this.commonDir) : undefined
-    if (this.isStore || this.config.isTrue('core.bare')) return undefined
-    const configured = this.config.get('core.worktree')
-    if (configured) return realPath(path.resolve(this.commonDir, configured))
-    if (path.basename(this.commonDir) === '.git') return path.dirname(this.commonDir)
-    return this.layout.gitDir === this.commonDir ? this.layout.workTree : undefined
-  }
-
   /** The commits whose parents are cut off. */
   shallowCommits(): Set<string> {
     return new Set(readLines(path.join(this.commonDir, 'shallow')))
   }
 
-  lock<T>(
-    name: LockName,
-    work: () => T | Promise<T>,
+  lock<Name extends LockName, T>(
+    name: Name,
+    work: (locked: this & { readonly [HELD]: Record<Name, true> }) => T | Promise<T>,
     timeoutSeconds = this.locking.timeoutSeconds,
   ): Promise<T> {
-    // A job repository's locks are in its store, where prune sees them, and stay put when it moves.
-    const isOwnLock = this.entry && /^(worktree-|bookkeeping|fetch)/.test(name)
-    const file = isOwnLock ? `${name}@${this.entry.id}` : name
-    return withLock(path.join(this.stateDir, 'locks', file), { ...this.locking, timeoutSeconds }, work)
+    const file = path.join(this.stateDir, 'locks', this.lockFileName(name))
+    return withLock(file, { ...this.locking, timeoutSeconds }, () => work(this as Parameters<typeof work>[0]))
+  }
+
+  protected lockFileName(name: LockName): string {
+    return name
   }
 
   /** The locks with this prefix that a live process holds now. */
@@ -238,9 +227,9 @@ export class Repository {
     )
   }
 
-  /** The same, for what is renamed into or out of this very git folder. A job's clone may be on another mount. */
+  /** The same, for what is renamed into or out of this very git folder. */
   scratchPathHere(): string {
-    return this.entry ? path.join(this.commonDir, `.draft-${randomId()}`) : this.scratchPath()
+    return this.scratchPath()
   }
 
   abandonedScratch(): string[] {
@@ -264,4 +253,92 @@ export class Repository {
       return place !== placeKey() && readText(file) === (identify().boot ?? '')
     })
   }
+}
+
+/** A bare repository that we made, and that only our code writes to. Only there do we drop refs and collect garbage. */
+export class Store extends AnyRepository {
+  readonly kind = 'store'
+  readonly isStore = true
+  readonly entry = undefined
+  readonly home: Store = this
+  readonly mainWorktree = undefined
+
+  /** A submodule's store is given its `owner`, for a shorter scratch folder: Windows limits a git folder's path to 220 characters. */
+  constructor(
+    layout: Layout,
+    locking: LockRequest,
+    private readonly owner?: Repository,
+  ) {
+    super(layout, locking)
+  }
+
+  protected override get scratchHome(): string {
+    return (this.owner ?? this).stateDir
+  }
+}
+
+/** One CI job's own repository, filled from a store. The job's steps may do anything to it. */
+export class JobRepository extends AnyRepository {
+  readonly kind = 'job'
+  readonly isStore = false
+  readonly home: Store
+
+  constructor(
+    layout: Layout,
+    readonly entry: StoreEntry,
+  ) {
+    super(layout, entry.store.locking)
+    this.home = entry.store
+  }
+
+  get mainWorktree(): string | undefined {
+    return path.basename(this.commonDir) === '.git' ? path.dirname(this.commonDir) : undefined
+  }
+
+  /** Follows the git folder to where it is now. */
+  movedTo(commonDir: string): void {
+    this.layout = { gitDir: commonDir, commonDir }
+    this.reopen()
+  }
+
+  /** It may be on another mount than its store. */
+  override scratchPathHere(): string {
+    return path.join(this.commonDir, `.draft-${randomId()}`)
+  }
+
+  /** Its locks are in its store, where prune sees them, and stay put when it moves. */
+  protected override lockFileName(name: LockName): string {
+    return /^(worktree-|bookkeeping|fetch)/.test(name) ? `${name}@${this.entry.id}` : name
+  }
+}
+
+/** A repository that a person or another tool made. We add worktrees to it, and share it as git does. */
+export class UserClone extends AnyRepository {
+  readonly kind = 'user-clone'
+  readonly isStore = false
+  readonly entry = undefined
+  readonly home: UserClone = this
+
+  get mainWorktree(): string | undefined {
+    if (this.config.isTrue('core.bare')) return undefined
+    const configured = this.config.get('core.worktree')
+    if (configured) return realPath(path.resolve(this.commonDir, configured))
+    if (path.basename(this.commonDir) === '.git') return path.dirname(this.commonDir)
+    return this.layout.gitDir === this.commonDir ? this.layout.workTree : undefined
+  }
+}
+
+export type Repository = Store | JobRepository | UserClone
+
+/** A repository that keeps its own backups. */
+export type Home = Store | UserClone
+
+/** Tells a store from a user's clone. The text of the config spares a process where it leaves no doubt. */
+export function openHome(layout: Layout, locking: LockRequest): Home {
+  const text = readText(path.join(layout.commonDir, 'config')) ?? ''
+  const clone = new UserClone(layout, locking)
+  const isStore =
+    text.includes(`[worktreeAction]\n\tstore = ${STORE_VERSION}\n`) ||
+    (/worktreeaction/i.test(text) && clone.config.get('worktreeaction.store') !== undefined)
+  return isStore ? new Store(layout, locking) : clone
 }

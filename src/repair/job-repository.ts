@@ -9,7 +9,6 @@ import {
   isLost,
   jobHolding,
   openJobRepository,
-  type JobRepository,
 } from '../repository/job-repository.js'
 import { makeFolder, moveAcrossMounts, removeFile } from '../system/files.js'
 import { adoptFolder, EARLIER_JOB } from '../worktree/mend/adopt.js'
@@ -19,6 +18,7 @@ import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../workt
 import type { Session } from '../worktree/session.js'
 import { newDamagedEntry, type KeepCopy } from './damaged-folder.js'
 import { repairObjectFiles } from './object-files.js'
+import { JobRepository } from '../git/repository.js'
 
 /* Repairs a job's repository file by file. If it then still lacks objects, its worktrees go on without it. */
 

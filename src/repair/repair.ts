@@ -1,4 +1,4 @@
-import { Repository, takeSuspects } from '../git/repository.js'
+import { Store, takeSuspects } from '../git/repository.js'
 import { isJobRepository } from '../repository/job-repository.js'
 import { DamagedStore } from '../store/damage.js'
 import { dropSeeds } from '../store/seeds.js'
@@ -27,7 +27,7 @@ export async function repairDamage(session: Session, request: RepairRequest): Pr
   const known = error instanceof DamagedStore ? error : undefined
   let isRepaired = false
   for (const gitDir of new Set(known ? [known.gitDir] : suspects.map(({ home }) => home.commonDir))) {
-    const store = new Repository({ gitDir, commonDir: gitDir }, session.locking)
+    const store = new Store({ gitDir, commonDir: gitDir }, session.locking)
     try {
       const repairs = [await repairStore(store, { url: known?.url, remoteAt })]
       for (const suspect of suspects.filter(isJobRepository))

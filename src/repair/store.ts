@@ -68,7 +68,7 @@ export interface StoreRepair {
 async function checkAndRepair(store: Repository, { url, remoteAt }: StoreRepair): Promise<string[]> {
   const { keepCopy } = newDamagedEntry(store)
   const damaged = await repairStoreFiles(store.commonDir, url, keepCopy)
-  store.movedTo(store.commonDir)
+  store.reopen()
   damaged.push(...(await repairObjectFiles(store.git, store.objectsDir, keepCopy)))
   const commits = await readAllCommits(store)
   if (await cutAtGaps(store, commits)) damaged.push('history')

@@ -1,7 +1,14 @@
 import path from 'node:path'
 import type { Layout } from '../git/layout.js'
 import { linkOrCopy, packFolder, packsIn, placePack } from '../git/packs.js'
-import { Repository, type StoreEntry } from '../git/repository.js'
+import {
+  JobRepository,
+  openHome,
+  Store,
+  type Home,
+  type Repository,
+  type StoreEntry,
+} from '../git/repository.js'
 import { isRunning, type Job } from '../job/job.js'
 import { initBare, originConfig } from '../store/store.js'
 import { stopBorrowing } from '../store/supply.js'
@@ -57,13 +64,11 @@ export interface CloneLink {
 const jobRecords = new RecordFormat<JobRecord>(1, (record) => Boolean(record.job))
 const cloneLinks = new RecordFormat<CloneLink>(1)
 
-export type JobRepository = Repository & { entry: StoreEntry }
-
 export function isJobRepository(repository: Repository): repository is JobRepository {
-  return repository.entry !== undefined
+  return repository.kind === 'job'
 }
 
-function entryOf(store: Repository, id: string): StoreEntry {
+function entryOf(store: Store, id: string): StoreEntry {
   return { id, store, folder: path.join(store.stateDir, 'jobs', id) }
 }
 
@@ -135,7 +140,7 @@ export function removeCloneLink(gitDir: string): void {
 
 /** A job's clone that was deleted, replaced, or is in another container has no git folder here. */
 export function isLost(repository: Repository): boolean {
-  return repository.entry !== undefined && !lstat(repository.commonDir)
+  return repository.kind === 'job' && !lstat(repository.commonDir)
 }
 
 function gitDirOf(entry: StoreEntry): string {
@@ -144,30 +149,31 @@ function gitDirOf(entry: StoreEntry): string {
   return gitDir && readCloneLink(gitDir)?.id === entry.id ? gitDir : bareDirOf(entry)
 }
 
-export function openJobRepository(store: Repository, id: string): JobRepository | undefined {
+export function openJobRepository(store: Store, id: string): JobRepository | undefined {
   const entry = entryOf(store, id)
   if (!lstat(entry.folder)) return undefined
   const gitDir = gitDirOf(entry)
-  return new Repository({ gitDir, commonDir: gitDir }, store.locking, entry) as JobRepository
+  return new JobRepository({ gitDir, commonDir: gitDir }, entry)
 }
 
 /** Follows a job repository that another run has moved since it was opened. Its old place may hold another job's by now. */
 export function refresh(repository: Repository): void {
+  if (repository.kind !== 'job') return
   const { entry, commonDir } = repository
-  if (!entry) return
   const isStillThere =
     commonDir === bareDirOf(entry) ? lstat(commonDir) : readCloneLink(commonDir)?.id === entry.id
   if (!isStillThere) repository.movedTo(gitDirOf(entry))
 }
 
 /** Those of every job, or of one. It starts no process. */
-export function listJobRepositories(store: Repository, job?: Job): JobRepository[] {
+export function listJobRepositories(store: Home, job?: Job): JobRepository[] {
+  if (store.kind !== 'store') return []
   return listFolder(path.join(store.stateDir, 'jobs'))
     .filter((id) => !job || id.startsWith(job.key))
     .flatMap((id) => openJobRepository(store, id) ?? [])
 }
 
-/** Opens any repository. A job's comes with its store. */
+/** The one place that tells the three kinds of repository apart. */
 export function openRepository(layout: Layout, locking: LockRequest): Repository {
   const { commonDir } = layout
   const link = readCloneLink(commonDir)
@@ -176,11 +182,10 @@ export function openRepository(layout: Layout, locking: LockRequest): Repository
     ? [link.store, path.resolve(commonDir, link.relativeStore)]
     : [path.resolve(commonDir, '../../../..')]
   for (const gitDir of candidates) {
-    const entry = entryOf(new Repository({ gitDir, commonDir: gitDir }, locking), id)
-    if (link ? lstat(entry.folder) : bareDirOf(entry) === commonDir)
-      return new Repository(layout, locking, entry)
+    const entry = entryOf(new Store({ gitDir, commonDir: gitDir }, locking), id)
+    if (link ? lstat(entry.folder) : bareDirOf(entry) === commonDir) return new JobRepository(layout, entry)
   }
-  return new Repository(layout, locking)
+  return openHome(layout, locking)
 }
 
 export interface NewJobRepository extends Pick<JobRecord, 'job' | 'leaseUntil'> {
@@ -191,7 +196,7 @@ export interface NewJobRepository extends Pick<JobRecord, 'job' | 'leaseUntil'> 
 
 /** Builds it aside and renames it into the list. Its config is what actions/checkout writes. */
 export async function createJobRepository(
-  store: Repository,
+  store: Store,
   { id, url, filter, job, leaseUntil }: NewJobRepository,
 ): Promise<JobRepository> {
   const draft = { ...entryOf(store, id), folder: store.scratchPath() }
@@ -214,7 +219,7 @@ export async function createJobRepository(
 }
 
 /** Puts a clone that is about to be replaced on the store's list, so that its work is saved like a job's. */
-export function adoptClone(store: Repository, folder: string, job: Job, adopted: boolean): JobRepository {
+export function adoptClone(store: Store, folder: string, job: Job, adopted: boolean): JobRepository {
   const entry = entryOf(store, jobRepositoryId(job, randomId()))
   writeRecord(entry, { job, leaseUntil: 0, clone: folder, adopted })
   writeCloneLink(entry, path.join(folder, '.git'))

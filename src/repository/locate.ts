@@ -3,7 +3,7 @@ import { Config } from '../git/config.js'
 import { Git } from '../git/git.js'
 import { repositoryAround, repositoryAt, type Layout } from '../git/layout.js'
 import type { ConfigEntry } from '../git/program.js'
-import { Repository } from '../git/repository.js'
+import { Home, JobRepository, Store, UserClone, type Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import type { Credentials } from '../remote/credentials.js'
 import { Remote } from '../remote/remote.js'
@@ -25,7 +25,6 @@ import {
   listJobRepositories,
   openRepository,
   readCloneLink,
-  type JobRepository,
 } from './job-repository.js'
 import type { Source } from './source.js'
 
@@ -63,7 +62,7 @@ function wasTakenOver({ entry, commonDir }: JobRepository, job: Job | undefined)
 }
 
 /** We name the git folder outright, which skips git's ownership check. So ask git, unless told to trust it. */
-async function open(layout: Layout, options: LocateOptions): Promise<Repository> {
+async function requireTrust(layout: Layout, options: LocateOptions): Promise<void> {
   const top = layout.workTree ?? layout.gitDir
   if (!options.setSafeDirectory && [top, layout.commonDir].some(belongsToAnotherUser)) {
     const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] })
@@ -73,10 +72,14 @@ async function open(layout: Layout, options: LocateOptions): Promise<Repository>
       )
     }
   }
+}
+
+async function open(layout: Layout, options: LocateOptions): Promise<Repository> {
+  await requireTrust(layout, options)
   const repository = openRepository(layout, options.locking)
   if (!isJobRepository(repository) || !wasTakenOver(repository, options.job)) return repository
   await disown(repository)
-  return new Repository(layout, options.locking)
+  return new UserClone(layout, options.locking)
 }
 
 function remoteNames(repository: Repository, url?: string): string[] {
@@ -134,7 +137,7 @@ function remotesOf(repository: Repository, options: LocateOptions, wanted?: stri
 }
 
 /** The repository as it is: a user's clone, or a store that `repository-path` names. */
-function sourceOf(repository: Repository, options: LocateOptions, wanted?: string): Source {
+function sourceOf(repository: Home, options: LocateOptions, wanted?: string): Source {
   return {
     repository,
     commonDir: repository.commonDir,
@@ -144,11 +147,7 @@ function sourceOf(repository: Repository, options: LocateOptions, wanted?: strin
 }
 
 /** The job's repository on this store: the clone at `path`, the one that we are in, or its first. */
-function ownRepository(
-  store: Repository,
-  options: LocateOptions,
-  around?: Repository,
-): JobRepository | undefined {
+function ownRepository(store: Store, options: LocateOptions, around?: Repository): JobRepository | undefined {
   const { job, worktreePath, alwaysIsolates } = options
   const own = job
     ? listJobRepositories(store, job).filter(
@@ -170,7 +169,7 @@ function storeSource(
   gitDir: string,
   url: string,
   options: LocateOptions,
-  store?: Repository,
+  store?: Store,
   around?: Repository,
 ): Source {
   const { credentials, showProgress, locking, job } = options
@@ -192,17 +191,20 @@ function storeSource(
 }
 
 /** A store or a user's clone that the job has used before. */
-export function sourceOfHome(home: Repository, options: LocateOptions): Source {
+export function sourceOfHome(home: Home, options: LocateOptions): Source {
   const source = sourceOf(home, options)
-  const url = home.isStore ? source.remotes[0]?.url : undefined
-  return url ? storeSource(home.commonDir, withoutCredentials(url), options, home) : source
+  const url = source.remotes[0]?.url
+  return url && home.kind === 'store'
+    ? storeSource(home.commonDir, withoutCredentials(url), options, home)
+    : source
 }
 
 async function inStoreFolder(folder: string, url: string, options: LocateOptions): Promise<Source> {
   const gitDir = storePath(folder, url)
   if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
   const layout = repositoryAt(gitDir)
-  return storeSource(gitDir, url, options, layout && (await open(layout, options)))
+  if (layout) await requireTrust(layout, options)
+  return storeSource(gitDir, url, options, layout && new Store(layout, options.locking))
 }
 
 /** The clone at `path` that is a user's. One that a job of ours made is not, even if its store is gone. */
@@ -210,12 +212,12 @@ async function usersCloneAt(
   folder: string | undefined,
   wanted: string,
   options: LocateOptions,
-): Promise<Repository | undefined> {
+): Promise<UserClone | undefined> {
   const layout = folder ? repositoryAt(folder) : undefined
   if (!layout?.workTree || layout.gitDir !== layout.commonDir) return undefined
   const repository = await open(layout, options)
   return !(options.job && readCloneLink(layout.commonDir)) &&
-    !repository.entry &&
+    repository.kind === 'user-clone' &&
     isCloneOf(repository, wanted)
     ? repository
     : undefined
@@ -251,7 +253,7 @@ async function workspaceRepository(
   const layout = searchUpwards ? repositoryAround(workspace) : repositoryAt(workspace)
   if (!layout) return undefined
   const found = await open(layout, options)
-  const isLeftover = !found.entry && (url ?? jobUrl) && job && readCloneLink(found.commonDir)
+  const isLeftover = found.kind !== 'job' && (url ?? jobUrl) && job && readCloneLink(found.commonDir)
   return isLeftover || (required && !isCloneOf(found.home, required)) ? undefined : found
 }
 
@@ -266,7 +268,7 @@ async function sourceThrough(
   const url = source.remotes[0] && withoutCredentials(source.remotes[0].url)
   if (options.store) return url ? inStoreFolder(options.store, url, options) : undefined
   // Only a job that names the store itself works in it.
-  const isThroughWorktree = home.isStore && (found.entry || !options.repositoryPath)
+  const isThroughWorktree = home.kind === 'store' && (found.kind === 'job' || !options.repositoryPath)
   return url && isThroughWorktree ? storeSource(home.commonDir, url, options, home, found) : source
 }
 

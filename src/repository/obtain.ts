@@ -2,7 +2,7 @@ import path from 'node:path'
 import { linesOf } from '../git/git.js'
 import { packFolder, packsIn, placePack } from '../git/packs.js'
 import { isValidRefName, readRefs } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { JobRepository, Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { countDownload, hasObjects } from '../store/download.js'
 import {
@@ -19,7 +19,7 @@ import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/sh
 import { supplyObjects, type Supply } from '../store/supply.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { lstat, writeAtomically } from '../system/files.js'
-import { borrowedDirOf, isJobRepository, type JobRepository } from './job-repository.js'
+import { borrowedDirOf, isJobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
 
 /* Getting refs into a repository. A job's gets them through its store, and gets just what it asked for. */

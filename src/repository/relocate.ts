@@ -3,7 +3,7 @@ import path from 'node:path'
 import { gitDirCondition } from '../git/config.js'
 import { REFTABLE_HEAD } from '../git/layout.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
-import type { Repository } from '../git/repository.js'
+import type { JobRepository, Repository } from '../git/repository.js'
 import { BARE_HEAD } from '../store/store.js'
 import { borrow, copyLimit, sayBorrowed } from '../store/supply.js'
 import { deleteSmallTree } from '../system/delete-tree.js'
@@ -18,7 +18,7 @@ import {
   writeAtomically,
 } from '../system/files.js'
 import { formatSize } from '../system/text.js'
-import { bareDirOf, borrowedDirOf, writeCloneLink, type JobRepository } from './job-repository.js'
+import { bareDirOf, borrowedDirOf, writeCloneLink } from './job-repository.js'
 import { ConfigFile } from '../git/config-file.js'
 import { moveFolder } from '../system/move-folder.js'
 
@@ -124,7 +124,7 @@ export async function makeBare(repository: JobRepository): Promise<void> {
 }
 
 /** Tells the repository, and the `includeIf` sections that give it credentials, where it now is. */
-export async function followGitDir(repository: Repository, gitDir: string): Promise<void> {
+export async function followGitDir(repository: JobRepository, gitDir: string): Promise<void> {
   const config = ConfigFile.of(gitDir, repository.lockFiles)
   const [before, now] = [gitDirCondition(repository.commonDir), gitDirCondition(gitDir)]
   for (const [key, value] of before === now ? [] : config.read().entries) {

@@ -1,14 +1,13 @@
 import type { HashName } from '../git/objects.js'
-import type { Repository } from '../git/repository.js'
+import type { Home, JobRepository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { createStore } from '../store/store.js'
 import type { LockRequest } from '../system/lock.js'
-import type { JobRepository } from './job-repository.js'
 
 /** Where a command's refs come from: a store or a user's clone, and its remotes. */
 export interface Source {
   /** Undefined for a store that is yet to be made. */
-  repository?: Repository
+  repository?: Home
   commonDir: string
   /** Most preferred first. */
   remotes: Remote[]
@@ -22,7 +21,7 @@ export interface Source {
 export async function ensureRepository(
   source: Source,
   { hash, filter, locking }: { hash: HashName; filter?: string; locking: LockRequest },
-): Promise<Repository> {
+): Promise<Home> {
   if (source.repository) return source.repository
   const origin = source.remotes[0] as Remote
   source.repository = await createStore(source.commonDir, { url: origin.url, hash, filter }, locking)

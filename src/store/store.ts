@@ -4,7 +4,7 @@ import { Git } from '../git/git.js'
 import { repositoryAt } from '../git/layout.js'
 import type { HashName } from '../git/objects.js'
 import type { ConfigEntry } from '../git/program.js'
-import { Repository, STORE_VERSION } from '../git/repository.js'
+import { type Repository, Store, STORE_VERSION } from '../git/repository.js'
 import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/files.js'
@@ -30,9 +30,9 @@ export function storePath(folder: string, url: string): string {
   )
 }
 
-export function openStore(gitDir: string, locking: LockRequest): Repository | undefined {
+export function openStore(gitDir: string, locking: LockRequest, owner?: Repository): Store | undefined {
   const layout = repositoryAt(gitDir)
-  return layout && new Repository(layout, locking)
+  return layout && new Store(layout, locking, owner)
 }
 
 export interface NewStore {
@@ -85,7 +85,8 @@ export async function createStore(
   gitDir: string,
   store: NewStore,
   locking: LockRequest,
-): Promise<Repository> {
+  owner?: Repository,
+): Promise<Store> {
   const folder = makeFolder(path.dirname(gitDir))
   for (const entry of listFolder(folder).filter((name) => DRAFT_NAME.test(name))) {
     const age = Date.now() - (lstat(path.join(folder, entry))?.mtimeMs ?? Date.now())
@@ -99,7 +100,7 @@ export async function createStore(
     removeFolder(draft)
     if (!lstat(gitDir)) throw error
   }
-  const repository = openStore(gitDir, locking)
+  const repository = openStore(gitDir, locking, owner)
   if (!repository)
     throw new Failure(`${gitDir} is in the way of the store and is not a git repository. Move it away.`)
   return repository

@@ -9,7 +9,6 @@ import {
   readRecord,
   updateRecord,
   writeCloneLink,
-  type JobRepository,
 } from '../repository/job-repository.js'
 import {
   followGitDir,
@@ -26,6 +25,7 @@ import { writeOwner } from './owner.js'
 import { setHead, setLock, type Registration } from './register.js'
 import { isLinked, readWorktree, readWorktrees, withWorktrees, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
+import { JobRepository } from '../git/repository.js'
 
 /* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { adminIdOf, readGitFile, repositoryAt } from '../git/layout.js'
-import type { Repository } from '../git/repository.js'
+import type { Home, JobRepository, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import {
   isJobRepository,
@@ -9,7 +9,6 @@ import {
   openRepository,
   readRecord,
   refresh,
-  type JobRepository,
 } from '../repository/job-repository.js'
 import { hasCode } from '../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../system/files.js'
@@ -162,7 +161,7 @@ export function readWorktrees(repository: Repository): Worktree[] {
 }
 
 /** The same with those of a store's job repositories: every job's, or one job's. */
-export function readAllWorktrees(home: Repository, job?: Job): Worktree[] {
+export function readAllWorktrees(home: Home, job?: Job): Worktree[] {
   return inOrder([home, ...listJobRepositories(home, job)].flatMap(readWorktrees))
 }
 

@@ -1,7 +1,7 @@
 import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/objects.js'
+import { JobRepository } from '../../git/repository.js'
 import { Remote } from '../../remote/remote.js'
-import type { JobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { depthFor, supplyJob } from '../../repository/obtain.js'
 import { fillGaps } from '../../store/fetch.js'

@@ -70,8 +70,8 @@ async function fillStores(store: Repository, folder: string): Promise<number> {
     const target =
       position === 0
         ? store
-        : (openStore(gitDir, store.locking) ?? (await createStore(gitDir, cached, store.locking)))
-    target.scratchHome = store.scratchHome
+        : (openStore(gitDir, store.locking, store) ??
+          (await createStore(gitDir, cached, store.locking, store)))
     if (await fillFromCache(target, cached, own)) restored += contentSize(target)
   }
   return restored

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Repository } from '../../git/repository.js'
+import type { Home } from '../../git/repository.js'
 import { installGuard } from '../../guard/install.js'
 import { trust, withdrawTrust } from '../../job/global-config.js'
 import {
@@ -111,7 +111,7 @@ export async function prepareLaterSteps(
 }
 
 /** Takes back what `prepareLaterSteps` gave. */
-export async function endLaterSteps(context: Context, homes: Repository[]): Promise<void> {
+export async function endLaterSteps(context: Context, homes: Home[]): Promise<void> {
   const stepDir = stepDirOf(context)
   if (!stepDir) return
   const scope = homes[0]?.lockFiles ?? { ...context.locking, commonDir: stepDir, hasHiddenJobs: () => false }

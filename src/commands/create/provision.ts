@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { HashName } from '../../git/objects.js'
-import type { Repository } from '../../git/repository.js'
+import type { JobRepository, Repository, Store } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import type { Remote } from '../../remote/remote.js'
 import {
@@ -13,7 +13,6 @@ import {
   openJobRepository,
   readRecord,
   writeRecord,
-  type JobRepository,
 } from '../../repository/job-repository.js'
 import { sharingDownloads, type ObtainOptions } from '../../repository/obtain.js'
 import { ensureRepository, type Source } from '../../repository/source.js'
@@ -148,7 +147,7 @@ export function becomesClone({ host, options }: Context, repository: Repository,
 async function withJobRepository<T>(
   context: Context,
   source: Source,
-  store: Repository,
+  store: Store,
   work: (repository: JobRepository) => Promise<T>,
   another?: string,
 ): Promise<T> {
@@ -217,7 +216,7 @@ export async function withRepository<T>(
   if (side === 'cli' && job?.runner) makeFolder(stepFolder(job.runner.jobDir, COMMAND_LINE_STEP))
   warnIfBackupsAreWiped(context, home)
   return home.lock(`create-${context.host.step}`, () =>
-    source.isolates ? withJobRepository(context, source, home, work) : work(home),
+    source.isolates && home.kind === 'store' ? withJobRepository(context, source, home, work) : work(home),
   )
 }
 

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { backupsLookWhole } from '../../repair/backup-list.js'
 import { repositoryAround, repositoryAt } from '../../git/layout.js'
-import type { Repository } from '../../git/repository.js'
+import type { Home, Repository } from '../../git/repository.js'
 import { jobSource } from '../../job/ci.js'
 import { jobList } from '../../job/job-list.js'
 import { forkBehindEvent, refuseForkCode } from '../../remote/fork-policy.js'
@@ -94,7 +94,7 @@ export function rememberRepository(context: Context, commonDir: string): void {
 }
 
 /** The stores and users' clones at these git folders, as far as they still exist. */
-export function openHomes(context: Context, commonDirs: string[]): Repository[] {
+export function openHomes(context: Context, commonDirs: string[]): Home[] {
   const homes = commonDirs.flatMap((commonDir) => {
     const layout = repositoryAt(commonDir)
     return layout ? [openRepository(layout, context.locking).home] : []
@@ -119,7 +119,7 @@ export async function openSources(context: Context): Promise<Source[]> {
 /** Every worktree of those repositories, after mending what killed runs left. */
 export async function allWorktrees(context: Context): Promise<Worktree[]> {
   const repositories = (await openSources(context)).flatMap((source) => source.repository ?? [])
-  const read = async (repository: Repository): Promise<Worktree[]> =>
+  const read = async (repository: Home): Promise<Worktree[]> =>
     context.options.dryRun ? readAllWorktrees(repository) : mend(context.session, repository)
   return (await Promise.all(repositories.map(read))).flat()
 }

@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Repository } from '../../git/repository.js'
-import type { JobRepository } from '../../repository/job-repository.js'
+import type { JobRepository, Repository } from '../../git/repository.js'
 import {
   listFolder,
   lstat,

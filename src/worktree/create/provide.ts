@@ -305,7 +305,9 @@ export class Provider {
   private async adoptClone(): Promise<void> {
     const { session, order } = this
     const wasOurs = readCloneLink(path.join(order.path, '.git')) !== undefined
-    const { entry } = adoptClone(this.repository.home, order.path, session.job as Job, !wasOurs)
+    const { home } = this.repository
+    if (home.kind !== 'store') return
+    const { entry } = adoptClone(home, order.path, session.job as Job, !wasOurs)
     writeOwner(entry.folder, { ...this.earlierOwner(), base: null, kept: true, filling: undefined })
     // Without this, each of the remote's tags would count as unpushed.
     const listing = await order.fill.remote?.list().catch(() => cancellation.throwIfAborted())

@@ -5,7 +5,7 @@ import { Git } from '../../git/git.js'
 import { readGitFile, readHeadLink } from '../../git/layout.js'
 import { clearIfStale, isAbandoned } from '../../git/lock-files.js'
 import { commitsInReflog } from '../../git/reflog.js'
-import type { Repository } from '../../git/repository.js'
+import type { Home, Repository } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
 import { bytes } from '../../system/byte-path.js'
@@ -84,7 +84,7 @@ async function mendRepository(repository: Repository, worktrees: Worktree[]): Pr
  * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
  * job's, or one job's. It deletes no work. Returns the worktrees.
  */
-export async function mend(session: Session, home: Repository, job?: Job): Promise<Worktree[]> {
+export async function mend(session: Session, home: Home, job?: Job): Promise<Worktree[]> {
   const worktrees = readAllWorktrees(home, job)
   const byRepository = new Map<Repository, Worktree[]>()
   for (const worktree of worktrees) {

@@ -10,7 +10,6 @@ import {
   readRecord,
   updateRecord,
   writeCloneLink,
-  type JobRepository,
 } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
 import { withCarried } from '../../store/carry.js'
@@ -33,6 +32,7 @@ import {
 import { isStray, noteBackup, type Session } from '../session.js'
 import { isIncidental, saveWorktree, sayBackedUp } from './destroy.js'
 import { removeWorktree } from './remove.js'
+import { JobRepository } from '../../git/repository.js'
 
 /* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
 

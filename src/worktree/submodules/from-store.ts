@@ -57,9 +57,8 @@ export async function openSubmoduleSource(
   const gitDir = storePath(moduleCaches(repository), url)
   if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
   const store =
-    openStore(gitDir, repository.locking) ??
-    (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking))
-  store.scratchHome = repository.scratchHome
+    openStore(gitDir, repository.locking, repository) ??
+    (await createStore(gitDir, { url, hash: hashOf(commit) }, repository.locking, repository))
   const remote = new Remote({ ...options, git: store.git, log: repository.log })
   const listing = (!fetch && (await lastListing(store))) || (await listRefsToClone(remote, store))
   if (listing.defaultBranch) await store.configure({ [DEFAULT_BRANCH]: shortRefName(listing.defaultBranch) })
