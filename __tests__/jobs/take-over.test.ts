@@ -4,8 +4,11 @@ import path from 'node:path'
 import {
   checkoutAction,
   describeTree,
+  exists,
   finish,
   hasLfs,
+  isBackedUp,
+  largeFile,
   onPosix,
   read,
   sh,
@@ -108,4 +111,53 @@ onPosix('with clean: false, a kept submodule keeps its build and the times of un
     await finish(job)
   }
   expect(times[1]).toBe(times[0])
+})
+
+onPosix("an earlier job's filter is not run, so it may be gone", async () => {
+  w.remote.commit('main', { '.gitattributes': '*.txt filter=crypt\n' })
+  const [runner, ran] = [w.runner(), w.box.path('ran')]
+  const first = runner.job()
+  await step(first, { store: w.store }, checkoutAction)
+  await sh(
+    first,
+    `git config filter.crypt.clean 'touch ${ran}; false'; git config filter.crypt.required true
+    touch -t 202001010000 src/app.txt; echo edit > README.md`,
+  )
+  first.abandon()
+  const job = runner.job()
+  await step(job, { store: w.store }, checkoutAction)
+  expect([exists(ran), isBackedUp(job.workspace, 'edit\n'), await sh(job, 'git status -s')]).toEqual([
+    false,
+    true,
+    '',
+  ])
+})
+
+onPosix('the backup of a sparse checkout downloads none of the files that it left out', async () => {
+  w.remote.commit('main', { '.gitattributes': '*.txt text\n', 'docs/guide.txt': 'guide\n' })
+  const job = w.job()
+  await step(job, { store: w.store, path: '.', 'sparse-checkout': 'src', cleanup: 'keep' })
+  await sh(job, "echo edit > README.md; printf 'one\\r\\ntwo\\r\\nthree\\r\\n' > src/app.txt; git add src")
+  w.forge.reset()
+  expect((await finish(job)).stdout).toMatch(/Backed up .*: 2 files/)
+  expect(w.forge.packs).toEqual([])
+})
+
+onPosix.each([
+  ['tree:0', 'blob:none', 'git log --raw --no-renames'],
+  ['blob:none', 'blob:limit=1k', 'git log -p -- README.md'],
+])('a job with filter %s leaves one with %s nothing to fetch later', async (first, second, offline) => {
+  for (const round of ['one', 'two'])
+    w.remote.commit('main', { 'README.md': round, [`src/${round}/file`]: round })
+  w.remote.commit('main', { large: largeFile() })
+  for (const filter of [first, first, second]) {
+    const job = w.job()
+    await step(
+      job,
+      { store: w.store, filter, 'fetch-depth': 0, 'persist-credentials': 'false' },
+      checkoutAction,
+    )
+    if (filter === second) expect(await sh(job, offline)).toContain('README.md')
+    await finish(job)
+  }
 })

@@ -21,6 +21,7 @@ import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/
 import { lstat, writeAtomically } from '../system/files.js'
 import { borrowedDirOf, isJobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
+import { gapsFor } from '../store/partial.js'
 
 /* Getting refs into a repository. A job's gets them through its store, and gets just what it asked for. */
 
@@ -50,7 +51,7 @@ export function depthFor(repository: JobRepository, depth: number): number {
 export async function supplyJob(
   repository: JobRepository,
   reach: Reach,
-  supply: Pick<Supply, 'tips' | 'checkedOut' | 'isEverything' | 'isPublic' | 'exactPacks'>,
+  supply: Pick<Supply, 'tips' | 'checkedOut' | 'isEverything' | 'isPublic' | 'exactPacks' | 'outgrowsFilter'>,
 ): Promise<void> {
   const { entry, objectsDir } = repository
   const { cuts, inside } = reach
@@ -137,13 +138,15 @@ async function obtainThroughStore(
   const wants = [...remoteWants, ...refs.filter((ref) => !ref.remote).map(({ commit }) => wantOf({ commit }))]
   const tips = [...new Set(wants.map((want) => want.oid))]
   const reach = await reachOf(store, tips, options.depth)
-  if (options.fetch && store.isPartial && !options.filter) await fillGaps(store, remote, tips, reach.cuts)
+  if (options.fetch)
+    await fillGaps(store, remote, { commits: tips, filter: options.filter, cuts: reach.cuts })
   const isPublic = wants.length === remoteWants.length
   await supplyJob(repository, reach, {
     tips,
     checkedOut: [...new Set(refs.map((ref) => ref.commit))],
     isEverything: Boolean(options.allBranches && options.allTags),
     isPublic,
+    outgrowsFilter: gapsFor(store, options.filter) !== undefined,
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
   options.onSupplied?.({ store, remote, wants, target: repository, isPublic })

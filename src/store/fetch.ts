@@ -12,6 +12,7 @@ import { download } from './download.js'
 import { PIN_PREFIX } from './pins.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
+import { gapsFor, filterToFetch } from './partial.js'
 
 /* Decides what a repository lacks of the wanted commits, and has `download.ts` bring it. */
 
@@ -110,13 +111,19 @@ async function depthToFetch(
   return Math.max(depth, await deepestHistory(repository, copies))
 }
 
-/** In a partial store, whoever set no filter still gets every object of their history, down to `cuts`. */
+/** Gives a partial store all that `filter` lets through of these commits' history, down to `cuts`. */
 export async function fillGaps(
   repository: Repository,
   remote: Remote,
-  commits: string[],
-  cuts: Iterable<string> = repository.shallowCommits(),
+  {
+    commits,
+    filter,
+    cuts = repository.shallowCommits(),
+  }: { commits: string[]; filter?: string; cuts?: Set<string> },
 ): Promise<void> {
+  const lacking = gapsFor(repository, filter)
+  if (!lacking) return
+  const only = lacking === 'trees' ? ['--filter=blob:none'] : []
   const findGaps = async (): Promise<string[]> => {
     const gaps: string[] = []
     const visit = (line: string): void => void (line.startsWith('?') && gaps.push(line.slice(1)))
@@ -124,7 +131,7 @@ export async function fillGaps(
     fs.writeFileSync(boundary, linesOf(cuts))
     await repository.git
       .with({ env: { GIT_SHALLOW_FILE: boundary } })
-      .each(['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'], '\n', visit, {
+      .each(['rev-list', '--objects', '--quiet', '--missing=print', ...only, '--stdin'], '\n', visit, {
         input: linesOf(commits),
       })
       .finally(() => removeFile(boundary))
@@ -133,7 +140,8 @@ export async function fillGaps(
   if ((await findGaps()).length === 0) return
   await repository.lock('fetch', async () => {
     const wants = await findGaps()
-    if (wants.length > 0) await download(repository, remote, { wants, haves: [], filter: 'none' })
+    const request = { wants, haves: [], filter: lacking === 'trees' ? 'blob:none' : 'none' }
+    if (wants.length > 0) await download(repository, remote, request)
   })
 }
 
@@ -173,7 +181,9 @@ export async function fetchWants(
     )
     const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth)
     const filter = repository.isPartial
-      ? (options.filter ?? (repository.isStore ? 'none' : undefined))
+      ? repository.isStore
+        ? filterToFetch(repository, options.filter)
+        : options.filter
       : undefined
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
@@ -192,12 +202,8 @@ export async function fetchRefs(
   for (const remote of new Set(refs.flatMap((ref) => ref.remote ?? []))) {
     const wanted = refs.filter((ref) => ref.remote === remote)
     await fetchWants(repository, remote, await listWants(remote, wanted, options), options)
-    if (repository.isStore && repository.isPartial && !options.filter)
-      await fillGaps(
-        repository,
-        remote,
-        wanted.map((ref) => ref.commit),
-      )
+    const commits = wanted.map((ref) => ref.commit)
+    if (repository.isStore) await fillGaps(repository, remote, { commits, filter: options.filter })
   }
 }
 

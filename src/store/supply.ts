@@ -51,6 +51,8 @@ export interface Supply {
   isPublic: boolean
   /** The repository is a partial clone, and takes as much as the store has. */
   partial: boolean
+  /** Its filter lets more through than the store's, so a partial seed may lack what it must have. */
+  outgrowsFilter?: boolean
   /** Packs of the store that hold exactly what is asked for. */
   exactPacks: string[]
 }
@@ -134,6 +136,7 @@ async function startFromSeed(store: Repository, supply: Supply): Promise<Seed | 
   const wanted = contentOf({ ...supply, partial: supply.partial && store.isPartial })
   if (wanted.tips.length === 0 || sizeOfPacks(packsIn(packFolder(store.objectsDir))) < SEEDS_ABOVE_BYTES)
     return undefined
+  if (wanted.partial && supply.outgrowsFilter) return undefined
   const take = (seed: Seed | undefined): Seed | undefined => (seed && takeSeed(store, seed, supply), seed)
   try {
     const seed = take(await findSeed(store, wanted))

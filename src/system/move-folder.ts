@@ -19,7 +19,8 @@ export function moveFolder(from: string, to: string, { entryByEntry = false } = 
     .every((name) => moveEntry(source.at(name), target.at(name)))
 }
 
-function moveEntry(from: string | Buffer, to: string | Buffer): boolean {
+/** Moves one file or folder, be it read-only. */
+export function moveEntry(from: string | Buffer, to: string | Buffer): boolean {
   try {
     return renameOnOneMount(from, to)
   } catch (error) {

@@ -43,7 +43,8 @@ export async function supplyBackup(
   const missing = new Set(state.missing)
   const all = [...tips, ...staged.filter((oid) => !missing.has(oid))]
   // The backup may be of a job that fetched only some of its commit's files.
-  if (remote && store.isPartial && !repository.isPartial) await fillGaps(store, remote, tips, reach.cuts)
+  if (remote && store.isPartial && !repository.isPartial)
+    await fillGaps(store, remote, { commits: tips, cuts: reach.cuts })
   if (all.length > 0)
     await supplyJob(repository, reach, {
       tips: all,

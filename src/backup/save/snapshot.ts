@@ -7,9 +7,16 @@ import { eachIndexEntry } from '../../git/listings.js'
 import { gitMode, isBlob, SYMLINK, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/byte-path.js'
+import {
+  ancestorsOf,
+  bytes,
+  nulSeparated,
+  withoutPrefix,
+  withoutSlash,
+  type BytePath,
+} from '../../system/byte-path.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
-import { readLines } from '../../system/files.js'
+import { readLines, removeFile } from '../../system/files.js'
 import { Folder } from '../../system/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { isSafePath } from '../safe-path.js'
@@ -29,6 +36,7 @@ import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../su
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
 import { listFiles, type ListedFile } from './listing.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
+import { withoutOwnFilters } from './own-filters.js'
 
 /** A worktree, or a repository nested in one. */
 export interface Tree {
@@ -86,7 +94,10 @@ export class Snapshot {
     private readonly tree: Tree,
     private readonly wishes: Wishes = {},
   ) {
-    this.git = toleratingMissingLfs(repository.git.at(tree.gitDir, tree.workTree))
+    const git = repository.git.at(tree.gitDir, tree.workTree)
+    this.git = toleratingMissingLfs(
+      repository.isAnotherJobs ? withoutOwnFilters(git, tree.config, repository.home.config) : git,
+    )
     const { gitDir, prefix } = tree
     if (prefix)
       capture.judge.addRepository(
@@ -275,7 +286,7 @@ export class Snapshot {
     await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
       if (stage === 0 && !saved.has(file)) suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true })
     })
-    const odd = new Set(await oddLineEndings(git, tree.config))
+    const odd = new Set(await this.withoutAbsentFiles((present) => oddLineEndings(present, tree.config)))
     const filtered = new Set([
       ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
       ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
@@ -285,6 +296,24 @@ export class Snapshot {
       else if (!odd.has(file)) suspects.delete(file)
     }
     await this.saveFiles(new Folder(tree.workTree), status, suspects)
+  }
+
+  /** Gives `read` an index without the files that a sparse checkout leaves out. A partial clone would download each. */
+  private async withoutAbsentFiles<T>(read: (git: Git) => Promise<T>): Promise<T> {
+    const absent = this.state.flags.filter(
+      ({ flag, path: file }) => flag === 'absent' && !file.endsWith('.gitattributes'),
+    )
+    if (absent.length === 0 || !this.tree.config.isPartial) return read(this.git)
+    const index = this.repository.scratchPath()
+    try {
+      fs.copyFileSync(path.join(this.tree.gitDir, 'index'), index)
+      const git = this.git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] })
+      const input = nulSeparated(absent.map((entry) => entry.path))
+      await git.run(['update-index', '--force-remove', '-z', '--stdin'], { input })
+      return await read(git)
+    } finally {
+      removeFile(index)
+    }
   }
 
   private sparsePatterns(): WorktreeState['sparse'] {

@@ -8,6 +8,7 @@ import { Folder } from '../../system/walk.js'
 import { refreshIndex } from './check-out.js'
 import type { Kept } from './take-over.js'
 import { submoduleParts } from './untracked.js'
+import { moveEntry } from '../../system/move-folder.js'
 
 /*
  * Git clones a submodule only into an empty folder. So that a build in one can go on, its earlier files
@@ -42,7 +43,7 @@ function bringBack(aside: Folder, tree: Folder, spared: Set<BytePath>): void {
     const comesBack = spared.has(file)
       ? isWritten(parentOf(file)) && !tree.stat(file)
       : isSameFile(aside, tree, file, stats)
-    if (comesBack) rename(aside.at(file), tree.at(file))
+    if (comesBack) moveEntry(aside.at(file), tree.at(file))
     return false
   })
 }

@@ -7,7 +7,7 @@ import { backUp, type Backup, type BackupContext, type BackupResult } from '../.
 import type { Incoming } from '../../backup/survey/hidden-changes.js'
 import type { RefSelection } from '../../backup/save/refs.js'
 import { awaitLockFile } from '../../git/lock-files.js'
-import { isJobRepository } from '../../repository/job-repository.js'
+import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
 import { createdAt, listFolder, readText } from '../../system/files.js'
@@ -115,6 +115,8 @@ export async function saveWorktree(
   incoming?: Incoming,
 ): Promise<BackupResult> {
   const { repository, adminDir, name, owner } = worktree
+  if (isJobRepository(repository))
+    repository.isAnotherJobs = jobHolding(repository.entry, session.job) !== 'mine'
   const context = await contextFor(session, worktree, reason)
   const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined
   // A clone's index and commits went with its folder.
