@@ -36,11 +36,11 @@ export function inNewWorkspace(
   world: World,
   contender: Contender,
   work: Work,
-  { script, hosted }: { script?: string; hosted?: boolean } = {},
+  { hosted }: { hosted?: boolean } = {},
 ): Attempt {
   return async (env) => {
     const job = world.runner({ hosted }).job({ env })
-    const steps = await runJob(job, contender, work, script)
+    const steps = await runJob(job, contender, work)
     removeTree(job.runner.work)
     return steps
   }

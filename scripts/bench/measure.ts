@@ -87,12 +87,7 @@ async function count(
 }
 
 /** Runs main and post, and between them checks the result, so that no contender wins by doing less. */
-export async function runJob(
-  job: Job,
-  contender: Contender,
-  work: Work,
-  script?: string,
-): Promise<StepResult[]> {
+export async function runJob(job: Job, contender: Contender, work: Work): Promise<StepResult[]> {
   const { box, remote } = job.runner.services
   const { steps, folders } = await contender.checkOut(job, work)
   for (const [n, folder] of folders.entries()) {
@@ -103,7 +98,6 @@ export async function runJob(
       throw new Error(`${contender.name} did not check out ${tip}:\n${status.slice(0, 1000)}`)
     }
   }
-  if (script) steps.push(succeeded(await job.run(script, folders[0])))
   const tidying = (await contender.tidy?.(job, work)) ?? []
   return [...steps, ...tidying, ...(await job.finish()).map(succeeded)]
 }

@@ -20,8 +20,6 @@ export interface Race {
   /** What an earlier job leaves for the measured ones. */
   reuses?: 'store' | 'workspace' | 'cache'
   oneCommitFurther?: boolean
-  /** A step that is timed too, and the source file that each round changes. */
-  build?: { script: string; changes: string }
   source?: Source
 }
 
@@ -37,13 +35,11 @@ export function race(plan: Race): Scenario {
     depth,
     inputs,
     reuses,
-    build,
   } = plan
   const attemptOf = (world: World, contender: Contender): Attempt => {
     const store = reuses === 'store' ? world.box.unique('store') : undefined
     const work = { branches, cleanup, depth, inputs, store }
-    if (reuses !== 'workspace')
-      return inNewWorkspace(world, contender, work, { script: build?.script, hosted: reuses === 'cache' })
+    if (reuses !== 'workspace') return inNewWorkspace(world, contender, work, { hosted: reuses === 'cache' })
     const runner = world.runner()
     return (env) => runJob(runner.job({ env }), contender, work)
   }
@@ -61,8 +57,7 @@ export function race(plan: Race): Scenario {
         for (const [n, attempt] of attempts.entries())
           if (reuses === 'workspace' || (reuses && contenders[n]?.usesStore)) await attempt({})
         const beforeRound = (): void => {
-          if (build) subject.touchSource(build.changes)
-          else if (plan.oneCommitFurther) subject.advance('main')
+          if (plan.oneCommitFurther) subject.advance('main')
         }
         const figures = await measure(world, attempts, { runs, beforeRound })
         figures.forEach((each, n) => report.add(title, contenders[n] ?? ours, each))

@@ -38,17 +38,6 @@ export const SCENARIOS: Record<string, Scenario> = {
     reuses: 'cache',
     oneCommitFurther: true,
   }),
-  build: race({
-    ...RECYCLED,
-    title: 'Checkout and `make` of git/git, one changed file, another runner',
-    speedUp: 10,
-    inputs: { clean: false },
-    build: {
-      script:
-        'make -s -j"$(getconf _NPROCESSORS_ONLN)" NO_CURL=1 NO_EXPAT=1 NO_GETTEXT=1 NO_OPENSSL=1 NO_RUST=1 git',
-      changes: 'alias.c',
-    },
-  }),
   'stand-in': standIn,
   submodules,
   throwaway,

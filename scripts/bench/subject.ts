@@ -38,12 +38,6 @@ export class Subject {
     this.world.remote.commit(branch, Object.fromEntries(changes))
   }
 
-  /** Adds a commit that changes one file and leaves it fit to compile. */
-  touchSource(file: string): void {
-    const { remote } = this.world
-    remote.commit('main', { [file]: `${remote.git('show', `main:${file}`)}\n/* ${++this.commits} */\n` })
-  }
-
   /** Fetches, so that the original is only read and its other refs are not served. */
   private copy(repo: string, withHistory = false): { name: string; branches: number } {
     const { box, remote } = this.world
