@@ -11,7 +11,7 @@ import {
   openJobRepository,
 } from '../repository/job-repository.js'
 import { makeFolder, moveAcrossMounts, removeFile } from '../system/files.js'
-import { adoptFolder, EARLIER_JOB } from '../worktree/mend/adopt.js'
+import { adoptFolder, EARLIER_JOB } from '../worktree/adopt.js'
 import { OWNER_VERSION, siteOf, tenureOf, type Owner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'
 import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../worktree/registry.js'

@@ -31,7 +31,7 @@ import {
 } from '../../worktree/create/placement.js'
 import type { Order } from '../../worktree/create/order.js'
 import { Provider, type Provided } from '../../worktree/create/provide.js'
-import { mend } from '../../worktree/mend/heal.js'
+import { mend } from '../../worktree/recover.js'
 import { readWorktree, type Worktree } from '../../worktree/registry.js'
 import { reclaim } from '../../worktree/remove/reclaim.js'
 import { retireRepositories } from '../../worktree/remove/retire.js'

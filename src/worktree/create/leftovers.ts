@@ -10,7 +10,7 @@ import { hasCode } from '../../system/errors.js'
 import { createdAt, lstat } from '../../system/files.js'
 import { isAtOrInside, isInside } from '../../system/paths.js'
 import { Folder } from '../../system/walk.js'
-import { hasLinkedWorktrees } from '../mend/adopt.js'
+import { hasLinkedWorktrees } from '../adopt.js'
 import type { Session } from '../session.js'
 
 /* Files in a job's workspace that are no worktree, and that may be backed up and cleared all the same. */

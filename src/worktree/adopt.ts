@@ -1,7 +1,7 @@
 import path from 'node:path'
-import { existingCommits } from '../../git/objects.js'
-import type { Repository } from '../../git/repository.js'
-import type { Job } from '../../job/job.js'
+import { existingCommits } from '../git/objects.js'
+import type { Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
 import {
   listFolder,
   lstat,
@@ -9,11 +9,11 @@ import {
   moveAcrossMounts,
   randomId,
   writeAtomically,
-} from '../../system/files.js'
-import { gitFileText } from '../links.js'
-import { siteOf, type Owner } from '../owner.js'
-import { newWorktreeId, register } from '../register.js'
-import type { Worktree } from '../registry.js'
+} from '../system/files.js'
+import { gitFileText } from './links.js'
+import { siteOf, type Owner } from './owner.js'
+import { newWorktreeId, register } from './register.js'
+import type { Worktree } from './registry.js'
 
 /* Making a worktree of a folder that has no git folder of ours, so that it is backed up and cleared like any other. */
 

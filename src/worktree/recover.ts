@@ -1,16 +1,16 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { moveBackupsToStore } from '../../backup/move-to-store.js'
-import { Git } from '../../git/git.js'
-import { readGitFile, readHeadLink } from '../../git/layout.js'
-import { clearIfStale, isAbandoned } from '../../git/lock-files.js'
-import { commitsInReflog } from '../../git/reflog.js'
-import type { Home, Repository } from '../../git/repository.js'
-import type { Job } from '../../job/job.js'
-import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
-import { bytes } from '../../system/byte-path.js'
-import { deleteTree } from '../../system/delete-tree.js'
-import { hasCode } from '../../system/errors.js'
+import { moveBackupsToStore } from '../backup/move-to-store.js'
+import { Git } from '../git/git.js'
+import { readGitFile, readHeadLink } from '../git/layout.js'
+import { clearIfStale, isAbandoned } from '../git/lock-files.js'
+import { commitsInReflog } from '../git/reflog.js'
+import type { Home, Repository } from '../git/repository.js'
+import type { Job } from '../job/job.js'
+import { isJobRepository, jobHolding } from '../repository/job-repository.js'
+import { bytes } from '../system/byte-path.js'
+import { deleteTree } from '../system/delete-tree.js'
+import { hasCode } from '../system/errors.js'
 import {
   listFolder,
   lstat,
@@ -18,13 +18,13 @@ import {
   removeFile,
   removeIfEmpty,
   writeAtomically,
-} from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
-import { finishRelocation } from '../clone.js'
-import { finishMove } from '../move.js'
-import { unregister } from '../register.js'
-import { INITIALIZING, isLinked, isMain, readAllWorktrees, withWorktree, type Worktree } from '../registry.js'
-import type { Session } from '../session.js'
+} from '../system/files.js'
+import { Folder } from '../system/walk.js'
+import { finishRelocation } from './clone.js'
+import { finishMove } from './move.js'
+import { unregister } from './register.js'
+import { INITIALIZING, isLinked, isMain, readAllWorktrees, withWorktree, type Worktree } from './registry.js'
+import type { Session } from './session.js'
 
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock']
 
