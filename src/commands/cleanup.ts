@@ -5,7 +5,7 @@ import { jobList } from '../job/job-list.js'
 import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
-import { mend } from '../worktree/recover.js'
+import { recover } from '../worktree/recover.js'
 import type { JobOutcome } from '../worktree/recycle/park.js'
 import type { Worktree } from '../worktree/registry.js'
 import { saveWorktree } from '../worktree/remove/destroy.js'
@@ -93,7 +93,7 @@ async function releaseAll(context: Context, homes: Home[], scope?: StepScope): P
     work.catch((error: unknown) => onFailure(messageOf(error)))
   const all: Worktree[] = []
   for (const home of homes) {
-    all.push(...((await despiteTrouble(mend(session, home, session.job))) ?? []))
+    all.push(...((await despiteTrouble(recover(session, home, { onlyJob: session.job }))) ?? []))
   }
   // The guard may have saved something in any repository. Those are not ours to clean up.
   const guarded = scope && context.options.guard ? jobList(session.job, 'guarded').read() : []

@@ -14,7 +14,7 @@ import { listFolder, lstat } from '../system/files.js'
 import { plural } from '../system/text.js'
 import { dropLeftoverBranches } from '../worktree/create/branches.js'
 import { cutoffFor, cutoffsFor } from '../worktree/describe.js'
-import { clearStaleRefLocks, mend } from '../worktree/recover.js'
+import { recover } from '../worktree/recover.js'
 import { trimPool } from '../worktree/recycle/pool.js'
 import { readAllWorktrees, readWorktrees, type Worktree } from '../worktree/registry.js'
 import { reclaim, whyPrunable, type Cutoffs } from '../worktree/remove/reclaim.js'
@@ -111,7 +111,9 @@ class Pruner {
   private async reclaimWorktrees(): Promise<void> {
     const { repository, cutoffs } = this
     const { session, options, log } = this.context
-    const worktrees = options.dryRun ? readAllWorktrees(repository) : await mend(session, repository)
+    const worktrees = options.dryRun
+      ? readAllWorktrees(repository)
+      : await recover(session, repository, { everyRefLock: true })
     for (const worktree of worktrees.slice(1)) {
       const why = whyPrunable(session, worktree, cutoffs)
       if (!why)
@@ -123,7 +125,6 @@ class Pruner {
       this.reports.push(reportOn(worktree, undefined, { outcome: 'removed', note: why, leftOut: [] }))
     }
     if (options.dryRun) return
-    await clearStaleRefLocks(repository)
     const onFailure = (message: string): void => void this.failures.push(message)
     const reclaimed = await reclaim(session, worktrees, {
       cutoffs,

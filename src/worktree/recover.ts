@@ -8,23 +8,26 @@ import { commitsInReflog } from '../git/reflog.js'
 import type { Home, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
-import { bytes } from '../system/byte-path.js'
+import { bytes, fromBytePath } from '../system/byte-path.js'
 import { deleteTree } from '../system/delete-tree.js'
 import { hasCode } from '../system/errors.js'
-import {
-  listFolder,
-  lstat,
-  readText,
-  removeFile,
-  removeIfEmpty,
-  writeAtomically,
-} from '../system/files.js'
+import { listFolder, lstat, readText, removeFile, removeIfEmpty, writeAtomically } from '../system/files.js'
 import { Folder } from '../system/walk.js'
 import { finishRelocation } from './clone.js'
 import { finishMove } from './move.js'
 import { unregister } from './register.js'
-import { INITIALIZING, isLinked, isMain, readAllWorktrees, withWorktree, type Worktree } from './registry.js'
+import {
+  INITIALIZING,
+  isLinked,
+  isMain,
+  LockedWorktree,
+  readAllWorktrees,
+  withWorktree,
+  type Worktree,
+} from './registry.js'
 import type { Session } from './session.js'
+
+/* The recovery after a kill: it finishes or drops what a run left half done, and deletes no work. */
 
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock']
 
@@ -34,67 +37,93 @@ function isLockedByAdd({ lock, adminDir }: Worktree): boolean {
   return lock === INITIALIZING && writtenAt('locked') <= writtenAt('commondir')
 }
 
-/** What a killed `git worktree add`, or a crash in the middle of a write, leaves in an admin folder. Returns whether it found any. */
-async function mendEntry(worktree: Worktree): Promise<boolean> {
-  const { repository, adminDir } = worktree
+async function isHeadless(gitDir: string): Promise<boolean> {
+  const isSymbolic = readText(path.join(gitDir, 'HEAD'))?.startsWith('ref: ')
+  return !isSymbolic && !(await readHeadLink(new Git(), gitDir)).commit
+}
+
+/** Gives a worktree that has no HEAD its last one, or drops it if there is nothing in it. */
+async function recoverHead(worktree: LockedWorktree): Promise<void> {
+  const { adminDir, path: folder, owner, id } = worktree
   const file = (name: string): string => path.join(adminDir, name)
-  const isHeadless = async (): Promise<boolean> => {
-    const text = readText(file('HEAD'))
-    return !text?.startsWith('ref: ') && !(await readHeadLink(new Git(), adminDir)).commit
+  const lastCommit = commitsInReflog(readText(file('logs/HEAD'))).at(-1) ?? owner?.base
+  if (lastCommit) return writeAtomically(file('HEAD'), `${lastCommit}\n`)
+  const names = folder ? listFolder(folder) : []
+  const holdsOnlyLink = names.length === 1 && readGitFile(folder) === adminDir
+  // Nobody knows its commit any more. On an unborn branch, all of it counts as unsaved work.
+  if (lstat(file('index')) || (names.length > 0 && !holdsOnlyLink))
+    return writeAtomically(file('HEAD'), `ref: refs/heads/recovered-${id}\n`)
+  if (holdsOnlyLink) {
+    removeFile(path.join(folder, '.git'))
+    removeIfEmpty(folder)
   }
-  const isHalfMade = !worktree.path || !lstat(file('commondir'))?.size || (await isHeadless())
+  await unregister(worktree)
+  worktree.repository.log.info(`Dropped the half-made worktree entry ${id}`)
+}
+
+/** Completes a gitdir that a killed `git worktree add`, or a crash, left half made. Returns whether it is one. */
+async function recoverGitDir(worktree: Worktree): Promise<boolean> {
+  const { repository, adminDir } = worktree
+  const link = path.join(adminDir, 'commondir')
+  const isHalfMade = !worktree.path || !lstat(link)?.size || (await isHeadless(adminDir))
   if (!isHalfMade && !isLockedByAdd(worktree)) return false
   // An empty one makes every git command that lists worktrees fail, and the content is always the same.
-  if (lstat(file('commondir'))?.size === 0) fs.writeFileSync(file('commondir'), '../..\n')
+  if (lstat(link)?.size === 0) fs.writeFileSync(link, '../..\n')
   if (!(await isAbandoned(adminDir, repository.lockFiles))) return true
   await withWorktree(worktree, async (current) => {
-    if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(file('locked'))
-    if (!lstat(file('commondir'))) fs.writeFileSync(file('commondir'), '../..\n')
-    const lastCommit = commitsInReflog(readText(file('logs/HEAD'))).at(-1) ?? current.owner?.base
-    if ((await isHeadless()) && lastCommit) writeAtomically(file('HEAD'), `${lastCommit}\n`)
-    if (!(await isHeadless())) return
-    const holdsOnlyLink =
-      current.path && listFolder(current.path).length === 1 && readGitFile(current.path) === adminDir
-    if (lstat(file('index')) || (current.path && !holdsOnlyLink && listFolder(current.path).length > 0)) {
-      // Nobody knows its commit any more. On an unborn branch, all of it counts as unsaved work.
-      return writeAtomically(file('HEAD'), `ref: refs/heads/recovered-${current.id}\n`)
-    }
-    if (holdsOnlyLink) removeFile(path.join(current.path, '.git'))
-    if (holdsOnlyLink) removeIfEmpty(current.path)
-    await unregister(current)
-    repository.log.info(`Dropped the half-made worktree entry ${current.id}`)
+    if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(path.join(adminDir, 'locked'))
+    if (!lstat(link)) fs.writeFileSync(link, '../..\n')
+    if (await isHeadless(adminDir)) await recoverHead(current)
   })
   return true
 }
 
 /** Returns whether any worktree may have changed. */
-async function mendRepository(repository: Repository, worktrees: Worktree[]): Promise<boolean> {
+async function recoverRepository(repository: Repository, worktrees: Worktree[]): Promise<boolean> {
   let changed = isJobRepository(repository) && (await finishRelocation(repository))
   for (const name of SHARED_LOCK_FILES)
     await clearIfStale(path.join(repository.commonDir, name), repository.lockFiles)
   if (isJobRepository(repository)) await moveBackupsToStore(repository)
   for (const worktree of worktrees.filter((one) => !isMain(one))) {
     if (await finishMove(worktree)) changed = true
-    if (isLinked(worktree) && (await mendEntry(worktree))) changed = true
+    if (isLinked(worktree) && (await recoverGitDir(worktree))) changed = true
   }
   return changed
 }
 
-/**
- * Repairs what killed runs left in a repository's own files, and in those of its job repositories: every
- * job's, or one job's. It deletes no work. Returns the worktrees.
- */
-export async function mend(session: Session, home: Home, job?: Job): Promise<Worktree[]> {
-  const worktrees = readAllWorktrees(home, job)
+async function clearStaleRefLocks({ commonDir, lockFiles }: Repository): Promise<void> {
+  const locks: string[] = []
+  new Folder(commonDir).walk(
+    bytes`refs`,
+    (file) => void (file.endsWith('.lock') && locks.push(fromBytePath(file))),
+  )
+  await Promise.all(locks.map((file) => clearIfStale(path.join(commonDir, file), lockFiles)))
+}
+
+/** Listing must work without write access, and prune on a full disk. ENOENT is another run's removal. */
+function tolerate(error: unknown): true {
+  if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT')) throw error
+  return true
+}
+
+export interface RecoveryScope {
+  /** Leaves the repositories of other jobs alone. */
+  onlyJob?: Job
+  /** Looks at the lock file of every ref. Otherwise one is cleared only when git needs it. */
+  everyRefLock?: boolean
+}
+
+/** Recovers a store with its job repositories, or a user's clone. Returns the worktrees as they then are. */
+export async function recover(
+  session: Session,
+  home: Home,
+  { onlyJob, everyRefLock }: RecoveryScope = {},
+): Promise<Worktree[]> {
+  const worktrees = readAllWorktrees(home, onlyJob)
   const byRepository = new Map<Repository, Worktree[]>()
   for (const worktree of worktrees) {
     if (!byRepository.get(worktree.repository)?.push(worktree))
       byRepository.set(worktree.repository, [worktree])
-  }
-  // Listing must work without write access, and prune on a full disk. ENOENT is another run's removal.
-  const tolerate = (error: unknown): boolean => {
-    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'ENOENT')) throw error
-    return true
   }
   const sweep = async (): Promise<void> => {
     home.announcePresence()
@@ -104,28 +133,8 @@ export async function mend(session: Session, home: Home, job?: Job): Promise<Wor
   let changed = false
   for (const [repository, own] of byRepository) {
     if (repository.entry && jobHolding(repository.entry, session.job) === 'live') continue
-    if (await mendRepository(repository, own).catch(tolerate)) changed = true
+    if (await recoverRepository(repository, own).catch(tolerate)) changed = true
   }
-  return changed ? readAllWorktrees(home, job) : worktrees
-}
-
-/** Clears the stale locks of single refs. Other commands do that only for the refs they need. */
-export async function clearStaleRefLocks(repository: Repository): Promise<void> {
-  const locks: string[] = []
-  try {
-    new Folder(repository.commonDir).walk(
-      bytes`refs`,
-      (file) => void (file.endsWith('.lock') && locks.push(file)),
-    )
-  } catch (error) {
-    if (!hasCode(error, 'ENOENT')) throw error
-  }
-  await Promise.all(
-    locks.map((file) =>
-      clearIfStale(
-        path.join(repository.commonDir, Buffer.from(file, 'latin1').toString()),
-        repository.lockFiles,
-      ),
-    ),
-  )
+  if (everyRefLock) await clearStaleRefLocks(home).catch(tolerate)
+  return changed ? readAllWorktrees(home, onlyJob) : worktrees
 }

@@ -31,7 +31,7 @@ import {
 } from '../../worktree/create/placement.js'
 import type { Order } from '../../worktree/create/order.js'
 import { Provider, type Provided } from '../../worktree/create/provide.js'
-import { mend } from '../../worktree/recover.js'
+import { recover } from '../../worktree/recover.js'
 import { readWorktree, type Worktree } from '../../worktree/registry.js'
 import { reclaim } from '../../worktree/remove/reclaim.js'
 import { retireRepositories } from '../../worktree/remove/retire.js'
@@ -121,7 +121,7 @@ export function siteFor(context: Context, name: string): Site {
 /** Mends the repository, and refuses any site that cannot be used. Returns the worktrees there are. */
 export async function checkSites(context: Context, source: Source, sites: Site[]): Promise<Worktree[]> {
   const { repository, commonDir, remotes } = source
-  const worktrees = repository ? await mend(context.session, repository) : []
+  const worktrees = repository ? await recover(context.session, repository) : []
   const registered = byPath(worktrees)
   for (const site of sites) {
     const atPath = registered.get(pathKey(site.path)) ?? []

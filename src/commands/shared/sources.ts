@@ -18,7 +18,7 @@ import { PRIVATE_STORES } from '../../store/store.js'
 import { UsageError } from '../../system/errors.js'
 import { isWritable, realPath } from '../../system/paths.js'
 import { isLeftoverBranch } from '../../worktree/create/branches.js'
-import { mend } from '../../worktree/recover.js'
+import { recover } from '../../worktree/recover.js'
 import { readAllWorktrees, type Worktree } from '../../worktree/registry.js'
 import { selectWorktrees, type WorktreeChoice } from '../../worktree/select.js'
 import type { Context } from './context.js'
@@ -116,11 +116,11 @@ export async function openSources(context: Context): Promise<Source[]> {
   return [...(usual?.repository ? [usual] : []), ...others]
 }
 
-/** Every worktree of those repositories, after mending what killed runs left. */
+/** Every worktree of those repositories, after the recovery from killed runs. */
 export async function allWorktrees(context: Context): Promise<Worktree[]> {
   const repositories = (await openSources(context)).flatMap((source) => source.repository ?? [])
   const read = async (repository: Home): Promise<Worktree[]> =>
-    context.options.dryRun ? readAllWorktrees(repository) : mend(context.session, repository)
+    context.options.dryRun ? readAllWorktrees(repository) : recover(context.session, repository)
   return (await Promise.all(repositories.map(read))).flat()
 }
 
