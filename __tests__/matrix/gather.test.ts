@@ -232,10 +232,11 @@ onPosix('on the command line, legs travel as folders', async () => {
   const clone = localClone()
   const matrix = JSON.stringify((await cli(clone, 'matrix', 'main', 'dev')).matrix)
   const [dev, main] = legsOf(matrix).map(({ pinned }) => pinned)
+  fs.writeFileSync(`${clone}/../plan.json`, matrix)
   const send = ['--collect', 'README.md', '--gather', '--out', '../results']
   await cli(clone, 'create', main, '--job', 'a')
   await cli(clone, 'cleanup', '--job', 'a', '--job-status', 'success', ...send)
-  const early = await w.cli(clone, ['gather', '../results', '--matrix', matrix])
+  const early = await w.cli(clone, ['gather', '../results', '--matrix', '../plan.json'])
   expect([early.code, early.stdout]).toEqual([
     1,
     expect.stringMatching(/dev +\w{7} +missing\nmain +\w{7} +passed/),

@@ -2,7 +2,7 @@
 
 import { isOid } from '../git/objects.js'
 import { isSafeName } from '../remote/worktree-names.js'
-import { Problem } from './values.js'
+import { filePath, Problem } from './values.js'
 
 export interface PlannedRef {
   name: string
@@ -25,16 +25,19 @@ function refsOf(leg: unknown): PlannedRef[] {
 }
 
 /** The refs of each leg. */
-export function plannedLegs(text: string): PlannedRef[][] {
+export function parsePlan(text: string): PlannedRef[][] {
   let json: unknown
   try {
     json = JSON.parse(text)
   } catch {
-    throw new Problem(
-      `it is not JSON. ${text.endsWith('.json') ? "Give the file's text, not its name." : WANTED}`,
-    )
+    throw new Problem(`it is not JSON. ${WANTED}`)
   }
   const legs = Array.isArray(json) ? json : (json as { include?: unknown } | null)?.include
   if (Array.isArray(legs)) return legs.map(refsOf)
   throw new Problem(`it has no 'include' list. ${WANTED} For a matrix of your own, leave it out.`)
+}
+
+/** The legs, or the file that holds them. */
+export function plannedLegs(text: string): PlannedRef[][] | string {
+  return /\.json$/i.test(text) ? filePath(text) : parsePlan(text)
 }

@@ -3,12 +3,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { isSafePath } from '../../backup/safe-path.js'
+import { parsePlan, type PlannedRef } from '../../options/planned-legs.js'
 import { failuresOf, notRun, publicResult, type RunResult } from '../../report/run-results.js'
 import { toBytePath } from '../../system/byte-path.js'
 import { cancellation } from '../../system/cancellation.js'
 import { mapInParallel } from '../../system/concurrency.js'
-import { Failure, messageOf } from '../../system/errors.js'
-import { makeFolder, removeFile, removeFolder } from '../../system/files.js'
+import { badInput, Failure, messageOf } from '../../system/errors.js'
+import { makeFolder, readText, removeFile, removeFolder } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { formatSize, listed, plural, quoted } from '../../system/text.js'
 import { Allowance, COLLECT_LIMITS } from '../run/collect.js'
@@ -160,18 +161,31 @@ async function findLegs(context: Context): Promise<(Offered & LegName)[]> {
   return latest
 }
 
+function planOf(context: Context): PlannedRef[][] | undefined {
+  const { matrix } = context.options
+  if (typeof matrix !== 'string') return matrix
+  const text = readText(context.resolve(matrix))
+  if (text === undefined)
+    throw badInput('matrix', `there is no file ${quoted(matrix)}. Save what 'matrix' prints in it.`)
+  try {
+    return parsePlan(text)
+  } catch (error) {
+    throw badInput('matrix', `${quoted(matrix)}: ${messageOf(error)}`)
+  }
+}
+
 export async function gather(context: Context): Promise<Result> {
   const { options, host, log } = context
-  const collected = collectedFolder(context)
+  const [plan, collected] = [planOf(context), collectedFolder(context)]
   const offered = await findLegs(context)
-  if (offered.length === 0 && !options.matrix && !options.jobs) {
+  if (offered.length === 0 && !plan && !options.jobs) {
     const wayOut = host.legSource
       ? "name their job in this job's 'needs'"
       : `${mention('out')}, and bring that folder here`
     throw new Failure(`There is no leg to gather. Give the legs ${mention('gather', 'true')} and ${wayOut}.`)
   }
   const legs = await openLegs(offered, context.tempDir())
-  const { rows, warnings } = arrange(legs, options.matrix, options.jobs)
+  const { rows, warnings } = arrange(legs, plan, options.jobs)
   for (const warning of warnings) log.warn(warning)
   const counted = new Set(rows.map(({ leg }) => leg))
   const others = new Set(
@@ -183,8 +197,7 @@ export async function gather(context: Context): Promise<Result> {
     log.info(`Collected ${plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`)
   }
   const results = rows.map(({ result }) => result)
-  if (results.length === 0 && !options.matrix)
-    throw new Failure('The legs had no worktree, so there is no result.')
+  if (results.length === 0 && !plan) throw new Failure('The legs had no worktree, so there is no result.')
   if (results.length === 0) log.info('The matrix is empty, so there is nothing to gather')
   return {
     outputs: { results: results.map(publicResult), collected },

@@ -11,7 +11,7 @@ import type { RefRequest } from '../../remote/ref-list.js'
 import { nameFor } from '../../remote/worktree-names.js'
 import { endOfLog, notRun, type RunResult } from '../../report/run-results.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
-import { digest, lstat, readJson, removeFolder, writeAtomically } from '../../system/files.js'
+import { digest, lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/files.js'
 import type { Log } from '../../system/log.js'
 import { formatSize, redact } from '../../system/text.js'
 import { collect, distinctFolders, type CollectSource } from '../run/collect.js'
@@ -130,6 +130,22 @@ export class PendingLeg {
       this.notes.entries.map(({ result }) => ({ result: { ...result, ...verdict } })),
       [],
     )
+  }
+
+  /** Takes the files of these worktrees now, as they will be gone by the job's end. */
+  async collectEarly(worktrees: string[], log: Log): Promise<void> {
+    const { entries, globs, secrets, waitsFor } = this.notes
+    if (waitsFor !== 'job' || !globs) return
+    const sources = entries.flatMap((entry, position): CollectSource[] => {
+      const { result, folder } = entry
+      if (!folder || !worktrees.includes(folder)) return []
+      const copy = (entry.folder = makeFolder(path.join(this.folder, `early-${position}`)))
+      return [
+        { name: result.name, folder, shouldMatch: false, place: (relative) => path.join(copy, relative) },
+      ]
+    })
+    await collect(sources, { globs, secrets, log })
+    this.note({})
   }
 
   private finalResults(jobStatus: string): RunResult[] {
