@@ -6,8 +6,8 @@ branding:
   color: green
 inputs:
   command:
-    description: 'What to do: `create`, `list`, `lock`, `unlock`, `move`, `remove`, `prune`, `repair`,
-      `run`, `matrix`, `gather`, `backup`, `restore`.'
+    description: 'What to do: `create`, `list`, `status`, `lock`, `unlock`, `move`, `remove`, `prune`,
+      `repair`, `run`, `matrix`, `gather`, `backup`, `restore`, `cleanup`.'
     default: create
   ref:
     description: "One per line, or a JSON array: a branch, tag, commit, full ref, `pull/7/head`, `-`, a
@@ -94,6 +94,10 @@ inputs:
     description: Drop the oldest backups until the rest fit in this, before compression. The newest
       always stays.
     default: 5 GiB
+  store-max-size:
+    description: The most that the whole store may hold. `prune`, and the end of a job that gives it,
+      drop what can be made again until the store fits, the least recently used first. Backups are
+      never dropped for it.
   script:
     description: The script to run in each worktree; with `create`, in those that the step made. It gets
       `WORKTREE_NAME`, `WORKTREE_REF`, `WORKTREE_COMMIT` and `WORKTREE_PATH`.
@@ -133,7 +137,8 @@ inputs:
       downloaded `artifact: full` as a folder or zip. For `gather`, a folder that holds the legs, in
       place of the artifacts of this run.'
   repository:
-    description: '`owner/name` on the server, or any git URL.'
+    description: "`owner/name` on the server, or any git URL. For `prune`, `list` and `status`, `'*'`
+      means every repository of the store."
     default: ${{ github.repository }}
   repository-path:
     description: An existing clone or bare repository to attach the worktrees to.
@@ -231,19 +236,18 @@ inputs:
     description: 'Leave out files larger than this. Unless it is given, a worktree keeps the limit that
       it was made with. Default: `100 MiB`.'
   artifact:
-    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
-      `none`.'
-    default: summary
+    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from),
+      `full-on-failure` (`full` unless the job has succeeded, else `summary`) or `none`. Default:
+      `summary`.'
   artifact-name:
     description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.'
   retention-days:
     description: "How long GitHub keeps the artifact. Default: the repository's setting."
   upload-timeout:
-    description: Give up the upload after this long, plus a second per megabyte.
-    default: 60s
+    description: 'Give up the upload after this long, plus a second per megabyte. Default: `60s`.'
   job-status:
-    description: How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The
-      action sets it itself.
+    description: How the job ended, for `full-on-failure` and `keep-on-failure`. Anything but `success`
+      is a failure. The action sets it itself.
     default: ${{ job.status }}
 outputs:
   path:
@@ -261,6 +265,14 @@ outputs:
       prunableReason, main, bare, owner}`.
   removed:
     description: JSON array of the paths that were removed, or on a dry run would be.
+  pruned:
+    description: 'JSON array of `{kind, repository, name, why, bytes}`: all that `prune` took, or on a
+      dry run would.'
+  freed:
+    description: The bytes that `prune` freed. On a dry run, an estimate of what it would free.
+  usage:
+    description: 'JSON from `status`: `{bytes, repositories: [{url, bytes, objects, lfs, parked,
+      backups, jobs, lastUsed, ...}]}`. The sizes are in bytes, and a hard link counts once.'
   backups:
     description: JSON array of `{id, name, changeId, files}`, where `files` is a count.
   results:

@@ -76,6 +76,10 @@ inputs:
   store:
     description: A folder of bare repositories, one per remote, that all jobs on this machine share.
       They must trust each other.
+  store-max-size:
+    description: The most that the whole store may hold. `prune`, and the end of a job that gives it,
+      drop what can be made again until the store fits, the least recently used first. Backups are
+      never dropped for it.
   cache:
     description: Carry the objects between throwaway machines in GitHub's cache, which pull requests can
       read. `true` is for the workflow's own repository; `any` also for others, and for submodules
@@ -112,16 +116,15 @@ inputs:
     description: 'Leave out files larger than this. Unless it is given, a worktree keeps the limit that
       it was made with. Default: `100 MiB`.'
   artifact:
-    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or
+    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from),
+      `full-on-failure` (`full` unless the job has succeeded, else `summary`) or `none`. Default:
       `none`.'
-    default: none
   artifact-name:
     description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.'
   retention-days:
     description: "How long GitHub keeps the artifact. Default: the repository's setting."
   upload-timeout:
-    description: Give up the upload after this long, plus a second per megabyte.
-    default: 60s
+    description: 'Give up the upload after this long, plus a second per megabyte. Default: `60s`.'
   gather:
     description: "At the job's end, upload its status and collected files for `command: gather`."
     default: 'false'
@@ -134,8 +137,8 @@ inputs:
     description: Tells `gather` how many legs the job has. The action sets it itself.
     default: ${{ strategy.job-total }}
   job-status:
-    description: How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The
-      action sets it itself.
+    description: How the job ended, for `full-on-failure` and `keep-on-failure`. Anything but `success`
+      is a failure. The action sets it itself.
     default: ${{ job.status }}
   manifest:
     description: Tells the bundle which action it is. Leave it out.

@@ -102,3 +102,19 @@ test('on the machine, --worktree takes the ref or a glob of a worktree that is g
   }
   expect(read((await cli(clone, 'restore', '--worktree', 'release/*')).path, 'notes.txt')).toBe('old')
 })
+
+test("on Gitea, the artifact goes up with the newer protocol, never replaces another, and links to the run's number", async () => {
+  const env = { GITEA_ACTIONS: 'true', GITHUB_RUN_NUMBER: '3', ...server.env }
+  const summaries = []
+  for (const content of ['first', 'second']) {
+    const job = w.job({ runId: 7, serverUrl: w.forge.ipUrl, env })
+    write((await step(job, { artifact: 'full', 'artifact-name': 'saved' })).path, { 'notes.txt': content })
+    summaries.push((await finish(job)).summary)
+  }
+  expect(summaries[0]).toContain(`restore ${w.forge.ipUrl}/acme/app/actions/runs/3/artifacts/saved\n`)
+  expect(w.artifacts.uploaded.map(({ name }) => name)).toEqual(['saved', expect.stringMatching(/^saved-/)])
+  expect([w.artifacts.uploaded[1].text('summary.md').includes('notes.txt'), server.containers]).toEqual([
+    true,
+    [],
+  ])
+})

@@ -18,7 +18,7 @@ const HIDING_PLACES = {
 
 export type HidingPlace = keyof typeof HIDING_PLACES
 
-const IDENTITY = Object.fromEntries(
+export const IDENTITY = Object.fromEntries(
   ['AUTHOR', 'COMMITTER'].flatMap((role) => [
     [`GIT_${role}_NAME`, 'Stress'],
     [`GIT_${role}_EMAIL`, 'stress@example.com'],
@@ -33,6 +33,8 @@ export class Ledger {
   constructor(
     private readonly box: Sandbox,
     readonly store: string,
+    /** The repository's name, in a store that has several. */
+    private readonly name = '',
   ) {}
 
   /** Changes a tracked file and adds an untracked one. */
@@ -74,8 +76,10 @@ export class Ledger {
     return log.replace(/^notice: .*\n/gm, '').trim() || (code === 0 ? '' : `exit code ${code}`)
   }
 
-  private repository(): string {
-    const names = exists(this.store) ? fs.readdirSync(this.store).filter((name) => name.endsWith('.git')) : []
+  repository(): string {
+    const names = exists(this.store)
+      ? fs.readdirSync(this.store).filter((name) => name.startsWith(this.name) && name.endsWith('.git'))
+      : []
     if (names.length !== 1) throw new Error(`Expected one repository in the store, found ${names.length}`)
     return path.join(this.store, ...names)
   }

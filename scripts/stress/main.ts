@@ -1,13 +1,14 @@
 import { parseArgs } from 'node:util'
 import { wholeNumber } from '../../__tests__/support/index.js'
 import { describeMachine, table } from '../bench/markdown.js'
-import { stressKills, stressParallel } from './index.js'
+import { stressKills, stressParallel, stressSizeLimit } from './index.js'
 
 const USAGE = `Usage: npm run stress -- [options]
 
   --processes N   jobs at a time on one store (16)
   --cycles N      jobs in all, each create, edit, prune and post (1000); 0 skips this part
   --kills N       kills at random instants (200); 0 skips this part
+  --limited N     jobs of four repositories on a store with store-max-size (200); 0 skips this part
   --seed N        repeats an earlier run's choices, though not its timing`
 
 const SHOWN = 10
@@ -17,6 +18,7 @@ const { values: flags } = parseArgs({
     processes: { type: 'string', default: '16' },
     cycles: { type: 'string', default: '1000' },
     kills: { type: 'string', default: '200' },
+    limited: { type: 'string', default: '200' },
     seed: { type: 'string', default: String(Date.now() % 1_000_000) },
     help: { type: 'boolean', short: 'h' },
   },
@@ -28,6 +30,7 @@ if (flags.help) {
 const processes = wholeNumber('processes', flags.processes, 1)
 const cycles = wholeNumber('cycles', flags.cycles)
 const kills = wholeNumber('kills', flags.kills)
+const limited = wholeNumber('limited', flags.limited)
 const seed = wholeNumber('seed', flags.seed)
 
 /** A run is long and may be cut short, so each failure shows at once. */
@@ -76,4 +79,26 @@ if (kills > 0) {
     Time: `${result.seconds.toFixed(0)} s`,
   }
   report('Kills', figures, result.failures)
+}
+
+if (limited > 0) {
+  // Backups are never given up, so the limit must leave room for them.
+  const limitMiB = 10 + Math.ceil(limited / 12)
+  const result = await stressSizeLimit({
+    jobs: limited,
+    limitMiB,
+    seed,
+    onProgress: progress('jobs', limited),
+  })
+  const figures = {
+    Jobs: limited,
+    'Of those, killed': result.killed,
+    'Of those, run by an earlier release': result.ofReleases,
+    'Pushed to the remotes': `${result.pushedMiB.toFixed(0)} MiB`,
+    'Largest size of the store between rounds': `${result.largestMiB.toFixed(1)} of ${limitMiB} MiB`,
+    'Edits checked': result.edits,
+    'Unpushed LFS objects checked': result.unpushedLfsObjects,
+    Time: `${result.seconds.toFixed(0)} s`,
+  }
+  report('A store with a size limit', figures, result.failures)
 }

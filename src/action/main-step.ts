@@ -7,17 +7,16 @@ import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
-import { listingLines } from '../report/listing.js'
 import { resultLines } from '../report/run-results.js'
 import { makeFolder, randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
-import type { WorktreeInfo } from '../worktree/describe.js'
 import { cacheService } from './cache-service.js'
 import { legsOfRun, requireArtifactService } from './gathering.js'
 import { asText, RunnerLog } from './log.js'
 import { publish, publishResults } from './publish.js'
 import { savedOptions, saveState, type State } from './state.js'
 import { stepFolder } from '../job/job-folder.js'
+import { cleanupStep } from './cleanup-step.js'
 
 function setOutputs(outputs: Outputs): void {
   for (const [name, value] of Object.entries(outputs)) core.setOutput(name, value ?? '')
@@ -59,7 +58,6 @@ export async function mainStep(): Promise<void> {
       if (state.repositories.includes(commonDir)) return
       state.repositories.push(commonDir)
       saveState(state)
-      if (state.job?.runner) makeFolder(stepFolder(state.job.runner.jobDir, state.step))
     },
     cache: cacheService(env),
     legSource: legsOfRun(env),
@@ -67,11 +65,10 @@ export async function mainStep(): Promise<void> {
     cliEntry: path.resolve(realPath(process.argv[1] ?? ''), '..', '..', 'bin', 'worktree-action.js'),
   }
   const context = await Context.create(host, options)
-  const result = await execute(context)
+  const result = await (options.command === 'cleanup' && !options.dryRun ? cleanupStep : execute)(context)
   const declared = Object.entries(result.outputs).filter(([name]) => !asCheckout || name in CHECKOUT_OUTPUTS)
   setOutputs(Object.fromEntries(declared))
-  if (options.command === 'list')
-    for (const line of listingLines(result.outputs.worktrees as WorktreeInfo[])) log.info(line)
+  for (const line of result.tables?.flat() ?? []) log.info(line)
   if (options.command === 'gather') for (const line of resultLines(result.results ?? [])) log.info(line)
   // A step that made worktrees reports once, at the job's end.
   state.reported = options.command !== 'create' && options.command !== 'restore'

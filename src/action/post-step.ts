@@ -3,12 +3,11 @@ import path from 'node:path'
 import { execute } from '../commands/index.js'
 import { Context } from '../commands/shared/context.js'
 import { isDiskDiscarded } from '../job/ci.js'
-import { parseOptions } from '../options/parse.js'
 import { explain } from '../system/errors.js'
 import { sendLeg } from './gathering.js'
 import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
-import { loadState, type State } from './state.js'
+import { loadState, postOptions, type State } from './state.js'
 import { defaultRoot } from '../commands/shared/sources.js'
 import { handBack } from '../job/hand-back.js'
 import { leaveJobFolder } from '../job/job-folder.js'
@@ -16,6 +15,7 @@ import { currentJob } from '../job/job.js'
 import { PRIVATE_STORES } from '../store/store.js'
 import { Log } from '../system/log.js'
 import { isInside } from '../system/paths.js'
+import { limitStores } from '../commands/prune/end-of-job.js'
 
 /** True when nothing can carry our files off the machine: they are in a folder of our choice, on a disk that goes. */
 function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolean {
@@ -29,12 +29,7 @@ function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolea
 
 async function cleanUp(state: State, log: Log): Promise<void> {
   // The runner evaluates this one input again for us.
-  const jobStatus = state.succeeded ? core.getInput('job-status').toLowerCase() : 'failure'
-  const options = {
-    ...parseOptions('action', () => undefined, 'cleanup').options,
-    ...state.options,
-    jobStatus,
-  }
+  const options = postOptions(state, core.getInput('job-status').toLowerCase())
   const context = await Context.create(
     { ...state, side: 'action', log, env: process.env, isThrowaway: isThrowaway(state) },
     options,
@@ -42,6 +37,7 @@ async function cleanUp(state: State, log: Log): Promise<void> {
   const result = await execute(context, state)
   for (const failure of result.failures ?? []) log.warn(failure)
   await publish(context, result)
+  await limitStores(context, state.repositories)
 }
 
 function endStep(state: State | undefined, log: Log): void {

@@ -32,7 +32,8 @@ function refsOf(backups: Session['backups']): string {
   return first.replace(/[^\w.-]+/g, '-').slice(0, 80) + (others.length > 0 ? `+${others.length}` : '')
 }
 
-export async function publishResults(context: Context, { results, notes }: Result): Promise<void> {
+export async function publishResults(context: Context, { results, notes, markdown }: Result): Promise<void> {
+  if (markdown) await addToJobSummary(context, `${markdown}\n`)
   if (notes?.length) await addToJobSummary(context, textBlock(notes))
   const source = context.options.command === 'gather' ? 'gather' : 'run'
   if (results?.length) await addToJobSummary(context, renderResults(results, source))
@@ -50,7 +51,7 @@ export async function publish(context: Context, result: Result): Promise<Outputs
 
   const summary = await summarize(session, reports)
   const delivery: Delivery = {
-    kind: options.artifact,
+    kind: context.artifactKind,
     throwaway: isHostedRunner(host.env),
     source: sourceOfAction(host.env),
   }

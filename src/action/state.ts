@@ -1,7 +1,12 @@
 import * as core from '@actions/core'
+import path from 'node:path'
 import type { StepScope } from '../commands/cleanup.js'
 import type { Job } from '../job/job.js'
 import type { OptionKey, Options } from '../options/table.js'
+import { stepFolder } from '../job/job-folder.js'
+import { parseOptions } from '../options/parse.js'
+import { listFolder } from '../system/files.js'
+import { RecordFormat } from '../system/record-format.js'
 
 /** The options that the post step needs. None of them is a secret. */
 const SAVED = [
@@ -15,6 +20,8 @@ const SAVED = [
   'uploadTimeout',
   'lockTimeout',
   'guard',
+  'storeMaxSize',
+  'setSafeDirectory',
 ] as const satisfies OptionKey[]
 
 /** Inside a composite action, post can be given another step's inputs. So it takes everything from here. */
@@ -33,6 +40,10 @@ export interface State extends StepScope {
   reported: boolean
 }
 
+/** The runner shows a step's state to its own post step alone, so `command: cleanup` reads this copy. */
+const STEP_RECORD = 'step.json'
+const stepRecords = new RecordFormat<State>(1)
+
 export function savedOptions(options: Options): Partial<Options> {
   return Object.fromEntries(SAVED.map((key) => [key, options[key]]))
 }
@@ -48,6 +59,28 @@ export function isPost(): boolean {
 
 export function saveState(state: State): void {
   core.saveState('step', JSON.stringify(state))
+  const jobFolder = state.job?.runner?.jobDir
+  if (jobFolder) stepRecords.write(path.join(stepFolder(jobFolder, state.step), STEP_RECORD), state)
+}
+
+/** The job's other steps whose post steps have work to do, the last first. */
+export function earlierSteps(job: Job | undefined, self: string): State[] {
+  const folders = job?.runner
+    ? listFolder(job.runner.jobDir).map((name) => path.join(job.runner?.jobDir ?? '', name))
+    : []
+  return folders
+    .flatMap((folder) => stepRecords.read(path.join(folder, STEP_RECORD)) ?? [])
+    .filter(({ step, reported }) => step !== self && !reported)
+    .sort((a, b) => b.started - a.started)
+}
+
+/** What a step's post step runs with. */
+export function postOptions(state: State, jobStatus: string): Options {
+  return {
+    ...parseOptions('action', () => undefined, 'cleanup').options,
+    ...state.options,
+    jobStatus: state.succeeded ? jobStatus : 'failure',
+  }
 }
 
 export function loadState(): State | undefined {

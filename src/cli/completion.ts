@@ -88,7 +88,7 @@ async function namesInRepository({ cwd, inputs }: Flags, input: string): Promise
   // A key press must not mend anything.
   const context = await Context.create(host, { ...options, dryRun: true })
   if (input === 'worktree')
-    return (await listed(context)).filter((each) => !isBare(each)).map(({ name }) => name)
+    return (await listed(context)).worktrees.filter((each) => !isBare(each)).map(({ name }) => name)
   const repository = (await openSources(context))[0]?.repository
   if (!repository) return []
   if (input === 'from') return ['latest', ...(await listBackups(repository)).map(({ id }) => id)]

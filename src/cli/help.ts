@@ -14,13 +14,17 @@ const EXAMPLES: Record<Command, string[]> = {
     "create 'base: main' 'pr: pull/7/head' --store /var/cache/worktrees --json",
   ],
   add: ['add ../hotfix', 'add -b fix ../fix main', 'add --detach ../old v1.0'],
-  status: ['status', "status 'release*' --json"],
+  status: ['status', 'status --store /var/cache/worktrees --all', "status 'release*' --json"],
   list: ['list', 'list --porcelain -z'],
   lock: ["lock main --reason 'on a USB disk'"],
   unlock: ['unlock main'],
   move: ['move main ../elsewhere'],
   remove: ['remove main', "remove -f 'release*'"],
-  prune: ['prune -n -v', "prune --expire '2 weeks' --backup-expire 30d"],
+  prune: [
+    'prune -n -v',
+    "prune --expire '2 weeks' --backup-expire 30d",
+    'prune --store /var/cache/worktrees --all --store-max-size 50GiB',
+  ],
   repair: ['repair', 'repair ../moved-by-hand'],
   run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
   matrix: ["matrix 'release/*' '!release/0.*' --shards 4", "matrix 'v*' --newest 5"],
@@ -61,6 +65,7 @@ const COMMON_FLAGS = [
   'out',
   'porcelain',
   'store',
+  'all',
   'json',
 ]
 

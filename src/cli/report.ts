@@ -68,10 +68,10 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
     await writeArtifact(
       out,
       summary,
-      { kind: options.artifact, folder: options.out, throwaway: false },
+      { kind: context.artifactKind, folder: options.out, throwaway: false },
       session,
     ).then(
-      () => log.info(`Wrote the ${options.artifact} artifact to ${out}`),
+      () => log.info(`Wrote the ${context.artifactKind} artifact to ${out}`),
       (error: unknown) => log.warn(`The artifact was not written to ${out}. ${messageOf(error)}`),
     )
   }

@@ -84,11 +84,13 @@ export class Terminal implements Log {
     this.showsProgress = false
   }
 
-  /** Lines of a table. The first is its header. */
-  table(lines: string[]): void {
-    lines.forEach((line, n) =>
-      this.print(process.stdout, n === 0 ? styled(process.stdout, 'bold', safeLine(line)) : safeLine(line)),
-    )
+  /** Tables as lines, with an empty line between them. The first line of each is its header. */
+  table(...tables: string[][]): void {
+    for (const [position, [header, ...rows]] of tables.entries()) {
+      if (position > 0) this.print(process.stdout, '')
+      if (header !== undefined) this.print(process.stdout, styled(process.stdout, 'bold', safeLine(header)))
+      for (const row of rows) this.print(process.stdout, safeLine(row))
+    }
   }
 
   private print(stream: NodeJS.WriteStream, line: string): void {

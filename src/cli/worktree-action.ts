@@ -1,10 +1,10 @@
 import { execute } from '../commands/index.js'
+import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context } from '../commands/shared/context.js'
 import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
-import { listingLines, porcelain } from '../report/listing.js'
+import { porcelain } from '../report/listing.js'
 import { resultLines, troubleLines } from '../report/run-results.js'
-import { statusLines, type WorktreeStatus } from '../report/status.js'
 import { cancelOnSignals } from '../system/cancellation.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
@@ -56,12 +56,12 @@ export async function worktreeAction(argv: string[]): Promise<number> {
   const result = await execute(context).finally(() => log.clearProgress())
   const { outputs, results, failures = [] } = result
   await reportBackups(context, result)
+  if (command !== 'prune') await limitStores(context)
   if (options.json || command === 'matrix')
     process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`)
   else if (options.porcelain)
     process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
-  else if (command === 'list') log.table(listingLines(outputs.worktrees as WorktreeInfo[]))
-  else if (command === 'status') log.table(statusLines(outputs.worktrees as WorktreeStatus[]))
+  else if (result.tables) log.table(...result.tables)
   else if (results?.length && !options.quiet)
     log.table([...resultLines(results), ...(command === 'gather' ? troubleLines(results) : [])])
   for (const failure of failures) log.error(failure)

@@ -1,28 +1,45 @@
+import path from 'node:path'
 import { listBackups, type Anchor } from '../backup/anchor.js'
 import { GitError } from '../git/git.js'
-import type { Repository } from '../git/repository.js'
 import { eachStatusEntry } from '../git/status.js'
 import type { WorktreeStatus } from '../report/status.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
-import { cores, mapInParallel } from '../system/concurrency.js'
+import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
 import { describeAll, type WorktreeInfo } from '../worktree/describe.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
+import { usageOf } from './shared/usage.js'
 import { listed } from './list.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
+import { RepositoryUsage, statusBlocks, renderStatus } from '../report/usage.js'
+import { DiskUsage } from '../system/disk-usage.js'
+import { lstat } from '../system/files.js'
+
+/** The files by which git knows that a command is half done. */
+const OPERATIONS = {
+  'rebase-merge': 'rebase',
+  'rebase-apply/applying': 'am',
+  'rebase-apply': 'rebase',
+  MERGE_HEAD: 'merge',
+  CHERRY_PICK_HEAD: 'cherry-pick',
+  REVERT_HEAD: 'revert',
+  BISECT_LOG: 'bisect',
+}
 
 async function countWork(
   { repository, adminDir, path: folder, owner }: Worktree,
   { commit }: WorktreeInfo,
-): Promise<Pick<WorktreeStatus, 'changes' | 'unpushed'>> {
+): Promise<Pick<WorktreeStatus, 'changes' | 'operation' | 'unpushed'>> {
   const git = toleratingMissingLfs(repository.git.at(adminDir, folder)).offline.with({
     env: { GIT_OPTIONAL_LOCKS: '0' },
   })
-  const changes = { staged: 0, changed: 0, untracked: 0 }
+  const changes: NonNullable<WorktreeStatus['changes']> = { staged: 0, changed: 0, untracked: 0 }
   await eachStatusEntry(git, [], (entry) => {
-    if (entry.kind === 'untracked') return void changes.untracked++
-    if (entry.kind !== 'changed' || entry.staged !== '.') changes.staged++
-    if (entry.kind !== 'changed' || entry.unstaged !== '.') changes.changed++
+    if (entry.kind === 'untracked') changes.untracked++
+    if (entry.kind === 'conflict') changes.conflicted = (changes.conflicted ?? 0) + 1
+    if (entry.kind === 'changed' && entry.staged !== '.') changes.staged++
+    if (entry.kind === 'changed' && entry.unstaged !== '.') changes.changed++
   })
+  const operation = Object.entries(OPERATIONS).find(([file]) => lstat(path.join(adminDir, file)))?.[1]
   // A job may have fetched its commit by id, with no ref to show that the remote has it.
   const fetched = owner?.job && owner.base ? [owner.base] : []
   const count = [
@@ -35,7 +52,7 @@ async function countWork(
     ...fetched,
     '--',
   ]
-  return { changes, unpushed: commit ? Number(await git.text(count)) : 0 }
+  return { changes, operation, unpushed: commit ? Number(await git.text(count)) : 0 }
 }
 
 function isBackupOf({ worktreeId, name }: Anchor, worktree: Worktree): boolean {
@@ -46,33 +63,48 @@ function isBackupOf({ worktreeId, name }: Anchor, worktree: Worktree): boolean {
       : worktreeId === worktree.id
 }
 
-export async function status(context: Context): Promise<Result> {
-  const worktrees = (await listed(context)).filter((worktree) => !isBare(worktree))
-  const infos = await describeAll(context.session, worktrees)
-  const backups = new Map<string, Promise<Anchor[]>>()
-  const backupsIn = ({ home }: Repository): Promise<Anchor[]> => {
-    const anchors = backups.get(home.commonDir) ?? listBackups(home)
-    backups.set(home.commonDir, anchors)
-    return anchors
+async function statusOf(worktree: Worktree, info: WorktreeInfo, backups: Anchor[]): Promise<WorktreeStatus> {
+  const [last] = backups
+    .filter((anchor) => isBackupOf(anchor, worktree))
+    .sort((a, b) => b.changeId - a.changeId)
+  const lastBackup = last ? { id: last.id, time: new Date(last.time * 1000).toISOString() } : null
+  const unknown = { ...info, changes: null, unpushed: null, lastBackup }
+  if (presenceOf(worktree) !== 'present') return unknown
+  try {
+    return { ...unknown, ...(await countWork(worktree, info)) }
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error
+    worktree.repository.log.warn(`${worktree.name} cannot be read. ${error.message}`)
+    return unknown
   }
-  const statuses = await mapInParallel(
-    worktrees,
-    cores,
-    async (worktree, position): Promise<WorktreeStatus> => {
-      const info = infos[position] as WorktreeInfo
-      const own = (await backupsIn(worktree.repository)).filter((anchor) => isBackupOf(anchor, worktree))
-      const [last] = own.toSorted((a, b) => b.changeId - a.changeId)
-      const lastBackup = last ? { id: last.id, time: new Date(last.time * 1000).toISOString() } : null
-      const unknown = { ...info, changes: null, unpushed: null, lastBackup }
-      if (presenceOf(worktree) !== 'present') return unknown
-      try {
-        return { ...unknown, ...(await countWork(worktree, info)) }
-      } catch (error) {
-        if (!(error instanceof GitError)) throw error
-        context.log.warn(`${worktree.name} cannot be read. ${error.message}`)
-        return unknown
-      }
-    },
+}
+
+export async function status(context: Context): Promise<Result> {
+  const { session } = context
+  const disk = new DiskUsage()
+  const backups = new Map<string, Anchor[]>()
+  const stores = new Map<string, RepositoryUsage>()
+  const { worktrees, notes, failures } = await listed(context, async (home) => {
+    const own = await listBackups(home)
+    backups.set(home.commonDir, own)
+    if (home.kind === 'store') stores.set(home.commonDir, await usageOf(session, home, own, disk))
+  })
+  const shown = worktrees.filter((worktree) => !isBare(worktree))
+  const infos = await describeAll(session, shown)
+  const homes = shown.map(({ repository }) => repository.home.commonDir)
+  const statuses = await mapInParallel(shown, worktreesAtOnce, (worktree, n) =>
+    statusOf(worktree, infos[n] as WorktreeInfo, backups.get(homes[n] as string) ?? []),
   )
-  return { outputs: worktreeOutputs(statuses) }
+  const repositories = [...stores.values()].sort((a, b) => b.bytes - a.bytes)
+  const usage = { bytes: repositories.reduce((sum, { bytes }) => sum + bytes, 0), repositories }
+  const byHome = [...backups.keys()].map(
+    (home) => [home, statuses.filter((_, n) => homes[n] === home)] as const,
+  )
+  const page = { usage, worktrees: new Map(byHome) }
+  return {
+    outputs: { ...worktreeOutputs(statuses), usage },
+    tables: statusBlocks(page),
+    markdown: renderStatus(page, notes, failures),
+    failures,
+  }
 }

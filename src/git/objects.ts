@@ -134,3 +134,12 @@ export function whole(use: (content: Buffer) => void): ObjectSink {
   const chunks: Buffer[] = []
   return { write: (chunk) => void chunks.push(chunk), end: () => use(Buffer.concat(chunks)) }
 }
+
+/** The bytes on disk of the objects that `tips` reach and `others` do not. */
+export async function diskBytesOf(git: Git, tips: string[], others: string[]): Promise<number> {
+  if (tips.length === 0) return 0
+  const args = ['rev-list', '--objects', '--disk-usage', '--missing=allow-any', '--ignore-missing', '--stdin']
+  return Number(
+    await git.offline.text(args, { input: linesOf([...tips, ...others.map((oid) => `^${oid}`)]) }),
+  )
+}

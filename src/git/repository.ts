@@ -196,7 +196,7 @@ abstract class AnyRepository {
   }
 
   /** The locks with this prefix that a live process holds now. */
-  heldLocks(prefix: 'worktree-' | 'create-' | 'fetch'): LockName[] {
+  heldLocks(prefix: 'worktree-' | 'create-' | 'job-' | 'fetch'): LockName[] {
     const folder = path.join(this.stateDir, 'locks')
     const isHeld = (name: string): boolean =>
       !name.endsWith('.draft') &&

@@ -15,7 +15,7 @@ interface Difference extends Partial<Pick<OptionSpec, 'parse' | 'default' | 'des
 const same: Difference = {}
 
 const INPUTS: Partial<Record<OptionKey, Difference>> = {
-  repository: same,
+  repository: { description: '`owner/name` on the server, or any git URL.' },
   ref: {
     parse: oneRef,
     description:
@@ -55,6 +55,7 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   githubServerUrl: same,
   allowUnsafePrCheckout: same,
   store: same,
+  storeMaxSize: same,
   cache: same,
   cacheTimeout: same,
   workflowToken: same,

@@ -3,12 +3,12 @@ export const COMMANDS = {
   create: 'Fetch what is missing and make a worktree per ref',
   add: 'Make one worktree, with the arguments and defaults of git worktree add',
   list: 'Show every worktree with its commit, branch, lock and owner',
-  status: "Show each worktree's changes, unpushed commits, owner and last backup",
+  status: "Show each worktree's changes, and a store's size, jobs and backups",
   lock: 'Protect worktrees from removal',
   unlock: 'Lift that protection',
   move: 'Move a worktree, with its submodules',
   remove: 'Back up worktrees, then remove them',
-  prune: 'Reclaim what dead jobs left, expire backups, shrink the store',
+  prune: 'Remove what dead jobs left, expire backups, shrink the store',
   repair: 'Reconnect worktrees that were moved by hand',
   run: 'Run a command or script in each worktree, in parallel',
   matrix: 'Expand ref patterns into JSON for strategy.matrix',
@@ -21,7 +21,7 @@ export const COMMANDS = {
 export type Command = keyof typeof COMMANDS
 
 export const ALL_COMMANDS = Object.keys(COMMANDS) as Command[]
-export const ONLY_ON_THE_COMMAND_LINE: Command[] = ['add', 'status', 'cleanup']
+export const ONLY_ON_THE_COMMAND_LINE: Command[] = ['add']
 export const ACTION_COMMANDS = ALL_COMMANDS.filter((command) => !ONLY_ON_THE_COMMAND_LINE.includes(command))
 
 /** What people who know git or a shell type first. */
@@ -42,6 +42,11 @@ export const OUTPUTS = {
   worktrees:
     'JSON array of `{name, path, ref, commit, branch, locked, reason, prunable, prunableReason, main, bare, owner}`.',
   removed: 'JSON array of the paths that were removed, or on a dry run would be.',
+  pruned:
+    'JSON array of `{kind, repository, name, why, bytes}`: all that `prune` took, or on a dry run would.',
+  freed: 'The bytes that `prune` freed. On a dry run, an estimate of what it would free.',
+  usage:
+    'JSON from `status`: `{bytes, repositories: [{url, bytes, objects, lfs, parked, backups, jobs, lastUsed, ...}]}`. The sizes are in bytes, and a hard link counts once.',
   backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
   results:
     'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran.',

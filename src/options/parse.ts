@@ -76,6 +76,14 @@ export function parseOptions(
       )
     warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. ${applies}`)
   }
+  if (values.repository === '*') {
+    if (treatmentOf(OPTIONS.all, command) !== 'honoured')
+      throw badInput(
+        'repository',
+        `'${command}' works on one repository, so nothing was done. '*' applies to: ${commandsFor(OPTIONS.all, side)}.`,
+      )
+    Object.assign(values, { repository: undefined, all: true })
+  }
   return { options: { ...values, command, given } as unknown as Options, warnings }
 }
 

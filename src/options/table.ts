@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_SIZE } from '../backup/policy.js'
-import { formatSize } from '../system/text.js'
+import { formatSize, quoted } from '../system/text.js'
 import { CLEANUP_MODES } from '../worktree/owner.js'
 import { ACTION_COMMANDS, ALL_COMMANDS, type Command } from './commands.js'
 import { plannedLegs } from './planned-legs.js'
@@ -310,6 +310,27 @@ export const OPTIONS = {
     description:
       'Drop the oldest backups until the rest fit in this, before compression. The newest always stays.',
   },
+  storeMaxSize: {
+    parse: (text: string): number => {
+      // Whoever writes 50 does not mean bytes, and would lose all that the store has fetched.
+      if (!/^\d{1,6}(\.\d+)?$/.test(value.unquoted(text))) return value.size(text)
+      throw new value.Problem(`${quoted(text)} has no unit. Write it like '50 GiB'.`)
+    },
+    commands: [...MAKING, 'prune', 'cleanup'],
+    placeholder: 'size',
+    description:
+      'The most that the whole store may hold. `prune`, and the end of a job that gives it, drop what can be made again until the store fits, the least recently used first. Backups are never dropped for it.',
+    help: 'When the command is done, drop what can be made again until the whole store fits in this, the least recently used first. Backups are never dropped for it.',
+  },
+  all: {
+    parse: value.boolean,
+    default: 'false',
+    commands: ['prune', 'list', 'status'],
+    refusedBy: 'all others',
+    side: 'cli',
+    description:
+      'Cover every repository of the store. It is the default where nothing names a repository, as under cron.',
+  },
   script: {
     parse: verbatim,
     commands: SCRIPTING,
@@ -413,7 +434,9 @@ export const OPTIONS = {
     expression: 'github.repository',
     commands: ALL_COMMANDS,
     placeholder: 'repository',
-    description: '`owner/name` on the server, or any git URL.',
+    description:
+      "`owner/name` on the server, or any git URL. For `prune`, `list` and `status`, `'*'` means every repository of the store.",
+    help: 'owner/name on the server, or any git URL.',
   },
   repositoryPath: {
     parse: value.filePath,
@@ -672,13 +695,14 @@ export const OPTIONS = {
       'Leave out files larger than this. Unless it is given, a worktree keeps the limit that it was made with.',
   },
   artifact: {
-    parse: value.choice(['summary', 'full', 'none'], { true: 'summary', false: 'none' }),
+    parse: value.choice(['summary', 'full', 'full-on-failure', 'none'], { true: 'summary', false: 'none' }),
     default: 'summary',
     commands: SAVING,
+    knowsIfGiven: true,
     placeholder: 'kind',
     description:
-      'What to upload: `summary` (paths and counts), `full` (content too, to restore from) or `none`.',
-    help: 'What --out gets: summary (paths and counts), full (content too, to restore from) or none.',
+      'What to upload: `summary` (paths and counts), `full` (content too, to restore from), `full-on-failure` (`full` unless the job has succeeded, else `summary`) or `none`.',
+    help: 'What --out gets: summary (paths and counts), full (content too, to restore from), full-on-failure (full unless --job-status is success) or none.',
   },
   artifactName: {
     parse: value.matching(
@@ -700,16 +724,17 @@ export const OPTIONS = {
     default: '60s',
     commands: [...SAVING, 'run'],
     side: 'action',
+    knowsIfGiven: true,
     description: 'Give up the upload after this long, plus a second per megabyte.',
   },
   jobStatus: {
     parse: (text: string): string => value.line(text).toLowerCase(),
     expression: 'job.status',
-    commands: ['cleanup'],
+    commands: SAVING,
     placeholder: 'status',
     description:
-      'How the job ended, for `keep-on-failure`. Anything but `success` is a failure. The action sets it itself.',
-    help: 'How the job ended, for keep-on-failure. Anything but success is a failure.',
+      'How the job ended, for `full-on-failure` and `keep-on-failure`. Anything but `success` is a failure. The action sets it itself.',
+    help: 'How the job ended, for full-on-failure and keep-on-failure. Anything but success is a failure.',
   },
   job: {
     parse: value.line,

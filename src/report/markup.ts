@@ -3,6 +3,11 @@ import { printable, redact } from '../system/text.js'
 /* Markdown in which a user's text stays text. */
 
 const MAX_TEXT = 300
+const MAX_SENTENCE = 2000
+
+function escaped(line: string): string {
+  return line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)
+}
 
 function prepared(value: string, limit: number): string {
   const line = printable(redact(value))
@@ -17,7 +22,12 @@ export function code(value: string, limit = MAX_TEXT): string {
     !line.includes('::')
   )
     return `\`${line}\``
-  return `<code>${line.replace(/[!-,:-@[-`{-~]/g, (c) => `&#${c.charCodeAt(0)};`)}</code>`
+  return `<code>${escaped(line)}</code>`
+}
+
+/** A sentence of ours that has users' text in it. */
+export function prose(sentence: string): string {
+  return escaped(prepared(sentence, MAX_SENTENCE))
 }
 
 /** The fence is longer than any run of backticks in the lines. */

@@ -5,10 +5,15 @@ import type { ConfigEntry } from '../git/program.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { badInput } from '../system/errors.js'
-import { lstat, makeFolder } from '../system/files.js'
+import { listFolder, lstat, makeFolder } from '../system/files.js'
 import { mention } from '../system/input-names.js'
 import { findProgram } from '../system/paths.js'
-import { Folder } from '../system/walk.js'
+import { describeObjects, readObjects, whole } from '../git/objects.js'
+import { mapInParallel, cores } from '../system/concurrency.js'
+import { bytesOf } from '../system/disk-usage.js'
+
+/** As git-lfs has it. */
+const MAX_POINTER_BYTES = 1024
 
 function lfsFilter(enabled: boolean): ConfigEntry[] {
   const command = (text: string): string => (enabled ? `git-lfs ${text}` : '')
@@ -72,14 +77,66 @@ export function withLfsObjectsOf(git: Git, store: Repository): Git {
   return git.seeing(store.stateDir)
 }
 
+export function lfsFolder(gitDir: string): string {
+  return path.join(gitDir, 'lfs')
+}
+
+export interface LfsObject {
+  oid: string
+  file: string
+  bytes: number
+  /** In milliseconds. */
+  lastUsed: number
+}
+
+export function listLfsObjects(gitDir: string): LfsObject[] {
+  const top = path.join(lfsFolder(gitDir), 'objects')
+  const below = (folder: string): string[] => listFolder(folder).map((name) => path.join(folder, name))
+  return (lstat(top)?.isDirectory() ? below(top).flatMap(below).flatMap(below) : []).flatMap((file) => {
+    const [oid, stats] = [path.basename(file), lstat(file)]
+    if (!stats?.isFile() || !/^[0-9a-f]{64}$/.test(oid)) return []
+    // A job that links an object changes its ctime, and one that copies it its atime.
+    return { oid, file, bytes: bytesOf(stats), lastUsed: Math.max(stats.ctimeMs, stats.atimeMs) }
+  })
+}
+
 /** Gives the git folder `target` the LFS objects of `source`, such as those that a job downloaded or made. */
 export function linkLfsObjects(source: string, target: string): void {
-  const [from, to] = [source, target].map((top) => path.join(top, 'lfs', 'objects')) as [string, string]
-  const folder = new Folder(from)
-  if (!lstat(from)?.isDirectory()) return
-  folder.walk('', (file, stats) => {
-    if (!stats.isFile() || !/[0-9a-f]{64}$/.test(file) || lstat(path.join(to, file))) return
-    makeFolder(path.dirname(path.join(to, file)))
-    linkOrCopy(path.join(from, file), path.join(to, file))
-  })
+  for (const { file } of listLfsObjects(source)) {
+    const link = path.join(target, path.relative(source, file))
+    if (lstat(link)) continue
+    makeFolder(path.dirname(link))
+    linkOrCopy(file, link)
+  }
+}
+
+/** The LFS objects that pointer files name, in each of these inputs for `git rev-list --stdin`. */
+export async function lfsPointersIn(repository: Repository, revisions: string[]): Promise<Set<string>> {
+  const git = repository.git.offline
+  const options = [
+    '--objects',
+    '--no-object-names',
+    `--filter=blob:limit=${MAX_POINTER_BYTES}`,
+    '--missing=allow-any',
+  ]
+  const small = new Set<string>()
+  await mapInParallel(revisions.filter(Boolean), cores, (input) =>
+    git.each(['rev-list', ...options, '--ignore-missing', '--stdin'], '\n', (oid) => small.add(oid), {
+      input,
+    }),
+  )
+  const blobs = [...(await describeObjects(git, small))].filter(
+    ([, { type, size }]) => type === 'blob' && size < MAX_POINTER_BYTES,
+  )
+  const oids = new Set<string>()
+  const note = (content: Buffer): void => {
+    for (const [, oid] of content.toString('latin1').matchAll(/^oid sha256:([0-9a-f]{64})/gm))
+      oids.add(oid as string)
+  }
+  await readObjects(
+    git,
+    blobs.map(([oid]) => oid),
+    () => whole(note),
+  )
+  return oids
 }

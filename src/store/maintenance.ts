@@ -5,10 +5,10 @@ import { changeRefs, readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { countObjects } from '../git/simple-git.js'
 import type { Remote } from '../remote/remote.js'
-import { listFolder, lstat, removeFile } from '../system/files.js'
+import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/files.js'
 import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
 import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './pins.js'
-import { renewSeeds } from './seeds.js'
+import { dropSeeds, renewSeeds } from './seeds.js'
 import { deletedOnRemote } from './tracking.js'
 
 /* Keeps a store small. Other repositories are their owners' to collect. */
@@ -24,17 +24,30 @@ export interface UnusedRefs {
   before: number
   /** Lists the remote's branches, if it could be asked. */
   remote?: Remote
+  /** Only what can be fetched again goes. With `before` at `Infinity`, that is all of it. */
+  onlyCopies?: boolean
   jobsAreRunning: boolean
   dryRun: boolean
+}
+
+/** Git in a worktree of the store itself, as release 1.0 makes, can add refs. The folder stays when they have gone. */
+export function hasHadOwnWorktrees(store: Repository): boolean {
+  return lstat(path.join(store.commonDir, 'worktrees')) !== undefined
+}
+
+/** Tells the refs that only fetching has made, which can be made again. */
+export function copiesOfRemote(store: Repository): (ref: string) => boolean {
+  const prefixes = [PIN_PREFIX, 'refs/remotes/', ...(hasHadOwnWorktrees(store) ? [] : ['refs/tags/'])]
+  return (ref) => prefixes.some((prefix) => ref.startsWith(prefix))
 }
 
 /** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
 export function dropUnusedRefs(
   store: Repository,
-  { before, remote, jobsAreRunning, dryRun }: UnusedRefs,
+  { before, remote, onlyCopies, jobsAreRunning, dryRun }: UnusedRefs,
 ): Promise<string[]> {
-  return store.lock('bookkeeping', async () => {
-    const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/'])
+  const drop = async (): Promise<string[]> => {
+    const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/', 'refs/tags/'])
     const inUse = store.heldLocks('create-').length > 0
     const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before
     const pins = pinsAmong(refs)
@@ -48,15 +61,42 @@ export function dropUnusedRefs(
       ...new Set([
         ...idle.map((pin) => pin.ref),
         ...copies,
+        ...(onlyCopies && cutoff === Infinity ? [...refs.keys()].filter(copiesOfRemote(store)) : []),
         ...leftBranchesAmong(refs)
-          .filter(({ time }) => time < cutoff)
+          .filter(({ time }) => !onlyCopies && time < cutoff)
           .map(({ ref }) => ref),
         ...(remote ? deletedOnRemote(refs, remote) : []),
       ]),
     ]
     if (!dryRun) await changeRefs(store.git, new Map(), unused)
     return unused
-  })
+  }
+  return dryRun ? drop() : store.lock('bookkeeping', drop)
+}
+
+/**
+ * Deletes every object of a store that has no ref left, and so no backup. Unlike a repack, this needs no
+ * free space, and also frees a partial clone's packs. `isUnused` says that no job is running.
+ */
+export async function emptyIfUnused(store: Repository, isUnused: () => boolean): Promise<boolean> {
+  const isEmpty = async (): Promise<boolean> =>
+    isUnused() &&
+    !lstat(path.join(store.commonDir, 'logs', 'refs', 'worktree-action', 'backups')) &&
+    (await readRefs(store.git, ['refs/'])).size === 0
+  const empty = async (): Promise<boolean> => {
+    if (!(await isEmpty())) return false
+    dropSeeds(store, () => false)
+    // An index without its pack would be damage, and a pack without its index is only passed over.
+    for (const pack of packsIn(packFolder(store.objectsDir))) removeFile(`${pack}.idx`)
+    const folders = listFolder(store.objectsDir).map((name) => path.join(store.objectsDir, name))
+    for (const folder of folders) for (const name of listFolder(folder)) removeFolder(path.join(folder, name))
+    for (const folder of folders.filter((each) => /^[0-9a-f]{2}$/.test(path.basename(each))))
+      removeIfEmpty(folder)
+    removeFile(path.join(store.commonDir, 'shallow'))
+    return true
+  }
+  if (!(await isEmpty())) return false
+  return store.lock('seeds', () => store.lock('fetch', () => store.lock('bookkeeping', empty)))
 }
 
 /** Both commands read every worktree's HEAD and index, and fail if one is removed just then. */

@@ -42,7 +42,7 @@ export interface Seed extends SeedContent {
 
 const seedRecords = new RecordFormat<SeedContent & { sizes: Record<string, number | undefined> }>(1)
 
-function seedsFolder(store: Repository): string {
+export function seedsFolder(store: Repository): string {
   return path.join(store.stateDir, 'seeds')
 }
 

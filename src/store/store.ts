@@ -80,6 +80,11 @@ export async function initBare(
   fs.writeFileSync(path.join(gitDir, 'HEAD'), BARE_HEAD)
 }
 
+/** An unused path in the folder of stores. What a killed run leaves there goes when the next store is made. */
+export function draftBeside(gitDir: string): string {
+  return path.join(path.dirname(gitDir), `.draft-${randomId()}`)
+}
+
 /** Builds the store aside and renames it into place, so the first job wins and none sees half of one. */
 export async function createStore(
   gitDir: string,
@@ -92,7 +97,7 @@ export async function createStore(
     const age = Date.now() - (lstat(path.join(folder, entry))?.mtimeMs ?? Date.now())
     if (age > DRAFT_LIFETIME_MS) removeFolder(path.join(folder, entry))
   }
-  const draft = path.join(folder, `.draft-${randomId()}`)
+  const draft = draftBeside(gitDir)
   try {
     await initBare(draft, { hash: store.hash, config: storeConfig(store), template: false })
     rename(draft, gitDir)

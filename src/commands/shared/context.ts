@@ -60,6 +60,10 @@ export interface Result {
   notes?: string[]
   /** The same for `gather`: masked more strictly, and with the folders of their files. */
   toSend?: { entries: Entry[]; secrets: SecretPrint[] }
+  /** For the log or the terminal: blocks of lines, each of which starts with its header. */
+  tables?: string[][]
+  /** The command's own page of the job summary. */
+  markdown?: string
   /** Troubles that did not stop the rest. Any makes the command fail. */
   failures?: string[]
 }
@@ -78,6 +82,17 @@ export function worktreeOutputs(worktrees: WorktreeInfo[]): Outputs {
     paths: Object.fromEntries(ordered.map(({ name, path: folder }) => [name, folder])),
     worktrees,
   }
+}
+
+type ArtifactKind = Exclude<Options['artifact'], 'full-on-failure'>
+
+/** A job of which we are not told that it succeeded may have failed. */
+export function artifactKind(
+  { artifact, jobStatus }: Pick<Options, 'artifact' | 'jobStatus'>,
+  env: NodeJS.ProcessEnv,
+): ArtifactKind {
+  if (artifact !== 'full-on-failure') return artifact
+  return (jobStatus ?? env.CI_JOB_STATUS) === 'success' ? 'summary' : 'full'
 }
 
 /** Everything that one command needs. */
@@ -127,11 +142,16 @@ export class Context {
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
       hasOwnMaxSize: options.given.includes('backupMaxSize'),
-      isExported: options.artifact === 'full',
+      isExported: artifactKind(options, env) === 'full',
       isThrowaway: host.isThrowaway,
       backups: [],
     }
     return new Context(host, options, session, credentials)
+  }
+
+  /** The same command with some options changed, such as those that say where its repository is. */
+  with(changed: Partial<Options>): Context {
+    return new Context(this.host, { ...this.options, ...changed }, this.session, this.credentials)
   }
 
   get log(): Log {
@@ -140,6 +160,10 @@ export class Context {
 
   get locking(): LockRequest {
     return this.session.locking
+  }
+
+  get artifactKind(): ArtifactKind {
+    return artifactKind(this.options, this.host.env)
   }
 
   get inCi(): boolean {

@@ -34,6 +34,10 @@ function recycleFolder({ home }: Repository, version: Stamp['version']): string 
   return version === 1 ? pool : `${pool}-${version}`
 }
 
+export function recycleFolders(repository: Repository): string[] {
+  return STAMP_VERSIONS.map((version) => recycleFolder(repository, version))
+}
+
 export function sizeOf({ size = 0, outputSize = 0 }: Stamp): number {
   return size + outputSize
 }
@@ -47,7 +51,7 @@ function readEntry(folder: string): RecycledEntry {
 
 /** In the order to evict them: the least recently used first, and the default branch's output last. */
 export function recycledEntries(repository: Repository): RecycledEntry[] {
-  return STAMP_VERSIONS.map((version) => recycleFolder(repository, version))
+  return recycleFolders(repository)
     .flatMap((pool) => listFolder(pool).map((name) => readEntry(path.join(pool, name))))
     .sort((a, b) => Number(a.isDefaultBranch) - Number(b.isDefaultBranch) || a.lastUsed - b.lastUsed)
 }

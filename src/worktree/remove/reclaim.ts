@@ -65,6 +65,8 @@ export interface ReclaimOptions {
   /** All of the repository's worktrees. */
   others: Worktree[]
   onFailure: (message: string) => void
+  /** Takes the place of the line in the log. */
+  onRemoved?: (worktree: Worktree, why: string) => void
 }
 
 /** Backs up and removes the prunable ones among `candidates`, and does a dead job's cleanup for those that stay. */
@@ -79,7 +81,8 @@ export async function reclaim(
     const why = whyPrunable(session, worktree, cutoffs)
     if (why) {
       const saved = await removeWorktree(session, worktree, reason, { others, evict: 'those of its job' })
-      session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
+      if (options.onRemoved) options.onRemoved(worktree, why)
+      else session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
       reclaimed.push({ worktree, why, saved })
     } else if (tenure(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {
       await release(session, worktree, { reason, outcome: 'failed', others })

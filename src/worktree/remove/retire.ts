@@ -108,6 +108,8 @@ async function retire(session: Session, repository: JobRepository, reason: strin
   }
   await moveBackupsToStore(repository)
   await saveLastRefs(session, repository, reason)
+  // A prune may have dropped some while no backup named them.
+  linkLfsObjects(repository.commonDir, repository.home.commonDir)
   await dropEntry(repository.entry)
 }
 

@@ -8,25 +8,41 @@ export function moduleCaches(repository: Repository): string {
   return path.join(repository.stateDir, 'modules')
 }
 
-/** Deletes the caches that no worktree borrows from and no job has wanted since `before` (milliseconds). */
-export async function dropUnusedCaches(repository: Repository, before: number): Promise<number> {
-  const folder = moduleCaches(repository)
-  if (listFolder(folder).length === 0) return 0
-  const trash = await repository.lock('bookkeeping', () => {
-    const worktrees = readWorktrees(repository)
-    // A create may be about to fill a submodule from any of them.
-    if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling)) return []
-    const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []))
-    const isIdle = (name: string): boolean =>
-      (lstat(path.join(folder, name, 'worktree-action', 'locks'))?.mtimeMs ?? 0) < before
-    return listFolder(folder)
-      .filter((name) => !used.has(name) && isIdle(name))
-      .map((name) => {
-        const target = repository.scratchPath()
-        rename(path.join(folder, name), target)
-        return target
+export interface ModuleCache {
+  folder: string
+  /** In milliseconds. */
+  lastUsed: number
+}
+
+/** The caches that no worktree borrows from. */
+export function unusedCaches(repository: Repository): ModuleCache[] {
+  const names = listFolder(moduleCaches(repository))
+  const worktrees = names.length > 0 ? readWorktrees(repository) : []
+  // A create may be about to fill a submodule from any of them.
+  if (repository.heldLocks('create-').length > 0 || worktrees.some(({ owner }) => owner?.filling)) return []
+  const used = new Set(worktrees.flatMap(({ owner }) => owner?.modules ?? []))
+  return names
+    .filter((name) => !used.has(name))
+    .map((name) => path.join(moduleCaches(repository), name))
+    .map((folder) => ({
+      folder,
+      lastUsed: lstat(path.join(folder, 'worktree-action', 'locks'))?.mtimeMs ?? 0,
+    }))
+}
+
+/** Returns those that it dropped, which no job has used since they were listed. */
+export async function dropCaches(repository: Repository, caches: ModuleCache[]): Promise<ModuleCache[]> {
+  if (caches.length === 0) return []
+  const moved = await repository.lock('bookkeeping', () => {
+    const unused = new Map(unusedCaches(repository).map(({ folder, lastUsed }) => [folder, lastUsed]))
+    return caches
+      .filter(({ folder, lastUsed }) => unused.get(folder) === lastUsed)
+      .map((cache) => {
+        const trash = repository.scratchPath()
+        rename(cache.folder, trash)
+        return { cache, trash }
       })
   })
-  for (const target of trash) await deleteTree(target)
-  return trash.length
+  for (const { trash } of moved) await deleteTree(trash)
+  return moved.map(({ cache }) => cache)
 }

@@ -1,0 +1,95 @@
+import path from 'node:path'
+import type { Home, Store } from '../../git/repository.js'
+import { readRefs } from '../../git/refs.js'
+import { artifactsFolder } from '../../report/artifact.js'
+import type { SizeByKind } from '../../report/usage.js'
+import { damagedFolder } from '../../repair/damaged-folder.js'
+import { lfsFolder } from '../../store/lfs.js'
+import { PIN_PREFIX, pinsAmong } from '../../store/pins.js'
+import { seedsFolder } from '../../store/seeds.js'
+import { DiskUsage } from '../../system/disk-usage.js'
+import { hasCode } from '../../system/errors.js'
+import { listFolder, lstat } from '../../system/files.js'
+import { RecordFormat } from '../../system/record-format.js'
+import { recycledEntries } from '../../worktree/recycle/pool.js'
+import { moduleCaches } from '../../worktree/submodules/caches.js'
+import { withoutCredentials } from '../../remote/url.js'
+
+/* How much room each repository of a store takes, and when a job last used it. */
+
+const knownSizes = new RecordFormat<{ bytes: Record<string, number> }>(
+  1,
+  ({ bytes }) => Object.keys(bytes).length >= 0,
+)
+
+/**
+ * Recycled build output can be a million files, and does not change, so each entry is measured once.
+ * One with hard links is measured each time, since it may share them with another.
+ */
+export function recycledSizes(store: Home, disk: DiskUsage, remember: boolean): Map<string, number> {
+  const file = path.join(store.stateDir, 'recycled-sizes.json')
+  const known = knownSizes.read(file)?.bytes ?? {}
+  const lasting: Record<string, number> = {}
+  const sizes = new Map<string, number>()
+  for (const { folder } of recycledEntries(store)) {
+    const [name, linksBefore] = [path.basename(folder), disk.linksMet]
+    const bytes = known[name] ?? disk.of(folder)
+    if (disk.linksMet === linksBefore && lstat(folder)) lasting[name] = bytes
+    sizes.set(folder, bytes)
+  }
+  try {
+    if (remember && Object.keys(lasting).some((name) => !(name in known)))
+      knownSizes.write(file, { bytes: lasting })
+  } catch (error) {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC')) throw error
+  }
+  return sizes
+}
+
+/** It starts no process, so the objects of backups count under `objects`. */
+export function measureRepository(store: Store, disk: DiskUsage, remember = false): SizeByKind {
+  const { commonDir, stateDir } = store
+  const caches = listFolder(moduleCaches(store)).map((name) => path.join(moduleCaches(store), name))
+  const lfs = [commonDir, ...caches].map(lfsFolder)
+  const backups = [
+    path.join(commonDir, 'common'),
+    path.join(stateDir, 'reserve'),
+    artifactsFolder(store),
+    damagedFolder(store),
+  ]
+  const jobs = [path.join(stateDir, 'jobs'), path.join(stateDir, 'tmp'), path.join(commonDir, 'worktrees')]
+  // Jobs link the store's packs and LFS objects, so they come last.
+  return {
+    objects: disk.without([...lfs, ...backups, ...jobs], commonDir),
+    lfs: disk.of(...lfs),
+    parked: [...recycledSizes(store, disk, remember).values()].reduce((sum, bytes) => sum + bytes, 0),
+    backups: disk.of(...backups),
+    jobs: disk.of(...jobs),
+  }
+}
+
+export function totalOf({ objects, lfs, parked, backups, jobs }: SizeByKind): number {
+  return objects + lfs + parked + backups + jobs
+}
+
+/** The git objects on disk, with the packs that are kept ready for jobs. */
+export function objectBytes(store: Store): number {
+  return new DiskUsage().of(store.objectsDir, seedsFolder(store))
+}
+
+/** In milliseconds. Looking at a repository does not count as using it. */
+export async function lastUsedAt(store: Store): Promise<number> {
+  const pins = pinsAmong(await readRefs(store.git, [PIN_PREFIX])).map(({ wanted }) => wanted * 1000)
+  // Each job adds an entry to one of these folders, and removes it.
+  const lists = [
+    path.join(store.stateDir, 'jobs'),
+    path.join(store.commonDir, 'worktrees'),
+    path.join(store.commonDir, 'config'),
+  ]
+  return [...pins, ...lists.map((folder) => lstat(folder)?.mtimeMs ?? 0)].reduce((a, b) => Math.max(a, b))
+}
+
+/** How reports name a repository. */
+export function urlOf(repository: Home): string {
+  return withoutCredentials(repository.config.get('remote.origin.url') ?? repository.commonDir)
+}
