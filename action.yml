@@ -119,8 +119,9 @@ inputs:
       gather`. With no script, the job's status is the result."
     default: 'false'
   matrix:
-    description: 'The output of `command: matrix`. With it, `gather` fails if a leg is missing, and
-      passes over other matrices.'
+    description: 'The output of `command: matrix`, or a `.json` file that holds it. With it, `gather`
+      fails if a leg is missing, and passes over other matrices.'
+    default: none
   jobs:
     description: 'The ids of the jobs whose legs to gather, as in `needs`. Each of them must have sent
       results. Default: all that have.'

@@ -94,6 +94,22 @@ onPosix("with no script the job's status is the result, and files are taken at i
   ])
 })
 
+test('a cleanup step takes nothing from a leg, and can be the step that sends it', async () => {
+  const job = w.job({ runId })
+  await step(job, { ref: 'dev', gather: true, collect: 'README.md' })
+  expect(
+    (await step(job, { command: 'cleanup', gather: true, collect: 'dev.txt' })).json('removed'),
+  ).toHaveLength(1)
+  await finish(job)
+  const report = await gather()
+  expect([
+    report.code,
+    filesOf(report)
+      .map((file) => file.split('/')[1])
+      .sort(),
+  ]).toEqual([0, ['README.md', 'dev.txt']])
+})
+
 onPosix(
   'a shard reports each of its refs, also from a later run step, and a cancelled one its log',
   async () => {
@@ -208,6 +224,7 @@ test('nothing to gather, a matrix that is not ours, and files that would go nowh
   expect(await refusal(job, { command: 'gather', matrix: '{"os":["linux"]}' })).toContain(
     'a matrix of your own',
   )
+  expect(await refusal(job, { command: 'gather', matrix: '' })).toContain("this job 'needs' it")
   expect(await refusal(job, { collect: 'build' })).toContain('Add one of the two')
   w.artifacts.mode = 'absent'
   expect(await refusal(job, { gather: true })).toContain('no artifact service')

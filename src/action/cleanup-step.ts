@@ -1,3 +1,5 @@
+import { PendingLeg } from '../commands/gather/pending-leg.js'
+import { withLeg } from '../commands/gather/sending.js'
 import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'
@@ -57,7 +59,7 @@ function combined(results: Result[]): Result {
   }
 }
 
-export async function cleanupStep(context: Context): Promise<Result> {
+async function cleanUpEachStep(context: Context): Promise<Result> {
   const { host, options, session } = context
   const selection = selectionOf(context)
   const all = await allWorktrees(context)
@@ -72,6 +74,11 @@ export async function cleanupStep(context: Context): Promise<Result> {
   for (const state of steps) {
     const own = chosen?.filter(({ owner }) => owner?.step === state.step)
     if (own?.length === 0) continue
+    if (state.legFolder)
+      await PendingLeg.reopen(state.legFolder).collectEarly(
+        (chosen ?? all).map(({ path }) => path),
+        host.log,
+      )
     const theirs = { ...state, side: host.side, log: host.log, env: host.env }
     results.push(
       await cleanUpNow(await Context.create(theirs, { ...optionsFor(state, options), ...only(own) }), state),
@@ -81,8 +88,16 @@ export async function cleanupStep(context: Context): Promise<Result> {
   const hasStep = ({ owner }: Worktree): boolean => steps.some(({ step }) => step === owner?.step)
   const rest = (chosen ?? all.filter((worktree) => isOwn(session, worktree))).filter((each) => !hasStep(each))
   if (rest.length > 0)
-    results.push(await cleanUpNow(await Context.create(host, { ...options, ...only(rest) })))
+    results.push(
+      await cleanUpNow(
+        await Context.create(host, { ...options, ...only(rest), gather: false, collect: undefined }),
+      ),
+    )
   if (results.length === 0 && !chosen) host.log.info('This job has no worktree to clean up')
   await limitStores(context)
   return combined(results)
+}
+
+export function cleanupStep(context: Context): Promise<Result> {
+  return withLeg(context, () => cleanUpEachStep(context))
 }

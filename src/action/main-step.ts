@@ -7,7 +7,6 @@ import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
-import { resultLines } from '../report/run-results.js'
 import { makeFolder, randomId } from '../system/files.js'
 import { realPath } from '../system/paths.js'
 import { cacheService } from './cache-service.js'
@@ -69,7 +68,6 @@ export async function mainStep(): Promise<void> {
   const declared = Object.entries(result.outputs).filter(([name]) => !asCheckout || name in CHECKOUT_OUTPUTS)
   setOutputs(Object.fromEntries(declared))
   for (const line of result.tables?.flat() ?? []) log.info(line)
-  if (options.command === 'gather') for (const line of resultLines(result.results ?? [])) log.info(line)
   // A step that made worktrees reports once, at the job's end.
   state.reported = options.command !== 'create' && options.command !== 'restore'
   if (state.reported) setOutputs(await publish(context, result))

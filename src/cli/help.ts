@@ -28,7 +28,7 @@ const EXAMPLES: Record<Command, string[]> = {
   repair: ['repair', 'repair ../moved-by-hand'],
   run: ['run -- make test', "run 'release*' --fail-fast --script 'make && make test'"],
   matrix: ["matrix 'release/*' '!release/0.*' --shards 4", "matrix 'v*' --newest 5"],
-  gather: ['gather results', 'gather results --matrix "$(cat plan.json)" --out report'],
+  gather: ['gather results', 'gather results --matrix plan.json --out report'],
   backup: ['backup main', 'backup --artifact full --out ../saved'],
   restore: [
     'restore 3f9a1c07b2de',

@@ -4,7 +4,7 @@ import { Context } from '../commands/shared/context.js'
 import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
 import { porcelain } from '../report/listing.js'
-import { resultLines, troubleLines } from '../report/run-results.js'
+import { resultLines } from '../report/run-results.js'
 import { cancelOnSignals } from '../system/cancellation.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { randomId } from '../system/files.js'
@@ -62,8 +62,7 @@ export async function worktreeAction(argv: string[]): Promise<number> {
   else if (options.porcelain)
     process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
   else if (result.tables) log.table(...result.tables)
-  else if (results?.length && !options.quiet)
-    log.table([...resultLines(results), ...(command === 'gather' ? troubleLines(results) : [])])
+  else if (results?.length && !options.quiet) log.table(resultLines(results))
   for (const failure of failures) log.error(failure)
   return failures.length > 0 ? 1 : 0
 }

@@ -38,6 +38,7 @@ export function parsePlan(text: string): PlannedRef[][] {
 }
 
 /** The legs, or the file that holds them. */
-export function plannedLegs(text: string): PlannedRef[][] | string {
+export function plannedLegs(text: string): PlannedRef[][] | string | undefined {
+  if (text === 'none') return undefined
   return /\.json$/i.test(text) ? filePath(text) : parsePlan(text)
 }

@@ -22,6 +22,8 @@ export interface OptionSpec<T = unknown> {
   refusedBy?: readonly Command[] | 'all others'
   /** Its default stays out of action.yml, where the runner would fill it in, so that `given` is exact. */
   knowsIfGiven?: boolean
+  /** Why an empty value is refused: it comes from an expression that found nothing. It needs a default to tell. */
+  ifEmpty?: string
   /** Its parser gets the text with the white space around it. */
   untrimmed?: boolean
   description: string
@@ -385,12 +387,15 @@ export const OPTIONS = {
   },
   matrix: {
     parse: plannedLegs,
+    default: 'none',
+    ifEmpty:
+      "it is empty, so a missing leg would go unnoticed. Check that the plan passed, that its job has this output, and that this job 'needs' it.",
     commands: ['gather'],
     refusedBy: 'all others',
     placeholder: 'json',
     description:
-      'The output of `command: matrix`. With it, `gather` fails if a leg is missing, and passes over other matrices.',
-    help: 'What the matrix command printed. With it, gather fails if a leg is missing, and passes over other matrices.',
+      'The output of `command: matrix`, or a `.json` file that holds it. With it, `gather` fails if a leg is missing, and passes over other matrices.',
+    help: 'What the matrix command printed, or a .json file that holds it. With it, gather fails if a leg is missing, and passes over other matrices.',
   },
   jobs: {
     parse: value.jobIds,

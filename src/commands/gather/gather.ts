@@ -4,7 +4,14 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isSafePath } from '../../backup/safe-path.js'
 import { parsePlan, type PlannedRef } from '../../options/planned-legs.js'
-import { failuresOf, notRun, publicResult, type RunResult } from '../../report/run-results.js'
+import {
+  failuresOf,
+  notRun,
+  publicResult,
+  resultLines,
+  troubleLines,
+  type RunResult,
+} from '../../report/run-results.js'
 import { toBytePath } from '../../system/byte-path.js'
 import { cancellation } from '../../system/cancellation.js'
 import { mapInParallel } from '../../system/concurrency.js'
@@ -202,6 +209,7 @@ export async function gather(context: Context): Promise<Result> {
   return {
     outputs: { results: results.map(publicResult), collected },
     results,
+    tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results)]] : [],
     failures: failuresOf(results, 'gather'),
   }
 }
