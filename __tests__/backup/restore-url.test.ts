@@ -118,3 +118,14 @@ test("on Gitea, the artifact goes up with the newer protocol, never replaces ano
     [],
   ])
 })
+
+test('what a restore overwrites is listed as saved for restore', async () => {
+  const clone = localClone()
+  const { path: folder } = await cli(clone, 'create', 'main')
+  write(folder, { 'notes.txt': 'first' })
+  await cli(clone, 'backup', 'main')
+  write(folder, { 'notes.txt': 'second' })
+  await cli(clone, 'restore', 'latest', folder)
+  const listed = JSON.parse(await backupLog(clone, 'list', '--json'))
+  expect(listed.map(({ reason }) => reason).sort()).toEqual(['backup', 'restore'])
+})

@@ -16,6 +16,8 @@ export interface Session extends BackupContext {
   locking: LockRequest
   /** The command was given `backup-max-size`, which then overrules that of the step that made a worktree. */
   hasOwnMaxSize: boolean
+  /** The reason that a backup gives when making a worktree overwrites another. */
+  creatingCommand: 'create' | 'restore'
   backups: Backup[]
 }
 

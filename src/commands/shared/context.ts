@@ -144,6 +144,7 @@ export class Context {
       hasOwnMaxSize: options.given.includes('backupMaxSize'),
       isExported: artifactKind(options, env) === 'full',
       isThrowaway: host.isThrowaway,
+      creatingCommand: options.command === 'restore' ? 'restore' : 'create',
       backups: [],
     }
     return new Context(host, options, session, credentials)

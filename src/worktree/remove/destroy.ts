@@ -18,9 +18,9 @@ import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
 import { moveInnerBackups } from '../../backup/inner-backups.js'
 import { GitError } from '../../git/failure.js'
 
-/** `create` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
+/** `create`, `restore` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
 export function isIncidental(reason: string): boolean {
-  return reason === 'create' || reason === 'heal'
+  return ['create', 'restore', 'heal'].includes(reason)
 }
 
 /** A worktree is saved as the step that made it asked, whoever comes to save it. This step may add to that. */
@@ -131,7 +131,7 @@ export async function saveWorktree(
       base: owner?.base,
       refs: (repository.entry ? refsOfJob : refsOfClone)(session, worktree, reason),
     },
-    reason,
+    reason === 'create' ? session.creatingCommand : reason,
     context,
     incoming,
   )
