@@ -1,5 +1,6 @@
 import { lastAnchoredAt, listBackups } from '../backup/anchor.js'
-import type { Home, Repository } from '../git/repository.js'
+import type { Home, Repository, Store } from '../git/repository.js'
+import { ciFact } from '../job/ci-systems.js'
 import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'
 import { listJobRepositories } from '../repository/job-repository.js'
@@ -11,12 +12,12 @@ import type { Worktree } from '../worktree/registry.js'
 import { saveWorktree } from '../worktree/remove/destroy.js'
 import { release, whyItStays } from '../worktree/remove/release.js'
 import { retireRepositories } from '../worktree/remove/retire.js'
-import { narrows, selectWorktrees } from '../worktree/select.js'
-import { isOwn, noteBackup } from '../worktree/session.js'
+import { narrows, selectWorktrees, WorktreeChoice } from '../worktree/select.js'
+import { isOwn, noteBackup, Session } from '../worktree/session.js'
 import { sharedWorktrees } from '../worktree/shared-worktrees.js'
 import { endLaterSteps } from './create/later-steps.js'
 import type { Context, Result } from './shared/context.js'
-import { eachWorktree, removedPaths } from './shared/each-worktree.js'
+import { eachWorktree, Handling, removedPaths } from './shared/each-worktree.js'
 import { allWorktrees, openHomes, openSources, selectionOf } from './shared/sources.js'
 
 /** What the action's main step saved for its post step. */
@@ -26,10 +27,22 @@ export interface StepScope {
   started: number
 }
 
+interface CleanupRequest {
+  /** Undefined when it is the whole job's cleanup, and not one step's. */
+  scope?: StepScope
+  choice: WorktreeChoice
+  outcome: JobOutcome
+  /** Called before anything changes in a repository. */
+  willChange: (repository: Repository) => void
+}
+
+/** One worktree's or repository's trouble does not stop the others. */
+type OnFailure = (message: string) => void
+
 const VERBS = { removed: 'Removed', recycled: 'Parked', kept: 'Kept' }
 
 /** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
-async function recallBackups({ session }: Context, repository: Repository, scope?: StepScope): Promise<void> {
+async function recallBackups(session: Session, repository: Home, scope?: StepScope): Promise<void> {
   // Some file systems round times down to two seconds.
   if (scope ? lastAnchoredAt(repository) < scope.started - 2000 : !session.job) return
   for (const anchor of (await listBackups(repository)).reverse()) {
@@ -38,8 +51,7 @@ async function recallBackups({ session }: Context, repository: Repository, scope
   }
 }
 
-function outcomeOf({ options, host }: Context): JobOutcome {
-  const status = options.jobStatus ?? host.env.CI_JOB_STATUS
+function outcomeOf(status: string | undefined): JobOutcome {
   // GitLab says `running` until `script` has ended.
   return status === undefined || status === 'running'
     ? 'unknown'
@@ -48,95 +60,133 @@ function outcomeOf({ options, host }: Context): JobOutcome {
       : 'failed'
 }
 
-async function chooseAmong(context: Context, all: Worktree[]): Promise<Worktree[]> {
-  const { session, log } = context
-  if (!narrows(selectionOf(context))) return all
-  const chosen = await selectWorktrees(session, all, selectionOf(context))
+async function chooseAmong(session: Session, choice: WorktreeChoice, all: Worktree[]): Promise<Worktree[]> {
+  if (!narrows(choice)) return all
+  const chosen = await selectWorktrees(session, all, choice)
   for (const { path } of chosen.filter((worktree) => !isOwn(session, worktree)))
-    log.warn(
+    session.log.warn(
       `${path} is left alone, as ${session.job ? 'this job' : "'create' or 'add'"} did not make it. Use 'remove'.`,
     )
   return chosen
 }
 
-async function dryRun(context: Context): Promise<Result> {
-  const { session, log } = context
+async function dryRun(
+  session: Session,
+  { choice, outcome }: CleanupRequest,
+  all: Worktree[],
+): Promise<Result> {
   const removed: string[] = []
-  for (const worktree of await chooseAmong(context, await allWorktrees(context))) {
+  for (const worktree of await chooseAmong(session, choice, all)) {
     if (!isOwn(session, worktree)) continue
-    const why = whyItStays(worktree, outcomeOf(context))
-    log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`)
+    const why = whyItStays(worktree, outcome)
+    session.log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`)
     if (!why) removed.push(worktree.path)
   }
   return { outputs: { removed } }
 }
 
-/** Backs up the worktrees that an earlier step will clean up, and keeps that step from reporting the same backups. */
-async function backUpShared(context: Context, all: Worktree[]): Promise<string[]> {
-  const { session } = context
-  const reported = jobList(session.job, 'reported-backups')
-  const known = new Set(reported.read())
-  const { failures } = await eachWorktree(context, sharedWorktrees(session, all), async (worktree) => {
-    const { backup } = await saveWorktree(session, worktree, 'cleanup')
-    if (backup) reported.add([backup.anchor.commit])
-    return undefined
-  })
-  session.backups = session.backups.filter(({ anchor }) => !known.has(anchor.commit))
-  return failures
-}
-
-async function releaseAll(context: Context, homes: Home[], scope?: StepScope): Promise<Result> {
-  const { session, log } = context
-  const failures: string[] = []
-  const onFailure = (message: string): void => void failures.push(message)
-  const despiteTrouble = async <T>(work: Promise<T>): Promise<T | void> =>
-    work.catch((error: unknown) => onFailure(messageOf(error)))
-  const all: Worktree[] = []
-  for (const home of homes) {
-    all.push(...((await despiteTrouble(recover(session, home, { onlyJob: session.job }))) ?? []))
-  }
-  // The guard may have saved something in any repository. Those are not ours to clean up.
-  const guarded = scope && context.options.guard ? jobList(session.job, 'guarded').read() : []
+/** Backs up each worktree that is due, and keeps, recycles or removes it as its `cleanup` says. */
+async function cleanUpWorktrees(
+  session: Session,
+  request: CleanupRequest,
+  all: Worktree[],
+): Promise<Handling> {
+  const { scope, choice, outcome, willChange } = request
   const isDue = (worktree: Worktree): boolean =>
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
-  for (const home of homes) await despiteTrouble(recallBackups(context, home, scope))
-  const chosen = await chooseAmong(context, all)
-  const outcome = outcomeOf(context)
-  const handled = await eachWorktree(context, chosen.filter(isDue), async (worktree) => {
+  const due = (await chooseAmong(session, choice, all)).filter(isDue)
+  return eachWorktree({ session, willChange }, due, async (worktree) => {
     if (!isDue(worktree)) return undefined
     const released = await release(session, worktree, { reason: 'cleanup', outcome, others: all })
-    log.info(`${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`)
+    session.log.info(
+      `${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`,
+    )
     return released
   })
-  for (const home of openHomes(context, guarded)) await despiteTrouble(recallBackups(context, home, scope))
-  if (scope) failures.push(...(await backUpShared(context, all)))
-  for (const home of homes) {
-    if (session.job)
-      await retireRepositories(session, listJobRepositories(home, session.job), {
-        reason: 'cleanup',
-        of: 'this job',
-        onFailure,
-      })
-    await mergeSmallPacks(home).catch((error: unknown) =>
-      log.detail(`Packs were not merged: ${messageOf(error)}`),
-    )
+}
+
+/** Backs up the worktrees that an earlier step will clean up, and keeps that step from reporting the same backups. */
+async function backUpShared(
+  session: Session,
+  { willChange }: CleanupRequest,
+  all: Worktree[],
+): Promise<Handling> {
+  const reported = jobList(session.job, 'reported-backups')
+  const known = new Set(reported.read())
+  const handling = await eachWorktree(
+    { session, willChange },
+    sharedWorktrees(session, all),
+    async (worktree) => {
+      const { backup } = await saveWorktree(session, worktree, 'cleanup')
+      if (backup) reported.add([backup.anchor.commit])
+      return undefined
+    },
+  )
+  session.backups = session.backups.filter(({ anchor }) => !known.has(anchor.commit))
+  return handling
+}
+
+/** Ends the job's repositories that have no worktree in use, and leaves the store fit for the next job. */
+async function cleanUpStore(session: Session, store: Store, onFailure: OnFailure): Promise<void> {
+  const { job, log } = session
+  if (job)
+    await retireRepositories(session, listJobRepositories(store, job), {
+      reason: 'cleanup',
+      of: 'this job',
+      onFailure,
+    })
+  await mergeSmallPacks(store).catch((error: unknown) =>
+    log.detail(`Packs were not merged: ${messageOf(error)}`),
+  )
+  if (job?.runner) handBack([store.commonDir], log)
+}
+
+/** The stages, in order. `guarded` gives the repositories in which the guard has run, as far as they are left. */
+async function runStages(
+  session: Session,
+  request: CleanupRequest,
+  homes: Home[],
+  guarded: () => Home[],
+): Promise<Result> {
+  const failures: string[] = []
+  const onFailure: OnFailure = (message) => void failures.push(message)
+  const inEach = async <T>(some: Home[], stage: (home: Home) => Promise<T>): Promise<T[]> => {
+    const results: T[] = []
+    for (const home of some)
+      await stage(home).then(
+        (result) => results.push(result),
+        (error: unknown) => onFailure(messageOf(error)),
+      )
+    return results
   }
-  const kept = handled.reports.filter(({ outcome }) => outcome === 'kept').map((report) => report.path)
-  if (session.job?.runner)
-    handBack([...homes.filter((home) => home.isStore).map((home) => home.commonDir), ...kept], log)
-  return {
-    outputs: { removed: removedPaths(handled.reports) },
-    reports: handled.reports,
-    failures: [...failures, ...handled.failures],
-  }
+  const recall = (home: Home): Promise<void> => recallBackups(session, home, request.scope)
+
+  const all = (await inEach(homes, (home) => recover(session, home, { onlyJob: session.job }))).flat()
+  await inEach(homes, recall)
+  const { reports, failures: ofWorktrees } = await cleanUpWorktrees(session, request, all)
+  await inEach(guarded(), recall)
+  if (request.scope) failures.push(...(await backUpShared(session, request, all)).failures)
+  for (const home of homes) if (home.kind === 'store') await cleanUpStore(session, home, onFailure)
+  const kept = reports.filter(({ outcome }) => outcome === 'kept').map(({ path }) => path)
+  if (session.job?.runner) handBack(kept, session.log)
+  return { outputs: { removed: removedPaths(reports) }, reports, failures: [...failures, ...ofWorktrees] }
 }
 
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
-  if (context.options.dryRun) return dryRun(context)
+  const { session, options, host } = context
+  const request: CleanupRequest = {
+    scope,
+    choice: selectionOf(context),
+    outcome: outcomeOf(options.jobStatus ?? ciFact(host.env, 'status')),
+    willChange: (repository) => context.willChange(repository),
+  }
+  if (options.dryRun) return dryRun(session, request, await allWorktrees(context))
   const homes = scope
     ? openHomes(context, scope.repositories)
     : (await openSources(context)).flatMap((source) => source.repository ?? [])
+  const guarded = (): Home[] =>
+    scope && options.guard ? openHomes(context, jobList(session.job, 'guarded').read()) : []
   // The credentials go last: a backup may ask the remote which tags it has.
-  return releaseAll(context, homes, scope).finally(() => endLaterSteps(context, homes))
+  return runStages(session, request, homes, guarded).finally(() => endLaterSteps(session, homes))
 }

@@ -7,7 +7,8 @@ import { plural } from '../system/text.js'
 import { byVersion } from '../system/version-order.js'
 import { MAX_REFS } from './create/targets.js'
 import type { Context, Result } from './shared/context.js'
-import { openSource, resolveRefs, resolverFor } from './shared/sources.js'
+import { RefLookup } from './shared/ref-lookup.js'
+import { openSource } from './shared/sources.js'
 
 const MAX_LEGS = 256
 const MAX_MATRIX_REFS = 5000
@@ -85,13 +86,7 @@ function withinGitHubLimits(legs: Leg[], refCount: number): Leg[] {
 export async function matrix(context: Context): Promise<Result> {
   const { options, log } = context
   const source = await openSource(context)
-  const refs = await resolveRefs(
-    context,
-    source,
-    resolverFor(context, source),
-    options.ref ?? [],
-    MAX_MATRIX_REFS,
-  )
+  const refs = await new RefLookup(context, source).resolveAll(options.ref ?? [], MAX_MATRIX_REFS)
   refs.sort((a, b) => byVersion(a.ref, b.ref))
   if (!options.shards && refs.length > MAX_LEGS) {
     throw badInput(

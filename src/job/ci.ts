@@ -1,9 +1,10 @@
 import { isOid } from '../git/objects.js'
 import type { CredentialOptions } from '../remote/credentials.js'
 import { readJson } from '../system/files.js'
-import { httpOrigin, repositoryUrl, withoutCredentials } from '../remote/url.js'
+import { httpOrigin, repositoryUrl } from '../remote/url.js'
+import { ciFact } from './ci-systems.js'
 
-/* What the CI system's variables say of the server, the repository and the commit. */
+/* The server, repository and commit that a command is for: what its inputs say, or else the CI system. */
 
 export interface Surroundings {
   side: 'action' | 'cli'
@@ -29,16 +30,11 @@ export function serverOf(host: Surroundings, options: ServerOptions): ServerAcce
   const event = (env.GITHUB_EVENT_PATH ? readJson(env.GITHUB_EVENT_PATH) : undefined) as
     { repository?: { owner?: { id?: unknown } } } | undefined
   const ownerId = event?.repository?.owner?.id
-  const isGitLab = env.CI_SERVER_URL && httpOrigin(env.CI_SERVER_URL) === httpOrigin(access.serverUrl)
-  const tls = {
-    sslCAInfo: env.CI_SERVER_TLS_CA_FILE,
-    sslCert: env.CI_SERVER_TLS_CERT_FILE,
-    sslKey: env.CI_SERVER_TLS_KEY_FILE,
-  }
+  const own = ciFact(env, 'server')
   return {
     ...access,
     ownerId: typeof ownerId === 'number' ? ownerId : undefined,
-    tls: isGitLab ? tls : undefined,
+    tls: own && httpOrigin(own.serverUrl) === httpOrigin(access.serverUrl) ? own.tls : undefined,
   }
 }
 
@@ -46,20 +42,20 @@ export function serverOf(host: Surroundings, options: ServerOptions): ServerAcce
 function tokenAndServer({ side, env }: Surroundings, options: ServerOptions): ServerAccess {
   const github = options.githubServerUrl ?? env.GITHUB_SERVER_URL?.replace(/\/+$/, '')
   const serverUrl = github || 'https://github.com'
+  const own = ciFact(env, 'server')
   if (side === 'action') return { serverUrl, token: options.token, tokenUser: GITHUB_USER }
   if (options.token) {
     const named =
       options.githubServerUrl ??
       (options.repository?.includes('://') ? httpOrigin(options.repository) : undefined)
-    const ofJob = github || env.CI_SERVER_URL || (env.GIT_URL && httpOrigin(env.GIT_URL))
+    const ofJob = github || own?.serverUrl || httpOrigin(ciFact(env, 'source')?.repository ?? '')
     return {
       serverUrl: named ?? (ofJob || serverUrl),
       token: options.token,
       tokenUser: env.WORKTREE_ACTION_TOKEN_USER || GITHUB_USER,
     }
   }
-  if (!github && env.CI_SERVER_URL)
-    return { serverUrl: env.CI_SERVER_URL, token: env.CI_JOB_TOKEN, tokenUser: 'gitlab-ci-token' }
+  if (!github && own) return own
   return { serverUrl, token: env.GITHUB_TOKEN || env.GH_TOKEN || undefined, tokenUser: GITHUB_USER }
 }
 
@@ -79,11 +75,7 @@ export function jobSource(host: Surroundings, options: ServerOptions): JobSource
   const isOwn =
     options.repository?.toLowerCase() === env.GITHUB_REPOSITORY?.toLowerCase() && host.side === 'action'
   const url = options.repository && !isOwn ? repositoryUrl(options.repository, server, workspace) : undefined
-  const elsewhere = env.CI_PROJECT_URL
-    ? `${env.CI_PROJECT_URL}.git`
-    : env.GIT_URL && withoutCredentials(env.GIT_URL)
-  const own = env.GITHUB_REPOSITORY || elsewhere
-  const commit = (env.GITHUB_REPOSITORY ? env.GITHUB_SHA : (env.CI_COMMIT_SHA ?? env.GIT_COMMIT)) ?? ''
+  const { repository: own, commit = '' } = ciFact(env, 'source') ?? {}
   // After a merged pull request, GitHub gives the branch without `refs/heads/`.
   const ref =
     env.GITHUB_REF && (env.GITHUB_REF.startsWith('refs/') ? env.GITHUB_REF : `refs/heads/${env.GITHUB_REF}`)

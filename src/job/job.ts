@@ -9,6 +9,7 @@ import {
   type ProcessIdentity,
 } from '../system/processes.js'
 import { signsOfJob, openJobFolder, keyIn } from './job-folder.js'
+import { ciFact } from './ci-systems.js'
 
 /** A CI job, as the worktrees that it owns record it. */
 export interface Job {
@@ -27,17 +28,6 @@ export interface Job {
     started?: number
   }
 }
-
-/** The variables that name a job in other CI systems. The first of each must be set. */
-const JOB_VARIABLES = [
-  ['CI_JOB_ID', 'CI_SERVER_HOST'],
-  ['BUILD_TAG', 'NODE_NAME', 'EXECUTOR_NUMBER'],
-  ['BUILDKITE_JOB_ID'],
-  ['CIRCLE_WORKFLOW_JOB_ID', 'CIRCLE_NODE_INDEX'],
-  ['SYSTEM_JOBID', 'BUILD_BUILDID', 'SYSTEM_JOBATTEMPT'],
-  ['BITBUCKET_STEP_UUID'],
-  ['TRAVIS_JOB_ID'],
-]
 
 /** The folder that holds the runner's temp folder. It is the same one in the runner's containers. */
 function runnerHome(jobDir: string): string | undefined {
@@ -64,14 +54,14 @@ export function currentJob(
   env: NodeJS.ProcessEnv,
   given: { job?: string; jobPid?: number } = {},
 ): Job | undefined {
-  // People use BUILD_TAG for other things too.
-  const isJenkins = /^(jenkins|hudson)-/.test(env.BUILD_TAG ?? '') || env.JENKINS_URL || env.EXECUTOR_NUMBER
-  const variables = JOB_VARIABLES.find(([first = '']) => env[first] && (first !== 'BUILD_TAG' || isJenkins))
+  const isOnGitHub = env.GITHUB_RUN_ID && env.RUNNER_TEMP
   const id =
     given.job ??
-    (env.GITHUB_RUN_ID && env.RUNNER_TEMP
+    (isOnGitHub
       ? undefined
-      : variables?.flatMap((name) => env[name] ?? []).join(' '))
+      : ciFact(env, 'jobId')
+          ?.filter((part) => part !== undefined)
+          .join(' '))
   const job = id === undefined ? githubJob(env) : { key: digest(id), label: `job '${id}'` }
   return job && given.jobPid ? { ...job, process: identify(given.jobPid) } : job
 }

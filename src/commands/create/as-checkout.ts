@@ -12,17 +12,19 @@ import { writeAtomically } from '../../system/files.js'
 import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { detach, dropBranch } from '../../worktree/create/branches.js'
-import { readWorktree } from '../../worktree/registry.js'
+import { MAIN_ID, readWorktree } from '../../worktree/registry.js'
 import { Session } from '../../worktree/session.js'
 
 /* Where the checkout action follows actions/checkout and not our own ways. */
 
-function typedRef({ ref }: Options): string {
+type RefOption = Pick<Options, 'ref'>
+
+function typedRef({ ref }: RefOption): string {
   return ref?.[0]?.spec ?? ''
 }
 
 /** It fetches a short name as a pattern, so `v1` brings `v1.2` along. */
-export function refsOfCheckout(options: Options, resolved: Resolved | undefined): Partial<ObtainOptions> {
+export function refsOfCheckout(options: RefOption, resolved: Resolved | undefined): Partial<ObtainOptions> {
   const typed = typedRef(options)
   const isShortName =
     resolved?.remote && shortRefName(resolved.fullRef ?? '') === typed && !needsEveryRef(typed)
@@ -30,7 +32,7 @@ export function refsOfCheckout(options: Options, resolved: Resolved | undefined)
 }
 
 /** The ref as it was typed, or else in full. A commit id is no ref. */
-export function refOutputOfCheckout(options: Options, resolved: Resolved | undefined): string {
+export function refOutputOfCheckout(options: RefOption, resolved: Resolved | undefined): string {
   const typed = typedRef(options)
   if (resolved?.isPinned) return splitPinned(typed).ref
   if (typed) return isOid(typed.toLowerCase()) ? '' : typed
@@ -68,7 +70,7 @@ export function writeFetchHead(
 
 /** A second checkout starts without the local branches of the first. Their unpushed commits are backed up. */
 export async function dropLocalBranches(session: Session, repository: Repository): Promise<void> {
-  const clone = repository.entry && repository.mainWorktree && readWorktree(repository, '')
+  const clone = repository.kind === 'job' && repository.mainWorktree && readWorktree(repository, MAIN_ID)
   if (!clone) return
   await detach(clone)
   for (const ref of (await readRefs(repository.git, ['refs/heads/'])).keys())

@@ -1,10 +1,12 @@
 import { sizeOfPacks } from '../../git/packs.js'
 import type { Repository } from '../../git/repository.js'
-import { jobSource } from '../../job/ci.js'
+import { Options } from '../../options/table.js'
+import { Credentials } from '../../remote/credentials.js'
 import { sameRepository } from '../../remote/url.js'
 import type { Source } from '../../repository/source.js'
 import {
   CACHE_VERSION,
+  CacheService,
   contentSize,
   fillFromCache,
   packsSeenFrom,
@@ -12,20 +14,47 @@ import {
   writeCacheEntry,
 } from '../../store/cache-entry.js'
 import { downloadedBytes, hasObjects } from '../../store/download.js'
+import { Supplied } from '../../store/fetch.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
 import { cancellation } from '../../system/cancellation.js'
 import { deleteSmallTree } from '../../system/delete-tree.js'
 import { Failure, messageOf } from '../../system/errors.js'
 import { digest } from '../../system/files.js'
+import { Log } from '../../system/log.js'
 import { formatSize } from '../../system/text.js'
 import { moduleCaches } from '../../worktree/submodules/caches.js'
-import type { Context } from '../shared/context.js'
-import { fetchOptionsOf } from './provision.js'
 
 /* `cache`: carries a store's objects between throwaway machines. Any trouble with it is a warning and a plain fetch. */
 
 /** An entry is saved again once this much is new: a share of it, and at least some bytes. */
 const WORTH_SAVING = { share: 0.05, bytes: 256 * 1024 }
+
+export interface CacheRequest {
+  options: Pick<
+    Options,
+    | 'cache'
+    | 'cacheTimeout'
+    | 'fetchDepth'
+    | 'fetchTags'
+    | 'sparseCheckout'
+    | 'submodules'
+    | 'lfs'
+    | 'token'
+    | 'workflowToken'
+    | 'sshKey'
+  >
+  /** Undefined where the runner offers none. */
+  service?: CacheService
+  /** The workflow's own repository. */
+  jobUrl?: string
+  /** Names this attempt of this run. */
+  run: string
+  filter?: string
+  /** What the step has given to repositories from stores so far. */
+  supplied: Supplied[]
+  credentials: Credentials
+  log: Log
+}
 
 /** What a restore found, for the decision to save. */
 export interface CacheUse {
@@ -36,26 +65,26 @@ export interface CacheUse {
 }
 
 /** Why this step cannot use the cache, if it cannot. */
-function obstacle(context: Context, repository: Repository, { remotes }: Source): string | undefined {
-  const { host, options } = context
-  const { jobUrl } = jobSource(host, options)
-  if (!repository.entry) return `the worktrees attach to the clone at ${repository.commonDir}, not to a store`
-  if (!host.cache) return 'this runner offers no cache service'
+function obstacle(request: CacheRequest, repository: Repository, { remotes }: Source): string | undefined {
+  const { options, service, jobUrl } = request
+  if (repository.kind !== 'job')
+    return `the worktrees attach to the clone at ${repository.commonDir}, not to a store`
+  if (!service) return 'this runner offers no cache service'
   if (options.cache !== 'any' && !(jobUrl && sameRepository(remotes[0]?.url ?? '', jobUrl)))
     return "this is not the workflow's repository, and pull requests from forks can read a cache. Set 'cache: any' if they may"
   return undefined
 }
 
 /** Entries are told apart by all that decides which objects a job wants, except the commit. */
-function prefixFor(context: Context, store: Repository, url: string): string {
-  const { cache, fetchDepth, fetchTags, sparseCheckout, submodules, lfs } = context.options
+function prefixFor(request: CacheRequest, store: Repository, url: string): string {
+  const { cache, fetchDepth, fetchTags, sparseCheckout, submodules, lfs } = request.options
   const shape = [
     storePath('', url),
     store.hash,
     cache,
     fetchDepth,
     fetchTags,
-    fetchOptionsOf(context).filter,
+    request.filter,
     sparseCheckout,
     submodules,
     lfs,
@@ -79,21 +108,21 @@ async function fillStores(store: Repository, folder: string): Promise<number> {
 
 /** Fills an empty store from the cache. Undefined if the cache plays no part in this step. */
 export async function restoreCache(
-  context: Context,
+  request: CacheRequest,
   repository: Repository,
   source: Source,
 ): Promise<CacheUse | undefined> {
-  const { options, host, log } = context
+  const { options, service, log } = request
   const store = repository.home
   if (options.cache === 'false') return undefined
-  const why = obstacle(context, repository, source)
+  const why = obstacle(request, repository, source)
   if (why) log.warn(`The cache is not used: ${why}.`)
-  if (why || !host.cache || hasObjects(store)) return undefined
-  const prefix = prefixFor(context, store, source.remotes[0]?.url ?? '')
+  if (why || !service || hasObjects(store)) return undefined
+  const prefix = prefixFor(request, store, source.remotes[0]?.url ?? '')
   const scratch = store.scratchPath()
   const use: CacheUse = { prefix, restoredBytes: 0 }
   try {
-    const { key, folder, trouble } = await host.cache.restore(prefix, scratch, options.cacheTimeout)
+    const { key, folder, trouble } = await service.restore(prefix, scratch, options.cacheTimeout)
     use.key = key
     if (trouble) throw new Failure(trouble)
     if (folder) use.restoredBytes = await fillStores(store, folder)
@@ -107,27 +136,27 @@ export async function restoreCache(
 }
 
 /** A pull request's job can read the cache. Of submodules, it may see those that its own token could fetch. */
-function mayCacheSubmodule({ options, credentials }: Context, url: string): boolean {
+function mayCacheSubmodule({ options, credentials }: CacheRequest, url: string): boolean {
   const isOnServer =
     credentials.hasTokenFor(url) || credentials.sshRewrites().some(([, prefix]) => url.startsWith(prefix))
   return options.cache === 'any' || (isOnServer && options.token === options.workflowToken && !options.sshKey)
 }
 
 export async function saveCache(
-  context: Context,
+  request: CacheRequest,
   repository: Repository,
   { prefix, key, restoredBytes }: CacheUse,
 ): Promise<void> {
-  const { options, host, supplied, log } = context
+  const { options, service, supplied, log } = request
   const ofJob = supplied.filter(({ target }) => target === repository)
   const ofSubmodules = supplied.filter(
-    ({ target, remote }) => target !== repository && mayCacheSubmodule(context, remote.url),
+    ({ target, remote }) => target !== repository && mayCacheSubmodule(request, remote.url),
   )
   const repositories = [
     ofJob,
     ...[...new Map(ofSubmodules.map((each) => [each.store.commonDir, [each]])).values()],
   ]
-  if (!host.cache || ofJob.length === 0 || !ofJob.every(({ isPublic }) => isPublic)) return
+  if (!service || ofJob.length === 0 || !ofJob.every(({ isPublic }) => isPublic)) return
   const size = repositories.reduce((sum, [first]) => sum + (first ? contentSize(first.store) : 0), 0)
   if (
     restoredBytes > 0 &&
@@ -138,9 +167,8 @@ export async function saveCache(
   try {
     // The jobs of one run that started from one entry name its successor alike, so only the first saves it.
     // Other runs must not: a key stays taken if its upload was cancelled, or if the default branch has it.
-    const { GITHUB_RUN_ID, GITHUB_RUN_ATTEMPT } = host.env
-    const { saved, trouble } = await host.cache.save(
-      prefix + digest(`${key ?? 'first'} ${GITHUB_RUN_ID} ${GITHUB_RUN_ATTEMPT}`),
+    const { saved, trouble } = await service.save(
+      prefix + digest(`${key ?? 'first'} ${request.run}`),
       scratch,
       options.cacheTimeout,
       (folder) => writeCacheEntry(folder, repositories, options.fetchDepth === 0),
@@ -160,13 +188,15 @@ export async function saveCache(
 }
 
 /** One line on where the objects came from, and what that saved. */
-export function describeOrigins({ supplied }: Context, cache: CacheUse | undefined): string | undefined {
+export function sayWhereObjectsCameFrom({ supplied, log }: CacheRequest, cache: CacheUse | undefined): void {
   const gitDirs = new Set(supplied.map(({ target }) => target.commonDir))
   const total = sizeOfPacks([...gitDirs].flatMap(packsSeenFrom))
   const fetched = downloadedBytes()
-  if (total === 0) return undefined
-  if (fetched >= total) return `Objects: ${formatSize(fetched)} from the remote`
+  if (total === 0) return
+  if (fetched >= total) return log.info(`Objects: ${formatSize(fetched)} from the remote`)
   const source = cache?.restoredBytes ? 'the cache' : 'the store'
   const share = Math.floor((100 * (total - fetched)) / total)
-  return `Objects: ${formatSize(total - fetched)} from ${source} and ${formatSize(fetched)} from the remote, which saved ${share}% of the download`
+  log.info(
+    `Objects: ${formatSize(total - fetched)} from ${source} and ${formatSize(fetched)} from the remote, which saved ${share}% of the download`,
+  )
 }

@@ -8,14 +8,14 @@ import { badInput, UsageError } from '../../system/errors.js'
 import { mention } from '../../system/input-names.js'
 import { quoted } from '../../system/text.js'
 import { checkBranch, moveBranch, saveBranch, type BranchPlan } from '../../worktree/create/branches.js'
-import type { Context } from '../shared/context.js'
-import { refuseForks } from '../shared/sources.js'
+import { Session } from '../../worktree/session.js'
+import { RefLookup } from '../shared/ref-lookup.js'
 import { refsOfCheckout, writeFetchHead } from './as-checkout.js'
 import type { Plan } from './plan.js'
-import { fetchOptionsOf } from './provision.js'
+import { CreateRequest } from './request.js'
 
 /** A tag or an id may name a tag object, a tree or a blob, and none of these may become a HEAD. */
-async function requireCommits(context: Context, repository: Repository, refs: Resolved[]): Promise<void> {
+async function requireCommits(lookup: RefLookup, repository: Repository, refs: Resolved[]): Promise<void> {
   const doubtful = refs.filter((ref) => !ref.fromEvent && !ref.fullRef?.startsWith('refs/heads/'))
   const commits = await existingCommits(
     repository.git,
@@ -25,26 +25,26 @@ async function requireCommits(context: Context, repository: Repository, refs: Re
     const peeled = await resolveCommit(repository.git, ref.commit)
     if (!peeled) throw badInput('ref', `${quoted(ref.ref)} does not name a commit. Leave it out.`)
     ref.commit = peeled
-    refuseForks(context, [ref])
+    lookup.refuseForks([ref])
   }
 }
 
 /** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
 export async function fetchCommits(
-  context: Context,
+  { fetch, asCheckout, targets: { options } }: Pick<CreateRequest, 'fetch' | 'asCheckout' | 'targets'>,
+  lookup: RefLookup,
   repository: Repository,
   { source, refs, base }: Plan,
 ): Promise<Map<string, string> | undefined> {
-  const { options, host, log } = context
   const [origin] = source.remotes
-  const asked = { ...fetchOptionsOf(context), ...(host.asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
+  const asked = { ...fetch, ...(asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
   if (options.filter && !repository.isPartial)
-    log.info(
+    repository.log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
   await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
-  await requireCommits(context, repository, refs)
-  if (host.asCheckout && refs[0]) writeFetchHead(repository, refs[0])
+  await requireCommits(lookup, repository, refs)
+  if (asCheckout && refs[0]) writeFetchHead(repository, refs[0])
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     obtain(repository, origin, some, {
       depth,
@@ -57,28 +57,24 @@ export async function fetchCommits(
 
 /** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
 export async function provideBaseBranch(
-  context: Context,
+  session: Session,
   repository: Repository,
   base: Resolved,
+  typed: string | undefined,
 ): Promise<void> {
   const name = shortRefName(base.fullRef ?? '')
-  if (
-    !base.remote ||
-    !base.fullRef?.startsWith('refs/heads/') ||
-    context.options.mergeBase !== name ||
-    !isValidBranchName(name)
-  )
+  if (!base.remote || !base.fullRef?.startsWith('refs/heads/') || typed !== name || !isValidBranchName(name))
     return
   const plan: BranchPlan = { name, mode: 'follow', input: 'merge-base', force: false }
   try {
-    const planned = await checkBranch(context.session, repository, plan, base.commit)
-    await saveBranch(context.session, repository, name, planned)
+    const planned = await checkBranch(session, repository, plan, base.commit)
+    await saveBranch(session, repository, name, planned)
     await repository.lock('bookkeeping', async () => {
-      const move = await checkBranch(context.session, repository, plan, base.commit)
-      if (move.from === planned.from) await moveBranch(context.session, repository, plan, move)
+      const move = await checkBranch(session, repository, plan, base.commit)
+      if (move.from === planned.from) await moveBranch(session, repository, plan, move)
     })
   } catch (error) {
     if (!(error instanceof UsageError)) throw error
-    context.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`)
+    session.log.detail(`The local branch ${name} was not moved: compare with ${base.remote.name}/${name}`)
   }
 }

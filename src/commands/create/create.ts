@@ -3,26 +3,31 @@ import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
 import type { Provided } from '../../worktree/create/provide.js'
 import { describe } from '../../worktree/describe.js'
+import { Session } from '../../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
-import { openSource, resolverFor } from '../shared/sources.js'
-import { refOutputOfCheckout } from './as-checkout.js'
-import { describeOrigins, restoreCache, saveCache, type CacheUse } from './cache.js'
+import { RefLookup } from '../shared/ref-lookup.js'
+import { openSource } from '../shared/sources.js'
+import { provideAll } from './add-worktrees.js'
+import { dropLocalBranches, refOutputOfCheckout } from './as-checkout.js'
+import { restoreCache, saveCache, sayWhereObjectsCameFrom, type CacheUse } from './cache.js'
 import { fetchCommits, provideBaseBranch } from './commits.js'
 import { prepareLaterSteps } from './later-steps.js'
+import { withRepository } from './open-repository.js'
 import { ordersFor } from './orders.js'
 import { plan, type Plan } from './plan.js'
-import { provideAll, withRepository } from './provision.js'
+import { CreateRequest, createRequestOf } from './request.js'
 import { checkCreateOptions } from './targets.js'
 
 const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' }
 
 function report(
-  context: Context,
+  session: Session,
+  request: CreateRequest,
   { refs }: Plan,
   provided: Provided[],
   mergeBases?: Map<string, string>,
 ): Result {
-  const { options, session, host, log } = context
+  const { log } = session
   for (const { worktree, head, how } of provided) {
     const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
       .filter(Boolean)
@@ -35,7 +40,7 @@ function report(
   for (const line of buildStarts) log.info(line)
   const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)))
   if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
-  if (host.asCheckout) outputs.ref = refOutputOfCheckout(options, refs[0])
+  if (request.asCheckout) outputs.ref = refOutputOfCheckout(request.targets.options, refs[0])
   return { outputs, notes: buildStarts }
 }
 
@@ -44,26 +49,31 @@ interface Progress {
   cache?: CacheUse
 }
 
-async function attempt(context: Context, progress: Progress): Promise<Result> {
-  const source = await openSource(context)
-  const planned = await plan(context, source, resolverFor(context, source))
-  const { base, existing, hash } = planned
-  if (planned.targets.length === 0) return { outputs: worktreeOutputs([]) }
-  return withRepository(context, source, hash, async (repository) => {
-    const cache = (progress.cache ??= await restoreCache(context, repository, source))
-    const mergeBases = await fetchCommits(context, repository, planned)
-    const orders = await ordersFor(context, repository, planned)
-    const provided = await provideAll(context, repository, orders, existing)
-    const origins = describeOrigins(context, cache)
-    if (origins) context.log.info(origins)
-    if (cache) await saveCache(context, repository, cache)
-    if (base) await provideBaseBranch(context, repository, base)
+/** The stages, in order. Nothing changes before `withRepository`. */
+async function runStages(
+  session: Session,
+  request: CreateRequest,
+  lookup: RefLookup,
+  progress: Progress,
+): Promise<Result> {
+  const planned = await plan(session, request, lookup)
+  const { source, targets, base, existing } = planned
+  if (targets.length === 0) return { outputs: worktreeOutputs([]) }
+  return withRepository(session, request.repository, planned, async (repository) => {
+    const cache = (progress.cache ??= await restoreCache(request.cache, repository, source))
+    const mergeBases = await fetchCommits(request, lookup, repository, planned)
+    const orders = await ordersFor(request, repository, planned)
+    if (request.asCheckout) await dropLocalBranches(session, repository)
+    const provided = await provideAll(session, repository, orders, existing)
+    sayWhereObjectsCameFrom(request.cache, cache)
+    if (cache) await saveCache(request.cache, repository, cache)
+    if (base) await provideBaseBranch(session, repository, base, request.targets.options.mergeBase)
     await prepareLaterSteps(
-      context,
+      request.laterSteps,
       provided.map(({ worktree }) => worktree),
       source.remotes[0],
     )
-    return report(context, planned, provided, mergeBases)
+    return report(session, request, planned, provided, mergeBases)
   })
 }
 
@@ -71,10 +81,13 @@ export async function create(context: Context): Promise<Result> {
   requireSupportedGit()
   checkCreateOptions(context.options)
   if (context.options.lfs) await requireLfs(new Git())
+  const request = createRequestOf(context)
   const progress: Progress = {}
-  return attempt(context, progress).catch((error: unknown) => {
+  const attempt = async (): Promise<Result> =>
+    runStages(context.session, request, new RefLookup(context, await openSource(context)), progress)
+  return attempt().catch((error: unknown) => {
     // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
-    if (error instanceof RemoteFailure && error.isUnknownCommit) return attempt(context, progress)
+    if (error instanceof RemoteFailure && error.isUnknownCommit) return attempt()
     throw error
   })
 }

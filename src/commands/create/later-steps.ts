@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Home } from '../../git/repository.js'
-import { installGuard } from '../../guard/install.js'
+import { GuardSettings, installGuard } from '../../guard/install.js'
 import { trust, withdrawTrust } from '../../job/global-config.js'
 import {
   includesCredentials,
@@ -15,28 +15,40 @@ import { listJobRepositories } from '../../repository/job-repository.js'
 import { belongsToAnotherUser, makeFolder } from '../../system/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
-import type { Context } from '../shared/context.js'
+import type { Host } from '../shared/context.js'
 import { stepFolder } from '../../job/job-folder.js'
+import { Options } from '../../options/table.js'
+import { Credentials } from '../../remote/credentials.js'
+import { Session } from '../../worktree/session.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 
-function stepDirOf({ host }: Context): string | undefined {
+export interface LaterStepsRequest {
+  options: Pick<Options, 'persistCredentials' | 'submodules' | 'filter' | 'sparseCheckout' | 'guard'> &
+    GuardSettings['options']
+  host: Pick<Host, 'job' | 'step' | 'workspace' | 'asCheckout' | 'laterSteps' | 'cliEntry' | 'log'>
+  credentials: Credentials
+  /** Folders of other users go into git's `safe.directory`. */
+  trustsFolders: boolean
+}
+
+function stepDirOf(host: Pick<Host, 'job' | 'step'>): string | undefined {
   return host.job?.runner && stepFolder(host.job.runner.jobDir, host.step)
 }
 
 async function giveCredentials(
-  context: Context,
+  request: LaterStepsRequest,
   stepDir: string,
   worktrees: Worktree[],
   remote?: Remote,
 ): Promise<void> {
-  const { credentials, options, host } = context
+  const { credentials, options, host } = request
   const { repository } = worktrees[0] as Worktree
   const configFile = path.join(repository.commonDir, 'config')
   const adminDirs = worktrees.map(({ adminDir }) => adminDir)
   // The job's first credentials are for the whole of its repository. Later ones are for their step's worktrees.
   const isFirst = !includesCredentials(configFile)
-  const isWhole = repository.entry ? isFirst : worktrees.some(isMain)
+  const isWhole = repository.kind === 'job' ? isFirst : worktrees.some(isMain)
   const grants: Grant[] = [
     isWhole
       ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
@@ -50,12 +62,13 @@ async function giveCredentials(
   const mayCloneSubmodules = ({ path: top }: Worktree): boolean =>
     !host.asCheckout && options.submodules !== 'recursive' && fs.existsSync(path.join(top, '.gitmodules'))
   const futureModules = worktrees.filter(mayCloneSubmodules).map(({ adminDir }) => adminDir)
-  const scope = repository.entry
-    ? {
-        overrides:
-          !isFirst || futureModules.length > 0 || repository.config.matching(/\.extraheader$/).length > 0,
-      }
-    : { overrides: true, url: remote?.url }
+  const scope =
+    repository.kind === 'job'
+      ? {
+          overrides:
+            !isFirst || futureModules.length > 0 || repository.config.matching(/\.extraheader$/).length > 0,
+        }
+      : { overrides: true, url: remote?.url }
   await persistCredentials({
     stepDir,
     temp: path.resolve(stepDir, '..', '..'),
@@ -71,17 +84,17 @@ async function giveCredentials(
 }
 
 export async function prepareLaterSteps(
-  context: Context,
+  request: LaterStepsRequest,
   worktrees: Worktree[],
   remote?: Remote,
 ): Promise<void> {
-  const { options, host, log } = context
-  const { laterSteps, cliEntry } = host
+  const { options, host } = request
+  const { laterSteps, cliEntry, log } = host
   const { repository } = worktrees[0] as Worktree
-  const stepDir = stepDirOf(context)
+  const stepDir = stepDirOf(host)
   const isForeign = ({ path: top, adminDir }: Worktree): boolean =>
     [repository.commonDir, top, adminDir].some(belongsToAnotherUser)
-  if (options.setSafeDirectory ?? context.inCi)
+  if (request.trustsFolders)
     await trust(
       stepDir,
       worktrees.filter(isForeign).map((worktree) => worktree.path),
@@ -93,8 +106,11 @@ export async function prepareLaterSteps(
     for (const gitDir of [adminDir, ...submoduleGitDirs(adminDir)])
       await withdrawEarlierCredentials(gitDir, repository.lockFiles)
   }
-  if (options.persistCredentials) await giveCredentials(context, stepDir, worktrees, remote)
-  else if (repository.isPartial && (options.filter || options.sparseCheckout || !repository.home.isStore)) {
+  if (options.persistCredentials) await giveCredentials(request, stepDir, worktrees, remote)
+  else if (
+    repository.isPartial &&
+    (options.filter || options.sparseCheckout || repository.kind === 'user-clone')
+  ) {
     log[host.asCheckout ? 'info' : 'warn'](
       "This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.",
     )
@@ -111,11 +127,11 @@ export async function prepareLaterSteps(
 }
 
 /** Takes back what `prepareLaterSteps` gave. */
-export async function endLaterSteps(context: Context, homes: Home[]): Promise<void> {
-  const stepDir = stepDirOf(context)
+export async function endLaterSteps(session: Session, homes: Home[]): Promise<void> {
+  const stepDir = stepDirOf(session)
   if (!stepDir) return
-  const scope = homes[0]?.lockFiles ?? { ...context.locking, commonDir: stepDir, hasHiddenJobs: () => false }
-  const own = homes.flatMap((home) => listJobRepositories(home, context.host.job))
+  const scope = homes[0]?.lockFiles ?? { ...session.locking, commonDir: stepDir, hasHiddenJobs: () => false }
+  const own = homes.flatMap((home) => listJobRepositories(home, session.job))
   await withdrawCredentials(
     stepDir,
     own.map(({ commonDir }) => path.join(commonDir, 'config')),

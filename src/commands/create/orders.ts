@@ -1,37 +1,44 @@
 import type { Repository } from '../../git/repository.js'
+import { cores } from '../../system/concurrency.js'
 import type { Order } from '../../worktree/create/order.js'
 import { chooseRelative } from '../../worktree/links.js'
-import type { Context } from '../shared/context.js'
+import { becomesClone, type Site } from './paths.js'
 import type { Plan } from './plan.js'
-import { becomesClone, fillOptionsOf, type Site } from './provision.js'
+import { CreateRequest } from './request.js'
 import { buildRequests } from './warm-builds.js'
 
-/** What to make at each site. */
+const MAX_CHECKOUT_WORKERS = 8
+
+/** The machine's cores are shared among the worktrees that a step checks out. */
+export function workersFor(count: number): number {
+  return Math.min(Math.ceil(cores / count), MAX_CHECKOUT_WORKERS)
+}
+
+/** Joins the plan and the request into one order for each worktree. */
 export async function ordersFor(
-  context: Context,
+  request: CreateRequest,
   repository: Repository,
   { source, targets, sites }: Plan,
 ): Promise<Order[]> {
-  const { options } = context
-  const relative = await chooseRelative(repository, options.relativePaths)
-  const warm = await buildRequests(context, targets)
+  const relative = await chooseRelative(repository, request.relativePaths)
+  const warm = request.warm ? await buildRequests(request.warm, targets) : []
   return targets.map(({ name, resolved, branch }, position): Order => {
     const site = sites[position] as Site
     return {
       ...site,
+      ...request.lifetime,
       name,
       branch,
       ref: resolved?.ref ?? branch?.name ?? null,
       commit: resolved?.commit,
-      lockReason: options.lock ? (options.reason ?? '') : undefined,
       relative,
       warm: warm[position],
-      poolLimit: options.recycleMaxSize,
-      cleanup: options.cleanup,
-      isCleanupGiven: options.given.includes('cleanup') || Boolean(context.host.asCheckout),
-      leaseSeconds: options.lease,
-      asClone: becomesClone(context, repository, site),
-      fill: fillOptionsOf(context, resolved?.remote ?? source.remotes[0], targets.length),
+      asClone: becomesClone(request.paths, repository, site),
+      fill: {
+        ...request.files,
+        remote: resolved?.remote ?? source.remotes[0],
+        workers: workersFor(targets.length),
+      },
     }
   })
 }

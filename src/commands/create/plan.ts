@@ -1,10 +1,12 @@
 import { hashOf, type HashName } from '../../git/objects.js'
-import { needsEveryRef, type Resolved, type Resolver } from '../../remote/resolve.js'
+import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
 import type { Source } from '../../repository/source.js'
 import type { Worktree } from '../../worktree/registry.js'
-import type { Context } from '../shared/context.js'
+import { Session } from '../../worktree/session.js'
+import { RefLookup } from '../shared/ref-lookup.js'
 import { refuseMovedTag } from './as-checkout.js'
-import { checkSites, siteFor, type Site } from './provision.js'
+import { Site, siteFor, checkSites } from './paths.js'
+import { CreateRequest } from './request.js'
 import { planTargets, type Target } from './targets.js'
 
 /** What the inputs come to, before anything changes. */
@@ -21,16 +23,17 @@ export interface Plan {
   hash: HashName
 }
 
-export async function plan(context: Context, source: Source, resolver: Resolver): Promise<Plan> {
-  const { mergeBase } = context.options
+export async function plan(session: Session, request: CreateRequest, lookup: RefLookup): Promise<Plan> {
+  const { source, resolver } = lookup
+  const { mergeBase } = request.targets.options
   resolver.listEverything = needsEveryRef(mergeBase ?? '')
-  const targets = await planTargets(context, source, resolver)
+  const targets = await planTargets(request.targets, lookup)
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
-  if (context.host.asCheckout) refs.forEach(refuseMovedTag)
-  const sites = targets.map((target) => siteFor(context, target.name))
-  const existing = await checkSites(context, source, sites)
+  if (request.asCheckout) refs.forEach(refuseMovedTag)
+  const sites = targets.map((target) => siteFor(request.paths, target.name))
+  const existing = await checkSites(session, source, sites)
   const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
-  if (!context.options.fetch) await resolver.goOffline()
+  if (!request.fetch.fetch) await resolver.goOffline()
   return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') }
 }

@@ -9,8 +9,7 @@ import { isGlob } from '../../system/glob.js'
 import { mention } from '../../system/input-names.js'
 import { plural, quoted } from '../../system/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
-import type { Context } from '../shared/context.js'
-import { refuseForks, resolveRefs } from '../shared/sources.js'
+import { RefLookup } from '../shared/ref-lookup.js'
 
 export const MAX_REFS = 1000
 
@@ -19,6 +18,29 @@ export interface Target {
   name: string
   resolved?: Resolved
   branch?: BranchPlan
+}
+
+type TargetOptions = Pick<
+  Options,
+  | 'command'
+  | 'ref'
+  | 'path'
+  | 'branch'
+  | 'resetBranch'
+  | 'orphan'
+  | 'detach'
+  | 'track'
+  | 'guessRemote'
+  | 'force'
+  | 'mergeBase'
+  | 'filter'
+>
+
+export interface TargetRequest {
+  options: TargetOptions
+  workspace: string
+  asCheckout: boolean
+  isCommandLine: boolean
 }
 
 type NamedBranch = Pick<BranchPlan, 'name' | 'mode' | 'input'>
@@ -30,7 +52,7 @@ function namedBranch({
   orphan,
   ref = [],
   path: folder,
-}: Options): NamedBranch | undefined {
+}: TargetOptions): NamedBranch | undefined {
   if (orphan && resetBranch)
     throw badInput('orphan', `it cannot go with ${mention('reset-branch')}. Use one of the two.`)
   const [input, given, mode] = orphan
@@ -89,7 +111,7 @@ export function checkCreateOptions(options: Options): void {
 }
 
 function upstreamFor(
-  { track }: Options,
+  { track }: TargetOptions,
   source: Source,
   name: string,
   { movedRef, fullRef = movedRef, remote, ref }: Resolved,
@@ -124,95 +146,112 @@ function upstreamFor(
 
 /** As in git: with no commit anywhere to start from, a new branch is an orphan. */
 async function inferredOrphan(
-  { options, host }: Context,
+  { options, workspace, isCommandLine }: TargetRequest,
   resolver: Resolver,
   named: NamedBranch | undefined,
 ): Promise<NamedBranch | undefined> {
-  const name = named?.name ?? (options.path && path.basename(path.resolve(host.workspace, options.path)))
-  const wantsBranch = named !== undefined || (options.detach === false && host.side === 'cli')
+  const name = named?.name ?? (options.path && path.basename(path.resolve(workspace, options.path)))
+  const wantsBranch = named !== undefined || (options.detach === false && isCommandLine)
   if (options.ref || options.track || !wantsBranch || !name || !isValidBranchName(name)) return undefined
   return (await resolver.defaultRef()) ? undefined : { name, mode: 'orphan', input: named?.input ?? 'path' }
 }
 
 /** As `git worktree add <path>`: the branch named like the folder, from the remote if asked to guess, else from the default ref. */
-async function fromFolderName(
-  context: Context,
-  source: Source,
-  resolver: Resolver,
-  name: string,
-): Promise<Resolved> {
+async function fromFolderName(options: TargetOptions, lookup: RefLookup, name: string): Promise<Resolved> {
+  const { source, resolver } = lookup
   if (!isValidBranchName(name))
     throw badInput(
       'path',
       `${quoted(name)} cannot name a branch. Add ${mention('branch')} or ${mention('ref')}.`,
     )
   const guesses =
-    context.options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote')
-  const existing = context.options.command === 'add' ? await resolver.localBranch(name) : undefined
+    options.guessRemote ?? (source.own ?? source.repository)?.config.isTrue('worktree.guessremote')
+  const existing = options.command === 'add' ? await resolver.localBranch(name) : undefined
   const found =
     existing ??
     (guesses ? await resolver.remoteBranch(name) : undefined) ??
     (await resolver.localBranch(name))
-  refuseForks(context, found ? [found] : [])
-  return found ?? ((await resolveRefs(context, source, resolver, [], 1))[0] as Resolved)
+  lookup.refuseForks(found ? [found] : [])
+  return found ?? ((await lookup.resolveAll([], 1))[0] as Resolved)
+}
+
+function isAttached({ detach, track, guessRemote }: TargetOptions): boolean {
+  return !(detach ?? !(track || guessRemote))
+}
+
+/** The folder's name, where that chooses the branch. In a workflow, no ref means the triggering one, as for actions/checkout. */
+function nameFromFolder({ options, workspace, isCommandLine }: TargetRequest): string | undefined {
+  if (!options.path || options.ref) return undefined
+  const folder = path.resolve(workspace, options.path)
+  const isAsGitAdds = isAttached(options) && isCommandLine && folder !== workspace
+  return options.guessRemote || isAsGitAdds ? path.basename(folder) : undefined
+}
+
+async function targetOfFolder(options: TargetOptions, lookup: RefLookup, name: string): Promise<Target> {
+  const resolved = await fromFolderName(options, lookup, name)
+  const upstream =
+    resolved.fullRef === `refs/heads/${name}`
+      ? upstreamFor(options, lookup.source, name, resolved)
+      : undefined
+  const force = options.force !== 'false'
+  const branch: BranchPlan = { name, mode: 'follow', input: 'path', upstream, force }
+  return { name: nameFor(name), resolved, branch: isAttached(options) ? branch : undefined }
+}
+
+/** The local branch for a ref that is a branch. Git checks one out only when it is given by its short name. */
+function branchOfRef({ options, asCheckout }: TargetRequest, resolved: Resolved): NamedBranch | undefined {
+  const fullRef = resolved.fullRef ?? resolved.movedRef
+  if (!isAttached(options) || !fullRef?.startsWith('refs/heads/')) return undefined
+  const [name, typed] = [shortRefName(fullRef), options.ref?.[0]?.spec]
+  const isMeant = options.command !== 'add' || typed === '-' || resolved.isPinned || typed === name
+  return isMeant && isValidBranchName(name)
+    ? { name, mode: asCheckout ? 'reset' : 'follow', input: 'ref' }
+    : undefined
+}
+
+function targetOfRef(
+  request: TargetRequest,
+  source: Source,
+  resolved: Resolved,
+  named?: NamedBranch,
+): Target {
+  const { options, workspace, asCheckout } = request
+  const branch = named ?? branchOfRef(request, resolved)
+  const namesake =
+    options.command === 'add'
+      ? options.path && path.basename(path.resolve(workspace, options.path))
+      : named?.name
+  const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name
+  const upstream =
+    branch || options.track ? upstreamFor(options, source, branch?.name ?? '', resolved) : undefined
+  const force = options.force !== 'false' || asCheckout
+  return { name, resolved, branch: branch && { ...branch, upstream, force, isPinned: resolved.isPinned } }
+}
+
+function refuseSeveral(refs: Resolved[], options: TargetOptions, named?: NamedBranch): void {
+  const single = named?.input ?? (options.path && 'path')
+  if (!single || refs.length <= 1) return
+  const wayOut = named ? 'Make one at a time.' : `Use ${mention('root')} instead.`
+  throw badInput(
+    single,
+    `it is for one ref, and ${mention('ref')} names ${plural(refs.length, 'ref')}. ${wayOut}`,
+  )
 }
 
 /** Decides what each worktree will hold. It changes nothing. */
-export async function planTargets(context: Context, source: Source, resolver: Resolver): Promise<Target[]> {
-  const { options } = context
-  const force = options.force !== 'false' || Boolean(context.host.asCheckout)
+export async function planTargets(request: TargetRequest, lookup: RefLookup): Promise<Target[]> {
+  const { options } = request
   const asked = namedBranch(options)
-  const named = asked?.mode === 'orphan' ? asked : ((await inferredOrphan(context, resolver, asked)) ?? asked)
-  if (named?.mode === 'orphan')
-    return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch: { ...named, force } }]
-
-  const isAttached = !(options.detach ?? !(options.track || options.guessRemote))
-  const folder = options.path && context.resolve(options.path)
-  // In a workflow, no ref means the triggering one, as it does for actions/checkout.
-  const usesFolderName =
-    folder &&
-    !options.ref &&
-    !named &&
-    (options.guessRemote || (isAttached && context.host.side === 'cli' && folder !== context.host.workspace))
-  if (usesFolderName) {
-    const name = path.basename(folder)
-    const resolved = await fromFolderName(context, source, resolver, name)
-    const upstream =
-      resolved.fullRef === `refs/heads/${name}` ? upstreamFor(options, source, name, resolved) : undefined
-    return [
-      {
-        name: nameFor(name),
-        resolved,
-        branch: isAttached ? { name, mode: 'follow', input: 'path', upstream, force } : undefined,
-      },
-    ]
+  const named =
+    asked?.mode === 'orphan' ? asked : ((await inferredOrphan(request, lookup.resolver, asked)) ?? asked)
+  if (named?.mode === 'orphan') {
+    const branch = { ...named, force: options.force !== 'false' }
+    return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch }]
   }
+  const folderName = named ? undefined : nameFromFolder(request)
+  if (folderName !== undefined) return [await targetOfFolder(options, lookup, folderName)]
 
-  const refs = await resolveRefs(context, source, resolver, options.ref ?? [], MAX_REFS)
-  const single = named?.input ?? (folder && 'path')
-  if (single && refs.length > 1) {
-    throw badInput(
-      single,
-      `it is for one ref, and ${mention('ref')} names ${plural(refs.length, 'ref')}. ${named ? 'Make one at a time.' : `Use ${mention('root')} instead.`}`,
-    )
-  }
-  return refs.map((resolved): Target => {
-    // Git checks out a branch only when it is given by its short name.
-    const spec = options.ref?.[0]?.spec
-    const fullRef = resolved.fullRef ?? resolved.movedRef ?? ''
-    const isBranchMeant =
-      options.command !== 'add' || spec === '-' || resolved.isPinned || spec === shortRefName(fullRef)
-    const own =
-      isAttached && isBranchMeant && fullRef.startsWith('refs/heads/') ? shortRefName(fullRef) : undefined
-    const plan =
-      named ??
-      (own && isValidBranchName(own)
-        ? ({ name: own, mode: context.host.asCheckout ? 'reset' : 'follow', input: 'ref' } as const)
-        : undefined)
-    const namesake = options.command === 'add' ? path.basename(folder ?? '') : named?.name
-    const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name
-    const upstream =
-      plan || options.track ? upstreamFor(options, source, plan?.name ?? '', resolved) : undefined
-    return { name, resolved, branch: plan && { ...plan, upstream, force, isPinned: resolved.isPinned } }
-  })
+  const refs = await lookup.resolveAll(options.ref ?? [], MAX_REFS)
+  refuseSeveral(refs, options, named)
+  return refs.map((resolved) => targetOfRef(request, lookup.source, resolved, named))
 }

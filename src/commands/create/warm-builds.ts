@@ -1,50 +1,50 @@
 import path from 'node:path'
-import { buildIdentity } from '../../job/build-identity.js'
-import { jobSource } from '../../job/ci.js'
+import { BuildIdentity } from '../../job/build-identity.js'
 import type { Resolved } from '../../remote/resolve.js'
 import { digest } from '../../system/files.js'
 import { isAtOrInside } from '../../system/paths.js'
 import type { BuildRequest } from '../../worktree/recycle/build-start.js'
-import type { Context } from '../shared/context.js'
 import type { Plan } from './plan.js'
 
 /* Whose build output each of a step's worktrees may get, and whose it leaves. */
 
+export interface WarmRequest {
+  /** Undefined where the job's pipeline, step or branch cannot be told. */
+  job?: BuildIdentity
+  recycleKey?: string
+  /** The commit that triggered the job. */
+  eventCommit?: string
+  workspace: string
+  /** The workspace and `path` or `root` as they were typed: a tool may record a path that passes through a link. */
+  typedWorkspace: string
+  typedPath: string
+}
+
 /** A commit without a ref counts as its pull request's. Anywhere else, it could be anyone's. */
-function builtRef({ host, options }: Context, run: string, resolved: Resolved): string {
-  if (resolved.fromEvent || resolved.commit === jobSource(host, options).trigger?.commit) return run
+function builtRef({ eventCommit }: WarmRequest, run: string, resolved: Resolved): string {
+  if (resolved.fromEvent || resolved.commit === eventCommit) return run
   return resolved.fullRef ?? (run.startsWith('refs/pull/') ? run : resolved.commit)
 }
 
-/** The workspace, and the paths as they were typed: a tool may record one that passes through a link. */
-function placesAround(context: Context): string[] {
-  const { host, options } = context
-  const typedWorkspace = (host.side === 'action' ? host.env.GITHUB_WORKSPACE : host.env.PWD) ?? host.workspace
-  return [...new Set([host.workspace, typedWorkspace, context.resolve(options.path ?? options.root ?? '.')])]
-}
-
 /** Tells the checkouts of one job apart, in the same way on each runner. */
-function pathInWorkspace(context: Context): string {
-  const { host, options } = context
-  const folder = context.resolve(options.path ?? options.root ?? '.')
-  return isAtOrInside(folder, host.workspace) ? path.relative(host.workspace, folder) : path.basename(folder)
+function pathInWorkspace({ typedPath, workspace }: WarmRequest): string {
+  return isAtOrInside(typedPath, workspace) ? path.relative(workspace, typedPath) : path.basename(typedPath)
 }
 
-/** One for each target, or none if the step does not ask for warm builds. */
-export async function buildRequests(context: Context, targets: Plan['targets']): Promise<BuildRequest[]> {
-  const { options, host } = context
-  if (options.cleanup !== 'recycle' || options.clean || !options.checkout) return []
-  const job = buildIdentity(host.env)
+/** One for each target. */
+export async function buildRequests(request: WarmRequest, targets: Plan['targets']): Promise<BuildRequest[]> {
+  const { job } = request
   if (!job) return targets.map(() => ({}))
   const remote = targets.find(({ resolved }) => resolved?.remote)?.resolved?.remote
   const defaultBranch = job.defaultBranch ?? (await remote?.list(true))?.defaultBranch
-  const built = targets.map(({ name, resolved }) => (resolved ? builtRef(context, job.ref, resolved) : name))
-  const [places, where] = [placesAround(context), pathInWorkspace(context)]
+  const built = targets.map(({ name, resolved }) => (resolved ? builtRef(request, job.ref, resolved) : name))
+  const places = [...new Set([request.workspace, request.typedWorkspace, request.typedPath])]
+  const where = pathInWorkspace(request)
   return targets.map(({ name }, position) => {
     const ref = built[position] as string
     // As in `debug: main` and `release: main`.
     const variant = built.indexOf(ref) === built.lastIndexOf(ref) ? '' : name
-    const key = digest(JSON.stringify([job.name, options.recycleKey, where, variant]))
+    const key = digest(JSON.stringify([job.name, request.recycleKey, where, variant]))
     return { build: { key, refs: [job.ref, ref], defaultBranch, places } }
   })
 }

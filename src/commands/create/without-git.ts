@@ -16,8 +16,9 @@ import { runTool } from '../../system/tools.js'
 import { isVacant, refuse } from '../../worktree/create/placement.js'
 import type { Context, Result } from '../shared/context.js'
 import { defaultRoot } from '../shared/sources.js'
-import { siteFor } from './provision.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
+import { siteFor } from './paths.js'
+import { pathRequestOf } from './request.js'
 
 /* On a machine without git, the checkout action unpacks the commit's archive, as actions/checkout does. */
 
@@ -100,7 +101,7 @@ async function unpack(draft: string, archive: string): Promise<string> {
 export async function checkOutArchive(context: Context): Promise<Result> {
   const { options, host, log } = context
   refuseInputsThatNeedGit(options)
-  const site = siteFor(context, '')
+  const site = siteFor(pathRequestOf(context), '')
   if (lstat(site.path)?.isDirectory() === false) throw refuse(site, 'is a file. Choose another path.')
   if (!isAtOrInside(site.path, host.workspace) && !isVacant(site.path))
     throw refuse(site, 'holds files, and is outside the workspace. Choose another path, or empty it.')

@@ -10,9 +10,10 @@ import type { Context, Result } from '../shared/context.js'
 import { selected } from '../shared/sources.js'
 import { parseLegName } from './leg-format.js'
 import { PendingLeg, type Packed } from './pending-leg.js'
+import { ciFact } from '../../job/ci-systems.js'
 
 const jobStatusOf = ({ options, host }: Context): string | undefined =>
-  options.jobStatus ?? host.env.CI_JOB_STATUS
+  options.jobStatus ?? ciFact(host.env, 'status')
 
 /** Refuses what would pass with nothing collected or sent. */
 function checkSending(context: Context): void {

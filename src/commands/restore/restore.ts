@@ -16,11 +16,10 @@ import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import { Git } from '../../git/git.js'
 import { existingCommits } from '../../git/objects.js'
 import { resolveCommit } from '../../git/refs.js'
-import type { Repository } from '../../git/repository.js'
+import type { Home, Repository } from '../../git/repository.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { isSafeName, nameFor } from '../../remote/worktree-names.js'
 import { isJobRepository } from '../../repository/job-repository.js'
-import type { Source } from '../../repository/source.js'
 import { fetchRefs } from '../../store/fetch.js'
 import { requireLfs } from '../../store/lfs.js'
 import { badInput, Failure, UsageError } from '../../system/errors.js'
@@ -37,37 +36,39 @@ import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../../wo
 import { enableWorktreeConfig } from '../../worktree/worktree-config.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { prepareLaterSteps } from '../create/later-steps.js'
-import {
-  becomesClone,
-  checkSites,
-  fetchOptionsOf,
-  fillOptionsOf,
-  provideAll,
-  siteFor,
-  withRepository,
-} from '../create/provision.js'
 import { findRestorable } from './source.js'
-import { refuseForks, resolveRefs, resolverFor } from '../shared/sources.js'
 import { readHead } from '../../git/layout.js'
 import { ConfigFile } from '../../git/config-file.js'
+import { RefRequest } from '../../remote/ref-list.js'
+import { ObtainOptions } from '../../repository/obtain.js'
+import { Session } from '../../worktree/session.js'
+import { provideAll } from '../create/add-worktrees.js'
+import { withRepository } from '../create/open-repository.js'
+import { workersFor } from '../create/orders.js'
+import { siteFor, checkSites, becomesClone } from '../create/paths.js'
+import { createRequestOf } from '../create/request.js'
+import { RefLookup } from '../shared/ref-lookup.js'
+
+/** What bringing an artifact's commits into a repository needs. */
+interface Restoring {
+  /** A store or a user's clone. */
+  repository: Home
+  lookup: RefLookup
+  fetch: ObtainOptions
+  /** The `ref` to lay the files over if their own commit is gone. */
+  ref?: RefRequest[]
+}
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
-async function obtainBase(
-  context: Context,
-  source: Source,
-  repository: Repository,
-  commits: string[],
-): Promise<boolean> {
-  const remote = context.options.fetch ? source.remotes[0] : undefined
-  refuseForks(
-    context,
-    commits.map((commit) => ({ commit })),
-  )
+async function obtainBase(restoring: Restoring, commits: string[]): Promise<boolean> {
+  const { repository, lookup, fetch } = restoring
+  const remote = fetch.fetch ? lookup.source.remotes[0] : undefined
+  lookup.refuseForks(commits.map((commit) => ({ commit })))
   try {
     await fetchRefs(
       repository,
       commits.map((commit) => ({ commit, remote })),
-      fetchOptionsOf(context),
+      fetch,
     )
   } catch (error) {
     if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
@@ -77,13 +78,8 @@ async function obtainBase(
 }
 
 /** A tag or a half-done merge can name any commit of the remote, and is left out if that one is gone. */
-async function withObtainableRefs(
-  context: Context,
-  source: Source,
-  repository: Repository,
-  manifest: Manifest,
-): Promise<Manifest> {
-  const { git } = repository
+async function withObtainableRefs(restoring: Restoring, manifest: Manifest): Promise<Manifest> {
+  const { git, log } = restoring.repository
   const inProgress = await commitsInProgress(git, manifest)
   const named = [...new Set([...inProgress, ...(manifest.refs ?? []).map((ref) => ref.commit)])]
   const lacking = async (): Promise<string[]> => {
@@ -91,13 +87,10 @@ async function withObtainableRefs(
     return named.filter((commit) => !here.has(commit))
   }
   const wanted = await lacking()
-  if (wanted.length === 0 || (await obtainBase(context, source, repository, wanted))) return manifest
-  for (const commit of wanted.length > 1 ? wanted : [])
-    await obtainBase(context, source, repository, [commit])
+  if (wanted.length === 0 || (await obtainBase(restoring, wanted))) return manifest
+  for (const commit of wanted.length > 1 ? wanted : []) await obtainBase(restoring, [commit])
   const gone = new Set(await lacking())
-  context.log.warn(
-    `These commits are gone, so what named them is not restored: ${[...gone].slice(0, 20).join(' ')}`,
-  )
+  log.warn(`These commits are gone, so what named them is not restored: ${[...gone].slice(0, 20).join(' ')}`)
   const refs = manifest.refs?.filter((ref) => !gone.has(ref.commit))
   return inProgress.some((commit) => gone.has(commit))
     ? { ...manifest, refs, gitFiles: [], ownRefs: undefined }
@@ -110,17 +103,13 @@ interface Overlay extends WorktreeState {
 }
 
 /** Brings an artifact's objects into the repository, and returns the state to build from them. */
-async function importState(
-  context: Context,
-  source: Source,
-  repository: Repository,
-  artifact: ArtifactBackup,
-): Promise<Manifest | Overlay> {
+async function importState(restoring: Restoring, artifact: ArtifactBackup): Promise<Manifest | Overlay> {
+  const { repository, lookup, fetch, ref } = restoring
   const { manifest } = artifact
   const { commits, head } = manifest
   const needed = commits.count > 0 ? commits.boundary : head ? [head] : []
-  const hasBase = await obtainBase(context, source, repository, needed)
-  if (!hasBase && !context.options.ref) {
+  const hasBase = await obtainBase(restoring, needed)
+  if (!hasBase && !ref) {
     throw badInput(
       'ref',
       `the backup's base commit ${needed[0]} is gone. Name a ref to lay its changed files over, such as 'main'.`,
@@ -137,18 +126,11 @@ async function importState(
   const headIsHere =
     !head ||
     (hasBase &&
-      ((await existingCommits(repository.git, [head])).has(head) ||
-        (await obtainBase(context, source, repository, [head]))))
-  if (hasBase && headIsHere) return withObtainableRefs(context, source, repository, manifest)
-  const [over] = await resolveRefs(
-    context,
-    source,
-    resolverFor(context, source),
-    context.options.ref ?? [],
-    1,
-  )
-  await fetchRefs(repository, over ? [over] : [], fetchOptionsOf(context))
-  context.log.warn(
+      ((await existingCommits(repository.git, [head])).has(head) || (await obtainBase(restoring, [head]))))
+  if (hasBase && headIsHere) return withObtainableRefs(restoring, manifest)
+  const [over] = await lookup.resolveAll(ref ?? [], 1)
+  await fetchRefs(repository, over ? [over] : [], fetch)
+  repository.log.warn(
     `The backup's base commit is gone, so its changed files are laid over ${over?.ref}. Its commits and index are not restored.`,
   )
   return {
@@ -162,7 +144,7 @@ async function importState(
 
 /** The backup's branch comes back if that moves nothing and takes it from no one. An artifact does not get to name refs. */
 async function branchFor(
-  context: Context,
+  session: Session,
   repository: Repository,
   { head, branch: saved }: WorktreeState,
   trusted: boolean,
@@ -181,7 +163,7 @@ async function branchFor(
   const tip = branch ? await resolveCommit(repository.git, `refs/heads/${branch}`) : undefined
   if (branch && (tip === undefined || tip === head)) {
     try {
-      await checkBranch(context.session, repository, plan, head, replaced?.id)
+      await checkBranch(session, repository, plan, head, replaced?.id)
       return plan
     } catch (error) {
       if (!(error instanceof UsageError)) throw error
@@ -226,8 +208,9 @@ export async function restore(context: Context): Promise<Result> {
   const { source, manifest, artifact } = await findRestorable(context)
   const label = options.path ? path.basename(context.resolve(options.path)) : `${manifest.name}-restored`
   const name = isSafeName(label) ? label : nameFor(label)
-  const site = siteFor(context, name)
-  const worktrees = await checkSites(context, source, [site])
+  const request = createRequestOf(context)
+  const site = siteFor(request.paths, name)
+  const worktrees = await checkSites(session, source, [site])
   const inner = worktrees.find(
     (worktree) => worktree.path && isInside(worktree.path, site.path) && presenceOf(worktree) === 'present',
   )
@@ -238,11 +221,13 @@ export async function restore(context: Context): Promise<Result> {
       `The backup is of a ${manifest.hash} repository, and this one uses ${hash}. Restore it in a clone of its own.`,
     )
 
-  return withRepository(context, source, hash, async (repository) => {
-    const state = artifact ? await importState(context, source, repository.home, artifact) : manifest
+  return withRepository(session, request.repository, { source, hash }, async (repository) => {
+    const lookup = new RefLookup(context, source)
+    const restoring = { repository: repository.home, lookup, fetch: request.fetch, ref: options.ref }
+    const state = artifact ? await importState(restoring, artifact) : manifest
     if (isJobRepository(repository))
       await supplyBackup(repository, state, {
-        depth: fetchOptionsOf(context).depth,
+        depth: request.fetch.depth,
         remote: options.fetch ? source.remotes[0] : undefined,
       })
     const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
@@ -253,23 +238,21 @@ export async function restore(context: Context): Promise<Result> {
       ref: null,
       commit: state.head,
       base: 'base' in state ? state.base : ownBase,
-      branch: await branchFor(context, repository, state, !artifact, replaced),
+      branch: await branchFor(session, repository, state, !artifact, replaced),
       overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
+      ...request.lifetime,
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
-      isCleanupGiven: options.given.includes('cleanup'),
-      leaseSeconds: options.lease,
-      lockReason: options.lock ? (options.reason ?? '') : undefined,
-      asClone: becomesClone(context, repository, site),
-      fill: fillOptionsOf(context, source.remotes[0], 1),
+      asClone: becomesClone(request.paths, repository, site),
+      fill: { ...request.files, remote: source.remotes[0], workers: workersFor(1) },
     }
-    const { worktree, head } = (await provideAll(context, repository, [order], worktrees))[0] as Provided
+    const { worktree, head } = (await provideAll(session, repository, [order], worktrees))[0] as Provided
     const { adminDir: gitDir, path: workTree } = worktree
     await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact))
     await switchOnOwnConfig(worktree, artifact ? emptyState() : state)
     if (state.sparse) await setSparseLines(worktree, state.sparse)
     sayWhatCameBack(context, manifest, state, workTree)
     if ('commits' in state) await restoreRefs(repository, state.refs ?? [], !artifact)
-    await prepareLaterSteps(context, [worktree], source.remotes[0])
+    await prepareLaterSteps(request.laterSteps, [worktree], source.remotes[0])
     return { outputs: worktreeOutputs([describe(session, worktree, head)]) }
   })
 }

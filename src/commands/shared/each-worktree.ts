@@ -30,12 +30,17 @@ export function reportOn(
   }
 }
 
+export interface Handling {
+  reports: WorktreeReport[]
+  failures: string[]
+}
+
 /** Handles worktrees in parallel. One's trouble is reported, and does not stop the rest. */
 export async function eachWorktree(
-  context: Context,
+  context: Pick<Context, 'session' | 'willChange'>,
   worktrees: Worktree[],
   handle: (worktree: LockedWorktree) => Promise<Handled | undefined>,
-): Promise<{ reports: WorktreeReport[]; failures: string[] }> {
+): Promise<Handling> {
   const reports = new Map<Worktree, WorktreeReport>()
   const failures: string[] = []
   const visit = async (worktree: Worktree): Promise<void> => {

@@ -4,26 +4,20 @@ import { repositoryAround, repositoryAt } from '../../git/layout.js'
 import type { Home, Repository } from '../../git/repository.js'
 import { jobSource } from '../../job/ci.js'
 import { jobList } from '../../job/job-list.js'
-import { forkBehindEvent, refuseForkCode } from '../../remote/fork-policy.js'
-import { splitPinned } from '../../remote/pinned-ref.js'
-import { resolveRefList, type RefRequest } from '../../remote/ref-list.js'
-import { Resolver, type Resolved } from '../../remote/resolve.js'
-import { parseAddress, sameRepository } from '../../remote/url.js'
+import { parseAddress } from '../../remote/url.js'
 import { openRepository } from '../../repository/job-repository.js'
-import { localRefsOf, requireLocalCommits } from '../../repository/local-refs.js'
 import { locate, sourceOfHome, type LocateOptions } from '../../repository/locate.js'
 import type { Source } from '../../repository/source.js'
 import { DamagedStore } from '../../store/damage.js'
 import { PRIVATE_STORES } from '../../store/store.js'
 import { UsageError } from '../../system/errors.js'
 import { isWritable, realPath } from '../../system/paths.js'
-import { isLeftoverBranch } from '../../worktree/create/branches.js'
 import { recover } from '../../worktree/recover.js'
 import { readAllWorktrees, type Worktree } from '../../worktree/registry.js'
 import { selectWorktrees, type WorktreeChoice } from '../../worktree/select.js'
 import type { Context } from './context.js'
 
-/* From a command's options to the repositories, refs and worktrees that it works on. */
+/* From a command's options to the repositories and worktrees that it works on. */
 
 /** On the command line, the main worktree of the repository that we are in stands for the workspace. */
 function rootBase({ host, options, session }: Context): string {
@@ -143,61 +137,4 @@ export async function selected(
     worktrees: await selectWorktrees(context.session, all, { ...selectionOf(context), isRequired }),
     all,
   }
-}
-
-export function resolverFor(context: Context, source: Source): Resolver {
-  const { host, options, session } = context
-  const { jobUrl, trigger } = jobSource(host, options)
-  const remote = jobUrl ? source.remotes.find(({ url }) => sameRepository(url, jobUrl)) : undefined
-  const local = localRefsOf(
-    source,
-    (branch) => source.repository !== undefined && isLeftoverBranch(session, source.repository, branch),
-  )
-  return new Resolver(source.remotes, local, {
-    trigger: options.command === 'add' ? undefined : trigger && remote && { ...trigger, remote },
-    fetch: options.fetch,
-    localFirst: options.command === 'add',
-  })
-}
-
-/** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
-export function refuseForks({ host, options }: Context, refs: Partial<Resolved>[]): void {
-  const fork = options.allowUnsafePrCheckout ? undefined : forkBehindEvent(host.env)
-  for (const { remote, fullRef, movedRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
-    // Once a maintainer has merged or pushed it to a branch, the commit is this repository's own.
-    const isPublished = remote !== undefined && /^refs\/(heads|tags)\//.test(fullRef ?? '')
-    refuseForkCode(fork, {
-      url: remote?.url,
-      ref: fullRef ?? movedRef,
-      commit: isPublished ? undefined : commit,
-    })
-  }
-}
-
-export async function resolveRefs(
-  context: Context,
-  source: Source,
-  resolver: Resolver,
-  requests: RefRequest[],
-  limit: number,
-): Promise<Resolved[]> {
-  refuseForks(
-    context,
-    requests
-      .filter(({ exclude }) => !exclude)
-      .map(({ spec }) => ({
-        fullRef: splitPinned(spec).ref || undefined,
-        remote: spec ? source.remotes[0] : undefined,
-      })),
-  )
-  const { newest, ifNoMatch } = context.options
-  const refs = await resolveRefList(resolver, requests.length > 0 ? requests : [{ spec: '' }], {
-    limit,
-    newest,
-    ifNoMatch,
-    log: context.log,
-  })
-  refuseForks(context, refs)
-  await requireLocalCommits(source, refs, context.options.fetch)
-  return refs
 }

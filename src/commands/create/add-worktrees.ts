@@ -1,0 +1,92 @@
+import type { Repository } from '../../git/repository.js'
+import { listJobRepositories } from '../../repository/job-repository.js'
+import { sharingDownloads } from '../../repository/obtain.js'
+import { fetchLfsObjects, installLfs, linkLfsObjects } from '../../store/lfs.js'
+import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
+import { pathKey, samePath } from '../../system/paths.js'
+import { checkBranch } from '../../worktree/create/branches.js'
+import { byPath } from '../../worktree/create/placement.js'
+import type { Order } from '../../worktree/create/order.js'
+import { Provider, type Provided } from '../../worktree/create/provide.js'
+import { MAIN_ID, readWorktree, type Worktree } from '../../worktree/registry.js'
+import { reclaim } from '../../worktree/remove/reclaim.js'
+import { retireRepositories } from '../../worktree/remove/retire.js'
+import { Session, tenure } from '../../worktree/session.js'
+
+async function prepareLfs(repository: Repository, orders: Order[]): Promise<void> {
+  if (
+    repository.config.get('lfs.repositoryformatversion') === undefined ||
+    !repository.config.get('filter.lfs.process')
+  ) {
+    await repository.lock('bookkeeping', () => installLfs(repository.git, repository.commonDir))
+  }
+  // Where blobs or files are left out, the checkout itself asks for just what it needs.
+  const whole = orders.filter(
+    ({ fill, commit }) =>
+      commit && fill.checkout && !fill.sparse && fill.lfsPaths.length === 0 && !repository.home.isPartial,
+  )
+  for (const remote of new Set(whole.flatMap(({ fill }) => fill.remote ?? []))) {
+    await fetchLfsObjects(
+      repository.home,
+      remote,
+      whole.filter(({ fill }) => fill.remote === remote).map(({ commit }) => commit ?? ''),
+    )
+  }
+}
+
+/** Refuses a branch that cannot be had, before any worktree is made. */
+async function checkBranches(
+  session: Session,
+  repository: Repository,
+  orders: Order[],
+  registered: Map<string, Worktree[]>,
+): Promise<void> {
+  for (const { branch, commit, path: folder } of orders) {
+    // The worktree that is there now will let go of its branch.
+    const leaving = [...(registered.get(pathKey(folder)) ?? []), readWorktree(repository, MAIN_ID)].find(
+      (worktree) =>
+        worktree?.repository.commonDir === repository.commonDir && samePath(worktree.path, folder),
+    )
+    if (branch) await checkBranch(session, repository, branch, commit, leaving?.id)
+  }
+}
+
+/** Makes the worktrees, in parallel, after reclaiming those of dead jobs. */
+export async function provideAll(
+  session: Session,
+  repository: Repository,
+  orders: Order[],
+  worktrees: Worktree[],
+): Promise<Provided[]> {
+  const lfs = orders.some(({ fill }) => fill.lfs)
+  const onFailure = (message: string): void => session.log.warn(message)
+  const registered = byPath(worktrees)
+  await checkBranches(session, repository, orders, registered)
+  const wanted = new Set(orders.map((order) => pathKey(order.path)))
+  const dead = worktrees.filter(
+    (worktree) =>
+      worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead',
+  )
+  await reclaim(session, dead, {
+    cutoffs: { missing: 0, idle: 0 },
+    reason: 'heal',
+    others: worktrees,
+    onFailure,
+  })
+  if (lfs) await prepareLfs(repository, orders)
+  const provided = await sharingDownloads(repository, () =>
+    mapInParallel(orders, worktreesAtOnce, (order) =>
+      new Provider(
+        session,
+        repository,
+        order,
+        registered.get(pathKey(order.path)) ?? [],
+        worktrees,
+      ).provide(),
+    ),
+  )
+  if (lfs && repository.kind === 'job') linkLfsObjects(repository.commonDir, repository.home.commonDir)
+  const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id)
+  await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
+  return provided
+}

@@ -1,0 +1,69 @@
+import path from 'node:path'
+import type { Repository } from '../../git/repository.js'
+import { type Source } from '../../repository/source.js'
+import { isAtOrInside, isInside, isWritable, pathKey, realPath } from '../../system/paths.js'
+import {
+  byPath,
+  checkStaleEntries,
+  Force,
+  inspect,
+  refuse,
+  refuseLinks,
+  type Place,
+} from '../../worktree/create/placement.js'
+import type { Order } from '../../worktree/create/order.js'
+import { recover } from '../../worktree/recover.js'
+import { type Worktree } from '../../worktree/registry.js'
+import { Session } from '../../worktree/session.js'
+
+/* Where each new worktree goes, and whether that path can be used. */
+
+export interface PathRequest {
+  workspace: string
+  /** `path` names the one worktree's folder. Below `root`, each has a folder of its name. */
+  input: 'path' | 'root'
+  /** That input's value as an absolute path, with its links unresolved. */
+  typed: string
+  root: () => string
+  force: Force
+  asCheckout: boolean
+  /** Added to a folder's name if another live job has that folder. */
+  suffix: string
+}
+
+export type Site = Place & Pick<Order, 'fallbackPath'>
+
+export function siteFor(request: PathRequest, name: string): Site {
+  const { workspace, input, typed, force } = request
+  // A link within the workspace may come from the repository's content.
+  if (typed !== workspace && (input === 'path' || isInside(typed, workspace)))
+    refuseLinks(input, typed, workspace)
+  if (input === 'path') return { path: realPath(typed), input, force, replacesAll: request.asCheckout }
+  const folder = path.join(request.root(), name)
+  return { path: folder, input, force, fallbackPath: `${folder}-${request.suffix}` }
+}
+
+/** Mends the repository, and refuses any site that cannot be used. Returns the worktrees there are. */
+export async function checkSites(session: Session, source: Source, sites: Site[]): Promise<Worktree[]> {
+  const { repository, commonDir, remotes } = source
+  const worktrees = repository ? await recover(session, repository) : []
+  const registered = byPath(worktrees)
+  for (const site of sites) {
+    const atPath = registered.get(pathKey(site.path)) ?? []
+    const occupant = inspect(session, { repository, commonDir, url: remotes[0]?.url }, site, atPath)
+    if (occupant.kind === 'live' && !site.fallbackPath)
+      throw refuse(site, `is in use by ${occupant.holder}. Choose another path.`)
+    if (occupant.kind !== 'nothing') continue
+    if (!isWritable(site.path))
+      throw refuse(site, 'cannot be written. Choose another path, or fix its permissions.')
+    checkStaleEntries(session, site, atPath)
+  }
+  return worktrees
+}
+
+/** True when this site becomes the job's clone: its first `path` in the workspace, or any of the checkout action. */
+export function becomesClone(request: PathRequest, repository: Repository, site: Site): boolean {
+  const isOrdinaryPlace =
+    request.asCheckout || (request.input === 'path' && isAtOrInside(site.path, request.workspace))
+  return repository.kind === 'job' && !repository.mainWorktree && isOrdinaryPlace
+}

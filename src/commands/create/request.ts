@@ -1,0 +1,170 @@
+import type { Home } from '../../git/repository.js'
+import { type ObtainOptions } from '../../repository/obtain.js'
+import { realPath } from '../../system/paths.js'
+import type { FillOptions } from '../../worktree/create/fill.js'
+import type { Order } from '../../worktree/create/order.js'
+import type { Context } from '../shared/context.js'
+import { rememberRepository, rootOf } from '../shared/sources.js'
+import { isHostedRunner, jobSource } from '../../job/ci.js'
+import { stepFolder, COMMAND_LINE_STEP } from '../../job/job-folder.js'
+import { makeFolder } from '../../system/files.js'
+import { ConfigEntry } from '../../git/program.js'
+import { buildIdentity } from '../../job/build-identity.js'
+import { Options } from '../../options/table.js'
+import { Supplied } from '../../store/fetch.js'
+import { CacheRequest } from './cache.js'
+import { LaterStepsRequest } from './later-steps.js'
+import { RepositoryRequest } from './open-repository.js'
+import { PathRequest, siteFor } from './paths.js'
+import { TargetRequest } from './targets.js'
+import { WarmRequest } from './warm-builds.js'
+
+/* Turns the options of `create`, `add` and `restore` into what each stage needs. No stage sees the `Context`. */
+
+export interface CreateRequest {
+  /** It is the checkout action, which leaves what actions/checkout would. */
+  asCheckout: boolean
+  targets: TargetRequest
+  paths: PathRequest
+  repository: RepositoryRequest
+  fetch: ObtainOptions
+  cache: CacheRequest
+  /** How the files are written. */
+  files: Omit<FillOptions, 'remote' | 'workers'>
+  /** What becomes of the worktrees. */
+  lifetime: Pick<Order, 'cleanup' | 'isCleanupGiven' | 'leaseSeconds' | 'lockReason' | 'poolLimit'>
+  relativePaths?: boolean
+  /** Undefined unless the step asks for warm builds. */
+  warm?: WarmRequest
+  laterSteps: LaterStepsRequest
+}
+
+function fetchOptionsOf(options: Options, supplied: Supplied[]): ObtainOptions {
+  const everything = options.fetchDepth === 0
+  return {
+    fetch: options.fetch,
+    onSupplied: (each) => supplied.push(each),
+    depth: everything ? Infinity : options.fetchDepth,
+    allBranches: everything,
+    allTags: everything || options.fetchTags,
+    filter: options.filter ?? (options.sparseCheckout ? 'blob:none' : undefined),
+  }
+}
+
+function filesOf(context: Context, fetch: ObtainOptions): CreateRequest['files'] {
+  const { options, credentials } = context
+  const { checkout, clean, lfs, showProgress } = options
+  const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
+  const lfsPaths = Object.entries({
+    'lfs.fetchinclude': options.lfsInclude,
+    'lfs.fetchexclude': options.lfsExclude,
+  }).flatMap(([key, patterns]): ConfigEntry[] => (patterns ? [[key, patterns.join(',')]] : []))
+  return {
+    checkout,
+    drop,
+    isCleanAsked: clean && context.host.side === 'cli' && options.given.includes('clean'),
+    lfs,
+    lfsPaths,
+    credentials,
+    sparse: options.sparseCheckout && {
+      patterns: options.sparseCheckout,
+      cone: options.sparseCheckoutConeMode,
+    },
+    submodules:
+      options.submodules === 'false'
+        ? undefined
+        : {
+            recursive: options.submodules === 'recursive',
+            paths: options.submodulePaths?.map((each) => each.replace(/^!/, ':(exclude)')),
+            lfs,
+            lfsPaths,
+            // A second actions/checkout cleans only the repository itself.
+            drop: context.host.asCheckout ? 'nothing' : drop,
+            fetch,
+            credentials,
+            showProgress,
+          },
+  }
+}
+
+export function pathRequestOf(context: Context): PathRequest {
+  const { options, host } = context
+  return {
+    workspace: host.workspace,
+    input: options.path ? 'path' : 'root',
+    typed: context.resolve(options.path ?? options.root ?? '.'),
+    root: () => rootOf(context),
+    force: options.force,
+    asCheckout: Boolean(host.asCheckout),
+    suffix: (host.job?.key ?? host.step).slice(0, 6),
+  }
+}
+
+/** The runner empties RUNNER_TEMP after each job. That is no news where the whole machine goes, or an artifact has the backups. */
+function wipedFolder({ backup, artifact }: Options, env: NodeJS.ProcessEnv): string | undefined {
+  const matters = backup && artifact !== 'full' && !isHostedRunner(env)
+  return matters && env.RUNNER_TEMP ? realPath(env.RUNNER_TEMP) : undefined
+}
+
+/** Leaves word for the post step and for later steps, before anything changes. */
+function saveIntent(context: Context, home: Home): void {
+  const { side, job } = context.host
+  context.willChange(home)
+  rememberRepository(context, home.commonDir)
+  if (side === 'cli' && job?.runner) makeFolder(stepFolder(job.runner.jobDir, COMMAND_LINE_STEP))
+}
+
+function warmRequestOf({ options, host }: Context, paths: PathRequest): WarmRequest | undefined {
+  if (options.cleanup !== 'recycle' || options.clean || !options.checkout) return undefined
+  return {
+    job: buildIdentity(host.env),
+    recycleKey: options.recycleKey,
+    eventCommit: jobSource(host, options).trigger?.commit,
+    workspace: host.workspace,
+    typedWorkspace: (host.side === 'action' ? host.env.GITHUB_WORKSPACE : host.env.PWD) ?? host.workspace,
+    typedPath: paths.typed,
+  }
+}
+
+export function createRequestOf(context: Context): CreateRequest {
+  const { options, host, credentials, log } = context
+  const { workspace, env } = host
+  const asCheckout = Boolean(host.asCheckout)
+  const supplied: Supplied[] = []
+  const fetch = fetchOptionsOf(options, supplied)
+  const paths = pathRequestOf(context)
+  return {
+    asCheckout,
+    targets: { options, workspace, asCheckout, isCommandLine: host.side === 'cli' },
+    paths,
+    repository: {
+      filter: fetch.filter,
+      leaseSeconds: options.lease,
+      cloneAt: asCheckout ? () => siteFor(paths, '').path : undefined,
+      wipedFolder: wipedFolder(options, env),
+      saveIntent: (home) => saveIntent(context, home),
+    },
+    fetch,
+    cache: {
+      options,
+      service: host.cache,
+      jobUrl: jobSource(host, options).jobUrl,
+      run: `${env.GITHUB_RUN_ID} ${env.GITHUB_RUN_ATTEMPT}`,
+      filter: fetch.filter,
+      supplied,
+      credentials,
+      log,
+    },
+    files: filesOf(context, fetch),
+    lifetime: {
+      cleanup: options.cleanup,
+      isCleanupGiven: options.given.includes('cleanup') || asCheckout,
+      leaseSeconds: options.lease,
+      lockReason: options.lock ? (options.reason ?? '') : undefined,
+      poolLimit: options.recycleMaxSize,
+    },
+    relativePaths: options.relativePaths,
+    warm: warmRequestOf(context, paths),
+    laterSteps: { options, host, credentials, trustsFolders: options.setSafeDirectory ?? context.inCi },
+  }
+}
