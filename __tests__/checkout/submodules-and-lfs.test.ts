@@ -241,6 +241,16 @@ describe('LFS', () => {
     },
   )
 
+  testIf(hasLfs)("a clone's main worktree follows a change of lfs-exclude", async () => {
+    const job = lfsJob()
+    w.remote.checkout(job.workspace)
+    git(job.workspace, 'remote', 'set-url', 'origin', `${w.forge.ipUrl}/acme/app`)
+    const contentWith = async (inputs) =>
+      read((await step(job, { path: '.', lfs: 'true', ...inputs })).path, 'a.bin')
+    expect(await contentWith({ 'lfs-exclude': '*.bin' })).toBe(pointer)
+    expect(await contentWith({})).toBe('large content\n')
+  })
+
   testIf(hasLfs)('.lfsconfig names the server', async () => {
     const blobs = w.forge.createRemote('acme/blobs')
     w.remote.commit('main', {

@@ -120,12 +120,13 @@ export function generate(world: World, random: Random): Generated {
   world.remote.commit('main', { 'a/file.txt': 'a\n', ...generator.submodules(random.pick([1, 2, 3]), 0) })
   if (generator.has("update = none in the machine's config", 0.08))
     write(world.box.home, { '.gitconfig': entry(random.pick(generator.names), { update: 'none' }) })
+  // There actions/checkout fails and we do not, as docs/from-checkout.md says.
+  const failsToPersist = generator.names.includes(NOT_ASCII) || generator.traits.has('no entry')
   const inputs = {
     submodules: random.pick(['true', 'recursive', 'recursive']),
     'fetch-depth': random.pick(['1', '1', '0', '0', '2']),
     'fetch-tags': random.pick(['false', 'false', 'true']),
-    // actions/checkout fails to persist credentials in a submodule whose name is not ASCII.
-    'persist-credentials': String(random.chance(0.7) && !generator.names.includes(NOT_ASCII)),
+    'persist-credentials': String(random.chance(0.7) && !failsToPersist),
     'sparse-checkout': generator.has('sparse', 0.15) ? 'a' : undefined,
   }
   return { inputs, traits: [...generator.traits] }

@@ -77,7 +77,18 @@ function obstacle(request: CacheRequest, repository: Repository, { remotes }: So
 
 /** Entries are told apart by all that decides which objects a job wants, except the commit. */
 function prefixFor(request: CacheRequest, store: Repository, url: string): string {
-  const { cache, fetchDepth, fetchTags, sparseCheckout, submodules, lfs } = request.options
+  const {
+    cache,
+    fetchDepth,
+    fetchTags,
+    sparseCheckout,
+    submodules,
+    submodulePaths,
+    lfs,
+    lfsInclude,
+    lfsExclude,
+  } = request.options
+  const chosen = [submodulePaths, lfsInclude, lfsExclude]
   const shape = [
     storePath('', url),
     store.hash,
@@ -88,6 +99,8 @@ function prefixFor(request: CacheRequest, store: Repository, url: string): strin
     sparseCheckout,
     submodules,
     lfs,
+    // Only where one is set, so that earlier entries still match.
+    ...(chosen.some(Boolean) ? chosen : []),
   ]
   return `worktree-action-${CACHE_VERSION}-${digest(JSON.stringify(shape))}-`
 }

@@ -17,6 +17,9 @@ async function needsEveryFileRewritten(
   { commit, options }: Wanted,
 ): Promise<boolean> {
   if (!options.checkout || Boolean(worktree.owner?.lfs) !== options.lfs) return true
+  // This step or an earlier one chooses among the LFS files. A dash marks one that is a pointer.
+  if (options.lfs && (options.lfsPaths.length > 0 || /^\w+ - /m.test(await git.text(['lfs', 'ls-files']))))
+    return true
   const before = (await readHead(git, worktree.adminDir)).commit
   if (!before || !commit || before === commit) return false
   return !(await git.test(['diff-tree', '-r', '--quiet', before, commit, '--', ...CONVERSION_RULES]))

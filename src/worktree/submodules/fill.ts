@@ -94,7 +94,9 @@ class SubmoduleUpdate {
   async run(outer: Superproject, pathspecs: string[], linked?: Worktree): Promise<void> {
     const submodules = await this.register(outer, pathspecs, linked)
     if (submodules.length === 0) return
-    await mapInParallel(submodules, SUBMODULES_AT_ONCE, (submodule) => this.supply(outer, submodule))
+    await mapInParallel(submodules, SUBMODULES_AT_ONCE, (submodule) => this.supply(outer, submodule)).finally(
+      () => removeFolder(draftsOf(outer)),
+    )
     await this.update(outer, pathspecs, submodules)
     await mapInParallel(submodules, cores * 2, (submodule) => this.finish(outer, submodule))
   }
@@ -113,11 +115,8 @@ class SubmoduleUpdate {
       if (registered?.update === 'none') return []
       const workTree = path.join(outer.workTree, file)
       const gitDir = registered && gitDirOf(outer, registered)
-      const wasThere = Boolean(
-        repositoryAt(workTree)?.workTree ?? (gitDir && lstat(path.join(gitDir, 'objects'))),
-      )
+      const wasThere = Boolean(repositoryAt(workTree)?.workTree ?? (gitDir && lstat(gitDir)))
       const hadFiles = listFolder(workTree).length > 0
-      if (!wasThere && gitDir) removeFolder(gitDir)
       return { path: file, commit, registered, wasThere, hadFiles }
     })
   }
@@ -146,7 +145,7 @@ class SubmoduleUpdate {
       submodule.source = await this.sourceOf(outer, registered.url, commit)
       submodule.isFromStore = await cloneFromStore(submodule.source, {
         gitDir: gitDirOf(outer, registered),
-        outerGitDir: outer.gitDir,
+        drafts: draftsOf(outer),
         commit,
         shallow: registered.shallow,
         fetch: this.options.fetch,
@@ -217,6 +216,11 @@ function dropDeadLinks(workTree: string, paths: string[]): void {
 
 function isOnDisk(url: string): boolean {
   return parseAddress(url).transport === 'local'
+}
+
+/** One name, so that the next run removes what a killed one left. */
+function draftsOf({ gitDir }: Superproject): string {
+  return path.join(gitDir, '.drafts')
 }
 
 function gitDirOf({ gitDir }: Superproject, { name }: Registered): string {

@@ -7,16 +7,17 @@ import type { ConfigEntry } from '../../git/program.js'
 import { readRefs, shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { listRefsToClone } from '../../remote/refs-to-clone.js'
-import { Remote, RemoteFailure, type RefListing, type RemoteOptions } from '../../remote/remote.js'
+import { Remote, type RefListing, type RemoteOptions } from '../../remote/remote.js'
 import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, wantOf, type FetchOptions } from '../../store/fetch.js'
 import { reachOf, type Reach } from '../../store/shallow.js'
 import { createStore, initBare, openStore, storePath } from '../../store/store.js'
 import { supplyObjects } from '../../store/supply.js'
 import type { Want } from '../../store/tracking.js'
-import { isWindows, makeFolder, randomId, removeFolder, rename } from '../../system/files.js'
+import { isWindows, makeFolder, randomId, removeFolder, rename, writeAtomically } from '../../system/files.js'
 import { withSlashes } from '../../system/paths.js'
 import { moduleCaches } from './caches.js'
+import { hasCause } from '../../git/failure.js'
 
 /*
  * Each submodule URL has a store of its own. From it comes the gitdir that `git submodule update` would
@@ -25,7 +26,7 @@ import { moduleCaches } from './caches.js'
 
 const DEFAULT_BRANCH = 'worktreeaction.defaultbranch'
 
-/** What git would otherwise write into each submodule's config, or what actions/checkout adds. */
+/** What each submodule's config gets beyond git's own. */
 export const SUBMODULE_CONFIG: ConfigEntry[] = [
   ['gc.auto', '0'],
   // A submodule's packs lie deep enough to pass Windows' limit of 260 characters.
@@ -67,8 +68,8 @@ export async function openSubmoduleSource(
 
 export interface CloneRequest {
   gitDir: string
-  /** The gitdir of the repository around it. */
-  outerGitDir: string
+  /** A folder on the same mount, for the clone until it is whole. */
+  drafts: string
   commit: string
   /** It is cloned with one commit, whatever the depth. */
   shallow: boolean
@@ -126,9 +127,9 @@ async function fetchContent(
 async function cloneContent(
   { store, remote, listing }: SubmoduleSource,
   { wants, cuts, exactPacks }: Content,
-  { gitDir, outerGitDir, commit, shallow, fetch }: CloneRequest,
+  { gitDir, drafts, commit, shallow, fetch }: CloneRequest,
 ): Promise<void> {
-  const [standIn, draft] = [store.scratchPath(), path.join(outerGitDir, `.draft-${randomId()}`)]
+  const [standIn, draft] = [store.scratchPath(), path.join(drafts, randomId())]
   const isEverything = fetch.depth === Infinity && !shallow
   try {
     await initBare(standIn, { hash: store.hash, config: [], template: false })
@@ -143,8 +144,8 @@ async function cloneContent(
       exactPacks,
     })
     const refs = wants.flatMap(({ oid, fullRef }) => (fullRef ? [`${oid} ${fullRef}`] : []))
-    fs.writeFileSync(path.join(standIn, 'packed-refs'), linesOf(refs))
-    fs.writeFileSync(path.join(standIn, 'HEAD'), `ref: ${listing.defaultBranch}\n`)
+    writeAtomically(path.join(standIn, 'packed-refs'), linesOf(refs))
+    writeAtomically(path.join(standIn, 'HEAD'), `ref: ${listing.defaultBranch}\n`)
     const git = store.git.with({
       env: { GIT_DIR: undefined, GIT_ALLOW_PROTOCOL: 'file' },
       config: [[`url.${withSlashes(standIn)}.insteadOf`, remote.url]],
@@ -173,7 +174,7 @@ export async function cloneFromStore(source: SubmoduleSource, request: CloneRequ
   const tip = listing.refs.get(listing.defaultBranch ?? '')
   if (!tip) return false
   const content = await fetchContent(source, tip, request).catch((error: unknown) => {
-    if (!(error instanceof RemoteFailure && error.isUnknownCommit)) throw error
+    if (!hasCause(error, 'unknown-commit', 'bad-request')) throw error
   })
   if (!content) return false
   await cloneContent(source, content, request)

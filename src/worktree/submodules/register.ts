@@ -75,7 +75,10 @@ export function registeredByPath(config: Config, gitmodules: Config): Map<string
     foldersOf(name).every((folder, depth, all) =>
       depth === all.length - 1 ? used.get(folder) === 1 : !own.has(folder),
     )
-  const isPlain = (name: string): boolean => name.split(/[/\\]/).every((part) => !/^\.{0,2}$/.test(part))
+  // U+FFFD stands for bytes that were not UTF-8.
+  const isPlain = (name: string): boolean =>
+    !`${name} ${pathOf(name)}`.includes('\ufffd') &&
+    name.split(/[/\\]/).every((part) => !/^\.{0,2}$/.test(part))
   return new Map(
     names
       .filter((name) => pathOf(name) && claims.get(pathOf(name)) === 1 && isPlain(name) && standsAlone(name))
