@@ -40,6 +40,7 @@ function refuseInputsThatNeedGit(options: Options): void {
     'ssh-key': options.sshKey,
     'merge-base': options.mergeBase,
     guard: options.guard,
+    gather: options.gather,
     artifact: options.artifact !== 'none',
     cleanup: options.cleanup !== 'keep',
   }
