@@ -161,3 +161,14 @@ onPosix.each([
     await finish(job)
   }
 })
+
+onPosix('a kept clone without trees is taken over for a commit that it has never seen', async () => {
+  const runner = w.runner()
+  for (const content of ['one', 'two']) {
+    w.remote.commit('main', { 'src/app.txt': content })
+    const job = runner.job()
+    await step(job, { store: w.store, filter: 'tree:0' }, checkoutAction)
+    expect(await sh(job, 'mkdir build; touch build/out; cat src/app.txt')).toBe(content)
+    await finish(job)
+  }
+})

@@ -248,12 +248,15 @@ test('a job that switched to another branch leaves no output', async () => {
   expect(await build('')).toBeUndefined()
 })
 
-test('new attributes rewrite every file, and output that is no longer ignored goes', async () => {
+test('new attributes rewrite every file, and what is not ignored any more, or never was, goes', async () => {
   const job = newJob()
-  write((await warm(job)).path, { 'build/out': 'built', 'top.log': 'built' })
+  const made = await warm(job)
+  write(made.path, { 'build/out': 'built', 'top.log': 'built' })
+  fs.mkdirSync(path.join(made.path, 'empty'))
   await finish(job)
   w.remote.commit('main', { '.gitattributes': '*.txt eol=crlf\n', '.gitignore': 'build/\n' })
   const { path: folder } = await warm(newJob())
+  expect(exists(folder, 'empty')).toBe(false)
   expect([read(folder, 'src/app.txt'), git(folder, 'ls-files', '--others')]).toEqual([
     'one\r\ntwo\r\nthree\r\n',
     'build/out',

@@ -8,7 +8,7 @@ import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
-import { lstat, moveAcrossMounts, rename } from '../../system/files.js'
+import { lstat, moveAcrossMounts, removeFile, rename } from '../../system/files.js'
 import { isMain, type Worktree } from '../registry.js'
 import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/fill.js'
 import { checkOut, refreshIndex, type Dropping } from './check-out.js'
@@ -78,6 +78,8 @@ async function writeFiles(
   const git = gitFor(worktree, options).with({ env: { GIT_INDEX_FILE: keptIndex && inherited } })
   const writesEveryFile = !keptIndex && !lstat(index)
   if (keptIndex) {
+    // Left by a checkout of ours that was killed.
+    removeFile(`${inherited}.lock`)
     moveAcrossMounts(keptIndex, inherited)
     await refreshIndex(git.seeing(repository.home.objectsDir))
   }

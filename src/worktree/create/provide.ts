@@ -41,6 +41,7 @@ import { shareWithEarlierStep } from '../shared-worktrees.js'
 import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.js'
 import { dropUnignored } from '../recycle/output.js'
 import { treeOf } from '../recycle/pool.js'
+import { fetchTrees } from './take-over.js'
 
 export interface Provided {
   worktree: Worktree
@@ -76,6 +77,7 @@ export class Provider {
 
   async provide(): Promise<Provided> {
     const { repository } = this
+    await fetchTrees({ repository, commit: this.order.commit, options: this.order.fill })
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const provided = await this.replace(this.look())
       if (!provided) continue

@@ -139,9 +139,7 @@ async function overwrite(session: Session, saved: Saved, request: Switch): Promi
   const { worktree } = saved
   const { options, repository } = request
   const isMoving = repository.commonDir !== worktree.repository.commonDir
-  const git = isMoving
-    ? gitFor(worktree, options).seeing(repository.home.objectsDir)
-    : gitFor(worktree, options)
+  const git = isMoving ? gitFor(worktree, options).seeing(repository.objectsDir) : gitFor(worktree, options)
   const inner = await sparedInside(session, git, saved, request)
   const isTakenOver = !isMain(worktree) && !request.keepsPersonalFiles
   const remains = await (isTakenOver ? clearJobsFiles : clearPersonsFiles)(git, saved, request, inner)
@@ -184,7 +182,7 @@ export async function switchInPlace(
   const incoming = {
     commits: request.commit ? [request.commit] : [],
     paths: request.overwrites,
-    objectsDir: request.repository.home.objectsDir,
+    objectsDir: request.repository.objectsDir,
   }
   const sparesInnerRepositories = isSpared || request.options.drop === 'nothing'
   const saved = await saveBeforeDestroying(session, worktree, {

@@ -57,6 +57,16 @@ function gitOf({ repository, options }: Wanted): Git {
   return repository.git.with(options.credentials.gitSettings(options.remote?.url))
 }
 
+/**
+ * Has a partial clone download the trees of the wanted commit. Backups read them without credentials:
+ * that of the files which are in the way, and that of this worktree, should its checkout be killed.
+ */
+export async function fetchTrees(wanted: Wanted): Promise<void> {
+  const { repository, commit, options } = wanted
+  if (!commit || !options.remote || !repository.isPartial) return
+  await options.remote.withRetries(() => eachTreeEntry(gitOf(wanted), ['-r', '-d', commit], () => undefined))
+}
+
 /** Those of `paths` that are submodules in the wanted commit. */
 export async function submodulesAmong(wanted: Wanted, paths: BytePath[]): Promise<BytePath[]> {
   if (!wanted.commit || paths.length === 0) return []

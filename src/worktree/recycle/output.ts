@@ -65,9 +65,12 @@ export function wholeOutput(untracked: BytePath[], unignored: BytePath[]): ByteP
 
 async function divideUntracked(git: Git): Promise<{ output: BytePath[]; rest: BytePath[] }> {
   const untracked = await listUntracked(git, '--directory')
+  if (untracked.length === 0) return { output: [], rest: [] }
+  const ignored = await listUntracked(git, '--directory', '--ignored', '--exclude-standard')
+  const withIgnored = new Set(ignored.flatMap((file) => [file, ...ancestorsOf(file)]))
   const output = wholeOutput(
-    untracked,
-    untracked.length > 0 ? await listUntracked(git, '--exclude-standard') : [],
+    untracked.filter((item) => withIgnored.has(item)),
+    await listUntracked(git, '--exclude-standard'),
   )
   const kept = new Set(output)
   return { output, rest: untracked.filter((item) => !kept.has(item)) }
