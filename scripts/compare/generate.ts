@@ -120,10 +120,11 @@ export function generate(world: World, random: Random): Generated {
   world.remote.commit('main', { 'a/file.txt': 'a\n', ...generator.submodules(random.pick([1, 2, 3]), 0) })
   if (generator.has("update = none in the machine's config", 0.08))
     write(world.box.home, { '.gitconfig': entry(random.pick(generator.names), { update: 'none' }) })
-  // There actions/checkout fails and we do not, as docs/from-checkout.md says.
-  const failsToPersist = generator.names.includes(NOT_ASCII) || generator.traits.has('no entry')
+  // In two cases actions/checkout fails and we do not, as docs/from-checkout.md says. The inputs avoid them.
+  const failsToPersist = generator.names.includes(NOT_ASCII)
+  const submodules = random.pick(['true', 'recursive', 'recursive'])
   const inputs = {
-    submodules: random.pick(['true', 'recursive', 'recursive']),
+    submodules: generator.traits.has('no entry') ? 'recursive' : submodules,
     'fetch-depth': random.pick(['1', '1', '0', '0', '2']),
     'fetch-tags': random.pick(['false', 'false', 'true']),
     'persist-credentials': String(random.chance(0.7) && !failsToPersist),
