@@ -19,6 +19,8 @@ test('a cleanup step does what the post steps would, each with its own inputs, a
     0,
   ])
 
+  await sh(job, 'git fetch -q origin', full.path)
+
   const rest = await step(job, { command: 'cleanup' })
   expect([rest.json('removed'), exists(full.path), rest.warnings]).toEqual([[full.path], false, []])
   expect(rest.json('backups')).toMatchObject([{ name: 'main', files: 1 }])

@@ -95,6 +95,7 @@ async function cleanUpEachStep(context: Context): Promise<Result> {
     )
   if (results.length === 0 && !chosen) host.log.info('This job has no worktree to clean up')
   await limitStores(context)
+  context.dispose()
   return combined(results)
 }
 

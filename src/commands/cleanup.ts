@@ -187,6 +187,8 @@ export async function cleanup(context: Context, scope?: StepScope): Promise<Resu
     : (await openSources(context)).flatMap((source) => source.repository ?? [])
   const guarded = (): Home[] =>
     scope && options.guard ? openHomes(context, jobList(session.job, 'guarded').read()) : []
+  // The job's other worktrees still need the credentials.
+  if (narrows(selectionOf(context))) return runStages(session, request, homes, guarded)
   // The credentials go last: a backup may ask the remote which tags it has.
   return runStages(session, request, homes, guarded).finally(() => endLaterSteps(session, homes))
 }

@@ -113,11 +113,6 @@ export function surplus(
   })
 }
 
-/** Returns the entries that it drops, or on a dry run would. */
-export async function trimPool(
-  repository: Repository,
-  limits: Limits & { dryRun?: boolean },
-): Promise<RecycledEntry[]> {
-  const spare = surplus(recycledEntries(repository), limits)
-  return limits.dryRun ? spare : dropRecycled(repository, spare)
+export async function trimPool(repository: Repository, limits: Limits): Promise<void> {
+  await dropRecycled(repository, surplus(recycledEntries(repository), limits))
 }
