@@ -1,56 +1,92 @@
 # Written by `npm run generate` from src/options.
 name: Worktree Action Checkout
-description: A stand-in for actions/checkout that shares objects between jobs, and backs up what it would lose
+description: A stand-in for actions/checkout that can share downloads between jobs, and backs up unpushed work
 branding:
   icon: git-branch
   color: green
 inputs:
-  repository:
-    description: '`owner/name` on the server, or any git URL.'
-    default: ${{ github.repository }}
+  # Basics
   ref:
-    description: The branch, tag or commit, or `branch@<full commit id>` for that commit on that branch.
-      Empty means the one that triggered the workflow, or the default branch of another repository.
-  token:
-    description: The token to fetch with. It is sent to `github-server-url` only.
-    default: ${{ github.token }}
-  ssh-key:
-    description: A private key. With it, `owner/name` is fetched over SSH.
-  ssh-known-hosts:
-    description: Host keys to trust, besides the user's own and that of github.com.
-  ssh-strict:
-    description: Refuse a host whose key is not known.
-    default: 'true'
-  ssh-user:
-    description: The SSH user for `owner/name`.
-    default: git
-  persist-credentials:
-    description: Let this job's later steps fetch and push.
-    default: 'true'
+    description: 'One branch, tag or commit id. `main@<full commit id>` takes that commit, on the branch
+      `main`. Default: the commit that triggered the workflow, or for another repository its default
+      branch.'
   path:
-    description: Where to put the clone. Whatever is in that folder of the workspace is backed up and cleared.
+    description: The folder for the clone. If that folder of the workspace holds files, they are backed
+      up and then deleted.
     default: .
-  clean:
-    description: Drop the untracked and ignored files of an earlier clone at `path`.
-    default: 'true'
-  filter:
-    description: A partial clone filter, such as `blob:none`.
-  sparse-checkout:
-    description: 'The folders or patterns to check out, one per line. It implies `filter: blob:none`.'
-  sparse-checkout-cone-mode:
-    description: Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.
-    default: 'true'
-  fetch-depth:
-    description: The number of commits to fetch. `0` fetches all history, branches and tags.
-    default: '1'
-  fetch-tags:
-    description: Fetch all tags too.
+  artifact:
+    description: 'What to upload when there is a backup. `summary` uploads only the list of changed
+      files. `full` uploads their content too, which you need to restore on another machine.
+      `full-on-failure` is `summary` if the job succeeded, and otherwise `full`. `none` uploads
+      nothing. Default: `none`.'
+  cleanup:
+    description: "What happens to this step's worktrees at the job's end, after their backup. `remove`
+      deletes them, `keep` leaves them, and `keep-on-failure` leaves them unless the job succeeded.
+      `recycle` keeps their files for a later job on the same machine. Default: `keep`."
+  store:
+    description: A folder in which the jobs of a self-hosted machine share fetched commits, so that each
+      is downloaded only once. Backups are kept there too. Jobs that share a store must trust each
+      other.
+  cache:
+    description: On hosted runners, `true` keeps the fetched commits in GitHub's cache for later jobs.
+      Pull requests from forks can read that cache, so `true` covers only the workflow's own
+      repository. `any` also covers other repositories, and submodules that need another token.
     default: 'false'
-  show-progress:
-    description: Report progress during long fetches.
+  fetch-depth:
+    description: How many commits of history to fetch. `0` fetches all history, branches and tags.
+      History that is already there is never shortened.
+    default: '1'
+  repository:
+    description: The repository, as `owner/name` or as any git URL.
+    default: ${{ github.repository }}
+  token:
+    description: The token to fetch with. It is sent only to the server in `github-server-url`.
+    default: ${{ github.token }}
+
+  # Scripts
+  collect:
+    description: "With `gather`: the files or folders to send at the job's end, as globs, one per line."
+
+  # Globs and matrices
+  gather:
+    description: "At the job's end, upload its status and collected files for `command: gather`."
+    default: 'false'
+
+  # Backups
+  backup:
+    description: Back up a worktree's changes before its files are deleted or overwritten. By default a
+      backup leaves out ignored files, very large files and, in CI, credentials.
     default: 'true'
+  backup-include:
+    description: Files to back up even if git ignores them or they look like credentials. Write patterns
+      as in `.gitignore`.
+  backup-exclude:
+    description: Files to leave out of backups. Write patterns as in `.gitignore`.
+  backup-max-size:
+    description: 'Leave files larger than this out of backups. If you do not give it, the limit that the
+      worktree was created with applies. Default: `100 MiB`.'
+  guard:
+    description: Wrap `git` for the job's later steps, so that what a command such as `git reset --hard`
+      destroys is backed up first.
+    default: 'false'
+  artifact-name:
+    description: 'The name of the artifact with the backups. Default:
+      `worktree-backup-<job>-<worktree>-<unique>`.'
+  retention-days:
+    description: "How many days GitHub keeps the artifact. Default: the repository's setting."
+  upload-timeout:
+    description: "Give up an artifact's upload after this long. One second is added for each megabyte.
+      Default: `60s`."
+
+  # What is checked out
+  submodules:
+    description: '`true` checks out submodules. `recursive` also checks out the submodules inside them.'
+    default: 'false'
+  submodule-paths:
+    description: 'Check out only these submodules: paths, folders or globs, one per line. A line that
+      starts with `!` leaves some out. It needs `submodules`.'
   lfs:
-    description: Download Git LFS files. `false` leaves pointers.
+    description: Download Git LFS files. Without it, you get their small pointer files.
     default: 'false'
   lfs-include:
     description: Download only the LFS files that match these patterns, one per line. The others stay
@@ -58,90 +94,88 @@ inputs:
   lfs-exclude:
     description: Leave the LFS files that match these patterns as pointers, one pattern per line. It
       needs `lfs`.
-  submodules:
-    description: '`true` checks out submodules, `recursive` theirs too.'
+  sparse-checkout:
+    description: 'Check out only these folders or patterns, one per line. Other files are not downloaded
+      either, as with `filter: blob:none`.'
+  sparse-checkout-cone-mode:
+    description: Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.
+    default: 'true'
+  filter:
+    description: Make a partial clone with this git filter, such as `blob:none`. Git then downloads the
+      rest when it needs it. It has no effect on a repository that is already complete.
+  fetch-tags:
+    description: Fetch all tags, even if `fetch-depth` is not `0`.
     default: 'false'
-  submodule-paths:
-    description: 'Check out only these submodules: paths, folders or globs, one per line. A line that
-      starts with `!` leaves some out. It needs `submodules`.'
-  set-safe-directory:
-    description: Trust a repository that belongs to another user, as in a container job.
+  merge-base:
+    description: A ref to compare with, such as `main`. Enough history is fetched for `git diff
+      <ref>...HEAD` and `git merge-base` to work.
+  clean:
+    description: 'Delete the untracked and ignored files of an earlier clone at `path`. `false` keeps
+      them. Together with `cleanup: recycle`, `false` passes build output on to the next build.'
+    default: 'true'
+
+  # Stores and folders
+  store-max-size:
+    description: A size limit for the whole store, such as `50 GiB`. It is applied by `prune`, and at
+      the end of each job that gives it. Only what can be fetched or built again is removed,
+      starting with what was used least recently. Backups are not removed for it.
+  recycle-key:
+    description: "For warm builds (`cleanup: recycle` with `clean: false`). Give each matrix leg its own
+      value, such as the compiler's name, so that legs do not share build output."
+  recycle-max-size:
+    description: A size limit for one repository's recycled files. Those that were used least recently
+      are removed first.
+    default: 20 GiB
+
+  # Credentials and the network
+  persist-credentials:
+    description: Leave the token or SSH key in git's config until the job ends, so that scripts and
+      later steps can fetch and push.
     default: 'true'
   github-server-url:
-    description: 'The server of `owner/name` and of the token. Default: the one that runs the workflow.'
+    description: 'The server that has the repository `owner/name`, and to which the token is sent.
+      Default: the server that runs the workflow.'
+  ssh-key:
+    description: A private SSH key. With it, a repository given as `owner/name` is fetched over SSH.
+  ssh-known-hosts:
+    description: SSH host keys to trust, as lines of a `known_hosts` file. The user's own file and
+      github.com's key are always trusted.
+  ssh-strict:
+    description: Refuse an SSH server whose host key is not known.
+    default: 'true'
+  ssh-user:
+    description: The user name for SSH, when the repository is given as `owner/name`.
+    default: git
   allow-unsafe-pr-checkout:
     description: Allow a fork's code under `pull_request_target` and `workflow_run`, where the job holds
       your secrets.
     default: 'false'
-  store:
-    description: A folder of bare repositories, one per remote, that all jobs on this machine share.
-      They must trust each other.
-  store-max-size:
-    description: The most that the whole store may hold. `prune`, and the end of a job that gives it,
-      drop what can be made again until the store fits, the least recently used first. Backups are
-      never dropped for it.
-  cache:
-    description: Carry the objects between throwaway machines in GitHub's cache, which pull requests can
-      read. `true` is for the workflow's own repository; `any` also for others, and for submodules
-      that need another token.
-    default: 'false'
-  cache-timeout:
-    description: Give up restoring or saving the cache after this long.
-    default: 3m
-  workflow-token:
-    description: Tells `cache` whether `token` is the workflow's own. The action sets it itself.
-    default: ${{ github.token }}
-  merge-base:
-    description: Fetch just enough history that `git diff <ref>...HEAD` and `git merge-base` work.
-  guard:
-    description: Make `git` in the job's later steps back up whatever it would destroy.
-    default: 'false'
-  cleanup:
-    description: "What happens to the files at the job's end, after their backup: `keep`, `remove`,
-      `keep-on-failure` or `recycle`. Default: `keep`."
-  recycle-key:
-    description: "With `cleanup: recycle` and `clean: false`: what tells this build's output from that
-      of the job's other legs, such as the compiler."
-  recycle-max-size:
-    description: Drop the repository's oldest parked worktrees until the rest fit in this.
-    default: 20 GiB
-  backup:
-    description: Back up before anything is deleted or overwritten.
+  set-safe-directory:
+    description: Trust a repository that belongs to another user, as in a container job.
     default: 'true'
-  backup-include:
-    description: Files to back up although they are ignored or look like credentials, as `.gitignore` patterns.
-  backup-exclude:
-    description: Files to leave out, as `.gitignore` patterns.
-  backup-max-size:
-    description: 'Leave out files larger than this. Unless it is given, a worktree keeps the limit that
-      it was made with. Default: `100 MiB`.'
-  artifact:
-    description: 'What to upload: `summary` (paths and counts), `full` (content too, to restore from),
-      `full-on-failure` (`full` unless the job has succeeded, else `summary`) or `none`. Default:
-      `none`.'
-  artifact-name:
-    description: 'The name of the artifact. Default: `worktree-backup-<job>-<worktree>-<unique>`.'
-  retention-days:
-    description: "How long GitHub keeps the artifact. Default: the repository's setting."
-  upload-timeout:
-    description: 'Give up the upload after this long, plus a second per megabyte. Default: `60s`.'
-  gather:
-    description: "At the job's end, upload its status and collected files for `command: gather`."
-    default: 'false'
-  collect:
-    description: "With `gather`: the files or folders to send at the job's end, as globs, one per line."
+  show-progress:
+    description: Report progress during long fetches.
+    default: 'true'
+  cache-timeout:
+    description: Give up restoring or saving the cache after this long. The job goes on without it.
+    default: 3m
+
+  # Facts about the job
+  job-status:
+    description: 'How the job ended, for `full-on-failure`, `keep-on-failure` and warm builds. Anything
+      but `success` is a failure. Leave it out: the action sets it.'
+    default: ${{ job.status }}
   job-index:
-    description: Tells `gather` which of its job's legs this is. The action sets it itself.
+    description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."
     default: ${{ strategy.job-index }}
   job-total:
-    description: Tells `gather` how many legs the job has. The action sets it itself.
+    description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.'
     default: ${{ strategy.job-total }}
-  job-status:
-    description: How the job ended, for `full-on-failure` and `keep-on-failure`. Anything but `success`
-      is a failure. The action sets it itself.
-    default: ${{ job.status }}
+  workflow-token:
+    description: "Lets `cache` tell whether `token` is the workflow's own. Leave it out: the action sets it."
+    default: ${{ github.token }}
   manifest:
-    description: Tells the bundle which action it is. Leave it out.
+    description: Tells the program which of our two actions is running. Leave it out.
     default: checkout
 outputs:
   ref:

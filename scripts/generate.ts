@@ -1,18 +1,19 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import * as prettier from 'prettier'
-import { stringify } from 'yaml'
+import { Document, isMap, isScalar } from 'yaml'
 import { BACKUP_LOG_HELP } from '../src/cli/backup-log/main.js'
 import { generalHelp } from '../src/cli/help.js'
 import { CHECKOUT_MARK, CHECKOUT_OUTPUTS, checkoutOptions } from '../src/options/checkout.js'
 import {
   ALL_COMMANDS,
   COMMANDS,
+  MAIN_INPUTS,
   ONLY_ON_THE_COMMAND_LINE,
   OUTPUTS,
   type Command,
 } from '../src/options/commands.js'
-import { optionsFor, type NamedOption } from '../src/options/table.js'
+import { byGroup, optionsFor, type NamedOption } from '../src/options/table.js'
 
 /* Writes both action.yml files and docs/reference.md from src/options. With --check, it only compares. */
 
@@ -47,12 +48,20 @@ function manifest({ name, description, options, moreInputs, outputs, bundle }: A
     ),
     runs: { using: 'node24', main: bundle, post: bundle, 'post-if': 'always()' },
   }
-  return `# Written by \`npm run generate\` from src/options.\n${stringify(action, { lineWidth: 100 })}`
+  const document = new Document(action)
+  const titles = new Map(byGroup(options).map(([title, [first]]) => [first?.name, title]))
+  const declared = document.get('inputs')
+  for (const [index, { key }] of (isMap(declared) ? declared.items : []).entries()) {
+    const title = isScalar(key) && titles.get(String(key.value))
+    if (title) Object.assign(key, { commentBefore: ` ${title}`, spaceBefore: index > 0 })
+  }
+  return `# Written by \`npm run generate\` from src/options.\n${document.toString({ lineWidth: 100 })}`
 }
 
 const MAIN: Action = {
   name: 'Worktree Action',
-  description: 'Check out many refs as git worktrees with one fetch, and back up whatever cleanup would lose',
+  description:
+    'Check out many refs as git worktrees with one fetch, and back up their changes before cleanup',
   options: optionsFor('action'),
   outputs: OUTPUTS,
   bundle: 'dist/index.js',
@@ -61,11 +70,11 @@ const MAIN: Action = {
 const CHECKOUT: Action = {
   name: 'Worktree Action Checkout',
   description:
-    'A stand-in for actions/checkout that shares objects between jobs, and backs up what it would lose',
+    'A stand-in for actions/checkout that can share downloads between jobs, and backs up unpushed work',
   options: checkoutOptions(),
   moreInputs: {
     [CHECKOUT_MARK]: {
-      description: 'Tells the bundle which action it is. Leave it out.',
+      description: 'Tells the program which of our two actions is running. Leave it out.',
       default: 'checkout',
     },
   },
@@ -73,60 +82,85 @@ const CHECKOUT: Action = {
   bundle: '../dist/index.js',
 }
 
+/** Prettier would pad every row to the longest description. */
 function table(headers: string[], rows: string[][]): string {
-  return [headers, headers.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
+  const lines = [headers, headers.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`)
+  return ['<!-- prettier-ignore -->', ...lines].join('\n')
+}
+
+const code = (text: string | undefined): string => (text ? `\`${text}\`` : '')
+
+const outputTable = (outputs: Record<string, string>): string =>
+  table(
+    ['Output', 'Meaning'],
+    Object.entries(outputs).map(([name, meaning]) => [code(name), meaning]),
+  )
+
+function commandRow(name: Command): string[] {
+  const side = ONLY_ON_THE_COMMAND_LINE.includes(name) ? 'cli' : 'action'
+  const inputs = MAIN_INPUTS[name].filter((input) => optionsFor(side).some((option) => option.name === input))
+  return [
+    `[${code(name)}](commands.md#${name})`,
+    `${COMMANDS[name]}.${side === 'cli' ? ' _Command line only._' : ''}`,
+    inputs.map(code).join(', '),
+  ]
+}
+
+function inputRow(option: NamedOption): string[] {
+  const only = option.side ? ` _${option.side === 'cli' ? 'Command line' : 'Action'} only._` : ''
+  const users = option.commands.length === ALL_COMMANDS.length ? 'all' : option.commands.join(', ')
+  const refusers = [option.refusedBy ?? []].flat().join(', ')
+  return [
+    code(option.name),
+    code(defaultOf(option)),
+    option.description + only,
+    users + (refusers && `. Refused by ${refusers}.`),
+  ]
+}
+
+function checkoutSection(): string[] {
+  const inMain = (option: NamedOption): NamedOption | undefined =>
+    MAIN.options.find(({ key }) => key === option.key)
+  const isSame = (option: NamedOption): boolean =>
+    option.description === inMain(option)?.description && option.default === inMain(option)?.default
+  const row = (option: NamedOption): string[] => [
+    code(option.name),
+    code(defaultOf(option)),
+    option.description === inMain(option)?.description ? 'Only the default differs.' : option.description,
+  ]
+  return [
+    '`org/worktree-action/checkout@v1` [stands in for actions/checkout](from-checkout.md). It has no `command`. These of its inputs differ from those above:',
+    table(['Input', 'Default', 'Meaning'], CHECKOUT.options.filter((option) => !isSame(option)).map(row)),
+    `Its other inputs are the same as above: ${CHECKOUT.options
+      .filter(isSame)
+      .map(({ name }) => code(name))
+      .join(', ')}.`,
+    outputTable(CHECKOUT.outputs),
+  ]
 }
 
 function reference(): string {
-  const inputRow = (option: NamedOption): string[] => {
-    const only =
-      option.side && option.name !== 'command'
-        ? ` _${option.side === 'cli' ? 'Command line' : 'Action'} only._`
-        : ''
-    const commands = option.commands.length === ALL_COMMANDS.length ? 'all' : option.commands.join(', ')
-    return [
-      `\`${option.name}\``,
-      defaultOf(option) ? `\`${defaultOf(option)}\`` : '',
-      commands,
-      [option.refusedBy ?? []].flat().join(', '),
-      option.description + only,
-    ]
-  }
+  const groups = byGroup(optionsFor())
+  const link = (title: string): string => `[${title}](#${title.toLowerCase().replace(/,? /g, '-')})`
   return [
     '<!-- Written by `npm run generate` from src/options. -->',
     '# Reference',
-    'The action and the command line take the same inputs, unless marked: `fetch-depth: 0` is `--fetch-depth 0`. `add` has [defaults of its own](command-line.md#add-and-create). [Inputs and limits](inputs.md) says how values may be written, and [worktrees](worktrees.md) what the commands do in detail.',
+    'This page lists every command, input and output. The action and the command line take the same inputs, unless one is marked: `fetch-depth: 0` in a workflow is `--fetch-depth 0` in a shell. [Inputs and limits](inputs.md) says how to write lists, times and sizes.',
     '## Commands',
-    table(
-      ['Command', 'Does'],
-      Object.entries(COMMANDS).map(([name, does]) => [
-        `\`${name}\``,
-        `${does}.${ONLY_ON_THE_COMMAND_LINE.includes(name as Command) ? ' _Command line only._' : ''}`,
-      ]),
-    ),
+    'Each name links to an example.',
+    table(['Command', 'What it does', 'Main inputs'], ALL_COMMANDS.map(commandRow)),
     '## Inputs',
-    'A command honours an input, refuses it before anything changes, or else ignores it with a warning, because that does no harm.',
-    table(['Input', 'Default', 'Honoured by', 'Refused by', 'Meaning'], optionsFor().map(inputRow)),
+    `Most workflows need only the first group. The groups are: ${groups.map(([title]) => link(title)).join('; ')}.`,
+    'The last column names the commands that use an input. A command that refuses the input fails before it changes anything. Any other command ignores it, with a warning. `add` has [defaults of its own](command-line.md#add-and-create).',
+    ...groups.flatMap(([title, members]) => [
+      `### ${title}`,
+      table(['Input', 'Default', 'Meaning', 'Commands'], members.map(inputRow)),
+    ]),
     '## Outputs',
-    'On the command line, `--json` prints them as one object.',
-    table(
-      ['Output', 'Meaning'],
-      Object.entries(OUTPUTS).map(([name, meaning]) => [`\`${name}\``, meaning]),
-    ),
+    'A command sets the outputs that apply to it. On the command line, `--json` prints them as one object.',
+    outputTable(OUTPUTS),
     '## The checkout action',
-    '`org/worktree-action/checkout@v1` [stands in for actions/checkout](from-checkout.md). It takes these of the inputs above.',
-    table(
-      ['Input', 'Default', 'Meaning'],
-      CHECKOUT.options.map((option) => [
-        `\`${option.name}\``,
-        defaultOf(option) ? `\`${defaultOf(option)}\`` : '',
-        option.description,
-      ]),
-    ),
-    table(
-      ['Output', 'Meaning'],
-      Object.entries(CHECKOUT.outputs).map(([name, meaning]) => [`\`${name}\``, meaning]),
-    ),
+    ...checkoutSection(),
     '## worktree-action',
     `\`\`\`text\n${generalHelp()}\`\`\``,
     '## git backup-log',

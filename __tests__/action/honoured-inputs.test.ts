@@ -16,7 +16,7 @@ describe('a dry run', () => {
 
   test('of create is refused before anything changes', async () => {
     const job = w.job()
-    expect(await refusal(job, { 'dry-run': true })).toContain("Input 'dry-run': 'create' cannot honour it")
+    expect(await refusal(job, { 'dry-run': true })).toContain("Input 'dry-run': 'create' does not take it")
     expect(exists(`${job.workspace}.worktrees`)).toBe(false)
   })
 })

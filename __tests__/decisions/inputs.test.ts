@@ -11,7 +11,7 @@ function outcome(command, inputs) {
   try {
     return parse(command, inputs).warnings.length > 0 ? 'warns' : 'accepts'
   } catch (error) {
-    expect(error.message).toContain(`'${command}' cannot honour it`)
+    expect(error.message).toContain(`'${command}' does not take it`)
     return 'refuses'
   }
 }

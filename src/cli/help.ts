@@ -1,5 +1,5 @@
-import { COMMANDS, type Command } from '../options/commands.js'
-import { optionsFor, type NamedOption } from '../options/table.js'
+import { COMMANDS, MAIN_INPUTS, type Command } from '../options/commands.js'
+import { byGroup, optionsFor, type NamedOption } from '../options/table.js'
 import { DEFAULTS_OF_ADD } from './git-defaults.js'
 import { operandsOf, SHORT_FLAGS } from './spelling.js'
 
@@ -38,37 +38,6 @@ const EXAMPLES: Record<Command, string[]> = {
   cleanup: ['cleanup --out backups'],
 }
 
-/** Shown first, in this order. */
-const COMMON_FLAGS = [
-  'branch',
-  'reset-branch',
-  'detach',
-  'path',
-  'force',
-  'dry-run',
-  'fetch-depth',
-  'submodules',
-  'lfs',
-  'sparse-checkout',
-  'lock',
-  'reason',
-  'script',
-  'fail-fast',
-  'script-timeout',
-  'collect',
-  'gather',
-  'newest',
-  'shards',
-  'matrix',
-  'expire',
-  'artifact',
-  'out',
-  'porcelain',
-  'store',
-  'all',
-  'json',
-]
-
 const USAGES: Partial<Record<Command, string>> = {
   add: '<path> [<ref>] [flags]',
   restore: '<from> [<path>] [flags]',
@@ -80,7 +49,7 @@ const USAGES: Partial<Record<Command, string>> = {
 
 /** `add` follows git where `create` follows actions/checkout. */
 const NOTES: Partial<Record<Command, string>> = {
-  add: "As with git, a name is the local branch's, the worktree is on that branch, and nothing is fetched (but see --fetch). It gets the current sparse patterns, and LFS files if git-lfs is set up. It stays until you remove it.",
+  add: 'As with git, a branch name means your local branch, and the worktree is on that branch. Nothing is fetched unless you give --fetch. The worktree gets your current sparse patterns, and LFS files if git-lfs is set up. It stays until you remove it.',
 }
 
 function wrapped(text: string, indent: number): string {
@@ -121,7 +90,7 @@ export function commandHelp(command: Command): string {
     }))
   const named = (names: string[]): NamedOption[] =>
     names.flatMap((name) => options.find((option) => option.name === name) ?? [])
-  const common = named(COMMON_FLAGS.filter((name) => !operands.includes(name)))
+  const common = named(MAIN_INPUTS[command].filter((name) => !operands.includes(name)))
   const others = options.filter((option) => !common.includes(option) && !operands.includes(option.name))
   const section = (title: string, rows: [string, string][]): string[] =>
     rows.length > 0 ? [`${title}:\n${columns(rows)}`] : []
@@ -131,8 +100,11 @@ export function commandHelp(command: Command): string {
     wrapped(`${COMMANDS[command]}. ${NOTES[command] ?? ''}`, 0),
     examples(EXAMPLES[command]),
     ...section('Arguments', command === 'add' ? [] : named(operands).map(operandRow)),
-    ...section('Common flags', common.map(flagRow)),
-    ...section('More flags', [['-C <folder>', 'Run as if started in this folder.'], ...others.map(flagRow)]),
+    ...section('Common flags', [
+      ...common.map(flagRow),
+      ['-C <folder>', 'Run as if started in this folder.'],
+    ]),
+    ...byGroup(others).flatMap(([title, members]) => section(title, members.map(flagRow))),
   ]
   return `${parts.join('\n\n')}\n`
 }
@@ -140,7 +112,7 @@ export function commandHelp(command: Command): string {
 export function generalHelp(): string {
   return [
     'Usage: worktree-action [-C <folder>] <command> [arguments] [flags]',
-    'Git worktrees for parallel jobs, with a backup of everything they would lose.',
+    'Makes git worktrees for parallel jobs, and backs up their changes before it removes them.',
     `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
     examples([EXAMPLES.create[0], EXAMPLES.run[0], EXAMPLES.cleanup[0], EXAMPLES.restore[0]] as string[]),
     'Tokens come from WORKTREE_ACTION_TOKEN, GITHUB_TOKEN or GH_TOKEN.\nExit codes: 0 done, 1 failed, 2 wrong usage.',

@@ -1,6 +1,7 @@
 import type { Outputs } from './commands.js'
 import { oneRef } from './refs.js'
-import { optionsFor, type NamedOption, type OptionKey, type OptionSpec } from './table.js'
+import type { OptionSpec } from './spec.js'
+import { optionsFor, type NamedOption, type OptionKey } from './table.js'
 
 /* The inputs of `org/worktree-action/checkout`: those of actions/checkout with its defaults, and some of ours. */
 
@@ -15,11 +16,11 @@ interface Difference extends Partial<Pick<OptionSpec, 'parse' | 'default' | 'des
 const same: Difference = {}
 
 const INPUTS: Partial<Record<OptionKey, Difference>> = {
-  repository: { description: '`owner/name` on the server, or any git URL.' },
+  repository: { description: 'The repository, as `owner/name` or as any git URL.' },
   ref: {
     parse: oneRef,
     description:
-      'The branch, tag or commit, or `branch@<full commit id>` for that commit on that branch. Empty means the one that triggered the workflow, or the default branch of another repository.',
+      'One branch, tag or commit id. `main@<full commit id>` takes that commit, on the branch `main`. Default: the commit that triggered the workflow, or for another repository its default branch.',
   },
   token: same,
   sshKey: same,
@@ -29,18 +30,20 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   persistCredentials: {
     default: 'true',
     whenEmpty: 'false',
-    description: "Let this job's later steps fetch and push.",
   },
   path: {
     default: '.',
     description:
-      'Where to put the clone. Whatever is in that folder of the workspace is backed up and cleared.',
+      'The folder for the clone. If that folder of the workspace holds files, they are backed up and then deleted.',
   },
-  clean: { description: 'Drop the untracked and ignored files of an earlier clone at `path`.' },
-  filter: { description: 'A partial clone filter, such as `blob:none`.' },
+  clean: {
+    description:
+      'Delete the untracked and ignored files of an earlier clone at `path`. `false` keeps them. Together with `cleanup: recycle`, `false` passes build output on to the next build.',
+  },
+  filter: same,
   sparseCheckout: same,
   sparseCheckoutConeMode: same,
-  fetchDepth: { description: 'The number of commits to fetch. `0` fetches all history, branches and tags.' },
+  fetchDepth: same,
   fetchTags: same,
   showProgress: same,
   lfs: same,
@@ -63,8 +66,6 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   guard: same,
   cleanup: {
     default: 'keep',
-    description:
-      "What happens to the files at the job's end, after their backup: `keep`, `remove`, `keep-on-failure` or `recycle`.",
   },
   recycleKey: same,
   recycleMaxSize: same,
@@ -93,9 +94,8 @@ export const CHECKOUT_OUTPUTS = {
 } satisfies Outputs
 
 export function checkoutOptions(): (NamedOption & Difference)[] {
-  const all = new Map(optionsFor('action').map((option) => [option.key as string, option]))
-  return Object.entries(INPUTS).map(([key, difference]) => ({
-    ...(all.get(key) as NamedOption),
-    ...difference,
-  }))
+  return optionsFor('action').flatMap((option) => {
+    const difference = INPUTS[option.key]
+    return difference ? [{ ...option, ...difference }] : []
+  })
 }

@@ -4,15 +4,8 @@ import { inputHeading } from '../system/input-names.js'
 import { formatSize } from '../system/text.js'
 import { checkoutOptions } from './checkout.js'
 import { ONLY_ON_THE_COMMAND_LINE, type Command } from './commands.js'
-import {
-  OPTIONS,
-  optionsFor,
-  type NamedOption,
-  type OptionKey,
-  type Options,
-  type OptionSpec,
-  type Side,
-} from './table.js'
+import type { OptionSpec } from './spec.js'
+import { OPTIONS, optionsFor, type OptionKey, type Options, type Side } from './table.js'
 import { Problem } from './values.js'
 
 const MAX_INPUT_BYTES = 1024 * 1024
@@ -22,7 +15,7 @@ export interface Parsed {
   warnings: string[]
 }
 
-function parseOne(option: NamedOption, typed: string | undefined): unknown {
+function parseOne(option: OptionSpec & { name: string }, typed: string | undefined): unknown {
   const { name, parse, default: fallback, untrimmed } = option
   if (typed && typed.length > MAX_INPUT_BYTES)
     throw badInput(name, `it is longer than ${formatSize(MAX_INPUT_BYTES)}. Shorten it.`)
@@ -57,8 +50,7 @@ export function parseOptions(
   const values: Record<string, unknown> = {}
   const given: OptionKey[] = []
   const warnings: string[] = []
-  const command =
-    named ?? (parseOne({ ...OPTIONS.command, key: 'command', name: 'command' }, typed('command')) as Command)
+  const command = named ?? (parseOne({ ...OPTIONS.command, name: 'command' }, typed('command')) as Command)
 
   for (const option of optionsFor()) {
     const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined
@@ -74,7 +66,7 @@ export function parseOptions(
     if (treatment === 'refused')
       throw badInput(
         option.name,
-        `'${command}' cannot honour it, so nothing was done. ${applies} Leave it out, or use one of those commands.`,
+        `'${command}' does not take it, so nothing was done. ${applies} Leave it out, or use one of those commands.`,
       )
     warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. ${applies}`)
   }

@@ -228,3 +228,5 @@ export function matching(pattern: RegExp, expected: string): (text: string) => s
     throw new Problem(`${quoted(text)} is not ${expected}.`)
   }
 }
+
+export const verbatim = (text: string): string => text
