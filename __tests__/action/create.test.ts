@@ -224,7 +224,7 @@ describe('reuse in place', () => {
       { id: expect.any(String), name: 'w', changeId: expect.any(Number), files: 3 },
     ])
     expect(isBackedUp(folder, 'hidden\n')).toBe(true)
-    expect((await finish(job)).summary).toContain('found here from earlier')
+    expect((await finish(job)).summary).toContain('left here by an earlier job or step')
   })
 
   test('clean: false keeps ignored files, and backs up those that the checkout overwrites', async () => {

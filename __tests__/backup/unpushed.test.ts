@@ -195,7 +195,7 @@ describe("a worktree's own refs, its bisect and config, and a submodule's stashe
     const { back, summary } = await throughArtifact(clone, folder, localClone({ depth: 1 }))
     expect(ownState(back)).toEqual(before)
     expect(git(back, 'config', '--list')).not.toContain('my.setting')
-    expect(summary).toContain('`.git/config.worktree`: no artifact carries it')
+    expect(summary).toContain('`.git/config.worktree`: never uploaded in an artifact')
   })
 })
 

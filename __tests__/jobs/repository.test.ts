@@ -346,7 +346,7 @@ describe('filling it from the store', () => {
       git(home, 'config', 'worktreeAction.copyLimit', '1m')
       const large = newJob()
       const linked = await inStore(large, { store, ref: 'dev' })
-      expect((await inStore(large, { store, path: '.' })).stdout).toMatch(/are borrowed/)
+      expect((await inStore(large, { store, path: '.' })).stdout).toMatch(/are read from the store/)
       for (const file of filesBelow(path.join(home, 'objects'))) backdate(file, 7200)
       await inStore(newJob(), { store, command: 'prune', expire: 'now' })
       for (const folder of [large.workspace, linked.path]) expectCleanFsck(folder)
@@ -373,7 +373,7 @@ describe('filling it from the store', () => {
       expect((await inStore(newJob(w.runner({ uid: NOBODY })), inputs)).stdout).toMatch(/are copied/)
       git(home, 'config', 'worktreeAction.copyLimit', '1m')
       const job = newJob(w.runner({ uid: NOBODY }))
-      expect((await inStore(job, inputs)).stdout).toMatch(/are borrowed/)
+      expect((await inStore(job, inputs)).stdout).toMatch(/are read from the store/)
       await inStore(newJob(), { command: 'prune', expire: 'now' })
       expectCleanFsck(job.workspace)
     },

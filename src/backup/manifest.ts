@@ -84,10 +84,10 @@ export const LEFT_OUT_REASONS = {
   'too-large': 'larger than backup-max-size',
   'credential-file': 'named like a credential file',
   secret: 'holds a token or key',
-  encrypted: 'a git filter may encrypt it',
+  encrypted: 'may be a secret that a git filter has decrypted',
   unreadable: 'could not be read',
   special: 'not a regular file',
-  local: 'no artifact carries it',
+  local: 'never uploaded in an artifact',
   lfs: 'a committed version is only in LFS',
 } as const
 

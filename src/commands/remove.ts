@@ -47,13 +47,13 @@ async function checkRemovable(context: Context, worktree: Worktree): Promise<voi
   const problem =
     (isMain(worktree) && 'is the main worktree, which is never removed.') ||
     (presence === 'unproven' &&
-      "is no longer provably this worktree, so it is left alone. Run 'repair', or move it away.") ||
+      "may no longer be this worktree, because its folder was replaced. It is left alone. Run 'repair', or move it away.") ||
     (isLocked &&
       options.force !== 'locked' &&
       `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
     (options.force === 'false' &&
       mayBeElsewhere &&
-      `is not here, but may exist in another container. Set ${mention('force', 'true')} to drop its entry.`) ||
+      `is not here, but may exist in another container. Set ${mention('force', 'true')} to make the repository forget it.`) ||
     (options.force === 'false' && (await whyDirty(context, worktree)))
   if (problem) throw new Failure(`${inputHeading('worktree')}: ${quoted(worktree.path)} ${problem}`)
 }

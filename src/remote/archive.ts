@@ -60,7 +60,7 @@ function commitOfArchive(file: string): string | undefined {
     const header = zlib.gunzipSync(start.subarray(0, size), { finishFlush: zlib.constants.Z_SYNC_FLUSH })
     return /^\d+ comment=([0-9a-f]{40,64})\n/.exec(header.toString('latin1', 512, 1024))?.[1]
   } catch {
-    throw new Failure('The server sent something that is no archive. Install git.')
+    throw new Failure('The server sent something that is not an archive. Install git.')
   }
 }
 

@@ -38,7 +38,7 @@ function withDistinctNames(refs: (Resolved & { chosen: boolean })[]): Resolved[]
     if (twin && chosen) {
       throw badInput(
         'ref',
-        `the name ${quoted(ref.name)} is given to both ${quoted(twin.ref)} and ${quoted(ref.ref)}. Name them apart.`,
+        `the name ${quoted(ref.name)} is given to both ${quoted(twin.ref)} and ${quoted(ref.ref)}. Give each a name of its own.`,
       )
     }
     const name =

@@ -106,7 +106,9 @@ async function keepWhatIsLeft(store: Repository, remote: Remote | undefined, hel
   if (remote) await refetchBase(store, remote, commit).catch(() => cancellation.throwIfAborted())
   if (await areWhole(store, [commit])) return [held]
   await changeBoundary(store, { added: [commit] })
-  store.log.warn(`${name} has lost the commits below it. Its files can still be read with 'git backup-log'.`)
+  store.log.warn(
+    `${name} has lost the commits that it was based on. Its files can still be read with 'git backup-log'.`,
+  )
   return [held]
 }
 

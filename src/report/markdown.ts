@@ -146,7 +146,7 @@ function omissionList(title: string, omitted: Omission[], limit: number): string
 
 function occasionOf({ kind, reason }: BackupSummary): string {
   if (kind === 'guard') return `, changed by ${code(reason)}`
-  return isIncidental(reason) ? ', found here from earlier' : ''
+  return isIncidental(reason) ? ', left here by an earlier job or step' : ''
 }
 
 function fileBlocks(files: FileSummary[], limit: number): string[] {
@@ -171,7 +171,7 @@ function noteBlocks({ refs, nested, gitFiles }: BackupSummary, limit: number): s
   const notes = named.length > 0 ? [`- Not pushed: ${codeList(named, 20)}`] : []
   for (const { path, commitCount } of nested.slice(0, limit))
     notes.push(`- ${code(path)}: a repository of its own, with ${plural(commitCount, 'unpushed commit')}`)
-  if (gitFiles.length > 0) notes.push(`- From the git folder: ${codeList(gitFiles.slice(0, 3), 3)}`)
+  if (gitFiles.length > 0) notes.push(`- From the gitdir: ${codeList(gitFiles.slice(0, 3), 3)}`)
   return notes.length > 0 ? [notes.join('\n')] : []
 }
 
@@ -236,9 +236,9 @@ function recovery(
   } else {
     const fate = throwaway
       ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
-      : 'The backups are on the runner, and on a throwaway runner they die with it.'
+      : 'The backups are only on the runner. If it is thrown away after the job, they are lost.'
     parts.push(
-      `${fate} Set \`artifact: full\` to download their content.${link ? ` The lists above are in ${link}.` : ''}`,
+      `${fate} Set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The lists above are in ${link}.` : ''}`,
     )
     if (throwaway) return parts
   }

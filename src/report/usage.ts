@@ -79,7 +79,7 @@ function details(
   return [
     ...(dead
       ? [
-          `Ended without cleaning up, for the next job or prune to back up and remove: ${dead}${deadJobs.length > MAX_JOBS_NAMED ? ' and more' : ''}`,
+          `Dead jobs, whose worktrees the next job or prune will back up and remove: ${dead}${deadJobs.length > MAX_JOBS_NAMED ? ' and more' : ''}`,
         ]
       : []),
     ...(backupCount > 0

@@ -121,7 +121,7 @@ function takeSeed(store: Repository, seed: Seed, supply: Supply): void {
 
 export function sayBorrowed(store: Repository, size: number): void {
   store.log.info(
-    `The store's objects cannot be hard-linked, so ${formatSize(size)} of them are borrowed: git here needs ${store.commonDir}`,
+    `The store's objects cannot be hard-linked, so ${formatSize(size)} of them are read from the store: git in this job needs ${store.commonDir}`,
   )
 }
 

@@ -111,7 +111,7 @@ async function hold<T>(lock: string, request: LockRequest, work: () => T | Promi
   const ticket = `${process.pid}-${randomId()}`
   const file = path.join(lock, ticket)
   const stopHeartbeat = startHeartbeat(file, ({ message }) =>
-    request.log.warn(`Jobs in other containers may take this one's locks for abandoned. ${message}`),
+    request.log.warn(`Jobs in other containers may think that this job's locks are abandoned. ${message}`),
   )
   try {
     await take(lock, ticket, request)

@@ -58,7 +58,7 @@ async function recoverHead(worktree: LockedWorktree): Promise<void> {
     removeIfEmpty(folder)
   }
   await unregister(worktree)
-  worktree.repository.log.info(`Dropped the half-made worktree entry ${id}`)
+  worktree.repository.log.info(`Removed the gitdir ${id} of a worktree whose creation was interrupted`)
 }
 
 /** Completes a gitdir that a killed `git worktree add`, or a crash, left half made. Returns whether it is one. */

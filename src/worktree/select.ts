@@ -193,7 +193,9 @@ export function withSelected<T>(
 ): Promise<T | undefined> {
   return withWorktree(worktree, (current) => {
     if (tenure(session, current) === 'live')
-      throw new Failure(`${current.path} has just been claimed by ${holderOf(current)}, and was left alone.`)
+      throw new Failure(
+        `${current.path} has just been taken over by ${holderOf(current)}, and was left alone.`,
+      )
     return work(current)
   })
 }

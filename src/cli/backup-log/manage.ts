@@ -40,7 +40,8 @@ export async function list(selection: Selection, args: string[], terminal: Termi
       String(changeId),
       date.replace(/T(.{5}).*/, ' $1'),
       name,
-      reason,
+      // Released backups store this word, so JSON keeps it.
+      reason === 'heal' ? 'recovery' : reason,
       String(files),
       formatSize(size),
     ])

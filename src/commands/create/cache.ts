@@ -71,10 +71,10 @@ export interface CacheUse {
 function obstacle(request: CacheRequest, repository: Repository, { remotes }: Source): string | undefined {
   const { options, service, jobUrl } = request
   if (repository.kind !== 'job')
-    return `the worktrees attach to the clone at ${repository.commonDir}, not to a store`
+    return `the worktrees belong to the clone at ${repository.commonDir}, not to a store`
   if (!service) return 'this runner offers no cache service'
   if (options.cache !== 'any' && !(jobUrl && sameRepository(remotes[0]?.url ?? '', jobUrl)))
-    return "this is not the workflow's repository, and pull requests from forks can read a cache. Set 'cache: any' if they may"
+    return "this is not the workflow's repository, and pull requests from forks can read a cache. If they may read this one too, set 'cache: any'"
   return undefined
 }
 
@@ -193,7 +193,7 @@ export async function saveCache(
     log.info(
       saved
         ? `Saved ${formatSize(size)} of objects in the cache`
-        : 'Another job of this run has taken on saving these objects in the cache',
+        : 'Another job of this run saves these objects in the cache',
     )
   } catch (error) {
     cancellation.throwIfAborted()

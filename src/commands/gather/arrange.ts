@@ -44,7 +44,7 @@ export function latestAttempts<T extends LegName>(legs: T[]): { latest: T[]; war
     const [last = []] = byAttempt
     if (last[0] && byAttempt.some((earlier) => earlier.length > last.length))
       warnings.push(
-        `Several legs of job ${quoted(last[0].job)} built ${last[0].label} and cannot be told apart, so only those that were run again count. Name their worktrees apart, as in 'linux: main'.`,
+        `Several legs of job ${quoted(last[0].job)} built ${last[0].label} and cannot be told apart, so only those that were run again count. Give their worktrees different names, as in 'linux: main'.`,
       )
     return last
   })
@@ -107,7 +107,7 @@ function againstPlan(byJob: Map<string, Leg[]>, plan: PlannedRef[][], named?: st
     .filter(([job]) => !jobs.includes(job))
     .map(
       ([job]) =>
-        `Job ${quoted(job)} was left out: it has some refs of this matrix, but looks like another. Name the jobs that you want in ${mention('jobs')}.`,
+        `Job ${quoted(job)} was left out: it built some refs of this matrix, but seems to belong to another matrix. Name the jobs that you want in ${mention('jobs')}.`,
     )
 
   const rows = (jobs.length > 0 ? jobs : ['']).flatMap((job) => {

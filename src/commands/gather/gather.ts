@@ -198,7 +198,7 @@ export async function gather(context: Context): Promise<Result> {
   const others = new Set(
     legs.filter((leg) => !counted.has(leg) && leg.results.length > 0).map(({ job }) => job),
   )
-  if (others.size > 0) log.info(`Passed over legs of another matrix, from: ${listed([...others])}`)
+  if (others.size > 0) log.info(`Ignored legs of another matrix, from: ${listed([...others])}`)
   if (collected) {
     const { files, bytes } = await collectFiles(legs, rows, makeFolder(collected), context.tempDir())
     log.info(`Collected ${plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`)

@@ -128,7 +128,7 @@ export class Pruner {
       if (why) due.set(worktree, why)
       else
         ledger.log.detail(
-          `Spared ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`,
+          `Kept ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`,
         )
     }
     const sizes = sizesOf([...due.keys()])
@@ -198,7 +198,7 @@ export class Pruner {
     await takeCaches(store, ledger, unusedCaches(store).filter(isIdle), 'idle')
     const lfs = new SpareLfs(store, ledger)
     if (!(await lfs.drop(lfs.list().filter(isIdle), 'idle')))
-      ledger.log.info('Idle LFS objects stay until the next prune, since a job is at work in this repository')
+      ledger.log.info('Idle LFS objects stay until the next prune, since a job is using this repository')
     if (!this.hasExpiredBackups && dropped.length === 0 && !(await isWorthRepacking(store))) return
     if (ledger.dryRun) this.freedObjects = await this.objectsOf(store).estimateGone()
     else await this.collect(store, true)

@@ -256,8 +256,8 @@ class SizeLimit {
       outcome.size <= limit
         ? `${state}, within ${allowed}.`
         : outcome.wasBusy
-          ? `${state}, more than ${allowed}. Other jobs are at work in it, so the next one to end will try again.`
-          : `${state}, more than ${allowed}. The rest is backups, or belongs to running jobs and kept worktrees, and none of that is given up for size. Raise the limit, or run 'prune' with a lower ${mention('backup-max-total')} or ${mention('expire')}. 'status' shows what takes the room.`
+          ? `${state}, more than ${allowed}. Other jobs are using it, so the next one to end will try again.`
+          : `${state}, more than ${allowed}. The rest is backups, or belongs to running jobs and kept worktrees, and the limit never removes those. Raise the limit, or run 'prune' with a lower ${mention('backup-max-total')} or ${mention('expire')}. 'status' shows what takes the room.`
     if (outcome.size > limit && !outcome.wasBusy) ledger.log.warn(note)
     else ledger.log.info(note)
     return note

@@ -90,7 +90,9 @@ async function withObtainableRefs(restoring: Restoring, manifest: Manifest): Pro
   if (wanted.length === 0 || (await obtainBase(restoring, wanted))) return manifest
   for (const commit of wanted.length > 1 ? wanted : []) await obtainBase(restoring, [commit])
   const gone = new Set(await lacking())
-  log.warn(`These commits are gone, so what named them is not restored: ${[...gone].slice(0, 20).join(' ')}`)
+  log.warn(
+    `These commits no longer exist, so the refs that pointed to them are not restored: ${[...gone].slice(0, 20).join(' ')}`,
+  )
   const refs = manifest.refs?.filter((ref) => !gone.has(ref.commit))
   return inProgress.some((commit) => gone.has(commit))
     ? { ...manifest, refs, gitFiles: [], ownRefs: undefined }
@@ -112,7 +114,7 @@ async function importState(restoring: Restoring, artifact: ArtifactBackup): Prom
   if (!hasBase && !ref) {
     throw badInput(
       'ref',
-      `the backup's base commit ${needed[0]} is gone. Name a ref to lay its changed files over, such as 'main'.`,
+      `the backup's base commit ${needed[0]} is gone. Name a ref to put its changed files on, such as 'main'.`,
     )
   }
   await importBundle(repository, artifact, 'blobs')
@@ -131,7 +133,7 @@ async function importState(restoring: Restoring, artifact: ArtifactBackup): Prom
   const [over] = await lookup.resolveAll(ref ?? [], 1)
   await fetchRefs(repository, over ? [over] : [], fetch)
   repository.log.warn(
-    `The backup's base commit is gone, so its changed files are laid over ${over?.ref}. Its commits and index are not restored.`,
+    `The backup's base commit is gone, so its changed files are put on top of ${over?.ref}. Its commits and index are not restored.`,
   )
   return {
     ...emptyState(),
@@ -197,7 +199,7 @@ function sayWhatCameBack(
     []
   if (aside.length > 0)
     log.info(
-      `Commits that HEAD does not reach, to keep with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`,
+      `These restored commits are on no branch. Keep one with 'git branch <name> <commit>': ${aside.slice(0, 20).join(' ')}`,
     )
   if (manifest.leftOut.length > 0) log.info(`Not in the backup: ${describeLeftOut(manifest.leftOut)}`)
 }

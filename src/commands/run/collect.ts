@@ -108,7 +108,7 @@ export async function findFiles(folder: string, globs: string[], allowance: Allo
       } else if (!isMatch) return
       else if (stats?.isSymbolicLink()) follow(relative, real, above, true)
       else if (stats?.isFile()) takeFile(relative, real, stats.size)
-      else leaveOut(relative, stats ? 'it is no plain file' : 'its name is not UTF-8')
+      else leaveOut(relative, stats ? 'it is not a regular file' : 'its name is not UTF-8')
     }
     const follow = (relative: string, file: string, above: string[], isInMatch: boolean): void => {
       if (!fs.existsSync(file)) return isInMatch ? leaveOut(relative, 'it is a broken link') : undefined

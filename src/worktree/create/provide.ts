@@ -91,7 +91,7 @@ export class Provider {
       return provided
     }
     throw new Failure(
-      `${this.order.path} keeps changing under us. Give each job its own ${mention('root')} or ${mention('path')}.`,
+      `${this.order.path} keeps being changed by another process. Give each job its own ${mention('root')} or ${mention('path')}.`,
     )
   }
 
@@ -299,8 +299,10 @@ export class Provider {
     // A clone looks like this while another job's prune is emptying it.
     if (!(await withWorktrees(this.registered, () => home.lock('bookkeeping', adopt)))) return
     if (kind === 'orphan')
-      return session.log.info(`${order.path} had lost its entry in the repository, and has a new one`)
-    session.log.info(`${order.path} holds files that are no worktree: they are backed up and cleared`)
+      return session.log.info(`${order.path} had lost its gitdir, and was given a new one`)
+    session.log.info(
+      `${order.path} holds files that are not a worktree, so they are backed up and then deleted`,
+    )
     this.order = { ...order, fill: { ...order.fill, drop: 'everything' } }
   }
 

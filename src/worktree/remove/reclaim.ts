@@ -97,7 +97,7 @@ export async function reclaim(
       withWorktree(worktree, visit, 0).catch((error: unknown) => {
         if (error instanceof Cancelled) throw error
         if (!(error instanceof LockBusy))
-          options.onFailure(`${worktree.path} was not reclaimed. ${messageOf(error)}`)
+          options.onFailure(`${worktree.path} was not removed. ${messageOf(error)}`)
       }),
     )
   }

@@ -137,7 +137,7 @@ export async function evictInner(
     const remove = (current: LockedWorktree): Promise<Removal> | undefined =>
       mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined
     if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))
-      session.log.info(`Removed ${folder}: it lay inside ${outer.path}`)
+      session.log.info(`Removed ${folder}: it was inside ${outer.path}`)
     else if (lstat(folder)) staying.push(folder)
   }
   return staying

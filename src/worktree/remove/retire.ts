@@ -104,7 +104,7 @@ async function retire(session: Session, repository: JobRepository, reason: strin
   if (worktrees.some(keepsRepository)) return
   for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
     await withWorktree(stray, (current) => removeWorktree(session, current, reason))
-    session.log.info(`Removed ${stray.path}: its repository has ended`)
+    session.log.info(`Removed ${stray.path}: the job that owned its repository has ended`)
   }
   await moveBackupsToStore(repository)
   await saveLastRefs(session, repository, reason)
