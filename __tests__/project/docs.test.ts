@@ -4,7 +4,9 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { parse, stringify } from 'yaml'
 import { readArguments } from '../../src/cli/arguments.js'
+import { ALL_COMMANDS, MAIN_INPUTS, ONLY_ON_THE_COMMAND_LINE } from '../../src/options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../../src/options/parse.js'
+import { optionsFor } from '../../src/options/table.js'
 import { exists, projectRoot, read } from '../fixtures.js'
 
 const inFolder = (folder, extension) =>
@@ -81,7 +83,9 @@ test.each(workflows)(
 
 test('every command line in the docs parses without a warning', () => {
   const lines = pages.flatMap((page) => [
-    ...read(projectRoot, page).matchAll(/^[ -]*(?:sh ["'])?worktree-action (?!git )(.*?)(?: +#.*)?$/gm),
+    ...read(projectRoot, page).matchAll(
+      /^[ -]*(?:sh ["'])?worktree-action (?!git )(.*?)(?: +#.*| \|\| true)?$/gm,
+    ),
   ])
   expect(lines.length).toBeGreaterThan(10)
   for (const [whole, line] of lines) {
@@ -118,4 +122,15 @@ test('every source file that the docs name exists', () => {
   )
   expect(named.length).toBeGreaterThan(10)
   expect(named.filter((file) => !exists(projectRoot, file) && !exists(projectRoot, 'src', file))).toEqual([])
+})
+
+test.each(ALL_COMMANDS)('%s has a section with examples, and main inputs that it uses', (command) => {
+  const section = read(projectRoot, 'docs/commands.md')
+    .split(/^## /m)
+    .find((text) => text.startsWith(`${command}\n`))
+  expect(section).toContain(`\nworktree-action ${command}`)
+  if (!ONLY_ON_THE_COMMAND_LINE.includes(command))
+    expect(section).toContain(command === 'create' ? '```yaml' : `command: ${command}\n`)
+  const used = optionsFor().filter(({ commands }) => commands.includes(command))
+  expect(used.map(({ name }) => name)).toEqual(expect.arrayContaining(MAIN_INPUTS[command]))
 })
