@@ -89,7 +89,7 @@ describe('submodules', () => {
       git(path.join(moved, 'vendor/lib/leaf'), 'rev-parse', '--show-toplevel'),
     ]).toEqual(['', path.join(moved, 'vendor/lib/leaf')])
     expect((await step(job, { command: 'prune', expire: 'now' })).stdout).toContain(
-      'Dropped 2 submodule caches',
+      'Removed 2 submodule caches',
     )
     expectCleanFsck(path.join(moved, 'vendor/lib'))
     expect((await step(job, { command: 'remove', worktree: 'w' })).json('removed')).toEqual([moved])

@@ -39,7 +39,7 @@ interface CleanupRequest {
 /** One worktree's or repository's trouble does not stop the others. */
 type OnFailure = (message: string) => void
 
-const VERBS = { removed: 'Removed', recycled: 'Parked', kept: 'Kept' }
+const VERBS = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept' }
 
 /** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
 async function recallBackups(session: Session, repository: Home, scope?: StepScope): Promise<void> {

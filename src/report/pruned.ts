@@ -7,11 +7,11 @@ import { code, prose, table } from './markup.js'
 const KINDS = {
   worktree: { label: 'Worktree', noun: ['worktree'], verbs: ['Removed', 'Would remove'] },
   backup: { label: 'Backup', noun: ['backup'], verbs: ['Expired', 'Would expire'] },
-  recycled: { label: 'Recycled files', noun: ['recycled worktree'], verbs: ['Dropped', 'Would drop'] },
-  lfs: { label: 'LFS objects', verbs: ['Dropped', 'Would drop'] },
-  objects: { label: 'Git objects', verbs: ['Dropped', 'Would drop'] },
-  submodule: { label: 'Submodule cache', noun: ['submodule cache'], verbs: ['Dropped', 'Would drop'] },
-  leftover: { label: 'Leftover folder', noun: ['leftover folder'], verbs: ['Dropped', 'Would drop'] },
+  recycled: { label: 'Recycled files', noun: ['recycled worktree'], verbs: ['Removed', 'Would remove'] },
+  lfs: { label: 'LFS objects', verbs: ['Removed', 'Would remove'] },
+  objects: { label: 'Git objects', verbs: ['Removed', 'Would remove'] },
+  submodule: { label: 'Submodule cache', noun: ['submodule cache'], verbs: ['Removed', 'Would remove'] },
+  leftover: { label: 'Leftover folder', noun: ['leftover folder'], verbs: ['Removed', 'Would remove'] },
   repository: { label: 'Whole repository', verbs: ['Removed the repository', 'Would remove the repository'] },
 } satisfies Record<string, { label: string; noun?: [string]; verbs: [done: string, dry: string] }>
 

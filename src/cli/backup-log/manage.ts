@@ -79,7 +79,7 @@ export async function prune(selection: Selection, args: string[]): Promise<numbe
     : (await listBackups(repository)).map(({ worktreeId }) => worktreeId)
   const { lines, backups } = await pruneLogs(repository, files, [...new Set(owners)], before)
   log.info(
-    `Dropped ${plural(lines, 'line')} and ${plural(backups, 'backup')}.${backups > 0 ? ' Garbage collection will free their content.' : ''}`,
+    `Removed ${plural(lines, 'line')} and ${plural(backups, 'backup')}.${backups > 0 ? ' Garbage collection will free their content.' : ''}`,
   )
   return 0
 }

@@ -21,7 +21,7 @@ function checkSending(context: Context): void {
   if (collect && !script && !gather)
     throw badInput(
       'collect',
-      `it takes files when a script has ended, or for ${mention('gather', 'true')} when the job has. Add one of the two.`,
+      `files are collected after a script, or with ${mention('gather', 'true')} at the job's end. Add one of the two.`,
     )
   if (!gather || context.host.legFolder) return
   if (!out) throw badInput('gather', `it needs a folder to write to. Add ${mention('out')}.`)
