@@ -301,7 +301,8 @@ export class Snapshot {
   /** Gives `read` an index without the files that a sparse checkout leaves out. A partial clone would download each. */
   private async withoutAbsentFiles<T>(read: (git: Git) => Promise<T>): Promise<T> {
     const absent = this.state.flags.filter(
-      ({ flag, path: file }) => flag === 'absent' && !file.endsWith('.gitattributes'),
+      ({ flag, path: file }) =>
+        (flag === 'absent' || flag === 'skip-worktree') && !file.endsWith('.gitattributes'),
     )
     if (absent.length === 0 || !this.tree.config.isPartial) return read(this.git)
     const index = this.repository.scratchPath()
