@@ -4,7 +4,7 @@ import path from 'node:path'
 import { existingCommits } from '../git/objects.js'
 import { walkReflogs } from '../git/reflog.js'
 import { resolveCommit } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import { inBatches } from '../system/concurrency.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/files.js'
 import { shortId } from '../system/text.js'
@@ -169,8 +169,8 @@ export async function readManifest({ home: repository }: Repository, commit: str
   return parseManifest(await repository.git.text(['cat-file', 'blob', `${commit}:manifest.json`]))
 }
 
-/** Lets go of backups, so that the next garbage collection frees what only they held. Call this under the `backups` lock. */
-export async function unanchor({ home: repository }: Repository, anchors: Anchor[]): Promise<void> {
+/** Lets go of backups, so that the next garbage collection frees what only they held. */
+export async function unanchor({ home: repository }: Holding<'backups'>, anchors: Anchor[]): Promise<void> {
   if (anchors.length === 0) return
   const commits = new Set(anchors.map((anchor) => anchor.commit))
   await dropFromSpareLog(repository, ({ commit }) => commits.has(commit))

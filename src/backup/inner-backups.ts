@@ -164,7 +164,7 @@ export async function moveInnerBackups(
     const anchors = (await listBackups(inner)).reverse()
     for (const anchor of anchors)
       moved.push(await recordInOuter({ outer, subject, inner, folder, context }, anchor))
-    if (anchors.length > 0) await inner.lock('backups', () => unanchor(inner, anchors))
+    if (anchors.length > 0) await inner.lock('backups', (locked) => unanchor(locked, anchors))
   }
   return moved
 }

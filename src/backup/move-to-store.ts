@@ -32,6 +32,6 @@ export async function moveBackupsToStore(repository: JobRepository): Promise<voi
       await archiveLogs(home, folder, { name, path: top })
     await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))])
     removeFolder(path.join(commonDir, 'common'))
-    await unanchor(alone, anchors)
+    await alone.lock('backups', (locked) => unanchor(locked, anchors))
   })
 }

@@ -44,7 +44,7 @@ export function readSpareLog(repository: Repository): SpareEntry[] {
 
 /** Git will not write such a time to a reftable. In a store, an older release's `prune` must be able to free space. */
 export async function addToSpareLog(repository: Repository, entry: SpareEntry, empty: string): Promise<void> {
-  if (repository.usesReftable || repository.isStore) return
+  if (repository.usesReftable || repository.kind === 'store') return
   const ref = path.join(repository.commonDir, SPARE_REF)
   const file = spareLogPath(repository)
   await withLockFile(ref, repository.lockFiles, () => {

@@ -258,7 +258,6 @@ abstract class AnyRepository {
 /** A bare repository that we made, and that only our code writes to. Only there do we drop refs and collect garbage. */
 export class Store extends AnyRepository {
   readonly kind = 'store'
-  readonly isStore = true
   readonly entry = undefined
   readonly home: Store = this
   readonly mainWorktree = undefined
@@ -280,7 +279,6 @@ export class Store extends AnyRepository {
 /** One CI job's own repository, filled from a store. The job's steps may do anything to it. */
 export class JobRepository extends AnyRepository {
   readonly kind = 'job'
-  readonly isStore = false
   readonly home: Store
 
   constructor(
@@ -315,7 +313,6 @@ export class JobRepository extends AnyRepository {
 /** A repository that a person or another tool made. We add worktrees to it, and share it as git does. */
 export class UserClone extends AnyRepository {
   readonly kind = 'user-clone'
-  readonly isStore = false
   readonly entry = undefined
   readonly home: UserClone = this
 

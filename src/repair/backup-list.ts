@@ -4,7 +4,7 @@ import { linesOf } from '../git/git.js'
 import { isOid } from '../git/objects.js'
 import { parseReflogLine } from '../git/reflog.js'
 import { changeRefs } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { areWhole } from '../git/integrity.js'
 import type { KeepCopy } from './damaged-folder.js'
@@ -87,7 +87,7 @@ async function findUnlisted(store: Repository, commits: Iterable<string>, listed
 }
 
 /** Brings back what the backup was built on, and ends history there. */
-async function refetchBase(store: Repository, remote: Remote, commit: string): Promise<void> {
+async function refetchBase(store: Holding<'fetch'>, remote: Remote, commit: string): Promise<void> {
   const { head, commits } = await readManifest(store, commit)
   const wants = commits.count > 0 ? commits.boundary : head ? [head] : []
   if (wants.length === 0) return
@@ -95,7 +95,11 @@ async function refetchBase(store: Repository, remote: Remote, commit: string): P
   await changeBoundary(store, { added: wants })
 }
 
-async function keepWhatIsLeft(store: Repository, remote: Remote | undefined, held: Held): Promise<Held[]> {
+async function keepWhatIsLeft(
+  store: Holding<'fetch'>,
+  remote: Remote | undefined,
+  held: Held,
+): Promise<Held[]> {
   const { commit, message } = held
   const name = `The backup ${shortId(commit)} of ${decodeURIComponent(message.split(' ')[8] ?? '')}`
   if (await areWhole(store, [commit])) return [held]
@@ -114,10 +118,10 @@ async function keepWhatIsLeft(store: Repository, remote: Remote | undefined, hel
 
 /**
  * Writes the list of backups again from what can be read. `commits` are all that the store has. Returns
- * whether anything was amiss. Call this under the `fetch` and `backups` locks.
+ * whether anything was amiss.
  */
 export async function repairBackupList(
-  store: Repository,
+  store: Holding<'fetch' | 'backups'>,
   remote: Remote | undefined,
   commits: Iterable<string>,
   keepCopy: KeepCopy,

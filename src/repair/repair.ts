@@ -34,7 +34,7 @@ export async function repairDamage(session: Session, request: RepairRequest): Pr
         if (suspect.home.commonDir === gitDir) repairs.push(await repairJobRepository(session, suspect))
       if (!repairs.includes(true)) continue
       // They share their files with the store and the jobs, and can be packed again.
-      await store.lock('seeds', () => dropSeeds(store, () => false))
+      await store.lock('seeds', (locked) => dropSeeds(locked, () => false))
       isRepaired = true
     } catch (trouble) {
       cancellation.throwIfAborted()

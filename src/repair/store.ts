@@ -2,7 +2,7 @@ import { BACKUP_REF } from '../backup/anchor.js'
 import { areWhole } from '../git/integrity.js'
 import { ParentReader } from '../git/parents.js'
 import { changeRefs, readRefs, shortRefName } from '../git/refs.js'
-import { refuseNewerStore, type Repository } from '../git/repository.js'
+import { Holding, refuseNewerStore, type Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { PIN_PREFIX } from '../store/pins.js'
 import { changeBoundary } from '../store/shallow.js'
@@ -65,7 +65,10 @@ export interface StoreRepair {
   remoteAt: (url: string) => Remote | undefined
 }
 
-async function checkAndRepair(store: Repository, { url, remoteAt }: StoreRepair): Promise<string[]> {
+async function checkAndRepair(
+  store: Holding<'fetch' | 'backups'>,
+  { url, remoteAt }: StoreRepair,
+): Promise<string[]> {
   const { keepCopy } = newDamagedEntry(store)
   const damaged = await repairStoreFiles(store.commonDir, url, keepCopy)
   store.reopen()
@@ -86,8 +89,10 @@ export async function repairStore(store: Repository, request: StoreRepair): Prom
   if (config) refuseNewerStore(config, store.commonDir)
   else if (!request.url) return false
   const damaged = await store.lock('seeds', () =>
-    store.lock('fetch', () =>
-      store.lock('bookkeeping', () => store.lock('backups', () => checkAndRepair(store, request))),
+    store.lock('fetch', (outer) =>
+      outer.lock('bookkeeping', (inner) =>
+        inner.lock('backups', (locked) => checkAndRepair(locked, request)),
+      ),
     ),
   )
   if (damaged.length === 0) return false

@@ -48,7 +48,7 @@ export function localRefsOf(source: Source, isLeftoverBranch: (branch: string) =
   async function inShared(shared: Repository, revision: string): Promise<Resolved | undefined> {
     const sharesBranches = !source.isolates || !isPrivateStore(shared)
     const branch = revision.replace(/^refs\/heads\//, '')
-    const left = shared.isStore && sharesBranches ? await findLeftBranch(shared, branch) : undefined
+    const left = shared.kind === 'store' && sharesBranches ? await findLeftBranch(shared, branch) : undefined
     if (left) return named(`refs/heads/${branch}`, left)
     const found = await resolveIn(shared, shared.layout.gitDir, revision)
     if (!found?.fullRef || REVISION.test(revision)) return found
@@ -58,7 +58,7 @@ export function localRefsOf(source: Source, isLeftoverBranch: (branch: string) =
   }
 
   return {
-    isUsersClone: repository !== undefined && !repository.isStore,
+    isUsersClone: repository?.kind === 'user-clone',
     defaultRemote: (own ?? repository)?.config.get('checkout.defaultremote'),
     async resolve(revision) {
       const found =

@@ -96,9 +96,9 @@ async function writeRefs(
     const lines = [...named].map(([name, { oid }]) => `${oid} ${name}`)
     return writeAtomically(path.join(repository.commonDir, 'packed-refs'), linesOf(lines))
   }
-  await repository.lock('bookkeeping', async () => {
+  await repository.lock('bookkeeping', async (locked) => {
     const refs = await readRefs(repository.git, ['refs/'])
-    await recordWants(repository, remote, refs, { wants: [...named.values()], downloaded: new Set() })
+    await recordWants(locked, remote, refs, { wants: [...named.values()], downloaded: new Set() })
   })
 }
 

@@ -3,7 +3,7 @@ import { linesOf } from '../git/git.js'
 import { isOid, zeroOid, type HashName } from '../git/objects.js'
 import { linkOrCopy, packFolder, packsIn, placePack, sizeOfPacks } from '../git/packs.js'
 import { isValidRefName } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import { withoutCredentials } from '../remote/url.js'
 import { bytes } from '../system/byte-path.js'
 import { Failure } from '../system/errors.js'
@@ -135,7 +135,7 @@ export function readCacheEntry(folder: string): [CachedRepository, string][] {
 
 /** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
 export function fillFromCache(store: Repository, cached: CachedRepository, own: string): Promise<boolean> {
-  const fill = async (): Promise<boolean> => {
+  const fill = async (locked: Holding<'seeds'>): Promise<boolean> => {
     if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial) return false
     await changeBoundary(store, { added: cached.shallow })
     const packs = packsIn(packFolder(own))
@@ -148,10 +148,10 @@ export function fillFromCache(store: Repository, cached: CachedRepository, own: 
       linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)),
     )
     const tips = [...new Set(refs.map(([, oid]) => oid))]
-    if (cached.isEverything) saveSeed(store, { kind: 'history', tips, partial: cached.partial }, packs)
+    if (cached.isEverything) saveSeed(locked, { kind: 'history', tips, partial: cached.partial }, packs)
     return true
   }
-  return store.lock('seeds', () => store.lock('fetch', fill))
+  return store.lock('seeds', (locked) => locked.lock('fetch', fill))
 }
 
 /** The size of a store's packs and LFS objects. */

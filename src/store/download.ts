@@ -3,7 +3,7 @@ import path from 'node:path'
 import { linesOf, type Git } from '../git/git.js'
 import { mergeOverlay } from '../git/overlay.js'
 import { packFolder, packsIn, sizeOfPacks } from '../git/packs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { listFolder, makeFolder, readLines, removeFolder } from '../system/files.js'
 import { withSlashes } from '../system/paths.js'
@@ -72,10 +72,14 @@ async function makeSideRepository(
 
 /**
  * Fetches objects by id. Git runs in a side repository, so it holds no lock on the real one and
- * changes no ref, FETCH_HEAD or shallow boundary there. Call this under the `fetch` lock.
+ * changes no ref, FETCH_HEAD or shallow boundary there.
  * After the first download into a store, it returns the packs, which hold just what was asked for.
  */
-export async function download(repository: Repository, remote: Remote, request: Download): Promise<string[]> {
+export async function download(
+  repository: Holding<'fetch'>,
+  remote: Remote,
+  request: Download,
+): Promise<string[]> {
   const { wants, haves, depth, filter } = request
   const folder = repository.scratchPath()
   const before = repository.shallowCommits()
@@ -91,7 +95,7 @@ export async function download(repository: Repository, remote: Remote, request: 
   else args.push(depth && depth < Infinity ? `--depth=${depth}` : '--update-shallow')
   if (filter) args.push(filter === 'none' ? '--no-filter' : `--filter=${filter}`)
   try {
-    const isFirst = repository.isStore && !hasObjects(repository)
+    const isFirst = repository.kind === 'store' && !hasObjects(repository)
     const objectsDir = isFirst ? makeFolder(path.join(folder, 'objects')) : repository.objectsDir
     const packsBefore = new Set(packsIn(packFolder(objectsDir)))
     const side = await makeSideRepository(repository, folder, haves, before)

@@ -70,7 +70,7 @@ export async function wholeCommits(repository: Repository, commits: string[]): P
   const existing = await existingCommits(repository.git, commits)
   if (existing.size === 0) return existing
   const missing = repository.isPartial ? '--missing=allow-promisor' : '--missing=error'
-  const check = repository.isStore ? [] : ['--objects', '--quiet', missing]
+  const check = repository.kind === 'store' ? [] : ['--objects', '--quiet', missing]
   const args = ['rev-list', ...check, '--stdin', '--single-worktree', '--not', '--all']
   const { code, stdout } = await repository.git.run(args, { input: linesOf(existing), accept: [128] })
   const unreachable = new Set(stdout.toString().split('\n'))
@@ -138,10 +138,10 @@ export async function fillGaps(
     return gaps
   }
   if ((await findGaps()).length === 0) return
-  await repository.lock('fetch', async () => {
+  await repository.lock('fetch', async (locked) => {
     const wants = await findGaps()
     const request = { wants, haves: [], filter: lacking === 'trees' ? 'blob:none' : 'none' }
-    if (wants.length > 0) await download(repository, remote, request)
+    if (wants.length > 0) await download(locked, remote, request)
   })
 }
 
@@ -156,20 +156,18 @@ export async function fetchWants(
   wants: Want[],
   options: FetchOptions,
 ): Promise<string[]> {
-  const record = (refs: Map<string, string>, downloaded: Set<string>): Promise<void> =>
-    recordWants(repository, remote, refs, { wants, downloaded })
   // Looking and pinning are one step, so that prune cannot come between them.
   const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
-    repository.lock('bookkeeping', async () => {
+    repository.lock('bookkeeping', async (locked) => {
       const refs = await readLocalRefs(repository)
       const lacking = await findLacking(repository, refs, wants, options.depth)
-      if (lacking.length === 0) await record(refs, new Set())
+      if (lacking.length === 0) await recordWants(locked, remote, refs, { wants, downloaded: new Set() })
       return { refs, lacking }
     })
 
   // A job that needs nothing does not wait for another job's fetch.
   if ((await takeStock()).lacking.length === 0) return []
-  return repository.lock('fetch', async () => {
+  return repository.lock('fetch', async (locked) => {
     // Whoever held the lock before us may have fetched the same commits.
     const { refs, lacking } = await takeStock()
     if (lacking.length === 0) return []
@@ -181,14 +179,16 @@ export async function fetchWants(
     )
     const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth)
     const filter = repository.isPartial
-      ? repository.isStore
+      ? repository.kind === 'store'
         ? filterToFetch(repository, options.filter)
         : options.filter
       : undefined
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
-    const exactPacks = await download(repository, remote, { wants: [...oids], haves, depth, filter })
-    await repository.lock('bookkeeping', async () => record(await readLocalRefs(repository), oids))
+    const exactPacks = await download(locked, remote, { wants: [...oids], haves, depth, filter })
+    await locked.lock('bookkeeping', async (both) =>
+      recordWants(both, remote, await readLocalRefs(repository), { wants, downloaded: oids }),
+    )
     return exactPacks
   })
 }
@@ -203,7 +203,7 @@ export async function fetchRefs(
     const wanted = refs.filter((ref) => ref.remote === remote)
     await fetchWants(repository, remote, await listWants(remote, wanted, options), options)
     const commits = wanted.map((ref) => ref.commit)
-    if (repository.isStore) await fillGaps(repository, remote, { commits, filter: options.filter })
+    if (repository.kind === 'store') await fillGaps(repository, remote, { commits, filter: options.filter })
   }
 }
 
@@ -213,7 +213,7 @@ export async function fetchBlobs(repository: Repository, remote: Remote, blobs: 
   const here = await presentBlobs(repository.git, blobs)
   const wants = blobs.filter((oid) => !here.has(oid))
   if (wants.length > 0)
-    await repository.lock('fetch', () =>
-      download(repository, remote, { wants, haves: [], filter: 'blob:none' }),
+    await repository.lock('fetch', (locked) =>
+      download(locked, remote, { wants, haves: [], filter: 'blob:none' }),
     )
 }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { GitError } from '../git/failure.js'
 import { packFolder, packsIn } from '../git/packs.js'
 import { changeRefs, readRefs } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import { countObjects } from '../git/simple-git.js'
 import type { Remote } from '../remote/remote.js'
 import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/files.js'
@@ -83,9 +83,9 @@ export async function emptyIfUnused(store: Repository, isUnused: () => boolean):
     isUnused() &&
     !lstat(path.join(store.commonDir, 'logs', 'refs', 'worktree-action', 'backups')) &&
     (await readRefs(store.git, ['refs/'])).size === 0
-  const empty = async (): Promise<boolean> => {
+  const empty = async (locked: Holding<'seeds'>): Promise<boolean> => {
     if (!(await isEmpty())) return false
-    dropSeeds(store, () => false)
+    dropSeeds(locked, () => false)
     // An index without its pack would be damage, and a pack without its index is only passed over.
     for (const pack of packsIn(packFolder(store.objectsDir))) removeFile(`${pack}.idx`)
     const folders = listFolder(store.objectsDir).map((name) => path.join(store.objectsDir, name))
@@ -96,7 +96,9 @@ export async function emptyIfUnused(store: Repository, isUnused: () => boolean):
     return true
   }
   if (!(await isEmpty())) return false
-  return store.lock('seeds', () => store.lock('fetch', () => store.lock('bookkeeping', empty)))
+  return store.lock('seeds', (locked) =>
+    store.lock('fetch', () => store.lock('bookkeeping', () => empty(locked))),
+  )
 }
 
 /** Both commands read every worktree's HEAD and index, and fail if one is removed just then. */
@@ -154,7 +156,7 @@ export async function isWorthRepacking(store: Repository): Promise<boolean> {
 
 /** Each fetch adds a pack, and many packs slow every command. This merges the small ones and deletes nothing. */
 export async function mergeSmallPacks(store: Repository): Promise<void> {
-  if (countPacks(store) <= MAX_PACKS || !store.isStore || store.isPartial) return
+  if (countPacks(store) <= MAX_PACKS || store.kind !== 'store' || store.isPartial) return
   await store.lock(
     'fetch',
     () => runAgainIfDisturbed(store, ['repack', '--geometric=2', '-d', '-q', '-n']),

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { packFolder, packsIn, placePack, writePack } from '../git/packs.js'
 import { readRefs } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import { hasCode } from '../system/errors.js'
 import {
   listFolder,
@@ -67,8 +67,8 @@ export function readSeeds(store: Repository): Seed[] {
     .sort((a, b) => lastUsed(b.folder) - lastUsed(a.folder))
 }
 
-/** Keeps those of `keep`, and any that a job borrows from. Call this under the `seeds` lock. */
-export function dropSeeds(store: Repository, keep: (seed: Seed) => boolean): void {
+/** Keeps those of `keep`, and any that a job borrows from. */
+export function dropSeeds(store: Holding<'seeds'>, keep: (seed: Seed) => boolean): void {
   const kept = new Set(
     readSeeds(store)
       .filter(keep)
@@ -102,8 +102,8 @@ function isBorrowedFrom(folder: string): boolean {
   return false
 }
 
-/** Makes a seed of packs that hold nothing but the remote's objects. Call this under the `seeds` lock. */
-export function saveSeed(store: Repository, content: SeedContent, packs: string[]): Seed {
+/** Makes a seed of packs that hold nothing but the remote's objects. */
+export function saveSeed(store: Holding<'seeds'>, content: SeedContent, packs: string[]): Seed {
   const { kind, tips, partial } = content
   const draft = makeFolder(store.scratchPath())
   const folder = path.join(makeFolder(seedsFolder(store)), randomId())
@@ -121,8 +121,8 @@ export function saveSeed(store: Repository, content: SeedContent, packs: string[
   return { ...content, folder, packs: packsIn(folder) }
 }
 
-/** Packs a seed from the store. Call this under the `seeds` lock. */
-export async function makeSeed(store: Repository, content: SeedContent): Promise<Seed | undefined> {
+/** Packs a seed from the store. */
+export async function makeSeed(store: Holding<'seeds'>, content: SeedContent): Promise<Seed | undefined> {
   const objectsDir = store.scratchPath()
   try {
     const pack = await writePack(store, objectsDir, {
@@ -175,11 +175,11 @@ export async function findSeed(store: Repository, wanted: SeedContent): Promise<
  * the packs that the store now shares with a seed, for a repack to leave as they are.
  */
 export function renewSeeds(store: Repository, idleBefore: number): Promise<string[]> {
-  return store.lock('seeds', async () => {
+  return store.lock('seeds', async (locked) => {
     const inUse = readSeeds(store).filter(
       (seed) => seed.kind === 'history' && lastUsed(seed.folder) >= idleBefore,
     )
-    dropSeeds(store, (seed) => seed.kind === 'trees' && lastUsed(seed.folder) >= idleBefore)
+    dropSeeds(locked, (seed) => seed.kind === 'trees' && lastUsed(seed.folder) >= idleBefore)
     const shared: string[] = []
     for (const old of store.isPartial ? [] : inUse) {
       const known = new Set(old.tips)
@@ -188,7 +188,7 @@ export function renewSeeds(store: Repository, idleBefore: number): Promise<strin
         .filter(([ref, oid]) => ref.startsWith('refs/remotes/') || known.has(oid))
         .map(([, oid]) => oid)
       if (tips.length === 0 || (await reachOf(store, tips, Infinity)).isShort) continue
-      for (const pack of (await makeSeed(store, { kind: 'history', tips, partial: false }))?.packs ?? []) {
+      for (const pack of (await makeSeed(locked, { kind: 'history', tips, partial: false }))?.packs ?? []) {
         placePack(pack, packFolder(store.objectsDir), [])
         shared.push(pack)
       }

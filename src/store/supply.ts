@@ -146,8 +146,8 @@ async function startFromSeed(store: Repository, supply: Supply): Promise<Seed | 
     if (!hasCode(error, 'ENOENT')) throw error
   }
   if (!supply.isPublic) return undefined
-  return store.lock('seeds', async () =>
-    take((await findSeed(store, wanted)) ?? (await makeSeed(store, wanted))),
+  return store.lock('seeds', async (locked) =>
+    take((await findSeed(store, wanted)) ?? (await makeSeed(locked, wanted))),
   )
 }
 
@@ -159,10 +159,10 @@ async function learnFrom(store: Repository, seed: Seed, supply: Supply, pack: st
       ? seed.packs.length >= MAX_HISTORY_PACKS
       : seed.partial && size > sizeOfPacks(seed.packs) / 2
   if (size < SEEDS_ABOVE_BYTES || (seed.kind === 'trees' && !isOutgrown)) return
-  await store.lock('seeds', () => {
+  await store.lock('seeds', (locked) => {
     if (!readSeeds(store).some(({ folder }) => folder === seed.folder)) return
-    if (isOutgrown) dropSeeds(store, ({ folder }) => folder !== seed.folder)
-    else saveSeed(store, { ...seed, tips: supply.tips }, [...seed.packs, pack])
+    if (isOutgrown) dropSeeds(locked, ({ folder }) => folder !== seed.folder)
+    else saveSeed(locked, { ...seed, tips: supply.tips }, [...seed.packs, pack])
   })
 }
 
@@ -177,7 +177,7 @@ async function linkExactPacks(store: Repository, supply: Supply): Promise<boolea
   const content = contentOf(supply)
   try {
     if (content.kind === 'history' && sizeOfPacks(exactPacks) >= SEEDS_ABOVE_BYTES)
-      await store.lock('seeds', () => takeSeed(store, saveSeed(store, content, exactPacks), supply))
+      await store.lock('seeds', (locked) => takeSeed(store, saveSeed(locked, content, exactPacks), supply))
     else for (const pack of exactPacks) placePack(pack, packFolder(objectsDir), marksFor(supply))
     return true
   } catch (error) {

@@ -1,6 +1,6 @@
 import { hasCause } from '../git/failure.js'
 import { changeRefs, isValidRefName, shortRefName } from '../git/refs.js'
-import type { Repository } from '../git/repository.js'
+import type { Holding, Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { ancestorsOf } from '../system/byte-path.js'
 import { inBatches } from '../system/concurrency.js'
@@ -66,7 +66,7 @@ export function withoutCaseTwins(repository: Repository, remote: Remote, wants: 
     const twin = taken.get(copy.toLowerCase()) ?? copy
     taken.set(copy.toLowerCase(), twin)
     if (twin === copy) return want
-    if (!repository.isStore)
+    if (repository.kind !== 'store')
       repository.log.warn(
         `${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`,
       )
@@ -99,9 +99,9 @@ export interface Recording {
   downloaded: Set<string>
 }
 
-/** Pins what worktrees will use, and brings `origin/*` and tags up to date. Call this under the `bookkeeping` lock. */
+/** Pins what worktrees will use, and brings `origin/*` and tags up to date. */
 export async function recordWants(
-  repository: Repository,
+  repository: Holding<'bookkeeping'>,
   remote: Remote,
   refs: Map<string, string>,
   { wants: all, downloaded }: Recording,
@@ -109,7 +109,7 @@ export async function recordWants(
   const wants = withoutCaseTwins(repository, remote, all)
   const { git } = repository
   // In a store, tags and copies of branches are nobody's own, so they follow the remote's.
-  const follows = repository.isStore
+  const follows = repository.kind === 'store'
   const mayMove = async (want: Want, copy: string, current: string): Promise<boolean> => {
     if (copy.startsWith('refs/tags/')) return follows
     return (
@@ -142,7 +142,7 @@ export async function recordWants(
   const checkedOut = wants.flatMap((want) =>
     want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : [],
   )
-  const pins = repository.isStore ? repin(refs, checkedOut) : { updates: [], deletions: [] }
+  const pins = repository.kind === 'store' ? repin(refs, checkedOut) : { updates: [], deletions: [] }
   await changeRefs(git, new Map(), [...pins.deletions, ...deletions])
   await updateMost(repository, [...pins.updates, ...updates])
   if (updates.size > PACK_REFS_ABOVE) await git.run(['pack-refs', '--all'])

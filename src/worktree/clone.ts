@@ -71,7 +71,7 @@ export async function registerClone(
   return readWorktree(repository, '') as Worktree
 }
 
-/** Moves the repository into the folder that was registered for it. Call this under the `bookkeeping` lock. */
+/** Moves the repository into the folder that was registered for it. */
 export function attachGitDir(repository: JobRepository, folder: string): Promise<void> {
   return relocating(repository, () => moveIntoFolder(repository, folder))
 }

@@ -132,7 +132,7 @@ export async function recover(
   await sweep().catch(tolerate)
   let changed = false
   for (const [repository, own] of byRepository) {
-    if (repository.entry && jobHolding(repository.entry, session.job) === 'live') continue
+    if (repository.kind === 'job' && jobHolding(repository.entry, session.job) === 'live') continue
     if (await recoverRepository(repository, own).catch(tolerate)) changed = true
   }
   if (everyRefLock) await clearStaleRefLocks(home).catch(tolerate)

@@ -24,7 +24,8 @@ export interface Session extends BackupContext {
 export function tenure(session: Session, worktree: Worktree): Tenure {
   const { owner, repository } = worktree
   // What a job's steps made with git is that job's, although it has no record.
-  if (!owner && repository.entry && jobHolding(repository.entry, session.job) === 'live') return 'live'
+  if (!owner && repository.kind === 'job' && jobHolding(repository.entry, session.job) === 'live')
+    return 'live'
   return tenureOf(owner, session.job)
 }
 

@@ -1,5 +1,5 @@
 import { describeObjects, isZero } from '../../git/objects.js'
-import type { Repository } from '../../git/repository.js'
+import type { Holding, Repository } from '../../git/repository.js'
 import { listBackups, unanchor, type Anchor } from '../anchor.js'
 import { readLog, type LogEntry } from './format.js'
 import { allLogs, dropEmptyArchives, rewriteLog } from './logs.js'
@@ -20,7 +20,7 @@ export interface Expired {
 
 /** Drops old backups, then the oldest of the rest until they fit, each with its log lines. */
 export async function expireBackups(repository: Repository, options: ExpiryOptions): Promise<Expired[]> {
-  const expire = async (): Promise<Expired[]> => {
+  const expire = async (locked?: Holding<'backups'>): Promise<Expired[]> => {
     const expired: Expired[] = []
     const kept = new Set<number>()
     let total = 0
@@ -35,7 +35,7 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
       if (why && !options.liveJobs.has(anchor.job)) expired.push({ anchor, why })
       else kept.add(anchor.changeId)
     }
-    if (options.dryRun || expired.length === 0) return expired
+    if (!locked || expired.length === 0) return expired
     const anchors = expired.map(({ anchor }) => anchor)
     // Backups made under one GIT_COMMITTER_DATE share a change id.
     const gone = new Set(anchors.map(({ changeId }) => changeId).filter((changeId) => !kept.has(changeId)))
@@ -44,8 +44,8 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
       // A worktree that is being removed takes its logs elsewhere, but only under this lock.
       await rewriteLog(repository, file, (batch) => batch.filter(stays))
     }
-    await unanchor(repository, anchors)
-    dropEmptyArchives(repository)
+    await unanchor(locked, anchors)
+    dropEmptyArchives(locked)
     return expired
   }
   return options.dryRun ? expire() : repository.lock('backups', expire)
@@ -75,7 +75,7 @@ export function pruneLogs(
   worktreeIds: string[],
   before: number,
 ): Promise<{ lines: number; backups: number }> {
-  return repository.lock('backups', async () => {
+  return repository.lock('backups', async (locked) => {
     const anchors = await listBackups(repository)
     const anchored = new Set(anchors.map((anchor) => anchor.changeId))
     const unused = new Set(
@@ -103,8 +103,8 @@ export function pruneLogs(
       for (const { changeId } of readLog(file)) unused.delete(changeId)
     }
     const dropped = anchors.filter(({ changeId }) => unused.has(changeId))
-    await unanchor(repository, dropped)
-    dropEmptyArchives(repository)
+    await unanchor(locked, dropped)
+    dropEmptyArchives(locked)
     return { lines, backups: dropped.length }
   })
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { withLockFile } from '../../git/lock-files.js'
-import type { Repository } from '../../git/repository.js'
+import type { Holding, Repository } from '../../git/repository.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { toBytePath } from '../../system/byte-path.js'
 import {
@@ -64,7 +64,7 @@ export function archivedLogs(repository: Repository): LogFolder[] {
 /** Names a worktree among all whose backups are in one place. */
 export function worktreeIdOf(repository: Repository, gitDir: string): string {
   if (gitDir !== repository.commonDir) return path.basename(gitDir)
-  return repository.entry ? `clone-${repository.entry.id}` : ''
+  return repository.kind === 'job' ? `clone-${repository.entry.id}` : ''
 }
 
 /** The logs of every worktree whose backups are in the repository's home, live or removed. */
@@ -185,8 +185,7 @@ export async function archiveLogs(
   })
 }
 
-/** Call this under the `backups` lock. */
-export function dropEmptyArchives(repository: Repository): void {
+export function dropEmptyArchives(repository: Holding<'backups'>): void {
   for (const { folder } of archivedLogs(repository)) {
     if (!listFolder(folder).some((name) => name.endsWith('.bkl'))) removeFolder(folder)
   }

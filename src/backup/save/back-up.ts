@@ -103,7 +103,7 @@ function isRecent(anchor: Anchor): boolean {
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
 function safeCommits(repository: Repository, base: Subject['base'], isExported = false): SafeCommits {
   const { commits, refs } = onRemote(repository)
-  const staysNamed = base === undefined && !repository.entry && !isExported
+  const staysNamed = base === undefined && repository.kind !== 'job' && !isExported
   return {
     commits: [...(base ? [base] : []), ...commits],
     refs: [...refs, ...(isExported ? [] : ['--remotes']), ...(staysNamed ? ['--branches', '--tags'] : [])],
@@ -135,7 +135,7 @@ async function findOwnHistory(
   const inProgress = operationCommits(gitDir)
   const safe = safeCommits(repository, subject.base, isExported)
   // In a user's clone, the commit that a worktree started from may itself be unpushed.
-  const pushed = repository.entry ? safe : onRemote(repository)
+  const pushed = repository.kind === 'job' ? safe : onRemote(repository)
   const unpushed = subject.refs ? await unpushedRefs(repository, pushed, subject.refs) : []
   const refs = unpushed.filter((ref) => ref.name !== `refs/heads/${state.branch}`)
   const tips = [

@@ -87,9 +87,10 @@ export class ObjectWriter {
   }: CommitRequest): Promise<{ commit: string; empty: string; carried: Carried }> {
     const { repository } = this
     const borrowed = [...blobs].filter((oid) => !this.written.has(oid))
-    const carried = repository.entry
-      ? await carryToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
-      : { cuts: [] }
+    const carried =
+      repository.kind === 'job'
+        ? await carryToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
+        : { cuts: [] }
     const data = (content: string): (string | Buffer)[] => [
       `data ${Buffer.byteLength(content)}\n`,
       Buffer.from(content),

@@ -75,7 +75,7 @@ export async function unpushedRefs(
   const isTag = ({ name }: LocalRef): boolean => name.startsWith('refs/tags/')
   const pushed = made.some(isTag) ? await remoteTags(repository, mayAskRemote) : new Set<string>()
   const isPushed = (ref: LocalRef): boolean => pushed.has(`${ref.oid}\t${ref.name}`)
-  if (repository.entry)
+  if (repository.kind === 'job')
     addKnownRefs(
       repository.entry,
       made.filter(isPushed).map(({ oid, name }) => ({ oid, name, by: FROM_REMOTE })),

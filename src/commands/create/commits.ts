@@ -69,9 +69,9 @@ export async function provideBaseBranch(
   try {
     const planned = await checkBranch(session, repository, plan, base.commit)
     await saveBranch(session, repository, name, planned)
-    await repository.lock('bookkeeping', async () => {
+    await repository.lock('bookkeeping', async (locked) => {
       const move = await checkBranch(session, repository, plan, base.commit)
-      if (move.from === planned.from) await moveBranch(session, repository, plan, move)
+      if (move.from === planned.from) await moveBranch(session, locked, plan, move)
     })
   } catch (error) {
     if (!(error instanceof UsageError)) throw error

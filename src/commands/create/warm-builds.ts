@@ -4,7 +4,7 @@ import type { Resolved } from '../../remote/resolve.js'
 import { digest } from '../../system/files.js'
 import { isAtOrInside } from '../../system/paths.js'
 import type { BuildRequest } from '../../worktree/recycle/build-start.js'
-import type { Plan } from './plan.js'
+import type { Target } from './targets.js'
 
 /* Whose build output each of a step's worktrees may get, and whose it leaves. */
 
@@ -32,7 +32,7 @@ function pathInWorkspace({ typedPath, workspace }: WarmRequest): string {
 }
 
 /** One for each target. */
-export async function buildRequests(request: WarmRequest, targets: Plan['targets']): Promise<BuildRequest[]> {
+export async function buildRequests(request: WarmRequest, targets: Target[]): Promise<BuildRequest[]> {
   const { job } = request
   if (!job) return targets.map(() => ({}))
   const remote = targets.find(({ resolved }) => resolved?.remote)?.resolved?.remote

@@ -14,7 +14,6 @@ import { Credentials, secretForms } from '../../remote/credentials.js'
 import type { RunResult } from '../../report/run-results.js'
 import type { WorktreeReport } from '../../report/summary.js'
 import type { CacheService } from '../../store/cache-entry.js'
-import type { Supplied } from '../../store/fetch.js'
 import { removeFolder } from '../../system/files.js'
 import type { LockRequest } from '../../system/lock.js'
 import type { Log } from '../../system/log.js'
@@ -97,8 +96,6 @@ export function artifactKind(
 
 /** Everything that one command needs. */
 export class Context {
-  /** What this command has given to repositories from stores. */
-  readonly supplied: Supplied[] = []
   private temp?: string
 
   private constructor(

@@ -72,7 +72,7 @@ export async function openSource(context: Context): Promise<Source> {
   const url = source.remotes[0]?.url
   if (
     url &&
-    source.repository?.isStore &&
+    source.repository?.kind === 'store' &&
     !backupsLookWhole(source) &&
     !(await looksWholeUnderLock(source.repository))
   )

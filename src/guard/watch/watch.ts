@@ -134,7 +134,7 @@ export class Watch {
       const spent = [this.provisional, ...steps.map((step) => step.provisional)]
         .flatMap((anchor) => anchor ?? [])
         .filter((anchor) => anchor.commit !== final?.commit)
-      if (spent.length > 0) await repository.lock('backups', () => unanchor(repository, spent))
+      if (spent.length > 0) await repository.lock('backups', (locked) => unanchor(locked, spent))
     })
   }
 

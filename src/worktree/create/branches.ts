@@ -2,7 +2,7 @@ import path from 'node:path'
 import { backUpBranch } from '../../backup/save/back-up.js'
 import { readHead, readHeadLink, type Head } from '../../git/layout.js'
 import { changeRefs, resolveCommit } from '../../git/refs.js'
-import type { Repository } from '../../git/repository.js'
+import type { Holding, Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, readText, removeFile } from '../../system/files.js'
@@ -46,7 +46,7 @@ function markBranch({ job }: Session, repository: Repository, branch: string, is
 }
 
 export function isLeftoverBranch(session: Session, repository: Repository, branch: string): boolean {
-  const mark = repository.entry ? undefined : branchMarks.read(markFile(repository, branch))
+  const mark = repository.kind === 'job' ? undefined : branchMarks.read(markFile(repository, branch))
   if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
   return !readWorktrees(repository).some(
     (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
@@ -130,17 +130,17 @@ export async function checkBranch(
   )
 }
 
-/** Puts the branch where the plan says, and returns the HEAD to give the worktree. Call this under the `bookkeeping` lock. */
+/** Puts the branch where the plan says, and returns the HEAD to give the worktree. */
 export async function moveBranch(
   session: Session,
-  repository: Repository,
+  repository: Holding<'bookkeeping'>,
   plan: BranchPlan,
   move: BranchMove,
 ): Promise<Head> {
   const { from, to } = move
   const ref = `refs/heads/${plan.name}`
   for (const holder of move.idleHolders) await detach(holder)
-  if (!repository.entry) markBranch(session, repository, plan.name, from === undefined)
+  if (repository.kind !== 'job') markBranch(session, repository, plan.name, from === undefined)
   if (from !== to)
     await repository.git.run(
       to

@@ -38,7 +38,7 @@ export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials 
   const git = withLfs(repository.git.at(adminDir, worktree.path), lfs)
     .with(credentials.gitSettings(remote?.url))
     .with({ config: lfsPaths })
-  return lfs && repository.entry ? withLfsObjectsOf(git, repository.home) : git
+  return lfs && repository.kind === 'job' ? withLfsObjectsOf(git, repository.home) : git
 }
 
 /**
@@ -88,7 +88,7 @@ async function writeFiles(
   if (keptIndex) rename(inherited, index)
   if (writesEveryFile) await markCheckout(adminDir, worktree.path)
   // Files that were not written again have not brought their objects along.
-  if (keptIndex && lfs && repository.entry && !sparse)
+  if (keptIndex && lfs && repository.kind === 'job' && !sparse)
     await gitFor(worktree, options).run(['lfs', 'fetch'], { accept: [2] })
   if (remote && repository.isPartial && (sparse || keptIndex)) await fetchUnwrittenBlobs(worktree, remote)
 }

@@ -60,7 +60,7 @@ export function leftoverAt(
   const { workspace, started } = job?.runner ?? {}
   if (!job || place.input !== 'path') return undefined
   const mayReplace = replacesAll && workspace !== undefined && isAtOrInside(folder, workspace)
-  const isStore = repository?.isStore ?? true
+  const isStore = repository?.kind !== 'user-clone'
   if (isStore && url && (mayReplace || readCloneLink(path.join(folder, '.git'))) && isCloneOfUrl(folder, url))
     return 'clone'
   if (!workspace || !isAtOrInside(folder, workspace)) return undefined

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { JobRepository, Repository } from '../../git/repository.js'
+import type { Holding, JobRepository, Repository } from '../../git/repository.js'
 import {
   listFolder,
   lstat,
@@ -30,7 +30,7 @@ import { moveFolder } from '../../system/move-folder.js'
 
 /*
  * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one
- * that the next run can prove is ours. Call these under the `bookkeeping` lock.
+ * that the next run can prove is ours.
  */
 
 function registerAny(repository: Repository, registration: Registration): Promise<Worktree> {
@@ -57,7 +57,7 @@ async function attach(worktree: Worktree): Promise<Worktree> {
 
 /** In a vacant folder, with the recycled files in `tree` if there are any. */
 export async function placeNew(
-  repository: Repository,
+  repository: Holding<'bookkeeping'>,
   registration: Registration,
   tree?: string,
 ): Promise<Taken & { isRecycled: boolean }> {
@@ -78,7 +78,7 @@ export async function placeNew(
 
 /** Over a worktree of the same repository, which gets a new owner and HEAD. */
 export async function placeAgain(
-  repository: Repository,
+  repository: Holding<'bookkeeping'>,
   { head, owner, lockReason, relative }: Registration,
   worktree: LockedWorktree,
 ): Promise<Worktree> {
@@ -91,7 +91,7 @@ export async function placeAgain(
 
 /** Over a worktree of another repository on the same store. Only its files, and any submodules that stay, come along. */
 export async function placeOver(
-  repository: Repository,
+  repository: Holding<'bookkeeping'>,
   registration: Registration,
   earlier: LockedWorktree,
 ): Promise<Worktree> {

@@ -98,10 +98,11 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
   }
   const isEarlierJobs =
     isStray(worktree) &&
-    worktree.repository.entry &&
+    worktree.repository.kind === 'job' &&
     jobHolding(worktree.repository.entry, session.job) === 'ended'
   // Our name on a store's worktree without a record means that the record is damaged.
-  const lostRecord = state === 'plain' && session.job && isOurId(worktree.id) && worktree.repository.isStore
+  const lostRecord =
+    state === 'plain' && session.job && isOurId(worktree.id) && worktree.repository.kind === 'store'
   const isSomeones =
     isLinked(worktree) &&
     !isEarlierJobs &&

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Head } from '../../git/layout.js'
-import type { Repository } from '../../git/repository.js'
+import type { Holding, Repository } from '../../git/repository.js'
 import type { Job } from '../../job/job.js'
 import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
@@ -136,22 +136,22 @@ export class Provider {
     }
   }
 
-  /** Runs `attach` under the bookkeeping lock with the HEAD to use, once any branch is where it should be. */
+  /** Runs `attach` with the HEAD to use, once any branch is where it should be. */
   private async withHead<T>(
     selfId: string | undefined,
     stillPossible: () => boolean,
-    attach: (head: Head) => Promise<T>,
+    attach: (locked: Holding<'bookkeeping'>, head: Head) => Promise<T>,
   ): Promise<T | undefined> {
     const { session, repository } = this
     const { branch, commit } = this.order
     const planned = branch && (await checkBranch(session, repository, branch, commit, selfId))
     if (branch && planned) await saveBranch(session, repository, branch.name, planned)
-    return repository.lock('bookkeeping', async () => {
+    return repository.lock('bookkeeping', async (locked) => {
       if (!stillPossible()) return undefined
-      if (!branch) return attach({ commit })
+      if (!branch) return attach(locked, { commit })
       const move = await checkBranch(session, repository, branch, commit, selfId)
       return move.from === planned?.from
-        ? attach(await moveBranch(session, repository, branch, move))
+        ? attach(locked, await moveBranch(session, locked, branch, move))
         : undefined
     })
   }
@@ -176,7 +176,7 @@ export class Provider {
         const placed = await this.withHead(
           undefined,
           () => isVacant(order.path),
-          (head) => placeNew(repository, this.registration(id, head), recycled && treeOf(recycled.entry)),
+          (locked, head) => placeNew(locked, this.registration(id, head), recycled && treeOf(recycled.entry)),
         )
         if (!placed) return undefined
         const { head } = placed
@@ -237,10 +237,10 @@ export class Provider {
       step: earlier.step,
       cleanup: order.isCleanupGiven ? order.cleanup : earlier.cleanup,
     }
-    const attach = async (head: Head): Promise<Taken> => ({
+    const attach = async (locked: Holding<'bookkeeping'>, head: Head): Promise<Taken> => ({
       head,
       worktree: await (selfId === undefined ? placeOver : placeAgain)(
-        repository,
+        locked,
         this.registration(id, head, inherited),
         worktree,
       ),

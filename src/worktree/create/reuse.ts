@@ -69,7 +69,7 @@ async function forgetEarlierJob(git: Git, worktree: Worktree): Promise<void> {
 async function sparedInside(session: Session, git: Git, saved: Saved, request: Switch): Promise<string[]> {
   const { worktree } = saved
   const { repository, options, others } = request
-  const isNewJob = repository.entry && repository.commonDir !== worktree.repository.commonDir
+  const isNewJob = repository.kind === 'job' && repository.commonDir !== worktree.repository.commonDir
   const evict = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none'
   const spare = await evictInner(session, saved, { others, reason: 'create', evict })
   const before = spare.length > 0 ? (await readHead(git, worktree.adminDir)).commit : undefined

@@ -30,7 +30,7 @@ export const treeOf = (entry: string): string => path.join(entry, 'tree')
 
 /** Older releases drop whatever they cannot use from their folder, so each version of the stamp has its own. */
 function recycleFolder({ home }: Repository, version: Stamp['version']): string {
-  const pool = home.isStore ? `${home.commonDir}.pool` : path.join(home.stateDir, 'pool')
+  const pool = home.kind === 'store' ? `${home.commonDir}.pool` : path.join(home.stateDir, 'pool')
   return version === 1 ? pool : `${pool}-${version}`
 }
 

@@ -79,7 +79,7 @@ function refsOfClone(session: Session, worktree: Worktree, reason: string): RefS
   const { repository, id, adminDir } = worktree
   const endsOrRecordsJob =
     session.job && isOwn(session, worktree) && (reason === 'cleanup' || reason === 'backup')
-  if (repository.isStore || isIncidental(reason) || !(session.isExported || endsOrRecordsJob))
+  if (repository.kind === 'store' || isIncidental(reason) || !(session.isExported || endsOrRecordsJob))
     return undefined
   const taken = takers.get(session) ?? new Map<string, string>()
   if ((taken.get(repository.commonDir) ?? id) !== id) return undefined
@@ -129,7 +129,7 @@ export async function saveWorktree(
       workTree,
       name,
       base: owner?.base,
-      refs: (repository.entry ? refsOfJob : refsOfClone)(session, worktree, reason),
+      refs: (repository.kind === 'job' ? refsOfJob : refsOfClone)(session, worktree, reason),
     },
     reason === 'create' ? session.creatingCommand : reason,
     context,
