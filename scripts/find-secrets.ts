@@ -2,8 +2,8 @@
 
 import { isCredentialFile } from '../src/backup/credential-files.js'
 import { findSecretsInFile } from '../src/backup/secrets.js'
-import { pathToText } from '../src/system/byte-path.js'
-import { Folder } from '../src/system/walk.js'
+import { pathToText } from '../src/system/fs/byte-path.js'
+import { Folder } from '../src/system/fs/walk.js'
 
 for (const root of process.argv.slice(2)) {
   const folder = new Folder(root)

@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
-import { findProgram } from '../../src/system/paths.js'
+import { findProgram } from '../../src/system/fs/paths.js'
 import {
   checkoutAction,
   exists,

@@ -2,7 +2,7 @@ import { afterAll, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { RecordFormat } from '../../src/system/record-format.js'
+import { RecordFormat } from '../../src/system/fs/record-format.js'
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'records-'))
 afterAll(() => fs.rmSync(folder, { recursive: true }))

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import { Masks } from '../../src/commands/run/masks.js'
 import { ScriptLog } from '../../src/commands/run/script-log.js'
 import { parseOutputs } from '../../src/commands/run/script-outputs.js'
-import { forRunner } from '../../src/system/runner-commands.js'
+import { forRunner } from '../../src/system/text/runner-commands.js'
 import { parseCommands } from '../support/workflow-commands.js'
 
 const folder = path.resolve('/trees/dev')

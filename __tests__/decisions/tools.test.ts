@@ -2,7 +2,7 @@ import { afterAll, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { runTool } from '../../src/system/tools.js'
+import { runTool } from '../../src/system/process/tools.js'
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'my tools '))
 afterAll(() => fs.rmSync(folder, { recursive: true }))

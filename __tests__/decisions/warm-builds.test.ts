@@ -3,7 +3,7 @@ import { buildIdentity } from '../../src/job/build-identity.js'
 import { kinship } from '../../src/worktree/recycle/claim.js'
 import { wholeOutput } from '../../src/worktree/recycle/output.js'
 import { PathSearch } from '../../src/worktree/recycle/path-search.js'
-import { surplus } from '../../src/worktree/recycle/pool.js'
+import { surplus } from '../../src/worktree/recycle/entries.js'
 
 const [POSIX, WINDOWS] = ['/home/ci/runner 1/_work/app', 'D:\\a\\app\\app']
 

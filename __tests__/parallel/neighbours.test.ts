@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
-import { isProvablyAlive, identify } from '../../src/system/processes.js'
+import { isProvablyAlive, identify } from '../../src/system/process/processes.js'
 import {
   cli,
   homeOf,

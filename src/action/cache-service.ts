@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process'
 import path from 'node:path'
 import type { CacheService } from '../store/cache-entry.js'
-import { makeFolder } from '../system/files.js'
-import { descendantsOf, signalAll } from '../system/processes.js'
+import { makeFolder } from '../system/fs/files.js'
+import { descendantsOf, signalAll } from '../system/process/processes.js'
 
 /*
  * GitHub's cache, through `@actions/cache` in a process of its own. The client cannot be aborted, takes

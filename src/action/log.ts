@@ -1,8 +1,8 @@
 import * as core from '@actions/core'
 import { once } from 'node:events'
 import type { Log } from '../system/log.js'
-import { forRunner, type OutputPiece } from '../system/runner-commands.js'
-import { printable, redact, withoutRunnerCommands } from '../system/text.js'
+import { forRunner, type OutputPiece } from '../system/text/runner-commands.js'
+import { printable, redact, withoutRunnerCommands } from '../system/text/text.js'
 
 const PROGRESS_EVERY_MS = 10_000
 

@@ -14,7 +14,7 @@ import { leaveJobFolder } from '../job/job-folder.js'
 import { currentJob } from '../job/job.js'
 import { PRIVATE_STORES } from '../store/store.js'
 import { Log } from '../system/log.js'
-import { isInside } from '../system/paths.js'
+import { isInside } from '../system/fs/paths.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
 
 /** True when nothing can carry our files off the machine: they are in a folder of our choice, on a disk that goes. */

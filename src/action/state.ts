@@ -5,8 +5,8 @@ import type { Job } from '../job/job.js'
 import type { OptionKey, Options } from '../options/table.js'
 import { stepFolder } from '../job/job-folder.js'
 import { parseOptions } from '../options/parse.js'
-import { listFolder } from '../system/files.js'
-import { RecordFormat } from '../system/record-format.js'
+import { listFolder } from '../system/fs/files.js'
+import { RecordFormat } from '../system/fs/record-format.js'
 
 /** The options that the post step needs. None of them is a secret. */
 const SAVED = [

@@ -1,7 +1,7 @@
 import type { Git } from '../git/git.js'
 import { describeObjects, GITLINK, gitMode, SYMLINK } from '../git/objects.js'
 import { eachRawChange, emptyTree } from '../git/raw-diff.js'
-import type { BytePath } from '../system/byte-path.js'
+import type { BytePath } from '../system/fs/byte-path.js'
 import type { Change, FileChange, WorktreeState } from './manifest.js'
 
 /* Turns a backup's index, working files and commits into one change for each path. */

@@ -1,4 +1,4 @@
-import type { BytePath } from '../system/byte-path.js'
+import type { BytePath } from '../system/fs/byte-path.js'
 
 /*
  * The names of files that hold credentials, in any folder and in any case. To add one, add a line to

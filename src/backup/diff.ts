@@ -2,7 +2,7 @@ import type { Git } from '../git/git.js'
 import { parseNumstat } from '../git/raw-diff.js'
 import type { Repository } from '../git/repository.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
-import type { BytePath } from '../system/byte-path.js'
+import type { BytePath } from '../system/fs/byte-path.js'
 import type { Change } from './manifest.js'
 import { COUNTS_LINES_UP_TO } from './save/listing.js'
 

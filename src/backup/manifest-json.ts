@@ -1,10 +1,10 @@
 import { GITLINK, isOid, SYMLINK } from '../git/objects.js'
 import { isValidRefName } from '../git/refs.js'
-import { asBytePath, pathFromText, pathToText, type BytePath } from '../system/byte-path.js'
+import { asBytePath, pathFromText, pathToText, type BytePath } from '../system/fs/byte-path.js'
 import { Failure } from '../system/errors.js'
-import { jsonChunks } from '../system/json.js'
-import { refuseNewer } from '../system/record-format.js'
-import { quoted } from '../system/text.js'
+import { jsonChunks } from '../system/text/json.js'
+import { refuseNewer } from '../system/fs/record-format.js'
+import { quoted } from '../system/text/text.js'
 import {
   BACKUP_VERSION,
   FLAGS,

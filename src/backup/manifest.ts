@@ -1,5 +1,5 @@
 import { isBlob, type HashName } from '../git/objects.js'
-import { bytes, pathToText, type BytePath } from '../system/byte-path.js'
+import { bytes, pathToText, type BytePath } from '../system/fs/byte-path.js'
 
 /* What a backup says about its content. docs/formats.md describes the stored form. */
 

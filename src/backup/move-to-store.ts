@@ -1,9 +1,9 @@
 import path from 'node:path'
 import { resolveCommit } from '../git/refs.js'
 import { JobRepository, UserClone } from '../git/repository.js'
-import { withCarried } from '../store/carry.js'
-import { lstat, removeFolder } from '../system/files.js'
-import { anchorBackup, BACKUP_REF, listBackups, unanchor } from './anchor.js'
+import { withCarried } from '../store/copy-to-store.js'
+import { lstat, removeFolder } from '../system/fs/files.js'
+import { anchorBackup, BACKUP_REF, listBackups, unanchor } from './reflog.js'
 import { readLog } from './log/format.js'
 import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
 

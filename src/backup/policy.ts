@@ -1,4 +1,4 @@
-import { fromBytePath, type BytePath } from '../system/byte-path.js'
+import { fromBytePath, type BytePath } from '../system/fs/byte-path.js'
 import { isCredentialFile } from './credential-files.js'
 import type { LeftOut } from './manifest.js'
 import type { Verdict } from './secret-judge.js'

@@ -2,7 +2,7 @@ import { eachTreeEntry, objectsWithPaths, type TreeEntry } from '../git/listings
 import { presentBlobs } from '../git/objects.js'
 import { GitError, linesOf, type Git } from '../git/git.js'
 import { readHead } from '../git/layout.js'
-import type { BytePath } from '../system/byte-path.js'
+import type { BytePath } from '../system/fs/byte-path.js'
 import { findCommits, type SafeCommits } from './save/commits.js'
 import { scanObjects } from './secrets.js'
 import { operationCommits } from './survey/own-state.js'

@@ -1,5 +1,5 @@
-import type { BytePath } from '../system/byte-path.js'
-import { isWindows } from '../system/files.js'
+import type { BytePath } from '../system/fs/byte-path.js'
+import { isWindows } from '../system/fs/files.js'
 
 /** Code points that HFS+ ignores in names, in UTF-8. */
 const INVISIBLE = /\xe2\x80[\x8c-\x8f\xaa-\xae]|\xe2\x81[\xaa-\xaf]|\xef\xbb\xbf/g

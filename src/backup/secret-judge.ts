@@ -1,7 +1,7 @@
 import { objectsWithPaths } from '../git/listings.js'
 import type { Git } from '../git/git.js'
 import { describeObjects } from '../git/objects.js'
-import { withoutPrefix, type BytePath } from '../system/byte-path.js'
+import { withoutPrefix, type BytePath } from '../system/fs/byte-path.js'
 import { isCredentialWhenAdded } from './credential-files.js'
 import type { PushedContent } from './pushed-content.js'
 import { scanObjects, type Findings, type SecretPrint } from './secrets.js'

@@ -1,7 +1,7 @@
 import type { Git } from '../git/git.js'
 import { readObjects } from '../git/objects.js'
-import { digest } from '../system/files.js'
-import { readPieces } from '../system/read-pieces.js'
+import { digest } from '../system/fs/files.js'
+import { readPieces } from '../system/fs/read-pieces.js'
 import { ANY_SHAPE, LONGEST_SHAPE, shapeAt } from './secret-shapes.js'
 
 /* Finds the job's own secrets, and keys and tokens by their shape, in files and git objects. */

@@ -1,6 +1,6 @@
 import { shortRefName } from '../git/refs.js'
 import { nameFor } from '../remote/worktree-names.js'
-import { globMatcher } from '../system/glob.js'
+import { globMatcher } from '../system/text/glob.js'
 
 /* Which saved worktrees a user means by `--worktree`. They may be gone, so only their name and ref are known. */
 

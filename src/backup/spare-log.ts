@@ -4,7 +4,7 @@ import { linesOf } from '../git/git.js'
 import { withLockFile } from '../git/lock-files.js'
 import { parseReflogLine } from '../git/reflog.js'
 import type { Repository } from '../git/repository.js'
-import { lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/files.js'
+import { lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/fs/files.js'
 
 /*
  * A second reflog of a clone's backups, which outlasts `git reflog expire --expire=now --all`: git

@@ -3,9 +3,9 @@ import path from 'node:path'
 import { ALL_COMMANDS, COMMAND_HINTS, type Command } from '../options/commands.js'
 import { optionsFor, type NamedOption } from '../options/table.js'
 import { UsageError } from '../system/errors.js'
-import { isWindows } from '../system/files.js'
-import { realPath, shellQuote } from '../system/paths.js'
-import { quoted, suggestion } from '../system/text.js'
+import { isWindows } from '../system/fs/files.js'
+import { realPath, shellQuote } from '../system/fs/paths.js'
+import { quoted, suggestion } from '../system/text/text.js'
 import { operandsOf, SECRET_VARIABLES, SHORT_FLAGS } from './spelling.js'
 
 export interface Arguments {

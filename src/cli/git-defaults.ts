@@ -1,6 +1,6 @@
 import { Config } from '../git/config.js'
 import { Git } from '../git/git.js'
-import { findProgram } from '../system/paths.js'
+import { findProgram } from '../system/fs/paths.js'
 
 export const DEFAULTS_OF_ADD: Record<string, string> = { detach: 'false', fetch: 'false', cleanup: 'keep' }
 

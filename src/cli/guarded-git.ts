@@ -6,7 +6,7 @@ import { SETTINGS_VARIABLE } from '../guard/invocation.js'
 import { jobList } from '../job/job-list.js'
 import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
-import { randomId, readJson } from '../system/files.js'
+import { randomId, readJson } from '../system/fs/files.js'
 import { Terminal } from './terminal.js'
 
 /** The context for a command that has no flags of ours: default options, or those that `guard: true` left. */

@@ -1,5 +1,5 @@
 import { Cancelled, errorCode, explain, Failure, UsageError } from '../system/errors.js'
-import { exitWhenFlushed } from '../system/exit.js'
+import { exitWhenFlushed } from '../system/process/exit.js'
 import { backupLog } from './backup-log/main.js'
 import { guardedGit } from './guarded-git.js'
 import { Terminal } from './terminal.js'

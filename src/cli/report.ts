@@ -6,11 +6,11 @@ import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
 import { describeChanges, restoreCommand } from '../report/markdown.js'
 import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
-import { pathFromText } from '../system/byte-path.js'
+import { pathFromText } from '../system/fs/byte-path.js'
 import { messageOf } from '../system/errors.js'
-import { listFolder, readJson, removeFile, removeFolder } from '../system/files.js'
+import { listFolder, readJson, removeFile, removeFolder } from '../system/fs/files.js'
 import type { Log } from '../system/log.js'
-import { plural } from '../system/text.js'
+import { plural } from '../system/text/text.js'
 
 /* What the command line prints about backups and scripts when a command ends. */
 

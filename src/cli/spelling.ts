@@ -1,5 +1,5 @@
 import type { Command } from '../options/commands.js'
-import type { InputNames } from '../system/input-names.js'
+import type { InputNames } from '../system/text/input-names.js'
 
 /* How the inputs are written in a shell. */
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import type { Log } from '../system/log.js'
-import { forPerson, forRunner, type OutputPiece } from '../system/runner-commands.js'
-import { printable, redact, withoutRunnerCommands } from '../system/text.js'
+import { forPerson, forRunner, type OutputPiece } from '../system/text/runner-commands.js'
+import { printable, redact, withoutRunnerCommands } from '../system/text/text.js'
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 }
 const QUIET_PROGRESS_MS = 30_000

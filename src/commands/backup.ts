@@ -1,5 +1,5 @@
 import { badInput } from '../system/errors.js'
-import { saveWorktree } from '../worktree/remove/destroy.js'
+import { saveWorktree } from '../worktree/remove/save.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree } from './shared/each-worktree.js'
 import { selected } from './shared/sources.js'

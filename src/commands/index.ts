@@ -1,6 +1,6 @@
 import { requireSupportedGit } from '../git/git.js'
 import type { Command } from '../options/commands.js'
-import { cancellation } from '../system/cancellation.js'
+import { cancellation } from '../system/process/cancellation.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { checkRelativePaths } from '../worktree/links.js'
 import { worktreeAt } from '../worktree/registry.js'

@@ -1,16 +1,16 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
-import { lstat } from '../system/files.js'
-import { mention } from '../system/input-names.js'
-import { isInside, realPath, samePath } from '../system/paths.js'
-import { plural, quoted } from '../system/text.js'
+import { lstat } from '../system/fs/files.js'
+import { mention } from '../system/text/input-names.js'
+import { isInside, realPath, samePath } from '../system/fs/paths.js'
+import { plural, quoted } from '../system/text/text.js'
 import {
   checkStaleEntries,
   refuse,
   refuseInsideLiveJob,
   type Place,
   refuseLinks,
-} from '../worktree/create/placement.js'
+} from '../worktree/create/occupant.js'
 import { describeAll } from '../worktree/describe.js'
 import { chooseRelative } from '../worktree/links.js'
 import { moveWorktree } from '../worktree/move.js'

@@ -1,11 +1,11 @@
 import { describeLeftOut, type LeftOut } from '../backup/manifest.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
-import { onDisk } from '../system/byte-path.js'
-import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { onDisk } from '../system/fs/byte-path.js'
+import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { Failure } from '../system/errors.js'
-import { lstat } from '../system/files.js'
-import { inputHeading, mention } from '../system/input-names.js'
-import { quoted } from '../system/text.js'
+import { lstat } from '../system/fs/files.js'
+import { inputHeading, mention } from '../system/text/input-names.js'
+import { quoted } from '../system/text/text.js'
 import { isInView } from '../worktree/owner.js'
 import {
   describeLock,
@@ -16,7 +16,7 @@ import {
   type Worktree,
 } from '../worktree/registry.js'
 import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
-import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/retire.js'
+import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/job-repositories.js'
 import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'

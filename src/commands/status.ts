@@ -1,18 +1,18 @@
 import path from 'node:path'
-import { listBackups, type Anchor } from '../backup/anchor.js'
+import { listBackups, type Anchor } from '../backup/reflog.js'
 import { GitError } from '../git/git.js'
 import { eachStatusEntry } from '../git/status.js'
 import type { WorktreeStatus } from '../report/status.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
-import { mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { describeAll, type WorktreeInfo } from '../worktree/describe.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
 import { usageOf } from './shared/usage.js'
 import { listed } from './list.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
 import { RepositoryUsage, statusBlocks, renderStatus } from '../report/usage.js'
-import { DiskUsage } from '../system/disk-usage.js'
-import { lstat } from '../system/files.js'
+import { DiskUsage } from '../system/fs/disk-usage.js'
+import { lstat } from '../system/fs/files.js'
 
 /** The files by which git knows that a command is half done. */
 const OPERATIONS = {

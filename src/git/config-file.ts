@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { lstat } from '../system/files.js'
+import { lstat } from '../system/fs/files.js'
 import { Config } from './config.js'
 import { gitOutsideRepository, type Git } from './git.js'
 import { awaitLockFile, type LockFileScope } from './lock-files.js'

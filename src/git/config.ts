@@ -1,4 +1,4 @@
-import { withSlashes } from '../system/paths.js'
+import { withSlashes } from '../system/fs/paths.js'
 import type { Git } from './git.js'
 import type { HashName } from './objects.js'
 import type { ConfigEntry } from './program.js'

@@ -1,5 +1,5 @@
 import { Failure } from '../system/errors.js'
-import { redact } from '../system/text.js'
+import { redact } from '../system/text/text.js'
 
 /*
  * The only place that reads git's stderr: it turns the wording into a typed cause. A cause is a good guess,

@@ -1,13 +1,19 @@
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { sleep } from '../system/cancellation.js'
+import { sleep } from '../system/process/cancellation.js'
 import { Failure, hasCode } from '../system/errors.js'
-import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/files.js'
-import { mention } from '../system/input-names.js'
+import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/fs/files.js'
+import { mention } from '../system/text/input-names.js'
 import type { Log } from '../system/log.js'
-import { isAtOrInside, realPath } from '../system/paths.js'
-import { hasProcFs, listProcesses, readProc, startTimeOf, type ProcessInfo } from '../system/processes.js'
+import { isAtOrInside, realPath } from '../system/fs/paths.js'
+import {
+  hasProcFs,
+  listProcesses,
+  readProc,
+  startTimeOf,
+  type ProcessInfo,
+} from '../system/process/processes.js'
 import { repositoryAround } from './layout.js'
 
 /*
@@ -79,7 +85,11 @@ export function isStaleByAge(file: string, ageMs: number, mayBePersons: boolean)
 }
 
 /** Who may still hold the lock file. Undefined if nobody can. */
-async function describeHolder(file: string, madeAt: number, scope: LockFileScope): Promise<string | undefined> {
+async function describeHolder(
+  file: string,
+  madeAt: number,
+  scope: LockFileScope,
+): Promise<string | undefined> {
   const age = Date.now() - madeAt
   const holder = await possibleHolder(file, madeAt, scope.commonDir).catch(() => 'unknown' as const)
   if (typeof holder === 'object') return `${holder.name} (pid ${holder.pid})`

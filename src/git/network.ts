@@ -1,6 +1,6 @@
-import { cancellation } from '../system/cancellation.js'
+import { cancellation } from '../system/process/cancellation.js'
 import { messageOf } from '../system/errors.js'
-import { decodeLosslessly } from '../system/lossless-text.js'
+import { decodeLosslessly } from '../system/text/lossless-text.js'
 import { STALLED } from './failure.js'
 import type { Git } from './git.js'
 import { simpleGitFor } from './simple-git.js'

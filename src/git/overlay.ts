@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { listFolder, makeFolder, rename } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
+import { listFolder, makeFolder, rename } from '../system/fs/files.js'
+import { withSlashes } from '../system/fs/paths.js'
 
 /* An overlay is an object folder of its own on top of a repository's. What is written to it joins the repository only when it is merged. */
 

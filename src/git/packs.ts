@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { text } from 'node:stream/consumers'
 import { hasCode } from '../system/errors.js'
-import { listFolder, lstat, makeFolder, randomId, removeFile, rename } from '../system/files.js'
+import { listFolder, lstat, makeFolder, randomId, removeFile, rename } from '../system/fs/files.js'
 import { GitError, linesOf, type Git } from './git.js'
 
 /* Pack files: writing them, and sharing them between repositories on one machine. */

@@ -1,8 +1,8 @@
 import { spawn, type IOType } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
-import { isWindows, listFolder } from '../system/files.js'
-import { hasProcFs } from '../system/processes.js'
+import { isWindows, listFolder } from '../system/fs/files.js'
+import { hasProcFs } from '../system/process/processes.js'
 import { foldersWithoutGuard, gitProgram } from './program.js'
 
 /* Runs the user's own git command for the guard, as if nothing stood in between. */

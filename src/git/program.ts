@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { Failure } from '../system/errors.js'
-import { findProgram, pathFolders } from '../system/paths.js'
+import { findProgram, pathFolders } from '../system/fs/paths.js'
 
 /* Which git program runs, and what it inherits from our environment. */
 

@@ -1,4 +1,4 @@
-import { asBytePath, type BytePath } from '../system/byte-path.js'
+import { asBytePath, type BytePath } from '../system/fs/byte-path.js'
 import type { Git } from './git.js'
 
 export interface RawChange {

@@ -1,4 +1,4 @@
-import { asBytePath, fromBytePath } from '../system/byte-path.js'
+import { asBytePath, fromBytePath } from '../system/fs/byte-path.js'
 import type { Git, RunOptions } from './git.js'
 import { isZero } from './objects.js'
 

@@ -1,5 +1,5 @@
 import type { CountObjectsResult, SimpleGit, SimpleGitOptions } from 'simple-git'
-import { cancellation } from '../system/cancellation.js'
+import { cancellation } from '../system/process/cancellation.js'
 import { messageOf } from '../system/errors.js'
 import type { Git } from './git.js'
 import { gitProgram } from './program.js'

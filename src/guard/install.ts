@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { gitProgram, SHIM_MARKER } from '../git/program.js'
-import { isWindows, makeFolder, writeAtomically } from '../system/files.js'
+import { isWindows, makeFolder, writeAtomically } from '../system/fs/files.js'
 import type { Log } from '../system/log.js'
-import { shellQuote, withSlashes } from '../system/paths.js'
+import { shellQuote, withSlashes } from '../system/fs/paths.js'
 import { SETTINGS_VARIABLE } from './invocation.js'
 import { triageFunctions } from './triage.js'
 

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { Git } from '../git/git.js'
 import { commonDirOf, type Layout } from '../git/layout.js'
-import type { BytePath } from '../system/byte-path.js'
-import { realPath } from '../system/paths.js'
+import type { BytePath } from '../system/fs/byte-path.js'
+import { realPath } from '../system/fs/paths.js'
 import { HARMLESS } from './harmless.js'
 import { KNOWN_RISKS, type Risk } from './risks.js'
 

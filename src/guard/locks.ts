@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
-import { listFolder, lstat, readText } from '../system/files.js'
+import { listFolder, lstat, readText } from '../system/fs/files.js'
 import { adminRoot } from '../worktree/registry.js'
 import { operands } from './arguments.js'
 import type { Invocation } from './invocation.js'

@@ -1,4 +1,4 @@
-import { shellQuote } from '../system/paths.js'
+import { shellQuote } from '../system/fs/paths.js'
 import { HARMLESS, WRITES_FILE } from './harmless.js'
 import { FIND_CONFIGURED_HOOKS, FIND_HOOK_FOLDER, HOOKS } from './hooks.js'
 import { GLOBAL_OPTIONS_WITH_VALUE } from './invocation.js'

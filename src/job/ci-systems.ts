@@ -2,7 +2,7 @@
 
 import type { CredentialOptions } from '../remote/credentials.js'
 import { withoutCredentials } from '../remote/url.js'
-import { readJson } from '../system/files.js'
+import { readJson } from '../system/fs/files.js'
 
 type Env = NodeJS.ProcessEnv
 

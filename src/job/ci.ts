@@ -1,6 +1,6 @@
 import { isOid } from '../git/objects.js'
 import type { CredentialOptions } from '../remote/credentials.js'
-import { readJson } from '../system/files.js'
+import { readJson } from '../system/fs/files.js'
 import { httpOrigin, repositoryUrl } from '../remote/url.js'
 import { ciFact } from './ci-systems.js'
 

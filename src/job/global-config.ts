@@ -3,8 +3,8 @@ import path from 'node:path'
 import { Git } from '../git/git.js'
 import { awaitLockFile, type LockFileScope } from '../git/lock-files.js'
 import { messageOf } from '../system/errors.js'
-import { makeFolder, readLines } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
+import { makeFolder, readLines } from '../system/fs/files.js'
+import { withSlashes } from '../system/fs/paths.js'
 
 /* The few settings that git reads from the user's global config alone. Each is taken back at the job's end. */
 

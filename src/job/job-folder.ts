@@ -15,7 +15,7 @@ import {
   removeFile,
   removeFolder,
   writeAtomically,
-} from '../system/files.js'
+} from '../system/fs/files.js'
 
 const KEY_FILE = 'key'
 const SIGNS_FILE = 'job.json'

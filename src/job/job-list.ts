@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { makeFolder, readLines } from '../system/files.js'
+import { makeFolder, readLines } from '../system/fs/files.js'
 import type { Job } from './job.js'
 
 /** A list that the steps of one job share, in the job's temp folder. */

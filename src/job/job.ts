@@ -1,13 +1,13 @@
 import path from 'node:path'
-import { digest, folderIdentity } from '../system/files.js'
-import { realPath } from '../system/paths.js'
+import { digest, folderIdentity } from '../system/fs/files.js'
+import { realPath } from '../system/fs/paths.js'
 import {
   findAncestor,
   identify,
   isProvablyAlive,
   processState,
   type ProcessIdentity,
-} from '../system/processes.js'
+} from '../system/process/processes.js'
 import { signsOfJob, openJobFolder, keyIn } from './job-folder.js'
 import { ciFact } from './ci-systems.js'
 

@@ -1,7 +1,7 @@
 import { isValidBranchName, isValidRefName } from '../git/refs.js'
 import type { RefRequest } from '../remote/ref-list.js'
 import { isSafeName, MAX_NAME_LENGTH } from '../remote/worktree-names.js'
-import { quoted } from '../system/text.js'
+import { quoted } from '../system/text/text.js'
 import { jsonArray, line, list, Problem, unquoted } from './values.js'
 
 /** Git allows white space from outside ASCII in a branch's name, and trimming it off must not leave a commit id. */

@@ -1,7 +1,7 @@
 import os from 'node:os'
 import path from 'node:path'
-import { withSlashes } from '../system/paths.js'
-import { grouped, plural, quoted, suggestion } from '../system/text.js'
+import { withSlashes } from '../system/fs/paths.js'
+import { grouped, plural, quoted, suggestion } from '../system/text/text.js'
 
 /* Parsers for values as people type them. Each throws a Problem, to which the input's name is added. */
 

@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import zlib from 'node:zlib'
 import { Failure } from '../system/errors.js'
 import { callJson, downloadTo, HttpError, type Request } from '../system/http.js'
-import { mention } from '../system/input-names.js'
-import { quoted } from '../system/text.js'
+import { mention } from '../system/text/input-names.js'
+import { quoted } from '../system/text/text.js'
 
 /* A commit's files through GitHub's REST API, for a machine that has no git. */
 

@@ -1,7 +1,7 @@
 import { UsageError } from '../system/errors.js'
-import { readJson } from '../system/files.js'
-import { mention } from '../system/input-names.js'
-import { quoted } from '../system/text.js'
+import { readJson } from '../system/fs/files.js'
+import { mention } from '../system/text/input-names.js'
+import { quoted } from '../system/text/text.js'
 import { parseAddress } from './url.js'
 
 /* Refuses a fork's pull request code in a workflow that holds this repository's secrets, as actions/checkout does. */

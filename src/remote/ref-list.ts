@@ -1,9 +1,9 @@
 import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, UsageError } from '../system/errors.js'
-import { globMatcher, isGlob } from '../system/glob.js'
-import { mention } from '../system/input-names.js'
+import { globMatcher, isGlob } from '../system/text/glob.js'
+import { mention } from '../system/text/input-names.js'
 import type { Log } from '../system/log.js'
-import { plural, quoted } from '../system/text.js'
+import { plural, quoted } from '../system/text/text.js'
 import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
 import { hashedName } from './worktree-names.js'
 

@@ -1,5 +1,5 @@
 import type { Repository } from '../git/repository.js'
-import { readText, removeFile } from '../system/files.js'
+import { readText, removeFile } from '../system/fs/files.js'
 import type { RefListing, Remote } from './remote.js'
 
 /*

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
-import { mention } from '../system/input-names.js'
-import { realPath } from '../system/paths.js'
-import { quoted, redact } from '../system/text.js'
+import { mention } from '../system/text/input-names.js'
+import { realPath } from '../system/fs/paths.js'
+import { quoted, redact } from '../system/text/text.js'
 
 export interface RemoteAddress {
   transport: 'http' | 'ssh' | 'local' | 'other'

@@ -1,4 +1,4 @@
-import { digest } from '../system/files.js'
+import { digest } from '../system/fs/files.js'
 
 export const MAX_NAME_LENGTH = 80
 

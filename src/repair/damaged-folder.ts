@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { linkOrCopy } from '../git/packs.js'
 import type { Repository } from '../git/repository.js'
-import { lstat, makeFolder, randomId } from '../system/files.js'
+import { lstat, makeFolder, randomId } from '../system/fs/files.js'
 
 /** Holds what repairs took out, until `prune` expires it. There may be work in it that no backup has. */
 export function damagedFolder(store: Repository): string {

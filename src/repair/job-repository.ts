@@ -10,7 +10,7 @@ import {
   jobHolding,
   openJobRepository,
 } from '../repository/job-repository.js'
-import { makeFolder, moveAcrossMounts, removeFile } from '../system/files.js'
+import { makeFolder, moveAcrossMounts, removeFile } from '../system/fs/files.js'
 import { adoptFolder, EARLIER_JOB } from '../worktree/adopt.js'
 import { OWNER_VERSION, siteOf, tenureOf, type Owner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Git } from '../git/git.js'
 import { damageInPack, isLooseObjectDamaged } from '../git/integrity.js'
 import { packFolder } from '../git/packs.js'
-import { listFolder, removeFile } from '../system/files.js'
+import { listFolder, removeFile } from '../system/fs/files.js'
 import type { KeepCopy } from './damaged-folder.js'
 
 function looseObjectsIn(objectsDir: string): string[] {

@@ -7,7 +7,7 @@ import { linesOf } from '../git/git.js'
 import { packFolder } from '../git/packs.js'
 import { configLooksWhole, isRefValue } from '../store/damage.js'
 import { BARE_HEAD, initBare, storeConfig } from '../store/store.js'
-import { bytes, fromBytePath } from '../system/byte-path.js'
+import { bytes, fromBytePath } from '../system/fs/byte-path.js'
 import {
   listFolder,
   lstat,
@@ -18,8 +18,8 @@ import {
   removeFolder,
   rename,
   writeAtomically,
-} from '../system/files.js'
-import { Folder } from '../system/walk.js'
+} from '../system/fs/files.js'
+import { Folder } from '../system/fs/walk.js'
 import type { KeepCopy } from './damaged-folder.js'
 
 /* Repairs the text files without which git cannot open a store: config, HEAD, refs and `shallow`. */

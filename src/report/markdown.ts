@@ -1,8 +1,8 @@
 import { LEFT_OUT_REASONS, STASH } from '../backup/manifest.js'
 import { shortRefName } from '../git/refs.js'
-import { shellQuote } from '../system/paths.js'
-import { grouped, plural } from '../system/text.js'
-import { isIncidental } from '../worktree/remove/destroy.js'
+import { shellQuote } from '../system/fs/paths.js'
+import { grouped, plural } from '../system/text/text.js'
+import { isIncidental } from '../worktree/remove/save.js'
 import { code, folded, shellBlock, table } from './markup.js'
 import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
 

@@ -1,4 +1,4 @@
-import { printable, redact } from '../system/text.js'
+import { printable, redact } from '../system/text/text.js'
 
 /* Markdown in which a user's text stays text. */
 

@@ -1,4 +1,4 @@
-import { formatSize, grouped, plural } from '../system/text.js'
+import { formatSize, grouped, plural } from '../system/text/text.js'
 import { aligned } from './listing.js'
 import { code, prose, table } from './markup.js'
 

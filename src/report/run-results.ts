@@ -2,7 +2,7 @@
 
 import { stripVTControlCharacters } from 'node:util'
 import { nameFor } from '../remote/worktree-names.js'
-import { grouped, listed, plural } from '../system/text.js'
+import { grouped, listed, plural } from '../system/text/text.js'
 import { aligned } from './listing.js'
 import { code, folded, table, textBlock } from './markup.js'
 

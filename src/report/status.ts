@@ -1,4 +1,4 @@
-import { grouped, plural } from '../system/text.js'
+import { grouped, plural } from '../system/text/text.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { aligned, stateOf } from './listing.js'
 

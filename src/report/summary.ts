@@ -1,4 +1,4 @@
-import { readManifest } from '../backup/anchor.js'
+import { readManifest } from '../backup/reflog.js'
 import { withoutSecretSubjects } from '../backup/artifact/withhold.js'
 import { byPath, netChanges, type ChangeStatus } from '../backup/changes.js'
 import { countLines } from '../backup/diff.js'
@@ -8,9 +8,9 @@ import type { ListedFile } from '../backup/save/listing.js'
 import type { SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
 import type { Repository } from '../git/repository.js'
-import { bytes, pathToText, type BytePath } from '../system/byte-path.js'
-import { cancellation } from '../system/cancellation.js'
-import { inBatches, mapInParallel, worktreesAtOnce } from '../system/concurrency.js'
+import { bytes, pathToText, type BytePath } from '../system/fs/byte-path.js'
+import { cancellation } from '../system/process/cancellation.js'
+import { inBatches, mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import type { Session } from '../worktree/session.js'
 
 /* Collects what a step did into the data of `summary.json`, which the other reports show. */

@@ -1,4 +1,4 @@
-import { formatSize, grouped, plural } from '../system/text.js'
+import { formatSize, grouped, plural } from '../system/text/text.js'
 import { aligned } from './listing.js'
 import { code, folded, prose, table } from './markup.js'
 import { ago, STATUS_HEADER, statusRow, statusLines, type WorktreeStatus } from './status.js'

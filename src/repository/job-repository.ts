@@ -11,8 +11,8 @@ import {
 } from '../git/repository.js'
 import { isRunning, type Job } from '../job/job.js'
 import { initBare, originConfig } from '../store/store.js'
-import { stopBorrowing } from '../store/supply.js'
-import { deleteSmallTree } from '../system/delete-tree.js'
+import { stopBorrowing } from '../store/link-objects.js'
+import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   digest,
   folderIdentity,
@@ -23,10 +23,10 @@ import {
   removeFile,
   removeFolder,
   rename,
-} from '../system/files.js'
-import type { LockRequest } from '../system/lock.js'
-import { realPath, samePath, withSlashes } from '../system/paths.js'
-import { RecordFormat, Versioned } from '../system/record-format.js'
+} from '../system/fs/files.js'
+import type { LockRequest } from '../system/fs/lock.js'
+import { realPath, samePath, withSlashes } from '../system/fs/paths.js'
+import { RecordFormat, Versioned } from '../system/fs/record-format.js'
 import { ConfigEntry } from '../git/program.js'
 
 /*

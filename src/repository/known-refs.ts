@@ -3,8 +3,8 @@ import path from 'node:path'
 import { linesOf } from '../git/git.js'
 import { isOid } from '../git/objects.js'
 import type { Repository, StoreEntry } from '../git/repository.js'
-import { readLines } from '../system/files.js'
-import { encodeLosslessly } from '../system/lossless-text.js'
+import { readLines } from '../system/fs/files.js'
+import { encodeLosslessly } from '../system/text/lossless-text.js'
 
 /* What of a job repository exists elsewhere: it came from the remote, or a backup holds it. */
 

@@ -11,11 +11,11 @@ import { parseAddress, sameRepository, withoutCredentials } from '../remote/url.
 import { DamagedStore, looksWhole, wasStore } from '../store/damage.js'
 import { storePath } from '../store/store.js'
 import { badInput, UsageError } from '../system/errors.js'
-import { belongsToAnotherUser, lstat } from '../system/files.js'
-import { mention } from '../system/input-names.js'
-import type { LockRequest } from '../system/lock.js'
-import { samePath } from '../system/paths.js'
-import { quoted } from '../system/text.js'
+import { belongsToAnotherUser, lstat } from '../system/fs/files.js'
+import { mention } from '../system/text/input-names.js'
+import type { LockRequest } from '../system/fs/lock.js'
+import { samePath } from '../system/fs/paths.js'
+import { quoted } from '../system/text/text.js'
 import {
   disown,
   isJobRepository,

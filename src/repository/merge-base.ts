@@ -1,7 +1,7 @@
 import type { Repository } from '../git/repository.js'
 import type { Resolved } from '../remote/resolve.js'
 import { badInput } from '../system/errors.js'
-import { quoted } from '../system/text.js'
+import { quoted } from '../system/text/text.js'
 
 const DEPTHS = [16, 64, 256, 1024, 4096, Infinity]
 

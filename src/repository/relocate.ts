@@ -5,8 +5,8 @@ import { REFTABLE_HEAD } from '../git/layout.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
 import type { JobRepository, Repository } from '../git/repository.js'
 import { BARE_HEAD } from '../store/store.js'
-import { borrow, copyLimit, sayBorrowed } from '../store/supply.js'
-import { deleteSmallTree } from '../system/delete-tree.js'
+import { borrow, copyLimit, sayBorrowed } from '../store/link-objects.js'
+import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   listFolder,
   lstat,
@@ -16,11 +16,11 @@ import {
   removeFolder,
   rename,
   writeAtomically,
-} from '../system/files.js'
-import { formatSize } from '../system/text.js'
+} from '../system/fs/files.js'
+import { formatSize } from '../system/text/text.js'
 import { bareDirOf, borrowedDirOf, writeCloneLink } from './job-repository.js'
 import { ConfigFile } from '../git/config-file.js'
-import { moveFolder } from '../system/move-folder.js'
+import { moveFolder } from '../system/fs/move-folder.js'
 
 /* Moving a job's repository between its store and a clone's `.git`. */
 

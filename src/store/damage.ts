@@ -2,7 +2,7 @@ import path from 'node:path'
 import { readTail } from '../git/integrity.js'
 import { repositoryAt } from '../git/layout.js'
 import { Failure } from '../system/errors.js'
-import { lstat, readText } from '../system/files.js'
+import { lstat, readText } from '../system/fs/files.js'
 
 /* A quick look at the few files of a store without which git fails obscurely, or not at all. It starts no process. */
 

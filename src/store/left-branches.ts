@@ -1,7 +1,7 @@
 import { changeRefs, readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
-import { parentOf } from '../system/byte-path.js'
-import { digest } from '../system/files.js'
+import { parentOf } from '../system/fs/byte-path.js'
+import { digest } from '../system/fs/files.js'
 
 /* Branches that jobs' steps made. A later job can name one as its `ref`, and otherwise never sees it. */
 

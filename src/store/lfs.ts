@@ -5,12 +5,12 @@ import type { ConfigEntry } from '../git/program.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { badInput } from '../system/errors.js'
-import { listFolder, lstat, makeFolder } from '../system/files.js'
-import { mention } from '../system/input-names.js'
-import { findProgram } from '../system/paths.js'
+import { listFolder, lstat, makeFolder } from '../system/fs/files.js'
+import { mention } from '../system/text/input-names.js'
+import { findProgram } from '../system/fs/paths.js'
 import { describeObjects, readObjects, whole } from '../git/objects.js'
-import { mapInParallel, cores } from '../system/concurrency.js'
-import { bytesOf } from '../system/disk-usage.js'
+import { mapInParallel, cores } from '../system/process/concurrency.js'
+import { bytesOf } from '../system/fs/disk-usage.js'
 
 /** As git-lfs has it. */
 const MAX_POINTER_BYTES = 1024

@@ -5,10 +5,10 @@ import { changeRefs, readRefs } from '../git/refs.js'
 import type { Holding, Repository } from '../git/repository.js'
 import { countObjects } from '../git/simple-git.js'
 import type { Remote } from '../remote/remote.js'
-import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/files.js'
+import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/fs/files.js'
 import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
-import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './pins.js'
-import { dropSeeds, renewSeeds } from './seeds.js'
+import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './keep-refs.js'
+import { dropSeeds, renewSeeds } from './shared-packs.js'
 import { deletedOnRemote } from './tracking.js'
 
 /* Keeps a store small. Other repositories are their owners' to collect. */

@@ -5,7 +5,7 @@ import { withLockFile } from '../git/lock-files.js'
 import { existingCommits } from '../git/objects.js'
 import { ParentReader } from '../git/parents.js'
 import type { Repository } from '../git/repository.js'
-import { listFolder, removeFile, writeAtomically } from '../system/files.js'
+import { listFolder, removeFile, writeAtomically } from '../system/fs/files.js'
 
 /* A repository's shallow commits: how far its history goes, and moving that boundary. */
 

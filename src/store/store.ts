@@ -7,8 +7,8 @@ import type { ConfigEntry } from '../git/program.js'
 import { type Repository, Store, STORE_VERSION } from '../git/repository.js'
 import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
-import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/files.js'
-import type { LockRequest } from '../system/lock.js'
+import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/fs/files.js'
+import type { LockRequest } from '../system/fs/lock.js'
 import { ConfigFile } from '../git/config-file.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */

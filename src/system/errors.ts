@@ -1,4 +1,4 @@
-import { inputHeading } from './input-names.js'
+import { inputHeading } from './text/input-names.js'
 
 /** A failure that the user can act on. It is shown without a stack trace. */
 export class Failure extends Error {}

@@ -1,4 +1,4 @@
-import type { OutputPiece } from './runner-commands.js'
+import type { OutputPiece } from './text/runner-commands.js'
 
 /** Where commands talk. Each side makes the text safe for its own reader. */
 export interface Log {

@@ -9,7 +9,7 @@ import {
   moveAcrossMounts,
   randomId,
   writeAtomically,
-} from '../system/files.js'
+} from '../system/fs/files.js'
 import { gitFileText } from './links.js'
 import { siteOf, type Owner } from './owner.js'
 import { newWorktreeId, register } from './register.js'

@@ -17,9 +17,9 @@ import {
   moveIntoFolder,
   moveIntoStore,
 } from '../repository/relocate.js'
-import { deleteTree } from '../system/delete-tree.js'
-import { readText, removeFile, writeAtomically } from '../system/files.js'
-import { isInside } from '../system/paths.js'
+import { deleteTree } from '../system/fs/delete-tree.js'
+import { readText, removeFile, writeAtomically } from '../system/fs/files.js'
+import { isInside } from '../system/fs/paths.js'
 import { hasRelativeLink, linkTexts, writeLinks } from './links.js'
 import { writeOwner } from './owner.js'
 import { setHead, setLock, type Registration } from './register.js'

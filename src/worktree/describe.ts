@@ -3,7 +3,7 @@ import { looseBranch, readHeadLink, type Head } from '../git/layout.js'
 import { readRefs } from '../git/refs.js'
 import type { Tenure } from './owner.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from './registry.js'
-import { whyPrunable, type Cutoffs } from './remove/reclaim.js'
+import { whyPrunable, type Cutoffs } from './remove/prune.js'
 import { tenure, type Session } from './session.js'
 
 const DEFAULT_IDLE_SECONDS = 14 * 86_400

@@ -2,8 +2,8 @@ import path from 'node:path'
 import { gitIsAtLeast } from '../git/git.js'
 import type { Repository } from '../git/repository.js'
 import { badInput } from '../system/errors.js'
-import { readText, writeAtomically } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
+import { readText, writeAtomically } from '../system/fs/files.js'
+import { withSlashes } from '../system/fs/paths.js'
 
 /* The two files by which a linked worktree and its admin folder name each other. */
 

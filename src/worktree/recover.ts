@@ -8,11 +8,18 @@ import { commitsInReflog } from '../git/reflog.js'
 import type { Home, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
-import { bytes, fromBytePath } from '../system/byte-path.js'
-import { deleteTree } from '../system/delete-tree.js'
+import { bytes, fromBytePath } from '../system/fs/byte-path.js'
+import { deleteTree } from '../system/fs/delete-tree.js'
 import { hasCode } from '../system/errors.js'
-import { listFolder, lstat, readText, removeFile, removeIfEmpty, writeAtomically } from '../system/files.js'
-import { Folder } from '../system/walk.js'
+import {
+  listFolder,
+  lstat,
+  readText,
+  removeFile,
+  removeIfEmpty,
+  writeAtomically,
+} from '../system/fs/files.js'
+import { Folder } from '../system/fs/walk.js'
 import { finishRelocation } from './clone.js'
 import { finishMove } from './move.js'
 import { unregister } from './register.js'

@@ -4,7 +4,7 @@ import { archiveLogs } from '../backup/log/logs.js'
 import { REFTABLE_HEAD, type Head } from '../git/layout.js'
 import type { Repository } from '../git/repository.js'
 import { updateRecord } from '../repository/job-repository.js'
-import { deleteSmallTree } from '../system/delete-tree.js'
+import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   lstat,
   makeFolder,
@@ -13,8 +13,8 @@ import {
   removeFolder,
   rename,
   writeAtomically,
-} from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
+} from '../system/fs/files.js'
+import { withSlashes } from '../system/fs/paths.js'
 import { linkTexts } from './links.js'
 import { removeOwner, writeOwner, type Owner } from './owner.js'
 import { adminRoot, isClone, LockedWorktree, readWorktree, type Worktree } from './registry.js'

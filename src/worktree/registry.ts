@@ -11,9 +11,9 @@ import {
   refresh,
 } from '../repository/job-repository.js'
 import { hasCode } from '../system/errors.js'
-import { folderIdentity, listFolder, lstat, readText } from '../system/files.js'
-import type { LockRequest } from '../system/lock.js'
-import { realPath, samePath } from '../system/paths.js'
+import { folderIdentity, listFolder, lstat, readText } from '../system/fs/files.js'
+import type { LockRequest } from '../system/fs/lock.js'
+import { realPath, samePath } from '../system/fs/paths.js'
 import { readOwner, type Owner } from './owner.js'
 
 /** A worktree is known by its gitdir. Containers can show two under one path. */

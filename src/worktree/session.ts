@@ -1,7 +1,7 @@
 import type { Backup, BackupContext } from '../backup/save/back-up.js'
 import type { Job } from '../job/job.js'
 import { jobHolding, readRecord } from '../repository/job-repository.js'
-import type { LockRequest } from '../system/lock.js'
+import type { LockRequest } from '../system/fs/lock.js'
 import type { Log } from '../system/log.js'
 import { tenureOf, type Tenure } from './owner.js'
 import type { Worktree } from './registry.js'

@@ -6,7 +6,7 @@
 
 import { stepFolder } from '../job/job-folder.js'
 import { jobList } from '../job/job-list.js'
-import { digest, lstat } from '../system/files.js'
+import { digest, lstat } from '../system/fs/files.js'
 import type { Owner } from './owner.js'
 import type { Worktree } from './registry.js'
 import { tenure, type Session } from './session.js'

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Repository } from '../git/repository.js'
-import { listFolder, lstat, removeFile, writeAtomically } from '../system/files.js'
+import { listFolder, lstat, removeFile, writeAtomically } from '../system/fs/files.js'
 import type { ConfigEntry } from '../git/program.js'
 import { adminRoot } from './registry.js'
 import { ConfigFile } from '../git/config-file.js'

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { Failure, messageOf } from '../../system/errors.js'
-import { digest } from '../../system/files.js'
+import { digest } from '../../system/fs/files.js'
 import { callJson, downloadTo } from '../../system/http.js'
 import type { ArtifactService, NewArtifact, RunAccess, RunArtifact } from './protocol.js'
 import { FASTEST, inPieces, nameWithin, runUrl, zipOf } from './transfer.js'

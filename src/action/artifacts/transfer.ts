@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Readable } from 'node:stream'
-import { withSlashes } from '../../system/paths.js'
+import { withSlashes } from '../../system/fs/paths.js'
 
 /* What both protocols need to move an artifact's files. */
 

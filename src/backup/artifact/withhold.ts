@@ -1,7 +1,7 @@
 import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/byte-path.js'
+import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from '../changes.js'
 import {
   blobsOf,
@@ -21,7 +21,7 @@ import { distinct } from '../save/back-up.js'
 import { INERT_STATE } from '../survey/own-state.js'
 import { isCredentialFile } from '../credential-files.js'
 import { PushedContent } from '../pushed-content.js'
-import { commitsInProgress } from '../restore/supply.js'
+import { commitsInProgress } from '../restore/link-objects.js'
 import { onRemote } from '../save/commits.js'
 import { SecretJudge, type Candidate } from '../secret-judge.js'
 import { holdsSecret, scanObjects, type Findings, type SecretPrint } from '../secrets.js'

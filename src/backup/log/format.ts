@@ -1,6 +1,6 @@
 import fs from 'node:fs'
-import { asBytePath, cQuote, cUnquote, type BytePath } from '../../system/byte-path.js'
-import { lstat } from '../../system/files.js'
+import { asBytePath, cQuote, cUnquote, type BytePath } from '../../system/fs/byte-path.js'
+import { lstat } from '../../system/fs/files.js'
 import { isSafePath } from '../safe-path.js'
 
 /* The lines of a backup log: how they are written, and how they are read. */

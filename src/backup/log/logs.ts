@@ -3,7 +3,7 @@ import path from 'node:path'
 import { withLockFile } from '../../git/lock-files.js'
 import type { Holding, Repository } from '../../git/repository.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
-import { toBytePath } from '../../system/byte-path.js'
+import { toBytePath } from '../../system/fs/byte-path.js'
 import {
   listFolder,
   lstat,
@@ -13,9 +13,9 @@ import {
   removeFile,
   removeFolder,
   rename,
-} from '../../system/files.js'
+} from '../../system/fs/files.js'
 import { formatEntry, localZone, readLog, TORN_MARK, type LogEntry } from './format.js'
-import { RecordFormat } from '../../system/record-format.js'
+import { RecordFormat } from '../../system/fs/record-format.js'
 
 export const LOG_IDS = ['index', 'worktree', 'gitdir'] as const
 export type LogId = (typeof LOG_IDS)[number]

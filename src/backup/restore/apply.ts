@@ -22,10 +22,10 @@ import {
   nulSeparated,
   parentOf,
   type BytePath,
-} from '../../system/byte-path.js'
+} from '../../system/fs/byte-path.js'
 import { hasCode } from '../../system/errors.js'
-import { isWindows, removeFile } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
+import { isWindows, removeFile } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
 import { conversionsOf } from '../survey/line-endings.js'
 import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../survey/own-state.js'

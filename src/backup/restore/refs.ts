@@ -1,8 +1,8 @@
 import type { Git } from '../../git/git.js'
 import { changeRefs, readRefs, shortRefName } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
-import { ancestorsOf } from '../../system/byte-path.js'
-import { plural } from '../../system/text.js'
+import { ancestorsOf } from '../../system/fs/byte-path.js'
+import { plural } from '../../system/text/text.js'
 import { STASH, type SavedRef } from '../manifest.js'
 import { listStashes } from '../save/refs.js'
 

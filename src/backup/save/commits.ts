@@ -1,7 +1,7 @@
 import { linesOf, type Git } from '../../git/git.js'
 import type { Repository } from '../../git/repository.js'
 import { remoteTips } from '../../repository/known-refs.js'
-import { PIN_PREFIX } from '../../store/pins.js'
+import { PIN_PREFIX } from '../../store/keep-refs.js'
 import { NO_COMMITS, type Commits } from '../manifest.js'
 
 /* Tells the commits that only this repository has from those that are safe elsewhere. */

@@ -1,7 +1,7 @@
 import { blobHasher, type HashName } from '../../git/objects.js'
-import type { BytePath } from '../../system/byte-path.js'
-import { readPieces } from '../../system/read-pieces.js'
-import type { Folder } from '../../system/walk.js'
+import type { BytePath } from '../../system/fs/byte-path.js'
+import { readPieces } from '../../system/fs/read-pieces.js'
+import type { Folder } from '../../system/fs/walk.js'
 import { SecretScanner, type SecretPrint } from '../secrets.js'
 
 /* Describes new files without storing them, on a machine whose backups nobody could read. */

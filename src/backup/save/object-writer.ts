@@ -4,9 +4,9 @@ import type { GitProcess } from '../../git/git.js'
 import { blobHasher, type HashName } from '../../git/objects.js'
 import { makeOverlay, mergeOverlay } from '../../git/overlay.js'
 import type { Repository } from '../../git/repository.js'
-import { carryToStore, type Carried } from '../../store/carry.js'
+import { carryToStore, type Carried } from '../../store/copy-to-store.js'
 import { Failure } from '../../system/errors.js'
-import { removeFolder } from '../../system/files.js'
+import { removeFolder } from '../../system/fs/files.js'
 
 const FLUSH_BYTES = 256 * 1024
 const FAN_OUT_ABOVE = 500

@@ -1,8 +1,8 @@
 import { existingCommits, isBlob, isZero, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { referToCarried } from '../../store/carry.js'
-import { bytes, type BytePath } from '../../system/byte-path.js'
-import { anchorBackup, nextChangeId, type Anchor } from '../anchor.js'
+import { referToCarried } from '../../store/copy-to-store.js'
+import { bytes, type BytePath } from '../../system/fs/byte-path.js'
+import { anchorBackup, nextChangeId, type Anchor } from '../reflog.js'
 import type { LogEntry } from '../log/format.js'
 import {
   appendToLog,

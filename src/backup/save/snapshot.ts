@@ -14,10 +14,10 @@ import {
   withoutPrefix,
   withoutSlash,
   type BytePath,
-} from '../../system/byte-path.js'
+} from '../../system/fs/byte-path.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
-import { readLines, removeFile } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
+import { readLines, removeFile } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { isSafePath } from '../safe-path.js'
 import { PushedContent } from '../pushed-content.js'

@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import type { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
-import { ancestorsOf, bytes, type BytePath } from '../../system/byte-path.js'
-import { isWindows, lstat } from '../../system/files.js'
-import type { Folder } from '../../system/walk.js'
+import { ancestorsOf, bytes, type BytePath } from '../../system/fs/byte-path.js'
+import { isWindows, lstat } from '../../system/fs/files.js'
+import type { Folder } from '../../system/fs/walk.js'
 import { eachAttribute } from './line-endings.js'
 import type { Status } from './status.js'
 

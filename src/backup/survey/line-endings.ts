@@ -1,8 +1,8 @@
 import type { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { isBlob, readObjects } from '../../git/objects.js'
-import { asBytePath, nulSeparated, type BytePath } from '../../system/byte-path.js'
-import { isWindows } from '../../system/files.js'
+import { asBytePath, nulSeparated, type BytePath } from '../../system/fs/byte-path.js'
+import { isWindows } from '../../system/fs/files.js'
 import type { Change } from '../manifest.js'
 
 /* Git's conversion between the line endings of working files and those of blobs. */

@@ -5,9 +5,9 @@ import { REFTABLE_HEAD } from '../../git/layout.js'
 import { isOid } from '../../git/objects.js'
 import { commitsInReflog, walkReflogs } from '../../git/reflog.js'
 import { readRefs } from '../../git/refs.js'
-import { bytes, toBytePath, type BytePath } from '../../system/byte-path.js'
-import { listFolder, lstat, readLines, readText } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
+import { bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
+import { listFolder, lstat, readLines, readText } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
 
 /* What a worktree keeps in its git folder, besides HEAD and the index. */
 

@@ -16,12 +16,12 @@ import {
 import { downloadedBytes, hasObjects } from '../../store/download.js'
 import { Supplied } from '../../store/fetch.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
-import { cancellation } from '../../system/cancellation.js'
-import { deleteSmallTree } from '../../system/delete-tree.js'
+import { cancellation } from '../../system/process/cancellation.js'
+import { deleteSmallTree } from '../../system/fs/delete-tree.js'
 import { Failure, messageOf } from '../../system/errors.js'
-import { digest } from '../../system/files.js'
+import { digest } from '../../system/fs/files.js'
 import { Log } from '../../system/log.js'
-import { formatSize } from '../../system/text.js'
+import { formatSize } from '../../system/text/text.js'
 import { moduleCaches } from '../../worktree/submodules/caches.js'
 
 /* `cache`: carries a store's objects between throwaway machines. Any trouble with it is a warning and a plain fetch. */

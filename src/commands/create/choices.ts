@@ -1,6 +1,6 @@
 import type { Options } from '../../options/table.js'
 import { badInput } from '../../system/errors.js'
-import { mention } from '../../system/input-names.js'
+import { mention } from '../../system/text/input-names.js'
 
 /** Refuses a choice among submodules or LFS files when none would be checked out. */
 export function checkChoices({ submodules, submodulePaths, lfs, lfsInclude, lfsExclude }: Options): void {

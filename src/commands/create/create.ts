@@ -1,7 +1,7 @@
 import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
-import type { Provided } from '../../worktree/create/provide.js'
+import type { Provided } from '../../worktree/create/add.js'
 import { describe } from '../../worktree/describe.js'
 import { Session } from '../../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'

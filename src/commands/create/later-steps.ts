@@ -12,7 +12,7 @@ import {
 } from '../../job/persisted-credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
-import { belongsToAnotherUser, makeFolder } from '../../system/files.js'
+import { belongsToAnotherUser, makeFolder } from '../../system/fs/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
 import type { Host } from '../shared/context.js'

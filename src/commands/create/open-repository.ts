@@ -12,9 +12,9 @@ import {
   writeRecord,
 } from '../../repository/job-repository.js'
 import { ensureRepository, type Source } from '../../repository/source.js'
-import { isInside, samePath } from '../../system/paths.js'
+import { isInside, samePath } from '../../system/fs/paths.js'
 import { Session } from '../../worktree/session.js'
-import { mention } from '../../system/input-names.js'
+import { mention } from '../../system/text/input-names.js'
 
 /* Finds or makes the repository that a step's worktrees go into. */
 

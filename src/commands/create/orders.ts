@@ -1,5 +1,5 @@
 import type { Repository } from '../../git/repository.js'
-import { cores } from '../../system/concurrency.js'
+import { cores } from '../../system/process/concurrency.js'
 import type { Order } from '../../worktree/create/order.js'
 import { chooseRelative } from '../../worktree/links.js'
 import { becomesClone, type Site } from './paths.js'

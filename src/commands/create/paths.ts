@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
 import { type Source } from '../../repository/source.js'
-import { isAtOrInside, isInside, isWritable, pathKey, realPath } from '../../system/paths.js'
+import { isAtOrInside, isInside, isWritable, pathKey, realPath } from '../../system/fs/paths.js'
 import {
   byPath,
   checkStaleEntries,
@@ -10,7 +10,7 @@ import {
   refuse,
   refuseLinks,
   type Place,
-} from '../../worktree/create/placement.js'
+} from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
 import { recover } from '../../worktree/recover.js'
 import { type Worktree } from '../../worktree/registry.js'

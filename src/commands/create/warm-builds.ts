@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { BuildIdentity } from '../../job/build-identity.js'
 import type { Resolved } from '../../remote/resolve.js'
-import { digest } from '../../system/files.js'
-import { isAtOrInside } from '../../system/paths.js'
+import { digest } from '../../system/fs/files.js'
+import { isAtOrInside } from '../../system/fs/paths.js'
 import type { BuildRequest } from '../../worktree/recycle/build-start.js'
 import type { Target } from './targets.js'
 

@@ -3,9 +3,9 @@
 import { shortRefName } from '../../git/refs.js'
 import type { PlannedRef } from '../../options/planned-legs.js'
 import { notRun, type RunResult } from '../../report/run-results.js'
-import { mention } from '../../system/input-names.js'
-import { plural, quoted } from '../../system/text.js'
-import { byVersion } from '../../system/version-order.js'
+import { mention } from '../../system/text/input-names.js'
+import { plural, quoted } from '../../system/text/text.js'
+import { byVersion } from '../../system/text/version-order.js'
 import { distinctFolders } from '../run/collect.js'
 import type { LegName, LegRecord } from './leg-format.js'
 

@@ -3,8 +3,8 @@
 import { isOid } from '../../git/objects.js'
 import { isSafeName } from '../../remote/worktree-names.js'
 import { STATUSES, type RunResult } from '../../report/run-results.js'
-import { isWindows, randomId } from '../../system/files.js'
-import { RecordFormat } from '../../system/record-format.js'
+import { isWindows, randomId } from '../../system/fs/files.js'
+import { RecordFormat } from '../../system/fs/record-format.js'
 
 export const RECORD_FILE = 'leg.json'
 export const FILES_FOLDER = 'files'

@@ -11,9 +11,9 @@ import type { RefRequest } from '../../remote/ref-list.js'
 import { nameFor } from '../../remote/worktree-names.js'
 import { endOfLog, notRun, type RunResult } from '../../report/run-results.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
-import { digest, lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/files.js'
+import { digest, lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/fs/files.js'
 import type { Log } from '../../system/log.js'
-import { formatSize, redact } from '../../system/text.js'
+import { formatSize, redact } from '../../system/text/text.js'
 import { collect, distinctFolders, type CollectSource } from '../run/collect.js'
 import {
   encodePath,

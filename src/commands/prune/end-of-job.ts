@@ -5,7 +5,7 @@ import type { Context } from '../shared/context.js'
 import { openHomes, openSources } from '../shared/sources.js'
 import { Ledger } from './ledger.js'
 import { enforceSizeLimit } from './size-limit.js'
-import { realPath } from '../../system/paths.js'
+import { realPath } from '../../system/fs/paths.js'
 
 /** Keeps the stores of these git folders, or else the command's, within `store-max-size`. The job's work is done, so trouble is a warning. */
 export async function limitStores(context: Context, commonDirs?: string[]): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Store } from '../../git/repository.js'
 import { jobHolding, listJobRepositories } from '../../repository/job-repository.js'
-import { listFolder } from '../../system/files.js'
+import { listFolder } from '../../system/fs/files.js'
 import { adminRoot, type Worktree } from '../../worktree/registry.js'
 import { tenure, type Session } from '../../worktree/session.js'
 

@@ -1,6 +1,6 @@
 import type { Home } from '../../git/repository.js'
-import { bytesFreedBy, DiskUsage } from '../../system/disk-usage.js'
-import { dropRecycled, type RecycledEntry } from '../../worktree/recycle/pool.js'
+import { bytesFreedBy, DiskUsage } from '../../system/fs/disk-usage.js'
+import { dropRecycled, type RecycledEntry } from '../../worktree/recycle/entries.js'
 import { dropCaches, type ModuleCache } from '../../worktree/submodules/caches.js'
 import { recycledSizes } from '../shared/store-size.js'
 import type { Ledger } from './ledger.js'

@@ -9,12 +9,12 @@ import {
   type StoredArtifact,
 } from '../../remote/run-artifacts.js'
 import { ARTIFACT_PREFIX } from '../../report/artifact.js'
-import { mapInParallel } from '../../system/concurrency.js'
+import { mapInParallel } from '../../system/process/concurrency.js'
 import { badInput, Failure } from '../../system/errors.js'
 import { HttpError } from '../../system/http.js'
-import { mention } from '../../system/input-names.js'
+import { mention } from '../../system/text/input-names.js'
 import type { Log } from '../../system/log.js'
-import { formatSize, plural, quoted, registerSecret } from '../../system/text.js'
+import { formatSize, plural, quoted, registerSecret } from '../../system/text/text.js'
 
 /* From the URL of a run or an artifact to zip files on this machine. */
 

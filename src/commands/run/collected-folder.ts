@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { badInput } from '../../system/errors.js'
-import { listFolder } from '../../system/files.js'
+import { listFolder } from '../../system/fs/files.js'
 import type { Context } from '../shared/context.js'
 
 /** Where collected files go, if anywhere. On the command line that is in `--out`, and never over what is there. */

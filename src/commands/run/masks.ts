@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { endOfLog, type RunResult } from '../../report/run-results.js'
-import { redact } from '../../system/text.js'
+import { redact } from '../../system/text/text.js'
 
 const NAMES_A_SECRET = /TOKEN|SECRET|PASSW|CREDENTIAL|(?<!CACHE)(^|_)(KEY|PAT|PASS|JWT)($|_)/i
 const SET_BY_CI = /^(GITHUB|RUNNER|GITEA|CI|BUILDKITE)_/

@@ -1,5 +1,5 @@
 import type { Log } from '../../system/log.js'
-import type { OutputPiece } from '../../system/runner-commands.js'
+import type { OutputPiece } from '../../system/text/runner-commands.js'
 
 export interface Shown {
   name: string

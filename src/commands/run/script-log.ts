@@ -4,13 +4,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { StringDecoder } from 'node:string_decoder'
 import { setTimeout as delay } from 'node:timers/promises'
-import { isInside, withSlashes } from '../../system/paths.js'
+import { isInside, withSlashes } from '../../system/fs/paths.js'
 import {
   describeAnnotation,
   parseRunnerCommand,
   type OutputPiece,
   type RunnerCommand,
-} from '../../system/runner-commands.js'
+} from '../../system/text/runner-commands.js'
 import type { Masks } from './masks.js'
 
 const POLL_MS = 100

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs'
 import { Failure } from '../../system/errors.js'
-import { isWindows, readText } from '../../system/files.js'
+import { isWindows, readText } from '../../system/fs/files.js'
 
 /** Reads `name=value` lines and `name<<END` blocks, as the runner does. */
 export function parseOutputs(text: string): Record<string, string> {

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { badInput } from '../../system/errors.js'
-import { isWindows } from '../../system/files.js'
-import { findProgram } from '../../system/paths.js'
-import { quoted, suggestion } from '../../system/text.js'
+import { isWindows } from '../../system/fs/files.js'
+import { findProgram } from '../../system/fs/paths.js'
+import { quoted, suggestion } from '../../system/text/text.js'
 
 interface Shell {
   /** The first that is installed is used. */

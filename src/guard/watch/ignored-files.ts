@@ -1,9 +1,9 @@
 import type fs from 'node:fs'
 import { contentOf, modeOf } from '../../backup/save/capture.js'
-import { withoutSlash, type BytePath } from '../../system/byte-path.js'
+import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { errorCode } from '../../system/errors.js'
-import { readPieces } from '../../system/read-pieces.js'
-import type { Folder } from '../../system/walk.js'
+import { readPieces } from '../../system/fs/read-pieces.js'
+import type { Folder } from '../../system/fs/walk.js'
 
 const MAX_FILE_BYTES = 256 * 1024
 const MAX_BYTES = 16 * 1024 * 1024

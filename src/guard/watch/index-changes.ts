@@ -1,7 +1,7 @@
 import type { LogLine } from '../../backup/log/logs.js'
 import type { IndexChange } from '../../backup/manifest.js'
 import { GITLINK, isBlob, isZero } from '../../git/objects.js'
-import type { BytePath } from '../../system/byte-path.js'
+import type { BytePath } from '../../system/fs/byte-path.js'
 
 /* Comparing an index before and after a command. Both are given as changes against the same commit. */
 

@@ -13,10 +13,10 @@ import {
   toBytePath,
   withoutSlash,
   type BytePath,
-} from '../../system/byte-path.js'
-import { cores, mapInParallel } from '../../system/concurrency.js'
-import { readLines } from '../../system/files.js'
-import { isInside, realPath, withSlashes } from '../../system/paths.js'
+} from '../../system/fs/byte-path.js'
+import { cores, mapInParallel } from '../../system/process/concurrency.js'
+import { readLines } from '../../system/fs/files.js'
+import { isInside, realPath, withSlashes } from '../../system/fs/paths.js'
 import { mapOptions, operands, optionsIn, splitAtDashes } from '../arguments.js'
 import { ask, type Invocation, type Watched } from '../invocation.js'
 

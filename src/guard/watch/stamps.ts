@@ -1,7 +1,7 @@
 import type fs from 'node:fs'
-import { withoutSlash, type BytePath } from '../../system/byte-path.js'
+import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { errorCode } from '../../system/errors.js'
-import { Folder } from '../../system/walk.js'
+import { Folder } from '../../system/fs/walk.js'
 
 /** Some file systems round times to two seconds, so a file that changed since may change again unseen. */
 const COARSEST_TIME_MS = 2000

@@ -1,4 +1,4 @@
-import { unanchor, type Anchor } from '../../backup/anchor.js'
+import { unanchor, type Anchor } from '../../backup/reflog.js'
 import type { LogLine } from '../../backup/log/logs.js'
 import {
   describeLeftOut,
@@ -18,8 +18,8 @@ import { readIndexChanges } from '../../backup/survey/status.js'
 import type { Git } from '../../git/git.js'
 import { adminIdOf, readHead, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
-import type { BytePath } from '../../system/byte-path.js'
-import { isWritable } from '../../system/paths.js'
+import type { BytePath } from '../../system/fs/byte-path.js'
+import { isWritable } from '../../system/fs/paths.js'
 import { readWorktree } from '../../worktree/registry.js'
 import type { Watched } from '../invocation.js'
 import { indexLines, lostEntries } from './index-changes.js'

@@ -8,7 +8,7 @@ import type { Head } from '../../git/layout.js'
 import { REGULAR } from '../../git/objects.js'
 import { commitsInReflog } from '../../git/reflog.js'
 import type { Repository } from '../../git/repository.js'
-import { bytes, type BytePath } from '../../system/byte-path.js'
+import { bytes, type BytePath } from '../../system/fs/byte-path.js'
 import type { Risk } from '../risks.js'
 import { readGitFiles } from './git-files.js'
 

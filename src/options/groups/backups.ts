@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_SIZE } from '../../backup/policy.js'
-import { formatSize } from '../../system/text.js'
+import { formatSize } from '../../system/text/text.js'
 import { SAVING, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
 

@@ -1,4 +1,4 @@
-import { quoted } from '../../system/text.js'
+import { quoted } from '../../system/text/text.js'
 import { ALL_COMMANDS } from '../commands.js'
 import { CREATING, MAKING, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'

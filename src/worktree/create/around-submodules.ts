@@ -1,14 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Git } from '../../git/git.js'
-import { ancestorsOf, bytes, parentOf, type BytePath } from '../../system/byte-path.js'
-import { deleteTree } from '../../system/delete-tree.js'
-import { makeFolder, rename } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
-import { refreshIndex } from './check-out.js'
+import { ancestorsOf, bytes, parentOf, type BytePath } from '../../system/fs/byte-path.js'
+import { deleteTree } from '../../system/fs/delete-tree.js'
+import { makeFolder, rename } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
+import { refreshIndex } from './write-files.js'
 import type { Kept } from './take-over.js'
 import { submoduleParts } from './untracked.js'
-import { moveEntry } from '../../system/move-folder.js'
+import { moveEntry } from '../../system/fs/move-folder.js'
 
 /*
  * Git clones a submodule only into an empty folder. So that a build in one can go on, its earlier files

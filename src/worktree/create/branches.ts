@@ -5,13 +5,13 @@ import { changeRefs, resolveCommit } from '../../git/refs.js'
 import type { Holding, Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
-import { digest, listFolder, readText, removeFile } from '../../system/files.js'
-import { mention } from '../../system/input-names.js'
-import { quoted } from '../../system/text.js'
+import { digest, listFolder, readText, removeFile } from '../../system/fs/files.js'
+import { mention } from '../../system/text/input-names.js'
+import { quoted } from '../../system/text/text.js'
 import { setHead } from '../register.js'
 import { adminRoot, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
 import { holderOf, noteBackup, tenure, type Session } from '../session.js'
-import { RecordFormat } from '../../system/record-format.js'
+import { RecordFormat } from '../../system/fs/record-format.js'
 
 export interface BranchPlan {
   name: string

@@ -1,111 +1,121 @@
-import os from 'node:os'
 import path from 'node:path'
-import type { Config } from '../../git/config.js'
-import { OPERATION_STATE } from '../../backup/survey/own-state.js'
-import type { Status } from '../../backup/survey/status.js'
-import { causeOf, GitError, hasCause } from '../../git/failure.js'
+import { markCheckout } from '../../backup/survey/fresh-index.js'
 import type { Git } from '../../git/git.js'
 import { eachIndexEntry } from '../../git/listings.js'
-import { emptyTree } from '../../git/raw-diff.js'
-import type { Repository } from '../../git/repository.js'
-import { nulSeparated, type BytePath } from '../../system/byte-path.js'
-import { makeFoldersWritable } from '../../system/delete-tree.js'
-import { listFolder, readText, removeFolder } from '../../system/files.js'
-import { withSlashes } from '../../system/paths.js'
+import { isBlob } from '../../git/objects.js'
+import type { ConfigEntry } from '../../git/program.js'
+import type { Credentials } from '../../remote/credentials.js'
+import type { Remote } from '../../remote/remote.js'
+import { fetchBlobs } from '../../store/fetch.js'
+import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { lstat, moveAcrossMounts, removeFile, rename } from '../../system/fs/files.js'
+import { isMain, type Worktree } from '../registry.js'
+import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
+import { checkOut, refreshIndex, type Dropping } from './write-files.js'
+import { setSparse, type Sparse } from './sparse.js'
+import { aroundSubmodules } from './around-submodules.js'
+import type { Kept } from './take-over.js'
 
-/* Writing a commit's files into a folder, and clearing what was there. Callers have made the backup. */
-
-/** The attributes of the user who runs git, which hold in all of their repositories. */
-function userAttributes(config: Config): string | undefined {
-  const configured = config.get('core.attributesfile')?.replace(/^~(?=\/)/, () => os.homedir())
-  const configHome = process.env.XDG_CONFIG_HOME || path.join(os.homedir(), '.config')
-  const file = configured ?? path.join(configHome, 'git', 'attributes')
-  try {
-    return readText(file)
-  } catch {
-    // Git cannot read it either.
-    return undefined
-  }
+export interface FillOptions {
+  checkout: boolean
+  /** On reuse: which files that git does not track are dropped. */
+  drop: Dropping
+  /** `--clean` was typed. Without it, a person's ignored files stay. */
+  isCleanAsked: boolean
+  sparse?: Sparse
+  lfs: boolean
+  /** Config that chooses among the LFS files. */
+  lfsPaths: ConfigEntry[]
+  submodules?: SubmoduleOptions
+  /** For blobs that a partial clone lacks, and for LFS. */
+  remote?: Remote
+  credentials: Credentials
+  workers: number
 }
 
-/** What of a repository's settings decides the bytes that a checkout writes. */
-export function conversionSettings({ config, commonDir }: Repository): unknown[] {
-  const ofUser = userAttributes(config)
-  return [
-    config.matching(/^(core\.(autocrlf|eol|symlinks|attributesfile|filemode)|filter\.(?!lfs\.).*)$/),
-    readText(path.join(commonDir, 'info', 'attributes')),
-    ...(ofUser ? [ofUser] : []),
-  ]
+export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials }: FillOptions): Git {
+  const { repository, adminDir } = worktree
+  const git = withLfs(repository.git.at(adminDir, worktree.path), lfs)
+    .with(credentials.gitSettings(remote?.url))
+    .with({ config: lfsPaths })
+  return lfs && repository.kind === 'job' ? withLfsObjectsOf(git, repository.home) : git
 }
 
-/** Lets the index trust the files that were moved or copied and still have their content. */
-export async function refreshIndex(git: Git): Promise<void> {
-  await git.offline.run(['update-index', '-q', '--ignore-submodules', '--refresh'], { accept: [1, 128] })
-}
+/**
+ * In a gitdir: the index of files that were taken over. It is not `index` until they are checked out,
+ * because it names objects that this repository lacks.
+ */
+const INHERITED_INDEX = 'worktree-action.inherited-index'
 
-/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
-async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
-  const attempt = async (): Promise<void> => {
-    const stderr = await git.each(args, '\n', () => undefined)
-    // Git only warns when it cannot delete a file.
-    if (causeOf(stderr) === 'file-in-the-way') throw new GitError(args[0] ?? '', 1, stderr)
-  }
-  await attempt().catch((error: unknown) => {
-    if (!hasCause(error, 'file-in-the-way', 'no-permission')) throw error
-    makeFoldersWritable(git.cwd ?? '')
-    return attempt()
-  })
-}
-
-/** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
-export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
-  const tree = commit ?? (await emptyTree(git))
-  const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
-  await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
-}
-
-/** The options of `git clean`. With a single `-f` it leaves repositories, which have ignored files of their own. */
-const CLEAN_OPTIONS = {
-  everything: '-ffdxq',
-  'all but ignored files': '-ffdq',
-  'all but ignored files and repositories': '-fdq',
-}
-
-export type Dropping = keyof typeof CLEAN_OPTIONS | 'nothing'
-
-/** `spare` are the full paths of files and folders that stay. */
-export async function dropUntracked(git: Git, options: { drop: Dropping; spare: string[] }): Promise<void> {
-  if (options.drop === 'nothing') return
-  const pattern = (folder: string): string =>
-    `/${withSlashes(path.relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`
-  const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`)
-  await despiteReadOnlyFolders(git, ['clean', CLEAN_OPTIONS[options.drop], ...exclusions])
-}
-
-/** A checkout leaves flagged files as they are. `status` saves a look at the index. */
-export async function clearIndexFlags(git: Git, status?: Status): Promise<void> {
-  const flagged = new Set<BytePath>(
-    status?.flags.filter(({ flag }) => flag !== 'intent-to-add').map((entry) => entry.path),
+/**
+ * Later steps may have no credentials. So a partial clone gets the blobs of the files that stayed, and
+ * the ignore and attribute files that `git status` reads even where they are not checked out.
+ */
+async function fetchUnwrittenBlobs(
+  { repository, adminDir, path: folder }: Worktree,
+  remote: Remote,
+): Promise<void> {
+  const blobs: string[] = []
+  await eachIndexEntry(
+    repository.git.at(adminDir, folder),
+    [],
+    ({ path: file, mode, oid, skipsWorktree }) => {
+      if (isBlob(mode) && (!skipsWorktree || /\.git(ignore|attributes)$/.test(file))) blobs.push(oid)
+    },
   )
-  if (!status)
-    await eachIndexEntry(git, [], (entry) => {
-      if (entry.skipsWorktree || entry.isAssumedUnchanged) flagged.add(entry.path)
-    })
-  for (const option of flagged.size > 0 ? ['--no-assume-unchanged', '--no-skip-worktree'] : []) {
-    await git.run(['update-index', option, '-z', '--stdin'], { input: nulSeparated([...flagged]) })
-  }
+  await fetchBlobs(repository, remote, blobs)
 }
 
-/** Ends any half-done merge, rebase or bisect. */
-export async function clearOperations(git: Git, gitDir: string, usesReftable: boolean): Promise<void> {
-  for (const name of listFolder(gitDir)) {
-    const isState =
-      OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name)
-    if (isState) removeFolder(path.join(gitDir, name))
+async function writeFiles(
+  worktree: Worktree,
+  commit: string | undefined,
+  options: FillOptions,
+  keptIndex: string | undefined,
+): Promise<void> {
+  const { repository, adminDir } = worktree
+  const { remote, workers, lfs, sparse } = options
+  const [index, inherited] = [path.join(adminDir, 'index'), path.join(adminDir, INHERITED_INDEX)]
+  const git = gitFor(worktree, options).with({ env: { GIT_INDEX_FILE: keptIndex && inherited } })
+  const writesEveryFile = !keptIndex && !lstat(index)
+  if (keptIndex) {
+    // Left by a checkout of ours that was killed.
+    removeFile(`${inherited}.lock`)
+    moveAcrossMounts(keptIndex, inherited)
+    await refreshIndex(git.seeing(repository.home.objectsDir))
   }
-  if (!usesReftable) return
-  const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
-    .map((ref) => `delete ${ref}\n`)
-    .join('')
-  await git.run(['update-ref', '--no-deref', '--stdin'], { input })
+  const attempt = (): Promise<void> => checkOut(git, commit, workers)
+  await (remote && (lfs || repository.isPartial) ? remote.withRetries(attempt) : attempt())
+  if (keptIndex) rename(inherited, index)
+  if (writesEveryFile) await markCheckout(adminDir, worktree.path)
+  // Files that were not written again have not brought their objects along.
+  if (keptIndex && lfs && repository.kind === 'job' && !sparse)
+    await gitFor(worktree, options).run(['lfs', 'fetch'], { accept: [2] })
+  if (remote && repository.isPartial && (sparse || keptIndex)) await fetchUnwrittenBlobs(worktree, remote)
+}
+
+/** What a folder still holds of an earlier checkout. */
+export interface Remains {
+  kept?: Kept
+  /** The submodules that are still checked out, with their gitdirs. */
+  submodulesBefore?: string[]
+}
+
+/** Writes a commit's files and submodules. */
+export async function fill(
+  worktree: Worktree,
+  commit: string | undefined,
+  options: FillOptions,
+  { kept, submodulesBefore = [] }: Remains = {},
+): Promise<void> {
+  const { remote, submodules } = options
+  const { repository, adminDir } = worktree
+  await setSparse(worktree, options.sparse)
+  if (!options.checkout) return
+  await writeFiles(worktree, commit, options, kept?.index)
+  const git = gitFor(worktree, options)
+  if (submodules) {
+    const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
+    await aroundSubmodules(git, kept, () => fillSubmodules(worktree, url, submodulesBefore, submodules))
+  } else if (submodulesBefore.length > 0 && !isMain(worktree))
+    await dropSubmodules(git, adminDir, submodulesBefore)
 }

@@ -1,9 +1,9 @@
-import type { BytePath } from '../../system/byte-path.js'
+import type { BytePath } from '../../system/fs/byte-path.js'
 import type { CleanupMode } from '../owner.js'
 import type { BuildRequest } from '../recycle/build-start.js'
 import type { BranchPlan } from './branches.js'
-import type { FillOptions } from './fill.js'
-import type { Place } from './placement.js'
+import type { FillOptions } from './check-out.js'
+import type { Place } from './occupant.js'
 
 /** One worktree that a step asks for. */
 export interface Order extends Place {

@@ -4,9 +4,9 @@ import path from 'node:path'
 import { describeLeftOut, type LeftOut } from '../../backup/manifest.js'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { isCredentialFile } from '../../backup/credential-files.js'
-import { fromBytePath } from '../../system/byte-path.js'
+import { fromBytePath } from '../../system/fs/byte-path.js'
 import { Failure } from '../../system/errors.js'
-import { mention } from '../../system/input-names.js'
+import { mention } from '../../system/text/input-names.js'
 import { Git } from '../../git/git.js'
 
 /** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */

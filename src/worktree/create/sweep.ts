@@ -1,7 +1,7 @@
 import fs from 'node:fs'
-import { ancestorsOf, bytes, fromBytePath, namesIn, type BytePath } from '../../system/byte-path.js'
-import { lstat, randomId } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
+import { ancestorsOf, bytes, fromBytePath, namesIn, type BytePath } from '../../system/fs/byte-path.js'
+import { lstat, randomId } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
 
 /* Removing all from a folder that is not on a list of what may stay. Callers have made the backup. */
 

@@ -3,10 +3,10 @@ import { GitError } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
 import { eachTreeEntry } from '../../git/listings.js'
 import type { Repository } from '../../git/repository.js'
-import type { BytePath } from '../../system/byte-path.js'
-import { moveAcrossMounts } from '../../system/files.js'
+import type { BytePath } from '../../system/fs/byte-path.js'
+import { moveAcrossMounts } from '../../system/fs/files.js'
 import { checkoutSettings, PRISTINE_INDEX, readStamp, stampTime } from '../recycle/pristine.js'
-import type { FillOptions } from './fill.js'
+import type { FillOptions } from './check-out.js'
 import { sweep } from './sweep.js'
 
 /*

@@ -3,8 +3,8 @@ import type { Git } from '../../git/git.js'
 import { readGitFile } from '../../git/layout.js'
 import { eachIndexEntry } from '../../git/listings.js'
 import { GITLINK } from '../../git/objects.js'
-import { bytes, fromBytePath, withoutSlash, type BytePath } from '../../system/byte-path.js'
-import { Folder } from '../../system/walk.js'
+import { bytes, fromBytePath, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
+import { Folder } from '../../system/fs/walk.js'
 
 /* Listing what git does not track, in a worktree and in its submodules. It runs no filter and no hook. */
 

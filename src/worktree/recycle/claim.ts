@@ -1,12 +1,12 @@
 import fs from 'node:fs'
 import { isDeepStrictEqual } from 'node:util'
 import type { Repository } from '../../git/repository.js'
-import { cancellation } from '../../system/cancellation.js'
-import { copyTree } from '../../system/copy-tree.js'
-import { deleteTree } from '../../system/delete-tree.js'
+import { cancellation } from '../../system/process/cancellation.js'
+import { copyTree } from '../../system/fs/copy-tree.js'
+import { deleteTree } from '../../system/fs/delete-tree.js'
 import { Failure, messageOf } from '../../system/errors.js'
-import { lstat } from '../../system/files.js'
-import { Folder } from '../../system/walk.js'
+import { lstat } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import { keepWhatMatches, submodulesAmong, type Kept, type Wanted } from '../create/take-over.js'
 import { readOutputList } from './output.js'
@@ -18,7 +18,7 @@ import {
   treeOf,
   wasRecycledAs,
   type RecycledEntry,
-} from './pool.js'
+} from './entries.js'
 import { checkoutSettings, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
 
 /* Choosing the recycled files that a new worktree starts from. */

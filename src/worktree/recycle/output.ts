@@ -12,15 +12,15 @@ import {
   pathToText,
   withoutSlash,
   type BytePath,
-} from '../../system/byte-path.js'
-import { makeFoldersWritable } from '../../system/delete-tree.js'
+} from '../../system/fs/byte-path.js'
+import { makeFoldersWritable } from '../../system/fs/delete-tree.js'
 import { Failure } from '../../system/errors.js'
-import { Folder } from '../../system/walk.js'
+import { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import { listUntracked, submoduleParts } from '../create/untracked.js'
 import { isCompressed, PathSearch } from './path-search.js'
 import type { Build } from './pristine.js'
-import { readPieces } from '../../system/read-pieces.js'
+import { readPieces } from '../../system/fs/read-pieces.js'
 
 /* A worktree's build output: its ignored files and folders, each of which is kept whole or not at all. */
 

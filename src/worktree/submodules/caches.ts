@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
-import { deleteTree } from '../../system/delete-tree.js'
-import { listFolder, lstat, rename } from '../../system/files.js'
+import { deleteTree } from '../../system/fs/delete-tree.js'
+import { listFolder, lstat, rename } from '../../system/fs/files.js'
 import { readWorktrees } from '../registry.js'
 
 export function moduleCaches(repository: Repository): string {

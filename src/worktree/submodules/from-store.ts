@@ -12,10 +12,17 @@ import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, wantOf, type FetchOptions } from '../../store/fetch.js'
 import { reachOf, type Reach } from '../../store/shallow.js'
 import { createStore, initBare, openStore, storePath } from '../../store/store.js'
-import { supplyObjects } from '../../store/supply.js'
+import { supplyObjects } from '../../store/link-objects.js'
 import type { Want } from '../../store/tracking.js'
-import { isWindows, makeFolder, randomId, removeFolder, rename, writeAtomically } from '../../system/files.js'
-import { withSlashes } from '../../system/paths.js'
+import {
+  isWindows,
+  makeFolder,
+  randomId,
+  removeFolder,
+  rename,
+  writeAtomically,
+} from '../../system/fs/files.js'
+import { withSlashes } from '../../system/fs/paths.js'
 import { moduleCaches } from './caches.js'
 import { hasCause } from '../../git/failure.js'
 

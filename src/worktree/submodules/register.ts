@@ -3,7 +3,7 @@ import { ConfigFile } from '../../git/config-file.js'
 import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { initBare } from '../../store/store.js'
-import { removeFolder } from '../../system/files.js'
+import { removeFolder } from '../../system/fs/files.js'
 import type { Worktree } from '../registry.js'
 import { enableWorktreeConfig } from '../worktree-config.js'
 

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import { setTimeout as delay } from 'node:timers/promises'
-import { Cancelled } from './errors.js'
+import { Cancelled } from '../errors.js'
 import { descendantsOf, signalAll } from './processes.js'
 
 const controller = new AbortController()

@@ -3,7 +3,7 @@ import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/ob
 import { JobRepository } from '../../git/repository.js'
 import { Remote } from '../../remote/remote.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
-import { depthFor, supplyJob } from '../../repository/obtain.js'
+import { depthFor, supplyJob } from '../../repository/fetch.js'
 import { fillGaps } from '../../store/fetch.js'
 import { reachOf } from '../../store/shallow.js'
 import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'

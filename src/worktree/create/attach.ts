@@ -9,7 +9,7 @@ import {
   removeEmptyFolders,
   removeFile,
   writeAtomically,
-} from '../../system/files.js'
+} from '../../system/fs/files.js'
 import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
@@ -26,7 +26,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import type { Taken } from './reuse.js'
-import { moveFolder } from '../../system/move-folder.js'
+import { moveFolder } from '../../system/fs/move-folder.js'
 
 /*
  * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one

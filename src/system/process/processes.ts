@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import os from 'node:os'
-import { hasCode } from './errors.js'
-import { isWindows, listFolder } from './files.js'
+import { hasCode } from '../errors.js'
+import { isWindows, listFolder } from '../fs/files.js'
 import { runTool } from './tools.js'
 
 /** Enough to tell later, from another process, whether this one still runs. */

@@ -1,4 +1,4 @@
-import { Failure } from './errors.js'
+import { Failure } from '../errors.js'
 import { readJson, writeAtomically } from './files.js'
 
 export type Versioned<Content> = Content & { version: number }

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { hasCode } from './errors.js'
-import { decodeLosslessly, encodeLosslessly } from './lossless-text.js'
+import { hasCode } from '../errors.js'
+import { decodeLosslessly, encodeLosslessly } from '../text/lossless-text.js'
 
 export const isWindows = process.platform === 'win32'
 

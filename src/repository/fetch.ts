@@ -16,9 +16,9 @@ import {
   type Wanted,
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
-import { supplyObjects, type Supply } from '../store/supply.js'
+import { supplyObjects, type Supply } from '../store/link-objects.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
-import { lstat, writeAtomically } from '../system/files.js'
+import { lstat, writeAtomically } from '../system/fs/files.js'
 import { borrowedDirOf, isJobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
 import { gapsFor } from '../store/partial.js'

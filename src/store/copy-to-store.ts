@@ -4,9 +4,9 @@ import { makeOverlay, mergeOverlay } from '../git/overlay.js'
 import { writePack } from '../git/packs.js'
 import { readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
-import { removeFolder } from '../system/files.js'
+import { removeFolder } from '../system/fs/files.js'
 import { LEFT_BRANCHES } from './left-branches.js'
-import { PIN_PREFIX } from './pins.js'
+import { PIN_PREFIX } from './keep-refs.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
 
 /* Bringing a job's own objects into its store, which outlives it. */

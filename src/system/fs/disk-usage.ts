@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { hasCode } from './errors.js'
+import { hasCode } from '../errors.js'
 
 const SEPARATOR = Buffer.from(path.sep)
 

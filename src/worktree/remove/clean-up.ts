@@ -2,10 +2,10 @@ import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { readGitFile } from '../../git/layout.js'
 import { readCloneLink } from '../../repository/job-repository.js'
-import { folderIdentity } from '../../system/files.js'
+import { folderIdentity } from '../../system/fs/files.js'
 import { adoptFolder, hasLinkedWorktrees, setAsideGitDir } from '../adopt.js'
 import { detach } from '../create/branches.js'
-import { isVacant } from '../create/placement.js'
+import { isVacant } from '../create/occupant.js'
 import { writeOwner, type Owner } from '../owner.js'
 import { unregister } from '../register.js'
 import {
@@ -20,9 +20,9 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isOwn, type Session } from '../session.js'
-import { saveWorktree } from './destroy.js'
+import { saveWorktree } from './save.js'
 import { removeWorktree } from './remove.js'
-import type { JobOutcome } from '../recycle/park.js'
+import type { JobOutcome } from '../recycle/recycle.js'
 
 export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'

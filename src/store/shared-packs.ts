@@ -13,9 +13,9 @@ import {
   removeFile,
   removeFolder,
   rename,
-} from '../system/files.js'
+} from '../system/fs/files.js'
 import { reachOf } from './shallow.js'
-import { RecordFormat } from '../system/record-format.js'
+import { RecordFormat } from '../system/fs/record-format.js'
 
 /*
  * A seed is a set of packs that jobs link instead of packing the same objects again. The store's own

@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
-import { deleteTree } from '../../system/delete-tree.js'
-import { digest, listFolder, lstat, makeFolder, randomId, rename } from '../../system/files.js'
-import { nearestExisting } from '../../system/paths.js'
+import { deleteTree } from '../../system/fs/delete-tree.js'
+import { digest, listFolder, lstat, makeFolder, randomId, rename } from '../../system/fs/files.js'
+import { nearestExisting } from '../../system/fs/paths.js'
 import { isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from './pristine.js'
 
 /*

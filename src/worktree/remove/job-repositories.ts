@@ -12,13 +12,13 @@ import {
   writeCloneLink,
 } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
-import { withCarried } from '../../store/carry.js'
+import { withCarried } from '../../store/copy-to-store.js'
 import { leaveBranches } from '../../store/left-branches.js'
 import { linkLfsObjects } from '../../store/lfs.js'
 import { isPrivateStore } from '../../store/store.js'
 import { Cancelled, messageOf } from '../../system/errors.js'
-import { listFolder, readText } from '../../system/files.js'
-import { LockBusy } from '../../system/lock.js'
+import { listFolder, readText } from '../../system/fs/files.js'
+import { LockBusy } from '../../system/fs/lock.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView, readOwner, tenureOf } from '../owner.js'
 import {
@@ -30,7 +30,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isStray, noteBackup, type Session } from '../session.js'
-import { isIncidental, saveWorktree, sayBackedUp } from './destroy.js'
+import { isIncidental, saveWorktree, sayBackedUp } from './save.js'
 import { removeWorktree } from './remove.js'
 import { JobRepository } from '../../git/repository.js'
 

@@ -14,9 +14,9 @@ import {
 } from '../git/packs.js'
 import type { Repository } from '../git/repository.js'
 import { hasCode } from '../system/errors.js'
-import { isWindows, lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/files.js'
-import { withSlashes } from '../system/paths.js'
-import { formatSize } from '../system/text.js'
+import { isWindows, lstat, makeFolder, readLines, removeFile, writeAtomically } from '../system/fs/files.js'
+import { withSlashes } from '../system/fs/paths.js'
+import { formatSize } from '../system/text/text.js'
 import {
   dropSeeds,
   findSeed,
@@ -26,7 +26,7 @@ import {
   saveSeed,
   type Seed,
   type SeedContent,
-} from './seeds.js'
+} from './shared-packs.js'
 
 /* Filling a job's repository or a submodule from a store, with no download. */
 

@@ -1,4 +1,4 @@
-import { inBatches } from './concurrency.js'
+import { inBatches } from '../process/concurrency.js'
 
 /* Writes JSON that is too large to be one string. */
 

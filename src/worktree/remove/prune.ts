@@ -1,9 +1,9 @@
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { mapInParallel, worktreesAtOnce } from '../../system/concurrency.js'
+import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { Cancelled, messageOf } from '../../system/errors.js'
-import { lstat } from '../../system/files.js'
-import { LockBusy } from '../../system/lock.js'
+import { lstat } from '../../system/fs/files.js'
+import { LockBusy } from '../../system/fs/lock.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView } from '../owner.js'
 import {
@@ -15,7 +15,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import { holderOf, tenure, type Session } from '../session.js'
-import { release } from './release.js'
+import { release } from './clean-up.js'
 import { removeWorktree } from './remove.js'
 
 export const FOLDER_GONE = 'its folder is gone'
