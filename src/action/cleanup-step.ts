@@ -39,8 +39,8 @@ async function cleanUpNow(context: Context, state?: State): Promise<Result> {
   const reported = jobList(session.job, 'reported-backups')
   const known = new Set(reported.read())
   const result = await execute(context, state)
-  session.backups = session.backups.filter(({ anchor }) => !known.has(anchor.commit))
-  reported.add(session.backups.map(({ anchor }) => anchor.commit))
+  session.backups = session.backups.filter(({ reflogEntry }) => !known.has(reflogEntry.commit))
+  reported.add(session.backups.map(({ reflogEntry }) => reflogEntry.commit))
   return { ...result, outputs: { ...result.outputs, ...(await publish(context, result)) } }
 }
 

@@ -28,7 +28,7 @@ function sourceOfAction(env: NodeJS.ProcessEnv): string | undefined {
 
 /** The legs of a matrix share their job's name, so the worktrees tell their artifacts apart. */
 function refsOf(backups: Session['backups']): string {
-  const [first = '', ...others] = new Set(backups.map(({ anchor }) => anchor.name))
+  const [first = '', ...others] = new Set(backups.map(({ reflogEntry }) => reflogEntry.name))
   return first.replace(/[^\w.-]+/g, '-').slice(0, 80) + (others.length > 0 ? `+${others.length}` : '')
 }
 

@@ -13,7 +13,7 @@ import { openRepository } from '../repository/job-repository.js'
 import { toBytePath } from '../system/fs/byte-path.js'
 import { lstat, makeFolder, readLines, removeFolder } from '../system/fs/files.js'
 import { isInside, isWritable, withSlashes } from '../system/fs/paths.js'
-import { listBackups, readManifest, unanchor, type Anchor } from './reflog.js'
+import { listBackups, readManifest, dropFromReflog, type BackupEntry } from './reflog.js'
 import { blobsOf, emptyState, NO_COMMITS, STASH, type WorktreeState } from './manifest.js'
 import { judgeFor, treeOf, type Backup, type BackupContext, type Subject } from './save/back-up.js'
 import { Capture } from './save/capture.js'
@@ -94,9 +94,9 @@ interface Move {
 }
 
 /** Records one backup again, as a backup of the outer worktree that holds just this repository. */
-async function recordInOuter(move: Move, anchor: Anchor): Promise<Backup> {
+async function recordInOuter(move: Move, reflogEntry: BackupEntry): Promise<Backup> {
   const { outer, subject, inner, context } = move
-  const manifest = await readManifest(inner, anchor.commit)
+  const manifest = await readManifest(inner, reflogEntry.commit)
   const { head, branch, files, index, flags, gitFiles, nested, ownRefs, commits, refs = [] } = manifest
   const writer = new ObjectWriter(outer)
   try {
@@ -161,10 +161,11 @@ export async function moveInnerBackups(
     const inner = openRepository({ gitDir, commonDir: gitDir }, outer.locking)
     // A job's clone keeps its backups in its store.
     if (inner.home !== inner || inner.commonDir === outer.commonDir) continue
-    const anchors = (await listBackups(inner)).reverse()
-    for (const anchor of anchors)
-      moved.push(await recordInOuter({ outer, subject, inner, folder, context }, anchor))
-    if (anchors.length > 0) await inner.lock('backups', (locked) => unanchor(locked, anchors))
+    const reflogEntries = (await listBackups(inner)).reverse()
+    for (const reflogEntry of reflogEntries)
+      moved.push(await recordInOuter({ outer, subject, inner, folder, context }, reflogEntry))
+    if (reflogEntries.length > 0)
+      await inner.lock('backups', (locked) => dropFromReflog(locked, reflogEntries))
   }
   return moved
 }

@@ -1,9 +1,9 @@
 import path from 'node:path'
 import { resolveCommit } from '../git/refs.js'
 import { JobRepository, UserClone } from '../git/repository.js'
-import { withCarried } from '../store/copy-to-store.js'
+import { withCopiedToStore } from '../store/copy-to-store.js'
 import { lstat, removeFolder } from '../system/fs/files.js'
-import { anchorBackup, BACKUP_REF, listBackups, unanchor } from './reflog.js'
+import { addToReflog, BACKUP_REF, listBackups, dropFromReflog } from './reflog.js'
 import { readLog } from './log/format.js'
 import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
 
@@ -16,22 +16,22 @@ export async function moveBackupsToStore(repository: JobRepository): Promise<voi
   if (!lstat(path.join(commonDir, 'logs', BACKUP_REF)) && !lstat(path.join(commonDir, 'reftable'))) return
   const alone = new UserClone(repository.layout, repository.locking)
   await repository.lock('worktree-backups', async () => {
-    const anchors = (await listBackups(alone)).reverse()
-    const empty = anchors.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined
+    const reflogEntries = (await listBackups(alone)).reverse()
+    const empty = reflogEntries.length > 0 ? await resolveCommit(alone.git, BACKUP_REF) : undefined
     if (!empty) return
     const moved = new Set((await listBackups(home)).map(({ commit }) => commit))
-    await withCarried(repository, [empty, ...anchors.map(({ commit }) => commit)], async () => {
-      for (const anchor of anchors.filter(({ commit }) => !moved.has(commit)))
-        await anchorBackup(
+    await withCopiedToStore(repository, [empty, ...reflogEntries.map(({ commit }) => commit)], async () => {
+      for (const reflogEntry of reflogEntries.filter(({ commit }) => !moved.has(commit)))
+        await addToReflog(
           home,
-          { commit: anchor.commit, empty },
-          { ...anchor, worktreeId: anchor.worktreeId || worktreeIdOf(repository, commonDir) },
+          { commit: reflogEntry.commit, empty },
+          { ...reflogEntry, worktreeId: reflogEntry.worktreeId || worktreeIdOf(repository, commonDir) },
         )
     })
     for (const { folder, id, name = id, path: top = '' } of archivedLogs(alone))
       await archiveLogs(home, folder, { name, path: top })
     await appendToLog(home, logPath(home, '', 'gitdir'), [...readLog(logPath(alone, '', 'gitdir'))])
     removeFolder(path.join(commonDir, 'common'))
-    await alone.lock('backups', (locked) => unanchor(locked, anchors))
+    await alone.lock('backups', (locked) => dropFromReflog(locked, reflogEntries))
   })
 }

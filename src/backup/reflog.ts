@@ -19,11 +19,11 @@ import { addToSpareLog, dropFromSpareLog, readSpareLog, spareLogPath } from './s
 
 export const BACKUP_REF = 'refs/worktree-action/backups'
 
-const ANCHOR_VERSION = 1
+const MESSAGE_VERSION = 1
 const RESERVE_BYTES = 1024 * 1024
 
 /** What the reflog says of a backup, so that listing reads no manifest. */
-export interface Anchor {
+export interface BackupEntry {
   id: string
   commit: string
   changeId: number
@@ -34,13 +34,13 @@ export interface Anchor {
   /** Keys of the job and the step that made it; `-` for none. */
   job: string
   step: string
-  /** The worktree's admin folder name; empty for the main worktree. */
+  /** The worktree's gitdir name; empty for the main worktree. */
   worktreeId: string
   name: string
   reason: string
 }
 
-type Description = Omit<Anchor, 'id' | 'commit' | 'time'> & { time?: number }
+type Description = Omit<BackupEntry, 'id' | 'commit' | 'time'> & { time?: number }
 
 /** Takes the current second, or the next one that no change has used. */
 export function nextChangeId(repository: Repository): Promise<number> {
@@ -54,7 +54,7 @@ export function nextChangeId(repository: Repository): Promise<number> {
 
 /** Disk space that prune gives up, so that it can take locks and rewrite logs on a full disk. */
 export const reserve = {
-  release: (repository: Repository): void => removeFile(path.join(repository.stateDir, 'reserve')),
+  free: (repository: Repository): void => removeFile(path.join(repository.stateDir, 'reserve')),
   restore(repository: Repository): void {
     const file = path.join(repository.stateDir, 'reserve')
     if (lstat(file)) return
@@ -67,25 +67,25 @@ export const reserve = {
   },
 }
 
-export function anchorMessage(about: Description): string {
+export function reflogMessage(about: Description): string {
   const words = [about.job, about.step, about.worktreeId, about.name, about.reason].map(
     (word) => encodeURIComponent(word) || '%',
   )
-  return ['backup', ANCHOR_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
+  return ['backup', MESSAGE_VERSION, about.changeId, about.size, about.files, ...words].join(' ')
 }
 
-export async function anchorBackup(
+export async function addToReflog(
   { home: repository }: Repository,
   commits: { commit: string; empty: string },
   about: Description,
-): Promise<Anchor> {
+): Promise<BackupEntry> {
   const { commit, empty } = commits
   const { time = Math.floor(Date.now() / 1000) } = about
   await repository.configure({
     [`gc.${BACKUP_REF}.reflogExpire`]: 'never',
     [`gc.${BACKUP_REF}.reflogExpireUnreachable`]: 'never',
   })
-  const message = anchorMessage(about)
+  const message = reflogMessage(about)
   const git = repository.git.with({
     env: {
       GIT_COMMITTER_NAME: 'worktree-action',
@@ -102,7 +102,15 @@ export async function anchorBackup(
   return { ...about, id: shortId(commit), commit, time }
 }
 
-function parseAnchor({ commit, time, message }: { commit: string; time: number; message: string }): Anchor {
+function parseReflogMessage({
+  commit,
+  time,
+  message,
+}: {
+  commit: string
+  time: number
+  message: string
+}): BackupEntry {
   const [, , changeId, size, files, ...words] = message.split(' ')
   const [job = '', step = '', worktreeId = '', name = '', reason = ''] = words.map((word) =>
     word === '%' ? '' : decodeURIComponent(word),
@@ -113,13 +121,13 @@ function parseAnchor({ commit, time, message }: { commit: string; time: number; 
 
 interface ReflogEntry {
   time: number
-  anchor: Anchor
+  reflogEntry: BackupEntry
   /** False for the entry that puts the empty commit back. */
   holdsBackup: boolean
 }
 
-/** When the newest backup was anchored, in milliseconds, without starting git. Infinity if unknown. */
-export function lastAnchoredAt({ home: repository }: Repository): number {
+/** When the newest backup was made, in milliseconds, without starting git. Infinity if unknown. */
+export function lastBackupTime({ home: repository }: Repository): number {
   if (repository.usesReftable) return Infinity
   const logs = [path.join(repository.commonDir, 'logs', BACKUP_REF), spareLogPath(repository)]
   return Math.max(...logs.map((file) => lstat(file)?.mtimeMs ?? 0))
@@ -127,41 +135,43 @@ export function lastAnchoredAt({ home: repository }: Repository): number {
 
 /** Newest first. */
 async function readReflog({ home: repository }: Repository): Promise<ReflogEntry[]> {
-  if (lastAnchoredAt(repository) === 0) return []
+  if (lastBackupTime(repository) === 0) return []
   return (await walkReflogs(repository.git, [BACKUP_REF])).map((entry) => ({
     time: entry.time,
     holdsBackup: entry.message.startsWith('backup ') && entry.committedAt !== 0,
-    anchor: parseAnchor(entry),
+    reflogEntry: parseReflogMessage(entry),
   }))
 }
 
 /** Newest first. */
-export async function listBackups({ home }: Repository): Promise<Anchor[]> {
+export async function listBackups({ home }: Repository): Promise<BackupEntry[]> {
   const spare = readSpareLog(home)
-  const anchors = (await readReflog(home)).filter((entry) => entry.holdsBackup).map((entry) => entry.anchor)
-  const listed = new Map(anchors.map((anchor) => [anchor.commit, anchor]))
+  const reflogEntries = (await readReflog(home))
+    .filter((entry) => entry.holdsBackup)
+    .map((entry) => entry.reflogEntry)
+  const listed = new Map(reflogEntries.map((reflogEntry) => [reflogEntry.commit, reflogEntry]))
   const expired = new Map(
     spare.filter(({ commit }) => !listed.has(commit)).map((each) => [each.commit, each]),
   )
   const intact = await existingCommits(home.git, expired.keys())
-  const spared = [...expired.values()].filter(({ commit }) => intact.has(commit)).map(parseAnchor)
+  const spared = [...expired.values()].filter(({ commit }) => intact.has(commit)).map(parseReflogMessage)
   return [...listed.values(), ...spared].sort((a, b) => b.time - a.time)
 }
 
-/** Runs `work`, which may expire reflogs, and anchors again the backups that this let go. */
+/** Runs `work`, which may expire reflogs, and puts back the backups that this let go. */
 export async function keepingBackups<T>({ home }: Repository, work: () => Promise<T>): Promise<T> {
   const before = await listBackups(home)
   const empty = before.length > 0 ? await resolveCommit(home.git, BACKUP_REF) : undefined
   const result = await work()
   if (!empty) return result
-  const left = new Set((await listBackups(home)).map((anchor) => anchor.commit))
-  for (const anchor of before.filter(({ commit }) => !left.has(commit)).reverse())
-    await anchorBackup(home, { commit: anchor.commit, empty }, anchor)
+  const left = new Set((await listBackups(home)).map((reflogEntry) => reflogEntry.commit))
+  for (const reflogEntry of before.filter(({ commit }) => !left.has(commit)).reverse())
+    await addToReflog(home, { commit: reflogEntry.commit, empty }, reflogEntry)
   return result
 }
 
 /** True if `typed` is the start of the backup's id, its change id, or `latest`. */
-export function goesBy({ commit, changeId }: Anchor, typed: string): boolean {
+export function goesBy({ commit, changeId }: BackupEntry, typed: string): boolean {
   return typed === 'latest' || (typed.length >= 4 && commit.startsWith(typed)) || String(changeId) === typed
 }
 
@@ -170,16 +180,19 @@ export async function readManifest({ home: repository }: Repository, commit: str
 }
 
 /** Lets go of backups, so that the next garbage collection frees what only they held. */
-export async function unanchor({ home: repository }: Holding<'backups'>, anchors: Anchor[]): Promise<void> {
-  if (anchors.length === 0) return
-  const commits = new Set(anchors.map((anchor) => anchor.commit))
+export async function dropFromReflog(
+  { home: repository }: Holding<'backups'>,
+  reflogEntries: BackupEntry[],
+): Promise<void> {
+  if (reflogEntries.length === 0) return
+  const commits = new Set(reflogEntries.map((reflogEntry) => reflogEntry.commit))
   await dropFromSpareLog(repository, ({ commit }) => commits.has(commit))
   const entries = await readReflog(repository)
   // The entry that puts the empty commit back goes with the backup before it.
   const going = new Set(
     entries.filter((entry, n) => {
       const backup = entry.holdsBackup ? entry : entries[n + 1]
-      return backup && commits.has(backup.anchor.commit)
+      return backup && commits.has(backup.reflogEntry.commit)
     }),
   )
   const goes = (entry: ReflogEntry): boolean => going.has(entry)

@@ -85,7 +85,7 @@ async function namesInRepository({ cwd, inputs }: Flags, input: string): Promise
     job: currentJob(env, options),
     step: '',
   }
-  // A key press must not mend anything.
+  // A key press must not change anything.
   const context = await Context.create(host, { ...options, dryRun: true })
   if (input === 'worktree')
     return (await listed(context)).worktrees.filter((each) => !isBare(each)).map(({ name }) => name)

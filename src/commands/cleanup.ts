@@ -1,4 +1,4 @@
-import { lastAnchoredAt, listBackups } from '../backup/reflog.js'
+import { lastBackupTime, listBackups } from '../backup/reflog.js'
 import type { Home, Repository, Store } from '../git/repository.js'
 import { ciFact } from '../job/ci-systems.js'
 import { handBack } from '../job/hand-back.js'
@@ -10,8 +10,8 @@ import { recover } from '../worktree/recover.js'
 import type { JobOutcome } from '../worktree/recycle/recycle.js'
 import type { Worktree } from '../worktree/registry.js'
 import { saveWorktree } from '../worktree/remove/save.js'
-import { release, whyItStays } from '../worktree/remove/clean-up.js'
-import { retireRepositories } from '../worktree/remove/job-repositories.js'
+import { cleanUpWorktree, whyItStays } from '../worktree/remove/clean-up.js'
+import { cleanUpRepositories } from '../worktree/remove/job-repositories.js'
 import { narrows, selectWorktrees, WorktreeChoice } from '../worktree/select.js'
 import { isOwn, noteBackup, Session } from '../worktree/session.js'
 import { sharedWorktrees } from '../worktree/shared-worktrees.js'
@@ -44,10 +44,10 @@ const VERBS = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept' }
 /** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
 async function recallBackups(session: Session, repository: Home, scope?: StepScope): Promise<void> {
   // Some file systems round times down to two seconds.
-  if (scope ? lastAnchoredAt(repository) < scope.started - 2000 : !session.job) return
-  for (const anchor of (await listBackups(repository)).reverse()) {
-    if (scope ? anchor.step === session.step : anchor.job === session.job?.key)
-      noteBackup(session, { repository, anchor })
+  if (scope ? lastBackupTime(repository) < scope.started - 2000 : !session.job) return
+  for (const reflogEntry of (await listBackups(repository)).reverse()) {
+    if (scope ? reflogEntry.step === session.step : reflogEntry.job === session.job?.key)
+      noteBackup(session, { repository, reflogEntry })
   }
 }
 
@@ -97,11 +97,11 @@ async function cleanUpWorktrees(
   const due = (await chooseAmong(session, choice, all)).filter(isDue)
   return eachWorktree({ session, willChange }, due, async (worktree) => {
     if (!isDue(worktree)) return undefined
-    const released = await release(session, worktree, { reason: 'cleanup', outcome, others: all })
+    const cleanedUp = await cleanUpWorktree(session, worktree, { reason: 'cleanup', outcome, others: all })
     session.log.info(
-      `${VERBS[released.outcome]} ${worktree.path}${released.note ? ` (${released.note})` : ''}`,
+      `${VERBS[cleanedUp.outcome]} ${worktree.path}${cleanedUp.note ? ` (${cleanedUp.note})` : ''}`,
     )
-    return released
+    return cleanedUp
   })
 }
 
@@ -118,11 +118,11 @@ async function backUpShared(
     sharedWorktrees(session, all),
     async (worktree) => {
       const { backup } = await saveWorktree(session, worktree, 'cleanup')
-      if (backup) reported.add([backup.anchor.commit])
+      if (backup) reported.add([backup.reflogEntry.commit])
       return undefined
     },
   )
-  session.backups = session.backups.filter(({ anchor }) => !known.has(anchor.commit))
+  session.backups = session.backups.filter(({ reflogEntry }) => !known.has(reflogEntry.commit))
   return handling
 }
 
@@ -130,7 +130,7 @@ async function backUpShared(
 async function cleanUpStore(session: Session, store: Store, onFailure: OnFailure): Promise<void> {
   const { job, log } = session
   if (job)
-    await retireRepositories(session, listJobRepositories(store, job), {
+    await cleanUpRepositories(session, listJobRepositories(store, job), {
       reason: 'cleanup',
       of: 'this job',
       onFailure,

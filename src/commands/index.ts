@@ -70,7 +70,7 @@ export async function execute(context: Context, scope?: StepScope): Promise<Resu
     const result = await withLeg(context, () => perform(context, scope))
     // Scripts that a signal stopped still have results, which `gather` gets.
     if (result.results) cancellation.throwIfAborted()
-    const backups = context.session.backups.map(({ anchor: { id, name, changeId, files } }) => ({
+    const backups = context.session.backups.map(({ reflogEntry: { id, name, changeId, files } }) => ({
       id,
       name,
       changeId,

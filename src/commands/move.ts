@@ -8,7 +8,7 @@ import {
   checkStaleEntries,
   refuse,
   refuseInsideLiveJob,
-  type Place,
+  type WantedPath,
   refuseLinks,
 } from '../worktree/create/occupant.js'
 import { describeAll } from '../worktree/describe.js'
@@ -36,7 +36,7 @@ function checkMovable({ options, host }: Context, worktree: Worktree, all: Workt
   if (problem) throw badInput('worktree', `${quoted(worktree.path)} ${problem}`)
 }
 
-function destinationFor(context: Context, worktree: Worktree, typed: string): Place {
+function destinationFor(context: Context, worktree: Worktree, typed: string): WantedPath {
   const absolute = context.resolve(typed)
   refuseLinks('destination', absolute, context.host.workspace)
   // As in git and mv, an existing folder means inside it.

@@ -16,7 +16,7 @@ import {
   type Worktree,
 } from '../worktree/registry.js'
 import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
-import { hasOnlyGivenRefs, retireRepositories } from '../worktree/remove/job-repositories.js'
+import { hasOnlyGivenRefs, cleanUpRepositories } from '../worktree/remove/job-repositories.js'
 import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
@@ -59,7 +59,7 @@ async function checkRemovable(context: Context, worktree: Worktree): Promise<voi
 }
 
 /** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
-async function retireEmptied(
+async function cleanUpEmptied(
   { session }: Context,
   removed: Worktree[],
   onFailure: (message: string) => void,
@@ -67,7 +67,7 @@ async function retireEmptied(
   for (const repository of new Set(removed.map((worktree) => worktree.repository).filter(isJobRepository))) {
     if (readWorktrees(repository).length > 0 && jobHolding(repository.entry, session.job) === 'mine') continue
     const of = (await hasOnlyGivenRefs(repository)) ? 'this job' : 'ended jobs'
-    await retireRepositories(session, [repository], { reason: 'remove', of, onFailure })
+    await cleanUpRepositories(session, [repository], { reason: 'remove', of, onFailure })
   }
 }
 
@@ -91,6 +91,6 @@ export async function remove(context: Context): Promise<Result> {
     log.info(`Removed ${worktree.path}`)
     return { ...removal, outcome: 'removed' }
   })
-  await retireEmptied(context, worktrees, (message) => failures.push(message))
+  await cleanUpEmptied(context, worktrees, (message) => failures.push(message))
   return { outputs: { removed: removedPaths(reports) }, reports, failures }
 }

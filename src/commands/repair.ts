@@ -8,15 +8,15 @@ import { chooseRelative, hasRelativeLink } from '../worktree/links.js'
 import { isFolderOf, relink } from '../worktree/move.js'
 import { isClone, isLinked, isMain, presenceOf, readWorktree, type Worktree } from '../worktree/registry.js'
 import { narrows, selectWorktrees, withSelected } from '../worktree/select.js'
-import { tenure } from '../worktree/session.js'
+import { ownerState } from '../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
 import { allWorktrees, selectionOf } from './shared/sources.js'
 
 /** The entry that a folder belongs to, even if the repository has moved as well. */
 function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {
   const target = readGitFile(folder)
-  const fits = ({ adminDir, id }: Worktree): boolean =>
-    samePath(adminDir, target ?? '') || (!fs.existsSync(target ?? '') && id === path.basename(target ?? ''))
+  const fits = ({ gitDir, id }: Worktree): boolean =>
+    samePath(gitDir, target ?? '') || (!fs.existsSync(target ?? '') && id === path.basename(target ?? ''))
   return worktrees.find((worktree) =>
     isClone(worktree) ? isFolderOf(worktree, folder) : target && fits(worktree),
   )
@@ -24,7 +24,7 @@ function entryFor(folder: string, worktrees: Worktree[]): Worktree | undefined {
 
 /** True for a folder at its registered path whose `.git` file is missing or leads nowhere. */
 function hasBrokenLink(worktree: Worktree): boolean {
-  const { path: folder, owner, adminDir } = worktree
+  const { path: folder, owner, gitDir } = worktree
   if (
     !folder ||
     isClone(worktree) ||
@@ -36,9 +36,7 @@ function hasBrokenLink(worktree: Worktree): boolean {
   const target = readGitFile(folder)
   if (target)
     return (
-      !samePath(target, adminDir) &&
-      !fs.existsSync(target) &&
-      (!owner || path.basename(target) === worktree.id)
+      !samePath(target, gitDir) && !fs.existsSync(target) && (!owner || path.basename(target) === worktree.id)
     )
   return !owner || owner.site.folder === folderIdentity(folder)
 }
@@ -72,7 +70,7 @@ export async function repair(context: Context): Promise<Result> {
     : given.length === 0
       ? linked
       : []
-  for (const worktree of named.filter((one) => !repairs.has(one) && tenure(session, one) !== 'live')) {
+  for (const worktree of named.filter((one) => !repairs.has(one) && ownerState(session, one) !== 'live')) {
     // As in git, the flag also rewrites links that work.
     const mayConvert = options.relativePaths !== undefined && presenceOf(worktree) === 'present'
     if (mayConvert || hasBrokenLink(worktree)) repairs.set(worktree, worktree.path)
@@ -82,7 +80,7 @@ export async function repair(context: Context): Promise<Result> {
     const relative = isLinked(worktree)
       ? await chooseRelative(worktree.repository, options.relativePaths)
       : undefined
-    const hasWantedForm = relative === undefined || relative === hasRelativeLink(worktree.adminDir)
+    const hasWantedForm = relative === undefined || relative === hasRelativeLink(worktree.gitDir)
     if (samePath(worktree.path, folder) && isFolderOf(worktree, folder) && hasWantedForm) continue
     await withSelected(session, worktree, (current) => relink(current, folder, relative))
     repaired.push(...[readWorktree(worktree.repository, worktree.id) ?? []].flat())

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { listBackups, type Anchor } from '../backup/reflog.js'
+import { listBackups, type BackupEntry } from '../backup/reflog.js'
 import { GitError } from '../git/git.js'
 import { eachStatusEntry } from '../git/status.js'
 import type { WorktreeStatus } from '../report/status.js'
@@ -26,10 +26,10 @@ const OPERATIONS = {
 }
 
 async function countWork(
-  { repository, adminDir, path: folder, owner }: Worktree,
+  { repository, gitDir, path: folder, owner }: Worktree,
   { commit }: WorktreeInfo,
 ): Promise<Pick<WorktreeStatus, 'changes' | 'operation' | 'unpushed'>> {
-  const git = toleratingMissingLfs(repository.git.at(adminDir, folder)).offline.with({
+  const git = toleratingMissingLfs(repository.git.at(gitDir, folder)).offline.with({
     env: { GIT_OPTIONAL_LOCKS: '0' },
   })
   const changes: NonNullable<WorktreeStatus['changes']> = { staged: 0, changed: 0, untracked: 0 }
@@ -39,7 +39,7 @@ async function countWork(
     if (entry.kind === 'changed' && entry.staged !== '.') changes.staged++
     if (entry.kind === 'changed' && entry.unstaged !== '.') changes.changed++
   })
-  const operation = Object.entries(OPERATIONS).find(([file]) => lstat(path.join(adminDir, file)))?.[1]
+  const operation = Object.entries(OPERATIONS).find(([file]) => lstat(path.join(gitDir, file)))?.[1]
   // A job may have fetched its commit by id, with no ref to show that the remote has it.
   const fetched = owner?.job && owner.base ? [owner.base] : []
   const count = [
@@ -55,7 +55,7 @@ async function countWork(
   return { changes, operation, unpushed: commit ? Number(await git.text(count)) : 0 }
 }
 
-function isBackupOf({ worktreeId, name }: Anchor, worktree: Worktree): boolean {
+function isBackupOf({ worktreeId, name }: BackupEntry, worktree: Worktree): boolean {
   return isMain(worktree)
     ? worktreeId === ''
     : isClone(worktree)
@@ -63,9 +63,13 @@ function isBackupOf({ worktreeId, name }: Anchor, worktree: Worktree): boolean {
       : worktreeId === worktree.id
 }
 
-async function statusOf(worktree: Worktree, info: WorktreeInfo, backups: Anchor[]): Promise<WorktreeStatus> {
+async function statusOf(
+  worktree: Worktree,
+  info: WorktreeInfo,
+  backups: BackupEntry[],
+): Promise<WorktreeStatus> {
   const [last] = backups
-    .filter((anchor) => isBackupOf(anchor, worktree))
+    .filter((reflogEntry) => isBackupOf(reflogEntry, worktree))
     .sort((a, b) => b.changeId - a.changeId)
   const lastBackup = last ? { id: last.id, time: new Date(last.time * 1000).toISOString() } : null
   const unknown = { ...info, changes: null, unpushed: null, lastBackup }
@@ -82,7 +86,7 @@ async function statusOf(worktree: Worktree, info: WorktreeInfo, backups: Anchor[
 export async function status(context: Context): Promise<Result> {
   const { session } = context
   const disk = new DiskUsage()
-  const backups = new Map<string, Anchor[]>()
+  const backups = new Map<string, BackupEntry[]>()
   const stores = new Map<string, RepositoryUsage>()
   const { worktrees, notes, failures } = await listed(context, async (home) => {
     const own = await listBackups(home)

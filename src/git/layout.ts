@@ -93,7 +93,7 @@ export function looseBranch(commonDir: string, branch: string): string | undefin
   return text && isOid(text) ? text : undefined
 }
 
-/** The name of a linked worktree's admin folder. Empty for the main worktree. */
-export function adminIdOf({ gitDir, commonDir }: Layout): string {
+/** The name of a linked worktree's gitdir. Empty for the main worktree. */
+export function worktreeIdIn({ gitDir, commonDir }: Layout): string {
   return gitDir === commonDir ? '' : path.basename(gitDir)
 }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, readText } from '../system/fs/files.js'
-import { adminRoot } from '../worktree/registry.js'
+import { linkedGitDirs } from '../worktree/registry.js'
 import { operands } from './arguments.js'
 import type { Invocation } from './invocation.js'
 
@@ -14,12 +14,12 @@ const REMOVE_HOLD_MS = 1000
 function pastBookkeeping(repository: Repository, { command, args }: Invocation): () => boolean {
   const action = command === 'worktree' ? operands(args)[0] : command
   if (action === 'add') {
-    const before = new Set(listFolder(adminRoot(repository)))
+    const before = new Set(listFolder(linkedGitDirs(repository)))
     const isWhole = (id: string): boolean =>
       ['HEAD', 'commondir'].every((name) =>
-        /[^0\s]/.test(readText(path.join(adminRoot(repository), id, name)) ?? ''),
+        /[^0\s]/.test(readText(path.join(linkedGitDirs(repository), id, name)) ?? ''),
       )
-    return () => listFolder(adminRoot(repository)).some((id) => !before.has(id) && isWhole(id))
+    return () => listFolder(linkedGitDirs(repository)).some((id) => !before.has(id) && isWhole(id))
   }
   if (action === 'pull') {
     const mergeStarted = (): number | undefined =>

@@ -13,7 +13,7 @@ import type { Invocation, Setting } from './invocation.js'
 
 /* Guards `git worktree`, by backing up the worktrees that it would remove. */
 
-/** The worktrees whose files or admin folder the command may delete. */
+/** The worktrees whose files or gitdir the command may delete. */
 function endangered(repository: Repository, { args }: Invocation, { cwd }: Setting): Worktree[] {
   const [action, ...names] = operands(args)
   const isNamed = ({ path: folder }: Worktree): boolean =>
@@ -50,15 +50,15 @@ export async function guardWorktrees(
       const copy = makeFolder(path.join(scratch, current.id))
       copies.set(current, copy)
       for (const log of ['index.bkl', 'worktree.bkl'].filter((name) =>
-        lstat(path.join(current.adminDir, name)),
+        lstat(path.join(current.gitDir, name)),
       )) {
-        fs.copyFileSync(path.join(current.adminDir, log), path.join(copy, log))
+        fs.copyFileSync(path.join(current.gitDir, log), path.join(copy, log))
       }
     })
   }
   const ending = await run()
-  for (const [{ adminDir, name, path: folder }, copy] of copies) {
-    const logsSurvived = ['index.bkl', 'worktree.bkl'].some((log) => lstat(path.join(adminDir, log)))
+  for (const [{ gitDir, name, path: folder }, copy] of copies) {
+    const logsSurvived = ['index.bkl', 'worktree.bkl'].some((log) => lstat(path.join(gitDir, log)))
     if (!logsSurvived) await archiveLogs(repository, copy, { name, path: folder })
   }
   removeFolder(scratch)

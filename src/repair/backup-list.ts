@@ -14,7 +14,7 @@ import { changeBoundary } from '../store/shallow.js'
 import { cancellation } from '../system/process/cancellation.js'
 import { lstat, readText, removeFile, writeAtomically } from '../system/fs/files.js'
 import { shortId } from '../system/text/text.js'
-import { anchorMessage, BACKUP_REF, readManifest } from '../backup/reflog.js'
+import { reflogMessage, BACKUP_REF, readManifest } from '../backup/reflog.js'
 import { countFiles } from '../backup/manifest.js'
 
 /* Keeping the backups of a damaged store that can still be read, and naming the rest. */
@@ -81,7 +81,7 @@ async function findUnlisted(store: Repository, commits: Iterable<string>, listed
       step: '-',
       worktreeId: '',
     }
-    found.push({ commit, time: Number(time), message: anchorMessage(about) })
+    found.push({ commit, time: Number(time), message: reflogMessage(about) })
   }
   return found
 }

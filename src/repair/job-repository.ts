@@ -4,7 +4,7 @@ import { ConfigFile } from '../git/config-file.js'
 import { hasCause } from '../git/failure.js'
 import { areWhole, isIndexDamaged } from '../git/integrity.js'
 import {
-  borrowedDirOf,
+  alternatesDirOf,
   dropEntry,
   isLost,
   jobHolding,
@@ -12,7 +12,7 @@ import {
 } from '../repository/job-repository.js'
 import { makeFolder, moveAcrossMounts, removeFile } from '../system/fs/files.js'
 import { adoptFolder, EARLIER_JOB } from '../worktree/adopt.js'
-import { OWNER_VERSION, siteOf, tenureOf, type Owner } from '../worktree/owner.js'
+import { OWNER_VERSION, siteOf, ownerStateOf, type Owner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'
 import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../worktree/registry.js'
 import type { Session } from '../worktree/session.js'
@@ -26,10 +26,10 @@ import { JobRepository } from '../git/repository.js'
 async function dropDamagedIndexes(repository: JobRepository, keepCopy: KeepCopy): Promise<string[]> {
   const dropped: string[] = []
   for (const worktree of readWorktrees(repository)) {
-    await withWorktree(worktree, async ({ adminDir, name }) => {
-      if (!(await isIndexDamaged(repository.git.at(adminDir), adminDir, repository.hash))) return
-      keepCopy(path.join(adminDir, 'index'))
-      removeFile(path.join(adminDir, 'index'))
+    await withWorktree(worktree, async ({ gitDir, name }) => {
+      if (!(await isIndexDamaged(repository.git.at(gitDir), gitDir, repository.hash))) return
+      keepCopy(path.join(gitDir, 'index'))
+      removeFile(path.join(gitDir, 'index'))
       dropped.push(`the index of ${name}`)
     })
   }
@@ -44,7 +44,7 @@ async function repairFiles(
   if (isLost(repository)) return { repaired: [], isWhole: false }
   try {
     const repaired = await dropDamagedIndexes(repository, keepCopy)
-    for (const objectsDir of [repository.objectsDir, borrowedDirOf(repository.entry)])
+    for (const objectsDir of [repository.objectsDir, alternatesDirOf(repository.entry)])
       repaired.push(...(await repairObjectFiles(repository.git, objectsDir, keepCopy)))
     return { repaired, isWhole: await areWhole(repository, [], ['--all', '--reflog', '--indexed-objects']) }
   } catch (error) {
@@ -69,12 +69,12 @@ function earlierOwner({ name, path: folder }: Worktree): Owner {
 /** Moves the gitdir to `aside`, and registers the worktrees' files in the store, where they are backed up as usual. */
 async function setAside(repository: JobRepository, worktrees: Worktree[], aside: string): Promise<void> {
   const present = worktrees.filter((worktree) => presenceOf(worktree) === 'present')
-  for (const { adminDir, name, path: folder } of worktrees)
-    await archiveLogs(repository, adminDir, { name, path: folder })
-  const gitDir = path.join(makeFolder(aside), 'git')
-  if (!isLost(repository)) moveAcrossMounts(repository.commonDir, gitDir)
+  for (const { gitDir, name, path: folder } of worktrees)
+    await archiveLogs(repository, gitDir, { name, path: folder })
+  const target = path.join(makeFolder(aside), 'git')
+  if (!isLost(repository)) moveAcrossMounts(repository.commonDir, target)
   // Its config may hold a token, which must end with its job.
-  const config = ConfigFile.of(makeFolder(gitDir))
+  const config = ConfigFile.of(makeFolder(target))
   for (const file of [config.file, `${config.file}.lock`]) removeFile(file)
   await config.set([['core.bare', 'true']])
   for (const worktree of present) {
@@ -100,7 +100,7 @@ export function repairJobRepository(
     const { repaired, isWhole } = await repairFiles(repository, keepCopy)
     const worktrees = readWorktrees(repository)
     const isInUse = ({ owner }: Worktree): boolean =>
-      owner?.step !== step && ['mine', 'live'].includes(tenureOf(owner, job))
+      owner?.step !== step && ['mine', 'live'].includes(ownerStateOf(owner, job))
     if (isWhole || worktrees.some(isInUse)) {
       if (repaired.length > 0)
         log.warn(`${repository.commonDir} had damaged files: ${repaired.slice(0, 10).join(', ')}.`)

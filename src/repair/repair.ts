@@ -1,7 +1,7 @@
 import { Store, takeSuspects } from '../git/repository.js'
 import { isJobRepository } from '../repository/job-repository.js'
 import { DamagedStore } from '../store/damage.js'
-import { dropSeeds } from '../store/shared-packs.js'
+import { dropSharedPacks } from '../store/shared-packs.js'
 import { cancellation } from '../system/process/cancellation.js'
 import { messageOf } from '../system/errors.js'
 import type { Session } from '../worktree/session.js'
@@ -34,7 +34,7 @@ export async function repairDamage(session: Session, request: RepairRequest): Pr
         if (suspect.home.commonDir === gitDir) repairs.push(await repairJobRepository(session, suspect))
       if (!repairs.includes(true)) continue
       // They share their files with the store and the jobs, and can be packed again.
-      await store.lock('seeds', (locked) => dropSeeds(locked, () => false))
+      await store.lock('seeds', (locked) => dropSharedPacks(locked, () => false))
       isRepaired = true
     } catch (trouble) {
       cancellation.throwIfAborted()

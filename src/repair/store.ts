@@ -4,7 +4,7 @@ import { ParentReader } from '../git/parents.js'
 import { changeRefs, readRefs, shortRefName } from '../git/refs.js'
 import { Holding, refuseNewerStore, type Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
-import { PIN_PREFIX } from '../store/keep-refs.js'
+import { KEEP_REF_PREFIX } from '../store/keep-refs.js'
 import { changeBoundary } from '../store/shallow.js'
 import { plural } from '../system/text/text.js'
 import { repairBackupList } from './backup-list.js'
@@ -29,7 +29,7 @@ async function readAllCommits(store: Repository): Promise<Map<string, string[]>>
 }
 
 /** Ends history wherever a parent is gone. Returns whether that was anywhere new. */
-async function cutAtGaps(store: Repository, commits: Map<string, string[]>): Promise<boolean> {
+async function makeShallowAtGaps(store: Repository, commits: Map<string, string[]>): Promise<boolean> {
   const shallow = store.shallowCommits()
   const added = [...commits]
     .filter(([commit, parents]) => !shallow.has(commit) && parents.some((parent) => !commits.has(parent)))
@@ -43,7 +43,7 @@ async function dropBrokenRefs(store: Repository): Promise<number> {
   const listed = await readRefs(store.git.with({ env: { GIT_REF_PARANOIA: '1' } }), [])
   const refs = [...listed].filter(([name]) => name !== BACKUP_REF)
   const isCopy = ([name]: [string, string]): boolean =>
-    ['refs/remotes/', 'refs/tags/', PIN_PREFIX].some((prefix) => name.startsWith(prefix))
+    ['refs/remotes/', 'refs/tags/', KEEP_REF_PREFIX].some((prefix) => name.startsWith(prefix))
   // Copies of the remote's refs can all be had again, so they are not worth a look each.
   const groups = [refs.filter(isCopy), ...refs.filter((ref) => !isCopy(ref)).map((ref) => [ref])]
   const broken: [string, string][] = []
@@ -74,7 +74,7 @@ async function checkAndRepair(
   store.reopen()
   damaged.push(...(await repairObjectFiles(store.git, store.objectsDir, keepCopy)))
   const commits = await readAllCommits(store)
-  if (await cutAtGaps(store, commits)) damaged.push('history')
+  if (await makeShallowAtGaps(store, commits)) damaged.push('history')
   const refs = await dropBrokenRefs(store)
   if (refs > 0) damaged.push(plural(refs, 'ref'))
   const origin = url ?? store.config.get('remote.origin.url')

@@ -28,21 +28,21 @@ export function artifactsFolder(repository: Repository): string {
   return path.join(repository.stateDir, 'artifacts')
 }
 
-function folderName({ anchor }: Backup): string {
-  return `${anchor.name
+function folderName({ reflogEntry }: Backup): string {
+  return `${reflogEntry.name
     .replace(/[^\w.-]+/g, '-')
     .replace(/^\.+/, '')
-    .slice(0, 60)}-${anchor.id}`
+    .slice(0, 60)}-${reflogEntry.id}`
 }
 
 /** An earlier step's lines, from logs that may have moved with their worktree's removal. */
-function findLogLines({ repository, anchor }: Backup, folders: LogFolder[], id: LogId): LogEntry[] {
-  const sources = folders.filter((logs) => logs.id === anchor.worktreeId).map((logs) => logs.folder)
+function findLogLines({ repository, reflogEntry }: Backup, folders: LogFolder[], id: LogId): LogEntry[] {
+  const sources = folders.filter((logs) => logs.id === reflogEntry.worktreeId).map((logs) => logs.folder)
   const files = (id === 'gitdir' ? [''] : sources).map((source) => logPath(repository, source, id))
   const entries: LogEntry[] = []
   for (const file of new Set(files)) {
     for (const entry of readLog(file, { newestFirst: true })) {
-      if (entry.changeId === anchor.changeId) entries.push(entry)
+      if (entry.changeId === reflogEntry.changeId) entries.push(entry)
       else if (entries.length > 0) break
     }
   }
@@ -76,10 +76,11 @@ export async function writeArtifact(
   )
   for (const backup of backups) {
     const own = path.join(folder, folderName(backup))
-    const about = summary.backups.find(({ id }) => id === backup.anchor.id)
+    const about = summary.backups.find(({ id }) => id === backup.reflogEntry.id)
     try {
       // Another job's work is not this job's to publish, unless it was asked to take it.
-      const mayLeave = !isIncidental(backup.anchor.reason) || backup.anchor.job === (session.job?.key ?? '-')
+      const mayLeave =
+        !isIncidental(backup.reflogEntry.reason) || backup.reflogEntry.job === (session.job?.key ?? '-')
       if (delivery.kind === 'full' && about && mayLeave) {
         const withheld = await exportBackup(
           backup.repository,
@@ -97,7 +98,7 @@ export async function writeArtifact(
       if (error instanceof Cancelled) throw error
       removeFolder(own)
       backup.repository.log.warn(
-        `The content of backup ${backup.anchor.id} is not in the artifact. ${messageOf(error)}`,
+        `The content of backup ${backup.reflogEntry.id} is not in the artifact. ${messageOf(error)}`,
       )
     }
     writeLogLines(backup, logs.get(backup.repository) ?? [], own)

@@ -83,7 +83,7 @@ export function omissions(leftOut: LeftOut[]): Omission[] {
 }
 
 export async function manifestOf(backup: Backup): Promise<Manifest> {
-  return (backup.manifest ??= await readManifest(backup.repository, backup.anchor.commit))
+  return (backup.manifest ??= await readManifest(backup.repository, backup.reflogEntry.commit))
 }
 
 type CountedFile = FileSummary & { path: BytePath }
@@ -132,14 +132,14 @@ async function summarizeFiles(
 }
 
 async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
-  const { repository, anchor } = backup
+  const { repository, reflogEntry } = backup
   const manifest = await manifestOf(backup)
   const nested = withNested(manifest).flatMap(([state, prefix]) =>
     state.nested.map(({ path, commitCount }) => ({ path: pathToText(bytes`${prefix}${path}`), commitCount })),
   )
   return {
-    id: anchor.id,
-    changeId: anchor.changeId,
+    id: reflogEntry.id,
+    changeId: reflogEntry.changeId,
     name: manifest.name,
     kind: manifest.kind,
     reason: manifest.reason,

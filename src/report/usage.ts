@@ -125,13 +125,13 @@ export function renderStatus({ usage, worktrees }: StatusPage, notes: string[], 
   })
   let room = MAX_DETAIL_BYTES
   const shown = sections.filter((section) => (room -= Buffer.byteLength(section)) > 0)
-  const isCut = shown.length < sections.length || rows.length < stores.size
+  const isShallow = shown.length < sections.length || rows.length < stores.size
   return [
     `## ${stores.size > 0 ? headline(usage) : plural([...worktrees.values()].flat().length, 'worktree')}`,
     ...failures.slice(0, 20).map((failure) => `❌ ${code(failure, 600)}`),
     ...(rows.length > 0 ? [table(HEADER, rows)] : []),
     ...shown,
-    ...(isCut ? ['The rest does not fit here, and is in the log.'] : []),
+    ...(isShallow ? ['The rest does not fit here, and is in the log.'] : []),
     ...notes.map((note) => prose(note)),
   ].join('\n\n')
 }

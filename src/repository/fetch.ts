@@ -16,16 +16,16 @@ import {
   type Wanted,
 } from '../store/fetch.js'
 import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
-import { supplyObjects, type Supply } from '../store/link-objects.js'
+import { linkObjects, type LinkRequest } from '../store/link-objects.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { lstat, writeAtomically } from '../system/fs/files.js'
-import { borrowedDirOf, isJobRepository } from './job-repository.js'
+import { alternatesDirOf, isJobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
 import { gapsFor } from '../store/partial.js'
 
 /* Getting refs into a repository. A job's gets them through its store, and gets just what it asked for. */
 
-export interface ObtainOptions extends FetchOptions {
+export interface FetchRequest extends FetchOptions {
   /** False uses only what was fetched before. */
   fetch: boolean
   /** Also write refs that are neither branches nor tags, where actions/checkout does. */
@@ -39,7 +39,7 @@ function otherCopyOf({ fullRef, fromEvent }: Want): string | undefined {
 }
 
 function isEmpty(repository: JobRepository): boolean {
-  return !hasObjects(repository) && !lstat(borrowedDirOf(repository.entry))
+  return !hasObjects(repository) && !lstat(alternatesDirOf(repository.entry))
 }
 
 /** A job's later step never cuts what an earlier one got: in a repository with all history, there is no depth. */
@@ -48,10 +48,13 @@ export function depthFor(repository: JobRepository, depth: number): number {
 }
 
 /** Fills a job's repository from its store, and moves its shallow boundary to match. */
-export async function supplyJob(
+export async function linkIntoJob(
   repository: JobRepository,
   reach: Reach,
-  supply: Pick<Supply, 'tips' | 'checkedOut' | 'isEverything' | 'isPublic' | 'exactPacks' | 'outgrowsFilter'>,
+  linkRequest: Pick<
+    LinkRequest,
+    'tips' | 'checkedOut' | 'isEverything' | 'isPublic' | 'exactPacks' | 'outgrowsFilter'
+  >,
 ): Promise<void> {
   const { entry, objectsDir } = repository
   const { cuts, inside } = reach
@@ -59,8 +62,14 @@ export async function supplyJob(
   const fresh = [...cuts].filter((commit) => !before.has(commit))
   const added = isEmpty(repository) ? fresh : await outsideHistory(repository, fresh)
   const partial = repository.isPartial
-  await supplyObjects(entry.store, { ...supply, objectsDir, borrowIn: borrowedDirOf(entry), cuts, partial })
-  const reached = inside ?? (await reachedAmong(entry.store, supply.tips, before))
+  await linkObjects(entry.store, {
+    ...linkRequest,
+    objectsDir,
+    alternatesDir: alternatesDirOf(entry),
+    cuts,
+    partial,
+  })
+  const reached = inside ?? (await reachedAmong(entry.store, linkRequest.tips, before))
   await changeBoundary(repository, {
     added,
     lifted: [...before].filter((commit) => reached.has(commit) && !cuts.has(commit)),
@@ -115,11 +124,11 @@ async function withoutOwn(repository: JobRepository, refs: Wanted[]): Promise<Wa
   return refs.filter((ref) => !isOwn(ref))
 }
 
-async function obtainThroughStore(
+async function fetchThroughStore(
   repository: JobRepository,
   remote: Remote,
   refs: Wanted[],
-  asked: ObtainOptions,
+  asked: FetchRequest,
 ): Promise<void> {
   const { store } = repository.entry
   const wasEmpty = isEmpty(repository)
@@ -141,7 +150,7 @@ async function obtainThroughStore(
   if (options.fetch)
     await fillGaps(store, remote, { commits: tips, filter: options.filter, cuts: reach.cuts })
   const isPublic = wants.length === remoteWants.length
-  await supplyJob(repository, reach, {
+  await linkIntoJob(repository, reach, {
     tips,
     checkedOut: [...new Set(refs.map((ref) => ref.commit))],
     isEverything: Boolean(options.allBranches && options.allTags),
@@ -149,7 +158,7 @@ async function obtainThroughStore(
     outgrowsFilter: gapsFor(store, options.filter) !== undefined,
     exactPacks: isPublic && store.isPartial === repository.isPartial ? exactPacks : [],
   })
-  options.onSupplied?.({ store, remote, wants, target: repository, isPublic })
+  options.onLinked?.({ store, remote, wants, target: repository, isPublic })
   // Only the job's own copy of a branch is put at a pinned commit. Other jobs read the store's.
   const moved = refs.flatMap(({ commit, remote, movedRef }) =>
     remote && movedRef ? [wantOf({ commit, fullRef: movedRef, fromEvent: true })] : [],
@@ -160,11 +169,11 @@ async function obtainThroughStore(
 }
 
 /** Makes sure that the commits are in the repository, with the history and the refs that the options ask for. */
-export async function obtain(
+export async function fetchInto(
   repository: Repository,
   origin: Remote | undefined,
   refs: Wanted[],
-  options: ObtainOptions,
+  options: FetchRequest,
 ): Promise<void> {
   const isDirect = ({ remote }: Wanted): boolean =>
     !isJobRepository(repository) || (remote !== undefined && remote !== origin)
@@ -173,7 +182,7 @@ export async function obtain(
       repository,
       refs.filter((ref) => !isDirect(ref)),
     )
-    if (wanted.length > 0) await obtainThroughStore(repository, origin, wanted, options)
+    if (wanted.length > 0) await fetchThroughStore(repository, origin, wanted, options)
   }
   if (options.fetch) await fetchRefs(repository, refs.filter(isDirect), options)
 }

@@ -11,7 +11,7 @@ import {
 } from '../git/repository.js'
 import { isRunning, type Job } from '../job/job.js'
 import { initBare, originConfig } from '../store/store.js'
-import { stopBorrowing } from '../store/link-objects.js'
+import { dropAlternates } from '../store/link-objects.js'
 import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   digest,
@@ -77,7 +77,7 @@ export function bareDirOf({ folder }: StoreEntry): string {
 }
 
 /** Holds the packs that could be neither linked nor copied into the repository. */
-export function borrowedDirOf({ folder }: StoreEntry): string {
+export function alternatesDirOf({ folder }: StoreEntry): string {
   return path.join(folder, 'borrowed')
 }
 
@@ -236,11 +236,11 @@ export async function dropEntry({ store, folder }: StoreEntry): Promise<void> {
 
 /** Makes a job's clone an ordinary one for good, because another tool has taken it over. */
 export async function disown({ entry, commonDir, objectsDir }: JobRepository): Promise<void> {
-  for (const pack of packsIn(packFolder(borrowedDirOf(entry))))
+  for (const pack of packsIn(packFolder(alternatesDirOf(entry))))
     placePack(pack, packFolder(objectsDir), lstat(`${pack}.promisor`) ? ['promisor'] : [], (from, to) =>
       linkOrCopy(realPath(from), to),
     )
-  stopBorrowing(objectsDir, borrowedDirOf(entry))
+  dropAlternates(objectsDir, alternatesDirOf(entry))
   removeCloneLink(commonDir)
   await dropEntry(entry)
 }

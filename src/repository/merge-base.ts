@@ -14,13 +14,13 @@ async function certainMergeBase(
   const bases = await repository.git.lines(['merge-base', '--all', base, tip], { accept: [1] })
   const shallow = repository.shallowCommits()
   if (bases.length === 0 || shallow.size === 0) return bases[0]
-  let isCut = false
+  let isShallow = false
   await repository.git.each(
     ['rev-list', base, tip, '--not', ...bases],
     '\n',
-    (commit) => (isCut ||= shallow.has(commit)),
+    (commit) => (isShallow ||= shallow.has(commit)),
   )
-  return isCut ? undefined : bases[0]
+  return isShallow ? undefined : bases[0]
 }
 
 /** Deepens step by step until each ref's merge base with `base` is known. Returns them by commit. */

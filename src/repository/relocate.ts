@@ -5,7 +5,7 @@ import { REFTABLE_HEAD } from '../git/layout.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
 import type { JobRepository, Repository } from '../git/repository.js'
 import { BARE_HEAD } from '../store/store.js'
-import { borrow, copyLimit, sayBorrowed } from '../store/link-objects.js'
+import { borrow, copyLimit, sayAlternatesAreUsed } from '../store/link-objects.js'
 import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   listFolder,
@@ -18,7 +18,7 @@ import {
   writeAtomically,
 } from '../system/fs/files.js'
 import { formatSize } from '../system/text/text.js'
-import { bareDirOf, borrowedDirOf, writeCloneLink } from './job-repository.js'
+import { bareDirOf, alternatesDirOf, writeCloneLink } from './job-repository.js'
 import { ConfigFile } from '../git/config-file.js'
 import { moveFolder } from '../system/fs/move-folder.js'
 
@@ -63,11 +63,11 @@ function copyOut({ entry, commonDir }: JobRepository, draft: string): void {
   copyGitDir(commonDir, draft, (packs, folder) => {
     const size = sizeOfPacks(packs)
     const borrows = size > copyLimit(entry.store)
-    if (borrows) sayBorrowed(entry.store, size)
+    if (borrows) sayAlternatesAreUsed(entry.store, size)
     else entry.store.log.info(`The store is on another mount, so ${formatSize(size)} of objects are copied`)
     for (const pack of packs)
-      placePack(pack, borrows ? packFolder(borrowedDirOf(entry)) : folder, marksOf(pack))
-    if (borrows) borrow(path.dirname(folder), borrowedDirOf(entry))
+      placePack(pack, borrows ? packFolder(alternatesDirOf(entry)) : folder, marksOf(pack))
+    if (borrows) borrow(path.dirname(folder), alternatesDirOf(entry))
   })
 }
 

@@ -12,10 +12,10 @@ import { realPath } from '../system/fs/paths.js'
 import { Folder } from '../system/fs/walk.js'
 import { isWholePack } from '../git/integrity.js'
 import { hasObjects } from './download.js'
-import type { Supplied } from './fetch.js'
+import type { LinkedObjects } from './fetch.js'
 import { linkLfsObjects } from './lfs.js'
-import { repin } from './keep-refs.js'
-import { saveSeed } from './shared-packs.js'
+import { renewKeepRefs } from './keep-refs.js'
+import { saveSharedPack } from './shared-packs.js'
 import { changeBoundary } from './shallow.js'
 import { localCopyOf } from './tracking.js'
 import { RecordFormat } from '../system/fs/record-format.js'
@@ -63,7 +63,7 @@ const cacheContents = new RecordFormat<{ repositories: CachedRepository[] }>(CAC
   Array.isArray(contents.repositories),
 )
 
-/** A repository's own packs, and those that it borrows. */
+/** A repository's own packs, and those of its alternate. */
 export function packsSeenFrom(gitDir: string): string[] {
   const objectsDir = path.join(gitDir, 'objects')
   return [objectsDir, ...readLines(path.join(objectsDir, 'info', 'alternates'))].flatMap((folder) =>
@@ -72,10 +72,14 @@ export function packsSeenFrom(gitDir: string): string[] {
 }
 
 /** Lays an entry out in `folder`, from repositories that have just been filled. Each list is what one of them was given. */
-export function writeCacheEntry(folder: string, repositories: Supplied[][], isEverything: boolean): void {
+export function writeCacheEntry(
+  folder: string,
+  repositories: LinkedObjects[][],
+  isEverything: boolean,
+): void {
   const contents = repositories.map((supplies, position): CachedRepository => {
-    const { store, remote, target } = supplies[0] as Supplied
-    const wants = supplies.flatMap((supply) => supply.wants)
+    const { store, remote, target } = supplies[0] as LinkedObjects
+    const wants = supplies.flatMap((linkRequest) => linkRequest.wants)
     const own = path.join(folder, String(position))
     for (const pack of packsSeenFrom(target.commonDir))
       placePack(pack, packFolder(own), [], (from, to) => linkOrCopy(realPath(from), to))
@@ -142,13 +146,13 @@ export function fillFromCache(store: Repository, cached: CachedRepository, own: 
     for (const pack of packs)
       placePack(pack, packFolder(store.objectsDir), cached.partial ? ['promisor'] : [])
     linkLfsObjects(own, store.commonDir)
-    const refs = [...Object.entries(cached.refs), ...repin(new Map(), cached.commits).updates]
+    const refs = [...Object.entries(cached.refs), ...renewKeepRefs(new Map(), cached.commits).updates]
     writeAtomically(
       path.join(store.commonDir, 'packed-refs'),
       linesOf(refs.map(([ref, oid]) => `${oid} ${ref}`)),
     )
     const tips = [...new Set(refs.map(([, oid]) => oid))]
-    if (cached.isEverything) saveSeed(locked, { kind: 'history', tips, partial: cached.partial }, packs)
+    if (cached.isEverything) saveSharedPack(locked, { kind: 'history', tips, partial: cached.partial }, packs)
     return true
   }
   return store.lock('seeds', (locked) => locked.lock('fetch', fill))

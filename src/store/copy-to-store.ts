@@ -6,12 +6,12 @@ import { readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { removeFolder } from '../system/fs/files.js'
 import { LEFT_BRANCHES } from './left-branches.js'
-import { PIN_PREFIX } from './keep-refs.js'
+import { KEEP_REF_PREFIX } from './keep-refs.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
 
 /* Bringing a job's own objects into its store, which outlives it. */
 
-export interface Carried {
+export interface CopiedObjects {
   /** The commits at which the job's history ends, and the store's must too. */
   cuts: string[]
 }
@@ -19,7 +19,7 @@ export interface Carried {
 /** The commits that the store's refs prove whole. */
 async function storeTips(store: Repository): Promise<Set<string>> {
   return new Set(
-    (await readRefs(store.git, ['refs/remotes/', 'refs/tags/', PIN_PREFIX, LEFT_BRANCHES])).values(),
+    (await readRefs(store.git, ['refs/remotes/', 'refs/tags/', KEEP_REF_PREFIX, LEFT_BRANCHES])).values(),
   )
 }
 
@@ -41,19 +41,19 @@ async function promiseMissing(job: Repository, pack: string, revisions: string[]
 }
 
 /** Writes into `objectsDir` what the store lacks of these commits and blobs. */
-export async function carryToStore(
+export async function copyToStore(
   job: Repository,
   objectsDir: string,
   { commits, blobs = [] }: { commits: string[]; blobs?: string[] },
-): Promise<Carried> {
+): Promise<CopiedObjects> {
   const store = job.home
   const tips = await storeTips(store)
   const lacking = commits.filter((commit) => !tips.has(commit))
   if (lacking.length + blobs.length === 0) return { cuts: [] }
-  const jobCuts = job.shallowCommits()
+  const jobShallowCommits = job.shallowCommits()
   const known = lacking.length > 0 ? [...tips].map((tip) => `^${tip}`) : []
   const revisions = [...lacking, ...blobs, ...known]
-  const cuts = [...jobCuts, ...store.shallowCommits()]
+  const cuts = [...jobShallowCommits, ...store.shallowCommits()]
   // The overlay's own `alternates` shows the store's objects.
   const pack = await writePack(
     { git: store.git, objectsDir: job.objectsDir },
@@ -61,20 +61,24 @@ export async function carryToStore(
     { revisions, cuts, mayLack: job.isPartial || store.isPartial, scratch: store.scratchPath() },
   )
   if (pack && job.isPartial) await promiseMissing(job, pack, revisions)
-  const doubtful = lacking.length > 0 ? [...jobCuts].filter((cut) => !tips.has(cut)) : []
+  const doubtful = lacking.length > 0 ? [...jobShallowCommits].filter((cut) => !tips.has(cut)) : []
   if (!pack || doubtful.length === 0) return { cuts: [] }
   const packed = await store.git.text(['show-index'], { input: fs.readFileSync(`${pack}.idx`) })
-  const carried = new Set(packed.match(/\b[0-9a-f]{40,}\b/g))
+  const copied = new Set(packed.match(/\b[0-9a-f]{40,}\b/g))
   return {
     cuts: await outsideHistory(
       store,
-      doubtful.filter((cut) => carried.has(cut)),
+      doubtful.filter((cut) => copied.has(cut)),
     ),
   }
 }
 
 /** Runs `refer`, which makes the store refer to what was carried. No `git prune` may see a cut before that. */
-export function referToCarried<T>(store: Repository, { cuts }: Carried, refer: () => Promise<T>): Promise<T> {
+export function referToCopied<T>(
+  store: Repository,
+  { cuts }: CopiedObjects,
+  refer: () => Promise<T>,
+): Promise<T> {
   if (cuts.length === 0) return refer()
   return store.lock('fetch', async () => {
     await changeBoundary(store, { added: cuts })
@@ -83,7 +87,7 @@ export function referToCarried<T>(store: Repository, { cuts }: Carried, refer: (
 }
 
 /** Carries commits over, then runs `refer`. */
-export async function withCarried<T>(
+export async function withCopiedToStore<T>(
   job: Repository,
   commits: string[],
   refer: () => Promise<T>,
@@ -91,9 +95,9 @@ export async function withCarried<T>(
   const store = job.home
   const overlay = store.scratchPath()
   try {
-    const carried = await carryToStore(job, overlay, { commits })
+    const copied = await copyToStore(job, overlay, { commits })
     mergeOverlay(overlay, store.objectsDir)
-    return await referToCarried(store, carried, refer)
+    return await referToCopied(store, copied, refer)
   } finally {
     removeFolder(overlay)
   }

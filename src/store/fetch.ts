@@ -9,7 +9,7 @@ import type { Resolved } from '../remote/resolve.js'
 import { removeFile } from '../system/fs/files.js'
 import { plural, redact } from '../system/text/text.js'
 import { download } from './download.js'
-import { PIN_PREFIX } from './keep-refs.js'
+import { KEEP_REF_PREFIX } from './keep-refs.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
 import { gapsFor, filterToFetch } from './partial.js'
@@ -17,7 +17,7 @@ import { gapsFor, filterToFetch } from './partial.js'
 /* Decides what a repository lacks of the wanted commits, and has `download.ts` bring it. */
 
 /** What a job's repository or a submodule was given from a store. */
-export interface Supplied {
+export interface LinkedObjects {
   store: Repository
   remote: Remote
   wants: Want[]
@@ -28,7 +28,7 @@ export interface Supplied {
 }
 
 export interface FetchOptions {
-  onSupplied?: (supplied: Supplied) => void
+  onLinked?: (linkedObjects: LinkedObjects) => void
   /** `Infinity` for all history. */
   depth: number
   allBranches?: boolean
@@ -146,7 +146,7 @@ export async function fillGaps(
 }
 
 function readLocalRefs({ git }: Repository): Promise<Map<string, string>> {
-  return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', PIN_PREFIX])
+  return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', KEEP_REF_PREFIX])
 }
 
 /** Fetches what is lacking of `wants`. Returns the packs that hold exactly the wants, if any are known to. */
@@ -156,7 +156,7 @@ export async function fetchWants(
   wants: Want[],
   options: FetchOptions,
 ): Promise<string[]> {
-  // Looking and pinning are one step, so that prune cannot come between them.
+  // Looking and writing keep-refs are one step, so that prune cannot come between them.
   const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
     repository.lock('bookkeeping', async (locked) => {
       const refs = await readLocalRefs(repository)

@@ -73,7 +73,7 @@ export async function fetchLfsObjects(
 
 /** Git whose git-lfs links the objects that `store` has, instead of downloading them. */
 export function withLfsObjectsOf(git: Git, store: Repository): Git {
-  // git-lfs looks in `lfs/` beside each alternate. This one holds no git objects, so git borrows none.
+  // git-lfs looks in `lfs/` beside each alternate. This one holds no git objects, so git finds none there.
   return git.seeing(store.stateDir)
 }
 

@@ -7,8 +7,8 @@ import { countObjects } from '../git/simple-git.js'
 import type { Remote } from '../remote/remote.js'
 import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/fs/files.js'
 import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
-import { IN_USE_SECONDS, PIN_PREFIX, pinsAmong } from './keep-refs.js'
-import { dropSeeds, renewSeeds } from './shared-packs.js'
+import { IN_USE_SECONDS, KEEP_REF_PREFIX, keepRefsAmong } from './keep-refs.js'
+import { dropSharedPacks, renewSharedPacks } from './shared-packs.js'
 import { deletedOnRemote } from './tracking.js'
 
 /* Keeps a store small. Other repositories are their owners' to collect. */
@@ -37,25 +37,25 @@ export function hasHadOwnWorktrees(store: Repository): boolean {
 
 /** Tells the refs that only fetching has made, which can be made again. */
 export function copiesOfRemote(store: Repository): (ref: string) => boolean {
-  const prefixes = [PIN_PREFIX, 'refs/remotes/', ...(hasHadOwnWorktrees(store) ? [] : ['refs/tags/'])]
+  const prefixes = [KEEP_REF_PREFIX, 'refs/remotes/', ...(hasHadOwnWorktrees(store) ? [] : ['refs/tags/'])]
   return (ref) => prefixes.some((prefix) => ref.startsWith(prefix))
 }
 
-/** Drops idle pins, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
+/** Drops idle keep-refs, old branches of jobs, and copies of branches that are idle or deleted. Returns their names. */
 export function dropUnusedRefs(
   store: Repository,
   { before, remote, onlyCopies, jobsAreRunning, dryRun }: UnusedRefs,
 ): Promise<string[]> {
   const drop = async (): Promise<string[]> => {
-    const refs = await readRefs(store.git, [PIN_PREFIX, LEFT_BRANCHES, 'refs/remotes/', 'refs/tags/'])
+    const refs = await readRefs(store.git, [KEEP_REF_PREFIX, LEFT_BRANCHES, 'refs/remotes/', 'refs/tags/'])
     const inUse = store.heldLocks('create-').length > 0
     const cutoff = inUse ? Math.min(before, Date.now() / 1000 - IN_USE_SECONDS) : before
-    const pins = pinsAmong(refs)
-    const idle = pins.filter((pin) => pin.wanted < cutoff)
-    const released = new Set(idle.map((pin) => pin.commit))
-    for (const pin of pins) if (pin.wanted >= cutoff) released.delete(pin.commit)
+    const keepRefs = keepRefsAmong(refs)
+    const idle = keepRefs.filter((pin) => pin.wanted < cutoff)
+    const cleanedUp = new Set(idle.map((pin) => pin.commit))
+    for (const pin of keepRefs) if (pin.wanted >= cutoff) cleanedUp.delete(pin.commit)
     const copies = [...refs]
-      .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && released.has(oid))
+      .filter(([ref, oid]) => !jobsAreRunning && ref.startsWith('refs/remotes/') && cleanedUp.has(oid))
       .map(([ref]) => ref)
     const unused = [
       ...new Set([
@@ -85,7 +85,7 @@ export async function emptyIfUnused(store: Repository, isUnused: () => boolean):
     (await readRefs(store.git, ['refs/'])).size === 0
   const empty = async (locked: Holding<'seeds'>): Promise<boolean> => {
     if (!(await isEmpty())) return false
-    dropSeeds(locked, () => false)
+    dropSharedPacks(locked, () => false)
     // An index without its pack would be damage, and a pack without its index is only passed over.
     for (const pack of packsIn(packFolder(store.objectsDir))) removeFile(`${pack}.idx`)
     const folders = listFolder(store.objectsDir).map((name) => path.join(store.objectsDir, name))
@@ -123,7 +123,7 @@ export async function collectGarbage(
   const wasQuiet = isQuiet()
   if (options.repack) {
     await store.lock('bookkeeping', () => store.git.run(['pack-refs', '--all']))
-    const shared = (await renewSeeds(store, options.idleBefore)).map(
+    const shared = (await renewSharedPacks(store, options.idleBefore)).map(
       (pack) => `--keep-pack=${path.basename(pack)}.pack`,
     )
     // This deletes no object: unreachable ones become loose, and wait for the step below.

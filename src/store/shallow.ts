@@ -65,10 +65,10 @@ export async function reachOf(repository: Repository, tips: string[], depth: num
     for (let level = 1; reader && level < depth && generation.length > 0; level++) {
       const parents = await reader.parentsOf(generation)
       // Git also lists a root commit as shallow, if a depth happens to end there.
-      const isCut = (commit: string): boolean => shallow.has(commit) && parents.get(commit)?.length !== 0
-      for (const commit of generation) (isCut(commit) ? reach.cuts : reach.inside).add(commit)
+      const isShallow = (commit: string): boolean => shallow.has(commit) && parents.get(commit)?.length !== 0
+      for (const commit of generation) (isShallow(commit) ? reach.cuts : reach.inside).add(commit)
       generation = generation
-        .flatMap((commit) => (isCut(commit) ? [] : (parents.get(commit) ?? [])))
+        .flatMap((commit) => (isShallow(commit) ? [] : (parents.get(commit) ?? [])))
         .filter((commit) => !seen.has(commit) && seen.add(commit))
     }
   } finally {
@@ -81,12 +81,12 @@ export async function reachOf(repository: Repository, tips: string[], depth: num
 export async function outsideHistory(repository: Repository, commits: string[]): Promise<string[]> {
   const outside = new Set(commits)
   if (outside.size === 0) return []
-  const adminDirs = listFolder(path.join(repository.commonDir, 'worktrees')).map((id) =>
+  const gitDirs = listFolder(path.join(repository.commonDir, 'worktrees')).map((id) =>
     path.join(repository.commonDir, 'worktrees', id),
   )
   const heads: string[] = []
-  for (const adminDir of adminDirs) {
-    const head = await readHeadLink(repository.git, adminDir).catch(() => undefined)
+  for (const gitDir of gitDirs) {
+    const head = await readHeadLink(repository.git, gitDir).catch(() => undefined)
     if (head?.commit) heads.push(head.commit)
   }
   // `--all` would read the other worktrees itself, and die if one is being removed just then.

@@ -5,7 +5,7 @@ import type { Remote } from '../remote/remote.js'
 import { ancestorsOf } from '../system/fs/byte-path.js'
 import { inBatches } from '../system/process/concurrency.js'
 import { messageOf } from '../system/errors.js'
-import { repin } from './keep-refs.js'
+import { renewKeepRefs } from './keep-refs.js'
 
 /* Writes the remote-tracking branches and tags for what was fetched. */
 
@@ -22,7 +22,7 @@ export interface Want {
   /** The remote's ref may be further on by now, so a copy that is here is not wound back. */
   fromEvent?: boolean
   /** It has no ref here that would hold it. */
-  needsPin?: boolean
+  needsKeepRef?: boolean
 }
 
 const PACK_REFS_ABOVE = 200
@@ -70,7 +70,7 @@ export function withoutCaseTwins(repository: Repository, remote: Remote, wants: 
       repository.log.warn(
         `${shortRefName(copy)} was left out: this file system cannot tell it from ${shortRefName(twin)}.`,
       )
-    return { ...want, fullRef: undefined, copy: undefined, needsPin: true }
+    return { ...want, fullRef: undefined, copy: undefined, needsKeepRef: true }
   })
 }
 
@@ -99,7 +99,7 @@ export interface Recording {
   downloaded: Set<string>
 }
 
-/** Pins what worktrees will use, and brings `origin/*` and tags up to date. */
+/** Writes keep-refs for what worktrees will use, and brings `origin/*` and tags up to date. */
 export async function recordWants(
   repository: Holding<'bookkeeping'>,
   remote: Remote,
@@ -140,10 +140,11 @@ export async function recordWants(
   ])
   for (const ref of updates.keys()) deletions.delete(ref)
   const checkedOut = wants.flatMap((want) =>
-    want.needsPin ? [want.oid] : want.checkedOut ? [want.commit] : [],
+    want.needsKeepRef ? [want.oid] : want.checkedOut ? [want.commit] : [],
   )
-  const pins = repository.kind === 'store' ? repin(refs, checkedOut) : { updates: [], deletions: [] }
-  await changeRefs(git, new Map(), [...pins.deletions, ...deletions])
-  await updateMost(repository, [...pins.updates, ...updates])
+  const keepRefs =
+    repository.kind === 'store' ? renewKeepRefs(refs, checkedOut) : { updates: [], deletions: [] }
+  await changeRefs(git, new Map(), [...keepRefs.deletions, ...deletions])
+  await updateMost(repository, [...keepRefs.updates, ...updates])
   if (updates.size > PACK_REFS_ABOVE) await git.run(['pack-refs', '--all'])
 }

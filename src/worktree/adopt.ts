@@ -25,10 +25,10 @@ export function hasLinkedWorktrees(folder: string): boolean {
 }
 
 /** Puts a repository that stands in the folder where the backup finds it, as a submodule that is not checked out. */
-export function setAsideGitDir(folder: string, adminDir: string): void {
-  const gitDir = path.join(folder, '.git')
-  if (!lstat(gitDir)?.isDirectory()) return
-  moveAcrossMounts(gitDir, path.join(makeFolder(path.join(adminDir, 'modules')), `replaced-${randomId()}`))
+export function setAsideGitDir(folder: string, gitDir: string): void {
+  const inFolder = path.join(folder, '.git')
+  if (!lstat(inFolder)?.isDirectory()) return
+  moveAcrossMounts(inFolder, path.join(makeFolder(path.join(gitDir, 'modules')), `replaced-${randomId()}`))
 }
 
 /** Registers the folder at the owner's base commit. It has no index, so a file that is missing is no change. */
@@ -41,7 +41,7 @@ export async function adoptFolder(repository: Repository, folder: string, owner:
     head: commit ? { commit } : { branch: id },
     owner: { ...owner, base: commit ?? null, site: siteOf(folder) },
   })
-  setAsideGitDir(folder, worktree.adminDir)
-  writeAtomically(path.join(folder, '.git'), gitFileText(worktree.adminDir))
+  setAsideGitDir(folder, worktree.gitDir)
+  writeAtomically(path.join(folder, '.git'), gitFileText(worktree.gitDir))
   return worktree
 }

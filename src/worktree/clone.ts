@@ -32,29 +32,29 @@ import { JobRepository } from '../git/repository.js'
 /** Marks, in the store's entry, a move of the repository that its linked worktrees may not know of yet. */
 const RELOCATING = 'relocating'
 
-/** Before the repository moves: an admin folder's relative link would lead nowhere from its new place. */
-export function anchorOthers(repository: JobRepository): void {
-  for (const { path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
-    if (hasRelativeLink(adminDir))
-      writeAtomically(path.join(adminDir, 'gitdir'), linkTexts(adminDir, folder, false).gitdir)
+/** Before the repository moves: a gitdir's relative link would lead nowhere from its new place. */
+export function makeLinksAbsolute(repository: JobRepository): void {
+  for (const { path: folder, gitDir } of readWorktrees(repository).filter(isLinked)) {
+    if (hasRelativeLink(gitDir))
+      writeAtomically(path.join(gitDir, 'gitdir'), linkTexts(gitDir, folder, false).gitdir)
   }
 }
 
 /** Points the linked worktrees at the repository's present place. */
 async function relinkOthers(repository: JobRepository): Promise<void> {
-  for (const { id, path: folder, adminDir } of readWorktrees(repository).filter(isLinked)) {
+  for (const { id, path: folder, gitDir } of readWorktrees(repository).filter(isLinked)) {
     const target = folder && readGitFile(folder)
-    if (!target || path.basename(target) !== id || (target !== adminDir && fs.existsSync(target))) continue
+    if (!target || path.basename(target) !== id || (target !== gitDir && fs.existsSync(target))) continue
     const link = (readText(path.join(folder, '.git')) ?? '').slice('gitdir: '.length)
-    writeLinks(adminDir, folder, !path.isAbsolute(link))
-    await relinkSubmodules(repository.git, adminDir, folder)
+    writeLinks(gitDir, folder, !path.isAbsolute(link))
+    await relinkSubmodules(repository.git, gitDir, folder)
   }
   removeFile(path.join(repository.entry.folder, RELOCATING))
 }
 
 async function relocating(repository: JobRepository, move: () => Promise<void>): Promise<void> {
   fs.writeFileSync(path.join(repository.entry.folder, RELOCATING), '')
-  anchorOthers(repository)
+  makeLinksAbsolute(repository)
   await move()
   await relinkOthers(repository)
 }
@@ -78,11 +78,11 @@ export function attachGitDir(repository: JobRepository, folder: string): Promise
 
 /** Moves the repository back into its store, which leaves the clone's folder as plain files. */
 export async function detachGitDir(clone: Worktree & { repository: JobRepository }): Promise<void> {
-  const { repository, adminDir, ownerDir, owner, name, path: folder } = clone
+  const { repository, gitDir, ownerDir, owner, name, path: folder } = clone
   // If we are killed, this proves that the files are ours.
   if (owner) writeOwner(ownerDir, { ...owner, filling: true })
-  await archiveLogs(repository, adminDir, { name, path: folder, ref: owner?.ref })
-  // Their admin folders move too. One around the clone is being removed by our caller.
+  await archiveLogs(repository, gitDir, { name, path: folder, ref: owner?.ref })
+  // Their gitdirs move too. One around the clone is being removed by our caller.
   const linked = readWorktrees(repository).filter((other) => isLinked(other) && !isInside(folder, other.path))
   await withWorktrees(linked, () =>
     repository.lock('bookkeeping', () => relocating(repository, () => moveIntoStore(repository))),

@@ -1,10 +1,10 @@
 import { Git } from '../git/git.js'
 import { looseBranch, readHeadLink, type Head } from '../git/layout.js'
 import { readRefs } from '../git/refs.js'
-import type { Tenure } from './owner.js'
+import type { OwnerState } from './owner.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from './registry.js'
 import { whyPrunable, type Cutoffs } from './remove/prune.js'
-import { tenure, type Session } from './session.js'
+import { ownerState, type Session } from './session.js'
 
 const DEFAULT_IDLE_SECONDS = 14 * 86_400
 
@@ -21,7 +21,7 @@ export interface WorktreeInfo {
   prunableReason: string | null
   main: boolean
   bare: boolean
-  owner: { state: Tenure; job: string | null; leaseUntil: string | null } | null
+  owner: { state: OwnerState; job: string | null; leaseUntil: string | null } | null
 }
 
 /** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
@@ -53,7 +53,7 @@ export function describe(session: Session, worktree: Worktree, head: Head, expir
     prunableReason: why ?? null,
     main: isMain(worktree),
     bare: isBare(worktree),
-    owner: owner ? { state: tenure(session, worktree), job: owner.job?.label ?? null, leaseUntil } : null,
+    owner: owner ? { state: ownerState(session, worktree), job: owner.job?.label ?? null, leaseUntil } : null,
   }
 }
 
@@ -71,7 +71,7 @@ export async function describeAll(
     const head =
       isBare(worktree) || (isClone(worktree) && presenceOf(worktree) === 'missing')
         ? {}
-        : await readHeadLink(git, worktree.adminDir)
+        : await readHeadLink(git, worktree.gitDir)
     let commit = head.branch ? looseBranch(commonDir, head.branch) : head.commit
     if (head.branch && !commit) {
       if (!branches.has(commonDir))

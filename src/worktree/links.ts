@@ -5,7 +5,7 @@ import { badInput } from '../system/errors.js'
 import { readText, writeAtomically } from '../system/fs/files.js'
 import { withSlashes } from '../system/fs/paths.js'
 
-/* The two files by which a linked worktree and its admin folder name each other. */
+/* The two files by which a linked worktree and its gitdir name each other. */
 
 const RELATIVE_SINCE = '2.48'
 
@@ -13,28 +13,28 @@ export function gitFileText(gitDir: string): string {
   return `gitdir: ${withSlashes(gitDir)}\n`
 }
 
-/** The content of the worktree's `.git`, and of its admin folder's `gitdir`. */
+/** The content of the worktree's `.git`, and of its gitdir's `gitdir` file. */
 export function linkTexts(
-  adminDir: string,
+  gitDir: string,
   folder: string,
   relative: boolean,
 ): { gitFile: string; gitdir: string } {
   const from = (start: string, target: string): string => (relative ? path.relative(start, target) : target)
   return {
-    gitFile: gitFileText(from(folder, adminDir)),
-    gitdir: `${withSlashes(from(adminDir, path.join(folder, '.git')))}\n`,
+    gitFile: gitFileText(from(folder, gitDir)),
+    gitdir: `${withSlashes(from(gitDir, path.join(folder, '.git')))}\n`,
   }
 }
 
-export function writeLinks(adminDir: string, folder: string, relative: boolean): void {
-  const { gitFile, gitdir } = linkTexts(adminDir, folder, relative)
+export function writeLinks(gitDir: string, folder: string, relative: boolean): void {
+  const { gitFile, gitdir } = linkTexts(gitDir, folder, relative)
   // Git for Windows hides the file, and a hidden file cannot be opened for overwriting.
   if (readText(path.join(folder, '.git')) !== gitFile) writeAtomically(path.join(folder, '.git'), gitFile)
-  writeAtomically(path.join(adminDir, 'gitdir'), gitdir)
+  writeAtomically(path.join(gitDir, 'gitdir'), gitdir)
 }
 
-export function hasRelativeLink(adminDir: string): boolean {
-  const link = readText(path.join(adminDir, 'gitdir'))
+export function hasRelativeLink(gitDir: string): boolean {
+  const link = readText(path.join(gitDir, 'gitdir'))
   return Boolean(link) && !path.isAbsolute(link ?? '')
 }
 

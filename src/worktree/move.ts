@@ -5,7 +5,7 @@ import { readCloneLink } from '../repository/job-repository.js'
 import { Failure } from '../system/errors.js'
 import { lstat, makeFolder, readText, removeFile, writeAtomically } from '../system/fs/files.js'
 import { samePath } from '../system/fs/paths.js'
-import { anchorOthers, followClone } from './clone.js'
+import { makeLinksAbsolute, followClone } from './clone.js'
 import { gitFileText, hasRelativeLink, writeLinks } from './links.js'
 import { announceInside } from './nesting.js'
 import { isInView, siteOf, writeOwner } from './owner.js'
@@ -20,16 +20,16 @@ const MOVING = 'worktree-action.moving'
 export function isFolderOf(worktree: Worktree, folder: string): boolean {
   return isClone(worktree)
     ? readCloneLink(path.join(folder, '.git'))?.id === worktree.repository.entry.id
-    : samePath(readGitFile(folder) ?? '', worktree.adminDir)
+    : samePath(readGitFile(folder) ?? '', worktree.gitDir)
 }
 
-/** Makes a folder and its admin folder point at each other. */
+/** Makes a folder and its gitdir point at each other. */
 export async function relink(worktree: LockedWorktree, folder: string, relative?: boolean): Promise<void> {
-  const { repository, adminDir, ownerDir, owner } = worktree
+  const { repository, gitDir, ownerDir, owner } = worktree
   if (isClone(worktree)) await followClone(worktree.repository, folder)
   else {
-    writeLinks(adminDir, folder, relative ?? hasRelativeLink(adminDir))
-    await relinkSubmodules(repository.git, adminDir, folder)
+    writeLinks(gitDir, folder, relative ?? hasRelativeLink(gitDir))
+    await relinkSubmodules(repository.git, gitDir, folder)
   }
   if (owner) writeOwner(ownerDir, { ...owner, site: siteOf(folder) })
   announceInside(folder, repository.commonDir)
@@ -42,8 +42,8 @@ export async function moveWorktree(
 ): Promise<void> {
   const intent = path.join(worktree.ownerDir, MOVING)
   // A relative link would lead nowhere from the new place.
-  if (isLinked(worktree)) writeAtomically(path.join(worktree.path, '.git'), gitFileText(worktree.adminDir))
-  if (isClone(worktree)) anchorOthers(worktree.repository)
+  if (isLinked(worktree)) writeAtomically(path.join(worktree.path, '.git'), gitFileText(worktree.gitDir))
+  if (isClone(worktree)) makeLinksAbsolute(worktree.repository)
   makeFolder(path.dirname(destination))
   writeAtomically(intent, destination)
   try {

@@ -4,9 +4,9 @@ import { readAllWorktrees } from './registry.js'
 
 /** The backup logs of every worktree, with what a user may call it: live ones first, then removed ones from the newest. */
 export function namedLogFolders({ home }: Repository): LogFolder[] {
-  const live = readAllWorktrees(home).map(({ repository, adminDir, name, path, owner }) => ({
-    id: worktreeIdOf(repository, adminDir),
-    folder: adminDir,
+  const live = readAllWorktrees(home).map(({ repository, gitDir, name, path, owner }) => ({
+    id: worktreeIdOf(repository, gitDir),
+    folder: gitDir,
     name,
     path,
     ref: owner?.ref,

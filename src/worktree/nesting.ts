@@ -9,11 +9,11 @@ import { hasCode } from '../system/errors.js'
 import { readLines } from '../system/fs/files.js'
 import { isInside, withSlashes } from '../system/fs/paths.js'
 import { isClone, presenceOf, readWorktrees, worktreeAt, type Worktree } from './registry.js'
-import { holderOf, tenure, type Session } from './session.js'
+import { holderOf, ownerState, type Session } from './session.js'
 
 /* Worktrees that lie inside other worktrees. */
 
-/** Lists, in a worktree's admin folder, the worktrees that we put inside it. Git hides those in ignored folders. */
+/** Lists, in a worktree's gitdir, the worktrees that we put inside it. Git hides those in ignored folders. */
 const GUESTS = 'worktree-action.guests'
 
 /** Tells the worktree around `folder`, if it is another repository's, not to delete what is there. */
@@ -36,7 +36,7 @@ export function worktreesInside(worktree: Worktree, all = readWorktrees(worktree
       isInside(other.path, worktree.path) &&
       presenceOf(other) === 'present',
   )
-  const guests = readLines(path.join(worktree.adminDir, GUESTS)).filter(
+  const guests = readLines(path.join(worktree.gitDir, GUESTS)).filter(
     (folder) =>
       isInside(folder, worktree.path) &&
       (fs.existsSync(readGitFile(folder) ?? '') || readCloneLink(path.join(folder, '.git'))),
@@ -49,7 +49,7 @@ export function liveJobAround(session: Session, folder: string): string | undefi
   const host = repositoryAround(path.dirname(folder))
   const isOurs = host?.workTree && (host.gitDir !== host.commonDir || readCloneLink(host.gitDir))
   const worktree = isOurs ? worktreeAt(host.workTree ?? '', session.locking) : undefined
-  return worktree && tenure(session, worktree) === 'live' ? holderOf(worktree) : undefined
+  return worktree && ownerState(session, worktree) === 'live' ? holderOf(worktree) : undefined
 }
 
 /** The first of the inner worktrees where one of `commits` has files. */

@@ -12,7 +12,7 @@ const OWNER_FILE = 'worktree-action.json'
 export const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'] as const
 export type CleanupMode = (typeof CLEANUP_MODES)[number]
 
-/** Our record in a worktree's admin folder. Times are in milliseconds. */
+/** Our record in a worktree's gitdir. Times are in milliseconds. */
 export interface Owner {
   version: number
   name: string
@@ -38,7 +38,7 @@ export interface Owner {
   /** The backup inputs of the step that made it. */
   policy?: PolicyOptions
   lfs?: boolean
-  /** The caches that its submodules borrow objects from. Only older releases make such submodules. */
+  /** The caches that are its submodules' alternates. Only older releases make such submodules. */
   modules?: string[]
 }
 
@@ -83,25 +83,25 @@ export function isInView(owner: Owner, worktreePath: string): boolean {
 
 const owners = new RecordFormat<Owner>(OWNER_VERSION, (owner) => Boolean(owner.site))
 
-export function readOwner(adminDir: string): Owner | undefined {
-  return owners.readAnyVersion(path.join(adminDir, OWNER_FILE))
+export function readOwner(gitDir: string): Owner | undefined {
+  return owners.readAnyVersion(path.join(gitDir, OWNER_FILE))
 }
 
 export function removeOwner(ownerDir: string): void {
   removeFile(path.join(ownerDir, OWNER_FILE))
 }
 
-export function writeOwner(adminDir: string, owner: Owner): void {
-  owners.write(path.join(adminDir, OWNER_FILE), owner)
+export function writeOwner(gitDir: string, owner: Owner): void {
+  owners.write(path.join(gitDir, OWNER_FILE), owner)
 }
 
 /**
  * `mine`: this job's. `live`: another job's that may still run. `dead`: its job ended without
  * cleaning up. `kept`: left for later. `personal`: made outside CI. `plain`: not made by us.
  */
-export type Tenure = 'mine' | 'live' | 'dead' | 'kept' | 'personal' | 'plain'
+export type OwnerState = 'mine' | 'live' | 'dead' | 'kept' | 'personal' | 'plain'
 
-export function tenureOf(owner: Owner | undefined, self: Job | undefined): Tenure {
+export function ownerStateOf(owner: Owner | undefined, self: Job | undefined): OwnerState {
   if (!owner) return 'plain'
   // A record that we cannot fully read is never taken for a dead job's.
   if (owners.isNewer(owner)) return 'live'

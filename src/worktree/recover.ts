@@ -39,8 +39,8 @@ import type { Session } from './session.js'
 const SHARED_LOCK_FILES = ['shallow.lock', 'config.lock', 'packed-refs.lock']
 
 /** `git worktree add` writes its lock first of all. A later one is a person's, whatever its reason says. */
-function isLockedByAdd({ lock, adminDir }: Worktree): boolean {
-  const writtenAt = (name: string): number => lstat(path.join(adminDir, name))?.mtimeMs ?? Infinity
+function isLockedByAdd({ lock, gitDir }: Worktree): boolean {
+  const writtenAt = (name: string): number => lstat(path.join(gitDir, name))?.mtimeMs ?? Infinity
   return lock === INITIALIZING && writtenAt('locked') <= writtenAt('commondir')
 }
 
@@ -51,12 +51,12 @@ async function isHeadless(gitDir: string): Promise<boolean> {
 
 /** Gives a worktree that has no HEAD its last one, or drops it if there is nothing in it. */
 async function recoverHead(worktree: LockedWorktree): Promise<void> {
-  const { adminDir, path: folder, owner, id } = worktree
-  const file = (name: string): string => path.join(adminDir, name)
+  const { gitDir, path: folder, owner, id } = worktree
+  const file = (name: string): string => path.join(gitDir, name)
   const lastCommit = commitsInReflog(readText(file('logs/HEAD'))).at(-1) ?? owner?.base
   if (lastCommit) return writeAtomically(file('HEAD'), `${lastCommit}\n`)
   const names = folder ? listFolder(folder) : []
-  const holdsOnlyLink = names.length === 1 && readGitFile(folder) === adminDir
+  const holdsOnlyLink = names.length === 1 && readGitFile(folder) === gitDir
   // Nobody knows its commit any more. On an unborn branch, all of it counts as unsaved work.
   if (lstat(file('index')) || (names.length > 0 && !holdsOnlyLink))
     return writeAtomically(file('HEAD'), `ref: refs/heads/recovered-${id}\n`)
@@ -70,17 +70,17 @@ async function recoverHead(worktree: LockedWorktree): Promise<void> {
 
 /** Completes a gitdir that a killed `git worktree add`, or a crash, left half made. Returns whether it is one. */
 async function recoverGitDir(worktree: Worktree): Promise<boolean> {
-  const { repository, adminDir } = worktree
-  const link = path.join(adminDir, 'commondir')
-  const isHalfMade = !worktree.path || !lstat(link)?.size || (await isHeadless(adminDir))
+  const { repository, gitDir } = worktree
+  const link = path.join(gitDir, 'commondir')
+  const isHalfMade = !worktree.path || !lstat(link)?.size || (await isHeadless(gitDir))
   if (!isHalfMade && !isLockedByAdd(worktree)) return false
   // An empty one makes every git command that lists worktrees fail, and the content is always the same.
   if (lstat(link)?.size === 0) fs.writeFileSync(link, '../..\n')
-  if (!(await isAbandoned(adminDir, repository.lockFiles))) return true
+  if (!(await isAbandoned(gitDir, repository.lockFiles))) return true
   await withWorktree(worktree, async (current) => {
-    if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(path.join(adminDir, 'locked'))
+    if (current.lock === INITIALIZING && !current.owner?.lockedAt) removeFile(path.join(gitDir, 'locked'))
     if (!lstat(link)) fs.writeFileSync(link, '../..\n')
-    if (await isHeadless(adminDir)) await recoverHead(current)
+    if (await isHeadless(gitDir)) await recoverHead(current)
   })
   return true
 }

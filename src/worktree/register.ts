@@ -17,7 +17,7 @@ import {
 import { withSlashes } from '../system/fs/paths.js'
 import { linkTexts } from './links.js'
 import { removeOwner, writeOwner, type Owner } from './owner.js'
-import { adminRoot, isClone, LockedWorktree, readWorktree, type Worktree } from './registry.js'
+import { linkedGitDirs, isClone, LockedWorktree, readWorktree, type Worktree } from './registry.js'
 
 /** Never reused, so a stale `.git` file cannot point at another job's worktree, and still proves that we made it. */
 export function newWorktreeId(name: string): string {
@@ -28,15 +28,15 @@ export function isOurId(id: string): boolean {
   return /-wa[0-9a-f]{8}$/.test(id)
 }
 
-export async function setHead(repository: Repository, adminDir: string, head: Head): Promise<void> {
-  const git = repository.git.at(adminDir)
+export async function setHead(repository: Repository, gitDir: string, head: Head): Promise<void> {
+  const git = repository.git.at(gitDir)
   if (head.branch) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${head.branch}`])
   else await git.run(['update-ref', '--no-deref', '-m', 'worktree-action', 'HEAD', head.commit ?? ''])
 }
 
 /** Sets or lifts git's lock. Returns what the owner's record must hold if the lock is to end with the job. */
-export function setLock(adminDir: string, reason: string | undefined): Pick<Owner, 'lockedAt'> {
-  const file = path.join(adminDir, 'locked')
+export function setLock(gitDir: string, reason: string | undefined): Pick<Owner, 'lockedAt'> {
+  const file = path.join(gitDir, 'locked')
   if (reason === undefined) removeFile(file)
   else writeAtomically(file, reason && `${reason}\n`)
   return { lockedAt: lstat(file)?.mtimeMs }
@@ -52,7 +52,7 @@ export interface Registration {
 }
 
 /**
- * Builds the admin folder aside and renames it into place. `git worktree add` builds it in place,
+ * Builds the gitdir aside and renames it into place. `git worktree add` builds it in place,
  * and every git command in the repository can trip over it half made.
  */
 export async function register(
@@ -72,9 +72,9 @@ export async function register(
       await setHead(repository, draft, head)
     } else write('HEAD', head.branch ? `ref: refs/heads/${head.branch}` : (head.commit ?? ''))
     write('commondir', '../..')
-    write('gitdir', linkTexts(path.join(adminRoot(repository), id), folder, relative).gitdir.trimEnd())
+    write('gitdir', linkTexts(path.join(linkedGitDirs(repository), id), folder, relative).gitdir.trimEnd())
     writeOwner(draft, { ...owner, ...setLock(draft, lockReason) })
-    rename(draft, path.join(makeFolder(adminRoot(repository)), id))
+    rename(draft, path.join(makeFolder(linkedGitDirs(repository)), id))
   } catch (error) {
     removeFolder(draft)
     throw error
@@ -82,16 +82,16 @@ export async function register(
   return readWorktree(repository, id) as Worktree
 }
 
-/** Takes the admin folder away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
+/** Takes the gitdir away in one step, after its backup logs have moved out. A clone has given up its `.git` by now. */
 export async function unregister(worktree: LockedWorktree): Promise<void> {
-  const { repository, adminDir, ownerDir, name } = worktree
+  const { repository, gitDir, ownerDir, name } = worktree
   if (isClone(worktree)) {
     setLock(ownerDir, undefined)
     removeOwner(ownerDir)
     return updateRecord(worktree.repository.entry, { clone: undefined })
   }
-  await archiveLogs(repository, adminDir, { name, path: worktree.path, ref: worktree.owner?.ref })
+  await archiveLogs(repository, gitDir, { name, path: worktree.path, ref: worktree.owner?.ref })
   const trash = repository.scratchPathHere()
-  await repository.lock('bookkeeping', () => rename(adminDir, trash))
+  await repository.lock('bookkeeping', () => rename(gitDir, trash))
   await deleteSmallTree(trash)
 }

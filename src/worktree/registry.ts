@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { adminIdOf, readGitFile, repositoryAt } from '../git/layout.js'
+import { worktreeIdIn, readGitFile, repositoryAt } from '../git/layout.js'
 import type { Home, JobRepository, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import {
@@ -20,7 +20,7 @@ import { readOwner, type Owner } from './owner.js'
 interface AnyWorktree {
   /** Tells it from the repository's other worktrees: its gitdir's name, or `MAIN_ID`. */
   id: string
-  adminDir: string
+  gitDir: string
   /** Holds its ownership record and lock: the gitdir, or for a job's clone a folder of the store. */
   ownerDir: string
   /** Empty when a killed `git worktree add` never wrote it, or its file is damaged. */
@@ -62,7 +62,7 @@ export const MAIN_ID = ''
 /** The reason with which git locks a worktree while adding it. */
 export const INITIALIZING = 'initializing'
 
-export function adminRoot(repository: Repository): string {
+export function linkedGitDirs(repository: Repository): string {
   return path.join(repository.commonDir, 'worktrees')
 }
 
@@ -87,7 +87,7 @@ function readClone(repository: JobRepository): JobClone | undefined {
     kind: 'job-clone',
     repository,
     id: MAIN_ID,
-    adminDir: commonDir,
+    gitDir: commonDir,
     ownerDir: entry.folder,
     path: folder,
     name: owner?.name ?? path.basename(folder),
@@ -106,7 +106,7 @@ function readMain(repository: Repository): MainWorktree | undefined {
     kind: 'main',
     repository,
     id: MAIN_ID,
-    adminDir: commonDir,
+    gitDir: commonDir,
     ownerDir: commonDir,
     path: folder,
     name,
@@ -115,20 +115,20 @@ function readMain(repository: Repository): MainWorktree | undefined {
 }
 
 function readLinked(repository: Repository, id: string): LinkedWorktree | undefined {
-  const adminDir = path.join(adminRoot(repository), id)
-  const link = readText(path.join(adminDir, 'gitdir'))?.replace(/[\r\n]+$/, '')
-  if (link === undefined && !lstat(adminDir)?.isDirectory()) return undefined
-  const folder = link?.endsWith('.git') ? path.dirname(path.resolve(adminDir, link)) : ''
-  const owner = readOwner(adminDir)
+  const gitDir = path.join(linkedGitDirs(repository), id)
+  const link = readText(path.join(gitDir, 'gitdir'))?.replace(/[\r\n]+$/, '')
+  if (link === undefined && !lstat(gitDir)?.isDirectory()) return undefined
+  const folder = link?.endsWith('.git') ? path.dirname(path.resolve(gitDir, link)) : ''
+  const owner = readOwner(gitDir)
   return {
     kind: 'linked',
     repository,
     id,
-    adminDir,
-    ownerDir: adminDir,
+    gitDir,
+    ownerDir: gitDir,
     path: folder,
     name: owner?.name ?? (path.basename(folder) || id),
-    lock: readText(path.join(adminDir, 'locked'))?.trim(),
+    lock: readText(path.join(gitDir, 'locked'))?.trim(),
     owner,
   }
 }
@@ -156,7 +156,7 @@ function inOrder(worktrees: Worktree[]): Worktree[] {
 /** The main worktree (or the bare repository) first, then the others by path. */
 export function readWorktrees(repository: Repository): Worktree[] {
   return inOrder(
-    [MAIN_ID, ...listFolder(adminRoot(repository))].flatMap((id) => readWorktree(repository, id) ?? []),
+    [MAIN_ID, ...listFolder(linkedGitDirs(repository))].flatMap((id) => readWorktree(repository, id) ?? []),
   )
 }
 
@@ -168,7 +168,7 @@ export function readAllWorktrees(home: Home, job?: Job): Worktree[] {
 /** The worktree whose top folder this is, in whichever repository. */
 export function worktreeAt(folder: string, locking: LockRequest): Worktree | undefined {
   const layout = repositoryAt(folder)
-  return layout?.workTree ? readWorktree(openRepository(layout, locking), adminIdOf(layout)) : undefined
+  return layout?.workTree ? readWorktree(openRepository(layout, locking), worktreeIdIn(layout)) : undefined
 }
 
 export function isBare(worktree: Worktree): boolean {
@@ -187,7 +187,7 @@ export function presenceOf(worktree: Worktree): 'present' | 'missing' | 'unprove
     if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path)) return 'unproven'
     const target = readGitFile(worktree.path)
     if (target)
-      return samePath(target, worktree.adminDir) ? 'present' : fs.existsSync(target) ? 'missing' : 'unproven'
+      return samePath(target, worktree.gitDir) ? 'present' : fs.existsSync(target) ? 'missing' : 'unproven'
     // A job may delete the `.git` file of a folder that we made.
     const link = lstat(path.join(worktree.path, '.git'))
     const isOurFolder =

@@ -10,7 +10,7 @@ import { inputHeading, mention } from '../system/text/input-names.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/fs/paths.js'
 import { quoted, suggestion } from '../system/text/text.js'
 import { isBare, isMain, LockedWorktree, presenceOf, withWorktree, type Worktree } from './registry.js'
-import { holderOf, isOwn, tenure, type Session } from './session.js'
+import { holderOf, isOwn, ownerState, type Session } from './session.js'
 
 function matchExactly(worktrees: Worktree[], selector: string, base: string): Worktree[] {
   const absolute = path.resolve(base, selector)
@@ -31,7 +31,7 @@ function matchExactly(worktrees: Worktree[], selector: string, base: string): Wo
 
 /** Jobs that share a store give their worktrees the same names, and containers the same paths. */
 function nearest(session: Session, matches: Worktree[]): Worktree[] {
-  const free = matches.filter((worktree) => tenure(session, worktree) !== 'live')
+  const free = matches.filter((worktree) => ownerState(session, worktree) !== 'live')
   const groups = [
     matches.filter((worktree) => isOwn(session, worktree)),
     free.filter((worktree) => presenceOf(worktree) === 'present'),
@@ -93,9 +93,9 @@ async function refSelector(worktrees: Worktree[], { spec, name, exclude }: RefRe
   const pinned = splitPinned(spec)
   const matches: Worktree[] = []
   for (const worktree of worktrees.filter((each) => !name || each.name === name)) {
-    const { owner, adminDir } = worktree
+    const { owner, gitDir } = worktree
     const isBase = /^[0-9a-f]{7,}$/i.test(spec) && owner?.base?.startsWith(spec.toLowerCase())
-    const isOnBranch = !isMain(worktree) && isSpec((await readHeadLink(new Git(), adminDir)).branch)
+    const isOnBranch = !isMain(worktree) && isSpec((await readHeadLink(new Git(), gitDir)).branch)
     const isPinned =
       pinned.commit && owner?.base === pinned.commit && short(owner.ref ?? '') === short(pinned.ref)
     if (!spec || isSpec(owner?.ref) || isBase || isOnBranch || isPinned) matches.push(worktree)
@@ -111,7 +111,7 @@ function selectBy(
   { input, selectors }: { input: string; selectors: Selector[] },
   { onlyLooks, isRequired, ifNoMatch = 'warn' }: WorktreeChoice,
 ): Worktree[] {
-  const isBarred = (worktree: Worktree): boolean => !onlyLooks && tenure(session, worktree) === 'live'
+  const isBarred = (worktree: Worktree): boolean => !onlyLooks && ownerState(session, worktree) === 'live'
   const onlyExcludes = selectors.length > 0 && selectors.every(({ excludes }) => excludes)
   const selected = new Set(worktrees.filter((worktree) => onlyExcludes && isOwn(session, worktree)))
 
@@ -192,7 +192,7 @@ export function withSelected<T>(
   work: (current: LockedWorktree) => T | Promise<T>,
 ): Promise<T | undefined> {
   return withWorktree(worktree, (current) => {
-    if (tenure(session, current) === 'live')
+    if (ownerState(session, current) === 'live')
       throw new Failure(
         `${current.path} has just been taken over by ${holderOf(current)}, and was left alone.`,
       )

@@ -3,7 +3,7 @@ import type { Job } from '../job/job.js'
 import { jobHolding, readRecord } from '../repository/job-repository.js'
 import type { LockRequest } from '../system/fs/lock.js'
 import type { Log } from '../system/log.js'
-import { tenureOf, type Tenure } from './owner.js'
+import { ownerStateOf, type OwnerState } from './owner.js'
 import type { Worktree } from './registry.js'
 
 /** One run of one command: who is acting, under what backup policy, and what it has saved so far. */
@@ -21,22 +21,22 @@ export interface Session extends BackupContext {
   backups: Backup[]
 }
 
-export function tenure(session: Session, worktree: Worktree): Tenure {
+export function ownerState(session: Session, worktree: Worktree): OwnerState {
   const { owner, repository } = worktree
   // What a job's steps made with git is that job's, although it has no record.
   if (!owner && repository.kind === 'job' && jobHolding(repository.entry, session.job) === 'live')
     return 'live'
-  return tenureOf(owner, session.job)
+  return ownerStateOf(owner, session.job)
 }
 
 /** True for a worktree that a step made with git in its job's repository, which it cannot outlive. */
-export function isStray({ kind, owner, repository: { entry } }: Worktree): boolean {
+export function isUnmanaged({ kind, owner, repository: { entry } }: Worktree): boolean {
   return !owner && kind === 'linked' && entry !== undefined && !readRecord(entry)?.adopted
 }
 
 /** True for this job's worktrees, or outside CI for those made outside CI. */
 export function isOwn(session: Session, worktree: Worktree): boolean {
-  return tenure(session, worktree) === (session.job ? 'mine' : 'personal')
+  return ownerState(session, worktree) === (session.job ? 'mine' : 'personal')
 }
 
 /**
@@ -56,6 +56,6 @@ export function holderOf({ owner, repository: { entry } }: Worktree): string {
 }
 
 export function noteBackup(session: Session, backup: Backup | undefined): void {
-  if (backup && !session.backups.some(({ anchor }) => anchor.commit === backup.anchor.commit))
+  if (backup && !session.backups.some(({ reflogEntry }) => reflogEntry.commit === backup.reflogEntry.commit))
     session.backups.push(backup)
 }

@@ -9,7 +9,7 @@ import { jobList } from '../job/job-list.js'
 import { digest, lstat } from '../system/fs/files.js'
 import type { Owner } from './owner.js'
 import type { Worktree } from './registry.js'
-import { tenure, type Session } from './session.js'
+import { ownerState, type Session } from './session.js'
 
 function switchedBy({ job, step }: Session): ReturnType<typeof jobList> {
   return jobList(job, `switched-by-${step}`)
@@ -19,7 +19,7 @@ function switchedBy({ job, step }: Session): ReturnType<typeof jobList> {
 export function shareWithEarlierStep(session: Session, worktree: Worktree): Owner | undefined {
   const { owner } = worktree
   const jobFolder = session.job?.runner?.jobDir
-  if (!owner || !jobFolder || owner.step === session.step || tenure(session, worktree) !== 'mine')
+  if (!owner || !jobFolder || owner.step === session.step || ownerState(session, worktree) !== 'mine')
     return undefined
   if (!lstat(stepFolder(jobFolder, owner.step))) return undefined
   switchedBy(session).add([digest(worktree.path)])
@@ -32,7 +32,7 @@ export function sharedWorktrees(session: Session, worktrees: Worktree[]): Worktr
   return worktrees.filter(
     (worktree) =>
       switched.has(digest(worktree.path)) &&
-      tenure(session, worktree) === 'mine' &&
+      ownerState(session, worktree) === 'mine' &&
       worktree.owner?.step !== session.step,
   )
 }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, removeFile, writeAtomically } from '../system/fs/files.js'
 import type { ConfigEntry } from '../git/program.js'
-import { adminRoot } from './registry.js'
+import { linkedGitDirs } from './registry.js'
 import { ConfigFile } from '../git/config-file.js'
 
 /* `extensions.worktreeConfig` lets each worktree have config of its own. Some tools refuse it, so it is on only while needed. */
@@ -45,8 +45,8 @@ export function enableWorktreeConfig(repository: Repository): Promise<void> {
 export async function disableUnusedWorktreeConfig(repository: Repository): Promise<void> {
   if (!lstat(markOf(repository))) return
   await repository.lock('bookkeeping', async () => {
-    const linked = listFolder(adminRoot(repository)).map((id) =>
-      path.join(adminRoot(repository), id, 'config.worktree'),
+    const linked = listFolder(linkedGitDirs(repository)).map((id) =>
+      path.join(linkedGitDirs(repository), id, 'config.worktree'),
     )
     const { shared, ofMain } = configFilesOf(repository)
     // `git sparse-checkout disable`, which actions/checkout runs, leaves settings that say what git assumes anyway.

@@ -1,6 +1,6 @@
 import { describeObjects, isZero } from '../../git/objects.js'
 import type { Holding, Repository } from '../../git/repository.js'
-import { listBackups, unanchor, type Anchor } from '../reflog.js'
+import { listBackups, dropFromReflog, type BackupEntry } from '../reflog.js'
 import { readLog, type LogEntry } from './format.js'
 import { allLogs, dropEmptyArchives, rewriteLog } from './logs.js'
 
@@ -14,7 +14,7 @@ export interface ExpiryOptions {
 }
 
 export interface Expired {
-  anchor: Anchor
+  reflogEntry: BackupEntry
   why: 'age' | 'size'
 }
 
@@ -24,27 +24,29 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
     const expired: Expired[] = []
     const kept = new Set<number>()
     let total = 0
-    for (const anchor of await listBackups(repository)) {
-      total += anchor.size
+    for (const reflogEntry of await listBackups(repository)) {
+      total += reflogEntry.size
       const why =
-        anchor.time < options.before
+        reflogEntry.time < options.before
           ? 'age'
           : total > options.maxTotalSize && kept.size > 0
             ? 'size'
             : undefined
-      if (why && !options.liveJobs.has(anchor.job)) expired.push({ anchor, why })
-      else kept.add(anchor.changeId)
+      if (why && !options.liveJobs.has(reflogEntry.job)) expired.push({ reflogEntry, why })
+      else kept.add(reflogEntry.changeId)
     }
     if (!locked || expired.length === 0) return expired
-    const anchors = expired.map(({ anchor }) => anchor)
+    const reflogEntries = expired.map(({ reflogEntry }) => reflogEntry)
     // Backups made under one GIT_COMMITTER_DATE share a change id.
-    const gone = new Set(anchors.map(({ changeId }) => changeId).filter((changeId) => !kept.has(changeId)))
+    const gone = new Set(
+      reflogEntries.map(({ changeId }) => changeId).filter((changeId) => !kept.has(changeId)),
+    )
     const stays = ({ changeId }: LogEntry): boolean => !gone.has(changeId)
     for (const file of allLogs(repository)) {
       // A worktree that is being removed takes its logs elsewhere, but only under this lock.
       await rewriteLog(repository, file, (batch) => batch.filter(stays))
     }
-    await unanchor(locked, anchors)
+    await dropFromReflog(locked, reflogEntries)
     dropEmptyArchives(locked)
     return expired
   }
@@ -76,12 +78,12 @@ export function pruneLogs(
   before: number,
 ): Promise<{ lines: number; backups: number }> {
   return repository.lock('backups', async (locked) => {
-    const anchors = await listBackups(repository)
-    const anchored = new Set(anchors.map((anchor) => anchor.changeId))
+    const reflogEntries = await listBackups(repository)
+    const anchored = new Set(reflogEntries.map((reflogEntry) => reflogEntry.changeId))
     const unused = new Set(
-      anchors
-        .filter((anchor) => anchor.time < before && worktreeIds.includes(anchor.worktreeId))
-        .map((anchor) => anchor.changeId),
+      reflogEntries
+        .filter((reflogEntry) => reflogEntry.time < before && worktreeIds.includes(reflogEntry.worktreeId))
+        .map((reflogEntry) => reflogEntry.changeId),
     )
     const stillUsed = new Set<number>()
     let lines = 0
@@ -97,13 +99,14 @@ export function pruneLogs(
       })
     }
     // GIT_COMMITTER_DATE can date a new backup's lines long ago.
-    for (const { changeId, time } of anchors) if (changeId < before && time >= before) stillUsed.add(changeId)
+    for (const { changeId, time } of reflogEntries)
+      if (changeId < before && time >= before) stillUsed.add(changeId)
     for (const changeId of stillUsed) unused.delete(changeId)
     for (const file of unused.size > 0 ? allLogs(repository).filter((other) => !files.includes(other)) : []) {
       for (const { changeId } of readLog(file)) unused.delete(changeId)
     }
-    const dropped = anchors.filter(({ changeId }) => unused.has(changeId))
-    await unanchor(locked, dropped)
+    const dropped = reflogEntries.filter(({ changeId }) => unused.has(changeId))
+    await dropFromReflog(locked, dropped)
     dropEmptyArchives(locked)
     return { lines, backups: dropped.length }
   })

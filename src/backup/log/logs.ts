@@ -36,7 +36,7 @@ function archiveRoot(repository: Repository): string {
 
 /** Where the logs of one worktree are, live or removed. */
 export interface LogFolder {
-  /** The name of its admin folder; empty for the main worktree. */
+  /** The name of its gitdir; empty for the main worktree. */
   id: string
   folder: string
   name?: string
@@ -167,21 +167,21 @@ export function rewriteLog(
   })
 }
 
-/** Moves a worktree's logs below `common/`, as its admin folder is about to go. */
+/** Moves a worktree's logs below `common/`, as its gitdir is about to go. */
 export async function archiveLogs(
   repository: Repository,
-  adminDir: string,
+  gitDir: string,
   worktree: { name: string; path: string; ref?: string | null },
 ): Promise<void> {
-  const logs = ['index.bkl', 'worktree.bkl'].filter((name) => lstat(path.join(adminDir, name)))
+  const logs = ['index.bkl', 'worktree.bkl'].filter((name) => lstat(path.join(gitDir, name)))
   if (logs.length === 0) return
-  const id = worktreeIdOf(repository, adminDir)
+  const id = worktreeIdOf(repository, gitDir)
   await repository.lock('backups', () => {
-    // Git gives a new worktree the admin folder name of a removed one.
+    // Git gives a new worktree the gitdir name of a removed one.
     const taken = logs.some((name) => lstat(path.join(archiveRoot(repository), id, name)))
     const folder = path.join(archiveRoot(repository), taken ? `${id}-${randomId()}` : id)
     archiveNotes.write(path.join(folder, 'worktree.json'), { id, ...worktree, removed: Date.now() })
-    for (const name of logs) moveAcrossMounts(path.join(adminDir, name), path.join(folder, name))
+    for (const name of logs) moveAcrossMounts(path.join(gitDir, name), path.join(folder, name))
   })
 }
 

@@ -3,7 +3,7 @@ import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/ob
 import { JobRepository } from '../../git/repository.js'
 import { Remote } from '../../remote/remote.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
-import { depthFor, supplyJob } from '../../repository/fetch.js'
+import { depthFor, linkIntoJob } from '../../repository/fetch.js'
 import { fillGaps } from '../../store/fetch.js'
 import { reachOf } from '../../store/shallow.js'
 import { NO_COMMITS, type Manifest, type WorktreeState } from '../manifest.js'
@@ -23,7 +23,7 @@ export async function commitsInProgress(git: Git, state: WorktreeState): Promise
 }
 
 /** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
-export async function supplyBackup(
+export async function linkBackup(
   repository: JobRepository,
   state: Restored,
   { depth, remote }: { depth: number; remote?: Remote },
@@ -46,7 +46,7 @@ export async function supplyBackup(
   if (remote && store.isPartial && !repository.isPartial)
     await fillGaps(store, remote, { commits: tips, cuts: reach.cuts })
   if (all.length > 0)
-    await supplyJob(repository, reach, {
+    await linkIntoJob(repository, reach, {
       tips: all,
       checkedOut: head ? [head] : [],
       isEverything: false,

@@ -7,7 +7,7 @@ import { addKnownRefs } from '../../repository/known-refs.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { readText, writeAtomically } from '../../system/fs/files.js'
 import { jsonChunks } from '../../system/text/json.js'
-import { listBackups, type Anchor } from '../reflog.js'
+import { listBackups, type BackupEntry } from '../reflog.js'
 import { committedChanges } from '../changes.js'
 import { PushedContent } from '../pushed-content.js'
 import { SecretJudge } from '../secret-judge.js'
@@ -50,7 +50,7 @@ export interface Subject {
 export interface Backup {
   /** Where it is: a store, or a user's clone. */
   repository: Repository
-  anchor: Anchor
+  reflogEntry: BackupEntry
   /** Undefined until someone needs it, for a backup that was made earlier. */
   manifest?: Manifest
   /** Its log lines, if this process wrote them. */
@@ -96,8 +96,8 @@ export function distinct(leftOut: LeftOut[]): LeftOut[] {
 }
 
 /** An old backup may expire any day, so only a recent one stands in for a new one. */
-function isRecent(anchor: Anchor): boolean {
-  return Date.now() / 1000 - anchor.time < 86_400
+function isRecent(reflogEntry: BackupEntry): boolean {
+  return Date.now() / 1000 - reflogEntry.time < 86_400
 }
 
 /** Commits are safe on the remote. In a worktree that a person made of a lasting repository, a branch or tag is enough. */
@@ -175,13 +175,15 @@ class LastBackup {
     this.fingerprint = hash.digest('hex')
   }
 
-  async find(repository: Repository): Promise<Anchor | undefined> {
+  async find(repository: Repository): Promise<BackupEntry | undefined> {
     const [fingerprint, commit] = readText(this.file)?.split(' ') ?? []
     if (fingerprint !== this.fingerprint) return undefined
-    return (await listBackups(repository)).find((anchor) => anchor.commit === commit && isRecent(anchor))
+    return (await listBackups(repository)).find(
+      (reflogEntry) => reflogEntry.commit === commit && isRecent(reflogEntry),
+    )
   }
 
-  note({ commit }: Anchor): void {
+  note({ commit }: BackupEntry): void {
     writeAtomically(this.file, `${this.fingerprint} ${commit}`)
   }
 }
@@ -191,13 +193,13 @@ function noteSavedRefs(
   { entry }: Repository,
   { branch, head }: WorktreeState,
   refs: LocalRef[],
-  anchor: Anchor,
+  reflogEntry: BackupEntry,
 ): void {
   const own = branch && head ? [{ name: `refs/heads/${branch}`, oid: head }] : []
   if (entry)
     addKnownRefs(
       entry,
-      [...own, ...refs].map(({ name, oid }) => ({ oid, name, by: anchor.worktreeId })),
+      [...own, ...refs].map(({ name, oid }) => ({ oid, name, by: reflogEntry.worktreeId })),
     )
 }
 
@@ -246,7 +248,7 @@ export async function backUp(
 
     const last = listed.length === 0 ? new LastBackup(gitDir, state, history) : undefined
     const earlier = await last?.find(repository)
-    if (earlier) return { ...result, backup: { repository: repository.home, anchor: earlier } }
+    if (earlier) return { ...result, backup: { repository: repository.home, reflogEntry: earlier } }
 
     const savedRefs = refs.length > 0 ? await saveRefs(git, writer, refs) : undefined
     const saved = await record(repository, writer, {
@@ -266,8 +268,8 @@ export async function backUp(
       listed,
       origin,
     })
-    last?.note(saved.anchor)
-    noteSavedRefs(repository, state, refs, saved.anchor)
+    last?.note(saved.reflogEntry)
+    noteSavedRefs(repository, state, refs, saved.reflogEntry)
     return { ...result, backup: { repository: repository.home, ...saved, listed } }
   } finally {
     await writer.close()
@@ -283,7 +285,7 @@ export async function backUpBranch(
   if (!context.policy.options.enabled) return undefined
   const safe = safeCommits(repository, newTip ?? null)
   // The job that made the commits has usually backed them up.
-  const recent = (await listBackups(repository)).filter(isRecent).map((anchor) => anchor.commit)
+  const recent = (await listBackups(repository)).filter(isRecent).map((reflogEntry) => reflogEntry.commit)
   const commits = await findCommits(repository.git, [tip], safe)
   const withBackups = repository.git.seeing(repository.home.objectsDir)
   if ((await findCommits(withBackups, commits.tips, { commits: recent, refs: [] })).count === 0)

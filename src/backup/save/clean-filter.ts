@@ -16,7 +16,7 @@ import type { Capture } from './capture.js'
  * backup keeps the file itself, and an artifact gets what a push would carry.
  */
 
-interface Place {
+interface WantedPath {
   git: Git
   gitDir: string
   config: Config
@@ -52,7 +52,7 @@ async function writeCleanedVersions(
 export async function markFilteredFiles(
   changes: FileChange[],
   capture: Capture,
-  place: Place,
+  place: WantedPath,
 ): Promise<void> {
   const { git, prefix } = place
   const drivers = filterDrivers(place.config).others

@@ -1,7 +1,7 @@
 import { linesOf, type Git } from '../../git/git.js'
 import type { Repository } from '../../git/repository.js'
 import { remoteTips } from '../../repository/known-refs.js'
-import { PIN_PREFIX } from '../../store/keep-refs.js'
+import { KEEP_REF_PREFIX } from '../../store/keep-refs.js'
 import { NO_COMMITS, type Commits } from '../manifest.js'
 
 /* Tells the commits that only this repository has from those that are safe elsewhere. */
@@ -21,7 +21,7 @@ export function onRemote(repository: Repository): SafeCommits {
   const others = remotes.includes('origin') ? remotes.filter((name) => name !== 'origin') : []
   return {
     commits: [...repository.shallowCommits(), ...remoteTips(repository)],
-    refs: [...others.map((name) => `--exclude=${name}/*`), '--remotes', `--glob=${PIN_PREFIX}*`],
+    refs: [...others.map((name) => `--exclude=${name}/*`), '--remotes', `--glob=${KEEP_REF_PREFIX}*`],
   }
 }
 

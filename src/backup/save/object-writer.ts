@@ -4,7 +4,7 @@ import type { GitProcess } from '../../git/git.js'
 import { blobHasher, type HashName } from '../../git/objects.js'
 import { makeOverlay, mergeOverlay } from '../../git/overlay.js'
 import type { Repository } from '../../git/repository.js'
-import { carryToStore, type Carried } from '../../store/copy-to-store.js'
+import { copyToStore, type CopiedObjects } from '../../store/copy-to-store.js'
 import { Failure } from '../../system/errors.js'
 import { removeFolder } from '../../system/fs/files.js'
 
@@ -84,12 +84,12 @@ export class ObjectWriter {
     blobs,
     parents,
     message,
-  }: CommitRequest): Promise<{ commit: string; empty: string; carried: Carried }> {
+  }: CommitRequest): Promise<{ commit: string; empty: string; copied: CopiedObjects }> {
     const { repository } = this
     const borrowed = [...blobs].filter((oid) => !this.written.has(oid))
-    const carried =
+    const copied =
       repository.kind === 'job'
-        ? await carryToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
+        ? await copyToStore(repository, this.overlay(), { commits: parents, blobs: borrowed })
         : { cuts: [] }
     const data = (content: string): (string | Buffer)[] => [
       `data ${Buffer.byteLength(content)}\n`,
@@ -123,7 +123,7 @@ export class ObjectWriter {
     const [commit = '', empty = ''] = (await this.finish()).split('\n')
     mergeOverlay(this.overlay(), repository.home.objectsDir)
     await this.close()
-    return { commit, empty, carried }
+    return { commit, empty, copied }
   }
 
   /** Discards whatever `commit` has not kept. */

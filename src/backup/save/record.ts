@@ -1,8 +1,8 @@
 import { existingCommits, isBlob, isZero, presentBlobs } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { referToCarried } from '../../store/copy-to-store.js'
+import { referToCopied } from '../../store/copy-to-store.js'
 import { bytes, type BytePath } from '../../system/fs/byte-path.js'
-import { anchorBackup, nextChangeId, type Anchor } from '../reflog.js'
+import { addToReflog, nextChangeId, type BackupEntry } from '../reflog.js'
 import type { LogEntry } from '../log/format.js'
 import {
   appendToLog,
@@ -115,12 +115,12 @@ async function commitsToHold({ git }: Repository, { content, commits = [] }: Rec
   return [...new Set([...(head ? [head] : []), ...named, ...(await existingCommits(git, commits))])]
 }
 
-/** Commits a backup, anchors it, and only then writes its log lines, so that no line outlives its content. */
+/** Commits a backup, adds it to the reflog, and only then writes its log lines, so that no line outlives its content. */
 export async function record(
   repository: Repository,
   writer: ObjectWriter,
   recording: Recording,
-): Promise<{ anchor: Anchor; manifest: Manifest; logged: Logged }> {
+): Promise<{ reflogEntry: BackupEntry; manifest: Manifest; logged: Logged }> {
   const { content, lines, gitDir, origin, listed = [] } = recording
   const { changeId, zone } = recording.date ?? { changeId: await nextChangeId(repository), zone: undefined }
   const { blobs, missing } = await blobsToHold(repository, writer, recording)
@@ -149,8 +149,8 @@ export async function record(
     name: content.name,
     reason: content.reason,
   }
-  const anchor = await referToCarried(repository.home, commits.carried, () =>
-    anchorBackup(repository, commits, about),
+  const reflogEntry = await referToCopied(repository.home, commits.copied, () =>
+    addToReflog(repository, commits, about),
   )
   const logged: Logged = new Map(
     LOG_IDS.map((id) => [id, toEntries(repository, lines[id] ?? [], changeId, zone)]),
@@ -158,5 +158,5 @@ export async function record(
   for (const [id, entries] of logged)
     await appendToLog(repository, recording.logFile ?? logPath(repository, gitDir, id), entries)
   // The summary shows the listed files as changes, not as omissions.
-  return { anchor, manifest: { ...manifest, leftOut: content.leftOut }, logged }
+  return { reflogEntry, manifest: { ...manifest, leftOut: content.leftOut }, logged }
 }

@@ -22,8 +22,8 @@ import type { Selection } from './selection.js'
 export async function list(selection: Selection, args: string[], terminal: Terminal): Promise<number> {
   if (args.some((arg) => arg !== '--json'))
     throw new UsageError('Usage: git backup-log [--worktree=<name>] list [--json]')
-  const anchors = await selection.backups()
-  const backups = anchors.map(({ id, changeId, time, name, reason, files, size }) => ({
+  const reflogEntries = await selection.backups()
+  const backups = reflogEntries.map(({ id, changeId, time, name, reason, files, size }) => ({
     id,
     changeId,
     date: new Date(time * 1000).toISOString(),

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { listBackups, type Anchor } from '../../backup/reflog.js'
+import { listBackups, type BackupEntry } from '../../backup/reflog.js'
 import { changesIn, readLog, type LogEntry } from '../../backup/log/format.js'
 import { LOG_IDS, logPath, worktreeIdOf, type LogFolder, type LogId } from '../../backup/log/logs.js'
 import type { Repository } from '../../git/repository.js'
@@ -73,7 +73,7 @@ export class Selection {
   }
 
   /** The backups of the chosen worktrees, or else all. Newest first. */
-  async backups(): Promise<Anchor[]> {
+  async backups(): Promise<BackupEntry[]> {
     const { worktree } = this.choice
     const all = await listBackups(this.repository)
     if (worktree === undefined) return all
@@ -82,7 +82,7 @@ export class Selection {
     // A backup of commits alone leaves no logs, so it is known only by its name.
     const byName = new Set(await selectSaved(all, worktree))
     const ids = new Set((byName.size > 0 ? (this.named ?? []) : this.folders()).map(({ id }) => id))
-    return all.filter((anchor) => ids.has(anchor.worktreeId) || byName.has(anchor))
+    return all.filter((reflogEntry) => ids.has(reflogEntry.worktreeId) || byName.has(reflogEntry))
   }
 
   /** The options that select each other log which has lines. */

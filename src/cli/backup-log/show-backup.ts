@@ -1,4 +1,4 @@
-import { goesBy, readManifest, type Anchor } from '../../backup/reflog.js'
+import { goesBy, readManifest, type BackupEntry } from '../../backup/reflog.js'
 import { withTrees } from '../../backup/diff.js'
 import { describeLeftOut, STASH, type Manifest } from '../../backup/manifest.js'
 import { withSavedWork } from '../../backup/saved-work.js'
@@ -10,8 +10,10 @@ import { plural, quoted, shortId } from '../../system/text/text.js'
 import type { Selection } from './selection.js'
 import { inFormat, separate, spellingsOf, viewOf } from './show.js'
 
-async function findBackup(selection: Selection, typed: string): Promise<Anchor> {
-  const [first, second] = (await selection.backups()).filter((anchor) => goesBy(anchor, typed.toLowerCase()))
+async function findBackup(selection: Selection, typed: string): Promise<BackupEntry> {
+  const [first, second] = (await selection.backups()).filter((reflogEntry) =>
+    goesBy(reflogEntry, typed.toLowerCase()),
+  )
   if (!first)
     throw new Failure(`There is no backup ${quoted(typed)}. 'git backup-log list' shows the backups.`)
   if (second && typed.toLowerCase() !== 'latest')
@@ -22,7 +24,7 @@ async function findBackup(selection: Selection, typed: string): Promise<Anchor> 
 /** Names what a patch cannot show, and the command that brings it back. */
 function sayWhatElse(
   { log }: Selection,
-  { id }: Anchor,
+  { id }: BackupEntry,
   { refs = [], commits, head, gitFiles }: Manifest,
 ): void {
   const stashes = refs.filter(({ name }) => name === STASH).length
@@ -45,8 +47,8 @@ export async function showBackup(selection: Selection, args: string[]): Promise<
   if (!typed || extra !== undefined || (file !== undefined && options.length > 0))
     throw new UsageError('Usage: git backup-log show [<diff-options>] <backup> | show <backup> <path>')
   const { repository } = selection
-  const anchor = await findBackup(selection, typed)
-  const manifest = await readManifest(repository, anchor.commit)
+  const reflogEntry = await findBackup(selection, typed)
+  const manifest = await readManifest(repository, reflogEntry.commit)
   if (file === undefined) {
     const view = viewOf(selection, inFormat('--binary', options), [])
     const code = await withSavedWork(repository, manifest, { forPatch: true }, (changes, objectsDir) =>
@@ -59,7 +61,7 @@ export async function showBackup(selection: Selection, args: string[]): Promise<
           }),
       ),
     )
-    sayWhatElse(selection, anchor, manifest)
+    sayWhatElse(selection, reflogEntry, manifest)
     return code
   }
   const spellings = spellingsOf(selection, file)
@@ -75,9 +77,10 @@ export async function showBackup(selection: Selection, args: string[]): Promise<
     if (saved && isBlob(saved.mode))
       return repository.home.git.seeing(objectsDir).pipe(['cat-file', 'blob', saved.oid], process.stdout)
     const leftOut = manifest.leftOut.filter(({ path }) => spellings.includes(path))
-    if (leftOut.length > 0) throw new Failure(`Backup ${anchor.id} left out ${describeLeftOut(leftOut)}.`)
+    if (leftOut.length > 0)
+      throw new Failure(`Backup ${reflogEntry.id} left out ${describeLeftOut(leftOut)}.`)
     throw new Failure(
-      `Backup ${anchor.id} ${saved ? 'records the deletion of' : 'does not hold'} ${quoted(file)}. 'git backup-log show --stat ${anchor.id}' lists its files.`,
+      `Backup ${reflogEntry.id} ${saved ? 'records the deletion of' : 'does not hold'} ${quoted(file)}. 'git backup-log show --stat ${reflogEntry.id}' lists its files.`,
     )
   })
 }

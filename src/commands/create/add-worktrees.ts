@@ -7,11 +7,11 @@ import { pathKey, samePath } from '../../system/fs/paths.js'
 import { checkBranch } from '../../worktree/create/branches.js'
 import { byPath } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
-import { Provider, type Provided } from '../../worktree/create/add.js'
+import { WorktreeAdder, type Added } from '../../worktree/create/add.js'
 import { MAIN_ID, readWorktree, type Worktree } from '../../worktree/registry.js'
-import { reclaim } from '../../worktree/remove/prune.js'
-import { retireRepositories } from '../../worktree/remove/job-repositories.js'
-import { Session, tenure } from '../../worktree/session.js'
+import { pruneWorktrees } from '../../worktree/remove/prune.js'
+import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
+import { Session, ownerState } from '../../worktree/session.js'
 
 async function prepareLfs(repository: Repository, orders: Order[]): Promise<void> {
   if (
@@ -22,14 +22,14 @@ async function prepareLfs(repository: Repository, orders: Order[]): Promise<void
   }
   // Where blobs or files are left out, the checkout itself asks for just what it needs.
   const whole = orders.filter(
-    ({ fill, commit }) =>
-      commit && fill.checkout && !fill.sparse && fill.lfsPaths.length === 0 && !repository.home.isPartial,
+    ({ files, commit }) =>
+      commit && files.checkout && !files.sparse && files.lfsPaths.length === 0 && !repository.home.isPartial,
   )
-  for (const remote of new Set(whole.flatMap(({ fill }) => fill.remote ?? []))) {
+  for (const remote of new Set(whole.flatMap(({ files }) => files.remote ?? []))) {
     await fetchLfsObjects(
       repository.home,
       remote,
-      whole.filter(({ fill }) => fill.remote === remote).map(({ commit }) => commit ?? ''),
+      whole.filter(({ files }) => files.remote === remote).map(({ commit }) => commit ?? ''),
     )
   }
 }
@@ -51,42 +51,42 @@ async function checkBranches(
   }
 }
 
-/** Makes the worktrees, in parallel, after reclaiming those of dead jobs. */
-export async function provideAll(
+/** Makes the worktrees, in parallel, after pruning those of dead jobs. */
+export async function addWorktrees(
   session: Session,
   repository: Repository,
   orders: Order[],
   worktrees: Worktree[],
-): Promise<Provided[]> {
-  const lfs = orders.some(({ fill }) => fill.lfs)
+): Promise<Added[]> {
+  const lfs = orders.some(({ files }) => files.lfs)
   const onFailure = (message: string): void => session.log.warn(message)
   const registered = byPath(worktrees)
   await checkBranches(session, repository, orders, registered)
   const wanted = new Set(orders.map((order) => pathKey(order.path)))
   const dead = worktrees.filter(
     (worktree) =>
-      worktree.path && !wanted.has(pathKey(worktree.path)) && tenure(session, worktree) === 'dead',
+      worktree.path && !wanted.has(pathKey(worktree.path)) && ownerState(session, worktree) === 'dead',
   )
-  await reclaim(session, dead, {
+  await pruneWorktrees(session, dead, {
     cutoffs: { missing: 0, idle: 0 },
     reason: 'heal',
     others: worktrees,
     onFailure,
   })
   if (lfs) await prepareLfs(repository, orders)
-  const provided = await sharingDownloads(repository, () =>
+  const added = await sharingDownloads(repository, () =>
     mapInParallel(orders, worktreesAtOnce, (order) =>
-      new Provider(
+      new WorktreeAdder(
         session,
         repository,
         order,
         registered.get(pathKey(order.path)) ?? [],
         worktrees,
-      ).provide(),
+      ).add(),
     ),
   )
   if (lfs && repository.kind === 'job') linkLfsObjects(repository.commonDir, repository.home.commonDir)
   const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id)
-  await retireRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
-  return provided
+  await cleanUpRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
+  return added
 }

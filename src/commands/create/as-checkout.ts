@@ -4,7 +4,7 @@ import { readRefs, shortRefName } from '../../git/refs.js'
 import type { Options } from '../../options/table.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
-import type { ObtainOptions } from '../../repository/fetch.js'
+import type { FetchRequest } from '../../repository/fetch.js'
 import { Repository } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'
 import { Failure } from '../../system/errors.js'
@@ -24,7 +24,7 @@ function typedRef({ ref }: RefOption): string {
 }
 
 /** It fetches a short name as a pattern, so `v1` brings `v1.2` along. */
-export function refsOfCheckout(options: RefOption, resolved: Resolved | undefined): Partial<ObtainOptions> {
+export function refsOfCheckout(options: RefOption, resolved: Resolved | undefined): Partial<FetchRequest> {
   const typed = typedRef(options)
   const isShortName =
     resolved?.remote && shortRefName(resolved.fullRef ?? '') === typed && !needsEveryRef(typed)

@@ -14,7 +14,7 @@ import {
   writeCacheEntry,
 } from '../../store/cache-entry.js'
 import { downloadedBytes, hasObjects } from '../../store/download.js'
-import { Supplied } from '../../store/fetch.js'
+import { LinkedObjects } from '../../store/fetch.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { deleteSmallTree } from '../../system/fs/delete-tree.js'
@@ -54,7 +54,7 @@ export interface CacheRequest {
   run: string
   filter?: string
   /** What the step has given to repositories from stores so far. */
-  supplied: Supplied[]
+  linkedObjects: LinkedObjects[]
   credentials: Credentials
   log: Log
 }
@@ -163,9 +163,9 @@ export async function saveCache(
   repository: Repository,
   { prefix, key, restoredBytes }: CacheUse,
 ): Promise<void> {
-  const { options, service, supplied, log } = request
-  const ofJob = supplied.filter(({ target }) => target === repository)
-  const ofSubmodules = supplied.filter(
+  const { options, service, linkedObjects, log } = request
+  const ofJob = linkedObjects.filter(({ target }) => target === repository)
+  const ofSubmodules = linkedObjects.filter(
     ({ target, remote }) => target !== repository && mayCacheSubmodule(request, remote.url),
   )
   const repositories = [
@@ -204,8 +204,11 @@ export async function saveCache(
 }
 
 /** One line on where the objects came from, and what that saved. */
-export function sayWhereObjectsCameFrom({ supplied, log }: CacheRequest, cache: CacheUse | undefined): void {
-  const gitDirs = new Set(supplied.map(({ target }) => target.commonDir))
+export function sayWhereObjectsCameFrom(
+  { linkedObjects, log }: CacheRequest,
+  cache: CacheUse | undefined,
+): void {
+  const gitDirs = new Set(linkedObjects.map(({ target }) => target.commonDir))
   const total = sizeOfPacks([...gitDirs].flatMap(packsSeenFrom))
   const fetched = downloadedBytes()
   if (total === 0) return

@@ -3,7 +3,7 @@ import { isValidBranchName, resolveCommit, shortRefName } from '../../git/refs.j
 import type { Repository } from '../../git/repository.js'
 import type { Resolved } from '../../remote/resolve.js'
 import { fetchMergeBases } from '../../repository/merge-base.js'
-import { obtain } from '../../repository/fetch.js'
+import { fetchInto } from '../../repository/fetch.js'
 import { badInput, UsageError } from '../../system/errors.js'
 import { mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
@@ -42,21 +42,21 @@ export async function fetchCommits(
     repository.log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
-  await obtain(repository, origin, [...refs, ...(base ? [base] : [])], asked)
+  await fetchInto(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(lookup, repository, refs)
   if (asCheckout && refs[0]) writeFetchHead(repository, refs[0])
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
-    obtain(repository, origin, some, {
+    fetchInto(repository, origin, some, {
       depth,
       filter: asked.filter,
       fetch: asked.fetch,
-      onSupplied: asked.onSupplied,
+      onLinked: asked.onLinked,
     })
   return base && fetchMergeBases(repository, base, refs, deepen)
 }
 
 /** `git diff main...HEAD` needs a local `main`. One that is in use, or has work of its own, is left alone. */
-export async function provideBaseBranch(
+export async function addBaseBranch(
   session: Session,
   repository: Repository,
   base: Resolved,

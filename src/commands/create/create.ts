@@ -1,16 +1,16 @@
 import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
 import { requireLfs } from '../../store/lfs.js'
-import type { Provided } from '../../worktree/create/add.js'
+import type { Added } from '../../worktree/create/add.js'
 import { describe } from '../../worktree/describe.js'
 import { Session } from '../../worktree/session.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { RefLookup } from '../shared/ref-lookup.js'
 import { openSource } from '../shared/sources.js'
-import { provideAll } from './add-worktrees.js'
+import { addWorktrees } from './add-worktrees.js'
 import { dropLocalBranches, refOutputOfCheckout } from './as-checkout.js'
 import { restoreCache, saveCache, sayWhereObjectsCameFrom, type CacheUse } from './cache.js'
-import { fetchCommits, provideBaseBranch } from './commits.js'
+import { fetchCommits, addBaseBranch } from './commits.js'
 import { prepareLaterSteps } from './later-steps.js'
 import { withRepository } from './open-repository.js'
 import { ordersFor } from './orders.js'
@@ -24,21 +24,21 @@ function report(
   session: Session,
   request: CreateRequest,
   { refs }: Plan,
-  provided: Provided[],
+  added: Added[],
   mergeBases?: Map<string, string>,
 ): Result {
   const { log } = session
-  for (const { worktree, head, how } of provided) {
+  for (const { worktree, head, how } of added) {
     const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
       .filter(Boolean)
       .join(' ')
     log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`)
   }
-  const buildStarts = provided.flatMap(({ worktree: { name }, buildStart }) =>
+  const buildStarts = added.flatMap(({ worktree: { name }, buildStart }) =>
     buildStart ? `The build in ${name} ${buildStart}` : [],
   )
   for (const line of buildStarts) log.info(line)
-  const outputs = worktreeOutputs(provided.map(({ worktree, head }) => describe(session, worktree, head)))
+  const outputs = worktreeOutputs(added.map(({ worktree, head }) => describe(session, worktree, head)))
   if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
   if (request.asCheckout) outputs.ref = refOutputOfCheckout(request.targets.options, refs[0])
   return { outputs, notes: buildStarts }
@@ -64,16 +64,16 @@ async function runStages(
     const mergeBases = await fetchCommits(request, lookup, repository, planned)
     const orders = await ordersFor(request, repository, planned)
     if (request.asCheckout) await dropLocalBranches(session, repository)
-    const provided = await provideAll(session, repository, orders, existing)
+    const added = await addWorktrees(session, repository, orders, existing)
     sayWhereObjectsCameFrom(request.cache, cache)
     if (cache) await saveCache(request.cache, repository, cache)
-    if (base) await provideBaseBranch(session, repository, base, request.targets.options.mergeBase)
+    if (base) await addBaseBranch(session, repository, base, request.targets.options.mergeBase)
     await prepareLaterSteps(
       request.laterSteps,
-      provided.map(({ worktree }) => worktree),
+      added.map(({ worktree }) => worktree),
       source.remotes[0],
     )
-    return report(session, request, planned, provided, mergeBases)
+    return report(session, request, planned, added, mergeBases)
   })
 }
 

@@ -45,23 +45,23 @@ async function giveCredentials(
   const { credentials, options, host } = request
   const { repository } = worktrees[0] as Worktree
   const configFile = path.join(repository.commonDir, 'config')
-  const adminDirs = worktrees.map(({ adminDir }) => adminDir)
+  const gitDirs = worktrees.map(({ gitDir }) => gitDir)
   // The job's first credentials are for the whole of its repository. Later ones are for their step's worktrees.
   const isFirst = !includesCredentials(configFile)
   const isWhole = repository.kind === 'job' ? isFirst : worktrees.some(isMain)
   const grants: Grant[] = [
     isWhole
       ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
-      : { configFile, gitDirs: adminDirs },
-    ...adminDirs.flatMap(submoduleGitDirs).map((gitDir) => ({
-      configFile: path.join(gitDir, 'config'),
-      gitDirs: [gitDir],
+      : { configFile, gitDirs: gitDirs },
+    ...gitDirs.flatMap(submoduleGitDirs).map((inner) => ({
+      configFile: path.join(inner, 'config'),
+      gitDirs: [inner],
       extra: host.asCheckout ? credentials.sshRewrites() : [],
     })),
   ]
   const mayCloneSubmodules = ({ path: top }: Worktree): boolean =>
     !host.asCheckout && options.submodules !== 'recursive' && fs.existsSync(path.join(top, '.gitmodules'))
-  const futureModules = worktrees.filter(mayCloneSubmodules).map(({ adminDir }) => adminDir)
+  const futureModules = worktrees.filter(mayCloneSubmodules).map(({ gitDir }) => gitDir)
   const scope =
     repository.kind === 'job'
       ? {
@@ -92,8 +92,8 @@ export async function prepareLaterSteps(
   const { laterSteps, cliEntry, log } = host
   const { repository } = worktrees[0] as Worktree
   const stepDir = stepDirOf(host)
-  const isForeign = ({ path: top, adminDir }: Worktree): boolean =>
-    [repository.commonDir, top, adminDir].some(belongsToAnotherUser)
+  const isForeign = ({ path: top, gitDir }: Worktree): boolean =>
+    [repository.commonDir, top, gitDir].some(belongsToAnotherUser)
   if (request.trustsFolders)
     await trust(
       stepDir,
@@ -102,9 +102,9 @@ export async function prepareLaterSteps(
     )
   if (!laterSteps || !stepDir) return
   // As with actions/checkout, the job's latest checkout decides whether there are credentials, and whose.
-  for (const { adminDir } of host.asCheckout ? worktrees : []) {
-    for (const gitDir of [adminDir, ...submoduleGitDirs(adminDir)])
-      await withdrawEarlierCredentials(gitDir, repository.lockFiles)
+  for (const { gitDir } of host.asCheckout ? worktrees : []) {
+    for (const each of [gitDir, ...submoduleGitDirs(gitDir)])
+      await withdrawEarlierCredentials(each, repository.lockFiles)
   }
   if (options.persistCredentials) await giveCredentials(request, stepDir, worktrees, remote)
   else if (

@@ -2,7 +2,7 @@ import type { Repository } from '../../git/repository.js'
 import { cores } from '../../system/process/concurrency.js'
 import type { Order } from '../../worktree/create/order.js'
 import { chooseRelative } from '../../worktree/links.js'
-import { becomesClone, type Site } from './paths.js'
+import { becomesClone, type Destination } from './paths.js'
 import type { Plan } from './plan.js'
 import { CreateRequest } from './request.js'
 import { buildRequests } from './warm-builds.js'
@@ -18,14 +18,14 @@ export function workersFor(count: number): number {
 export async function ordersFor(
   request: CreateRequest,
   repository: Repository,
-  { source, targets, sites }: Plan,
+  { source, targets, destinations }: Plan,
 ): Promise<Order[]> {
   const relative = await chooseRelative(repository, request.relativePaths)
   const warm = request.warm ? await buildRequests(request.warm, targets) : []
   return targets.map(({ name, resolved, branch }, position): Order => {
-    const site = sites[position] as Site
+    const destination = destinations[position] as Destination
     return {
-      ...site,
+      ...destination,
       ...request.lifetime,
       name,
       branch,
@@ -33,8 +33,8 @@ export async function ordersFor(
       commit: resolved?.commit,
       relative,
       warm: warm[position],
-      asClone: becomesClone(request.paths, repository, site),
-      fill: {
+      asClone: becomesClone(request.paths, repository, destination),
+      files: {
         ...request.files,
         remote: resolved?.remote ?? source.remotes[0],
         workers: workersFor(targets.length),

@@ -9,7 +9,7 @@ import {
   inspect,
   refuse,
   refuseLinks,
-  type Place,
+  type WantedPath,
 } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
 import { recover } from '../../worktree/recover.js'
@@ -31,9 +31,9 @@ export interface PathRequest {
   suffix: string
 }
 
-export type Site = Place & Pick<Order, 'fallbackPath'>
+export type Destination = WantedPath & Pick<Order, 'fallbackPath'>
 
-export function siteFor(request: PathRequest, name: string): Site {
+export function destinationFor(request: PathRequest, name: string): Destination {
   const { workspace, input, typed, force } = request
   // A link within the workspace may come from the repository's content.
   if (typed !== workspace && (input === 'path' || isInside(typed, workspace)))
@@ -43,27 +43,35 @@ export function siteFor(request: PathRequest, name: string): Site {
   return { path: folder, input, force, fallbackPath: `${folder}-${request.suffix}` }
 }
 
-/** Mends the repository, and refuses any site that cannot be used. Returns the worktrees there are. */
-export async function checkSites(session: Session, source: Source, sites: Site[]): Promise<Worktree[]> {
+/** Recovers from killed runs, and refuses any destination that cannot be used. Returns the worktrees there are. */
+export async function checkDestinations(
+  session: Session,
+  source: Source,
+  destinations: Destination[],
+): Promise<Worktree[]> {
   const { repository, commonDir, remotes } = source
   const worktrees = repository ? await recover(session, repository) : []
   const registered = byPath(worktrees)
-  for (const site of sites) {
-    const atPath = registered.get(pathKey(site.path)) ?? []
-    const occupant = inspect(session, { repository, commonDir, url: remotes[0]?.url }, site, atPath)
-    if (occupant.kind === 'live' && !site.fallbackPath)
-      throw refuse(site, `is in use by ${occupant.holder}. Choose another path.`)
+  for (const destination of destinations) {
+    const atPath = registered.get(pathKey(destination.path)) ?? []
+    const occupant = inspect(session, { repository, commonDir, url: remotes[0]?.url }, destination, atPath)
+    if (occupant.kind === 'live' && !destination.fallbackPath)
+      throw refuse(destination, `is in use by ${occupant.holder}. Choose another path.`)
     if (occupant.kind !== 'nothing') continue
-    if (!isWritable(site.path))
-      throw refuse(site, 'cannot be written. Choose another path, or fix its permissions.')
-    checkStaleEntries(session, site, atPath)
+    if (!isWritable(destination.path))
+      throw refuse(destination, 'cannot be written. Choose another path, or fix its permissions.')
+    checkStaleEntries(session, destination, atPath)
   }
   return worktrees
 }
 
-/** True when this site becomes the job's clone: its first `path` in the workspace, or any of the checkout action. */
-export function becomesClone(request: PathRequest, repository: Repository, site: Site): boolean {
+/** True when this destination becomes the job's clone: its first `path` in the workspace, or any of the checkout action. */
+export function becomesClone(
+  request: PathRequest,
+  repository: Repository,
+  destination: Destination,
+): boolean {
   const isOrdinaryPlace =
-    request.asCheckout || (request.input === 'path' && isAtOrInside(site.path, request.workspace))
+    request.asCheckout || (request.input === 'path' && isAtOrInside(destination.path, request.workspace))
   return repository.kind === 'job' && !repository.mainWorktree && isOrdinaryPlace
 }

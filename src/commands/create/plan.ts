@@ -5,7 +5,7 @@ import type { Worktree } from '../../worktree/registry.js'
 import { Session } from '../../worktree/session.js'
 import { RefLookup } from '../shared/ref-lookup.js'
 import { refuseMovedTag } from './as-checkout.js'
-import { Site, siteFor, checkSites } from './paths.js'
+import { Destination, destinationFor, checkDestinations } from './paths.js'
 import { CreateRequest } from './request.js'
 import { planTargets, type Target } from './targets.js'
 
@@ -17,7 +17,7 @@ export interface Plan {
   /** What `merge-base` names. */
   base?: Resolved
   /** One for each target. */
-  sites: Site[]
+  destinations: Destination[]
   /** The worktrees that there are already. */
   existing: Worktree[]
   hash: HashName
@@ -31,9 +31,9 @@ export async function plan(session: Session, request: CreateRequest, lookup: Ref
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
   if (request.asCheckout) refs.forEach(refuseMovedTag)
-  const sites = targets.map((target) => siteFor(request.paths, target.name))
-  const existing = await checkSites(session, source, sites)
+  const destinations = targets.map((target) => destinationFor(request.paths, target.name))
+  const existing = await checkDestinations(session, source, destinations)
   const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
   if (!request.fetch.fetch) await resolver.goOffline()
-  return { source, targets, refs, base, sites, existing, hash: hashOf(sample?.commit ?? '') }
+  return { source, targets, refs, base, destinations, existing, hash: hashOf(sample?.commit ?? '') }
 }

@@ -1,7 +1,7 @@
 import type { Home } from '../../git/repository.js'
-import { type ObtainOptions } from '../../repository/fetch.js'
+import { type FetchRequest } from '../../repository/fetch.js'
 import { realPath } from '../../system/fs/paths.js'
-import type { FillOptions } from '../../worktree/create/check-out.js'
+import type { CheckoutOptions } from '../../worktree/create/check-out.js'
 import type { Order } from '../../worktree/create/order.js'
 import type { Context } from '../shared/context.js'
 import { rememberRepository, rootOf } from '../shared/sources.js'
@@ -11,11 +11,11 @@ import { makeFolder } from '../../system/fs/files.js'
 import { ConfigEntry } from '../../git/program.js'
 import { buildIdentity } from '../../job/build-identity.js'
 import { Options } from '../../options/table.js'
-import { Supplied } from '../../store/fetch.js'
+import { LinkedObjects } from '../../store/fetch.js'
 import { CacheRequest } from './cache.js'
 import { LaterStepsRequest } from './later-steps.js'
 import { RepositoryRequest } from './open-repository.js'
-import { PathRequest, siteFor } from './paths.js'
+import { PathRequest, destinationFor } from './paths.js'
 import { TargetRequest } from './targets.js'
 import { WarmRequest } from './warm-builds.js'
 
@@ -27,10 +27,10 @@ export interface CreateRequest {
   targets: TargetRequest
   paths: PathRequest
   repository: RepositoryRequest
-  fetch: ObtainOptions
+  fetch: FetchRequest
   cache: CacheRequest
   /** How the files are written. */
-  files: Omit<FillOptions, 'remote' | 'workers'>
+  files: Omit<CheckoutOptions, 'remote' | 'workers'>
   /** What becomes of the worktrees. */
   lifetime: Pick<Order, 'cleanup' | 'isCleanupGiven' | 'leaseSeconds' | 'lockReason' | 'poolLimit'>
   relativePaths?: boolean
@@ -39,11 +39,11 @@ export interface CreateRequest {
   laterSteps: LaterStepsRequest
 }
 
-function fetchOptionsOf(options: Options, supplied: Supplied[]): ObtainOptions {
+function fetchOptionsOf(options: Options, linkedObjects: LinkedObjects[]): FetchRequest {
   const everything = options.fetchDepth === 0
   return {
     fetch: options.fetch,
-    onSupplied: (each) => supplied.push(each),
+    onLinked: (each) => linkedObjects.push(each),
     depth: everything ? Infinity : options.fetchDepth,
     allBranches: everything,
     allTags: everything || options.fetchTags,
@@ -51,7 +51,7 @@ function fetchOptionsOf(options: Options, supplied: Supplied[]): ObtainOptions {
   }
 }
 
-function filesOf(context: Context, fetch: ObtainOptions): CreateRequest['files'] {
+function filesOf(context: Context, fetch: FetchRequest): CreateRequest['files'] {
   const { options, credentials } = context
   const { checkout, clean, lfs, showProgress } = options
   const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
@@ -130,8 +130,8 @@ export function createRequestOf(context: Context): CreateRequest {
   const { options, host, credentials, log } = context
   const { workspace, env } = host
   const asCheckout = Boolean(host.asCheckout)
-  const supplied: Supplied[] = []
-  const fetch = fetchOptionsOf(options, supplied)
+  const linkedObjects: LinkedObjects[] = []
+  const fetch = fetchOptionsOf(options, linkedObjects)
   const paths = pathRequestOf(context)
   return {
     asCheckout,
@@ -140,7 +140,7 @@ export function createRequestOf(context: Context): CreateRequest {
     repository: {
       filter: fetch.filter,
       leaseSeconds: options.lease,
-      cloneAt: asCheckout ? () => siteFor(paths, '').path : undefined,
+      cloneAt: asCheckout ? () => destinationFor(paths, '').path : undefined,
       wipedFolder: wipedFolder(options, env),
       saveIntent: (home) => saveIntent(context, home),
     },
@@ -151,7 +151,7 @@ export function createRequestOf(context: Context): CreateRequest {
       jobUrl: jobSource(host, options).jobUrl,
       run: `${env.GITHUB_RUN_ID} ${env.GITHUB_RUN_ATTEMPT}`,
       filter: fetch.filter,
-      supplied,
+      linkedObjects,
       credentials,
       log,
     },

@@ -17,7 +17,7 @@ import { isVacant, refuse } from '../../worktree/create/occupant.js'
 import type { Context, Result } from '../shared/context.js'
 import { defaultRoot } from '../shared/sources.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
-import { siteFor } from './paths.js'
+import { destinationFor } from './paths.js'
 import { pathRequestOf } from './request.js'
 
 /* On a machine without git, the checkout action unpacks the commit's archive, as actions/checkout does. */
@@ -102,10 +102,11 @@ async function unpack(draft: string, archive: string): Promise<string> {
 export async function checkOutArchive(context: Context): Promise<Result> {
   const { options, host, log } = context
   refuseInputsThatNeedGit(options)
-  const site = siteFor(pathRequestOf(context), '')
-  if (lstat(site.path)?.isDirectory() === false) throw refuse(site, 'is a file. Choose another path.')
-  if (!isAtOrInside(site.path, host.workspace) && !isVacant(site.path))
-    throw refuse(site, 'holds files, and is outside the workspace. Choose another path, or empty it.')
+  const destination = destinationFor(pathRequestOf(context), '')
+  if (lstat(destination.path)?.isDirectory() === false)
+    throw refuse(destination, 'is a file. Choose another path.')
+  if (!isAtOrInside(destination.path, host.workspace) && !isVacant(destination.path))
+    throw refuse(destination, 'holds files, and is outside the workspace. Choose another path, or empty it.')
 
   const { url, jobUrl, trigger } = jobSource(host, options)
   const source = sourceOf(context, url ?? jobUrl ?? '')
@@ -121,16 +122,16 @@ export async function checkOutArchive(context: Context): Promise<Result> {
       'History, sparse checkout, persisted credentials, the store, the cache and backups are off.',
   )
 
-  const draft = makeFolder(path.join(site.path, `.worktree-action-${randomId()}`))
+  const draft = makeFolder(path.join(destination.path, `.worktree-action-${randomId()}`))
   try {
     const archived = await downloadArchive(source, wanted ?? ref, path.join(draft, 'archive.tar.gz'))
     const commit = archived ?? wanted
     // Any name may be an abbreviated id. A branch of this repository that has the fork's commit is refused too.
     refuseForkCode(fork, { commit })
     const files = await unpack(draft, 'archive.tar.gz')
-    await setAside(context, site.path, path.basename(draft))
-    moveFolder(files, site.path, { entryByEntry: true })
-    return { outputs: { path: site.path, ref: isCommit ? '' : ref, commit } }
+    await setAside(context, destination.path, path.basename(draft))
+    moveFolder(files, destination.path, { entryByEntry: true })
+    return { outputs: { path: destination.path, ref: isCommit ? '' : ref, commit } }
   } finally {
     await deleteTree(draft)
   }

@@ -1,8 +1,8 @@
 import type { Store } from '../../git/repository.js'
 import { jobHolding, listJobRepositories } from '../../repository/job-repository.js'
 import { listFolder } from '../../system/fs/files.js'
-import { adminRoot, type Worktree } from '../../worktree/registry.js'
-import { tenure, type Session } from '../../worktree/session.js'
+import { linkedGitDirs, type Worktree } from '../../worktree/registry.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 
 /* The ways in which jobs may be counting on a store, from the closest to the loosest. */
 
@@ -13,7 +13,7 @@ export function isBusy(store: Store): boolean {
 
 /** Worktrees of the store itself, as release 1.0 and the command line outside CI make. They have no objects of their own. */
 export function hasOwnWorktrees(store: Store): boolean {
-  return listFolder(adminRoot(store)).length > 0
+  return listFolder(linkedGitDirs(store)).length > 0
 }
 
 export function hasRunningJobs(session: Session, store: Store): boolean {
@@ -21,5 +21,5 @@ export function hasRunningJobs(session: Session, store: Store): boolean {
 }
 
 export function isWorking(session: Session, worktree: Worktree): boolean {
-  return ['live', 'mine'].includes(tenure(session, worktree))
+  return ['live', 'mine'].includes(ownerState(session, worktree))
 }

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { lastAnchoredAt, reserve } from '../../backup/reflog.js'
+import { lastBackupTime, reserve } from '../../backup/reflog.js'
 import { expireBackups } from '../../backup/log/expire.js'
 import type { Home, Store } from '../../git/repository.js'
 import type { Options } from '../../options/table.js'
@@ -20,9 +20,9 @@ import { cutoffFor, cutoffsFor } from '../../worktree/describe.js'
 import { recover } from '../../worktree/recover.js'
 import { recycledEntries, surplus } from '../../worktree/recycle/entries.js'
 import { presenceOf, readAllWorktrees, type Worktree } from '../../worktree/registry.js'
-import { reclaim, whyPrunable, type Cutoffs } from '../../worktree/remove/prune.js'
-import { retireRepositories } from '../../worktree/remove/job-repositories.js'
-import { tenure, type Session } from '../../worktree/session.js'
+import { pruneWorktrees, whyPrunable, type Cutoffs } from '../../worktree/remove/prune.js'
+import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 import { unusedCaches } from '../../worktree/submodules/caches.js'
 import { reportOn } from '../shared/each-worktree.js'
 import { isIdleRepository, removeIdleRepository } from './idle-repository.js'
@@ -59,7 +59,7 @@ export class Pruner {
     // Pruning leaves traces of its own, so this is asked first.
     const isIdle = store && (await isIdleRepository(store, cutoffs.idle))
     const hadReserve = !dryRun && lstat(path.join(repository.stateDir, 'last-change-id'))
-    if (!dryRun) reserve.release(repository)
+    if (!dryRun) reserve.free(repository)
     // First what frees space without needing any, so that backups can be written on a full disk.
     await this.dropLeftovers()
     await this.expireBackups()
@@ -94,9 +94,9 @@ export class Pruner {
 
   private async expireBackups(): Promise<void> {
     const { session, repository, options, ledger } = this
-    if (lastAnchoredAt(repository) === 0) return
+    if (lastBackupTime(repository) === 0) return
     const others = readAllWorktrees(repository)
-      .filter((worktree) => tenure(session, worktree) === 'live')
+      .filter((worktree) => ownerState(session, worktree) === 'live')
       .flatMap(({ owner }) => owner?.job?.key ?? [])
     const expired = await expireBackups(repository, {
       before: cutoffFor(options.backupExpire) / 1000,
@@ -105,8 +105,8 @@ export class Pruner {
       dryRun: ledger.dryRun,
     })
     for (const [why, words] of Object.entries(EXPIRY_REASONS)) {
-      const anchors = expired.flatMap((each) => (each.why === why ? each.anchor : []))
-      const taken = anchors.map(({ id, name, size, commit }) => ({
+      const reflogEntries = expired.flatMap((each) => (each.why === why ? each.reflogEntry : []))
+      const taken = reflogEntries.map(({ id, name, size, commit }) => ({
         name: id,
         worktree: name,
         bytes: size,
@@ -128,7 +128,7 @@ export class Pruner {
       if (why) due.set(worktree, why)
       else
         ledger.log.detail(
-          `Kept ${worktree.path}: ${worktree.lock === undefined ? tenure(session, worktree) : 'locked'}`,
+          `Kept ${worktree.path}: ${worktree.lock === undefined ? ownerState(session, worktree) : 'locked'}`,
         )
     }
     const sizes = sizesOf([...due.keys()])
@@ -144,19 +144,19 @@ export class Pruner {
       return
     }
     const onFailure = (message: string): void => void this.failures.push(message)
-    const reclaimed = await reclaim(session, worktrees, {
+    const pruned = await pruneWorktrees(session, worktrees, {
       cutoffs,
       reason: 'prune',
       others: worktrees,
       onFailure,
       onRemoved: note,
     })
-    await retireRepositories(session, listJobRepositories(repository), {
+    await cleanUpRepositories(session, listJobRepositories(repository), {
       reason: 'prune',
       of: 'ended jobs',
       onFailure,
     })
-    for (const { worktree, why, saved } of reclaimed)
+    for (const { worktree, why, saved } of pruned)
       this.reports.push(reportOn(worktree, undefined, { ...saved, outcome: 'removed', note: why }))
   }
 

@@ -12,9 +12,9 @@ import { LockBusy, withLock } from '../../system/fs/lock.js'
 import { formatSize } from '../../system/text/text.js'
 import { recycledEntries, type RecycledEntry } from '../../worktree/recycle/entries.js'
 import { readAllWorktrees } from '../../worktree/registry.js'
-import { reclaim } from '../../worktree/remove/prune.js'
-import { retireRepositories } from '../../worktree/remove/job-repositories.js'
-import { tenure, type Session } from '../../worktree/session.js'
+import { pruneWorktrees } from '../../worktree/remove/prune.js'
+import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 import { unusedCaches, type ModuleCache } from '../../worktree/submodules/caches.js'
 import { measureRepository, recycledSizes, totalOf } from '../shared/store-size.js'
 import { isBusy } from './in-use.js'
@@ -61,7 +61,7 @@ export async function chooseToFit(candidates: Candidate[], size: number, limit: 
 }
 
 /** What one repository can give up, and what of that has been chosen. */
-class Eviction {
+class InnerRemoval {
   private readonly lfs: SpareLfs
   private readonly objects: SpareObjects
   private readonly chosen = {
@@ -185,9 +185,14 @@ class SizeLimit {
     const session = { ...this.session, backups: [] }
     const onFailure = (message: string): void => session.log.warn(message)
     const others = readAllWorktrees(store)
-    const dead = others.filter((worktree) => worktree.path && tenure(session, worktree) === 'dead')
-    await reclaim(session, dead, { cutoffs: { missing: 0, idle: 0 }, reason: 'heal', others, onFailure })
-    await retireRepositories(session, listJobRepositories(store), {
+    const dead = others.filter((worktree) => worktree.path && ownerState(session, worktree) === 'dead')
+    await pruneWorktrees(session, dead, {
+      cutoffs: { missing: 0, idle: 0 },
+      reason: 'heal',
+      others,
+      onFailure,
+    })
+    await cleanUpRepositories(session, listJobRepositories(store), {
       reason: 'heal',
       of: 'ended jobs',
       onFailure,
@@ -197,7 +202,7 @@ class SizeLimit {
 
   /** Returns whether a job at work held anything back. */
   private async evict(size: number): Promise<boolean> {
-    const evictions = this.usableStores().map((store) => new Eviction(this.session, store, this.ledger))
+    const evictions = this.usableStores().map((store) => new InnerRemoval(this.session, store, this.ledger))
     const candidates: Candidate[][] = []
     for (const eviction of evictions) {
       const { store } = eviction

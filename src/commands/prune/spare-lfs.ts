@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { listBackups, readManifest, type Anchor } from '../../backup/reflog.js'
+import { listBackups, readManifest, type BackupEntry } from '../../backup/reflog.js'
 import { ownHistory } from '../../backup/save/commits.js'
 import { linesOf } from '../../git/git.js'
 import { readRefs } from '../../git/refs.js'
@@ -35,7 +35,7 @@ export class SpareLfs {
     return (await (this.needed ??= this.findNeeded())).oids.has(oid)
   }
 
-  private async backups(): Promise<Anchor[]> {
+  private async backups(): Promise<BackupEntry[]> {
     return (await listBackups(this.store)).filter(({ commit }) => !this.ledger.isGone(this.store, commit))
   }
 

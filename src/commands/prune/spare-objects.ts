@@ -4,9 +4,9 @@ import { diskBytesOf } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import type { Store } from '../../git/repository.js'
 import { collectGarbage, dropUnusedRefs, emptyIfUnused, type UnusedRefs } from '../../store/maintenance.js'
-import { PIN_PREFIX, pinsAmong } from '../../store/keep-refs.js'
+import { KEEP_REF_PREFIX, keepRefsAmong } from '../../store/keep-refs.js'
 import { readAllWorktrees, readWorktrees, type Worktree } from '../../worktree/registry.js'
-import { tenure, type Session } from '../../worktree/session.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 import { lastUsedAt, objectBytes } from '../shared/store-size.js'
 import { hasOwnWorktrees, hasRunningJobs, isBusy, isWorking } from './in-use.js'
 import type { Ledger } from './ledger.js'
@@ -40,7 +40,7 @@ export class SpareObjects {
     const { session } = this
     const isInUse = (worktree: Worktree): boolean =>
       isWorking(session, worktree) ||
-      (tenure(session, worktree) === 'personal' && fs.existsSync(worktree.path))
+      (ownerState(session, worktree) === 'personal' && fs.existsSync(worktree.path))
     return readWorktrees(this.store).some(isInUse)
   }
 
@@ -77,15 +77,17 @@ export class SpareObjects {
   async steps(): Promise<ObjectStep[]> {
     const { session, store } = this
     if (this.mayBeWritten()) return []
-    const pins = pinsAmong(await readRefs(store.git, [PIN_PREFIX])).sort((a, b) => a.wanted - b.wanted)
+    const keepRefs = keepRefsAmong(await readRefs(store.git, [KEEP_REF_PREFIX])).sort(
+      (a, b) => a.wanted - b.wanted,
+    )
     const working = readAllWorktrees(store).filter((worktree) => isWorking(session, worktree))
     const bases = new Set(working.map(({ owner }) => owner?.base))
-    const limit = pins.find(({ commit }) => bases.has(commit))?.wanted ?? Infinity
-    const times = [pins[pins.length >> 1], pins.at(-1)].flatMap((pin) =>
+    const limit = keepRefs.find(({ commit }) => bases.has(commit))?.wanted ?? Infinity
+    const times = [keepRefs[keepRefs.length >> 1], keepRefs.at(-1)].flatMap((pin) =>
       pin ? Math.min(pin.wanted, limit) : [],
     )
     const steps = [...new Set(times)].flatMap((before) => {
-      const newest = pins.findLast(({ wanted }) => wanted < before)
+      const newest = keepRefs.findLast(({ wanted }) => wanted < before)
       return newest && !store.isPartial ? { before, lastUsed: newest.wanted * 1000 } : []
     })
     if (hasRunningJobs(session, store)) return steps

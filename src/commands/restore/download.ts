@@ -43,7 +43,7 @@ async function tokenFor(
   const withoutPrompts = git.with({
     env: { GIT_TERMINAL_PROMPT: '0', GIT_ASKPASS: '', SSH_ASKPASS: '', GCM_INTERACTIVE: 'never' },
   })
-  const answer = await withoutPrompts.text(['credential', 'fill'], {
+  const answer = await withoutPrompts.text(['credential', 'files'], {
     input: `url=${server}/${repository}.git\n\n`,
     accept: [128],
   })

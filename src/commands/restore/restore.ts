@@ -10,7 +10,7 @@ import {
 } from '../../backup/manifest.js'
 import { applyState } from '../../backup/restore/apply.js'
 import { restoreRefs } from '../../backup/restore/refs.js'
-import { commitsInProgress, supplyBackup } from '../../backup/restore/link-objects.js'
+import { commitsInProgress, linkBackup } from '../../backup/restore/link-objects.js'
 import { ownHistory } from '../../backup/save/commits.js'
 import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import { Git } from '../../git/git.js'
@@ -29,7 +29,7 @@ import { plural } from '../../system/text/text.js'
 import { checkBranch, type BranchPlan } from '../../worktree/create/branches.js'
 import { refuse } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
-import type { Provided } from '../../worktree/create/add.js'
+import type { Added } from '../../worktree/create/add.js'
 import { setSparseLines } from '../../worktree/create/sparse.js'
 import { describe } from '../../worktree/describe.js'
 import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../../worktree/registry.js'
@@ -40,12 +40,12 @@ import { findRestorable } from './source.js'
 import { readHead } from '../../git/layout.js'
 import { ConfigFile } from '../../git/config-file.js'
 import { RefRequest } from '../../remote/ref-list.js'
-import { ObtainOptions } from '../../repository/fetch.js'
+import { FetchRequest } from '../../repository/fetch.js'
 import { Session } from '../../worktree/session.js'
-import { provideAll } from '../create/add-worktrees.js'
+import { addWorktrees } from '../create/add-worktrees.js'
 import { withRepository } from '../create/open-repository.js'
 import { workersFor } from '../create/orders.js'
-import { siteFor, checkSites, becomesClone } from '../create/paths.js'
+import { destinationFor, checkDestinations, becomesClone } from '../create/paths.js'
 import { createRequestOf } from '../create/request.js'
 import { RefLookup } from '../shared/ref-lookup.js'
 
@@ -54,13 +54,13 @@ interface Restoring {
   /** A store or a user's clone. */
   repository: Home
   lookup: RefLookup
-  fetch: ObtainOptions
+  fetch: FetchRequest
   /** The `ref` to lay the files over if their own commit is gone. */
   ref?: RefRequest[]
 }
 
 /** Fetches the commits that an artifact's backup was built on. False if they are gone. */
-async function obtainBase(restoring: Restoring, commits: string[]): Promise<boolean> {
+async function fetchBase(restoring: Restoring, commits: string[]): Promise<boolean> {
   const { repository, lookup, fetch } = restoring
   const remote = fetch.fetch ? lookup.source.remotes[0] : undefined
   lookup.refuseForks(commits.map((commit) => ({ commit })))
@@ -78,7 +78,7 @@ async function obtainBase(restoring: Restoring, commits: string[]): Promise<bool
 }
 
 /** A tag or a half-done merge can name any commit of the remote, and is left out if that one is gone. */
-async function withObtainableRefs(restoring: Restoring, manifest: Manifest): Promise<Manifest> {
+async function withFetchableRefs(restoring: Restoring, manifest: Manifest): Promise<Manifest> {
   const { git, log } = restoring.repository
   const inProgress = await commitsInProgress(git, manifest)
   const named = [...new Set([...inProgress, ...(manifest.refs ?? []).map((ref) => ref.commit)])]
@@ -87,8 +87,8 @@ async function withObtainableRefs(restoring: Restoring, manifest: Manifest): Pro
     return named.filter((commit) => !here.has(commit))
   }
   const wanted = await lacking()
-  if (wanted.length === 0 || (await obtainBase(restoring, wanted))) return manifest
-  for (const commit of wanted.length > 1 ? wanted : []) await obtainBase(restoring, [commit])
+  if (wanted.length === 0 || (await fetchBase(restoring, wanted))) return manifest
+  for (const commit of wanted.length > 1 ? wanted : []) await fetchBase(restoring, [commit])
   const gone = new Set(await lacking())
   log.warn(
     `These commits no longer exist, so the refs that pointed to them are not restored: ${[...gone].slice(0, 20).join(' ')}`,
@@ -110,7 +110,7 @@ async function importState(restoring: Restoring, artifact: ArtifactBackup): Prom
   const { manifest } = artifact
   const { commits, head } = manifest
   const needed = commits.count > 0 ? commits.boundary : head ? [head] : []
-  const hasBase = await obtainBase(restoring, needed)
+  const hasBase = await fetchBase(restoring, needed)
   if (!hasBase && !ref) {
     throw badInput(
       'ref',
@@ -128,8 +128,8 @@ async function importState(restoring: Restoring, artifact: ArtifactBackup): Prom
   const headIsHere =
     !head ||
     (hasBase &&
-      ((await existingCommits(repository.git, [head])).has(head) || (await obtainBase(restoring, [head]))))
-  if (hasBase && headIsHere) return withObtainableRefs(restoring, manifest)
+      ((await existingCommits(repository.git, [head])).has(head) || (await fetchBase(restoring, [head]))))
+  if (hasBase && headIsHere) return withFetchableRefs(restoring, manifest)
   const [over] = await lookup.resolveAll(ref ?? [], 1)
   await fetchRefs(repository, over ? [over] : [], fetch)
   repository.log.warn(
@@ -153,7 +153,7 @@ async function branchFor(
   replaced: Worktree | undefined,
 ): Promise<BranchPlan | undefined> {
   // Restoring over a worktree whose branch is at the same commit need not detach it.
-  const current = replaced && (await readHead(repository.git, replaced.adminDir))
+  const current = replaced && (await readHead(repository.git, replaced.gitDir))
   const staying = head && current?.commit === head ? current.branch : undefined
   const branch = (trusted ? saved : undefined) ?? staying
   const plan: BranchPlan = {
@@ -176,11 +176,11 @@ async function branchFor(
 
 /** Makes git read a restored `config.worktree`, less what tied it to its old place. */
 async function switchOnOwnConfig(
-  { repository, adminDir }: Worktree,
+  { repository, gitDir }: Worktree,
   { gitFiles }: WorktreeState,
 ): Promise<void> {
   if (!gitFiles.some((file) => file.path === OWN_CONFIG)) return
-  for (const key of ['core.bare', 'core.worktree']) await ConfigFile.ofWorktree(adminDir).unset(key)
+  for (const key of ['core.bare', 'core.worktree']) await ConfigFile.ofWorktree(gitDir).unset(key)
   await enableWorktreeConfig(repository)
 }
 
@@ -211,12 +211,13 @@ export async function restore(context: Context): Promise<Result> {
   const label = options.path ? path.basename(context.resolve(options.path)) : `${manifest.name}-restored`
   const name = isSafeName(label) ? label : nameFor(label)
   const request = createRequestOf(context)
-  const site = siteFor(request.paths, name)
-  const worktrees = await checkSites(session, source, [site])
+  const destination = destinationFor(request.paths, name)
+  const worktrees = await checkDestinations(session, source, [destination])
   const inner = worktrees.find(
-    (worktree) => worktree.path && isInside(worktree.path, site.path) && presenceOf(worktree) === 'present',
+    (worktree) =>
+      worktree.path && isInside(worktree.path, destination.path) && presenceOf(worktree) === 'present',
   )
-  if (inner) throw refuse(site, `holds another worktree, ${inner.path}. Choose another path.`)
+  if (inner) throw refuse(destination, `holds another worktree, ${inner.path}. Choose another path.`)
   const hash = source.repository?.hash ?? manifest.hash
   if (hash !== manifest.hash)
     throw new Failure(
@@ -228,14 +229,14 @@ export async function restore(context: Context): Promise<Result> {
     const restoring = { repository: repository.home, lookup, fetch: request.fetch, ref: options.ref }
     const state = artifact ? await importState(restoring, artifact) : manifest
     if (isJobRepository(repository))
-      await supplyBackup(repository, state, {
+      await linkBackup(repository, state, {
         depth: request.fetch.depth,
         remote: options.fetch ? source.remotes[0] : undefined,
       })
     const ownBase = manifest.commits.count > 0 ? (manifest.commits.boundary[0] ?? null) : undefined
-    const replaced = readWorktrees(repository).find((worktree) => samePath(worktree.path, site.path))
+    const replaced = readWorktrees(repository).find((worktree) => samePath(worktree.path, destination.path))
     const order: Order = {
-      ...site,
+      ...destination,
       name,
       ref: null,
       commit: state.head,
@@ -244,11 +245,11 @@ export async function restore(context: Context): Promise<Result> {
       overwrites: [...state.files, ...state.nested].map((entry) => entry.path),
       ...request.lifetime,
       cleanup: options.cleanup === 'recycle' ? 'remove' : options.cleanup,
-      asClone: becomesClone(request.paths, repository, site),
-      fill: { ...request.files, remote: source.remotes[0], workers: workersFor(1) },
+      asClone: becomesClone(request.paths, repository, destination),
+      files: { ...request.files, remote: source.remotes[0], workers: workersFor(1) },
     }
-    const { worktree, head } = (await provideAll(session, repository, [order], worktrees))[0] as Provided
-    const { adminDir: gitDir, path: workTree } = worktree
+    const { worktree, head } = (await addWorktrees(session, repository, [order], worktrees))[0] as Added
+    const { gitDir: gitDir, path: workTree } = worktree
     await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact))
     await switchOnOwnConfig(worktree, artifact ? emptyState() : state)
     if (state.sparse) await setSparseLines(worktree, state.sparse)

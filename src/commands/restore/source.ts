@@ -123,9 +123,11 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   const candidates = []
   for (const source of isId ? await openSources(context) : []) {
     const repository = source.repository as Repository
-    const fitting = (await listBackups(repository)).filter((anchor) => goesBy(anchor, typed))
+    const fitting = (await listBackups(repository)).filter((reflogEntry) => goesBy(reflogEntry, typed))
     const refs = new Map(worktree ? namedLogFolders(repository).map(({ id, ref }) => [id, ref]) : [])
-    candidates.push(...fitting.map((anchor) => ({ ...anchor, ref: refs.get(anchor.worktreeId), source })))
+    candidates.push(
+      ...fitting.map((reflogEntry) => ({ ...reflogEntry, ref: refs.get(reflogEntry.worktreeId), source })),
+    )
   }
   if (candidates.length === 0) {
     const file = context.resolve(from)

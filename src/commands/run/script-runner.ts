@@ -126,8 +126,8 @@ export class ScriptRunner {
   }
 
   private async runOne(worktree: Worktree, position: number): Promise<RunResult> {
-    const { name, path: folder, owner, repository, adminDir } = worktree
-    const head = cancellation.aborted ? undefined : await readHead(repository.git, adminDir)
+    const { name, path: folder, owner, repository, gitDir } = worktree
+    const head = cancellation.aborted ? undefined : await readHead(repository.git, gitDir)
     const about = {
       name,
       ref: owner?.ref ?? head?.branch ?? null,

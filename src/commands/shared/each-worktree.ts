@@ -26,7 +26,7 @@ export function reportOn(
     outcome,
     note,
     leftOut,
-    backup: backup?.anchor.id,
+    backup: backup?.reflogEntry.id,
   }
 }
 
@@ -47,7 +47,7 @@ export async function eachWorktree(
     try {
       context.willChange(worktree.repository)
       await withSelected(context.session, worktree, async (current) => {
-        const { commit } = await readHead(new Git(), current.adminDir)
+        const { commit } = await readHead(new Git(), current.gitDir)
         const handled = await handle(current)
         if (handled) reports.set(worktree, reportOn(current, commit, handled))
       })

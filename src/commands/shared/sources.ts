@@ -61,7 +61,7 @@ function locateOptions(context: Context): LocateOptions {
   }
 }
 
-/** Another job may be anchoring its first backup just now. */
+/** Another job may be recording its first backup just now. */
 function looksWholeUnderLock(store: Repository): Promise<boolean> {
   return store.lock('backups', () => backupsLookWhole(store))
 }

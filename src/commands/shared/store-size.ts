@@ -5,8 +5,8 @@ import { artifactsFolder } from '../../report/artifact.js'
 import type { SizeByKind } from '../../report/usage.js'
 import { damagedFolder } from '../../repair/damaged-folder.js'
 import { lfsFolder } from '../../store/lfs.js'
-import { PIN_PREFIX, pinsAmong } from '../../store/keep-refs.js'
-import { seedsFolder } from '../../store/shared-packs.js'
+import { KEEP_REF_PREFIX, keepRefsAmong } from '../../store/keep-refs.js'
+import { sharedPacksFolder } from '../../store/shared-packs.js'
 import { DiskUsage } from '../../system/fs/disk-usage.js'
 import { hasCode } from '../../system/errors.js'
 import { listFolder, lstat } from '../../system/fs/files.js'
@@ -74,19 +74,21 @@ export function totalOf({ objects, lfs, parked, backups, jobs }: SizeByKind): nu
 
 /** The git objects on disk, with the packs that are kept ready for jobs. */
 export function objectBytes(store: Store): number {
-  return new DiskUsage().of(store.objectsDir, seedsFolder(store))
+  return new DiskUsage().of(store.objectsDir, sharedPacksFolder(store))
 }
 
 /** In milliseconds. Looking at a repository does not count as using it. */
 export async function lastUsedAt(store: Store): Promise<number> {
-  const pins = pinsAmong(await readRefs(store.git, [PIN_PREFIX])).map(({ wanted }) => wanted * 1000)
+  const keepRefs = keepRefsAmong(await readRefs(store.git, [KEEP_REF_PREFIX])).map(
+    ({ wanted }) => wanted * 1000,
+  )
   // Each job adds an entry to one of these folders, and removes it.
   const lists = [
     path.join(store.stateDir, 'jobs'),
     path.join(store.commonDir, 'worktrees'),
     path.join(store.commonDir, 'config'),
   ]
-  return [...pins, ...lists.map((folder) => lstat(folder)?.mtimeMs ?? 0)].reduce((a, b) => Math.max(a, b))
+  return [...keepRefs, ...lists.map((folder) => lstat(folder)?.mtimeMs ?? 0)].reduce((a, b) => Math.max(a, b))
 }
 
 /** How reports name a repository. */

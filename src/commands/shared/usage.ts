@@ -1,4 +1,4 @@
-import type { Anchor } from '../../backup/reflog.js'
+import type { BackupEntry } from '../../backup/reflog.js'
 import { diskBytesOf } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import type { Store } from '../../git/repository.js'
@@ -6,7 +6,7 @@ import type { RepositoryUsage } from '../../report/usage.js'
 import { jobHolding, listJobRepositories, readRecord } from '../../repository/job-repository.js'
 import type { DiskUsage } from '../../system/fs/disk-usage.js'
 import { readWorktrees } from '../../worktree/registry.js'
-import { tenure, type Session } from '../../worktree/session.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 import { lastUsedAt, measureRepository, totalOf, urlOf } from './store-size.js'
 
 const NEWEST_BACKUPS = 3
@@ -21,7 +21,7 @@ function jobsOf(session: Session, store: Store): { liveJobs: string[]; deadJobs:
   }
   // Jobs of release 1.0 have no repository of their own.
   for (const worktree of readWorktrees(store)) {
-    const [state, job] = [tenure(session, worktree), worktree.owner?.job]
+    const [state, job] = [ownerState(session, worktree), worktree.owner?.job]
     if (job && state !== 'kept') (state === 'dead' ? dead : live).set(job.key, job.label)
   }
   return { liveJobs: [...live.values()], deadJobs: [...dead.values()] }
@@ -31,7 +31,7 @@ function jobsOf(session: Session, store: Store): { liveJobs: string[]; deadJobs:
 export async function usageOf(
   session: Session,
   store: Store,
-  backups: Anchor[],
+  backups: BackupEntry[],
   disk: DiskUsage,
 ): Promise<RepositoryUsage> {
   const sizes = measureRepository(store, disk)

@@ -1,4 +1,4 @@
-import { unanchor, type Anchor } from '../../backup/reflog.js'
+import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
 import type { LogLine } from '../../backup/log/logs.js'
 import {
   describeLeftOut,
@@ -16,7 +16,7 @@ import { committerDate, record, type Recording } from '../../backup/save/record.
 import { permittedEntries } from '../../backup/save/snapshot.js'
 import { readIndexChanges } from '../../backup/survey/status.js'
 import type { Git } from '../../git/git.js'
-import { adminIdOf, readHead, type Head } from '../../git/layout.js'
+import { worktreeIdIn, readHead, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { isWritable } from '../../system/fs/paths.js'
@@ -35,13 +35,13 @@ interface IndexChanges {
 /** What a step has saved, for the watch of the whole command to take over. */
 export interface Findings {
   files?: FoundFiles
-  provisional?: Anchor
+  provisional?: BackupEntry
 }
 
 type Content = Partial<Recording['content']>
 
 /**
- * Watches one git command. `before` anchors the work that exists nowhere else. `after` replaces
+ * Watches one git command. `before` saves the work that exists nowhere else. `after` replaces
  * that with a backup and log lines of what the command destroyed: the old id is what was lost.
  */
 export class Watch {
@@ -50,7 +50,7 @@ export class Watch {
   private readonly refs: WatchedRefs
   private head: Head = {}
   private staged: IndexChange[] = []
-  private provisional?: Anchor
+  private provisional?: BackupEntry
 
   constructor(
     private readonly repository: Repository,
@@ -79,7 +79,7 @@ export class Watch {
 
   private async saveProvisionally(capture: Capture, index: IndexChange[] = []): Promise<void> {
     const { files = [], doomed: nested = [] } = this.files?.found ?? {}
-    // What these two let go stays in the object store long enough to be anchored afterwards.
+    // What these two let go stays in the object store long enough to be saved afterwards.
     const isFetch = ['fetch', 'pull'].includes(this.watched.invocation.command)
     const commits = isFetch ? NO_COMMITS : await this.refs.atRisk(this.head)
     if (files.length + nested.length + index.length + commits.count > 0)
@@ -132,9 +132,9 @@ export class Watch {
           )
         : undefined
       const spent = [this.provisional, ...steps.map((step) => step.provisional)]
-        .flatMap((anchor) => anchor ?? [])
-        .filter((anchor) => anchor.commit !== final?.commit)
-      if (spent.length > 0) await repository.lock('backups', (locked) => unanchor(locked, spent))
+        .flatMap((reflogEntry) => reflogEntry ?? [])
+        .filter((reflogEntry) => reflogEntry.commit !== final?.commit)
+      if (spent.length > 0) await repository.lock('backups', (locked) => dropFromReflog(locked, spent))
     })
   }
 
@@ -148,7 +148,7 @@ export class Watch {
       )
     // A repository that we can only read takes no lock, and stops a command only if there is something to save.
     return isWritable(repository.stateDir)
-      ? repository.lock(`worktree-${adminIdOf(repository.layout)}`, run)
+      ? repository.lock(`worktree-${worktreeIdIn(repository.layout)}`, run)
       : run()
   }
 
@@ -156,13 +156,13 @@ export class Watch {
     capture: Capture,
     content: Content,
     logged?: Pick<Recording, 'lines' | 'date'>,
-  ): Promise<Anchor> {
+  ): Promise<BackupEntry> {
     const { repository, head, context } = this
-    const { anchor } = await record(repository, capture.writer, {
+    const { reflogEntry } = await record(repository, capture.writer, {
       gitDir: repository.layout.gitDir,
       content: {
         kind: 'guard',
-        name: readWorktree(repository, adminIdOf(repository.layout))?.name ?? '',
+        name: readWorktree(repository, worktreeIdIn(repository.layout))?.name ?? '',
         reason: this.watched.reason,
         ...emptyState(),
         head: head.commit,
@@ -178,7 +178,7 @@ export class Watch {
       size: sizeOfFiles(content, capture),
       origin: context.origin,
     })
-    return anchor
+    return reflogEntry
   }
 
   /**

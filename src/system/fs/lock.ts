@@ -20,8 +20,8 @@ import { identify, isProvablyAlive, processState, type ProcessIdentity } from '.
 
 /*
  * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared
- * folder into place, which fails while another holder's file is there. A dead holder is evicted by
- * deleting that very file, so a slow waiter can never evict its successor. proper-lockfile removes
+ * folder into place, which fails while another holder's file is there. A dead holder is removed by
+ * deleting that very file, so a slow waiter can never remove its successor. proper-lockfile removes
  * a stale lock by its path, which lets two waiters both take over.
  */
 
@@ -42,7 +42,7 @@ export interface LockRequest {
 
 export class LockBusy extends Failure {}
 
-/** Describes the live holder, evicting a dead one. */
+/** Describes the live holder, removing a dead one. */
 export function lockHolder(lock: string): string | undefined {
   try {
     return liveHolder(lock)

@@ -29,12 +29,12 @@ import {
   type Worktree,
 } from '../registry.js'
 import { removeWorktree } from '../remove/remove.js'
-import { retireRepositories } from '../remove/job-repositories.js'
-import { isPersonal, tenure, type Session } from '../session.js'
+import { cleanUpRepositories } from '../remove/job-repositories.js'
+import { isPersonal, ownerState, type Session } from '../session.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
-import { fill, gitFor } from './check-out.js'
+import { checkOutWorktree, gitFor } from './check-out.js'
 import type { Order } from './order.js'
-import { placeAgain, placeNew, placeOver } from './attach.js'
+import { attachAgain, attachToVacantFolder, attachOver } from './attach.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './occupant.js'
 import { Switched, switchInPlace, type Taken } from './reuse.js'
 import { shareWithEarlierStep } from '../shared-worktrees.js'
@@ -43,7 +43,7 @@ import { dropUnignored } from '../recycle/output.js'
 import { treeOf } from '../recycle/entries.js'
 import { fetchTrees } from './take-over.js'
 
-export interface Provided {
+export interface Added {
   worktree: Worktree
   head: Head
   how: 'created' | 'reused' | 'recycled'
@@ -54,7 +54,7 @@ export interface Provided {
 const MAX_ROUNDS = 8
 
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
-export class Provider {
+export class WorktreeAdder {
   constructor(
     private readonly session: Session,
     private readonly repository: Repository,
@@ -66,7 +66,7 @@ export class Provider {
 
   private look(): Occupant {
     const { home } = this.repository
-    const url = this.order.fill.remote?.url
+    const url = this.order.files.remote?.url
     return inspect(
       this.session,
       { repository: home, commonDir: home.commonDir, url },
@@ -75,12 +75,12 @@ export class Provider {
     )
   }
 
-  async provide(): Promise<Provided> {
+  async add(): Promise<Added> {
     const { repository } = this
-    await fetchTrees({ repository, commit: this.order.commit, options: this.order.fill })
+    await fetchTrees({ repository, commit: this.order.commit, options: this.order.files })
     for (let round = 0; round < MAX_ROUNDS; round++) {
-      const provided = await this.replace(this.look())
-      if (!provided) continue
+      const added = await this.replace(this.look())
+      if (!added) continue
       const { branch } = this.order
       if (branch?.upstream) {
         await repository.configure({
@@ -88,7 +88,7 @@ export class Provider {
           [`branch.${branch.name}.merge`]: branch.upstream.merge,
         })
       }
-      return provided
+      return added
     }
     throw new Failure(
       `${this.order.path} keeps being changed by another process. Give each job its own ${mention('root')} or ${mention('path')}.`,
@@ -96,13 +96,13 @@ export class Provider {
   }
 
   /** Undefined means that the path has changed, and needs another look. */
-  private async replace(occupant: Occupant): Promise<Provided | undefined> {
+  private async replace(occupant: Occupant): Promise<Added | undefined> {
     const { session, order } = this
     if (occupant.kind === 'nothing') return this.makeNew()
     if (occupant.kind === 'worktree') return withWorktree(occupant.worktree, (current) => this.reuse(current))
     if (occupant.kind === 'orphan' || occupant.kind === 'leftovers') await this.adopt(occupant.kind)
     else if (occupant.kind === 'clone') await this.adoptClone()
-    else if (occupant.kind === 'other-repository') await this.evict(occupant.worktree)
+    else if (occupant.kind === 'other-repository') await this.removeForeign(occupant.worktree)
     else if (order.fallbackPath) {
       session.log.warn(
         `${order.path} is in use by ${occupant.holder}, so ${order.name} is at ${order.fallbackPath}. Take paths from the outputs.`,
@@ -115,7 +115,7 @@ export class Provider {
 
   private newOwner(head: Head): Owner {
     const { job, step } = this.session
-    const { name, ref, cleanup, leaseSeconds, base, fill: options } = this.order
+    const { name, ref, cleanup, leaseSeconds, base, files: options } = this.order
     const now = Date.now()
     const lease = job ? { job, leaseUntil: now + leaseSeconds * 1000 } : {}
     const start = base === undefined ? (head.commit ?? null) : base
@@ -156,7 +156,7 @@ export class Provider {
     })
   }
 
-  private async makeNew(): Promise<Provided | undefined> {
+  private async makeNew(): Promise<Added | undefined> {
     const { session, repository, order } = this
     for (const entry of checkStaleEntries(session, order, this.registered.splice(0))) {
       await withWorktree(entry, async (current) => {
@@ -164,7 +164,7 @@ export class Provider {
           await removeWorktree(session, current, 'create')
       })
     }
-    const { name, commit, warm, fill: options } = order
+    const { name, commit, warm, files: options } = order
     const build = buildAt(warm, order.path)
     const { recycled, whyCold } =
       options.checkout && commit
@@ -176,12 +176,13 @@ export class Provider {
         const placed = await this.withHead(
           undefined,
           () => isVacant(order.path),
-          (locked, head) => placeNew(locked, this.registration(id, head), recycled && treeOf(recycled.entry)),
+          (locked, head) =>
+            attachToVacantFolder(locked, this.registration(id, head), recycled && treeOf(recycled.entry)),
         )
         if (!placed) return undefined
         const { head } = placed
         const from = placed.isRecycled ? recycled : undefined
-        await fill(placed.worktree, head.commit, options, { kept: from?.kept })
+        await checkOutWorktree(placed.worktree, head.commit, options, { kept: from?.kept })
         if (from?.stamp.build) await dropUnignored(gitFor(placed.worktree, options), from.kept.submodules)
         const worktree = this.finish(placed.worktree)
         this.stamp({ worktree, head }, build && { ...build, tiedBy: from?.stamp.build?.tiedBy })
@@ -195,7 +196,7 @@ export class Provider {
 
   /** Lets a later job tell which files are still as they were checked out. */
   private stamp({ worktree, head: { commit } }: Taken, build?: Build): void {
-    const { fill: options, cleanup, poolLimit } = this.order
+    const { files: options, cleanup, poolLimit } = this.order
     const mayBeTakenOver = cleanup === 'recycle' || !isPersonal(this.session, worktree)
     if (options.checkout && commit && mayBeTakenOver)
       markPristine(worktree, options, { commit, build, poolLimit })
@@ -217,16 +218,16 @@ export class Provider {
     return readWorktree(repository, id) as Worktree
   }
 
-  private async reuse(worktree: LockedWorktree): Promise<Provided | undefined> {
+  private async reuse(worktree: LockedWorktree): Promise<Added | undefined> {
     const { session, repository, order } = this
     const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present'
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
-    const isThisJobs = tenure(session, worktree) === 'mine'
+    const isThisJobs = ownerState(session, worktree) === 'mine'
     if (order.warm && !isThisJobs && !isMain(worktree) && !isPersonal(session, worktree)) {
       // Nobody knows what built the output that lies here, or whether that succeeded.
       await removeWorktree(session, worktree, 'create', {
         others: this.others,
-        evict: 'those of earlier jobs too',
+        innerToRemove: 'those of earlier jobs too',
       })
       return undefined
     }
@@ -239,7 +240,7 @@ export class Provider {
     }
     const attach = async (locked: Holding<'bookkeeping'>, head: Head): Promise<Taken> => ({
       head,
-      worktree: await (selfId === undefined ? placeOver : placeAgain)(
+      worktree: await (selfId === undefined ? attachOver : attachAgain)(
         locked,
         this.registration(id, head, inherited),
         worktree,
@@ -252,7 +253,7 @@ export class Provider {
           ? (await checkBranch(session, repository, order.branch, order.commit, selfId)).to
           : order.commit,
         overwrites: order.overwrites,
-        options: order.fill,
+        options: order.files,
         isSecondCheckout: isThisJobs && Boolean(order.replacesAll),
         others: this.others,
         takeOver: () => this.withHead(selfId, () => true, attach),
@@ -303,7 +304,7 @@ export class Provider {
     session.log.info(
       `${order.path} holds files that are not a worktree, so they are backed up and then deleted`,
     )
-    this.order = { ...order, fill: { ...order.fill, drop: 'everything' } }
+    this.order = { ...order, files: { ...order.files, drop: 'everything' } }
   }
 
   private async adoptClone(): Promise<void> {
@@ -314,22 +315,22 @@ export class Provider {
     const { entry } = adoptClone(home, order.path, session.job as Job, !wasOurs)
     writeOwner(entry.folder, { ...this.earlierOwner(), base: null, kept: true, filling: undefined })
     // Without this, each of the remote's tags would count as unpushed.
-    const listing = await order.fill.remote?.list().catch(() => cancellation.throwIfAborted())
+    const listing = await order.files.remote?.list().catch(() => cancellation.throwIfAborted())
     addKnownRefs(
       entry,
       [...(listing?.refs ?? [])].map(([name, oid]) => ({ name, oid, by: FROM_REMOTE })),
     )
   }
 
-  private async evict(worktree: Worktree): Promise<void> {
+  private async removeForeign(worktree: Worktree): Promise<void> {
     const { session, order } = this
     await withWorktree(worktree, async (current) => {
       if (checkReusable(session, current, order).kind === 'worktree')
-        await removeWorktree(session, current, 'create', { evict: 'those of earlier jobs too' })
+        await removeWorktree(session, current, 'create', { innerToRemove: 'those of earlier jobs too' })
     })
     const onFailure = (message: string): void => session.log.warn(message)
     const { repository } = worktree
     if (isJobRepository(repository))
-      await retireRepositories(session, [repository], { reason: 'heal', of: 'ended jobs', onFailure })
+      await cleanUpRepositories(session, [repository], { reason: 'heal', of: 'ended jobs', onFailure })
   }
 }

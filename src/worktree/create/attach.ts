@@ -41,10 +41,10 @@ function registerAny(repository: Repository, registration: Registration): Promis
 }
 
 async function attach(worktree: Worktree): Promise<Worktree> {
-  const { repository, path: folder, adminDir } = worktree
+  const { repository, path: folder, gitDir } = worktree
   const link = path.join(makeFolder(folder), '.git')
   if (!isClone(worktree)) {
-    const { gitFile } = linkTexts(adminDir, folder, hasRelativeLink(adminDir))
+    const { gitFile } = linkTexts(gitDir, folder, hasRelativeLink(gitDir))
     // A kill must not leave a draft in a folder that is otherwise vacant.
     if (lstat(link)?.size) writeAtomically(link, gitFile)
     else fs.writeFileSync(link, gitFile)
@@ -56,7 +56,7 @@ async function attach(worktree: Worktree): Promise<Worktree> {
 }
 
 /** In a vacant folder, with the recycled files in `tree` if there are any. */
-export async function placeNew(
+export async function attachToVacantFolder(
   repository: Holding<'bookkeeping'>,
   registration: Registration,
   tree?: string,
@@ -67,7 +67,7 @@ export async function placeNew(
   const registered = await registerAny(repository, registration)
   let isRecycled = false
   if (tree && isLinked(registered) && !lstat(folder)) {
-    fs.writeFileSync(path.join(tree, '.git'), gitFileText(registered.adminDir))
+    fs.writeFileSync(path.join(tree, '.git'), gitFileText(registered.gitDir))
     isRecycled = moveFolder(tree, folder)
     removeFile(path.join(tree, '.git'))
   }
@@ -77,27 +77,27 @@ export async function placeNew(
 }
 
 /** Over a worktree of the same repository, which gets a new owner and HEAD. */
-export async function placeAgain(
+export async function attachAgain(
   repository: Holding<'bookkeeping'>,
   { head, owner, lockReason, relative }: Registration,
   worktree: LockedWorktree,
 ): Promise<Worktree> {
   const lock = isMain(worktree) ? {} : setLock(worktree.ownerDir, lockReason)
   writeOwner(worktree.ownerDir, { ...owner, ...lock })
-  if (relative !== undefined && isLinked(worktree)) writeLinks(worktree.adminDir, worktree.path, relative)
-  await setHead(repository, worktree.adminDir, head)
+  if (relative !== undefined && isLinked(worktree)) writeLinks(worktree.gitDir, worktree.path, relative)
+  await setHead(repository, worktree.gitDir, head)
   return worktree
 }
 
 /** Over a worktree of another repository on the same store. Only its files, and any submodules that stay, come along. */
-export async function placeOver(
+export async function attachOver(
   repository: Holding<'bookkeeping'>,
   registration: Registration,
   earlier: LockedWorktree,
 ): Promise<Worktree> {
   const registered = await registerAny(repository, registration)
-  const modules = path.join(earlier.adminDir, 'modules')
-  if (lstat(modules)) moveAcrossMounts(modules, path.join(registered.adminDir, 'modules'))
+  const modules = path.join(earlier.gitDir, 'modules')
+  if (lstat(modules)) moveAcrossMounts(modules, path.join(registered.gitDir, 'modules'))
   if (isClone(earlier)) await detachGitDir(earlier)
   const worktree = await attach(registered)
   forgetPristine(earlier)

@@ -9,8 +9,8 @@ import { digest, listFolder, readText, removeFile } from '../../system/fs/files.
 import { mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { setHead } from '../register.js'
-import { adminRoot, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
-import { holderOf, noteBackup, tenure, type Session } from '../session.js'
+import { linkedGitDirs, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
+import { holderOf, noteBackup, ownerState, type Session } from '../session.js'
 import { RecordFormat } from '../../system/fs/record-format.js'
 
 export interface BranchPlan {
@@ -49,7 +49,7 @@ export function isLeftoverBranch(session: Session, repository: Repository, branc
   const mark = repository.kind === 'job' ? undefined : branchMarks.read(markFile(repository, branch))
   if (!mark || mark.job.key === session.job?.key || jobState(mark.job, session.job) === 'alive') return false
   return !readWorktrees(repository).some(
-    (worktree) => worktree.owner?.job?.key === mark.job.key && tenure(session, worktree) === 'live',
+    (worktree) => worktree.owner?.job?.key === mark.job.key && ownerState(session, worktree) === 'live',
   )
 }
 
@@ -57,11 +57,11 @@ const RETURNS_TO = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_
 
 async function holdersOf(repository: Repository, branch: string): Promise<Worktree[]> {
   const holders: Worktree[] = []
-  for (const id of [...(repository.mainWorktree ? [''] : []), ...listFolder(adminRoot(repository))]) {
-    const adminDir = id ? path.join(adminRoot(repository), id) : repository.commonDir
-    const current = (await readHeadLink(repository.git, adminDir)).branch
+  for (const id of [...(repository.mainWorktree ? [''] : []), ...listFolder(linkedGitDirs(repository))]) {
+    const gitDir = id ? path.join(linkedGitDirs(repository), id) : repository.commonDir
+    const current = (await readHeadLink(repository.git, gitDir)).branch
     // During a rebase or bisect, HEAD is detached from a branch that it will return to.
-    const held = current ? [current] : RETURNS_TO.map((file) => readText(path.join(adminDir, file))?.trim())
+    const held = current ? [current] : RETURNS_TO.map((file) => readText(path.join(gitDir, file))?.trim())
     if (held.includes(branch) || held.includes(`refs/heads/${branch}`))
       holders.push(...[readWorktree(repository, id) ?? []].flat())
   }
@@ -69,9 +69,9 @@ async function holdersOf(repository: Repository, branch: string): Promise<Worktr
 }
 
 /** Frees a worktree's branch and leaves its files as they are. */
-export async function detach({ repository, adminDir }: Worktree): Promise<void> {
-  const { branch, commit } = await readHead(repository.git, adminDir)
-  if (branch && commit) await setHead(repository, adminDir, { commit })
+export async function detach({ repository, gitDir }: Worktree): Promise<void> {
+  const { branch, commit } = await readHead(repository.git, gitDir)
+  if (branch && commit) await setHead(repository, gitDir, { commit })
 }
 
 export interface BranchMove {
@@ -95,7 +95,7 @@ export async function checkBranch(
   const from = await resolveCommit(repository.git, `refs/heads/${name}`)
   const isLeftover = isLeftoverBranch(session, repository, name)
   for (const holder of (await holdersOf(repository, name)).filter((worktree) => worktree.id !== selfId)) {
-    const state = tenure(session, holder)
+    const state = ownerState(session, holder)
     if (state === 'live') {
       throw badInput(
         input,

@@ -10,13 +10,13 @@ import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { lstat, moveAcrossMounts, removeFile, rename } from '../../system/fs/files.js'
 import { isMain, type Worktree } from '../registry.js'
-import { dropSubmodules, fillSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
+import { dropSubmodules, checkOutSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
 import { checkOut, refreshIndex, type Dropping } from './write-files.js'
 import { setSparse, type Sparse } from './sparse.js'
 import { aroundSubmodules } from './around-submodules.js'
 import type { Kept } from './take-over.js'
 
-export interface FillOptions {
+export interface CheckoutOptions {
   checkout: boolean
   /** On reuse: which files that git does not track are dropped. */
   drop: Dropping
@@ -33,9 +33,9 @@ export interface FillOptions {
   workers: number
 }
 
-export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials }: FillOptions): Git {
-  const { repository, adminDir } = worktree
-  const git = withLfs(repository.git.at(adminDir, worktree.path), lfs)
+export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials }: CheckoutOptions): Git {
+  const { repository, gitDir } = worktree
+  const git = withLfs(repository.git.at(gitDir, worktree.path), lfs)
     .with(credentials.gitSettings(remote?.url))
     .with({ config: lfsPaths })
   return lfs && repository.kind === 'job' ? withLfsObjectsOf(git, repository.home) : git
@@ -52,29 +52,25 @@ const INHERITED_INDEX = 'worktree-action.inherited-index'
  * the ignore and attribute files that `git status` reads even where they are not checked out.
  */
 async function fetchUnwrittenBlobs(
-  { repository, adminDir, path: folder }: Worktree,
+  { repository, gitDir, path: folder }: Worktree,
   remote: Remote,
 ): Promise<void> {
   const blobs: string[] = []
-  await eachIndexEntry(
-    repository.git.at(adminDir, folder),
-    [],
-    ({ path: file, mode, oid, skipsWorktree }) => {
-      if (isBlob(mode) && (!skipsWorktree || /\.git(ignore|attributes)$/.test(file))) blobs.push(oid)
-    },
-  )
+  await eachIndexEntry(repository.git.at(gitDir, folder), [], ({ path: file, mode, oid, skipsWorktree }) => {
+    if (isBlob(mode) && (!skipsWorktree || /\.git(ignore|attributes)$/.test(file))) blobs.push(oid)
+  })
   await fetchBlobs(repository, remote, blobs)
 }
 
 async function writeFiles(
   worktree: Worktree,
   commit: string | undefined,
-  options: FillOptions,
+  options: CheckoutOptions,
   keptIndex: string | undefined,
 ): Promise<void> {
-  const { repository, adminDir } = worktree
+  const { repository, gitDir } = worktree
   const { remote, workers, lfs, sparse } = options
-  const [index, inherited] = [path.join(adminDir, 'index'), path.join(adminDir, INHERITED_INDEX)]
+  const [index, inherited] = [path.join(gitDir, 'index'), path.join(gitDir, INHERITED_INDEX)]
   const git = gitFor(worktree, options).with({ env: { GIT_INDEX_FILE: keptIndex && inherited } })
   const writesEveryFile = !keptIndex && !lstat(index)
   if (keptIndex) {
@@ -86,7 +82,7 @@ async function writeFiles(
   const attempt = (): Promise<void> => checkOut(git, commit, workers)
   await (remote && (lfs || repository.isPartial) ? remote.withRetries(attempt) : attempt())
   if (keptIndex) rename(inherited, index)
-  if (writesEveryFile) await markCheckout(adminDir, worktree.path)
+  if (writesEveryFile) await markCheckout(gitDir, worktree.path)
   // Files that were not written again have not brought their objects along.
   if (keptIndex && lfs && repository.kind === 'job' && !sparse)
     await gitFor(worktree, options).run(['lfs', 'fetch'], { accept: [2] })
@@ -101,21 +97,21 @@ export interface Remains {
 }
 
 /** Writes a commit's files and submodules. */
-export async function fill(
+export async function checkOutWorktree(
   worktree: Worktree,
   commit: string | undefined,
-  options: FillOptions,
+  options: CheckoutOptions,
   { kept, submodulesBefore = [] }: Remains = {},
 ): Promise<void> {
   const { remote, submodules } = options
-  const { repository, adminDir } = worktree
+  const { repository, gitDir } = worktree
   await setSparse(worktree, options.sparse)
   if (!options.checkout) return
   await writeFiles(worktree, commit, options, kept?.index)
   const git = gitFor(worktree, options)
   if (submodules) {
     const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
-    await aroundSubmodules(git, kept, () => fillSubmodules(worktree, url, submodulesBefore, submodules))
+    await aroundSubmodules(git, kept, () => checkOutSubmodules(worktree, url, submodulesBefore, submodules))
   } else if (submodulesBefore.length > 0 && !isMain(worktree))
-    await dropSubmodules(git, adminDir, submodulesBefore)
+    await dropSubmodules(git, gitDir, submodulesBefore)
 }

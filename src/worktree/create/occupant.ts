@@ -22,7 +22,7 @@ import {
   worktreeAt,
   type Worktree,
 } from '../registry.js'
-import { holderOf, isStray, tenure, type Session } from '../session.js'
+import { holderOf, isUnmanaged, ownerState, type Session } from '../session.js'
 import { leftoverAt } from './leftovers.js'
 
 export type Force = 'false' | 'true' | 'locked'
@@ -42,7 +42,7 @@ export type Occupant =
   | { kind: 'leftovers' }
   | { kind: 'live'; holder: string }
 
-export interface Place {
+export interface WantedPath {
   path: string
   /** The input to blame. */
   input: string
@@ -59,14 +59,14 @@ export interface Home {
   url?: string
 }
 
-export function refuse(place: Pick<Place, 'input' | 'path'>, problem: string): UsageError {
+export function refuse(place: Pick<WantedPath, 'input' | 'path'>, problem: string): UsageError {
   return badInput(place.input, `${quoted(place.path)} ${problem}`)
 }
 
 const IS_A_LINK = 'is a symbolic link, and we never write through one. Name the real folder.'
 
 /** Refuses a path that is a link, or that passes through one below `base`. */
-export function refuseLinks(input: Place['input'], target: string, base: string): void {
+export function refuseLinks(input: WantedPath['input'], target: string, base: string): void {
   let current = target
   do {
     if (lstat(current)?.isSymbolicLink()) throw refuse({ input, path: current }, IS_A_LINK)
@@ -74,7 +74,7 @@ export function refuseLinks(input: Place['input'], target: string, base: string)
   } while (isInside(current, base))
 }
 
-export function refuseInsideLiveJob(session: Session, place: Place): void {
+export function refuseInsideLiveJob(session: Session, place: WantedPath): void {
   const holder = liveJobAround(session, place.path)
   if (holder) throw refuse(place, `is inside a worktree of ${holder}. Choose another path.`)
 }
@@ -87,8 +87,8 @@ export function isVacant(folder: string): boolean {
   })
 }
 
-export function checkReusable(session: Session, worktree: Worktree, place: Place): Occupant {
-  const state = tenure(session, worktree)
+export function checkReusable(session: Session, worktree: Worktree, place: WantedPath): Occupant {
+  const state = ownerState(session, worktree)
   if (state === 'live') return { kind: 'live', holder: holderOf(worktree) }
   if (hasLastingLock(worktree) && place.force !== 'locked') {
     throw refuse(
@@ -97,7 +97,7 @@ export function checkReusable(session: Session, worktree: Worktree, place: Place
     )
   }
   const isEarlierJobs =
-    isStray(worktree) &&
+    isUnmanaged(worktree) &&
     worktree.repository.kind === 'job' &&
     jobHolding(worktree.repository.entry, session.job) === 'ended'
   // Our name on a store's worktree without a record means that the record is damaged.
@@ -139,9 +139,9 @@ function worktreeIn(session: Session, folder: string, registered: Worktree[]): W
 }
 
 /** True for a folder that we made, and that has lost its git folder. Refuses one that may be a person's. */
-function isOrphan(session: Session, home: Home, place: Place, registered: Worktree[]): boolean {
-  const adminDir = readGitFile(place.path)
-  if (!adminDir) {
+function isOrphan(session: Session, home: Home, place: WantedPath, registered: Worktree[]): boolean {
+  const gitDir = readGitFile(place.path)
+  if (!gitDir) {
     const wasBeingMoved = (one: Worktree): boolean =>
       isClone(one) && one.owner?.filling === true && one.owner.site.folder === folderIdentity(place.path)
     return (
@@ -149,20 +149,20 @@ function isOrphan(session: Session, home: Home, place: Place, registered: Worktr
       registered.flatMap((entry) => reread(entry) ?? []).some(wasBeingMoved)
     )
   }
-  const namesItsFolder = readText(path.join(adminDir, 'gitdir'))?.trim().endsWith('.git')
-  if (!isOurId(path.basename(adminDir)) || namesItsFolder) return false
-  // A job's own folders are its to heal. Elsewhere, a person may only have moved their clone.
+  const namesItsFolder = readText(path.join(gitDir, 'gitdir'))?.trim().endsWith('.git')
+  if (!isOurId(path.basename(gitDir)) || namesItsFolder) return false
+  // A job's own folders are its to take over. Elsewhere, a person may only have moved their clone.
   const isJobsFolder =
     session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''))
-  if (isInside(adminDir, home.commonDir) || isJobsFolder || place.force !== 'false') return true
+  if (isInside(gitDir, home.commonDir) || isJobsFolder || place.force !== 'false') return true
   throw refuse(
     place,
-    `is a worktree whose repository is gone from ${adminDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`,
+    `is a worktree whose repository is gone from ${gitDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`,
   )
 }
 
 /** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
-export function inspect(session: Session, home: Home, place: Place, registered: Worktree[]): Occupant {
+export function inspect(session: Session, home: Home, place: WantedPath, registered: Worktree[]): Occupant {
   const { repository, commonDir } = home
   const stats = lstat(place.path)
   const main = repository?.mainWorktree
@@ -185,7 +185,7 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
   if (worktree) {
     if (samePath(worktree.repository.home.commonDir, commonDir))
       return checkReusable(session, worktree, place)
-    const state = tenure(session, worktree)
+    const state = ownerState(session, worktree)
     if (state === 'live') return { kind: 'live', holder: holderOf(worktree) }
     if (state === 'dead' || state === 'kept' || (state === 'mine' && place.replacesAll))
       return { kind: 'other-repository', worktree }
@@ -193,14 +193,14 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
   if (isOrphan(session, home, place, registered)) return { kind: 'orphan' }
   const leftover = worktree ? undefined : leftoverAt(session, home, place)
   if (leftover) return { kind: leftover }
-  const adminDir = readGitFile(place.path)
-  if (adminDir && isInside(adminDir, commonDir))
+  const gitDir = readGitFile(place.path)
+  if (gitDir && isInside(gitDir, commonDir))
     throw refuse(
       place,
       "is a worktree that was moved or copied here by hand. Run 'repair' on it, or choose another path.",
     )
-  const what = adminDir
-    ? `is a worktree of another repository, ${commonDirOf(adminDir)}`
+  const what = gitDir
+    ? `is a worktree of another repository, ${commonDirOf(gitDir)}`
     : 'holds files that are not a worktree of this repository'
   throw refuse(
     place,
@@ -209,9 +209,9 @@ export function inspect(session: Session, home: Home, place: Place, registered: 
 }
 
 /** Refuses an entry that is registered at the path, has no folder, and may not be dropped. */
-export function checkStaleEntries(session: Session, place: Place, registered: Worktree[]): Worktree[] {
+export function checkStaleEntries(session: Session, place: WantedPath, registered: Worktree[]): Worktree[] {
   const isDroppable = (entry: Worktree): boolean => {
-    const state = tenure(session, entry)
+    const state = ownerState(session, entry)
     return (
       presenceOf(entry) === 'missing' &&
       state !== 'live' &&

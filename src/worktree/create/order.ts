@@ -2,11 +2,11 @@ import type { BytePath } from '../../system/fs/byte-path.js'
 import type { CleanupMode } from '../owner.js'
 import type { BuildRequest } from '../recycle/build-start.js'
 import type { BranchPlan } from './branches.js'
-import type { FillOptions } from './check-out.js'
-import type { Place } from './occupant.js'
+import type { CheckoutOptions } from './check-out.js'
+import type { WantedPath } from './occupant.js'
 
 /** One worktree that a step asks for. */
-export interface Order extends Place {
+export interface Order extends WantedPath {
   name: string
   ref: string | null
   /** Undefined for an orphan branch. */
@@ -31,5 +31,5 @@ export interface Order extends Place {
   poolLimit?: number
   /** It becomes the job's clone, with the repository as its `.git`. */
   asClone: boolean
-  fill: FillOptions
+  files: CheckoutOptions
 }

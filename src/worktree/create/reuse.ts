@@ -12,12 +12,12 @@ import { overlappedBy } from '../nesting.js'
 import { forgetPristine } from '../recycle/pristine.js'
 import { isLinked, isMain, LockedWorktree, type Worktree } from '../registry.js'
 import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from '../remove/save.js'
-import { evictInner } from '../remove/remove.js'
+import { removeInner } from '../remove/remove.js'
 import { isPersonal, type Session } from '../session.js'
 import { relinkSubmodules } from '../submodules/list.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { clearOperations, Dropping } from './write-files.js'
-import { fill, gitFor, Remains, type FillOptions } from './check-out.js'
+import { checkOutWorktree, gitFor, Remains, type CheckoutOptions } from './check-out.js'
 import { untrackedCredentials, refuseUnsavedFiles } from './personal-files.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { withSlashes } from '../../system/fs/paths.js'
@@ -42,7 +42,7 @@ export interface Switch {
   repository: Repository
   commit?: string
   overwrites?: BytePath[]
-  options: FillOptions
+  options: CheckoutOptions
   /** Its ignored files, credentials and inner repositories stay. */
   keepsPersonalFiles?: boolean
   /** It is the checkout action again in one job. As under actions/checkout, its submodules stay. */
@@ -52,17 +52,17 @@ export interface Switch {
   takeOver: () => Promise<Taken | undefined>
 }
 
-/** What an earlier job may have left in the admin folder. That of a clone is the repository, and stays. */
+/** What an earlier job may have left in the gitdir. That of a clone is the repository, and stays. */
 async function forgetEarlierJob(git: Git, worktree: Worktree): Promise<void> {
-  const { adminDir, repository } = worktree
-  await clearOperations(git, adminDir, repository.usesReftable)
+  const { gitDir, repository } = worktree
+  await clearOperations(git, gitDir, repository.usesReftable)
   forgetPristine(worktree)
   if (!isLinked(worktree)) return
-  removeFile(path.join(adminDir, 'config.worktree'))
+  removeFile(path.join(gitDir, 'config.worktree'))
   if (repository.usesReftable)
     await git.run(['reflog', 'expire', '--expire=all', 'HEAD'], { accept: [1, 128, 255] })
-  else for (const name of ['logs', 'refs']) removeFolder(path.join(adminDir, name))
-  if (!readGitFile(worktree.path)) fs.writeFileSync(path.join(worktree.path, '.git'), gitFileText(adminDir))
+  else for (const name of ['logs', 'refs']) removeFolder(path.join(gitDir, name))
+  if (!readGitFile(worktree.path)) fs.writeFileSync(path.join(worktree.path, '.git'), gitFileText(gitDir))
 }
 
 /** The worktrees inside that stay. A new job's repository starts with none of an earlier job's in it. */
@@ -70,9 +70,9 @@ async function sparedInside(session: Session, git: Git, saved: Saved, request: S
   const { worktree } = saved
   const { repository, options, others } = request
   const isNewJob = repository.kind === 'job' && repository.commonDir !== worktree.repository.commonDir
-  const evict = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none'
-  const spare = await evictInner(session, saved, { others, reason: 'create', evict })
-  const before = spare.length > 0 ? (await readHead(git, worktree.adminDir)).commit : undefined
+  const innerToRemove = isNewJob && options.drop === 'everything' ? 'those of earlier jobs too' : 'none'
+  const spare = await removeInner(session, saved, { others, reason: 'create', innerToRemove })
+  const before = spare.length > 0 ? (await readHead(git, worktree.gitDir)).commit : undefined
   const overlapped = await overlappedBy(git, [before ?? [], request.commit ?? []].flat(), spare)
   if (overlapped)
     throw new Failure(
@@ -82,10 +82,10 @@ async function sparedInside(session: Session, git: Git, saved: Saved, request: S
 }
 
 /** After `checkout: false`, a kill or damage there is no index to tell tracked files from others. */
-async function ensureIndex(git: Git, { worktree: { adminDir }, status }: Saved): Promise<void> {
-  if (status ? status.hasIndex : lstat(path.join(adminDir, 'index'))) return
-  removeFile(path.join(adminDir, 'index'))
-  const { commit } = await readHead(git, adminDir)
+async function ensureIndex(git: Git, { worktree: { gitDir }, status }: Saved): Promise<void> {
+  if (status ? status.hasIndex : lstat(path.join(gitDir, 'index'))) return
+  removeFile(path.join(gitDir, 'index'))
+  const { commit } = await readHead(git, gitDir)
   if (commit) await git.run(['read-tree', commit])
 }
 
@@ -105,7 +105,7 @@ async function listKeptByCleanFalse(git: Git, submodules: BytePath[], drop: Drop
 
 /** Leaves of a job's files and gitdir only what the next checkout may use. `inner` are worktrees that stay. */
 async function clearJobsFiles(git: Git, saved: Saved, request: Switch, inner: string[]): Promise<Remains> {
-  const { path: folder, adminDir, ownerDir, owner } = saved.worktree
+  const { path: folder, gitDir, ownerDir, owner } = saved.worktree
   const { options } = request
   const areWhole = submodulesStay(request)
   const isClean = options.drop === 'everything'
@@ -119,10 +119,10 @@ async function clearJobsFiles(git: Git, saved: Saved, request: Switch, inner: st
     ...(await listKeptByCleanFalse(git, renewed, options.drop)),
   ]
   // Without an index, the files that go next are no changes to the next backup, should we be killed.
-  for (const name of listFolder(adminDir).filter((each) => /^(index$|sharedindex\.)/.test(each)))
-    removeFile(path.join(adminDir, name))
+  for (const name of listFolder(gitDir).filter((each) => /^(index$|sharedindex\.)/.test(each)))
+    removeFile(path.join(gitDir, name))
   const kept = await keepWhatMatches({ folder, stampDir: ownerDir, spared, submodules: renewed }, request)
-  if (!areWhole) await deleteTree(path.join(adminDir, 'modules'))
+  if (!areWhole) await deleteTree(path.join(gitDir, 'modules'))
   if (!owner?.isWorkspace) resetMode(folder)
   return { kept }
 }
@@ -146,10 +146,10 @@ async function overwrite(session: Session, saved: Saved, request: Switch): Promi
   const taken = await request.takeOver()
   if (!taken) return 'retry'
   if (!isMoving) await forgetEarlierJob(git, worktree)
-  await fill(taken.worktree, taken.head.commit, options, remains)
-  const { adminDir, path: folder } = taken.worktree
-  if (adminDir !== worktree.adminDir && !options.submodules)
-    await relinkSubmodules(repository.git, adminDir, folder)
+  await checkOutWorktree(taken.worktree, taken.head.commit, options, remains)
+  const { gitDir, path: folder } = taken.worktree
+  if (gitDir !== worktree.gitDir && !options.submodules)
+    await relinkSubmodules(repository.git, gitDir, folder)
   await disableUnusedWorktreeConfig(worktree.repository)
   return { ...taken, isPristine: isTakenOver }
 }

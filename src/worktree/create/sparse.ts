@@ -39,11 +39,11 @@ export async function setSparseLines(
   worktree: Worktree,
   sparse: { cone: boolean; lines: string[] } | undefined,
 ): Promise<void> {
-  const { repository, adminDir } = worktree
-  const patternFile = path.join(adminDir, 'info', 'sparse-checkout')
+  const { repository, gitDir } = worktree
+  const patternFile = path.join(gitDir, 'info', 'sparse-checkout')
   const wasSparse = fs.existsSync(patternFile)
   if (!sparse && (!wasSparse || isLinked(worktree))) return removeFile(patternFile)
-  const own = ConfigFile.ofWorktree(adminDir, repository.lockFiles)
+  const own = ConfigFile.ofWorktree(gitDir, repository.lockFiles)
   const shared = ConfigFile.of(repository.commonDir, repository.lockFiles)
   // A job's clone says it as actions/checkout does, without the extension that some tools refuse.
   // The setting means nothing to a linked worktree that has no patterns.

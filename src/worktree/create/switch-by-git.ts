@@ -20,7 +20,7 @@ async function needsEveryFileRewritten(
   // This step or an earlier one chooses among the LFS files. A dash marks one that is a pointer.
   if (options.lfs && (options.lfsPaths.length > 0 || /^\w+ - /m.test(await git.text(['lfs', 'ls-files']))))
     return true
-  const before = (await readHead(git, worktree.adminDir)).commit
+  const before = (await readHead(git, worktree.gitDir)).commit
   if (!before || !commit || before === commit) return false
   return !(await git.test(['diff-tree', '-r', '--quiet', before, commit, '--', ...CONVERSION_RULES]))
 }
@@ -32,6 +32,6 @@ export async function clearByGit(git: Git, saved: Saved, wanted: Wanted, spare: 
   // Even a clean status can hide empty folders, so this always runs.
   await dropUntracked(git, { drop: wanted.options.drop, spare })
   if (await needsEveryFileRewritten(git, saved, wanted)) await checkOut(git, undefined, 1)
-  if (!wanted.options.checkout) removeFile(path.join(saved.worktree.adminDir, 'index'))
+  if (!wanted.options.checkout) removeFile(path.join(saved.worktree.gitDir, 'index'))
   return submodules.map(fromBytePath)
 }

@@ -6,7 +6,7 @@ import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { moveAcrossMounts } from '../../system/fs/files.js'
 import { checkoutSettings, PRISTINE_INDEX, readStamp, stampTime } from '../recycle/pristine.js'
-import type { FillOptions } from './check-out.js'
+import type { CheckoutOptions } from './check-out.js'
 import { sweep } from './sweep.js'
 
 /*
@@ -38,7 +38,7 @@ export interface Leftovers {
 export interface Wanted {
   repository: Repository
   commit?: string
-  options: FillOptions
+  options: CheckoutOptions
 }
 
 /** Git rewrites only files whose blob differs, and these decide how the others are written. */

@@ -49,7 +49,7 @@ function readEntry(folder: string): RecycledEntry {
   return { folder, stamp, bytes: stamp ? sizeOf(stamp) : 0, lastUsed, isDefaultBranch }
 }
 
-/** In the order to evict them: the least recently used first, and the default branch's output last. */
+/** In the order to remove them: the least recently used first, and the default branch's output last. */
 export function recycledEntries(repository: Repository): RecycledEntry[] {
   return recycleFolders(repository)
     .flatMap((pool) => listFolder(pool).map((name) => readEntry(path.join(pool, name))))
@@ -99,7 +99,7 @@ interface Limits {
   maxSize?: number
 }
 
-/** Which entries must go. They are given in the order to evict them. */
+/** Which entries must go. They are given in the order to remove them. */
 export function surplus(
   entries: RecycledEntry[],
   { before = 0, maxSize = Infinity }: Limits,
@@ -113,6 +113,6 @@ export function surplus(
   })
 }
 
-export async function trimPool(repository: Repository, limits: Limits): Promise<void> {
+export async function trimRecycled(repository: Repository, limits: Limits): Promise<void> {
   await dropRecycled(repository, surplus(recycledEntries(repository), limits))
 }

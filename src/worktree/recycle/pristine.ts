@@ -95,14 +95,14 @@ export function writeStamp(folder: string, stamp: Stamp): void {
 }
 
 export function markPristine(
-  { repository, adminDir, ownerDir }: Worktree,
+  { repository, gitDir, ownerDir }: Worktree,
   shape: Shape,
   about: Pick<Stamp, 'commit' | 'build' | 'poolLimit'>,
 ): void {
   // A split index is not whole without the file beside it.
-  if (listFolder(adminDir).some((name) => name.startsWith('sharedindex.'))) return
+  if (listFolder(gitDir).some((name) => name.startsWith('sharedindex.'))) return
   // Git compares a file's time with the index's own.
-  fs.cpSync(path.join(adminDir, 'index'), path.join(ownerDir, PRISTINE_INDEX), { preserveTimestamps: true })
+  fs.cpSync(path.join(gitDir, 'index'), path.join(ownerDir, PRISTINE_INDEX), { preserveTimestamps: true })
   writeStamp(ownerDir, {
     version: about.build ? 3 : isPlain(shape) ? 1 : 2,
     ...about,

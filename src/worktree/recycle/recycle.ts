@@ -24,7 +24,15 @@ import {
   type Examined,
   type OutputList,
 } from './output.js'
-import { addEntry, dropRecycled, onSameDevice, recycledEntries, sizeOf, treeOf, trimPool } from './entries.js'
+import {
+  addEntry,
+  dropRecycled,
+  onSameDevice,
+  recycledEntries,
+  sizeOf,
+  treeOf,
+  trimRecycled,
+} from './entries.js'
 import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
 
 /* Putting a finished job's worktree into the recycle folder. */
@@ -50,7 +58,7 @@ function pristineGit({ repository: { home }, ownerDir, path: folder }: Worktree)
 }
 
 async function requireTrustedBuild(worktree: Worktree, stamp: Stamp, outcome: JobOutcome): Promise<void> {
-  const { repository, adminDir, path: folder } = worktree
+  const { repository, gitDir, path: folder } = worktree
   // A file that was cut short looks as up to date as a whole one.
   if (outcome === 'failed') throw new Failure('the job did not succeed')
   if (outcome === 'unknown')
@@ -58,7 +66,7 @@ async function requireTrustedBuild(worktree: Worktree, stamp: Stamp, outcome: Jo
       `the job may have failed. If it succeeded, say so with ${mention('job-status', 'success')}`,
     )
   if (stamp.build?.places[0] !== folder) throw new Failure('the worktree has been moved')
-  if ((await readHead(repository.git.at(adminDir, folder), adminDir)).commit !== stamp.commit)
+  if ((await readHead(repository.git.at(gitDir, folder), gitDir)).commit !== stamp.commit)
     throw new Failure("the job has moved HEAD, so the output may be another branch's")
 }
 
@@ -113,7 +121,7 @@ function isSameBuild(a: Build, b: Build | undefined): boolean {
 }
 
 /** Recycles a worktree that has been backed up. On false, any files still at its path are the caller's to delete. */
-export async function park(
+export async function recycleFiles(
   worktree: Worktree,
   { stamp: checkedOut, built }: Recyclable,
   moveFiles: (target: string) => boolean,
@@ -146,7 +154,7 @@ export async function park(
       : []
     addEntry(repository, entry, stamp, name)
     await dropRecycled(repository, outdated)
-    await trimPool(repository, { maxSize: poolLimit })
+    await trimRecycled(repository, { maxSize: poolLimit })
     return true
   } catch (error) {
     cancellation.throwIfAborted()

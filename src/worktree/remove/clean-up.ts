@@ -24,7 +24,7 @@ import { saveWorktree } from './save.js'
 import { removeWorktree } from './remove.js'
 import type { JobOutcome } from '../recycle/recycle.js'
 
-export interface Released extends Pick<BackupResult, 'backup' | 'leftOut'> {
+export interface CleanedUp extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
   note?: string
 }
@@ -49,11 +49,11 @@ async function freeBranch(worktree: Worktree): Promise<void> {
 
 /** After `rm -rf .git; git init`, a common way to deploy, the folder is still ours to back up and remove. */
 async function takeBackFolder(worktree: LockedWorktree): Promise<Worktree | undefined> {
-  const { path: folder, adminDir, owner, repository } = worktree
+  const { path: folder, gitDir, owner, repository } = worktree
   if (!owner || owner.site.folder !== folderIdentity(folder) || presenceOf(worktree) === 'present')
     return undefined
   if (hasLinkedWorktrees(folder)) return undefined
-  if (!isClone(worktree)) return void setAsideGitDir(folder, adminDir)
+  if (!isClone(worktree)) return void setAsideGitDir(folder, gitDir)
   if (isVacant(folder) || readGitFile(folder) || readCloneLink(path.join(folder, '.git'))) return undefined
   const adopted = await adoptFolder(repository.home, folder, owner)
   await unregister(worktree)
@@ -61,11 +61,11 @@ async function takeBackFolder(worktree: LockedWorktree): Promise<Worktree | unde
 }
 
 /** Ends a job's hold on a worktree, as its `cleanup` says. */
-export async function release(
+export async function cleanUpWorktree(
   session: Session,
   worktree: LockedWorktree,
   options: { reason: string; outcome: JobOutcome; others: Worktree[] },
-): Promise<Released> {
+): Promise<CleanedUp> {
   const owner = worktree.owner as Owner
   const isToGo =
     !isMain(worktree) &&
@@ -73,14 +73,14 @@ export async function release(
     (owner.cleanup === 'remove' || owner.cleanup === 'recycle')
   const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined
   if (adopted)
-    return (await withWorktree(adopted, (current) => release(session, current, options))) as Released
+    return (await withWorktree(adopted, (current) => cleanUpWorktree(session, current, options))) as CleanedUp
   const note = whyItStays(worktree, options.outcome)
   try {
     if (note === undefined) {
       const removal = await removeWorktree(session, worktree, options.reason, {
         recycle: owner.cleanup === 'recycle' ? options.outcome : undefined,
         others: options.others,
-        evict: 'those of its job',
+        innerToRemove: 'those of its job',
       })
       return { ...removal, outcome: removal.recycled ? 'recycled' : 'removed' }
     }

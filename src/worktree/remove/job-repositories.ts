@@ -12,7 +12,7 @@ import {
   writeCloneLink,
 } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
-import { withCarried } from '../../store/copy-to-store.js'
+import { withCopiedToStore } from '../../store/copy-to-store.js'
 import { leaveBranches } from '../../store/left-branches.js'
 import { linkLfsObjects } from '../../store/lfs.js'
 import { isPrivateStore } from '../../store/store.js'
@@ -20,7 +20,7 @@ import { Cancelled, messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/fs/files.js'
 import { LockBusy } from '../../system/fs/lock.js'
 import { innermostFirst } from '../nesting.js'
-import { isInView, readOwner, tenureOf } from '../owner.js'
+import { isInView, readOwner, ownerStateOf } from '../owner.js'
 import {
   hasLastingLock,
   isClone,
@@ -29,7 +29,7 @@ import {
   withWorktree,
   type Worktree,
 } from '../registry.js'
-import { isStray, noteBackup, type Session } from '../session.js'
+import { isUnmanaged, noteBackup, type Session } from '../session.js'
 import { isIncidental, saveWorktree, sayBackedUp } from './save.js'
 import { removeWorktree } from './remove.js'
 import { JobRepository } from '../../git/repository.js'
@@ -54,7 +54,7 @@ async function leaveOwnBranches(repository: JobRepository): Promise<void> {
   )
   if (branches.size > 0)
     await repository.lock('worktree-branches', () =>
-      withCarried(repository, [...branches.values()], () => leaveBranches(home, branches)),
+      withCopiedToStore(repository, [...branches.values()], () => leaveBranches(home, branches)),
     )
 }
 
@@ -67,8 +67,8 @@ async function endJob(
   if (!isLost(repository)) {
     await leaveOwnBranches(repository)
     linkLfsObjects(repository.commonDir, repository.home.commonDir)
-    for (const stray of worktrees.filter(isStray))
-      await withWorktree(stray, (current) => saveWorktree(session, current, reason))
+    for (const unmanaged of worktrees.filter(isUnmanaged))
+      await withWorktree(unmanaged, (current) => saveWorktree(session, current, reason))
     if (repository.mainWorktree) writeCloneLink(repository.entry, repository.commonDir, { ended: Date.now() })
   }
   updateRecord(repository.entry, { leaseUntil: 0 })
@@ -92,19 +92,19 @@ function keepsRepository(worktree: Worktree): boolean {
   const { owner } = worktree
   const isGone =
     isClone(worktree) && presenceOf(worktree) === 'missing' && owner && isInView(owner, worktree.path)
-  return !isGone && (!isStray(worktree) || hasLastingLock(worktree))
+  return !isGone && (!isUnmanaged(worktree) || hasLastingLock(worktree))
 }
 
-async function retire(session: Session, repository: JobRepository, reason: string): Promise<void> {
+async function cleanUpRepository(session: Session, repository: JobRepository, reason: string): Promise<void> {
   const worktrees = readWorktrees(repository)
   // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
   const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)]
-  if (owners.some((owner) => ['mine', 'live'].includes(tenureOf(owner, session.job)))) return
+  if (owners.some((owner) => ['mine', 'live'].includes(ownerStateOf(owner, session.job)))) return
   if (readRecord(repository.entry)?.leaseUntil) await endJob(session, repository, worktrees, reason)
   if (worktrees.some(keepsRepository)) return
-  for (const stray of innermostFirst(worktrees.filter(isStray)).flat()) {
-    await withWorktree(stray, (current) => removeWorktree(session, current, reason))
-    session.log.info(`Removed ${stray.path}: the job that owned its repository has ended`)
+  for (const unmanaged of innermostFirst(worktrees.filter(isUnmanaged)).flat()) {
+    await withWorktree(unmanaged, (current) => removeWorktree(session, current, reason))
+    session.log.info(`Removed ${unmanaged.path}: the job that owned its repository has ended`)
   }
   await moveBackupsToStore(repository)
   await saveLastRefs(session, repository, reason)
@@ -120,7 +120,7 @@ export async function hasOnlyGivenRefs(repository: JobRepository): Promise<boole
   return refs.every(([ref, oid]) => !ref.startsWith('refs/heads/') && isKnown(ref, oid))
 }
 
-export interface Retirement {
+export interface RepositoryCleanup {
   reason: string
   /** Whose repositories to look at: those of ended jobs, or this job's, which it is done with. */
   of: 'ended jobs' | 'this job'
@@ -128,10 +128,10 @@ export interface Retirement {
 }
 
 /** Ends the jobs of repositories that have no worktree in use, and deletes those that have none at all. */
-export async function retireRepositories(
+export async function cleanUpRepositories(
   session: Session,
   repositories: JobRepository[],
-  { reason, of, onFailure }: Retirement,
+  { reason, of, onFailure }: RepositoryCleanup,
 ): Promise<void> {
   const isDue = (repository: JobRepository): boolean => {
     const holder = jobHolding(repository.entry, session.job)
@@ -143,7 +143,7 @@ export async function retireRepositories(
   for (const { home, entry } of repositories.filter(isDue)) {
     const work = async (): Promise<void> => {
       const current = openJobRepository(home, entry.id)
-      if (current && isDue(current)) await retire(session, current, reason)
+      if (current && isDue(current)) await cleanUpRepository(session, current, reason)
     }
     // One that another run is at work on is that run's business.
     await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error: unknown) => {

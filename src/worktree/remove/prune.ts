@@ -14,8 +14,8 @@ import {
   withWorktree,
   type Worktree,
 } from '../registry.js'
-import { holderOf, tenure, type Session } from '../session.js'
-import { release } from './clean-up.js'
+import { holderOf, ownerState, type Session } from '../session.js'
+import { cleanUpWorktree } from './clean-up.js'
 import { removeWorktree } from './remove.js'
 
 export const FOLDER_GONE = 'its folder is gone'
@@ -26,14 +26,14 @@ export interface Cutoffs {
   idle: number
 }
 
-function lastUsed({ owner, adminDir }: Worktree): number {
-  const touched = ['index', 'HEAD', 'gitdir'].map((name) => lstat(path.join(adminDir, name))?.mtimeMs ?? 0)
+function lastUsed({ owner, gitDir }: Worktree): number {
+  const touched = ['index', 'HEAD', 'gitdir'].map((name) => lstat(path.join(gitDir, name))?.mtimeMs ?? 0)
   return Math.max(owner?.lastUsed ?? 0, ...touched)
 }
 
 /** Why prune would take this worktree, or undefined if it would not. */
 export function whyPrunable(session: Session, worktree: Worktree, cutoffs: Cutoffs): string | undefined {
-  const state = tenure(session, worktree)
+  const state = ownerState(session, worktree)
   const isLocked = state === 'dead' ? hasLastingLock(worktree) : worktree.lock !== undefined
   if (isMain(worktree) || state === 'live' || isLocked) return undefined
   const presence = presenceOf(worktree)
@@ -53,13 +53,13 @@ export function whyPrunable(session: Session, worktree: Worktree, cutoffs: Cutof
     : undefined
 }
 
-export interface Reclaimed {
+export interface PrunedWorktree {
   worktree: Worktree
   why: string
   saved: BackupResult
 }
 
-export interface ReclaimOptions {
+export interface PruneOptions {
   cutoffs: Cutoffs
   reason: string
   /** All of the repository's worktrees. */
@@ -70,26 +70,29 @@ export interface ReclaimOptions {
 }
 
 /** Backs up and removes the prunable ones among `candidates`, and does a dead job's cleanup for those that stay. */
-export async function reclaim(
+export async function pruneWorktrees(
   session: Session,
   candidates: Worktree[],
-  options: ReclaimOptions,
-): Promise<Reclaimed[]> {
+  options: PruneOptions,
+): Promise<PrunedWorktree[]> {
   const { cutoffs, reason, others } = options
-  const reclaimed: Reclaimed[] = []
+  const pruned: PrunedWorktree[] = []
   const visit = async (worktree: LockedWorktree): Promise<void> => {
     const why = whyPrunable(session, worktree, cutoffs)
     if (why) {
-      const saved = await removeWorktree(session, worktree, reason, { others, evict: 'those of its job' })
+      const saved = await removeWorktree(session, worktree, reason, {
+        others,
+        innerToRemove: 'those of its job',
+      })
       if (options.onRemoved) options.onRemoved(worktree, why)
       else session.log.info(`Removed ${worktree.path || worktree.id}: ${why}`)
-      reclaimed.push({ worktree, why, saved })
-    } else if (tenure(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {
-      await release(session, worktree, { reason, outcome: 'failed', others })
+      pruned.push({ worktree, why, saved })
+    } else if (ownerState(session, worktree) === 'dead' && presenceOf(worktree) === 'present') {
+      await cleanUpWorktree(session, worktree, { reason, outcome: 'failed', others })
     }
   }
   const due = candidates.filter(
-    (worktree) => tenure(session, worktree) === 'dead' || whyPrunable(session, worktree, cutoffs),
+    (worktree) => ownerState(session, worktree) === 'dead' || whyPrunable(session, worktree, cutoffs),
   )
   for (const group of innermostFirst(due)) {
     await mapInParallel(group, worktreesAtOnce, (worktree) =>
@@ -101,5 +104,5 @@ export async function reclaim(
       }),
     )
   }
-  return reclaimed
+  return pruned
 }

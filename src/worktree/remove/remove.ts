@@ -10,7 +10,7 @@ import { listFolder, lstat, randomId, removeFile, removeIfEmpty, rename } from '
 import { samePath } from '../../system/fs/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { park, surveyForRecycling, type JobOutcome } from '../recycle/recycle.js'
+import { recycleFiles, surveyForRecycling, type JobOutcome } from '../recycle/recycle.js'
 import { forgetPristine } from '../recycle/pristine.js'
 import { unregister } from '../register.js'
 import {
@@ -23,7 +23,7 @@ import {
   worktreeAt,
   type Worktree,
 } from '../registry.js'
-import { isStray, tenure, type Session } from '../session.js'
+import { isUnmanaged, ownerState, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from './save.js'
 import { moveFolder } from '../../system/fs/move-folder.js'
@@ -39,11 +39,11 @@ function trashOf(worktree: Worktree): string {
 /** As git has it: changes to tracked files, or untracked files that are not ignored. */
 export async function dirtyFiles(worktree: Worktree): Promise<{ path: BytePath; tracked: boolean }[]> {
   if (presenceOf(worktree) !== 'present') return []
-  if (!lstat(path.join(worktree.adminDir, 'index')))
+  if (!lstat(path.join(worktree.gitDir, 'index')))
     return namesIn(worktree.path)
       .filter((name) => name !== '.git')
       .map((name) => ({ path: name, tracked: false }))
-  const git = toleratingMissingLfs(worktree.repository.git.at(worktree.adminDir, worktree.path))
+  const git = toleratingMissingLfs(worktree.repository.git.at(worktree.gitDir, worktree.path))
   const files: { path: BytePath; tracked: boolean }[] = []
   await eachStatusEntry(git, ['--ignore-submodules=none'], (entry) =>
     files.push({ path: entry.path, tracked: entry.kind !== 'untracked' }),
@@ -113,20 +113,20 @@ async function deleteFiles(session: Session, saved: Saved): Promise<void> {
 }
 
 /** Which of the worktrees inside another go with it. */
-export type Eviction = 'none' | 'those of its job' | 'those of earlier jobs too'
+export type InnerRemoval = 'none' | 'those of its job' | 'those of earlier jobs too'
 
 /** Backs up and removes the inner worktrees that may go. Returns the folders of the rest. */
-export async function evictInner(
+export async function removeInner(
   session: Session,
   saved: Saved,
-  { others, reason, evict }: { others?: Worktree[]; reason: string; evict: Eviction },
+  { others, reason, innerToRemove }: { others?: Worktree[]; reason: string; innerToRemove: InnerRemoval },
 ): Promise<string[]> {
   const outer = saved.worktree
   const mayGo = (inner: Worktree): boolean => {
-    const hasEnded = ['kept', 'dead'].includes(tenure(session, inner))
-    if (evict === 'none' || hasLastingLock(inner)) return false
-    if (isStray(inner)) return inner.repository.commonDir === outer.repository.commonDir
-    return hasEnded && (isClone(inner) || evict === 'those of earlier jobs too')
+    const hasEnded = ['kept', 'dead'].includes(ownerState(session, inner))
+    if (innerToRemove === 'none' || hasLastingLock(inner)) return false
+    if (isUnmanaged(inner)) return inner.repository.commonDir === outer.repository.commonDir
+    return hasEnded && (isClone(inner) || innerToRemove === 'those of earlier jobs too')
   }
   const folders = [...new Set([...saved.foreignWorktrees, ...worktreesInside(outer, others)])]
   const staying: string[] = []
@@ -135,7 +135,7 @@ export async function evictInner(
     if (samePath(path.resolve(folder), outer.path)) continue
     const inner = worktreeAt(folder, session.locking)
     const remove = (current: LockedWorktree): Promise<Removal> | undefined =>
-      mayGo(current) ? removeWorktree(session, current, reason, { evict }) : undefined
+      mayGo(current) ? removeWorktree(session, current, reason, { innerToRemove }) : undefined
     if (inner && samePath(inner.path, folder) && mayGo(inner) && (await withWorktree(inner, remove)))
       session.log.info(`Removed ${folder}: it was inside ${outer.path}`)
     else if (lstat(folder)) staying.push(folder)
@@ -157,7 +157,7 @@ async function disposeOfFiles(session: Session, saved: Saved, { recycle }: Remov
   if (isClone(worktree)) await detachGitDir(worktree)
   let isMovedOut = session.isThrowaway && moveOut(session, saved, worktree.repository.scratchPath())
   const moveFiles = (target: string): boolean => (isMovedOut = moveOut(session, saved, target))
-  const recycled = recyclable ? await park(worktree, recyclable, moveFiles) : false
+  const recycled = recyclable ? await recycleFiles(worktree, recyclable, moveFiles) : false
   if (!isMovedOut) await deleteFiles(session, saved)
   return recycled
 }
@@ -167,7 +167,7 @@ export interface RemoveOptions {
   recycle?: JobOutcome
   /** All of the repository's worktrees, if the caller has read them. */
   others?: Worktree[]
-  evict?: Eviction
+  innerToRemove?: InnerRemoval
 }
 
 /** Backs a worktree up, frees its path and drops its entry. */
@@ -177,13 +177,13 @@ export async function removeWorktree(
   reason: string,
   options: RemoveOptions = {},
 ): Promise<Removal> {
-  const { others, evict = 'none' } = options
+  const { others, innerToRemove = 'none' } = options
   if (isMain(worktree)) throw new Failure(`${worktree.path} is the main worktree, which is never removed.`)
   const saved = await saveBeforeDestroying(session, worktree, { reason })
   sayWhatIsLost(session, saved, reason)
   let recycled = false
   if (presenceOf(worktree) === 'present') {
-    const [inner] = await evictInner(session, saved, { others, reason, evict })
+    const [inner] = await removeInner(session, saved, { others, reason, innerToRemove })
     if (inner)
       throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
     recycled = await disposeOfFiles(session, saved, options)

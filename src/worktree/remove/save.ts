@@ -13,7 +13,14 @@ import { Cancelled, Failure, messageOf } from '../../system/errors.js'
 import { createdAt, listFolder, readText } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
-import { adminRoot, isClone, LockedWorktree, presenceOf, readWorktrees, type Worktree } from '../registry.js'
+import {
+  linkedGitDirs,
+  isClone,
+  LockedWorktree,
+  presenceOf,
+  readWorktrees,
+  type Worktree,
+} from '../registry.js'
 import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
 import { moveInnerBackups } from '../../backup/inner-backups.js'
 import { GitError } from '../../git/failure.js'
@@ -52,19 +59,19 @@ async function contextFor(session: Session, worktree: Worktree, reason: string):
 
 /** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
 function refsOfJob(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
-  const { repository, adminDir, id } = worktree
+  const { repository, gitDir, id } = worktree
   const mayAskRemote = isOwn(session, worktree)
   const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup'
   if (!isJobRepository(repository) || !endsOrRecordsJob || !worktree.owner) return undefined
-  const ids = listFolder(adminRoot(repository)).sort()
+  const ids = listFolder(linkedGitDirs(repository)).sort()
   if (id !== (repository.mainWorktree ? '' : ids[0])) return undefined
   // Before the known refs: a worktree that goes meanwhile adds its branch to those first.
   const held = new Set(
     ids
       .filter((other) => other !== id)
-      .map((other) => readText(path.join(adminRoot(repository), other, 'HEAD'))?.trim()),
+      .map((other) => readText(path.join(linkedGitDirs(repository), other, 'HEAD'))?.trim()),
   )
-  const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, adminDir))
+  const isKnown = knownElsewhere(repository.entry, worktreeIdOf(repository, gitDir))
   return { mayAskRemote, isElsewhere: (name, oid) => held.has(`ref: ${name}`) || isKnown(name, oid) }
 }
 
@@ -76,7 +83,7 @@ const takers = new WeakMap<Session, Map<string, string>>()
  * the end of a job lists its stashes. The first worktree to ask takes them.
  */
 function refsOfClone(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
-  const { repository, id, adminDir } = worktree
+  const { repository, id, gitDir } = worktree
   const endsOrRecordsJob =
     session.job && isOwn(session, worktree) && (reason === 'cleanup' || reason === 'backup')
   if (repository.kind === 'store' || isIncidental(reason) || !(session.isExported || endsOrRecordsJob))
@@ -85,26 +92,26 @@ function refsOfClone(session: Session, worktree: Worktree, reason: string): RefS
   if ((taken.get(repository.commonDir) ?? id) !== id) return undefined
   takers.set(session, taken.set(repository.commonDir, id))
   if (!session.isExported) {
-    const since = Math.floor((session.job?.runner?.started ?? createdAt(fs.statSync(adminDir))) / 1000)
+    const since = Math.floor((session.job?.runner?.started ?? createdAt(fs.statSync(gitDir))) / 1000)
     return { mayAskRemote: false, isElsewhere: () => false, onlyStashesSince: since }
   }
   const held = new Set(
     readWorktrees(repository)
       .filter((other) => other.id !== id && other.owner)
-      .map((other) => readText(path.join(other.adminDir, 'HEAD'))?.trim()),
+      .map((other) => readText(path.join(other.gitDir, 'HEAD'))?.trim()),
   )
   return { mayAskRemote: true, isElsewhere: (name) => held.has(`ref: ${name}`) }
 }
 
-export function sayBackedUp({ log }: Session, { anchor, manifest }: Backup): void {
+export function sayBackedUp({ log }: Session, { reflogEntry, manifest }: Backup): void {
   const commits = manifest?.commits.count
   const refs = manifest?.refs?.length
   const parts = [
-    plural(anchor.files, 'file'),
+    plural(reflogEntry.files, 'file'),
     commits && plural(commits, 'commit'),
     refs && plural(refs, 'ref'),
   ]
-  log.info(`Backed up ${anchor.name} as ${anchor.id}: ${parts.filter(Boolean).join(', ')}`)
+  log.info(`Backed up ${reflogEntry.name} as ${reflogEntry.id}: ${parts.filter(Boolean).join(', ')}`)
 }
 
 /** Backs a worktree up, unless backups are off. */
@@ -114,7 +121,7 @@ export async function saveWorktree(
   reason: string,
   incoming?: Incoming,
 ): Promise<BackupResult> {
-  const { repository, adminDir, name, owner } = worktree
+  const { repository, gitDir, name, owner } = worktree
   if (isJobRepository(repository))
     repository.isAnotherJobs = jobHolding(repository.entry, session.job) !== 'mine'
   const context = await contextFor(session, worktree, reason)
@@ -125,7 +132,7 @@ export async function saveWorktree(
   const result = await backUp(
     repository,
     {
-      gitDir: adminDir,
+      gitDir: gitDir,
       workTree,
       name,
       base: owner?.base,
@@ -143,7 +150,7 @@ export async function saveWorktree(
 async function saveInnerBackups(session: Session, worktree: LockedWorktree, reason: string): Promise<void> {
   const context = await contextFor(session, worktree, reason)
   if (!context.policy.options.enabled || presenceOf(worktree) !== 'present') return
-  const subject = { gitDir: worktree.adminDir, workTree: worktree.path, name: worktree.name }
+  const subject = { gitDir: worktree.gitDir, workTree: worktree.path, name: worktree.name }
   const moved = await moveInnerBackups(worktree.repository, subject, context).catch((error: unknown) => {
     if (!(error instanceof GitError)) throw error
     // The worktree's own backup finds a damaged repository too, and has it moved aside.
@@ -175,10 +182,10 @@ export async function saveBeforeDestroying(
   worktree: LockedWorktree,
   what: { reason: string; incoming?: Incoming; sparesInnerRepositories?: boolean },
 ): Promise<Saved> {
-  const { repository, adminDir, owner } = worktree
+  const { repository, gitDir, owner } = worktree
   // A git that outlived its job may still be writing here. No other job can be.
   const scope = { ...repository.lockFiles, hasHiddenJobs: () => false }
-  await awaitLockFile(path.join(adminDir, 'index.lock'), scope, owner?.filling ? 0 : undefined)
+  await awaitLockFile(path.join(gitDir, 'index.lock'), scope, owner?.filling ? 0 : undefined)
   const save = async (): Promise<BackupResult> => {
     if (!what.sparesInnerRepositories) await saveInnerBackups(session, worktree, what.reason)
     return saveWorktree(session, worktree, what.reason, what.incoming)

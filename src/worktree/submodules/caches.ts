@@ -14,7 +14,7 @@ export interface ModuleCache {
   lastUsed: number
 }
 
-/** The caches that no worktree borrows from. */
+/** The caches that no worktree has as an alternate. */
 export function unusedCaches(repository: Repository): ModuleCache[] {
   const names = listFolder(moduleCaches(repository))
   const worktrees = names.length > 0 ? readWorktrees(repository) : []

@@ -94,9 +94,9 @@ class SubmoduleUpdate {
   async run(outer: Superproject, pathspecs: string[], linked?: Worktree): Promise<void> {
     const submodules = await this.register(outer, pathspecs, linked)
     if (submodules.length === 0) return
-    await mapInParallel(submodules, SUBMODULES_AT_ONCE, (submodule) => this.supply(outer, submodule)).finally(
-      () => removeFolder(draftsOf(outer)),
-    )
+    await mapInParallel(submodules, SUBMODULES_AT_ONCE, (submodule) =>
+      this.linkRequest(outer, submodule),
+    ).finally(() => removeFolder(draftsOf(outer)))
     await this.update(outer, pathspecs, submodules)
     await mapInParallel(submodules, cores * 2, (submodule) => this.finish(outer, submodule))
   }
@@ -137,7 +137,7 @@ class SubmoduleUpdate {
     return source
   }
 
-  private async supply(outer: Superproject, submodule: Submodule): Promise<void> {
+  private async linkRequest(outer: Superproject, submodule: Submodule): Promise<void> {
     const { registered, commit, wasThere } = submodule
     // Git knows best what a path on this disk is relative to, and copies nothing from there anyway.
     if (!registered || wasThere || isOnDisk(registered.url)) return
@@ -259,13 +259,13 @@ export async function dropSubmodules(git: Git, gitDir: string, before: string[])
 }
 
 /** Checks out a worktree's submodules. Their relative URLs start from `url`, and `before` are those that it had. */
-export async function fillSubmodules(
+export async function checkOutSubmodules(
   worktree: Worktree,
   url: string,
   before: string[],
   options: SubmoduleOptions,
 ): Promise<void> {
-  const { repository, adminDir: gitDir, path: workTree } = worktree
+  const { repository, gitDir: gitDir, path: workTree } = worktree
   const { paths = [] } = options
   const git = repository.git.at(gitDir, workTree)
   await requireMatches(git, paths)

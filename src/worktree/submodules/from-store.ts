@@ -12,7 +12,7 @@ import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, wantOf, type FetchOptions } from '../../store/fetch.js'
 import { reachOf, type Reach } from '../../store/shallow.js'
 import { createStore, initBare, openStore, storePath } from '../../store/store.js'
-import { supplyObjects } from '../../store/link-objects.js'
+import { linkObjects } from '../../store/link-objects.js'
 import type { Want } from '../../store/tracking.js'
 import {
   isWindows,
@@ -140,7 +140,7 @@ async function cloneContent(
   const isEverything = fetch.depth === Infinity && !shallow
   try {
     await initBare(standIn, { hash: store.hash, config: [], template: false })
-    await supplyObjects(store, {
+    await linkObjects(store, {
       objectsDir: path.join(standIn, 'objects'),
       tips: [...new Set(wants.map((want) => want.oid))],
       cuts,
@@ -186,6 +186,6 @@ export async function cloneFromStore(source: SubmoduleSource, request: CloneRequ
   if (!content) return false
   await cloneContent(source, content, request)
   const target = { commonDir: request.gitDir }
-  request.fetch.onSupplied?.({ store, remote, wants: content.wants, target, isPublic: true })
+  request.fetch.onLinked?.({ store, remote, wants: content.wants, target, isPublic: true })
   return true
 }

@@ -30,7 +30,7 @@ export async function registerSubmodules(git: Git, pathspecs: string[], mayBeKno
  */
 export async function registerInLinkedWorktree(
   git: Git,
-  { repository, adminDir, path: workTree }: Worktree,
+  { repository, gitDir, path: workTree }: Worktree,
   url: string,
   pathspecs: string[],
 ): Promise<void> {
@@ -38,11 +38,11 @@ export async function registerInLinkedWorktree(
   try {
     await initBare(spare, { hash: repository.hash, config: [], template: false })
     const inSpare = git.at(spare, workTree).with({
-      env: { GIT_INDEX_FILE: path.join(adminDir, 'index'), GIT_OBJECT_DIRECTORY: repository.objectsDir },
+      env: { GIT_INDEX_FILE: path.join(gitDir, 'index'), GIT_OBJECT_DIRECTORY: repository.objectsDir },
       config: [['remote.origin.url', url]],
     })
     await registerSubmodules(inSpare, pathspecs, true)
-    await ConfigFile.ofWorktree(adminDir).set(
+    await ConfigFile.ofWorktree(gitDir).set(
       ConfigFile.of(spare)
         .read()
         .matching(/^submodule\./),
