@@ -1,6 +1,6 @@
 import * as core from '@actions/core'
-import { cancelOnSignals } from '../system/process/cancellation.js'
 import { explain } from '../system/errors.js'
+import { cancelOnSignals } from '../system/process/cancellation.js'
 import { exitWhenFlushed } from '../system/process/exit.js'
 import { isCacheProcess, performCacheTask } from './cache-service.js'
 import { asText } from './log.js'

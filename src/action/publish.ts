@@ -5,13 +5,13 @@ import { isHostedRunner } from '../job/ci.js'
 import type { Outputs } from '../options/commands.js'
 import { ARTIFACT_PREFIX, artifactsFolder, writeArtifact } from '../report/artifact.js'
 import { renderSummary, type Delivery } from '../report/markdown.js'
+import { textBlock } from '../report/markup.js'
 import { renderResults } from '../report/run-results.js'
 import { summarize } from '../report/summary.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/fs/files.js'
 import type { Session } from '../worktree/session.js'
 import { upload } from './upload.js'
-import { textBlock } from '../report/markup.js'
 
 async function addToJobSummary({ log }: Context, markdown: string): Promise<void> {
   await core.summary

@@ -1,10 +1,10 @@
 import * as core from '@actions/core'
 import path from 'node:path'
 import type { StepScope } from '../commands/cleanup.js'
-import type { Job } from '../job/job.js'
-import type { OptionKey, Options } from '../options/table.js'
 import { stepFolder } from '../job/job-folder.js'
+import type { Job } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
+import type { OptionKey, Options } from '../options/table.js'
 import { listFolder } from '../system/fs/files.js'
 import { RecordFormat } from '../system/fs/record-format.js'
 

@@ -1,9 +1,9 @@
 import { GITLINK, isOid, SYMLINK } from '../git/objects.js'
 import { isValidRefName } from '../git/refs.js'
-import { asBytePath, pathFromText, pathToText, type BytePath } from '../system/fs/byte-path.js'
 import { Failure } from '../system/errors.js'
-import { jsonChunks } from '../system/text/json.js'
+import { asBytePath, pathFromText, pathToText, type BytePath } from '../system/fs/byte-path.js'
 import { refuseNewer } from '../system/fs/record-format.js'
+import { jsonChunks } from '../system/text/json.js'
 import { quoted } from '../system/text/text.js'
 import {
   BACKUP_VERSION,

@@ -1,11 +1,11 @@
 import path from 'node:path'
 import { resolveCommit } from '../git/refs.js'
-import { JobRepository, UserClone } from '../git/repository.js'
+import { UserClone, type JobRepository } from '../git/repository.js'
 import { withCopiedToStore } from '../store/copy-to-store.js'
 import { lstat, removeFolder } from '../system/fs/files.js'
-import { addToReflog, BACKUP_REF, listBackups, dropFromReflog } from './reflog.js'
 import { readLog } from './log/format.js'
 import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
+import { addToReflog, BACKUP_REF, dropFromReflog, listBackups } from './reflog.js'
 
 /**
  * Moves backups that are in a job repository into its store. An older release that meets the

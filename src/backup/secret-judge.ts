@@ -1,5 +1,5 @@
-import { objectsWithPaths } from '../git/listings.js'
 import type { Git } from '../git/git.js'
+import { objectsWithPaths } from '../git/listings.js'
 import { describeObjects } from '../git/objects.js'
 import { withoutPrefix, type BytePath } from '../system/fs/byte-path.js'
 import { isCredentialWhenAdded } from './credential-files.js'

@@ -1,15 +1,15 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
 import { lstat } from '../system/fs/files.js'
-import { mention } from '../system/text/input-names.js'
 import { isInside, realPath, samePath } from '../system/fs/paths.js'
+import { mention } from '../system/text/input-names.js'
 import { plural, quoted } from '../system/text/text.js'
 import {
   checkStaleEntries,
   refuse,
   refuseInsideLiveJob,
-  type WantedPath,
   refuseLinks,
+  type WantedPath,
 } from '../worktree/create/occupant.js'
 import { describeAll } from '../worktree/describe.js'
 import { chooseRelative } from '../worktree/links.js'

@@ -1,9 +1,9 @@
 import { describeLeftOut, type LeftOut } from '../backup/manifest.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
-import { onDisk } from '../system/fs/byte-path.js'
-import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { Failure } from '../system/errors.js'
+import { onDisk } from '../system/fs/byte-path.js'
 import { lstat } from '../system/fs/files.js'
+import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { inputHeading, mention } from '../system/text/input-names.js'
 import { quoted } from '../system/text/text.js'
 import { isInView } from '../worktree/owner.js'
@@ -15,8 +15,8 @@ import {
   readWorktrees,
   type Worktree,
 } from '../worktree/registry.js'
+import { cleanUpRepositories, hasOnlyGivenRefs } from '../worktree/remove/job-repositories.js'
 import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
-import { hasOnlyGivenRefs, cleanUpRepositories } from '../worktree/remove/job-repositories.js'
 import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'

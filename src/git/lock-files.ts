@@ -1,12 +1,11 @@
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { sleep } from '../system/process/cancellation.js'
 import { Failure, hasCode } from '../system/errors.js'
 import { isBeingDeleted, listFolder, lstat, removeFile } from '../system/fs/files.js'
-import { mention } from '../system/text/input-names.js'
-import type { Log } from '../system/log.js'
 import { isAtOrInside, realPath } from '../system/fs/paths.js'
+import type { Log } from '../system/log.js'
+import { sleep } from '../system/process/cancellation.js'
 import {
   hasProcFs,
   listProcesses,
@@ -14,6 +13,7 @@ import {
   startTimeOf,
   type ProcessInfo,
 } from '../system/process/processes.js'
+import { mention } from '../system/text/input-names.js'
 import { repositoryAround } from './layout.js'
 
 /*

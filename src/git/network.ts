@@ -1,5 +1,5 @@
-import { cancellation } from '../system/process/cancellation.js'
 import { messageOf } from '../system/errors.js'
+import { cancellation } from '../system/process/cancellation.js'
 import { decodeLosslessly } from '../system/text/lossless-text.js'
 import { STALLED } from './failure.js'
 import type { Git } from './git.js'

@@ -10,18 +10,18 @@ import {
   readText,
   removeFile,
 } from '../system/fs/files.js'
-import { mention } from '../system/text/input-names.js'
 import { lockHolder, withLock, type LockRequest } from '../system/fs/lock.js'
-import type { Log } from '../system/log.js'
 import { isAtOrInside, realPath } from '../system/fs/paths.js'
+import { refuseNewer } from '../system/fs/record-format.js'
+import type { Log } from '../system/log.js'
 import { identify, isProvablyAlive, processState } from '../system/process/processes.js'
+import { mention } from '../system/text/input-names.js'
 import { ConfigFile } from './config-file.js'
 import { Config } from './config.js'
 import { Git } from './git.js'
 import type { Layout } from './layout.js'
 import { awaitNamedLockFile, type LockFileScope } from './lock-files.js'
 import { zeroOid, type HashName } from './objects.js'
-import { refuseNewer } from '../system/fs/record-format.js'
 
 export const STORE_VERSION = 1
 const DAY_MS = 86_400_000

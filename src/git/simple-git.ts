@@ -1,6 +1,6 @@
 import type { CountObjectsResult, SimpleGit, SimpleGitOptions } from 'simple-git'
-import { cancellation } from '../system/process/cancellation.js'
 import { messageOf } from '../system/errors.js'
+import { cancellation } from '../system/process/cancellation.js'
 import type { Git } from './git.js'
 import { gitProgram } from './program.js'
 

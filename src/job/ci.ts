@@ -1,7 +1,7 @@
 import { isOid } from '../git/objects.js'
 import type { CredentialOptions } from '../remote/credentials.js'
-import { readJson } from '../system/fs/files.js'
 import { httpOrigin, repositoryUrl } from '../remote/url.js'
+import { readJson } from '../system/fs/files.js'
 import { ciFact } from './ci-systems.js'
 
 /* The server, repository and commit that a command is for: what its inputs say, or else the CI system. */

@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { messageOf } from '../system/errors.js'
 import { lstat } from '../system/fs/files.js'
-import type { Log } from '../system/log.js'
 import { Folder } from '../system/fs/walk.js'
+import type { Log } from '../system/log.js'
 
 /** As in `<workspace>.worktrees/.stores/<store>`. */
 const MAX_FOLDERS_MADE = 3

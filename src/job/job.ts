@@ -8,8 +8,8 @@ import {
   processState,
   type ProcessIdentity,
 } from '../system/process/processes.js'
-import { signsOfJob, openJobFolder, keyIn } from './job-folder.js'
 import { ciFact } from './ci-systems.js'
+import { keyIn, openJobFolder, signsOfJob } from './job-folder.js'
 
 /** A CI job, as the worktrees that it owns record it. */
 export interface Job {

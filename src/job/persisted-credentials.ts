@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import path from 'node:path'
+import { ConfigFile } from '../git/config-file.js'
 import { gitDirCondition } from '../git/config.js'
-import { type LockFileScope } from '../git/lock-files.js'
+import { GitError } from '../git/git.js'
+import type { LockFileScope } from '../git/lock-files.js'
 import type { ConfigEntry } from '../git/program.js'
-import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, readJson, readText, removeFile, writeAtomically } from '../system/fs/files.js'
 import { isInside, withSlashes } from '../system/fs/paths.js'
+import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { editGlobalConfig } from './global-config.js'
-import { GitError } from '../git/git.js'
-import { ConfigFile } from '../git/config-file.js'
 
 /*
  * Credentials for the job's later steps, laid out as actions/checkout does because other actions rely

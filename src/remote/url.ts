@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { badInput } from '../system/errors.js'
-import { mention } from '../system/text/input-names.js'
 import { realPath } from '../system/fs/paths.js'
+import { mention } from '../system/text/input-names.js'
 import { quoted, redact } from '../system/text/text.js'
 
 export interface RemoteAddress {

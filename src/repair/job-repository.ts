@@ -3,6 +3,7 @@ import { archiveLogs } from '../backup/log/logs.js'
 import { ConfigFile } from '../git/config-file.js'
 import { hasCause } from '../git/failure.js'
 import { areWhole, isIndexDamaged } from '../git/integrity.js'
+import type { JobRepository } from '../git/repository.js'
 import {
   alternatesDirOf,
   dropEntry,
@@ -12,13 +13,12 @@ import {
 } from '../repository/job-repository.js'
 import { makeFolder, moveAcrossMounts, removeFile } from '../system/fs/files.js'
 import { adoptFolder, EARLIER_JOB } from '../worktree/adopt.js'
-import { OWNER_VERSION, siteOf, ownerStateOf, type Owner } from '../worktree/owner.js'
+import { OWNER_VERSION, ownerStateOf, siteOf, type Owner } from '../worktree/owner.js'
 import { setLock } from '../worktree/register.js'
 import { presenceOf, readWorktrees, withWorktree, type Worktree } from '../worktree/registry.js'
 import type { Session } from '../worktree/session.js'
 import { newDamagedEntry, type KeepCopy } from './damaged-folder.js'
 import { repairObjectFiles } from './object-files.js'
-import { JobRepository } from '../git/repository.js'
 
 /* Repairs a job's repository file by file. If it then still lacks objects, its worktrees go on without it. */
 

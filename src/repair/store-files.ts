@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { ConfigFile } from '../git/config-file.js'
-import { Config } from '../git/config.js'
+import type { Config } from '../git/config.js'
 import { hasCause } from '../git/failure.js'
 import { linesOf } from '../git/git.js'
 import { packFolder } from '../git/packs.js'

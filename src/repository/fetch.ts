@@ -15,13 +15,13 @@ import {
   type FetchOptions,
   type Wanted,
 } from '../store/fetch.js'
-import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
 import { linkObjects, type LinkRequest } from '../store/link-objects.js'
+import { gapsFor } from '../store/partial.js'
+import { changeBoundary, outsideHistory, reachOf, type Reach } from '../store/shallow.js'
 import { localCopyOf, recordWants, withoutCaseTwins, type Want } from '../store/tracking.js'
 import { lstat, writeAtomically } from '../system/fs/files.js'
 import { alternatesDirOf, isJobRepository } from './job-repository.js'
 import { addKnownRefs, FROM_REMOTE, remoteTips } from './known-refs.js'
-import { gapsFor } from '../store/partial.js'
 
 /* Getting refs into a repository. A job's gets them through its store, and gets just what it asked for. */
 

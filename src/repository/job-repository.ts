@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Layout } from '../git/layout.js'
 import { linkOrCopy, packFolder, packsIn, placePack } from '../git/packs.js'
+import type { ConfigEntry } from '../git/program.js'
 import {
   JobRepository,
   openHome,
@@ -10,8 +11,8 @@ import {
   type StoreEntry,
 } from '../git/repository.js'
 import { isRunning, type Job } from '../job/job.js'
-import { initBare, originConfig } from '../store/store.js'
 import { dropAlternates } from '../store/link-objects.js'
+import { initBare, originConfig } from '../store/store.js'
 import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   digest,
@@ -26,8 +27,7 @@ import {
 } from '../system/fs/files.js'
 import type { LockRequest } from '../system/fs/lock.js'
 import { realPath, samePath, withSlashes } from '../system/fs/paths.js'
-import { RecordFormat, Versioned } from '../system/fs/record-format.js'
-import { ConfigEntry } from '../git/program.js'
+import { RecordFormat, type Versioned } from '../system/fs/record-format.js'
 
 /*
  * Each CI job on a store has a repository of its own. It starts bare, in the store's list, and

@@ -1,11 +1,12 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { ConfigFile } from '../git/config-file.js'
 import { gitDirCondition } from '../git/config.js'
 import { REFTABLE_HEAD } from '../git/layout.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
 import type { JobRepository, Repository } from '../git/repository.js'
-import { BARE_HEAD } from '../store/store.js'
 import { borrow, copyLimit, sayAlternatesAreUsed } from '../store/link-objects.js'
+import { BARE_HEAD } from '../store/store.js'
 import { deleteSmallTree } from '../system/fs/delete-tree.js'
 import {
   listFolder,
@@ -17,10 +18,9 @@ import {
   rename,
   writeAtomically,
 } from '../system/fs/files.js'
-import { formatSize } from '../system/text/text.js'
-import { bareDirOf, alternatesDirOf, writeCloneLink } from './job-repository.js'
-import { ConfigFile } from '../git/config-file.js'
 import { moveFolder } from '../system/fs/move-folder.js'
+import { formatSize } from '../system/text/text.js'
+import { alternatesDirOf, bareDirOf, writeCloneLink } from './job-repository.js'
 
 /* Moving a job's repository between its store and a clone's `.git`. */
 

@@ -5,8 +5,8 @@ import { writePack } from '../git/packs.js'
 import { readRefs } from '../git/refs.js'
 import type { Repository } from '../git/repository.js'
 import { removeFolder } from '../system/fs/files.js'
-import { LEFT_BRANCHES } from './left-branches.js'
 import { KEEP_REF_PREFIX } from './keep-refs.js'
+import { LEFT_BRANCHES } from './left-branches.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
 
 /* Bringing a job's own objects into its store, which outlives it. */

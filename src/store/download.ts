@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { ConfigFile } from '../git/config-file.js'
 import { linesOf, type Git } from '../git/git.js'
 import { mergeOverlay } from '../git/overlay.js'
 import { packFolder, packsIn, sizeOfPacks } from '../git/packs.js'
@@ -8,7 +9,6 @@ import type { Remote } from '../remote/remote.js'
 import { listFolder, makeFolder, readLines, removeFolder } from '../system/fs/files.js'
 import { withSlashes } from '../system/fs/paths.js'
 import { changeBoundary, outsideHistory } from './shallow.js'
-import { ConfigFile } from '../git/config-file.js'
 
 /* The one `git fetch`: it brings objects by id, and changes no ref. */
 

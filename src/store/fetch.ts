@@ -10,9 +10,9 @@ import { removeFile } from '../system/fs/files.js'
 import { plural, redact } from '../system/text/text.js'
 import { download } from './download.js'
 import { KEEP_REF_PREFIX } from './keep-refs.js'
+import { filterToFetch, gapsFor } from './partial.js'
 import { deepestHistory, reachOf } from './shallow.js'
 import { localCopyOf, recordWants, type Want } from './tracking.js'
-import { gapsFor, filterToFetch } from './partial.js'
 
 /* Decides what a repository lacks of the wanted commits, and has `download.ts` bring it. */
 

@@ -1,16 +1,16 @@
 import path from 'node:path'
 import { linesOf, type Git } from '../git/git.js'
+import { describeObjects, readObjects, whole } from '../git/objects.js'
 import { linkOrCopy } from '../git/packs.js'
 import type { ConfigEntry } from '../git/program.js'
 import type { Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { badInput } from '../system/errors.js'
-import { listFolder, lstat, makeFolder } from '../system/fs/files.js'
-import { mention } from '../system/text/input-names.js'
-import { findProgram } from '../system/fs/paths.js'
-import { describeObjects, readObjects, whole } from '../git/objects.js'
-import { mapInParallel, cores } from '../system/process/concurrency.js'
 import { bytesOf } from '../system/fs/disk-usage.js'
+import { listFolder, lstat, makeFolder } from '../system/fs/files.js'
+import { findProgram } from '../system/fs/paths.js'
+import { cores, mapInParallel } from '../system/process/concurrency.js'
+import { mention } from '../system/text/input-names.js'
 
 /** As git-lfs has it. */
 const MAX_POINTER_BYTES = 1024

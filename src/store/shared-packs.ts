@@ -14,8 +14,8 @@ import {
   removeFolder,
   rename,
 } from '../system/fs/files.js'
-import { reachOf } from './shallow.js'
 import { RecordFormat } from '../system/fs/record-format.js'
+import { reachOf } from './shallow.js'
 
 /*
  * A shared pack is a set of pack files that jobs link instead of packing the same objects again. The store's own

@@ -1,15 +1,15 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { ConfigFile } from '../git/config-file.js'
 import { Git } from '../git/git.js'
 import { repositoryAt } from '../git/layout.js'
 import type { HashName } from '../git/objects.js'
 import type { ConfigEntry } from '../git/program.js'
-import { type Repository, Store, STORE_VERSION } from '../git/repository.js'
+import { Store, STORE_VERSION, type Repository } from '../git/repository.js'
 import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/fs/files.js'
 import type { LockRequest } from '../system/fs/lock.js'
-import { ConfigFile } from '../git/config-file.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
 export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'

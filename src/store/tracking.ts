@@ -2,9 +2,9 @@ import { hasCause } from '../git/failure.js'
 import { changeRefs, isValidRefName, shortRefName } from '../git/refs.js'
 import type { Holding, Repository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
+import { messageOf } from '../system/errors.js'
 import { ancestorsOf } from '../system/fs/byte-path.js'
 import { inBatches } from '../system/process/concurrency.js'
-import { messageOf } from '../system/errors.js'
 import { renewKeepRefs } from './keep-refs.js'
 
 /* Writes the remote-tracking branches and tags for what was fetched. */

@@ -3,8 +3,8 @@ import http, { type IncomingMessage } from 'node:http'
 import https from 'node:https'
 import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
-import { cancellation, sleep } from './process/cancellation.js'
 import { Failure, messageOf } from './errors.js'
+import { cancellation, sleep } from './process/cancellation.js'
 import { formatSize } from './text/text.js'
 
 /* Requests to artifact services. Node's `fetch` ignores `https_proxy`, so this uses `http`. */

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { archiveLogs } from '../backup/log/logs.js'
 import { readGitFile } from '../git/layout.js'
+import type { JobRepository } from '../git/repository.js'
 import {
   bareDirOf,
   isLost,
@@ -25,7 +26,6 @@ import { writeOwner } from './owner.js'
 import { setHead, setLock, type Registration } from './register.js'
 import { isLinked, readWorktree, readWorktrees, withWorktrees, type Worktree } from './registry.js'
 import { relinkSubmodules } from './submodules/list.js'
-import { JobRepository } from '../git/repository.js'
 
 /* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
 

@@ -3,8 +3,8 @@ import path from 'node:path'
 import type { PolicyOptions } from '../backup/policy.js'
 import { isRunning, type Job } from '../job/job.js'
 import { folderIdentity, removeFile } from '../system/fs/files.js'
-import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/process/processes.js'
 import { RecordFormat } from '../system/fs/record-format.js'
+import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/process/processes.js'
 
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'

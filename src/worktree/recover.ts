@@ -8,9 +8,9 @@ import { commitsInReflog } from '../git/reflog.js'
 import type { Home, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
+import { hasCode } from '../system/errors.js'
 import { bytes, fromBytePath } from '../system/fs/byte-path.js'
 import { deleteTree } from '../system/fs/delete-tree.js'
-import { hasCode } from '../system/errors.js'
 import {
   listFolder,
   lstat,
@@ -27,9 +27,9 @@ import {
   INITIALIZING,
   isLinked,
   isMain,
-  LockedWorktree,
   readAllWorktrees,
   withWorktree,
+  type LockedWorktree,
   type Worktree,
 } from './registry.js'
 import type { Session } from './session.js'

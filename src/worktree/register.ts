@@ -17,7 +17,7 @@ import {
 import { withSlashes } from '../system/fs/paths.js'
 import { linkTexts } from './links.js'
 import { removeOwner, writeOwner, type Owner } from './owner.js'
-import { linkedGitDirs, isClone, LockedWorktree, readWorktree, type Worktree } from './registry.js'
+import { isClone, linkedGitDirs, readWorktree, type LockedWorktree, type Worktree } from './registry.js'
 
 /** Never reused, so a stale `.git` file cannot point at another job's worktree, and still proves that we made it. */
 export function newWorktreeId(name: string): string {

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { worktreeIdIn, readGitFile, repositoryAt } from '../git/layout.js'
+import { readGitFile, repositoryAt, worktreeIdIn } from '../git/layout.js'
 import type { Home, JobRepository, Repository } from '../git/repository.js'
 import type { Job } from '../job/job.js'
 import {

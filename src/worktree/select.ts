@@ -5,11 +5,11 @@ import { shortRefName } from '../git/refs.js'
 import { splitPinned } from '../remote/pinned-ref.js'
 import type { IfNoMatch, RefRequest } from '../remote/ref-list.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
+import { pathKey, realPath, samePath, withSlashes } from '../system/fs/paths.js'
 import { globMatcher, isGlob } from '../system/text/glob.js'
 import { inputHeading, mention } from '../system/text/input-names.js'
-import { pathKey, realPath, samePath, withSlashes } from '../system/fs/paths.js'
 import { quoted, suggestion } from '../system/text/text.js'
-import { isBare, isMain, LockedWorktree, presenceOf, withWorktree, type Worktree } from './registry.js'
+import { isBare, isMain, presenceOf, withWorktree, type LockedWorktree, type Worktree } from './registry.js'
 import { holderOf, isOwn, ownerState, type Session } from './session.js'
 
 function matchExactly(worktrees: Worktree[], selector: string, base: string): Worktree[] {

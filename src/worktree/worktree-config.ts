@@ -1,9 +1,9 @@
 import path from 'node:path'
+import { ConfigFile } from '../git/config-file.js'
+import type { ConfigEntry } from '../git/program.js'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, removeFile, writeAtomically } from '../system/fs/files.js'
-import type { ConfigEntry } from '../git/program.js'
 import { linkedGitDirs } from './registry.js'
-import { ConfigFile } from '../git/config-file.js'
 
 /* `extensions.worktreeConfig` lets each worktree have config of its own. Some tools refuse it, so it is on only while needed. */
 

@@ -1,5 +1,5 @@
-import { objectsWithPaths } from '../../git/listings.js'
 import type { Git } from '../../git/git.js'
+import { objectsWithPaths } from '../../git/listings.js'
 import { describeObjects, existingCommits, readObjects, whole } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'

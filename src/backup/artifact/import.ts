@@ -6,11 +6,11 @@ import { describeObjects } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { badInput, Failure, messageOf } from '../../system/errors.js'
 import { listFolder, lstat, readJson } from '../../system/fs/files.js'
-import { formatSize, plural, quoted } from '../../system/text/text.js'
 import { unzip } from '../../system/fs/unzip.js'
-import { ARTIFACT_FILES } from './export.js'
+import { formatSize, plural, quoted } from '../../system/text/text.js'
 import { parseManifest } from '../manifest-json.js'
 import { blobsOf, type Manifest } from '../manifest.js'
+import { ARTIFACT_FILES } from './export.js'
 
 export const MAX_ARTIFACT_BYTES = 10 * 1024 ** 3
 const MAX_ARTIFACT_ENTRIES = 20_000

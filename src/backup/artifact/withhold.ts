@@ -3,28 +3,28 @@ import { existingCommits, isBlob } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from '../changes.js'
+import { isCredentialFile } from '../credential-files.js'
 import {
   blobsOf,
   versionFor,
   type Change,
   type Commits,
   type FileChange,
-  type LeftOut,
   type GitFile,
+  type LeftOut,
   type Manifest,
   type NestedRepository,
   type SavedRef,
   type WorktreeState,
 } from '../manifest.js'
 import { matcher } from '../policy.js'
-import { distinct } from '../save/back-up.js'
-import { INERT_STATE } from '../survey/own-state.js'
-import { isCredentialFile } from '../credential-files.js'
 import { PushedContent } from '../pushed-content.js'
 import { commitsInProgress } from '../restore/link-objects.js'
+import { distinct } from '../save/back-up.js'
 import { onRemote } from '../save/commits.js'
 import { SecretJudge, type Candidate } from '../secret-judge.js'
 import { holdsSecret, scanObjects, type Findings, type SecretPrint } from '../secrets.js'
+import { INERT_STATE } from '../survey/own-state.js'
 import { lfsFilesLeftBehind, travellingHistory, type Rules } from './history.js'
 
 /* What of a backup may leave the machine. Nothing, not even `backup-include`, overrules this. */

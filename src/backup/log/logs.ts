@@ -14,8 +14,8 @@ import {
   removeFolder,
   rename,
 } from '../../system/fs/files.js'
-import { formatEntry, localZone, readLog, TORN_MARK, type LogEntry } from './format.js'
 import { RecordFormat } from '../../system/fs/record-format.js'
+import { formatEntry, localZone, readLog, TORN_MARK, type LogEntry } from './format.js'
 
 export const LOG_IDS = ['index', 'worktree', 'gitdir'] as const
 export type LogId = (typeof LOG_IDS)[number]

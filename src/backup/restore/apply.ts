@@ -15,6 +15,7 @@ import {
 import { changeRefs } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { withLfs } from '../../store/lfs.js'
+import { hasCode } from '../../system/errors.js'
 import {
   ancestorsOf,
   bytes,
@@ -23,7 +24,6 @@ import {
   parentOf,
   type BytePath,
 } from '../../system/fs/byte-path.js'
-import { hasCode } from '../../system/errors.js'
 import { isWindows, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'

@@ -6,12 +6,9 @@ import { isJobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs } from '../../repository/known-refs.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { readText, writeAtomically } from '../../system/fs/files.js'
-import { jsonChunks } from '../../system/text/json.js'
-import { listBackups, type BackupEntry } from '../reflog.js'
-import { committedChanges } from '../changes.js'
-import { PushedContent } from '../pushed-content.js'
-import { SecretJudge } from '../secret-judge.js'
 import { mention } from '../../system/text/input-names.js'
+import { jsonChunks } from '../../system/text/json.js'
+import { committedChanges } from '../changes.js'
 import {
   describeLeftOut,
   emptyState,
@@ -22,17 +19,20 @@ import {
   type WorktreeState,
 } from '../manifest.js'
 import type { Policy } from '../policy.js'
+import { PushedContent } from '../pushed-content.js'
+import { listBackups, type BackupEntry } from '../reflog.js'
+import { SecretJudge } from '../secret-judge.js'
+import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
+import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
+import type { Status } from '../survey/status.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
-import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
 import type { ListedFile } from './listing.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
-import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
 import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
 import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './refs.js'
 import { Snapshot, type Survey, type Tree } from './snapshot.js'
-import type { Status } from '../survey/status.js'
 
 /* The ways to make a backup: of a worktree, of a branch, and of a job's remaining refs. */
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { REGULAR, SYMLINK } from '../../git/objects.js'
-import { pathToText, type BytePath } from '../../system/fs/byte-path.js'
 import { hasCode } from '../../system/errors.js'
+import { pathToText, type BytePath } from '../../system/fs/byte-path.js'
 import { isWindows } from '../../system/fs/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'

@@ -5,8 +5,8 @@ import { isBlob } from '../../git/objects.js'
 import { readCommitRefs, readRefs } from '../../git/refs.js'
 import { readLines } from '../../system/fs/files.js'
 import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
-import { findCommits, ownHistory, type SafeCommits } from './commits.js'
 import { formerHeads, operationCommits } from '../survey/own-state.js'
+import { findCommits, ownHistory, type SafeCommits } from './commits.js'
 
 /* What of a nested repository's history goes into its pack. */
 

@@ -2,7 +2,6 @@ import { existingCommits, isBlob, isZero, presentBlobs } from '../../git/objects
 import type { Repository } from '../../git/repository.js'
 import { referToCopied } from '../../store/copy-to-store.js'
 import { bytes, type BytePath } from '../../system/fs/byte-path.js'
-import { addToReflog, nextChangeId, type BackupEntry } from '../reflog.js'
 import type { LogEntry } from '../log/format.js'
 import {
   appendToLog,
@@ -24,6 +23,7 @@ import {
   type Manifest,
   type WorktreeState,
 } from '../manifest.js'
+import { addToReflog, nextChangeId, type BackupEntry } from '../reflog.js'
 import type { ListedFile } from './listing.js'
 import type { ObjectWriter } from './object-writer.js'
 

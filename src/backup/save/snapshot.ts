@@ -4,9 +4,10 @@ import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
 import { eachIndexEntry } from '../../git/listings.js'
-import { gitMode, isBlob, SYMLINK, presentBlobs } from '../../git/objects.js'
+import { gitMode, isBlob, presentBlobs, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
+import { Cancelled, hasCode } from '../../system/errors.js'
 import {
   ancestorsOf,
   bytes,
@@ -15,27 +16,26 @@ import {
   withoutSlash,
   type BytePath,
 } from '../../system/fs/byte-path.js'
-import { Cancelled, hasCode } from '../../system/errors.js'
 import { readLines, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
-import { isSafePath } from '../safe-path.js'
 import { PushedContent } from '../pushed-content.js'
+import { isSafePath } from '../safe-path.js'
 import { scanObjects, type Findings } from '../secrets.js'
-import { ignoredCredentials } from '../survey/ignored-credentials.js'
-import { markFilteredFiles } from './clean-filter.js'
-import { onNestedRemote } from './nested-history.js'
-import type { Capture } from './capture.js'
 import {
   filterDrivers,
   filteredPaths,
   keepsFileModes,
   unlistedIgnoredFolders,
 } from '../survey/hidden-changes.js'
+import { ignoredCredentials } from '../survey/ignored-credentials.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
-import { listFiles, type ListedFile } from './listing.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
+import type { Capture } from './capture.js'
+import { markFilteredFiles } from './clean-filter.js'
+import { listFiles, type ListedFile } from './listing.js'
+import { onNestedRemote } from './nested-history.js'
 import { withoutOwnFilters } from './own-filters.js'
 
 /** A worktree, or a repository nested in one. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BytePath } from '../../system/fs/byte-path.js'
-import { sleep } from '../../system/process/cancellation.js'
 import { isWindows, lstat, readText, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
+import { sleep } from '../../system/process/cancellation.js'
 
 /*
  * Git compares file times in whole seconds, so it reads every file that was written in the same second

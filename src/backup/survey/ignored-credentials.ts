@@ -1,6 +1,6 @@
 import fs from 'node:fs'
-import { asBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { errorCode } from '../../system/errors.js'
+import { asBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import type { Folder } from '../../system/fs/walk.js'
 import { isCredentialFile, isPrivateWhenIgnored } from '../credential-files.js'
 import { findSecrets } from '../secrets.js'

@@ -1,14 +1,14 @@
 import path from 'node:path'
-import { listBackups, type BackupEntry } from '../../backup/reflog.js'
 import { changesIn, readLog, type LogEntry } from '../../backup/log/format.js'
 import { LOG_IDS, logPath, worktreeIdOf, type LogFolder, type LogId } from '../../backup/log/logs.js'
+import { listBackups, type BackupEntry } from '../../backup/reflog.js'
+import { selectSaved } from '../../backup/select.js'
 import type { Repository } from '../../git/repository.js'
 import { UsageError } from '../../system/errors.js'
 import { lstat } from '../../system/fs/files.js'
-import type { Log } from '../../system/log.js'
 import { realPath, samePath, shellQuote } from '../../system/fs/paths.js'
+import type { Log } from '../../system/log.js'
 import { quoted, suggestion } from '../../system/text/text.js'
-import { selectSaved } from '../../backup/select.js'
 import { namedLogFolders } from '../../worktree/named-logs.js'
 
 /* Works out which logs and backups a `git backup-log` command means. */

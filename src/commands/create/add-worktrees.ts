@@ -1,17 +1,17 @@
 import type { Repository } from '../../git/repository.js'
-import { listJobRepositories } from '../../repository/job-repository.js'
 import { sharingDownloads } from '../../repository/fetch.js'
+import { listJobRepositories } from '../../repository/job-repository.js'
 import { fetchLfsObjects, installLfs, linkLfsObjects } from '../../store/lfs.js'
-import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { pathKey, samePath } from '../../system/fs/paths.js'
+import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
+import { WorktreeAdder, type Added } from '../../worktree/create/add.js'
 import { checkBranch } from '../../worktree/create/branches.js'
 import { byPath } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
-import { WorktreeAdder, type Added } from '../../worktree/create/add.js'
 import { MAIN_ID, readWorktree, type Worktree } from '../../worktree/registry.js'
-import { pruneWorktrees } from '../../worktree/remove/prune.js'
 import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
-import { Session, ownerState } from '../../worktree/session.js'
+import { pruneWorktrees } from '../../worktree/remove/prune.js'
+import { ownerState, type Session } from '../../worktree/session.js'
 
 async function prepareLfs(repository: Repository, orders: Order[]): Promise<void> {
   if (

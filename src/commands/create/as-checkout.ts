@@ -1,19 +1,19 @@
 import path from 'node:path'
 import { isOid } from '../../git/objects.js'
 import { readRefs, shortRefName } from '../../git/refs.js'
+import type { Repository } from '../../git/repository.js'
 import type { Options } from '../../options/table.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
-import type { FetchRequest } from '../../repository/fetch.js'
-import { Repository } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'
+import type { FetchRequest } from '../../repository/fetch.js'
 import { Failure } from '../../system/errors.js'
 import { writeAtomically } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { detach, dropBranch } from '../../worktree/create/branches.js'
 import { MAIN_ID, readWorktree } from '../../worktree/registry.js'
-import { Session } from '../../worktree/session.js'
+import type { Session } from '../../worktree/session.js'
 
 /* Where the checkout action follows actions/checkout and not our own ways. */
 

@@ -1,26 +1,26 @@
 import { sizeOfPacks } from '../../git/packs.js'
 import type { Repository } from '../../git/repository.js'
-import { Options } from '../../options/table.js'
-import { Credentials } from '../../remote/credentials.js'
+import type { Options } from '../../options/table.js'
+import type { Credentials } from '../../remote/credentials.js'
 import { sameRepository } from '../../remote/url.js'
 import type { Source } from '../../repository/source.js'
 import {
   CACHE_VERSION,
-  CacheService,
   contentSize,
   fillFromCache,
   packsSeenFrom,
   readCacheEntry,
   writeCacheEntry,
+  type CacheService,
 } from '../../store/cache-entry.js'
 import { downloadedBytes, hasObjects } from '../../store/download.js'
-import { LinkedObjects } from '../../store/fetch.js'
+import type { LinkedObjects } from '../../store/fetch.js'
 import { createStore, openStore, storePath } from '../../store/store.js'
-import { cancellation } from '../../system/process/cancellation.js'
-import { deleteSmallTree } from '../../system/fs/delete-tree.js'
 import { Failure, messageOf } from '../../system/errors.js'
+import { deleteSmallTree } from '../../system/fs/delete-tree.js'
 import { digest } from '../../system/fs/files.js'
-import { Log } from '../../system/log.js'
+import type { Log } from '../../system/log.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { formatSize } from '../../system/text/text.js'
 import { moduleCaches } from '../../worktree/submodules/caches.js'
 

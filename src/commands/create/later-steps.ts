@@ -1,8 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Home } from '../../git/repository.js'
-import { GuardSettings, installGuard } from '../../guard/install.js'
+import { installGuard, type GuardSettings } from '../../guard/install.js'
 import { trust, withdrawTrust } from '../../job/global-config.js'
+import { stepFolder } from '../../job/job-folder.js'
 import {
   includesCredentials,
   persistCredentials,
@@ -10,16 +11,15 @@ import {
   withdrawEarlierCredentials,
   type Grant,
 } from '../../job/persisted-credentials.js'
+import type { Options } from '../../options/table.js'
+import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { belongsToAnotherUser, makeFolder } from '../../system/fs/files.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
+import type { Session } from '../../worktree/session.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
 import type { Host } from '../shared/context.js'
-import { stepFolder } from '../../job/job-folder.js'
-import { Options } from '../../options/table.js'
-import { Credentials } from '../../remote/credentials.js'
-import { Session } from '../../worktree/session.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 

@@ -13,8 +13,8 @@ import {
 } from '../../repository/job-repository.js'
 import { ensureRepository, type Source } from '../../repository/source.js'
 import { isInside, samePath } from '../../system/fs/paths.js'
-import { Session } from '../../worktree/session.js'
 import { mention } from '../../system/text/input-names.js'
+import type { Session } from '../../worktree/session.js'
 
 /* Finds or makes the repository that a step's worktrees go into. */
 

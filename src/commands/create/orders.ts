@@ -4,7 +4,7 @@ import type { Order } from '../../worktree/create/order.js'
 import { chooseRelative } from '../../worktree/links.js'
 import { becomesClone, type Destination } from './paths.js'
 import type { Plan } from './plan.js'
-import { CreateRequest } from './request.js'
+import type { CreateRequest } from './request.js'
 import { buildRequests } from './warm-builds.js'
 
 const MAX_CHECKOUT_WORKERS = 8

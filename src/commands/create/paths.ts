@@ -1,20 +1,20 @@
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
-import { type Source } from '../../repository/source.js'
+import type { Source } from '../../repository/source.js'
 import { isAtOrInside, isInside, isWritable, pathKey, realPath } from '../../system/fs/paths.js'
 import {
   byPath,
   checkStaleEntries,
-  Force,
   inspect,
   refuse,
   refuseLinks,
+  type Force,
   type WantedPath,
 } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
 import { recover } from '../../worktree/recover.js'
-import { type Worktree } from '../../worktree/registry.js'
-import { Session } from '../../worktree/session.js'
+import type { Worktree } from '../../worktree/registry.js'
+import type { Session } from '../../worktree/session.js'
 
 /* Where each new worktree goes, and whether that path can be used. */
 

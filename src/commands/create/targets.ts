@@ -9,7 +9,7 @@ import { isGlob } from '../../system/text/glob.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural, quoted } from '../../system/text/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
-import { RefLookup } from '../shared/ref-lookup.js'
+import type { RefLookup } from '../shared/ref-lookup.js'
 
 export const MAX_REFS = 1000
 

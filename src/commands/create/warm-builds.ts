@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { BuildIdentity } from '../../job/build-identity.js'
+import type { BuildIdentity } from '../../job/build-identity.js'
 import type { Resolved } from '../../remote/resolve.js'
 import { digest } from '../../system/fs/files.js'
 import { isAtOrInside } from '../../system/fs/paths.js'

@@ -12,11 +12,11 @@ import {
   troubleLines,
   type RunResult,
 } from '../../report/run-results.js'
+import { badInput, Failure, messageOf } from '../../system/errors.js'
 import { toBytePath } from '../../system/fs/byte-path.js'
+import { makeFolder, readText, removeFile, removeFolder } from '../../system/fs/files.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { mapInParallel } from '../../system/process/concurrency.js'
-import { badInput, Failure, messageOf } from '../../system/errors.js'
-import { makeFolder, readText, removeFile, removeFolder } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { formatSize, listed, plural, quoted } from '../../system/text/text.js'
 import { Allowance, COLLECT_LIMITS } from '../run/collect.js'

@@ -1,6 +1,7 @@
 /* What `gather: true` and `collect` add to a command. */
 
 import path from 'node:path'
+import { ciFact } from '../../job/ci-systems.js'
 import { notRun } from '../../report/run-results.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, makeFolder, moveAcrossMounts, removeFolder } from '../../system/fs/files.js'
@@ -10,7 +11,6 @@ import type { Context, Result } from '../shared/context.js'
 import { selected } from '../shared/sources.js'
 import { parseLegName } from './leg-format.js'
 import { PendingLeg, type Packed } from './pending-leg.js'
-import { ciFact } from '../../job/ci-systems.js'
 
 const jobStatusOf = ({ options, host }: Context): string | undefined =>
   options.jobStatus ?? ciFact(host.env, 'status')

@@ -1,11 +1,11 @@
 import path from 'node:path'
 import type { Home } from '../../git/repository.js'
 import { Cancelled, explain } from '../../system/errors.js'
+import { realPath } from '../../system/fs/paths.js'
 import type { Context } from '../shared/context.js'
 import { openHomes, openSources } from '../shared/sources.js'
 import { Ledger } from './ledger.js'
 import { enforceSizeLimit } from './size-limit.js'
-import { realPath } from '../../system/fs/paths.js'
 
 /** Keeps the stores of these git folders, or else the command's, within `store-max-size`. The job's work is done, so trouble is a warning. */
 export async function limitStores(context: Context, commonDirs?: string[]): Promise<void> {

@@ -9,11 +9,11 @@ import {
   type StoredArtifact,
 } from '../../remote/run-artifacts.js'
 import { ARTIFACT_PREFIX } from '../../report/artifact.js'
-import { mapInParallel } from '../../system/process/concurrency.js'
 import { badInput, Failure } from '../../system/errors.js'
 import { HttpError } from '../../system/http.js'
-import { mention } from '../../system/text/input-names.js'
 import type { Log } from '../../system/log.js'
+import { mapInParallel } from '../../system/process/concurrency.js'
+import { mention } from '../../system/text/input-names.js'
 import { formatSize, plural, quoted, registerSecret } from '../../system/text/text.js'
 
 /* From the URL of a run or an artifact to zip files on this machine. */
@@ -43,7 +43,7 @@ async function tokenFor(
   const withoutPrompts = git.with({
     env: { GIT_TERMINAL_PROMPT: '0', GIT_ASKPASS: '', SSH_ASKPASS: '', GCM_INTERACTIVE: 'never' },
   })
-  const answer = await withoutPrompts.text(['credential', 'files'], {
+  const answer = await withoutPrompts.text(['credential', 'fill'], {
     input: `url=${server}/${repository}.git\n\n`,
     accept: [128],
   })

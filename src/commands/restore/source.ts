@@ -1,18 +1,18 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { goesBy, listBackups, readManifest } from '../../backup/reflog.js'
 import { readArtifact, type ArtifactBackup } from '../../backup/artifact/import.js'
 import type { Manifest } from '../../backup/manifest.js'
+import { goesBy, listBackups, readManifest } from '../../backup/reflog.js'
+import { selectSaved, type SavedWorktree } from '../../backup/select.js'
 import type { Repository } from '../../git/repository.js'
 import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
+import { randomId } from '../../system/fs/files.js'
 import { quoted, suggestion } from '../../system/text/text.js'
-import { downloadArtifacts, isUrl } from './download.js'
+import { namedLogFolders } from '../../worktree/named-logs.js'
 import type { Context } from '../shared/context.js'
 import { openSource, openSources } from '../shared/sources.js'
-import { SavedWorktree, selectSaved } from '../../backup/select.js'
-import { randomId } from '../../system/fs/files.js'
-import { namedLogFolders } from '../../worktree/named-logs.js'
+import { downloadArtifacts, isUrl } from './download.js'
 
 /** The backup to restore, and the repository to restore it into. */
 export interface Restorable {

@@ -6,14 +6,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { isCredentialFile } from '../../backup/credential-files.js'
 import { SecretScanner, type SecretPrint } from '../../backup/secrets.js'
 import { hashedName, isSafeName } from '../../remote/worktree-names.js'
-import { toBytePath } from '../../system/fs/byte-path.js'
-import { cancellation } from '../../system/process/cancellation.js'
 import { errorCode, Failure, hasCode } from '../../system/errors.js'
+import { toBytePath } from '../../system/fs/byte-path.js'
 import { lstat, makeFolder, removeFile } from '../../system/fs/files.js'
+import { isAtOrInside } from '../../system/fs/paths.js'
+import type { Log } from '../../system/log.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { fileMatcher } from '../../system/text/glob.js'
 import { inputHeading } from '../../system/text/input-names.js'
-import type { Log } from '../../system/log.js'
-import { isAtOrInside } from '../../system/fs/paths.js'
 import { formatSize, listed, plural, quoted } from '../../system/text/text.js'
 
 /** For all worktrees of one step. */
@@ -145,7 +145,7 @@ export interface CollectSource {
   /** A glob that matches nothing there deserves a warning. */
   shouldMatch: boolean
   /** Where a file with this path goes. */
-  place(relative: string): string
+  place: (relative: string) => string
 }
 
 /** Returns false, and leaves no copy, if the file holds a secret. */

@@ -1,4 +1,5 @@
 import { jobSource } from '../../job/ci.js'
+import type { Options } from '../../options/table.js'
 import { forkBehindEvent, refuseForkCode } from '../../remote/fork-policy.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import { resolveRefList, type RefRequest } from '../../remote/ref-list.js'
@@ -6,10 +7,9 @@ import { Resolver, type Resolved } from '../../remote/resolve.js'
 import { sameRepository } from '../../remote/url.js'
 import { localRefsOf, requireLocalCommits } from '../../repository/local-refs.js'
 import type { Source } from '../../repository/source.js'
+import type { Log } from '../../system/log.js'
 import { isLeftoverBranch } from '../../worktree/create/branches.js'
 import type { Context } from './context.js'
-import { Options } from '../../options/table.js'
-import { Log } from '../../system/log.js'
 
 /** Turns a command's refs into commits, and refuses a fork's code where the event would give it secrets. */
 export class RefLookup {

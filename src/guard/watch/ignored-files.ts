@@ -1,7 +1,7 @@
 import type fs from 'node:fs'
 import { contentOf, modeOf } from '../../backup/save/capture.js'
-import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { errorCode } from '../../system/errors.js'
+import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { readPieces } from '../../system/fs/read-pieces.js'
 import type { Folder } from '../../system/fs/walk.js'
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { filesInTheWay } from '../../backup/survey/hidden-changes.js'
 import { operationCommits } from '../../backup/survey/own-state.js'
-import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { isOid } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
@@ -14,9 +14,9 @@ import {
   withoutSlash,
   type BytePath,
 } from '../../system/fs/byte-path.js'
-import { cores, mapInParallel } from '../../system/process/concurrency.js'
 import { readLines } from '../../system/fs/files.js'
 import { isInside, realPath, withSlashes } from '../../system/fs/paths.js'
+import { cores, mapInParallel } from '../../system/process/concurrency.js'
 import { mapOptions, operands, optionsIn, splitAtDashes } from '../arguments.js'
 import { ask, type Invocation, type Watched } from '../invocation.js'
 

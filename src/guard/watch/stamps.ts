@@ -1,6 +1,6 @@
 import type fs from 'node:fs'
-import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { errorCode } from '../../system/errors.js'
+import { withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { Folder } from '../../system/fs/walk.js'
 
 /** Some file systems round times to two seconds, so a file that changed since may change again unseen. */

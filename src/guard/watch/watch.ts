@@ -1,4 +1,3 @@
-import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
 import type { LogLine } from '../../backup/log/logs.js'
 import {
   describeLeftOut,
@@ -9,6 +8,7 @@ import {
   type IndexChange,
   type LeftOut,
 } from '../../backup/manifest.js'
+import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
 import { distinct, judgeFor, treeOf, type BackupContext } from '../../backup/save/back-up.js'
 import { Capture } from '../../backup/save/capture.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
@@ -16,7 +16,7 @@ import { committerDate, record, type Recording } from '../../backup/save/record.
 import { permittedEntries } from '../../backup/save/snapshot.js'
 import { readIndexChanges } from '../../backup/survey/status.js'
 import type { Git } from '../../git/git.js'
-import { worktreeIdIn, readHead, type Head } from '../../git/layout.js'
+import { readHead, worktreeIdIn, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { isWritable } from '../../system/fs/paths.js'

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { isPrivateWhenIgnored } from '../../backup/credential-files.js'
 import type { LogLine } from '../../backup/log/logs.js'
 import {
   emptyState,
@@ -8,7 +9,6 @@ import {
   type WorktreeState,
 } from '../../backup/manifest.js'
 import { distinct } from '../../backup/save/back-up.js'
-import { isPrivateWhenIgnored } from '../../backup/credential-files.js'
 import type { Capture } from '../../backup/save/capture.js'
 import { findNestedCommits } from '../../backup/save/nested-history.js'
 import { NestedSnapshots, nestedTree, recordedCommit } from '../../backup/save/nested.js'

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import { cancellation } from '../process/cancellation.js'
+import { runTool } from '../process/tools.js'
 import { deleteTree } from './delete-tree.js'
 import { findProgram } from './paths.js'
-import { runTool } from '../process/tools.js'
 
 const CP_OPTIONS: Partial<Record<NodeJS.Platform, string[]>> = {
   linux: ['-a', '--reflink=auto'],

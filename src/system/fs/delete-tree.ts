@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { cancellation } from '../process/cancellation.js'
+import { runTool } from '../process/tools.js'
 import { isWindows, lstat, removeFolder } from './files.js'
 import { findProgram } from './paths.js'
-import { runTool } from '../process/tools.js'
 
 /** `rm` takes half the time of `fs.rm`, and can be kept from deleting what is mounted in the folder. */
 async function deleteOnce(target: string): Promise<unknown> {

@@ -1,7 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { sleep } from '../process/cancellation.js'
 import { Failure, hasCode } from '../errors.js'
+import type { Log } from '../log.js'
+import { sleep } from '../process/cancellation.js'
+import { identify, isProvablyAlive, processState, type ProcessIdentity } from '../process/processes.js'
+import { mention } from '../text/input-names.js'
 import {
   isBeingDeleted,
   listFolder,
@@ -14,9 +17,6 @@ import {
   removeIfEmpty,
 } from './files.js'
 import { startHeartbeat } from './heartbeat.js'
-import { mention } from '../text/input-names.js'
-import type { Log } from '../log.js'
-import { identify, isProvablyAlive, processState, type ProcessIdentity } from '../process/processes.js'
 
 /*
  * A lock is a folder that holds one file, named for its holder. It is taken by renaming a prepared

@@ -1,6 +1,6 @@
+import { hasCode } from '../errors.js'
 import { namesIn } from './byte-path.js'
 import { makeFoldersWritable } from './delete-tree.js'
-import { hasCode } from '../errors.js'
 import { makeFolder, renameOnOneMount } from './files.js'
 import { Folder } from './walk.js'
 

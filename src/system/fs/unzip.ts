@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { makeFolder } from './files.js'
 import { plural } from '../text/text.js'
+import { makeFolder } from './files.js'
 
 /** Says where a file of an archive goes, or undefined to skip it. It may throw to stop the unpacking. */
 export type Placer = (name: string, bytes: number) => string | undefined

@@ -5,20 +5,22 @@ import type { Job } from '../../job/job.js'
 import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
 import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
 import { GIT_DIR_IN_TRANSIT } from '../../repository/relocate.js'
-import { cancellation } from '../../system/process/cancellation.js'
-import { deleteTree } from '../../system/fs/delete-tree.js'
 import { Failure } from '../../system/errors.js'
-import { mention } from '../../system/text/input-names.js'
+import { deleteTree } from '../../system/fs/delete-tree.js'
 import { samePath } from '../../system/fs/paths.js'
+import { cancellation } from '../../system/process/cancellation.js'
+import { mention } from '../../system/text/input-names.js'
 import { adoptFolder, EARLIER_JOB } from '../adopt.js'
 import { OWNER_VERSION, readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
+import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.js'
 import { claim } from '../recycle/claim.js'
-import { Build, markPristine } from '../recycle/pristine.js'
+import { treeOf } from '../recycle/entries.js'
+import { dropUnignored } from '../recycle/output.js'
+import { markPristine, type Build } from '../recycle/pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
   isMain,
   isSameWorktree,
-  LockedWorktree,
   MAIN_ID,
   presenceOf,
   readWorktree,
@@ -26,21 +28,19 @@ import {
   withWorktree,
   withWorktrees,
   worktreeAt,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
-import { removeWorktree } from '../remove/remove.js'
 import { cleanUpRepositories } from '../remove/job-repositories.js'
+import { removeWorktree } from '../remove/remove.js'
 import { isPersonal, ownerState, type Session } from '../session.js'
+import { shareWithEarlierStep } from '../shared-worktrees.js'
+import { attachAgain, attachOver, attachToVacantFolder } from './attach.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
 import { checkOutWorktree, gitFor } from './check-out.js'
-import type { Order } from './order.js'
-import { attachAgain, attachToVacantFolder, attachOver } from './attach.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './occupant.js'
-import { Switched, switchInPlace, type Taken } from './reuse.js'
-import { shareWithEarlierStep } from '../shared-worktrees.js'
-import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.js'
-import { dropUnignored } from '../recycle/output.js'
-import { treeOf } from '../recycle/entries.js'
+import type { Order } from './order.js'
+import { switchInPlace, type Switched, type Taken } from './reuse.js'
 import { fetchTrees } from './take-over.js'
 
 export interface Added {

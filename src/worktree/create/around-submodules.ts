@@ -4,11 +4,11 @@ import type { Git } from '../../git/git.js'
 import { ancestorsOf, bytes, parentOf, type BytePath } from '../../system/fs/byte-path.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { makeFolder, rename } from '../../system/fs/files.js'
-import { Folder } from '../../system/fs/walk.js'
-import { refreshIndex } from './write-files.js'
-import type { Kept } from './take-over.js'
-import { submoduleParts } from './untracked.js'
 import { moveEntry } from '../../system/fs/move-folder.js'
+import { Folder } from '../../system/fs/walk.js'
+import type { Kept } from './kept.js'
+import { submoduleParts } from './untracked.js'
+import { refreshIndex } from './write-files.js'
 
 /*
  * Git clones a submodule only into an empty folder. So that a build in one can go on, its earlier files

@@ -10,6 +10,7 @@ import {
   removeFile,
   writeAtomically,
 } from '../../system/fs/files.js'
+import { moveFolder } from '../../system/fs/move-folder.js'
 import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
@@ -20,13 +21,12 @@ import {
   isClone,
   isLinked,
   isMain,
-  LockedWorktree,
   MAIN_ID,
   readWorktree,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
 import type { Taken } from './reuse.js'
-import { moveFolder } from '../../system/fs/move-folder.js'
 
 /*
  * Giving a folder its git folder. Each way registers first: whenever we are killed, the folder is one

@@ -6,12 +6,12 @@ import type { Holding, Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, readText, removeFile } from '../../system/fs/files.js'
+import { RecordFormat } from '../../system/fs/record-format.js'
 import { mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { setHead } from '../register.js'
-import { linkedGitDirs, isLinked, readWorktree, readWorktrees, type Worktree } from '../registry.js'
+import { isLinked, linkedGitDirs, readWorktree, readWorktrees, type Worktree } from '../registry.js'
 import { holderOf, noteBackup, ownerState, type Session } from '../session.js'
-import { RecordFormat } from '../../system/fs/record-format.js'
 
 export interface BranchPlan {
   name: string

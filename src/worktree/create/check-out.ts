@@ -10,11 +10,11 @@ import { fetchBlobs } from '../../store/fetch.js'
 import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { lstat, moveAcrossMounts, removeFile, rename } from '../../system/fs/files.js'
 import { isMain, type Worktree } from '../registry.js'
-import { dropSubmodules, checkOutSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
-import { checkOut, refreshIndex, type Dropping } from './write-files.js'
-import { setSparse, type Sparse } from './sparse.js'
+import { checkOutSubmodules, dropSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
 import { aroundSubmodules } from './around-submodules.js'
-import type { Kept } from './take-over.js'
+import type { Kept } from './kept.js'
+import { setSparse, type Sparse } from './sparse.js'
+import { checkOut, refreshIndex, type Dropping } from './write-files.js'
 
 export interface CheckoutOptions {
   checkout: boolean

@@ -1,13 +1,13 @@
 /* Outside CI, switching a worktree to another commit removes nothing that the backup cannot bring back. */
 
 import path from 'node:path'
+import { isCredentialFile } from '../../backup/credential-files.js'
 import { describeLeftOut, type LeftOut } from '../../backup/manifest.js'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { isCredentialFile } from '../../backup/credential-files.js'
-import { fromBytePath } from '../../system/fs/byte-path.js'
+import type { Git } from '../../git/git.js'
 import { Failure } from '../../system/errors.js'
+import { fromBytePath } from '../../system/fs/byte-path.js'
 import { mention } from '../../system/text/input-names.js'
-import { Git } from '../../git/git.js'
 
 /** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
 const NO_LOSS = new Set<LeftOut['reason']>(['ignored', 'credential-file', 'excluded'])

@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { ConfigFile } from '../../git/config-file.js'
 import { ancestorsOf } from '../../system/fs/byte-path.js'
 import { makeFolder, removeFile } from '../../system/fs/files.js'
 import { isClone, isLinked, type Worktree } from '../registry.js'
 import { disableUnusedWorktreeConfig, enableWorktreeConfig } from '../worktree-config.js'
-import { ConfigFile } from '../../git/config-file.js'
 
 export interface Sparse {
   patterns: string[]

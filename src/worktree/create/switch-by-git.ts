@@ -4,9 +4,9 @@ import { readHead } from '../../git/layout.js'
 import { fromBytePath } from '../../system/fs/byte-path.js'
 import { removeFile } from '../../system/fs/files.js'
 import type { Saved } from '../remove/save.js'
-import { checkOut, clearIndexFlags, dropUntracked } from './write-files.js'
 import { CONVERSION_RULES, type Wanted } from './take-over.js'
 import { gitlinksOf } from './untracked.js'
+import { checkOut, clearIndexFlags, dropUntracked } from './write-files.js'
 
 /* A person's worktree and a clone's main one are not taken over. They are switched as `git checkout --force` would. */
 

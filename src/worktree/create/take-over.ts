@@ -7,6 +7,7 @@ import type { BytePath } from '../../system/fs/byte-path.js'
 import { moveAcrossMounts } from '../../system/fs/files.js'
 import { checkoutSettings, PRISTINE_INDEX, readStamp, stampTime } from '../recycle/pristine.js'
 import type { CheckoutOptions } from './check-out.js'
+import type { Kept } from './kept.js'
 import { sweep } from './sweep.js'
 
 /*
@@ -15,15 +16,6 @@ import { sweep } from './sweep.js'
  * stays only if we checked it out, nothing has touched it since, and all that shaped it is the same now.
  * The rest goes, and `fill` has git write what is missing or has another blob.
  */
-
-/** What `keepWhatMatches` has left in a folder. */
-export interface Kept {
-  /** An index that describes the tracked files. Undefined if none stayed. */
-  index?: string
-  /** The submodules whose folders still hold files, for `aroundSubmodules`. */
-  submodules: BytePath[]
-  spared: BytePath[]
-}
 
 export interface Leftovers {
   folder: string

@@ -1,15 +1,15 @@
 import fs from 'node:fs'
 import { isDeepStrictEqual } from 'node:util'
 import type { Repository } from '../../git/repository.js'
-import { cancellation } from '../../system/process/cancellation.js'
+import { Failure, messageOf } from '../../system/errors.js'
 import { copyTree } from '../../system/fs/copy-tree.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
-import { Failure, messageOf } from '../../system/errors.js'
 import { lstat } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
+import { cancellation } from '../../system/process/cancellation.js'
+import type { Kept } from '../create/kept.js'
 import { isTouched } from '../create/sweep.js'
-import { keepWhatMatches, submodulesAmong, type Kept, type Wanted } from '../create/take-over.js'
-import { readOutputList } from './output.js'
+import { keepWhatMatches, submodulesAmong, type Wanted } from '../create/take-over.js'
 import {
   dropRecycled,
   onSameDevice,
@@ -19,6 +19,7 @@ import {
   wasRecycledAs,
   type RecycledEntry,
 } from './entries.js'
+import { readOutputList } from './output.js'
 import { checkoutSettings, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
 
 /* Choosing the recycled files that a new worktree starts from. */

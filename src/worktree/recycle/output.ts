@@ -3,6 +3,7 @@ import path from 'node:path'
 import { isCredentialFile } from '../../backup/credential-files.js'
 import { SecretScanner, type SecretPrint } from '../../backup/secrets.js'
 import type { Git } from '../../git/git.js'
+import { Failure } from '../../system/errors.js'
 import {
   ancestorsOf,
   asBytePath,
@@ -14,13 +15,12 @@ import {
   type BytePath,
 } from '../../system/fs/byte-path.js'
 import { makeFoldersWritable } from '../../system/fs/delete-tree.js'
-import { Failure } from '../../system/errors.js'
+import { readPieces } from '../../system/fs/read-pieces.js'
 import { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import { listUntracked, submoduleParts } from '../create/untracked.js'
 import { isCompressed, PathSearch } from './path-search.js'
 import type { Build } from './pristine.js'
-import { readPieces } from '../../system/fs/read-pieces.js'
 
 /* A worktree's build output: its ignored files and folders, each of which is kept whole or not at all. */
 

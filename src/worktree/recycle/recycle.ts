@@ -3,27 +3,19 @@ import { isDeepStrictEqual } from 'node:util'
 import type { SecretPrint } from '../../backup/secrets.js'
 import type { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
+import { Failure, messageOf } from '../../system/errors.js'
 import { pathToText } from '../../system/fs/byte-path.js'
-import { cancellation } from '../../system/process/cancellation.js'
 import { copyTree } from '../../system/fs/copy-tree.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
-import { Failure, messageOf } from '../../system/errors.js'
 import { makeFolder, moveAcrossMounts, removeFile, rename } from '../../system/fs/files.js'
+import { Folder } from '../../system/fs/walk.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mention } from '../../system/text/input-names.js'
 import { formatSize } from '../../system/text/text.js'
-import { Folder } from '../../system/fs/walk.js'
 import { resetMode, sweep } from '../create/sweep.js'
 import { readTracked } from '../create/take-over.js'
 import { gitlinksOf, listInParts, submoduleParts } from '../create/untracked.js'
 import type { Worktree } from '../registry.js'
-import {
-  examineOutput,
-  isCredential,
-  listOutput,
-  writeOutputList,
-  type Examined,
-  type OutputList,
-} from './output.js'
 import {
   addEntry,
   dropRecycled,
@@ -33,6 +25,14 @@ import {
   treeOf,
   trimRecycled,
 } from './entries.js'
+import {
+  examineOutput,
+  isCredential,
+  listOutput,
+  writeOutputList,
+  type Examined,
+  type OutputList,
+} from './output.js'
 import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
 
 /* Putting a finished job's worktree into the recycle folder. */

@@ -7,6 +7,7 @@ import { adoptFolder, hasLinkedWorktrees, setAsideGitDir } from '../adopt.js'
 import { detach } from '../create/branches.js'
 import { isVacant } from '../create/occupant.js'
 import { writeOwner, type Owner } from '../owner.js'
+import type { JobOutcome } from '../recycle/recycle.js'
 import { unregister } from '../register.js'
 import {
   describeLock,
@@ -14,15 +15,14 @@ import {
   isClone,
   isLinked,
   isMain,
-  LockedWorktree,
   presenceOf,
   withWorktree,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
 import { isOwn, type Session } from '../session.js'
-import { saveWorktree } from './save.js'
 import { removeWorktree } from './remove.js'
-import type { JobOutcome } from '../recycle/recycle.js'
+import { saveWorktree } from './save.js'
 
 export interface CleanedUp extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'

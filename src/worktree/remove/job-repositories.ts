@@ -2,6 +2,7 @@ import path from 'node:path'
 import { moveBackupsToStore } from '../../backup/move-to-store.js'
 import { backUpRefs } from '../../backup/save/back-up.js'
 import { readRefs, shortRefName } from '../../git/refs.js'
+import type { JobRepository } from '../../git/repository.js'
 import {
   dropEntry,
   isLost,
@@ -20,7 +21,7 @@ import { Cancelled, messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/fs/files.js'
 import { LockBusy } from '../../system/fs/lock.js'
 import { innermostFirst } from '../nesting.js'
-import { isInView, readOwner, ownerStateOf } from '../owner.js'
+import { isInView, ownerStateOf, readOwner } from '../owner.js'
 import {
   hasLastingLock,
   isClone,
@@ -30,9 +31,8 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isUnmanaged, noteBackup, type Session } from '../session.js'
-import { isIncidental, saveWorktree, sayBackedUp } from './save.js'
 import { removeWorktree } from './remove.js'
-import { JobRepository } from '../../git/repository.js'
+import { isIncidental, saveWorktree, sayBackedUp } from './save.js'
 
 /* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
 

@@ -1,17 +1,17 @@
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { Cancelled, messageOf } from '../../system/errors.js'
 import { lstat } from '../../system/fs/files.js'
 import { LockBusy } from '../../system/fs/lock.js'
+import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView } from '../owner.js'
 import {
   hasLastingLock,
   isMain,
-  LockedWorktree,
   presenceOf,
   withWorktree,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
 import { holderOf, ownerState, type Session } from '../session.js'

@@ -3,30 +3,30 @@ import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
 import { eachStatusEntry } from '../../git/status.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
+import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import { namesIn, type BytePath } from '../../system/fs/byte-path.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
-import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import { listFolder, lstat, randomId, removeFile, removeIfEmpty, rename } from '../../system/fs/files.js'
+import { moveFolder } from '../../system/fs/move-folder.js'
 import { samePath } from '../../system/fs/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { recycleFiles, surveyForRecycling, type JobOutcome } from '../recycle/recycle.js'
 import { forgetPristine } from '../recycle/pristine.js'
+import { recycleFiles, surveyForRecycling, type JobOutcome } from '../recycle/recycle.js'
 import { unregister } from '../register.js'
 import {
   hasLastingLock,
   isClone,
   isMain,
-  LockedWorktree,
   presenceOf,
   withWorktree,
   worktreeAt,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
 import { isUnmanaged, ownerState, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
-import { missedUnreadable, saveBeforeDestroying, Saved, sayWhatIsLost } from './save.js'
-import { moveFolder } from '../../system/fs/move-folder.js'
+import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {

@@ -1,11 +1,13 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { moveInnerBackups } from '../../backup/inner-backups.js'
 import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut } from '../../backup/manifest.js'
 import { Policy } from '../../backup/policy.js'
 import { backUp, type Backup, type BackupContext, type BackupResult } from '../../backup/save/back-up.js'
-import type { Incoming } from '../../backup/survey/hidden-changes.js'
 import type { RefSelection } from '../../backup/save/refs.js'
+import type { Incoming } from '../../backup/survey/hidden-changes.js'
+import { GitError } from '../../git/failure.js'
 import { awaitLockFile } from '../../git/lock-files.js'
 import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
@@ -14,16 +16,14 @@ import { createdAt, listFolder, readText } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
 import {
-  linkedGitDirs,
   isClone,
-  LockedWorktree,
+  linkedGitDirs,
   presenceOf,
   readWorktrees,
+  type LockedWorktree,
   type Worktree,
 } from '../registry.js'
 import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
-import { moveInnerBackups } from '../../backup/inner-backups.js'
-import { GitError } from '../../git/failure.js'
 
 /** `create`, `restore` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
 export function isIncidental(reason: string): boolean {

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { hasCause } from '../../git/failure.js'
 import { linesOf } from '../../git/git.js'
 import { hashOf } from '../../git/objects.js'
 import { packFolder, packsIn } from '../../git/packs.js'
@@ -10,9 +11,9 @@ import { listRefsToClone } from '../../remote/refs-to-clone.js'
 import { Remote, type RefListing, type RemoteOptions } from '../../remote/remote.js'
 import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { fetchWants, wantOf, type FetchOptions } from '../../store/fetch.js'
+import { linkObjects } from '../../store/link-objects.js'
 import { reachOf, type Reach } from '../../store/shallow.js'
 import { createStore, initBare, openStore, storePath } from '../../store/store.js'
-import { linkObjects } from '../../store/link-objects.js'
 import type { Want } from '../../store/tracking.js'
 import {
   isWindows,
@@ -24,7 +25,6 @@ import {
 } from '../../system/fs/files.js'
 import { withSlashes } from '../../system/fs/paths.js'
 import { moduleCaches } from './caches.js'
-import { hasCause } from '../../git/failure.js'
 
 /*
  * Each submodule URL has a store of its own. From it comes the gitdir that `git submodule update` would
