@@ -2,6 +2,7 @@ import { describe, expect, test } from '@jest/globals'
 import { isDiskDiscarded } from '../../src/job/ci.js'
 import { isSameJob, jobIdIn } from '../../src/job/job-folder.js'
 import { currentJob } from '../../src/job/job.js'
+import { fateOf } from '../../src/worktree/cleanup-modes.js'
 import { isPersonal } from '../../src/worktree/session.js'
 
 const token = (claims) => `e30.${Buffer.from(JSON.stringify(claims)).toString('base64url')}.x`
@@ -64,3 +65,15 @@ test.each([
   const owner = maker === 'git' ? undefined : { job: at(maker).job, policy: at(maker) }
   expect(isPersonal(session, { owner })).toBe(personal)
 })
+
+test.each([
+  ['remove', 'failed', 'remove'],
+  ['keep', 'succeeded', 'keep'],
+  ['keep-on-failure', 'failed', 'keep'],
+  ['keep-on-failure', 'succeeded', 'remove'],
+  ['keep-on-failure', 'unknown', 'remove'],
+  ['recycle', 'failed', 'recycle'],
+  ['from-a-newer-release', 'succeeded', 'keep'],
+])('cleanup: %s after a job whose outcome is %s: %s', (mode, outcome, does) =>
+  expect(fateOf(mode, outcome).does).toBe(does),
+)

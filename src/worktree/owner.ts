@@ -5,12 +5,10 @@ import { isRunning, type Job } from '../job/job.js'
 import { folderIdentity, removeFile } from '../system/fs/files.js'
 import { RecordFormat } from '../system/fs/record-format.js'
 import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/process/processes.js'
+import type { CleanupMode } from './cleanup-modes.js'
 
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'
-
-export const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'] as const
-export type CleanupMode = (typeof CLEANUP_MODES)[number]
 
 /** Our record in a worktree's gitdir. Times are in milliseconds. */
 export interface Owner {

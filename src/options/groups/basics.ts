@@ -1,4 +1,4 @@
-import { CLEANUP_MODES } from '../../worktree/owner.js'
+import { CLEANUP_MODES } from '../../worktree/cleanup-modes.js'
 import { ACTION_COMMANDS, ALL_COMMANDS } from '../commands.js'
 import { refList } from '../refs.js'
 import { MAKING, SAVING, SCRIPTING, SELECTING, type OptionSpec } from '../spec.js'

@@ -1,5 +1,5 @@
 import type { BytePath } from '../../system/fs/byte-path.js'
-import type { CleanupMode } from '../owner.js'
+import type { CleanupMode } from '../cleanup-modes.js'
 import type { BuildRequest } from '../recycle/build-start.js'
 import type { BranchPlan } from './branches.js'
 import type { CheckoutOptions } from './check-out.js'

@@ -34,10 +34,9 @@ import {
   type OutputList,
 } from './output.js'
 import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
+import { JobOutcome } from '../cleanup-modes.js'
 
 /* Putting a finished job's worktree into the recycle folder. */
-
-export type JobOutcome = 'succeeded' | 'failed' | 'unknown'
 
 /** What of a worktree is to be recycled. */
 export interface Recyclable {

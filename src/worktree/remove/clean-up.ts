@@ -7,7 +7,6 @@ import { adoptFolder, hasLinkedWorktrees, setAsideGitDir } from '../adopt.js'
 import { detach } from '../create/branches.js'
 import { isVacant } from '../create/occupant.js'
 import { writeOwner, type Owner } from '../owner.js'
-import type { JobOutcome } from '../recycle/recycle.js'
 import { unregister } from '../register.js'
 import {
   describeLock,
@@ -23,6 +22,7 @@ import {
 import { isOwn, type Session } from '../session.js'
 import { removeWorktree } from './remove.js'
 import { saveWorktree } from './save.js'
+import { JobOutcome, fateOf } from '../cleanup-modes.js'
 
 export interface CleanedUp extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
@@ -30,16 +30,12 @@ export interface CleanedUp extends Pick<BackupResult, 'backup' | 'leftOut'> {
 }
 
 export function whyItStays(worktree: Worktree, outcome: JobOutcome): string | undefined {
-  const cleanup = worktree.owner?.cleanup
   if (isMain(worktree)) return 'the main worktree'
   if (hasLastingLock(worktree)) return describeLock(worktree)
   if (presenceOf(worktree) === 'unproven') return 'its folder was replaced'
   if (presenceOf(worktree) === 'missing') return undefined
-  return cleanup === 'keep'
-    ? 'cleanup: keep'
-    : cleanup === 'keep-on-failure' && outcome === 'failed'
-      ? 'the job did not succeed'
-      : undefined
+  const fate = worktree.owner && fateOf(worktree.owner.cleanup, outcome)
+  return fate?.does === 'keep' ? fate.why : undefined
 }
 
 /** actions/checkout deletes every branch of its clone, and wipes the clone if a worktree holds one. */
@@ -67,10 +63,8 @@ export async function cleanUpWorktree(
   options: { reason: string; outcome: JobOutcome; others: Worktree[] },
 ): Promise<CleanedUp> {
   const owner = worktree.owner as Owner
-  const isToGo =
-    !isMain(worktree) &&
-    !hasLastingLock(worktree) &&
-    (owner.cleanup === 'remove' || owner.cleanup === 'recycle')
+  const { does } = fateOf(owner.cleanup, options.outcome)
+  const isToGo = !isMain(worktree) && !hasLastingLock(worktree) && does !== 'keep'
   const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined
   if (adopted)
     return (await withWorktree(adopted, (current) => cleanUpWorktree(session, current, options))) as CleanedUp
@@ -78,7 +72,7 @@ export async function cleanUpWorktree(
   try {
     if (note === undefined) {
       const removal = await removeWorktree(session, worktree, options.reason, {
-        recycle: owner.cleanup === 'recycle' ? options.outcome : undefined,
+        recycle: does === 'recycle' ? options.outcome : undefined,
         others: options.others,
         innerToRemove: 'those of its job',
       })

@@ -17,6 +17,7 @@ import {
 import { holderOf, ownerState, type Session } from '../session.js'
 import { cleanUpWorktree } from './clean-up.js'
 import { removeWorktree } from './remove.js'
+import { fateOf } from '../cleanup-modes.js'
 
 export const FOLDER_GONE = 'its folder is gone'
 
@@ -46,7 +47,7 @@ export function whyPrunable(session: Session, worktree: Worktree, cutoffs: Cutof
   if (presence === 'missing' && (!owner || isInView(owner, worktree.path))) {
     return state === 'dead' || lastUsed(worktree) < cutoffs.missing ? FOLDER_GONE : undefined
   }
-  const wasToStay = owner?.cleanup === 'keep' || owner?.cleanup === 'keep-on-failure'
+  const wasToStay = owner && fateOf(owner.cleanup, 'failed').does === 'keep'
   if (state === 'dead' && !wasToStay) return `${holderOf(worktree)} ended without cleaning up`
   return (state === 'kept' || state === 'dead') && lastUsed(worktree) < cutoffs.idle
     ? 'it lay idle'

@@ -12,7 +12,7 @@ import { samePath } from '../../system/fs/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
 import { forgetPristine } from '../recycle/pristine.js'
-import { recycleFiles, surveyForRecycling, type JobOutcome } from '../recycle/recycle.js'
+import { recycleFiles, surveyForRecycling } from '../recycle/recycle.js'
 import { unregister } from '../register.js'
 import {
   hasLastingLock,
@@ -27,6 +27,7 @@ import {
 import { isUnmanaged, ownerState, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
+import { JobOutcome } from '../cleanup-modes.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {
