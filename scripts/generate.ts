@@ -114,7 +114,7 @@ function inputRow(option: NamedOption): string[] {
     code(option.name),
     code(defaultOf(option)),
     option.description + only,
-    users + (refusers && `. Refused by ${refusers}.`),
+    users + (refusers && `. It is an error with ${refusers}.`),
   ]
 }
 

@@ -242,7 +242,11 @@ function recovery(
     )
     if (throwaway) return parts
   }
-  return [...parts, 'On the runner:', shellBlock(shown.map((backup) => restoreCommand(backup, source)))]
+  return [
+    ...parts,
+    'On the runner, this makes a worktree in the current folder:',
+    shellBlock(shown.map((backup) => `${restoreCommand(backup, source)} --root .`)),
+  ]
 }
 
 function render({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string {
@@ -280,7 +284,9 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
     ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
     ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
     ...unsaved.flatMap(({ name, leftOut }) =>
-      leftOut.length > 0 ? [`### ${code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : [],
+      leftOut.length > 0
+        ? [`### ${code(name)}: no changes to back up`, ...omissionList('Left out', leftOut, limit)]
+        : [],
     ),
     ...(backups.length > 0 ? recovery(backups, delivery) : []),
   ].join('\n\n')

@@ -158,11 +158,15 @@ function render(heading: string, results: RunResult[], detail: Detail): string {
 const MAX_BYTES = 500_000
 
 export function renderResults(results: RunResult[], source: ResultsOf): string {
-  const passed = grouped(results.filter(({ status }) => status === 'passed').length)
+  const passed = results.filter(({ status }) => status === 'passed').length
+  const ofScript =
+    passed === results.length
+      ? `passed in ${grouped(passed)}`
+      : `failed in ${grouped(results.length - passed)}`
   const heading =
     source === 'run'
-      ? `Script passed in ${passed} of ${plural(results.length, 'worktree')}`
-      : `Matrix: ${passed} of ${grouped(results.length)} passed`
+      ? `Script ${ofScript} of ${plural(results.length, 'worktree')}`
+      : `Matrix: ${grouped(passed)} of ${grouped(results.length)} passed`
   let text = ''
   for (const detail of DETAILS) {
     text = render(heading, results, detail)

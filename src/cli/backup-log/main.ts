@@ -79,7 +79,9 @@ const terminal = new Terminal({ dataOnStdout: true })
 export async function openSelection(choice: Choice, cwd: string, command: string): Promise<Selection> {
   const setting = await settingOf({ globals: ['-C', cwd], command, args: [] })
   if (!setting)
-    throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`)
+    throw new UsageError(
+      `${cwd} is not in a git repository, or git distrusts its owner. Run this in one, or add -C.`,
+    )
   const { locking } = await plainContext(terminal, cwd)
   const repository = openRepository(setting.layout, { ...locking, label: `'git backup-log ${command}'` })
   return Selection.of(repository, choice, cwd, terminal)

@@ -185,7 +185,7 @@ export class Pruner {
     ledger.markGone(store, dropped)
     if (dropped.length > 0)
       log.info(
-        `${dryRun ? 'Would remove' : 'Removed'} ${plural(dropped.length, 'ref')}: idle, or deleted on the remote`,
+        `${dryRun ? 'Would remove' : 'Removed'} the store's copy of ${plural(dropped.length, 'ref')}: unused, or deleted on the remote`,
       )
     for (const ref of dropped) log.detail(ref)
     return dropped

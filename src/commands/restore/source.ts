@@ -92,7 +92,7 @@ async function fromArtifacts(
     const which = files.length === 1 ? quoted(files[0]?.name ?? '') : "Each of the run's artifacts"
     const cause = hasSummary
       ? ' It is only a summary, which lists the files. A self-hosted runner still has the backup: the job summary shows the command for that.'
-      : ''
+      : ' The names of backup artifacts start with worktree-backup-, and those of the results for gather with worktree-leg-.'
     throw badInput(
       'from',
       `${which} holds no backup content.${cause} Only an artifact made with 'artifact: full' or 'full-on-failure' can be restored.`,
@@ -132,9 +132,12 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   if (candidates.length === 0) {
     const file = context.resolve(from)
     if (fs.existsSync(file)) return fromArtifacts(context, await openSource(context), [{ name: from, file }])
+    const whereToLook = context.options.store
+      ? `'status' shows the store's repositories and their backups. Give the repository's URL as ${mention('repository')}.`
+      : "'git backup-log list' shows the backups."
     throw badInput(
       'from',
-      `${quoted(from)} is neither a backup in this repository nor a file or folder. 'git backup-log list' shows the backups.`,
+      `${quoted(from)} is neither a backup in this repository nor a file or folder. ${whereToLook}`,
     )
   }
   if (typed !== 'latest' && candidates.length > 1)
