@@ -14,9 +14,8 @@ inputs:
     description: "The refs to check out, one per line: a branch, tag, commit id, `pull/7/head`, or a
       glob such as `release/*`. `!glob` excludes refs, `base: main` names the worktree `base`, and
       `main@<full commit id>` takes that commit of `main`. Default: the commit that triggered the
-      workflow. A command that works on existing worktrees takes only those of these refs. For
-      `restore`, it is the ref to put the saved files on if the backup's own commit no longer
-      exists."
+      workflow. For commands such as `run`, it selects the worktrees of these refs. For `restore`,
+      it is the ref to put the saved files on if the backup's own commit no longer exists."
   path:
     description: 'The folder for the worktree, if `ref` names just one. `.` is the workspace itself.
       Default: a folder in `root`, beside the workspace. A command that works on existing worktrees

@@ -126,7 +126,7 @@ function checkoutSection(): string[] {
   const row = (option: NamedOption): string[] => [
     code(option.name),
     code(defaultOf(option)),
-    option.description === inMain(option)?.description ? 'Only the default differs.' : option.description,
+    option.description,
   ]
   return [
     '`org/worktree-action/checkout@v1` [stands in for actions/checkout](from-checkout.md). It has no `command`. These of its inputs differ from those above:',

@@ -96,6 +96,6 @@ export async function matrix(context: Context): Promise<Result> {
   }
   const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))
   const include = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs
-  log.info(`${plural(refs.length, 'ref')} in ${plural(include.length, 'leg')}`)
+  log.info(`Planned ${plural(include.length, 'job')} for ${plural(refs.length, 'ref')}`)
   return { outputs: { matrix: { include }, count: include.length } }
 }

@@ -238,7 +238,7 @@ function recovery(
       ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
       : 'The backups are only on the runner. If it is thrown away after the job, they are lost.'
     parts.push(
-      `${fate} Set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The lists above are in ${link}.` : ''}`,
+      `${fate} For future runs, set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`,
     )
     if (throwaway) return parts
   }

@@ -201,7 +201,7 @@ export async function gather(context: Context): Promise<Result> {
   if (others.size > 0) log.info(`Ignored legs of another matrix, from: ${listed([...others])}`)
   if (collected) {
     const { files, bytes } = await collectFiles(legs, rows, makeFolder(collected), context.tempDir())
-    log.info(`Collected ${plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`)
+    if (files > 0) log.info(`Collected ${plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`)
   }
   const results = rows.map(({ result }) => result)
   if (results.length === 0 && !plan) throw new Failure('The legs had no worktree, so there is no result.')

@@ -12,16 +12,25 @@ export interface Taken extends Pick<Pruned, 'name' | 'worktree' | 'bytes'> {
 export class Ledger {
   readonly items: Pruned[] = []
   private readonly gone = new Set<string>()
+  private subject?: string
 
   constructor(
     readonly log: Log,
     readonly dryRun: boolean,
   ) {}
 
+  /** Starts the log's lines on a repository. One that is the command's only subject needs no heading. */
+  turnTo(repository: Home, { withHeading }: { withHeading: boolean }): void {
+    if (withHeading) this.log.info(`${urlOf(repository)}:`)
+    this.subject = repository.commonDir
+  }
+
   add(repository: Home, kind: PrunedKind, why: string, taken: Taken[]): void {
     const items = taken.map(({ name, worktree, bytes }): Pruned => {
       return { kind, repository: urlOf(repository), name, worktree, why, bytes }
     })
+    if (items.length > 0 && repository.commonDir !== this.subject)
+      this.turnTo(repository, { withHeading: true })
     for (const item of items) this.items.push(item)
     for (const { name, keys = [name] } of taken) this.markGone(repository, keys)
     for (const line of prunedLines(items, this.dryRun)) this.log.info(line)

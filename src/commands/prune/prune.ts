@@ -2,7 +2,6 @@ import { handBack } from '../../job/hand-back.js'
 import { freedBy, prunedHeadline, renderPruned } from '../../report/pruned.js'
 import type { Context, Result } from '../shared/context.js'
 import { eachRepository } from '../shared/each-repository.js'
-import { urlOf } from '../shared/store-size.js'
 import { Ledger } from './ledger.js'
 import { Pruner } from './pruner.js'
 import { enforceSizeLimit } from './size-limit.js'
@@ -12,11 +11,13 @@ export async function prune(context: Context): Promise<Result> {
   const ledger = new Ledger(log, options.dryRun)
   const pruners: Pruner[] = []
   const covered = await eachRepository(context, async (repository, { remotes }, isOneOfSeveral) => {
-    if (isOneOfSeveral) log.info(`${urlOf(repository)}:`)
+    ledger.turnTo(repository, { withHeading: isOneOfSeveral })
+    const before = ledger.items.length
     if (!options.dryRun) context.willChange(repository)
     const pruner = new Pruner(session, repository, options, ledger)
     pruners.push(pruner)
     await pruner.prune(remotes[0])
+    if (isOneOfSeveral && ledger.items.length === before) log.info('Nothing here has expired')
     if (!options.dryRun && repository.kind === 'store') handBack([repository.commonDir], log)
     return pruner.failures
   })

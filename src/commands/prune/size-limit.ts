@@ -61,7 +61,7 @@ export async function chooseToFit(candidates: Candidate[], size: number, limit: 
 }
 
 /** What one repository can give up, and what of that has been chosen. */
-class InnerRemoval {
+class SpareData {
   private readonly lfs: SpareLfs
   private readonly objects: SpareObjects
   private readonly chosen = {
@@ -202,11 +202,11 @@ class SizeLimit {
 
   /** Returns whether a job at work held anything back. */
   private async evict(size: number): Promise<boolean> {
-    const evictions = this.usableStores().map((store) => new InnerRemoval(this.session, store, this.ledger))
+    const spares = this.usableStores().map((store) => new SpareData(this.session, store, this.ledger))
     const candidates: Candidate[][] = []
-    for (const eviction of evictions) {
-      const { store } = eviction
-      const own = (await this.attempt(store, () => eviction.candidates())) ?? []
+    for (const spare of spares) {
+      const { store } = spare
+      const own = (await this.attempt(store, () => spare.candidates())) ?? []
       candidates.push(
         own.map((each) => ({
           ...each,
@@ -215,8 +215,8 @@ class SizeLimit {
       )
     }
     await chooseToFit(candidates.flat(), size, this.limit)
-    for (const eviction of evictions) await this.attempt(eviction.store, () => eviction.dropChosen())
-    return evictions.some(({ wasBusy }) => wasBusy)
+    for (const spare of spares) await this.attempt(spare.store, () => spare.dropChosen())
+    return spares.some(({ wasBusy }) => wasBusy)
   }
 
   private async shrink(): Promise<{ size: number; wasBusy: boolean }> {

@@ -191,9 +191,8 @@ function sayWhatCameBack(
   folder: string,
 ): void {
   const commits = 'commits' in state ? state.commits : undefined
-  log.info(
-    `Restored ${plural(countFiles(state), 'changed file')} and ${plural(commits?.count ?? 0, 'commit')} at ${folder}`,
-  )
+  const withCommits = commits?.count ? ` and ${plural(commits.count, 'commit')}` : ''
+  log.info(`Restored ${plural(countFiles(state), 'changed file')}${withCommits} at ${folder}`)
   const aside =
     commits?.tips.filter((tip) => tip !== state.head && !manifest.refs?.some((ref) => ref.commit === tip)) ??
     []

@@ -8,6 +8,7 @@ import type { Repository } from '../../git/repository.js'
 import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
 import { randomId } from '../../system/fs/files.js'
+import { mention } from '../../system/text/input-names.js'
 import { quoted, suggestion } from '../../system/text/text.js'
 import { namedLogFolders } from '../../worktree/named-logs.js'
 import type { Context } from '../shared/context.js'
@@ -91,7 +92,7 @@ async function fromArtifacts(
   if (candidates.length === 0) {
     const which = files.length === 1 ? quoted(files[0]?.name ?? '') : "Each of the run's artifacts"
     const cause = hasSummary
-      ? ' It is only a summary, which lists the files. A self-hosted runner still has the backup: the job summary shows the command for that.'
+      ? ' It is only a summary, which lists the files. If the job ran on a self-hosted runner, restore the backup there, with the command in the job summary.'
       : ' The names of backup artifacts start with worktree-backup-, and those of the results for gather with worktree-leg-.'
     throw badInput(
       'from',

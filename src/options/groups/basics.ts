@@ -23,7 +23,7 @@ export const BASICS = {
     placeholder: 'ref',
     repeats: true,
     description:
-      "The refs to check out, one per line: a branch, tag, commit id, `pull/7/head`, or a glob such as `release/*`. `!glob` excludes refs, `base: main` names the worktree `base`, and `main@<full commit id>` takes that commit of `main`. Default: the commit that triggered the workflow. A command that works on existing worktrees takes only those of these refs. For `restore`, it is the ref to put the saved files on if the backup's own commit no longer exists.",
+      "The refs to check out, one per line: a branch, tag, commit id, `pull/7/head`, or a glob such as `release/*`. `!glob` excludes refs, `base: main` names the worktree `base`, and `main@<full commit id>` takes that commit of `main`. Default: the commit that triggered the workflow. For commands such as `run`, it selects the worktrees of these refs. For `restore`, it is the ref to put the saved files on if the backup's own commit no longer exists.",
     help: "A branch, tag, commit id, pull/7/head, or a glob such as 'release/*'. '!glob' excludes refs, 'base: main' names the worktree base, and main@<full commit id> takes that commit of main. Default: the commit that started the CI job, or outside CI, HEAD.",
     helpFor: [
       [SELECTING, 'Only the worktrees of this ref, or of the refs that match this glob.'],
