@@ -162,8 +162,8 @@ inputs:
 
   # Facts about the job
   job-status:
-    description: 'How the job ended, for `full-on-failure`, `keep-on-failure` and warm builds. Anything
-      but `success` is a failure. Leave it out: the action sets it.'
+    description: 'How the job ended, for `artifact`, `cleanup` and warm builds. Anything but `success`
+      is a failure. Leave it out: the action sets it.'
     default: ${{ job.status }}
   job-index:
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."

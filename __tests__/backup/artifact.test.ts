@@ -91,7 +91,7 @@ test('where the base commit is gone, the changed files are laid over a ref', asy
     /Input 'ref'.*base commit \w+ is gone/,
   )
   const restored = await step(job, { command: 'restore', from: artifact.zip, ref: 'dev' })
-  expect(restored.warnings).toEqual([expect.stringContaining('laid over dev')])
+  expect(restored.warnings).toEqual([expect.stringContaining('put on top of dev')])
   expect(describeTree(restored.path)).toEqual(artifact.state.tree)
 })
 

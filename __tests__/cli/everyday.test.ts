@@ -2,6 +2,7 @@ import { beforeEach, describe, expect, test } from '@jest/globals'
 import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
+import { CLEANUP_MODES } from '../../src/worktree/cleanup-modes.js'
 import {
   cli,
   describeTree,
@@ -104,7 +105,9 @@ test('status shows changes, unpushed commits and the last backup', async () => {
     gone: { changes: null, unpushed: null },
   })
   expect((await w.cli(clone, ['status', 'busy'])).stdout).toMatch(
-    new RegExp(`\\nbusy +\\w{7} +1 staged, 1 changed, 2 untracked +1 commit +${id}, just now\\n$`),
+    new RegExp(
+      `\\nbusy +\\w{7} \\(detached, from main\\) +1 staged, 1 changed, 2 untracked +1 commit +${id}, just now\\n$`,
+    ),
   )
 })
 
@@ -139,8 +142,8 @@ describe('completion', () => {
     const expected = {
       re: ['remove', 'repair', 'restore'],
       'create --no-che': ['--no-checkout'],
-      'create --cleanup k': ['keep', 'keep-on-failure'],
-      'create --artifact=f': ['--artifact=full'],
+      'create --cleanup k': CLEANUP_MODES.filter((mode) => mode.startsWith('k')).sort(),
+      'create --artifact=f': ['--artifact=full', '--artifact=full-on-failure'],
       'add here d': ['dev'],
       'add ': [],
       'remove -f s': ['second'],

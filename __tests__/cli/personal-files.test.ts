@@ -1,6 +1,19 @@
 import { beforeEach, describe, expect, test } from '@jest/globals'
+import fs from 'node:fs'
 import path from 'node:path'
-import { cli, exists, git, isBackedUp, localClone, read, succeeded, useWorld, w, write } from '../fixtures.js'
+import {
+  backupLog,
+  cli,
+  exists,
+  git,
+  isBackedUp,
+  localClone,
+  read,
+  succeeded,
+  useWorld,
+  w,
+  write,
+} from '../fixtures.js'
 
 useWorld()
 
@@ -47,4 +60,54 @@ describe('making a worktree again', () => {
     expect([refused.code, exists(folder, 'large')]).toEqual([1, true])
     expect(refused.stderr).toContain('would not hold large')
   })
+})
+
+test('with a stray CI=true, the guard still saves credentials', async () => {
+  write(clone, { '.env': 'KEY=1\n' })
+  succeeded(await w.cli(clone, ['git', 'clean', '-fdx'], { env: { CI: 'true' } }))
+  expect(isBackedUp(clone, 'KEY=1\n')).toBe(true)
+})
+
+test.each([
+  [['cleanup', '--path', ''], 'it is empty'],
+  [['cleanup', '--ref', ''], 'it is empty'],
+  [['remove', '-f', '!dve'], 'excludes no worktree'],
+  [['cleanup', '--backup-max-size', '1KiB'], 'would not hold large'],
+  [['remove', '-f', 'dev', '--out', '.'], 'would be overwritten'],
+])('%j is refused, and nothing goes', async (words, why) => {
+  const { path: folder } = await cli(clone, 'create', 'dev')
+  write(folder, { large: 'x'.repeat(5000) })
+  write(clone, { 'summary.md': 'mine\n' })
+  const { code, stderr } = await w.cli(clone, words)
+  expect([code > 0, stderr]).toEqual([true, expect.stringContaining(why)])
+  expect([exists(folder, 'large'), read(clone, 'summary.md')]).toEqual([true, 'mine\n'])
+})
+
+test("the commits of an inner repository's own worktrees are backed up with it", async () => {
+  const { path: folder } = await cli(clone, 'create', 'dev')
+  const [inner, linked] = [path.join(folder, 'inner'), w.box.path('linked')]
+  git(folder, 'clone', w.remote.dir, inner)
+  git(inner, 'worktree', 'add', '--detach', linked)
+  git(linked, 'commit', '--allow-empty', '-m', 'Only here')
+  const commit = git(linked, 'rev-parse', 'HEAD')
+  await cli(clone, 'remove', '-f', 'dev')
+  const back = await cli(clone, 'restore', 'latest')
+  expect(git(path.join(back.path, 'inner'), 'log', '-1', '--format=%s', commit)).toBe('Only here')
+})
+
+test('latest is the backup that was just reported', async () => {
+  const { paths } = await cli(clone, 'create', 'main', 'dev')
+  write(paths.main, { note: 'of main\n' })
+  write(paths.dev, { note: 'of dev\n' })
+  await cli(clone, 'backup', 'main')
+  await cli(clone, 'remove', '-f', 'dev')
+  await cli(clone, 'remove', '-f', 'main')
+  expect(await backupLog(clone, 'show', 'latest', 'note')).toBe('of main\n')
+})
+
+test('repair fails on a worktree whose entry is gone', async () => {
+  const { path: folder } = await cli(clone, 'create', 'dev')
+  fs.renameSync(folder, w.box.path('moved'))
+  git(clone, 'worktree', 'prune')
+  expect((await w.cli(clone, ['repair', w.box.path('moved')])).code).toBe(2)
 })

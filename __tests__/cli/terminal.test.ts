@@ -1,6 +1,7 @@
 import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
+import { CLEANUP_MODES } from '../../src/worktree/cleanup-modes.js'
 import {
   cli,
   exists,
@@ -129,7 +130,7 @@ describe('usage', () => {
     [['create', '--fetch-dept', '1'], "Did you mean '--fetch-depth'?"],
     [
       ['create', '--cleanup', 'kep'],
-      "--cleanup: 'kep' is not one of remove, keep, keep-on-failure, recycle. Did you mean 'keep'?",
+      `--cleanup: 'kep' is not one of ${CLEANUP_MODES.join(', ')}. Did you mean 'keep'?`,
     ],
     [['create', '--token', 'x'], 'Set WORKTREE_ACTION_TOKEN instead'],
     [['create', '--path'], '--path needs a value'],

@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals'
 import { isDiskDiscarded } from '../../src/job/ci.js'
+import { ciFact } from '../../src/job/ci-systems.js'
 import { isSameJob, jobIdIn } from '../../src/job/job-folder.js'
 import { currentJob } from '../../src/job/job.js'
 import { fateOf } from '../../src/worktree/cleanup-modes.js'
@@ -77,3 +78,16 @@ test.each([
 ])('cleanup: %s after a job whose outcome is %s: %s', (mode, outcome, does) =>
   expect(fateOf(mode, outcome).does).toBe(does),
 )
+
+test.each([
+  [{ GITHUB_REPOSITORY: 'a/b', GITHUB_SHA: '1', GIT_URL: 'x' }, 'source', { repository: 'a/b', commit: '1' }],
+  [
+    { CI_PROJECT_URL: 'https://h/a', CI_COMMIT_SHA: '1' },
+    'source',
+    { repository: 'https://h/a.git', commit: '1' },
+  ],
+  [{ GIT_URL: 'https://me:word@h/a', GIT_COMMIT: '1' }, 'source', { repository: 'https://h/a', commit: '1' }],
+  [{ GIT_COMMIT: '1' }, 'source', undefined],
+  [{ CI_JOB_STATUS: 'failed' }, 'status', 'failed'],
+  [{ TRAVIS_JOB_ID: '7' }, 'jobId', ['7']],
+])('a CI system that sets %j gives the %s %j', (env, fact, value) => expect(ciFact(env, fact)).toEqual(value))

@@ -4,10 +4,10 @@ import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'
 import { allWorktrees, selectionOf } from '../commands/shared/sources.js'
-import { jobList } from '../job/job-list.js'
 import type { Outputs } from '../options/commands.js'
 import type { OptionKey, Options } from '../options/table.js'
 import type { Worktree } from '../worktree/registry.js'
+import { dropReported, noteReported } from '../worktree/reported-backups.js'
 import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn } from '../worktree/session.js'
 import { publish } from './publish.js'
@@ -36,11 +36,12 @@ function optionsFor(state: State, own: Options): Options {
 /** Cleans up and reports, and keeps the real post step from reporting the same backups again. */
 async function cleanUpNow(context: Context, state?: State): Promise<Result> {
   const { session } = context
-  const reported = jobList(session.job, 'reported-backups')
-  const known = new Set(reported.read())
   const result = await execute(context, state)
-  session.backups = session.backups.filter(({ reflogEntry }) => !known.has(reflogEntry.commit))
-  reported.add(session.backups.map(({ reflogEntry }) => reflogEntry.commit))
+  dropReported(session)
+  noteReported(
+    session,
+    session.backups.map(({ reflogEntry }) => reflogEntry.id),
+  )
   return { ...result, outputs: { ...result.outputs, ...(await publish(context, result)) } }
 }
 

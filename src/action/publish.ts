@@ -12,6 +12,7 @@ import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/fs/files.js'
 import type { Session } from '../worktree/session.js'
 import { upload } from './upload.js'
+import { noteUploaded } from '../worktree/reported-backups.js'
 
 async function addToJobSummary({ log }: Context, markdown: string): Promise<void> {
   await core.summary
@@ -69,6 +70,10 @@ export async function publish(context: Context, result: Result): Promise<Outputs
         log,
       )
       delivery.artifact = uploaded
+      noteUploaded(
+        session,
+        summary.backups.filter(({ exported }) => exported).map(({ id }) => id),
+      )
       outputs = { 'artifact-id': uploaded.id, 'artifact-url': uploaded.url }
       removeFolder(folder)
     } catch (error) {

@@ -17,9 +17,13 @@ export interface SecretPrint {
 const MIN_SECRET_LENGTH = 8
 
 export function printsOf(secrets: string[]): SecretPrint[] {
-  return secrets
-    .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-    .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }))
+  return (
+    secrets
+      .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+      // Windows PowerShell writes UTF-16. Without a last zero byte, this form is found in both byte orders.
+      .flatMap((secret) => [secret, [...secret].join('\0')])
+      .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }))
+  )
 }
 
 export interface Findings {

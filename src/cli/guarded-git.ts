@@ -20,8 +20,16 @@ export async function plainContext(log: Terminal, workspace: string): Promise<Co
     (name) => (name === 'token' ? env.WORKTREE_ACTION_TOKEN : undefined),
     'backup',
   )
+  // Laptops set CI too, so only a known job has its secrets left out of the guard's backups.
   return Context.create(
-    { side: 'cli', log, env, workspace, job: currentJob(env), step: settings?.step ?? randomId() },
+    {
+      side: 'cli',
+      log,
+      env: { ...env, CI: undefined },
+      workspace,
+      job: currentJob(env),
+      step: settings?.step ?? randomId(),
+    },
     { ...options, ...settings?.options },
   )
 }

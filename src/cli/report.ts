@@ -6,11 +6,11 @@ import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
 import { describeChanges, restoreCommand } from '../report/markdown.js'
 import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
-import { messageOf } from '../system/errors.js'
+import { badInput, messageOf } from '../system/errors.js'
 import { pathFromText } from '../system/fs/byte-path.js'
-import { listFolder, readJson, removeFile, removeFolder } from '../system/fs/files.js'
+import { listFolder, lstat, readJson, removeFile, removeFolder } from '../system/fs/files.js'
 import type { Log } from '../system/log.js'
-import { plural } from '../system/text/text.js'
+import { plural, quoted } from '../system/text/text.js'
 
 /* What the command line prints about backups and scripts when a command ends. */
 
@@ -19,6 +19,14 @@ const SHOWN = 20
 function sayOmitted(log: Log, title: string, omitted: Omission[]): void {
   const leftOut = omitted.map(({ path: file, reason }) => ({ path: pathFromText(file) ?? file, reason }))
   if (leftOut.length > 0) log.info(`${title}: ${describeLeftOut(leftOut)}`)
+}
+
+/** `--out` replaces a summary that we wrote, and nobody else's files. */
+export function refuseForeignSummary(folder: string): void {
+  const isOurs = (readJson(path.join(folder, 'summary.json')) as Partial<Summary> | undefined)?.backups
+  const taken = ['summary.json', 'summary.md'].find((name) => lstat(path.join(folder, name)))
+  if (taken && !isOurs)
+    throw badInput('out', `${quoted(path.join(folder, taken))} would be overwritten. Choose another folder.`)
 }
 
 /** A build folder outlives its job, and the CI system publishes whatever is in `--out`. The backups themselves stay. */
@@ -61,6 +69,10 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
     options.out && options.artifact !== 'none' && session.backups.length > 0
       ? context.resolve(options.out)
       : undefined
+  for (const { name, leftOut } of options.quiet || options.json ? reports : []) {
+    const tooLarge = leftOut.filter(({ reason }) => reason === 'too-large')
+    if (tooLarge.length > 0) log.warn(`Not backed up from ${name}: ${describeLeftOut(tooLarge)}`)
+  }
   // Counting lines reads every changed file again, so it is skipped when nobody would see it.
   if (!out && (options.quiet || options.json)) return
   const summary = await summarize(session, reports)

@@ -1,8 +1,11 @@
 import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
-import { Context } from '../commands/shared/context.js'
+import { Context, Result } from '../commands/shared/context.js'
 import { currentJob } from '../job/job.js'
+import { Command } from '../options/commands.js'
 import { parseOptions } from '../options/parse.js'
+import { SELECTING } from '../options/spec.js'
+import { Options } from '../options/table.js'
 import { porcelain } from '../report/listing.js'
 import { resultLines } from '../report/run-results.js'
 import { badInput, UsageError } from '../system/errors.js'
@@ -14,9 +17,31 @@ import { readArguments } from './arguments.js'
 import { completion } from './completion.js'
 import { defaultsOfGit } from './git-defaults.js'
 import { commandHelp, generalHelp, VERSION } from './help.js'
-import { reportBackups } from './report.js'
+import { refuseForeignSummary, reportBackups } from './report.js'
 import { namesFor, SECRET_VARIABLES } from './spelling.js'
 import { Terminal } from './terminal.js'
+
+/** An unset shell variable must not widen a command to every worktree. */
+function refuseEmptySelectors(command: Command, inputs: Map<string, string>): void {
+  const selects = SELECTING.some((each) => each === command)
+  for (const name of selects ? ['worktree', 'ref', 'path'] : ['worktree']) {
+    if (inputs.get(name)?.trim() === '')
+      throw badInput(name, 'it is empty. Name a worktree, or leave the argument out.')
+  }
+}
+
+function print(
+  { outputs, results, tables }: Result,
+  options: Options,
+  log: Terminal,
+  separator: '\0' | '\n',
+): void {
+  if (options.json || options.command === 'matrix')
+    process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`)
+  else if (options.porcelain) process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], separator))
+  else if (tables) log.table(...tables)
+  else if (results?.length && !options.quiet) log.table(resultLines(results))
+}
 
 /** Returns the exit code. */
 export async function worktreeAction(argv: string[]): Promise<number> {
@@ -32,9 +57,7 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     return help || version ? 0 : 2
   }
   nameInputsWith(namesFor(command))
-  // An unset shell variable must not widen a command to every worktree.
-  if (inputs.get('worktree')?.trim() === '')
-    throw badInput('worktree', 'it is empty. Name a worktree, or leave the argument out.')
+  refuseEmptySelectors(command, inputs)
   const defaults = command === 'add' ? await defaultsOfGit(cwd) : {}
   const { options, warnings } = parseOptions(
     'cli',
@@ -53,16 +76,12 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     { side: 'cli', log, env, workspace: cwd, job: currentJob(env, options), step: randomId() },
     options,
   )
+  if (options.out) refuseForeignSummary(context.resolve(options.out))
   const result = await execute(context).finally(() => log.clearProgress())
-  const { outputs, results, failures = [] } = result
+  const { failures = [] } = result
   await reportBackups(context, result)
   if (command !== 'prune') await limitStores(context)
-  if (options.json || command === 'matrix')
-    process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`)
-  else if (options.porcelain)
-    process.stdout.write(porcelain(outputs.worktrees as WorktreeInfo[], nulTerminated ? '\0' : '\n'))
-  else if (result.tables) log.table(...result.tables)
-  else if (results?.length && !options.quiet) log.table(resultLines(results))
+  print(result, options, log, nulTerminated ? '\0' : '\n')
   for (const failure of failures) log.error(failure)
   return failures.length > 0 ? 1 : 0
 }

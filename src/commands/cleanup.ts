@@ -1,3 +1,4 @@
+import { worktreeIdOf } from '../backup/log/logs.js'
 import { lastBackupTime, listBackups } from '../backup/reflog.js'
 import type { Home, Repository, Store } from '../git/repository.js'
 import { ciFact } from '../job/ci-systems.js'
@@ -12,6 +13,7 @@ import type { Worktree } from '../worktree/registry.js'
 import { cleanUpWorktree, whyItStays } from '../worktree/remove/clean-up.js'
 import { cleanUpRepositories } from '../worktree/remove/job-repositories.js'
 import { saveWorktree } from '../worktree/remove/save.js'
+import { uploadedBackups, dropReported, noteReported } from '../worktree/reported-backups.js'
 import { narrows, selectWorktrees, type WorktreeChoice } from '../worktree/select.js'
 import { isOwn, noteBackup, type Session } from '../worktree/session.js'
 import { sharedWorktrees } from '../worktree/shared-worktrees.js'
@@ -48,6 +50,18 @@ async function recallBackups(session: Session, repository: Home, scope?: StepSco
   for (const reflogEntry of (await listBackups(repository)).reverse()) {
     if (scope ? reflogEntry.step === session.step : reflogEntry.job === session.job?.key)
       noteBackup(session, { repository, reflogEntry })
+  }
+}
+
+/** A full artifact also covers what other steps of the job saved from this step's worktrees, and did not upload. */
+async function recallForArtifact(session: Session, home: Home, all: Worktree[]): Promise<void> {
+  const own = all.filter((worktree) => isOwn(session, worktree) && worktree.owner?.step === session.step)
+  const ids = new Set(own.map(({ repository, gitDir }) => worktreeIdOf(repository, gitDir)))
+  const uploaded = uploadedBackups(session)
+  for (const reflogEntry of (await listBackups(home)).reverse()) {
+    const { job, worktreeId, id } = reflogEntry
+    if (job === session.job?.key && ids.has(worktreeId) && !uploaded.has(id))
+      noteBackup(session, { repository: home, reflogEntry })
   }
 }
 
@@ -111,18 +125,18 @@ async function backUpShared(
   { willChange }: CleanupRequest,
   all: Worktree[],
 ): Promise<Handling> {
-  const reported = jobList(session.job, 'reported-backups')
-  const known = new Set(reported.read())
+  const saved: string[] = []
   const handling = await eachWorktree(
     { session, willChange },
     sharedWorktrees(session, all),
     async (worktree) => {
       const { backup } = await saveWorktree(session, worktree, 'cleanup')
-      if (backup) reported.add([backup.reflogEntry.commit])
+      if (backup) saved.push(backup.reflogEntry.id)
       return undefined
     },
   )
-  session.backups = session.backups.filter(({ reflogEntry }) => !known.has(reflogEntry.commit))
+  dropReported(session)
+  noteReported(session, saved)
   return handling
 }
 
@@ -163,6 +177,8 @@ async function runStages(
 
   const all = (await inEach(homes, (home) => recover(session, home, { onlyJob: session.job }))).flat()
   await inEach(homes, recall)
+  if (request.scope && session.isExported)
+    await inEach(homes, (home) => recallForArtifact(session, home, all))
   const { reports, failures: ofWorktrees } = await cleanUpWorktrees(session, request, all)
   await inEach(guarded(), recall)
   if (request.scope) failures.push(...(await backUpShared(session, request, all)).failures)

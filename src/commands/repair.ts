@@ -63,6 +63,8 @@ export async function repair(context: Context): Promise<Result> {
   const selection = {
     ...selectionOf(context),
     path: undefined,
+    // A folder that is there and stays broken must not pass for repaired.
+    isRequired: names.some((name) => readGitFile(context.resolve(name))),
     names: given.length > 0 && names.length > 0 ? names : undefined,
   }
   const named = narrows(selection)

@@ -10,7 +10,7 @@ type Env = NodeJS.ProcessEnv
 export interface CiFacts {
   /** Together these name one run of one job. With them a job owns its worktrees, and others can prune them when it has ended. */
   jobId?: (string | undefined)[]
-  /** The defaults of `repository` and `ref`. */
+  /** The defaults of `repository` and `ref`. Pass a URL that may hold a password through `withoutCredentials`. */
   source?: { repository: string; commit?: string }
   /** The server that issued the job's token, where that is not GitHub. */
   server?: Pick<CredentialOptions, 'serverUrl' | 'token' | 'tokenUser' | 'tls'>
@@ -27,10 +27,11 @@ export interface BuildFacts {
   names: (string | undefined)[]
   /** These tell the step from others further, where they are set. */
   details?: (string | undefined)[]
+  /** Give it wherever the system builds pull requests. Otherwise their output could count as that of `ref`. */
   pullRequest?: string | number
   /** A full ref, such as `refs/heads/main`. */
   ref?: string
-  /** A short name, such as `main`. */
+  /** A short name, such as `main`. A new branch starts from its output. Without it, the remote is asked. */
   defaultBranch?: string
 }
 
@@ -134,6 +135,9 @@ const SYSTEMS = {
   bitbucket: jobIdIn('BITBUCKET_STEP_UUID'),
   travis: jobIdIn('TRAVIS_JOB_ID'),
 }
+
+/** Variables with these prefixes are no secrets, so their values are not masked in the logs that a job uploads. */
+export const SET_BY_CI = /^(GITHUB|RUNNER|GITEA|CI|BUILDKITE)_/
 
 /** The fact as the first system that knows it gives it. */
 export function ciFact<Name extends keyof CiFacts>(env: Env, name: Name): CiFacts[Name] {

@@ -1,6 +1,6 @@
 /* The values of the `cleanup` input, and what each does with a worktree after its backup. */
 
-/** `unknown` is for the command line, which is not always told. */
+/** It is `unknown` on the command line, unless `--job-status` or the CI system tells. */
 export type JobOutcome = 'succeeded' | 'failed' | 'unknown'
 
 /** `why` goes into the log and the summary. */

@@ -56,6 +56,8 @@ async function matchGlob(worktrees: Worktree[], glob: string, base: string): Pro
 
 /** What the inputs `worktree`, `ref` and `path` say. A worktree must fit each one that is given. */
 export interface WorktreeChoice {
+  /** The command removes what is selected. */
+  removes?: boolean
   names?: string[]
   refs?: RefRequest[]
   path?: string
@@ -109,7 +111,7 @@ function selectBy(
   session: Session,
   worktrees: Worktree[],
   { input, selectors }: { input: string; selectors: Selector[] },
-  { onlyLooks, isRequired, ifNoMatch = 'warn' }: WorktreeChoice,
+  { onlyLooks, isRequired, removes, ifNoMatch = 'warn' }: WorktreeChoice,
 ): Worktree[] {
   const isBarred = (worktree: Worktree): boolean => !onlyLooks && ownerState(session, worktree) === 'live'
   const onlyExcludes = selectors.length > 0 && selectors.every(({ excludes }) => excludes)
@@ -143,8 +145,12 @@ function selectBy(
     if (response === 'warn') session.log.warn(`${inputHeading(input)}: ${problem}`)
   }
   for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
-    if (exact.length + byGlob.length === 0 && !isGlob(text))
-      session.log.warn(`${inputHeading(input)}: ${quoted(`!${text}`)} excludes no worktree.`)
+    if (exact.length + byGlob.length === 0 && !isGlob(text)) {
+      const problem = `${quoted(`!${text}`)} excludes no worktree.`
+      // A slip would remove the very worktree that a person meant to spare.
+      if (removes && !session.job) throw badInput(input, `${problem} 'list' shows them.`)
+      session.log.warn(`${inputHeading(input)}: ${problem}`)
+    }
     for (const worktree of [...exact, ...byGlob]) selected.delete(worktree)
   }
   return [...selected]

@@ -175,12 +175,13 @@ class LastBackup {
     this.fingerprint = hash.digest('hex')
   }
 
-  async find(repository: Repository): Promise<BackupEntry | undefined> {
+  /** For a person, `latest` must be the backup that was just reported, so only the newest is used again. */
+  async find(repository: Repository, { job }: Origin): Promise<BackupEntry | undefined> {
     const [fingerprint, commit] = readText(this.file)?.split(' ') ?? []
     if (fingerprint !== this.fingerprint) return undefined
-    return (await listBackups(repository)).find(
-      (reflogEntry) => reflogEntry.commit === commit && isRecent(reflogEntry),
-    )
+    return (await listBackups(repository))
+      .slice(0, job ? undefined : 1)
+      .find((reflogEntry) => reflogEntry.commit === commit && isRecent(reflogEntry))
   }
 
   note({ commit }: BackupEntry): void {
@@ -247,7 +248,7 @@ export async function backUp(
     if (!hasWork) return result
 
     const last = listed.length === 0 ? new LastBackup(gitDir, state, history) : undefined
-    const earlier = await last?.find(repository)
+    const earlier = await last?.find(repository, context.origin)
     if (earlier) return { ...result, backup: { repository: repository.home, reflogEntry: earlier } }
 
     const savedRefs = refs.length > 0 ? await saveRefs(git, writer, refs) : undefined

@@ -3,7 +3,7 @@ import { linesOf, type Git } from '../../git/git.js'
 import { commonDirOf } from '../../git/layout.js'
 import { isBlob } from '../../git/objects.js'
 import { readCommitRefs, readRefs } from '../../git/refs.js'
-import { readLines } from '../../system/fs/files.js'
+import { listFolder, readLines } from '../../system/fs/files.js'
 import { STASH, type Commits, type SavedRef, type WorktreeState } from '../manifest.js'
 import { formerHeads, operationCommits } from '../survey/own-state.js'
 import { findCommits, ownHistory, type SafeCommits } from './commits.js'
@@ -12,6 +12,12 @@ import { findCommits, ownHistory, type SafeCommits } from './commits.js'
 
 /** In a submodule's git folder: the commit that we checked out, which is its remote's although no ref may say so. */
 export const SUBMODULE_BASE = 'worktree-action.base'
+
+/** Their folders may lie elsewhere and stay, but their commits go with the repository. */
+async function headsOfLinkedWorktrees(git: Git, gitDir: string): Promise<string[]> {
+  const heads = listFolder(path.join(gitDir, 'worktrees')).map((id) => `worktrees/${id}/HEAD`)
+  return heads.length > 0 ? git.lines(['rev-list', '--no-walk', '--ignore-missing', ...heads, '--']) : []
+}
 
 /** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
 export async function findNestedCommits(
@@ -31,6 +37,7 @@ export async function findNestedCommits(
     ...operationCommits(gitDir),
     ...Object.values(ownRefs),
     ...(await formerHeads(git, gitDir)),
+    ...(await headsOfLinkedWorktrees(git, gitDir)),
   ]
   return findCommits(git, tips, onNestedRemote(gitDir))
 }

@@ -94,7 +94,8 @@ export class Snapshot {
     private readonly tree: Tree,
     private readonly wishes: Wishes = {},
   ) {
-    const git = repository.git.at(tree.gitDir, tree.workTree)
+    // A submodule's `core.worktree` may name a folder that is gone, and git would refuse to start.
+    const git = repository.git.at(tree.gitDir, tree.workTree ?? (tree.prefix ? tree.gitDir : undefined))
     this.git = toleratingMissingLfs(
       repository.isAnotherJobs ? withoutOwnFilters(git, tree.config, repository.home.config) : git,
     )
@@ -127,6 +128,7 @@ export class Snapshot {
     for (const unreadable of status.unreadable)
       this.capture.leaveOut(bytes`${tree.prefix}${unreadable}`, 'unreadable')
     await this.widen(folder, status)
+    this.noteBrokenRepositories(folder, status)
     await this.saveFiles(folder, status, status.suspects)
     await this.saveIndex(status.index)
     if (status.flags.some(({ flag }) => flag === 'skip-worktree')) state.sparse = this.sparsePatterns()
@@ -137,6 +139,15 @@ export class Snapshot {
     this.noteLostEdits(status)
     status.suspects.clear()
     return { git, state, repositories, status }
+  }
+
+  /** Git takes a repository that it cannot open for a plain folder, and passes over its `.git`. */
+  private noteBrokenRepositories(folder: Folder, { suspects, folders }: Status): void {
+    const untracked = new Set([...suspects.keys()].flatMap(ancestorsOf).filter((each) => !folders.has(each)))
+    for (const each of untracked) {
+      if (folder.has(bytes`${each}/.git/objects`) && !this.repositories.includes(each))
+        this.capture.leaveOut(bytes`${this.tree.prefix}${each}/.git/`, 'unreadable')
+    }
   }
 
   private noteLostEdits({ suspects, index }: Status): void {

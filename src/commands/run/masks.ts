@@ -2,9 +2,9 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { endOfLog, type RunResult } from '../../report/run-results.js'
 import { redact } from '../../system/text/text.js'
+import { SET_BY_CI } from '../../job/ci-systems.js'
 
 const NAMES_A_SECRET = /TOKEN|SECRET|PASSW|CREDENTIAL|(?<!CACHE)(^|_)(KEY|PAT|PASS|JWT)($|_)/i
-const SET_BY_CI = /^(GITHUB|RUNNER|GITEA|CI|BUILDKITE)_/
 /** Shorter text turns up by chance. */
 const MIN_LENGTH = 8
 

@@ -22,6 +22,7 @@ import type { WorktreeInfo } from '../../worktree/describe.js'
 import type { Session } from '../../worktree/session.js'
 import type { LegSource } from '../gather/leg-sources.js'
 import type { Entry } from '../gather/pending-leg.js'
+import { ciFact } from '../../job/ci-systems.js'
 
 /** What a side tells a command about its surroundings. */
 export interface Host {
@@ -91,7 +92,7 @@ export function artifactKind(
   env: NodeJS.ProcessEnv,
 ): ArtifactKind {
   if (artifact !== 'full-on-failure') return artifact
-  return (jobStatus ?? env.CI_JOB_STATUS) === 'success' ? 'summary' : 'full'
+  return (jobStatus ?? ciFact(env, 'status')) === 'success' ? 'summary' : 'full'
 }
 
 /** Everything that one command needs. */
@@ -109,9 +110,12 @@ export class Context {
     const { env, job, step, log } = host
     const inCi = host.side === 'action' || job !== undefined || /^(true|1)$/i.test(env.CI ?? '')
     const credentials = new Credentials({ ...options, ...serverOf(host, options), interactive: !inCi })
-    const ambient = [env.GITHUB_TOKEN, env.ACTIONS_RUNTIME_TOKEN, env.CI_JOB_TOKEN].flatMap((token) =>
-      secretForms({ token, tokenUser: 'x-access-token' }),
-    )
+    const ambient = [
+      env.GITHUB_TOKEN,
+      env.ACTIONS_RUNTIME_TOKEN,
+      env.CI_JOB_TOKEN,
+      ciFact(env, 'server')?.token,
+    ].flatMap((token) => secretForms({ token, tokenUser: 'x-access-token' }))
     // The post step and the guard are not given this step's token, yet must keep it out of backups.
     const shared = jobList(job, 'secret-prints')
     const own = printsOf([...secretForms(credentials.options), ...ambient]).map((print) =>

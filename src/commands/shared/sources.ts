@@ -125,6 +125,7 @@ export function selectionOf({ options, host }: Context): WorktreeChoice {
     path: options.path,
     base: host.workspace,
     ifNoMatch: options.ifNoMatch,
+    removes: options.command === 'remove' || options.command === 'cleanup',
   }
 }
 

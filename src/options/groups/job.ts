@@ -10,8 +10,8 @@ export const JOB = {
     commands: SAVING,
     placeholder: 'status',
     description:
-      'How the job ended, for `full-on-failure`, `keep-on-failure` and warm builds. Anything but `success` is a failure. Leave it out: the action sets it.',
-    help: 'How the job ended, for full-on-failure, keep-on-failure and warm builds. Anything but success is a failure.',
+      'How the job ended, for `artifact`, `cleanup` and warm builds. Anything but `success` is a failure. Leave it out: the action sets it.',
+    help: 'How the job ended, for --artifact, --cleanup and warm builds. Anything but success is a failure.',
   },
   jobIndex: {
     parse: value.countIfKnown,

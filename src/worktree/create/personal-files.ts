@@ -1,4 +1,4 @@
-/* Outside CI, switching a worktree to another commit removes nothing that the backup cannot bring back. */
+/* Outside CI, switching or cleaning up a worktree removes no work that the backup cannot bring back. */
 
 import path from 'node:path'
 import { isCredentialFile } from '../../backup/credential-files.js'

@@ -24,10 +24,11 @@ import {
   type LockedWorktree,
   type Worktree,
 } from '../registry.js'
-import { isUnmanaged, ownerState, type Session } from '../session.js'
+import { isPersonal, isUnmanaged, ownerState, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
 import { JobOutcome } from '../cleanup-modes.js'
+import { refuseUnsavedFiles } from '../create/personal-files.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree: Worktree): string {
@@ -181,6 +182,8 @@ export async function removeWorktree(
   const { others, innerToRemove = 'none' } = options
   if (isMain(worktree)) throw new Failure(`${worktree.path} is the main worktree, which is never removed.`)
   const saved = await saveBeforeDestroying(session, worktree, { reason })
+  // `remove` has asked for `force` by now, and `cleanup` has no such way to say yes.
+  if (reason === 'cleanup' && isPersonal(session, worktree)) refuseUnsavedFiles(worktree.path, saved)
   sayWhatIsLost(session, saved, reason)
   let recycled = false
   if (presenceOf(worktree) === 'present') {
