@@ -100,7 +100,9 @@ describe("after a root container's leg, whose files the runner cannot wipe", () 
     await step(first, { guard: 'true' }, { ...checkoutAction, uid: 0 })
     write(first.workspace, { 'out/by-root': 'root\n' })
     succeeded(await first.startPost().done)
-    const job = await nextLeg(runner, first)
+    expect(fs.readdirSync(runner.temp).filter((entry) => entry.startsWith('worktree-action-'))).toEqual([])
+    first.abandon()
+    const job = runner.job({ runId: first.runId })
     const made = await step(job, { guard: 'true' }, checkoutAction)
     expect([made.warnings, git(made.path, 'status', '--porcelain'), isBackedUp(made.path, 'root\n')]).toEqual(
       [[], '', true],

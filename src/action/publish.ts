@@ -14,6 +14,8 @@ import type { Session } from '../worktree/session.js'
 import { upload } from './upload.js'
 import { noteUploaded } from '../worktree/reported-backups.js'
 
+/* Writes the job summary and uploads the backup artifact. */
+
 async function addToJobSummary({ log }: Context, markdown: string): Promise<void> {
   await core.summary
     .addRaw(markdown, true)

@@ -5,6 +5,8 @@ import { STALLED } from './failure.js'
 import type { Git } from './git.js'
 import { simpleGitFor } from './simple-git.js'
 
+/* Runs the git commands that transfer objects, with their progress and a limit on stalls. */
+
 export interface TransferOptions {
   input?: string
   /** Git is stopped after this long without any output. */

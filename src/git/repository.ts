@@ -23,6 +23,8 @@ import type { Layout } from './layout.js'
 import { awaitNamedLockFile, type LockFileScope } from './lock-files.js'
 import { zeroOid, type HashName } from './objects.js'
 
+/* The three kinds of repository, with their config, locks and scratch folders. */
+
 export const STORE_VERSION = 1
 const DAY_MS = 86_400_000
 

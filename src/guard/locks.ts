@@ -6,6 +6,8 @@ import { linkedGitDirs } from '../worktree/registry.js'
 import { operands } from './arguments.js'
 import type { Invocation } from './invocation.js'
 
+/* Makes a user's git commands wait for the locks that our own commands take. */
+
 const POLL_MS = 10
 /** Git deletes a worktree's files before its entry, and gives no sign between the two. */
 const REMOVE_HOLD_MS = 1000

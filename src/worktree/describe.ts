@@ -6,6 +6,8 @@ import { isBare, isClone, isMain, presenceOf, type Worktree } from './registry.j
 import { whyPrunable, type Cutoffs } from './remove/prune.js'
 import { ownerState, type Session } from './session.js'
 
+/* A worktree as the outputs and JSON show it. */
+
 const DEFAULT_IDLE_SECONDS = 14 * 86_400
 
 /** A worktree as the `worktrees` output shows it. */

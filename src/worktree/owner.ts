@@ -7,6 +7,8 @@ import { RecordFormat } from '../system/fs/record-format.js'
 import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/process/processes.js'
 import type { CleanupMode } from './cleanup-modes.js'
 
+/* Our record of who made a worktree, and whether that job still runs. */
+
 export const OWNER_VERSION = 1
 const OWNER_FILE = 'worktree-action.json'
 

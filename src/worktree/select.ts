@@ -12,6 +12,8 @@ import { quoted, suggestion } from '../system/text/text.js'
 import { isBare, isMain, presenceOf, withWorktree, type LockedWorktree, type Worktree } from './registry.js'
 import { holderOf, isOwn, ownerState, type Session } from './session.js'
 
+/* Picks worktrees by the inputs `worktree`, `ref` and `path`. */
+
 function matchExactly(worktrees: Worktree[], selector: string, base: string): Worktree[] {
   const absolute = path.resolve(base, selector)
   // The last part is not resolved: a link in a worktree's place must not select what it points at.

@@ -17,6 +17,8 @@ import {
 import { RecordFormat } from '../../system/fs/record-format.js'
 import { formatEntry, localZone, readLog, TORN_MARK, type LogEntry } from './format.js'
 
+/* Where the backup logs of each worktree are, and how they are appended to, rewritten and archived. */
+
 export const LOG_IDS = ['index', 'worktree', 'gitdir'] as const
 export type LogId = (typeof LOG_IDS)[number]
 

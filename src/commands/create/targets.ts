@@ -11,6 +11,8 @@ import { plural, quoted } from '../../system/text/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
 import type { RefLookup } from '../shared/ref-lookup.js'
 
+/* Turns `ref` and the branch inputs into what each worktree will hold. */
+
 export const MAX_REFS = 1000
 
 /** One worktree to make. Without `resolved`, it is an orphan branch. */

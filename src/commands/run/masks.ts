@@ -4,6 +4,8 @@ import { endOfLog, type RunResult } from '../../report/run-results.js'
 import { redact } from '../../system/text/text.js'
 import { SET_BY_CI } from '../../job/ci-systems.js'
 
+/* Hides secrets in the outputs and logs that a job uploads. */
+
 const NAMES_A_SECRET = /TOKEN|SECRET|PASSW|CREDENTIAL|(?<!CACHE)(^|_)(KEY|PAT|PASS|JWT)($|_)/i
 /** Shorter text turns up by chance. */
 const MIN_LENGTH = 8

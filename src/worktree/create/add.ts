@@ -43,6 +43,8 @@ import type { Order } from './order.js'
 import { switchInPlace, type Switched, type Taken } from './reuse.js'
 import { fetchTrees } from './take-over.js'
 
+/* Adds one worktree, whatever stands at its path. */
+
 export interface Added {
   worktree: Worktree
   head: Head

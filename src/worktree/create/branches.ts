@@ -13,6 +13,8 @@ import { setHead } from '../register.js'
 import { isLinked, linkedGitDirs, readWorktree, readWorktrees, type Worktree } from '../registry.js'
 import { holderOf, noteBackup, ownerState, type Session } from '../session.js'
 
+/* Decides whether a worktree may have a branch, and makes, moves and deletes branches. */
+
 export interface BranchPlan {
   name: string
   /** `follow` is the local branch for a ref: made if missing, brought forward if behind. */

@@ -25,6 +25,8 @@ import {
 import { holderOf, isUnmanaged, ownerState, type Session } from '../session.js'
 import { leftoverAt } from './leftovers.js'
 
+/* Finds out what stands at the path where a worktree is wanted, and refuses what is not ours to use. */
+
 export type Force = 'false' | 'true' | 'locked'
 
 /** What stands at the path where a worktree is wanted. */

@@ -27,6 +27,8 @@ import { keepWhatMatches, submodulesAmong } from './take-over.js'
 import { gitlinksOf, listInParts, listUntracked, submoduleParts } from './untracked.js'
 import { clearOperations, type Dropping } from './write-files.js'
 
+/* Switches a worktree that is already there to another commit. */
+
 export interface Taken {
   worktree: Worktree
   head: Head

@@ -24,6 +24,8 @@ import { removeWorktree } from './remove.js'
 import { saveWorktree } from './save.js'
 import { JobOutcome, fateOf } from '../cleanup-modes.js'
 
+/* What happens to one worktree at its job's end. */
+
 export interface CleanedUp extends Pick<BackupResult, 'backup' | 'leftOut'> {
   outcome: 'removed' | 'recycled' | 'kept'
   note?: string

@@ -19,6 +19,8 @@ import { cleanUpWorktree } from './clean-up.js'
 import { removeWorktree } from './remove.js'
 import { fateOf } from '../cleanup-modes.js'
 
+/* Which worktrees `prune` takes, and their removal. */
+
 export const FOLDER_GONE = 'its folder is gone'
 
 /** In milliseconds. What was last used before the time may go. */

@@ -4,6 +4,8 @@ import { deleteTree } from '../../system/fs/delete-tree.js'
 import { listFolder, lstat, rename } from '../../system/fs/files.js'
 import { readWorktrees } from '../registry.js'
 
+/* The stores that hold the objects of submodules. */
+
 export function moduleCaches(repository: Repository): string {
   return path.join(repository.stateDir, 'modules')
 }
