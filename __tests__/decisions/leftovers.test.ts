@@ -4,7 +4,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { awaitNamedLockFile, isStaleByAge } from '../../src/git/lock-files.js'
-import { isAbandonedScratch, Repository } from '../../src/git/repository.js'
+import { isAbandonedScratch, openHome } from '../../src/git/repository.js'
 import { lockHolder, withLock } from '../../src/system/fs/lock.js'
 import { backdate, onLinux, write } from '../fixtures.js'
 
@@ -43,12 +43,12 @@ onLinux.each([
   const [gitDir, file] = [path.join(top, '.git'), path.join(top, name)]
   write(top, { [name]: '' })
   backdate(file, 3600)
-  await awaitNamedLockFile(file, new Repository({ gitDir, commonDir: gitDir }, locking).lockFiles)
+  await awaitNamedLockFile(file, openHome({ gitDir, commonDir: gitDir }, locking).lockFiles)
   expect(fs.existsSync(file)).toBe(stays)
 })
 
 onLinux('a scratch path goes when its maker is dead, and by age only if its maker is not in sight', () => {
-  const mine = new Repository({ gitDir: top, commonDir: top }, locking).scratchPath()
+  const mine = openHome({ gitDir: top, commonDir: top }, locking).scratchPath()
   const gone = execFileSync('sh', ['-c', 'echo $$']).toString().trim()
   const [dead, unseen] = [mine.replace(`-${process.pid}-`, `-${gone}-`), 'elsewhere-1-0']
   const now = Date.now
