@@ -15048,6 +15048,7 @@ function asWritten(value) {
 
 
 
+/* The three kinds of repository, with their config, locks and scratch folders. */
 const STORE_VERSION = 1;
 const DAY_MS = 86_400_000;
 const suspects = new Set();
@@ -15437,6 +15438,8 @@ const SYSTEMS = {
     bitbucket: jobIdIn('BITBUCKET_STEP_UUID'),
     travis: jobIdIn('TRAVIS_JOB_ID'),
 };
+/** Variables with these prefixes are no secrets, so their values are not masked in the logs that a job uploads. */
+const SET_BY_CI = /^(GITHUB|RUNNER|GITEA|CI|BUILDKITE)_/;
 /** The fact as the first system that knows it gives it. */
 function ciFact(env, name) {
     return Object.values(SYSTEMS)
@@ -16527,6 +16530,7 @@ function* changesIn(entries) {
 
 
 
+/* Where the backup logs of each worktree are, and how they are appended to, rewritten and archived. */
 const LOG_IDS = ['index', 'worktree', 'gitdir'];
 const BATCH_LINES = 20_000;
 function logPath(repository, gitDir, id) {
@@ -17419,65 +17423,18 @@ const BACKUPS = {
     },
 };
 
-;// CONCATENATED MODULE: ./src/worktree/owner.ts
-
-
-
-
-
-
-const OWNER_VERSION = 1;
-const OWNER_FILE = 'worktree-action.json';
-const CLEANUP_MODES = ['remove', 'keep', 'keep-on-failure', 'recycle'];
-let mountPoints;
-/** Containers that show different folders under one path have different mounts there. */
-function viewOf(worktreePath) {
-    mountPoints ??= (readProc('self/mountinfo') ?? '')
-        .split('\n')
-        .flatMap((line) => line
-        .split(' ')[4]
-        ?.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))) ?? [])
-        .sort((a, b) => b.length - a.length);
-    const mountPoint = mountPoints.find((point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`));
-    return (mountPoint && folderIdentity(mountPoint)) ?? external_node_os_default().hostname();
-}
-function siteOf(worktreePath) {
-    return {
-        view: viewOf(worktreePath),
-        parent: folderIdentity(external_node_path_default().dirname(worktreePath)),
-        folder: folderIdentity(worktreePath),
-    };
-}
-/** False when the worktree may exist in a container although its folder is missing here. */
-function isInView(owner, worktreePath) {
-    const here = siteOf(worktreePath);
-    return here.view === owner.site.view || (here.parent !== undefined && here.parent === owner.site.parent);
-}
-const owners = new RecordFormat(OWNER_VERSION, (owner) => Boolean(owner.site));
-function readOwner(gitDir) {
-    return owners.readAnyVersion(external_node_path_default().join(gitDir, OWNER_FILE));
-}
-function removeOwner(ownerDir) {
-    removeFile(external_node_path_default().join(ownerDir, OWNER_FILE));
-}
-function writeOwner(gitDir, owner) {
-    owners.write(external_node_path_default().join(gitDir, OWNER_FILE), owner);
-}
-function ownerStateOf(owner, self) {
-    if (!owner)
-        return 'plain';
-    // A record that we cannot fully read is never taken for a dead job's.
-    if (owners.isNewer(owner))
-        return 'live';
-    if (!owner.job)
-        return 'personal';
-    if (owner.job.key === self?.key && !owner.kept)
-        return 'mine';
-    if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy))
-        return 'live';
-    if (owner.kept)
-        return 'kept';
-    return isRunning(owner.job, owner.leaseUntil, self) ? 'live' : 'dead';
+;// CONCATENATED MODULE: ./src/worktree/cleanup-modes.ts
+/* The values of the `cleanup` input, and what each does with a worktree after its backup. */
+const FATES = {
+    remove: () => ({ does: 'remove' }),
+    keep: () => ({ does: 'keep', why: 'cleanup: keep' }),
+    'keep-on-failure': (outcome) => outcome === 'failed' ? { does: 'keep', why: 'the job did not succeed' } : { does: 'remove' },
+    recycle: () => ({ does: 'recycle' }),
+};
+const CLEANUP_MODES = Object.keys(FATES);
+/** A job that died counts as failed. A mode that a newer release recorded keeps the worktree. */
+function fateOf(mode, outcome) {
+    return CLEANUP_MODES.includes(mode) ? FATES[mode](outcome) : { does: 'keep', why: `cleanup: ${mode}` };
 }
 
 ;// CONCATENATED MODULE: ./src/remote/worktree-names.ts
@@ -17600,7 +17557,7 @@ const BASICS = {
         untrimmed: true,
         placeholder: 'ref',
         repeats: true,
-        description: "The refs to check out, one per line: a branch, tag, commit id, `pull/7/head`, or a glob such as `release/*`. `!glob` excludes refs, `base: main` names the worktree `base`, and `main@<full commit id>` takes that commit of `main`. Default: the commit that triggered the workflow. A command that works on existing worktrees takes only those of these refs. For `restore`, it is the ref to put the saved files on if the backup's own commit no longer exists.",
+        description: "The refs to check out, one per line: a branch, tag, commit id, `pull/7/head`, or a glob such as `release/*`. `!glob` excludes refs, `base: main` names the worktree `base`, and `main@<full commit id>` takes that commit of `main`. Default: the commit that triggered the workflow. For commands such as `run`, it selects the worktrees of these refs. For `restore`, it is the ref to put the saved files on if the backup's own commit no longer exists.",
         help: "A branch, tag, commit id, pull/7/head, or a glob such as 'release/*'. '!glob' excludes refs, 'base: main' names the worktree base, and main@<full commit id> takes that commit of main. Default: the commit that started the CI job, or outside CI, HEAD.",
         helpFor: [
             [SELECTING, 'Only the worktrees of this ref, or of the refs that match this glob.'],
@@ -17856,8 +17813,8 @@ const JOB = {
         expression: 'job.status',
         commands: SAVING,
         placeholder: 'status',
-        description: 'How the job ended, for `full-on-failure`, `keep-on-failure` and warm builds. Anything but `success` is a failure. Leave it out: the action sets it.',
-        help: 'How the job ended, for full-on-failure, keep-on-failure and warm builds. Anything but success is a failure.',
+        description: 'How the job ended, for `artifact`, `cleanup` and warm builds. Anything but `success` is a failure. Leave it out: the action sets it.',
+        help: 'How the job ended, for --artifact, --cleanup and warm builds. Anything but success is a failure.',
     },
     jobIndex: {
         parse: countIfKnown,
@@ -18620,9 +18577,11 @@ function shapeAt(text, index) {
 /** Shorter text turns up in files by chance. */
 const MIN_SECRET_LENGTH = 8;
 function printsOf(secrets) {
-    return secrets
+    return (secrets
         .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }));
+        // Windows PowerShell writes UTF-16. Without a last zero byte, this form is found in both byte orders.
+        .flatMap((secret) => [secret, [...secret].join('\0')])
+        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) })));
 }
 /** A shape looks this far at what comes before it. */
 const LOOKS_BACK = 8;
@@ -19111,6 +19070,7 @@ class Credentials {
 
 
 
+
 function worktreeOutputs(worktrees) {
     const usable = worktrees.filter(({ bare }) => !bare);
     const [first] = usable;
@@ -19128,7 +19088,7 @@ function worktreeOutputs(worktrees) {
 function artifactKind({ artifact, jobStatus }, env) {
     if (artifact !== 'full-on-failure')
         return artifact;
-    return (jobStatus ?? env.CI_JOB_STATUS) === 'success' ? 'summary' : 'full';
+    return (jobStatus ?? ciFact(env, 'status')) === 'success' ? 'summary' : 'full';
 }
 /** Everything that one command needs. */
 class Context {
@@ -19147,7 +19107,12 @@ class Context {
         const { env, job, step, log } = host;
         const inCi = host.side === 'action' || job !== undefined || /^(true|1)$/i.test(env.CI ?? '');
         const credentials = new Credentials({ ...options, ...serverOf(host, options), interactive: !inCi });
-        const ambient = [env.GITHUB_TOKEN, env.ACTIONS_RUNTIME_TOKEN, env.CI_JOB_TOKEN].flatMap((token) => secretForms({ token, tokenUser: 'x-access-token' }));
+        const ambient = [
+            env.GITHUB_TOKEN,
+            env.ACTIONS_RUNTIME_TOKEN,
+            env.CI_JOB_TOKEN,
+            ciFact(env, 'server')?.token,
+        ].flatMap((token) => secretForms({ token, tokenUser: 'x-access-token' }));
         // The post step and the guard are not given this step's token, yet must keep it out of backups.
         const shared = jobList(job, 'secret-prints');
         const own = printsOf([...secretForms(credentials.options), ...ambient]).map((print) => JSON.stringify(print));
@@ -20567,6 +20532,11 @@ class Capture {
 /* What of a nested repository's history goes into its pack. */
 /** In a submodule's git folder: the commit that we checked out, which is its remote's although no ref may say so. */
 const SUBMODULE_BASE = 'worktree-action.base';
+/** Their folders may lie elsewhere and stay, but their commits go with the repository. */
+async function headsOfLinkedWorktrees(git, gitDir) {
+    const heads = files_listFolder(external_node_path_default().join(gitDir, 'worktrees')).map((id) => `worktrees/${id}/HEAD`);
+    return heads.length > 0 ? git.lines(['rev-list', '--no-walk', '--ignore-missing', ...heads, '--']) : [];
+}
 /** The commits that no remote of the repository has. A submodule's tags are taken for its remote's. */
 async function findNestedCommits(git, gitDir, { head, ownRefs = {} }, stashes, isSubmodule) {
     const refs = await readRefs(git, ['refs/heads/', 'refs/notes/']);
@@ -20579,6 +20549,7 @@ async function findNestedCommits(git, gitDir, { head, ownRefs = {} }, stashes, i
         ...operationCommits(gitDir),
         ...Object.values(ownRefs),
         ...(await formerHeads(git, gitDir)),
+        ...(await headsOfLinkedWorktrees(git, gitDir)),
     ];
     return findCommits(git, tips, onNestedRemote(gitDir));
 }
@@ -21548,7 +21519,8 @@ class Snapshot {
         this.capture = capture;
         this.tree = tree;
         this.wishes = wishes;
-        const git = repository.git.at(tree.gitDir, tree.workTree);
+        // A submodule's `core.worktree` may name a folder that is gone, and git would refuse to start.
+        const git = repository.git.at(tree.gitDir, tree.workTree ?? (tree.prefix ? tree.gitDir : undefined));
         this.git = toleratingMissingLfs(repository.isAnotherJobs ? withoutOwnFilters(git, tree.config, repository.home.config) : git);
         const { gitDir, prefix } = tree;
         if (prefix)
@@ -21575,6 +21547,7 @@ class Snapshot {
         for (const unreadable of status.unreadable)
             this.capture.leaveOut(bytes `${tree.prefix}${unreadable}`, 'unreadable');
         await this.widen(folder, status);
+        this.noteBrokenRepositories(folder, status);
         await this.saveFiles(folder, status, status.suspects);
         await this.saveIndex(status.index);
         if (status.flags.some(({ flag }) => flag === 'skip-worktree'))
@@ -21584,6 +21557,14 @@ class Snapshot {
         this.noteLostEdits(status);
         status.suspects.clear();
         return { git, state, repositories, status };
+    }
+    /** Git takes a repository that it cannot open for a plain folder, and passes over its `.git`. */
+    noteBrokenRepositories(folder, { suspects, folders }) {
+        const untracked = new Set([...suspects.keys()].flatMap(ancestorsOf).filter((each) => !folders.has(each)));
+        for (const each of untracked) {
+            if (folder.has(bytes `${each}/.git/objects`) && !this.repositories.includes(each))
+                this.capture.leaveOut(bytes `${this.tree.prefix}${each}/.git/`, 'unreadable');
+        }
     }
     noteLostEdits({ suspects, index }) {
         const { capture, tree } = this;
@@ -22426,11 +22407,14 @@ class LastBackup {
             hash.update(piece);
         this.fingerprint = hash.digest('hex');
     }
-    async find(repository) {
+    /** For a person, `latest` must be the backup that was just reported, so only the newest is used again. */
+    async find(repository, { job }) {
         const [fingerprint, commit] = readText(this.file)?.split(' ') ?? [];
         if (fingerprint !== this.fingerprint)
             return undefined;
-        return (await listBackups(repository)).find((reflogEntry) => reflogEntry.commit === commit && isRecent(reflogEntry));
+        return (await listBackups(repository))
+            .slice(0, job ? undefined : 1)
+            .find((reflogEntry) => reflogEntry.commit === commit && isRecent(reflogEntry));
     }
     note({ commit }) {
         writeAtomically(this.file, `${this.fingerprint} ${commit}`);
@@ -22477,7 +22461,7 @@ async function backUp(repository, subject, reason, context, incoming) {
         if (!hasWork)
             return result;
         const last = listed.length === 0 ? new LastBackup(gitDir, state, history) : undefined;
-        const earlier = await last?.find(repository);
+        const earlier = await last?.find(repository, context.origin);
         if (earlier)
             return { ...result, backup: { repository: repository.home, reflogEntry: earlier } };
         const savedRefs = refs.length > 0 ? await saveRefs(git, writer, refs) : undefined;
@@ -22725,6 +22709,67 @@ async function hasHooks(invocation) {
     return configured !== '' || (folder !== '' && names.some((name) => external_node_fs_default().existsSync(external_node_path_default().join(folder, name))));
 }
 
+;// CONCATENATED MODULE: ./src/worktree/owner.ts
+
+
+
+
+
+
+/* Our record of who made a worktree, and whether that job still runs. */
+const OWNER_VERSION = 1;
+const OWNER_FILE = 'worktree-action.json';
+let mountPoints;
+/** Containers that show different folders under one path have different mounts there. */
+function viewOf(worktreePath) {
+    mountPoints ??= (readProc('self/mountinfo') ?? '')
+        .split('\n')
+        .flatMap((line) => line
+        .split(' ')[4]
+        ?.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))) ?? [])
+        .sort((a, b) => b.length - a.length);
+    const mountPoint = mountPoints.find((point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`));
+    return (mountPoint && folderIdentity(mountPoint)) ?? external_node_os_default().hostname();
+}
+function siteOf(worktreePath) {
+    return {
+        view: viewOf(worktreePath),
+        parent: folderIdentity(external_node_path_default().dirname(worktreePath)),
+        folder: folderIdentity(worktreePath),
+    };
+}
+/** False when the worktree may exist in a container although its folder is missing here. */
+function isInView(owner, worktreePath) {
+    const here = siteOf(worktreePath);
+    return here.view === owner.site.view || (here.parent !== undefined && here.parent === owner.site.parent);
+}
+const owners = new RecordFormat(OWNER_VERSION, (owner) => Boolean(owner.site));
+function readOwner(gitDir) {
+    return owners.readAnyVersion(external_node_path_default().join(gitDir, OWNER_FILE));
+}
+function removeOwner(ownerDir) {
+    removeFile(external_node_path_default().join(ownerDir, OWNER_FILE));
+}
+function writeOwner(gitDir, owner) {
+    owners.write(external_node_path_default().join(gitDir, OWNER_FILE), owner);
+}
+function ownerStateOf(owner, self) {
+    if (!owner)
+        return 'plain';
+    // A record that we cannot fully read is never taken for a dead job's.
+    if (owners.isNewer(owner))
+        return 'live';
+    if (!owner.job)
+        return 'personal';
+    if (owner.job.key === self?.key && !owner.kept)
+        return 'mine';
+    if (owner.busy?.pid !== process.pid && isProvablyAlive(owner.busy))
+        return 'live';
+    if (owner.kept)
+        return 'kept';
+    return isRunning(owner.job, owner.leaseUntil, self) ? 'live' : 'dead';
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/registry.ts
 
 
@@ -22910,6 +22955,7 @@ function isSameWorktree(a, b) {
 
 
 
+/* Makes a user's git commands wait for the locks that our own commands take. */
 const POLL_MS = 10;
 /** Git deletes a worktree's files before its entry, and gives no sign between the two. */
 const REMOVE_HOLD_MS = 1000;
@@ -24912,7 +24958,15 @@ async function plainContext(log, workspace) {
         ? readJson(env[SETTINGS_VARIABLE])
         : undefined;
     const { options } = parseOptions('cli', (name) => (name === 'token' ? env.WORKTREE_ACTION_TOKEN : undefined), 'backup');
-    return Context.create({ side: 'cli', log, env, workspace, job: currentJob(env), step: settings?.step ?? randomId() }, { ...options, ...settings?.options });
+    // Laptops set CI too, so only a known job has its secrets left out of the guard's backups.
+    return Context.create({
+        side: 'cli',
+        log,
+        env: { ...env, CI: undefined },
+        workspace,
+        job: currentJob(env),
+        step: settings?.step ?? randomId(),
+    }, { ...options, ...settings?.options });
 }
 /** `worktree-action git <args>`. Only git may write to standard output. */
 async function guardedGit(argv) {
@@ -26878,7 +26932,36 @@ async function disableUnusedWorktreeConfig(repository) {
     });
 }
 
+;// CONCATENATED MODULE: ./src/worktree/create/personal-files.ts
+/* Outside CI, switching or cleaning up a worktree removes no work that the backup cannot bring back. */
+
+
+
+
+
+
+/** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
+const NO_LOSS = new Set(['ignored', 'credential-file', 'excluded']);
+function refuseUnsavedFiles(folder, { leftOut }) {
+    const unsaved = leftOut.filter(({ reason }) => !NO_LOSS.has(reason));
+    if (unsaved.length === 0)
+        return;
+    throw new Failure(`${folder} was left as it is, because its backup would not hold ${describeLeftOut(unsaved)}. ` +
+        `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
+        `or give them up with ${mention('backup-exclude')}.`);
+}
+/** They stay like ignored files, which they were probably meant to be. */
+async function untrackedCredentials(git, folder) {
+    const found = [];
+    await git.each(['ls-files', '--others', '--exclude-standard', '-z'], '\0', (file) => {
+        if (isCredentialFile(file))
+            found.push(external_node_path_default().join(folder, fromBytePath(file)));
+    });
+    return found;
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/remove/remove.ts
+
 
 
 
@@ -27019,6 +27102,9 @@ async function removeWorktree(session, worktree, reason, options = {}) {
     if (isMain(worktree))
         throw new Failure(`${worktree.path} is the main worktree, which is never removed.`);
     const saved = await saveBeforeDestroying(session, worktree, { reason });
+    // `remove` has asked for `force` by now, and `cleanup` has no such way to say yes.
+    if (reason === 'cleanup' && isPersonal(session, worktree))
+        refuseUnsavedFiles(worktree.path, saved);
     sayWhatIsLost(session, saved, reason);
     let recycled = false;
     if (presenceOf(worktree) === 'present') {
@@ -27049,8 +27135,8 @@ async function removeWorktree(session, worktree, reason, options = {}) {
 
 
 
+
 function whyItStays(worktree, outcome) {
-    const cleanup = worktree.owner?.cleanup;
     if (isMain(worktree))
         return 'the main worktree';
     if (hasLastingLock(worktree))
@@ -27059,11 +27145,8 @@ function whyItStays(worktree, outcome) {
         return 'its folder was replaced';
     if (presenceOf(worktree) === 'missing')
         return undefined;
-    return cleanup === 'keep'
-        ? 'cleanup: keep'
-        : cleanup === 'keep-on-failure' && outcome === 'failed'
-            ? 'the job did not succeed'
-            : undefined;
+    const fate = worktree.owner && fateOf(worktree.owner.cleanup, outcome);
+    return fate?.does === 'keep' ? fate.why : undefined;
 }
 /** actions/checkout deletes every branch of its clone, and wipes the clone if a worktree holds one. */
 async function freeBranch(worktree) {
@@ -27088,9 +27171,8 @@ async function takeBackFolder(worktree) {
 /** Ends a job's hold on a worktree, as its `cleanup` says. */
 async function cleanUpWorktree(session, worktree, options) {
     const owner = worktree.owner;
-    const isToGo = !isMain(worktree) &&
-        !hasLastingLock(worktree) &&
-        (owner.cleanup === 'remove' || owner.cleanup === 'recycle');
+    const { does } = fateOf(owner.cleanup, options.outcome);
+    const isToGo = !isMain(worktree) && !hasLastingLock(worktree) && does !== 'keep';
     const adopted = isToGo && isOwn(session, worktree) ? await takeBackFolder(worktree) : undefined;
     if (adopted)
         return (await withWorktree(adopted, (current) => cleanUpWorktree(session, current, options)));
@@ -27098,7 +27180,7 @@ async function cleanUpWorktree(session, worktree, options) {
     try {
         if (note === undefined) {
             const removal = await removeWorktree(session, worktree, options.reason, {
-                recycle: owner.cleanup === 'recycle' ? options.outcome : undefined,
+                recycle: does === 'recycle' ? options.outcome : undefined,
                 others: options.others,
                 innerToRemove: 'those of its job',
             });
@@ -27127,6 +27209,8 @@ async function cleanUpWorktree(session, worktree, options) {
 
 
 
+
+/* Which worktrees `prune` takes, and their removal. */
 const FOLDER_GONE = 'its folder is gone';
 function prune_lastUsed({ owner, gitDir }) {
     const touched = ['index', 'HEAD', 'gitdir'].map((name) => lstat(external_node_path_default().join(gitDir, name))?.mtimeMs ?? 0);
@@ -27148,7 +27232,7 @@ function whyPrunable(session, worktree, cutoffs) {
     if (presence === 'missing' && (!owner || isInView(owner, worktree.path))) {
         return state === 'dead' || prune_lastUsed(worktree) < cutoffs.missing ? FOLDER_GONE : undefined;
     }
-    const wasToStay = owner?.cleanup === 'keep' || owner?.cleanup === 'keep-on-failure';
+    const wasToStay = owner && fateOf(owner.cleanup, 'failed').does === 'keep';
     if (state === 'dead' && !wasToStay)
         return `${holderOf(worktree)} ended without cleaning up`;
     return (state === 'kept' || state === 'dead') && prune_lastUsed(worktree) < cutoffs.idle
@@ -27257,6 +27341,7 @@ function porcelain(worktrees, terminator) {
 
 
 
+/* A worktree as the outputs and JSON show it. */
 const DEFAULT_IDLE_SECONDS = 14 * 86_400;
 /** In milliseconds. `now` means everything, whatever the clocks' last digits say. */
 function cutoffFor(seconds) {
@@ -28420,7 +28505,7 @@ const terminal = new Terminal({ dataOnStdout: true });
 async function openSelection(choice, cwd, command) {
     const setting = await settingOf({ globals: ['-C', cwd], command, args: [] });
     if (!setting)
-        throw new UsageError(`${cwd} is not in a git repository that git trusts. Run this in one, or add -C.`);
+        throw new UsageError(`${cwd} is not in a git repository, or git distrusts its owner. Run this in one, or add -C.`);
     const { locking } = await plainContext(terminal, cwd);
     const repository = openRepository(setting.layout, { ...locking, label: `'git backup-log ${command}'` });
     return Selection.of(repository, choice, cwd, terminal);
@@ -28470,6 +28555,7 @@ function splitPinned(spec) {
 
 
 
+/* Picks worktrees by the inputs `worktree`, `ref` and `path`. */
 function matchExactly(worktrees, selector, base) {
     const absolute = external_node_path_default().resolve(base, selector);
     // The last part is not resolved: a link in a worktree's place must not select what it points at.
@@ -28528,7 +28614,7 @@ async function refSelector(worktrees, { spec, name, exclude }) {
     return { text: spec || (name ?? ''), excludes: exclude, exact, byGlob };
 }
 /** What one input selects. With exclusions alone, they are taken from this job's own worktrees. */
-function selectBy(session, worktrees, { input, selectors }, { onlyLooks, isRequired, ifNoMatch = 'warn' }) {
+function selectBy(session, worktrees, { input, selectors }, { onlyLooks, isRequired, removes, ifNoMatch = 'warn' }) {
     const isBarred = (worktree) => !onlyLooks && ownerState(session, worktree) === 'live';
     const onlyExcludes = selectors.length > 0 && selectors.every(({ excludes }) => excludes);
     const selected = new Set(worktrees.filter((worktree) => onlyExcludes && isOwn(session, worktree)));
@@ -28554,8 +28640,13 @@ function selectBy(session, worktrees, { input, selectors }, { onlyLooks, isRequi
             session.log.warn(`${inputHeading(input)}: ${problem}`);
     }
     for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
-        if (exact.length + byGlob.length === 0 && !isGlob(text))
-            session.log.warn(`${inputHeading(input)}: ${quoted(`!${text}`)} excludes no worktree.`);
+        if (exact.length + byGlob.length === 0 && !isGlob(text)) {
+            const problem = `${quoted(`!${text}`)} excludes no worktree.`;
+            // A slip would remove the very worktree that a person meant to spare.
+            if (removes && !session.job)
+                throw badInput(input, `${problem} 'list' shows them.`);
+            session.log.warn(`${inputHeading(input)}: ${problem}`);
+        }
         for (const worktree of [...exact, ...byGlob])
             selected.delete(worktree);
     }
@@ -29633,6 +29724,7 @@ function selectionOf({ options, host }) {
         path: options.path,
         base: host.workspace,
         ifNoMatch: options.ifNoMatch,
+        removes: options.command === 'remove' || options.command === 'cleanup',
     };
 }
 async function selected(context, { isRequired = false } = {}) {
@@ -30027,6 +30119,28 @@ async function cleanUpRepositories(session, repositories, { reason, of, onFailur
     }
 }
 
+;// CONCATENATED MODULE: ./src/worktree/reported-backups.ts
+/* Several steps of a job can meet the same backup. It is reported once, unless a later report would upload its content. */
+
+const reported = ({ job }) => jobList(job, 'reported-backups');
+const uploaded = ({ job }) => jobList(job, 'uploaded-backups');
+function noteReported(session, ids) {
+    reported(session).add(ids);
+}
+/** The content of these backups is in an artifact. */
+function noteUploaded(session, ids) {
+    uploaded(session).add(ids);
+}
+function uploadedBackups(session) {
+    return new Set(uploaded(session).read());
+}
+/** Takes the backups that another step has dealt with off this step's list. */
+function dropReported(session) {
+    const [known, inArtifact] = [new Set(reported(session).read()), uploadedBackups(session)];
+    const isDone = (id) => known.has(id) && (!session.isExported || inArtifact.has(id));
+    session.backups = session.backups.filter(({ reflogEntry }) => !isDone(reflogEntry.id));
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/shared-worktrees.ts
 /*
  * A later step may switch a worktree that an earlier step of the job made. Post steps run in reverse
@@ -30331,6 +30445,8 @@ async function endLaterSteps(session, homes) {
 
 
 
+
+
 const VERBS = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept' };
 /** Adds the backups that the step's main part and the guard made, or on the command line those of the whole job. */
 async function recallBackups(session, repository, scope) {
@@ -30340,6 +30456,17 @@ async function recallBackups(session, repository, scope) {
     for (const reflogEntry of (await listBackups(repository)).reverse()) {
         if (scope ? reflogEntry.step === session.step : reflogEntry.job === session.job?.key)
             noteBackup(session, { repository, reflogEntry });
+    }
+}
+/** A full artifact also covers what other steps of the job saved from this step's worktrees, and did not upload. */
+async function recallForArtifact(session, home, all) {
+    const own = all.filter((worktree) => isOwn(session, worktree) && worktree.owner?.step === session.step);
+    const ids = new Set(own.map(({ repository, gitDir }) => worktreeIdOf(repository, gitDir)));
+    const uploaded = uploadedBackups(session);
+    for (const reflogEntry of (await listBackups(home)).reverse()) {
+        const { job, worktreeId, id } = reflogEntry;
+        if (job === session.job?.key && ids.has(worktreeId) && !uploaded.has(id))
+            noteBackup(session, { repository: home, reflogEntry });
     }
 }
 function outcomeOf(status) {
@@ -30385,15 +30512,15 @@ async function cleanUpWorktrees(session, request, all) {
 }
 /** Backs up the worktrees that an earlier step will clean up, and keeps that step from reporting the same backups. */
 async function backUpShared(session, { willChange }, all) {
-    const reported = jobList(session.job, 'reported-backups');
-    const known = new Set(reported.read());
+    const saved = [];
     const handling = await eachWorktree({ session, willChange }, sharedWorktrees(session, all), async (worktree) => {
         const { backup } = await saveWorktree(session, worktree, 'cleanup');
         if (backup)
-            reported.add([backup.reflogEntry.commit]);
+            saved.push(backup.reflogEntry.id);
         return undefined;
     });
-    session.backups = session.backups.filter(({ reflogEntry }) => !known.has(reflogEntry.commit));
+    dropReported(session);
+    noteReported(session, saved);
     return handling;
 }
 /** Ends the job's repositories that have no worktree in use, and leaves the store fit for the next job. */
@@ -30422,6 +30549,8 @@ async function runStages(session, request, homes, guarded) {
     const recall = (home) => recallBackups(session, home, request.scope);
     const all = (await inEach(homes, (home) => recover(session, home, { onlyJob: session.job }))).flat();
     await inEach(homes, recall);
+    if (request.scope && session.isExported)
+        await inEach(homes, (home) => recallForArtifact(session, home, all));
     const { reports, failures: ofWorktrees } = await cleanUpWorktrees(session, request, all);
     await inEach(guarded(), recall);
     if (request.scope)
@@ -31647,6 +31776,7 @@ async function listRefsToClone(remote, repository) {
 
 
 
+/* The stores that hold the objects of submodules. */
 function moduleCaches(repository) {
     return external_node_path_default().join(repository.stateDir, 'modules');
 }
@@ -32323,34 +32453,6 @@ async function checkOutWorktree(worktree, commit, options, { kept, submodulesBef
     }
     else if (submodulesBefore.length > 0 && !isMain(worktree))
         await dropSubmodules(git, gitDir, submodulesBefore);
-}
-
-;// CONCATENATED MODULE: ./src/worktree/create/personal-files.ts
-/* Outside CI, switching a worktree to another commit removes nothing that the backup cannot bring back. */
-
-
-
-
-
-
-/** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
-const NO_LOSS = new Set(['ignored', 'credential-file', 'excluded']);
-function refuseUnsavedFiles(folder, { leftOut }) {
-    const unsaved = leftOut.filter(({ reason }) => !NO_LOSS.has(reason));
-    if (unsaved.length === 0)
-        return;
-    throw new Failure(`${folder} was left as it is, because its backup would not hold ${describeLeftOut(unsaved)}. ` +
-        `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
-        `or give them up with ${mention('backup-exclude')}.`);
-}
-/** They stay like ignored files, which they were probably meant to be. */
-async function untrackedCredentials(git, folder) {
-    const found = [];
-    await git.each(['ls-files', '--others', '--exclude-standard', '-z'], '\0', (file) => {
-        if (isCredentialFile(file))
-            found.push(external_node_path_default().join(folder, fromBytePath(file)));
-    });
-    return found;
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/create/switch-by-git.ts
@@ -33500,6 +33602,7 @@ async function ordersFor(request, repository, { source, targets, destinations })
 
 
 
+/* Turns `ref` and the branch inputs into what each worktree will hold. */
 const MAX_REFS = 1000;
 /** The branch that `branch`, `reset-branch` or `orphan` asks for. */
 function namedBranch({ branch, resetBranch, orphan, ref = [], path: folder, }) {
@@ -34342,10 +34445,13 @@ function render(heading, results, detail) {
 /** GitHub drops a step's summary that is over 1 MiB. Scripts and backups need some of that too. */
 const run_results_MAX_BYTES = 500_000;
 function renderResults(results, source) {
-    const passed = grouped(results.filter(({ status }) => status === 'passed').length);
+    const passed = results.filter(({ status }) => status === 'passed').length;
+    const ofScript = passed === results.length
+        ? `passed in ${grouped(passed)}`
+        : `failed in ${grouped(results.length - passed)}`;
     const heading = source === 'run'
-        ? `Script passed in ${passed} of ${plural(results.length, 'worktree')}`
-        : `Matrix: ${passed} of ${grouped(results.length)} passed`;
+        ? `Script ${ofScript} of ${plural(results.length, 'worktree')}`
+        : `Matrix: ${grouped(passed)} of ${grouped(results.length)} passed`;
     let text = '';
     for (const detail of DETAILS) {
         text = render(heading, results, detail);
@@ -35022,7 +35128,8 @@ async function gather(context) {
         log.info(`Ignored legs of another matrix, from: ${listed([...others])}`);
     if (collected) {
         const { files, bytes } = await collectFiles(legs, rows, makeFolder(collected), context.tempDir());
-        log.info(`Collected ${text_plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`);
+        if (files > 0)
+            log.info(`Collected ${text_plural(files, 'file')} (${formatSize(bytes)}) in ${collected}`);
     }
     const results = rows.map(({ result }) => result);
     if (results.length === 0 && !plan)
@@ -35936,7 +36043,7 @@ async function matrix(context) {
     }
     const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]));
     const include = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs;
-    log.info(`${text_plural(refs.length, 'ref')} in ${text_plural(include.length, 'leg')}`);
+    log.info(`Planned ${text_plural(include.length, 'job')} for ${text_plural(refs.length, 'ref')}`);
     return { outputs: { matrix: { include }, count: include.length } };
 }
 
@@ -36603,11 +36710,15 @@ function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }
         const fate = throwaway
             ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
             : 'The backups are only on the runner. If it is thrown away after the job, they are lost.';
-        parts.push(`${fate} Set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The lists above are in ${link}.` : ''}`);
+        parts.push(`${fate} For future runs, set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`);
         if (throwaway)
             return parts;
     }
-    return [...parts, 'On the runner:', shellBlock(shown.map((backup) => restoreCommand(backup, source)))];
+    return [
+        ...parts,
+        'On the runner, this makes a worktree in the current folder:',
+        shellBlock(shown.map((backup) => `${restoreCommand(backup, source)} --root .`)),
+    ];
 }
 function markdown_render({ worktrees, backups }, delivery, limit) {
     const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
@@ -36643,7 +36754,9 @@ function markdown_render({ worktrees, backups }, delivery, limit) {
             : []),
         ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
         ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
-        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0 ? [`### ${markup_code(name)}: no backup`, ...omissionList('Left out', leftOut, limit)] : []),
+        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0
+            ? [`### ${markup_code(name)}: no changes to back up`, ...omissionList('Left out', leftOut, limit)]
+            : []),
         ...(backups.length > 0 ? recovery(backups, delivery) : []),
     ].join('\n\n');
     const isQuiet = backups.length + failed === 0 &&
@@ -36928,14 +37041,23 @@ class Ledger {
     dryRun;
     items = [];
     gone = new Set();
+    subject;
     constructor(log, dryRun) {
         this.log = log;
         this.dryRun = dryRun;
+    }
+    /** Starts the log's lines on a repository. One that is the command's only subject needs no heading. */
+    turnTo(repository, { withHeading }) {
+        if (withHeading)
+            this.log.info(`${urlOf(repository)}:`);
+        this.subject = repository.commonDir;
     }
     add(repository, kind, why, taken) {
         const items = taken.map(({ name, worktree, bytes }) => {
             return { kind, repository: urlOf(repository), name, worktree, why, bytes };
         });
+        if (items.length > 0 && repository.commonDir !== this.subject)
+            this.turnTo(repository, { withHeading: true });
         for (const item of items)
             this.items.push(item);
         for (const { name, keys = [name] } of taken)
@@ -37417,7 +37539,7 @@ class Pruner {
         ];
         ledger.markGone(store, dropped);
         if (dropped.length > 0)
-            log.info(`${dryRun ? 'Would remove' : 'Removed'} ${text_plural(dropped.length, 'ref')}: idle, or deleted on the remote`);
+            log.info(`${dryRun ? 'Would remove' : 'Removed'} the store's copy of ${text_plural(dropped.length, 'ref')}: unused, or deleted on the remote`);
         for (const ref of dropped)
             log.detail(ref);
         return dropped;
@@ -37495,7 +37617,7 @@ async function chooseToFit(candidates, size, limit) {
     }
 }
 /** What one repository can give up, and what of that has been chosen. */
-class InnerRemoval {
+class SpareData {
     store;
     ledger;
     lfs;
@@ -37637,20 +37759,20 @@ class SizeLimit {
     }
     /** Returns whether a job at work held anything back. */
     async evict(size) {
-        const evictions = this.usableStores().map((store) => new InnerRemoval(this.session, store, this.ledger));
+        const spares = this.usableStores().map((store) => new SpareData(this.session, store, this.ledger));
         const candidates = [];
-        for (const eviction of evictions) {
-            const { store } = eviction;
-            const own = (await this.attempt(store, () => eviction.candidates())) ?? [];
+        for (const spare of spares) {
+            const { store } = spare;
+            const own = (await this.attempt(store, () => spare.candidates())) ?? [];
             candidates.push(own.map((each) => ({
                 ...each,
                 choose: async () => (await this.attempt(store, () => each.choose())) ?? 0,
             })));
         }
         await chooseToFit(candidates.flat(), size, this.limit);
-        for (const eviction of evictions)
-            await this.attempt(eviction.store, () => eviction.dropChosen());
-        return evictions.some(({ wasBusy }) => wasBusy);
+        for (const spare of spares)
+            await this.attempt(spare.store, () => spare.dropChosen());
+        return spares.some(({ wasBusy }) => wasBusy);
     }
     async shrink() {
         const { ledger, limit } = this;
@@ -37721,19 +37843,20 @@ async function enforceSizeLimit({ session, options, inCi }, folders, ledger) {
 
 
 
-
 async function prune_prune(context) {
     const { session, options, log } = context;
     const ledger = new Ledger(log, options.dryRun);
     const pruners = [];
     const covered = await eachRepository(context, async (repository, { remotes }, isOneOfSeveral) => {
-        if (isOneOfSeveral)
-            log.info(`${urlOf(repository)}:`);
+        ledger.turnTo(repository, { withHeading: isOneOfSeveral });
+        const before = ledger.items.length;
         if (!options.dryRun)
             context.willChange(repository);
         const pruner = new Pruner(session, repository, options, ledger);
         pruners.push(pruner);
         await pruner.prune(remotes[0]);
+        if (isOneOfSeveral && ledger.items.length === before)
+            log.info('Nothing here has expired');
         if (!options.dryRun && repository.kind === 'store')
             handBack([repository.commonDir], log);
         return pruner.failures;
@@ -37896,6 +38019,8 @@ async function repair(context) {
     const selection = {
         ...selectionOf(context),
         path: undefined,
+        // A folder that is there and stays broken must not pass for repaired.
+        isRequired: names.some((name) => readGitFile(context.resolve(name))),
         names: given.length > 0 && names.length > 0 ? names : undefined,
     };
     const named = narrows(selection)
@@ -38215,6 +38340,7 @@ async function downloadArtifacts(download) {
 
 
 
+
 const source_SHOWN = 20;
 function worktreesOf(candidates) {
     const newestLast = candidates.toSorted((a, b) => a.time - b.time);
@@ -38261,8 +38387,8 @@ async function fromArtifacts(context, source, files) {
     if (candidates.length === 0) {
         const which = files.length === 1 ? quoted(files[0]?.name ?? '') : "Each of the run's artifacts";
         const cause = hasSummary
-            ? ' It is only a summary, which lists the files. A self-hosted runner still has the backup: the job summary shows the command for that.'
-            : '';
+            ? ' It is only a summary, which lists the files. If the job ran on a self-hosted runner, restore the backup there, with the command in the job summary.'
+            : ' The names of backup artifacts start with worktree-backup-, and those of the results for gather with worktree-leg-.';
         throw badInput('from', `${which} holds no backup content.${cause} Only an artifact made with 'artifact: full' or 'full-on-failure' can be restored.`);
     }
     const { artifact } = await choose(candidates, context.options.worktree, false);
@@ -38294,7 +38420,10 @@ async function findRestorable(context) {
         const file = context.resolve(from);
         if (external_node_fs_default().existsSync(file))
             return fromArtifacts(context, await openSource(context), [{ name: from, file }]);
-        throw badInput('from', `${quoted(from)} is neither a backup in this repository nor a file or folder. 'git backup-log list' shows the backups.`);
+        const whereToLook = context.options.store
+            ? `'status' shows the store's repositories and their backups. Give the repository's URL as ${mention('repository')}.`
+            : "'git backup-log list' shows the backups.";
+        throw badInput('from', `${quoted(from)} is neither a backup in this repository nor a file or folder. ${whereToLook}`);
     }
     if (typed !== 'latest' && candidates.length > 1)
         throw badInput('from', `${quoted(from)} fits several backups. Give more of the id.`);
@@ -38446,7 +38575,8 @@ async function switchOnOwnConfig({ repository, gitDir }, { gitFiles }) {
 }
 function sayWhatCameBack({ log }, manifest, state, folder) {
     const commits = 'commits' in state ? state.commits : undefined;
-    log.info(`Restored ${text_plural(countFiles(state), 'changed file')} and ${text_plural(commits?.count ?? 0, 'commit')} at ${folder}`);
+    const withCommits = commits?.count ? ` and ${text_plural(commits.count, 'commit')}` : '';
+    log.info(`Restored ${text_plural(countFiles(state), 'changed file')}${withCommits} at ${folder}`);
     const aside = commits?.tips.filter((tip) => tip !== state.head && !manifest.refs?.some((ref) => ref.commit === tip)) ??
         [];
     if (aside.length > 0)
@@ -38513,8 +38643,9 @@ async function restore(context) {
 
 
 
+
+/* Hides secrets in the outputs and logs that a job uploads. */
 const NAMES_A_SECRET = /TOKEN|SECRET|PASSW|CREDENTIAL|(?<!CACHE)(^|_)(KEY|PAT|PASS|JWT)($|_)/i;
-const SET_BY_CI = /^(GITHUB|RUNNER|GITEA|CI|BUILDKITE)_/;
 /** Shorter text turns up by chance. */
 const MIN_LENGTH = 8;
 /**
@@ -39693,6 +39824,13 @@ function sayOmitted(log, title, omitted) {
     if (leftOut.length > 0)
         log.info(`${title}: ${describeLeftOut(leftOut)}`);
 }
+/** `--out` replaces a summary that we wrote, and nobody else's files. */
+function refuseForeignSummary(folder) {
+    const isOurs = readJson(external_node_path_default().join(folder, 'summary.json'))?.backups;
+    const taken = ['summary.json', 'summary.md'].find((name) => lstat(external_node_path_default().join(folder, name)));
+    if (taken && !isOurs)
+        throw badInput('out', `${quoted(external_node_path_default().join(folder, taken))} would be overwritten. Choose another folder.`);
+}
 /** A build folder outlives its job, and the CI system publishes whatever is in `--out`. The backups themselves stay. */
 function clearEarlierArtifact(folder, job) {
     const earlier = readJson(external_node_path_default().join(folder, 'summary.json'));
@@ -39735,6 +39873,11 @@ async function reportBackups(context, { reports = [] }) {
     const out = options.out && options.artifact !== 'none' && session.backups.length > 0
         ? context.resolve(options.out)
         : undefined;
+    for (const { name, leftOut } of options.quiet || options.json ? reports : []) {
+        const tooLarge = leftOut.filter(({ reason }) => reason === 'too-large');
+        if (tooLarge.length > 0)
+            log.warn(`Not backed up from ${name}: ${describeLeftOut(tooLarge)}`);
+    }
     // Counting lines reads every changed file again, so it is skipped when nobody would see it.
     if (!out && (options.quiet || options.json))
         return;
@@ -39767,6 +39910,25 @@ async function reportBackups(context, { reports = [] }) {
 
 
 
+
+/** An unset shell variable must not widen a command to every worktree. */
+function refuseEmptySelectors(command, inputs) {
+    const selects = SELECTING.some((each) => each === command);
+    for (const name of selects ? ['worktree', 'ref', 'path'] : ['worktree']) {
+        if (inputs.get(name)?.trim() === '')
+            throw badInput(name, 'it is empty. Name a worktree, or leave the argument out.');
+    }
+}
+function print({ outputs, results, tables }, options, log, separator) {
+    if (options.json || options.command === 'matrix')
+        process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`);
+    else if (options.porcelain)
+        process.stdout.write(porcelain(outputs.worktrees, separator));
+    else if (tables)
+        log.table(...tables);
+    else if (results?.length && !options.quiet)
+        log.table(resultLines(results));
+}
 /** Returns the exit code. */
 async function worktreeAction(argv) {
     if (argv[0] === 'completion') {
@@ -39781,9 +39943,7 @@ async function worktreeAction(argv) {
         return help || version ? 0 : 2;
     }
     nameInputsWith(namesFor(command));
-    // An unset shell variable must not widen a command to every worktree.
-    if (inputs.get('worktree')?.trim() === '')
-        throw badInput('worktree', 'it is empty. Name a worktree, or leave the argument out.');
+    refuseEmptySelectors(command, inputs);
     const defaults = command === 'add' ? await defaultsOfGit(cwd) : {};
     const { options, warnings } = parseOptions('cli', (name) => inputs.get(name) ?? defaults[name] ?? env[SECRET_VARIABLES[name] ?? ''], command);
     if (nulTerminated && !options.porcelain)
@@ -39796,19 +39956,14 @@ async function worktreeAction(argv) {
         log.warn(warning);
     cancelOnSignals();
     const context = await Context.create({ side: 'cli', log, env, workspace: cwd, job: currentJob(env, options), step: randomId() }, options);
+    if (options.out)
+        refuseForeignSummary(context.resolve(options.out));
     const result = await execute(context).finally(() => log.clearProgress());
-    const { outputs, results, failures = [] } = result;
+    const { failures = [] } = result;
     await reportBackups(context, result);
     if (command !== 'prune')
         await limitStores(context);
-    if (options.json || command === 'matrix')
-        process.stdout.write(`${JSON.stringify(options.json ? outputs : outputs.matrix, undefined, 2)}\n`);
-    else if (options.porcelain)
-        process.stdout.write(porcelain(outputs.worktrees, nulTerminated ? '\0' : '\n'));
-    else if (result.tables)
-        log.table(...result.tables);
-    else if (results?.length && !options.quiet)
-        log.table(resultLines(results));
+    print(result, options, log, nulTerminated ? '\0' : '\n');
     for (const failure of failures)
         log.error(failure);
     return failures.length > 0 ? 1 : 0;
