@@ -25009,7 +25009,7 @@ async function defaultsOfGit(cwd) {
 
 
 
-const help_VERSION = '1.1.0';
+const help_VERSION = '1.2.0';
 const WIDTH = 100;
 const EXAMPLES = {
     create: [
