@@ -34,7 +34,7 @@ import {
   type OutputList,
 } from './output.js'
 import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
-import { JobOutcome } from '../cleanup-modes.js'
+import type { JobOutcome } from '../cleanup-modes.js'
 
 /* Putting a finished job's worktree into the recycle folder. */
 

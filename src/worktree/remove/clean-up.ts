@@ -22,7 +22,7 @@ import {
 import { isOwn, type Session } from '../session.js'
 import { removeWorktree } from './remove.js'
 import { saveWorktree } from './save.js'
-import { JobOutcome, fateOf } from '../cleanup-modes.js'
+import { type JobOutcome, fateOf } from '../cleanup-modes.js'
 
 /* What happens to one worktree at its job's end. */
 

@@ -27,7 +27,7 @@ import {
 import { isPersonal, isUnmanaged, ownerState, type Session } from '../session.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
-import { JobOutcome } from '../cleanup-modes.js'
+import type { JobOutcome } from '../cleanup-modes.js'
 import { refuseUnsavedFiles } from '../create/personal-files.js'
 
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
