@@ -291,7 +291,7 @@ onPosix('a command that the guard does not know is watched', async () => {
 
 test('a file that policy leaves out is named when it is overwritten', async () => {
   write(clone, { '.env': 'A=1\n', id_rsa: 'stays\n' })
-  const { stderr } = succeeded(await run(['mv', '-f', 'README.md', '.env'], { env: { CI: 'true' } }))
+  const { stderr } = succeeded(await run(['mv', '-f', 'README.md', '.env'], { env: { CI_JOB_ID: '1' } }))
   expect(stderr).toMatch(/Deleted without a backup: \.env \(named like a credential file\)\n$/)
 })
 

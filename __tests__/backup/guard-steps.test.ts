@@ -44,7 +44,7 @@ describe('a command that runs further git commands', () => {
       w.remote.commit('main', { 'build/z': 'tracked\n', 'build/z.key': 'tracked\n' })
       const output = Array.from({ length: 150 }, (_, n) => [`build/${n}`, 'output\n'])
       write(clone, { ...Object.fromEntries(output), 'build/z': 'precious\n', 'build/z.key': 'key\n' })
-      const { stderr } = succeeded(await run(alias('git pull -q'), { env: { CI: 'true' } }))
+      const { stderr } = succeeded(await run(alias('git pull -q'), { env: { CI_JOB_ID: '1' } }))
       expect(logged('worktree.bkl')).toEqual([['build/z', 'precious\n', 'tracked\n']])
       expect(stderr).toMatch(/^[^\n]*Deleted without a backup: build\/z\.key[^\n]*\n$/)
     },

@@ -182,7 +182,7 @@ describe('prune keeps the store small', () => {
     await inStore({ command: 'backup' }, running)
     for (const file of filesBelow(w.store)) backdate(file, 7200)
     const pruned = await inStore({ command: 'prune', expire: 'now', 'backup-expire': 'now' })
-    expect(pruned.stdout).toMatch(/Expired 1 backup[^]*Removed 3 refs[^]*Repacked/)
+    expect(pruned.stdout).toMatch(/Expired 1 backup[^]*Removed the store's copy of 3 refs[^]*Repacked/)
     expect([git(made.path, 'show', ':staged.txt'), (await backups(made.path)).length]).toEqual(['staged', 1])
     expect(size()).toBeLessThan(300_000)
     const store = homeOf(made.path)
