@@ -1,5 +1,6 @@
 import { beforeEach, expect, test } from '@jest/globals'
 import path from 'node:path'
+import { SUBMODULE_CONFIG } from '../../src/worktree/submodules/from-store.js'
 import {
   checkoutAction,
   exists,
@@ -91,6 +92,18 @@ onPosix(
     await finish(job)
   },
 )
+
+test("in a linked worktree, later steps get each one's settings, whether the store or git cloned it", async () => {
+  const headless = w.forge.createRemote('acme/headless')
+  headless.git('symbolic-ref', 'HEAD', 'refs/heads/gone')
+  w.remote.commit('main', { headless: { gitlink: headless.tip() } })
+  record(entry('lib') + entry('headless', 'headless', '../headless'))
+  const made = await step(w.job(), { submodules: 'true' })
+  for (const name of ['lib', 'headless'])
+    expect(git(path.join(made.path, name), 'config', '--local', '--list').split('\n')).toEqual(
+      expect.arrayContaining(SUBMODULE_CONFIG.map((setting) => setting.join('='))),
+    )
+})
 
 test('one outside the sparse checkout is checked out', async () => {
   record(entry('b/lib'), 'b/lib')

@@ -46,8 +46,14 @@ export function makeFolder(folder: string): string {
   return folder
 }
 
+/** A folder of that name stays. */
 export function removeFile(file: fs.PathLike): void {
-  unlessAbsent(() => fs.unlinkSync(file))
+  try {
+    unlessAbsent(() => fs.unlinkSync(file))
+  } catch (error) {
+    // For a folder, Linux says EISDIR, and macOS and Windows say EPERM.
+    if (!hasCode(error, 'EPERM') || !lstat(file)?.isDirectory()) throw error
+  }
 }
 
 /** For small folders of our own. Worktrees go through `deleteTree`. */
