@@ -3,6 +3,7 @@ import { outcomeOf } from '../../src/action/cache-service.js'
 import { serverOf } from '../../src/job/ci.js'
 import { apiUrlOf } from '../../src/remote/archive.js'
 import { Credentials } from '../../src/remote/credentials.js'
+import { isPutty } from '../../src/remote/machine-settings.js'
 import { listingInTrace } from '../../src/remote/refs-to-clone.js'
 import { decodeLosslessly, encodeLosslessly } from '../../src/system/text/lossless-text.js'
 import { registeredByPath } from '../../src/worktree/submodules/register.js'
@@ -110,3 +111,12 @@ test.each([
   }).gitSettings()
   expect(config.filter(([key]) => key.includes('.ssl'))).toEqual(settings)
 })
+
+test.each([
+  ['plink -batch', true],
+  ['"C:\\Program Files\\PuTTY\\PLINK.EXE" -batch', true],
+  ["'C:/Tortoise Git/TortoisePlink.exe'", true],
+  ['ssh -i /keys/plink', false],
+  ['/opt/plink/ssh', false],
+  ['uplink', false],
+])("the SSH command %s is PuTTY's: %s", (command, expected) => expect(isPutty(command)).toBe(expected))

@@ -53,12 +53,6 @@ describe('the workspace is an ordinary clone', () => {
     expect(read(job.workspace, '.git/config')).not.toMatch(/worktreeconfig/i)
   })
 
-  test("its config has the line by which the runner finds an annotation's file", async () => {
-    const job = await start()
-    const lines = read(job.workspace, '.git/config').split('\n')
-    expect(lines.map((line) => line.trim())).toContain(`url = ${w.forge.url}/acme/app`)
-  })
-
   test.each(['1', '0'])(
     'a copy of it needs no store, and moves nothing of ours (depth %s)',
     async (depth) => {

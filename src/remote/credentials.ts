@@ -7,7 +7,7 @@ import { isWindows, makeFolder, randomId } from '../system/fs/files.js'
 import { shellQuote, withSlashes } from '../system/fs/paths.js'
 import { runTool } from '../system/process/tools.js'
 import { registerSecret } from '../system/text/text.js'
-import { machineHeadersFor, machineSshCommand } from './machine-settings.js'
+import { isPutty, machineHeadersFor, machineSshCommand } from './machine-settings.js'
 import { httpOrigin } from './url.js'
 
 /** GitHub's published host key, so that `ssh-key` works there without `ssh-known-hosts`. */
@@ -87,6 +87,9 @@ export class Credentials {
   async prepare(tempDir: () => string): Promise<void> {
     const { sshKey, sshKnownHosts, sshStrict, stallTimeout } = this.options
     if (this.sshCommand || (!sshKey && !sshKnownHosts && sshStrict)) return
+    // A key of our own needs OpenSSH. Without one, the machine's command may be what finds the key.
+    const program = (!sshKey && machineSshCommand()) || 'ssh'
+    if (isPutty(program)) return
     const folder = makeFolder(path.join(tempDir(), `ssh-${randomId()}`))
     const [key, hosts] = [path.join(folder, 'key'), path.join(folder, 'known_hosts')]
     const hostFiles = [hosts, path.join(os.homedir(), '.ssh', 'known_hosts')].map(
@@ -100,8 +103,6 @@ export class Credentials {
       `UserKnownHostsFile=${hostFiles.join(' ')}`,
       ...(sshKey ? ['IdentitiesOnly=yes', `IdentityFile="${withSlashes(key)}"`] : []),
     ]
-    // A key of our own needs OpenSSH. Without one, the machine's command may be what finds the key.
-    const program = (!sshKey && machineSshCommand()) || 'ssh'
     this.sshCommand = `${program} ${settings.map((setting) => `-o ${shellQuote(setting)}`).join(' ')}`
     fs.writeFileSync(hosts, `${sshKnownHosts ?? ''}\n${GITHUB_HOST_KEY}\n`)
     if (!sshKey) return

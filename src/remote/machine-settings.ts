@@ -1,5 +1,6 @@
 import { Config } from '../git/config.js'
 import { gitOutsideRepository } from '../git/git.js'
+import { shellQuote } from '../system/fs/paths.js'
 
 /* The machine's own ways of reaching servers, which our credentials add to and must not replace. */
 
@@ -9,8 +10,18 @@ function machineConfig(): Config {
   return (config ??= Config.read(gitOutsideRepository()))
 }
 
+/** The command line that git would run for SSH. Undefined for plain `ssh`. */
 export function machineSshCommand(): string | undefined {
-  return process.env.GIT_SSH_COMMAND || machineConfig().get('core.sshcommand')
+  const { GIT_SSH_COMMAND, GIT_SSH } = process.env
+  return (
+    GIT_SSH_COMMAND || machineConfig().get('core.sshcommand') || (GIT_SSH ? shellQuote(GIT_SSH) : undefined)
+  )
+}
+
+/** PuTTY's programs, which git also tells by their name, take none of OpenSSH's options. */
+export function isPutty(command: string): boolean {
+  const program = /^\s*(?:"([^"]*)"|'([^']*)'|(\S+))/.exec(command)?.slice(1).find(Boolean)
+  return /(^|[\\/])(tortoise)?plink(\.exe)?$/i.test(program ?? '')
 }
 
 const matches = new Map<string, boolean>()

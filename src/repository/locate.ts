@@ -257,6 +257,21 @@ async function workspaceRepository(
   return isLeftover || (required && !isCloneOf(found.home, required)) ? undefined : found
 }
 
+/**
+ * A store has the URL of the job that made it, which may need that job's SSH key. So `wanted` counts, unless an
+ * earlier step of this job chose another URL.
+ */
+function urlForJob(
+  found: Repository,
+  stored: string,
+  wanted: string | undefined,
+  job: Job | undefined,
+): string {
+  if (!job || !wanted || !isJobRepository(found) || !sameRepository(stored, wanted)) return stored
+  const isChosen = jobHolding(found.entry, job) === 'mine' && remoteUrl(found, 'origin') !== wanted
+  return isChosen ? stored : wanted
+}
+
 /** What a repository that was found leads to. Undefined if `store` is given and it has no remote to fill one from. */
 async function sourceThrough(
   found: Repository,
@@ -269,7 +284,9 @@ async function sourceThrough(
   if (options.store) return url ? inStoreFolder(options.store, url, options) : undefined
   // Only a job that names the store itself works in it.
   const isThroughWorktree = home.kind === 'store' && (found.kind === 'job' || !options.repositoryPath)
-  return url && isThroughWorktree ? storeSource(home.commonDir, url, options, home, found) : source
+  return url && isThroughWorktree
+    ? storeSource(home.commonDir, urlForJob(found, url, wanted, options.job), options, home, found)
+    : source
 }
 
 /** The URL that a repository which is found must be a clone of. What a user names or stands in need not be the job's. */
