@@ -157,17 +157,34 @@ describe('without git', () => {
     expect([read(job.workspace, 'dev.txt'), read(job.workspace, 'a/b/dev.txt')]).toEqual(['dev\n', 'dev\n'])
   })
 
-  onPosix("inputs that need git, a fork's code and the main action are refused", async () => {
+  onPosix('gather and the other inputs that need git are refused, and the leg counts as failed', async () => {
+    const job = jobWithoutGit()
+    const inputs = {
+      gather: 'true',
+      submodules: 'true',
+      lfs: 'true',
+      'ssh-key': 'a key',
+      'merge-base': 'main',
+      guard: 'true',
+      artifact: 'full',
+      cleanup: 'remove',
+    }
+    for (const [input, value] of Object.entries(inputs))
+      expect(await refusal(job, { [input]: value }, checkoutAction)).toContain(
+        `Input '${input}': it needs git`,
+      )
+    await finish(job)
+    expect([fs.readdirSync(job.workspace), w.forge.requests]).toEqual([[], []])
+    expect(JSON.parse(w.artifacts.uploaded[0].text('leg.json')).results).toMatchObject([{ status: 'failed' }])
+  })
+
+  onPosix("a fork's code and the main action are refused", async () => {
     const { head } = w.remote.pullRequest(7, { pr: '' })
     const payload = {
       repository: { id: 1 },
       pull_request: { head: { sha: head, repo: { id: 2, full_name: 'them/app' } } },
     }
     const job = jobWithoutGit({ event: 'pull_request_target', payload })
-    for (const input of ['submodules', 'lfs', 'guard'])
-      expect(await refusal(job, { [input]: 'true' }, checkoutAction)).toContain(
-        `Input '${input}': it needs git`,
-      )
     for (const ref of ['refs/pull/7/head', head.slice(0, 10)])
       expect(await refusal(job, { ref }, checkoutAction)).toContain("fork's pull request code")
     expect(await refusal(job)).toContain('git was not found')

@@ -94,7 +94,17 @@ describe('in another CI system', () => {
     ).json()
     expect(made.commit).toBe(w.remote.tip('dev'))
     expect(succeeded(await w.cli(folder, ['cleanup', '--store', w.store], { env })).stdout).toContain('Kept')
-    const running = { ...env, CI_JOB_ID: '10', CI_JOB_STATUS: 'running' }
+  })
+
+  test("GitLab's status 'running', at the end of a script, is not a failure", async () => {
+    w.remote.public = true
+    const folder = w.box.folder('builds')
+    const running = {
+      CI_JOB_ID: '10',
+      CI_PROJECT_URL: w.remote.url,
+      CI_COMMIT_SHA: w.remote.tip('dev'),
+      CI_JOB_STATUS: 'running',
+    }
     succeeded(
       await w.cli(folder, ['create', '--store', w.store, '--cleanup', 'keep-on-failure'], { env: running }),
     )

@@ -1,3 +1,4 @@
+import type { HashName } from '../../git/objects.js'
 import { sizeOfPacks } from '../../git/packs.js'
 import type { Repository } from '../../git/repository.js'
 import type { Options } from '../../options/table.js'
@@ -79,7 +80,11 @@ function obstacle(request: CacheRequest, repository: Repository, { remotes }: So
 }
 
 /** Entries are told apart by all that decides which objects a job wants, except the commit. */
-function prefixFor(request: CacheRequest, store: Repository, url: string): string {
+export function keyPrefixOf(
+  request: Pick<CacheRequest, 'options' | 'filter'>,
+  hash: HashName,
+  url: string,
+): string {
   const {
     cache,
     fetchDepth,
@@ -94,7 +99,7 @@ function prefixFor(request: CacheRequest, store: Repository, url: string): strin
   const chosen = [submodulePaths, lfsInclude, lfsExclude]
   const shape = [
     storePath('', url),
-    store.hash,
+    hash,
     cache,
     fetchDepth,
     fetchTags,
@@ -134,7 +139,7 @@ export async function restoreCache(
   const why = obstacle(request, repository, source)
   if (why) log.warn(`The cache is not used: ${why}.`)
   if (why || !service || hasObjects(store)) return undefined
-  const prefix = prefixFor(request, store, source.remotes[0]?.url ?? '')
+  const prefix = keyPrefixOf(request, store.hash, source.remotes[0]?.url ?? '')
   const scratch = store.scratchPath()
   const use: CacheUse = { prefix, restoredBytes: 0 }
   try {
