@@ -15,5 +15,6 @@ export default {
   coverageReporters: ['text-summary', 'html'],
   // Some tests only wait, for a stalled server or a lock, so more workers than cores pay off.
   maxWorkers: 4,
-  testTimeout: 120_000,
+  // Starting a process takes several times as long on Windows.
+  testTimeout: process.platform === 'win32' ? 360_000 : 120_000,
 }

@@ -24,7 +24,8 @@ export function useWorld(options = {}) {
 
 /** A test that runs only where `condition` holds. `npm test` says at its start what is missing. */
 export const testIf = (condition: boolean) => (condition ? test : test.skip)
-export const onPosix = testIf(process.platform !== 'win32')
+export const isWindows = process.platform === 'win32'
+export const onPosix = testIf(!isWindows)
 export const onLinux = testIf(process.platform === 'linux')
 export const asRoot = testIf(canSwitchUser)
 

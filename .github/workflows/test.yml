@@ -36,7 +36,7 @@ jobs:
           - { os: macos-latest, node: 24 }
           - { os: windows-latest, node: 24 }
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 90
+    timeout-minutes: 150
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -50,6 +50,11 @@ jobs:
       - if: matrix.newest-git
         name: Install the newest git
         run: sudo add-apt-repository --yes ppa:git-core/ppa && sudo apt-get install --yes git
+      # Git for Windows limits the length of paths, and the tests' own lie deep below this folder.
+      - if: runner.os == 'Windows'
+        name: Use a short temporary folder
+        run: Add-Content $env:GITHUB_ENV "TEMP=$env:RUNNER_TEMP", "TMP=$env:RUNNER_TEMP"
+        shell: pwsh
       - run: npm ci
       # On Windows this puts Git's bash and tools first on PATH. The tests' `run:` steps need them.
       - run: npm test
@@ -125,7 +130,7 @@ jobs:
           GH_TOKEN: ${{ github.token }}
         run: |
           mkdir action
-          gh api "repos/$GITHUB_REPOSITORY/tarball/$GITHUB_SHA" | tar -xz --strip-components=1 -C action
+          gh api "repos/$GITHUB_REPOSITORY/tarball/$GITHUB_SHA" | tar -xzf - --strip-components=1 -C action
       - uses: ./action
         id: wt
         with:

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals'
 import path from 'node:path'
-import { homeOf, exists, finish, git, read, refusal, step, useWorld, w } from '../fixtures.js'
+import { homeOf, isWindows, exists, finish, git, read, refusal, step, useWorld, w } from '../fixtures.js'
 
 useWorld()
 
@@ -140,18 +140,20 @@ describe('which commit a ref means', () => {
   })
 
   test('refs whose names would collide get distinct folders', async () => {
-    const branches = ['a/b', 'a-b', 'a--b', 'Topic', 'con', 'x,y']
+    // Git for Windows cannot store a branch that is named like a device.
+    const devices = isWindows ? [] : ['con']
+    const branches = ['a/b', 'a-b', 'a--b', 'Topic', ...devices, 'x,y']
     w.remote.setRef(branches)
     w.remote.tag('a-b', 'dev')
     const made = await step(w.job(), { ref: [...branches, 'refs/tags/a-b', 'a/b'] })
     const names = Object.keys(made.paths)
-    expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(7)
+    expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(branches.length + 1)
     expect(names).toEqual([
       'a--b',
       'a-b',
       expect.stringMatching(/^a--b_/),
       expect.stringMatching(/^Topic_/),
-      expect.stringMatching(/^con-_/),
+      ...devices.map(() => expect.stringMatching(/^con-_/)),
       expect.stringMatching(/^x-y_/),
       'tags--a-b',
     ])

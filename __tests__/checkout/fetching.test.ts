@@ -212,7 +212,7 @@ test('any git URL works: a path, a file URL, and a server URL with a base path',
   w.forge.createRemote('gitea/team/app').commit('main', { where: 'gitea' })
   const job = w.job()
   for (const repository of [w.remote.dir, pathToFileURL(w.remote.dir).href]) {
-    expect((await step(job, { repository, ref: 'dev' })).outputs.commit).toBe(w.remote.tip('dev'))
+    expect((await step(w.job(), { repository, ref: 'dev' })).outputs.commit).toBe(w.remote.tip('dev'))
   }
   expect(
     read(

@@ -86,7 +86,7 @@ describe('submodules', () => {
     ).path
     expect([
       git(moved, 'status', '--porcelain'),
-      git(path.join(moved, 'vendor/lib/leaf'), 'rev-parse', '--show-toplevel'),
+      path.resolve(git(path.join(moved, 'vendor/lib/leaf'), 'rev-parse', '--show-toplevel')),
     ]).toEqual(['', path.join(moved, 'vendor/lib/leaf')])
     expect((await step(job, { command: 'prune', expire: 'now' })).stdout).toContain(
       'Removed 2 submodule caches',

@@ -88,11 +88,11 @@ test('an idle repository stays while it holds a backup, and a job can use one th
   stores.forEach(makeIdle)
   // The job has opened the repository, and waits for the remote, when it is removed.
   w.forge.reset()
-  w.forge.latencyMs = 1500
+  const release = w.forge.holdRequests()
   const starting = step(jobOf(plain), { store: w.store, ref: 'main' })
   await until(() => w.forge.requests.length > 0)
   const pruned = await fromCron('prune', '--no-fetch')
-  w.forge.latencyMs = 0
+  release()
   expect(succeeded(pruned).stdout).toContain(`Removed the repository ${stores[1]}`)
   expect(exists((await starting).path, 'data.bin')).toBe(true)
   expect(await backups(stores[0])).toHaveLength(1)

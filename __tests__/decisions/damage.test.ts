@@ -22,7 +22,8 @@ beforeEach(() => {
   write(top, { file: 'content\n' })
   git('init', '-q')
   git('add', '.')
-  git('commit', '-qm', 'One')
+  // Newer gits would start maintenance in the background, which writes while the folder is deleted.
+  git('-c', 'maintenance.auto=false', 'commit', '-qm', 'One')
 })
 afterEach(() => fs.rmSync(top, { recursive: true }))
 

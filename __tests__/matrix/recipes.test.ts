@@ -40,7 +40,8 @@ onPosix('test every release branch: one report, red for the branch that fails', 
     ['release/1.10', w.remote.tip('release/1.10'), 'passed'],
   ])
   expect([gathered.errors, gathered.warnings]).toEqual([['1 of 3 failed: release--1.9.'], []])
-  expect(gathered.summary).toMatch(/Matrix: 2 of 3 passed[^]*\[Makefile:2: test\] Error 1/)
+  // macOS has make 3.81, which names no line.
+  expect(gathered.summary).toMatch(/Matrix: 2 of 3 passed[^]*\[(Makefile:2: )?test\] Error 1/)
   expect(files).toBe('ten\nmain,release--1.10,release--1.9')
   expect(w.artifacts.uploaded[1].name).toMatch(/^worktree-leg-build\.release--1\.9\./)
 })

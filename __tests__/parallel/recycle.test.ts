@@ -140,10 +140,10 @@ const MISCHIEF = [
   'echo c > README.md; git commit -qam mine; git merge origin/dev --allow-unrelated-histories',
   'git bisect start',
   'mv src elsewhere',
-  'rm -rf src; ln -s /tmp src',
+  'rm -rf src; ln -s "$(mktemp -d "$TMPDIR/outside.XXXXXX")" src',
   'git init -q src; git init -q nested',
   'mkfifo src/pipe',
-  'cp -p README.md /tmp/$$.ref; printf "MAIN\\n" > README.md; touch -r /tmp/$$.ref README.md; rm /tmp/$$.ref',
+  'cp -p README.md "$TMPDIR/ref"; printf "MAIN\\n" > README.md; touch -r "$TMPDIR/ref" README.md; rm "$TMPDIR/ref"',
   'echo "* eol=crlf" > .gitattributes; rm README.md; git checkout README.md; rm .gitattributes',
   'ln README.md ../hard-link-$$',
 ]

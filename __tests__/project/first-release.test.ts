@@ -27,7 +27,7 @@ useWorld()
 
 /* Everything here is written by the first release's own bundle. */
 
-const withRelease = testIf(hasFirstRelease && process.platform !== 'win32')
+const withRelease = testIf(hasFirstRelease)
 let release
 beforeEach(() => void (hasFirstRelease && (release = { actionDir: unpackRelease(w.box) })))
 

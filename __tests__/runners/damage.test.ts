@@ -26,9 +26,17 @@ import {
 
 useWorld()
 
+/** Git's objects are read-only, which stops every user but root. */
+function truncate(file: string, share: number) {
+  const { mode, size } = fs.statSync(file)
+  fs.chmodSync(file, mode | 0o200)
+  fs.truncateSync(file, Math.floor(size * share))
+  fs.chmodSync(file, mode)
+}
+
 const DAMAGES = {
-  emptied: (file) => fs.truncateSync(file, 0),
-  'cut short': (file) => fs.truncateSync(file, Math.floor(fs.statSync(file).size / 2)),
+  emptied: (file) => truncate(file, 0),
+  'cut short': (file) => truncate(file, 0.5),
   missing: (file) => fs.rmSync(file),
 }
 
@@ -177,7 +185,6 @@ test("a user's clone is never repaired by us", async () => {
   const job = w.job()
   w.remote.clone(job.workspace)
   const [pack] = filesBelow(path.join(job.workspace, '.git/objects')).filter((file) => file.endsWith('.pack'))
-  fs.chmodSync(pack, 0o644)
   DAMAGES['cut short'](pack)
   await job.uses({ ref: 'dev' })
   expect(exists(pack)).toBe(true)

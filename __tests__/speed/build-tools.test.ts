@@ -39,7 +39,11 @@ const TOOLS = [
     name: 'CMake with ninja',
     needs: 'cmake --version && ninja --version && gcc --version',
     isPortable: false,
-    files: { ...C_PROJECT, 'CMakeLists.txt': 'project(app C)\nadd_executable(app main.c other.c)\n' },
+    files: {
+      ...C_PROJECT,
+      'CMakeLists.txt':
+        'cmake_minimum_required(VERSION 3.16)\nproject(app C)\nadd_executable(app main.c other.c)\n',
+    },
     withWord: header,
     script: `cmake -Wno-dev -G Ninja -S . -B build > /dev/null; cmake --build build > ninja.log
       build/app; if grep -q other.c ninja.log; then echo again; fi`,

@@ -40,7 +40,7 @@ test.each([
   'a new machine restores the objects, fetches the rest, and gets what a plain fetch gives (%j)',
   async (inputs) => {
     w.remote.tag('v1', 'main', 'One')
-    expect((await cached(inputs)).stdout).toMatch(/Objects: [\d.]+ MiB from the remote\nSaved/)
+    expect((await cached(inputs)).stdout).toMatch(/Objects: [\d.]+ MiB from the remote\r?\nSaved/)
     w.remote.commit('main', { 'src/app.txt': 'newer\n' })
     w.forge.reset()
     const made = await cached(inputs)

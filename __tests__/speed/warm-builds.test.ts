@@ -10,6 +10,7 @@ import {
   hasFirstRelease,
   hasLfs,
   IDENTITY,
+  isWindows,
   onPosix,
   read,
   sh,
@@ -29,6 +30,8 @@ const newJob = (options = {}) => w.job({ payload, env: IDENTITY, ...options })
 const warm = (job, inputs = {}) =>
   step(job, { store: w.store, cleanup: 'recycle', clean: 'false', artifact: 'none', ...inputs })
 const timeOf = (...parts) => fs.statSync(path.join(...parts)).mtimeMs
+/** On Windows, a copy keeps a file's time only to the millisecond. */
+const copied = (times) => (isWindows ? times.map((time) => expect.closeTo(time, -1)) : times)
 
 /** Runs a job that writes `build/out`. Returns the output that it found. */
 async function build(output, jobOptions = {}, inputs = {}) {
@@ -52,7 +55,7 @@ test.each([{}, { path: '.' }, { path: '.', 'sparse-checkout': 'src', 'persist-cr
       w.remote.commit('main', { 'src/app.txt': `${round}\n` })
       const job = newJob()
       const { path: folder } = await warm(job, inputs)
-      expect(['README.md', 'build/out', 'top.log'].map((file) => timeOf(folder, file))).toEqual(times)
+      expect(['README.md', 'build/out', 'top.log'].map((file) => timeOf(folder, file))).toEqual(copied(times))
       expect(git(folder, 'diff-files', '--name-only')).toBe('')
       expect(timeOf(folder, 'src/app.txt')).toBeGreaterThan(Math.max(...times))
       expect([git(folder, 'status', '--porcelain'), read(folder, 'src/app.txt')]).toEqual(['', `${round}\n`])
@@ -95,7 +98,7 @@ testIf(hasLfs)('submodules and LFS files keep their times and their output', asy
   w.remote.commit('main', { lib: { gitlink: library.commit('main', { 'src/app.txt': 'newer\n' }) } })
   const job = newJob({ serverUrl: w.forge.ipUrl })
   await warm(job, inputs)
-  expect(kept.map((file) => timeOf(job.workspace, file))).toEqual(times)
+  expect(kept.map((file) => timeOf(job.workspace, file))).toEqual(copied(times))
   expect([
     await sh(job, 'git status --porcelain; cat lib/src/app.txt; git lfs fsck'),
     w.forge.lfsDownloads,

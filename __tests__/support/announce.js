@@ -8,6 +8,8 @@ export default function announce() {
     !fs.existsSync('/usr/sbin/sshd') && 'the SSH tests: /usr/sbin/sshd (openssh-server) is not installed',
     spawnSync('git', ['cat-file', '-e', 'dc92a32']).status !== 0 &&
       'the tests with the first release: this clone lacks its commit',
+    process.platform === 'win32' &&
+      'the tests with the first release, and those that need signals, modes, links or Unix tools: this is Windows',
     process.getuid?.() !== 0 &&
       'the tests with other users, containers and a full disk: they need root on Linux',
   ]

@@ -40,6 +40,7 @@ export class Forge {
   private faults: { left: number; apply: Fault }[] = []
   private redirectTarget: string | undefined
   private gate: Promise<void> | undefined
+  private gateForAll: Promise<void> | undefined
 
   private constructor(private readonly box: Sandbox) {
     this.root = box.folder(box.unique('forge'))
@@ -101,6 +102,13 @@ export class Forge {
     }
   }
 
+  /** Holds every request until the returned function is called. */
+  holdRequests(): () => void {
+    let open: () => void
+    this.gateForAll = new Promise((resolve) => (open = resolve))
+    return () => open()
+  }
+
   /** Forgets recorded requests and pending faults. */
   reset(): void {
     this.requests.length = 0
@@ -116,6 +124,7 @@ export class Forge {
     this.requests.push(record)
     response.on('finish', () => (record.status = response.statusCode))
     const body = await readBody(request)
+    await this.gateForAll
     if (this.latencyMs) await sleep(this.latencyMs)
 
     const fault = this.faults.find(({ left }) => left > 0)

@@ -9,7 +9,7 @@ import { startProcess, type Env, type ProcessOptions, type ProcessResult, type R
 
 // An allow-list, so that nothing of the developer's git, CI or proxy settings reaches the product.
 const INHERITED =
-  /^(PATH|PATHEXT|SYSTEMROOT|SYSTEMDRIVE|WINDIR|COMSPEC|LANG|GIT_EXEC_PATH|NODE_V8_COVERAGE|NODE_COMPILE_CACHE)$/i
+  /^(PATH|PATHEXT|SYSTEMROOT|SYSTEMDRIVE|WINDIR|COMSPEC|PROGRAMFILES|LANG|GIT_EXEC_PATH|NODE_V8_COVERAGE|NODE_COMPILE_CACHE)$/i
 
 const FIXTURE_CONFIG = `[user]
   name = Fixture
