@@ -37,9 +37,9 @@ describe('cleanup', () => {
     const { summary } = await finish(job)
     expect(registeredPaths(repository)).toEqual([])
     expect(fs.readdirSync(path.dirname(folder))).toEqual(['.stores'])
-    expect(summary).toContain('## 2 worktrees, 1 with changes backed up')
-    expect(summary).toContain('| Modified | `src/app.txt` | +2 | −1 |')
-    expect(summary).toContain('| Deleted | `README.md` |  | −1 |')
+    expect(summary).toContain('## Backed up the changes in 1 of 2 worktrees')
+    expect(summary).toContain('| Modified | `src/app.txt` | 2 | 1 |')
+    expect(summary).toContain('| Deleted | `README.md` |  | 1 |')
     expect(summary).toContain('`debug.log`: ignored by git')
     expect(summary).toContain('`.env`: named like a credential file')
 
@@ -135,7 +135,7 @@ describe('cleanup', () => {
     expect(post.code).toBe(0)
     expect(post.warnings).toEqual([expect.stringContaining('failed, so it was left as it is')])
     expect([exists(paths.main, 'work.txt'), exists(paths.dev)]).toEqual([true, false])
-    expect(post.summary).toContain('1 not cleaned up')
+    expect(post.summary).toContain('1 worktree not cleaned up')
   })
 
   test('a worktree whose .git file or index the job destroyed is still backed up and removed', async () => {
@@ -285,7 +285,7 @@ describe('artifacts', () => {
       )
     const { summary } = await finish(job)
     expect(Buffer.byteLength(summary)).toBeLessThan(1024 * 1024)
-    expect(summary).toContain('3,000 files (+3,000)')
+    expect(summary).toContain('3,000 files (3,000 lines added)')
     expect(JSON.parse(w.artifacts.uploaded[0].text('summary.json')).backups[2].files).toHaveLength(3000)
   })
 })

@@ -80,6 +80,23 @@ test('from cron, a dry run names all that the real run then takes, with sizes, a
   expect([exists(idle), real.json().freed > 1_000_000]).toEqual([false, true])
 })
 
+test("a backup that expires in a person's clone is said to free its space later", async () => {
+  const clone = localClone()
+  await cli(clone, 'create', 'dev')
+  write(`${clone}.worktrees/dev`, { 'notes.txt': 'work' })
+  await cli(clone, 'remove', '--force', 'dev')
+  const { stdout } = succeeded(await w.cli(clone, ['prune', '--backup-expire=now']))
+  expect(stdout).toMatch(/comes back when 'git gc' deletes their content.*\nPruned 1 backup\n$/)
+})
+
+test('a store whose backups have all expired shows no size for backups', async () => {
+  await runJob(w.remote, {}, { 'notes.txt': 'old work' })
+  const usage = async () => succeeded(await fromCron('status', '--json')).json().usage.repositories[0]
+  expect((await usage()).backups).toBeGreaterThan(0)
+  succeeded(await fromCron('prune', '--backup-expire=now'))
+  expect(await usage()).toMatchObject({ backupCount: 0, backups: 0 })
+})
+
 test('an idle repository stays while it holds a backup, and a job can use one that was removed', async () => {
   const [saved, plain] = [largeRemote('saved'), largeRemote('plain')]
   await runJob(saved, {}, { 'notes.txt': 'work' })

@@ -41,7 +41,7 @@ onPosix("at a job's end the least recently used repository is given up, and a ba
   const newest = largeRemote('newest', MiB)
   const dry = await cli(w.box.root, 'prune', '--store', w.store, '--store-max-size=1MiB', '--dry-run')
   expect(dry.pruned).toContainEqual(
-    expect.objectContaining({ kind: 'objects', why: 'beyond store-max-size' }),
+    expect.objectContaining({ kind: 'objects', why: 'to keep the store within store-max-size' }),
   )
   const post = await runJob(newest, { 'store-max-size': '3.5 MiB' })
   expect(du(w.store)).toBeLessThan(3.5 * MiB)

@@ -85,7 +85,7 @@ describe('add', () => {
 
   test('a branch that is checked out is refused in the words of the command line', async () => {
     const { stderr } = await w.cli(clone(), ['add', w.box.path('topic'), 'main'])
-    expect(stderr).toMatch(/^error: The ref argument: the branch 'main' is checked out at .* set -f\.\n$/)
+    expect(stderr).toMatch(/^error: The branch 'main' is checked out at .* pass --force\.\n$/)
     expect((await w.cli(clone(), ['add'])).stderr).toContain("'add' needs a <path>")
   })
 })
@@ -115,7 +115,7 @@ test('remove names what its backup would leave out, before anything goes', async
   const clone = localClone()
   write((await cli(clone, 'create', 'main')).path, { 'app/.env': 'A=1', notes: 'x' })
   expect((await w.cli(clone, ['remove', 'main'], { env: { CI: 'true' } })).stderr).toMatch(
-    /^error: The worktree argument: .* Set -f .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
+    /^error: '.*' has changed or untracked files\. Pass --force .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
   )
 })
 

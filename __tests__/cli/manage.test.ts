@@ -64,7 +64,7 @@ describe.each([
     ])
     expect(registeredPaths(repository)).toEqual([one, two])
     git(repository, 'worktree', 'lock', one)
-    expect((await w.cli(repository, ['remove', '-f', 'one'])).stderr).toContain('-f -f')
+    expect((await w.cli(repository, ['remove', '-f', 'one'])).stderr).toContain('pass --force twice')
     expect((await cli(repository, 'remove', '-ff', '-n', 'one')).removed).toEqual([one])
     expect(exists(one)).toBe(true)
     expect(await cli(repository, 'remove', '-f', '-f', one, 'two')).toMatchObject({

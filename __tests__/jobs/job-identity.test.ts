@@ -78,7 +78,7 @@ describe('a hosted runner', () => {
     const first = w.runner({ hosted: true }).job()
     await step(first, inputs)
     await finish(first)
-    expect((await step(w.runner({ hosted: true }).job(), inputs)).log).toContain('Recycled')
+    expect((await step(w.runner({ hosted: true }).job(), inputs)).log).toContain('from recycled files')
   })
 })
 

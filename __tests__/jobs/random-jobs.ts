@@ -250,7 +250,10 @@ export class RandomJobs {
     const result = succeeded(await step.done)
     this.seconds.main = result.seconds
     const folder = result.output('path')
-    const how = /starts warm/.exec(result.stdout) ?? /^(Created|Reused|Recycled)/m.exec(result.stdout)
+    const how =
+      /starts warm/.exec(result.stdout) ??
+      /from recycled files/.exec(result.stdout) ??
+      /^(Created|Reused)/m.exec(result.stdout)
     this.tally[String(how?.[0])] = (this.tally[String(how?.[0])] ?? 0) + 1
 
     if (exists(folder, 'build')) {

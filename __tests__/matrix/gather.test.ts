@@ -165,6 +165,45 @@ onPosix("legs travel by GitHub Enterprise Server's protocol too", async () => {
   ])
 })
 
+onPosix(
+  'the report gives the command that restores a failed leg, only where content was uploaded',
+  async () => {
+    w.remote.setRef(['clean', 'listed', 'later'])
+    const server = await EnterpriseServer.start(w.box)
+    const onServer = { runId, serverUrl: w.forge.ipUrl, env: server.env }
+    const [artifact, script] = [
+      'full',
+      'echo $WORKTREE_NAME $GITHUB_RUN_ATTEMPT >work.txt; [ $WORKTREE_NAME = main ]',
+    ]
+    await runLeg({ ref: 'main', artifact, script }, onServer)
+    await runLeg({ ref: 'dev', artifact, script }, onServer)
+    await runLeg({ ref: 'dev', artifact, script }, { ...onServer, attempt: 2 })
+    await runLeg({ ref: 'clean', artifact, script: 'false' }, onServer)
+    await runLeg({ ref: 'listed', script }, onServer)
+    const twoSteps = w.job({ ...onServer, leg: null })
+    await step(twoSteps, { ref: 'later', artifact: 'full-on-failure' })
+    await twoSteps.uses({ command: 'run', script, gather: true })
+    await twoSteps.finish()
+
+    const { summary, stdout } = await w.job(onServer).uses({ command: 'gather' })
+    const offers = [...summary.matchAll(/The leg with `(\w+)`:\s+```sh\n.* restore '?([^'\s]+)/g)]
+    expect(offers.map(([, name]) => name)).toEqual(['dev', 'later'])
+    expect(summary).toContain('Only a list of the changes was uploaded for `listed`.')
+    const [[, , url]] = offers
+    expect(stdout).toContain(url)
+    const [clone, env] = [localClone(), { GH_TOKEN: server.token }]
+    const from = url.replace(w.forge.ipUrl, server.url)
+    await w.cli(clone, ['restore', from, '../rescued', '--github-server-url', server.url], { env })
+    expect(read(clone, '../rescued/work.txt')).toBe('dev 2\n')
+  },
+)
+
+onPosix("on github.com that command has the same URL as the leg's own summary", async () => {
+  const { post } = await runLeg({ ref: 'dev', artifact: 'full-on-failure', script: 'touch work.txt; false' })
+  const [command] = /restore \S+\/artifacts\/\d+\n/.exec(post.summary)
+  expect((await gather()).summary).toContain(command)
+})
+
 function zipOf(files: Record<string, string>): Promise<Buffer> {
   const zip = new yazl.ZipFile()
   for (const [name, text] of Object.entries(files))

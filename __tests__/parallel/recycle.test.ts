@@ -37,12 +37,12 @@ test('a later job on another runner claims a parked worktree, and only what diff
   const made = await recycling(first)
   const [inode, store] = [fs.statSync(path.join(made.path, 'src/app.txt')).ino, homeOf(made.path)]
   write(made.path, { 'left.txt': 'left\n', '.env': 'SECRET=1' })
-  await finish(first)
+  expect((await finish(first)).stdout).toContain(`Recycled ${made.path} for a later job`)
   expect([exists(made.path), parked().length, isBackedUp(store, 'left\n')]).toEqual([false, 1, true])
   expect(filesBelow(`${store}.pool`).filter((file) => /left\.txt|\.env/.test(file))).toEqual([])
   const again = await recycling(w.job(), { ref: 'dev' })
   expect([again.stdout, read(again.path, 'README.md'), parked()]).toEqual([
-    expect.stringContaining('Recycled dev'),
+    expect.stringMatching(/^Created dev .*, from recycled files$/m),
     'dev\n',
     [],
   ])
@@ -56,7 +56,7 @@ test('a job whose fetch fails leaves the parked files for the next', async () =>
   const before = parked()
   await refusal(w.job(), { store: w.store, cleanup: 'recycle', ref: '1234'.repeat(10) })
   expect([before.length, parked()]).toEqual([1, before])
-  expect((await recycling(w.job())).stdout).toContain('Recycled')
+  expect((await recycling(w.job())).stdout).toContain('from recycled files')
 })
 
 test('of several jobs, exactly one claims it', async () => {
@@ -64,7 +64,7 @@ test('of several jobs, exactly one claims it', async () => {
   await recycling(first)
   await finish(first)
   const made = await Promise.all(Array.from({ length: 4 }, () => recycling(w.job())))
-  expect(made.filter(({ stdout }) => stdout.includes('Recycled'))).toHaveLength(1)
+  expect(made.filter(({ stdout }) => stdout.includes('from recycled files'))).toHaveLength(1)
   expect(made.map(({ path: folder }) => git(folder, 'status', '--porcelain'))).toEqual(['', '', '', ''])
 })
 
@@ -78,12 +78,12 @@ test('the pool is bounded, and prune empties an idle one', async () => {
 })
 
 test('the workspace itself can be recycled', async () => {
-  for (const [ref, verb] of [
-    ['main', 'Created'],
-    ['dev', 'Recycled'],
+  for (const [ref, isRecycled] of [
+    ['main', false],
+    ['dev', true],
   ]) {
     const job = w.job()
-    expect((await recycling(job, { ref, path: '.' })).stdout).toContain(verb)
+    expect((await recycling(job, { ref, path: '.' })).stdout.includes('from recycled files')).toBe(isRecycled)
     expect([git(job.workspace, 'status', '--porcelain'), read(job.workspace, 'README.md')]).toEqual([
       '',
       `${ref}\n`,
@@ -99,10 +99,10 @@ test("what a job put in a submodule's folder does not survive", async () => {
   write((await recycling(first)).path, { 'lib/deep/file': 'x' })
   await finish(first)
   const again = await recycling(w.job())
-  expect([again.stdout.includes('Recycled'), fs.readdirSync(path.join(again.path, 'lib'))]).toEqual([
-    true,
-    [],
-  ])
+  expect([
+    again.stdout.includes('from recycled files'),
+    fs.readdirSync(path.join(again.path, 'lib')),
+  ]).toEqual([true, []])
 })
 
 test('other attributes mean a fresh worktree, and cost the pool one entry', async () => {
@@ -121,7 +121,7 @@ testIf(fs.existsSync('/dev/shm'))('across file systems it falls back to fresh wo
   await recycling(first)
   await finish(first)
   const job = w.job()
-  expect((await recycling(job, { root })).stdout).toContain('Created')
+  expect((await recycling(job, { root })).stdout).not.toContain('from recycled files')
   await finish(job)
   expect([fs.readdirSync(root), parked().length]).toEqual([[], 1])
 })
@@ -184,7 +184,7 @@ onPosix(
         await finish(job)
         job = w.job({ env: identity })
         made = await recycling(job, { ref })
-        expect(made.stdout).toContain('Recycled')
+        expect(made.stdout).toContain('from recycled files')
         expect(everythingAbout(made.path)).toEqual(everythingAbout(fresh.paths[ref]))
       },
     )

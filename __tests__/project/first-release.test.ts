@@ -84,7 +84,10 @@ withRelease('parked worktrees pass between the two', async () => {
   for (const [n, use] of [before, now, before].entries()) {
     const job = newJob()
     const made = await use(job, { cleanup: 'recycle', ref: n === 1 ? 'dev' : 'main' })
-    expect([made.stdout.includes('Recycled'), git(made.path, 'status', '--porcelain')]).toEqual([n > 0, ''])
+    expect([made.stdout.includes('from recycled files'), git(made.path, 'status', '--porcelain')]).toEqual([
+      n > 0,
+      '',
+    ])
     await finish(job)
   }
 })

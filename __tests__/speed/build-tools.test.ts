@@ -130,6 +130,8 @@ withMake('the half-written target of a failed or cancelled job does not turn its
     const job = runner.job({ payload })
     await step(job, { store: w.store, cleanup: 'recycle', clean: 'false' }, checkoutAction)
     expect((await job.run('make')).code).toBe(2)
-    expect((await finish(job, { status })).stdout).toContain('is not recycled: the job did not succeed')
+    expect((await finish(job, { status })).stdout).toContain(
+      'is not recycled for a later job: the job did not succeed',
+    )
   }
 })

@@ -119,7 +119,7 @@ test('without clean: false, such worktrees are recycled too, and equal fresh one
   await finish(first)
   const again = await warm(newJob(), inputs)
   expect([
-    again.stdout.includes('Recycled'),
+    again.stdout.includes('from recycled files'),
     describeTree(again.path),
     git(again.path, 'status', '--porcelain'),
   ]).toEqual([true, fresh, ''])

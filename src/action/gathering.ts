@@ -26,6 +26,7 @@ export function legsOfRun(env: NodeJS.ProcessEnv): LegSource {
     (await artifactService(env).list()).map((artifact) => ({
       name: artifact.name,
       bytes: artifact.size,
+      url: () => artifact.url(),
       fetch: (zipFile, maxBytes) => artifact.download(zipFile, maxBytes).then(() => zipFile),
     }))
 }

@@ -15,7 +15,7 @@ import { cleanupStep } from './cleanup-step.js'
 import { legsOfRun, requireArtifactService } from './gathering.js'
 import { asText, RunnerLog } from './log.js'
 import { publish, publishResults } from './publish.js'
-import { savedOptions, saveState, type State } from './state.js'
+import { earlierSteps, savedOptions, saveState, type State } from './state.js'
 
 function setOutputs(outputs: Outputs): void {
   for (const [name, value] of Object.entries(outputs)) core.setOutput(name, value ?? '')
@@ -59,6 +59,7 @@ export async function mainStep(): Promise<void> {
       saveState(state)
     },
     cache: cacheService(env),
+    legSteps: options.gather ? [state, ...earlierSteps(state.job, state.step)].map(({ step }) => step) : [],
     legSource: legsOfRun(env),
     laterSteps: { setVariable: core.exportVariable, addToPath: core.addPath },
     cliEntry: path.resolve(realPath(process.argv[1] ?? ''), '..', '..', 'bin', 'worktree-action.js'),

@@ -3,13 +3,14 @@ import path from 'node:path'
 import type { Context, Result } from '../commands/shared/context.js'
 import { isHostedRunner } from '../job/ci.js'
 import type { Outputs } from '../options/commands.js'
-import { ARTIFACT_PREFIX, artifactsFolder, writeArtifact } from '../report/artifact.js'
-import { renderSummary, type Delivery } from '../report/markdown.js'
+import { ARTIFACT_PREFIX, artifactsFolder, artifactSuffix, writeArtifact } from '../report/artifact.js'
+import { renderLegBackups, renderSummary, type Delivery } from '../report/markdown.js'
 import { textBlock } from '../report/markup.js'
 import { renderResults } from '../report/run-results.js'
 import { summarize } from '../report/summary.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/fs/files.js'
+import { isIncidental } from '../worktree/remove/save.js'
 import type { Session } from '../worktree/session.js'
 import { upload } from './upload.js'
 import { noteUploaded } from '../worktree/reported-backups.js'
@@ -35,11 +36,16 @@ function refsOf(backups: Session['backups']): string {
   return first.replace(/[^\w.-]+/g, '-').slice(0, 80) + (others.length > 0 ? `+${others.length}` : '')
 }
 
-export async function publishResults(context: Context, { results, notes, markdown }: Result): Promise<void> {
+export async function publishResults(
+  context: Context,
+  { results, notes, markdown, legBackups }: Result,
+): Promise<void> {
   if (markdown) await addToJobSummary(context, `${markdown}\n`)
   if (notes?.length) await addToJobSummary(context, textBlock(notes))
   const source = context.options.command === 'gather' ? 'gather' : 'run'
   if (results?.length) await addToJobSummary(context, renderResults(results, source))
+  if (legBackups?.length)
+    await addToJobSummary(context, renderLegBackups(legBackups, sourceOfAction(context.host.env)))
 }
 
 /** Writes the job summary and uploads the artifact. Trouble with either is a warning, never a failure. */
@@ -61,9 +67,11 @@ export async function publish(context: Context, result: Result): Promise<Outputs
   let outputs: Outputs = {}
   if (backups[0] && options.artifact !== 'none') {
     const unique = randomId()
+    const hasOwnWork = backups.some(({ reflogEntry }) => !isIncidental(reflogEntry.reason))
+    const suffix = hasOwnWork ? artifactSuffix(session.step, delivery.kind) : unique
     const name =
       options.artifactName ??
-      `${ARTIFACT_PREFIX}${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${refsOf(backups)}-${unique}`
+      `${ARTIFACT_PREFIX}${(host.env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-')}-${refsOf(backups)}-${suffix}`
     const folder = path.join(artifactsFolder(backups[0].repository), unique)
     try {
       await writeArtifact(folder, summary, { ...delivery, artifact: { name } }, session)

@@ -4,7 +4,7 @@ import type { Context, Result } from '../commands/shared/context.js'
 import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
-import { describeChanges, restoreCommand } from '../report/markdown.js'
+import { describeChanges, describeLines, restoreCommand } from '../report/markdown.js'
 import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
 import { badInput, messageOf } from '../system/errors.js'
 import { pathFromText } from '../system/fs/byte-path.js'
@@ -44,14 +44,7 @@ function sayBackup(log: Log, backup: BackupSummary): void {
   const { files } = backup
   log.info('')
   log.info(`${backup.name}: ${describeChanges(backup)}`)
-  const rows = files
-    .slice(0, SHOWN)
-    .map(({ status, path: file, added, removed }) => [
-      status,
-      file,
-      added ? `+${added}` : '',
-      removed ? `-${removed}` : '',
-    ])
+  const rows = files.slice(0, SHOWN).map((file) => [file.status, file.path, describeLines([file])])
   for (const line of aligned(rows)) log.info(`  ${line}`)
   if (files.length > SHOWN) log.info(`  and ${plural(files.length - SHOWN, 'more file')}`)
   sayOmitted(log, '  Left out', backup.leftOut)

@@ -1,5 +1,6 @@
 import type { Command } from '../options/commands.js'
 import type { InputNames } from '../system/text/input-names.js'
+import { capitalized } from '../system/text/text.js'
 
 /* How the inputs are written in a shell. */
 
@@ -34,12 +35,17 @@ export function operandsOf(command: Command): string[] {
 }
 
 export function namesFor(command: Command): InputNames {
+  const isOperand = (name: string): boolean => operandsOf(command).includes(name)
+  const from = command === 'restore' ? 'backup' : 'folder'
   const mention = (name: string, value?: string): string => {
-    if (name === 'force' && value) return value === 'locked' ? '-f -f' : '-f'
+    if (name === 'force' && value) return value === 'locked' ? '--force twice' : '--force'
     if (value === 'false') return `--no-${name}`
     if (value) return value === 'true' ? `--${name}` : `--${name} ${value}`
-    if (operandsOf(command).includes(name)) return `the ${name === 'from' ? 'backup' : name} argument`
+    if (isOperand(name)) return `the ${name === 'from' ? from : name} argument`
     return SECRET_VARIABLES[name] ?? `--${name}`
   }
-  return { mention, heading: (name) => mention(name).replace(/^the /, 'The ') }
+  // A plain argument has no name that the user typed, so the problem stands alone.
+  const about = (name: string, problem: string): string =>
+    isOperand(name) ? capitalized(problem.replace(/^it\b/, mention(name))) : `${mention(name)}: ${problem}`
+  return { mention, verb: 'pass', about }
 }

@@ -112,8 +112,9 @@ async function cleanUpWorktrees(
   return eachWorktree({ session, willChange }, due, async (worktree) => {
     if (!isDue(worktree)) return undefined
     const cleanedUp = await cleanUpWorktree(session, worktree, { reason: 'cleanup', outcome, others: all })
+    const purpose = cleanedUp.outcome === 'recycled' ? ' for a later job' : ''
     session.log.info(
-      `${VERBS[cleanedUp.outcome]} ${worktree.path}${cleanedUp.note ? ` (${cleanedUp.note})` : ''}`,
+      `${VERBS[cleanedUp.outcome]} ${worktree.path}${purpose}${cleanedUp.note ? ` (${cleanedUp.note})` : ''}`,
     )
     return cleanedUp
   })

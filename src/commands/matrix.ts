@@ -2,8 +2,8 @@ import { shortRefName } from '../git/refs.js'
 import type { Resolved } from '../remote/resolve.js'
 import { nameFor } from '../remote/worktree-names.js'
 import { badInput } from '../system/errors.js'
-import { mention } from '../system/text/input-names.js'
-import { plural } from '../system/text/text.js'
+import { advise } from '../system/text/input-names.js'
+import { capitalized, plural } from '../system/text/text.js'
 import { byVersion } from '../system/text/version-order.js'
 import { MAX_REFS } from './create/targets.js'
 import type { Context, Result } from './shared/context.js'
@@ -91,7 +91,7 @@ export async function matrix(context: Context): Promise<Result> {
   if (!options.shards && refs.length > MAX_LEGS) {
     throw badInput(
       'ref',
-      `it names ${plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. Set ${mention('shards')} to pack them into fewer.`,
+      `it names ${plural(refs.length, 'ref')}, and a matrix holds ${MAX_LEGS} jobs. ${capitalized(advise('shards'))} to pack them into fewer.`,
     )
   }
   const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { badInput } from '../system/errors.js'
 import { lstat } from '../system/fs/files.js'
 import { isInside, realPath, samePath } from '../system/fs/paths.js'
-import { mention } from '../system/text/input-names.js'
+import { advise } from '../system/text/input-names.js'
 import { plural, quoted } from '../system/text/text.js'
 import {
   checkStaleEntries,
@@ -31,7 +31,7 @@ function checkMovable({ options, host }: Context, worktree: Worktree, all: Workt
     (presenceOf(worktree) !== 'present' && "is not there. If it was moved by hand, run 'repair'.") ||
     (worktree.lock !== undefined &&
       options.force !== 'locked' &&
-      `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
+      `is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`) ||
     (inner && `holds another worktree, ${inner}. Move that first.`)
   if (problem) throw badInput('worktree', `${quoted(worktree.path)} ${problem}`)
 }
@@ -56,7 +56,7 @@ function destinationFor(context: Context, worktree: Worktree, typed: string): Wa
 export async function move(context: Context): Promise<Result> {
   const { session, options, log } = context
   if (!options.destination)
-    throw badInput('destination', "'move' needs it. Say where the worktree should go.")
+    throw badInput('destination', "'move' needs a destination. Say where the worktree should go.")
   const { worktrees, all } = await selected(context, { isRequired: true })
   const [worktree, second] = worktrees
   if (!worktree) return { outputs: worktreeOutputs([]) }
@@ -75,7 +75,7 @@ export async function move(context: Context): Promise<Result> {
   if (stale.length > 0 && options.force === 'false')
     throw refuse(
       place,
-      `is registered as a worktree whose folder is gone. Run 'prune', or set ${mention('force', 'true')}.`,
+      `is registered as a worktree whose folder is gone. Run 'prune', or ${advise('force', 'true')}.`,
     )
   context.willChange(worktree.repository)
   for (const entry of stale)

@@ -4,8 +4,8 @@ import { Failure } from '../system/errors.js'
 import { onDisk } from '../system/fs/byte-path.js'
 import { lstat } from '../system/fs/files.js'
 import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
-import { inputHeading, mention } from '../system/text/input-names.js'
-import { quoted } from '../system/text/text.js'
+import { aboutInput, advise, mention } from '../system/text/input-names.js'
+import { capitalized, quoted } from '../system/text/text.js'
 import { isInView } from '../worktree/owner.js'
 import {
   describeLock,
@@ -36,7 +36,7 @@ async function whyDirty({ session: { policy } }: Context, worktree: Worktree): P
     leftOut.length > 0
       ? ` The backup would leave out ${describeLeftOut(leftOut)}: see ${mention('backup-include')} and ${mention('backup-max-size')}.`
       : ''
-  return `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.${caveat}`
+  return `has changed or untracked files. ${capitalized(advise('force', 'true'))} to back them up and remove it.${caveat}`
 }
 
 async function checkRemovable(context: Context, worktree: Worktree): Promise<void> {
@@ -50,12 +50,12 @@ async function checkRemovable(context: Context, worktree: Worktree): Promise<voi
       "may no longer be this worktree, because its folder was replaced. It is left alone. Run 'repair', or move it away.") ||
     (isLocked &&
       options.force !== 'locked' &&
-      `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
+      `is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`) ||
     (options.force === 'false' &&
       mayBeElsewhere &&
-      `is not here, but may exist in another container. Set ${mention('force', 'true')} to make the repository forget it.`) ||
+      `is not here, but may exist in another container. ${capitalized(advise('force', 'true'))} to make the repository forget it.`) ||
     (options.force === 'false' && (await whyDirty(context, worktree)))
-  if (problem) throw new Failure(`${inputHeading('worktree')}: ${quoted(worktree.path)} ${problem}`)
+  if (problem) throw new Failure(aboutInput('worktree', `${quoted(worktree.path)} ${problem}`))
 }
 
 /** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
@@ -75,7 +75,7 @@ export async function remove(context: Context): Promise<Result> {
   const { session, options, log } = context
   const isNamed = narrows(selectionOf(context))
   if (!isNamed && !session.job) {
-    log.warn(`No worktree was selected: outside a CI job, name the ones to remove in ${mention('worktree')}.`)
+    log.warn('No worktree was selected: outside a CI job, name the ones to remove.')
     return { outputs: { removed: [] } }
   }
   const found = await selected(context)

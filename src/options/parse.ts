@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { badInput } from '../system/errors.js'
-import { inputHeading } from '../system/text/input-names.js'
+import { mention } from '../system/text/input-names.js'
 import { formatSize } from '../system/text/text.js'
 import { checkoutOptions } from './checkout.js'
 import { ONLY_ON_THE_COMMAND_LINE, type Command } from './commands.js'
@@ -68,7 +68,7 @@ export function parseOptions(
         option.name,
         `'${command}' does not take it, so nothing was done. ${applies} Leave it out, or use one of those commands.`,
       )
-    warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. ${applies}`)
+    warnings.push(`${mention(option.name)} is ignored by '${command}'. ${applies}`)
   }
   if (values.repository === '*') {
     if (treatmentOf(OPTIONS.all, command) !== 'honoured')

@@ -46,7 +46,9 @@ async function ask<T>(
 export async function defaultBranchOf(source: ArchiveSource): Promise<string> {
   const about = await ask(source, 'the default branch', callJson<{ default_branch?: string }>)
   if (!about?.default_branch)
-    throw new Failure(`${source.repository} has no default branch. Set ${mention('ref')}.`)
+    throw new Failure(
+      `${source.repository} has no default branch. Name a branch or tag in ${mention('ref')}.`,
+    )
   return `refs/heads/${about.default_branch}`
 }
 

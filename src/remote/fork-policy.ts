@@ -1,6 +1,6 @@
 import { UsageError } from '../system/errors.js'
 import { readJson } from '../system/fs/files.js'
-import { mention } from '../system/text/input-names.js'
+import { advise } from '../system/text/input-names.js'
 import { quoted } from '../system/text/text.js'
 import { parseAddress } from './url.js'
 
@@ -103,6 +103,6 @@ export function refuseForkCode(fork: Fork | undefined, { url, ref, commit }: Che
   if (!fromFork) return
   throw new UsageError(
     `Refusing ${quoted(ref ?? commit ?? url ?? '')}: it is a fork's pull request code, and a '${fork.event}' workflow ` +
-      `holds this repository's token and secrets. If nothing from it will be run, set ${mention('allow-unsafe-pr-checkout', 'true')}.`,
+      `holds this repository's token and secrets. If nothing from it will be run, ${advise('allow-unsafe-pr-checkout', 'true')}.`,
   )
 }

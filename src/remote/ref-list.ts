@@ -2,7 +2,7 @@ import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, UsageError } from '../system/errors.js'
 import type { Log } from '../system/log.js'
 import { globMatcher, isGlob } from '../system/text/glob.js'
-import { mention } from '../system/text/input-names.js'
+import { advise, mention } from '../system/text/input-names.js'
 import { plural, quoted } from '../system/text/text.js'
 import { needsEveryRef, type Resolved, type Resolver } from './resolve.js'
 import { hashedName } from './worktree-names.js'
@@ -85,7 +85,7 @@ export async function resolveRefList(
         ? badInput('ref', `the lines that start with '!' exclude all that ${quoted(spec)} matches.`)
         : resolver.notFound(spec)
     if (ifNoMatch !== 'warn')
-      throw new UsageError(`${error.message} To go on without it, set ${mention('if-no-match', 'ignore')}.`)
+      throw new UsageError(`${error.message} To go on without it, ${advise('if-no-match', 'ignore')}.`)
     log.warn(error.message)
     return []
   }

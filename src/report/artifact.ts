@@ -7,7 +7,7 @@ import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder, type LogId 
 import type { Backup } from '../backup/save/back-up.js'
 import type { Repository } from '../git/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
-import { makeFolder, removeFolder } from '../system/fs/files.js'
+import { digest, makeFolder, removeFolder } from '../system/fs/files.js'
 import { jsonChunks } from '../system/text/json.js'
 import { redact } from '../system/text/text.js'
 import { isIncidental } from '../worktree/remove/save.js'
@@ -22,6 +22,11 @@ const OWN_WORDS = new Set(['status', 'oid', 'oldOid'])
 
 /** How an artifact's name starts, unless the user gave one. `restore` finds a run's backups by it. */
 export const ARTIFACT_PREFIX = 'worktree-backup-'
+
+/** How such a name ends. `gather` knows by it whose backups an artifact has, and whether with their content. */
+export function artifactSuffix(step: string, kind: Delivery['kind']): string {
+  return digest(`${step} ${kind}`, 8)
+}
 
 /** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
 export function artifactsFolder(repository: Repository): string {

@@ -12,6 +12,7 @@ import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js
 const MAX_BYTES = 900_000
 const OPEN_ROWS = 15
 const MAX_FOLDERS = 8
+const MAX_LEGS = 20
 
 /** Where the backups can be had from. */
 export interface Delivery {
@@ -27,7 +28,12 @@ export interface Delivery {
   source?: string
 }
 
-const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '❌ Left in place' }
+const OUTCOMES = {
+  removed: 'Removed',
+  recycled: 'Recycled for a later job',
+  kept: 'Kept',
+  failed: '❌ Left in place',
+}
 const STATUSES = {
   added: 'Added',
   modified: 'Modified',
@@ -43,16 +49,26 @@ const REF_KINDS = [
   [STASH, 'stash', 'stashes'],
 ] as const
 
+const SIDES = ['added', 'removed'] as const
+const LINE_HEADERS = ['Lines added:', 'Lines removed:']
+
+function lineCounts(files: FileSummary[]): number[] {
+  return SIDES.map((side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0))
+}
+
 function lineCells(files: FileSummary[]): string[] {
-  const total = (side: 'added' | 'removed'): number => files.reduce((sum, file) => sum + (file[side] ?? 0), 0)
-  return [
-    total('added') ? `+${grouped(total('added'))}` : '',
-    total('removed') ? `−${grouped(total('removed'))}` : '',
-  ]
+  return lineCounts(files).map((count) => (count > 0 ? grouped(count) : ''))
+}
+
+/** `3 lines added, 1 line removed` */
+export function describeLines(files: FileSummary[]): string {
+  return lineCounts(files)
+    .flatMap((count, side) => (count > 0 ? `${plural(count, 'line')} ${SIDES[side]}` : []))
+    .join(', ')
 }
 
 export function describeChanges({ files, commitCount, refs, nested, gitFiles }: BackupSummary): string {
-  const lines = lineCells(files).filter(Boolean).join(' ')
+  const lines = describeLines(files)
   const parts = [
     files.length > 0 && `${plural(files.length, 'file')}${lines && ` (${lines})`}`,
     commitCount > 0 && plural(commitCount, 'commit'),
@@ -76,8 +92,7 @@ function fileTable(files: FileSummary[], limit: number): string {
     ...lineCells([file]),
   ]
   return (
-    table(['Status', 'Path', 'Lines +:', 'Lines −:'], files.slice(0, limit).map(row)) +
-    more(files.length, limit)
+    table(['Status', 'Path', ...LINE_HEADERS], files.slice(0, limit).map(row)) + more(files.length, limit)
   )
 }
 
@@ -125,7 +140,7 @@ function folderTable(files: FileSummary[]): string {
         ]
       : []
   return table(
-    ['Folder', 'Files', 'Lines +:', 'Lines −:'],
+    ['Folder', 'Files', ...LINE_HEADERS],
     [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(code(folder), members)), ...others],
   )
 }
@@ -206,6 +221,40 @@ export function restoreCommand({ id, repository }: BackupSummary, source?: strin
   return `${program(source)} restore ${id} --repository-path ${word(repository)}`
 }
 
+export function restoreFrom(download: string, source?: string): string {
+  return `${program(source)} restore ${word(download)}`
+}
+
+const TOKEN_HINT = "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper."
+
+/** An artifact with backups, from a matrix leg that did not pass. */
+export interface LegBackup {
+  /** The names of the leg's results. */
+  results: string[]
+  /** Undefined if the artifact only lists the files. */
+  url?: string
+}
+
+/** The end of `gather`'s report. */
+export function renderLegBackups(backups: LegBackup[], source?: string): string {
+  const full = backups.flatMap(({ results, url }) =>
+    url ? `The leg with ${codeList(results, 3)}:\n\n${shellBlock([restoreFrom(url, source)])}` : [],
+  )
+  const listedOnly = [...new Set(backups.flatMap(({ results, url }) => (url ? [] : results)))]
+  const parts = [
+    '### Getting the work back',
+    full.length > 0 &&
+      `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${TOKEN_HINT}`,
+    ...full.slice(0, MAX_LEGS),
+    full.length > MAX_LEGS && `…and ${grouped(full.length - MAX_LEGS)} more, all in the log.`,
+    backups.some(({ results, url }) => url && results.length > 1) &&
+      'If a leg backed up several worktrees, choose one with `--worktree <name>`.',
+    listedOnly.length > 0 &&
+      `Only a list of the changes was uploaded for ${codeList(listedOnly, MAX_LEGS)}. The leg's own job summary says where the backup was left. For future runs, set \`artifact: full-on-failure\` to upload the content.`,
+  ]
+  return `${parts.filter(Boolean).join('\n\n')}\n`
+}
+
 function recovery(
   backups: BackupSummary[],
   { kind, artifact, folder, leftAt, throwaway, source }: Delivery,
@@ -227,9 +276,9 @@ function recovery(
       backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : ''
     const commands = shown
       .filter((backup) => backup.exported)
-      .map((backup) => `${program(source)} restore ${word(download)}${choice(backup)}`)
+      .map((backup) => restoreFrom(download, source) + choice(backup))
     const how = artifact?.url
-      ? `In any clone, this downloads ${link} and restores it. It takes your token from \`WORKTREE_ACTION_TOKEN\`, \`GH_TOKEN\` or git's credential helper.`
+      ? `In any clone, this downloads ${link} and restores it. ${TOKEN_HINT}`
       : `Download ${link ?? code(download)}, then in any clone:`
     parts.push(how, shellBlock(commands))
     if (throwaway) return parts
@@ -237,8 +286,11 @@ function recovery(
     const fate = throwaway
       ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
       : 'The backups are only on the runner. If it is thrown away after the job, they are lost.'
+    const wayOut = folder
+      ? 'pass `--artifact full` to write their content to this folder'
+      : 'set `artifact: full` or `full-on-failure` to upload their content'
     parts.push(
-      `${fate} For future runs, set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`,
+      `${fate} For future runs, ${wayOut}.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`,
     )
     if (throwaway) return parts
   }
@@ -253,12 +305,13 @@ function render({ worktrees, backups }: Summary, delivery: Delivery, limit: numb
   const backupOf = new Map(backups.map((backup) => [backup.id, backup]))
   const changed = worktrees.filter((worktree) => worktree.backup).length
   const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length
+  const all = worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup')
+  const share = changed < worktrees.length ? `${grouped(changed)} of ${all}` : all
   const headline = [
-    worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup'),
-    changed > 0 && `${grouped(changed)} with changes backed up`,
+    changed > 0 ? `Backed up the changes in ${share}` : all,
     worktrees.length > 0 && backups.length > changed && plural(backups.length - changed, 'earlier backup'),
     worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
-    failed > 0 && `${grouped(failed)} not cleaned up`,
+    failed > 0 && `${plural(failed, 'worktree')} not cleaned up`,
   ]
   const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
     const saved = backup && backupOf.get(backup)

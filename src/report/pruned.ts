@@ -7,13 +7,20 @@ import { code, prose, table } from './markup.js'
 const KINDS = {
   worktree: { label: 'Worktree', noun: ['worktree'], verbs: ['Removed', 'Would remove'] },
   backup: { label: 'Backup', noun: ['backup'], verbs: ['Expired', 'Would expire'] },
-  recycled: { label: 'Recycled files', noun: ['recycled worktree'], verbs: ['Removed', 'Would remove'] },
+  recycled: {
+    label: 'Recycled files',
+    noun: ['set of recycled files', 'sets of recycled files'],
+    verbs: ['Removed', 'Would remove'],
+  },
   lfs: { label: 'LFS objects', verbs: ['Removed', 'Would remove'] },
   objects: { label: 'Git objects', verbs: ['Removed', 'Would remove'] },
   submodule: { label: 'Submodule cache', noun: ['submodule cache'], verbs: ['Removed', 'Would remove'] },
   leftover: { label: 'Leftover folder', noun: ['leftover folder'], verbs: ['Removed', 'Would remove'] },
   repository: { label: 'Whole repository', verbs: ['Removed the repository', 'Would remove the repository'] },
-} satisfies Record<string, { label: string; noun?: [string]; verbs: [done: string, dry: string] }>
+} satisfies Record<
+  string,
+  { label: string; noun?: [one: string, many?: string]; verbs: [done: string, dry: string] }
+>
 
 export type PrunedKind = keyof typeof KINDS
 
@@ -44,21 +51,26 @@ export function prunedLines(items: Pruned[], dryRun: boolean): string[] {
   const kind = KINDS[first.kind]
   const verb = kind.verbs[Number(dryRun)] as string
   if (!('noun' in kind) || first.kind === 'worktree')
-    return items.map(({ name, why, bytes }) => `${verb} ${name}: ${why} (${formatSize(bytes)})`)
+    return items.map(
+      ({ name, why, bytes }) => `${verb} ${name}: ${why}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}`,
+    )
   const rows = items.map(({ name, worktree, bytes }) => [
     name + (worktree ? ` of ${worktree}` : ''),
-    formatSize(bytes),
+    formatSize(bytes) + (worktree ? ' of files' : ''),
   ])
   return [
-    `${verb} ${plural(items.length, kind.noun[0])}: ${first.why}`,
+    `${verb} ${plural(items.length, kind.noun[0], kind.noun.at(1))}: ${first.why}`,
     ...aligned(rows).map((row) => `  ${row}`),
   ]
 }
 
 export function prunedHeadline(items: Pruned[], dryRun: boolean): string {
   if (items.length === 0) return 'Nothing to prune'
-  const size = formatSize(freedBy(items))
-  return dryRun ? `Would free about ${size}. This was a dry run, so nothing has changed` : `Freed ${size}`
+  const [freed, backups] = [freedBy(items), items.filter(({ kind }) => kind === 'backup').length]
+  const what = backups === items.length ? plural(backups, 'backup') : plural(items.length, 'item')
+  if (!dryRun) return freed > 0 ? `Freed ${formatSize(freed)}` : `Pruned ${what}`
+  const plan = freed > 0 ? `free about ${formatSize(freed)}` : `prune ${what}`
+  return `Would ${plan}. This was a dry run, so nothing has changed`
 }
 
 export interface PruneReport {
@@ -78,7 +90,7 @@ export function renderPruned({ items, dryRun, notes, failures }: PruneReport): s
     KINDS[kind].label,
     code(name) + (worktree ? ` of ${code(worktree)}` : ''),
     code(why),
-    formatSize(bytes),
+    bytes > 0 ? formatSize(bytes) : '',
   ]
   const rows = items.filter((item) => shown.has(item)).map(row)
   const rest = items.length - rows.length

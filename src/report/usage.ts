@@ -45,7 +45,7 @@ const HEADER = [
   'Size:',
   'Objects:',
   'LFS:',
-  'Recycled:',
+  'Recycled files:',
   'Backups:',
   'Jobs:',
   'Live jobs:',

@@ -14,8 +14,8 @@ import { badInput, UsageError } from '../system/errors.js'
 import { belongsToAnotherUser, lstat } from '../system/fs/files.js'
 import type { LockRequest } from '../system/fs/lock.js'
 import { samePath } from '../system/fs/paths.js'
-import { mention } from '../system/text/input-names.js'
-import { quoted } from '../system/text/text.js'
+import { advise, mention } from '../system/text/input-names.js'
+import { capitalized, quoted } from '../system/text/text.js'
 import {
   disown,
   isJobRepository,
@@ -68,7 +68,7 @@ async function requireTrust(layout: Layout, options: LocateOptions): Promise<voi
     const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] })
     if (code !== 0) {
       throw new UsageError(
-        `${top} belongs to another user, so git distrusts it. Set ${mention('set-safe-directory', 'true')} to trust it.`,
+        `${top} belongs to another user, so git distrusts it. ${capitalized(advise('set-safe-directory', 'true'))} to trust it.`,
       )
     }
   }

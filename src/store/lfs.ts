@@ -10,7 +10,7 @@ import { bytesOf } from '../system/fs/disk-usage.js'
 import { listFolder, lstat, makeFolder } from '../system/fs/files.js'
 import { findProgram } from '../system/fs/paths.js'
 import { cores, mapInParallel } from '../system/process/concurrency.js'
-import { mention } from '../system/text/input-names.js'
+import { advise } from '../system/text/input-names.js'
 
 /** As git-lfs has it. */
 const MAX_POINTER_BYTES = 1024
@@ -42,7 +42,7 @@ export async function requireLfs(git: Git): Promise<void> {
   if ((await git.run(['lfs', 'version'], { accept: [1, 127, 128] })).code !== 0) {
     throw badInput(
       'lfs',
-      `it is true, but git-lfs is not installed. Install it, or set ${mention('lfs', 'false')} to get pointer files.`,
+      `it is true, but git-lfs is not installed. Install it, or ${advise('lfs', 'false')} to get pointer files.`,
     )
   }
 }

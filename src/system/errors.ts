@@ -1,4 +1,4 @@
-import { inputHeading } from './text/input-names.js'
+import { aboutInput } from './text/input-names.js'
 
 /** A failure that the user can act on. It is shown without a stack trace. */
 export class Failure extends Error {}
@@ -13,7 +13,7 @@ export class Cancelled extends Failure {
 }
 
 export function badInput(input: string, problem: string): UsageError {
-  return new UsageError(`${inputHeading(input)}: ${problem}`)
+  return new UsageError(aboutInput(input, problem))
 }
 
 export function errorCode(error: unknown): string | undefined {

@@ -7,7 +7,7 @@ import type { IfNoMatch, RefRequest } from '../remote/ref-list.js'
 import { badInput, Failure, UsageError } from '../system/errors.js'
 import { pathKey, realPath, samePath, withSlashes } from '../system/fs/paths.js'
 import { globMatcher, isGlob } from '../system/text/glob.js'
-import { inputHeading, mention } from '../system/text/input-names.js'
+import { aboutInput, mention } from '../system/text/input-names.js'
 import { quoted, suggestion } from '../system/text/text.js'
 import { isBare, isMain, presenceOf, withWorktree, type LockedWorktree, type Worktree } from './registry.js'
 import { holderOf, isOwn, ownerState, type Session } from './session.js'
@@ -144,14 +144,14 @@ function selectBy(
     const problem = `${quoted(text)} selects no worktree.${hint}`
     const response = isGlob(text) ? ifNoMatch : isRequired ? 'error' : 'warn'
     if (response === 'error') throw badInput(input, problem)
-    if (response === 'warn') session.log.warn(`${inputHeading(input)}: ${problem}`)
+    if (response === 'warn') session.log.warn(aboutInput(input, problem))
   }
   for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
     if (exact.length + byGlob.length === 0 && !isGlob(text)) {
       const problem = `${quoted(`!${text}`)} excludes no worktree.`
       // A slip would remove the very worktree that a person meant to spare.
       if (removes && !session.job) throw badInput(input, `${problem} 'list' shows them.`)
-      session.log.warn(`${inputHeading(input)}: ${problem}`)
+      session.log.warn(aboutInput(input, problem))
     }
     for (const worktree of [...exact, ...byGlob]) selected.delete(worktree)
   }

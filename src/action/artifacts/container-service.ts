@@ -84,6 +84,11 @@ async function download(
   }
 }
 
+/** It has no page of its own. A browser shows the run, and `restore` reads the name. */
+function urlOf({ env }: RunAccess, name: string): string {
+  return withQuery(runUrl(env), 'artifact', name).href
+}
+
 async function list(access: RunAccess): Promise<RunArtifact[]> {
   const containers = await getAll<Container>(access, containersUrl(access)).catch((error: unknown) => {
     // Gitea's answer for a run with no artifacts.
@@ -92,6 +97,7 @@ async function list(access: RunAccess): Promise<RunArtifact[]> {
   })
   return containers.map((container) => ({
     name: container.name,
+    url: () => urlOf(access, container.name),
     download: (zipFile, maxBytes) => download(access, container, zipFile, maxBytes),
   }))
 }
@@ -141,8 +147,7 @@ async function upload(
     headers: ACCEPT_JSON,
     body: { Size: size },
   })
-  // It has no page of its own. A browser shows the run, and `restore` reads the name.
-  return { url: withQuery(runUrl(env), 'artifact', name).href }
+  return { url: urlOf(access, name) }
 }
 
 export function containerService(access: RunAccess): ArtifactService {

@@ -6,6 +6,8 @@ export interface RunArtifact {
   id?: number
   /** Of the zip, in bytes, where the service says. */
   size?: number
+  /** Its address, which `restore` takes. */
+  url(): string | Promise<string>
   /** Writes it as a zip, and fails if that would be larger than `maxBytes`. Nothing in it is checked. */
   download(zipFile: string, maxBytes: number): Promise<void>
 }

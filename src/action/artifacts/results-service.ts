@@ -14,6 +14,7 @@ const METHODS = 'twirp/github.actions.results.api.v1.ArtifactService/'
 const DAY_MS = 86_400_000
 
 type Answer = Record<string, unknown>
+type Server = 'github' | 'gitea'
 
 /** GitHub spells a field `signed_url`, and Gitea `signedUrl`. */
 function field(answer: Answer, name: string): string {
@@ -38,12 +39,16 @@ async function call({ serviceUrl, bearer }: RunAccess, method: string, fields: A
   )
 }
 
-async function list(access: RunAccess): Promise<RunArtifact[]> {
+async function list(access: RunAccess, server: Server): Promise<RunArtifact[]> {
   const { artifacts = [] } = (await call(access, 'ListArtifacts')) as { artifacts?: Answer[] }
   return artifacts.map((artifact) => ({
     name: field(artifact, 'name'),
     id: Number(field(artifact, 'database_id')),
     size: Number(artifact.size) || undefined,
+    url: () =>
+      server === 'gitea'
+        ? giteaUrl(access, field(artifact, 'name'))
+        : gitHubUrl(access, field(artifact, 'database_id')),
     async download(zipFile, maxBytes) {
       const keys = ['workflow_run_backend_id', 'workflow_job_run_backend_id', 'name']
       const which = Object.fromEntries(keys.map((key) => [key, field(artifact, key)]))
@@ -53,8 +58,12 @@ async function list(access: RunAccess): Promise<RunArtifact[]> {
   }))
 }
 
+function gitHubUrl({ env }: RunAccess, id: string): string {
+  return `${runUrl(env)}/artifacts/${id}`
+}
+
 async function uploadToGitHub(
-  { env }: RunAccess,
+  access: RunAccess,
   { name, files, folder, retentionDays }: NewArtifact,
 ): ReturnType<ArtifactService['upload']> {
   const { default: client } = await import(/* webpackMode: "eager" */ '@actions/artifact')
@@ -63,7 +72,7 @@ async function uploadToGitHub(
       retentionDays,
       compressionLevel: FASTEST,
     })
-    return { id, url: `${runUrl(env)}/artifacts/${id}` }
+    return { id, url: gitHubUrl(access, String(id)) }
   } catch (error) {
     if (/\(409\)/.test(messageOf(error))) return 'taken'
     throw error
@@ -71,10 +80,10 @@ async function uploadToGitHub(
 }
 
 /** Gitea's versions differ in whether a run's page goes by its number or its id, so it is asked. */
-async function giteaRunUrl({ env, bearer }: RunAccess): Promise<string> {
+async function giteaUrl({ env, bearer }: RunAccess, name: string): Promise<string> {
   const api = `${env.GITHUB_API_URL}/repos/${env.GITHUB_REPOSITORY}/actions/runs/${env.GITHUB_RUN_ID}`
   const run = await callJson<{ html_url?: string }>(api, { bearer }).catch(() => undefined)
-  return run?.html_url ?? runUrl(env, env.GITHUB_RUN_NUMBER)
+  return `${run?.html_url ?? runUrl(env, env.GITHUB_RUN_NUMBER)}/artifacts/${encodeURIComponent(name)}`
 }
 
 async function uploadToGitea(
@@ -82,7 +91,7 @@ async function uploadToGitea(
   { name, files, folder, retentionDays }: NewArtifact,
 ): ReturnType<ArtifactService['upload']> {
   // Gitea would replace the other artifact.
-  if ((await list(access)).some((artifact) => artifact.name === name)) return 'taken'
+  if ((await list(access, 'gitea')).some((artifact) => artifact.name === name)) return 'taken'
   const expires = retentionDays ? new Date(Date.now() + retentionDays * DAY_MS).toISOString() : undefined
   const created = await call(access, 'CreateArtifact', { name, version: 4, expires_at: expires })
   const put = (query: string, body: Buffer): Promise<unknown> =>
@@ -100,12 +109,12 @@ async function uploadToGitea(
   await put('comp=blocklist', Buffer.from(`<BlockList>${blocks.join('')}</BlockList>`))
   const whole = { name, size: String(size), hash: `sha256:${hash.digest('hex')}` }
   const id = Number(field(await call(access, 'FinalizeArtifact', whole), 'artifact_id'))
-  return { id, url: `${await giteaRunUrl(access)}/artifacts/${encodeURIComponent(name)}` }
+  return { id, url: await giteaUrl(access, name) }
 }
 
-export function resultsService(access: RunAccess, server: 'github' | 'gitea'): ArtifactService {
+export function resultsService(access: RunAccess, server: Server): ArtifactService {
   return {
-    list: () => list(access),
+    list: () => list(access, server),
     upload: (artifact) => (server === 'github' ? uploadToGitHub : uploadToGitea)(access, artifact),
   }
 }

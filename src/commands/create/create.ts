@@ -18,7 +18,7 @@ import { plan, type Plan } from './plan.js'
 import { createRequestOf, type CreateRequest } from './request.js'
 import { checkCreateOptions } from './targets.js'
 
-const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' }
+const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Created' }
 
 function report(
   session: Session,
@@ -32,7 +32,8 @@ function report(
     const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
       .filter(Boolean)
       .join(' ')
-    log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`)
+    const origin = how === 'recycled' ? ', from recycled files' : ''
+    log.info(`${VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}${origin}`)
   }
   const buildStarts = added.flatMap(({ worktree: { name }, buildStart }) =>
     buildStart ? `The build in ${name} ${buildStart}` : [],

@@ -16,6 +16,7 @@ import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { belongsToAnotherUser, makeFolder } from '../../system/fs/files.js'
+import { advise } from '../../system/text/input-names.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import type { Session } from '../../worktree/session.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
@@ -112,7 +113,7 @@ export async function prepareLaterSteps(
     (options.filter || options.sparseCheckout || repository.kind === 'user-clone')
   ) {
     log[host.asCheckout ? 'info' : 'warn'](
-      "This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.",
+      `This is a partial clone: git commands in later steps may need to fetch. If the repository is private, ${advise('persist-credentials', 'true')}.`,
     )
   }
   if (options.guard && cliEntry) {

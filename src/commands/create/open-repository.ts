@@ -13,7 +13,7 @@ import {
 } from '../../repository/job-repository.js'
 import { ensureRepository, type Source } from '../../repository/source.js'
 import { isInside, samePath } from '../../system/fs/paths.js'
-import { mention } from '../../system/text/input-names.js'
+import { advise } from '../../system/text/input-names.js'
 import type { Session } from '../../worktree/session.js'
 
 /* Finds or makes the repository that a step's worktrees go into. */
@@ -81,7 +81,7 @@ export async function withRepository<T>(
   if (request.wipedFolder && isInside(home.commonDir, request.wipedFolder)) {
     log.warn(
       `Backups go to ${home.commonDir}, and the runner empties RUNNER_TEMP when the job ends. ` +
-        `To keep them, set ${mention('store')} to a folder elsewhere, or set ${mention('artifact', 'full')}.`,
+        `To keep them, ${advise('store')} with a folder elsewhere, or ${advise('artifact', 'full')}.`,
     )
   }
   return home.lock(`create-${step}`, () => {

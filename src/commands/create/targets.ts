@@ -6,8 +6,8 @@ import { nameFor } from '../../remote/worktree-names.js'
 import type { Source } from '../../repository/source.js'
 import { badInput } from '../../system/errors.js'
 import { isGlob } from '../../system/text/glob.js'
-import { mention } from '../../system/text/input-names.js'
-import { plural, quoted } from '../../system/text/text.js'
+import { advise, mention } from '../../system/text/input-names.js'
+import { capitalized, plural, quoted } from '../../system/text/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
 import type { RefLookup } from '../shared/ref-lookup.js'
 
@@ -108,7 +108,7 @@ export function checkCreateOptions(options: Options): void {
   if (outside)
     throw badInput(
       'sparse-checkout',
-      `${quoted(outside)} is a pattern, not a folder. Set ${mention('sparse-checkout-cone-mode', 'false')}.`,
+      `${quoted(outside)} is a pattern, not a folder. ${capitalized(advise('sparse-checkout-cone-mode', 'false'))}.`,
     )
 }
 

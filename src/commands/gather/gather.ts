@@ -4,6 +4,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { isSafePath } from '../../backup/safe-path.js'
 import { parsePlan, type PlannedRef } from '../../options/planned-legs.js'
+import { ARTIFACT_PREFIX, artifactSuffix } from '../../report/artifact.js'
+import { restoreFrom, type LegBackup } from '../../report/markdown.js'
 import {
   failuresOf,
   notRun,
@@ -40,6 +42,8 @@ const FILE_LIMITS = { files: 1_000_000, bytes: 20 * 1024 ** 3 }
 const MAX_RESULTS_BYTES = 64 * 1024 ** 2
 /** A zip of files that do not shrink is a little larger than they are. */
 const MAX_ZIP_BYTES = COLLECT_LIMITS.bytes * 1.05
+/** Of one leg, whose backups are looked for. */
+const MAX_STEPS = 20
 const LEGS_AT_ONCE = 16
 
 /** `source` is undefined for one that could not be read. */
@@ -83,8 +87,8 @@ async function openLegs(offered: (Offered & LegName)[], scratch: string): Promis
     await unpack(source, place, 0)
     const record = LEG_RECORD.readOrRefuse(file, 'it')
     if (!record) throw new Failure(`its ${RECORD_FILE} is missing or damaged`)
-    const { index, total, os, results, executables } = record
-    return { ...leg, index, total, os, results, executables, source }
+    const { index, total, os, steps, results, executables } = record
+    return { ...leg, index, total, os, steps, results, executables, source }
   }
   return mapInParallel(offered, LEGS_AT_ONCE, (leg, position) =>
     open(leg, position).catch((error: unknown) => {
@@ -149,12 +153,32 @@ async function collectFiles(
   return all
 }
 
-async function findLegs(context: Context): Promise<(Offered & LegName)[]> {
-  const { options, host, log } = context
-  const offered =
-    options.from || !host.legSource
-      ? legsInFolder(context.resolve(options.from ?? '.'))
-      : await host.legSource()
+/** The backup artifacts of the legs that did not pass. Of a step's two, the one with content counts. */
+async function backupsOf(rows: Row[], all: Offered[]): Promise<LegBackup[]> {
+  // A name that was taken has a second id after the suffix.
+  const bySuffix = new Map(
+    all
+      .filter(({ name }) => name.startsWith(ARTIFACT_PREFIX))
+      .flatMap((each) =>
+        each.name
+          .split('-')
+          .slice(-2)
+          .map((suffix) => [suffix, each] as const),
+      ),
+  )
+  const failed = rows.filter(({ result }) => result.status !== 'passed')
+  const backups: LegBackup[] = []
+  for (const leg of new Set(failed.flatMap(({ leg }) => leg ?? []))) {
+    const results = rows.filter((row) => row.leg === leg).map(({ result }) => result.name)
+    for (const step of new Set(leg.steps?.slice(0, MAX_STEPS))) {
+      const url = await bySuffix.get(artifactSuffix(step, 'full'))?.url?.()
+      if (url || bySuffix.has(artifactSuffix(step, 'summary'))) backups.push({ results, url })
+    }
+  }
+  return backups
+}
+
+function findLegs({ options, log }: Context, offered: Offered[]): (Offered & LegName)[] {
   const legs = offered.flatMap((each) => {
     const name = parseLegName(each.name)
     return name ? [{ ...each, ...name }] : []
@@ -184,7 +208,11 @@ function planOf(context: Context): PlannedRef[][] | undefined {
 export async function gather(context: Context): Promise<Result> {
   const { options, host, log } = context
   const [plan, collected] = [planOf(context), collectedFolder(context)]
-  const offered = await findLegs(context)
+  const all =
+    options.from || !host.legSource
+      ? legsInFolder(context.resolve(options.from ?? '.'))
+      : await host.legSource()
+  const offered = findLegs(context, all)
   if (offered.length === 0 && !plan && !options.jobs) {
     const wayOut = host.legSource
       ? "name their job in this job's 'needs'"
@@ -206,10 +234,15 @@ export async function gather(context: Context): Promise<Result> {
   const results = rows.map(({ result }) => result)
   if (results.length === 0 && !plan) throw new Failure('The legs had no worktree, so there is no result.')
   if (results.length === 0) log.info('The matrix is empty, so there is nothing to gather')
+  const legBackups = await backupsOf(rows, all)
+  const restoring = legBackups.flatMap(({ results: names, url }) =>
+    url ? ['', `To restore the backup of the leg with ${listed(names, 3)}: ${restoreFrom(url)}`] : [],
+  )
   return {
     outputs: { results: results.map(publicResult), collected },
     results,
-    tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results)]] : [],
+    legBackups,
+    tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results), ...restoring]] : [],
     failures: failuresOf(results, 'gather'),
   }
 }

@@ -35,6 +35,8 @@ export interface LegRecord {
   index?: number
   total?: number
   os?: string
+  /** The ids of the job's steps that may upload backups, which they do after the leg is sent. */
+  steps?: string[]
   results: RunResult[]
   /** Paths below `files/`. Artifacts do not keep modes. */
   executables: string[]
@@ -77,9 +79,10 @@ function isResult({
 /** Any job of the run can upload any bytes, so every field is checked. */
 export const LEG_RECORD = new RecordFormat<LegRecord>(
   1,
-  ({ index, total, os, results, executables }) =>
+  ({ index, total, os, steps = [], results, executables }) =>
     [index, total].every((count) => count === undefined || isCount(count)) &&
     (os === undefined || (isText(os) && /^\w{1,20}$/.test(os))) &&
+    steps.every(isText) &&
     results.length <= MAX_TOTAL &&
     results.every(isResult) &&
     new Set(results.map(({ name }) => name.toLowerCase())).size === results.length &&

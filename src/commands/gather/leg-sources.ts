@@ -13,6 +13,8 @@ import { parseLegName } from './leg-format.js'
 export interface Offered {
   name: string
   bytes?: number
+  /** An artifact has one. */
+  url?(): string | Promise<string>
   /** Returns the path of a zip or a folder. `zipFile` is free for it to write. */
   fetch(zipFile: string, maxBytes: number): Promise<string>
 }

@@ -32,7 +32,7 @@ export interface Entry {
   folder?: string
 }
 
-interface Notes extends Omit<LegName, 'label'>, Pick<LegRecord, 'index' | 'total' | 'os'> {
+interface Notes extends Omit<LegName, 'label'>, Pick<LegRecord, 'index' | 'total' | 'os' | 'steps'> {
   /** In milliseconds. */
   started: number
   /** `step`: it has not ended yet. `job`: it ran no script, so the job's status counts. */
@@ -71,7 +71,12 @@ export class PendingLeg {
   ) {}
 
   /** `folder` is private, and lasts until the leg is sent. `step` is the same in every attempt. */
-  static open(folder: string, options: Options, env: NodeJS.ProcessEnv, step: string): PendingLeg {
+  static open(
+    folder: string,
+    options: Options,
+    { env, legSteps }: { env: NodeJS.ProcessEnv; legSteps?: string[] },
+    step: string,
+  ): PendingLeg {
     const job = (env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-').slice(0, 100)
     const { jobIndex: index, jobTotal: total, collect: globs } = options
     const os = env.RUNNER_OS?.toLowerCase().replace(/\W/g, '').slice(0, 20) || undefined
@@ -92,6 +97,7 @@ export class PendingLeg {
       index,
       total,
       os,
+      steps: legSteps,
       started: Date.now(),
       waitsFor: 'step',
       entries: results.map((result) => ({ result })),
@@ -179,7 +185,7 @@ export class PendingLeg {
   /** Writes the leg's folder. Whatever goes wrong with its files or outputs, it still has results, which say so. */
   async pack(jobStatus: string, log: Log): Promise<Packed> {
     if (this.notes.packed) return this.notes.packed
-    const { index, total, os } = this.notes
+    const { index, total, os, steps } = this.notes
     const results = this.finalResults(jobStatus)
     const label = `${results[0]?.name ?? 'none'}${results.length > 1 ? `+${results.length - 1}` : ''}`
     const folder = path.join(this.folder, 'leg')
@@ -188,7 +194,7 @@ export class PendingLeg {
     try {
       const placed = await this.packFiles(results, files, log)
       const executables = placed.filter((file) => (lstat(path.join(files, file))?.mode ?? 0) & 0o100)
-      LEG_RECORD.write(record, { index, total, os, results, executables })
+      LEG_RECORD.write(record, { index, total, os, steps, results, executables })
       if (fs.statSync(record).size > MAX_RECORD_BYTES)
         throw new Failure(
           `The scripts' outputs are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`,
@@ -203,7 +209,7 @@ export class PendingLeg {
         outputs: {},
         reason,
       }))
-      LEG_RECORD.write(record, { index, total, os, results: failed, executables: [] })
+      LEG_RECORD.write(record, { index, total, os, steps, results: failed, executables: [] })
     }
     this.note({ packed })
     return packed

@@ -73,7 +73,7 @@ export async function withLeg(context: Context, work: () => Promise<Result>): Pr
   checkSending(context)
   if (!options.gather) return work()
   const step = host.side === 'action' ? (host.env.GITHUB_ACTION ?? '') : digest(options.script ?? '')
-  const leg = PendingLeg.open(host.legFolder ?? path.join(context.tempDir(), 'leg'), options, host.env, step)
+  const leg = PendingLeg.open(host.legFolder ?? path.join(context.tempDir(), 'leg'), options, host, step)
   const writeNow = async (): Promise<string[]> => {
     if (host.legFolder) return []
     const packed = await leg.pack(jobStatusOf(context) ?? '', log)

@@ -32,7 +32,7 @@ export async function prune(context: Context): Promise<Result> {
     markdown: renderPruned({
       items,
       dryRun: options.dryRun,
-      notes: [...covered.notes, ...limited.notes],
+      notes: [...pruners.flatMap((pruner) => pruner.notes), ...covered.notes, ...limited.notes],
       failures,
     }),
     failures,

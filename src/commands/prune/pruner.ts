@@ -25,6 +25,7 @@ import { pruneWorktrees, whyPrunable, type Cutoffs } from '../../worktree/remove
 import { ownerState, type Session } from '../../worktree/session.js'
 import { unusedCaches } from '../../worktree/submodules/caches.js'
 import { reportOn } from '../shared/each-worktree.js'
+import { urlOf } from '../shared/store-size.js'
 import { isIdleRepository, removeIdleRepository } from './idle-repository.js'
 import type { Ledger } from './ledger.js'
 import { takeCaches, takeRecycled } from './spare-folders.js'
@@ -33,12 +34,21 @@ import { SpareObjects } from './spare-objects.js'
 
 type PruneOptions = Pick<Options, 'expire' | 'backupExpire' | 'backupMaxTotal' | 'fetch'>
 
-const EXPIRY_REASONS = { age: 'older than backup-expire', size: 'beyond backup-max-total' }
+const EXPIRY_REASONS = {
+  age: 'older than backup-expire allows',
+  size: "to keep the repository's backups within backup-max-total",
+}
+const IDLE = 'unused for longer than expire allows'
+const WHEN_SPACE_RETURNS = {
+  store: 'a later prune repacks the repository while no job is using it',
+  clone: "'git gc' deletes their content, by default once that is two weeks old",
+}
 
 /** Prunes one repository of all that is dead, idle or expired. */
 export class Pruner {
   readonly reports: WorktreeReport[] = []
   readonly failures: string[] = []
+  readonly notes: string[] = []
   private readonly cutoffs: Cutoffs
   private hasExpiredBackups = false
   private freedObjects = 0
@@ -68,6 +78,11 @@ export class Pruner {
     await this.removeWorktrees()
     if (store) await this.tidy(() => this.shrinkStore(store, remote))
     if (hadReserve) reserve.restore(repository)
+    if (this.hasExpiredBackups && this.freedObjects === 0) {
+      const note = `The disk space of expired backups in ${urlOf(repository)} comes back when ${WHEN_SPACE_RETURNS[store ? 'store' : 'clone']}. Content that a commit or another backup shares stays.`
+      ledger.log.info(note)
+      this.notes.push(note)
+    }
   }
 
   /** Housekeeping that fails is worth a warning, not the job. */
@@ -81,7 +96,10 @@ export class Pruner {
   private async dropLeftovers(): Promise<void> {
     const { repository, ledger } = this
     const entries = surplus(recycledEntries(repository), { before: this.cutoffs.idle })
-    await takeRecycled(repository, ledger, entries, 'idle')
+    const idle = entries.filter(({ lastUsed }) => lastUsed < this.cutoffs.idle)
+    const others = entries.filter((entry) => !idle.includes(entry))
+    await takeRecycled(repository, ledger, idle, IDLE)
+    await takeRecycled(repository, ledger, others, 'unreadable, or too many are kept')
     // A day's grace keeps one that another job is uploading.
     const before = Math.min(cutoffFor(this.options.backupExpire), Date.now() - 86_400_000)
     const old = [artifactsFolder(repository), damagedFolder(repository)]
@@ -195,9 +213,9 @@ export class Pruner {
     const { cutoffs, ledger } = this
     const isIdle = ({ lastUsed }: { lastUsed: number }): boolean => lastUsed < cutoffs.idle
     const dropped = await this.dropRefs(store, origin)
-    await takeCaches(store, ledger, unusedCaches(store).filter(isIdle), 'idle')
+    await takeCaches(store, ledger, unusedCaches(store).filter(isIdle), IDLE)
     const lfs = new SpareLfs(store, ledger)
-    if (!(await lfs.drop(lfs.list().filter(isIdle), 'idle')))
+    if (!(await lfs.drop(lfs.list().filter(isIdle), IDLE)))
       ledger.log.info('Idle LFS objects stay until the next prune, since a job is using this repository')
     if (!this.hasExpiredBackups && dropped.length === 0 && !(await isWorthRepacking(store))) return
     if (ledger.dryRun) this.freedObjects = await this.objectsOf(store).estimateGone()

@@ -10,7 +10,7 @@ import { deleteTree } from '../../system/fs/delete-tree.js'
 import { bytesFreedBy, DiskUsage } from '../../system/fs/disk-usage.js'
 import { belongsToAnotherUser, lstat } from '../../system/fs/files.js'
 import { LockBusy, withLock } from '../../system/fs/lock.js'
-import { inputHeading, mention } from '../../system/text/input-names.js'
+import { mention } from '../../system/text/input-names.js'
 import { formatSize } from '../../system/text/text.js'
 import { recycledEntries, type RecycledEntry } from '../../worktree/recycle/entries.js'
 import { readAllWorktrees } from '../../worktree/registry.js'
@@ -28,7 +28,7 @@ import { SpareObjects, type ObjectStep } from './spare-objects.js'
 
 /* `store-max-size`: gives up what can be made again, from all repositories of a store, the least recently used first. */
 
-const WHY = 'beyond store-max-size'
+const WHY = 'to keep the store within store-max-size'
 /** A store that is over its limit is brought down to this share of it, so that not every job has to do this. */
 const TARGET_SHARE = 0.9
 /** Sizes of git objects are estimates, so a second round may be needed. */
@@ -279,7 +279,7 @@ export async function enforceSizeLimit(
   if (options.storeMaxSize === undefined) return { notes, failures }
   if (folders.length === 0)
     ledger.log.warn(
-      `${inputHeading('store-max-size')} limits nothing, since no store is used. Give ${mention('store')}.`,
+      `${mention('store-max-size')} limits nothing, since no store is used. Give ${mention('store')}.`,
     )
   for (const folder of folders.filter((each) => lstat(each))) {
     const limit = new SizeLimit(

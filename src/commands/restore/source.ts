@@ -55,7 +55,7 @@ async function choose<T extends Candidate>(
   [selector, second]: string[] = [],
   mayDiffer: boolean,
 ): Promise<T> {
-  if (second) throw badInput('worktree', "'restore' takes one. Restore one at a time.")
+  if (second) throw badInput('worktree', "'restore' takes one worktree. Restore one at a time.")
   const byId = candidates.filter(({ id }) => selector && selector.length >= 4 && id.startsWith(selector))
   const fitting = selector ? [...(await selectSaved(candidates, selector)), ...byId] : candidates
   if (selector && fitting.length === 0) {
@@ -116,7 +116,7 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   if (!from)
     throw badInput(
       'from',
-      "'restore' needs it. Give a backup id, the URL of a run, or a downloaded artifact.",
+      "'restore' needs to know which backup. Give a backup id, the URL of a run, or a downloaded artifact.",
     )
   if (isUrl(from)) return fromUrl(context, from)
   const typed = from.toLowerCase()

@@ -13,7 +13,7 @@ import { isAtOrInside } from '../../system/fs/paths.js'
 import type { Log } from '../../system/log.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { fileMatcher } from '../../system/text/glob.js'
-import { inputHeading } from '../../system/text/input-names.js'
+import { aboutInput } from '../../system/text/input-names.js'
 import { formatSize, listed, plural, quoted } from '../../system/text/text.js'
 
 /** For all worktrees of one step. */
@@ -186,13 +186,15 @@ export async function collect(
   { globs, secrets, log }: CollectRequest,
 ): Promise<number> {
   const allowance = new Allowance(COLLECT_LIMITS)
-  const heading = inputHeading('collect')
   const all: (CollectSource & Found)[] = []
   for (const source of sources) {
     const found = await findFiles(source.folder, globs, allowance).catch((error: unknown) => {
       if (!(error instanceof Failure)) throw error
       throw new Failure(
-        `${heading}: ${error.message}, which is the limit for one step, so none was collected. Narrow the globs.`,
+        aboutInput(
+          'collect',
+          `${error.message}, which is the limit for one step, so none was collected. Narrow the globs.`,
+        ),
       )
     })
     all.push({ ...source, ...found })
@@ -213,7 +215,10 @@ export async function collect(
       .map(({ name }) => name)
     if (names.length > 0)
       log.warn(
-        `${heading}: ${quoted(glob)} matches no file in ${listed(names)}. Write one glob per line, from the top of the worktree. ** reaches into folders.`,
+        aboutInput(
+          'collect',
+          `${quoted(glob)} matches no file in ${listed(names)}. Write one glob per line, from the top of the worktree. ** reaches into folders.`,
+        ),
       )
   }
   return count

@@ -12,6 +12,7 @@ import type { Job } from '../../job/job.js'
 import type { Outputs } from '../../options/commands.js'
 import type { Options, Side } from '../../options/table.js'
 import { Credentials, secretForms } from '../../remote/credentials.js'
+import type { LegBackup } from '../../report/markdown.js'
 import type { RunResult } from '../../report/run-results.js'
 import type { WorktreeReport } from '../../report/summary.js'
 import type { CacheService } from '../../store/cache-entry.js'
@@ -45,6 +46,8 @@ export interface Host {
   cache?: CacheService
   /** Where a step with `gather: true` keeps its results until the side sends them. */
   legFolder?: string
+  /** The steps whose backups are that leg's: this one, and the earlier ones that made worktrees. */
+  legSteps?: string[]
   /** The legs that the run's other jobs have sent, where the side can reach them. */
   legSource?: LegSource
   /** The command line's entry file, for the guard to start. */
@@ -56,6 +59,7 @@ export interface Result {
   /** What became of worktrees, for the summary. */
   reports?: WorktreeReport[]
   results?: RunResult[]
+  legBackups?: LegBackup[]
   /** Lines of plain text for the job summary. */
   notes?: string[]
   /** The same for `gather`: masked more strictly, and with the folders of their files. */

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { lastBackupTime } from '../../backup/reflog.js'
 import { readRefs } from '../../git/refs.js'
 import type { Home, Store } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'
@@ -51,11 +52,10 @@ export function measureRepository(store: Store, disk: DiskUsage, remember = fals
   const { commonDir, stateDir } = store
   const caches = listFolder(moduleCaches(store)).map((name) => path.join(moduleCaches(store), name))
   const lfs = [commonDir, ...caches].map(lfsFolder)
+  // The reserve file and empty folders count with the objects, so that a store without backups shows none.
   const backups = [
-    path.join(commonDir, 'common'),
-    path.join(stateDir, 'reserve'),
-    artifactsFolder(store),
-    damagedFolder(store),
+    ...(lastBackupTime(store) > 0 ? [path.join(commonDir, 'common')] : []),
+    ...[artifactsFolder(store), damagedFolder(store)].filter((folder) => listFolder(folder).length > 0),
   ]
   const jobs = [path.join(stateDir, 'jobs'), path.join(stateDir, 'tmp'), path.join(commonDir, 'worktrees')]
   // Jobs link the store's packs and LFS objects, so they come last.

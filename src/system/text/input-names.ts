@@ -2,13 +2,16 @@
 
 export interface InputNames {
   mention(name: string, value?: string): string
-  /** What an error about the input starts with. */
-  heading(name: string): string
+  /** What the user does to give the input. */
+  verb: string
+  /** An error or warning about the input. `problem` starts in lower case, and may call the input "it". */
+  about(name: string, problem: string): string
 }
 
 let names: InputNames = {
   mention: (name, value) => `'${name}${value ? `: ${value}` : ''}'`,
-  heading: (name) => `Input '${name}'`,
+  verb: 'set',
+  about: (name, problem) => `Input '${name}': ${problem}`,
 }
 
 export function nameInputsWith(others: InputNames): void {
@@ -19,6 +22,11 @@ export function mention(name: string, value?: string): string {
   return names.mention(name, value)
 }
 
-export function inputHeading(name: string): string {
-  return names.heading(name)
+/** `set 'force: true'`, or `pass --force` */
+export function advise(name: string, value?: string): string {
+  return `${names.verb} ${mention(name, value)}`
+}
+
+export function aboutInput(name: string, problem: string): string {
+  return names.about(name, problem)
 }

@@ -33,6 +33,11 @@ export function quoted(value: string): string {
   return `'${printable(value.length > 300 ? `${value.slice(0, 300)}...` : value)}'`
 }
 
+/** Makes a sentence's first word a capital one. A path or a quoted value stays as it is. */
+export function capitalized(text: string): string {
+  return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase())
+}
+
 /** `12,345` */
 export function grouped(count: number): string {
   return count.toLocaleString('en-US')

@@ -7,7 +7,7 @@ import { jobState, type Job } from '../../job/job.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, readText, removeFile } from '../../system/fs/files.js'
 import { RecordFormat } from '../../system/fs/record-format.js'
-import { mention } from '../../system/text/input-names.js'
+import { advise, mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { setHead } from '../register.js'
 import { isLinked, linkedGitDirs, readWorktree, readWorktrees, type Worktree } from '../registry.js'
@@ -108,7 +108,7 @@ export async function checkBranch(
     else if (!plan.force) {
       throw badInput(
         input,
-        `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set ${mention('force', 'true')}.`,
+        `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or ${advise('force', 'true')}.`,
       )
     }
   }

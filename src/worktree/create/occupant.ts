@@ -5,7 +5,7 @@ import { jobHolding } from '../../repository/job-repository.js'
 import { badInput, type UsageError } from '../../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../../system/fs/files.js'
 import { isAtOrInside, isInside, pathKey, samePath } from '../../system/fs/paths.js'
-import { mention } from '../../system/text/input-names.js'
+import { advise, mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { liveJobAround } from '../nesting.js'
 import { isInView, type Owner } from '../owner.js'
@@ -95,7 +95,7 @@ export function checkReusable(session: Session, worktree: Worktree, place: Wante
   if (hasLastingLock(worktree) && place.force !== 'locked') {
     throw refuse(
       place,
-      `is a worktree that is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`,
+      `is a worktree that is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`,
     )
   }
   const isEarlierJobs =
@@ -114,7 +114,7 @@ export function checkReusable(session: Session, worktree: Worktree, place: Wante
   if (isSomeones && place.force === 'false') {
     throw refuse(
       place,
-      `is a worktree that someone else made. Choose another path, or set ${mention('force', 'true')} to back it up and take it over.`,
+      `is a worktree that someone else made. Choose another path, or ${advise('force', 'true')} to back it up and take it over.`,
     )
   }
   return { kind: 'worktree', worktree }
@@ -159,7 +159,7 @@ function isOrphan(session: Session, home: Home, place: WantedPath, registered: W
   if (isInside(gitDir, home.commonDir) || isJobsFolder || place.force !== 'false') return true
   throw refuse(
     place,
-    `is a worktree whose repository is gone from ${gitDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`,
+    `is a worktree whose repository is gone from ${gitDir}. Run 'repair' on it, or ${advise('force', 'true')} to back it up and take it over.`,
   )
 }
 
@@ -225,7 +225,7 @@ export function checkStaleEntries(session: Session, place: WantedPath, registere
   if (locked && place.force !== 'locked') {
     throw refuse(
       place,
-      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set ${mention('force', 'locked')}.`,
+      `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or ${advise('force', 'locked')}.`,
     )
   }
   return stale

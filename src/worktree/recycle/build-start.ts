@@ -24,4 +24,4 @@ export function describeStart(request: BuildRequest, from: Stamp | undefined, wh
 }
 
 export const STARTS_IN_PLACE =
-  'starts with the files that were at its path, and its output will not be recycled'
+  'starts with the files that were at its path, and its output will not be recycled for a later job'

@@ -81,7 +81,9 @@ async function surveyOutput(
   const parts = [{ git, prefix: '' as const }, ...(await submoduleParts(git, submodules))]
   const output = (await listInParts(parts, listOutput)).filter((item) => {
     if (!isCredential(folder, item)) return true
-    worktree.repository.log.info(`${pathToText(item)} is not recycled: it has the name of a credential`)
+    worktree.repository.log.info(
+      `${pathToText(item)} is not recycled for a later job: it has the name of a credential`,
+    )
     return false
   })
   const since = stampTime(worktree.ownerDir)
@@ -102,7 +104,7 @@ export async function surveyForRecycling(
     return { stamp, built: await surveyOutput(worktree, stamp, stamp.build, finished) }
   } catch (error) {
     cancellation.throwIfAborted()
-    repository.log.info(`The build output of ${name} is not recycled: ${messageOf(error)}`)
+    repository.log.info(`The build output of ${name} is not recycled for a later job: ${messageOf(error)}`)
     return canMove ? { stamp: { ...stamp, version: 2, build: undefined } } : undefined
   }
 }
@@ -157,7 +159,7 @@ export async function recycleFiles(
     return true
   } catch (error) {
     cancellation.throwIfAborted()
-    repository.log.info(`${name} is not recycled: ${messageOf(error)}`)
+    repository.log.info(`${name} is not recycled for a later job: ${messageOf(error)}`)
     return false
   } finally {
     if (!(await deleteTree(entry)))
