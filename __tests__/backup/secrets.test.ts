@@ -104,6 +104,33 @@ describe('in CI', () => {
     expect(contentOf(folder)).not.toContain('hunter2')
   })
 
+  test("a name that holds the job's token is in no artifact, committed or not", async () => {
+    const job = w.job()
+    const made = await step(job, { artifact: 'full' })
+    const named = (start: string) => `${start}token=${w.forge.token}`
+    commit(made.path, { [named('committed-')]: 'a', [named('deleted-')]: 'b', 'early.txt': 'early' })
+    write(made.path, { [named('new-')]: 'c', [named('build/')]: 'd', 'work.txt': 'work' })
+    fs.rmSync(path.join(made.path, named('deleted-')))
+    await finish(job)
+    const { folder, leftOut, withheld } = lastArtifact()
+    expect(leftOut).toMatchObject({ 'new-token=***': 'secret' })
+    expect(withheld).toMatchObject({ 'committed-token=***': 'secret' })
+    expect(contentOf(folder)).not.toContain(w.forge.token)
+    const { path: back } = await cli(localClone(), 'restore', folder)
+    expect([read(back, 'early.txt'), read(back, 'work.txt')]).toEqual(['early', 'work'])
+  })
+
+  test("a branch that is named after the job's token keeps its backup out of the artifact", async () => {
+    const job = w.job()
+    const made = await step(job, { artifact: 'full' })
+    git(made.path, 'checkout', '-b', `fix-${w.forge.token}`)
+    commit(made.path, { 'work.txt': 'work' })
+    const [post] = (await job.finish()).map(succeeded)
+    expect(post.warnings).toEqual([expect.stringContaining("holds the job's token")])
+    for (const [, content] of w.artifacts.uploaded.at(-1).files)
+      expect(`${content}`).not.toContain(w.forge.token)
+  })
+
   test('a new key beside a pushed one costs the edit, with a warning, and an unpushed commit vouches for nothing', async () => {
     w.remote.commit('main', { 'test.js': key })
     const job = w.job()

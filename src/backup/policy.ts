@@ -2,7 +2,7 @@ import { fromBytePath, type BytePath } from '../system/fs/byte-path.js'
 import { isCredentialFile } from './credential-files.js'
 import type { LeftOut } from './manifest.js'
 import type { Verdict } from './secret-judge.js'
-import type { SecretPrint } from './secrets.js'
+import { holdsJobSecret, type SecretPrint } from './secrets.js'
 
 export const DEFAULT_MAX_SIZE = 100 * 1024 ** 2
 
@@ -43,6 +43,7 @@ export class Policy {
   /** What rules a file out before it is read. */
   byName(path: BytePath, { tracked }: { tracked: boolean }): LeftOut['reason'] | undefined {
     if (this.excludes(path)) return 'excluded'
+    if (this.options.inCi && holdsJobSecret(path, this.options.secrets)) return 'secret'
     const isCredential = this.options.inCi && !tracked && isCredentialFile(path)
     return isCredential && !this.includes(path) ? 'credential-file' : undefined
   }

@@ -98,14 +98,25 @@ const MATCHERS = SHAPES.map(({ start, rest, accepts }) => ({
 /** The letter of `\n` or `%3A` is no part of the word that follows. */
 const MID_WORD = /(?<=[A-Za-z0-9])(?<!\\[nrt]|%[0-9A-F]{2})[A-Za-z0-9]/y
 
-/** The key or token that starts at `index`, without the line breaks and quotes that a reformatting would change. */
-export function shapeAt(text: string, index: number): string | undefined {
+function matchAt(text: string, index: number): string | undefined {
   MID_WORD.lastIndex = index
   if (MID_WORD.test(text)) return undefined
   for (const { matcher, accepts } of MATCHERS) {
     matcher.lastIndex = index
     const [whole, value = ''] = matcher.exec(text) ?? []
-    if (whole && (accepts?.(value) ?? true)) return whole.replace(/\\+[nr]|\W/g, '').slice(0, 1200)
+    if (whole && (accepts?.(value) ?? true)) return whole
   }
   return undefined
+}
+
+/** The key or token that starts at `index`, without the line breaks and quotes that a reformatting would change. */
+export function shapeAt(text: string, index: number): string | undefined {
+  return matchAt(text, index)
+    ?.replace(/\\+[nr]|\W/g, '')
+    .slice(0, 1200)
+}
+
+/** 0 where none starts. */
+export function shapeLengthAt(text: string, index: number): number {
+  return matchAt(text, index)?.length ?? 0
 }

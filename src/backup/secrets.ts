@@ -2,7 +2,7 @@ import type { Git } from '../git/git.js'
 import { readObjects } from '../git/objects.js'
 import { digest } from '../system/fs/files.js'
 import { readPieces } from '../system/fs/read-pieces.js'
-import { ANY_SHAPE, LONGEST_SHAPE, shapeAt } from './secret-shapes.js'
+import { ANY_SHAPE, LONGEST_SHAPE, shapeAt, shapeLengthAt } from './secret-shapes.js'
 
 /* Finds the job's own secrets, and keys and tokens by their shape, in files and git objects. */
 
@@ -99,6 +99,27 @@ export function findSecretsInFile(
 /** For a message or a subject, which is cheap to withhold. */
 export function holdsSecret(text: string, prints: SecretPrint[]): boolean {
   return findSecrets(Buffer.from(text), prints) !== undefined
+}
+
+export function holdsJobSecret(text: string, prints: SecretPrint[]): boolean {
+  return (
+    prints.some(({ start }) => text.includes(start)) &&
+    Boolean(new SecretScanner(prints).write(text).end()?.holdsJobSecret)
+  )
+}
+
+/** For a name that others get to see. `wget` names a file after its URL, token and all. */
+export function masked<Text extends string>(text: Text, prints: SecretPrint[]): Text {
+  const { suspect } = sieveFor(prints)
+  let [result, done] = ['', 0]
+  suspect.lastIndex = 0
+  for (let at = suspect.exec(text)?.index; at !== undefined; at = suspect.exec(text)?.index) {
+    const start = at
+    const length = prints.find((print) => standsAt(text, start, print))?.length ?? shapeLengthAt(text, at)
+    if (length) [result, done] = [`${result}${text.slice(done, at)}***`, at + length]
+    suspect.lastIndex = at + (length || 1)
+  }
+  return (result + text.slice(done)) as Text
 }
 
 interface Sieve {

@@ -5,6 +5,7 @@ import { exportBackup } from '../backup/artifact/export.js'
 import { readLog, type LogEntry } from '../backup/log/format.js'
 import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder, type LogId } from '../backup/log/logs.js'
 import type { Backup } from '../backup/save/back-up.js'
+import { masked, type SecretPrint } from '../backup/secrets.js'
 import type { Repository } from '../git/repository.js'
 import { Cancelled, messageOf } from '../system/errors.js'
 import { digest, makeFolder, removeFolder } from '../system/fs/files.js'
@@ -54,12 +55,15 @@ function findLogLines({ repository, reflogEntry }: Backup, folders: LogFolder[],
   return entries.reverse()
 }
 
-function writeLogLines(backup: Backup, folders: LogFolder[], folder: string): void {
+function writeLogLines(backup: Backup, folders: LogFolder[], folder: string, prints: SecretPrint[]): void {
   for (const id of LOG_IDS) {
     const entries = backup.logged?.get(id) ?? findLogLines(backup, folders, id)
     if (entries.length === 0) continue
     const descriptor = fs.openSync(path.join(makeFolder(folder), `${id}.bkl`), 'w')
-    writeEntries(descriptor, entries)
+    writeEntries(
+      descriptor,
+      entries.map((entry) => ({ ...entry, path: masked(entry.path, prints) })),
+    )
     fs.closeSync(descriptor)
   }
 }
@@ -72,6 +76,7 @@ export async function writeArtifact(
   session: Session,
 ): Promise<void> {
   const { backups } = session
+  const { secrets } = session.policy.options
   makeFolder(folder)
   const logs = new Map(
     [...new Set(backups.map((backup) => backup.repository))].map((repository) => [
@@ -87,12 +92,7 @@ export async function writeArtifact(
       const mayLeave =
         !isIncidental(backup.reflogEntry.reason) || backup.reflogEntry.job === (session.job?.key ?? '-')
       if (delivery.kind === 'full' && about && mayLeave) {
-        const withheld = await exportBackup(
-          backup.repository,
-          await manifestOf(backup),
-          own,
-          session.policy.options.secrets,
-        )
+        const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, secrets)
         about.exported = {
           folder: folderName(backup),
           withheldFiles: omissions(withheld.files),
@@ -106,7 +106,7 @@ export async function writeArtifact(
         `The content of backup ${backup.reflogEntry.id} is not in the artifact. ${messageOf(error)}`,
       )
     }
-    writeLogLines(backup, logs.get(backup.repository) ?? [], own)
+    writeLogLines(backup, logs.get(backup.repository) ?? [], own, secrets)
   }
   const hidingSecrets = (key: string, value: unknown): unknown =>
     typeof value === 'string' && !OWN_WORDS.has(key) ? redact(value) : value

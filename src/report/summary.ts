@@ -5,7 +5,7 @@ import { withNested, type LeftOut, type Manifest, type WorktreeState } from '../
 import { readManifest } from '../backup/reflog.js'
 import type { Backup } from '../backup/save/back-up.js'
 import type { ListedFile } from '../backup/save/listing.js'
-import type { SecretPrint } from '../backup/secrets.js'
+import { masked, type SecretPrint } from '../backup/secrets.js'
 import { GITLINK } from '../git/objects.js'
 import type { Repository } from '../git/repository.js'
 import { bytes, pathToText, type BytePath } from '../system/fs/byte-path.js'
@@ -112,6 +112,7 @@ async function countedChanges(
 async function summarizeFiles(
   { repository, listed = [] }: Backup,
   manifest: Manifest,
+  prints: SecretPrint[],
 ): Promise<FileSummary[]> {
   const asAdded = ({ path, oid, size, lines }: ListedFile): CountedFile => ({
     path,
@@ -128,14 +129,17 @@ async function summarizeFiles(
     const changes = await countedChanges(repository, state, prefix)
     parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath))
   }
-  return parts.flat().map((file) => ({ ...file, path: pathToText(file.path) }))
+  return parts.flat().map((file) => ({ ...file, path: masked(pathToText(file.path), prints) }))
 }
 
 async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<BackupSummary> {
   const { repository, reflogEntry } = backup
   const manifest = await manifestOf(backup)
   const nested = withNested(manifest).flatMap(([state, prefix]) =>
-    state.nested.map(({ path, commitCount }) => ({ path: pathToText(bytes`${prefix}${path}`), commitCount })),
+    state.nested.map(({ path, commitCount }) => ({
+      path: masked(pathToText(bytes`${prefix}${path}`), prints),
+      commitCount,
+    })),
   )
   return {
     id: reflogEntry.id,
@@ -145,10 +149,10 @@ async function summarizeBackup(backup: Backup, prints: SecretPrint[]): Promise<B
     reason: manifest.reason,
     repository: repository.commonDir,
     head: manifest.head ?? null,
-    files: await summarizeFiles(backup, manifest),
+    files: await summarizeFiles(backup, manifest, prints),
     commitCount: manifest.commits.count,
     commits: withoutSecretSubjects(manifest.commits, prints).listed,
-    refs: (manifest.refs ?? []).map(({ name }) => name),
+    refs: (manifest.refs ?? []).map(({ name }) => masked(name, prints)),
     nested,
     gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
     leftOut: omissions(manifest.leftOut),

@@ -4,12 +4,13 @@ import { linesOf, type Git } from '../../git/git.js'
 import { REGULAR } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { ScratchObjects } from '../../git/scratch-objects.js'
+import { Failure } from '../../system/errors.js'
 import { toBytePath } from '../../system/fs/byte-path.js'
 import { makeFolder } from '../../system/fs/files.js'
 import { withObjects, withTrees } from '../diff.js'
 import { serializeManifest } from '../manifest-json.js'
 import { blobsOf, type Manifest } from '../manifest.js'
-import type { SecretPrint } from '../secrets.js'
+import { findSecretsInFile, type SecretPrint } from '../secrets.js'
 import { exportable, type Withheld } from './withhold.js'
 
 /** The files of one backup in a full artifact. */
@@ -53,6 +54,10 @@ export async function exportBackup(
   const { manifest, patch, withheld } = await exportable(repository, original, prints)
   const inFolder = (name: string): string => path.join(makeFolder(folder), name)
   await fs.promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest))
+  // Files are judged one by one. This catches every other name, such as a branch's.
+  const written = inFolder(ARTIFACT_FILES.manifest)
+  if (findSecretsInFile(written, fs.statSync(written).size, prints)?.holdsJobSecret)
+    throw new Failure("The name of a branch, a tag or a folder holds the job's token.")
 
   // The content has a bundle of its own, which needs no base commit.
   const objects = new ScratchObjects(hash)

@@ -23,7 +23,14 @@ import { commitsInProgress } from '../restore/link-objects.js'
 import { distinct } from '../save/back-up.js'
 import { onRemote } from '../save/commits.js'
 import { SecretJudge, type Candidate } from '../secret-judge.js'
-import { holdsSecret, scanObjects, type Findings, type SecretPrint } from '../secrets.js'
+import {
+  holdsJobSecret,
+  holdsSecret,
+  masked,
+  scanObjects,
+  type Findings,
+  type SecretPrint,
+} from '../secrets.js'
 import { INERT_STATE } from '../survey/own-state.js'
 import { lfsFilesLeftBehind, travellingHistory, type Rules } from './history.js'
 
@@ -60,8 +67,14 @@ class Gate {
 
   async objectionTo({ path, oid }: Candidate & { oid: string }): Promise<LeftOut['reason'] | undefined> {
     if (path && this.rules.isExcluded(path)) return 'excluded'
+    if (path && holdsJobSecret(path, this.rules.judge.prints)) return 'secret'
     const verdict = await this.rules.judge.verdictOn({ path, oid, findings: this.findings.get(oid) })
     return verdict === 'job-secret' ? 'secret' : verdict
+  }
+
+  private objectionToNewName(path: BytePath): LeftOut['reason'] | undefined {
+    if (isCredentialFile(path)) return 'credential-file'
+    return holdsSecret(path, this.rules.judge.prints) ? 'secret' : undefined
   }
 
   /** The paths among these changes that must stay. */
@@ -72,13 +85,13 @@ class Gate {
   ): Promise<Set<BytePath>> {
     const refused = new Set<BytePath>()
     for (const change of changes) {
-      if (!isBlob(change.mode) || refused.has(change.path)) continue
       const path = bytes`${prefix}${change.path}`
-      const reason =
-        change.staysLocal ??
-        (isUntracked(change) && isCredentialFile(path)
-          ? 'credential-file'
-          : await this.objectionTo({ path, oid: change.oid }))
+      if (refused.has(change.path)) continue
+      const reason = isBlob(change.mode)
+        ? (change.staysLocal ??
+          (isUntracked(change) ? this.objectionToNewName(path) : undefined) ??
+          (await this.objectionTo({ path, oid: change.oid })))
+        : holdsJobSecret(path, this.rules.judge.prints) && 'secret'
       if (!reason) continue
       refused.add(change.path)
       this.withheld.push({ path, reason })
@@ -220,7 +233,9 @@ export async function exportable(
     Object.assign(manifest, { head: history.base ?? undefined, files, committed: [], index: [], flags: [] })
   }
   if (history.breaksOperation) manifest.gitFiles = []
-  manifest.leftOut = distinct([...original.leftOut, ...withheld])
+  const withSafeNames = (all: LeftOut[]): LeftOut[] =>
+    distinct(all.map(({ path, reason }) => ({ path: masked(path, prints), reason })))
+  manifest.leftOut = withSafeNames([...original.leftOut, ...withheld])
   manifest.version = versionFor(manifest)
-  return { manifest, patch, withheld: { files: distinct(withheld), commits: history.withheld } }
+  return { manifest, patch, withheld: { files: withSafeNames(withheld), commits: history.withheld } }
 }

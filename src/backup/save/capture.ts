@@ -6,7 +6,7 @@ import { isWindows } from '../../system/fs/files.js'
 import type { LeftOut } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import type { Candidate, SecretJudge } from '../secret-judge.js'
-import { findSecrets, findSecretsInFile, type Findings, type SecretPrint } from '../secrets.js'
+import { findSecrets, findSecretsInFile, masked, type Findings, type SecretPrint } from '../secrets.js'
 import { isCrlfText } from '../survey/line-endings.js'
 import type { ObjectWriter } from './object-writer.js'
 
@@ -66,7 +66,7 @@ export class Capture {
   }
 
   leaveOut(path: BytePath, reason: LeftOut['reason']): undefined {
-    this.leftOut.push({ path, reason })
+    this.leftOut.push({ path: masked(path, this.judge.prints), reason })
     return undefined
   }
 
