@@ -73,6 +73,7 @@ test.each([
   [['cleanup', '--ref', ''], 'it is empty'],
   [['remove', '-f', '!dve'], 'excludes no worktree'],
   [['cleanup', '--backup-max-size', '1KiB'], 'would not hold large'],
+  [['cleanup', '--dry-run', '--backup-max-size', '1KiB'], 'would not hold large'],
   [['remove', '-f', 'dev', '--out', '.'], 'would be overwritten'],
 ])('%j is refused, and nothing goes', async (words, why) => {
   const { path: folder } = await cli(clone, 'create', 'dev')
@@ -81,6 +82,14 @@ test.each([
   const { code, stderr } = await w.cli(clone, words)
   expect([code > 0, stderr]).toEqual([true, expect.stringContaining(why)])
   expect([exists(folder, 'large'), read(clone, 'summary.md')]).toEqual([true, 'mine\n'])
+})
+
+test('a dry run of a forced removal names the files that no backup would hold', async () => {
+  const { path: folder } = await cli(clone, 'create', 'dev', '--backup-max-size', '1KiB')
+  write(folder, { large: 'x'.repeat(5000), small: 'x' })
+  const { stdout } = succeeded(await w.cli(clone, ['remove', '-f', 'dev', '--dry-run']))
+  expect(stdout).toMatch(/Would remove .*, with no backup of large \(larger than backup-max-size\)$/m)
+  expect(exists(folder, 'large')).toBe(true)
 })
 
 test("the commits of an inner repository's own worktrees are backed up with it", async () => {

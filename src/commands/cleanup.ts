@@ -8,14 +8,16 @@ import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
 import { messageOf } from '../system/errors.js'
 import type { JobOutcome } from '../worktree/cleanup-modes.js'
+import { whyUnsaved } from '../worktree/create/personal-files.js'
 import { recover } from '../worktree/recover.js'
 import type { Worktree } from '../worktree/registry.js'
 import { cleanUpWorktree, whyItStays } from '../worktree/remove/clean-up.js'
 import { cleanUpRepositories } from '../worktree/remove/job-repositories.js'
+import { wouldBeLeftOut, wouldRemove } from '../worktree/remove/preview.js'
 import { saveWorktree } from '../worktree/remove/save.js'
 import { uploadedBackups, dropReported, noteReported } from '../worktree/reported-backups.js'
 import { narrows, selectWorktrees, type WorktreeChoice } from '../worktree/select.js'
-import { isOwn, noteBackup, type Session } from '../worktree/session.js'
+import { isOwn, isPersonal, noteBackup, type Session } from '../worktree/session.js'
 import { sharedWorktrees } from '../worktree/shared-worktrees.js'
 import { endLaterSteps } from './create/later-steps.js'
 import type { Context, Result } from './shared/context.js'
@@ -89,14 +91,20 @@ async function dryRun(
   { choice, outcome }: CleanupRequest,
   all: Worktree[],
 ): Promise<Result> {
-  const removed: string[] = []
+  const [removed, failures]: [string[], string[]] = [[], []]
   for (const worktree of await chooseAmong(session, choice, all)) {
     if (!isOwn(session, worktree)) continue
     const why = whyItStays(worktree, outcome)
-    session.log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`)
-    if (!why) removed.push(worktree.path)
+    const leftOut = why ? [] : await wouldBeLeftOut(session, worktree, 'cleanup')
+    const refusal = isPersonal(session, worktree) && whyUnsaved(leftOut)
+    if (refusal) failures.push(`${worktree.path} would be left as it is, because ${refusal}`)
+    else if (why) session.log.info(`Would keep ${worktree.path} (${why})`)
+    else {
+      session.log.info(wouldRemove(worktree, leftOut))
+      removed.push(worktree.path)
+    }
   }
-  return { outputs: { removed } }
+  return { outputs: { removed }, failures }
 }
 
 /** Backs up each worktree that is due, and keeps, recycles or removes it as its `cleanup` says. */

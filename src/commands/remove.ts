@@ -1,8 +1,6 @@
-import { describeLeftOut, type LeftOut } from '../backup/manifest.js'
+import { describeLeftOut } from '../backup/manifest.js'
 import { isJobRepository, jobHolding } from '../repository/job-repository.js'
 import { Failure } from '../system/errors.js'
-import { onDisk } from '../system/fs/byte-path.js'
-import { lstat } from '../system/fs/files.js'
 import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { aboutInput, advise, mention } from '../system/text/input-names.js'
 import { capitalized, quoted } from '../system/text/text.js'
@@ -16,22 +14,17 @@ import {
   type Worktree,
 } from '../worktree/registry.js'
 import { cleanUpRepositories, hasOnlyGivenRefs } from '../worktree/remove/job-repositories.js'
-import { dirtyFiles, removeWorktree } from '../worktree/remove/remove.js'
+import { dirtyFiles, wouldBeLeftOut, wouldRemove } from '../worktree/remove/preview.js'
+import { removeWorktree } from '../worktree/remove/remove.js'
 import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'
 import { selected, selectionOf } from './shared/sources.js'
 
 /** It says what a forced removal would not save, while that can still be helped. */
-async function whyDirty({ session: { policy } }: Context, worktree: Worktree): Promise<string | undefined> {
-  const files = await dirtyFiles(worktree)
-  if (files.length === 0) return undefined
-  const leftOut = files.flatMap(({ path, tracked }): LeftOut[] => {
-    const size = lstat(onDisk(worktree.path, path))?.size ?? 0
-    const reason =
-      policy.byName(path, { tracked }) ?? (size > policy.options.maxSize ? 'too-large' : undefined)
-    return reason ? [{ path, reason }] : []
-  })
+async function whyDirty({ session }: Context, worktree: Worktree): Promise<string | undefined> {
+  if ((await dirtyFiles(worktree)).length === 0) return undefined
+  const leftOut = await wouldBeLeftOut(session, worktree, 'remove')
   const caveat =
     leftOut.length > 0
       ? ` The backup would leave out ${describeLeftOut(leftOut)}: see ${mention('backup-include')} and ${mention('backup-max-size')}.`
@@ -82,7 +75,8 @@ export async function remove(context: Context): Promise<Result> {
   const worktrees = found.worktrees.filter((worktree) => isNamed || !isMain(worktree))
   await mapInParallel(worktrees, worktreesAtOnce, (worktree) => checkRemovable(context, worktree))
   if (options.dryRun) {
-    for (const { path } of worktrees) log.info(`Would remove ${path}`)
+    for (const worktree of worktrees)
+      log.info(wouldRemove(worktree, await wouldBeLeftOut(session, worktree, 'remove')))
     return { outputs: { removed: worktrees.map(({ path }) => path) } }
   }
   const { reports, failures } = await eachWorktree(context, worktrees, async (worktree) => {

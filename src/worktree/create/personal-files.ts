@@ -12,14 +12,20 @@ import { mention } from '../../system/text/input-names.js'
 /** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
 const NO_LOSS = new Set<LeftOut['reason']>(['ignored', 'credential-file', 'excluded'])
 
-export function refuseUnsavedFiles(folder: string, { leftOut }: BackupResult): void {
+/** Why these files keep a person's worktree from being touched, if they do. */
+export function whyUnsaved(leftOut: LeftOut[]): string | undefined {
   const unsaved = leftOut.filter(({ reason }) => !NO_LOSS.has(reason))
-  if (unsaved.length === 0) return
-  throw new Failure(
-    `${folder} was left as it is, because its backup would not hold ${describeLeftOut(unsaved)}. ` +
-      `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
-      `or give them up with ${mention('backup-exclude')}.`,
+  if (unsaved.length === 0) return undefined
+  return (
+    `its backup would not hold ${describeLeftOut(unsaved)}. ` +
+    `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
+    `or give them up with ${mention('backup-exclude')}.`
   )
+}
+
+export function refuseUnsavedFiles(folder: string, { leftOut }: BackupResult): void {
+  const why = whyUnsaved(leftOut)
+  if (why) throw new Failure(`${folder} was left as it is, because ${why}`)
 }
 
 /** They stay like ignored files, which they were probably meant to be. */

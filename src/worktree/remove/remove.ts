@@ -1,10 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { eachStatusEntry } from '../../git/status.js'
-import { toleratingMissingLfs } from '../../store/lfs.js'
 import { Failure, hasCode, messageOf } from '../../system/errors.js'
-import { namesIn, type BytePath } from '../../system/fs/byte-path.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { listFolder, lstat, randomId, removeFile, removeIfEmpty, rename } from '../../system/fs/files.js'
 import { moveFolder } from '../../system/fs/move-folder.js'
@@ -36,21 +33,6 @@ function trashOf(worktree: Worktree): string {
     path.dirname(worktree.path),
     `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`,
   )
-}
-
-/** As git has it: changes to tracked files, or untracked files that are not ignored. */
-export async function dirtyFiles(worktree: Worktree): Promise<{ path: BytePath; tracked: boolean }[]> {
-  if (presenceOf(worktree) !== 'present') return []
-  if (!lstat(path.join(worktree.gitDir, 'index')))
-    return namesIn(worktree.path)
-      .filter((name) => name !== '.git')
-      .map((name) => ({ path: name, tracked: false }))
-  const git = toleratingMissingLfs(worktree.repository.git.at(worktree.gitDir, worktree.path))
-  const files: { path: BytePath; tracked: boolean }[] = []
-  await eachStatusEntry(git, ['--ignore-submodules=none'], (entry) =>
-    files.push({ path: entry.path, tracked: entry.kind !== 'untracked' }),
-  )
-  return files
 }
 
 function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree): boolean {

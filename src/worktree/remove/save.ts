@@ -31,7 +31,11 @@ export function isIncidental(reason: string): boolean {
 }
 
 /** A worktree is saved as the step that made it asked, whoever comes to save it. This step may add to that. */
-async function contextFor(session: Session, worktree: Worktree, reason: string): Promise<BackupContext> {
+export async function contextFor(
+  session: Session,
+  worktree: Worktree,
+  reason: string,
+): Promise<BackupContext> {
   const now = session.policy.options
   const then = worktree.owner?.policy ?? now
   const isInherited = isIncidental(reason) && !isOwn(session, worktree)
@@ -132,7 +136,7 @@ export async function saveWorktree(
   const result = await backUp(
     repository,
     {
-      gitDir: gitDir,
+      gitDir,
       workTree,
       name,
       base: owner?.base,
