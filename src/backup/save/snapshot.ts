@@ -294,33 +294,36 @@ export class Snapshot {
       return
     const saved = new Set(this.state.files.map((change) => change.path))
     const suspects = new Map<BytePath, Suspect>()
+    const blobs: [BytePath, string][] = []
     await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
+      if (tree.config.isPartial && isBlob(mode)) blobs.push([file, oid])
       if (stage === 0 && !saved.has(file)) suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true })
     })
-    const odd = new Set(await this.withoutAbsentFiles((present) => oddLineEndings(present, tree.config)))
+    const present = await presentBlobs(
+      git,
+      blobs.map(([, oid]) => oid),
+    )
+    const unfetched = new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])))
+    const odd = new Set(await this.withoutFiles(unfetched, (rest) => oddLineEndings(rest, tree.config)))
     const filtered = new Set([
       ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
       ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
     ])
     for (const [file, suspect] of suspects) {
-      if (filtered.has(file) && !odd.has(file)) suspect.unchecked = true
+      if ((filtered.has(file) || unfetched.has(file)) && !odd.has(file)) suspect.unchecked = true
       else if (!odd.has(file)) suspects.delete(file)
     }
     await this.saveFiles(new Folder(tree.workTree), status, suspects)
   }
 
-  /** Gives `read` an index without the files that a sparse checkout leaves out. A partial clone would download each. */
-  private async withoutAbsentFiles<T>(read: (git: Git) => Promise<T>): Promise<T> {
-    const absent = this.state.flags.filter(
-      ({ flag, path: file }) =>
-        (flag === 'absent' || flag === 'skip-worktree') && !file.endsWith('.gitattributes'),
-    )
-    if (absent.length === 0 || !this.tree.config.isPartial) return read(this.git)
+  /** Gives `read` an index without these files. A partial clone would download each blob that it lacks. */
+  private async withoutFiles<T>(files: Set<BytePath>, read: (git: Git) => Promise<T>): Promise<T> {
+    if (files.size === 0) return read(this.git)
     const index = this.repository.scratchPath()
     try {
       fs.copyFileSync(path.join(this.tree.gitDir, 'index'), index)
       const git = this.git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] })
-      const input = nulSeparated(absent.map((entry) => entry.path))
+      const input = nulSeparated([...files])
       await git.run(['update-index', '--force-remove', '-z', '--stdin'], { input })
       return await read(git)
     } finally {
