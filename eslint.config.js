@@ -40,7 +40,14 @@ export default typescript.config(
   { ignores: ['dist', 'lib', 'coverage'] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { 'no-control-regex': 'off' } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      'no-control-regex': 'off',
+      'no-useless-rename': 'error',
+      'object-shorthand': ['error', 'properties'],
+    },
+  },
   {
     files: ['src/**', 'scripts/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

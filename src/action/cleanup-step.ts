@@ -5,30 +5,19 @@ import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'
 import { allWorktrees, selectionOf } from '../commands/shared/sources.js'
 import type { Outputs } from '../options/commands.js'
-import type { OptionKey, Options } from '../options/table.js'
+import type { Options } from '../options/table.js'
 import type { Worktree } from '../worktree/registry.js'
 import { dropReported, noteReported } from '../worktree/reported-backups.js'
 import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn } from '../worktree/session.js'
 import { publish } from './publish.js'
-import { earlierSteps, postOptions, type State } from './state.js'
+import { earlierSteps, OVERRIDABLE, postOptions, type State } from './state.js'
 
 /* `command: cleanup`: runs the post steps of the job's earlier steps now, each with the inputs of its own step. */
 
-/** Where the cleanup step gives one of these, it takes the place of an earlier step's. */
-const OVERRIDES = [
-  'backupInclude',
-  'backupExclude',
-  'backupMaxSize',
-  'artifact',
-  'artifactName',
-  'retentionDays',
-  'uploadTimeout',
-] as const satisfies OptionKey[]
-
 function optionsFor(state: State, own: Options): Options {
   const theirs = postOptions(state, own.jobStatus ?? '')
-  const given = OVERRIDES.filter((key) => own.given.includes(key))
+  const given = OVERRIDABLE.filter((key) => own.given.includes(key))
   const overrides = Object.fromEntries(given.map((key) => [key, own[key]]))
   return { ...theirs, ...overrides, given, backup: theirs.backup && own.backup, lockTimeout: own.lockTimeout }
 }

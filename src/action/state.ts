@@ -8,9 +8,8 @@ import type { OptionKey, Options } from '../options/table.js'
 import { listFolder } from '../system/fs/files.js'
 import { RecordFormat } from '../system/fs/record-format.js'
 
-/** The options that the post step needs. None of them is a secret. */
-const SAVED = [
-  'backup',
+/** Where `command: cleanup` gives one of these, it takes the place of an earlier step's. */
+export const OVERRIDABLE = [
   'backupInclude',
   'backupExclude',
   'backupMaxSize',
@@ -18,6 +17,12 @@ const SAVED = [
   'artifactName',
   'retentionDays',
   'uploadTimeout',
+] as const satisfies OptionKey[]
+
+/** The options that the post step needs. None of them is a secret. */
+const SAVED = [
+  ...OVERRIDABLE,
+  'backup',
   'lockTimeout',
   'guard',
   'storeMaxSize',

@@ -1,8 +1,8 @@
 /* What each CI system's variables say of its job. To add a system, write a function and list it in `SYSTEMS`. */
 
 import type { CredentialOptions } from '../remote/credentials.js'
+import { readEvent } from '../remote/event.js'
 import { withoutCredentials } from '../remote/url.js'
-import { readJson } from '../system/fs/files.js'
 
 type Env = NodeJS.ProcessEnv
 
@@ -45,16 +45,15 @@ function github(env: Env): CiFacts {
     ? { repository: env.GITHUB_REPOSITORY, commit: env.GITHUB_SHA }
     : undefined
   if (!env.GITHUB_RUN_ID) return { source }
-  const event = readJson(env.GITHUB_EVENT_PATH ?? '') as
-    { repository?: { default_branch?: string }; pull_request?: { number?: number } } | undefined
+  const event = readEvent(env)
   const workflow = env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW
   const build = {
     system: 'github',
     names: [env.GITHUB_REPOSITORY, workflow, env.GITHUB_JOB],
     // Under pull_request_target the ref is the base's, while the job may run the pull request's code.
-    pullRequest: event?.pull_request?.number,
+    pullRequest: event.pull_request?.number,
     ref: env.GITHUB_REF,
-    defaultBranch: event?.repository?.default_branch,
+    defaultBranch: event.repository?.default_branch,
   }
   return { source, build }
 }

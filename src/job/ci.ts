@@ -1,7 +1,7 @@
 import { isOid } from '../git/objects.js'
 import type { CredentialOptions } from '../remote/credentials.js'
+import { readEvent } from '../remote/event.js'
 import { httpOrigin, repositoryUrl } from '../remote/url.js'
-import { readJson } from '../system/fs/files.js'
 import { ciFact } from './ci-systems.js'
 
 /* The server, repository and commit that a command is for: what its inputs say, or else the CI system. */
@@ -27,9 +27,7 @@ const GITHUB_USER = 'x-access-token'
 export function serverOf(host: Surroundings, options: ServerOptions): ServerAccess {
   const { env } = host
   const access = tokenAndServer(host, options)
-  const event = (env.GITHUB_EVENT_PATH ? readJson(env.GITHUB_EVENT_PATH) : undefined) as
-    { repository?: { owner?: { id?: unknown } } } | undefined
-  const ownerId = event?.repository?.owner?.id
+  const ownerId = readEvent(env).repository?.owner?.id
   const own = ciFact(env, 'server')
   return {
     ...access,

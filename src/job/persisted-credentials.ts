@@ -97,7 +97,7 @@ async function dropIncludes(config: ConfigFile, which: (include: ConfigEntry) =>
 /** Takes earlier steps' credentials from a repository or submodule. Linked worktrees keep those of their own step. */
 export async function withdrawEarlierCredentials(gitDir: string, scope: LockFileScope): Promise<void> {
   const isForOneWorktree = ([key]: ConfigEntry): boolean => /\/worktrees\/[^/*]+\.path$/.test(key)
-  await dropIncludes(new ConfigFile(path.join(gitDir, 'config'), scope), (entry) => !isForOneWorktree(entry))
+  await dropIncludes(ConfigFile.of(gitDir, scope), (entry) => !isForOneWorktree(entry))
 }
 
 export async function persistCredentials(request: Persisting): Promise<void> {

@@ -1,7 +1,12 @@
 import { UsageError } from '../system/errors.js'
-import { readJson } from '../system/fs/files.js'
 import { advise } from '../system/text/input-names.js'
 import { quoted } from '../system/text/text.js'
+import {
+  readEvent,
+  type PullRequestPayload,
+  type RepositoryPayload,
+  type WorkflowRunPayload,
+} from './event.js'
 import { parseAddress } from './url.js'
 
 /* Refuses a fork's pull request code in a workflow that holds this repository's secrets, as actions/checkout does. */
@@ -13,30 +18,6 @@ export interface Fork {
   commits: string[]
   /** Its owner chooses the name, and a workflow may pass it on as `ref`. */
   branch?: string
-}
-
-interface RepositoryPayload {
-  id?: number
-  full_name?: string
-}
-
-interface PullRequestPayload {
-  head?: { sha?: string; ref?: string; repo?: RepositoryPayload | null }
-  merge_commit_sha?: string | null
-}
-
-interface WorkflowRunPayload {
-  event?: string
-  head_sha?: string
-  head_branch?: string | null
-  head_commit?: { id?: string }
-  head_repository?: RepositoryPayload | null
-}
-
-interface EventPayload {
-  repository?: RepositoryPayload
-  pull_request?: PullRequestPayload
-  workflow_run?: WorkflowRunPayload
 }
 
 /** Where a pull request comes from, as either kind of payload says it. */
@@ -64,9 +45,8 @@ function headOfWorkflowRun(run: WorkflowRunPayload | undefined): PullRequestHead
 
 export function forkBehindEvent(env: NodeJS.ProcessEnv): Fork | undefined {
   const event = env.GITHUB_EVENT_NAME
-  if ((event !== 'pull_request_target' && event !== 'workflow_run') || !env.GITHUB_EVENT_PATH)
-    return undefined
-  const payload = (readJson(env.GITHUB_EVENT_PATH) ?? {}) as EventPayload
+  if (event !== 'pull_request_target' && event !== 'workflow_run') return undefined
+  const payload = readEvent(env)
   const head =
     event === 'workflow_run'
       ? headOfWorkflowRun(payload.workflow_run)

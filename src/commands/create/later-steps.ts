@@ -53,7 +53,7 @@ async function giveCredentials(
   const grants: Grant[] = [
     isWhole
       ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
-      : { configFile, gitDirs: gitDirs },
+      : { configFile, gitDirs },
     ...gitDirs.flatMap(submoduleGitDirs).map((inner) => ({
       configFile: path.join(inner, 'config'),
       gitDirs: [inner],

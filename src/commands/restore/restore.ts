@@ -248,7 +248,7 @@ export async function restore(context: Context): Promise<Result> {
       files: { ...request.files, remote: source.remotes[0], workers: workersFor(1) },
     }
     const { worktree, head } = (await addWorktrees(session, repository, [order], worktrees))[0] as Added
-    const { gitDir: gitDir, path: workTree } = worktree
+    const { gitDir, path: workTree } = worktree
     await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact))
     await switchOnOwnConfig(worktree, artifact ? emptyState() : state)
     if (state.sparse) await setSparseLines(worktree, state.sparse)

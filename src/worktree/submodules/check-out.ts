@@ -265,7 +265,7 @@ export async function checkOutSubmodules(
   before: string[],
   options: SubmoduleOptions,
 ): Promise<void> {
-  const { repository, gitDir: gitDir, path: workTree } = worktree
+  const { repository, gitDir, path: workTree } = worktree
   const { paths = [] } = options
   const git = repository.git.at(gitDir, workTree)
   await requireMatches(git, paths)
