@@ -1,6 +1,7 @@
 import { beforeEach, describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
+import { pathToFileURL } from 'node:url'
 import {
   backupLog,
   cli,
@@ -102,6 +103,18 @@ test("the commits of an inner repository's own worktrees are backed up with it",
   await cli(clone, 'remove', '-f', 'dev')
   const back = await cli(clone, 'restore', 'latest')
   expect(git(path.join(back.path, 'inner'), 'log', '-1', '--format=%s', commit)).toBe('Only here')
+})
+
+test('what is only staged in an inner partial clone is backed up', async () => {
+  const { path: folder } = await cli(clone, 'create', 'dev')
+  const inner = path.join(folder, 'inner')
+  git(folder, 'clone', '--filter=blob:none', pathToFileURL(w.remote.dir).href, inner)
+  write(inner, { 'README.md': 'staged\n' })
+  git(inner, 'add', '.')
+  write(inner, { 'README.md': 'edited again\n' })
+  await cli(clone, 'remove', '-f', 'dev')
+  const back = await cli(clone, 'restore', 'latest')
+  expect(git(path.join(back.path, 'inner'), 'show', ':README.md')).toBe('staged')
 })
 
 test('latest is the backup that was just reported', async () => {

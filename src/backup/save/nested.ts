@@ -177,7 +177,8 @@ export class NestedSnapshots {
   async pack(git: Git, { config, workTree, prefix }: Tree, work: NestedWork): Promise<Outcome> {
     const { state, stashes, commits } = work
     // Packing a partial clone would download what it left out.
-    if (config.isPartial && commits.count === 0 && workTree) return { filesOnly: undefined }
+    if (config.isPartial && commits.count + state.index.length === 0 && workTree)
+      return { filesOnly: undefined }
 
     const plan = await planPack(git, state, stashes, commits)
     const verdict = await this.scan(git, plan, prefix)
