@@ -84,10 +84,10 @@ withRelease('parked worktrees pass between the two', async () => {
   for (const [n, use] of [before, now, before].entries()) {
     const job = newJob()
     const made = await use(job, { cleanup: 'recycle', ref: n === 1 ? 'dev' : 'main' })
-    expect([made.stdout.includes('from recycled files'), git(made.path, 'status', '--porcelain')]).toEqual([
-      n > 0,
-      '',
-    ])
+    expect([
+      /^Recycled |from recycled files/m.test(made.stdout),
+      git(made.path, 'status', '--porcelain'),
+    ]).toEqual([n > 0, ''])
     await finish(job)
   }
 })
