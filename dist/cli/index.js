@@ -13274,7 +13274,8 @@ __nccwpck_require__.d(__webpack_exports__, {
 /* Messages name an input as the user would write it: `'force: true'` in a workflow, `--force` in a shell. */
 let names = {
     mention: (name, value) => `'${name}${value ? `: ${value}` : ''}'`,
-    heading: (name) => `Input '${name}'`,
+    verb: 'set',
+    about: (name, problem) => `Input '${name}': ${problem}`,
 };
 function nameInputsWith(others) {
     names = others;
@@ -13282,8 +13283,12 @@ function nameInputsWith(others) {
 function mention(name, value) {
     return names.mention(name, value);
 }
-function inputHeading(name) {
-    return names.heading(name);
+/** `set 'force: true'`, or `pass --force` */
+function advise(name, value) {
+    return `${names.verb} ${mention(name, value)}`;
+}
+function aboutInput(name, problem) {
+    return names.about(name, problem);
 }
 
 ;// CONCATENATED MODULE: ./src/system/errors.ts
@@ -13302,7 +13307,7 @@ class Cancelled extends Failure {
     }
 }
 function badInput(input, problem) {
-    return new UsageError(`${inputHeading(input)}: ${problem}`);
+    return new UsageError(aboutInput(input, problem));
 }
 function errorCode(error) {
     const code = error?.code;
@@ -13406,8 +13411,16 @@ function makeFolder(folder) {
     external_node_fs_default().mkdirSync(folder, { recursive: true });
     return folder;
 }
+/** A folder of that name stays. */
 function removeFile(file) {
-    unlessAbsent(() => external_node_fs_default().unlinkSync(file));
+    try {
+        unlessAbsent(() => external_node_fs_default().unlinkSync(file));
+    }
+    catch (error) {
+        // For a folder, Linux says EISDIR, and macOS and Windows say EPERM.
+        if (!hasCode(error, 'EPERM') || !lstat(file)?.isDirectory())
+            throw error;
+    }
 }
 /** For small folders of our own. Worktrees go through `deleteTree`. */
 function files_removeFolder(folder) {
@@ -13868,6 +13881,10 @@ function withoutRunnerCommands(line) {
 /** A user's value inside a message. */
 function quoted(value) {
     return `'${printable(value.length > 300 ? `${value.slice(0, 300)}...` : value)}'`;
+}
+/** Makes a sentence's first word a capital one. A path or a quoted value stays as it is. */
+function capitalized(text) {
+    return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
 }
 /** `12,345` */
 function text_grouped(count) {
@@ -15282,6 +15299,18 @@ function openHome(layout, locking) {
     return isStore ? new Store(layout, locking) : clone;
 }
 
+;// CONCATENATED MODULE: ./src/remote/event.ts
+
+/** A payload can have 25 MB, so it is read once. */
+const payloads = new WeakMap();
+/** Empty outside GitHub Actions. */
+function readEvent(env) {
+    const file = env.GITHUB_EVENT_PATH;
+    const payload = payloads.get(env) ?? ((file && readJson(file)) || {});
+    payloads.set(env, payload);
+    return payload;
+}
+
 ;// CONCATENATED MODULE: ./src/remote/url.ts
 
 
@@ -15351,15 +15380,15 @@ function github(env) {
         : undefined;
     if (!env.GITHUB_RUN_ID)
         return { source };
-    const event = readJson(env.GITHUB_EVENT_PATH ?? '');
+    const event = readEvent(env);
     const workflow = env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW;
     const build = {
         system: 'github',
         names: [env.GITHUB_REPOSITORY, workflow, env.GITHUB_JOB],
         // Under pull_request_target the ref is the base's, while the job may run the pull request's code.
-        pullRequest: event?.pull_request?.number,
+        pullRequest: event.pull_request?.number,
         ref: env.GITHUB_REF,
-        defaultBranch: event?.repository?.default_branch,
+        defaultBranch: event.repository?.default_branch,
     };
     return { source, build };
 }
@@ -17309,7 +17338,258 @@ function isPrivateWhenIgnored(path) {
     return privateWhenIgnored.test(path);
 }
 
+;// CONCATENATED MODULE: ./src/system/fs/read-pieces.ts
+
+const PIECE_BYTES = 1024 * 1024;
+let buffer;
+/**
+ * Shows `visit` the first `size` bytes of a file, and returns how many there were. All pieces share one
+ * buffer, so reading many files makes no garbage, and `visit` must not keep one.
+ */
+function readPieces(file, size, visit) {
+    buffer ??= Buffer.allocUnsafe(PIECE_BYTES);
+    const descriptor = external_node_fs_default().openSync(file, 'r');
+    try {
+        let offset = 0;
+        while (offset < size) {
+            const count = external_node_fs_default().readSync(descriptor, buffer, 0, Math.min(size - offset, PIECE_BYTES), offset);
+            if (count === 0)
+                break;
+            visit(buffer.subarray(0, count), offset);
+            offset += count;
+        }
+        return offset;
+    }
+    finally {
+        external_node_fs_default().closeSync(descriptor);
+    }
+}
+
+;// CONCATENATED MODULE: ./src/backup/secret-shapes.ts
+/*
+ * What a key or token looks like. A shape is whole: it has its full length and ends where a word ends.
+ * A header, a prefix or a variable's name alone is none, since ordinary source is full of those.
+ */
+/** No shape matches more text than this. */
+const LONGEST_SHAPE = 8192;
+const BASE64 = '[A-Za-z0-9+/]';
+/** A line break, also as JSON, a string literal, a comment or a patch has it. */
+const BREAK = String.raw `(?:[\s"',+#>*.]|\\{1,2}[nr]|\\){1,80}`;
+const PEM_FIELD = String.raw `(?:Proc-Type|DEK-Info|Version|Comment): [^\r\n\\]{1,100}${BREAK}`;
+const decoded = (base64) => Buffer.from(base64, 'base64').toString('latin1');
+/** `YOUR_TOKEN_HERE` and `process.env.TOKEN` are not. */
+const looksGenerated = (value) => /\d/.test(value) && /[a-z]/.test(value);
+/** A placeholder is filled up with `xxxxxx` or `000000`. */
+const isVaried = (value) => !/(.)\1{5}/.test(value);
+/** The examples in documentation have short passwords. */
+const isLogin = (base64) => /^[!-9;-~]*:[!-~]{12,}$/.test(decoded(base64));
+/** A key inside a kubeconfig or a Kubernetes secret. */
+const ENCODED_KEY_STARTS = ['', 'RSA ', 'EC ', 'OPENSSH ', 'ENCRYPTED '].map((kind) => Buffer.from(`-----BEGIN ${kind}PRIVATE KEY`).toString('base64').slice(0, 28));
+const token = (start, rest, accepts) => ({
+    start,
+    rest: `${rest}(?![A-Za-z0-9])`,
+    accepts,
+});
+const NPM_VALUE = String.raw `"?([\w+/=.-]{16,2000})"?(?![^\r\n])`;
+const SHAPES = [
+    // Keys of one type start alike, so the match goes on into the part that tells them apart.
+    {
+        start: '-----BEGIN ',
+        rest: `[A-Z0-9 ]{0,20}PRIVATE KEY(?: BLOCK)?-----(?:${BREAK})?(?:${PEM_FIELD}){0,4}${BASE64}{60}[^-]{0,4000}`,
+    },
+    { start: `(?:${ENCODED_KEY_STARTS.join('|')})`, rest: `${BASE64}{100,1200}` },
+    { start: 'Private-Lines: ', rest: String.raw `\d{1,3}\r?\n${BASE64}{40,64}` },
+    token('AGE-SECRET-KEY-1', '[0-9A-Z]{58}'),
+    // GitHub and GitLab
+    token('gh[pousr]_', '([A-Za-z0-9]{36,251})', isVaried),
+    token('ghs_', String.raw `\d{1,20}_[\w-]{10,1000}\.[\w-]{10,2000}\.[\w-]{20,1000}`),
+    token('github_pat_', '[A-Za-z0-9]{22}_[A-Za-z0-9]{59}'),
+    token('gl(?:pat|cbt|dt|rt)-', String.raw `([\w-]{20,300})`, (value) => /[\dA-Z]/.test(value)),
+    // Registries
+    token('npm_', '([A-Za-z0-9]{36})', isVaried),
+    token('pypi-AgE', String.raw `[\w-]{70,1000}`),
+    token('dckr_[po]at_', String.raw `[\w-]{27,32}`),
+    token('hf_[A-Za-z]', '[A-Za-z]{33}'),
+    // Clouds. The short ones could turn up by chance in base64.
+    token('A[KS]IA', '(?<![+/]....)([A-Z2-7]{16})(?![+/])', (id) => !id.endsWith('EXAMPLE')),
+    token('AIza', String.raw `(?<![+/]....)[\w-]{35}(?![\w+/-])`),
+    token('ya29[.]', String.raw `[\w.-]{60,2000}`),
+    token('GOCSPX-', String.raw `[\w-]{28}`),
+    token('AccountKey=', `(${BASE64}{86})==`, (key) => !key.startsWith('Eby8vdM02xNOcqFl')), // Not the emulator's.
+    token('clientSecret', String.raw `"?: "([\w~.-]{3}\dQ~[\w~.-]{31,34})"`),
+    token('[.]atlasv1[.]', String.raw `[\w-]{60,100}`),
+    token('hvs[.]', String.raw `[\w-]{90,300}`),
+    // Services
+    token('xox[abprs]-', String.raw `\d{8,14}-[\w-]{20,200}`),
+    token('[sr]k_live_', '[A-Za-z0-9]{24,200}'),
+    token('sk-(?:ant|proj)-', String.raw `[\w-]{80,300}`),
+    // A JSON Web Token with an RSA signature, as Kubernetes and OIDC providers issue them.
+    token('eyJ[a-z0-9]', String.raw `[\w-]{10,1000}\.eyJ[\w-]{10,5000}\.[\w-]{340,700}`),
+    // A value of no shape, in a place that only a credential has: .npmrc, .yarnrc.yml, a kubeconfig, Docker's and git's config.
+    token('/:_(?:authToken|auth|password)', ` ?= ?${NPM_VALUE}`, looksGenerated),
+    token('_auth', String.raw `(?<=(?:^|\n)_auth)(?:Token)?=${NPM_VALUE}`, looksGenerated),
+    token('npmAuthToken: ', NPM_VALUE, looksGenerated),
+    token('user:', String.raw `\r?\n {4}token: ([\w.~+/=:-]{20,5000})`, looksGenerated),
+    token('auth":', ` ?"(${BASE64}{20,6000})={0,2}"`, isLogin),
+    token('(?:AUTHORIZATION|Authorization): ', `[Bb]asic (${BASE64}{20,4000})`, isLogin),
+    { start: 'x-access-token:', rest: String.raw `([\w.-]{20,2000})@`, accepts: looksGenerated },
+];
+/** Finds where a shape may start. `shapeAt` decides. */
+const ANY_SHAPE = SHAPES.map(({ start }) => start).join('|');
+const MATCHERS = SHAPES.map(({ start, rest, accepts }) => ({
+    matcher: new RegExp(start + rest, 'y'),
+    accepts,
+}));
+/** The letter of `\n` or `%3A` is no part of the word that follows. */
+const MID_WORD = /(?<=[A-Za-z0-9])(?<!\\[nrt]|%[0-9A-F]{2})[A-Za-z0-9]/y;
+function matchAt(text, index) {
+    MID_WORD.lastIndex = index;
+    if (MID_WORD.test(text))
+        return undefined;
+    for (const { matcher, accepts } of MATCHERS) {
+        matcher.lastIndex = index;
+        const [whole, value = ''] = matcher.exec(text) ?? [];
+        if (whole && (accepts?.(value) ?? true))
+            return whole;
+    }
+    return undefined;
+}
+/** The key or token that starts at `index`, without the line breaks and quotes that a reformatting would change. */
+function shapeAt(text, index) {
+    return matchAt(text, index)
+        ?.replace(/\\+[nr]|\W/g, '')
+        .slice(0, 1200);
+}
+/** 0 where none starts. */
+function shapeLengthAt(text, index) {
+    return matchAt(text, index)?.length ?? 0;
+}
+
+;// CONCATENATED MODULE: ./src/backup/secrets.ts
+
+
+
+
+/** Shorter text turns up in files by chance. */
+const MIN_SECRET_LENGTH = 8;
+function printsOf(secrets) {
+    return (secrets
+        .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+        // Windows PowerShell writes UTF-16. Without a last zero byte, this form is found in both byte orders.
+        .flatMap((secret) => [secret, [...secret].join('\0')])
+        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) })));
+}
+/** A shape looks this far at what comes before it. */
+const LOOKS_BACK = 8;
+/** Looks for secrets in content that arrives in chunks. */
+class SecretScanner {
+    prints;
+    holdsJobSecret = false;
+    shapes = new Set();
+    sieve;
+    text = '';
+    /** Where in `text` the search goes on. */
+    from = 0;
+    constructor(prints) {
+        this.prints = prints;
+        this.sieve = sieveFor(prints);
+    }
+    /** A chunk that is a string is latin1. */
+    write(chunk) {
+        if (this.holdsJobSecret)
+            return this;
+        // A shape near the end may go on in the next chunk, so it waits.
+        const settled = Math.max(this.from, this.text.length - this.sieve.overlap);
+        this.search(settled);
+        const start = Math.max(0, settled - LOOKS_BACK);
+        this.text = this.text.slice(start) + chunk.toString('latin1');
+        this.from = settled - start;
+        return this;
+    }
+    /** Undefined if there is nothing. */
+    end() {
+        this.search(this.text.length);
+        const { holdsJobSecret, shapes } = this;
+        return holdsJobSecret || shapes.size > 0 ? { holdsJobSecret, shapes } : undefined;
+    }
+    search(limit) {
+        const { text, prints } = this;
+        const { suspect } = this.sieve;
+        suspect.lastIndex = this.from;
+        while (suspect.lastIndex < limit && !this.holdsJobSecret) {
+            const at = suspect.exec(text)?.index ?? limit;
+            if (at >= limit)
+                return;
+            this.holdsJobSecret = prints.some((print) => standsAt(text, at, print));
+            const shape = shapeAt(text, at);
+            if (shape)
+                this.shapes.add(digest(shape, 32));
+            suspect.lastIndex = at + 1;
+        }
+    }
+}
+function findSecrets(content, prints) {
+    return new SecretScanner(prints).write(content).end();
+}
+function findSecretsInFile(file, size, prints) {
+    const scanner = new SecretScanner(prints);
+    readPieces(file, size, (piece) => void scanner.write(piece));
+    return scanner.end();
+}
+/** For a message or a subject, which is cheap to withhold. */
+function holdsSecret(text, prints) {
+    return findSecrets(Buffer.from(text), prints) !== undefined;
+}
+function holdsJobSecret(text, prints) {
+    return (prints.some(({ start }) => text.includes(start)) &&
+        Boolean(new SecretScanner(prints).write(text).end()?.holdsJobSecret));
+}
+/** For a name that others get to see. `wget` names a file after its URL, token and all. */
+function masked(text, prints) {
+    const { suspect } = sieveFor(prints);
+    let [result, done] = ['', 0];
+    suspect.lastIndex = 0;
+    for (let at = suspect.exec(text)?.index; at !== undefined; at = suspect.exec(text)?.index) {
+        const start = at;
+        const length = prints.find((print) => standsAt(text, start, print))?.length ?? shapeLengthAt(text, at);
+        if (length)
+            [result, done] = [`${result}${text.slice(done, at)}***`, at + length];
+        suspect.lastIndex = at + (length || 1);
+    }
+    return (result + text.slice(done));
+}
+const sieves = new WeakMap();
+function sieveFor(prints) {
+    const literal = ({ start }) => start.replace(/\W/g, '\\$&');
+    const sieve = sieves.get(prints) ?? {
+        suspect: new RegExp([...prints.map(literal), ANY_SHAPE].join('|'), 'g'),
+        overlap: Math.max(LONGEST_SHAPE, ...prints.map((print) => print.length)),
+    };
+    sieves.set(prints, sieve);
+    return sieve;
+}
+function standsAt(text, at, { start, length, hash }) {
+    return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash;
+}
+/** What is in those of the objects that hold anything. */
+async function scanObjects(git, oids, prints) {
+    const found = new Map();
+    await readObjects(git, [...oids], (oid) => {
+        const scanner = new SecretScanner(prints);
+        return {
+            write: (chunk) => void scanner.write(chunk),
+            end() {
+                const findings = scanner.end();
+                if (findings)
+                    found.set(oid, findings);
+            },
+        };
+    });
+    return found;
+}
+
 ;// CONCATENATED MODULE: ./src/backup/policy.ts
+
 
 
 const DEFAULT_MAX_SIZE = 100 * 1024 ** 2;
@@ -17337,6 +17617,8 @@ class Policy {
     byName(path, { tracked }) {
         if (this.excludes(path))
             return 'excluded';
+        if (this.options.inCi && holdsJobSecret(path, this.options.secrets))
+            return 'secret';
         const isCredential = this.options.inCi && !tracked && isCredentialFile(path);
         return isCredential && !this.includes(path) ? 'credential-file' : undefined;
     }
@@ -18248,6 +18530,7 @@ function byGroup(options) {
 }
 
 ;// CONCATENATED MODULE: ./src/cli/spelling.ts
+
 /* How the inputs are written in a shell. */
 const SHORT_FLAGS = {
     b: 'branch',
@@ -18276,18 +18559,22 @@ function operandsOf(command) {
     return OPERANDS[command] ?? ['worktree'];
 }
 function namesFor(command) {
+    const isOperand = (name) => operandsOf(command).includes(name);
+    const from = command === 'restore' ? 'backup' : 'folder';
     const mention = (name, value) => {
         if (name === 'force' && value)
-            return value === 'locked' ? '-f -f' : '-f';
+            return value === 'locked' ? '--force twice' : '--force';
         if (value === 'false')
             return `--no-${name}`;
         if (value)
             return value === 'true' ? `--${name}` : `--${name} ${value}`;
-        if (operandsOf(command).includes(name))
-            return `the ${name === 'from' ? 'backup' : name} argument`;
+        if (isOperand(name))
+            return `the ${name === 'from' ? from : name} argument`;
         return SECRET_VARIABLES[name] ?? `--${name}`;
     };
-    return { mention, heading: (name) => mention(name).replace(/^the /, 'The ') };
+    // A plain argument has no name that the user typed, so the problem stands alone.
+    const about = (name, problem) => isOperand(name) ? capitalized(problem.replace(/^it\b/, mention(name))) : `${mention(name)}: ${problem}`;
+    return { mention, verb: 'pass', about };
 }
 
 ;// CONCATENATED MODULE: ./src/cli/arguments.ts
@@ -18451,229 +18738,6 @@ function readFlags(argv) {
     return new ArgumentReader([...argv]).readFlags();
 }
 
-;// CONCATENATED MODULE: ./src/system/fs/read-pieces.ts
-
-const PIECE_BYTES = 1024 * 1024;
-let buffer;
-/**
- * Shows `visit` the first `size` bytes of a file, and returns how many there were. All pieces share one
- * buffer, so reading many files makes no garbage, and `visit` must not keep one.
- */
-function readPieces(file, size, visit) {
-    buffer ??= Buffer.allocUnsafe(PIECE_BYTES);
-    const descriptor = external_node_fs_default().openSync(file, 'r');
-    try {
-        let offset = 0;
-        while (offset < size) {
-            const count = external_node_fs_default().readSync(descriptor, buffer, 0, Math.min(size - offset, PIECE_BYTES), offset);
-            if (count === 0)
-                break;
-            visit(buffer.subarray(0, count), offset);
-            offset += count;
-        }
-        return offset;
-    }
-    finally {
-        external_node_fs_default().closeSync(descriptor);
-    }
-}
-
-;// CONCATENATED MODULE: ./src/backup/secret-shapes.ts
-/*
- * What a key or token looks like. A shape is whole: it has its full length and ends where a word ends.
- * A header, a prefix or a variable's name alone is none, since ordinary source is full of those.
- */
-/** No shape matches more text than this. */
-const LONGEST_SHAPE = 8192;
-const BASE64 = '[A-Za-z0-9+/]';
-/** A line break, also as JSON, a string literal, a comment or a patch has it. */
-const BREAK = String.raw `(?:[\s"',+#>*.]|\\{1,2}[nr]|\\){1,80}`;
-const PEM_FIELD = String.raw `(?:Proc-Type|DEK-Info|Version|Comment): [^\r\n\\]{1,100}${BREAK}`;
-const decoded = (base64) => Buffer.from(base64, 'base64').toString('latin1');
-/** `YOUR_TOKEN_HERE` and `process.env.TOKEN` are not. */
-const looksGenerated = (value) => /\d/.test(value) && /[a-z]/.test(value);
-/** A placeholder is filled up with `xxxxxx` or `000000`. */
-const isVaried = (value) => !/(.)\1{5}/.test(value);
-/** The examples in documentation have short passwords. */
-const isLogin = (base64) => /^[!-9;-~]*:[!-~]{12,}$/.test(decoded(base64));
-/** A key inside a kubeconfig or a Kubernetes secret. */
-const ENCODED_KEY_STARTS = ['', 'RSA ', 'EC ', 'OPENSSH ', 'ENCRYPTED '].map((kind) => Buffer.from(`-----BEGIN ${kind}PRIVATE KEY`).toString('base64').slice(0, 28));
-const token = (start, rest, accepts) => ({
-    start,
-    rest: `${rest}(?![A-Za-z0-9])`,
-    accepts,
-});
-const NPM_VALUE = String.raw `"?([\w+/=.-]{16,2000})"?(?![^\r\n])`;
-const SHAPES = [
-    // Keys of one type start alike, so the match goes on into the part that tells them apart.
-    {
-        start: '-----BEGIN ',
-        rest: `[A-Z0-9 ]{0,20}PRIVATE KEY(?: BLOCK)?-----(?:${BREAK})?(?:${PEM_FIELD}){0,4}${BASE64}{60}[^-]{0,4000}`,
-    },
-    { start: `(?:${ENCODED_KEY_STARTS.join('|')})`, rest: `${BASE64}{100,1200}` },
-    { start: 'Private-Lines: ', rest: String.raw `\d{1,3}\r?\n${BASE64}{40,64}` },
-    token('AGE-SECRET-KEY-1', '[0-9A-Z]{58}'),
-    // GitHub and GitLab
-    token('gh[pousr]_', '([A-Za-z0-9]{36,251})', isVaried),
-    token('ghs_', String.raw `\d{1,20}_[\w-]{10,1000}\.[\w-]{10,2000}\.[\w-]{20,1000}`),
-    token('github_pat_', '[A-Za-z0-9]{22}_[A-Za-z0-9]{59}'),
-    token('gl(?:pat|cbt|dt|rt)-', String.raw `([\w-]{20,300})`, (value) => /[\dA-Z]/.test(value)),
-    // Registries
-    token('npm_', '([A-Za-z0-9]{36})', isVaried),
-    token('pypi-AgE', String.raw `[\w-]{70,1000}`),
-    token('dckr_[po]at_', String.raw `[\w-]{27,32}`),
-    token('hf_[A-Za-z]', '[A-Za-z]{33}'),
-    // Clouds. The short ones could turn up by chance in base64.
-    token('A[KS]IA', '(?<![+/]....)([A-Z2-7]{16})(?![+/])', (id) => !id.endsWith('EXAMPLE')),
-    token('AIza', String.raw `(?<![+/]....)[\w-]{35}(?![\w+/-])`),
-    token('ya29[.]', String.raw `[\w.-]{60,2000}`),
-    token('GOCSPX-', String.raw `[\w-]{28}`),
-    token('AccountKey=', `(${BASE64}{86})==`, (key) => !key.startsWith('Eby8vdM02xNOcqFl')), // Not the emulator's.
-    token('clientSecret', String.raw `"?: "([\w~.-]{3}\dQ~[\w~.-]{31,34})"`),
-    token('[.]atlasv1[.]', String.raw `[\w-]{60,100}`),
-    token('hvs[.]', String.raw `[\w-]{90,300}`),
-    // Services
-    token('xox[abprs]-', String.raw `\d{8,14}-[\w-]{20,200}`),
-    token('[sr]k_live_', '[A-Za-z0-9]{24,200}'),
-    token('sk-(?:ant|proj)-', String.raw `[\w-]{80,300}`),
-    // A JSON Web Token with an RSA signature, as Kubernetes and OIDC providers issue them.
-    token('eyJ[a-z0-9]', String.raw `[\w-]{10,1000}\.eyJ[\w-]{10,5000}\.[\w-]{340,700}`),
-    // A value of no shape, in a place that only a credential has: .npmrc, .yarnrc.yml, a kubeconfig, Docker's and git's config.
-    token('/:_(?:authToken|auth|password)', ` ?= ?${NPM_VALUE}`, looksGenerated),
-    token('_auth', String.raw `(?<=(?:^|\n)_auth)(?:Token)?=${NPM_VALUE}`, looksGenerated),
-    token('npmAuthToken: ', NPM_VALUE, looksGenerated),
-    token('user:', String.raw `\r?\n {4}token: ([\w.~+/=:-]{20,5000})`, looksGenerated),
-    token('auth":', ` ?"(${BASE64}{20,6000})={0,2}"`, isLogin),
-    token('(?:AUTHORIZATION|Authorization): ', `[Bb]asic (${BASE64}{20,4000})`, isLogin),
-    { start: 'x-access-token:', rest: String.raw `([\w.-]{20,2000})@`, accepts: looksGenerated },
-];
-/** Finds where a shape may start. `shapeAt` decides. */
-const ANY_SHAPE = SHAPES.map(({ start }) => start).join('|');
-const MATCHERS = SHAPES.map(({ start, rest, accepts }) => ({
-    matcher: new RegExp(start + rest, 'y'),
-    accepts,
-}));
-/** The letter of `\n` or `%3A` is no part of the word that follows. */
-const MID_WORD = /(?<=[A-Za-z0-9])(?<!\\[nrt]|%[0-9A-F]{2})[A-Za-z0-9]/y;
-/** The key or token that starts at `index`, without the line breaks and quotes that a reformatting would change. */
-function shapeAt(text, index) {
-    MID_WORD.lastIndex = index;
-    if (MID_WORD.test(text))
-        return undefined;
-    for (const { matcher, accepts } of MATCHERS) {
-        matcher.lastIndex = index;
-        const [whole, value = ''] = matcher.exec(text) ?? [];
-        if (whole && (accepts?.(value) ?? true))
-            return whole.replace(/\\+[nr]|\W/g, '').slice(0, 1200);
-    }
-    return undefined;
-}
-
-;// CONCATENATED MODULE: ./src/backup/secrets.ts
-
-
-
-
-/** Shorter text turns up in files by chance. */
-const MIN_SECRET_LENGTH = 8;
-function printsOf(secrets) {
-    return (secrets
-        .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-        // Windows PowerShell writes UTF-16. Without a last zero byte, this form is found in both byte orders.
-        .flatMap((secret) => [secret, [...secret].join('\0')])
-        .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) })));
-}
-/** A shape looks this far at what comes before it. */
-const LOOKS_BACK = 8;
-/** Looks for secrets in content that arrives in chunks. */
-class SecretScanner {
-    prints;
-    holdsJobSecret = false;
-    shapes = new Set();
-    sieve;
-    text = '';
-    /** Where in `text` the search goes on. */
-    from = 0;
-    constructor(prints) {
-        this.prints = prints;
-        this.sieve = sieveFor(prints);
-    }
-    /** A chunk that is a string is latin1. */
-    write(chunk) {
-        if (this.holdsJobSecret)
-            return this;
-        // A shape near the end may go on in the next chunk, so it waits.
-        const settled = Math.max(this.from, this.text.length - this.sieve.overlap);
-        this.search(settled);
-        const start = Math.max(0, settled - LOOKS_BACK);
-        this.text = this.text.slice(start) + chunk.toString('latin1');
-        this.from = settled - start;
-        return this;
-    }
-    /** Undefined if there is nothing. */
-    end() {
-        this.search(this.text.length);
-        const { holdsJobSecret, shapes } = this;
-        return holdsJobSecret || shapes.size > 0 ? { holdsJobSecret, shapes } : undefined;
-    }
-    search(limit) {
-        const { text, prints } = this;
-        const { suspect } = this.sieve;
-        suspect.lastIndex = this.from;
-        while (suspect.lastIndex < limit && !this.holdsJobSecret) {
-            const at = suspect.exec(text)?.index ?? limit;
-            if (at >= limit)
-                return;
-            this.holdsJobSecret = prints.some((print) => standsAt(text, at, print));
-            const shape = shapeAt(text, at);
-            if (shape)
-                this.shapes.add(digest(shape, 32));
-            suspect.lastIndex = at + 1;
-        }
-    }
-}
-function findSecrets(content, prints) {
-    return new SecretScanner(prints).write(content).end();
-}
-function findSecretsInFile(file, size, prints) {
-    const scanner = new SecretScanner(prints);
-    readPieces(file, size, (piece) => void scanner.write(piece));
-    return scanner.end();
-}
-/** For a message or a subject, which is cheap to withhold. */
-function holdsSecret(text, prints) {
-    return findSecrets(Buffer.from(text), prints) !== undefined;
-}
-const sieves = new WeakMap();
-function sieveFor(prints) {
-    const literal = ({ start }) => start.replace(/\W/g, '\\$&');
-    const sieve = sieves.get(prints) ?? {
-        suspect: new RegExp([...prints.map(literal), ANY_SHAPE].join('|'), 'g'),
-        overlap: Math.max(LONGEST_SHAPE, ...prints.map((print) => print.length)),
-    };
-    sieves.set(prints, sieve);
-    return sieve;
-}
-function standsAt(text, at, { start, length, hash }) {
-    return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash;
-}
-/** What is in those of the objects that hold anything. */
-async function scanObjects(git, oids, prints) {
-    const found = new Map();
-    await readObjects(git, [...oids], (oid) => {
-        const scanner = new SecretScanner(prints);
-        return {
-            write: (chunk) => void scanner.write(chunk),
-            end() {
-                const findings = scanner.end();
-                if (findings)
-                    found.set(oid, findings);
-            },
-        };
-    });
-    return found;
-}
-
 ;// CONCATENATED MODULE: ./src/job/ci.ts
 
 
@@ -18683,8 +18747,7 @@ const GITHUB_USER = 'x-access-token';
 function serverOf(host, options) {
     const { env } = host;
     const access = tokenAndServer(host, options);
-    const event = (env.GITHUB_EVENT_PATH ? readJson(env.GITHUB_EVENT_PATH) : undefined);
-    const ownerId = event?.repository?.owner?.id;
+    const ownerId = readEvent(env).repository?.owner?.id;
     const own = ciFact(env, 'server');
     return {
         ...access,
@@ -18863,13 +18926,21 @@ function jobList(job, name) {
 ;// CONCATENATED MODULE: ./src/remote/machine-settings.ts
 
 
+
 /* The machine's own ways of reaching servers, which our credentials add to and must not replace. */
 let config;
 function machineConfig() {
     return (config ??= Config.read(gitOutsideRepository()));
 }
+/** The command line that git would run for SSH. Undefined for plain `ssh`. */
 function machineSshCommand() {
-    return process.env.GIT_SSH_COMMAND || machineConfig().get('core.sshcommand');
+    const { GIT_SSH_COMMAND, GIT_SSH } = process.env;
+    return (GIT_SSH_COMMAND || machineConfig().get('core.sshcommand') || (GIT_SSH ? shellQuote(GIT_SSH) : undefined));
+}
+/** PuTTY's programs, which git also tells by their name, take none of OpenSSH's options. */
+function isPutty(command) {
+    const program = /^\s*(?:"([^"]*)"|'([^']*)'|(\S+))/.exec(command)?.slice(1).find(Boolean);
+    return /(^|[\\/])(tortoise)?plink(\.exe)?$/i.test(program ?? '');
 }
 const matches = new Map();
 /** Git's rules for `http.<url>.*` know of wildcards, ports and users, so git is asked. */
@@ -18950,6 +19021,10 @@ class Credentials {
         const { sshKey, sshKnownHosts, sshStrict, stallTimeout } = this.options;
         if (this.sshCommand || (!sshKey && !sshKnownHosts && sshStrict))
             return;
+        // A key of our own needs OpenSSH. Without one, the machine's command may be what finds the key.
+        const program = (!sshKey && machineSshCommand()) || 'ssh';
+        if (isPutty(program))
+            return;
         const folder = makeFolder(external_node_path_default().join(tempDir(), `ssh-${randomId()}`));
         const [key, hosts] = [external_node_path_default().join(folder, 'key'), external_node_path_default().join(folder, 'known_hosts')];
         const hostFiles = [hosts, external_node_path_default().join(external_node_os_default().homedir(), '.ssh', 'known_hosts')].map((file) => `"${withSlashes(file)}"`);
@@ -18961,8 +19036,6 @@ class Credentials {
             `UserKnownHostsFile=${hostFiles.join(' ')}`,
             ...(sshKey ? ['IdentitiesOnly=yes', `IdentityFile="${withSlashes(key)}"`] : []),
         ];
-        // A key of our own needs OpenSSH. Without one, the machine's command may be what finds the key.
-        const program = (!sshKey && machineSshCommand()) || 'ssh';
         this.sshCommand = `${program} ${settings.map((setting) => `-o ${shellQuote(setting)}`).join(' ')}`;
         external_node_fs_default().writeFileSync(hosts, `${sshKnownHosts ?? ''}\n${GITHUB_HOST_KEY}\n`);
         if (!sshKey)
@@ -20476,7 +20549,7 @@ class Capture {
         return policy.byVerdict(candidate.path, await judge.verdictOn({ ...candidate, findings: scan(judge.prints) }));
     }
     leaveOut(path, reason) {
-        this.leftOut.push({ path, reason });
+        this.leftOut.push({ path: masked(path, this.judge.prints), reason });
         return undefined;
     }
     /** `name` is the path that users know it by. A file with the id `known` is not written again. */
@@ -20846,7 +20919,7 @@ function toleratingMissingLfs(git) {
 }
 async function requireLfs(git) {
     if ((await git.run(['lfs', 'version'], { accept: [1, 127, 128] })).code !== 0) {
-        throw badInput('lfs', `it is true, but git-lfs is not installed. Install it, or set ${mention('lfs', 'false')} to get pointer files.`);
+        throw badInput('lfs', `it is true, but git-lfs is not installed. Install it, or ${advise('lfs', 'false')} to get pointer files.`);
     }
 }
 /** Sets up the filter and the pre-push hook, so that later steps can commit and push LFS files. */
@@ -21713,33 +21786,37 @@ class Snapshot {
             return;
         const saved = new Set(this.state.files.map((change) => change.path));
         const suspects = new Map();
+        const blobs = [];
         await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
+            if (tree.config.isPartial && isBlob(mode))
+                blobs.push([file, oid]);
             if (stage === 0 && !saved.has(file))
                 suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true });
         });
-        const odd = new Set(await this.withoutAbsentFiles((present) => oddLineEndings(present, tree.config)));
+        const present = await presentBlobs(git, blobs.map(([, oid]) => oid));
+        const unfetched = new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])));
+        const odd = new Set(await this.withoutFiles(unfetched, (rest) => oddLineEndings(rest, tree.config)));
         const filtered = new Set([
             ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
             ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
         ]);
         for (const [file, suspect] of suspects) {
-            if (filtered.has(file) && !odd.has(file))
+            if ((filtered.has(file) || unfetched.has(file)) && !odd.has(file))
                 suspect.unchecked = true;
             else if (!odd.has(file))
                 suspects.delete(file);
         }
         await this.saveFiles(new Folder(tree.workTree), status, suspects);
     }
-    /** Gives `read` an index without the files that a sparse checkout leaves out. A partial clone would download each. */
-    async withoutAbsentFiles(read) {
-        const absent = this.state.flags.filter(({ flag, path: file }) => (flag === 'absent' || flag === 'skip-worktree') && !file.endsWith('.gitattributes'));
-        if (absent.length === 0 || !this.tree.config.isPartial)
+    /** Gives `read` an index without these files. A partial clone would download each blob that it lacks. */
+    async withoutFiles(files, read) {
+        if (files.size === 0)
             return read(this.git);
         const index = this.repository.scratchPath();
         try {
             external_node_fs_default().copyFileSync(external_node_path_default().join(this.tree.gitDir, 'index'), index);
             const git = this.git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] });
-            const input = nulSeparated(absent.map((entry) => entry.path));
+            const input = nulSeparated([...files]);
             await git.run(['update-index', '--force-remove', '-z', '--stdin'], { input });
             return await read(git);
         }
@@ -21925,7 +22002,7 @@ class NestedSnapshots {
     async pack(git, { config, workTree, prefix }, work) {
         const { state, stashes, commits } = work;
         // Packing a partial clone would download what it left out.
-        if (config.isPartial && commits.count === 0 && workTree)
+        if (config.isPartial && commits.count + state.index.length === 0 && workTree)
             return { filesOnly: undefined };
         const plan = await planPack(git, state, stashes, commits);
         const verdict = await this.scan(git, plan, prefix);
@@ -24421,7 +24498,7 @@ async function saveWorktree(session, worktree, reason, incoming) {
     if (!context.policy.options.enabled || (isClone(worktree) && !workTree))
         return { leftOut: [], foreignWorktrees: [] };
     const result = await backUp(repository, {
-        gitDir: gitDir,
+        gitDir,
         workTree,
         name,
         base: owner?.base,
@@ -24749,7 +24826,7 @@ function parseOptions(side, typed, named) {
         const applies = `It applies to: ${commandsFor(option, side)}.`;
         if (treatment === 'refused')
             throw badInput(option.name, `'${command}' does not take it, so nothing was done. ${applies} Leave it out, or use one of those commands.`);
-        warnings.push(`${inputHeading(option.name)} is ignored by '${command}'. ${applies}`);
+        warnings.push(`${mention(option.name)} is ignored by '${command}'. ${applies}`);
     }
     if (values.repository === '*') {
         if (treatmentOf(OPTIONS.all, command) !== 'honoured')
@@ -25496,7 +25573,7 @@ async function checkBranch(session, repository, plan, commit, selfId) {
         if ((state === 'kept' || state === 'dead') && registry_isLinked(holder))
             idleHolders.push(holder);
         else if (!plan.force) {
-            throw badInput(input, `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or set ${mention('force', 'true')}.`);
+            throw badInput(input, `the branch ${quoted(name)} is checked out at ${holder.path}. Leave the worktree detached, or ${advise('force', 'true')}.`);
         }
     }
     if (!from || mode === 'reset' || isLeftover)
@@ -25692,7 +25769,7 @@ function checkReusable(session, worktree, place) {
     if (state === 'live')
         return { kind: 'live', holder: holderOf(worktree) };
     if (hasLastingLock(worktree) && place.force !== 'locked') {
-        throw occupant_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`);
+        throw occupant_refuse(place, `is a worktree that is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`);
     }
     const isEarlierJobs = isUnmanaged(worktree) &&
         worktree.repository.kind === 'job' &&
@@ -25705,7 +25782,7 @@ function checkReusable(session, worktree, place) {
         !place.replacesAll &&
         (state === 'plain' || (state === 'personal' && session.job !== undefined));
     if (isSomeones && place.force === 'false') {
-        throw occupant_refuse(place, `is a worktree that someone else made. Choose another path, or set ${mention('force', 'true')} to back it up and take it over.`);
+        throw occupant_refuse(place, `is a worktree that someone else made. Choose another path, or ${advise('force', 'true')} to back it up and take it over.`);
     }
     return { kind: 'worktree', worktree };
 }
@@ -25740,7 +25817,7 @@ function isOrphan(session, home, place, registered) {
     const isJobsFolder = session.job && (place.input === 'root' || isAtOrInside(place.path, session.workspace ?? ''));
     if (isInside(gitDir, home.commonDir) || isJobsFolder || place.force !== 'false')
         return true;
-    throw occupant_refuse(place, `is a worktree whose repository is gone from ${gitDir}. Run 'repair' on it, or set ${mention('force', 'true')} to back it up and take it over.`);
+    throw occupant_refuse(place, `is a worktree whose repository is gone from ${gitDir}. Run 'repair' on it, or ${advise('force', 'true')} to back it up and take it over.`);
 }
 /** Looks at the path, and refuses whatever is not ours to use. It changes nothing. */
 function inspect(session, home, place, registered) {
@@ -25798,7 +25875,7 @@ function checkStaleEntries(session, place, registered) {
     const stale = registered.filter(isDroppable);
     const locked = stale.find(hasLastingLock);
     if (locked && place.force !== 'locked') {
-        throw occupant_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or set ${mention('force', 'locked')}.`);
+        throw occupant_refuse(place, `is registered as a worktree that is missing but ${describeLock(locked)}. Unlock it, or ${advise('force', 'locked')}.`);
     }
     return stale;
 }
@@ -26794,7 +26871,7 @@ async function surveyOutput(worktree, stamp, build, { outcome, secrets }) {
     const output = (await listInParts(parts, listOutput)).filter((item) => {
         if (!isCredential(folder, item))
             return true;
-        worktree.repository.log.info(`${pathToText(item)} is not recycled: it has the name of a credential`);
+        worktree.repository.log.info(`${pathToText(item)} is not recycled for a later job: it has the name of a credential`);
         return false;
     });
     const since = stampTime(worktree.ownerDir);
@@ -26814,7 +26891,7 @@ async function surveyForRecycling(worktree, finished) {
     }
     catch (error) {
         cancellation.throwIfAborted();
-        repository.log.info(`The build output of ${name} is not recycled: ${messageOf(error)}`);
+        repository.log.info(`The build output of ${name} is not recycled for a later job: ${messageOf(error)}`);
         return canMove ? { stamp: { ...stamp, version: 2, build: undefined } } : undefined;
     }
 }
@@ -26867,7 +26944,7 @@ async function recycleFiles(worktree, { stamp: checkedOut, built }, moveFiles) {
     }
     catch (error) {
         cancellation.throwIfAborted();
-        repository.log.info(`${name} is not recycled: ${messageOf(error)}`);
+        repository.log.info(`${name} is not recycled for a later job: ${messageOf(error)}`);
         return false;
     }
     finally {
@@ -26942,13 +27019,19 @@ async function disableUnusedWorktreeConfig(repository) {
 
 /** Ignored and credential files stay where they are, and the user has said that excluded ones do not matter. */
 const NO_LOSS = new Set(['ignored', 'credential-file', 'excluded']);
-function refuseUnsavedFiles(folder, { leftOut }) {
+/** Why these files keep a person's worktree from being touched, if they do. */
+function whyUnsaved(leftOut) {
     const unsaved = leftOut.filter(({ reason }) => !NO_LOSS.has(reason));
     if (unsaved.length === 0)
-        return;
-    throw new Failure(`${folder} was left as it is, because its backup would not hold ${describeLeftOut(unsaved)}. ` +
+        return undefined;
+    return (`its backup would not hold ${describeLeftOut(unsaved)}. ` +
         `Move these away, save them with ${mention('backup-max-size')} or ${mention('backup-include')}, ` +
         `or give them up with ${mention('backup-exclude')}.`);
+}
+function refuseUnsavedFiles(folder, { leftOut }) {
+    const why = whyUnsaved(leftOut);
+    if (why)
+        throw new Failure(`${folder} was left as it is, because ${why}`);
 }
 /** They stay like ignored files, which they were probably meant to be. */
 async function untrackedCredentials(git, folder) {
@@ -26978,25 +27061,9 @@ async function untrackedCredentials(git, folder) {
 
 
 
-
-
-
 /** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
 function trashOf(worktree) {
     return external_node_path_default().join(external_node_path_default().dirname(worktree.path), `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`);
-}
-/** As git has it: changes to tracked files, or untracked files that are not ignored. */
-async function dirtyFiles(worktree) {
-    if (presenceOf(worktree) !== 'present')
-        return [];
-    if (!lstat(external_node_path_default().join(worktree.gitDir, 'index')))
-        return namesIn(worktree.path)
-            .filter((name) => name !== '.git')
-            .map((name) => ({ path: name, tracked: false }));
-    const git = toleratingMissingLfs(worktree.repository.git.at(worktree.gitDir, worktree.path));
-    const files = [];
-    await eachStatusEntry(git, ['--ignore-submodules=none'], (entry) => files.push({ path: entry.path, tracked: entry.kind !== 'untracked' }));
-    return files;
 }
 function staysInPlace({ workspace }, { path: folder, owner }) {
     return owner?.isWorkspace === true || (workspace !== undefined && samePath(folder, workspace));
@@ -28637,7 +28704,7 @@ function selectBy(session, worktrees, { input, selectors }, { onlyLooks, isRequi
         if (response === 'error')
             throw badInput(input, problem);
         if (response === 'warn')
-            session.log.warn(`${inputHeading(input)}: ${problem}`);
+            session.log.warn(aboutInput(input, problem));
     }
     for (const { text, exact, byGlob } of selectors.filter(({ excludes }) => excludes)) {
         if (exact.length + byGlob.length === 0 && !isGlob(text)) {
@@ -28645,7 +28712,7 @@ function selectBy(session, worktrees, { input, selectors }, { onlyLooks, isRequi
             // A slip would remove the very worktree that a person meant to spare.
             if (removes && !session.job)
                 throw badInput(input, `${problem} 'list' shows them.`);
-            session.log.warn(`${inputHeading(input)}: ${problem}`);
+            session.log.warn(aboutInput(input, problem));
         }
         for (const worktree of [...exact, ...byGlob])
             selected.delete(worktree);
@@ -29178,7 +29245,7 @@ async function requireTrust(layout, options) {
     if (!options.setSafeDirectory && [top, layout.commonDir].some(belongsToAnotherUser)) {
         const { code } = await new Git({ cwd: top }).run(['rev-parse', '--git-dir'], { accept: [128] });
         if (code !== 0) {
-            throw new UsageError(`${top} belongs to another user, so git distrusts it. Set ${mention('set-safe-directory', 'true')} to trust it.`);
+            throw new UsageError(`${top} belongs to another user, so git distrusts it. ${capitalized(advise('set-safe-directory', 'true'))} to trust it.`);
         }
     }
 }
@@ -29338,6 +29405,16 @@ async function workspaceRepository(required, options) {
     const isLeftover = found.kind !== 'job' && (url ?? jobUrl) && job && readCloneLink(found.commonDir);
     return isLeftover || (required && !isCloneOf(found.home, required)) ? undefined : found;
 }
+/**
+ * A store has the URL of the job that made it, which may need that job's SSH key. So `wanted` counts, unless an
+ * earlier step of this job chose another URL.
+ */
+function urlForJob(found, stored, wanted, job) {
+    if (!job || !wanted || !isJobRepository(found) || !sameRepository(stored, wanted))
+        return stored;
+    const isChosen = jobHolding(found.entry, job) === 'mine' && remoteUrl(found, 'origin') !== wanted;
+    return isChosen ? stored : wanted;
+}
 /** What a repository that was found leads to. Undefined if `store` is given and it has no remote to fill one from. */
 async function sourceThrough(found, wanted, options) {
     const { home } = found;
@@ -29347,7 +29424,9 @@ async function sourceThrough(found, wanted, options) {
         return url ? inStoreFolder(options.store, url, options) : undefined;
     // Only a job that names the store itself works in it.
     const isThroughWorktree = home.kind === 'store' && (found.kind === 'job' || !options.repositoryPath);
-    return url && isThroughWorktree ? storeSource(home.commonDir, url, options, home, found) : source;
+    return url && isThroughWorktree
+        ? storeSource(home.commonDir, urlForJob(found, url, wanted, options.job), options, home, found)
+        : source;
 }
 /** The URL that a repository which is found must be a clone of. What a user names or stands in need not be the job's. */
 function requiredUrl({ searchUpwards, repositoryPath, url, jobUrl }) {
@@ -30119,6 +30198,45 @@ async function cleanUpRepositories(session, repositories, { reason, of, onFailur
     }
 }
 
+;// CONCATENATED MODULE: ./src/worktree/remove/preview.ts
+
+
+
+
+
+
+
+
+/** As git has it: changes to tracked files, or untracked files that are not ignored. */
+async function dirtyFiles(worktree) {
+    if (presenceOf(worktree) !== 'present')
+        return [];
+    if (!lstat(external_node_path_default().join(worktree.gitDir, 'index')))
+        return namesIn(worktree.path)
+            .filter((name) => name !== '.git')
+            .map((name) => ({ path: name, tracked: false }));
+    const git = toleratingMissingLfs(worktree.repository.git.at(worktree.gitDir, worktree.path));
+    const files = [];
+    await eachStatusEntry(git, ['--ignore-submodules=none'], (entry) => files.push({ path: entry.path, tracked: entry.kind !== 'untracked' }));
+    return files;
+}
+/** The changed and new files that a backup would leave out for their name or size. */
+async function wouldBeLeftOut(session, worktree, reason) {
+    const { policy } = await contextFor(session, worktree, reason);
+    if (!policy.options.enabled)
+        return [];
+    return (await dirtyFiles(worktree)).flatMap(({ path: file, tracked }) => {
+        const isTooLarge = (lstat(onDisk(worktree.path, file))?.size ?? 0) > policy.options.maxSize;
+        const why = policy.byName(file, { tracked }) ?? (isTooLarge ? 'too-large' : undefined);
+        return why ? [{ path: file, reason: why }] : [];
+    });
+}
+/** A dry run's line about a worktree that would go. */
+function wouldRemove({ path: folder }, leftOut) {
+    const caveat = leftOut.length > 0 ? `, with no backup of ${describeLeftOut(leftOut)}` : '';
+    return `Would remove ${folder}${caveat}`;
+}
+
 ;// CONCATENATED MODULE: ./src/worktree/reported-backups.ts
 /* Several steps of a job can meet the same backup. It is reported once, unless a later report would upload its content. */
 
@@ -30300,7 +30418,7 @@ async function dropIncludes(config, which) {
 /** Takes earlier steps' credentials from a repository or submodule. Linked worktrees keep those of their own step. */
 async function withdrawEarlierCredentials(gitDir, scope) {
     const isForOneWorktree = ([key]) => /\/worktrees\/[^/*]+\.path$/.test(key);
-    await dropIncludes(new ConfigFile(external_node_path_default().join(gitDir, 'config'), scope), (entry) => !isForOneWorktree(entry));
+    await dropIncludes(ConfigFile.of(gitDir, scope), (entry) => !isForOneWorktree(entry));
 }
 async function persistCredentials(request) {
     const { stepDir, temp, workspace, entries, grants, lockFiles } = request;
@@ -30349,6 +30467,7 @@ async function withdrawCredentials(stepDir, moved, scope) {
 
 
 
+
 function stepDirOf(host) {
     return host.job?.runner && stepFolder(host.job.runner.jobDir, host.step);
 }
@@ -30363,7 +30482,7 @@ async function giveCredentials(request, stepDir, worktrees, remote) {
     const grants = [
         isWhole
             ? { configFile, gitDirs: [repository.commonDir], worktreesOf: repository.commonDir }
-            : { configFile, gitDirs: gitDirs },
+            : { configFile, gitDirs },
         ...gitDirs.flatMap(submoduleGitDirs).map((inner) => ({
             configFile: external_node_path_default().join(inner, 'config'),
             gitDirs: [inner],
@@ -30409,7 +30528,7 @@ async function prepareLaterSteps(request, worktrees, remote) {
         await giveCredentials(request, stepDir, worktrees, remote);
     else if (repository.isPartial &&
         (options.filter || options.sparseCheckout || repository.kind === 'user-clone')) {
-        log[host.asCheckout ? 'info' : 'warn']("This is a partial clone: git commands in later steps may need to fetch. If the repository is private, set 'persist-credentials: true'.");
+        log[host.asCheckout ? 'info' : 'warn'](`This is a partial clone: git commands in later steps may need to fetch. If the repository is private, ${advise('persist-credentials', 'true')}.`);
     }
     if (options.guard && cliEntry) {
         const { backupInclude, backupExclude, backupMaxSize, lockTimeout } = options;
@@ -30428,6 +30547,8 @@ async function endLaterSteps(session, homes) {
 }
 
 ;// CONCATENATED MODULE: ./src/commands/cleanup.ts
+
+
 
 
 
@@ -30486,16 +30607,23 @@ async function chooseAmong(session, choice, all) {
     return chosen;
 }
 async function dryRun(session, { choice, outcome }, all) {
-    const removed = [];
+    const [removed, failures] = [[], []];
     for (const worktree of await chooseAmong(session, choice, all)) {
         if (!isOwn(session, worktree))
             continue;
         const why = whyItStays(worktree, outcome);
-        session.log.info(why ? `Would keep ${worktree.path} (${why})` : `Would remove ${worktree.path}`);
-        if (!why)
+        const leftOut = why ? [] : await wouldBeLeftOut(session, worktree, 'cleanup');
+        const refusal = isPersonal(session, worktree) && whyUnsaved(leftOut);
+        if (refusal)
+            failures.push(`${worktree.path} would be left as it is, because ${refusal}`);
+        else if (why)
+            session.log.info(`Would keep ${worktree.path} (${why})`);
+        else {
+            session.log.info(wouldRemove(worktree, leftOut));
             removed.push(worktree.path);
+        }
     }
-    return { outputs: { removed } };
+    return { outputs: { removed }, failures };
 }
 /** Backs up each worktree that is due, and keeps, recycles or removes it as its `cleanup` says. */
 async function cleanUpWorktrees(session, request, all) {
@@ -30506,7 +30634,8 @@ async function cleanUpWorktrees(session, request, all) {
         if (!isDue(worktree))
             return undefined;
         const cleanedUp = await cleanUpWorktree(session, worktree, { reason: 'cleanup', outcome, others: all });
-        session.log.info(`${VERBS[cleanedUp.outcome]} ${worktree.path}${cleanedUp.note ? ` (${cleanedUp.note})` : ''}`);
+        const purpose = cleanedUp.outcome === 'recycled' ? ' for a later job' : '';
+        session.log.info(`${VERBS[cleanedUp.outcome]} ${worktree.path}${purpose}${cleanedUp.note ? ` (${cleanedUp.note})` : ''}`);
         return cleanedUp;
     });
 }
@@ -30620,9 +30749,9 @@ function headOfWorkflowRun(run) {
 }
 function forkBehindEvent(env) {
     const event = env.GITHUB_EVENT_NAME;
-    if ((event !== 'pull_request_target' && event !== 'workflow_run') || !env.GITHUB_EVENT_PATH)
+    if (event !== 'pull_request_target' && event !== 'workflow_run')
         return undefined;
-    const payload = (readJson(env.GITHUB_EVENT_PATH) ?? {});
+    const payload = readEvent(env);
     const head = event === 'workflow_run'
         ? headOfWorkflowRun(payload.workflow_run)
         : headOfPullRequest(payload.pull_request);
@@ -30651,7 +30780,7 @@ function refuseForkCode(fork, { url, ref, commit }) {
     if (!fromFork)
         return;
     throw new UsageError(`Refusing ${quoted(ref ?? commit ?? url ?? '')}: it is a fork's pull request code, and a '${fork.event}' workflow ` +
-        `holds this repository's token and secrets. If nothing from it will be run, set ${mention('allow-unsafe-pr-checkout', 'true')}.`);
+        `holds this repository's token and secrets. If nothing from it will be run, ${advise('allow-unsafe-pr-checkout', 'true')}.`);
 }
 
 ;// CONCATENATED MODULE: ./src/system/text/version-order.ts
@@ -30964,7 +31093,7 @@ async function resolveRefList(resolver, requests, { limit, newest, ifNoMatch, lo
             ? badInput('ref', `the lines that start with '!' exclude all that ${quoted(spec)} matches.`)
             : resolver.notFound(spec);
         if (ifNoMatch !== 'warn')
-            throw new UsageError(`${error.message} To go on without it, set ${mention('if-no-match', 'ignore')}.`);
+            throw new UsageError(`${error.message} To go on without it, ${advise('if-no-match', 'ignore')}.`);
         log.warn(error.message);
         return [];
     };
@@ -31477,7 +31606,7 @@ function describeStart(request, from, whyCold) {
         return 'starts cold: the CI system does not say which pipeline, step and branch this is';
     return `starts cold: ${whyCold ?? 'recycled output cannot be moved to this path'}`;
 }
-const STARTS_IN_PLACE = 'starts with the files that were at its path, and its output will not be recycled';
+const STARTS_IN_PLACE = 'starts with the files that were at its path, and its output will not be recycled for a later job';
 
 ;// CONCATENATED MODULE: ./src/worktree/recycle/claim.ts
 
@@ -32236,7 +32365,7 @@ async function dropSubmodules(git, gitDir, before) {
 }
 /** Checks out a worktree's submodules. Their relative URLs start from `url`, and `before` are those that it had. */
 async function checkOutSubmodules(worktree, url, before, options) {
-    const { repository, gitDir: gitDir, path: workTree } = worktree;
+    const { repository, gitDir, path: workTree } = worktree;
     const { paths = [] } = options;
     const git = repository.git.at(gitDir, workTree);
     await requireMatches(git, paths);
@@ -33214,12 +33343,12 @@ function obstacle(request, repository, { remotes }) {
     return undefined;
 }
 /** Entries are told apart by all that decides which objects a job wants, except the commit. */
-function prefixFor(request, store, url) {
+function keyPrefixOf(request, hash, url) {
     const { cache, fetchDepth, fetchTags, sparseCheckout, submodules, submodulePaths, lfs, lfsInclude, lfsExclude, } = request.options;
     const chosen = [submodulePaths, lfsInclude, lfsExclude];
     const shape = [
         storePath('', url),
-        store.hash,
+        hash,
         cache,
         fetchDepth,
         fetchTags,
@@ -33256,7 +33385,7 @@ async function restoreCache(request, repository, source) {
         log.warn(`The cache is not used: ${why}.`);
     if (why || !service || hasObjects(store))
         return undefined;
-    const prefix = prefixFor(request, store, source.remotes[0]?.url ?? '');
+    const prefix = keyPrefixOf(request, store.hash, source.remotes[0]?.url ?? '');
     const scratch = store.scratchPath();
     const use = { prefix, restoredBytes: 0 };
     try {
@@ -33477,7 +33606,7 @@ async function withRepository({ job, step, locking, log }, request, { source, ha
     request.saveIntent(home);
     if (request.wipedFolder && isInside(home.commonDir, request.wipedFolder)) {
         log.warn(`Backups go to ${home.commonDir}, and the runner empties RUNNER_TEMP when the job ends. ` +
-            `To keep them, set ${mention('store')} to a folder elsewhere, or set ${mention('artifact', 'full')}.`);
+            `To keep them, ${advise('store')} with a folder elsewhere, or ${advise('artifact', 'full')}.`);
     }
     return home.lock(`create-${step}`, () => {
         if (!job || !source.isolates || home.kind !== 'store')
@@ -33640,7 +33769,7 @@ function checkCreateOptions(options) {
         throw badInput('guess-remote', `it guesses from the folder's name. Add ${mention('path')}.`);
     const outside = options.sparseCheckoutConeMode && options.sparseCheckout?.find((folder) => /^!|\*/.test(folder));
     if (outside)
-        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. Set ${mention('sparse-checkout-cone-mode', 'false')}.`);
+        throw badInput('sparse-checkout', `${quoted(outside)} is a pattern, not a folder. ${capitalized(advise('sparse-checkout-cone-mode', 'false'))}.`);
 }
 function upstreamFor({ track }, source, name, { movedRef, fullRef = movedRef, remote, ref }) {
     const isBranch = fullRef?.startsWith('refs/heads/');
@@ -33946,14 +34075,15 @@ function createRequestOf(context) {
 
 
 
-const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Recycled' };
+const create_VERBS = { created: 'Created', reused: 'Reused', recycled: 'Created' };
 function report(session, request, { refs }, added, mergeBases) {
     const { log } = session;
     for (const { worktree, head, how } of added) {
         const what = [head.commit?.slice(0, 7), head.branch && `on branch ${head.branch}`]
             .filter(Boolean)
             .join(' ');
-        log.info(`${create_VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}`);
+        const origin = how === 'recycled' ? ', from recycled files' : '';
+        log.info(`${create_VERBS[how]} ${worktree.name} (${what}) at ${worktree.path}${origin}`);
     }
     const buildStarts = added.flatMap(({ worktree: { name }, buildStart }) => buildStart ? `The build in ${name} ${buildStart}` : []);
     for (const line of buildStarts)
@@ -34151,7 +34281,7 @@ async function archive_ask({ apiUrl, repository, token }, what, send) {
 async function defaultBranchOf(source) {
     const about = await archive_ask(source, 'the default branch', (callJson));
     if (!about?.default_branch)
-        throw new Failure(`${source.repository} has no default branch. Set ${mention('ref')}.`);
+        throw new Failure(`${source.repository} has no default branch. Name a branch or tag in ${mention('ref')}.`);
     return `refs/heads/${about.default_branch}`;
 }
 /** `git archive` notes the commit in the first header of its tar file. */
@@ -34294,6 +34424,358 @@ async function checkOutArchive(context) {
     }
 }
 
+;// CONCATENATED MODULE: ./src/backup/restore/link-objects.ts
+
+
+
+
+
+
+
+
+/** The commits that a state's half-done operation and own refs name. `git` must have its blobs. */
+async function commitsInProgress(git, state) {
+    const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid);
+    const commits = Object.values(state.ownRefs ?? {});
+    await readObjects(git, pointers, () => whole((text) => commits.push(...text.toString().split(/\s+/).filter(isOid))));
+    return commits;
+}
+/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
+async function linkBackup(repository, state, { depth, remote }) {
+    const store = repository.home;
+    const { head, commits = NO_COMMITS, refs = [] } = state;
+    const inProgress = await commitsInProgress(store.git, state);
+    const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress];
+    const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))];
+    const own = new Set(commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : []);
+    const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))];
+    // A rebase or cherry-pick under way needs the parents of the commits that it replays.
+    const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth));
+    const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
+    const missing = new Set(state.missing);
+    const all = [...tips, ...staged.filter((oid) => !missing.has(oid))];
+    // The backup may be of a job that fetched only some of its commit's files.
+    if (remote && store.isPartial && !repository.isPartial)
+        await fillGaps(store, remote, { commits: tips, cuts: reach.cuts });
+    if (all.length > 0)
+        await linkIntoJob(repository, reach, {
+            tips: all,
+            checkedOut: head ? [head] : [],
+            isEverything: false,
+            isPublic: false,
+            exactPacks: [],
+        });
+    addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/history.ts
+
+
+
+
+/*
+ * The commits that go into an artifact. A backup may lean on commits that a branch of its own
+ * repository keeps. A new clone has only the remote's, so they are counted again.
+ */
+const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\n/;
+const LFS_POINTER_BYTES = { least: 120, most: 1024 };
+async function baseOf(git, head, bases, refs) {
+    const { count, boundary } = await findCommits(git, head ? [head] : [], { commits: bases, refs });
+    return count > 0 ? (boundary[0] ?? null) : undefined;
+}
+async function travellingHistory(repository, manifest, rules) {
+    const { git } = repository;
+    const { head, commits: own, refs = [] } = manifest;
+    const remote = onRemote(repository);
+    const inProgress = [...(await existingCommits(git, await commitsInProgress(git, manifest)))];
+    const tips = [
+        ...new Set([...(head ? [head] : []), ...own.tips, ...refs.map((ref) => ref.commit), ...inProgress]),
+    ];
+    const isTainted = async (commits) => commits.count > 0 &&
+        (await rules.judge.verdictOnHistory(git, ownHistory(commits), rules.isExcluded)) !== undefined;
+    const all = await findCommits(git, tips, remote);
+    const tainted = new Set();
+    for (const tip of (await isTainted(all)) ? tips : [])
+        if (await isTainted(await findCommits(git, [tip], remote)))
+            tainted.add(tip);
+    const clean = tips.filter((tip) => !tainted.has(tip));
+    const commits = tainted.size > 0 ? await findCommits(git, clean, remote) : all;
+    const [preferred] = own.boundary.filter((commit) => all.boundary.includes(commit));
+    const base = await baseOf(git, head, [...(preferred ? [preferred] : []), ...remote.commits], remote.refs);
+    // Restoring takes the first for the worktree's base.
+    const boundary = commits.boundary.toSorted((a, b) => Number(b === base) - Number(a === base));
+    return {
+        commits: { ...commits, boundary },
+        withheld: all.count - commits.count,
+        tainted,
+        breaksOperation: [head, ...inProgress].some((commit) => commit && tainted.has(commit)),
+        base,
+        start: own.count > 0 && base !== undefined
+            ? await baseOf(git, head, [...own.boundary, ...remote.commits], remote.refs)
+            : undefined,
+    };
+}
+/** Commits hold only pointers to LFS files. The content travels for those that are in the worktree. */
+async function lfsFilesLeftBehind(git, { commits, files }) {
+    if (commits.count === 0)
+        return [];
+    const paths = await objectsWithPaths(git, ownHistory(commits));
+    for (const { oldOid } of files)
+        paths.delete(oldOid);
+    const small = [...(await describeObjects(git, paths.keys()))]
+        .filter(([, { type, size }]) => type === 'blob' && size >= LFS_POINTER_BYTES.least && size < LFS_POINTER_BYTES.most)
+        .map(([oid]) => ({ oid, path: paths.get(oid) }));
+    const left = [];
+    await readObjects(git, small, ({ path }) => whole((content) => {
+        if (path && LFS_POINTER.test(content.toString()))
+            left.push({ path, reason: 'lfs' });
+    }));
+    return left;
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** Decides which files may leave the machine, and notes those that may not. */
+class Gate {
+    git;
+    rules;
+    withheld = [];
+    findings = new Map();
+    constructor(git, rules) {
+        this.git = git;
+        this.rules = rules;
+    }
+    /** Call this for blobs before asking about them. */
+    async scan(oids) {
+        for (const [oid, found] of await scanObjects(this.git, new Set(oids), this.rules.judge.prints))
+            this.findings.set(oid, found);
+    }
+    async objectionTo({ path, oid }) {
+        if (path && this.rules.isExcluded(path))
+            return 'excluded';
+        if (path && holdsJobSecret(path, this.rules.judge.prints))
+            return 'secret';
+        const verdict = await this.rules.judge.verdictOn({ path, oid, findings: this.findings.get(oid) });
+        return verdict === 'job-secret' ? 'secret' : verdict;
+    }
+    objectionToNewName(path) {
+        if (isCredentialFile(path))
+            return 'credential-file';
+        return holdsSecret(path, this.rules.judge.prints) ? 'secret' : undefined;
+    }
+    /** The paths among these changes that must stay. */
+    async refuse(changes, prefix, isUntracked) {
+        const refused = new Set();
+        for (const change of changes) {
+            const path = bytes `${prefix}${change.path}`;
+            if (refused.has(change.path))
+                continue;
+            const reason = isBlob(change.mode)
+                ? (change.staysLocal ??
+                    (isUntracked(change) ? this.objectionToNewName(path) : undefined) ??
+                    (await this.objectionTo({ path, oid: change.oid })))
+                : holdsJobSecret(path, this.rules.judge.prints) && 'secret';
+            if (!reason)
+                continue;
+            refused.add(change.path);
+            this.withheld.push({ path, reason });
+        }
+        return refused;
+    }
+    async committedFiles(files) {
+        const refused = await this.refuse(files, '', () => false);
+        return files.filter((file) => !refused.has(file.path));
+    }
+    async state(state, prefix = '') {
+        const working = state.files.map(asPushed);
+        const refused = await this.refuse([...working, ...state.index], prefix, (change) => !('stage' in change) && change.oldMode === 0);
+        const files = working.filter((change) => !refused.has(change.path));
+        const nested = [];
+        for (const original of state.nested) {
+            const inner = await this.state(original, bytes `${prefix}${original.path}/`);
+            // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
+            if (!original.holdsSecret && inner.index.length === original.index.length)
+                nested.push({
+                    ...inner,
+                    remotes: {},
+                    stashes: inner.stashes?.map((stash) => this.withSafeMessage(stash)),
+                });
+            else {
+                this.withheld.push({ path: bytes `${prefix}${original.path}/.git/`, reason: 'secret' });
+                for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
+                    files.push({ ...file, path: bytes `${original.path}/${file.path}`, oldMode: 0 });
+            }
+        }
+        const index = state.index.filter((change) => !refused.has(change.path));
+        return { ...state, files, nested, index, gitFiles: await this.gitFiles(state.gitFiles, prefix) };
+    }
+    withSafeMessage(stash) {
+        return stash.message && holdsSecret(stash.message, this.rules.judge.prints)
+            ? { ...stash, message: '' }
+            : stash;
+    }
+    async gitFiles(files, prefix) {
+        const permitted = [];
+        for (const { path, oid } of files) {
+            const reason = INERT_STATE.includes(path) ? await this.objectionTo({ oid }) : 'local';
+            // A rebase has dozens of files, and one name.
+            const name = asBytePath(path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/'));
+            if (reason)
+                this.withheld.push({ path: bytes `${prefix}.git/${name}`, reason });
+            else
+                permitted.push({ path, oid });
+        }
+        return permitted;
+    }
+    /** `tainted` are the commits that must stay. */
+    passesRef(ref, tainted) {
+        const isClean = !tainted.has(ref.commit) &&
+            !(ref.tag && this.findings.has(ref.tag)) &&
+            this.withSafeMessage(ref) === ref;
+        if (!isClean)
+            this.withheld.push({ path: toBytePath(`.git/${ref.name}`), reason: 'secret' });
+        return isClean;
+    }
+}
+/** A file that a clean filter handles travels as a push would carry it. */
+function asPushed(file) {
+    return file.cleaned && file.staysLocal === 'encrypted'
+        ? { ...file, oid: file.cleaned, staysLocal: undefined, lf: undefined }
+        : file;
+}
+function withoutSecretSubjects(commits, prints) {
+    const safe = (subject) => (holdsSecret(subject, prints) ? '(withheld)' : subject);
+    return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
+}
+/** From the commit that the work started from to its last state, less what showed a secret before. */
+async function patchOf(gate, manifest, committed) {
+    const missing = new Set(manifest.missing);
+    const changes = combined(committed, netChanges(asGitStoresIt(manifest))).filter(({ oid }) => !missing.has(oid));
+    await gate.scan(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid));
+    const patch = [];
+    for (const change of changes)
+        if (change.oldMode === 0 || !(await gate.objectionTo({ path: change.path, oid: change.oldOid })))
+            patch.push(change);
+    return patch;
+}
+async function rulesFor(repository, manifest, prints) {
+    const { git } = repository;
+    const pushed = new PushedContent(git, async () => ({
+        tips: [
+            ...(manifest.head ? [manifest.head] : []),
+            ...(await existingCommits(git, await commitsInProgress(git, manifest))),
+            ...manifest.commits.tips,
+        ],
+        onRemote: onRemote(repository),
+    }));
+    return { judge: new SecretJudge(prints, pushed), isExcluded: await matcher(manifest.exclude ?? []) };
+}
+async function exportable(repository, original, prints) {
+    const { git } = repository;
+    const { head, refs, ownRefs } = original;
+    const rules = await rulesFor(repository, original, prints);
+    const history = await travellingHistory(repository, original, rules);
+    const changesSince = async (base) => head && base !== undefined ? committedChanges(git, base ?? undefined, head) : [];
+    const committed = await changesSince(history.base);
+    const ownWork = history.start === history.base ? committed : await changesSince(history.start);
+    const gate = new Gate(git, rules);
+    await gate.scan(blobsOf({ ...original, committed: [...committed, ...ownWork] }));
+    const mayLeave = (ref) => gate.passesRef(ref, history.tainted);
+    const manifest = {
+        ...(await gate.state(original)),
+        commits: withoutSecretSubjects(history.commits, prints),
+        committed: await gate.committedFiles(committed),
+        refs: refs?.filter(mayLeave),
+        ownRefs: ownRefs &&
+            Object.fromEntries(Object.entries(ownRefs).filter(([name, commit]) => mayLeave({ name, commit }))),
+    };
+    const patch = await patchOf(gate, manifest, await gate.committedFiles(ownWork));
+    const withheld = [...gate.withheld, ...(await lfsFilesLeftBehind(git, manifest))];
+    if (head && history.tainted.has(head)) {
+        // The commits' work still comes back, as changed files on their base.
+        const files = combined(manifest.committed ?? [], manifest.files);
+        Object.assign(manifest, { head: history.base ?? undefined, files, committed: [], index: [], flags: [] });
+    }
+    if (history.breaksOperation)
+        manifest.gitFiles = [];
+    const withSafeNames = (all) => distinct(all.map(({ path, reason }) => ({ path: masked(path, prints), reason })));
+    manifest.leftOut = withSafeNames([...original.leftOut, ...withheld]);
+    manifest.version = versionFor(manifest);
+    return { manifest, patch, withheld: { files: withSafeNames(withheld), commits: history.withheld } };
+}
+
+;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+/** The files of one backup in a full artifact. */
+const ARTIFACT_FILES = {
+    manifest: 'manifest.json',
+    blobs: 'backup.bundle',
+    commits: 'commits.bundle',
+    patch: 'changes.patch',
+};
+/** `git bundle create` takes only refs, and we must leave none behind. */
+async function writeBundle(git, file, hash, refs, prerequisites) {
+    const signature = hash === 'sha1' ? '# v2 git bundle\n' : `# v3 git bundle\n@object-format=${hash}\n`;
+    const header = linesOf([
+        ...prerequisites.map((oid) => `-${oid}`),
+        ...refs.map(([ref, oid]) => `${oid} ${ref}`),
+    ]);
+    external_node_fs_default().writeFileSync(file, `${signature}${header}\n`);
+    const input = linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]);
+    await git.pipe(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'], external_node_fs_default().createWriteStream(file, { flags: 'a' }), { input });
+}
+/** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
+async function exportBackup(repository, original, folder, prints) {
+    const { git, hash } = repository;
+    const { manifest, patch, withheld } = await exportable(repository, original, prints);
+    const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
+    await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
+    // Files are judged one by one. This catches every other name, such as a branch's.
+    const written = inFolder(ARTIFACT_FILES.manifest);
+    if (findSecretsInFile(written, external_node_fs_default().statSync(written).size, prints)?.holdsJobSecret)
+        throw new Failure("The name of a branch, a tag or a folder holds the job's token.");
+    // The content has a bundle of its own, which needs no base commit.
+    const objects = new ScratchObjects(hash);
+    const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: toBytePath(`blobs/${oid}`), mode: REGULAR, oid })));
+    const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
+    await withObjects(repository, objects, (overlay) => writeBundle(overlay, inFolder(ARTIFACT_FILES.blobs), hash, [['refs/heads/backup', commit]], []));
+    const { count, tips, boundary } = manifest.commits;
+    if (count > 0) {
+        const refs = tips.map((tip, n) => [
+            `refs/heads/${tip === manifest.head ? 'head' : `tip-${n}`}`,
+            tip,
+        ]);
+        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, boundary);
+    }
+    await withTrees(repository, patch, (overlay, trees) => overlay.pipe(['diff-tree', '-r', '--patch', '--no-renames', ...trees], external_node_fs_default().createWriteStream(inFolder(ARTIFACT_FILES.patch))));
+    return withheld;
+}
+
 ;// CONCATENATED MODULE: ./src/report/markup.ts
 
 /* Markdown in which a user's text stays text. */
@@ -34324,7 +34806,7 @@ function fenced(language, lines) {
     const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
     return `${fence}${language}\n${text}\n${fence}`;
 }
-function shellBlock(lines) {
+function markup_shellBlock(lines) {
     return fenced('sh', lines);
 }
 function markup_textBlock(lines) {
@@ -34340,6 +34822,479 @@ function markup_folded(title, body) {
     return `<details><summary>${title}</summary>\n\n${body}\n\n</details>`;
 }
 
+;// CONCATENATED MODULE: ./src/report/markdown.ts
+
+
+
+
+
+
+/* The job summary of a step's worktrees and backups, as Markdown. */
+/** GitHub drops a step's summary whole past 1 MiB. */
+const markdown_MAX_BYTES = 900_000;
+const OPEN_ROWS = 15;
+const MAX_FOLDERS = 8;
+const MAX_LEGS = 20;
+const OUTCOMES = {
+    removed: 'Removed',
+    recycled: 'Recycled for a later job',
+    kept: 'Kept',
+    failed: '❌ Left in place',
+};
+const STATUSES = {
+    added: 'Added',
+    modified: 'Modified',
+    deleted: 'Deleted',
+    mode: 'Mode changed',
+    type: 'Type changed',
+    conflict: '⚠️ Conflict',
+};
+const REF_KINDS = [
+    ['refs/heads/', 'branch', 'branches'],
+    ['refs/tags/', 'tag', 'tags'],
+    [STASH, 'stash', 'stashes'],
+];
+const SIDES = ['added', 'removed'];
+const LINE_HEADERS = ['Lines added:', 'Lines removed:'];
+function lineCounts(files) {
+    return SIDES.map((side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0));
+}
+function lineCells(files) {
+    return lineCounts(files).map((count) => (count > 0 ? text_grouped(count) : ''));
+}
+/** `3 lines added, 1 line removed` */
+function describeLines(files) {
+    return lineCounts(files)
+        .flatMap((count, side) => (count > 0 ? `${text_plural(count, 'line')} ${SIDES[side]}` : []))
+        .join(', ');
+}
+function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
+    const lines = describeLines(files);
+    const parts = [
+        files.length > 0 && `${text_plural(files.length, 'file')}${lines && ` (${lines})`}`,
+        commitCount > 0 && text_plural(commitCount, 'commit'),
+        ...REF_KINDS.map(([prefix, one, many]) => {
+            const count = refs.filter((name) => name.startsWith(prefix)).length;
+            return count > 0 && text_plural(count, one, many);
+        }),
+        nested.length > 0 && text_plural(nested.length, 'nested repository', 'nested repositories'),
+    ];
+    return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
+}
+function more(total, shown) {
+    return total > shown ? `\n\n…and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
+}
+function fileTable(files, limit) {
+    const row = (file) => [
+        `${STATUSES[file.status]}${file.staged ? ', staged' : ''}`,
+        markup_code(file.path),
+        ...lineCells([file]),
+    ];
+    return (markup_table(['Status', 'Path', ...LINE_HEADERS], files.slice(0, limit).map(row)) + more(files.length, limit));
+}
+/** Generated files come by the thousand, and must not push an edit off the list. */
+function addedLast(files) {
+    return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'));
+}
+/** With many files, where they are says more than their names. */
+function folderTable(files) {
+    const groupBy = (depth) => {
+        const groups = new Map();
+        const firstFolders = new RegExp(`^"?((?:[^/]*/){1,${depth}})`);
+        for (const file of files) {
+            const folder = firstFolders.exec(file.path)?.[1] ?? './';
+            if (!groups.get(folder)?.push(file))
+                groups.set(folder, [file]);
+        }
+        return groups;
+    };
+    const deeper = groupBy(2);
+    const groups = [...(deeper.size <= MAX_FOLDERS ? deeper : groupBy(1))].sort((a, b) => b[1].length - a[1].length);
+    const row = (label, members) => {
+        const counts = Object.entries(STATUSES).map(([status, word]) => [members.filter((file) => file.status === status).length, word]);
+        return [
+            label,
+            counts
+                .filter(([count]) => count > 0)
+                .map(([count, word]) => `${text_grouped(count)} ${word.toLowerCase()}`)
+                .join(', '),
+            ...lineCells(members),
+        ];
+    };
+    const rest = groups.slice(MAX_FOLDERS);
+    const others = rest.length > 0
+        ? [
+            row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
+        ]
+        : [];
+    return markup_table(['Folder', 'Files', ...LINE_HEADERS], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
+}
+/** The first `limit` names as code, and how many more there are. */
+function codeList(names, limit) {
+    const shown = names.slice(0, limit).map((name) => markup_code(name));
+    return shown.join(', ') + (names.length > limit ? ` and ${text_grouped(names.length - limit)} more` : '');
+}
+function omissionList(title, omitted, limit) {
+    const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
+        const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path);
+        return paths.length > 0 ? [`- ${codeList(paths, Math.min(limit, 20))}: ${words}`] : [];
+    });
+    return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : [];
+}
+function occasionOf({ kind, reason }) {
+    if (kind === 'guard')
+        return `, changed by ${markup_code(reason)}`;
+    return isIncidental(reason) ? ', left here by an earlier job or step' : '';
+}
+function fileBlocks(files, limit) {
+    if (files.length === 0)
+        return [];
+    if (files.length <= OPEN_ROWS)
+        return [fileTable(files, limit)];
+    const title = files.length > limit ? `Show ${text_grouped(limit)} of the files` : 'Show the files';
+    return [folderTable(files), markup_folded(title, fileTable(addedLast(files), limit))];
+}
+function commitBlocks({ commits, commitCount }, limit) {
+    if (commitCount === 0)
+        return [];
+    const rows = commits
+        .slice(0, Math.min(limit, 10))
+        .map(({ oid, subject }) => [markup_code(oid.slice(0, 7)), markup_code(subject)]);
+    const rest = commitCount > rows.length ? `\n\n…and ${text_grouped(commitCount - rows.length)} more.` : '';
+    return [markup_table(['Unpushed commit', 'Subject'], rows) + rest];
+}
+/** What else the backup holds: refs, nested repositories and files of the git folder. */
+function noteBlocks({ refs, nested, gitFiles }, limit) {
+    const named = refs.filter((name) => name !== STASH).map(shortRefName);
+    const notes = named.length > 0 ? [`- Not pushed: ${codeList(named, 20)}`] : [];
+    for (const { path, commitCount } of nested.slice(0, limit))
+        notes.push(`- ${markup_code(path)}: a repository of its own, with ${text_plural(commitCount, 'unpushed commit')}`);
+    if (gitFiles.length > 0)
+        notes.push(`- From the gitdir: ${codeList(gitFiles.slice(0, 3), 3)}`);
+    return notes.length > 0 ? [notes.join('\n')] : [];
+}
+function withheldBlocks({ exported }, limit) {
+    if (!exported)
+        return [];
+    const blocks = omissionList('Withheld from the artifact', exported.withheldFiles, limit);
+    if (exported.withheldCommits > 0)
+        blocks.push(`**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`);
+    return blocks;
+}
+function backupSection(backup, limit) {
+    return [
+        `### ${markup_code(backup.name)}: ${describeChanges(backup)}${occasionOf(backup)}`,
+        ...fileBlocks(backup.files, limit),
+        ...commitBlocks(backup, limit),
+        ...noteBlocks(backup, limit),
+        ...omissionList('Left out of the backup', backup.leftOut, limit),
+        ...withheldBlocks(backup, limit),
+    ];
+}
+const word = (text) => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
+function markdown_program(source) {
+    return source ? `npx --yes ${word(source)}` : 'worktree-action';
+}
+function restoreCommand({ id, repository }, source) {
+    return `${markdown_program(source)} restore ${id} --repository-path ${word(repository)}`;
+}
+function restoreFrom(download, source) {
+    return `${markdown_program(source)} restore ${word(download)}`;
+}
+const TOKEN_HINT = "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper.";
+/** The end of `gather`'s report. */
+function renderLegBackups(backups, source) {
+    const full = backups.flatMap(({ results, url }) => url ? `The leg with ${codeList(results, 3)}:\n\n${shellBlock([restoreFrom(url, source)])}` : []);
+    const listedOnly = [...new Set(backups.flatMap(({ results, url }) => (url ? [] : results)))];
+    const parts = [
+        '### Getting the work back',
+        full.length > 0 &&
+            `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${TOKEN_HINT}`,
+        ...full.slice(0, MAX_LEGS),
+        full.length > MAX_LEGS && `…and ${grouped(full.length - MAX_LEGS)} more, all in the log.`,
+        backups.some(({ results, url }) => url && results.length > 1) &&
+            'If a leg backed up several worktrees, choose one with `--worktree <name>`.',
+        listedOnly.length > 0 &&
+            `Only a list of the changes was uploaded for ${codeList(listedOnly, MAX_LEGS)}. The leg's own job summary says where the backup was left. For future runs, set \`artifact: full-on-failure\` to upload the content.`,
+    ];
+    return `${parts.filter(Boolean).join('\n\n')}\n`;
+}
+function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }) {
+    const shown = backups.slice(0, 10);
+    const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
+    const parts = ['### Getting it back'];
+    if (leftAt)
+        parts.push(`⚠️ The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
+    const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : [];
+    if (stayed.length > 0)
+        parts.push(`⚠️ The artifact lacks the content of ${stayed.map(({ id }) => markup_code(id)).join(', ')}.`);
+    const download = artifact ? (artifact.url ?? `${artifact.name}.zip`) : folder;
+    if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
+        const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
+        const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
+        const commands = shown
+            .filter((backup) => backup.exported)
+            .map((backup) => restoreFrom(download, source) + choice(backup));
+        const how = artifact?.url
+            ? `In any clone, this downloads ${link} and restores it. ${TOKEN_HINT}`
+            : `Download ${link ?? markup_code(download)}, then in any clone:`;
+        parts.push(how, markup_shellBlock(commands));
+        if (throwaway)
+            return parts;
+    }
+    else {
+        const fate = throwaway
+            ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
+            : 'The backups are only on the runner. If it is thrown away after the job, they are lost.';
+        const wayOut = folder
+            ? 'pass `--artifact full` to write their content to this folder'
+            : 'set `artifact: full` or `full-on-failure` to upload their content';
+        parts.push(`${fate} For future runs, ${wayOut}.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`);
+        if (throwaway)
+            return parts;
+    }
+    return [
+        ...parts,
+        'On the runner, this makes a worktree in the current folder:',
+        markup_shellBlock(shown.map((backup) => `${restoreCommand(backup, source)} --root .`)),
+    ];
+}
+function render({ worktrees, backups }, delivery, limit) {
+    const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
+    const changed = worktrees.filter((worktree) => worktree.backup).length;
+    const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length;
+    const all = worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup');
+    const share = changed < worktrees.length ? `${text_grouped(changed)} of ${all}` : all;
+    const headline = [
+        changed > 0 ? `Backed up the changes in ${share}` : all,
+        worktrees.length > 0 && backups.length > changed && text_plural(backups.length - changed, 'earlier backup'),
+        worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
+        failed > 0 && `${text_plural(failed, 'worktree')} not cleaned up`,
+    ];
+    const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
+        const saved = backup && backupOf.get(backup);
+        const fate = `${OUTCOMES[outcome]}${note ? `: ${markup_code(note, 600)}` : ''}`;
+        return [
+            markup_code(name),
+            ref ? markup_code(ref) : '',
+            commit ? markup_code(commit.slice(0, 7)) : '',
+            saved ? `**${describeChanges(saved)}**` : '–',
+            saved ? markup_code(saved.id) : '',
+            fate,
+        ];
+    });
+    const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit);
+    const title = headline.filter(Boolean).join(', ');
+    const body = [
+        ...(rows.length > 0
+            ? [
+                markup_table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
+                    more(worktrees.length, rows.length),
+            ]
+            : []),
+        ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
+        ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
+        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0
+            ? [`### ${markup_code(name)}: no changes to back up`, ...omissionList('Left out', leftOut, limit)]
+            : []),
+        ...(backups.length > 0 ? recovery(backups, delivery) : []),
+    ].join('\n\n');
+    const isQuiet = backups.length + failed === 0 &&
+        unsaved.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'));
+    return isQuiet ? markup_folded(title, body) : `## ${title}\n\n${body}`;
+}
+/** The job summary, with as many rows as fit. */
+function renderSummary(summary, delivery) {
+    for (let limit = 500;; limit = Math.floor(limit / 2)) {
+        const text = `${render(summary, delivery, limit)}\n`;
+        if (Buffer.byteLength(text) <= markdown_MAX_BYTES || limit <= 1)
+            return text;
+    }
+}
+
+;// CONCATENATED MODULE: ./src/report/summary.ts
+
+
+
+
+
+
+
+
+
+
+/* Collects what a step did into the data of `summary.json`, which the other reports show. */
+const SUMMARY_VERSION = 1;
+const FILES_PER_DIFF = 20_000;
+function omissions(leftOut) {
+    return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }));
+}
+async function manifestOf(backup) {
+    return (backup.manifest ??= await readManifest(backup.repository, backup.reflogEntry.commit));
+}
+/** The changes of one repository. Those of a nested one, which has a prefix, get no counts. */
+async function countedChanges(repository, state, prefix) {
+    const files = [];
+    for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
+        const countable = prefix
+            ? []
+            : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
+        // Counts are a convenience: a partial clone may lack the old blobs.
+        const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
+        for (const { path, status, staged, oid, oldOid, size } of changes) {
+            const [added = null, removed = null] = lines?.get(path) ?? [];
+            files.push({ path: bytes `${prefix}${path}`, status, staged, oid, oldOid, size, added, removed });
+        }
+    }
+    return files;
+}
+async function summarizeFiles({ repository, listed = [] }, manifest, prints) {
+    const asAdded = ({ path, oid, size, lines }) => ({
+        path,
+        status: 'added',
+        staged: false,
+        oid,
+        oldOid: repository.zero,
+        size,
+        added: lines,
+        removed: lines === null ? null : 0,
+    });
+    const parts = [];
+    for (const [state, prefix] of withNested(manifest)) {
+        const changes = await countedChanges(repository, state, prefix);
+        parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath));
+    }
+    return parts.flat().map((file) => ({ ...file, path: masked(pathToText(file.path), prints) }));
+}
+async function summarizeBackup(backup, prints) {
+    const { repository, reflogEntry } = backup;
+    const manifest = await manifestOf(backup);
+    const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({
+        path: masked(pathToText(bytes `${prefix}${path}`), prints),
+        commitCount,
+    })));
+    return {
+        id: reflogEntry.id,
+        changeId: reflogEntry.changeId,
+        name: manifest.name,
+        kind: manifest.kind,
+        reason: manifest.reason,
+        repository: repository.commonDir,
+        head: manifest.head ?? null,
+        files: await summarizeFiles(backup, manifest, prints),
+        commitCount: manifest.commits.count,
+        commits: withoutSecretSubjects(manifest.commits, prints).listed,
+        refs: (manifest.refs ?? []).map(({ name }) => masked(name, prints)),
+        nested,
+        gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
+        leftOut: omissions(manifest.leftOut),
+    };
+}
+async function summarize({ job, backups, policy }, worktrees) {
+    return {
+        version: SUMMARY_VERSION,
+        job: job?.label ?? null,
+        worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
+        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, policy.options.secrets)),
+    };
+}
+
+;// CONCATENATED MODULE: ./src/report/artifact.ts
+
+
+
+
+
+
+
+
+
+
+
+
+
+
+/* Writes the folder that is uploaded as the backups' artifact. */
+/** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
+const OWN_WORDS = new Set(['status', 'oid', 'oldOid']);
+/** How an artifact's name starts, unless the user gave one. `restore` finds a run's backups by it. */
+const ARTIFACT_PREFIX = 'worktree-backup-';
+/** How such a name ends. `gather` knows by it whose backups an artifact has, and whether with their content. */
+function artifactSuffix(step, kind) {
+    return digest(`${step} ${kind}`, 8);
+}
+/** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
+function artifactsFolder(repository) {
+    return external_node_path_default().join(repository.stateDir, 'artifacts');
+}
+function folderName({ reflogEntry }) {
+    return `${reflogEntry.name
+        .replace(/[^\w.-]+/g, '-')
+        .replace(/^\.+/, '')
+        .slice(0, 60)}-${reflogEntry.id}`;
+}
+/** An earlier step's lines, from logs that may have moved with their worktree's removal. */
+function findLogLines({ repository, reflogEntry }, folders, id) {
+    const sources = folders.filter((logs) => logs.id === reflogEntry.worktreeId).map((logs) => logs.folder);
+    const files = (id === 'gitdir' ? [''] : sources).map((source) => logPath(repository, source, id));
+    const entries = [];
+    for (const file of new Set(files)) {
+        for (const entry of readLog(file, { newestFirst: true })) {
+            if (entry.changeId === reflogEntry.changeId)
+                entries.push(entry);
+            else if (entries.length > 0)
+                break;
+        }
+    }
+    return entries.reverse();
+}
+function writeLogLines(backup, folders, folder, prints) {
+    for (const id of LOG_IDS) {
+        const entries = backup.logged?.get(id) ?? findLogLines(backup, folders, id);
+        if (entries.length === 0)
+            continue;
+        const descriptor = external_node_fs_default().openSync(external_node_path_default().join(makeFolder(folder), `${id}.bkl`), 'w');
+        writeEntries(descriptor, entries.map((entry) => ({ ...entry, path: masked(entry.path, prints) })));
+        external_node_fs_default().closeSync(descriptor);
+    }
+}
+/** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
+async function writeArtifact(folder, summary, delivery, session) {
+    const { backups } = session;
+    const { secrets } = session.policy.options;
+    makeFolder(folder);
+    const logs = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
+        repository,
+        logFolders(repository),
+    ]));
+    for (const backup of backups) {
+        const own = external_node_path_default().join(folder, folderName(backup));
+        const about = summary.backups.find(({ id }) => id === backup.reflogEntry.id);
+        try {
+            // Another job's work is not this job's to publish, unless it was asked to take it.
+            const mayLeave = !isIncidental(backup.reflogEntry.reason) || backup.reflogEntry.job === (session.job?.key ?? '-');
+            if (delivery.kind === 'full' && about && mayLeave) {
+                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, secrets);
+                about.exported = {
+                    folder: folderName(backup),
+                    withheldFiles: omissions(withheld.files),
+                    withheldCommits: withheld.commits,
+                };
+            }
+        }
+        catch (error) {
+            if (error instanceof Cancelled)
+                throw error;
+            files_removeFolder(own);
+            backup.repository.log.warn(`The content of backup ${backup.reflogEntry.id} is not in the artifact. ${messageOf(error)}`);
+        }
+        writeLogLines(backup, logs.get(backup.repository) ?? [], own, secrets);
+    }
+    const hidingSecrets = (key, value) => typeof value === 'string' && !OWN_WORDS.has(key) ? redact(value) : value;
+    await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
+    external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
+}
+
 ;// CONCATENATED MODULE: ./src/report/run-results.ts
 /* What became of each script, and the one table that `run` and `gather` show of it. */
 
@@ -34347,7 +35302,7 @@ function markup_folded(title, body) {
 
 
 
-const STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'];
+const run_results_STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'];
 function publicResult({ name, ref, commit, status, exitCode, seconds, outputs, }) {
     return { name, ref: ref ?? null, commit: commit ?? null, status, exitCode, seconds, outputs };
 }
@@ -34356,7 +35311,7 @@ function notRun(about, status) {
 }
 /** A sentence for each way in which some did not pass. Fail-fast cancels scripts only because another failed. */
 function failuresOf(results, source) {
-    return STATUSES.flatMap((wanted) => {
+    return run_results_STATUSES.flatMap((wanted) => {
         const names = results.filter(({ status }) => status === wanted).map(({ name }) => name);
         const words = describeResult({ status: wanted, exitCode: null });
         if (names.length === 0 || wanted === 'passed' || (wanted === 'cancelled' && source === 'run'))
@@ -34422,7 +35377,7 @@ function explanation(result, lines) {
     const title = label(result).replace(/`([^`]*)`/g, '<code>$1</code>');
     return [folded(`${ICONS[result.status]} ${title}: ${describeResult(result)}`, textBlock(text.split('\n')))];
 }
-function render(heading, results, detail) {
+function run_results_render(heading, results, detail) {
     const troubled = results.filter(({ status }) => status !== 'passed');
     const kept = new Set([...new Set([...troubled, ...results])].slice(0, detail.rows));
     const shown = results.filter((result) => kept.has(result));
@@ -34454,7 +35409,7 @@ function renderResults(results, source) {
         : `Matrix: ${grouped(passed)} of ${grouped(results.length)} passed`;
     let text = '';
     for (const detail of DETAILS) {
-        text = render(heading, results, detail);
+        text = run_results_render(heading, results, detail);
         if (Buffer.byteLength(text) <= run_results_MAX_BYTES)
             break;
     }
@@ -34645,13 +35600,12 @@ async function copyUnlessSecret(from, to, secrets, buffer) {
 /** Past a limit, it throws before it has copied anything. Returns how many files it copied. */
 async function collect(sources, { globs, secrets, log }) {
     const allowance = new Allowance(COLLECT_LIMITS);
-    const heading = inputHeading('collect');
     const all = [];
     for (const source of sources) {
         const found = await findFiles(source.folder, globs, allowance).catch((error) => {
             if (!(error instanceof Failure))
                 throw error;
-            throw new Failure(`${heading}: ${error.message}, which is the limit for one step, so none was collected. Narrow the globs.`);
+            throw new Failure(aboutInput('collect', `${error.message}, which is the limit for one step, so none was collected. Narrow the globs.`));
         });
         all.push({ ...source, ...found });
     }
@@ -34673,7 +35627,7 @@ async function collect(sources, { globs, secrets, log }) {
             .filter((each) => each.shouldMatch && each.unmatched.includes(glob))
             .map(({ name }) => name);
         if (names.length > 0)
-            log.warn(`${heading}: ${quoted(glob)} matches no file in ${listed(names)}. Write one glob per line, from the top of the worktree. ** reaches into folders.`);
+            log.warn(aboutInput('collect', `${quoted(glob)} matches no file in ${listed(names)}. Write one glob per line, from the top of the worktree. ** reaches into folders.`));
     }
     return count;
 }
@@ -34846,7 +35800,7 @@ const isAbsentOr = (value, check) => value === undefined || value === null || ch
 function isResult({ name, ref, commit, base, status, exitCode, seconds, outputs, reason, log, }) {
     return (isText(name) &&
         isSafeName(name) &&
-        STATUSES.includes(status) &&
+        run_results_STATUSES.includes(status) &&
         [ref, reason, log].every((text) => isAbsentOr(text, isText)) &&
         [commit, base].every((id) => isAbsentOr(id, isCommit)) &&
         (exitCode === null || Number.isInteger(exitCode)) &&
@@ -34855,8 +35809,9 @@ function isResult({ name, ref, commit, base, status, exitCode, seconds, outputs,
         Object.values(outputs).every(isText));
 }
 /** Any job of the run can upload any bytes, so every field is checked. */
-const LEG_RECORD = new RecordFormat(1, ({ index, total, os, results, executables }) => [index, total].every((count) => count === undefined || isCount(count)) &&
+const LEG_RECORD = new RecordFormat(1, ({ index, total, os, steps = [], results, executables }) => [index, total].every((count) => count === undefined || isCount(count)) &&
     (os === undefined || (isText(os) && /^\w{1,20}$/.test(os))) &&
+    steps.every(isText) &&
     results.length <= MAX_TOTAL &&
     results.every(isResult) &&
     new Set(results.map(({ name }) => name.toLowerCase())).size === results.length &&
@@ -34968,12 +35923,16 @@ async function leg_sources_unpack(source, place, depth = Infinity) {
 
 
 
-const MAX_LEGS = 2000;
+
+
+const gather_MAX_LEGS = 2000;
 /** For all legs together. */
 const FILE_LIMITS = { files: 1_000_000, bytes: 20 * 1024 ** 3 };
 const MAX_RESULTS_BYTES = 64 * 1024 ** 2;
 /** A zip of files that do not shrink is a little larger than they are. */
 const MAX_ZIP_BYTES = COLLECT_LIMITS.bytes * 1.05;
+/** Of one leg, whose backups are looked for. */
+const MAX_STEPS = 20;
 const LEGS_AT_ONCE = 16;
 /** A limit for all legs together ends the command. Any other trouble fails one leg. */
 class TooMuch extends Failure {
@@ -34988,8 +35947,8 @@ function troubleOf(error) {
     return messageOf(error).replace(/\.$/, '');
 }
 async function openLegs(offered, scratch) {
-    if (offered.length > MAX_LEGS)
-        throw tooMuch(`There are more than ${text_plural(MAX_LEGS, 'leg')}`);
+    if (offered.length > gather_MAX_LEGS)
+        throw tooMuch(`There are more than ${text_plural(gather_MAX_LEGS, 'leg')}`);
     const usable = ({ bytes = 0 }) => (bytes > MAX_ZIP_BYTES ? 0 : bytes);
     if (offered.reduce((sum, leg) => sum + usable(leg), 0) > FILE_LIMITS.bytes)
         throw tooMuch(`The legs are larger than ${formatSize(FILE_LIMITS.bytes)}`);
@@ -35013,8 +35972,8 @@ async function openLegs(offered, scratch) {
         const record = LEG_RECORD.readOrRefuse(file, 'it');
         if (!record)
             throw new Failure(`its ${RECORD_FILE} is missing or damaged`);
-        const { index, total, os, results, executables } = record;
-        return { ...leg, index, total, os, results, executables, source };
+        const { index, total, os, steps, results, executables } = record;
+        return { ...leg, index, total, os, steps, results, executables, source };
     };
     return mapInParallel(offered, LEGS_AT_ONCE, (leg, position) => open(leg, position).catch((error) => {
         const about = { name: leg.label.replace(/\+\d+$/, ''), ref: null, commit: null };
@@ -35076,11 +36035,28 @@ async function collectFiles(legs, rows, collected, scratch) {
     });
     return all;
 }
-async function findLegs(context) {
-    const { options, host, log } = context;
-    const offered = options.from || !host.legSource
-        ? legsInFolder(context.resolve(options.from ?? '.'))
-        : await host.legSource();
+/** The backup artifacts of the legs that did not pass. Of a step's two, the one with content counts. */
+async function backupsOf(rows, all) {
+    // A name that was taken has a second id after the suffix.
+    const bySuffix = new Map(all
+        .filter(({ name }) => name.startsWith(ARTIFACT_PREFIX))
+        .flatMap((each) => each.name
+        .split('-')
+        .slice(-2)
+        .map((suffix) => [suffix, each])));
+    const failed = rows.filter(({ result }) => result.status !== 'passed');
+    const backups = [];
+    for (const leg of new Set(failed.flatMap(({ leg }) => leg ?? []))) {
+        const results = rows.filter((row) => row.leg === leg).map(({ result }) => result.name);
+        for (const step of new Set(leg.steps?.slice(0, MAX_STEPS))) {
+            const url = await bySuffix.get(artifactSuffix(step, 'full'))?.url?.();
+            if (url || bySuffix.has(artifactSuffix(step, 'summary')))
+                backups.push({ results, url });
+        }
+    }
+    return backups;
+}
+function findLegs({ options, log }, offered) {
     const legs = offered.flatMap((each) => {
         const name = parseLegName(each.name);
         return name ? [{ ...each, ...name }] : [];
@@ -35111,7 +36087,10 @@ function planOf(context) {
 async function gather(context) {
     const { options, host, log } = context;
     const [plan, collected] = [planOf(context), collectedFolder(context)];
-    const offered = await findLegs(context);
+    const all = options.from || !host.legSource
+        ? legsInFolder(context.resolve(options.from ?? '.'))
+        : await host.legSource();
+    const offered = findLegs(context, all);
     if (offered.length === 0 && !plan && !options.jobs) {
         const wayOut = host.legSource
             ? "name their job in this job's 'needs'"
@@ -35136,10 +36115,13 @@ async function gather(context) {
         throw new Failure('The legs had no worktree, so there is no result.');
     if (results.length === 0)
         log.info('The matrix is empty, so there is nothing to gather');
+    const legBackups = await backupsOf(rows, all);
+    const restoring = legBackups.flatMap(({ results: names, url }) => url ? ['', `To restore the backup of the leg with ${listed(names, 3)}: ${restoreFrom(url)}`] : []);
     return {
         outputs: { results: results.map(publicResult), collected },
         results,
-        tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results)]] : [],
+        legBackups,
+        tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results), ...restoring]] : [],
         failures: failuresOf(results, 'gather'),
     };
 }
@@ -35179,7 +36161,7 @@ class PendingLeg {
         this.notes = notes;
     }
     /** `folder` is private, and lasts until the leg is sent. `step` is the same in every attempt. */
-    static open(folder, options, env, step) {
+    static open(folder, options, { env, legSteps }, step) {
         const job = (env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-').slice(0, 100);
         const { jobIndex: index, jobTotal: total, collect: globs } = options;
         const os = env.RUNNER_OS?.toLowerCase().replace(/\W/g, '').slice(0, 20) || undefined;
@@ -35200,6 +36182,7 @@ class PendingLeg {
             index,
             total,
             os,
+            steps: legSteps,
             started: Date.now(),
             waitsFor: 'step',
             entries: results.map((result) => ({ result })),
@@ -35280,7 +36263,7 @@ class PendingLeg {
     async pack(jobStatus, log) {
         if (this.notes.packed)
             return this.notes.packed;
-        const { index, total, os } = this.notes;
+        const { index, total, os, steps } = this.notes;
         const results = this.finalResults(jobStatus);
         const label = `${results[0]?.name ?? 'none'}${results.length > 1 ? `+${results.length - 1}` : ''}`;
         const folder = external_node_path_default().join(this.folder, 'leg');
@@ -35289,7 +36272,7 @@ class PendingLeg {
         try {
             const placed = await this.packFiles(results, files, log);
             const executables = placed.filter((file) => (lstat(external_node_path_default().join(files, file))?.mode ?? 0) & 0o100);
-            LEG_RECORD.write(record, { index, total, os, results, executables });
+            LEG_RECORD.write(record, { index, total, os, steps, results, executables });
             if (external_node_fs_default().statSync(record).size > MAX_RECORD_BYTES)
                 throw new Failure(`The scripts' outputs are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`);
             packed.fileCount = placed.length;
@@ -35303,7 +36286,7 @@ class PendingLeg {
                 outputs: {},
                 reason,
             }));
-            LEG_RECORD.write(record, { index, total, os, results: failed, executables: [] });
+            LEG_RECORD.write(record, { index, total, os, steps, results: failed, executables: [] });
         }
         this.note({ packed });
         return packed;
@@ -35371,7 +36354,7 @@ async function withLeg(context, work) {
     if (!options.gather)
         return work();
     const step = host.side === 'action' ? (host.env.GITHUB_ACTION ?? '') : digest(options.script ?? '');
-    const leg = PendingLeg.open(host.legFolder ?? external_node_path_default().join(context.tempDir(), 'leg'), options, host.env, step);
+    const leg = PendingLeg.open(host.legFolder ?? external_node_path_default().join(context.tempDir(), 'leg'), options, host, step);
     const writeNow = async () => {
         if (host.legFolder)
             return [];
@@ -36039,7 +37022,7 @@ async function matrix(context) {
     const refs = await new RefLookup(context, source).resolveAll(options.ref ?? [], MAX_MATRIX_REFS);
     refs.sort((a, b) => byVersion(a.ref, b.ref));
     if (!options.shards && refs.length > matrix_MAX_LEGS) {
-        throw badInput('ref', `it names ${text_plural(refs.length, 'ref')}, and a matrix holds ${matrix_MAX_LEGS} jobs. Set ${mention('shards')} to pack them into fewer.`);
+        throw badInput('ref', `it names ${text_plural(refs.length, 'ref')}, and a matrix holds ${matrix_MAX_LEGS} jobs. ${capitalized(advise('shards'))} to pack them into fewer.`);
     }
     const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]));
     const include = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs;
@@ -36073,7 +37056,7 @@ function checkMovable({ options, host }, worktree, all) {
         (presenceOf(worktree) !== 'present' && "is not there. If it was moved by hand, run 'repair'.") ||
         (worktree.lock !== undefined &&
             options.force !== 'locked' &&
-            `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
+            `is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`) ||
         (inner && `holds another worktree, ${inner}. Move that first.`);
     if (problem)
         throw badInput('worktree', `${quoted(worktree.path)} ${problem}`);
@@ -36095,7 +37078,7 @@ function move_destinationFor(context, worktree, typed) {
 async function move(context) {
     const { session, options, log } = context;
     if (!options.destination)
-        throw badInput('destination', "'move' needs it. Say where the worktree should go.");
+        throw badInput('destination', "'move' needs a destination. Say where the worktree should go.");
     const { worktrees, all } = await selected(context, { isRequired: true });
     const [worktree, second] = worktrees;
     if (!worktree)
@@ -36106,7 +37089,7 @@ async function move(context) {
     const place = move_destinationFor(context, worktree, options.destination);
     const stale = checkStaleEntries(session, place, all.filter((other) => other.path && samePath(other.path, place.path)));
     if (stale.length > 0 && options.force === 'false')
-        throw occupant_refuse(place, `is registered as a worktree whose folder is gone. Run 'prune', or set ${mention('force', 'true')}.`);
+        throw occupant_refuse(place, `is registered as a worktree whose folder is gone. Run 'prune', or ${advise('force', 'true')}.`);
     context.willChange(worktree.repository);
     for (const entry of stale)
         await withSelected(session, entry, (current) => removeWorktree(session, current, 'move'));
@@ -36125,7 +37108,11 @@ async function move(context) {
 const KINDS = {
     worktree: { label: 'Worktree', noun: ['worktree'], verbs: ['Removed', 'Would remove'] },
     backup: { label: 'Backup', noun: ['backup'], verbs: ['Expired', 'Would expire'] },
-    recycled: { label: 'Recycled files', noun: ['recycled worktree'], verbs: ['Removed', 'Would remove'] },
+    recycled: {
+        label: 'Recycled files',
+        noun: ['set of recycled files', 'sets of recycled files'],
+        verbs: ['Removed', 'Would remove'],
+    },
     lfs: { label: 'LFS objects', verbs: ['Removed', 'Would remove'] },
     objects: { label: 'Git objects', verbs: ['Removed', 'Would remove'] },
     submodule: { label: 'Submodule cache', noun: ['submodule cache'], verbs: ['Removed', 'Would remove'] },
@@ -36144,21 +37131,25 @@ function prunedLines(items, dryRun) {
     const kind = KINDS[first.kind];
     const verb = kind.verbs[Number(dryRun)];
     if (!('noun' in kind) || first.kind === 'worktree')
-        return items.map(({ name, why, bytes }) => `${verb} ${name}: ${why} (${formatSize(bytes)})`);
+        return items.map(({ name, why, bytes }) => `${verb} ${name}: ${why}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}`);
     const rows = items.map(({ name, worktree, bytes }) => [
         name + (worktree ? ` of ${worktree}` : ''),
-        formatSize(bytes),
+        formatSize(bytes) + (worktree ? ' of files' : ''),
     ]);
     return [
-        `${verb} ${text_plural(items.length, kind.noun[0])}: ${first.why}`,
+        `${verb} ${text_plural(items.length, kind.noun[0], kind.noun.at(1))}: ${first.why}`,
         ...aligned(rows).map((row) => `  ${row}`),
     ];
 }
 function prunedHeadline(items, dryRun) {
     if (items.length === 0)
         return 'Nothing to prune';
-    const size = formatSize(freedBy(items));
-    return dryRun ? `Would free about ${size}. This was a dry run, so nothing has changed` : `Freed ${size}`;
+    const [freed, backups] = [freedBy(items), items.filter(({ kind }) => kind === 'backup').length];
+    const what = backups === items.length ? text_plural(backups, 'backup') : text_plural(items.length, 'item');
+    if (!dryRun)
+        return freed > 0 ? `Freed ${formatSize(freed)}` : `Pruned ${what}`;
+    const plan = freed > 0 ? `free about ${formatSize(freed)}` : `prune ${what}`;
+    return `Would ${plan}. This was a dry run, so nothing has changed`;
 }
 function renderPruned({ items, dryRun, notes, failures }) {
     // Of thousands, those that mean lost work or much room come first.
@@ -36169,7 +37160,7 @@ function renderPruned({ items, dryRun, notes, failures }) {
         KINDS[kind].label,
         markup_code(name) + (worktree ? ` of ${markup_code(worktree)}` : ''),
         markup_code(why),
-        formatSize(bytes),
+        bytes > 0 ? formatSize(bytes) : '',
     ];
     const rows = items.filter((item) => shown.has(item)).map(row);
     const rest = items.length - rows.length;
@@ -36182,770 +37173,8 @@ function renderPruned({ items, dryRun, notes, failures }) {
     ].join('\n\n');
 }
 
-;// CONCATENATED MODULE: ./src/backup/restore/link-objects.ts
-
-
-
-
-
-
-
-
-/** The commits that a state's half-done operation and own refs name. `git` must have its blobs. */
-async function commitsInProgress(git, state) {
-    const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid);
-    const commits = Object.values(state.ownRefs ?? {});
-    await readObjects(git, pointers, () => whole((text) => commits.push(...text.toString().split(/\s+/).filter(isOid))));
-    return commits;
-}
-/** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */
-async function linkBackup(repository, state, { depth, remote }) {
-    const store = repository.home;
-    const { head, commits = NO_COMMITS, refs = [] } = state;
-    const inProgress = await commitsInProgress(store.git, state);
-    const named = [...(head ? [head] : []), ...refs.map((ref) => ref.commit), ...inProgress];
-    const tips = [...(await existingCommits(store.git, [...named, ...commits.tips]))];
-    const own = new Set(commits.count > 0 ? await store.git.lines(['rev-list', '--stdin'], { input: ownHistory(commits) }) : []);
-    const bases = [...commits.boundary, ...tips.filter((tip) => !own.has(tip))];
-    // A rebase or cherry-pick under way needs the parents of the commits that it replays.
-    const reach = await reachOf(store, bases, depthFor(repository, inProgress.length > 0 ? Infinity : depth));
-    const staged = state.index.filter(({ mode }) => isBlob(mode)).map((change) => change.oid);
-    const missing = new Set(state.missing);
-    const all = [...tips, ...staged.filter((oid) => !missing.has(oid))];
-    // The backup may be of a job that fetched only some of its commit's files.
-    if (remote && store.isPartial && !repository.isPartial)
-        await fillGaps(store, remote, { commits: tips, cuts: reach.cuts });
-    if (all.length > 0)
-        await linkIntoJob(repository, reach, {
-            tips: all,
-            checkedOut: head ? [head] : [],
-            isEverything: false,
-            isPublic: false,
-            exactPacks: [],
-        });
-    addKnownRefs(repository.entry, bases.map((oid) => ({ oid, name: 'HEAD', by: FROM_REMOTE })));
-}
-
-;// CONCATENATED MODULE: ./src/backup/artifact/history.ts
-
-
-
-
-/*
- * The commits that go into an artifact. A backup may lean on commits that a branch of its own
- * repository keeps. A new clone has only the remote's, so they are counted again.
- */
-const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\n/;
-const LFS_POINTER_BYTES = { least: 120, most: 1024 };
-async function baseOf(git, head, bases, refs) {
-    const { count, boundary } = await findCommits(git, head ? [head] : [], { commits: bases, refs });
-    return count > 0 ? (boundary[0] ?? null) : undefined;
-}
-async function travellingHistory(repository, manifest, rules) {
-    const { git } = repository;
-    const { head, commits: own, refs = [] } = manifest;
-    const remote = onRemote(repository);
-    const inProgress = [...(await existingCommits(git, await commitsInProgress(git, manifest)))];
-    const tips = [
-        ...new Set([...(head ? [head] : []), ...own.tips, ...refs.map((ref) => ref.commit), ...inProgress]),
-    ];
-    const isTainted = async (commits) => commits.count > 0 &&
-        (await rules.judge.verdictOnHistory(git, ownHistory(commits), rules.isExcluded)) !== undefined;
-    const all = await findCommits(git, tips, remote);
-    const tainted = new Set();
-    for (const tip of (await isTainted(all)) ? tips : [])
-        if (await isTainted(await findCommits(git, [tip], remote)))
-            tainted.add(tip);
-    const clean = tips.filter((tip) => !tainted.has(tip));
-    const commits = tainted.size > 0 ? await findCommits(git, clean, remote) : all;
-    const [preferred] = own.boundary.filter((commit) => all.boundary.includes(commit));
-    const base = await baseOf(git, head, [...(preferred ? [preferred] : []), ...remote.commits], remote.refs);
-    // Restoring takes the first for the worktree's base.
-    const boundary = commits.boundary.toSorted((a, b) => Number(b === base) - Number(a === base));
-    return {
-        commits: { ...commits, boundary },
-        withheld: all.count - commits.count,
-        tainted,
-        breaksOperation: [head, ...inProgress].some((commit) => commit && tainted.has(commit)),
-        base,
-        start: own.count > 0 && base !== undefined
-            ? await baseOf(git, head, [...own.boundary, ...remote.commits], remote.refs)
-            : undefined,
-    };
-}
-/** Commits hold only pointers to LFS files. The content travels for those that are in the worktree. */
-async function lfsFilesLeftBehind(git, { commits, files }) {
-    if (commits.count === 0)
-        return [];
-    const paths = await objectsWithPaths(git, ownHistory(commits));
-    for (const { oldOid } of files)
-        paths.delete(oldOid);
-    const small = [...(await describeObjects(git, paths.keys()))]
-        .filter(([, { type, size }]) => type === 'blob' && size >= LFS_POINTER_BYTES.least && size < LFS_POINTER_BYTES.most)
-        .map(([oid]) => ({ oid, path: paths.get(oid) }));
-    const left = [];
-    await readObjects(git, small, ({ path }) => whole((content) => {
-        if (path && LFS_POINTER.test(content.toString()))
-            left.push({ path, reason: 'lfs' });
-    }));
-    return left;
-}
-
-;// CONCATENATED MODULE: ./src/backup/artifact/withhold.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-/** Decides which files may leave the machine, and notes those that may not. */
-class Gate {
-    git;
-    rules;
-    withheld = [];
-    findings = new Map();
-    constructor(git, rules) {
-        this.git = git;
-        this.rules = rules;
-    }
-    /** Call this for blobs before asking about them. */
-    async scan(oids) {
-        for (const [oid, found] of await scanObjects(this.git, new Set(oids), this.rules.judge.prints))
-            this.findings.set(oid, found);
-    }
-    async objectionTo({ path, oid }) {
-        if (path && this.rules.isExcluded(path))
-            return 'excluded';
-        const verdict = await this.rules.judge.verdictOn({ path, oid, findings: this.findings.get(oid) });
-        return verdict === 'job-secret' ? 'secret' : verdict;
-    }
-    /** The paths among these changes that must stay. */
-    async refuse(changes, prefix, isUntracked) {
-        const refused = new Set();
-        for (const change of changes) {
-            if (!isBlob(change.mode) || refused.has(change.path))
-                continue;
-            const path = bytes `${prefix}${change.path}`;
-            const reason = change.staysLocal ??
-                (isUntracked(change) && isCredentialFile(path)
-                    ? 'credential-file'
-                    : await this.objectionTo({ path, oid: change.oid }));
-            if (!reason)
-                continue;
-            refused.add(change.path);
-            this.withheld.push({ path, reason });
-        }
-        return refused;
-    }
-    async committedFiles(files) {
-        const refused = await this.refuse(files, '', () => false);
-        return files.filter((file) => !refused.has(file.path));
-    }
-    async state(state, prefix = '') {
-        const working = state.files.map(asPushed);
-        const refused = await this.refuse([...working, ...state.index], prefix, (change) => !('stage' in change) && change.oldMode === 0);
-        const files = working.filter((change) => !refused.has(change.path));
-        const nested = [];
-        for (const original of state.nested) {
-            const inner = await this.state(original, bytes `${prefix}${original.path}/`);
-            // Its history and staged blobs are one pack. Without that, its edits still go as plain files.
-            if (!original.holdsSecret && inner.index.length === original.index.length)
-                nested.push({
-                    ...inner,
-                    remotes: {},
-                    stashes: inner.stashes?.map((stash) => this.withSafeMessage(stash)),
-                });
-            else {
-                this.withheld.push({ path: bytes `${prefix}${original.path}/.git/`, reason: 'secret' });
-                for (const file of inner.files.filter(({ mode }) => isBlob(mode)))
-                    files.push({ ...file, path: bytes `${original.path}/${file.path}`, oldMode: 0 });
-            }
-        }
-        const index = state.index.filter((change) => !refused.has(change.path));
-        return { ...state, files, nested, index, gitFiles: await this.gitFiles(state.gitFiles, prefix) };
-    }
-    withSafeMessage(stash) {
-        return stash.message && holdsSecret(stash.message, this.rules.judge.prints)
-            ? { ...stash, message: '' }
-            : stash;
-    }
-    async gitFiles(files, prefix) {
-        const permitted = [];
-        for (const { path, oid } of files) {
-            const reason = INERT_STATE.includes(path) ? await this.objectionTo({ oid }) : 'local';
-            // A rebase has dozens of files, and one name.
-            const name = asBytePath(path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/'));
-            if (reason)
-                this.withheld.push({ path: bytes `${prefix}.git/${name}`, reason });
-            else
-                permitted.push({ path, oid });
-        }
-        return permitted;
-    }
-    /** `tainted` are the commits that must stay. */
-    passesRef(ref, tainted) {
-        const isClean = !tainted.has(ref.commit) &&
-            !(ref.tag && this.findings.has(ref.tag)) &&
-            this.withSafeMessage(ref) === ref;
-        if (!isClean)
-            this.withheld.push({ path: toBytePath(`.git/${ref.name}`), reason: 'secret' });
-        return isClean;
-    }
-}
-/** A file that a clean filter handles travels as a push would carry it. */
-function asPushed(file) {
-    return file.cleaned && file.staysLocal === 'encrypted'
-        ? { ...file, oid: file.cleaned, staysLocal: undefined, lf: undefined }
-        : file;
-}
-function withoutSecretSubjects(commits, prints) {
-    const safe = (subject) => (holdsSecret(subject, prints) ? '(withheld)' : subject);
-    return { ...commits, listed: commits.listed.map(({ oid, subject }) => ({ oid, subject: safe(subject) })) };
-}
-/** From the commit that the work started from to its last state, less what showed a secret before. */
-async function patchOf(gate, manifest, committed) {
-    const missing = new Set(manifest.missing);
-    const changes = combined(committed, netChanges(asGitStoresIt(manifest))).filter(({ oid }) => !missing.has(oid));
-    await gate.scan(changes.filter(({ oldMode }) => isBlob(oldMode)).map((change) => change.oldOid));
-    const patch = [];
-    for (const change of changes)
-        if (change.oldMode === 0 || !(await gate.objectionTo({ path: change.path, oid: change.oldOid })))
-            patch.push(change);
-    return patch;
-}
-async function rulesFor(repository, manifest, prints) {
-    const { git } = repository;
-    const pushed = new PushedContent(git, async () => ({
-        tips: [
-            ...(manifest.head ? [manifest.head] : []),
-            ...(await existingCommits(git, await commitsInProgress(git, manifest))),
-            ...manifest.commits.tips,
-        ],
-        onRemote: onRemote(repository),
-    }));
-    return { judge: new SecretJudge(prints, pushed), isExcluded: await matcher(manifest.exclude ?? []) };
-}
-async function exportable(repository, original, prints) {
-    const { git } = repository;
-    const { head, refs, ownRefs } = original;
-    const rules = await rulesFor(repository, original, prints);
-    const history = await travellingHistory(repository, original, rules);
-    const changesSince = async (base) => head && base !== undefined ? committedChanges(git, base ?? undefined, head) : [];
-    const committed = await changesSince(history.base);
-    const ownWork = history.start === history.base ? committed : await changesSince(history.start);
-    const gate = new Gate(git, rules);
-    await gate.scan(blobsOf({ ...original, committed: [...committed, ...ownWork] }));
-    const mayLeave = (ref) => gate.passesRef(ref, history.tainted);
-    const manifest = {
-        ...(await gate.state(original)),
-        commits: withoutSecretSubjects(history.commits, prints),
-        committed: await gate.committedFiles(committed),
-        refs: refs?.filter(mayLeave),
-        ownRefs: ownRefs &&
-            Object.fromEntries(Object.entries(ownRefs).filter(([name, commit]) => mayLeave({ name, commit }))),
-    };
-    const patch = await patchOf(gate, manifest, await gate.committedFiles(ownWork));
-    const withheld = [...gate.withheld, ...(await lfsFilesLeftBehind(git, manifest))];
-    if (head && history.tainted.has(head)) {
-        // The commits' work still comes back, as changed files on their base.
-        const files = combined(manifest.committed ?? [], manifest.files);
-        Object.assign(manifest, { head: history.base ?? undefined, files, committed: [], index: [], flags: [] });
-    }
-    if (history.breaksOperation)
-        manifest.gitFiles = [];
-    manifest.leftOut = distinct([...original.leftOut, ...withheld]);
-    manifest.version = versionFor(manifest);
-    return { manifest, patch, withheld: { files: distinct(withheld), commits: history.withheld } };
-}
-
-;// CONCATENATED MODULE: ./src/backup/artifact/export.ts
-
-
-
-
-
-
-
-
-
-
-
-/** The files of one backup in a full artifact. */
-const ARTIFACT_FILES = {
-    manifest: 'manifest.json',
-    blobs: 'backup.bundle',
-    commits: 'commits.bundle',
-    patch: 'changes.patch',
-};
-/** `git bundle create` takes only refs, and we must leave none behind. */
-async function writeBundle(git, file, hash, refs, prerequisites) {
-    const signature = hash === 'sha1' ? '# v2 git bundle\n' : `# v3 git bundle\n@object-format=${hash}\n`;
-    const header = linesOf([
-        ...prerequisites.map((oid) => `-${oid}`),
-        ...refs.map(([ref, oid]) => `${oid} ${ref}`),
-    ]);
-    external_node_fs_default().writeFileSync(file, `${signature}${header}\n`);
-    const input = linesOf([...refs.map(([, oid]) => oid), ...prerequisites.map((oid) => `^${oid}`)]);
-    await git.pipe(['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'], external_node_fs_default().createWriteStream(file, { flags: 'a' }), { input });
-}
-/** Writes a backup's content into `folder`, for another machine, less anything that holds a secret. */
-async function exportBackup(repository, original, folder, prints) {
-    const { git, hash } = repository;
-    const { manifest, patch, withheld } = await exportable(repository, original, prints);
-    const inFolder = (name) => external_node_path_default().join(makeFolder(folder), name);
-    await external_node_fs_default().promises.writeFile(inFolder(ARTIFACT_FILES.manifest), serializeManifest(manifest));
-    // The content has a bundle of its own, which needs no base commit.
-    const objects = new ScratchObjects(hash);
-    const tree = objects.tree([...blobsOf(manifest)].map((oid) => ({ path: toBytePath(`blobs/${oid}`), mode: REGULAR, oid })));
-    const commit = objects.commit(tree, undefined, 'worktree-action <worktree-action@localhost> 0 +0000', 'The content of a backup');
-    await withObjects(repository, objects, (overlay) => writeBundle(overlay, inFolder(ARTIFACT_FILES.blobs), hash, [['refs/heads/backup', commit]], []));
-    const { count, tips, boundary } = manifest.commits;
-    if (count > 0) {
-        const refs = tips.map((tip, n) => [
-            `refs/heads/${tip === manifest.head ? 'head' : `tip-${n}`}`,
-            tip,
-        ]);
-        await writeBundle(git, inFolder(ARTIFACT_FILES.commits), hash, refs, boundary);
-    }
-    await withTrees(repository, patch, (overlay, trees) => overlay.pipe(['diff-tree', '-r', '--patch', '--no-renames', ...trees], external_node_fs_default().createWriteStream(inFolder(ARTIFACT_FILES.patch))));
-    return withheld;
-}
-
-;// CONCATENATED MODULE: ./src/report/markdown.ts
-
-
-
-
-
-
-/* The job summary of a step's worktrees and backups, as Markdown. */
-/** GitHub drops a step's summary whole past 1 MiB. */
-const markdown_MAX_BYTES = 900_000;
-const OPEN_ROWS = 15;
-const MAX_FOLDERS = 8;
-const OUTCOMES = { removed: 'Removed', recycled: 'Recycled', kept: 'Kept', failed: '❌ Left in place' };
-const markdown_STATUSES = {
-    added: 'Added',
-    modified: 'Modified',
-    deleted: 'Deleted',
-    mode: 'Mode changed',
-    type: 'Type changed',
-    conflict: '⚠️ Conflict',
-};
-const REF_KINDS = [
-    ['refs/heads/', 'branch', 'branches'],
-    ['refs/tags/', 'tag', 'tags'],
-    [STASH, 'stash', 'stashes'],
-];
-function lineCells(files) {
-    const total = (side) => files.reduce((sum, file) => sum + (file[side] ?? 0), 0);
-    return [
-        total('added') ? `+${text_grouped(total('added'))}` : '',
-        total('removed') ? `−${text_grouped(total('removed'))}` : '',
-    ];
-}
-function describeChanges({ files, commitCount, refs, nested, gitFiles }) {
-    const lines = lineCells(files).filter(Boolean).join(' ');
-    const parts = [
-        files.length > 0 && `${text_plural(files.length, 'file')}${lines && ` (${lines})`}`,
-        commitCount > 0 && text_plural(commitCount, 'commit'),
-        ...REF_KINDS.map(([prefix, one, many]) => {
-            const count = refs.filter((name) => name.startsWith(prefix)).length;
-            return count > 0 && text_plural(count, one, many);
-        }),
-        nested.length > 0 && text_plural(nested.length, 'nested repository', 'nested repositories'),
-    ];
-    return parts.filter(Boolean).join(', ') || text_plural(gitFiles.length, 'git file');
-}
-function more(total, shown) {
-    return total > shown ? `\n\n…and ${text_grouped(total - shown)} more, all in \`summary.json\`.` : '';
-}
-function fileTable(files, limit) {
-    const row = (file) => [
-        `${markdown_STATUSES[file.status]}${file.staged ? ', staged' : ''}`,
-        markup_code(file.path),
-        ...lineCells([file]),
-    ];
-    return (markup_table(['Status', 'Path', 'Lines +:', 'Lines −:'], files.slice(0, limit).map(row)) +
-        more(files.length, limit));
-}
-/** Generated files come by the thousand, and must not push an edit off the list. */
-function addedLast(files) {
-    return files.toSorted((a, b) => Number(a.status === 'added') - Number(b.status === 'added'));
-}
-/** With many files, where they are says more than their names. */
-function folderTable(files) {
-    const groupBy = (depth) => {
-        const groups = new Map();
-        const firstFolders = new RegExp(`^"?((?:[^/]*/){1,${depth}})`);
-        for (const file of files) {
-            const folder = firstFolders.exec(file.path)?.[1] ?? './';
-            if (!groups.get(folder)?.push(file))
-                groups.set(folder, [file]);
-        }
-        return groups;
-    };
-    const deeper = groupBy(2);
-    const groups = [...(deeper.size <= MAX_FOLDERS ? deeper : groupBy(1))].sort((a, b) => b[1].length - a[1].length);
-    const row = (label, members) => {
-        const counts = Object.entries(markdown_STATUSES).map(([status, word]) => [members.filter((file) => file.status === status).length, word]);
-        return [
-            label,
-            counts
-                .filter(([count]) => count > 0)
-                .map(([count, word]) => `${text_grouped(count)} ${word.toLowerCase()}`)
-                .join(', '),
-            ...lineCells(members),
-        ];
-    };
-    const rest = groups.slice(MAX_FOLDERS);
-    const others = rest.length > 0
-        ? [
-            row(text_plural(rest.length, 'other folder'), rest.flatMap(([, members]) => members)),
-        ]
-        : [];
-    return markup_table(['Folder', 'Files', 'Lines +:', 'Lines −:'], [...groups.slice(0, MAX_FOLDERS).map(([folder, members]) => row(markup_code(folder), members)), ...others]);
-}
-/** The first `limit` names as code, and how many more there are. */
-function codeList(names, limit) {
-    const shown = names.slice(0, limit).map((name) => markup_code(name));
-    return shown.join(', ') + (names.length > limit ? ` and ${text_grouped(names.length - limit)} more` : '');
-}
-function omissionList(title, omitted, limit) {
-    const byReason = Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
-        const paths = omitted.filter((entry) => entry.reason === reason).map((entry) => entry.path);
-        return paths.length > 0 ? [`- ${codeList(paths, Math.min(limit, 20))}: ${words}`] : [];
-    });
-    return byReason.length > 0 ? [`**${title}**\n\n${byReason.join('\n')}`] : [];
-}
-function occasionOf({ kind, reason }) {
-    if (kind === 'guard')
-        return `, changed by ${markup_code(reason)}`;
-    return isIncidental(reason) ? ', left here by an earlier job or step' : '';
-}
-function fileBlocks(files, limit) {
-    if (files.length === 0)
-        return [];
-    if (files.length <= OPEN_ROWS)
-        return [fileTable(files, limit)];
-    const title = files.length > limit ? `Show ${text_grouped(limit)} of the files` : 'Show the files';
-    return [folderTable(files), markup_folded(title, fileTable(addedLast(files), limit))];
-}
-function commitBlocks({ commits, commitCount }, limit) {
-    if (commitCount === 0)
-        return [];
-    const rows = commits
-        .slice(0, Math.min(limit, 10))
-        .map(({ oid, subject }) => [markup_code(oid.slice(0, 7)), markup_code(subject)]);
-    const rest = commitCount > rows.length ? `\n\n…and ${text_grouped(commitCount - rows.length)} more.` : '';
-    return [markup_table(['Unpushed commit', 'Subject'], rows) + rest];
-}
-/** What else the backup holds: refs, nested repositories and files of the git folder. */
-function noteBlocks({ refs, nested, gitFiles }, limit) {
-    const named = refs.filter((name) => name !== STASH).map(shortRefName);
-    const notes = named.length > 0 ? [`- Not pushed: ${codeList(named, 20)}`] : [];
-    for (const { path, commitCount } of nested.slice(0, limit))
-        notes.push(`- ${markup_code(path)}: a repository of its own, with ${text_plural(commitCount, 'unpushed commit')}`);
-    if (gitFiles.length > 0)
-        notes.push(`- From the gitdir: ${codeList(gitFiles.slice(0, 3), 3)}`);
-    return notes.length > 0 ? [notes.join('\n')] : [];
-}
-function withheldBlocks({ exported }, limit) {
-    if (!exported)
-        return [];
-    const blocks = omissionList('Withheld from the artifact', exported.withheldFiles, limit);
-    if (exported.withheldCommits > 0)
-        blocks.push(`**Withheld from the artifact:** ${text_plural(exported.withheldCommits, 'commit')}, as one holds a token, a key or an excluded file. Their other changes are in it as files.`);
-    return blocks;
-}
-function backupSection(backup, limit) {
-    return [
-        `### ${markup_code(backup.name)}: ${describeChanges(backup)}${occasionOf(backup)}`,
-        ...fileBlocks(backup.files, limit),
-        ...commitBlocks(backup, limit),
-        ...noteBlocks(backup, limit),
-        ...omissionList('Left out of the backup', backup.leftOut, limit),
-        ...withheldBlocks(backup, limit),
-    ];
-}
-const word = (text) => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text));
-function markdown_program(source) {
-    return source ? `npx --yes ${word(source)}` : 'worktree-action';
-}
-function restoreCommand({ id, repository }, source) {
-    return `${markdown_program(source)} restore ${id} --repository-path ${word(repository)}`;
-}
-function recovery(backups, { kind, artifact, folder, leftAt, throwaway, source }) {
-    const shown = backups.slice(0, 10);
-    const link = artifact && (artifact.url ? `[${markup_code(artifact.name)}](${artifact.url})` : markup_code(artifact.name));
-    const parts = ['### Getting it back'];
-    if (leftAt)
-        parts.push(`⚠️ The artifact could not be uploaded. Its files are on the runner, in ${markup_code(leftAt, 4096)}.`);
-    const stayed = kind === 'full' ? backups.filter((backup) => !backup.exported).slice(0, 20) : [];
-    if (stayed.length > 0)
-        parts.push(`⚠️ The artifact lacks the content of ${stayed.map(({ id }) => markup_code(id)).join(', ')}.`);
-    const download = artifact ? (artifact.url ?? `${artifact.name}.zip`) : folder;
-    if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
-        const isUnique = (name) => backups.filter((backup) => backup.name === name).length === 1;
-        const choice = ({ id, name }) => backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : '';
-        const commands = shown
-            .filter((backup) => backup.exported)
-            .map((backup) => `${markdown_program(source)} restore ${word(download)}${choice(backup)}`);
-        const how = artifact?.url
-            ? `In any clone, this downloads ${link} and restores it. It takes your token from \`WORKTREE_ACTION_TOKEN\`, \`GH_TOKEN\` or git's credential helper.`
-            : `Download ${link ?? markup_code(download)}, then in any clone:`;
-        parts.push(how, shellBlock(commands));
-        if (throwaway)
-            return parts;
-    }
-    else {
-        const fate = throwaway
-            ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
-            : 'The backups are only on the runner. If it is thrown away after the job, they are lost.';
-        parts.push(`${fate} For future runs, set \`artifact: full\` or \`full-on-failure\` to upload their content.${link ? ` The artifact ${link} only lists the files, and cannot be restored.` : ''}`);
-        if (throwaway)
-            return parts;
-    }
-    return [
-        ...parts,
-        'On the runner, this makes a worktree in the current folder:',
-        shellBlock(shown.map((backup) => `${restoreCommand(backup, source)} --root .`)),
-    ];
-}
-function markdown_render({ worktrees, backups }, delivery, limit) {
-    const backupOf = new Map(backups.map((backup) => [backup.id, backup]));
-    const changed = worktrees.filter((worktree) => worktree.backup).length;
-    const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length;
-    const headline = [
-        worktrees.length > 0 ? text_plural(worktrees.length, 'worktree') : text_plural(backups.length, 'backup'),
-        changed > 0 && `${text_grouped(changed)} with changes backed up`,
-        worktrees.length > 0 && backups.length > changed && text_plural(backups.length - changed, 'earlier backup'),
-        worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
-        failed > 0 && `${text_grouped(failed)} not cleaned up`,
-    ];
-    const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
-        const saved = backup && backupOf.get(backup);
-        const fate = `${OUTCOMES[outcome]}${note ? `: ${markup_code(note, 600)}` : ''}`;
-        return [
-            markup_code(name),
-            ref ? markup_code(ref) : '',
-            commit ? markup_code(commit.slice(0, 7)) : '',
-            saved ? `**${describeChanges(saved)}**` : '–',
-            saved ? markup_code(saved.id) : '',
-            fate,
-        ];
-    });
-    const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit);
-    const title = headline.filter(Boolean).join(', ');
-    const body = [
-        ...(rows.length > 0
-            ? [
-                markup_table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
-                    more(worktrees.length, rows.length),
-            ]
-            : []),
-        ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
-        ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
-        ...unsaved.flatMap(({ name, leftOut }) => leftOut.length > 0
-            ? [`### ${markup_code(name)}: no changes to back up`, ...omissionList('Left out', leftOut, limit)]
-            : []),
-        ...(backups.length > 0 ? recovery(backups, delivery) : []),
-    ].join('\n\n');
-    const isQuiet = backups.length + failed === 0 &&
-        unsaved.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'));
-    return isQuiet ? markup_folded(title, body) : `## ${title}\n\n${body}`;
-}
-/** The job summary, with as many rows as fit. */
-function renderSummary(summary, delivery) {
-    for (let limit = 500;; limit = Math.floor(limit / 2)) {
-        const text = `${markdown_render(summary, delivery, limit)}\n`;
-        if (Buffer.byteLength(text) <= markdown_MAX_BYTES || limit <= 1)
-            return text;
-    }
-}
-
-;// CONCATENATED MODULE: ./src/report/summary.ts
-
-
-
-
-
-
-
-
-
-/* Collects what a step did into the data of `summary.json`, which the other reports show. */
-const SUMMARY_VERSION = 1;
-const FILES_PER_DIFF = 20_000;
-function omissions(leftOut) {
-    return leftOut.map(({ path, reason }) => ({ path: pathToText(path), reason }));
-}
-async function manifestOf(backup) {
-    return (backup.manifest ??= await readManifest(backup.repository, backup.reflogEntry.commit));
-}
-/** The changes of one repository. Those of a nested one, which has a prefix, get no counts. */
-async function countedChanges(repository, state, prefix) {
-    const files = [];
-    for (const changes of inBatches(netChanges(state), FILES_PER_DIFF)) {
-        const countable = prefix
-            ? []
-            : changes.filter(({ mode, oldMode }) => mode !== GITLINK && oldMode !== GITLINK);
-        // Counts are a convenience: a partial clone may lack the old blobs.
-        const lines = await countLines(repository, countable).catch(() => void cancellation.throwIfAborted());
-        for (const { path, status, staged, oid, oldOid, size } of changes) {
-            const [added = null, removed = null] = lines?.get(path) ?? [];
-            files.push({ path: bytes `${prefix}${path}`, status, staged, oid, oldOid, size, added, removed });
-        }
-    }
-    return files;
-}
-async function summarizeFiles({ repository, listed = [] }, manifest) {
-    const asAdded = ({ path, oid, size, lines }) => ({
-        path,
-        status: 'added',
-        staged: false,
-        oid,
-        oldOid: repository.zero,
-        size,
-        added: lines,
-        removed: lines === null ? null : 0,
-    });
-    const parts = [];
-    for (const [state, prefix] of withNested(manifest)) {
-        const changes = await countedChanges(repository, state, prefix);
-        parts.push(prefix ? changes : changes.concat(listed.map(asAdded)).sort(byPath));
-    }
-    return parts.flat().map((file) => ({ ...file, path: pathToText(file.path) }));
-}
-async function summarizeBackup(backup, prints) {
-    const { repository, reflogEntry } = backup;
-    const manifest = await manifestOf(backup);
-    const nested = withNested(manifest).flatMap(([state, prefix]) => state.nested.map(({ path, commitCount }) => ({ path: pathToText(bytes `${prefix}${path}`), commitCount })));
-    return {
-        id: reflogEntry.id,
-        changeId: reflogEntry.changeId,
-        name: manifest.name,
-        kind: manifest.kind,
-        reason: manifest.reason,
-        repository: repository.commonDir,
-        head: manifest.head ?? null,
-        files: await summarizeFiles(backup, manifest),
-        commitCount: manifest.commits.count,
-        commits: withoutSecretSubjects(manifest.commits, prints).listed,
-        refs: (manifest.refs ?? []).map(({ name }) => name),
-        nested,
-        gitFiles: manifest.gitFiles.map(({ path }) => pathToText(path)),
-        leftOut: omissions(manifest.leftOut),
-    };
-}
-async function summarize({ job, backups, policy }, worktrees) {
-    return {
-        version: SUMMARY_VERSION,
-        job: job?.label ?? null,
-        worktrees: worktrees.map((worktree) => ({ ...worktree, leftOut: omissions(worktree.leftOut) })),
-        backups: await mapInParallel(backups, worktreesAtOnce, (backup) => summarizeBackup(backup, policy.options.secrets)),
-    };
-}
-
-;// CONCATENATED MODULE: ./src/report/artifact.ts
-
-
-
-
-
-
-
-
-
-
-
-
-
-/* Writes the folder that is uploaded as the backups' artifact. */
-/** Fields that hold no text of the user's. They come once for every file, so they are not searched. */
-const OWN_WORDS = new Set(['status', 'oid', 'oldOid']);
-/** How an artifact's name starts, unless the user gave one. `restore` finds a run's backups by it. */
-const ARTIFACT_PREFIX = 'worktree-backup-';
-/** Where an artifact waits for its upload, and stays if that fails. The runner's temp folder would be wiped. */
-function artifactsFolder(repository) {
-    return external_node_path_default().join(repository.stateDir, 'artifacts');
-}
-function folderName({ reflogEntry }) {
-    return `${reflogEntry.name
-        .replace(/[^\w.-]+/g, '-')
-        .replace(/^\.+/, '')
-        .slice(0, 60)}-${reflogEntry.id}`;
-}
-/** An earlier step's lines, from logs that may have moved with their worktree's removal. */
-function findLogLines({ repository, reflogEntry }, folders, id) {
-    const sources = folders.filter((logs) => logs.id === reflogEntry.worktreeId).map((logs) => logs.folder);
-    const files = (id === 'gitdir' ? [''] : sources).map((source) => logPath(repository, source, id));
-    const entries = [];
-    for (const file of new Set(files)) {
-        for (const entry of readLog(file, { newestFirst: true })) {
-            if (entry.changeId === reflogEntry.changeId)
-                entries.push(entry);
-            else if (entries.length > 0)
-                break;
-        }
-    }
-    return entries.reverse();
-}
-function writeLogLines(backup, folders, folder) {
-    for (const id of LOG_IDS) {
-        const entries = backup.logged?.get(id) ?? findLogLines(backup, folders, id);
-        if (entries.length === 0)
-            continue;
-        const descriptor = external_node_fs_default().openSync(external_node_path_default().join(makeFolder(folder), `${id}.bkl`), 'w');
-        writeEntries(descriptor, entries);
-        external_node_fs_default().closeSync(descriptor);
-    }
-}
-/** Writes the artifact's files into `folder`, and notes in `summary` what a full one holds. */
-async function writeArtifact(folder, summary, delivery, session) {
-    const { backups } = session;
-    makeFolder(folder);
-    const logs = new Map([...new Set(backups.map((backup) => backup.repository))].map((repository) => [
-        repository,
-        logFolders(repository),
-    ]));
-    for (const backup of backups) {
-        const own = external_node_path_default().join(folder, folderName(backup));
-        const about = summary.backups.find(({ id }) => id === backup.reflogEntry.id);
-        try {
-            // Another job's work is not this job's to publish, unless it was asked to take it.
-            const mayLeave = !isIncidental(backup.reflogEntry.reason) || backup.reflogEntry.job === (session.job?.key ?? '-');
-            if (delivery.kind === 'full' && about && mayLeave) {
-                const withheld = await exportBackup(backup.repository, await manifestOf(backup), own, session.policy.options.secrets);
-                about.exported = {
-                    folder: folderName(backup),
-                    withheldFiles: omissions(withheld.files),
-                    withheldCommits: withheld.commits,
-                };
-            }
-        }
-        catch (error) {
-            if (error instanceof Cancelled)
-                throw error;
-            files_removeFolder(own);
-            backup.repository.log.warn(`The content of backup ${backup.reflogEntry.id} is not in the artifact. ${messageOf(error)}`);
-        }
-        writeLogLines(backup, logs.get(backup.repository) ?? [], own);
-    }
-    const hidingSecrets = (key, value) => typeof value === 'string' && !OWN_WORDS.has(key) ? redact(value) : value;
-    await (0,external_node_stream_promises_namespaceObject.pipeline)(jsonChunks(summary, hidingSecrets), external_node_fs_default().createWriteStream(external_node_path_default().join(folder, 'summary.json')));
-    external_node_fs_default().writeFileSync(external_node_path_default().join(folder, 'summary.md'), renderSummary(summary, delivery));
-}
-
 ;// CONCATENATED MODULE: ./src/commands/shared/store-size.ts
+
 
 
 
@@ -36993,11 +37222,10 @@ function measureRepository(store, disk, remember = false) {
     const { commonDir, stateDir } = store;
     const caches = files_listFolder(moduleCaches(store)).map((name) => external_node_path_default().join(moduleCaches(store), name));
     const lfs = [commonDir, ...caches].map(lfsFolder);
+    // The reserve file and empty folders count with the objects, so that a store without backups shows none.
     const backups = [
-        external_node_path_default().join(commonDir, 'common'),
-        external_node_path_default().join(stateDir, 'reserve'),
-        artifactsFolder(store),
-        damagedFolder(store),
+        ...(lastBackupTime(store) > 0 ? [external_node_path_default().join(commonDir, 'common')] : []),
+        ...[artifactsFolder(store), damagedFolder(store)].filter((folder) => files_listFolder(folder).length > 0),
     ];
     const jobs = [external_node_path_default().join(stateDir, 'jobs'), external_node_path_default().join(stateDir, 'tmp'), external_node_path_default().join(commonDir, 'worktrees')];
     // Jobs link the store's packs and LFS objects, so they come last.
@@ -37392,7 +37620,16 @@ class SpareObjects {
 
 
 
-const EXPIRY_REASONS = { age: 'older than backup-expire', size: 'beyond backup-max-total' };
+
+const EXPIRY_REASONS = {
+    age: 'older than backup-expire allows',
+    size: "to keep the repository's backups within backup-max-total",
+};
+const IDLE = 'unused for longer than expire allows';
+const WHEN_SPACE_RETURNS = {
+    store: 'a later prune repacks the repository while no job is using it',
+    clone: "'git gc' deletes their content, by default once that is two weeks old",
+};
 /** Prunes one repository of all that is dead, idle or expired. */
 class Pruner {
     session;
@@ -37401,6 +37638,7 @@ class Pruner {
     ledger;
     reports = [];
     failures = [];
+    notes = [];
     cutoffs;
     hasExpiredBackups = false;
     freedObjects = 0;
@@ -37432,6 +37670,11 @@ class Pruner {
             await this.tidy(() => this.shrinkStore(store, remote));
         if (hadReserve)
             reserve.restore(repository);
+        if (this.hasExpiredBackups && this.freedObjects === 0) {
+            const note = `The disk space of expired backups in ${urlOf(repository)} comes back when ${WHEN_SPACE_RETURNS[store ? 'store' : 'clone']}. Content that a commit or another backup shares stays.`;
+            ledger.log.info(note);
+            this.notes.push(note);
+        }
     }
     /** Housekeeping that fails is worth a warning, not the job. */
     tidy(work) {
@@ -37444,7 +37687,10 @@ class Pruner {
     async dropLeftovers() {
         const { repository, ledger } = this;
         const entries = surplus(recycledEntries(repository), { before: this.cutoffs.idle });
-        await takeRecycled(repository, ledger, entries, 'idle');
+        const idle = entries.filter(({ lastUsed }) => lastUsed < this.cutoffs.idle);
+        const others = entries.filter((entry) => !idle.includes(entry));
+        await takeRecycled(repository, ledger, idle, IDLE);
+        await takeRecycled(repository, ledger, others, 'unreadable, or too many are kept');
         // A day's grace keeps one that another job is uploading.
         const before = Math.min(cutoffFor(this.options.backupExpire), Date.now() - 86_400_000);
         const old = [artifactsFolder(repository), damagedFolder(repository)]
@@ -37548,9 +37794,9 @@ class Pruner {
         const { cutoffs, ledger } = this;
         const isIdle = ({ lastUsed }) => lastUsed < cutoffs.idle;
         const dropped = await this.dropRefs(store, origin);
-        await takeCaches(store, ledger, unusedCaches(store).filter(isIdle), 'idle');
+        await takeCaches(store, ledger, unusedCaches(store).filter(isIdle), IDLE);
         const lfs = new SpareLfs(store, ledger);
-        if (!(await lfs.drop(lfs.list().filter(isIdle), 'idle')))
+        if (!(await lfs.drop(lfs.list().filter(isIdle), IDLE)))
             ledger.log.info('Idle LFS objects stay until the next prune, since a job is using this repository');
         if (!this.hasExpiredBackups && dropped.length === 0 && !(await isWorthRepacking(store)))
             return;
@@ -37597,7 +37843,7 @@ function sizesOf(worktrees) {
 
 
 /* `store-max-size`: gives up what can be made again, from all repositories of a store, the least recently used first. */
-const WHY = 'beyond store-max-size';
+const WHY = 'to keep the store within store-max-size';
 /** A store that is over its limit is brought down to this share of it, so that not every job has to do this. */
 const TARGET_SHARE = 0.9;
 /** Sizes of git objects are estimates, so a second round may be needed. */
@@ -37827,7 +38073,7 @@ async function enforceSizeLimit({ session, options, inCi }, folders, ledger) {
     if (options.storeMaxSize === undefined)
         return { notes, failures };
     if (folders.length === 0)
-        ledger.log.warn(`${inputHeading('store-max-size')} limits nothing, since no store is used. Give ${mention('store')}.`);
+        ledger.log.warn(`${mention('store-max-size')} limits nothing, since no store is used. Give ${mention('store')}.`);
     for (const folder of folders.filter((each) => lstat(each))) {
         const limit = new SizeLimit(session, folder, options.storeMaxSize, ledger, options.setSafeDirectory ?? inCi);
         notes.push(await limit.enforce());
@@ -37872,7 +38118,7 @@ async function prune_prune(context) {
         markdown: renderPruned({
             items,
             dryRun: options.dryRun,
-            notes: [...covered.notes, ...limited.notes],
+            notes: [...pruners.flatMap((pruner) => pruner.notes), ...covered.notes, ...limited.notes],
             failures,
         }),
         failures,
@@ -37894,21 +38140,15 @@ async function prune_prune(context) {
 
 
 
-
 /** It says what a forced removal would not save, while that can still be helped. */
-async function whyDirty({ session: { policy } }, worktree) {
-    const files = await dirtyFiles(worktree);
-    if (files.length === 0)
+async function whyDirty({ session }, worktree) {
+    if ((await dirtyFiles(worktree)).length === 0)
         return undefined;
-    const leftOut = files.flatMap(({ path, tracked }) => {
-        const size = lstat(onDisk(worktree.path, path))?.size ?? 0;
-        const reason = policy.byName(path, { tracked }) ?? (size > policy.options.maxSize ? 'too-large' : undefined);
-        return reason ? [{ path, reason }] : [];
-    });
+    const leftOut = await wouldBeLeftOut(session, worktree, 'remove');
     const caveat = leftOut.length > 0
         ? ` The backup would leave out ${describeLeftOut(leftOut)}: see ${mention('backup-include')} and ${mention('backup-max-size')}.`
         : '';
-    return `has changed or untracked files. Set ${mention('force', 'true')} to back them up and remove it.${caveat}`;
+    return `has changed or untracked files. ${capitalized(advise('force', 'true'))} to back them up and remove it.${caveat}`;
 }
 async function checkRemovable(context, worktree) {
     const { options } = context;
@@ -37920,13 +38160,13 @@ async function checkRemovable(context, worktree) {
             "may no longer be this worktree, because its folder was replaced. It is left alone. Run 'repair', or move it away.") ||
         (isLocked &&
             options.force !== 'locked' &&
-            `is ${describeLock(worktree)}. Unlock it, or set ${mention('force', 'locked')}.`) ||
+            `is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`) ||
         (options.force === 'false' &&
             mayBeElsewhere &&
-            `is not here, but may exist in another container. Set ${mention('force', 'true')} to make the repository forget it.`) ||
+            `is not here, but may exist in another container. ${capitalized(advise('force', 'true'))} to make the repository forget it.`) ||
         (options.force === 'false' && (await whyDirty(context, worktree)));
     if (problem)
-        throw new Failure(`${inputHeading('worktree')}: ${quoted(worktree.path)} ${problem}`);
+        throw new Failure(aboutInput('worktree', `${quoted(worktree.path)} ${problem}`));
 }
 /** A job's repository goes with its last worktree. It waits for the job's end only if later steps could miss a ref of it. */
 async function cleanUpEmptied({ session }, removed, onFailure) {
@@ -37941,15 +38181,15 @@ async function remove(context) {
     const { session, options, log } = context;
     const isNamed = narrows(selectionOf(context));
     if (!isNamed && !session.job) {
-        log.warn(`No worktree was selected: outside a CI job, name the ones to remove in ${mention('worktree')}.`);
+        log.warn('No worktree was selected: outside a CI job, name the ones to remove.');
         return { outputs: { removed: [] } };
     }
     const found = await selected(context);
     const worktrees = found.worktrees.filter((worktree) => isNamed || !isMain(worktree));
     await mapInParallel(worktrees, worktreesAtOnce, (worktree) => checkRemovable(context, worktree));
     if (options.dryRun) {
-        for (const { path } of worktrees)
-            log.info(`Would remove ${path}`);
+        for (const worktree of worktrees)
+            log.info(wouldRemove(worktree, await wouldBeLeftOut(session, worktree, 'remove')));
         return { outputs: { removed: worktrees.map(({ path }) => path) } };
     }
     const { reports, failures } = await eachWorktree(context, worktrees, async (worktree) => {
@@ -38358,7 +38598,7 @@ function choices(candidates) {
 /** Narrows by `worktree`: a name, a ref, a glob or a backup id. Of one worktree's backups, the newest is meant. */
 async function choose(candidates, [selector, second] = [], mayDiffer) {
     if (second)
-        throw badInput('worktree', "'restore' takes one. Restore one at a time.");
+        throw badInput('worktree', "'restore' takes one worktree. Restore one at a time.");
     const byId = candidates.filter(({ id }) => selector && selector.length >= 4 && id.startsWith(selector));
     const fitting = selector ? [...(await selectSaved(candidates, selector)), ...byId] : candidates;
     if (selector && fitting.length === 0) {
@@ -38404,7 +38644,7 @@ async function fromUrl(context, url) {
 async function findRestorable(context) {
     const { from = context.options.worktree && 'latest', worktree } = context.options;
     if (!from)
-        throw badInput('from', "'restore' needs it. Give a backup id, the URL of a run, or a downloaded artifact.");
+        throw badInput('from', "'restore' needs to know which backup. Give a backup id, the URL of a run, or a downloaded artifact.");
     if (isUrl(from))
         return fromUrl(context, from);
     const typed = from.toLowerCase();
@@ -38625,7 +38865,7 @@ async function restore(context) {
             files: { ...request.files, remote: source.remotes[0], workers: workersFor(1) },
         };
         const { worktree, head } = (await addWorktrees(session, repository, [order], worktrees))[0];
-        const { gitDir: gitDir, path: workTree } = worktree;
+        const { gitDir, path: workTree } = worktree;
         await withWorktree(worktree, () => applyState(repository, { gitDir, workTree, hash }, state, !artifact));
         await switchOnOwnConfig(worktree, artifact ? emptyState() : state);
         if (state.sparse)
@@ -39283,7 +39523,7 @@ const HEADER = [
     'Size:',
     'Objects:',
     'LFS:',
-    'Recycled:',
+    'Recycled files:',
     'Backups:',
     'Jobs:',
     'Live jobs:',
@@ -39847,14 +40087,7 @@ function sayBackup(log, backup) {
     const { files } = backup;
     log.info('');
     log.info(`${backup.name}: ${describeChanges(backup)}`);
-    const rows = files
-        .slice(0, report_SHOWN)
-        .map(({ status, path: file, added, removed }) => [
-        status,
-        file,
-        added ? `+${added}` : '',
-        removed ? `-${removed}` : '',
-    ]);
+    const rows = files.slice(0, report_SHOWN).map((file) => [file.status, file.path, describeLines([file])]);
     for (const line of aligned(rows))
         log.info(`  ${line}`);
     if (files.length > report_SHOWN)
