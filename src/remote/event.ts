@@ -35,7 +35,7 @@ const payloads = new WeakMap<NodeJS.ProcessEnv, EventPayload>()
 /** Empty outside GitHub Actions. */
 export function readEvent(env: NodeJS.ProcessEnv): EventPayload {
   const file = env.GITHUB_EVENT_PATH
-  const payload = payloads.get(env) ?? (((file && readJson(file)) || {}) as EventPayload)
+  const payload = payloads.get(env) ?? ((file && readJson(file)) || {})
   payloads.set(env, payload)
   return payload
 }
