@@ -111,12 +111,22 @@ test('status shows changes, unpushed commits and the last backup', async () => {
   )
 })
 
-test('remove names what its backup would leave out, before anything goes', async () => {
+test.each([
+  ['in CI', { CI: 'true' }, false],
+  ['by a person', {}, true],
+])('remove says beforehand what the backup of a worktree made %s leaves out', async (_, env, isSaved) => {
   const clone = localClone()
-  write((await cli(clone, 'create', 'main')).path, { 'app/.env': 'A=1', notes: 'x' })
-  expect((await w.cli(clone, ['remove', 'main'], { env: { CI: 'true' } })).stderr).toMatch(
-    /^error: '.*' has changed or untracked files\. Pass --force .* would leave out app\/\.env \(named like a credential file\): see --backup-include/,
-  )
+  const created = await w.cli(clone, ['create', 'main', '--json'], { env })
+  write(JSON.parse(created.stdout).path, { 'app/.env': 'A=1', notes: 'x' })
+  const inCi = { env: { CI: 'true' } }
+  const { stderr } = await w.cli(clone, ['remove', 'main'], inCi)
+  expect(stderr).toMatch(/^error: '.*' has changed or untracked files\. Pass --force /)
+  const caveat = /would leave out app\/\.env \(named like a credential file\): see --backup-include/
+  expect(caveat.test(stderr)).toBe(!isSaved)
+
+  await w.cli(clone, ['remove', '--force', 'main'], inCi)
+  const { path: restored } = await cli(clone, 'restore', 'latest')
+  expect([exists(restored, 'notes'), exists(restored, 'app/.env')]).toEqual([true, isSaved])
 })
 
 test('run takes a command after --, word for word, and worktrees there when it has a script', async () => {
