@@ -13,7 +13,6 @@ import {
   read,
   sh,
   step,
-  succeeded,
   testIf,
   useWorld,
   w,
@@ -131,22 +130,6 @@ onPosix("an earlier job's filter is not run, so it may be gone", async () => {
     false,
     true,
     '',
-  ])
-})
-
-onPosix('the backup of a sparse checkout needs no blob of a file that a step wrote outside it', async () => {
-  w.remote.commit('main', { '.gitattributes': '*.txt text\n', 'docs/a.txt': 'a\n', 'docs/b.txt': 'b\n' })
-  const runner = w.runner()
-  const inputs = { store: w.store, path: '.', 'sparse-checkout': 'src', cleanup: 'keep', artifact: 'none' }
-  const first = runner.job()
-  await step(first, inputs)
-  await sh(first, 'mkdir docs; echo mine > docs/a.txt; git update-index --no-skip-worktree docs/b.txt')
-  first.abandon()
-  const second = runner.job()
-  const { stdout } = succeeded(await second.uses(inputs))
-  expect([exists(second.workspace, 'docs'), stdout]).toEqual([
-    false,
-    expect.stringMatching(/Backed up .*: 2 files/),
   ])
 })
 

@@ -9,12 +9,12 @@ function __export(m) {
     for (var p in m) if (!exports.hasOwnProperty(p)) exports[p] = m[p];
 }
 Object.defineProperty(exports, "__esModule", ({ value: true }));
-__export(__nccwpck_require__(972));
+__export(__nccwpck_require__(591));
 //# sourceMappingURL=index.js.map
 
 /***/ }),
 
-/***/ 972:
+/***/ 591:
 /***/ (function(__unused_webpack_module, exports, __nccwpck_require__) {
 
 
@@ -21242,6 +21242,41 @@ function copyFreshIndex(gitDir, workTree, scratchPath) {
     return undefined;
 }
 
+;// CONCATENATED MODULE: ./src/backup/survey/unfetched.ts
+
+
+
+
+
+
+/*
+ * A partial clone lacks some blobs of its index. Git reads such a blob to learn its line endings,
+ * attributes or ignore rules, and fails if it cannot download it. A backup must not depend on that.
+ */
+/** The files of the index whose blobs are not here. */
+async function unfetchedFiles(git) {
+    const blobs = [];
+    await eachIndexEntry(git, [], ({ path: file, mode, oid }) => void (isBlob(mode) && blobs.push([file, oid])));
+    const present = await presentBlobs(git, blobs.map(([, oid]) => oid));
+    return new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])));
+}
+/** Gives `read` a git whose index lacks these files. The real index stays as it is. */
+async function withoutFiles(git, { gitDir, scratchPath }, files, read) {
+    if (files.size === 0)
+        return read(git);
+    const index = scratchPath();
+    try {
+        // The index's own time tells git which files may have changed unnoticed.
+        external_node_fs_default().cpSync(external_node_path_default().join(gitDir, 'index'), index, { preserveTimestamps: true });
+        const rest = git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] });
+        await rest.run(['update-index', '--force-remove', '-z', '--stdin'], { input: nulSeparated([...files]) });
+        return await read(rest);
+    }
+    finally {
+        removeFile(index);
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/backup/survey/status.ts
 
 
@@ -21254,6 +21289,9 @@ function copyFreshIndex(gitDir, workTree, scratchPath) {
 
 
 
+
+/** The stage of HEAD's side in a conflict. */
+const OURS = 2;
 function addStatusEntry(status, entry, zero) {
     const { path } = entry;
     const suspect = ({ mode, oid }) => void (mode !== GITLINK && status.suspects.set(path, { oldMode: mode, oldOid: oid, tracked: true }));
@@ -21297,6 +21335,18 @@ function addIndexEntry(status, unchecked, entry) {
     else if (skipsWorktree || isAssumedUnchanged)
         unchecked.set(path, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true });
 }
+/** Settings that trade accuracy for speed must not hide an edit, and no blob is downloaded. */
+function thorough(git) {
+    return git.unreplaced.with({
+        env: { GIT_NO_LAZY_FETCH: '1' },
+        config: [
+            ['core.untrackedCache', 'false'],
+            ['core.trustctime', 'true'],
+            ['core.checkStat', 'default'],
+            ['sparse.expectFilesOutsideOfPatterns', 'true'],
+        ],
+    });
+}
 async function scan(git, zero, hasIndex, visitTracked) {
     const status = {
         suspects: new Map(),
@@ -21310,21 +21360,10 @@ async function scan(git, zero, hasIndex, visitTracked) {
         hasIndex,
     };
     const unchecked = new Map();
-    // Settings that trade accuracy for speed must not hide an edit.
-    const thorough = git.unreplaced.with({
-        // An ignore file that a partial clone lacks then only means that more is saved.
-        env: { GIT_NO_LAZY_FETCH: '1' },
-        config: [
-            ['core.untrackedCache', 'false'],
-            ['core.trustctime', 'true'],
-            ['core.checkStat', 'default'],
-            ['sparse.expectFilesOutsideOfPatterns', 'true'],
-        ],
-    });
     const options = ['--ignored=matching', '--ignore-submodules=dirty'];
     const [warnings] = await Promise.all([
-        eachStatusEntry(thorough, options, (entry) => addStatusEntry(status, entry, zero)),
-        eachIndexEntry(thorough, [], (entry) => {
+        eachStatusEntry(git, options, (entry) => addStatusEntry(status, entry, zero)),
+        eachIndexEntry(git, [], (entry) => {
             addIndexEntry(status, unchecked, entry);
             visitTracked?.(entry.path);
         }),
@@ -21352,22 +21391,48 @@ async function scanByTimes(git, { gitDir, workTree, zero, scratchPath }) {
         removeFile(fresh.copy);
     }
 }
+/** Git looks only at the files whose blobs it has. The others are all suspects. */
+async function scanFetched(git, request) {
+    const unfetched = await unfetchedFiles(git);
+    const status = await withoutFiles(git, request, unfetched, (rest) => scan(rest, request.zero, true));
+    const staged = await readIndexChanges(git, request.head);
+    status.index = [
+        ...status.index.filter((change) => !unfetched.has(change.path)),
+        ...staged.filter((change) => unfetched.has(change.path)),
+    ];
+    status.ignored = status.ignored.filter((file) => !unfetched.has(file));
+    await eachIndexEntry(git, [], (entry) => {
+        const { path: file, mode, oid, stage } = entry;
+        if (!unfetched.has(file))
+            return;
+        addIndexEntry(status, status.suspects, entry);
+        if (stage === 0 || stage === OURS)
+            status.suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true });
+    });
+    return status;
+}
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
-async function readStatus(git, request) {
+async function readStatus(plain, request) {
     const { gitDir, head, zero, scratchPath } = request;
+    const git = thorough(plain);
     try {
         if (!head || external_node_fs_default().existsSync(external_node_path_default().join(gitDir, 'index')))
             return (await scanByTimes(git, request)) ?? (await scan(git, zero, true));
     }
     catch (error) {
-        if (!head || !(error instanceof GitError) || !(await isIndexDamaged(git, gitDir, hashOf(zero))))
+        if (!head || !(error instanceof GitError))
             throw error;
+        if (!(await isIndexDamaged(plain, gitDir, hashOf(zero)))) {
+            if (request.isPartial)
+                return scanFetched(git, request);
+            throw error;
+        }
     }
     const indexFile = scratchPath();
     try {
-        const standIn = git.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] });
+        const standIn = plain.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] });
         await standIn.run(['read-tree', head]);
-        return await scan(standIn, zero, false);
+        return await scan(thorough(standIn), zero, false);
     }
     finally {
         removeFile(indexFile);
@@ -21576,6 +21641,7 @@ function withoutOwnFilters(git, own, machine) {
 
 
 
+
 /** Finds what differs from HEAD in one repository, and copies it. */
 class Snapshot {
     repository;
@@ -21615,6 +21681,7 @@ class Snapshot {
             ...tree,
             workTree: tree.workTree,
             head: head.commit,
+            isPartial: tree.config.isPartial,
             scratchPath: () => this.repository.scratchPath(),
         });
         for (const unreadable of status.unreadable)
@@ -21786,16 +21853,13 @@ class Snapshot {
             return;
         const saved = new Set(this.state.files.map((change) => change.path));
         const suspects = new Map();
-        const blobs = [];
         await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
-            if (tree.config.isPartial && isBlob(mode))
-                blobs.push([file, oid]);
             if (stage === 0 && !saved.has(file))
                 suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true });
         });
-        const present = await presentBlobs(git, blobs.map(([, oid]) => oid));
-        const unfetched = new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])));
-        const odd = new Set(await this.withoutFiles(unfetched, (rest) => oddLineEndings(rest, tree.config)));
+        const unfetched = tree.config.isPartial ? await unfetchedFiles(git) : new Set();
+        const place = { gitDir: tree.gitDir, scratchPath: () => this.repository.scratchPath() };
+        const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)));
         const filtered = new Set([
             ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
             ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
@@ -21807,22 +21871,6 @@ class Snapshot {
                 suspects.delete(file);
         }
         await this.saveFiles(new Folder(tree.workTree), status, suspects);
-    }
-    /** Gives `read` an index without these files. A partial clone would download each blob that it lacks. */
-    async withoutFiles(files, read) {
-        if (files.size === 0)
-            return read(this.git);
-        const index = this.repository.scratchPath();
-        try {
-            external_node_fs_default().copyFileSync(external_node_path_default().join(this.tree.gitDir, 'index'), index);
-            const git = this.git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] });
-            const input = nulSeparated([...files]);
-            await git.run(['update-index', '--force-remove', '-z', '--stdin'], { input });
-            return await read(git);
-        }
-        finally {
-            removeFile(index);
-        }
     }
     sparsePatterns() {
         const lines = readLines(external_node_path_default().join(this.tree.gitDir, 'info', 'sparse-checkout'));

@@ -8,15 +8,8 @@ import { gitMode, isBlob, presentBlobs, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
-import {
-  ancestorsOf,
-  bytes,
-  nulSeparated,
-  withoutPrefix,
-  withoutSlash,
-  type BytePath,
-} from '../../system/fs/byte-path.js'
-import { readLines, removeFile } from '../../system/fs/files.js'
+import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
+import { readLines } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { PushedContent } from '../pushed-content.js'
@@ -32,6 +25,7 @@ import { ignoredCredentials } from '../survey/ignored-credentials.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
 import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
+import { unfetchedFiles, withoutFiles } from '../survey/unfetched.js'
 import type { Capture } from './capture.js'
 import { markFilteredFiles } from './clean-filter.js'
 import { listFiles, type ListedFile } from './listing.js'
@@ -123,6 +117,7 @@ export class Snapshot {
       ...tree,
       workTree: tree.workTree,
       head: head.commit,
+      isPartial: tree.config.isPartial,
       scratchPath: () => this.repository.scratchPath(),
     })
     for (const unreadable of status.unreadable)
@@ -294,17 +289,14 @@ export class Snapshot {
       return
     const saved = new Set(this.state.files.map((change) => change.path))
     const suspects = new Map<BytePath, Suspect>()
-    const blobs: [BytePath, string][] = []
     await eachIndexEntry(git, [], ({ path: file, mode, oid, stage }) => {
-      if (tree.config.isPartial && isBlob(mode)) blobs.push([file, oid])
       if (stage === 0 && !saved.has(file)) suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true })
     })
-    const present = await presentBlobs(
-      git,
-      blobs.map(([, oid]) => oid),
+    const unfetched = tree.config.isPartial ? await unfetchedFiles(git) : new Set<BytePath>()
+    const place = { gitDir: tree.gitDir, scratchPath: () => this.repository.scratchPath() }
+    const odd = new Set(
+      await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)),
     )
-    const unfetched = new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])))
-    const odd = new Set(await this.withoutFiles(unfetched, (rest) => oddLineEndings(rest, tree.config)))
     const filtered = new Set([
       ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
       ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
@@ -314,21 +306,6 @@ export class Snapshot {
       else if (!odd.has(file)) suspects.delete(file)
     }
     await this.saveFiles(new Folder(tree.workTree), status, suspects)
-  }
-
-  /** Gives `read` an index without these files. A partial clone would download each blob that it lacks. */
-  private async withoutFiles<T>(files: Set<BytePath>, read: (git: Git) => Promise<T>): Promise<T> {
-    if (files.size === 0) return read(this.git)
-    const index = this.repository.scratchPath()
-    try {
-      fs.copyFileSync(path.join(this.tree.gitDir, 'index'), index)
-      const git = this.git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] })
-      const input = nulSeparated([...files])
-      await git.run(['update-index', '--force-remove', '-z', '--stdin'], { input })
-      return await read(git)
-    } finally {
-      removeFile(index)
-    }
   }
 
   private sparsePatterns(): WorktreeState['sparse'] {

@@ -11,6 +11,10 @@ import { parentOf, toBytePath, withoutSlash, type BytePath } from '../../system/
 import { removeFile } from '../../system/fs/files.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
 import { copyFreshIndex } from './fresh-index.js'
+import { unfetchedFiles, withoutFiles } from './unfetched.js'
+
+/** The stage of HEAD's side in a conflict. */
+const OURS = 2
 
 /** What the index holds for a path that may differ on disk. */
 export interface Suspect {
@@ -73,6 +77,19 @@ function addIndexEntry(status: Status, unchecked: Map<BytePath, Suspect>, entry:
     unchecked.set(path, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true })
 }
 
+/** Settings that trade accuracy for speed must not hide an edit, and no blob is downloaded. */
+function thorough(git: Git): Git {
+  return git.unreplaced.with({
+    env: { GIT_NO_LAZY_FETCH: '1' },
+    config: [
+      ['core.untrackedCache', 'false'],
+      ['core.trustctime', 'true'],
+      ['core.checkStat', 'default'],
+      ['sparse.expectFilesOutsideOfPatterns', 'true'],
+    ],
+  })
+}
+
 async function scan(
   git: Git,
   zero: string,
@@ -91,21 +108,10 @@ async function scan(
     hasIndex,
   }
   const unchecked = new Map<BytePath, Suspect>()
-  // Settings that trade accuracy for speed must not hide an edit.
-  const thorough = git.unreplaced.with({
-    // An ignore file that a partial clone lacks then only means that more is saved.
-    env: { GIT_NO_LAZY_FETCH: '1' },
-    config: [
-      ['core.untrackedCache', 'false'],
-      ['core.trustctime', 'true'],
-      ['core.checkStat', 'default'],
-      ['sparse.expectFilesOutsideOfPatterns', 'true'],
-    ],
-  })
   const options = ['--ignored=matching', '--ignore-submodules=dirty']
   const [warnings] = await Promise.all([
-    eachStatusEntry(thorough, options, (entry) => addStatusEntry(status, entry, zero)),
-    eachIndexEntry(thorough, [], (entry) => {
+    eachStatusEntry(git, options, (entry) => addStatusEntry(status, entry, zero)),
+    eachIndexEntry(git, [], (entry) => {
       addIndexEntry(status, unchecked, entry)
       visitTracked?.(entry.path)
     }),
@@ -122,6 +128,7 @@ export interface StatusRequest {
   workTree: string
   head?: string
   zero: string
+  isPartial: boolean
   scratchPath: () => string
 }
 
@@ -142,21 +149,45 @@ async function scanByTimes(
   }
 }
 
+/** Git looks only at the files whose blobs it has. The others are all suspects. */
+async function scanFetched(git: Git, request: StatusRequest): Promise<Status> {
+  const unfetched = await unfetchedFiles(git)
+  const status = await withoutFiles(git, request, unfetched, (rest) => scan(rest, request.zero, true))
+  const staged = await readIndexChanges(git, request.head)
+  status.index = [
+    ...status.index.filter((change) => !unfetched.has(change.path)),
+    ...staged.filter((change) => unfetched.has(change.path)),
+  ]
+  status.ignored = status.ignored.filter((file) => !unfetched.has(file))
+  await eachIndexEntry(git, [], (entry) => {
+    const { path: file, mode, oid, stage } = entry
+    if (!unfetched.has(file)) return
+    addIndexEntry(status, status.suspects, entry)
+    if (stage === 0 || stage === OURS)
+      status.suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true })
+  })
+  return status
+}
+
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
-export async function readStatus(git: Git, request: StatusRequest): Promise<Status> {
+export async function readStatus(plain: Git, request: StatusRequest): Promise<Status> {
   const { gitDir, head, zero, scratchPath } = request
+  const git = thorough(plain)
   try {
     if (!head || fs.existsSync(path.join(gitDir, 'index')))
       return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
   } catch (error) {
-    if (!head || !(error instanceof GitError) || !(await isIndexDamaged(git, gitDir, hashOf(zero))))
+    if (!head || !(error instanceof GitError)) throw error
+    if (!(await isIndexDamaged(plain, gitDir, hashOf(zero)))) {
+      if (request.isPartial) return scanFetched(git, request)
       throw error
+    }
   }
   const indexFile = scratchPath()
   try {
-    const standIn = git.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] })
+    const standIn = plain.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] })
     await standIn.run(['read-tree', head])
-    return await scan(standIn, zero, false)
+    return await scan(thorough(standIn), zero, false)
   } finally {
     removeFile(indexFile)
   }
