@@ -1,6 +1,19 @@
 /* A sparse checkout lacks the blobs of the files outside its patterns, and git reads some of them unasked. */
 import { describe, expect } from '@jest/globals'
-import { exists, finish, git, onPosix, read, sh, step, useWorld, w } from '../fixtures.js'
+import {
+  adminDirOf,
+  exists,
+  finish,
+  git,
+  onPosix,
+  read,
+  removeTree,
+  sh,
+  step,
+  useWorld,
+  w,
+  write,
+} from '../fixtures.js'
 
 useWorld()
 
@@ -36,3 +49,23 @@ describe.each([
     expect(exists(path, 'docs/b.txt')).toBe(false)
   })
 })
+
+onPosix.each(['lost', 'damaged'])(
+  'work outside the sparse patterns is saved when the index is %s',
+  async (fate) => {
+    w.remote.commit('main', { '.gitattributes': '* text=auto\n', ...DOCS })
+    const runner = w.runner()
+    const inputs = { store: w.store, path: '.', 'sparse-checkout': 'src', artifact: 'none' }
+    const first = runner.job()
+    const gitDir = adminDirOf((await step(first, inputs)).path)
+    write(first.workspace, { 'docs/a.txt': 'mine\n', 'docs/b.txt': 'b\n' })
+    if (fate === 'lost') removeTree(`${gitDir}/index`)
+    else write(gitDir, { index: 'garbage'.repeat(20) })
+    first.abandon()
+
+    const second = runner.job()
+    expect((await step(second, inputs)).stdout).toMatch(/Backed up .*: 1 file/)
+    const { path } = await step(second, { store: w.store, command: 'restore', from: 'latest', path: 'back' })
+    expect(read(path, 'docs/a.txt')).toBe('mine\n')
+  },
+)

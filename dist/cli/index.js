@@ -21248,7 +21248,6 @@ function copyFreshIndex(gitDir, workTree, scratchPath) {
 
 
 
-
 /*
  * A partial clone lacks some blobs of its index. Git reads such a blob to learn its line endings,
  * attributes or ignore rules, and fails if it cannot download it. A backup must not depend on that.
@@ -21260,20 +21259,20 @@ async function unfetchedFiles(git) {
     const present = await presentBlobs(git, blobs.map(([, oid]) => oid));
     return new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])));
 }
-/** Gives `read` a git whose index lacks these files. The real index stays as it is. */
-async function withoutFiles(git, { gitDir, scratchPath }, files, read) {
+/** Gives `read` a git whose index lacks these files. `indexFile` stays as it is. */
+async function withoutFiles(git, { indexFile, scratchPath }, files, read) {
     if (files.size === 0)
         return read(git);
-    const index = scratchPath();
+    const copy = scratchPath();
     try {
         // The index's own time tells git which files may have changed unnoticed.
-        external_node_fs_default().cpSync(external_node_path_default().join(gitDir, 'index'), index, { preserveTimestamps: true });
-        const rest = git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] });
+        external_node_fs_default().cpSync(indexFile, copy, { preserveTimestamps: true });
+        const rest = git.with({ env: { GIT_INDEX_FILE: copy }, config: [['core.splitIndex', 'false']] });
         await rest.run(['update-index', '--force-remove', '-z', '--stdin'], { input: nulSeparated([...files]) });
         return await read(rest);
     }
     finally {
-        removeFile(index);
+        removeFile(copy);
     }
 }
 
@@ -21392,10 +21391,10 @@ async function scanByTimes(git, { gitDir, workTree, zero, scratchPath }) {
     }
 }
 /** Git looks only at the files whose blobs it has. The others are all suspects. */
-async function scanFetched(git, request) {
+async function scanFetched(git, { head, zero, scratchPath }, indexFile, hasIndex) {
     const unfetched = await unfetchedFiles(git);
-    const status = await withoutFiles(git, request, unfetched, (rest) => scan(rest, request.zero, true));
-    const staged = await readIndexChanges(git, request.head);
+    const status = await withoutFiles(git, { indexFile, scratchPath }, unfetched, (rest) => scan(rest, zero, hasIndex));
+    const staged = await readIndexChanges(git, head);
     status.index = [
         ...status.index.filter((change) => !unfetched.has(change.path)),
         ...staged.filter((change) => unfetched.has(change.path)),
@@ -21413,18 +21412,19 @@ async function scanFetched(git, request) {
 }
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
 async function readStatus(plain, request) {
-    const { gitDir, head, zero, scratchPath } = request;
+    const { gitDir, head, zero, isPartial, scratchPath } = request;
     const git = thorough(plain);
+    const ownIndex = external_node_path_default().join(gitDir, 'index');
     try {
-        if (!head || external_node_fs_default().existsSync(external_node_path_default().join(gitDir, 'index')))
+        if (!head || external_node_fs_default().existsSync(ownIndex))
             return (await scanByTimes(git, request)) ?? (await scan(git, zero, true));
     }
     catch (error) {
         if (!head || !(error instanceof GitError))
             throw error;
         if (!(await isIndexDamaged(plain, gitDir, hashOf(zero)))) {
-            if (request.isPartial)
-                return scanFetched(git, request);
+            if (isPartial)
+                return scanFetched(git, request, ownIndex, true);
             throw error;
         }
     }
@@ -21432,6 +21432,8 @@ async function readStatus(plain, request) {
     try {
         const standIn = plain.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] });
         await standIn.run(['read-tree', head]);
+        if (isPartial)
+            return await scanFetched(thorough(standIn), request, indexFile, false);
         return await scan(thorough(standIn), zero, false);
     }
     finally {
@@ -21858,7 +21860,10 @@ class Snapshot {
                 suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true });
         });
         const unfetched = tree.config.isPartial ? await unfetchedFiles(git) : new Set();
-        const place = { gitDir: tree.gitDir, scratchPath: () => this.repository.scratchPath() };
+        const place = {
+            indexFile: external_node_path_default().join(tree.gitDir, 'index'),
+            scratchPath: () => this.repository.scratchPath(),
+        };
         const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)));
         const filtered = new Set([
             ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),

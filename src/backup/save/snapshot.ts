@@ -293,7 +293,10 @@ export class Snapshot {
       if (stage === 0 && !saved.has(file)) suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true })
     })
     const unfetched = tree.config.isPartial ? await unfetchedFiles(git) : new Set<BytePath>()
-    const place = { gitDir: tree.gitDir, scratchPath: () => this.repository.scratchPath() }
+    const place = {
+      indexFile: path.join(tree.gitDir, 'index'),
+      scratchPath: () => this.repository.scratchPath(),
+    }
     const odd = new Set(
       await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)),
     )

@@ -150,10 +150,17 @@ async function scanByTimes(
 }
 
 /** Git looks only at the files whose blobs it has. The others are all suspects. */
-async function scanFetched(git: Git, request: StatusRequest): Promise<Status> {
+async function scanFetched(
+  git: Git,
+  { head, zero, scratchPath }: StatusRequest,
+  indexFile: string,
+  hasIndex: boolean,
+): Promise<Status> {
   const unfetched = await unfetchedFiles(git)
-  const status = await withoutFiles(git, request, unfetched, (rest) => scan(rest, request.zero, true))
-  const staged = await readIndexChanges(git, request.head)
+  const status = await withoutFiles(git, { indexFile, scratchPath }, unfetched, (rest) =>
+    scan(rest, zero, hasIndex),
+  )
+  const staged = await readIndexChanges(git, head)
   status.index = [
     ...status.index.filter((change) => !unfetched.has(change.path)),
     ...staged.filter((change) => unfetched.has(change.path)),
@@ -171,15 +178,16 @@ async function scanFetched(git: Git, request: StatusRequest): Promise<Status> {
 
 /** Finds every path that may differ from HEAD. It changes nothing, not even the index. */
 export async function readStatus(plain: Git, request: StatusRequest): Promise<Status> {
-  const { gitDir, head, zero, scratchPath } = request
+  const { gitDir, head, zero, isPartial, scratchPath } = request
   const git = thorough(plain)
+  const ownIndex = path.join(gitDir, 'index')
   try {
-    if (!head || fs.existsSync(path.join(gitDir, 'index')))
+    if (!head || fs.existsSync(ownIndex))
       return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
   } catch (error) {
     if (!head || !(error instanceof GitError)) throw error
     if (!(await isIndexDamaged(plain, gitDir, hashOf(zero)))) {
-      if (request.isPartial) return scanFetched(git, request)
+      if (isPartial) return scanFetched(git, request, ownIndex, true)
       throw error
     }
   }
@@ -187,6 +195,7 @@ export async function readStatus(plain: Git, request: StatusRequest): Promise<St
   try {
     const standIn = plain.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] })
     await standIn.run(['read-tree', head])
+    if (isPartial) return await scanFetched(thorough(standIn), request, indexFile, false)
     return await scan(thorough(standIn), zero, false)
   } finally {
     removeFile(indexFile)

@@ -1,5 +1,4 @@
 import fs from 'node:fs'
-import path from 'node:path'
 import type { Git } from '../../git/git.js'
 import { eachIndexEntry } from '../../git/listings.js'
 import { isBlob, presentBlobs } from '../../git/objects.js'
@@ -22,22 +21,22 @@ export async function unfetchedFiles(git: Git): Promise<Set<BytePath>> {
   return new Set(blobs.flatMap(([file, oid]) => (present.has(oid) ? [] : [file])))
 }
 
-/** Gives `read` a git whose index lacks these files. The real index stays as it is. */
+/** Gives `read` a git whose index lacks these files. `indexFile` stays as it is. */
 export async function withoutFiles<T>(
   git: Git,
-  { gitDir, scratchPath }: { gitDir: string; scratchPath: () => string },
+  { indexFile, scratchPath }: { indexFile: string; scratchPath: () => string },
   files: Set<BytePath>,
   read: (rest: Git) => Promise<T>,
 ): Promise<T> {
   if (files.size === 0) return read(git)
-  const index = scratchPath()
+  const copy = scratchPath()
   try {
     // The index's own time tells git which files may have changed unnoticed.
-    fs.cpSync(path.join(gitDir, 'index'), index, { preserveTimestamps: true })
-    const rest = git.with({ env: { GIT_INDEX_FILE: index }, config: [['core.splitIndex', 'false']] })
+    fs.cpSync(indexFile, copy, { preserveTimestamps: true })
+    const rest = git.with({ env: { GIT_INDEX_FILE: copy }, config: [['core.splitIndex', 'false']] })
     await rest.run(['update-index', '--force-remove', '-z', '--stdin'], { input: nulSeparated([...files]) })
     return await read(rest)
   } finally {
-    removeFile(index)
+    removeFile(copy)
   }
 }
