@@ -69,3 +69,18 @@ onPosix.each(['lost', 'damaged'])(
     expect(read(path, 'docs/a.txt')).toBe('mine\n')
   },
 )
+
+onPosix('an ignored file is saved if it is in a conflict that has no side of ours', async () => {
+  w.remote.commit('main', { '.gitattributes': '* text=auto\n', ...DOCS })
+  const job = w.job()
+  await step(job, { store: w.store, path: '.', 'sparse-checkout': 'src', cleanup: 'keep', artifact: 'none' })
+  write(job.workspace, { 'docs/a.txt': 'mine\n', 'build/kept': 'resolved\n' })
+  await sh(
+    job,
+    `printf '100644 %s 1\\tbuild/kept\\n' "$(git rev-parse :docs/c.txt)" | git update-index --index-info
+git update-index --no-skip-worktree docs/a.txt`,
+  )
+  await finish(job)
+  const { path } = await step(w.job(), { store: w.store, command: 'restore', from: 'latest', path: 'back' })
+  expect([read(path, 'docs/a.txt'), read(path, 'build/kept')]).toEqual(['mine\n', 'resolved\n'])
+})

@@ -21407,6 +21407,8 @@ async function scanFetched(git, { head, zero, scratchPath }, indexFile, hasIndex
         addIndexEntry(status, status.suspects, entry);
         if (stage === 0 || stage === OURS)
             status.suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true });
+        else if (!status.suspects.has(file))
+            status.suspects.set(file, { oldMode: 0, oldOid: zero, tracked: true });
     });
     return status;
 }

@@ -172,6 +172,8 @@ async function scanFetched(
     addIndexEntry(status, status.suspects, entry)
     if (stage === 0 || stage === OURS)
       status.suspects.set(file, { oldMode: mode, oldOid: oid, tracked: true, unchecked: true })
+    else if (!status.suspects.has(file))
+      status.suspects.set(file, { oldMode: 0, oldOid: zero, tracked: true })
   })
   return status
 }
