@@ -91,3 +91,44 @@ test.each([
 test.each(['word', '=1', 'a<<\n\n', 'a<<E\nx\n E'])('the outputs file %j is refused', (text) =>
   expect(() => parseOutputs(text)).toThrow('GITHUB_OUTPUT'),
 )
+
+const base64 = (text: string) => Buffer.from(text).toString('base64')
+const hidden = (secret: string, text: string) => new Masks().with([secret]).hide(text)
+
+test.each([
+  ['pass word/1', base64('pass word/1'), '***'],
+  ['pass word/1', base64('me:pass word/1'), 'bWU6***'],
+  ['pass word/1', base64('m:pass word/1'), 'bTpw***'],
+  ['pass word/1', base64('you:pass word/1'), 'eW91OnBh***'],
+  ['pass word/1', base64('pass word/1\n'), '***LzEK'],
+  [' padded ', base64(' padded '), '***'],
+  ['one\ntwo', base64('one\ntwo'), '***'],
+  ['one\ntwo', '"one\\ntwo"', '"***"'],
+  ["it's (1)/é", 'it%27s%20%281%29%2F%C3%A9', '***'],
+  ["it's (1)/é", "it's%20(1)%2F%C3%A9", '***'],
+  ["it's", "'it''s'", "'***'"],
+  ['a"b\\c', 'a\\"b\\\\c a\\"b\\c', '*** ***'],
+  ['a\u2028b', 'a\\u2028b', '***'],
+  ['<a&"b\'>', '&lt;a&amp;&quot;b&apos;&gt;', '***'],
+  ['"in quotes"', 'in quotes', '***'],
+  ['"short"', 'short', 'short'],
+  ['first&second&third!', 'first&second& | third!', '*** | ***'],
+  ['first&+second&third', 'first&+ s econd&third', '*** s ***'],
+  ['ab&cd', 'ab& cd', 'ab& cd'],
+  ['abab', 'xababab.abababab', 'x***.***'],
+  ['ab', 'b ab a', 'b *** a'],
+  ['hunter2', 'hunter Hunter2 \u00e8unter2', 'hunter Hunter2 \u00e8unter2'],
+])('the secret %j in %j leaves %j', (secret, text, expected) => expect(hidden(secret, text)).toBe(expected))
+
+test('secrets that overlap leave no piece of either', () =>
+  expect(new Masks().with(['abcdef', 'defghi', 'c']).hide('<abcdefghi>')).toBe('<***>'))
+
+test('a line of megabytes stays one line, and a secret is hidden wherever a piece of it ends', async () => {
+  const filler = '😀'.repeat(600_000)
+  const { text } = await passed('::add-mask::hunter2\n', `${filler}.hun`, `ter2${filler}`, 'end')
+  expect(text.includes(`\n${filler}.***${filler}end\n`)).toBe(true)
+})
+
+test.each(['::T::', '  ::t::', 'x ##[t]'])('%j ends a pause of commands', async (line) =>
+  expect((await passed(`::stop-commands::t\n${line}\n::error::no`)).commands).toHaveLength(1),
+)

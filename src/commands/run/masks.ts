@@ -1,14 +1,23 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import { endOfLog, type RunResult } from '../../report/run-results.js'
+import { StringSet } from '../../system/text/string-set.js'
 import { redact } from '../../system/text/text.js'
 import { SET_BY_CI } from '../../job/ci-systems.js'
+import { formsOf } from './secret-forms.js'
 
 /* Hides secrets in the outputs and logs that a job uploads. */
 
 const NAMES_A_SECRET = /TOKEN|SECRET|PASSW|CREDENTIAL|(?<!CACHE)(^|_)(KEY|PAT|PASS|JWT)($|_)/i
 /** Shorter text turns up by chance. */
 const MIN_LENGTH = 8
+
+/** As for the runner, each line of a secret is one too. */
+function partsOf(secret: string): string[] {
+  const parts = [secret, ...secret.split(/[\r\n]/)].map((part) => part.trim())
+  return [...new Set(parts)].filter(Boolean)
+}
 
 /**
  * The runner hides a workflow's secrets in its log, but not in an artifact, and does not tell us which they are.
@@ -17,9 +26,7 @@ const MIN_LENGTH = 8
 export function secretsIn(env: NodeJS.ProcessEnv): { likely: string[]; possible: string[] } {
   const isPath = (value: string): boolean => path.isAbsolute(value) && fs.existsSync(value)
   const lines = Object.entries(env).flatMap(([name, value = '']) =>
-    value
-      .split(/[\r\n]/)
-      .map((line) => line.trim())
+    partsOf(value)
       .filter((line) => line.length >= MIN_LENGTH && !isPath(line))
       .map((line) => ({ name, line })),
   )
@@ -30,22 +37,29 @@ export function secretsIn(env: NodeJS.ProcessEnv): { likely: string[]; possible:
   }
 }
 
-/** The secrets that scripts have asked to hide. The runner hides them in its log; everywhere else we must. */
+/** Secrets to hide, in every form that the runner hides in its log. Everywhere else we must. */
 export class Masks {
-  readonly secrets = new Set<string>()
-  private longestFirst?: string[]
+  private readonly forms = new StringSet()
+
+  /** Each secret in each of its forms. */
+  get secrets(): string[] {
+    return this.forms.values()
+  }
 
   /** A copy that hides these too. */
   with(more: string[]): Masks {
     const masks = new Masks()
-    for (const secret of [...this.secrets, ...more]) masks.add(secret)
+    for (const form of this.secrets) masks.forms.add(form)
+    for (const secret of more) masks.add(secret)
     return masks
   }
 
-  /** As for the runner, each line of a secret is one too. */
   add(secret: string): void {
-    for (const part of [secret, ...secret.split(/[\r\n]/)]) if (part.trim()) this.secrets.add(part.trim())
-    this.longestFirst = undefined
+    const parts = partsOf(secret)
+    if (parts.length === 0) return
+    // Space around a secret is part of its base64.
+    const untrimmed = parts.includes(secret) ? [] : formsOf(secret).filter((form) => form !== secret)
+    for (const form of [...parts.flatMap(formsOf), ...untrimmed]) this.forms.add(form)
   }
 
   /** A result as others may see it: with the end of its log, and without these secrets. */
@@ -54,12 +68,19 @@ export class Masks {
     return {
       ...result,
       outputs: Object.fromEntries(outputs),
-      log: result.log && endOfLog(inLog.hide(result.log)),
+      // A secret that colours had broken up is whole again without them.
+      log: result.log && endOfLog(inLog.hide(stripVTControlCharacters(inLog.hide(result.log)))),
     }
   }
 
+  /** Secrets that overlap or touch become one `***`, so that no piece of either is left. */
   hide(text: string): string {
-    this.longestFirst ??= [...this.secrets].sort((a, b) => b.length - a.length)
-    return this.longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '***'), redact(text))
+    let hidden = ''
+    let done = -1
+    for (const { start, end } of this.forms.findIn(text)) {
+      if (start > done) hidden += `${text.slice(Math.max(done, 0), start)}***`
+      done = Math.max(done, end)
+    }
+    return redact(hidden + text.slice(Math.max(done, 0)))
   }
 }

@@ -16,7 +16,11 @@ import type { Masks } from './masks.js'
 const POLL_MS = 100
 const CHUNK_BYTES = 256 * 1024
 const MAX_LINE = 1024 * 1024
+/** Of a longer line this much is held back, since a secret may have begun in it. */
+const HELD_CHARACTERS = 64 * 1024
 const KEPT_CHARACTERS = 32 * 1024
+const MENTIONS_COMMAND = /::|##\[/
+const LINE = /[^\r\n]*(?:\r\n?|\n)/g
 const ANNOTATIONS = ['error', 'warning', 'notice']
 const ANNOTATION_PROPERTIES = ['title', 'file', 'line', 'endline', 'col', 'endcolumn']
 
@@ -25,7 +29,8 @@ export async function* follow(file: string, ended: Promise<unknown>): AsyncGener
   const handle = await fs.promises.open(file)
   const decoder = new StringDecoder('utf8')
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES)
-  let [position, size] = [0, Infinity]
+  let position = 0
+  let size = Infinity
   const wake = new AbortController()
   const sized = ended
     .then(async () => void (size = (await handle.stat()).size))
@@ -46,56 +51,69 @@ export async function* follow(file: string, ended: Promise<unknown>): AsyncGener
   }
 }
 
-/** Regroups text so that no line is torn, and with it no command or secret. */
-async function* inWholeLines(chunks: AsyncIterable<string>): AsyncGenerator<string> {
-  let rest = ''
-  for await (const chunk of chunks) {
-    const text = rest + chunk
-    // A carriage return ends a line too, unless a line feed is still to come.
-    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1
-    rest = text.slice(end)
-    if (end > 0) yield text.slice(0, end)
-    if (rest.length <= MAX_LINE) continue
-    yield `${rest}\n`
-    rest = ''
-  }
-  if (rest) yield `${rest}\n`
+function givesCommand(line: string, name: string): boolean {
+  const text = line.trimStart().toLowerCase()
+  return text.startsWith(`::${name.toLowerCase()}::`) || text.includes(`##[${name.toLowerCase()}]`)
 }
 
 export class ScriptLog {
-  /** The last lines, with secrets that are not known yet still in them. */
-  ending = ''
+  private kept = ''
+  private isMidLine = false
+  private trimAt = KEPT_CHARACTERS
   /** What the script must print to make its annotations count again, after its own `stop-commands`. */
-  private resumeLine?: string
+  private resumeToken?: string
 
   constructor(
     private readonly worktree: { name: string; path: string },
     private readonly masks: Masks,
   ) {}
 
-  async *read(chunks: AsyncIterable<string>): AsyncGenerator<OutputPiece> {
-    for await (const lines of inWholeLines(chunks)) {
-      let text = ''
-      for (const line of /::|##\[/.test(lines) ? lines.split(/(?<=\n|\r(?!\n))/) : [lines]) {
-        const command = this.commandIn(line.replace(/\r?\n$|\r$/, ''))
-        if (!command) {
-          text += line
-          continue
-        }
-        if (command.name === 'add-mask') this.masks.add(command.message)
-        if (text) yield this.keep(this.masks.hide(text))
-        text = ''
-        if (command.name !== 'add-mask') this.keep(describeAnnotation(command))
-        yield command
-      }
-      if (text) yield this.keep(this.masks.hide(text))
-    }
+  /** The last lines, with secrets that are not known yet still in them. */
+  get ending(): string {
+    return this.kept
   }
 
+  async *read(chunks: AsyncIterable<string>): AsyncGenerator<OutputPiece> {
+    let rest = ''
+    for await (const chunk of chunks) {
+      const text = rest + chunk
+      // A carriage return ends a line too, unless a line feed is still to come.
+      const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1
+      yield* this.piecesOf(text.slice(0, end))
+      rest = text.slice(end)
+      if (rest.length <= MAX_LINE) continue
+      // The line goes on unbroken, so that the runner can find its own secrets in it.
+      const hidden = this.masks.hide(rest)
+      rest = hidden.slice(-HELD_CHARACTERS).replace(/^[\udc00-\udfff]/, '')
+      yield this.keep(hidden.slice(0, hidden.length - rest.length))
+    }
+    if (rest) yield* this.piecesOf(`${rest}\n`)
+  }
+
+  private *piecesOf(lines: string): Generator<OutputPiece> {
+    let done = 0
+    for (const { 0: line, index } of MENTIONS_COMMAND.test(lines) ? lines.matchAll(LINE) : []) {
+      const command = MENTIONS_COMMAND.test(line) && this.commandIn(line.replace(/\r?\n$|\r$/, ''))
+      if (!command) continue
+      if (command.name === 'add-mask') this.masks.add(command.message)
+      if (index > done) yield this.keep(this.masks.hide(lines.slice(done, index)))
+      done = index + line.length
+      if (this.isMidLine) yield this.keep('\n')
+      if (command.name !== 'add-mask') this.keep(describeAnnotation(command))
+      yield command
+    }
+    if (done < lines.length) yield this.keep(this.masks.hide(lines.slice(done)))
+  }
+
+  /** Keeps whole lines, as a cut in the middle of one could leave half of a secret. */
   private keep(text: string): string {
-    const all = this.ending + text
-    const cut = all.length > KEPT_CHARACTERS ? all.indexOf('\n', all.length - KEPT_CHARACTERS) + 1 : 0
-    this.ending = all.slice(cut).slice(-MAX_LINE)
+    this.isMidLine = !/[\r\n]/.test(text.slice(-1))
+    this.kept += text
+    if (this.kept.length > this.trimAt) {
+      const start = this.kept.lastIndexOf('\n', this.kept.length - KEPT_CHARACTERS) + 1
+      this.kept = this.kept.slice(start).slice(-MAX_LINE)
+      this.trimAt = this.kept.length + KEPT_CHARACTERS
+    }
     return text
   }
 
@@ -103,11 +121,11 @@ export class ScriptLog {
     const command = parseRunnerCommand(line)
     if (command?.name === 'add-mask')
       return command.message.trim() ? { ...command, properties: {} } : undefined
-    if (this.resumeLine !== undefined) {
-      if (line.trimStart().startsWith(this.resumeLine)) this.resumeLine = undefined
+    if (this.resumeToken !== undefined) {
+      if (givesCommand(line, this.resumeToken)) this.resumeToken = undefined
       return undefined
     }
-    if (command?.name === 'stop-commands') this.resumeLine = `::${command.message}::`
+    if (command?.name === 'stop-commands') this.resumeToken = command.message
     return command && ANNOTATIONS.includes(command.name) ? this.annotation(command) : undefined
   }
 
