@@ -4,6 +4,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { isOwnRef, namesCommits, operationFiles } from '../../src/backup/survey/own-state.js'
 import { Git } from '../../src/git/git.js'
+import { operationShownBy } from '../../src/git/operation-files.js'
 import { clearOperations } from '../../src/worktree/create/write-files.js'
 
 const NEEDED = ['BISECT_LOG', 'CHERRY_PICK_HEAD', 'MERGE_HEAD', 'MERGE_MSG', 'REBASE_HEAD']
@@ -47,6 +48,18 @@ test.each([
   ['BISECT_START', false, false],
 ])('%s: names commits %s, is a ref in a reftable %s', (file, hasCommits, isRef) => {
   expect([namesCommits(file), isOwnRef(file)]).toEqual([hasCommits, isRef])
+})
+
+test.each([
+  [{ 'rebase-merge': '', CHERRY_PICK_HEAD: 'x' }, 'rebase'],
+  [{ 'rebase-apply': '', 'rebase-apply/applying': '' }, 'am'],
+  [{ 'rebase-apply': '' }, 'rebase'],
+  [{ MERGE_HEAD: 'x', BISECT_LOG: 'x' }, 'merge'],
+  [{ 'sequencer/todo': 'pick 1234567 One\n' }, 'cherry-pick'],
+  [{ 'sequencer/todo': 'revert 1234567 One\n', BISECT_LOG: 'x' }, 'revert'],
+  [{ MERGE_MSG: 'x', ORIG_HEAD: 'x', REBASE_HEAD: 'x' }, undefined],
+])('%j shows %s', (files, operation) => {
+  expect(operationShownBy((file) => files[file])).toBe(operation)
 })
 
 test('a backup may not set a by-product as a ref, since older releases would refuse it', () => {

@@ -1,29 +1,17 @@
-import path from 'node:path'
 import { listBackups, type BackupEntry } from '../backup/reflog.js'
 import { GitError } from '../git/git.js'
+import { operationIn } from '../git/operation-files.js'
 import { eachStatusEntry } from '../git/status.js'
 import type { WorktreeStatus } from '../report/status.js'
 import { renderStatus, statusBlocks, type RepositoryUsage } from '../report/usage.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
 import { DiskUsage } from '../system/fs/disk-usage.js'
-import { lstat } from '../system/fs/files.js'
 import { mapInParallel, worktreesAtOnce } from '../system/process/concurrency.js'
 import { describeAll, type WorktreeInfo } from '../worktree/describe.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
 import { listed } from './list.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
 import { usageOf } from './shared/usage.js'
-
-/** The files by which git knows that a command is half done. */
-const OPERATIONS = {
-  'rebase-merge': 'rebase',
-  'rebase-apply/applying': 'am',
-  'rebase-apply': 'rebase',
-  MERGE_HEAD: 'merge',
-  CHERRY_PICK_HEAD: 'cherry-pick',
-  REVERT_HEAD: 'revert',
-  BISECT_LOG: 'bisect',
-}
 
 async function countWork(
   { repository, gitDir, path: folder, owner }: Worktree,
@@ -39,7 +27,7 @@ async function countWork(
     if (entry.kind === 'changed' && entry.staged !== '.') changes.staged++
     if (entry.kind === 'changed' && entry.unstaged !== '.') changes.changed++
   })
-  const operation = Object.entries(OPERATIONS).find(([file]) => lstat(path.join(gitDir, file)))?.[1]
+  const operation = operationIn(gitDir)
   // A job may have fetched its commit by id, with no ref to show that the remote has it.
   const fetched = owner?.job && owner.base ? [owner.base] : []
   const count = [

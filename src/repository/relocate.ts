@@ -3,6 +3,7 @@ import path from 'node:path'
 import { ConfigFile } from '../git/config-file.js'
 import { gitDirCondition } from '../git/config.js'
 import { REFTABLE_HEAD } from '../git/layout.js'
+import { OPERATION_ENTRIES } from '../git/operation-files.js'
 import { packFolder, packsIn, placePack, sizeOfPacks, type PackMark } from '../git/packs.js'
 import type { JobRepository, Repository } from '../git/repository.js'
 import { borrow, copyLimit, sayAlternatesAreUsed } from '../store/link-objects.js'
@@ -27,9 +28,9 @@ import { alternatesDirOf, bareDirOf, writeCloneLink } from './job-repository.js'
 /** Beside `.git`, while that is copied to or from another mount. */
 export const GIT_DIR_IN_TRANSIT = '.git-in-transit'
 
-/** What belongs to the main worktree, and not to the repository. */
+/** What belongs to the main worktree, and not to the repository, besides a half-done operation. */
 const MAIN_WORKTREE_FILES =
-  /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|MSG|MODE|RR|AUTOSTASH|EDITMSG|MERGE)|BISECT_\w+|rebase-\w+|sequencer)$/
+  /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|EDITMSG))$/
 
 async function setBare({ lockFiles }: Repository, gitDir: string, bare: boolean): Promise<void> {
   const [shared, own] = [ConfigFile.of(gitDir, lockFiles), ConfigFile.ofWorktree(gitDir, lockFiles)]
@@ -113,7 +114,8 @@ export async function moveIntoStore(repository: JobRepository): Promise<void> {
 export async function makeBare(repository: JobRepository): Promise<void> {
   const bare = bareDirOf(repository.entry)
   for (const name of listFolder(bare).filter(
-    (entry) => entry !== 'FETCH_HEAD' && MAIN_WORKTREE_FILES.test(entry),
+    (entry) =>
+      entry !== 'FETCH_HEAD' && (MAIN_WORKTREE_FILES.test(entry) || OPERATION_ENTRIES.includes(entry)),
   ))
     await deleteSmallTree(path.join(bare, name))
   for (const file of ['logs/HEAD', 'info/sparse-checkout']) removeFile(path.join(bare, file))

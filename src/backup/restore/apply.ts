@@ -12,6 +12,7 @@ import {
   type HashName,
   type ObjectSink,
 } from '../../git/objects.js'
+import { OPERATION_STATE } from '../../git/operation-files.js'
 import { changeRefs } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { withLfs } from '../../store/lfs.js'
@@ -28,7 +29,7 @@ import { isWindows, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
 import { conversionsOf } from '../survey/line-endings.js'
-import { INERT_STATE, OPERATION_STATE, OWN_CONFIG } from '../survey/own-state.js'
+import { INERT_STATE, OWN_CONFIG } from '../survey/own-state.js'
 import { restoreStashes } from './refs.js'
 
 /* Lays a backup's files, index and nested repositories over a clean checkout. */

@@ -3,6 +3,7 @@ import { Config } from '../../git/config.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { REFTABLE_HEAD } from '../../git/layout.js'
 import { isOid } from '../../git/objects.js'
+import { filesHolding, OPERATION_REFS, OPERATION_STATE } from '../../git/operation-files.js'
 import { commitsInReflog, walkReflogs } from '../../git/reflog.js'
 import { readRefs } from '../../git/refs.js'
 import { bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
@@ -12,33 +13,13 @@ import { Folder } from '../../system/fs/walk.js'
 /* What a worktree keeps in its git folder, besides HEAD and the index. */
 
 /** Files that say a merge, cherry-pick, revert or bisect is half done. They hold no commands. */
-export const INERT_STATE = [
-  'MERGE_HEAD',
-  'MERGE_MSG',
-  'MERGE_MODE',
-  'MERGE_AUTOSTASH',
-  'SQUASH_MSG',
-  'CHERRY_PICK_HEAD',
-  'REVERT_HEAD',
-  'BISECT_START',
-  'BISECT_LOG',
-  'BISECT_TERMS',
-  'BISECT_NAMES',
-  'BISECT_HEAD',
-  'BISECT_EXPECTED_REV',
-  'BISECT_ANCESTORS_OK',
-  'BISECT_FIRST_PARENT',
-]
-
-/** Every file and folder in which git keeps a half-done operation. */
-export const OPERATION_STATE = [...INERT_STATE, 'REBASE_HEAD', 'rebase-merge', 'rebase-apply', 'sequencer']
+export const INERT_STATE = OPERATION_STATE.filter((name) => !/^(rebase|sequencer)/i.test(name))
 
 export const OWN_CONFIG = bytes`config.worktree`
 
 const OWN_REF_PREFIXES = ['refs/worktree/', 'refs/bisect/', 'refs/rewritten/']
 
-/** Those of the files above that are refs, and so are no files where refs are in a reftable. */
-const OPERATION_REFS = OPERATION_STATE.filter((name) => name !== 'MERGE_HEAD' && namesCommits(name))
+const SAVED_REFS = OPERATION_REFS.filter((name) => OPERATION_STATE.includes(name))
 
 export function operationFiles(gitDir: string): BytePath[] {
   const folder = new Folder(gitDir)
@@ -55,7 +36,7 @@ export function operationFiles(gitDir: string): BytePath[] {
 
 /** True for a file of a half-done operation that holds commit ids. */
 export function namesCommits(file: string): boolean {
-  return /HEAD$|AUTOSTASH$|_REV$|\/(orig-head|onto|autostash)$/.test(file)
+  return filesHolding('commits').includes(file)
 }
 
 /** The commits that a half-done operation will need to go on or abort. */
@@ -76,14 +57,14 @@ export async function formerHeads(git: Git, gitDir: string): Promise<string[]> {
 }
 
 export function isOwnRef(name: string): boolean {
-  return OPERATION_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix))
+  return SAVED_REFS.includes(name) || OWN_REF_PREFIXES.some((prefix) => name.startsWith(prefix))
 }
 
 /** The commits that this worktree's own refs name, by ref. Undefined if there are none. */
 export async function readOwnRefs(git: Git, gitDir: string): Promise<Record<string, string> | undefined> {
   const inReftable = usesReftable(gitDir)
   if (!inReftable && !OWN_REF_PREFIXES.some((prefix) => lstat(path.join(gitDir, prefix)))) return undefined
-  const names = [...(await readRefs(git, OWN_REF_PREFIXES)).keys(), ...(inReftable ? OPERATION_REFS : [])]
+  const names = [...(await readRefs(git, OWN_REF_PREFIXES)).keys(), ...(inReftable ? SAVED_REFS : [])]
   const input = linesOf(names.map((name) => `${name}^{commit}`))
   const answers = await git.offline.lines(['cat-file', '--batch-check=%(objectname)'], { input })
   const found = answers.flatMap((answer, n) => (isOid(answer) ? [[names[n] as string, answer] as const] : []))

@@ -4,6 +4,7 @@ import type { Look, Tree } from '../../backup/save/snapshot.js'
 import { filesInTheWay } from '../../backup/survey/hidden-changes.js'
 import { operationCommits } from '../../backup/survey/own-state.js'
 import { linesOf, type Git } from '../../git/git.js'
+import { filesHolding } from '../../git/operation-files.js'
 import { isOid } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import {
@@ -36,7 +37,7 @@ const REPLAYING = ['rebase', 'cherry-pick', 'revert', 'bisect']
 /** For other commands `--` may only end the options, as in `git merge -- dev`. */
 const PATHS_AFTER_DASHES = ['checkout', 'restore', 'reset', 'rm', 'mv', 'clean']
 
-const TO_DO_LISTS = ['rebase-merge/git-rebase-todo', 'sequencer/todo', 'sequencer/head']
+const TO_DO_LISTS = [...filesHolding('steps'), 'sequencer/head']
 
 /** The most that `git stash` asks of `git clean`. Older gits take `clean.requireForce=false` for a second `--force`. */
 const CLEANING_OF_STASH = ['--force', '-d', '-x', ':/']

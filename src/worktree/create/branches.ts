@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { backUpBranch } from '../../backup/save/back-up.js'
 import { readHead, readHeadLink, type Head } from '../../git/layout.js'
+import { filesHolding } from '../../git/operation-files.js'
 import { changeRefs, resolveCommit } from '../../git/refs.js'
 import type { Holding, Repository } from '../../git/repository.js'
 import { jobState, type Job } from '../../job/job.js'
@@ -55,7 +56,7 @@ export function isLeftoverBranch(session: Session, repository: Repository, branc
   )
 }
 
-const RETURNS_TO = ['rebase-merge/head-name', 'rebase-apply/head-name', 'BISECT_START']
+const RETURNS_TO = filesHolding('branch')
 
 async function holdersOf(repository: Repository, branch: string): Promise<Worktree[]> {
   const holders: Worktree[] = []

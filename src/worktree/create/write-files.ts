@@ -1,11 +1,11 @@
 import os from 'node:os'
 import path from 'node:path'
-import { OPERATION_STATE } from '../../backup/survey/own-state.js'
 import type { Status } from '../../backup/survey/status.js'
 import type { Config } from '../../git/config.js'
 import { causeOf, GitError, hasCause } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
 import { eachIndexEntry } from '../../git/listings.js'
+import { OPERATION_ENTRIES, OPERATION_REFS } from '../../git/operation-files.js'
 import { emptyTree } from '../../git/raw-diff.js'
 import type { Repository } from '../../git/repository.js'
 import { nulSeparated, type BytePath } from '../../system/fs/byte-path.js'
@@ -98,14 +98,9 @@ export async function clearIndexFlags(git: Git, status?: Status): Promise<void> 
 
 /** Ends any half-done merge, rebase or bisect. */
 export async function clearOperations(git: Git, gitDir: string, usesReftable: boolean): Promise<void> {
-  for (const name of listFolder(gitDir)) {
-    const isState =
-      OPERATION_STATE.includes(name) || /^(BISECT_\w+|AUTO_MERGE|MERGE_RR|ORIG_HEAD)$/.test(name)
-    if (isState) removeFolder(path.join(gitDir, name))
-  }
+  for (const name of listFolder(gitDir).filter((entry) => OPERATION_ENTRIES.includes(entry)))
+    removeFolder(path.join(gitDir, name))
   if (!usesReftable) return
-  const input = ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'AUTO_MERGE']
-    .map((ref) => `delete ${ref}\n`)
-    .join('')
+  const input = OPERATION_REFS.map((ref) => `delete ${ref}\n`).join('')
   await git.run(['update-ref', '--no-deref', '--stdin'], { input })
 }
