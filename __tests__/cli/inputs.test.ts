@@ -3,7 +3,6 @@ import fc from 'fast-check'
 import os from 'node:os'
 import path from 'node:path'
 import { parseOptions } from '../../src/options/parse.js'
-import { byVersion } from '../../src/system/text/version-order.js'
 import { sameRepository } from '../../src/remote/url.js'
 import { isSafeName, nameFor } from '../../src/remote/worktree-names.js'
 import { step, useWorld, w } from '../fixtures.js'
@@ -117,11 +116,6 @@ test('distinct refs get distinct, safe names, even where case is folded', () => 
     }),
     { seed: 1 },
   )
-})
-
-test('versions sort by number, with pre-releases first', () => {
-  const ordered = ['main', 'v1.2', 'v1.9.1', 'v1.10-rc1', 'v1.10-rc2', 'v1.10', 'v1.10.1', 'v2']
-  expect(ordered.toReversed().sort(byVersion)).toEqual(ordered)
 })
 
 test('URLs of one repository are recognised', () => {

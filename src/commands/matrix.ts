@@ -4,7 +4,7 @@ import { nameFor } from '../remote/worktree-names.js'
 import { badInput } from '../system/errors.js'
 import { advise } from '../system/text/input-names.js'
 import { capitalized, plural } from '../system/text/text.js'
-import { byVersion } from '../system/text/version-order.js'
+import { inVersionOrder } from '../system/text/version-order.js'
 import { MAX_REFS } from './create/targets.js'
 import type { Context, Result } from './shared/context.js'
 import { RefLookup } from './shared/ref-lookup.js'
@@ -86,8 +86,8 @@ function withinGitHubLimits(legs: Leg[], refCount: number): Leg[] {
 export async function matrix(context: Context): Promise<Result> {
   const { options, log } = context
   const source = await openSource(context)
-  const refs = await new RefLookup(context, source).resolveAll(options.ref ?? [], MAX_MATRIX_REFS)
-  refs.sort((a, b) => byVersion(a.ref, b.ref))
+  const found = await new RefLookup(context, source).resolveAll(options.ref ?? [], MAX_MATRIX_REFS)
+  const refs = inVersionOrder(found, ({ ref }) => ref)
   if (!options.shards && refs.length > MAX_LEGS) {
     throw badInput(
       'ref',

@@ -3,7 +3,7 @@ import { isValidRefName, shortRefName } from '../git/refs.js'
 import { badInput, messageOf, type UsageError } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/text/glob.js'
 import { quoted, redact, shortId, suggestion } from '../system/text/text.js'
-import { byVersion } from '../system/text/version-order.js'
+import { inVersionOrder } from '../system/text/version-order.js'
 import { splitPinned } from './pinned-ref.js'
 import { RemoteFailure, type RefListing, type Remote } from './remote.js'
 import { nameFor } from './worktree-names.js'
@@ -283,10 +283,12 @@ export class Resolver {
     const [remote, pattern] = this.namedRemote(spec) ?? [this.remotes[0], spec]
     const matchers = await Promise.all(candidates(pattern).slice(0, 2).map(globMatcher))
     const matching = (listing: RefListing, from?: Remote): Resolved[] =>
-      [...listing.refs.keys()]
-        .filter((name) => isValidRefName(name) && matchers.some((matches) => matches(name)))
-        .map((name) => described(name, listing, from))
-        .sort((a, b) => byVersion(a.ref, b.ref))
+      inVersionOrder(
+        [...listing.refs.keys()]
+          .filter((name) => isValidRefName(name) && matchers.some((matches) => matches(name)))
+          .map((name) => described(name, listing, from)),
+        ({ ref }) => ref,
+      )
     const onRemote = remote ? matching(await this.listing(remote, needsEveryRef(pattern)), remote) : []
     if (onRemote.length > 0 || !this.local.isUsersClone) return onRemote
     return matching(await this.local.listing('refs/heads/'))

@@ -5,7 +5,7 @@ import type { PlannedRef } from '../../options/planned-legs.js'
 import { notRun, type RunResult } from '../../report/run-results.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural, quoted } from '../../system/text/text.js'
-import { byVersion } from '../../system/text/version-order.js'
+import { inVersionOrder } from '../../system/text/version-order.js'
 import { distinctFolders } from '../run/collect.js'
 import type { LegName, LegRecord } from './leg-format.js'
 
@@ -150,7 +150,7 @@ function withoutPlan(byJob: Map<string, Leg[]>, named: string[] = []): Arranged 
     )
   const sent = [...byJob.values()].flat().flatMap(rowsOf)
   return {
-    rows: [...sent.sort((a, b) => byVersion(a.ownName, b.ownName)), ...absent],
+    rows: [...inVersionOrder(sent, ({ ownName }) => ownName), ...absent],
     warnings: [...byJob]
       .filter(([, legs]) => silentLegs(legs) > 0)
       .map(([job, legs]) => `${plural(silentLegs(legs), 'leg')} of job ${quoted(job)} sent no result.`),
@@ -172,9 +172,7 @@ function withDistinctNames(rows: Row[]): Row[] {
 
 /** `legs` are the latest attempts of the jobs in `jobs`, or of all jobs. */
 export function arrange(legs: Leg[], plan?: PlannedRef[][], jobs?: string[]): Arranged {
-  const ordered = legs.toSorted(
-    (a, b) => byVersion(a.job, b.job) || (a.index ?? 0) - (b.index ?? 0) || byVersion(a.key, b.key),
-  )
+  const ordered = inVersionOrder(legs, ({ job, index = 0, key }) => `${job} ${index} ${key}`)
   const byJob = groupBy(ordered, ({ job }) => job)
   const { rows, warnings } = plan ? againstPlan(byJob, plan, jobs) : withoutPlan(byJob, jobs)
   return { rows: withDistinctNames(rows), warnings }
