@@ -123,8 +123,21 @@ export async function send<T>(
   }
 }
 
+/** For a call whose answer does not matter, or need not be JSON. */
 export function callJson<T>(url: string | URL, request: Request): Promise<T | undefined> {
   return send(url, request, readJsonAnswer) as Promise<T | undefined>
+}
+
+/** For a call whose answer is read. A proxy's page with status 200 must not pass for an empty answer. */
+export function askForJson<T extends object>(url: string | URL, request: Request): Promise<T> {
+  return send(url, request, async (answer) => {
+    const json = await readJsonAnswer(answer)
+    if (typeof json === 'object' && json !== null) return json as T
+    const type = answer.headers['content-type']?.split(';')[0] ?? 'no stated type'
+    throw new Error(
+      `its answer was not JSON (${type}, with HTTP ${answer.statusCode}). A proxy or a sign-in page may have answered in its place. Check the runner's proxy settings, and run the job again.`,
+    )
+  })
 }
 
 export function downloadTo(

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises'
 import { createGunzip } from 'node:zlib'
 import { Failure } from '../../system/errors.js'
 import { removeFolder } from '../../system/fs/files.js'
-import { atMost, callJson, HttpError, send } from '../../system/http.js'
+import { askForJson, atMost, callJson, HttpError, send } from '../../system/http.js'
 import type { ArtifactService, NewArtifact, RunAccess, RunArtifact } from './protocol.js'
 import { inPieces, nameWithin, runUrl, zipOf } from './transfer.js'
 
@@ -44,7 +44,7 @@ function bearerFor({ bearer }: RunAccess, url: string | URL): RunAccess['bearer'
 
 async function getAll<T>(access: RunAccess, url: URL): Promise<T[]> {
   const request = { bearer: bearerFor(access, url), headers: ACCEPT_JSON }
-  return (await callJson<{ value?: T[] }>(url, request))?.value ?? []
+  return (await askForJson<{ value?: T[] }>(url, request)).value ?? []
 }
 
 function downloadItem(access: RunAccess, item: Item, file: string, maxBytes: number): Promise<void> {
@@ -126,13 +126,13 @@ async function upload(
   if ((await list(access)).some((artifact) => artifact.name === name)) return 'taken'
   const { bearer, env } = access
   const days = retentionDays && Math.min(retentionDays, Number(env.GITHUB_RETENTION_DAYS) || Infinity)
-  const container = await callJson<Partial<Container>>(containersUrl(access), {
+  const container = await askForJson<Partial<Container>>(containersUrl(access), {
     method: 'POST',
     bearer,
     headers: ACCEPT_JSON,
     body: { Type: 'actions_storage', Name: name, RetentionDays: days || undefined },
   })
-  const target = container?.fileContainerResourceUrl
+  const target = container.fileContainerResourceUrl
   if (!target) throw new Failure('The artifact service did not say where to upload.')
   let size = 0
   for (const file of files)

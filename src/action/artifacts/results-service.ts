@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { Failure, messageOf } from '../../system/errors.js'
 import { digest } from '../../system/fs/files.js'
-import { callJson, downloadTo } from '../../system/http.js'
+import { askForJson, callJson, downloadTo } from '../../system/http.js'
 import type { ArtifactService, NewArtifact, RunAccess, RunArtifact } from './protocol.js'
 import { FASTEST, inPieces, nameWithin, runUrl, zipOf } from './transfer.js'
 
@@ -34,9 +34,7 @@ function backendIds(token: string): Answer {
 
 async function call({ serviceUrl, bearer }: RunAccess, method: string, fields: Answer = {}): Promise<Answer> {
   const body = { ...backendIds(bearer.token), ...fields }
-  return (
-    (await callJson<Answer>(new URL(METHODS + method, serviceUrl), { method: 'POST', bearer, body })) ?? {}
-  )
+  return askForJson<Answer>(new URL(METHODS + method, serviceUrl), { method: 'POST', bearer, body })
 }
 
 async function list(access: RunAccess, server: Server): Promise<RunArtifact[]> {
