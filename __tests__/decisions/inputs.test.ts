@@ -74,13 +74,23 @@ describe("a fork's branch that is named like a commit", () => {
   const parsers = [(typed) => parseOptions('action', typed), parseCheckoutOptions]
   const specOf = (parser, ref) => parser((name) => (name === 'ref' ? ref : undefined)).options.ref[0].spec
 
-  test.each([`\ufeff${ID}`, `${ID}\u00a0`, `\u2003${ID}\n`, `"\ufeff${ID}"`])('%j is no commit', (ref) => {
+  test.each([
+    `\ufeff${ID}`,
+    `${ID}\u00a0`,
+    `\u2003${ID}\n`,
+    `"\ufeff${ID}"`,
+    `a\u00a0${ID}`,
+    `\u00a0a@${ID}`,
+    `a@${ID}\u00a0`,
+  ])('%j is no commit', (ref) => {
     for (const parser of parsers) expect(() => specOf(parser, ref)).toThrow('an invisible character')
   })
 
   test.each([
     [` ${ID}\r\n`, ID],
     ['\ufeffmain', 'main'],
+    [`a\u00a0b@${ID}\n`, `a\u00a0b@${ID}`],
+    [`named: a\u00a0@${ID}`, `a\u00a0@${ID}`],
   ])('%j is still %s', (ref, spec) => {
     for (const parser of parsers) expect(specOf(parser, ref)).toBe(spec)
   })

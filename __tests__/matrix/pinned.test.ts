@@ -102,3 +102,22 @@ test('if-no-match decides about a glob, and never about a name', async () => {
   expect((await step(job, { ...run, 'if-no-match': 'ignore' })).warnings).toEqual([])
   await finish(job)
 })
+
+test('a branch with white space from outside ASCII in its name is built from its pinned value, in both actions', async () => {
+  const names = ['odd/a\u00a0b', 'odd/c,\u3000d', 'odd/e\u2028f', 'odd/g\u00a0']
+  w.remote.setRef(names, 'refs/heads/dev')
+  const [shard] = await plan({ ref: 'main odd/*', shards: 1 })
+  const made = await step(w.job(), { ref: shard.pinned })
+  expect(made.json('worktrees').map(({ ref }) => ref)).toEqual(['main', ...names])
+  const [{ pinned, commit }] = await plan({ ref: 'odd/a*' })
+  const checkout = await step(w.job(), { ref: pinned }, checkoutAction)
+  expect(headOf(checkout.path)).toEqual([commit, names[0]])
+})
+
+test.each(['v2.1.0rc3', 'v2.1.0b1', 'v2.1.0.rc1', 'v2.1.0.dev1', 'v2.1.0-next.1'])(
+  'the newest tag is the release, and not %s',
+  async (early) => {
+    w.remote.setRef(['refs/tags/v2.1.0', `refs/tags/${early}`])
+    expect((await plan({ ref: 'v2*', newest: 1 })).map(({ source }) => source)).toEqual(['v2.1.0'])
+  },
+)

@@ -4,9 +4,20 @@ import { isSafeName, MAX_NAME_LENGTH } from '../remote/worktree-names.js'
 import { quoted } from '../system/text/text.js'
 import { jsonArray, line, list, Problem, unquoted } from './values.js'
 
-/** Git allows white space from outside ASCII in a branch's name, and trimming it off must not leave a commit id. */
+/** White space from outside ASCII, such as U+00A0. Git allows it in a ref's name. */
+const ODD_SPACE = /[^\S\t-\r ]/
+
+/** A line as `matrix` writes it for such a ref. The space is inside the name, so it separates nothing. */
+function isPinnedWithOddSpace(text: string): boolean {
+  return (
+    ODD_SPACE.test(text) && /^([^\s:]+: )?[\p{L}\p{N}_][^\t-\r :]*@([0-9a-f]{40}|[0-9a-f]{64})$/u.test(text)
+  )
+}
+
+/** Trimming such a space off a branch's name, or splitting the name there, must not leave a commit id. */
 function refuseDisguisedCommit(text: string): void {
-  if (!/[^\S\t-\r ]/.test(text) || !/[0-9a-f]{40}/i.test(text)) return
+  if (!ODD_SPACE.test(text) || !/[0-9a-f]{40}/i.test(text)) return
+  if (isPinnedWithOddSpace(text.replace(/^[\t-\r ]+|[\t-\r ]+$/g, ''))) return
   throw new Problem(
     `${quoted(text)} holds a commit id and an invisible character, so it may be a branch's name. Write the id alone, or the ref without that character.`,
   )
@@ -45,6 +56,15 @@ export function oneRef(text: string): RefRequest[] {
 }
 
 export function refList(typed: string): RefRequest[] {
+  const json = jsonArray(typed.trim())
+  const items = json ?? typed.split(/[\r\n]+/)
+  if (!items.some(isPinnedWithOddSpace)) return typedRefs(typed)
+  return items.flatMap((item) =>
+    isPinnedWithOddSpace(item) ? request(item) : typedRefs(json ? JSON.stringify([item]) : item),
+  )
+}
+
+function typedRefs(typed: string): RefRequest[] {
   refuseDisguisedCommit(typed)
   const text = typed.trim()
   const words = (item: string): string[] => {
