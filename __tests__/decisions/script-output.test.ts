@@ -3,7 +3,7 @@ import path from 'node:path'
 import { Readable } from 'node:stream'
 import { Masks } from '../../src/commands/run/masks.js'
 import { ScriptLog } from '../../src/commands/run/script-log.js'
-import { parseOutputs } from '../../src/commands/run/script-outputs.js'
+import { parseOutputs } from '../../src/commands/run/command-files.js'
 import { forRunner } from '../../src/system/text/runner-commands.js'
 import { parseCommands } from '../support/workflow-commands.js'
 

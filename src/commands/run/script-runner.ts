@@ -20,7 +20,7 @@ import type { Session } from '../../worktree/session.js'
 import type { Masks } from './masks.js'
 import { Screen } from './screen.js'
 import { follow, ScriptLog } from './script-log.js'
-import { takeOutputs } from './script-outputs.js'
+import { takeOutputs } from './command-files.js'
 import type { Invocation } from './shell.js'
 
 const PROGRESS_MS = 1000
