@@ -3,7 +3,8 @@ import path from 'node:path'
 import { Readable } from 'node:stream'
 import { Masks } from '../../src/commands/run/masks.js'
 import { ScriptLog } from '../../src/commands/run/script-log.js'
-import { parseOutputs } from '../../src/commands/run/command-files.js'
+import { argumentsOf, fileNamesOf } from '../../src/commands/run/shell.js'
+import { decodeCommandFile, parsePairs } from '../../src/commands/run/command-files.js'
 import { forRunner } from '../../src/system/text/runner-commands.js'
 import { parseCommands } from '../support/workflow-commands.js'
 
@@ -86,10 +87,13 @@ test.each([
   ['a=1\n\nb=x=y<<z\na=2', { a: '2', b: 'x=y<<z' }],
   ['a<<E=1\nx\n\nE\nE=1\nb=', { a: 'x\n\nE', b: '' }],
   ['a<<E\nE\n', { a: '' }],
-])('the outputs file %j is read', (text, outputs) => expect(parseOutputs(text)).toEqual(outputs))
+  ['=1\na=2', { a: '2' }],
+])('the outputs file %j is read', (text, outputs) =>
+  expect(parsePairs(text, 'GITHUB_OUTPUT')).toEqual(outputs),
+)
 
-test.each(['word', '=1', 'a<<\n\n', 'a<<E\nx\n E'])('the outputs file %j is refused', (text) =>
-  expect(() => parseOutputs(text)).toThrow('GITHUB_OUTPUT'),
+test.each(['word', '<<E\nE', 'a<<\n\n', 'a<<E\nx\n E'])('the outputs file %j is refused', (text) =>
+  expect(() => parsePairs(text, 'GITHUB_OUTPUT')).toThrow('GITHUB_OUTPUT'),
 )
 
 const base64 = (text: string) => Buffer.from(text).toString('base64')
@@ -131,4 +135,43 @@ test('a line of megabytes stays one line, and a secret is hidden wherever a piec
 
 test.each(['::T::', '  ::t::', 'x ##[t]'])('%j ends a pause of commands', async (line) =>
   expect((await passed(`::stop-commands::t\n${line}\n::error::no`)).commands).toHaveLength(1),
+)
+
+test.each([
+  [true, { a: '1', b: 'x\r\ny' }],
+  [false, { a: '1\r', b: 'x\r\ny\r' }],
+])('a carriage return ends a line of a command file on Windows (%s) only', (onWindows, pairs) =>
+  expect(parsePairs('a=1\r\nb<<E\r\nx\r\ny\r\nE\r\n', 'GITHUB_ENV', onWindows)).toEqual(pairs),
+)
+
+test.each([
+  '613dc3a9',
+  'efbbbf613dc3a9',
+  'fffe61003d00e900',
+  'feff0061003d00e9',
+  'fffe0000610000003d000000e9000000',
+  '0000feff000000610000003d000000e9',
+])('the command file %s is read by its byte order mark', (hex) =>
+  expect(decodeCommandFile(Buffer.from(hex, 'hex'))).toBe('a=é'),
+)
+
+test.each([
+  ['-e {0}', ['-e', '/a b/s']],
+  [`-command ". '{0}'"`, ['-command', ". '/a b/s'"]],
+  ['--opt="x y" "" {0}', ['--opt=x y', '', '/a b/s']],
+  ['-c "say \\"hi\\" ""x""" {0}', ['-c', 'say "hi" "x"', '/a b/s']],
+  ['C:\\x\\\\y "C:\\z\\\\" {0}', ['C:\\x\\\\y', 'C:\\z\\', '/a b/s']],
+  [`-c '. {0}' it's`, ['-c', '. /a b/s', "it's"]],
+  ['-c "${{HOME}}" {0}', ['-c', '${HOME}', '/a b/s']],
+  ['-c "${A:-${B}}" {0}', ['-c', '${A:-${B}}', '/a b/s']],
+])("a shell's arguments %s are split as the runner splits them", (template, words) =>
+  expect(argumentsOf(template, '/a b/s')).toEqual(words),
+)
+
+test.each([
+  ['msys2', ['msys2.exe', 'msys2.cmd']],
+  ['bash.EXE', ['bash.EXE']],
+  ['python3.12', ['python3.12.exe', 'python3.12.cmd']],
+])('on Windows the shell %s is looked for as %j', (name, files) =>
+  expect(fileNamesOf(name, '.EXE;.CMD;')).toEqual(files),
 )

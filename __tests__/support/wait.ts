@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 
 export { sleep }
@@ -8,5 +9,14 @@ export async function until(condition: () => unknown, timeoutMs = 30_000): Promi
   while (!(await condition())) {
     if (Date.now() > deadline) throw new Error(`Still false after ${timeoutMs} ms: ${String(condition)}`)
     await sleep(10)
+  }
+}
+
+/** On Linux. A zombie has ended, though nobody has collected it. */
+export function isRunning(pid: number): boolean {
+  try {
+    return !fs.readFileSync(`/proc/${pid}/stat`, 'utf8').includes(') Z ')
+  } catch {
+    return false
   }
 }

@@ -1,32 +1,103 @@
-/* Each script has a `GITHUB_OUTPUT` file of its own, so that scripts do not overwrite each other's outputs. */
+/*
+ * The files through which a script talks to the runner. Each script has its own, as a `run:` step does: scripts
+ * that shared one would tear each other's lines, overwrite ours, or mix encodings. They join the step's at the end.
+ */
 
 import fs from 'node:fs'
-import { Failure } from '../../system/errors.js'
-import { isWindows, readText } from '../../system/fs/files.js'
+import { Failure, messageOf } from '../../system/errors.js'
+import { isWindows, lstat } from '../../system/fs/files.js'
 
-/** Reads `name=value` lines and `name<<END` blocks, as the runner does. */
-export function parseOutputs(text: string): Record<string, string> {
-  const lines = text.replace(/^\ufeff/, '').split(isWindows ? /\r?\n/ : '\n')
-  const outputs: [string, string][] = []
-  for (let at = 0; at < lines.length; at++) {
-    if (!lines[at]) continue
-    const [, name, operator, rest = ''] = /^(.*?)(=|<<)(.*)$/s.exec(lines[at] ?? '') ?? []
-    if (!name || (operator === '<<' && !rest))
-      throw new Failure(`line ${at + 1} of its GITHUB_OUTPUT is neither name=value nor name<<END`)
-    const end = operator === '<<' ? lines.indexOf(rest, at + 1) : at
-    if (end < 0) throw new Failure(`the block at line ${at + 1} of its GITHUB_OUTPUT has no closing line`)
-    outputs.push([name, operator === '=' ? rest : lines.slice(at + 1, end).join('\n')])
-    at = end
-  }
-  return Object.fromEntries(outputs)
+/** `pairs` hold names and values. The state of a `run:` step reaches nobody, and ours is not the script's to change. */
+const FILES = {
+  GITHUB_OUTPUT: 'pairs',
+  GITHUB_ENV: 'pairs',
+  GITHUB_PATH: 'text',
+  GITHUB_STEP_SUMMARY: 'text',
+  GITHUB_STATE: 'dropped',
+} as const
+
+type Variable = keyof typeof FILES
+
+function fromUtf32(bytes: Buffer): string {
+  const points = Array.from({ length: bytes.length >> 2 }, (_, at) => bytes.readUInt32LE(at * 4))
+  return points.map((point) => String.fromCodePoint(point)).join('')
 }
 
-/** Reads a script's outputs, and adds them to the step's if there is one. */
-export function takeOutputs(file: string, stepFile: string | undefined): Record<string, string> {
-  // Windows PowerShell appends in UTF-16.
-  const isUtf16 = readText(file)?.startsWith('\ufffd\ufffd')
-  const text = (isUtf16 ? fs.readFileSync(file, 'utf16le') : (readText(file) ?? '')).replace(/^\ufeff/, '')
-  const outputs = parseOutputs(text)
-  if (stepFile && text) fs.appendFileSync(stepFile, `${text}\n`)
-  return outputs
+/** By byte order mark, in hex. A mark that begins with another stands before it. */
+const WIDE_ENCODINGS: [string, (bytes: Buffer) => string][] = [
+  ['fffe0000', fromUtf32],
+  ['0000feff', (bytes) => fromUtf32(Buffer.from(bytes).swap32())],
+  ['fffe', (bytes) => bytes.toString('utf16le')],
+  ['feff', (bytes) => Buffer.from(bytes).swap16().toString('utf16le')],
+]
+
+/** The runner reads a file by its byte order mark. Windows PowerShell's `>>` writes UTF-16. */
+export function decodeCommandFile(bytes: Buffer): string {
+  const start = bytes.toString('hex', 0, 4)
+  const decode = WIDE_ENCODINGS.find(([mark]) => start.startsWith(mark))?.[1]
+  // Such a file is written in Windows' manner, whatever system it is on.
+  const text = decode ? decode(bytes).replaceAll('\r\n', '\n') : bytes.toString()
+  return text.replace(/^\ufeff/, '')
+}
+
+/** Reads `name=value` lines and `name<<END` blocks, as the runner does. */
+export function parsePairs(text: string, variable: string, onWindows = isWindows): Record<string, string> {
+  const lineBreak = onWindows ? /\r?\n$/ : /\n$/
+  const whole = text.split(/(?<=\n)/)
+  const lines = whole.map((line) => line.replace(lineBreak, ''))
+  const pairs: [string, string][] = []
+  for (let at = 0; at < lines.length; at++) {
+    if (!lines[at]) continue
+    const [, name = '', operator, rest = ''] = /^(.*?)(=|<<)(.*)$/s.exec(lines[at] ?? '') ?? []
+    if (operator === '=') {
+      if (name) pairs.push([name, rest])
+      continue
+    }
+    if (!name || !rest)
+      throw new Failure(`line ${at + 1} of its ${variable} is neither name=value nor name<<END`)
+    const end = lines.indexOf(rest, at + 1)
+    if (end < 0) throw new Failure(`the block at line ${at + 1} of its ${variable} has no closing line`)
+    const block = whole.slice(at + 1, end).join('')
+    pairs.push([name, block.replace(lineBreak, '')])
+    at = end
+  }
+  return Object.fromEntries(pairs)
+}
+
+export class CommandFiles {
+  /** The variables that name the script's own files. */
+  readonly variables: Partial<Record<Variable, string>> = {}
+
+  /** `stepEnv` names the step's files. Outside a workflow there are none, and a script has only outputs. */
+  constructor(
+    prefix: string,
+    private readonly stepEnv: NodeJS.ProcessEnv,
+  ) {
+    for (const variable of Object.keys(FILES) as Variable[]) {
+      if (variable !== 'GITHUB_OUTPUT' && !stepEnv[variable]) continue
+      const file = `${prefix}-${variable.toLowerCase()}`
+      fs.writeFileSync(file, '')
+      this.variables[variable] = file
+    }
+  }
+
+  /** Adds each file to the step's. As for the runner, one that cannot be read fails the script, and the others count. */
+  passOn(): { outputs: Record<string, string>; trouble?: string } {
+    let outputs = {}
+    let trouble: string | undefined
+    for (const [variable, file] of Object.entries(this.variables) as [Variable, string][]) {
+      if (FILES[variable] === 'dropped' || !lstat(file)?.size) continue
+      try {
+        const text = decodeCommandFile(fs.readFileSync(file))
+        const pairs = FILES[variable] === 'pairs' ? parsePairs(text, variable) : {}
+        if (variable === 'GITHUB_OUTPUT') outputs = pairs
+        const stepFile = this.stepEnv[variable]
+        if (stepFile) fs.appendFileSync(stepFile, `${text}\n`)
+      } catch (error) {
+        const what = variable === 'GITHUB_OUTPUT' ? 'Its outputs' : 'What it left for the runner'
+        trouble ??= `${what} cannot be read: ${messageOf(error)}.`
+      }
+    }
+    return { outputs, trouble }
+  }
 }

@@ -1,6 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { printsOf } from '../../backup/secrets.js'
+import { optionsFor } from '../../options/table.js'
+import { secretForms } from '../../remote/credentials.js'
 import { failuresOf, publicResult, type RunResult } from '../../report/run-results.js'
 import { badInput, messageOf } from '../../system/errors.js'
 import { lstat, makeFolder } from '../../system/fs/files.js'
@@ -17,13 +19,16 @@ import { Masks, secretsIn } from './masks.js'
 import { ScriptRunner } from './script-runner.js'
 import { invocationFor, type Invocation } from './shell.js'
 
-/** What the runner gives to an action and not to a `run` step, such as the token for caches and artifacts. */
-const FOR_ACTIONS_ONLY = /^(INPUT_|STATE_|ACTIONS_(RUNTIME|RESULTS|CACHE)_)/
+/** The runner gives these to an action and not to a `run` step. Among them is the token for caches and artifacts. */
+const SERVICE_VARIABLES = /^ACTIONS_((RUNTIME|RESULTS|CACHE)_URL|RUNTIME_TOKEN|CACHE_(SERVICE_V2|MODE))$/
 
 function scriptEnvironment({ env, side }: Host): NodeJS.ProcessEnv {
-  return side === 'cli'
-    ? env
-    : Object.fromEntries(Object.entries(env).filter(([variable]) => !FOR_ACTIONS_ONLY.test(variable)))
+  if (side === 'cli') return env
+  // A variable of the workflow's own, such as INPUT_FILE, stays.
+  const inputs = new Set(optionsFor().map(({ name }) => `INPUT_${name.toUpperCase()}`))
+  return Object.fromEntries(
+    Object.entries(env).filter(([variable]) => !inputs.has(variable) && !SERVICE_VARIABLES.test(variable)),
+  )
 }
 
 /** Refuses a missing script or a bad shell. Call it before anything changes. */
@@ -63,7 +68,8 @@ export async function runScripts(context: Context, worktrees: Worktree[]): Promi
   const invocation = checkScript(context)
   fs.writeFileSync(invocation.file, invocation.content)
   const { options, host, session, log } = context
-  const [env, masks] = [scriptEnvironment(host), new Masks()]
+  const env = scriptEnvironment(host)
+  const masks = new Masks()
   let unmasked = await new ScriptRunner(session, {
     invocation,
     env,
@@ -75,7 +81,7 @@ export async function runScripts(context: Context, worktrees: Worktree[]): Promi
   }).runAll(worktrees)
   const failures = failuresOf(unmasked, 'run')
 
-  const secrets = [...session.policy.options.secrets, ...printsOf([...masks.secrets])]
+  const secrets = [...session.policy.options.secrets, ...printsOf(options.collect ? masks.secrets : [])]
   const files =
     options.collect && !cancellation.aborted
       ? await collectAfterScripts(context, worktrees, unmasked, {
@@ -92,15 +98,16 @@ export async function runScripts(context: Context, worktrees: Worktree[]): Promi
         })
       : undefined
 
-  const results = unmasked.map((result) => masks.hideIn(result))
+  const { likely, possible } = secretsIn(env)
+  const withLikely = masks.with([...likely, ...secretForms(context.credentials.options)])
+  const results = unmasked.map((result) => masks.hideIn(result, withLikely))
   const collected =
     files && !isInside(files.collected, context.tempDir()) ? { collected: files.collected } : {}
   const result = { outputs: { results: results.map(publicResult), ...collected }, results, failures }
   if (!options.gather) return result
-  const { likely, possible } = secretsIn(env)
-  const [inOutputs, inLog] = [masks.with(likely), masks.with(possible)]
+  const withPossible = withLikely.with(possible)
   const entries = unmasked.map((each, position) => ({
-    result: inOutputs.hideIn(each, inLog),
+    result: withLikely.hideIn(each, withPossible),
     folder: files?.folders[position],
   }))
   return { ...result, toSend: { entries, secrets } }

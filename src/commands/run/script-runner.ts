@@ -1,30 +1,30 @@
 /* Runs one script in many worktrees at once, and stops those that must stop. */
 
-import { spawn, type ChildProcess } from 'node:child_process'
-import fs from 'node:fs'
-import os from 'node:os'
 import path from 'node:path'
 import { readHead } from '../../git/layout.js'
 import { describeResult, formatSeconds, notRun, type RunResult } from '../../report/run-results.js'
-import { messageOf } from '../../system/errors.js'
-import { lstat } from '../../system/fs/files.js'
+import { randomId } from '../../system/fs/files.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { cores, mapInParallel } from '../../system/process/concurrency.js'
-import { descendantsOf, identify, signalAll, type ProcessIdentity } from '../../system/process/processes.js'
+import { stopFamily } from '../../system/process/family.js'
+import { identify, type ProcessIdentity } from '../../system/process/processes.js'
 import { mention } from '../../system/text/input-names.js'
 import { formatSize } from '../../system/text/text.js'
 import { writeOwner } from '../../worktree/owner.js'
 import type { Worktree } from '../../worktree/registry.js'
 import { withSelected } from '../../worktree/select.js'
 import type { Session } from '../../worktree/session.js'
+import { CommandFiles } from './command-files.js'
 import type { Masks } from './masks.js'
 import { Screen } from './screen.js'
 import { follow, ScriptLog } from './script-log.js'
-import { takeOutputs } from './command-files.js'
+import { markOfStep, ScriptProcess } from './script-process.js'
 import type { Invocation } from './shell.js'
 
 const PROGRESS_MS = 1000
 const STOP_GRACE_MS = 3000
+/** After a cancellation, the scripts have had their signal and most of the runner's patience. */
+const CANCEL_GRACE_MS = 1000
 
 export interface ScriptRequest {
   invocation: Invocation
@@ -40,41 +40,25 @@ export interface ScriptRequest {
 type Stop = Required<Pick<RunResult, 'status' | 'reason'>>
 
 interface Running {
-  child: ChildProcess
-  logFile: string
+  script: ScriptProcess
   stop?: Stop
-  /** The processes below it when it was told to stop. */
-  descendants?: Promise<number[]>
 }
 
 const FAIL_FAST: Stop = { status: 'cancelled', reason: 'Another script failed, and fail-fast is on.' }
 const CANCELLED: Stop = { status: 'cancelled', reason: 'The job was cancelled.' }
 
-function exitCodeOf({ child, logFile }: Running): Promise<number> {
-  return new Promise((resolve) => {
-    child.on('exit', (code, signal) => resolve(code ?? 128 + os.constants.signals[signal ?? 'SIGKILL']))
-    child.on('error', (error) => {
-      fs.appendFileSync(logFile, error.message)
-      resolve(127)
-    })
-  })
-}
-
 function stopScript(run: Running, why: Stop): void {
-  const { pid, exitCode, signalCode } = run.child
-  if (pid === undefined || run.stop || (exitCode ?? signalCode) !== null) return
+  if (run.stop || !run.script.isRunning) return
   run.stop = why
-  run.descendants = descendantsOf(pid).then((below) => {
-    signalAll([pid, ...below], 'SIGTERM')
-    setTimeout(() => run.child.kill('SIGKILL'), STOP_GRACE_MS).unref()
-    return below
-  })
+  run.script.stop(STOP_GRACE_MS)
 }
 
 export class ScriptRunner {
   private readonly running = new Map<Worktree, Running>()
   private readonly logs = new Map<Worktree, ScriptLog>()
   private readonly screen: Screen
+  /** How the marks of these scripts begin. */
+  private readonly mark: string
   private isFailingFast = false
   private finished = 0
 
@@ -83,6 +67,7 @@ export class ScriptRunner {
     private readonly request: ScriptRequest,
   ) {
     this.screen = new Screen(session.log)
+    this.mark = `${markOfStep(session.step)}${randomId()}_`
   }
 
   /** Logs and outputs come back unmasked: only when all scripts have ended is every mask known. */
@@ -92,8 +77,10 @@ export class ScriptRunner {
     const ticker = setInterval(() => this.sayProgress(worktrees.length, started), PROGRESS_MS)
     const results = await mapInParallel(worktrees, maxParallel, (worktree, position) =>
       this.runOne(worktree, position),
-    ).finally(() => {
+    ).finally(async () => {
       clearInterval(ticker)
+      // Also what the scripts that had ended left running.
+      if (cancellation.aborted) await stopFamily({ mark: this.mark }, CANCEL_GRACE_MS)
       return this.screen.finished()
     })
     return results.map((result, position) =>
@@ -106,7 +93,7 @@ export class ScriptRunner {
   private sayProgress(total: number, started: number): void {
     const states = [...this.running]
       .slice(0, 8)
-      .map(([{ name }, { logFile }]) => `${name} (${formatSize(lstat(logFile)?.size ?? 0)} of output)`)
+      .map(([{ name }, { script }]) => `${name} (${formatSize(script.spool.bytes)} of output)`)
     const seconds = Math.round((Date.now() - started) / 1000)
     if (states.length > 0)
       this.session.log.progress(
@@ -138,22 +125,31 @@ export class ScriptRunner {
     if (early) return { ...notRun(about, early.status), ...early }
 
     await this.markBusy(worktree, identify())
-    const logFile = path.join(this.request.folder, `log-${position}`)
-    const outputsFile = path.join(this.request.folder, `outputs-${position}`)
-    fs.writeFileSync(outputsFile, '')
-    const run = this.start(folder, logFile, {
-      WORKTREE_NAME: name,
-      WORKTREE_REF: about.ref ?? '',
-      WORKTREE_COMMIT: about.commit ?? '',
-      WORKTREE_PATH: folder,
-      GITHUB_OUTPUT: outputsFile,
+    const { invocation, env, folder: privateFolder } = this.request
+    const files = new CommandFiles(path.join(privateFolder, String(position)), env)
+    const script = await ScriptProcess.start({
+      invocation,
+      cwd: folder,
+      env: {
+        ...env,
+        ...files.variables,
+        WORKTREE_NAME: name,
+        WORKTREE_REF: about.ref ?? '',
+        WORKTREE_COMMIT: about.commit ?? '',
+        WORKTREE_PATH: folder,
+      },
+      folder: privateFolder,
+      mark: `${this.mark}${position}_`,
     })
+    const run = { script }
     this.running.set(worktree, run)
-    const ended = this.awaitEnd(run, outputsFile).then((end): RunResult => ({ ...about, ...end }))
-    this.show(worktree, logFile, ended)
+    const ended = this.awaitEnd(run, files).then((end): RunResult => ({ ...about, ...end }))
+    this.show(worktree, script.spool.file, ended)
     const result = await ended
     this.running.delete(worktree)
     this.finished++
+    if (script.spool.trouble)
+      this.session.log.warn(`The end of the log of ${name} is missing: ${script.spool.trouble}`)
     if (result.status !== 'passed' && this.request.failFast) {
       this.isFailingFast = true
       for (const other of this.running.values()) stopScript(other, FAIL_FAST)
@@ -162,28 +158,12 @@ export class ScriptRunner {
     return result
   }
 
-  private start(folder: string, logFile: string, variables: NodeJS.ProcessEnv): Running {
-    const { invocation, env } = this.request
-    // Output goes straight to a file, so its size costs no memory.
-    const log = fs.openSync(logFile, 'a')
-    try {
-      const child = spawn(invocation.program, invocation.args, {
-        cwd: folder,
-        env: { ...env, ...variables, PWD: folder },
-        stdio: ['ignore', log, log],
-        windowsHide: true,
-      })
-      return { child, logFile }
-    } finally {
-      fs.closeSync(log)
-    }
-  }
-
   private async awaitEnd(
     run: Running,
-    outputsFile: string,
+    files: CommandFiles,
   ): Promise<Omit<RunResult, 'name' | 'ref' | 'commit'>> {
-    const { timeoutSeconds, env } = this.request
+    const { timeoutSeconds } = this.request
+    const { script } = run
     const started = performance.now()
     const late = this.whyNotStart()
     if (late) stopScript(run, late)
@@ -193,18 +173,15 @@ export class ScriptRunner {
         reason: `It was stopped, as ${mention('script-timeout')} is ${timeoutSeconds} s.`,
       })
     const timer = timeoutSeconds ? setTimeout(timeOut, timeoutSeconds * 1000) : undefined
-    const exitCode = await exitCodeOf(run)
+    const exitCode = await script.exitCode
     clearTimeout(timer)
     const seconds = Math.round((performance.now() - started) / 10) / 100
     const stop = run.stop ?? (cancellation.aborted ? CANCELLED : undefined)
-    signalAll((await run.descendants) ?? [], 'SIGKILL')
-    try {
-      const outputs = takeOutputs(outputsFile, env.GITHUB_OUTPUT)
-      return { status: exitCode === 0 ? 'passed' : 'failed', exitCode, seconds, outputs, ...stop }
-    } catch (error) {
-      const reason = `Its outputs cannot be read: ${messageOf(error)}.`
-      return { status: 'failed', exitCode, seconds, outputs: {}, reason, ...stop }
-    }
+    if (cancellation.aborted) script.stop(CANCEL_GRACE_MS)
+    await script.finish()
+    const { outputs, trouble } = files.passOn()
+    const status = exitCode === 0 && !trouble ? 'passed' : 'failed'
+    return { status, exitCode, seconds, outputs, ...(trouble && { reason: trouble }), ...stop }
   }
 
   private show(worktree: Worktree, logFile: string, ended: Promise<RunResult>): void {

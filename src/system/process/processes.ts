@@ -140,14 +140,22 @@ export async function listProcesses(): Promise<ProcessInfo[] | undefined> {
   )
 }
 
-export async function descendantsOf(root: number): Promise<number[]> {
-  const table = (await listProcesses()) ?? []
-  const family = new Set(table.filter((info) => info.pid === root))
+/** `roots` first, and then all that are below them. */
+export function withDescendants(roots: ProcessInfo[], table: ProcessInfo[]): ProcessInfo[] {
+  const family = new Set(roots)
   // Windows keeps a dead parent's pid in its orphans, and soon gives that pid to another process.
   const isChild = (info: ProcessInfo, parent: ProcessInfo): boolean =>
     info.parent === parent.pid && (info.started ?? 0) >= (parent.started ?? 0)
   for (const parent of family) for (const info of table) if (isChild(info, parent)) family.add(info)
-  return [...family].slice(1).map((info) => info.pid)
+  return [...family]
+}
+
+export async function descendantsOf(root: number): Promise<number[]> {
+  const table = (await listProcesses()) ?? []
+  const roots = table.filter((info) => info.pid === root)
+  return withDescendants(roots, table)
+    .slice(1)
+    .map((info) => info.pid)
 }
 
 export function signalAll(pids: number[], signal: NodeJS.Signals): void {
