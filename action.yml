@@ -204,7 +204,8 @@ inputs:
       does. Commits that it loses are backed up. Give a name, or `true` to use the name in `branch`.
   orphan:
     description: Create a branch with no files and no history. Give a name, or `true` to use the name in
-      `branch` or `ref`.
+      `branch` or `ref`. If you write the same name here and in `ref`, you get the remote's branch
+      where there is one, and otherwise a new empty one.
   track:
     description: Make the ref the new branch's upstream. By default git's `branch.autoSetupMerge`
       decides, which usually does so for a remote's branch.

@@ -4,6 +4,7 @@ import { badInput, messageOf, type UsageError } from '../system/errors.js'
 import { globMatcher, isGlob } from '../system/text/glob.js'
 import { quoted, redact, shortId, suggestion } from '../system/text/text.js'
 import { inVersionOrder } from '../system/text/version-order.js'
+import { splitAncestry, type Step } from './ancestry.js'
 import { splitPinned } from './pinned-ref.js'
 import { RemoteFailure, type RefListing, type Remote } from './remote.js'
 import { nameFor } from './worktree-names.js'
@@ -26,6 +27,9 @@ export interface Resolved {
   isPinned?: boolean
   /** The full name of a pinned ref that is at another commit now. Nothing says that this commit was ever on it. */
   movedRef?: string
+  /** For `main^`: that text, and what `main` was. */
+  typed?: string
+  descendant?: Resolved
 }
 
 /** The commit that started the CI job, in the repository that is being fetched. */
@@ -69,6 +73,10 @@ export interface LocalRefs {
   /** `checkout.defaultRemote` */
   defaultRemote?: string
   resolve(revision: string): Promise<Resolved | undefined>
+  /** Like `resolve`, but it never asks a store, whose refs are as old as some other job. */
+  inClone(revision: string): Promise<Resolved | undefined>
+  /** `remote` is asked for the history that is not here. */
+  ancestor(start: Resolved, steps: Step[], remote: Remote | undefined): Promise<Resolved | undefined>
   /** The branches below `prefix`, and the tags, as a remote would list them. */
   listing(prefix: string): Promise<RefListing>
 }
@@ -154,11 +162,28 @@ export class Resolver {
     if (isOid(spec.toLowerCase()))
       return commitOnly(spec.toLowerCase(), this.options.fetch ? (trigger?.remote ?? remotes[0]) : undefined)
     if (spec === 'HEAD' && !this.local.isUsersClone) return this.defaultRef()
+    const ancestry = splitAncestry(spec)
+    if (ancestry) return this.ancestor(spec, ancestry.start, ancestry.steps, input)
     if (REVISION.test(spec)) return this.local.resolve(spec === '-' ? '@{-1}' : spec)
     if (trigger && spec.endsWith('/merge') && candidates(spec)[0] === trigger.ref) {
       return { ...(await this.triggering(trigger)), ref: shortRefName(spec) }
     }
     return this.byName(spec, input)
+  }
+
+  /** As in git, the way starts at the clone's own branch or HEAD, if there is one. */
+  private async ancestor(typed: string, from: string, steps: Step[], input: string): Promise<Resolved> {
+    const inClone = isOid(from.toLowerCase()) ? undefined : await this.local.inClone(from)
+    const start = inClone ?? (await this.one(from, input)) ?? (await this.pinned(from, input))
+    if (!start) throw this.notFound(from, input)
+    const remote = this.options.fetch ? (start.remote ?? this.remotes[0]) : undefined
+    const found = await this.local.ancestor(start, steps, remote)
+    if (found) return { ...found, typed, descendant: start }
+    const where = remote ? '' : ' in the history that is here'
+    throw badInput(
+      input,
+      `${quoted(typed)} names no commit: ${shortId(start.commit)} has no such ancestor${where}. Only a merge has a second parent, and the first commit has none.`,
+    )
   }
 
   private async byName(spec: string, input: string): Promise<Resolved | undefined> {

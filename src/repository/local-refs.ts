@@ -7,6 +7,7 @@ import { nameFor } from '../remote/worktree-names.js'
 import { findLeftBranch } from '../store/left-branches.js'
 import { isPrivateStore } from '../store/store.js'
 import { badInput } from '../system/errors.js'
+import { ancestorOf } from './ancestors.js'
 import type { Source } from './source.js'
 
 /* Answers about refs from this machine: the job's repository first, then its store, or else the user's clone. */
@@ -66,6 +67,11 @@ export function localRefsOf(source: Source, isLeftoverBranch: (branch: string) =
         (repository && (await inShared(repository, revision)))
       return found?.fullRef && isCopyOfRemote(found.fullRef) && !REVISION.test(revision) ? undefined : found
     },
+    async inClone(revision) {
+      const clone = own ?? (repository?.kind === 'user-clone' ? repository : undefined)
+      return clone && resolveIn(clone, clone.layout.gitDir, revision)
+    },
+    ancestor: (start, steps, remote) => ancestorOf(source, start, steps, remote),
     async listing(prefix) {
       const listing: RefListing = { refs: new Map(), peeled: new Map(), complete: true }
       for (const each of [repository, own]) if (each) await listIn(each, prefix, listing)

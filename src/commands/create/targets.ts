@@ -67,15 +67,16 @@ function namedBranch({
       `it names ${quoted(given)} while ${mention('branch')} names ${quoted(branch)}. Name one branch.`,
     )
   const isNamed = given !== true || branch !== undefined
-  if (orphan && ref.length > (isNamed ? 0 : 1))
-    throw badInput(
-      'ref',
-      `an orphan branch starts from nothing. Leave out ${mention('ref')} or ${mention('orphan')}.`,
-    )
   const name =
     given !== true
       ? given
       : (branch ?? ref[0]?.spec ?? (orphan && folder ? path.basename(path.resolve(folder)) : ''))
+  const isOtherRef = isNamed && ref.some(({ spec }) => spec.replace(/^refs\/heads\//, '') !== name)
+  if (orphan && (ref.length > 1 || isOtherRef))
+    throw badInput(
+      'ref',
+      `an orphan branch starts from nothing. Leave out ${mention('ref')}, or name that same branch in it, to get the branch if it exists.`,
+    )
   if (!isValidBranchName(name))
     throw badInput(
       input,
@@ -230,6 +231,35 @@ function targetOfRef(
   return { name, resolved, branch: branch && { ...branch, upstream, force, isPinned: resolved.isPinned } }
 }
 
+async function targetOfOrphan(
+  request: TargetRequest,
+  lookup: RefLookup,
+  named: NamedBranch,
+): Promise<Target> {
+  const { options } = request
+  const { source, resolver } = lookup
+  const name = options.ref?.[0]?.name ?? nameFor(named.name)
+  const branch = { ...named, force: options.force !== 'false' }
+  // With `orphan: true` and no `branch`, `ref` only gives the new branch its name.
+  const takesExisting = options.ref?.length === 1 && (options.orphan !== true || options.branch !== undefined)
+  if (!takesExisting) {
+    if (options.orphan) await lookup.warnIfOnRemote(named.name)
+    return { name, branch }
+  }
+  const isUsersClone = source.repository?.kind === 'user-clone'
+  const existing =
+    (await resolver.remoteBranch(named.name)) ??
+    (isUsersClone ? await resolver.localBranch(named.name) : undefined)
+  if (existing) {
+    lookup.refuseForks([existing])
+    return { ...targetOfRef(request, source, existing, { ...named, mode: 'follow' }), name }
+  }
+  // A plain `git push` then works on the first run as on the later ones.
+  const [remote] = source.remotes
+  const upstream = remote && { remote: remote.name, merge: `refs/heads/${named.name}` }
+  return { name, branch: { ...branch, upstream } }
+}
+
 function refuseSeveral(refs: Resolved[], options: TargetOptions, named?: NamedBranch): void {
   const single = named?.input ?? (options.path && 'path')
   if (!single || refs.length <= 1) return
@@ -246,10 +276,7 @@ export async function planTargets(request: TargetRequest, lookup: RefLookup): Pr
   const asked = namedBranch(options)
   const named =
     asked?.mode === 'orphan' ? asked : ((await inferredOrphan(request, lookup.resolver, asked)) ?? asked)
-  if (named?.mode === 'orphan') {
-    const branch = { ...named, force: options.force !== 'false' }
-    return [{ name: options.ref?.[0]?.name ?? nameFor(named.name), branch }]
-  }
+  if (named?.mode === 'orphan') return [await targetOfOrphan(request, lookup, named)]
   const folderName = named ? undefined : nameFromFolder(request)
   if (folderName !== undefined) return [await targetOfFolder(options, lookup, folderName)]
 

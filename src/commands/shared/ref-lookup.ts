@@ -3,11 +3,14 @@ import type { Options } from '../../options/table.js'
 import { forkBehindEvent, refuseForkCode } from '../../remote/fork-policy.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import { resolveRefList, type RefRequest } from '../../remote/ref-list.js'
+import { Remote, RemoteFailure } from '../../remote/remote.js'
 import { Resolver, type Resolved } from '../../remote/resolve.js'
 import { sameRepository } from '../../remote/url.js'
 import { localRefsOf, requireLocalCommits } from '../../repository/local-refs.js'
 import type { Source } from '../../repository/source.js'
 import type { Log } from '../../system/log.js'
+import { mention } from '../../system/text/input-names.js'
+import { quoted } from '../../system/text/text.js'
 import { isLeftoverBranch } from '../../worktree/create/branches.js'
 import type { Context } from './context.js'
 
@@ -40,7 +43,9 @@ export class RefLookup {
 
   /** Checks what was resolved as well as what was typed, so that no spelling gets round the policy. */
   refuseForks(refs: Partial<Resolved>[]): void {
-    for (const { remote, fullRef, movedRef, commit } of refs.filter((ref) => !ref.fromEvent)) {
+    // A fork's commit may have more of the fork's commits as its ancestors.
+    const all = refs.flatMap((ref) => [ref, ...(ref.descendant ? [ref.descendant] : [])])
+    for (const { remote, fullRef, movedRef, commit } of all.filter((ref) => !ref.fromEvent)) {
       // Once a maintainer has merged or pushed it to a branch, the commit is this repository's own.
       const isPublished = remote !== undefined && /^refs\/(heads|tags)\//.test(fullRef ?? '')
       refuseForkCode(this.fork, {
@@ -49,6 +54,22 @@ export class RefLookup {
         commit: isPublished ? undefined : commit,
       })
     }
+  }
+
+  /** For a new orphan branch. That needs no network, so a remote that does not answer at once is passed over. */
+  async warnIfOnRemote(branch: string): Promise<void> {
+    const [remote] = this.source.remotes
+    if (!remote || !this.options.fetch) return
+    const listing = await new Remote({ ...remote.options, noRetries: true })
+      .list()
+      .catch((error: unknown) => {
+        if (!(error instanceof RemoteFailure)) throw error
+      })
+    if (!listing?.refs.has(`refs/heads/${branch}`)) return
+    this.log.warn(
+      `The remote already has a branch ${quoted(branch)}. The new one starts empty, so only a forced push will be accepted. ` +
+        `To get the remote's branch when there is one, give its name to both ${mention('ref')} and ${mention('orphan')}.`,
+    )
   }
 
   /** Without any request, it gives the default ref. */

@@ -34,8 +34,8 @@ export const BRANCHES = {
     commands: CREATING,
     refusedBy: ['restore'],
     description:
-      'Create a branch with no files and no history. Give a name, or `true` to use the name in `branch` or `ref`.',
-    help: 'Create a branch with no files and no history. Its name comes from -b, else from the ref or the folder.',
+      "Create a branch with no files and no history. Give a name, or `true` to use the name in `branch` or `ref`. If you write the same name here and in `ref`, you get the remote's branch where there is one, and otherwise a new empty one.",
+    help: 'Create a branch with no files and no history. Its name comes from -b, else from the ref or the folder. With --orphan=<name> and that name as the ref, an existing branch is checked out instead.',
   },
   track: {
     parse: value.boolean,
