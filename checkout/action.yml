@@ -189,5 +189,5 @@ outputs:
 runs:
   using: node24
   main: ../dist/index.js
-  post: ../dist/index.js
+  post: ../bin/post-step.js
   post-if: always()

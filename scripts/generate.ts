@@ -28,10 +28,11 @@ interface Action {
   options: NamedOption[]
   moreInputs?: object
   outputs: Record<string, string>
-  bundle: string
+  /** The way from its action.yml to the repository's top. */
+  top: string
 }
 
-function manifest({ name, description, options, moreInputs, outputs, bundle }: Action): string {
+function manifest({ name, description, options, moreInputs, outputs, top }: Action): string {
   const inputs = options.map((option): [string, object] => [
     option.name,
     option.knowsIfGiven
@@ -46,7 +47,12 @@ function manifest({ name, description, options, moreInputs, outputs, bundle }: A
     outputs: Object.fromEntries(
       Object.entries(outputs).map(([output, meaning]) => [output, { description: meaning }]),
     ),
-    runs: { using: 'node24', main: bundle, post: bundle, 'post-if': 'always()' },
+    runs: {
+      using: 'node24',
+      main: `${top}dist/index.js`,
+      post: `${top}bin/post-step.js`,
+      'post-if': 'always()',
+    },
   }
   const document = new Document(action)
   const titles = new Map(byGroup(options).map(([title, [first]]) => [first?.name, title]))
@@ -64,7 +70,7 @@ const MAIN: Action = {
     'Check out many refs as git worktrees with one fetch, and back up their changes before cleanup',
   options: optionsFor('action'),
   outputs: OUTPUTS,
-  bundle: 'dist/index.js',
+  top: '',
 }
 
 const CHECKOUT: Action = {
@@ -79,7 +85,7 @@ const CHECKOUT: Action = {
     },
   },
   outputs: CHECKOUT_OUTPUTS,
-  bundle: '../dist/index.js',
+  top: '../',
 }
 
 /** Prettier would pad every row to the longest description. */

@@ -54,7 +54,7 @@ describe("the job's folder", () => {
       succeeded(await job.startPost().done)
       left.push(jobFolders(job.temp).length)
     }
-    expect(left).toEqual([1, 1, 0, 0])
+    expect(left).toEqual([1, 1, 1, 0])
   })
 })
 

@@ -11,6 +11,7 @@ import { dropReported, noteReported } from '../worktree/reported-backups.js'
 import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn } from '../worktree/session.js'
 import { publish } from './publish.js'
+import { startedSteps, stopIfRunning } from './started-steps.js'
 import { earlierSteps, OVERRIDABLE, postOptions, type State } from './state.js'
 
 /* `command: cleanup`: runs the post steps of the job's earlier steps now, each with the inputs of its own step. */
@@ -89,6 +90,10 @@ async function cleanUpEachStep(context: Context): Promise<Result> {
   return combined(results)
 }
 
-export function cleanupStep(context: Context): Promise<Result> {
+export async function cleanupStep(context: Context): Promise<Result> {
+  const { host, options } = context
+  // In a job that goes on, a step that is running may be one in the background.
+  const ended = options.jobStatus === 'cancelled' ? startedSteps(host.job) : []
+  for (const other of ended) if (other.step !== host.step) await stopIfRunning(other, host.log)
   return withLeg(context, () => cleanUpEachStep(context))
 }

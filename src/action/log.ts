@@ -1,5 +1,4 @@
 import * as core from '@actions/core'
-import { once } from 'node:events'
 import type { Log } from '../system/log.js'
 import { forRunner, type OutputPiece } from '../system/text/runner-commands.js'
 import { printable, redact, withoutRunnerCommands } from '../system/text/text.js'
@@ -10,8 +9,9 @@ export function asText(message: string): string {
   return withoutRunnerCommands(printable(redact(message)))
 }
 
-async function write(text: string): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain')
+/** Ends when the text is written, or cannot be. */
+function write(text: string): Promise<unknown> {
+  return new Promise((resolve) => process.stdout.write(text, resolve))
 }
 
 export class RunnerLog implements Log {

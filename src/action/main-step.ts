@@ -8,13 +8,14 @@ import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
 import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
-import { makeFolder, randomId } from '../system/fs/files.js'
+import { makeFolder } from '../system/fs/files.js'
 import { realPath } from '../system/fs/paths.js'
 import { cacheService } from './cache-service.js'
 import { cleanupStep } from './cleanup-step.js'
 import { legsOfRun, requireArtifactService } from './gathering.js'
 import { asText, RunnerLog } from './log.js'
 import { publish, publishResults } from './publish.js'
+import { startStep } from './started-steps.js'
 import { earlierSteps, savedOptions, saveState, type State } from './state.js'
 
 function setOutputs(outputs: Outputs): void {
@@ -23,6 +24,8 @@ function setOutputs(outputs: Outputs): void {
 
 export async function mainStep(): Promise<void> {
   const { env } = process
+  const job = currentJob(env)
+  const { step, started } = startStep(job, env)
   const log = new RunnerLog()
   const typed = (name: string): string => core.getInput(name, { trimWhitespace: false })
   const asCheckout = typed(CHECKOUT_MARK) !== ''
@@ -31,14 +34,14 @@ export async function mainStep(): Promise<void> {
   for (const warning of warnings) log.warn(warning)
 
   const state: State = {
-    step: randomId(),
+    step,
     asCheckout,
     workspace: realPath(env.GITHUB_WORKSPACE ?? '.'),
     hasNamedFolder: Boolean(options.store ?? options.root ?? options.repositoryPath),
-    job: currentJob(env),
+    job,
     options: savedOptions(options),
     repositories: [],
-    started: Date.now(),
+    started,
     reported: false,
     succeeded: false,
   }

@@ -7,7 +7,7 @@ import { defaultRoot } from '../commands/shared/sources.js'
 import { isDiskDiscarded } from '../job/ci.js'
 import { handBack } from '../job/hand-back.js'
 import { leaveJobFolder } from '../job/job-folder.js'
-import { currentJob } from '../job/job.js'
+import { currentJob, type Job } from '../job/job.js'
 import { PRIVATE_STORES } from '../store/store.js'
 import { explain } from '../system/errors.js'
 import { isInside } from '../system/fs/paths.js'
@@ -15,7 +15,8 @@ import type { Log } from '../system/log.js'
 import { sendLeg } from './gathering.js'
 import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
-import { loadState, postOptions, type State } from './state.js'
+import { mainStepOfPost, stopIfRunning } from './started-steps.js'
+import { postOptions, recordedState, stateFromRunner, type State } from './state.js'
 
 /** True when nothing can carry our files off the machine: they are in a folder of our choice, on a disk that goes. */
 function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolean {
@@ -40,10 +41,10 @@ async function cleanUp(state: State, log: Log): Promise<void> {
   await limitStores(context, state.repositories)
 }
 
-function endStep(state: State | undefined, log: Log): void {
-  const jobFolder = (state?.job ?? currentJob(process.env))?.runner?.jobDir
+function endStep(job: Job | undefined, step: string | undefined, log: Log): void {
+  const jobFolder = job?.runner?.jobDir
   if (!jobFolder) return
-  leaveJobFolder(jobFolder, state?.step)
+  leaveJobFolder(jobFolder, step)
   handBack([jobFolder], log)
 }
 
@@ -51,12 +52,17 @@ function endStep(state: State | undefined, log: Log): void {
 export async function postStep(): Promise<void> {
   const log = new RunnerLog()
   try {
-    const state = loadState()
+    const kept = stateFromRunner()
+    const job = kept?.job ?? currentJob(process.env)
+    const main = mainStepOfPost(job, process.env)
+    const step = kept?.step ?? main?.step
     try {
+      if (main) await stopIfRunning(main, log)
+      const state = (step && recordedState(job, step)) || kept
       if (state) await sendLeg(state, log)
       if (state && !state.reported) await cleanUp(state, log)
     } finally {
-      endStep(state, log)
+      endStep(job, step, log)
     }
   } catch (error) {
     log.warn(`Cleanup did not finish; the next run will. ${explain(error)}`)

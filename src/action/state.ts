@@ -5,8 +5,8 @@ import { stepFolder } from '../job/job-folder.js'
 import type { Job } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
 import type { OptionKey, Options } from '../options/table.js'
-import { listFolder } from '../system/fs/files.js'
 import { RecordFormat } from '../system/fs/record-format.js'
+import { startedSteps } from './started-steps.js'
 
 /** Where `command: cleanup` gives one of these, it takes the place of an earlier step's. */
 export const OVERRIDABLE = [
@@ -45,7 +45,7 @@ export interface State extends StepScope {
   reported: boolean
 }
 
-/** The runner shows a step's state to its own post step alone, so `command: cleanup` reads this copy. */
+/** The runner shows a step's state to its own post step at most, so this copy comes first. */
 const STEP_RECORD = 'step.json'
 const stepRecords = new RecordFormat<State>(1)
 
@@ -53,30 +53,27 @@ export function savedOptions(options: Options): Partial<Options> {
   return Object.fromEntries(SAVED.map((key) => [key, options[key]]))
 }
 
-/** Saved before anything else, so that post never takes itself for main. */
-export function markStarted(): void {
-  core.saveState('started', 'true')
-}
-
-export function isPost(): boolean {
-  return core.getState('started') !== ''
+function recordOf(job: Job | undefined, step: string): string | undefined {
+  return job?.runner && path.join(stepFolder(job.runner.jobDir, step), STEP_RECORD)
 }
 
 export function saveState(state: State): void {
+  const file = recordOf(state.job, state.step)
+  if (file) stepRecords.write(file, state)
   core.saveState('step', JSON.stringify(state))
-  const jobFolder = state.job?.runner?.jobDir
-  if (jobFolder) stepRecords.write(path.join(stepFolder(jobFolder, state.step), STEP_RECORD), state)
+}
+
+/** Undefined for a step that has changed nothing. */
+export function recordedState(job: Job | undefined, step: string): State | undefined {
+  const file = recordOf(job, step)
+  return file ? stepRecords.read(file) : undefined
 }
 
 /** The job's other steps whose post steps have work to do, the last first. */
 export function earlierSteps(job: Job | undefined, self: string): State[] {
-  const folders = job?.runner
-    ? listFolder(job.runner.jobDir).map((name) => path.join(job.runner?.jobDir ?? '', name))
-    : []
-  return folders
-    .flatMap((folder) => stepRecords.read(path.join(folder, STEP_RECORD)) ?? [])
+  return startedSteps(job)
+    .flatMap(({ step }) => recordedState(job, step) ?? [])
     .filter(({ step, reported }) => step !== self && !reported)
-    .sort((a, b) => b.started - a.started)
 }
 
 /** What a step's post step runs with. */
@@ -88,7 +85,8 @@ export function postOptions(state: State, jobStatus: string): Options {
   }
 }
 
-export function loadState(): State | undefined {
+/** What the runner kept. It outlasts a step that empties RUNNER_TEMP. */
+export function stateFromRunner(): State | undefined {
   const text = core.getState('step')
   return text ? (JSON.parse(text) as State) : undefined
 }

@@ -46,6 +46,8 @@ function github(env: Env): CiFacts {
     : undefined
   if (!env.GITHUB_RUN_ID) return { source }
   const event = readEvent(env)
+  // A pull request's output must not pass for its base's, so one that has lost its number gets no warm builds.
+  if (env.GITHUB_EVENT_NAME === 'pull_request_target' && !event.pull_request?.number) return { source }
   const workflow = env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW
   const build = {
     system: 'github',

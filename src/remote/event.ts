@@ -1,3 +1,4 @@
+import path from 'node:path'
 import { readJson } from '../system/fs/files.js'
 
 /* The event that started a GitHub workflow, as far as we read it. */
@@ -32,10 +33,16 @@ interface EventPayload {
 /** A payload can have 25 MB, so it is read once. */
 const payloads = new WeakMap<NodeJS.ProcessEnv, EventPayload>()
 
-/** Empty outside GitHub Actions. */
+/** ARC's Kubernetes hook leaves no file at GITHUB_EVENT_PATH, but it copies the runner's own. */
+export function eventFiles({ GITHUB_EVENT_PATH: named, RUNNER_TEMP: temp }: NodeJS.ProcessEnv): string[] {
+  const own = temp && path.join(temp, '_github_workflow', 'event.json')
+  return [...new Set([named, own])].filter((file): file is string => Boolean(file))
+}
+
+/** Empty outside GitHub Actions, and where it cannot be read. A check must not take that for "no pull request". */
 export function readEvent(env: NodeJS.ProcessEnv): EventPayload {
-  const file = env.GITHUB_EVENT_PATH
-  const payload = payloads.get(env) ?? ((file && readJson(file)) || {})
-  payloads.set(env, payload)
-  return payload
+  let payload = payloads.get(env)
+  for (const file of eventFiles(env)) payload ??= readJson(file) as EventPayload | undefined
+  payloads.set(env, payload ?? {})
+  return payload ?? {}
 }
