@@ -91,6 +91,12 @@ inputs:
       that holds it. With it, `gather` fails if a planned leg is missing, and ignores the run's
       other matrices. `none` means that there is no plan. An empty value is an error.
     default: none
+  needs:
+    description: 'The results of the jobs that this job needs: `toJSON(needs)`, a JSON array of results,
+      or one result. `gather` fails if one of them failed or was cancelled, even if every leg that
+      arrived passed. Without it, a leg that was run again and sent nothing keeps its earlier
+      result. An empty value is an error.'
+    default: none
   jobs:
     description: 'Gather only the legs of these jobs. Give their ids, as in `needs`. The step fails if
       one of them sent no result. Default: every job that sent one.'
@@ -294,13 +300,18 @@ inputs:
   job-status:
     description: 'How the job ended, for `artifact`, `cleanup` and warm builds. Anything but `success`
       is a failure. Leave it out: the action sets it.'
-    default: ${{ job.status }}
+    default: ${{ github.action_status == 'failure' && 'failure' || job.status }}
   job-index:
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."
     default: ${{ strategy.job-index }}
   job-total:
     description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.'
     default: ${{ strategy.job-total }}
+  job-matrix:
+    description: "The values of this job's matrix, which tell `gather` which plan and which cell this
+      leg is of. The action sets it. Give it only in a reusable workflow whose caller has the
+      matrix: there, pass on the caller's `toJSON(matrix)`."
+    default: ${{ !contains(toJSON(matrix), 'too-large-for-job-matrix') && toJSON(matrix) || '' }}
   workflow-token:
     description: "Lets `cache` tell whether `token` is the workflow's own. Leave it out: the action sets it."
     default: ${{ github.token }}
@@ -334,10 +345,11 @@ outputs:
   results:
     description: JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is
       `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script
-      ran.
+      ran. `gather` adds `matrix`, with the values of the other dimensions, and `attempt` if the run
+      has had more than one.
   matrix:
-    description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned}]}`. Give
-      `pinned` to the leg as its `ref`.'
+    description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned,
+      planId}]}`. Give `pinned` to the leg as its `ref`.'
   count:
     description: The number of legs in `matrix`. GitHub fails a job whose matrix is empty, so skip that
       job when this is 0.

@@ -164,13 +164,18 @@ inputs:
   job-status:
     description: 'How the job ended, for `artifact`, `cleanup` and warm builds. Anything but `success`
       is a failure. Leave it out: the action sets it.'
-    default: ${{ job.status }}
+    default: ${{ github.action_status == 'failure' && 'failure' || job.status }}
   job-index:
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."
     default: ${{ strategy.job-index }}
   job-total:
     description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.'
     default: ${{ strategy.job-total }}
+  job-matrix:
+    description: "The values of this job's matrix, which tell `gather` which plan and which cell this
+      leg is of. The action sets it. Give it only in a reusable workflow whose caller has the
+      matrix: there, pass on the caller's `toJSON(matrix)`."
+    default: ${{ !contains(toJSON(matrix), 'too-large-for-job-matrix') && toJSON(matrix) || '' }}
   workflow-token:
     description: "Lets `cache` tell whether `token` is the workflow's own. Leave it out: the action sets it."
     default: ${{ github.token }}

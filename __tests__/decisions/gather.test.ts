@@ -2,8 +2,8 @@ import { afterAll, describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { arrange, latestAttempts } from '../../src/commands/gather/arrange.js'
-import { collectedPath } from '../../src/commands/gather/gather.js'
+import { arrange, legsToRead } from '../../src/commands/gather/arrange.js'
+import { collectedPath } from '../../src/commands/gather/read-legs.js'
 import { LEG_RECORD, parseLegName } from '../../src/commands/gather/leg-format.js'
 import { Allowance, COLLECT_LIMITS, findFiles } from '../../src/commands/run/collect.js'
 import { secretsIn } from '../../src/commands/run/masks.js'
@@ -17,7 +17,7 @@ afterAll(() => fs.rmSync(folder, { recursive: true }))
 
 const ID = 'a'.repeat(40)
 const planned = (name) => ({ name, ref: name, commit: ID })
-const plan = [[planned('dev')], [planned('main')]]
+const plan = ['dev', 'main'].map((name) => ({ name, refs: [planned(name)] }))
 
 /** `job:name`, with the leg's place and the job's size. */
 function leg(text: string, index?: number, total?: number, { commit = ID, ...more } = {}) {
@@ -105,31 +105,44 @@ test.each([
   ],
   ['a runner that tells no places', [leg('test:dev'), leg('test:main')], undefined, 'dev main', 0],
   ['legs of a reusable workflow', [leg('call:dev', 0, 1), leg('call:main', 0, 1)], undefined, 'dev main', 0],
-])('against the plan: %s', (_, legs, jobs, expected, warningCount) => {
-  const { rows, warnings } = arrange(legs, plan, jobs)
+])('legs with no id, against the plan: %s', (_, legs, jobs, expected, warningCount) => {
+  const { rows, warnings } = arrange(legs, { plan, jobs, attempt: 1 })
   const shown = rows.map(({ result }) => result.name + (result.status === 'missing' ? '?' : ''))
   expect([shown.join(' '), warnings.length]).toEqual([expected, warningCount])
 })
 
 test('with no plan, a silent leg is a warning', () => {
-  expect(arrange([leg('test:main', 1, 3)]).warnings).toEqual(["2 legs of job 'test' sent no result."])
+  expect(arrange([leg('test:main', 1, 3)], { attempt: 1 }).warnings).toEqual([
+    "2 legs of job 'test' sent no result.",
+  ])
 })
 
 test.each([
-  [['a1', 'a2', 'b1'], ['a2', 'b1'], 0],
-  [['a10', 'a9'], ['a10'], 0],
-  [['a1', 'a1'], ['a1', 'a1'], 0],
-  [['a1', 'a1', 'a2'], ['a2'], 1],
-])('of the attempts %j, %j count', (all, expected, warningCount) => {
-  const { latest, warnings } = latestAttempts(
-    all.map((label) => ({ job: 'j', label, key: label[0], attempt: Number(label.slice(1)) })),
-  )
-  expect([latest.map(({ label }) => label), warnings.length]).toEqual([expected, warningCount])
+  ['a1 a2 b1', undefined, 'a2 b1', 0],
+  ['a10 a9!', undefined, 'a10', 0],
+  ['a1 a1!', undefined, 'a1 a1!', 0],
+  ['a1! a1 a2', undefined, 'a1! a2', 1],
+  ['a1! a1 a2', 'failure', 'a1! a2', 1],
+  ['a1! a1 a2', 'success', 'a1 a2', 1],
+  ['a1! a1! a2', 'success', 'a1! a2', 1],
+  ['a1! a1! a2 a3', 'success', 'a2 a3', 1],
+  ['a1! a1! a2 a2', undefined, 'a2 a2', 0],
+])('of the attempts %s, where GitHub says %s, %s count', (all, result, expected, warningCount) => {
+  const legs = all.split(' ').map((text, unique) => {
+    const results = [
+      notRun({ name: text[0], ref: text, commit: ID }, text.endsWith('!') ? 'failed' : 'passed'),
+    ]
+    return leg('j:a', 0, 1, { key: text[0], attempt: parseInt(text.slice(1)), unique, results })
+  })
+  const wanted = { attempt: 1, needs: result && [{ result }] }
+  const { rows, warnings } = arrange(legsToRead(legs, wanted), wanted)
+  expect([rows.map(({ result }) => result.ref).join(' '), warnings.length]).toEqual([expected, warningCount])
 })
 
 test.each([
   ['worktree-leg-build.release--1.0+2.0123abcd-3-0123abcd', 'release--1.0+2'],
   ['worktree-leg-build.main.0123abcd-1-0123abcd-89abcdef', 'main'],
+  ['worktree-leg-build.v1.0.plan-0123456789ab-1.0123abcd-1-0123abcd', 'v1.0'],
   ['worktree-leg-build.main', undefined],
   ['my-worktree-leg-build.main.0123abcd-1-0123abcd', undefined],
   ['worktree-leg-build.a b.0123abcd-1-0123abcd', undefined],

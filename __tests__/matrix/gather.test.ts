@@ -237,7 +237,7 @@ test('a hostile or damaged leg fails alone, writes nothing outside its folder, a
     climbs: Buffer.from(climbing.toString('latin1').replaceAll('zz/zz', '../..'), 'latin1'),
     git: await zipOf({ 'leg.json': record('git'), 'files/git/a': 'x', 'files/git/.git/config': 'x' }),
     named: await zipOf({ 'leg.json': record('../up') }),
-    newer: await zipOf({ 'leg.json': record('newer', { version: 2 }) }),
+    newer: await zipOf({ 'leg.json': record('newer', { version: 3 }) }),
     sound: await zipOf({
       'leg.json': record('sound'),
       'files/sound/link': '/',

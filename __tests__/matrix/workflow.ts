@@ -15,7 +15,13 @@ function evaluate(expression: string, contexts: object): unknown {
   const code = expression.replace(/'[^']*'|\.([a-z][\w-]*)/gi, (whole, name) =>
     name ? `?.['${name}']` : whole,
   )
-  const scope = { fromJSON: JSON.parse, always: () => true, cancelled: () => false, ...contexts }
+  const scope = {
+    fromJSON: JSON.parse,
+    toJSON: JSON.stringify,
+    always: () => true,
+    cancelled: () => false,
+    ...contexts,
+  }
   return new Function(...Object.keys(scope), `return ${code}`)(...Object.values(scope)) ?? ''
 }
 
@@ -72,24 +78,43 @@ async function runJob(definition, job: Job, outer: object, { payload, otherActio
   return { job, steps, posts: await job.finish(), outputs: expandAll(definition.outputs, contexts) }
 }
 
+/** A matrix that is one expression, or every combination of its keys' values. */
+function cellsOf(matrix, contexts: object): object[] {
+  if (typeof matrix === 'string') return expand(matrix, contexts).include
+  return Object.entries(matrix).reduce(
+    (cells, [key, values]) =>
+      cells.flatMap((cell) =>
+        (Array.isArray(values) ? values : expand(values, contexts)).map((value) => ({
+          ...cell,
+          [key]: value,
+        })),
+      ),
+    [{}],
+  )
+}
+
 /** Runs the jobs in the order written. Returns the legs of each that was not skipped. */
 export async function runWorkflow(workflow, options: RunOptions = {}): Promise<Record<string, RanJob[]>> {
   const { event, ref, payload, inputs } = options
   const ran: Record<string, RanJob[]> = {}
-  const contexts = { inputs, needs: {} }
+  const ended = {}
   for (const [name, definition] of Object.entries<(typeof workflow)[string]>(workflow.jobs)) {
     const havePassed = [definition.needs ?? []]
       .flat()
       .every((id) => ran[id]?.every(({ job }) => job.status === 'success'))
+    const needs = Object.fromEntries([definition.needs ?? []].flat().map((id) => [id, ended[id]]))
+    const contexts = { inputs, needs }
+    ended[name] = { result: 'skipped', outputs: {} }
     if (!isDue(definition.if, havePassed, contexts)) continue
-    const legs = definition.strategy ? expand(definition.strategy.matrix, contexts).include : [{}]
-    if (legs.length === 0) throw new Error(`GitHub refuses the empty matrix of ${name}`)
+    const cells = definition.strategy ? cellsOf(definition.strategy.matrix, contexts) : [undefined]
+    if (cells.length === 0) throw new Error(`GitHub refuses the empty matrix of ${name}`)
     ran[name] = []
-    for (const [index, matrix] of legs.entries()) {
-      const job = w.job({ runId: 7, name, event, ref, payload, leg: { index, total: legs.length } })
+    for (const [index, matrix] of cells.entries()) {
+      const job = w.job({ runId: 7, name, event, ref, payload, matrix, leg: { index, total: cells.length } })
       const leg = await runJob(definition, job, { ...contexts, matrix }, options)
-      contexts.needs[name] = leg
       ran[name].push(leg)
+      const result = ran[name].every((each) => each.job.status === 'success') ? 'success' : 'failure'
+      ended[name] = { result, outputs: leg.outputs }
     }
   }
   return ran

@@ -123,6 +123,7 @@ describe('matrix', () => {
       source: 'release/1.8',
       commit: pinned,
       pinned: `release/1.8@${pinned}`,
+      planId: include[0].planId,
     })
     expect([exists(`${job.workspace}.worktrees`), w.forge.packs]).toEqual([false, []])
     w.remote.commit('release/1.8', { moved: 'x' })

@@ -1,3 +1,4 @@
+import { data, Evaluator, Lexer, Parser } from '@actions/expressions'
 import { parse } from 'yaml'
 import { read } from './files.js'
 import type { Env } from './process.js'
@@ -21,7 +22,7 @@ export function readManifest(actionDir: string): Manifest {
 }
 
 /** The `INPUT_*` variables of a step. Stricter than the runner, which only warns of an unknown input. */
-export function inputVariables(manifest: Manifest, inputs: Inputs, context: Record<string, string>): Env {
+export function inputVariables(manifest: Manifest, inputs: Inputs, context: object): Env {
   const declared = manifest.inputs ?? {}
   const unknown = Object.keys(inputs).filter((name) => !Object.hasOwn(declared, name))
   if (unknown.length > 0) throw new Error(`action.yml does not declare: ${unknown.join(', ')}`)
@@ -34,11 +35,12 @@ export function inputVariables(manifest: Manifest, inputs: Inputs, context: Reco
   return env
 }
 
-function evaluate(template: string, context: Record<string, string>): string {
+/** With GitHub's own evaluator. It throws on a context that is not given. */
+function evaluate(template: string, context: object): string {
   return template.replace(/\$\{\{\s*(.*?)\s*\}\}/g, (_, expression: string) => {
-    const value = context[expression]
-    if (value === undefined) throw new Error(`The harness cannot evaluate ${expression}`)
-    return value
+    const tree = new Parser(new Lexer(expression).lex().tokens, Object.keys(context), []).parse()
+    const values = JSON.parse(JSON.stringify(context), data.reviver) as data.Dictionary
+    return new Evaluator(tree, values).evaluate().coerceString()
   })
 }
 

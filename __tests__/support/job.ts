@@ -17,6 +17,8 @@ export interface JobOptions {
   name?: string
   /** A leg's place in its matrix. Gitea's runner tells none, which `null` stands for. */
   leg?: { index: number; total: number } | null
+  /** The `matrix` context. */
+  matrix?: object
   event?: string
   payload?: object
   /** Defaults to `refs/heads/main`. */
@@ -31,6 +33,8 @@ export interface JobOptions {
 export interface StepOptions extends Pick<ProcessOptions, 'env' | 'uid' | 'gid'> {
   /** Defaults to this repository. */
   actionDir?: string
+  /** `github.action_status`, which only a step of a composite action has. */
+  actionStatus?: JobStatus
 }
 
 export interface FinishOptions {
@@ -156,7 +160,7 @@ export class Job {
     for (let step = this.posts.pop(); step; step = this.posts.pop()) {
       const { post } = step.manifest.runs
       if (!post || !postRuns(step.manifest, this.status)) continue
-      const options = { ...step.options, env: { ...step.options.env, ...env } }
+      const options = { ...step.options, actionStatus: undefined, env: { ...step.options.env, ...env } }
       return this.startAction({ ...step, inputs: inputs ?? step.inputs, options }, post)
     }
     return undefined
@@ -165,14 +169,17 @@ export class Job {
   private startAction(step: ActionStep, script: string): Running<StepResult> {
     const { box, forge, remote, artifacts } = this.runner.services
     const uid = step.options.uid ?? this.runner.options.uid
-    const { leg = { index: 0, total: 1 } } = this.options
+    const { leg = { index: 0, total: 1 }, matrix = null } = this.options
     const context = {
-      'strategy.job-index': String(leg?.index ?? ''),
-      'strategy.job-total': String(leg?.total ?? ''),
-      'github.token': forge.token,
-      'github.repository': remote.name,
-      'github.server_url': this.env.GITHUB_SERVER_URL ?? '',
-      'job.status': this.status,
+      strategy: { 'job-index': leg?.index, 'job-total': leg?.total },
+      matrix,
+      github: {
+        token: forge.token,
+        repository: remote.name,
+        server_url: this.env.GITHUB_SERVER_URL,
+        action_status: step.options.actionStatus,
+      },
+      job: { status: this.status },
     }
     const env = {
       GITHUB_ACTION: step.id,

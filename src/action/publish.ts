@@ -38,12 +38,13 @@ function refsOf(backups: Session['backups']): string {
 
 export async function publishResults(
   context: Context,
-  { results, notes, markdown, legBackups }: Result,
+  { results = [], jobFailures = [], notes, markdown, legBackups }: Result,
 ): Promise<void> {
   if (markdown) await addToJobSummary(context, `${markdown}\n`)
   if (notes?.length) await addToJobSummary(context, textBlock(notes))
   const source = context.options.command === 'gather' ? 'gather' : 'run'
-  if (results?.length) await addToJobSummary(context, renderResults(results, source))
+  if (results.length + jobFailures.length > 0)
+    await addToJobSummary(context, renderResults(results, source, jobFailures))
   if (legBackups?.length)
     await addToJobSummary(context, renderLegBackups(legBackups, sourceOfAction(context.host.env)))
 }

@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto'
 import { shortRefName } from '../git/refs.js'
+import { TOO_LARGE_FOR_AN_ID } from '../options/planned-legs.js'
 import type { Resolved } from '../remote/resolve.js'
 import { nameFor } from '../remote/worktree-names.js'
 import { badInput } from '../system/errors.js'
@@ -6,6 +8,7 @@ import { advise } from '../system/text/input-names.js'
 import { capitalized, plural } from '../system/text/text.js'
 import { inVersionOrder } from '../system/text/version-order.js'
 import { MAX_REFS } from './create/targets.js'
+import { runAttempt } from './gather/pending-leg.js'
 import type { Context, Result } from './shared/context.js'
 import { RefLookup } from './shared/ref-lookup.js'
 import { openSource } from './shared/sources.js'
@@ -83,6 +86,16 @@ function withinGitHubLimits(legs: Leg[], refCount: number): Leg[] {
   return kept
 }
 
+/** Each leg comes back whole as its job's `job-matrix` input, beside the job's other dimensions. */
+const MAX_LEG_BYTES = 120_000
+
+function withPlanId(legs: Leg[], { side, env }: Context['host']): (Leg & { planId: string })[] {
+  const isTooLarge =
+    side === 'action' && legs.some((leg) => Buffer.byteLength(JSON.stringify(leg)) > MAX_LEG_BYTES)
+  const planId = isTooLarge ? TOO_LARGE_FOR_AN_ID : `${randomBytes(6).toString('hex')}-${runAttempt(env)}`
+  return legs.map((leg) => ({ ...leg, planId }))
+}
+
 export async function matrix(context: Context): Promise<Result> {
   const { options, log } = context
   const source = await openSource(context)
@@ -95,7 +108,8 @@ export async function matrix(context: Context): Promise<Result> {
     )
   }
   const legs = options.shards ? shard(refs, options.shards) : refs.map((ref) => legOf(ref.name, [ref]))
-  const include = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs
+  const fitting = context.host.side === 'action' ? withinGitHubLimits(legs, refs.length) : legs
+  const include = withPlanId(fitting, context.host)
   log.info(`Planned ${plural(include.length, 'job')} for ${plural(refs.length, 'ref')}`)
   return { outputs: { matrix: { include }, count: include.length } }
 }

@@ -83,6 +83,7 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   },
   jobIndex: same,
   jobTotal: same,
+  jobMatrix: same,
   jobStatus: same,
 }
 

@@ -49,9 +49,9 @@ export const OUTPUTS = {
     'JSON from `status`: `{bytes, repositories: [{url, bytes, objects, lfs, parked, backups, jobs, lastUsed, ...}]}`. The sizes are in bytes, and a file with several hard links counts once. `parked` is the size of the recycled files.',
   backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
   results:
-    'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran.',
+    'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran. `gather` adds `matrix`, with the values of the other dimensions, and `attempt` if the run has had more than one.',
   matrix:
-    'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned}]}`. Give `pinned` to the leg as its `ref`.',
+    'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned, planId}]}`. Give `pinned` to the leg as its `ref`.',
   count:
     'The number of legs in `matrix`. GitHub fails a job whose matrix is empty, so skip that job when this is 0.',
   collected: 'The folder that holds the collected files, as `<name>/<path>`.',
@@ -75,7 +75,7 @@ export const MAIN_INPUTS: Record<Command, string[]> = {
   repair: ['worktree', 'destination'],
   run: ['script', 'worktree', 'fail-fast', 'script-timeout', 'collect'],
   matrix: ['ref', 'newest', 'if-no-match', 'shards'],
-  gather: ['matrix', 'jobs', 'out'],
+  gather: ['matrix', 'needs', 'jobs', 'out'],
   backup: ['worktree', 'artifact', 'out'],
   restore: ['from', 'path', 'worktree', 'ref'],
   cleanup: ['artifact', 'out', 'job-status', 'dry-run'],

@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util'
 import { nameFor } from '../remote/worktree-names.js'
 import { grouped, listed, plural } from '../system/text/text.js'
 import { aligned } from './listing.js'
-import { code, folded, table, textBlock } from './markup.js'
+import { code, folded, prose, table, textBlock } from './markup.js'
 
 export const STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'] as const
 
@@ -18,6 +18,10 @@ export interface PublicResult {
   exitCode: number | null
   seconds: number
   outputs: Record<string, string>
+  /** From `gather`: the values of the matrix's other dimensions. Empty for a missing leg of which they are unknown. */
+  matrix?: Record<string, unknown>
+  /** From `gather`, if the run has had more than one: the attempt that sent it. */
+  attempt?: number
 }
 
 export interface RunResult extends PublicResult {
@@ -37,8 +41,20 @@ export function publicResult({
   exitCode,
   seconds,
   outputs,
+  matrix,
+  attempt,
 }: RunResult): PublicResult {
-  return { name, ref: ref ?? null, commit: commit ?? null, status, exitCode, seconds, outputs }
+  return {
+    name,
+    ref: ref ?? null,
+    commit: commit ?? null,
+    status,
+    exitCode,
+    seconds,
+    outputs,
+    matrix,
+    attempt,
+  }
 }
 
 export function notRun(
@@ -116,6 +132,41 @@ function label({ name, ref }: RunResult): string {
   return nameFor(short) === name ? code(short) : `${code(short)} as ${code(name)}`
 }
 
+const valueText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
+
+/** `node: 20` for each dimension. */
+function dimensionsOf({ matrix = {} }: RunResult): string[] {
+  return Object.entries(matrix).map(([key, value]) => `${key}: ${valueText(value)}`)
+}
+
+/** More dimensions than this share a column. */
+const MAX_DIMENSION_COLUMNS = 4
+
+interface Column {
+  header: string
+  cell: (result: RunResult) => string
+}
+
+/** The columns that tell rows of one ref apart. `show` makes a cell of users' text. */
+function dimensionColumns(results: RunResult[], show: (text: string) => string): Column[] {
+  const keys = [...new Set(results.flatMap(({ matrix = {} }) => Object.keys(matrix)))]
+  if (keys.length > MAX_DIMENSION_COLUMNS)
+    return [
+      { header: show('matrix'), cell: (result) => dimensionsOf(result).slice(0, 10).map(show).join(', ') },
+    ]
+  return keys.map((key) => ({
+    header: show(key),
+    cell: ({ matrix = {}, status }) => {
+      if (Object.hasOwn(matrix, key)) return show(valueText(matrix[key]))
+      return status === 'missing' && Object.keys(matrix).length === 0 ? 'unknown' : ''
+    },
+  }))
+}
+
+function describeWithAttempt(result: RunResult): string {
+  return describeResult(result) + (result.attempt ? `, in attempt ${result.attempt}` : '')
+}
+
 function outputsCell(outputs: Record<string, string>, limit: number): string {
   const all = Object.entries(outputs)
   const shown = all.slice(0, limit).map(([name, value]) => code(`${name}=${value}`, 80))
@@ -129,26 +180,49 @@ function explanation(result: RunResult, lines: number): string[] {
   const text = [log, reason].filter(Boolean).join('\n\n')
   if (!text) return []
   // Inside HTML, Markdown's backticks are plain characters.
-  const title = label(result).replace(/`([^`]*)`/g, '<code>$1</code>')
+  const title = [
+    label(result),
+    ...dimensionsOf(result)
+      .slice(0, MAX_DIMENSION_COLUMNS)
+      .map((text) => code(text, 60)),
+  ]
+    .join(', ')
+    .replace(/`([^`]*)`/g, '<code>$1</code>')
   return [folded(`${ICONS[result.status]} ${title}: ${describeResult(result)}`, textBlock(text.split('\n')))]
 }
 
-function render(heading: string, results: RunResult[], detail: Detail): string {
+function render(top: string[], results: RunResult[], detail: Detail): string {
   const troubled = results.filter(({ status }) => status !== 'passed')
   const kept = new Set([...new Set([...troubled, ...results])].slice(0, detail.rows))
   const shown = results.filter((result) => kept.has(result))
   const hasOutputs = results.some(({ outputs }) => Object.keys(outputs).length > 0)
+  const dimensions = dimensionColumns(results, (text) => code(text, 60))
   const rows = shown.map((result) => [
     label(result),
+    ...dimensions.map(({ cell }) => cell(result)),
     result.commit ? code(result.commit.slice(0, 7)) : '',
-    `${ICONS[result.status]} ${describeResult(result)}`,
+    `${ICONS[result.status]} ${describeWithAttempt(result)}`,
     timeOf(result),
     ...(hasOutputs ? [outputsCell(result.outputs, detail.outputs)] : []),
   ])
   const hidden = results.length - shown.length
   return `${[
-    `## ${heading}`,
-    table(['Ref', 'Commit', 'Result', 'Time:', ...(hasOutputs ? ['Outputs'] : [])], rows),
+    ...top,
+    ...(rows.length > 0
+      ? [
+          table(
+            [
+              'Ref',
+              ...dimensions.map(({ header }) => header),
+              'Commit',
+              'Result',
+              'Time:',
+              ...(hasOutputs ? ['Outputs'] : []),
+            ],
+            rows,
+          ),
+        ]
+      : []),
     ...(hidden > 0 ? [`And ${grouped(hidden)} more, which are in the \`results\` output.`] : []),
     ...shown.flatMap((result) => explanation(result, detail.logLines)),
   ].join('\n\n')}\n`
@@ -157,19 +231,25 @@ function render(heading: string, results: RunResult[], detail: Detail): string {
 /** GitHub drops a step's summary that is over 1 MiB. Scripts and backups need some of that too. */
 const MAX_BYTES = 500_000
 
-export function renderResults(results: RunResult[], source: ResultsOf): string {
+export function renderResults(results: RunResult[], source: ResultsOf, jobFailures: string[] = []): string {
   const passed = results.filter(({ status }) => status === 'passed').length
   const ofScript =
     passed === results.length
       ? `passed in ${grouped(passed)}`
       : `failed in ${grouped(results.length - passed)}`
+  const ofMatrix =
+    passed === results.length && jobFailures.length > 0
+      ? 'failed, by the results of its jobs'
+      : `${grouped(passed)} of ${grouped(results.length)} passed`
   const heading =
-    source === 'run'
-      ? `Script ${ofScript} of ${plural(results.length, 'worktree')}`
-      : `Matrix: ${grouped(passed)} of ${grouped(results.length)} passed`
+    source === 'run' ? `Script ${ofScript} of ${plural(results.length, 'worktree')}` : `Matrix: ${ofMatrix}`
+  const top = [
+    `## ${heading}`,
+    ...jobFailures.slice(0, 20).map((sentence) => `${ICONS.failed} ${prose(sentence)}`),
+  ]
   let text = ''
   for (const detail of DETAILS) {
-    text = render(heading, results, detail)
+    text = render(top, results, detail)
     if (Buffer.byteLength(text) <= MAX_BYTES) break
   }
   return text
@@ -182,15 +262,24 @@ export function resultLines(results: RunResult[]): string[] {
       Object.entries(outputs).map((pair) => pair.join('=').slice(0, 40)),
       3,
     )
+  const dimensions = dimensionColumns(results, (text) => text.slice(0, 40))
   const rows = results.map((result) => [
     result.name,
+    ...dimensions.map(({ cell }) => cell(result)),
     result.commit?.slice(0, 7) ?? '',
-    describeResult(result),
+    describeWithAttempt(result),
     timeOf(result),
     outputsOf(result),
   ])
   return aligned([
-    ['WORKTREE', 'COMMIT', 'RESULT', 'TIME', rows.some((row) => row[4]) ? 'OUTPUTS' : ''],
+    [
+      'WORKTREE',
+      ...dimensions.map(({ header }) => header.toUpperCase()),
+      'COMMIT',
+      'RESULT',
+      'TIME',
+      rows.some((row) => row.at(-1)) ? 'OUTPUTS' : '',
+    ],
     ...rows,
   ])
 }

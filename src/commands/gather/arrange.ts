@@ -1,23 +1,32 @@
-/* Decides which legs count, which are missing, and what each result is called. */
+/* Turns the legs of a run into the rows of a report. It reads no file, so whole runs can be tested in process. */
 
-import { shortRefName } from '../../git/refs.js'
-import type { PlannedRef } from '../../options/planned-legs.js'
-import { notRun, type RunResult } from '../../report/run-results.js'
+import type { NeededJob } from '../../options/needs.js'
+import { attemptOfPlan, type PlannedLeg, type PlannedRef } from '../../options/planned-legs.js'
+import { groupBy } from '../../system/collections.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural, quoted } from '../../system/text/text.js'
 import { inVersionOrder } from '../../system/text/version-order.js'
 import { distinctFolders } from '../run/collect.js'
-import type { LegName, LegRecord } from './leg-format.js'
+import { identityKey, legsThatCount, legsThatMayCount } from './attempts.js'
+import { firstNameOf, type LegName } from './leg-format.js'
+import { rowsOfJobWithId } from './legs-with-id.js'
+import {
+  fitToPlan,
+  rowsOfJobWithoutId,
+  silentLegs,
+  sinceFirstPlanned,
+  whyMissing,
+} from './legs-without-id.js'
+import { failedJobs } from './needed-jobs.js'
+import { missingRow, plannedRefFinder, rowsOf, type Leg, type RefFinder, type Row } from './rows.js'
 
-export type Leg = LegName & LegRecord
-
-export interface Row {
-  result: RunResult
-  job: string
-  /** Undefined for a result that is missing. */
-  leg?: Leg
-  /** The name that it has in its leg. */
-  ownName: string
+/** What `gather` was asked for. */
+export interface Wanted {
+  plan?: PlannedLeg[]
+  jobs?: string[]
+  needs?: NeededJob[]
+  /** The attempt of the run in which `gather` itself runs. */
+  attempt: number
 }
 
 export interface Arranged {
@@ -25,135 +34,84 @@ export interface Arranged {
   warnings: string[]
 }
 
-function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>()
-  for (const item of items) {
-    const group = groups.get(keyOf(item))
-    if (group) group.push(item)
-    else groups.set(keyOf(item), [item])
-  }
-  return groups
+function planIdsOf(plan: PlannedLeg[] = []): Set<string> {
+  return new Set(plan.flatMap(({ planId }) => planId ?? []))
 }
 
-/** Of each leg, the last attempt. */
-export function latestAttempts<T extends LegName>(legs: T[]): { latest: T[]; warnings: string[] } {
-  const warnings: string[] = []
-  const latest = [...groupBy(legs, ({ job, key }) => `${job} ${key}`).values()].flatMap((attempts) => {
-    const byAttempt = [
-      ...groupBy(
-        attempts.toSorted((a, b) => b.attempt - a.attempt),
-        ({ attempt }) => `${attempt}`,
-      ).values(),
-    ]
-    const [last = []] = byAttempt
-    if (last[0] && byAttempt.some((earlier) => earlier.length > last.length))
-      warnings.push(
-        `Several legs of job ${quoted(last[0].job)} built ${last[0].label} and cannot be told apart, so only those that were run again count. Give their worktrees different names, as in 'linux: main'.`,
-      )
-    return last
-  })
-  return { latest, warnings }
-}
-
-/** Finds the planned refs that a result is for. One that failed early may not know its commit. */
-function plannedRefFinder(refs: PlannedRef[]): (result: RunResult) => PlannedRef[] {
-  const indexes = [
-    groupBy(refs, ({ name }) => name),
-    groupBy(refs, ({ ref }) => shortRefName(ref)),
-    groupBy(refs, ({ commit }) => commit),
-  ] as const
-  return ({ name, ref, commit, base }) =>
-    [indexes[0].get(name), indexes[1].get(shortRefName(ref ?? '')), indexes[2].get(ref ?? '')]
-      .map((named = []) => named.filter((planned) => !commit || [commit, base].includes(planned.commit)))
-      .find((fitting) => fitting.length > 0) ?? []
-}
-
-/** How many legs of a job's matrix sent nothing, as far as those that did can tell. */
-function silentLegs(legs: Leg[]): number {
-  const total = legs.toSorted((a, b) => b.attempt - a.attempt).find((leg) => leg.total)?.total ?? 0
-  const unplaced = legs.filter(({ index }) => index === undefined).length
-  return Math.max(0, total - unplaced - new Set(legs.flatMap(({ index }) => index ?? [])).size)
-}
-
-const rowsOf = (leg: Leg): Row[] =>
-  leg.results.map((result) => ({ result, job: leg.job, leg, ownName: result.name }))
-
-function missingRow(job: string, about: Pick<RunResult, 'name' | 'ref' | 'commit'>, reason: string): Row {
-  return { result: { ...notRun(about, 'missing'), reason }, job, ownName: about.name }
-}
-
-function whyMissing(job: string, planned: PlannedRef, all: Leg[]): string {
-  const hasOtherCommit = all.some(
-    (leg) =>
-      (!job || leg.job === job) &&
-      leg.results.some(({ name, commit }) => name === planned.name && commit && commit !== planned.commit),
+/** Chooses by their names the legs that must be downloaded. */
+export function legsToRead<T extends LegName>(
+  offered: T[],
+  { plan, jobs }: Wanted,
+): (T & Pick<Leg, 'timesSent'>)[] {
+  const planIds = planIdsOf(plan)
+  // A plan that the user rebuilt without its id cannot say which legs are another's.
+  const isOfPlan = (leg: T): boolean =>
+    !leg.plan || planIds.has(leg.plan) || (planIds.size === 0 && plan?.length !== 0)
+  const wanted = offered.filter((leg) => isOfPlan(leg) && (jobs?.includes(leg.job) ?? true))
+  // An upload that seemed to fail may have been stored, and then stands twice.
+  const once = [...groupBy(wanted, (leg) => `${identityKey(leg)} ${leg.attempt} ${leg.unique}`).values()].map(
+    ([leg]) => leg,
   )
-  return hasOtherCommit
-    ? `There is a result for ${planned.name}, but not for the planned commit. Give the leg its 'pinned' value as its ref.`
-    : `No result came${job ? ` from job ${quoted(job)}` : ''}. The leg was skipped, has not ended, lost its runner, or lacks ${mention('gather', 'true')}.`
+  const sent = groupBy(once, identityKey)
+  return legsThatMayCount(once, planIds.size > 0).map((leg) => ({
+    ...leg,
+    timesSent: sent.get(identityKey(leg))?.length ?? 1,
+  }))
 }
 
-function againstPlan(byJob: Map<string, Leg[]>, plan: PlannedRef[][], named?: string[]): Arranged {
-  const refs = plan.flat()
+/** What a job built before the plan was made again is no longer part of it. A job that has not run since stays. */
+function sincePlan(legs: Leg[], planIds: Set<string>, find: RefFinder): Leg[] {
+  if (planIds.size === 0) return sinceFirstPlanned(legs, find)
+  const plannedAt = Math.min(...[...planIds].map(attemptOfPlan))
+  const since = legs.filter(({ attempt }) => attempt >= plannedAt)
+  return since.length > 0 ? since : legs
+}
+
+function againstPlan(legs: Leg[], plan: PlannedLeg[], named?: string[]): Arranged {
+  const planIds = planIdsOf(plan)
+  const refs = plan.flatMap((leg) => leg.refs)
   const find = plannedRefFinder(refs)
-  const isPlanned = (leg: Leg): boolean => leg.results.some((result) => find(result).length > 0)
-  const overlapping = [...byJob].filter(([, legs]) => legs.some(isPlanned))
-  // Another matrix may share a ref with this one. It shows in a leg that this one lacks, or in its size.
-  const fitting = overlapping.filter(([, legs]) =>
-    legs.every(
-      (leg) =>
-        (leg.total ?? Infinity) >= plan.length &&
-        (isPlanned(leg) || !leg.results.some(({ commit }) => commit)),
-    ),
-  )
-  const jobs = named ?? (fitting.length > 0 ? fitting : overlapping).map(([job]) => job)
-  const warnings = overlapping
-    .filter(([job]) => !jobs.includes(job))
+  const senders = [...groupBy(legs, ({ job }) => job)].map(([job, all]) => {
+    const own = sincePlan(all, planIds, find)
+    const hasId = own.some((leg) => leg.plan && planIds.has(leg.plan))
+    return { job, own, hasId, fit: hasId ? 'fits' : fitToPlan(own, plan, find) }
+  })
+  const bestFit = senders.some(({ fit }) => fit === 'fits') ? 'fits' : 'overlaps'
+  const jobs = named ?? senders.filter(({ fit }) => fit === bestFit).map(({ job }) => job)
+  const warnings = senders
+    .filter(({ job, fit }) => fit !== 'none' && !jobs.includes(job))
     .map(
-      ([job]) =>
+      ({ job }) =>
         `Job ${quoted(job)} was left out: it built some refs of this matrix, but seems to belong to another matrix. Name the jobs that you want in ${mention('jobs')}.`,
     )
 
-  const rows = (jobs.length > 0 ? jobs : ['']).flatMap((job) => {
-    const all = byJob.get(job) ?? []
-    // What was built before the plan was made again is no longer part of it.
-    const plannedAt = Math.min(...all.filter(isPlanned).map(({ attempt }) => attempt))
-    const legs = all.filter((leg) => leg.attempt >= plannedAt || plannedAt === Infinity)
-    const sent = legs.flatMap(rowsOf)
-    const covered = new Set(sent.flatMap(({ result }) => find(result)))
-    const missing = refs
-      .filter((planned) => !covered.has(planned))
-      .map((planned) => missingRow(job, planned, whyMissing(job, planned, [...byJob.values()].flat())))
-    // With a second dimension, such as the operating system, another leg may have covered the ref.
-    const unexplained =
-      silentLegs(legs) - plan.filter((leg) => !leg.some((planned) => covered.has(planned))).length
-    if (unexplained > 0)
-      missing.push(
-        missingRow(
-          job,
-          { name: job, ref: null, commit: null },
-          `${plural(unexplained, 'more leg')} of job ${quoted(job)} sent no result.`,
-        ),
-      )
-    return [...sent, ...missing]
+  const rows = jobs.flatMap((job) => {
+    const { own = [], hasId } = senders.find((sender) => sender.job === job) ?? {}
+    return hasId ? rowsOfJobWithId(job, own, plan) : rowsOfJobWithoutId(job, own, plan, find)
   })
+  // A job may leave a planned ref to another, but some job must build it.
+  const shown = new Set(rows.flatMap(({ result }) => find(result)))
+  const unbuilt = refs
+    .filter((ref) => !shown.has(ref))
+    .map((ref) => missingRow('', ref, whyMissing('', ref, legs)))
+
   const positions = new Map(refs.map((planned, position) => [planned, position]))
   const positionOf = ({ result }: Row): number => positions.get(find(result)[0] as PlannedRef) ?? refs.length
-  return { rows: rows.sort((a, b) => positionOf(a) - positionOf(b)), warnings }
+  return { rows: [...rows, ...unbuilt].sort((a, b) => positionOf(a) - positionOf(b)), warnings }
 }
 
-function withoutPlan(byJob: Map<string, Leg[]>, named: string[] = []): Arranged {
+function withoutPlan(legs: Leg[], named: string[] = []): Arranged {
   const absent = named
-    .filter((job) => !byJob.has(job))
+    .filter((job) => !legs.some((leg) => leg.job === job))
     .map((job) =>
       missingRow(job, { name: job, ref: null, commit: null }, `No result came from job ${quoted(job)}.`),
     )
-  const sent = [...byJob.values()].flat().flatMap(rowsOf)
+  const matrices = [...groupBy(legs, ({ plan, job }) => `${plan} ${job}`).values()]
   return {
-    rows: [...inVersionOrder(sent, ({ ownName }) => ownName), ...absent],
-    warnings: [...byJob]
-      .filter(([, legs]) => silentLegs(legs) > 0)
-      .map(([job, legs]) => `${plural(silentLegs(legs), 'leg')} of job ${quoted(job)} sent no result.`),
+    rows: [...inVersionOrder(legs.flatMap(rowsOf), ({ ownName }) => ownName), ...absent],
+    warnings: matrices
+      .filter((same) => silentLegs(same) > 0)
+      .map((same) => `${plural(silentLegs(same), 'leg')} of job ${quoted(same[0].job)} sent no result.`),
   }
 }
 
@@ -170,10 +128,24 @@ function withDistinctNames(rows: Row[]): Row[] {
   return rows.map((row, position) => ({ ...row, result: { ...row.result, name: names[position] as string } }))
 }
 
-/** `legs` are the latest attempts of the jobs in `jobs`, or of all jobs. */
-export function arrange(legs: Leg[], plan?: PlannedRef[][], jobs?: string[]): Arranged {
-  const ordered = inVersionOrder(legs, ({ job, index = 0, key }) => `${job} ${index} ${key}`)
-  const byJob = groupBy(ordered, ({ job }) => job)
-  const { rows, warnings } = plan ? againstPlan(byJob, plan, jobs) : withoutPlan(byJob, jobs)
-  return { rows: withDistinctNames(rows), warnings }
+function twinWarnings(legs: Leg[]): string[] {
+  return [...groupBy(legs, identityKey).values()]
+    .filter((twins) => twins.some(({ attempt }) => attempt !== twins[0].attempt))
+    .map(
+      ([leg]) =>
+        `Several legs of job ${quoted(leg.job)} built ${firstNameOf(leg)} and cannot be told apart, so a row may be that of an earlier attempt. Give each its own values in ${mention('job-matrix')}, or its own worktree name, as in 'linux: main'.`,
+    )
+}
+
+/** `legs` are those that `legsToRead` chose. */
+export function arrange(legs: Leg[], { plan, jobs, needs, attempt }: Wanted): Arranged {
+  const isRunGreen = needs !== undefined && failedJobs(needs).length === 0
+  const counted = inVersionOrder(
+    legsThatCount(legs, planIdsOf(plan).size > 0, isRunGreen),
+    ({ job, index = 0, key }) => `${job} ${index} ${key}`,
+  )
+  const { rows, warnings } = plan ? againstPlan(counted, plan, jobs) : withoutPlan(counted, jobs)
+  if (attempt === 1 && legs.every((leg) => leg.attempt === 1))
+    for (const { result } of rows) delete result.attempt
+  return { rows: withDistinctNames(rows), warnings: [...twinWarnings(counted), ...warnings] }
 }

@@ -1,6 +1,7 @@
 /* What one leg of a matrix sends to `gather`: an artifact, or a folder, with `leg.json` and `files/<name>/<path>`. */
 
 import { isOid } from '../../git/objects.js'
+import { isObject, PLAN_ID, type Dimensions } from '../../options/planned-legs.js'
 import { isSafeName } from '../../remote/worktree-names.js'
 import { STATUSES, type RunResult } from '../../report/run-results.js'
 import { isWindows, randomId } from '../../system/fs/files.js'
@@ -15,22 +16,39 @@ export interface LegName {
   job: string
   /** The first worktree's name, and how many more there are. */
   label: string
-  /** The same in every attempt of one leg. */
+  /** The id of the plan that its job's matrix came from. */
+  plan?: string
+  /** With `plan`, it stands for the leg's identity. */
   key: string
   attempt: number
+  /** Random. The same if one upload was stored twice. */
+  unique: string
 }
 
-export function formatLegName({ job, label, key, attempt }: LegName): string {
-  return `worktree-leg-${job}.${label}.${key}-${attempt}-${randomId()}`
+export function formatLegName({ job, label, plan, key, attempt }: Omit<LegName, 'unique'>): string {
+  return `worktree-leg-${job}.${label}${plan ? `.plan-${plan}` : ''}.${key}-${attempt}-${randomId()}`
 }
+
+const LEG_NAME =
+  /^worktree-leg-([\w-]+)\.([\p{L}\p{N}_.+-]+)\.([0-9a-f]{8})-(\d{1,6})-([0-9a-f]{8})(?:-[0-9a-f]{8})*$/u
+const LABEL_AND_PLAN = new RegExp(`^(.+)\\.plan-(${PLAN_ID.source})$`)
 
 export function parseLegName(name: string): LegName | undefined {
-  const [, job, label, key, attempt] =
-    /^worktree-leg-([\w-]+)\.([\p{L}\p{N}_.+-]+)\.([0-9a-f]{8})-(\d{1,6})(?:-[0-9a-f]{8})+$/u.exec(name) ?? []
-  return job && label && key ? { job, label, key, attempt: Number(attempt) } : undefined
+  const [, job, middle, key, attempt, unique] = LEG_NAME.exec(name) ?? []
+  if (!job || !middle || !key || !unique) return undefined
+  const [, label = middle, plan] = LABEL_AND_PLAN.exec(middle) ?? []
+  return { job, label, plan, key, attempt: Number(attempt), unique }
+}
+
+export function firstNameOf({ label }: LegName): string {
+  return label.replace(/\+\d+$/, '')
 }
 
 export interface LegRecord {
+  /** The name of the plan's leg that it is. */
+  plannedLeg?: string
+  /** The other values of its job's matrix. */
+  dimensions?: Dimensions
   /** The leg's place in its job's matrix, from 0, and the size of that matrix. Not every runner tells. */
   index?: number
   total?: number
@@ -43,6 +61,8 @@ export interface LegRecord {
 }
 
 const MAX_TOTAL = 10_000
+/** Of `dimensions` as JSON. No input can be longer on Linux. */
+const MAX_DIMENSIONS_LENGTH = 128 * 1024
 
 const isText = (value: unknown): boolean => typeof value === 'string'
 const isCommit = (value: unknown): boolean => typeof value === 'string' && isOid(value)
@@ -78,8 +98,11 @@ function isResult({
 
 /** Any job of the run can upload any bytes, so every field is checked. */
 export const LEG_RECORD = new RecordFormat<LegRecord>(
-  1,
-  ({ index, total, os, steps = [], results, executables }) =>
+  2,
+  ({ plannedLeg = '', dimensions = {}, index, total, os, steps = [], results, executables }) =>
+    isText(plannedLeg) &&
+    isObject(dimensions) &&
+    JSON.stringify(dimensions).length <= MAX_DIMENSIONS_LENGTH &&
     [index, total].every((count) => count === undefined || isCount(count)) &&
     (os === undefined || (isText(os) && /^\w{1,20}$/.test(os))) &&
     steps.every(isText) &&
@@ -89,15 +112,22 @@ export const LEG_RECORD = new RecordFormat<LegRecord>(
     executables.every(isText),
 )
 
-/** The artifact service refuses these characters in a path. */
+/** The artifact service or Windows refuses these characters in a path. */
 export function encodePath(file: string): string {
   return file.replace(
-    /[%":<>|*?\\\r\n]/g,
+    /[%":<>|*?\\\x00-\x1f]/g,
     (c) => `%${c.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
   )
 }
 
 /** Windows cannot have them either, so there they stay encoded. */
 export function decodePath(file: string): string {
-  return file.replace(isWindows ? /%25/g : /%(25|22|3A|3C|3E|7C|2A|3F|5C|0D|0A)/g, decodeURIComponent)
+  return file.replace(
+    isWindows ? /%25/g : /%(25|22|3A|3C|3E|7C|2A|3F|5C|0[1-9A-F]|1[0-9A-F])/g,
+    decodeURIComponent,
+  )
+}
+
+export function isRenamedHere(encoded: string): boolean {
+  return isWindows && /%(?!25)/.test(encoded)
 }

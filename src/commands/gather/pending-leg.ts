@@ -11,10 +11,12 @@ import type { RefRequest } from '../../remote/ref-list.js'
 import { nameFor } from '../../remote/worktree-names.js'
 import { endOfLog, notRun, type RunResult } from '../../report/run-results.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
-import { digest, lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/fs/files.js'
+import { lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/fs/files.js'
 import type { Log } from '../../system/log.js'
 import { formatSize, redact } from '../../system/text/text.js'
 import { collect, distinctFolders, type CollectSource } from '../run/collect.js'
+import { identify, keyOf } from './identity.js'
+import { underJobStatus, verdictOfJob } from './job-verdict.js'
 import {
   encodePath,
   FILES_FOLDER,
@@ -32,11 +34,13 @@ export interface Entry {
   folder?: string
 }
 
-interface Notes extends Omit<LegName, 'label'>, Pick<LegRecord, 'index' | 'total' | 'os' | 'steps'> {
+interface Notes extends Omit<LegName, 'label' | 'unique'> {
+  about: Omit<LegRecord, 'results' | 'executables'>
   /** In milliseconds. */
   started: number
   /** `step`: it has not ended yet. `job`: it ran no script, so the job's status counts. */
   waitsFor?: 'step' | 'job'
+  hasStepFailed?: boolean
   entries: Entry[]
   globs?: string[]
   secrets: SecretPrint[]
@@ -57,11 +61,16 @@ function resultAsTyped({ spec, name }: RefRequest): RunResult {
   return notRun({ name: name ?? nameFor(shortRefName(ref) || 'default'), ref: ref || null, commit }, 'failed')
 }
 
-function verdictOfJob(jobStatus: string): Pick<RunResult, 'status' | 'reason'> {
-  // GitLab says `running` while every command so far has passed.
-  if (/^(success|running)$/.test(jobStatus)) return { status: 'passed' }
-  if (/^cancell?ed$/.test(jobStatus)) return { status: 'cancelled', reason: 'The job was cancelled.' }
-  return { status: 'failed', reason: "A step of the job failed. The job's own log says which." }
+/** What stands for the step's results if it fails before it has any. */
+function resultsExpected({ ref = [], jobMatrix }: Options, job: string): RunResult[] {
+  const typed = ref.filter(({ exclude }) => !exclude).map(resultAsTyped)
+  if (typed.length > 0) return typed
+  const planned = jobMatrix?.planned?.refs ?? [{ name: job, ref: null, commit: null }]
+  return planned.map((about) => notRun(about, 'failed'))
+}
+
+export function runAttempt(env: NodeJS.ProcessEnv): number {
+  return Number(env.GITHUB_RUN_ATTEMPT) || 1
 }
 
 export class PendingLeg {
@@ -78,26 +87,24 @@ export class PendingLeg {
     step: string,
   ): PendingLeg {
     const job = (env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-').slice(0, 100)
-    const { jobIndex: index, jobTotal: total, collect: globs } = options
+    const { jobIndex: index, jobTotal: total, jobMatrix: cell, collect: globs } = options
     const os = env.RUNNER_OS?.toLowerCase().replace(/\W/g, '').slice(0, 20) || undefined
-    const typed = (options.ref ?? []).filter(({ exclude }) => !exclude).map(resultAsTyped)
-    const results = typed.length > 0 ? typed : [notRun({ name: job, ref: null, commit: null }, 'failed')]
-    // The legs of a reusable workflow all have the same job and place, so what they build counts too.
-    const identity = [
-      job,
-      total && total > 1 ? index : os,
-      step,
-      options.worktree,
-      results.map(({ name }) => name),
-    ]
+    const results = resultsExpected(options, job)
+    const names = results.map(({ name }) => name)
+    const identity = identify({ job, cell, index, total, os, step, selectors: options.worktree, names })
     return new PendingLeg(folder, {
       job,
-      key: digest(JSON.stringify(identity), 8),
-      attempt: Number(env.GITHUB_RUN_ATTEMPT) || 1,
-      index,
-      total,
-      os,
-      steps: legSteps,
+      plan: identity.plan,
+      key: keyOf(identity),
+      attempt: runAttempt(env),
+      about: {
+        plannedLeg: cell?.planned?.name,
+        dimensions: cell?.dimensions,
+        index,
+        total,
+        os,
+        steps: legSteps,
+      },
       started: Date.now(),
       waitsFor: 'step',
       entries: results.map((result) => ({ result })),
@@ -117,8 +124,8 @@ export class PendingLeg {
     return this
   }
 
-  scriptsRan(entries: Entry[], secrets: SecretPrint[]): void {
-    this.note({ waitsFor: undefined, entries, secrets })
+  scriptsRan(entries: Entry[], secrets: SecretPrint[], hasStepFailed: boolean): void {
+    this.note({ waitsFor: undefined, entries, secrets, hasStepFailed })
   }
 
   waitForJob(entries: Entry[], secrets: SecretPrint[]): void {
@@ -135,6 +142,7 @@ export class PendingLeg {
     this.scriptsRan(
       this.notes.entries.map(({ result }) => ({ result: { ...result, ...verdict } })),
       [],
+      true,
     )
   }
 
@@ -183,18 +191,18 @@ export class PendingLeg {
   }
 
   /** Writes the leg's folder. Whatever goes wrong with its files or outputs, it still has results, which say so. */
-  async pack(jobStatus: string, log: Log): Promise<Packed> {
-    if (this.notes.packed) return this.notes.packed
-    const { index, total, os, steps } = this.notes
+  private async packOnce(jobStatus: string, log: Log): Promise<Packed> {
+    const { about } = this.notes
     const results = this.finalResults(jobStatus)
     const label = `${results[0]?.name ?? 'none'}${results.length > 1 ? `+${results.length - 1}` : ''}`
     const folder = path.join(this.folder, 'leg')
-    const [files, record] = [path.join(folder, FILES_FOLDER), path.join(folder, RECORD_FILE)]
+    const files = path.join(folder, FILES_FOLDER)
+    const record = path.join(folder, RECORD_FILE)
     const packed: Packed = { name: formatLegName({ ...this.notes, label }), folder, fileCount: 0 }
     try {
       const placed = await this.packFiles(results, files, log)
       const executables = placed.filter((file) => (lstat(path.join(files, file))?.mode ?? 0) & 0o100)
-      LEG_RECORD.write(record, { index, total, os, steps, results, executables })
+      LEG_RECORD.write(record, { ...about, results, executables })
       if (fs.statSync(record).size > MAX_RECORD_BYTES)
         throw new Failure(
           `The scripts' outputs are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`,
@@ -209,9 +217,20 @@ export class PendingLeg {
         outputs: {},
         reason,
       }))
-      LEG_RECORD.write(record, { index, total, os, steps, results: failed, executables: [] })
+      LEG_RECORD.write(record, { ...about, results: failed, executables: [] })
     }
     this.note({ packed })
+    return packed
+  }
+
+  /** `cleanup` packs before the job has ended, and the post step asks again. The worse status counts. */
+  async pack(jobStatus: string, log: Log): Promise<Packed> {
+    const packed = this.notes.packed ?? (await this.packOnce(jobStatus, log))
+    const file = path.join(packed.folder, RECORD_FILE)
+    const record = LEG_RECORD.read(file)
+    if (!record) throw new Failure(`A later step deleted or changed ${file}, which held it.`)
+    const results = underJobStatus(record.results, jobStatus, this.notes.hasStepFailed ?? false)
+    LEG_RECORD.write(file, { ...record, results })
     return packed
   }
 }

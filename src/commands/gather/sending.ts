@@ -62,7 +62,8 @@ async function noting(context: Context, leg: PendingLeg, work: () => Promise<Res
     return work()
   }
   const result = await work()
-  if (result.toSend) leg.scriptsRan(result.toSend.entries, result.toSend.secrets)
+  if (result.toSend)
+    leg.scriptsRan(result.toSend.entries, result.toSend.secrets, Boolean(result.failures?.length))
   else waitForJob(result.outputs.worktrees as WorktreeInfo[])
   return result
 }

@@ -59,6 +59,8 @@ export interface Result {
   /** What became of worktrees, for the summary. */
   reports?: WorktreeReport[]
   results?: RunResult[]
+  /** Sentences on the jobs that GitHub says failed, where no result shows it. */
+  jobFailures?: string[]
   legBackups?: LegBackup[]
   /** Lines of plain text for the job summary. */
   notes?: string[]

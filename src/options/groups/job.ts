@@ -1,4 +1,5 @@
 import { ALL_COMMANDS } from '../commands.js'
+import { jobMatrix, TOO_LARGE_FOR_AN_ID } from '../planned-legs.js'
 import { SAVING, SENDING, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
 
@@ -6,7 +7,8 @@ import * as value from '../values.js'
 export const JOB = {
   jobStatus: {
     parse: (text: string): string => value.line(text).toLowerCase(),
-    expression: 'job.status',
+    // A failed step of a composite action shows in job.status only once that action has ended.
+    expression: "github.action_status == 'failure' && 'failure' || job.status",
     commands: SAVING,
     placeholder: 'status',
     description:
@@ -26,6 +28,16 @@ export const JOB = {
     commands: SENDING,
     side: 'action',
     description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.',
+  },
+  jobMatrix: {
+    parse: jobMatrix,
+    // On Linux no step starts if one of its inputs is over 128 KiB.
+    expression: `!contains(toJSON(matrix), '${TOO_LARGE_FOR_AN_ID}') && toJSON(matrix) || ''`,
+    commands: SENDING,
+    placeholder: 'json',
+    description:
+      "The values of this job's matrix, which tell `gather` which plan and which cell this leg is of. The action sets it. Give it only in a reusable workflow whose caller has the matrix: there, pass on the caller's `toJSON(matrix)`.",
+    help: "With --gather: this job's item of the plan, as JSON. Add your own keys for the matrix's other dimensions.",
   },
   workflowToken: {
     parse: value.verbatim,

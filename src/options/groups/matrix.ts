@@ -1,4 +1,5 @@
 import { ALL_COMMANDS } from '../commands.js'
+import { neededJobs } from '../needs.js'
 import { plannedLegs } from '../planned-legs.js'
 import { CREATING, SELECTING, SENDING, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
@@ -49,6 +50,17 @@ export const MATRIX = {
     description:
       "The `matrix` output of the step that planned the legs, or the name of a `.json` file that holds it. With it, `gather` fails if a planned leg is missing, and ignores the run's other matrices. `none` means that there is no plan. An empty value is an error.",
     help: 'What the matrix command printed, or the name of a .json file that holds it. With it, gather fails if a planned leg is missing, and ignores other matrices.',
+  },
+  needs: {
+    parse: neededJobs,
+    default: 'none',
+    ifEmpty: 'it is empty, so a failed job would go unnoticed. Write ${{ toJSON(needs) }}.',
+    commands: ['gather'],
+    refusedBy: 'all others',
+    placeholder: 'results',
+    description:
+      'The results of the jobs that this job needs: `toJSON(needs)`, a JSON array of results, or one result. `gather` fails if one of them failed or was cancelled, even if every leg that arrived passed. Without it, a leg that was run again and sent nothing keeps its earlier result. An empty value is an error.',
+    help: "How the legs' jobs ended: success, failure, cancelled or skipped, or a list of those. With failure or cancelled, gather fails even if every leg that arrived passed.",
   },
   jobs: {
     parse: value.jobIds,
