@@ -37,6 +37,10 @@ export class ArtifactService {
   mode: ArtifactMode = 'working'
   /** A benchmark turns this off, since the step would wait for it. */
   opensArchives = true
+  /** As Forgejo does, and Gitea before 1.24. */
+  refusesEmptyList = false
+  /** The connection breaks once at each of these methods: before the call has any effect, or after it. */
+  readonly resets = new Map<string, 'before' | 'after'>()
   /** Finished uploads, oldest first. */
   readonly uploaded: Artifact[] = []
   url = ''
@@ -72,6 +76,11 @@ export class ArtifactService {
       return void response.end(this.uploaded[Number(url.pathname.split('/').pop()) - 1]?.zip)
     if (!request.headers.authorization) return sendJson(response, 401, { msg: 'no token' })
     const call = JSON.parse(body.toString()) as Call
+    const method = url.pathname.slice(SERVICE.length)
+    const reset = this.resets.get(method)
+    this.resets.delete(method)
+    if (reset) request.socket.resetAndDestroy()
+    if (reset === 'before') return
     if (url.pathname === `${SERVICE}CreateArtifact`) return this.create(call, response)
     if (url.pathname === `${SERVICE}FinalizeArtifact`) return this.finalize(call, response)
     if (url.pathname === `${SERVICE}ListArtifacts`) return this.list(call, response)
@@ -94,6 +103,7 @@ export class ArtifactService {
         workflow_run_backend_id: run,
         workflow_job_run_backend_id: 'uploader',
       }))
+    if (artifacts.length === 0 && this.refusesEmptyList) return void response.writeHead(404).end()
     sendJson(response, 200, { artifacts })
   }
 
@@ -142,6 +152,7 @@ export class ArtifactService {
     const upload = this.find(call)
     if (!upload?.zip) return sendJson(response, 404, { code: 'not_found', msg: 'nothing was uploaded' })
     const { name, zip, workflow_run_backend_id: runId, expires_at: expiresAt } = upload
+    upload.zip = undefined
     const files = this.opensArchives ? await unzip(zip) : new Map<string, Buffer>()
     const text = (file: string) => {
       const content = files.get(file)

@@ -25,7 +25,15 @@ export interface StoredArtifact {
   size_in_bytes: number
   expired: boolean
   expires_at?: string
+  workflow_run?: { id: number }
 }
+
+interface GiteaRun {
+  id: number
+  html_url: string
+}
+
+const numberOf = ({ html_url }: GiteaRun): number => Number(html_url.split('/').pop())
 
 const RUN_PATH = /^(.*)\/([^/]+\/[^/]+)\/actions\/runs\/(\d+)(?:\/artifacts\/([^/]+)|\/.*)?\/?$/
 
@@ -79,37 +87,83 @@ export class RunArtifacts {
     return new RunArtifacts(address, `${api}/repos/${repository}/actions`, { bearer, stallSeconds }, onGitea)
   }
 
+  private async page<T>(path: string, field: string, page: number): Promise<{ items: T[]; total: number }> {
+    const url = new URL(`${this.api}/${path}`)
+    for (const [name, value] of Object.entries({ per_page: PAGE_SIZE, limit: PAGE_SIZE, page }))
+      url.searchParams.set(name, String(value))
+    const answer = await this.get<Record<string, unknown>>(url)
+    return { items: (answer[field] ?? []) as T[], total: Number(answer.total_count) }
+  }
+
+  private async get<T>(url: URL): Promise<T> {
+    const answer = await callJson<T>(url, this.request)
+    // A server that wants a sign-in may send us to its page for that.
+    if (!answer) throw new HttpError(url, 401, 'the answer was a web page')
+    return answer
+  }
+
   private async *pages<T>(path: string, field: string): AsyncGenerator<T> {
-    for (let [page, seen] = [1, 0]; page <= MAX_PAGES; page++) {
-      const url = `${this.api}/${path}?per_page=${PAGE_SIZE}&limit=${PAGE_SIZE}&page=${page}`
-      const answer = await callJson<Record<string, unknown>>(url, this.request)
-      // A server that wants a sign-in may send us to its page for that.
-      if (!answer) throw new HttpError(new URL(url), 401, 'the answer was a web page')
-      const items = (answer[field] ?? []) as T[]
+    let seen = 0
+    for (let page = 1; page <= MAX_PAGES; page++) {
+      const { items, total } = await this.page<T>(path, field, page)
       yield* items
       seen += items.length
-      if (items.length === 0 || seen >= Number(answer.total_count)) return
+      if (items.length === 0 || seen >= total) return
     }
   }
 
-  /** Gitea's API knows a run by an id that its URLs may not show. */
-  private async runId(): Promise<string> {
+  private async idAmongRuns(): Promise<number> {
     const { run } = this.address
-    if (!this.onGitea) return run
-    for await (const { id, html_url } of this.pages<{ id: number; html_url: string }>(
-      'runs',
-      'workflow_runs',
-    ))
-      if (html_url.endsWith(`/runs/${run}`)) return String(id)
+    for await (const each of this.pages<GiteaRun>('runs', 'workflow_runs'))
+      if (numberOf(each) === Number(run)) return each.id
     throw new HttpError(new URL(`${this.api}/runs/${run}`), 404, 'there is no such run')
   }
 
+  /** A run's number grows with its id, so few of the runs need to be asked for theirs. */
+  private async idAmong(artifacts: StoredArtifact[]): Promise<number | undefined> {
+    let ids = [...new Set(artifacts.flatMap(({ workflow_run: run }) => run?.id ?? []))].sort((a, b) => a - b)
+    while (ids.length > 0) {
+      const middle = ids.length >> 1
+      const run = await this.get<GiteaRun>(new URL(`${this.api}/runs/${Number(ids[middle])}`))
+      const excess = numberOf(run) - Number(this.address.run)
+      if (excess === 0) return run.id
+      ids = excess > 0 ? ids.slice(0, middle) : ids.slice(middle + 1)
+    }
+    return undefined
+  }
+
+  /** The repository's artifacts name their runs. The newest are on the last page. */
+  private async idAmongArtifacts(path: string): Promise<number | undefined> {
+    const first = await this.page<StoredArtifact>(path, 'artifacts', 1)
+    const last = Math.ceil(first.total / Math.max(first.items.length, 1))
+    for (let page = last; page > Math.max(last - MAX_PAGES, 0); page--) {
+      const { items } = page === 1 ? first : await this.page<StoredArtifact>(path, 'artifacts', page)
+      const id = await this.idAmong(items)
+      if (id !== undefined) return id
+    }
+    return undefined
+  }
+
+  /** Gitea's API knows a run by an id that its URLs may not show. Undefined for a run that has no artifact. */
+  private async giteaRunId(): Promise<number | undefined> {
+    try {
+      return await this.idAmongRuns()
+    } catch (error) {
+      // Gitea 1.25 lets only the repository's owner list its runs.
+      if (!(error instanceof HttpError && error.status === 403)) throw error
+    }
+    const { artifact } = this.address
+    const byName = artifact
+      ? await this.idAmongArtifacts(`artifacts?name=${encodeURIComponent(artifact)}`)
+      : undefined
+    return byName ?? this.idAmongArtifacts('artifacts')
+  }
+
   async list(): Promise<StoredArtifact[]> {
+    const id = this.onGitea ? await this.giteaRunId() : this.address.run
+    if (id === undefined) return []
     const artifacts: StoredArtifact[] = []
-    for await (const artifact of this.pages<StoredArtifact>(
-      `runs/${await this.runId()}/artifacts`,
-      'artifacts',
-    ))
+    for await (const artifact of this.pages<StoredArtifact>(`runs/${id}/artifacts`, 'artifacts'))
       artifacts.push(artifact)
     return artifacts
   }

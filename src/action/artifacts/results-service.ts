@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { Failure, messageOf } from '../../system/errors.js'
 import { digest } from '../../system/fs/files.js'
-import { askForJson, callJson, downloadTo } from '../../system/http.js'
+import { askForJson, callJson, downloadTo, HttpError } from '../../system/http.js'
 import type { ArtifactService, NewArtifact, RunAccess, RunArtifact } from './protocol.js'
 import { FASTEST, inPieces, nameWithin, runUrl, zipOf } from './transfer.js'
 
@@ -12,6 +12,7 @@ import { FASTEST, inPieces, nameWithin, runUrl, zipOf } from './transfer.js'
 
 const METHODS = 'twirp/github.actions.results.api.v1.ArtifactService/'
 const DAY_MS = 86_400_000
+const UNREACHABLE = ['ENOTFOUND', 'ECONNREFUSED', 'EHOSTUNREACH']
 
 type Answer = Record<string, unknown>
 type Server = 'github' | 'gitea'
@@ -38,7 +39,11 @@ async function call({ serviceUrl, bearer }: RunAccess, method: string, fields: A
 }
 
 async function list(access: RunAccess, server: Server): Promise<RunArtifact[]> {
-  const { artifacts = [] } = (await call(access, 'ListArtifacts')) as { artifacts?: Answer[] }
+  const { artifacts = [] } = (await call(access, 'ListArtifacts').catch((error: unknown) => {
+    // The answer of Forgejo, and of Gitea before 1.24, for a run with no artifacts.
+    if (server === 'gitea' && error instanceof HttpError && error.status === 404) return {}
+    throw error
+  })) as { artifacts?: Answer[] }
   return artifacts.map((artifact) => ({
     name: field(artifact, 'name'),
     id: Number(field(artifact, 'database_id')),
@@ -60,11 +65,27 @@ function gitHubUrl({ env }: RunAccess, id: string): string {
   return `${runUrl(env)}/artifacts/${id}`
 }
 
+/**
+ * If only the answer to the last call was lost, repeating that call is refused, though the artifact is there.
+ * Forgejo also lists an unfinished one, so there the size must be right too.
+ */
+async function idIfStored(
+  access: RunAccess,
+  server: Server,
+  name: string,
+  size?: number,
+): Promise<number | undefined> {
+  const all = await list(access, server).catch(() => [])
+  return all.find((each) => each.name === name && (size === undefined || each.size === size))?.id
+}
+
 async function uploadToGitHub(
   access: RunAccess,
   { name, files, folder, retentionDays }: NewArtifact,
 ): ReturnType<ArtifactService['upload']> {
-  const { default: client } = await import(/* webpackMode: "eager" */ '@actions/artifact')
+  const { default: client, NetworkError } = await import(/* webpackMode: "eager" */ '@actions/artifact')
+  // The client repeats a call unless this says yes, and by itself it says so of one broken connection too.
+  NetworkError.isNetworkErrorCode = (code) => UNREACHABLE.includes(code ?? '')
   try {
     const { id } = await client.uploadArtifact(name, files, folder, {
       retentionDays,
@@ -72,6 +93,9 @@ async function uploadToGitHub(
     })
     return { id, url: gitHubUrl(access, String(id)) }
   } catch (error) {
+    const isLastCall = messageOf(error).includes('FinalizeArtifact')
+    const id = isLastCall ? await idIfStored(access, 'github', name) : undefined
+    if (id !== undefined) return { id, url: gitHubUrl(access, String(id)) }
     if (/\(409\)/.test(messageOf(error))) return 'taken'
     throw error
   }
@@ -90,7 +114,10 @@ async function uploadToGitea(
 ): ReturnType<ArtifactService['upload']> {
   // Gitea would replace the other artifact.
   if ((await list(access, 'gitea')).some((artifact) => artifact.name === name)) return 'taken'
-  const expires = retentionDays ? new Date(Date.now() + retentionDays * DAY_MS).toISOString() : undefined
+  // It keeps an artifact for the whole days that are left when the call arrives, by its own clock.
+  const expires = retentionDays
+    ? new Date(Date.now() + (retentionDays + 0.5) * DAY_MS).toISOString()
+    : undefined
   const created = await call(access, 'CreateArtifact', { name, version: 4, expires_at: expires })
   const put = (query: string, body: Buffer): Promise<unknown> =>
     callJson(`${field(created, 'signed_upload_url')}&${query}`, { method: 'PUT', body })
@@ -106,7 +133,14 @@ async function uploadToGitea(
   }
   await put('comp=blocklist', Buffer.from(`<BlockList>${blocks.join('')}</BlockList>`))
   const whole = { name, size: String(size), hash: `sha256:${hash.digest('hex')}` }
-  const id = Number(field(await call(access, 'FinalizeArtifact', whole), 'artifact_id'))
+  const id = await call(access, 'FinalizeArtifact', whole).then(
+    (answer) => Number(field(answer, 'artifact_id')),
+    async (error: unknown) => {
+      const stored = await idIfStored(access, 'gitea', name, size)
+      if (stored === undefined) throw error
+      return stored
+    },
+  )
   return { id, url: await giteaUrl(access, name) }
 }
 
