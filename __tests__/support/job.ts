@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { inputVariables, postRuns, readManifest, type Inputs, type Manifest } from './action-manifest.js'
 import { write } from './files.js'
-import type { Env, ProcessOptions, Running } from './process.js'
+import type { Env, ProcessOptions, ProcessResult, Running } from './process.js'
 import { productNode, projectRoot } from './project.js'
 import type { Runner } from './runner.js'
 import { StepFiles, type StepResult } from './step.js'
@@ -57,6 +57,20 @@ interface ActionStep {
 const RUNNER_OS: Record<string, string> = { darwin: 'macOS', win32: 'Windows' }
 let lastRunId = 1000
 
+/** What the runner has seen of a step that it stopped waiting for. */
+function cutOff(running: Running): ProcessResult {
+  const log = running.output()
+  return {
+    code: null,
+    signal: 'SIGINT',
+    stdout: log,
+    stdoutBytes: Buffer.from(log),
+    stderr: '',
+    log,
+    seconds: 0,
+  }
+}
+
 export class Job {
   readonly runId: string
   readonly workspace: string
@@ -68,6 +82,9 @@ export class Job {
   private readonly id = randomUUID()
   private readonly posts: ActionStep[] = []
   private readonly processes: Running[] = []
+  /** The steps that the runner is waiting for, each with a way to stop waiting. */
+  private readonly awaited = new Map<Running, () => void>()
+  private openComposite?: { id: string; status: JobStatus }
 
   constructor(
     readonly runner: Runner,
@@ -79,6 +96,10 @@ export class Job {
     this.workspace = runner.workspace
     this.temp = runner.temp
     write(this.temp, { '_github_workflow/event.json': JSON.stringify(payload) })
+    const eventFolder =
+      runner.options.stepsIn === 'pod'
+        ? box.path('github', 'workflow')
+        : path.join(this.temp, '_github_workflow')
     this.env = {
       PATH: box.env.PATH ?? box.env.Path,
       CI: 'true',
@@ -86,7 +107,7 @@ export class Job {
       GITHUB_ACTOR: 'octocat',
       GITHUB_API_URL: `${forge.ipUrl}/api/v3`,
       GITHUB_EVENT_NAME: options.event ?? 'push',
-      GITHUB_EVENT_PATH: path.join(this.temp, '_github_workflow', 'event.json'),
+      GITHUB_EVENT_PATH: path.join(eventFolder, 'event.json'),
       GITHUB_JOB: options.name ?? 'build',
       GITHUB_REF: ref,
       GITHUB_REF_NAME: ref.replace(/^refs\/[^/]+\//, ''),
@@ -121,7 +142,8 @@ export class Job {
   start(inputs: Inputs = {}, options: StepOptions = {}): Running<StepResult> {
     const dir = options.actionDir ?? projectRoot
     const manifest = readManifest(dir)
-    const step = { id: `__action_${this.processes.length + 1}`, dir, manifest, inputs, options, state: {} }
+    const { id = `__action_${this.processes.length + 1}`, status: actionStatus } = this.openComposite ?? {}
+    const step = { id, dir, manifest, inputs, options: { actionStatus, ...options }, state: {} }
     const running = this.startAction(step, manifest.runs.main)
     if (manifest.runs.post) this.posts.push(step)
     return { ...running, done: running.done.then((result) => ((step.state = result.state), result)) }
@@ -131,6 +153,35 @@ export class Job {
   async run(script: string, cwd = '.', options: Omit<StepOptions, 'actionDir'> = {}): Promise<StepResult> {
     const args = ['--noprofile', '--norc', '-eo', 'pipefail', '-c', script]
     return this.startStep('bash', args, { ...options, cwd: path.resolve(this.workspace, cwd) }).done
+  }
+
+  /**
+   * The steps that `work` runs are those of one composite action. They share its name, and a failure among them
+   * changes `github.action_status` at once but the job's status only at the end.
+   */
+  async composite<T>(work: () => Promise<T>): Promise<T> {
+    const composite = { id: `__composite_${this.processes.length + 1}`, status: 'success' as JobStatus }
+    this.openComposite = composite
+    try {
+      return await work()
+    } finally {
+      this.openComposite = undefined
+      if (this.status === 'success') this.status = composite.status
+    }
+  }
+
+  /** Cancels the job. In a container the signal ends only `docker exec`, and the step runs on without a reader. */
+  cancel(): void {
+    this.status = 'cancelled'
+    for (const [{ child }, giveUp] of this.awaited) {
+      if (!this.runner.options.stepsIn) {
+        child.kill('SIGINT')
+        continue
+      }
+      child.stdout?.destroy()
+      child.stderr?.destroy()
+      giveUp()
+    }
   }
 
   /** Starts the next post step, to signal or kill; `finish` runs the rest. */
@@ -208,13 +259,22 @@ export class Job {
     const uid = options.uid ?? this.runner.options.uid
     const running = this.runner.services.box.start(program, args, { ...options, env, uid })
     this.processes.push(running)
-    return { ...running, done: running.done.then((result) => this.absorb(files.collect(result))) }
+    const givenUp = new Promise<ProcessResult>((resolve) =>
+      this.awaited.set(running, () => resolve(cutOff(running))),
+    )
+    const done = Promise.race([running.done, givenUp]).then((result) => {
+      this.awaited.delete(running)
+      if (this.runner.options.stepsIn === 'pod' && result.code !== 0) files.lose()
+      return this.absorb(files.collect(result))
+    })
+    return { ...running, done }
   }
 
   private absorb(result: StepResult): StepResult {
     Object.assign(this.env, result.exportedEnv)
     this.env.PATH = [...result.addedPath.toReversed(), this.env.PATH].join(path.delimiter)
-    if (result.code !== 0 && this.status === 'success') this.status = 'failure'
+    const whole = this.openComposite ?? this
+    if (result.code !== 0 && whole.status === 'success') whole.status = 'failure'
     return result
   }
 }

@@ -20,6 +20,11 @@ export interface RunnerOptions {
   /** The user who owns the work root and runs every step. */
   uid?: number
   hosted?: boolean
+  /**
+   * Where the steps run, if not beside the runner. No signal reaches into a `container`. Nor into a `pod`, which is ARC's
+   * Kubernetes mode with no volume: it also has no file at GITHUB_EVENT_PATH, and loses a failed step's command files.
+   */
+  stepsIn?: 'container' | 'pod'
 }
 
 /** One installation of actions/runner: its folders outlive its jobs, which run one at a time. */

@@ -40,6 +40,11 @@ export class StepFiles {
     }
   }
 
+  /** The runner goes on as if the step had written nothing. */
+  lose(): void {
+    for (const file of Object.values(this.env)) fs.rmSync(file ?? '', { force: true })
+  }
+
   collect(result: ProcessResult): StepResult {
     // The runner reads the two streams in no fixed order, so stop-commands on one cannot protect the other.
     const commands = [...parseCommands(result.stdout), ...parseCommands(result.stderr)]
