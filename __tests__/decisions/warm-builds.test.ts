@@ -58,6 +58,13 @@ test.each([
 })
 
 const GITLAB = { CI_JOB_ID: '1', CI_PROJECT_PATH: 'acme/app', CI_JOB_NAME: 'build' }
+const GITHUB = {
+  GITHUB_RUN_ID: '1',
+  GITHUB_REPOSITORY: 'acme/app',
+  GITHUB_WORKFLOW: 'CI',
+  GITHUB_JOB: 'build',
+  GITHUB_REF: 'refs/heads/main',
+}
 const BUILDKITE = { BUILDKITE_JOB_ID: '1', BUILDKITE_PIPELINE_SLUG: 'app', BUILDKITE_BRANCH: 'main' }
 
 test.each([
@@ -65,6 +72,8 @@ test.each([
   [{ ...GITLAB, CI_COMMIT_TAG: 'main' }, 'refs/tags/main'],
   [{ ...GITLAB, CI_COMMIT_BRANCH: 'main', CI_EXTERNAL_PULL_REQUEST_IID: '7' }, 'refs/pull/7/merge'],
   [GITLAB, undefined],
+  [{ ...GITHUB, GITHUB_EVENT_NAME: 'push' }, 'refs/heads/main'],
+  [{ ...GITHUB, GITHUB_EVENT_NAME: 'pull_request_target' }, undefined],
   [{ ...BUILDKITE, BUILDKITE_LABEL: 'Test', BUILDKITE_PULL_REQUEST: 'false' }, 'refs/heads/main'],
   [{ ...BUILDKITE, BUILDKITE_LABEL: 'Test', BUILDKITE_PULL_REQUEST: '7' }, 'refs/pull/7/merge'],
   [BUILDKITE, undefined],

@@ -14,12 +14,12 @@ import {
 import type { Masks } from './masks.js'
 
 const POLL_MS = 100
-const CHUNK_BYTES = 256 * 1024
+const CHUNK_BYTES = 64 * 1024
 const MAX_LINE = 1024 * 1024
 /** Of a longer line this much is held back, since a secret may have begun in it. */
 const HELD_CHARACTERS = 64 * 1024
 const KEPT_CHARACTERS = 32 * 1024
-const MENTIONS_COMMAND = /::|##\[/
+const MENTIONS_COMMAND = /^(?:[^\S\r\n\u2028\u2029]|\x85)*::|##\[/m
 const LINE = /[^\r\n]*(?:\r\n?|\n)/g
 const ANNOTATIONS = ['error', 'warning', 'notice']
 const ANNOTATION_PROPERTIES = ['title', 'file', 'line', 'endline', 'col', 'endcolumn']
@@ -76,11 +76,10 @@ export class ScriptLog {
   async *read(chunks: AsyncIterable<string>): AsyncGenerator<OutputPiece> {
     let rest = ''
     for await (const chunk of chunks) {
-      const text = rest + chunk
       // A carriage return ends a line too, unless a line feed is still to come.
-      const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1
-      yield* this.piecesOf(text.slice(0, end))
-      rest = text.slice(end)
+      const end = Math.max(chunk.lastIndexOf('\n'), chunk.slice(0, -1).lastIndexOf('\r')) + 1
+      if (end > 0) yield* this.piecesOf(rest + chunk.slice(0, end))
+      rest = end > 0 ? chunk.slice(end) : rest + chunk
       if (rest.length <= MAX_LINE) continue
       // The line goes on unbroken, so that the runner can find its own secrets in it.
       const hidden = this.masks.hide(rest)
