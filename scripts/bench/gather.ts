@@ -15,6 +15,8 @@ import { describeMachine, megabytes, seconds, table } from './markdown.js'
 
 /* Gathering a matrix of 256 legs. One leg really runs, and the others are copies of its artifact under their own names. */
 
+type PlannedLeg = Leg & { planId: string }
+
 const LEGS = 256
 const RUN = '7'
 const SCRIPT = `mkdir build; echo tests=120 >>"$GITHUB_OUTPUT"
@@ -36,13 +38,13 @@ const { values } = parseArgs({ options: { runs: { type: 'string', default: '3' }
 await withWorld({}, async (world) => {
   world.remote.setRef(Array.from({ length: LEGS }, (_, n) => `release-${n}`))
   const matrix = succeeded(await world.job().uses({ command: 'matrix', ref: 'release-*' })).output('matrix')
-  const [first, ...others] = (JSON.parse(matrix) as { include: [Leg, ...Leg[]] }).include
-  const job = world.job({ runId: RUN, leg: { index: 0, total: LEGS } })
+  const [first, ...others] = (JSON.parse(matrix) as { include: [PlannedLeg, ...PlannedLeg[]] }).include
+  const job = world.job({ runId: RUN, matrix: first, leg: { index: 0, total: LEGS } })
   succeeded(await job.uses({ ref: first.pinned, script: SCRIPT, collect: 'build', gather: true }))
   await job.finish()
   const sample = world.artifacts.uploaded[0] as Artifact
   for (const [position, leg] of others.entries()) {
-    const name = `worktree-leg-build.${leg.name}.${String(position).padStart(8, '0')}-1-00000000`
+    const name = `worktree-leg-build.${leg.name}.plan-${leg.planId}.${String(position).padStart(8, '0')}-1-00000000`
     world.artifacts.plant(RUN, name, await copyFor(leg, position + 1, first, sample))
   }
 
@@ -51,7 +53,7 @@ await withWorld({}, async (world) => {
   for (let run = wholeNumber('runs', values.runs, 1); run > 0; run--) {
     const report = world.job({ runId: RUN, name: 'report' })
     const started = performance.now()
-    const gathered = succeeded(await report.uses({ command: 'gather', matrix }))
+    const gathered = succeeded(await report.uses({ command: 'gather', matrix, needs: 'success' }))
     times.push((performance.now() - started) / 1000)
     fileCount = Object.keys(describeTree(gathered.output('collected'))).length
     await report.finish()

@@ -142,7 +142,7 @@ export function arrange(legs: Leg[], { plan, jobs, needs, attempt }: Wanted): Ar
   const isRunGreen = needs !== undefined && failedJobs(needs).length === 0
   const counted = inVersionOrder(
     legsThatCount(legs, planIdsOf(plan).size > 0, isRunGreen),
-    ({ job, index = 0, key }) => `${job} ${index} ${key}`,
+    ({ job, index = 0, dimensions = {}, key }) => `${job} ${index} ${JSON.stringify(dimensions)} ${key}`,
   )
   const { rows, warnings } = plan ? againstPlan(counted, plan, jobs) : withoutPlan(counted, jobs)
   if (attempt === 1 && legs.every((leg) => leg.attempt === 1))
