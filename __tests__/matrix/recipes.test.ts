@@ -46,6 +46,19 @@ onPosix('test every release branch: one report, red for the branch that fails', 
   expect(w.artifacts.uploaded[1].name).toMatch(/^worktree-leg-build\.release--1\.9\./)
 })
 
+onPosix('each release on each Node version: a row for each, which says its version', async () => {
+  w.remote.commit('release/1', makefile('test', 'test $$NODE = 24'))
+  const { report } = await runWorkflow(recipe('Each release on each Node version'), {
+    otherAction: (job, inputs) => (job.env.NODE = inputs['node-version']),
+  })
+  const [gathered] = report[0].steps
+  expect(gathered.json('results').map(({ matrix, status }) => [matrix, status])).toEqual([
+    [{ node: 20 }, 'failed'],
+    [{ node: 24 }, 'passed'],
+  ])
+  expect(gathered.errors).toEqual(['1 of 2 failed: release--1.'])
+})
+
 onPosix('test every release branch: with no such branch it is skipped, and green', async () => {
   const workflow = recipe('Test the release branches')
   workflow.jobs.plan.steps[0].with.ref = 'release/*'

@@ -69,8 +69,9 @@ test.each(workflows)(
       const inputs = step.with ?? {}
       expect(Object.keys(manifest.inputs)).toEqual(expect.arrayContaining(Object.keys(inputs)))
       const typed = (name) =>
-        inputs[name]?.toString().replace(/\$\{\{.*?\}\}/g, name === 'matrix' ? '[]' : 'x')
+        inputs[name]?.toString().replace(/\$\{\{.*?\}\}/g, { matrix: '[]', needs: 'success' }[name] ?? 'x')
       expect((isCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed)).warnings).toEqual([])
+      if (inputs.command === 'gather') expect(inputs.needs).toBe('${{ toJSON(needs) }}')
       const used = [...content.matchAll(new RegExp(`steps\\.${step.id}\\.outputs\\.([\\w-]+)`, 'g'))].map(
         (match) => match[1],
       )
@@ -91,7 +92,7 @@ test('every command line in the docs parses without a warning', () => {
   for (const [whole, line] of lines) {
     const words = (whole.includes('sh ') ? line.slice(0, -1) : line)
       .match(/'[^']*'|\S+/g)
-      .map((word) => word.replace(/^'(.*)'$/, '$1'))
+      .map((word) => (word === '"$LEG"' ? '{}' : word.replace(/^'(.*)'$/, '$1')))
     const { command, inputs } = readArguments(words)
     expect([line, parseOptions('cli', (name) => inputs.get(name), command).warnings]).toEqual([line, []])
   }
