@@ -80,7 +80,8 @@ describe.each([
   test('move goes into an existing folder, and respects a lock', async () => {
     const target = w.box.folder('target')
     git(repository, 'worktree', 'lock', one)
-    expect((await w.cli(repository, ['move', 'one', target])).stderr).toContain('is locked')
+    const refused = await w.cli(repository, ['move', 'one', target])
+    expect([refused.code, refused.stderr]).toEqual([1, expect.stringContaining('is locked')])
     const moved = await cli(repository, 'move', '-ff', 'one', target)
     expect(moved.path).toBe(path.join(target, 'one'))
     expect(git(moved.path, 'branch', '--show-current')).toBe('topic')

@@ -1,8 +1,8 @@
 import path from 'node:path'
-import { badInput } from '../system/errors.js'
+import { badInput, Failure } from '../system/errors.js'
 import { lstat } from '../system/fs/files.js'
 import { isInside, realPath, samePath } from '../system/fs/paths.js'
-import { advise } from '../system/text/input-names.js'
+import { aboutInput, advise } from '../system/text/input-names.js'
 import { plural, quoted } from '../system/text/text.js'
 import {
   checkStaleEntries,
@@ -33,7 +33,7 @@ function checkMovable({ options, host }: Context, worktree: Worktree, all: Workt
       options.force !== 'locked' &&
       `is ${describeLock(worktree)}. Unlock it, or ${advise('force', 'locked')}.`) ||
     (inner && `holds another worktree, ${inner}. Move that first.`)
-  if (problem) throw badInput('worktree', `${quoted(worktree.path)} ${problem}`)
+  if (problem) throw new Failure(aboutInput('worktree', `${quoted(worktree.path)} ${problem}`))
 }
 
 function destinationFor(context: Context, worktree: Worktree, typed: string): WantedPath {
