@@ -209,13 +209,15 @@ describe('completion', () => {
 
 test("no command's help speaks of inputs", async () => {
   for (const command of ['create', 'add', 'restore', 'remove', 'cleanup', 'run', 'prune']) {
-    const { stdout } = await w.cli(w.box.root, [command, '--help'])
+    const { stdout } = await w.cli(w.box.root, [command, '--help', '--all'])
     expect(stdout).not.toMatch(/\binputs?\b|: true|: false|true means|this step|one per line/i)
   }
 })
 
 test("create's help does not describe other commands", async () => {
-  expect((await w.cli(w.box.root, ['create', '--help'])).stdout).not.toMatch(/for restore|remove a|selects/i)
+  expect((await w.cli(w.box.root, ['create', '--help', '--all'])).stdout).not.toMatch(
+    /for restore|remove a|selects/i,
+  )
 })
 
 describe('the job summary', () => {

@@ -128,7 +128,9 @@ describe('in another CI system', () => {
 describe('usage', () => {
   test("--help has examples for every command, and --version is the package's", async () => {
     expect(succeeded(await w.cli('.', ['--help'])).stdout).toMatch(/Commands:[^]*Examples:/)
-    expect(succeeded(await w.cli('.', ['create', '-h'])).stdout).toMatch(/Examples:[^]*-B, --reset-branch/)
+    expect(succeeded(await w.cli('.', ['create', '-h', '--all'])).stdout).toMatch(
+      /Examples:[^]*-B, --reset-branch/,
+    )
     const { version } = JSON.parse(read(projectRoot, 'package.json'))
     expect(succeeded(await w.cli('.', ['--version'])).stdout).toBe(`worktree-action ${version}\n`)
     expect(succeeded(await w.backupLog('.', ['-h'])).stdout).toContain('--worktree=<name>')

@@ -35,7 +35,7 @@ function commandNamed(word: string): Command {
   if (command) return command
   const hint = Object.hasOwn(COMMAND_HINTS, word)
     ? ` Did you mean '${COMMAND_HINTS[word]}'?`
-    : suggestion(word, [...ALL_COMMANDS, 'git', 'completion', 'help'])
+    : suggestion(word, [...ALL_COMMANDS, 'guard', 'git', 'completion', 'help'])
   throw new UsageError(`${quoted(word)} is not a command.${hint} See 'worktree-action --help'.`)
 }
 

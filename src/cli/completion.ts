@@ -122,7 +122,7 @@ async function candidates(before: string[], current: string): Promise<readonly s
   if (awaited?.placeholder) return valuesOf(readFlags(before.slice(0, -1)), awaited)
   const flags = readFlags(before)
   const { command, operands } = flags
-  if (!command) return [...ALL_COMMANDS, 'git', 'completion', 'help']
+  if (!command) return [...ALL_COMMANDS, 'guard', 'git', 'completion', 'help']
   if (command === 'run' && before.includes('--')) return []
   const assigned = /^--([^=]+)=/.exec(current)
   if (assigned) return (await valuesOf(flags, optionNamed(assigned[1]))).map((value) => assigned[0] + value)

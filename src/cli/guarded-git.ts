@@ -2,10 +2,12 @@ import { Context } from '../commands/shared/context.js'
 import { endLike } from '../git/pass-through.js'
 import { guard, type GuardContext } from '../guard/guard.js'
 import type { GuardSettings } from '../guard/install.js'
-import { SETTINGS_VARIABLE } from '../guard/invocation.js'
+import { SETTINGS_VARIABLE, TELLS_VARIABLE } from '../guard/invocation.js'
+import type { Loss } from '../guard/loss.js'
 import { jobList } from '../job/job-list.js'
 import { currentJob } from '../job/job.js'
 import { parseOptions } from '../options/parse.js'
+import { restoreIn } from '../report/way-back.js'
 import { randomId, readJson } from '../system/fs/files.js'
 import { Terminal } from './terminal.js'
 
@@ -34,6 +36,14 @@ export async function plainContext(log: Terminal, workspace: string): Promise<Co
   )
 }
 
+/** A script that reads git's standard error gets only git's words, unless it was started by `guard`. */
+function tellWayBack({ backup, what, folder, destination }: Loss): void {
+  if (process.stderr.isTTY || process.env[TELLS_VARIABLE])
+    new Terminal({ dataOnStdout: true }).info(
+      `The guard saved ${what}. To get it back: ${restoreIn(folder, backup.id, destination)}`,
+    )
+}
+
 /** `worktree-action git <args>`. Only git may write to standard output. */
 export async function guardedGit(argv: string[]): Promise<void> {
   const prepare = async (): Promise<GuardContext> => {
@@ -41,7 +51,12 @@ export async function guardedGit(argv: string[]): Promise<void> {
       new Terminal({ quiet: true, dataOnStdout: true }),
       process.cwd(),
     )
-    return { session, locking, willRecord: (commonDir) => jobList(session.job, 'guarded').add([commonDir]) }
+    return {
+      session,
+      locking,
+      onLoss: tellWayBack,
+      willRecord: (commonDir) => jobList(session.job, 'guarded').add([commonDir]),
+    }
   }
   endLike(await guard(argv, prepare))
 }

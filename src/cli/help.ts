@@ -32,6 +32,7 @@ const EXAMPLES: Record<Command, string[]> = {
   backup: ['backup main', 'backup --artifact full --out ../saved'],
   restore: [
     'restore 3f9a1c07b2de',
+    'restore latest .',
     'restore https://github.com/acme/app/actions/runs/123',
     'restore worktree-backup.zip ../rescued --worktree main',
   ],
@@ -47,9 +48,10 @@ const USAGES: Partial<Record<Command, string>> = {
   gather: '[<from>] [flags]',
 }
 
-/** `add` follows git where `create` follows actions/checkout. */
 const NOTES: Partial<Record<Command, string>> = {
   add: 'As with git, a branch name means your local branch, and the worktree is on that branch. Nothing is fetched unless you give --fetch. The worktree gets your current sparse patterns, and LFS files if git-lfs is set up. It stays until you remove it.',
+  restore:
+    "Give the path of a worktree that you have, such as '.', to get the work back in place. That says what it will replace, remove and leave, keeps other untracked files, and backs up what it overwrites. 'git backup-log list' shows the backups.",
 }
 
 function wrapped(text: string, indent: number): string {
@@ -79,7 +81,8 @@ function flagRow({
 const examples = (lines: string[]): string =>
   `Examples:\n${lines.map((line) => `  worktree-action ${line}`).join('\n')}`
 
-export function commandHelp(command: Command): string {
+/** A screenful, unless `all` asks for every flag. */
+export function commandHelp(command: Command, all: boolean): string {
   const operands = operandsOf(command)
   const options = optionsFor('cli')
     .filter((option) => option.commands.includes(command))
@@ -104,17 +107,51 @@ export function commandHelp(command: Command): string {
       ...common.map(flagRow),
       ['-C <folder>', 'Run as if started in this folder.'],
     ]),
-    ...byGroup(others).flatMap(([title, members]) => section(title, members.map(flagRow))),
+    ...(all
+      ? byGroup(others).flatMap(([title, members]) => section(title, members.map(flagRow)))
+      : [`For --json, --quiet and the other flags, see 'worktree-action ${command} --help --all'.`]),
   ]
   return `${parts.join('\n\n')}\n`
 }
+
+export const GUARD_HELP = `Usage: worktree-action guard -- <program> [<argument>...]
+       worktree-action git <git arguments>
+
+Runs a shell, an editor or a coding agent, and backs up the work that its git commands destroy:
+edits, untracked files, staged changes, stashes, branches and worktrees. Each time, the guard prints
+one line with the command that brings the work back. The second form guards a single git command.
+
+${examples(['guard -- bash', 'guard -- code .', "guard -- sh -c 'git reset --hard && git clean -fd'", 'git stash drop'])}
+
+Getting work back:
+${columns([
+  ['git backup-log list', 'Every backup, newest first'],
+  ['git backup-log show latest', "What this worktree's latest backup holds"],
+  ['worktree-action restore latest .', 'Put it back in place. Run this at the top of the worktree.'],
+  ['worktree-action restore <id>', 'Put a backup in a new worktree'],
+])}
+
+Not backed up:
+  - What other programs delete, such as rm, and ignored files that 'git clean -x' deletes.
+  - Commits that a reset, an amend or a rebase takes off your branch. 'git reflog' has those.
+  - The commands of a git that comes earlier on PATH. A shell's startup files can put one there:
+    'command -v git' must show a folder named worktree-action-guard-*.
+
+The program gets your terminal and signals, and its exit code is that of 'guard'.
+`
 
 export function generalHelp(): string {
   return [
     'Usage: worktree-action [-C <folder>] <command> [arguments] [flags]',
     'Makes git worktrees for parallel jobs, and backs up their changes before it removes them.',
-    `Commands:\n${columns([...Object.entries(COMMANDS), ['git', 'Run git, and back up what it destroys'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
-    examples([EXAMPLES.create[0], EXAMPLES.run[0], EXAMPLES.cleanup[0], EXAMPLES.restore[0]] as string[]),
+    `Commands:\n${columns([...Object.entries(COMMANDS), ['guard', 'Run a shell, an editor or a coding agent, and back up what its git commands destroy'], ['git', 'Run one git command, and back up what it destroys'], ['completion', 'Print the script that completes commands in bash, zsh or fish']])}`,
+    examples([
+      EXAMPLES.create[0],
+      EXAMPLES.run[0],
+      EXAMPLES.cleanup[0],
+      'guard -- bash',
+      EXAMPLES.restore[1],
+    ] as string[]),
     'Tokens come from WORKTREE_ACTION_TOKEN, GITHUB_TOKEN or GH_TOKEN.\nExit codes: 0 done, 1 failed, 2 wrong usage.',
     "See 'worktree-action <command> --help' for flags, and 'git backup-log -h' for reading backups.\n",
   ].join('\n\n')

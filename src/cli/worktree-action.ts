@@ -16,7 +16,7 @@ import type { WorktreeInfo } from '../worktree/describe.js'
 import { readArguments } from './arguments.js'
 import { completion } from './completion.js'
 import { defaultsOfGit } from './git-defaults.js'
-import { commandHelp, generalHelp, VERSION } from './help.js'
+import { commandHelp, generalHelp, GUARD_HELP, VERSION } from './help.js'
 import { refuseForeignSummary, reportBackups } from './report.js'
 import { namesFor, SECRET_VARIABLES } from './spelling.js'
 import { Terminal } from './terminal.js'
@@ -49,10 +49,15 @@ export async function worktreeAction(argv: string[]): Promise<number> {
     process.stdout.write(await completion(argv.slice(1)))
     return 0
   }
+  if (argv[0] === 'help' && (argv[1] === 'guard' || argv[1] === 'git')) {
+    process.stdout.write(GUARD_HELP)
+    return 0
+  }
   const { env } = process
   const { command, cwd, inputs, help, version, nulTerminated } = readArguments(argv)
   if (help || version || !command) {
-    const text = version ? `worktree-action ${VERSION}\n` : command ? commandHelp(command) : generalHelp()
+    const helpText = command ? commandHelp(command, inputs.has('all')) : generalHelp()
+    const text = version ? `worktree-action ${VERSION}\n` : helpText
     ;(help || version ? process.stdout : process.stderr).write(text)
     return help || version ? 0 : 2
   }

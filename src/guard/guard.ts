@@ -9,12 +9,13 @@ import { isHarmless } from './harmless.js'
 import { hasHooks } from './hooks.js'
 import { expandAlias, settingOf, split, type Invocation, type Setting } from './invocation.js'
 import { underLocks } from './locks.js'
+import type { Listener } from './loss.js'
 import { KEEP_BACKUP, riskOf, takesKeepBackup, type Risk } from './risks.js'
 import { runStep, runWatched, type Run } from './run-watched.js'
 import { guardStepsAlone, wholeCommandOf, type WholeCommand } from './steps/steps.js'
 import { guardWorktrees } from './worktrees.js'
 
-export interface GuardContext {
+export interface GuardContext extends Listener {
   session: Session
   locking: LockRequest
   /** Told of each repository in which something may be recorded. */
@@ -62,6 +63,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
 async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promise<Ending> {
   const { invocation, setting, whole, risk, needsLocks } = plan
   const { session } = context
+  const listening = { ...session, onLoss: context.onLoss }
   const reason = whole?.reason ?? `git ${invocation.command}`
   const repository = openRepository((whole ?? setting).layout, {
     ...context.locking,
@@ -77,7 +79,7 @@ async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promi
 
   try {
     const watched = { invocation, cwd: setting.cwd, risk, reason }
-    if (whole) return await runStep(repository, watched, whole, session, run)
+    if (whole) return await runStep(repository, watched, whole, listening, run)
     context.willRecord(repository.home.commonDir)
     // Outside CI, only linked worktrees are ever removed.
     announceInnerRepository(
@@ -85,8 +87,8 @@ async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promi
       (outer) => Boolean(session.job) || outer.gitDir !== outer.commonDir,
     )
     if (invocation.command === 'worktree')
-      return await guardWorktrees(session, repository, invocation, setting, run)
-    return await runWatched(repository, watched, session, run)
+      return await guardWorktrees(listening, repository, invocation, setting, run)
+    return await runWatched(repository, watched, listening, run)
   } catch (error) {
     if (!started)
       throw new Failure(

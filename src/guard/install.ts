@@ -7,7 +7,7 @@ import type { Log } from '../system/log.js'
 import { SETTINGS_VARIABLE } from './invocation.js'
 import { triageFunctions } from './triage.js'
 
-/* Puts a `git` script first on the PATH of a job's later steps, which hands risky commands to the guard. */
+/* Puts a `git` script first on the PATH of a job's later steps or of a program, which hands risky commands to the guard. */
 
 export interface GuardSettings {
   cliEntry: string
@@ -29,23 +29,30 @@ exec ${shellQuote(realGit)} "$@"
 `
 }
 
-/** Puts the guard in front of git for the job's later steps. */
-export function installGuard(folder: string, settings: GuardSettings, later: LaterSteps, log: Log): void {
+/** Returns the folder, below `folder`, that has the script. */
+export function writeShim(folder: string, cliEntry: string): string {
   const bin = makeFolder(path.join(folder, 'bin'))
-  const settingsFile = path.join(folder, 'settings.json')
-  writeAtomically(settingsFile, JSON.stringify(settings))
-  later.setVariable(SETTINGS_VARIABLE, settingsFile)
-  if (fs.existsSync(path.join(bin, SHIM_MARKER))) return
+  const guard = [process.execPath, cliEntry].map(withSlashes)
   fs.writeFileSync(path.join(bin, SHIM_MARKER), '')
-  const guard = [process.execPath, settings.cliEntry].map(withSlashes)
-  fs.writeFileSync(path.join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), {
-    mode: 0o755,
-  })
+  writeAtomically(path.join(bin, 'git'), shimScript(withSlashes(gitProgram()), [...guard, 'git']), 0o755)
+  return bin
+}
+
+export function putOnPath(bin: string, later: LaterSteps): void {
   if (!isWindows) return later.addToPath(bin)
   // Git Bash puts its own git first on PATH, and a .cmd shim would mangle arguments such as HEAD^.
-  const startup = path.join(folder, 'bash-env')
+  const startup = path.join(path.dirname(bin), 'bash-env')
   const earlier = process.env.BASH_ENV ? `. ${shellQuote(process.env.BASH_ENV)}\n` : ''
   fs.writeFileSync(startup, `${earlier}PATH="$(cygpath -u ${shellQuote(bin)}):$PATH"\n`)
   later.setVariable('BASH_ENV', withSlashes(startup))
-  log.info("On Windows the guard covers steps with 'shell: bash' only")
+}
+
+/** Puts the guard in front of git for the job's later steps. */
+export function installGuard(folder: string, settings: GuardSettings, later: LaterSteps, log: Log): void {
+  const settingsFile = path.join(makeFolder(folder), 'settings.json')
+  writeAtomically(settingsFile, JSON.stringify(settings))
+  later.setVariable(SETTINGS_VARIABLE, settingsFile)
+  if (fs.existsSync(path.join(folder, 'bin', SHIM_MARKER))) return
+  putOnPath(writeShim(folder, settings.cliEntry), later)
+  if (isWindows) log.info("On Windows the guard covers steps with 'shell: bash' only")
 }

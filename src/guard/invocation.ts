@@ -25,6 +25,9 @@ export const GLOBAL_OPTIONS_WITH_VALUE = [
 /** Names the settings file for `worktree-action git`. */
 export const SETTINGS_VARIABLE = 'WORKTREE_ACTION_GUARD'
 
+/** Set by `worktree-action guard`, whose program wants to hear what was saved even if it is no terminal. */
+export const TELLS_VARIABLE = 'WORKTREE_ACTION_GUARD_TELLS'
+
 /** A user's git command line, taken apart. */
 export interface Invocation {
   /** Git's own options, before the command. */

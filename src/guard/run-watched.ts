@@ -1,9 +1,9 @@
 import { keepingBackups } from '../backup/reflog.js'
-import type { BackupContext } from '../backup/save/back-up.js'
 import type { Changes, Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { makeFolder, removeFolder } from '../system/fs/files.js'
 import type { Watched } from './invocation.js'
+import type { WatchContext } from './loss.js'
 import { guardSteps, type WholeCommand } from './steps/steps.js'
 import { takeMail } from './watch/mail.js'
 import { Watch } from './watch/watch.js'
@@ -17,7 +17,7 @@ type Proceed = (watch: Watch, changes: Changes, scratch: () => string) => Promis
 async function saveFirst(
   repository: Repository,
   watched: Watched,
-  context: BackupContext,
+  context: WatchContext,
   proceed: Proceed,
 ): Promise<Ending> {
   let folder: string | undefined
@@ -36,7 +36,7 @@ async function saveFirst(
 export function runWatched(
   repository: Repository,
   watched: Watched,
-  context: BackupContext,
+  context: WatchContext,
   run: Run,
 ): Promise<Ending> {
   return saveFirst(repository, watched, context, async (watch, changes, scratch) => {
@@ -55,7 +55,7 @@ export function runStep(
   repository: Repository,
   watched: Watched,
   whole: WholeCommand,
-  context: BackupContext,
+  context: WatchContext,
   run: Run,
 ): Promise<Ending> {
   const asStep = { ...watched, risk: { files: true }, step: whole.step }

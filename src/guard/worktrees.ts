@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { archiveLogs } from '../backup/log/logs.js'
+import type { BackupEntry } from '../backup/reflog.js'
 import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { lstat, makeFolder, removeFolder } from '../system/fs/files.js'
@@ -10,6 +11,7 @@ import { saveWorktree } from '../worktree/remove/save.js'
 import type { Session } from '../worktree/session.js'
 import { hasOption, operands } from './arguments.js'
 import type { Invocation, Setting } from './invocation.js'
+import type { Listener } from './loss.js'
 
 /* Guards `git worktree`, by backing up the worktrees that it would remove. */
 
@@ -36,7 +38,7 @@ function endangered(repository: Repository, { args }: Invocation, { cwd }: Setti
 
 /** Runs a `git worktree` command after backing up what it may remove, and rescues the logs of what it did remove. */
 export async function guardWorktrees(
-  session: Session,
+  session: Session & Listener,
   repository: Repository,
   invocation: Invocation,
   setting: Setting,
@@ -44,9 +46,11 @@ export async function guardWorktrees(
 ): Promise<Ending> {
   const scratch = repository.scratchPath()
   const copies = new Map<Worktree, string>()
+  const backups = new Map<Worktree, BackupEntry>()
   for (const worktree of endangered(repository, invocation, setting)) {
     await withWorktree(worktree, async (current) => {
-      await saveWorktree(session, current, `git worktree ${operands(invocation.args)[0]}`)
+      const { backup } = await saveWorktree(session, current, `git worktree ${operands(invocation.args)[0]}`)
+      if (backup) backups.set(current, backup.reflogEntry)
       const copy = makeFolder(path.join(scratch, current.id))
       copies.set(current, copy)
       for (const log of ['index.bkl', 'worktree.bkl'].filter((name) =>
@@ -62,5 +66,12 @@ export async function guardWorktrees(
     if (!logsSurvived) await archiveLogs(repository, copy, { name, path: folder })
   }
   removeFolder(scratch)
+  const folder = repository.mainWorktree ?? repository.commonDir
+  for (const [worktree, backup] of backups) {
+    // Git has refused.
+    if (lstat(worktree.gitDir) && ending.code !== 0) continue
+    const destination = lstat(worktree.path) ? undefined : worktree.path
+    session.onLoss({ backup, what: `the worktree ${worktree.name}`, folder, destination })
+  }
   return ending
 }

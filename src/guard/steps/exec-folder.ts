@@ -1,19 +1,17 @@
-import { createHash } from 'node:crypto'
 import fs from 'node:fs'
-import os from 'node:os'
 import path from 'node:path'
 import { Git } from '../../git/git.js'
 import { gitProgram, SHIM_MARKER } from '../../git/program.js'
-import { errorCode, hasCode } from '../../system/errors.js'
+import { hasCode } from '../../system/errors.js'
 import { listFolder, makeFolder, writeAtomically } from '../../system/fs/files.js'
 import { shellQuote } from '../../system/fs/paths.js'
+import { lastingFolder } from '../lasting-folder.js'
 import { KNOWN_RISKS } from '../risks.js'
 import { triageFunctions } from '../triage.js'
 
 /*
  * Git looks for `git` in GIT_EXEC_PATH first, and so do the programs that it starts. This is a stand-in for that
- * folder: links to all that is in it, and a `git` that hands steps to the guard. It stays when the command has ended,
- * because an editor that an alias started may run for much longer.
+ * folder: links to all that is in it, and a `git` that hands steps to the guard.
  */
 
 /** Names the folder in which a command under way takes its steps' findings. */
@@ -45,12 +43,7 @@ function link(target: string, file: string): void {
   }
 }
 
-/** Adds whatever is missing, so it is safe beside another process, and after a cleaner of old files. */
-function fill(root: string, original: string, script: string): string | undefined {
-  fs.mkdirSync(root, { recursive: true, mode: 0o700 })
-  const stats = fs.lstatSync(root)
-  if (!stats.isDirectory() || stats.uid !== process.getuid?.() || root.includes(path.delimiter))
-    return undefined
+function fill(root: string, original: string, script: string): string {
   const folder = makeFolder(path.join(root, 'libexec', 'git-core'))
   // A git that can be installed anywhere finds its Perl modules from GIT_EXEC_PATH.
   link(path.join(original, '..', '..', 'share'), path.join(root, 'share'))
@@ -63,18 +56,11 @@ function fill(root: string, original: string, script: string): string | undefine
   return folder
 }
 
-/** `spare` is for machines that run no program from their temporary folder. Undefined if no place will do. */
+/** Undefined if no place will do. */
 export async function guardedExecFolder(...spare: string[]): Promise<string | undefined> {
   const original = path.resolve(await new Git().text(['--exec-path']))
   const script = stepScript()
-  const key = createHash('sha256').update([process.getuid?.(), original, script].join('\0')).digest('hex')
-  for (const parent of [os.tmpdir(), ...spare]) {
-    try {
-      const folder = fill(path.resolve(parent, `worktree-action-exec-${key.slice(0, 16)}`), original, script)
-      if (folder) return folder
-    } catch (error) {
-      if (!errorCode(error)) throw error
-    }
-  }
-  return undefined
+  return lastingFolder({ name: 'exec', content: [original, script], spare }, (root) =>
+    fill(root, original, script),
+  )
 }

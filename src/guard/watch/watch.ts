@@ -9,7 +9,7 @@ import {
   type LeftOut,
 } from '../../backup/manifest.js'
 import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
-import { distinct, judgeFor, treeOf, type BackupContext } from '../../backup/save/back-up.js'
+import { distinct, judgeFor, treeOf } from '../../backup/save/back-up.js'
 import { Capture } from '../../backup/save/capture.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
 import { committerDate, record, type Recording } from '../../backup/save/record.js'
@@ -22,6 +22,7 @@ import type { BytePath } from '../../system/fs/byte-path.js'
 import { isWritable } from '../../system/fs/paths.js'
 import { readWorktree } from '../../worktree/registry.js'
 import type { Watched } from '../invocation.js'
+import { describeLoss, type WatchContext } from '../loss.js'
 import { indexLines, lostEntries } from './index-changes.js'
 import { WatchedFiles, type Coverage, type FoundFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
@@ -30,6 +31,8 @@ interface IndexChanges {
   entries: IndexChange[]
   lines: LogLine[]
   leftOut: LeftOut[]
+  /** The paths whose staged content is gone, and not in their file either. */
+  missed: BytePath[]
 }
 
 /** What a step has saved, for the watch of the whole command to take over. */
@@ -55,7 +58,7 @@ export class Watch {
   constructor(
     private readonly repository: Repository,
     private readonly watched: Watched,
-    private readonly context: BackupContext,
+    private readonly context: WatchContext,
   ) {
     const { layout } = repository
     this.git = repository.git.unreplaced.at(layout.gitDir, layout.workTree)
@@ -135,7 +138,17 @@ export class Watch {
         .flatMap((reflogEntry) => reflogEntry ?? [])
         .filter((reflogEntry) => reflogEntry.commit !== final?.commit)
       if (spent.length > 0) await repository.lock('backups', (locked) => dropFromReflog(locked, spent))
+      const paths = [...[...files, ...nested].map(({ path }) => path), ...index.missed]
+      if (final) this.tell(final, describeLoss(paths, refs))
     })
+  }
+
+  private tell(backup: BackupEntry, what: string): void {
+    const { gitDir, workTree } = this.repository.layout
+    const { command, args } = this.watched.invocation
+    // These drop a stash only once its changes are in the files.
+    if (command === 'stash' && ['pop', 'branch'].includes(args[0] ?? '')) return
+    if (what) this.context.onLoss({ backup, what, folder: workTree ?? gitDir, destination: workTree && '.' })
   }
 
   private capturing(work: (capture: Capture) => Promise<void>): Promise<void> {
@@ -203,7 +216,10 @@ export class Watch {
     const permitted = pathsOf(await permittedEntries(git, judge, [...before, ...after]))
     const hadEntry = pathsOf(before)
     const entries = [...before, ...after.filter(({ path }) => !hadEntry.has(path))]
+    // Staging a newer version is what `git add` is for.
+    const missed = logsAll ? [] : lost.filter(({ path, oid }) => this.files?.files.get(path)?.oid !== oid)
     return {
+      missed: missed.map(({ path }) => path).filter((path) => permitted.has(path)),
       entries: entries.filter(({ path }) => permitted.has(path)),
       lines: lines.filter(({ path }) => permitted.has(path)),
       leftOut: judge.leftOut.filter(({ path }) => lostPaths.has(path)),

@@ -61,6 +61,11 @@ export function findProgram(name: string, folders = pathFolders()): string | und
     .find((file) => fs.existsSync(file) && fs.statSync(file).isFile())
 }
 
+/** Quoted only where it has to be, for a command that a person will read. */
+export function shellWord(text: string): string {
+  return /^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text)
+}
+
 export function shellQuote(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`
 }
