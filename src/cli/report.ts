@@ -82,5 +82,7 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
   }
   for (const { name, leftOut } of summary.worktrees.filter((worktree) => !worktree.backup))
     sayOmitted(log, `Not backed up from ${name}`, leftOut)
-  for (const backup of summary.backups) sayBackup(log, backup)
+  // A restore has told a person what it saved, and how to undo it.
+  for (const backup of summary.backups.filter(({ reason }) => session.job ?? reason !== 'restore'))
+    sayBackup(log, backup)
 }

@@ -6,7 +6,10 @@ import { plural } from '../../system/text/text.js'
 import { STASH, type SavedRef } from '../manifest.js'
 import { listStashes } from '../save/refs.js'
 
-async function objectFor({ git, home }: Repository, { commit, tag }: SavedRef): Promise<string> {
+/** A repository, or one inside its worktree. */
+type Target = Pick<Repository, 'git' | 'home' | 'log'>
+
+async function objectFor({ git, home }: Target, { commit, tag }: SavedRef): Promise<string> {
   if (!tag) return commit
   const { stdout: text } = await home.git.run(['cat-file', 'blob', tag])
   return git.text(['mktag', '--no-strict'], { input: text })
@@ -25,7 +28,7 @@ export async function restoreStashes(git: Git, stashes: SavedRef[]): Promise<voi
  * Brings back a backup's branches, tags and stashes. It moves no ref that exists. An artifact does not get
  * to name refs, so its own go below `restored/`.
  */
-export async function restoreRefs(repository: Repository, refs: SavedRef[], trusted: boolean): Promise<void> {
+export async function restoreRefs(repository: Target, refs: SavedRef[], trusted: boolean): Promise<void> {
   const { git, log } = repository
   if (refs.length === 0) return
   const stashes = refs.filter(({ name }) => name === STASH)
@@ -49,7 +52,7 @@ export async function restoreRefs(repository: Repository, refs: SavedRef[], trus
   await changeRefs(git, updates)
   const restored = [
     ...[...updates.keys()].slice(0, 20).map(shortRefName),
-    ...(stashes.length > 0 ? [plural(stashes.length, 'stash', 'stashes')] : []),
+    ...(stashes.length > 0 ? [`${plural(stashes.length, 'stash', 'stashes')} (see 'git stash list')`] : []),
   ]
   if (restored.length > 0)
     log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`)

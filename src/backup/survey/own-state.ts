@@ -45,7 +45,7 @@ export function operationCommits(gitDir: string): string[] {
   return pointers.flatMap((file) => readLines(path.join(gitDir, file))).filter(isOid)
 }
 
-function usesReftable(gitDir: string): boolean {
+export function usesReftable(gitDir: string): boolean {
   return readText(path.join(gitDir, 'HEAD'))?.trim() === REFTABLE_HEAD
 }
 

@@ -9,6 +9,7 @@ import { describeObjects, isZero, REGULAR } from '../../git/objects.js'
 import { splitAtDashes } from '../../guard/arguments.js'
 import { duration, Problem } from '../../options/values.js'
 import { aligned } from '../../report/listing.js'
+import { HOW_TO_GUARD } from '../../report/way-back.js'
 import { UsageError } from '../../system/errors.js'
 import { toBytePath } from '../../system/fs/byte-path.js'
 import { lstat } from '../../system/fs/files.js'
@@ -33,7 +34,7 @@ export async function list(selection: Selection, args: string[], terminal: Termi
     size,
   }))
   if (args.includes('--json')) process.stdout.write(`${JSON.stringify(backups, undefined, 2)}\n`)
-  else if (backups.length === 0) terminal.info('There are no backups.')
+  else if (backups.length === 0) terminal.info(`There are no backups. ${HOW_TO_GUARD}`)
   else {
     const rows = backups.map(({ id, changeId, date, name, reason, files, size }) => [
       id,

@@ -6,10 +6,10 @@ import { selectSaved } from '../../backup/select.js'
 import type { Repository } from '../../git/repository.js'
 import { UsageError } from '../../system/errors.js'
 import { lstat } from '../../system/fs/files.js'
-import { realPath, samePath, shellQuote } from '../../system/fs/paths.js'
+import { shellQuote } from '../../system/fs/paths.js'
 import type { Log } from '../../system/log.js'
 import { quoted, suggestion } from '../../system/text/text.js'
-import { namedLogFolders } from '../../worktree/named-logs.js'
+import { foldersCalled, namedLogFolders } from '../../worktree/named-logs.js'
 
 /* Works out which logs and backups a `git backup-log` command means. */
 
@@ -38,22 +38,7 @@ export class Selection {
   /** A name, a ref or a glob stands for every worktree that it fits, live or removed. */
   static async of(repository: Repository, choice: Choice, cwd: string, log: Log): Promise<Selection> {
     if (choice.worktree === undefined) return new Selection(repository, choice, cwd, log)
-    const wanted = choice.worktree.replace(/[\\/]+$/, '')
-    const absolute = realPath(path.resolve(cwd, wanted))
-    const all = namedLogFolders(repository)
-    const exact = all.filter(
-      ({ id, name, path: folder }) =>
-        id === wanted ||
-        name === wanted ||
-        (folder && (samePath(folder, absolute) || path.basename(folder) === wanted)),
-    )
-    return new Selection(
-      repository,
-      choice,
-      cwd,
-      log,
-      exact.length > 0 ? exact : await selectSaved(all, wanted),
-    )
+    return new Selection(repository, choice, cwd, log, await foldersCalled(repository, choice.worktree, cwd))
   }
 
   allFolders(): LogFolder[] {

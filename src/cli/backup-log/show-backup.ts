@@ -1,23 +1,35 @@
 import { withTrees } from '../../backup/diff.js'
+import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut, STASH, type Manifest } from '../../backup/manifest.js'
 import { goesBy, readManifest, type BackupEntry } from '../../backup/reflog.js'
 import { withSavedWork } from '../../backup/saved-work.js'
 import { isBlob, REGULAR } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
+import { describeBackup, HOW_TO_GUARD } from '../../report/way-back.js'
 import { Failure, UsageError } from '../../system/errors.js'
 import { bytes, pathToText } from '../../system/fs/byte-path.js'
 import { plural, quoted, shortId } from '../../system/text/text.js'
 import type { Selection } from './selection.js'
 import { inFormat, separate, spellingsOf, viewOf } from './show.js'
 
+/** Inside a worktree that has backups, it is that worktree's. */
+function latestOf({ repository, choice, log }: Selection, backups: BackupEntry[]): BackupEntry {
+  const { gitDir, workTree } = repository.layout
+  const isAsked = choice.worktree !== undefined
+  const own = backups.find(({ worktreeId }) => workTree && worktreeId === worktreeIdOf(repository, gitDir))
+  const latest = isAsked ? backups[0] : (own ?? backups[0])
+  if (!latest) throw new Failure(`There is no backup 'latest', as there are no backups. ${HOW_TO_GUARD}`)
+  if (!isAsked && !own) log.info(`The latest is ${describeBackup(latest)}.`)
+  return latest
+}
+
 async function findBackup(selection: Selection, typed: string): Promise<BackupEntry> {
-  const [first, second] = (await selection.backups()).filter((reflogEntry) =>
-    goesBy(reflogEntry, typed.toLowerCase()),
-  )
+  const backups = await selection.backups()
+  if (typed.toLowerCase() === 'latest') return latestOf(selection, backups)
+  const [first, second] = backups.filter((reflogEntry) => goesBy(reflogEntry, typed.toLowerCase()))
   if (!first)
     throw new Failure(`There is no backup ${quoted(typed)}. 'git backup-log list' shows the backups.`)
-  if (second && typed.toLowerCase() !== 'latest')
-    throw new UsageError(`${quoted(typed)} fits several backups. Give more of the id.`)
+  if (second) throw new UsageError(`${quoted(typed)} fits several backups. Give more of the id.`)
   return first
 }
 

@@ -2,15 +2,17 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { readArtifact, type ArtifactBackup } from '../../backup/artifact/import.js'
 import type { Manifest } from '../../backup/manifest.js'
-import { goesBy, listBackups, readManifest } from '../../backup/reflog.js'
+import { goesBy, listBackups, readManifest, type BackupEntry } from '../../backup/reflog.js'
 import { selectSaved, type SavedWorktree } from '../../backup/select.js'
+import { repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
+import { describeBackup, HOW_TO_GUARD } from '../../report/way-back.js'
 import type { Source } from '../../repository/source.js'
-import { badInput } from '../../system/errors.js'
+import { badInput, type UsageError } from '../../system/errors.js'
 import { randomId } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { quoted, suggestion } from '../../system/text/text.js'
-import { namedLogFolders } from '../../worktree/named-logs.js'
+import { foldersCalled, madeIn, namedLogFolders } from '../../worktree/named-logs.js'
 import type { Context } from '../shared/context.js'
 import { openSource, openSources } from '../shared/sources.js'
 import { downloadArtifacts, isUrl } from './download.js'
@@ -21,6 +23,8 @@ export interface Restorable {
   manifest: Manifest
   /** Set when it comes from an artifact, and so is not trusted. */
   artifact?: ArtifactBackup
+  /** For a backup in the repository: the worktree that it was made of. */
+  worktreeId?: string
 }
 
 interface Candidate extends SavedWorktree {
@@ -30,7 +34,11 @@ interface Candidate extends SavedWorktree {
   time: number
   /** The artifact that holds it, where several were downloaded. */
   within?: string
+  /** The input `worktree` gives the path of its worktree. */
+  isAtPath?: boolean
 }
+
+type Local = Candidate & BackupEntry & { source: Source }
 
 const SHOWN = 20
 
@@ -49,7 +57,7 @@ function choices(candidates: Candidate[]): string {
   return `Choose from: ${shown.join(', ')}${worktrees.length > SHOWN ? ` and ${worktrees.length - SHOWN} more` : ''}.`
 }
 
-/** Narrows by `worktree`: a name, a ref, a glob or a backup id. Of one worktree's backups, the newest is meant. */
+/** Narrows by `worktree`: a name, a path, a ref, a glob or a backup id. Of one worktree's backups, the newest is meant. */
 async function choose<T extends Candidate>(
   candidates: T[],
   [selector, second]: string[] = [],
@@ -57,7 +65,8 @@ async function choose<T extends Candidate>(
 ): Promise<T> {
   if (second) throw badInput('worktree', "'restore' takes one worktree. Restore one at a time.")
   const byId = candidates.filter(({ id }) => selector && selector.length >= 4 && id.startsWith(selector))
-  const fitting = selector ? [...(await selectSaved(candidates, selector)), ...byId] : candidates
+  const byName = selector ? await selectSaved(candidates, selector) : candidates
+  const fitting = [...(byName.length > 0 ? byName : candidates.filter(({ isAtPath }) => isAtPath)), ...byId]
   if (selector && fitting.length === 0) {
     const names = candidates.map(({ name }) => name)
     throw badInput(
@@ -111,38 +120,75 @@ async function fromUrl(context: Context, url: string): Promise<Restorable> {
   return fromArtifacts(context, source, files)
 }
 
+async function localBackups(context: Context, typed: string): Promise<Local[]> {
+  const [selector] = context.options.worktree ?? []
+  const found: Local[][] = []
+  for (const source of await openSources(context)) {
+    const repository = source.repository as Repository
+    const fitting = (await listBackups(repository)).filter((reflogEntry) => goesBy(reflogEntry, typed))
+    const refs = new Map(selector ? namedLogFolders(repository).map(({ id, ref }) => [id, ref]) : [])
+    const called = selector ? await foldersCalled(repository, selector, context.host.workspace) : []
+    const ids = new Set(called.map(({ id }) => id))
+    found.push(
+      fitting.map((each) => ({
+        ...each,
+        source,
+        ref: refs.get(each.worktreeId),
+        isAtPath: ids.has(each.worktreeId),
+      })),
+    )
+  }
+  return found.flat()
+}
+
+/** For a person, `latest` is of the worktree to restore into, or else of the one that they are in. */
+function nearest(context: Context, backups: Local[]): Local[] {
+  const { options, host, locking } = context
+  if (options.worktree || host.side !== 'cli') return backups
+  const destination = options.path && repositoryAt(context.resolve(options.path))?.workTree
+  const sources = [...new Set(backups.map(({ source }) => source))]
+  for (const folder of [...(destination ? [destination] : []), host.workspace]) {
+    const own = sources.flatMap((source) => {
+      const ofSource = backups.filter((backup) => backup.source === source)
+      return madeIn(source.repository as Repository, ofSource, folder, locking)
+    })
+    if (own.length > 0) return own
+  }
+  return backups
+}
+
+function notFound({ options, host }: Context, from: string): UsageError {
+  if (from.toLowerCase() === 'latest' && host.side === 'cli' && !options.store)
+    return badInput('from', `there are no backups in this repository. ${HOW_TO_GUARD}`)
+  const whereToLook = options.store
+    ? `'status' shows the store's repositories and their backups. Give the repository's URL as ${mention('repository')}.`
+    : "'git backup-log list' shows the backups."
+  return badInput(
+    'from',
+    `${quoted(from)} is neither a backup in this repository nor a file or folder. ${whereToLook}`,
+  )
+}
+
 export async function findRestorable(context: Context): Promise<Restorable> {
   const { from = context.options.worktree && 'latest', worktree } = context.options
   if (!from)
     throw badInput(
       'from',
-      "'restore' needs to know which backup. Give a backup id, the URL of a run, or a downloaded artifact.",
+      "'restore' needs to know which backup. Give 'latest', a backup id, the URL of a run, or a downloaded artifact.",
     )
   if (isUrl(from)) return fromUrl(context, from)
   const typed = from.toLowerCase()
   const isId = /^([0-9a-f]{4,64}|latest)$/.test(typed)
-  const candidates = []
-  for (const source of isId ? await openSources(context) : []) {
-    const repository = source.repository as Repository
-    const fitting = (await listBackups(repository)).filter((reflogEntry) => goesBy(reflogEntry, typed))
-    const refs = new Map(worktree ? namedLogFolders(repository).map(({ id, ref }) => [id, ref]) : [])
-    candidates.push(
-      ...fitting.map((reflogEntry) => ({ ...reflogEntry, ref: refs.get(reflogEntry.worktreeId), source })),
-    )
-  }
+  const candidates = isId ? await localBackups(context, typed) : []
   if (candidates.length === 0) {
     const file = context.resolve(from)
-    if (fs.existsSync(file)) return fromArtifacts(context, await openSource(context), [{ name: from, file }])
-    const whereToLook = context.options.store
-      ? `'status' shows the store's repositories and their backups. Give the repository's URL as ${mention('repository')}.`
-      : "'git backup-log list' shows the backups."
-    throw badInput(
-      'from',
-      `${quoted(from)} is neither a backup in this repository nor a file or folder. ${whereToLook}`,
-    )
+    if (!fs.existsSync(file)) throw notFound(context, from)
+    return fromArtifacts(context, await openSource(context), [{ name: from, file }])
   }
   if (typed !== 'latest' && candidates.length > 1)
     throw badInput('from', `${quoted(from)} fits several backups. Give more of the id.`)
-  const { source, commit } = await choose(candidates, worktree, true)
-  return { source, manifest: await readManifest(source.repository as Repository, commit) }
+  const chosen = await choose(nearest(context, candidates), worktree, true)
+  const { source, commit, worktreeId } = chosen
+  context.log.info(`Taking ${describeBackup(chosen)}`)
+  return { source, worktreeId, manifest: await readManifest(source.repository as Repository, commit) }
 }
