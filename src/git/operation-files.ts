@@ -70,6 +70,13 @@ export const OPERATION_STATE = OPERATION_ENTRIES.filter((file) => !TABLE[file]?.
 
 export const OPERATION_REFS = filesWhere(({ isRef }) => isRef)
 
+/** The commit that a line of a list of steps names, as far as it is spelled out there. */
+export function commitOfStep(line: string): string | undefined {
+  return /^(?:(?:pick|revert|reword|edit|squash|fixup|drop|[presfd])(?: -[cC])?|(?:merge|m) -[cC]) ([0-9a-f]{4,64})(?= |$)/.exec(
+    line,
+  )?.[1]
+}
+
 /** `read` gives a file's text, an empty one for a folder, and undefined for what is not there. */
 export function operationShownBy(read: (file: string) => string | undefined): Operation | undefined {
   const [sign] = filesWhere(({ shows }, file) => shows && read(file) !== undefined)
