@@ -71,6 +71,17 @@ inputs:
     description: Files or folders to copy out of each worktree after its script, even ones that git
       ignores. Give one glob per line, and `!glob` to exclude. The output `collected` says where the
       copies are.
+  baseline:
+    description: The name or ref of the worktree that the others are compared with. The report shows how
+      each numeric output and the tests changed. The baseline's own failure does not fail the step.
+  limits:
+    description: "How far an output may move from the baseline's, one on each line: `bytes: +10%`,
+      `bytes: +2000` or `coverage: -1`. The sign says which way is bad. A worktree that is past a
+      limit fails."
+  junit:
+    description: The JUnit XML files of each worktree, as globs, one per line. The report names the
+      tests that fail. A worktree fails if it has no such file, or if a test fails that does not
+      fail in the baseline.
 
   # Globs and matrices
   newest:
@@ -345,8 +356,9 @@ outputs:
   results:
     description: JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is
       `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script
-      ran. `gather` adds `matrix`, with the values of the other dimensions, and `attempt` if the run
-      has had more than one.
+      ran. `reason` explains a failure that the exit code does not. With `baseline` and `junit`,
+      items also have `changes` and `tests`. `gather` adds `matrix`, with the values of the other
+      dimensions, and `attempt` if the run has had more than one.
   matrix:
     description: 'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned,
       planId}]}`. Give `pinned` to the leg as its `ref`.'

@@ -46,6 +46,9 @@ inputs:
   # Scripts
   collect:
     description: "With `gather`: the files or folders to send at the job's end, as globs, one per line."
+  junit:
+    description: "With `gather`: the JUnit XML files to read at the job's end, as globs, one per line.
+      The report names the tests that fail."
 
   # Globs and matrices
   gather:

@@ -9,7 +9,8 @@ import { Allowance, COLLECT_LIMITS, findFiles } from '../../src/commands/run/col
 import { secretsIn } from '../../src/commands/run/masks.js'
 import { fileGlobs } from '../../src/options/values.js'
 import { splitPinned } from '../../src/remote/pinned-ref.js'
-import { notRun, renderResults } from '../../src/report/run-results.js'
+import { renderResults } from '../../src/report/results-summary.js'
+import { notRun } from '../../src/report/run-results.js'
 import { write } from '../support/files.js'
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'gather-'))

@@ -179,7 +179,8 @@ test.each([
   ["the worktree's path in its name", failing('/worktree/a'), failing('/worktree/a'), { stillFailing: 1 }],
 ])('against the baseline: %s', async (_, before, after, expected) => {
   const baseline = await readXml(suite(before))
-  const { notRun, ...lists } = compareTests((await readXml(suite(after))).tests, baseline.tests)
+  const { notRun, isCompared, ...lists } = compareTests((await readXml(suite(after))).tests, baseline.tests)
+  expect(isCompared).toBe(true)
   const counts = Object.entries(lists).map(([kind, { count, named }]) => {
     expect(named).toHaveLength(count)
     return [kind, count]

@@ -183,7 +183,7 @@ test('each row says which Node it is, as far as that can be known', async () => 
     ['main', { node: 24 }, 'passed'],
     ['main-2', { node: 20 }, 'missing'],
   ])
-  expect(report.summary).toMatch(/\| `node` \|[^]*`main-2` \| `20` \|/)
+  expect(report.summary).toMatch(/\| `node` \|[^]*`main-2` \| `main` \| `20` \|/)
 })
 
 describe('on the way to gather', () => {

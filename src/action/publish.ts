@@ -6,7 +6,7 @@ import type { Outputs } from '../options/commands.js'
 import { ARTIFACT_PREFIX, artifactsFolder, artifactSuffix, writeArtifact } from '../report/artifact.js'
 import { renderLegBackups, renderSummary, type Delivery } from '../report/markdown.js'
 import { textBlock } from '../report/markup.js'
-import { renderResults } from '../report/run-results.js'
+import { renderResults } from '../report/results-summary.js'
 import { summarize } from '../report/summary.js'
 import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/fs/files.js'
@@ -38,13 +38,15 @@ function refsOf(backups: Session['backups']): string {
 
 export async function publishResults(
   context: Context,
-  { results = [], jobFailures = [], notes, markdown, legBackups }: Result,
+  { results = [], jobFailures = [], script, notes, markdown, legBackups }: Result,
 ): Promise<void> {
   if (markdown) await addToJobSummary(context, `${markdown}\n`)
   if (notes?.length) await addToJobSummary(context, textBlock(notes))
   const source = context.options.command === 'gather' ? 'gather' : 'run'
+  // The runner makes up an id that starts with two underscores for a step that has none.
+  const step = /^(?!__)[\w-]+$/.exec(context.host.env.GITHUB_ACTION ?? '')?.[0]
   if (results.length + jobFailures.length > 0)
-    await addToJobSummary(context, renderResults(results, source, jobFailures))
+    await addToJobSummary(context, renderResults(results, source, { jobFailures, script, step }))
   if (legBackups?.length)
     await addToJobSummary(context, renderLegBackups(legBackups, sourceOfAction(context.host.env)))
 }

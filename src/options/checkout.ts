@@ -81,6 +81,10 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   collect: {
     description: "With `gather`: the files or folders to send at the job's end, as globs, one per line.",
   },
+  junit: {
+    description:
+      "With `gather`: the JUnit XML files to read at the job's end, as globs, one per line. The report names the tests that fail.",
+  },
   jobIndex: same,
   jobTotal: same,
   jobMatrix: same,

@@ -49,7 +49,7 @@ export const OUTPUTS = {
     'JSON from `status`: `{bytes, repositories: [{url, bytes, objects, lfs, parked, backups, jobs, lastUsed, ...}]}`. The sizes are in bytes, and a file with several hard links counts once. `parked` is the size of the recycled files.',
   backups: 'JSON array of `{id, name, changeId, files}`, where `files` is a count.',
   results:
-    'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran. `gather` adds `matrix`, with the values of the other dimensions, and `attempt` if the run has had more than one.',
+    'JSON array of `{name, ref, commit, status, exitCode, seconds, outputs}`. `status` is `passed`, `failed`, `timed-out`, `cancelled` or `missing`. `exitCode` is null where no script ran. `reason` explains a failure that the exit code does not. With `baseline` and `junit`, items also have `changes` and `tests`. `gather` adds `matrix`, with the values of the other dimensions, and `attempt` if the run has had more than one.',
   matrix:
     'JSON for `strategy.matrix`: `{"include": [{name, ref, source, commit, pinned, planId}]}`. Give `pinned` to the leg as its `ref`.',
   count:

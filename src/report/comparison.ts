@@ -1,6 +1,5 @@
-/* How a row differs from its baseline, and how a report shows that. */
+/* How a row differs from its baseline. */
 
-import { rounded, signed, withUnit } from '../system/text/numbers.js'
 import type { TestChanges } from './test-results.js'
 
 /** Of one numeric output. */
@@ -17,23 +16,12 @@ export interface Change {
 
 /** What `baseline`, `limits` and `junit` make of a row. */
 export interface Comparison {
+  /** Another row is compared with it. */
   isBaseline?: boolean
-  /** The name of the row that it is compared with. */
-  against?: string
   changes?: Record<string, Change>
   testChanges?: TestChanges
   /** A sentence for each reason why the row fails, whatever its script's exit code. */
   objections: string[]
-}
-
-/** `+22, +15.6%` */
-export function describeChange({ change, percent, unit }: Change): string {
-  if (change === 0) return 'same'
-  const absolute = withUnit(signed(change), unit === '%' ? '' : (unit ?? ''))
-  // Beside a value that is itself a percentage, another would be misread.
-  return percent === null || unit === '%' ? absolute : `${absolute}, ${signed(percent, 3)}%`
-}
-
-export function describeValue({ value, unit }: { value: number; unit?: string }): string {
-  return withUnit(rounded(value), unit ?? '')
+  /** But for those, it would have passed. */
+  isOnlyFailure?: boolean
 }

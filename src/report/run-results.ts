@@ -1,15 +1,16 @@
-/* What became of each script, and the one table that `run` and `gather` show of it. */
+/* What became of each script, and how a terminal or a log shows that. */
 
 import { stripVTControlCharacters } from 'node:util'
-import { nameFor } from '../remote/worktree-names.js'
 import { grouped, listed, plural } from '../system/text/text.js'
+import type { Change, Comparison } from './comparison.js'
 import { aligned } from './listing.js'
-import { code, folded, prose, table, textBlock } from './markup.js'
+import { describeOutput } from './output-cells.js'
+import { describeTests, publicTests, testLines, type PublicTests, type TestRun } from './test-results.js'
 
 export const STATUSES = ['passed', 'failed', 'timed-out', 'cancelled', 'missing'] as const
 
-/** An item of the `results` output. */
-export interface PublicResult {
+/** What a result and its item in the `results` output share. */
+interface Outcome {
   name: string
   ref: string | null
   commit: string | null
@@ -22,39 +23,57 @@ export interface PublicResult {
   matrix?: Record<string, unknown>
   /** From `gather`, if the run has had more than one: the attempt that sent it. */
   attempt?: number
-}
-
-export interface RunResult extends PublicResult {
-  /** The commit that its worktree was made for. An earlier step may have moved HEAD since. */
-  base?: string | null
   /** Why it did not pass, where the exit code does not say. */
   reason?: string
-  /** The end of its log, if it did not pass. */
-  log?: string
+  /** The globs of `collect` and `junit` that match no file of its worktree, although it passed. */
+  unmatched?: string[]
 }
 
-export function publicResult({
-  name,
-  ref,
-  commit,
-  status,
-  exitCode,
-  seconds,
-  outputs,
-  matrix,
-  attempt,
-}: RunResult): PublicResult {
+/** An item of the `results` output. */
+export interface PublicResult extends Outcome {
+  baseline?: true
+  changes?: Record<string, Change>
+  tests?: PublicTests
+}
+
+export interface RunResult extends Outcome {
+  /** The commit that its worktree was made for. An earlier step may have moved HEAD since. */
+  base?: string | null
+  /** The end of its log, if it did not pass. */
+  log?: string
+  tests?: TestRun
+  comparison?: Comparison
+}
+
+export function publicResult(result: RunResult): PublicResult {
+  const { name, status, exitCode, seconds, outputs, matrix, attempt, unmatched, tests, comparison } = result
+  const reasons = [result.reason, ...(comparison?.objections ?? [])]
   return {
     name,
-    ref: ref ?? null,
-    commit: commit ?? null,
+    ref: result.ref ?? null,
+    commit: result.commit ?? null,
     status,
     exitCode,
     seconds,
     outputs,
     matrix,
     attempt,
+    reason: reasons.filter(Boolean).join(' ') || undefined,
+    unmatched,
+    baseline: comparison?.isBaseline || undefined,
+    changes: comparison?.changes,
+    tests: tests && publicTests(tests, comparison?.testChanges),
   }
+}
+
+/** Fails a result that had passed, or adds to the reason why it did not. */
+export function withProblem(result: RunResult, problem: string): RunResult {
+  const status = result.status === 'passed' ? 'failed' : result.status
+  return { ...result, status, reason: [result.reason, problem].filter(Boolean).join(' ') }
+}
+
+export function withUnmatched(result: RunResult, globs: string[] = []): RunResult {
+  return globs.length > 0 ? { ...result, unmatched: [...(result.unmatched ?? []), ...globs] } : result
 }
 
 export function notRun(
@@ -67,19 +86,39 @@ export function notRun(
 /** The command whose results they are. */
 export type ResultsOf = 'run' | 'gather'
 
+/** The baseline's own failure is no fault of the other rows. One that is missing or cancelled leaves them unproven. */
+export function isExcused({ comparison, status }: RunResult): boolean {
+  return Boolean(comparison?.isBaseline) && (status === 'failed' || status === 'timed-out')
+}
+
+const MAX_OBJECTING_ROWS = 10
+
+function objectionsTo(results: RunResult[]): string[] {
+  const rows = results.filter(({ comparison }) => comparison?.objections.length)
+  const others = rows.slice(MAX_OBJECTING_ROWS).map(({ name }) => name)
+  return [
+    ...rows
+      .slice(0, MAX_OBJECTING_ROWS)
+      .map(({ name, comparison }) => `${name}: ${comparison?.objections.join(' ')}`),
+    ...(others.length > 0 ? [`A limit or a test also fails ${listed(others, 50)}.`] : []),
+  ]
+}
+
 /** A sentence for each way in which some did not pass. Fail-fast cancels scripts only because another failed. */
 export function failuresOf(results: RunResult[], source: ResultsOf): string[] {
-  return STATUSES.flatMap((wanted) => {
-    const names = results.filter(({ status }) => status === wanted).map(({ name }) => name)
+  const own = results.filter((result) => !isExcused(result) && !result.comparison?.isOnlyFailure)
+  const byStatus = STATUSES.flatMap((wanted) => {
+    const names = own.filter(({ status }) => status === wanted).map(({ name }) => name)
     const words = describeResult({ status: wanted, exitCode: null })
     if (names.length === 0 || wanted === 'passed' || (wanted === 'cancelled' && source === 'run')) return []
     return source === 'run'
       ? `The script ${words} in ${plural(names.length, 'worktree')}: ${listed(names, 50)}.`
       : `${grouped(names.length)} of ${grouped(results.length)} ${words}: ${listed(names, 50)}.`
   })
+  return [...byStatus, ...objectionsTo(results)]
 }
 
-const LOG_LINES = 40
+export const LOG_LINES = 40
 const LOG_CHARACTERS = 4000
 
 /** The last lines of a log, as a terminal would have left them. Mask it first: this may cut a secret in two. */
@@ -103,52 +142,27 @@ export function formatSeconds(seconds: number): string {
   return whole < 60 ? `${seconds.toFixed(1)} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`
 }
 
-function timeOf({ exitCode, seconds }: RunResult): string {
+export function timeOf({ exitCode, seconds }: RunResult): string {
   return exitCode === null && seconds === 0 ? '' : formatSeconds(seconds)
-}
-
-const ICONS = { passed: '✅', failed: '❌', 'timed-out': '⏱️', cancelled: '⏹️', missing: '❓' }
-
-/** How much of each kind the report shows. */
-interface Detail {
-  logLines: number
-  outputs: number
-  rows: number
-}
-
-/** From all that there is to what always fits. */
-const DETAILS: Detail[] = [
-  { logLines: LOG_LINES, outputs: 10, rows: 1000 },
-  { logLines: 20, outputs: 5, rows: 1000 },
-  { logLines: 5, outputs: 2, rows: 500 },
-  { logLines: 2, outputs: 0, rows: 256 },
-  { logLines: 0, outputs: 0, rows: 20 },
-]
-
-/** The name too, where it is not the one that the ref gives. */
-function label({ name, ref }: RunResult): string {
-  const short = ref?.replace(/^refs\/(heads\/|tags\/)?/, '')
-  if (!short || /^[0-9a-f]{40,64}$/.test(short)) return code(name)
-  return nameFor(short) === name ? code(short) : `${code(short)} as ${code(name)}`
 }
 
 const valueText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
 
 /** `node: 20` for each dimension. */
-function dimensionsOf({ matrix = {} }: RunResult): string[] {
+export function dimensionsOf({ matrix = {} }: RunResult): string[] {
   return Object.entries(matrix).map(([key, value]) => `${key}: ${valueText(value)}`)
 }
 
 /** More dimensions than this share a column. */
-const MAX_DIMENSION_COLUMNS = 4
+export const MAX_DIMENSION_COLUMNS = 4
 
-interface Column {
+export interface Column {
   header: string
   cell: (result: RunResult) => string
 }
 
 /** The columns that tell rows of one ref apart. `show` makes a cell of users' text. */
-function dimensionColumns(results: RunResult[], show: (text: string) => string): Column[] {
+export function dimensionColumns(results: RunResult[], show: (text: string) => string): Column[] {
   const keys = [...new Set(results.flatMap(({ matrix = {} }) => Object.keys(matrix)))]
   if (keys.length > MAX_DIMENSION_COLUMNS)
     return [
@@ -163,125 +177,55 @@ function dimensionColumns(results: RunResult[], show: (text: string) => string):
   }))
 }
 
-function describeWithAttempt(result: RunResult): string {
-  return describeResult(result) + (result.attempt ? `, in attempt ${result.attempt}` : '')
-}
-
-function outputsCell(outputs: Record<string, string>, limit: number): string {
-  const all = Object.entries(outputs)
-  const shown = all.slice(0, limit).map(([name, value]) => code(`${name}=${value}`, 80))
-  return [...shown, ...(all.length > limit ? [`${grouped(all.length - limit)} not shown`] : [])].join('<br>')
-}
-
-function explanation(result: RunResult, lines: number): string[] {
-  const log = lines > 0 ? endOfLog(result.log ?? '', lines) : ''
-  // A block of code is not wrapped, so each sentence gets a line.
-  const reason = result.reason?.slice(0, 500).replaceAll('. ', '.\n')
-  const text = [log, reason].filter(Boolean).join('\n\n')
-  if (!text) return []
-  // Inside HTML, Markdown's backticks are plain characters.
-  const title = [
-    label(result),
-    ...dimensionsOf(result)
-      .slice(0, MAX_DIMENSION_COLUMNS)
-      .map((text) => code(text, 60)),
+/** For a table's cell. `show` makes a cell of users' text. */
+export function describeInFull(result: RunResult, show: (text: string) => string): string {
+  const { attempt, comparison, unmatched } = result
+  return [
+    describeResult(result) + (comparison?.isBaseline ? ' (baseline)' : ''),
+    attempt && `in attempt ${attempt}`,
+    unmatched?.length && `but no file matches ${listed(unmatched.slice(0, 100).map(show), 3)}`,
   ]
+    .filter(Boolean)
     .join(', ')
-    .replace(/`([^`]*)`/g, '<code>$1</code>')
-  return [folded(`${ICONS[result.status]} ${title}: ${describeResult(result)}`, textBlock(text.split('\n')))]
 }
 
-function render(top: string[], results: RunResult[], detail: Detail): string {
-  const troubled = results.filter(({ status }) => status !== 'passed')
-  const kept = new Set([...new Set([...troubled, ...results])].slice(0, detail.rows))
-  const shown = results.filter((result) => kept.has(result))
-  const hasOutputs = results.some(({ outputs }) => Object.keys(outputs).length > 0)
-  const dimensions = dimensionColumns(results, (text) => code(text, 60))
-  const rows = shown.map((result) => [
-    label(result),
-    ...dimensions.map(({ cell }) => cell(result)),
-    result.commit ? code(result.commit.slice(0, 7)) : '',
-    `${ICONS[result.status]} ${describeWithAttempt(result)}`,
-    timeOf(result),
-    ...(hasOutputs ? [outputsCell(result.outputs, detail.outputs)] : []),
-  ])
-  const hidden = results.length - shown.length
-  return `${[
-    ...top,
-    ...(rows.length > 0
-      ? [
-          table(
-            [
-              'Ref',
-              ...dimensions.map(({ header }) => header),
-              'Commit',
-              'Result',
-              'Time:',
-              ...(hasOutputs ? ['Outputs'] : []),
-            ],
-            rows,
-          ),
-        ]
-      : []),
-    ...(hidden > 0 ? [`And ${grouped(hidden)} more, which are in the \`results\` output.`] : []),
-    ...shown.flatMap((result) => explanation(result, detail.logLines)),
-  ].join('\n\n')}\n`
+export function testsCell({ tests, comparison }: RunResult): string {
+  return tests ? describeTests(tests, comparison?.testChanges) : ''
 }
 
-/** GitHub drops a step's summary that is over 1 MiB. Scripts and backups need some of that too. */
-const MAX_BYTES = 500_000
-
-export function renderResults(results: RunResult[], source: ResultsOf, jobFailures: string[] = []): string {
-  const passed = results.filter(({ status }) => status === 'passed').length
-  const ofScript =
-    passed === results.length
-      ? `passed in ${grouped(passed)}`
-      : `failed in ${grouped(results.length - passed)}`
-  const ofMatrix =
-    passed === results.length && jobFailures.length > 0
-      ? 'failed, by the results of its jobs'
-      : `${grouped(passed)} of ${grouped(results.length)} passed`
-  const heading =
-    source === 'run' ? `Script ${ofScript} of ${plural(results.length, 'worktree')}` : `Matrix: ${ofMatrix}`
-  const top = [
-    `## ${heading}`,
-    ...jobFailures.slice(0, 20).map((sentence) => `${ICONS.failed} ${prose(sentence)}`),
-  ]
-  let text = ''
-  for (const detail of DETAILS) {
-    text = render(top, results, detail)
-    if (Buffer.byteLength(text) <= MAX_BYTES) break
-  }
-  return text
-}
-
-/** The same table for a terminal or a log. */
+/** The table for a terminal or a log. */
 export function resultLines(results: RunResult[]): string[] {
-  const outputsOf = ({ outputs }: RunResult): string =>
-    listed(
-      Object.entries(outputs).map((pair) => pair.join('=').slice(0, 40)),
-      3,
+  const short = (text: string): string => text.slice(0, 40)
+  const outputsOf = (result: RunResult): string => {
+    const names = Object.keys(result.outputs)
+    const shown = Math.max(3, Object.keys(result.comparison?.changes ?? {}).length)
+    return listed(
+      names.map((name) => `${short(name)}=${describeOutput(result, name).slice(0, 60)}`),
+      shown,
     )
-  const dimensions = dimensionColumns(results, (text) => text.slice(0, 40))
-  const rows = results.map((result) => [
-    result.name,
-    ...dimensions.map(({ cell }) => cell(result)),
-    result.commit?.slice(0, 7) ?? '',
-    describeWithAttempt(result),
-    timeOf(result),
-    outputsOf(result),
-  ])
+  }
+  const columns: Column[] = [
+    { header: 'worktree', cell: ({ name }) => name },
+    ...dimensionColumns(results, short),
+    { header: 'commit', cell: ({ commit }) => commit?.slice(0, 7) ?? '' },
+    { header: 'result', cell: (result) => describeInFull(result, short) },
+    { header: 'time', cell: timeOf },
+    ...[
+      { header: 'tests', cell: testsCell },
+      { header: 'outputs', cell: outputsOf },
+    ].filter(({ cell }) => results.some(cell)),
+  ]
   return aligned([
-    [
-      'WORKTREE',
-      ...dimensions.map(({ header }) => header.toUpperCase()),
-      'COMMIT',
-      'RESULT',
-      'TIME',
-      rows.some((row) => row.at(-1)) ? 'OUTPUTS' : '',
-    ],
-    ...rows,
+    columns.map(({ header }) => header.toUpperCase()),
+    ...results.map((result) => columns.map(({ cell }) => cell(result))),
   ])
+}
+
+/** The tests that fail or were fixed, for below that table. */
+export function changedTestLines(results: RunResult[]): string[] {
+  return results.flatMap(({ name, comparison }) =>
+    comparison?.testChanges ? testLines(name, comparison.testChanges) : [],
+  )
 }
 
 /** What `gather` prints below that, since the legs' own logs are elsewhere. */

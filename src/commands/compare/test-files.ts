@@ -2,10 +2,12 @@
 
 import fs from 'node:fs'
 import path from 'node:path'
+import { withProblem, withUnmatched, type RunResult } from '../../report/run-results.js'
 import type { TestRun } from '../../report/test-results.js'
 import { Cancelled, errorCode, Failure, messageOf } from '../../system/errors.js'
 import { fromBytePath } from '../../system/fs/byte-path.js'
 import { lstat, removeFile } from '../../system/fs/files.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mention } from '../../system/text/input-names.js'
 import { listed, quoted } from '../../system/text/text.js'
 import { writeOwner } from '../../worktree/owner.js'
@@ -67,9 +69,26 @@ export async function readTests(
   }
 }
 
-/** Keeps these files out of the worktree's backups. A tracked file is someone's work, and stays in. */
+export function withTestsRead(result: RunResult, { tests, problem, unmatched }: TestsRead): RunResult {
+  return problem ? withProblem(result, problem) : withUnmatched({ ...result, tests }, unmatched)
+}
+
+/** Those of a worktree's files that were last written before `time`, in milliseconds. */
+export function writtenBefore(time: number, folder: string, files: string[]): string[] {
+  return files.filter((file) => (lstat(path.join(folder, file))?.ctimeMs ?? time) < time)
+}
+
+/** Keeps these files out of the worktree's backups. If that fails they are backed up, which costs only time. */
 export async function markAsResults(worktree: Worktree, files: string[]): Promise<void> {
   if (files.length === 0 || !worktree.owner?.policy) return
+  await excludeUntracked(worktree, files).catch((error: unknown) => {
+    cancellation.throwIfAborted()
+    worktree.repository.log.detail(`The JUnit files will be backed up. ${messageOf(error)}`)
+  })
+}
+
+/** A tracked file is someone's work, whatever it holds. */
+async function excludeUntracked(worktree: Worktree, files: string[]): Promise<void> {
   const wanted = new Set(files.filter((file) => !/[\r\n]/.test(file)))
   const patterns: string[] = []
   await worktree.repository.git

@@ -52,6 +52,7 @@ export function compareTests(run: TestRun, baseline: TestRun | undefined): TestC
   for (const id of passedBefore.keys()) countNotRun(id)
   for (const id of failedBefore.keys()) if (!passedBefore.has(id)) countNotRun(id)
   return {
+    isCompared: baseline !== undefined,
     newlyFailing: listOf(failsNow, run.failures, moreFailures),
     stillFailing: listOf(failsNow, run.failures, (id) => Math.min(of(failsNow, id), of(failedBefore, id))),
     fixed: listOf(failedBefore, baseline?.failures ?? [], (id) =>

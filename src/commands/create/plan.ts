@@ -3,6 +3,7 @@ import { needsEveryRef, type Resolved } from '../../remote/resolve.js'
 import type { Source } from '../../repository/source.js'
 import type { Worktree } from '../../worktree/registry.js'
 import type { Session } from '../../worktree/session.js'
+import { findBaseline } from '../compare/baseline.js'
 import type { RefLookup } from '../shared/ref-lookup.js'
 import { refuseMovedTag } from './as-checkout.js'
 import { checkDestinations, destinationFor, type Destination } from './paths.js'
@@ -21,19 +22,23 @@ export interface Plan {
   /** The worktrees that there are already. */
   existing: Worktree[]
   hash: HashName
+  /** The name of the target that `baseline` names. */
+  baseline?: string
 }
 
 export async function plan(session: Session, request: CreateRequest, lookup: RefLookup): Promise<Plan> {
   const { source, resolver } = lookup
-  const { mergeBase } = request.targets.options
+  const { mergeBase, baseline: wanted } = request.targets.options
   resolver.listEverything = needsEveryRef(mergeBase ?? '')
   const targets = await planTargets(request.targets, lookup)
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
   if (request.asCheckout) refs.forEach(refuseMovedTag)
+  const candidates = targets.map(({ name, resolved }) => ({ ...resolved, name }))
+  const baseline = wanted && targets.length > 0 ? findBaseline(wanted, candidates) : undefined
   const destinations = targets.map((target) => destinationFor(request.paths, target.name))
   const existing = await checkDestinations(session, source, destinations)
   const sample = refs[0] ?? (source.repository ? undefined : await resolver.defaultRef())
   if (!request.fetch.fetch) await resolver.goOffline()
-  return { source, targets, refs, base, destinations, existing, hash: hashOf(sample?.commit ?? '') }
+  return { source, targets, refs, base, destinations, existing, baseline, hash: hashOf(sample?.commit ?? '') }
 }

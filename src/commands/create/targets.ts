@@ -36,6 +36,7 @@ type TargetOptions = Pick<
   | 'force'
   | 'mergeBase'
   | 'filter'
+  | 'baseline'
 >
 
 export interface TargetRequest {

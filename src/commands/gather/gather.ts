@@ -3,7 +3,13 @@
 import { parsePlan, type PlannedLeg } from '../../options/planned-legs.js'
 import { ARTIFACT_PREFIX, artifactSuffix } from '../../report/artifact.js'
 import { restoreFrom, type LegBackup } from '../../report/markdown.js'
-import { failuresOf, publicResult, resultLines, troubleLines } from '../../report/run-results.js'
+import {
+  changedTestLines,
+  failuresOf,
+  publicResult,
+  resultLines,
+  troubleLines,
+} from '../../report/run-results.js'
 import { badInput, Failure, messageOf } from '../../system/errors.js'
 import { makeFolder, readText } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
@@ -11,6 +17,7 @@ import { listed, plural, quoted } from '../../system/text/text.js'
 import { collectedFolder } from '../run/collected-folder.js'
 import type { Context, Result } from '../shared/context.js'
 import { arrange, legsToRead, type Wanted } from './arrange.js'
+import { compareLegs } from './compare-legs.js'
 import { parseLegName, type LegName } from './leg-format.js'
 import { legsInFolder, type Offered } from './leg-sources.js'
 import { unexplainedFailures } from './needed-jobs.js'
@@ -109,12 +116,13 @@ export async function gather(context: Context): Promise<Result> {
       ? legsInFolder(context.resolve(options.from ?? '.'))
       : await host.legSource()
   const legs = await openLegs(chooseLegs(context, all, wanted), context.tempDir())
-  const { rows, warnings } = arrange(legs, wanted)
-  if (rows.length === 0) refuseEmptyReport(context, wanted, legs)
+  const { rows: arranged, warnings } = arrange(legs, wanted)
+  if (arranged.length === 0) refuseEmptyReport(context, wanted, legs)
   for (const warning of warnings) log.warn(warning)
-  logIgnored(context, legs, rows)
-  if (collected) await collectFiles(legs, rows, makeFolder(collected), log)
+  logIgnored(context, legs, arranged)
+  if (collected) await collectFiles(legs, arranged, makeFolder(collected), log)
 
+  const rows = compareLegs(arranged, options)
   const results = rows.map(({ result }) => result)
   if (results.length === 0)
     log.info(
@@ -132,7 +140,10 @@ export async function gather(context: Context): Promise<Result> {
     results,
     jobFailures,
     legBackups,
-    tables: results.length > 0 ? [[...resultLines(results), ...troubleLines(results), ...restoring]] : [],
+    tables:
+      results.length > 0
+        ? [[...resultLines(results), ...changedTestLines(results), ...troubleLines(results), ...restoring]]
+        : [],
     failures: [...failuresOf(results, 'gather'), ...jobFailures],
   }
 }

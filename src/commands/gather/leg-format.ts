@@ -4,6 +4,7 @@ import { isOid } from '../../git/objects.js'
 import { isObject, PLAN_ID, type Dimensions } from '../../options/planned-legs.js'
 import { isSafeName } from '../../remote/worktree-names.js'
 import { STATUSES, type RunResult } from '../../report/run-results.js'
+import { TEST_ID_LENGTH, type TestRun } from '../../report/test-results.js'
 import { isWindows, randomId } from '../../system/fs/files.js'
 import { RecordFormat } from '../../system/fs/record-format.js'
 
@@ -53,6 +54,8 @@ export interface LegRecord {
   index?: number
   total?: number
   os?: string
+  /** The id of the step that sent it, which is the same in each leg of its job. */
+  step?: string
   /** The ids of the job's steps that may upload backups, which they do after the leg is sent. */
   steps?: string[]
   results: RunResult[]
@@ -71,6 +74,16 @@ const isCount = (value: unknown): boolean =>
 const isAbsentOr = (value: unknown, check: (value: unknown) => boolean): boolean =>
   value === undefined || value === null || check(value)
 
+function isTestRun({ passed, failed, skipped, flaky, passedIds, failedIds, failures }: TestRun): boolean {
+  return (
+    [passed, failed, skipped, flaky].every((count) => Number.isSafeInteger(count) && count >= 0) &&
+    [passedIds, failedIds].every(isText) &&
+    passedIds.length === passed * TEST_ID_LENGTH &&
+    failedIds.length === failed * TEST_ID_LENGTH &&
+    failures.every(({ id, name, message }) => [id, name, message].every(isText))
+  )
+}
+
 function isResult({
   name,
   ref,
@@ -82,6 +95,8 @@ function isResult({
   outputs,
   reason,
   log,
+  unmatched = [],
+  tests,
 }: RunResult): boolean {
   return (
     isText(name) &&
@@ -92,20 +107,22 @@ function isResult({
     (exitCode === null || Number.isInteger(exitCode)) &&
     Number.isFinite(seconds) &&
     typeof outputs === 'object' &&
-    Object.values(outputs).every(isText)
+    [...Object.values(outputs), ...unmatched].every(isText) &&
+    Array.isArray(unmatched) &&
+    (tests === undefined || isTestRun(tests))
   )
 }
 
 /** Any job of the run can upload any bytes, so every field is checked. */
 export const LEG_RECORD = new RecordFormat<LegRecord>(
   2,
-  ({ plannedLeg = '', dimensions = {}, index, total, os, steps = [], results, executables }) =>
+  ({ plannedLeg = '', dimensions = {}, index, total, os, step = '', steps = [], results, executables }) =>
     isText(plannedLeg) &&
     isObject(dimensions) &&
     JSON.stringify(dimensions).length <= MAX_DIMENSIONS_LENGTH &&
     [index, total].every((count) => count === undefined || isCount(count)) &&
     (os === undefined || (isText(os) && /^\w{1,20}$/.test(os))) &&
-    steps.every(isText) &&
+    [step, ...steps].every(isText) &&
     results.length <= MAX_TOTAL &&
     results.every(isResult) &&
     new Set(results.map(({ name }) => name.toLowerCase())).size === results.length &&

@@ -2,19 +2,22 @@
 
 import fs from 'node:fs'
 import path from 'node:path'
-import type { SecretPrint } from '../../backup/secrets.js'
+import { masked, type SecretPrint } from '../../backup/secrets.js'
 import { isOid } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
 import type { Options } from '../../options/table.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import type { RefRequest } from '../../remote/ref-list.js'
 import { nameFor } from '../../remote/worktree-names.js'
-import { endOfLog, notRun, type RunResult } from '../../report/run-results.js'
+import { endOfLog, notRun, withUnmatched, type RunResult } from '../../report/run-results.js'
 import { Cancelled, Failure, messageOf } from '../../system/errors.js'
 import { lstat, makeFolder, readJson, removeFolder, writeAtomically } from '../../system/fs/files.js'
 import type { Log } from '../../system/log.js'
 import { formatSize, redact } from '../../system/text/text.js'
-import { collect, distinctFolders, type CollectSource } from '../run/collect.js'
+import { worktreeAt } from '../../worktree/registry.js'
+import { markAsResults, readTests, withTestsRead, type TestsRead } from '../compare/test-files.js'
+import { collect, distinctFolders, type Collected, type CollectSource } from '../run/collect.js'
+import { Masks, secretsIn } from '../run/masks.js'
 import { identify, keyOf } from './identity.js'
 import { underJobStatus, verdictOfJob } from './job-verdict.js'
 import {
@@ -28,10 +31,14 @@ import {
   type LegRecord,
 } from './leg-format.js'
 
+const LOCK_SECONDS = 10
+
 export interface Entry {
   result: RunResult
   /** Where to collect its files from. */
   folder?: string
+  /** What `junit` found, if the leg has no script and its worktree has been read. */
+  testsRead?: TestsRead
 }
 
 interface Notes extends Omit<LegName, 'label' | 'unique'> {
@@ -43,6 +50,7 @@ interface Notes extends Omit<LegName, 'label' | 'unique'> {
   hasStepFailed?: boolean
   entries: Entry[]
   globs?: string[]
+  junit?: string[]
   secrets: SecretPrint[]
   packed?: Packed
 }
@@ -87,7 +95,7 @@ export class PendingLeg {
     step: string,
   ): PendingLeg {
     const job = (env.GITHUB_JOB ?? 'job').replace(/[^\w-]/g, '-').slice(0, 100)
-    const { jobIndex: index, jobTotal: total, jobMatrix: cell, collect: globs } = options
+    const { jobIndex: index, jobTotal: total, jobMatrix: cell, collect: globs, junit } = options
     const os = env.RUNNER_OS?.toLowerCase().replace(/\W/g, '').slice(0, 20) || undefined
     const results = resultsExpected(options, job)
     const names = results.map(({ name }) => name)
@@ -103,12 +111,14 @@ export class PendingLeg {
         index,
         total,
         os,
+        step,
         steps: legSteps,
       },
       started: Date.now(),
       waitsFor: 'step',
       entries: results.map((result) => ({ result })),
       globs,
+      junit,
       secrets: [],
     }).note({})
   }
@@ -146,9 +156,29 @@ export class PendingLeg {
     )
   }
 
+  /** For a leg with no script. Of the job's secrets, only the step's own variables and our prints are known here. */
+  private async readTestsIn(entries: Entry[], log: Log): Promise<void> {
+    const { junit, secrets, waitsFor } = this.notes
+    if (waitsFor !== 'job' || !junit) return
+    const masks = new Masks().with(secretsIn(process.env).possible)
+    const hide = (text: string): string => masks.hide(masked(text, secrets))
+    const locking = { label: "'junit'", timeoutSeconds: LOCK_SECONDS, log }
+    for (const entry of entries) {
+      if (!entry.folder || entry.testsRead) continue
+      entry.testsRead = await readTests(entry.folder, junit, hide)
+      const worktree = entry.testsRead.files.length > 0 && worktreeAt(entry.folder, locking)
+      if (worktree) await markAsResults(worktree, entry.testsRead.files)
+    }
+    this.note({})
+  }
+
   /** Takes the files of these worktrees now, as they will be gone by the job's end. */
   async collectEarly(worktrees: string[], log: Log): Promise<void> {
     const { entries, globs, secrets, waitsFor } = this.notes
+    await this.readTestsIn(
+      entries.filter(({ folder }) => folder && worktrees.includes(folder)),
+      log,
+    )
     if (waitsFor !== 'job' || !globs) return
     const sources = entries.flatMap((entry, position): CollectSource[] => {
       const { result, folder } = entry
@@ -169,10 +199,17 @@ export class PendingLeg {
       waitsFor === 'job'
         ? { ...verdictOfJob(jobStatus), seconds: Math.round((Date.now() - started) / 10) / 100 }
         : waitsFor && { reason: 'The step was killed.' }
-    return entries.map(({ result }, position) => ({ ...result, ...verdict, name: names[position] as string }))
+    return entries.map(({ result, testsRead }, position) => {
+      const named = { ...result, ...verdict, name: names[position] as string }
+      return testsRead ? withTestsRead(named, testsRead) : named
+    })
   }
 
-  private async packFiles(results: RunResult[], folder: string, log: Log): Promise<string[]> {
+  private async packFiles(
+    results: RunResult[],
+    folder: string,
+    log: Log,
+  ): Promise<Pick<Collected, 'unmatched'> & { placed: string[] }> {
     const { entries, globs, secrets, waitsFor } = this.notes
     const placed: string[] = []
     const sources = results.flatMap(({ name, status }, position): CollectSource[] => {
@@ -186,13 +223,14 @@ export class PendingLeg {
       }
       return [{ name, folder: from, shouldMatch: waitsFor === 'job' && status === 'passed', place }]
     })
-    await collect(sources, { globs: globs ?? [], secrets, log })
-    return placed
+    const { unmatched } = await collect(sources, { globs: globs ?? [], secrets, log })
+    return { placed, unmatched }
   }
 
   /** Writes the leg's folder. Whatever goes wrong with its files or outputs, it still has results, which say so. */
   private async packOnce(jobStatus: string, log: Log): Promise<Packed> {
-    const { about } = this.notes
+    const { about, entries } = this.notes
+    await this.readTestsIn(entries, log)
     const results = this.finalResults(jobStatus)
     const label = `${results[0]?.name ?? 'none'}${results.length > 1 ? `+${results.length - 1}` : ''}`
     const folder = path.join(this.folder, 'leg')
@@ -200,12 +238,13 @@ export class PendingLeg {
     const record = path.join(folder, RECORD_FILE)
     const packed: Packed = { name: formatLegName({ ...this.notes, label }), folder, fileCount: 0 }
     try {
-      const placed = await this.packFiles(results, files, log)
+      const { placed, unmatched } = await this.packFiles(results, files, log)
       const executables = placed.filter((file) => (lstat(path.join(files, file))?.mode ?? 0) & 0o100)
-      LEG_RECORD.write(record, { ...about, results, executables })
+      const noted = results.map((result) => withUnmatched(result, unmatched.get(result.name)))
+      LEG_RECORD.write(record, { ...about, results: noted, executables })
       if (fs.statSync(record).size > MAX_RECORD_BYTES)
         throw new Failure(
-          `The scripts' outputs are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`,
+          `The scripts' outputs${results.some(({ tests }) => tests) ? ' and tests' : ''} are larger than ${formatSize(MAX_RECORD_BYTES)}. Write them to files, and collect those.`,
         )
       packed.fileCount = placed.length
     } catch (error) {
@@ -215,6 +254,7 @@ export class PendingLeg {
         ...result,
         status: 'failed',
         outputs: {},
+        tests: undefined,
         reason,
       }))
       LEG_RECORD.write(record, { ...about, results: failed, executables: [] })

@@ -78,8 +78,11 @@ async function readRecord(source: string, file: string): Promise<[LegRecord, num
   await unpack(source, place, 0)
   const record = LEG_RECORD.readOrRefuse(file, 'it')
   if (!record) throw new Failure(`its ${RECORD_FILE} is missing or damaged`)
-  const { plannedLeg, dimensions, index, total, os, steps, results, executables } = record
-  return [{ plannedLeg, dimensions, index, total, os, steps, results, executables }, fs.statSync(file).size]
+  const { plannedLeg, dimensions, index, total, os, step, steps, results, executables } = record
+  return [
+    { plannedLeg, dimensions, index, total, os, step, steps, results, executables },
+    fs.statSync(file).size,
+  ]
 }
 
 export async function openLegs(offered: ChosenLeg[], scratch: string): Promise<OpenLeg[]> {
@@ -97,7 +100,7 @@ export async function openLegs(offered: ChosenLeg[], scratch: string): Promise<O
     const [record, bytes] = await withSecondDownload(leg, source, () => readRecord(source, file))
     resultsBytes += bytes
     if (resultsBytes > MAX_RESULTS_BYTES)
-      throw tooMuch(`The legs' outputs and logs are larger than ${formatSize(MAX_RESULTS_BYTES)}`)
+      throw tooMuch(`The legs' outputs, logs and tests are larger than ${formatSize(MAX_RESULTS_BYTES)}`)
     return { ...leg, ...record, source }
   }
   return mapInParallel(offered, LEGS_AT_ONCE, (leg, position) =>

@@ -180,11 +180,17 @@ async function copyUnlessSecret(
   return false
 }
 
-/** Past a limit, it throws before it has copied anything. Returns how many files it copied. */
+export interface Collected {
+  count: number
+  /** By the name of each source that should match: the globs that do not. */
+  unmatched: Map<string, string[]>
+}
+
+/** Past a limit, it throws before it has copied anything. */
 export async function collect(
   sources: CollectSource[],
   { globs, secrets, log }: CollectRequest,
-): Promise<number> {
+): Promise<Collected> {
   const allowance = new Allowance(COLLECT_LIMITS)
   const all: (CollectSource & Found)[] = []
   for (const source of sources) {
@@ -209,10 +215,9 @@ export async function collect(
     const omissions = [...leftOut].map(([relative, reason]) => `${quoted(relative)} (${reason})`)
     if (omissions.length > 0) log.warn(`Not collected from ${name}: ${listed(omissions)}.`)
   }
+  const unmatched = new Map(all.filter((each) => each.shouldMatch).map((each) => [each.name, each.unmatched]))
   for (const glob of globs) {
-    const names = all
-      .filter((each) => each.shouldMatch && each.unmatched.includes(glob))
-      .map(({ name }) => name)
+    const names = [...unmatched].filter(([, own]) => own.includes(glob)).map(([name]) => name)
     if (names.length > 0)
       log.warn(
         aboutInput(
@@ -221,5 +226,5 @@ export async function collect(
         ),
       )
   }
-  return count
+  return { count, unmatched }
 }

@@ -34,6 +34,8 @@ export interface ScriptRequest {
   masks: Masks
   maxParallel?: number
   failFast: boolean
+  /** The name of the baseline, whose failure stops no other script. */
+  baseline?: string
   timeoutSeconds?: number
 }
 
@@ -150,7 +152,7 @@ export class ScriptRunner {
     this.finished++
     if (script.spool.trouble)
       this.session.log.warn(`The end of the log of ${name} is missing: ${script.spool.trouble}`)
-    if (result.status !== 'passed' && this.request.failFast) {
+    if (result.status !== 'passed' && this.request.failFast && name !== this.request.baseline) {
       this.isFailingFast = true
       for (const other of this.running.values()) stopScript(other, FAIL_FAST)
     }

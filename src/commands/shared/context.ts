@@ -59,6 +59,10 @@ export interface Result {
   /** What became of worktrees, for the summary. */
   reports?: WorktreeReport[]
   results?: RunResult[]
+  /** From `create`: the name of the worktree that `baseline` means. */
+  baseline?: string
+  /** The script whose results they are, masked. It tells one step's report from another's. */
+  script?: string
   /** Sentences on the jobs that GitHub says failed, where no result shows it. */
   jobFailures?: string[]
   legBackups?: LegBackup[]
