@@ -156,3 +156,12 @@ describe('policy', () => {
     },
   )
 })
+
+test.each([
+  ['x 57-]secret y', true],
+  ['x 57-]secreT y', false],
+  ['x 557]secret y', false],
+])('among thousands of secrets, %j holds one: %s', (text, expected) => {
+  const prints = printsOf(Array.from({ length: 6000 }, (_, n) => `${n}-]secret`.padStart(10, '^')))
+  expect(findSecrets(Buffer.from(text), prints)?.holdsJobSecret ?? false).toBe(expected)
+})

@@ -15,6 +15,7 @@ export interface SecretPrint {
 
 /** Shorter text turns up in files by chance. */
 const MIN_SECRET_LENGTH = 8
+const START_LENGTH = 4
 
 export function printsOf(secrets: string[]): SecretPrint[] {
   return (
@@ -22,7 +23,11 @@ export function printsOf(secrets: string[]): SecretPrint[] {
       .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
       // Windows PowerShell writes UTF-16. Without a last zero byte, this form is found in both byte orders.
       .flatMap((secret) => [secret, [...secret].join('\0')])
-      .map((secret) => ({ start: secret.slice(0, 4), length: secret.length, hash: digest(secret, 32) }))
+      .map((secret) => ({
+        start: secret.slice(0, START_LENGTH),
+        length: secret.length,
+        hash: digest(secret, 32),
+      }))
   )
 }
 
@@ -44,7 +49,7 @@ export class SecretScanner {
   /** Where in `text` the search goes on. */
   private from = 0
 
-  constructor(private readonly prints: SecretPrint[]) {
+  constructor(prints: SecretPrint[]) {
     this.sieve = sieveFor(prints)
   }
 
@@ -68,13 +73,13 @@ export class SecretScanner {
   }
 
   private search(limit: number): void {
-    const { text, prints } = this
-    const { suspect } = this.sieve
+    const { text, sieve } = this
+    const { suspect } = sieve
     suspect.lastIndex = this.from
     while (suspect.lastIndex < limit && !this.holdsJobSecret) {
       const at = suspect.exec(text)?.index ?? limit
       if (at >= limit) return
-      this.holdsJobSecret = prints.some((print) => standsAt(text, at, print))
+      this.holdsJobSecret = secretLengthAt(text, at, sieve) !== undefined
       const shape = shapeAt(text, at)
       if (shape) this.shapes.add(digest(shape, 32))
       suspect.lastIndex = at + 1
@@ -110,12 +115,12 @@ export function holdsJobSecret(text: string, prints: SecretPrint[]): boolean {
 
 /** For a name that others get to see. `wget` names a file after its URL, token and all. */
 export function masked<Text extends string>(text: Text, prints: SecretPrint[]): Text {
-  const { suspect } = sieveFor(prints)
+  const sieve = sieveFor(prints)
+  const { suspect } = sieve
   let [result, done] = ['', 0]
   suspect.lastIndex = 0
   for (let at = suspect.exec(text)?.index; at !== undefined; at = suspect.exec(text)?.index) {
-    const start = at
-    const length = prints.find((print) => standsAt(text, start, print))?.length ?? shapeLengthAt(text, at)
+    const length = secretLengthAt(text, at, sieve) ?? shapeLengthAt(text, at)
     if (length) [result, done] = [`${result}${text.slice(done, at)}***`, at + length]
     suspect.lastIndex = at + (length || 1)
   }
@@ -127,22 +132,46 @@ interface Sieve {
   suspect: RegExp
   /** How much of a chunk a secret in the next one can reach back into. */
   overlap: number
+  /** By their start, so that thousands of masks cost no more than one. */
+  lengths: Map<string, Set<number>>
+  hashes: Set<string>
 }
 
 const sieves = new WeakMap<SecretPrint[], Sieve>()
 
+/** A regular expression tries its alternatives one by one. */
+const MAX_ALTERNATIVES = 5000
+
+/** Of many starts, it says only which characters may stand in each place. */
+function patternsFor(starts: string[]): string[] {
+  const literal = (text: string): string => text.replace(/\W/g, '\\$&')
+  if (starts.length <= MAX_ALTERNATIVES) return starts.map(literal)
+  const places = Array.from(
+    { length: START_LENGTH },
+    (_, at) => new Set(starts.map((start) => start.charAt(at))),
+  )
+  return [places.map((characters) => `[${literal([...characters].join(''))}]`).join('')]
+}
+
 function sieveFor(prints: SecretPrint[]): Sieve {
-  const literal = ({ start }: SecretPrint): string => start.replace(/\W/g, '\\$&')
-  const sieve = sieves.get(prints) ?? {
-    suspect: new RegExp([...prints.map(literal), ANY_SHAPE].join('|'), 'g'),
-    overlap: Math.max(LONGEST_SHAPE, ...prints.map((print) => print.length)),
+  const known = sieves.get(prints)
+  if (known) return known
+  const lengths = new Map<string, Set<number>>()
+  for (const { start, length } of prints)
+    lengths.set(start, (lengths.get(start) ?? new Set<number>()).add(length))
+  const sieve = {
+    suspect: new RegExp([...patternsFor([...lengths.keys()]), ANY_SHAPE].join('|'), 'g'),
+    overlap: prints.reduce((longest, { length }) => Math.max(longest, length), LONGEST_SHAPE),
+    lengths,
+    hashes: new Set(prints.map(({ hash }) => hash)),
   }
   sieves.set(prints, sieve)
   return sieve
 }
 
-function standsAt(text: string, at: number, { start, length, hash }: SecretPrint): boolean {
-  return text.startsWith(start, at) && digest(text.slice(at, at + length), 32) === hash
+function secretLengthAt(text: string, at: number, { lengths, hashes }: Sieve): number | undefined {
+  const candidates = [...(lengths.get(text.slice(at, at + START_LENGTH)) ?? [])]
+  return candidates.find((length) => hashes.has(digest(text.slice(at, at + length), 32)))
 }
 
 /** What is in those of the objects that hold anything. */
