@@ -39,11 +39,14 @@ await withWorld({}, async (world) => {
   })) {
     const prefix = box.folder(box.unique('prefix'))
     const flags = ['--global', '--no-audit', '--no-fund', '--no-update-notifier', '--prefix', prefix]
-    const { status, stderr } = spawnSync('npm', ['install', ...flags, spec], {
+    const { status, stderr } = spawnSync('npm', ['install', ...flags, '--allow-git=all', spec], {
       cwd: box.root,
       encoding: 'utf8',
     })
-    assert.deepEqual([status, stderr.match(/^npm warn (?!skipping integrity).*/gim)], [0, null])
+    assert.deepEqual(
+      [status, stderr.match(/^npm warn (?!skipping integrity|Unknown cli config "--allow-git").*/gim)],
+      [0, null],
+    )
     const sizes = fs
       .readdirSync(prefix, { recursive: true, encoding: 'utf8' })
       .map((file) => fs.lstatSync(path.join(prefix, file)).size)
@@ -69,7 +72,7 @@ await withWorld({}, async (world) => {
   const cache = box.folder('npx')
   const version = execFileSync(
     'npx',
-    ['--yes', '--cache', cache, `git+${pathToFileURL(source).href}#HEAD`, '--version'],
+    ['--yes', '--allow-git=all', '--cache', cache, `git+${pathToFileURL(source).href}#HEAD`, '--version'],
     { cwd: box.root, encoding: 'utf8', stdio: 'pipe' },
   )
   assert.match(version, /^worktree-action \d/)

@@ -235,7 +235,7 @@ describe('the job summary', () => {
     write((await step(job, { artifact: 'full', 'artifact-name': 'saved' })).path, { x: 'x' })
     const [post] = await job.finish()
     expect(post.summary).toContain(
-      `npx --yes git+${w.forge.url}/org/worktree-action.git#v1 restore ${w.forge.url}/acme/app/actions/runs/${job.runId}/artifacts/1`,
+      `npx --yes --allow-git=all git+${w.forge.url}/org/worktree-action.git#v1 restore ${w.forge.url}/acme/app/actions/runs/${job.runId}/artifacts/1`,
     )
     expect(post.stdout.replace(/::group::Upload[^]*::endgroup::/, '')).not.toMatch(/upload/i)
     expect(post.stdout).toMatch(/successfully/)

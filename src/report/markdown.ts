@@ -214,7 +214,8 @@ function backupSection(backup: BackupSummary, limit: number): string[] {
 const word = (text: string): string => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text))
 
 function program(source: string | undefined): string {
-  return source ? `npx --yes ${word(source)}` : 'worktree-action'
+  // npm 12 takes no package from git without the flag, and older versions pass over it.
+  return source ? `npx --yes --allow-git=all ${word(source)}` : 'worktree-action'
 }
 
 export function restoreCommand({ id, repository }: BackupSummary, source?: string): string {
