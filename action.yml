@@ -116,7 +116,8 @@ inputs:
   from:
     description: "For `restore`, the backup: its id, `latest`, the URL of a run or of an artifact, a
       downloaded artifact as a zip or a folder, or a change id from `git backup-log`. For `gather`,
-      a folder that holds the legs' results, to use instead of this run's artifacts."
+      a folder that holds the legs' results, or the URL of a run, to use instead of this run's
+      artifacts."
   backup:
     description: Back up a worktree's changes before its files are deleted or overwritten. By default a
       backup leaves out ignored files, very large files and, in CI, credentials.
@@ -146,7 +147,7 @@ inputs:
   worktree:
     description: "The worktrees to work on, one per line: a name, a path, the end of a path, or a glob.
       Default: this job's own, or for `list`, `status` and `repair`, all. For `restore`, it chooses
-      among the backups of several worktrees, by name, ref, glob or backup id."
+      among the backups of several worktrees, by name, path, ref, glob or backup id."
   force:
     description: '`true` lets `remove` take a worktree that has changes. It lets `create` check out a
       branch that another worktree has, or take over a worktree that plain git made. `locked` does

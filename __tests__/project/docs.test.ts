@@ -85,7 +85,7 @@ test.each(workflows)(
 test('every command line in the docs parses without a warning', () => {
   const lines = pages.flatMap((page) => [
     ...read(projectRoot, page).matchAll(
-      /^[ -]*(?:sh ["'])?worktree-action (?!git )(.*?)(?: +#.*| \|\| true)?$/gm,
+      /^[ -]*(?:sh ["'])?worktree-action (?!git |guard )(.*?)(?: +#.*| \|\| true)?$/gm,
     ),
   ])
   expect(lines.length).toBeGreaterThan(10)

@@ -11,9 +11,9 @@ export const BACKUPS = {
     refusedBy: 'all others',
     placeholder: 'backup',
     description:
-      "For `restore`, the backup: its id, `latest`, the URL of a run or of an artifact, a downloaded artifact as a zip or a folder, or a change id from `git backup-log`. For `gather`, a folder that holds the legs' results, to use instead of this run's artifacts.",
-    help: 'The backup: its id, latest, the URL of a run or of an artifact, a downloaded artifact as a zip or a folder, or a change id from git backup-log.',
-    helpFor: [[['gather'], "The folder that holds the legs' results."]],
+      "For `restore`, the backup: its id, `latest`, the URL of a run or of an artifact, a downloaded artifact as a zip or a folder, or a change id from `git backup-log`. For `gather`, a folder that holds the legs' results, or the URL of a run, to use instead of this run's artifacts.",
+    help: "The backup: its id, latest (this worktree's, if it has any), the URL of a run or of an artifact, a downloaded artifact as a zip or a folder, or a change id from git backup-log.",
+    helpFor: [[['gather'], "The folder that holds the legs' results, or the URL of a workflow run."]],
   },
   backup: {
     parse: value.boolean,

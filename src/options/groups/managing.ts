@@ -10,7 +10,7 @@ export const MANAGING = {
     placeholder: 'worktree',
     repeats: true,
     description:
-      "The worktrees to work on, one per line: a name, a path, the end of a path, or a glob. Default: this job's own, or for `list`, `status` and `repair`, all. For `restore`, it chooses among the backups of several worktrees, by name, ref, glob or backup id.",
+      "The worktrees to work on, one per line: a name, a path, the end of a path, or a glob. Default: this job's own, or for `list`, `status` and `repair`, all. For `restore`, it chooses among the backups of several worktrees, by name, path, ref, glob or backup id.",
     help: "A worktree's name, its path, the end of its path, or a glob. Default: in a CI job, that job's worktrees. Outside CI, all that you made with worktree-action.",
     helpFor: [
       [
