@@ -2,6 +2,7 @@ import { beforeEach, expect, test } from '@jest/globals'
 import {
   backupLog,
   cli,
+  filesBelow,
   finish,
   git,
   localClone,
@@ -89,6 +90,29 @@ test('each reason why a URL gives no work is named', async () => {
   const forGitHub = await w.cli(clone, ['restore', runUrl()], { env: { GH_TOKEN: server.token } })
   expect(forGitHub.stderr).toContain(`it is for https://github.com. If it is for ${server.url}, add`)
   expect(new Set(server.seen.api)).toEqual(new Set([undefined]))
+})
+
+test('for a leg that changed only ignored files, restore says why there is no backup, and gather takes the same URL', async () => {
+  const options = { env: { WORKTREE_ACTION_TOKEN: server.token } }
+  const gather = () =>
+    w.cli('.', ['gather', runUrl(), '--out', 'report', '--github-server-url', server.url], options)
+  server.add('7', 'coverage')
+  expect((await gather()).stderr).toMatch(/no results to gather.*'gather: true'.*'coverage'/)
+
+  const job = w.job({ runId: 7, serverUrl: w.forge.ipUrl, env: server.env })
+  const script = 'mkdir build; echo why > build/log; exit 1'
+  await job.uses({ script, collect: 'build/log', gather: true, artifact: 'full-on-failure' })
+  await job.finish({ status: 'failure' })
+  expect((await restore(localClone(), [runUrl()])).stderr).toMatch(
+    /no backup.*git does not ignore.*'backup-include'.*results of 1 leg.*'gather'.*'coverage'/,
+  )
+  const gathered = await gather()
+  expect([gathered.code, gathered.stdout]).toEqual([1, expect.stringMatching(/main .*failed/)])
+  expect(
+    filesBelow(w.box.path('report'))
+      .filter((file) => file.endsWith('log'))
+      .map((file) => read(file)),
+  ).toEqual(['why\n'])
 })
 
 test('on the machine, --worktree takes the ref or a glob of a worktree that is gone', async () => {

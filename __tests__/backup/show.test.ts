@@ -24,7 +24,9 @@ test('show gives the work that the guard saved, and that which a removal did, th
   await cli(clone, 'remove', '-f', 'w')
   const [, { id }] = await backups(clone)
   expect(await backupLog(clone, 'show', id)).toContain('\n one\n-two\n+guarded\n three\n')
-  expect(await backupLog(clone, 'show', (await backups(clone))[0].id)).toContain('\n one\n-two\n+removed\n three\n')
+  expect(await backupLog(clone, 'show', (await backups(clone))[0].id)).toContain(
+    '\n one\n-two\n+removed\n three\n',
+  )
   expect(await backupLog(path.join(clone, 'src'), 'show', id.slice(0, 6), 'app.txt')).toBe(
     'one\nguarded\nthree\n',
   )

@@ -16,10 +16,12 @@ import { mention } from '../../system/text/input-names.js'
 import { listed, plural, quoted } from '../../system/text/text.js'
 import { collectedFolder } from '../run/collected-folder.js'
 import type { Context, Result } from '../shared/context.js'
+import { isUrl } from '../shared/run-url.js'
 import { arrange, legsToRead, type Wanted } from './arrange.js'
 import { compareLegs } from './compare-legs.js'
 import { parseLegName, type LegName } from './leg-format.js'
 import { legsInFolder, type Offered } from './leg-sources.js'
+import { legsOfRun } from './legs-of-run.js'
 import { unexplainedFailures } from './needed-jobs.js'
 import { runAttempt } from './pending-leg.js'
 import { collectFiles, openLegs, type ChosenLeg, type OpenLeg } from './read-legs.js'
@@ -102,6 +104,15 @@ function refuseEmptyReport({ host }: Context, { plan, needs = [] }: Wanted, legs
   throw new Failure(`There is no leg to gather. Give the legs ${mention('gather', 'true')} and ${wayOut}.`)
 }
 
+async function offeredTo(context: Context): Promise<Offered[]> {
+  const {
+    options: { from },
+    host,
+  } = context
+  if (from && isUrl(from)) return legsOfRun(context, from)
+  return from || !host.legSource ? legsInFolder(context.resolve(from ?? '.')) : host.legSource()
+}
+
 export async function gather(context: Context): Promise<Result> {
   const { options, host, log } = context
   const wanted = {
@@ -111,10 +122,7 @@ export async function gather(context: Context): Promise<Result> {
     attempt: runAttempt(host.env),
   }
   const collected = collectedFolder(context)
-  const all =
-    options.from || !host.legSource
-      ? legsInFolder(context.resolve(options.from ?? '.'))
-      : await host.legSource()
+  const all = await offeredTo(context)
   const legs = await openLegs(chooseLegs(context, all, wanted), context.tempDir())
   const { rows: arranged, warnings } = arrange(legs, wanted)
   if (arranged.length === 0) refuseEmptyReport(context, wanted, legs)

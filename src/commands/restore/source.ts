@@ -14,8 +14,9 @@ import { mention } from '../../system/text/input-names.js'
 import { quoted, suggestion } from '../../system/text/text.js'
 import { foldersCalled, madeIn, namedLogFolders } from '../../worktree/named-logs.js'
 import type { Context } from '../shared/context.js'
+import { isUrl } from '../shared/run-url.js'
 import { openSource, openSources } from '../shared/sources.js'
-import { downloadArtifacts, isUrl } from './download.js'
+import { downloadArtifacts } from './download.js'
 
 /** The backup to restore, and the repository to restore it into. */
 export interface Restorable {
