@@ -57,8 +57,8 @@ inputs:
   # Scripts
   shell:
     description: "The program that runs the script: `bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`,
-      `node`, or a command in which `{0}` stands for the script's file. Default: `bash`, or on
-      Windows `pwsh`."
+      `node`, or a command in which `{0}` stands for the script's file. Default: `bash`, with
+      `pipefail`, or on Windows `pwsh`."
   script-timeout:
     description: 'Stop a script that has run this long, such as `10m`, and report it as timed out.
       Default: no limit.'

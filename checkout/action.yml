@@ -129,6 +129,10 @@ inputs:
     description: A size limit for one repository's recycled files. Those that were used least recently
       are removed first.
     default: 20 GiB
+  lease:
+    description: If another job cannot tell whether this one is still running, it leaves this job's
+      worktrees alone for this long. Set it above the time of your longest job.
+    default: 24h
 
   # Credentials and the network
   persist-credentials:

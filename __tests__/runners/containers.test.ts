@@ -2,6 +2,8 @@ import { describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import path from 'node:path'
 import {
+  homeOf,
+  jobEntriesOf,
   checkoutAction,
   exists,
   finish,
@@ -55,6 +57,13 @@ describe('a job that is cancelled while its script runs', () => {
     const cleaned = await step(job, { command: 'cleanup' })
     expect([isRunning(script), cleaned.json('removed').length]).toEqual([false, 1])
   })
+
+  onLinux('is reported as cancelled though the step itself was killed', async () => {
+    const { job, main } = await cancelled('container')
+    main.kill('SIGKILL')
+    await finish(job)
+    expect(await statusesInReport()).toEqual(['cancelled'])
+  })
 })
 
 describe('ARC with no volume', () => {
@@ -84,6 +93,13 @@ describe('ARC with no volume', () => {
       left.push(folders.filter((folder) => exists(folder)).length)
     }
     expect(left).toEqual([2, 1, 0])
+  })
+
+  test('the checkout action takes the lease that tells other pods how long to wait', async () => {
+    const job = jobIn('pod')
+    await step(job, { store: w.store, lease: '6h' }, checkoutAction)
+    const { leaseUntil } = JSON.parse(read(jobEntriesOf(homeOf(job.workspace))[0], 'record.json'))
+    expect(Math.round((leaseUntil - Date.now()) / 3_600_000)).toBe(6)
   })
 
   describe('under pull_request_target', () => {

@@ -59,6 +59,7 @@ const INPUTS: Partial<Record<OptionKey, Difference>> = {
   allowUnsafePrCheckout: same,
   store: same,
   storeMaxSize: same,
+  lease: same,
   cache: same,
   cacheTimeout: same,
   workflowToken: same,

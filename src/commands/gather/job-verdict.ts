@@ -32,3 +32,9 @@ export function underJobStatus(
     return { ...result, ...verdict, ...(result.exitCode !== null && { reason: afterScript }) }
   })
 }
+
+/** For a step that could not note how it ended. */
+export function verdictOfKilledStep(jobStatus: string): Verdict {
+  const verdict = verdictOfJob(jobStatus)
+  return verdict.status === 'cancelled' ? verdict : { status: 'failed', reason: 'The step was killed.' }
+}

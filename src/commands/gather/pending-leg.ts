@@ -19,7 +19,7 @@ import { markAsResults, readTests, withTestsRead, type TestsRead } from '../comp
 import { collect, distinctFolders, type Collected, type CollectSource } from '../run/collect.js'
 import { Masks, secretsIn } from '../run/masks.js'
 import { identify, keyOf } from './identity.js'
-import { underJobStatus, verdictOfJob } from './job-verdict.js'
+import { underJobStatus, verdictOfJob, verdictOfKilledStep } from './job-verdict.js'
 import {
   encodePath,
   FILES_FOLDER,
@@ -198,7 +198,7 @@ export class PendingLeg {
     const verdict =
       waitsFor === 'job'
         ? { ...verdictOfJob(jobStatus), seconds: Math.round((Date.now() - started) / 10) / 100 }
-        : waitsFor && { reason: 'The step was killed.' }
+        : waitsFor && verdictOfKilledStep(jobStatus)
     return entries.map(({ result, testsRead }, position) => {
       const named = { ...result, ...verdict, name: names[position] as string }
       return testsRead ? withTestsRead(named, testsRead) : named

@@ -9,7 +9,7 @@ export const SCRIPTS = {
     commands: SCRIPTING,
     placeholder: 'shell',
     description:
-      "The program that runs the script: `bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command in which `{0}` stands for the script's file. Default: `bash`, or on Windows `pwsh`.",
+      "The program that runs the script: `bash`, `sh`, `pwsh`, `powershell`, `cmd`, `python`, `node`, or a command in which `{0}` stands for the script's file. Default: `bash`, with `pipefail`, or on Windows `pwsh`.",
   },
   scriptTimeout: {
     parse: value.timeout,
