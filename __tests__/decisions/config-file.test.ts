@@ -1,4 +1,6 @@
 import { afterAll, expect, test } from '@jest/globals'
+import fc from 'fast-check'
+import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
@@ -20,7 +22,7 @@ test('git reads back each value as it was given, in order', async () => {
 
 test("secrets come back too, from a file that is its owner's alone", async () => {
   const config = new ConfigFile(path.join(folder, 'secret'))
-  await config.createWithSecrets(entries)
+  config.createWithSecrets(entries)
   expect(config.read().entries).toEqual(entries)
   if (process.platform !== 'win32') expect(fs.statSync(config.file).mode & 0o777).toBe(0o600)
 })
@@ -29,4 +31,56 @@ test('a file that is not there is empty, and unsetting in it is no error', async
   const config = new ConfigFile(path.join(folder, 'absent'))
   await config.unset('core.bare')
   expect([config.read().entries, fs.existsSync(config.file)]).toEqual([[], false])
+})
+
+test.each([
+  ['a new file', undefined],
+  ['a new repository', '[core]\n\tbare = true\n'],
+  ['a section further up', '[core]\n\tbare = true\n[gc]\n\tauto = 0\n'],
+  ['other spellings', '[CORE] Bare\r\n[remote.a]\nurl = x\n'],
+  ['a value that looks like a section', '[gc]\n\tx = a\\\n[core]\n'],
+  ['a section that is indented', '[core]\n\t[gc]\n'],
+  ['no last line break', '[core]\n\tbare = true'],
+])('in %s, adding and setting leave what git config leaves', async (_, before) => {
+  const key = fc.constantFrom(
+    'core.bare',
+    'core.newKey',
+    'gc.auto',
+    'remote.a.url',
+    'includeIf.gitdir:C:\\a "b".c/*.path',
+  )
+  const entry = fc.tuple(key, fc.constantFrom(...AWKWARD))
+  const change = fc.tuple(fc.constantFrom('add', 'set'), fc.array(entry, { minLength: 1, maxLength: 3 }))
+  await fc.assert(
+    fc.asyncProperty(change, async ([how, some]) => {
+      const [ours, gits] = ['ours', 'gits'].map((name) => {
+        const config = new ConfigFile(path.join(fs.mkdtempSync(path.join(folder, name)), 'config'))
+        if (before !== undefined) fs.writeFileSync(config.file, before)
+        return config
+      })
+      await ours[how](some)
+      for (const pair of some)
+        execFileSync('git', [
+          'config',
+          '--file',
+          gits.file,
+          how === 'add' ? '--add' : '--replace-all',
+          '--',
+          ...pair,
+        ])
+      const byKey = (config) => config.read().entries.toSorted(([a], [b]) => a.localeCompare(b))
+      expect([byKey(ours), fs.readdirSync(path.dirname(ours.file))]).toEqual([byKey(gits), ['config']])
+    }),
+    { seed: 1, numRuns: 12 },
+  )
+})
+
+test("another writer's lock is left alone, and so is the file", async () => {
+  const config = new ConfigFile(path.join(folder, 'locked'))
+  fs.writeFileSync(`${config.file}.lock`, 'theirs')
+  await expect(config.add([['core.bare', 'true']])).rejects.toThrow('could not lock')
+  expect([fs.existsSync(config.file), fs.readFileSync(`${config.file}.lock`, 'utf8')]).toEqual([
+    false,
+    'theirs',
+  ])
 })

@@ -1,7 +1,8 @@
-import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { lstat } from '../system/fs/files.js'
+import { lstat, readText, removeFile, rename } from '../system/fs/files.js'
+import { encodeLosslessly } from '../system/text/lossless-text.js'
+import { mayHaveKey, textToAppend } from './config-text.js'
 import { Config } from './config.js'
 import { gitOutsideRepository, type Git } from './git.js'
 import { awaitLockFile, type LockFileScope } from './lock-files.js'
@@ -10,7 +11,10 @@ import type { ConfigEntry } from './program.js'
 /** The exit code of `git config` for a key that is not there. */
 const NO_SUCH_KEY = 5
 
-/** One config file, read and changed through `git config`. Its folder must exist, and need not be a repository. */
+/**
+ * One config file. Git reads it and changes what is in it, and we only add to its end.
+ * Its folder must exist, and need not be a repository.
+ */
 export class ConfigFile {
   private readonly git: Git
 
@@ -42,11 +46,16 @@ export class ConfigFile {
 
   /** Replaces whatever values the keys had. */
   async set(entries: readonly ConfigEntry[]): Promise<void> {
+    const isNew = (text: string): boolean =>
+      new Set(entries.map(([key]) => key)).size === entries.length &&
+      !entries.some(([key]) => mayHaveKey(text, key))
+    if (this.append(entries, isNew)) return
     for (const entry of entries) await this.edit(['--replace-all', '--', ...entry])
   }
 
   /** Adds to the values that the keys have. */
   async add(entries: readonly ConfigEntry[]): Promise<void> {
+    if (this.append(entries)) return
     for (const entry of entries) await this.edit(['--add', '--', ...entry])
   }
 
@@ -56,28 +65,43 @@ export class ConfigFile {
     await this.edit(['--unset-all', ...which], [NO_SUCH_KEY])
   }
 
-  /**
-   * Creates the file, for its owner alone. Any user can read a command line, so git writes a placeholder
-   * for each value, which is then replaced in the file.
-   */
-  async createWithSecrets(entries: readonly ConfigEntry[]): Promise<void> {
-    const mark = randomUUID()
-    fs.writeFileSync(this.file, '', { mode: 0o600 })
-    await this.add(entries.map(([key], position) => [key, `${mark}-${position}`]))
-    const text = entries.reduce(
-      (draft, [, value], position) => draft.replace(`${mark}-${position}\n`, () => `${asWritten(value)}\n`),
-      fs.readFileSync(this.file, 'utf8'),
-    )
-    fs.writeFileSync(this.file, text)
+  /** Creates the file, for its owner alone. Any user can read a command line, so git is not given the values. */
+  createWithSecrets(entries: readonly ConfigEntry[]): void {
+    const text = textToAppend('', entries)
+    if (text === undefined) throw new Error('A key of the credentials is not valid in a config file.')
+    fs.writeFileSync(this.file, text, { mode: 0o600 })
+  }
+
+  /** Adds all entries in one write, under git's own lock. False leaves them to git, which also explains any trouble. */
+  private append(
+    entries: readonly ConfigEntry[],
+    mayAppendTo: (text: string) => boolean = () => true,
+  ): boolean {
+    if (entries.length === 0) return true
+    const lock = `${this.file}.lock`
+    try {
+      fs.closeSync(fs.openSync(lock, 'wx'))
+    } catch {
+      return false
+    }
+    try {
+      const stats = lstat(this.file)
+      const text = readText(this.file) ?? ''
+      const addition = (stats?.isFile() ?? true) && mayAppendTo(text) && textToAppend(text, entries)
+      if (addition) {
+        if (stats) fs.chmodSync(lock, stats.mode & 0o7777)
+        fs.writeFileSync(lock, encodeLosslessly(text + addition))
+        rename(lock, this.file)
+        return true
+      }
+    } catch {
+      // Git meets the same trouble next.
+    }
+    removeFile(lock)
+    return false
   }
 
   private edit(args: string[], accept?: number[]): Promise<unknown> {
     return this.git.run(['config', '--file', this.file, ...args], { accept })
   }
-}
-
-/** A value in a config file's syntax. Tools that read the file as text expect no needless quotes. */
-function asWritten(value: string): string {
-  if (!/^\s|[#;"\\\t\n]|\s$/.test(value)) return value
-  return `"${value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`
 }

@@ -93,6 +93,13 @@ export function looseBranch(commonDir: string, branch: string): string | undefin
   return text && isOid(text) ? text : undefined
 }
 
+/** False where the files show that there is no such branch. Git packs a ref before it deletes its file. */
+export function mayHaveBranch(commonDir: string, branch: string): boolean {
+  const hasFile = (file: string): boolean => lstat(path.join(commonDir, file)) !== undefined
+  if (hasFile('reftable') || hasFile(`refs/heads/${branch}`)) return true
+  return readText(path.join(commonDir, 'packed-refs'))?.includes(` refs/heads/${branch}`) ?? false
+}
+
 /** The name of a linked worktree's gitdir. Empty for the main worktree. */
 export function worktreeIdIn({ gitDir, commonDir }: Layout): string {
   return gitDir === commonDir ? '' : path.basename(gitDir)

@@ -108,7 +108,7 @@ export async function persistCredentials(request: Persisting): Promise<void> {
   )
   const granted: Granted = { file, configFiles: grants.map((grant) => grant.configFile), globalKeys }
   writeAtomically(path.join(stepDir, GRANTS), JSON.stringify(granted))
-  await new ConfigFile(file).createWithSecrets(entries)
+  new ConfigFile(file).createWithSecrets(entries)
   await mapInParallel(grants, worktreesAtOnce, async (grant) => {
     const config = new ConfigFile(grant.configFile, lockFiles)
     await dropIncludes(config, isStaleInclude)

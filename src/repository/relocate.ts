@@ -36,7 +36,8 @@ async function setBare({ lockFiles }: Repository, gitDir: string, bare: boolean)
   const [shared, own] = [ConfigFile.of(gitDir, lockFiles), ConfigFile.ofWorktree(gitDir, lockFiles)]
   removeFile(own.file)
   // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
-  if (bare && shared.read().isTrue('extensions.worktreeconfig')) {
+  const mayHaveOwn = /worktreeconfig/i.test(readText(shared.file) ?? '')
+  if (bare && mayHaveOwn && shared.read().isTrue('extensions.worktreeconfig')) {
     await own.set([['core.bare', 'true']])
     await shared.unset('core.bare')
   } else await shared.set([['core.bare', String(bare)]])
@@ -129,7 +130,8 @@ export async function makeBare(repository: JobRepository): Promise<void> {
 export async function followGitDir(repository: JobRepository, gitDir: string): Promise<void> {
   const config = ConfigFile.of(gitDir, repository.lockFiles)
   const [before, now] = [gitDirCondition(repository.commonDir), gitDirCondition(gitDir)]
-  for (const [key, value] of before === now ? [] : config.read().entries) {
+  const hasIncludes = before !== now && /includeif/i.test(readText(config.file) ?? '')
+  for (const [key, value] of hasIncludes ? config.read().entries : []) {
     if (!key.startsWith(`includeif.${before}`)) continue
     await config.add([[`includeIf.${now}${key.slice(`includeif.${before}`.length)}`, value]])
     await config.unset(key, value)

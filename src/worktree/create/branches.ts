@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { backUpBranch } from '../../backup/save/back-up.js'
-import { readHead, readHeadLink, type Head } from '../../git/layout.js'
+import { mayHaveBranch, readHead, readHeadLink, type Head } from '../../git/layout.js'
 import { filesHolding } from '../../git/operation-files.js'
 import { changeRefs, resolveCommit } from '../../git/refs.js'
 import type { Holding, Repository } from '../../git/repository.js'
@@ -77,6 +77,11 @@ export async function detach({ repository, gitDir }: Worktree): Promise<void> {
   if (branch && commit) await setHead(repository, gitDir, { commit })
 }
 
+/** A checkout asks several times, mostly of a new repository that has no branch. */
+async function tipOf({ commonDir, git }: Repository, branch: string): Promise<string | undefined> {
+  return mayHaveBranch(commonDir, branch) ? resolveCommit(git, `refs/heads/${branch}`) : undefined
+}
+
 export interface BranchMove {
   /** Where the branch is now, and where it will be. */
   from?: string
@@ -95,7 +100,7 @@ export async function checkBranch(
 ): Promise<BranchMove> {
   const { name, mode, input } = plan
   const idleHolders: Worktree[] = []
-  const from = await resolveCommit(repository.git, `refs/heads/${name}`)
+  const from = await tipOf(repository, name)
   const isLeftover = isLeftoverBranch(session, repository, name)
   for (const holder of (await holdersOf(repository, name)).filter((worktree) => worktree.id !== selfId)) {
     const state = ownerState(session, holder)

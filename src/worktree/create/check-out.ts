@@ -66,8 +66,9 @@ async function writeFiles(
   worktree: Worktree,
   commit: string | undefined,
   options: CheckoutOptions,
-  keptIndex: string | undefined,
+  kept: Kept | undefined,
 ): Promise<void> {
+  const keptIndex = kept?.index
   const { repository, gitDir } = worktree
   const { remote, workers, lfs, sparse } = options
   const [index, inherited] = [path.join(gitDir, 'index'), path.join(gitDir, INHERITED_INDEX)]
@@ -77,7 +78,8 @@ async function writeFiles(
     // Left by a checkout of ours that was killed.
     removeFile(`${inherited}.lock`)
     moveAcrossMounts(keptIndex, inherited)
-    await refreshIndex(git.seeing(repository.home.objectsDir))
+    // A build's files may have been copied. Writing them again would make its output look out of date.
+    if (kept.spared.length > 0) await refreshIndex(git.seeing(repository.home.objectsDir))
   }
   const attempt = (): Promise<void> => checkOut(git, commit, workers)
   await (remote && (lfs || repository.isPartial) ? remote.withRetries(attempt) : attempt())
@@ -107,7 +109,7 @@ export async function checkOutWorktree(
   const { repository, gitDir } = worktree
   await setSparse(worktree, options.sparse)
   if (!options.checkout) return
-  await writeFiles(worktree, commit, options, kept?.index)
+  await writeFiles(worktree, commit, options, kept)
   const git = gitFor(worktree, options)
   if (submodules) {
     const url = remote?.url ?? repository.mainWorktree ?? repository.commonDir
