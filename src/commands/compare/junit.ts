@@ -6,16 +6,8 @@ import type { SAXParser, Tag } from 'sax'
 import { Failure } from '../../system/errors.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { formatSize, plural, quoted } from '../../system/text/text.js'
-
-export interface TestCase {
-  /** Its suites from the outside in, then its class, then its own name. */
-  names: string[]
-  /** A `flaky` test failed, and then passed when it was tried again. */
-  outcome: 'passed' | 'flaky' | 'failed' | 'skipped'
-  /** The `message` attribute of its first failure, and the start of that element's text. */
-  summary: string
-  details: string
-}
+import { GoRuns } from './go-runs.js'
+import type { TestCase } from './test-run.js'
 
 const CHUNK_BYTES = 64 * 1024
 /** For an attribute or a comment, which the parser holds whole. */
@@ -36,31 +28,6 @@ function decoderFor(start: Buffer): TextDecoder {
     return new TextDecoder(/^utf-?16/i.test(declared) ? 'utf-8' : declared)
   } catch {
     throw new Failure(`its encoding ${quoted(declared)} is unknown`)
-  }
-}
-
-/**
- * Go's names are unique, so a name that comes twice is one test that ran twice. If another test ran only once, that was
- * a retry and one pass is enough. Otherwise it was `-count`, and one failure is.
- */
-class GoRuns {
-  private readonly byName = new Map<string, { worst: TestCase; runs: number; hasPassed: boolean }>()
-
-  add(test: TestCase): void {
-    const key = test.names.join('\0')
-    const entry = this.byName.get(key) ?? { worst: test, runs: 0, hasPassed: false }
-    entry.runs++
-    entry.hasPassed ||= test.outcome === 'passed'
-    if (test.outcome === 'failed' && entry.worst.outcome !== 'failed') entry.worst = test
-    this.byName.set(key, entry)
-  }
-
-  merged(): TestCase[] {
-    const entries = [...this.byName.values()]
-    const areRetries = entries.some(({ runs, hasPassed }) => runs === 1 && hasPassed)
-    return entries.map(({ worst, hasPassed }) =>
-      areRetries && hasPassed && worst.outcome === 'failed' ? { ...worst, outcome: 'flaky' } : worst,
-    )
   }
 }
 

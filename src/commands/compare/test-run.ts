@@ -7,14 +7,33 @@ import { TEST_ID_LENGTH, type TestRun } from '../../report/test-results.js'
 import { Failure } from '../../system/errors.js'
 import { withSlashes } from '../../system/fs/paths.js'
 import { plural } from '../../system/text/text.js'
-import type { TestCase } from './junit.js'
+
+export interface TestCase {
+  /** Its suites from the outside in, then its class, then its own name. */
+  names: string[]
+  /** A `flaky` test failed, and then passed when it was tried again. */
+  outcome: 'passed' | 'flaky' | 'failed' | 'skipped'
+  /** The `message` attribute of its first failure, and the start of that element's text. */
+  summary: string
+  details: string
+}
 
 const MAX_TESTS = 1_000_000
 const MAX_NAME = 300
 const MAX_MESSAGE = { characters: 1000, lines: 15 }
 /** How many of the failing tests keep their names, and how many their messages too. */
 const MAX_NAMED = 10_000
-const MAX_EXPLAINED = 1000
+export const MAX_EXPLAINED = 1000
+
+export function refuseMoreTests(count: number): void {
+  if (count < MAX_TESTS) return
+  throw new Failure(`there are more than ${plural(MAX_TESTS, 'test')}, which is the limit for one worktree`)
+}
+
+/** A slice of a string keeps the whole chunk of the file in memory, and a copy does not. */
+export function copyOf(text: string): string {
+  return Buffer.from(text).toString()
+}
 
 /** What pytest, Node and jest-junit write where they have no name for a suite or a class. */
 const NO_NAME = /^(|pytest|test|undefined)$/
@@ -34,16 +53,19 @@ function nameToShow(names: string[]): string {
 function messageToShow(summary: string, details: string): string {
   const squeezed = (text: string): string => text.slice(0, 400).replace(/\s/g, '')
   const isRepeated = squeezed(details).includes(squeezed(summary).slice(0, 100))
-  const lines = (isRepeated ? details : `${summary}\n${details}`).trim().split(/\r*\n/)
+  const lines = (isRepeated ? details : `${summary}\n${details}`)
+    .trim()
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .filter(Boolean)
   const stackStart = lines.findIndex((line) => STACK_FRAME.test(line))
   const place = lines.find((line) => STACK_FRAME.test(line) && !NOT_THE_USERS.test(line))
   const shown = lines.slice(0, stackStart < 0 ? undefined : stackStart).slice(0, MAX_MESSAGE.lines)
-  return [...shown, ...(place ? [place.replace(/ \{$/, '')] : [])].join('\n').replace(/\n\s*\n/g, '\n')
+  return [...shown, ...(place ? [place.replace(/ \{$/, '')] : [])].join('\n')
 }
 
-/** A copy, because a slice would keep the whole chunk of the file in memory. */
 function cut(text: string, length: number): string {
-  return Buffer.from(text.length > length ? `${text.slice(0, length)}…` : text).toString()
+  return copyOf(text.length > length ? `${text.slice(0, length)}…` : text)
 }
 
 /** Each worktree has its own folder, which must not make one test look like two. */
@@ -80,10 +102,7 @@ export class TestTally {
 
   add(test: TestCase): void {
     const { run } = this
-    if (this.count >= MAX_TESTS)
-      throw new Failure(
-        `there are more than ${plural(MAX_TESTS, 'test')}, which is the limit for one worktree`,
-      )
+    refuseMoreTests(this.count)
     if (test.outcome === 'skipped') return void run.skipped++
     const id = createHash('sha256')
       .update(this.relative(test.names.join('\0')))
