@@ -171,6 +171,25 @@ describe('in a matrix', () => {
     expect(statuses(await gather({ matrix }))).toEqual(['failed', 'failed'])
   })
 
+  test('on the command line a leg leaves its failing tests to gather', async () => {
+    branches({ main: { tests: junit({ a: 'old', b: true }) }, dev: { tests: junit({ a: 'old', b: 'new' }) } })
+    const clone = localClone()
+    const flags = [
+      '--script',
+      'bash side.sh',
+      '--shell',
+      'bash',
+      '--junit',
+      '*.xml',
+      '--gather',
+      '--out',
+      '../legs',
+    ]
+    await cli(clone, 'create', 'main', 'dev', ...flags)
+    const report = await w.cli(clone, ['gather', '../legs', '--baseline', 'main'])
+    expect([report.code, report.stderr]).toEqual([1, "error: dev: 1 test newly fails: 's › b'.\n"])
+  })
+
   test("a baseline's failed leg is excused, unless GitHub is asked and says that its job failed", async () => {
     branches({ main: { exit: 1 }, dev: {} })
     for (const [index, ref] of ['main', 'dev'].entries()) {

@@ -63,7 +63,7 @@ onPosix('the nightly report names what fails on a release branch and not on main
     { ref: 'release/1.0', status: 'failed', tests: { newlyFailing: 1, fixed: 1 } },
     { ref: 'release/2.0', status: 'passed', tests: { newlyFailing: 0, stillFailing: 1 } },
   ])
-  expect(gathered.errors).toEqual(["release--1.0: 1 test newly fails: 'total › shipping is free from 50'."])
+  expect(gathered.errors).toEqual(["release--1.0: 1 test newly fails: 'shipping is free from 50'."])
 })
 
 onPosix('versioned docs start a pages branch, and go on with it', async () => {

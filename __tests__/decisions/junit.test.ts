@@ -60,7 +60,7 @@ describe('files that real tools wrote', () => {
       { passed: 2, failed: 2, skipped: 1, flaky: 1 },
       {
         'shop.CartTest › rounds':
-          /^java.lang.AssertionError: größe expected:<3> but was:<2>\n\tat .*CartTest.java:6\)$/,
+          /^java.lang.AssertionError: größe expected:<3> but was:<2>\n +at .*CartTest.java:6\)$/,
         'shop.CartTest › saves': /no database/,
       },
     ],

@@ -39,7 +39,7 @@ test('a number has a column and is rounded, while a version stays as it is', () 
 test('many numbers of two worktrees get a line each', () => {
   const outputs = (size) => Object.fromEntries([...'abcdefg'].map((name) => [`${name}.js`, size]))
   const results = against(row('main', { outputs: outputs('2000') }), row('dev', { outputs: outputs('1500') }))
-  expect(renderResults(results, 'run')).toContain('| `g.js` | 2,000 | 1,500 (-500, -25%) |')
+  expect(renderResults(results, 'run')).toContain('| `g.js` | 2,000 | 1,500<br>-500, -25% |')
 })
 
 function failing(count, message) {

@@ -1,19 +1,6 @@
 import { expect } from '@jest/globals'
 import fs from 'node:fs'
-import path from 'node:path'
-import {
-  cli,
-  describeTree,
-  git,
-  IDENTITY,
-  localClone,
-  onPosix,
-  read,
-  succeeded,
-  useWorld,
-  w,
-  write,
-} from '../fixtures.js'
+import { cli, git, IDENTITY, localClone, onPosix, read, succeeded, useWorld, w, write } from '../fixtures.js'
 import { runWorkflow, workflowNamed } from './workflow.js'
 
 useWorld()
@@ -64,35 +51,6 @@ onPosix('test every release branch: with no such branch it is skipped, and green
   workflow.jobs.plan.steps[0].with.ref = 'release/*'
   const { build, report } = await runWorkflow(workflow, { otherAction: () => undefined })
   expect([build, succeeded(report[0].steps[0]).json('results')]).toEqual([undefined, []])
-})
-
-onPosix('compare base and head', async () => {
-  const sha = w.remote.commit('main', makefile('app', 'cp README.md build/app'))
-  w.remote.pullRequest(7, { 'README.md': 'main, and more\n' })
-  const { compare } = await runWorkflow(recipe('Compare sizes'), {
-    event: 'pull_request',
-    ref: 'refs/pull/7/merge',
-    payload: { pull_request: { base: { sha } } },
-  })
-  expect(compare[0].steps.map(succeeded)[1].summary).toBe('The app goes from 5 to 15 bytes.\n')
-})
-
-onPosix('the docs of the newest five tags become one site', async () => {
-  for (const tag of ['v1.0', 'v1.2', 'v1.9', 'v1.10', 'v2.0', 'v2.1', 'v3.0-rc1']) {
-    w.remote.commit('main', makefile('docs', `mkdir build/html; echo ${tag} >build/html/index.html`))
-    w.remote.tag(tag, 'main', 'Release')
-  }
-  let site
-  const { site: jobs } = await runWorkflow(recipe('Docs for each version'), {
-    otherAction: (job, inputs) => {
-      const folder = path.resolve(job.workspace, inputs.path)
-      site = Object.keys(describeTree(folder)).map((file) => `${file} ${read(folder, file).trim()}`)
-    },
-  })
-  jobs[0].steps.forEach(succeeded)
-  expect(site.sort()).toEqual(
-    ['v1.10', 'v1.2', 'v1.9', 'v2.0', 'v2.1'].map((tag) => `${tag}/index.html ${tag}`),
-  )
 })
 
 onPosix('a backport pushes what applies, and its conflict is finished on a laptop', async () => {

@@ -80,7 +80,7 @@ export interface NestedRepository extends WorktreeState {
 
 export const LEFT_OUT_REASONS = {
   ignored: 'ignored by git',
-  excluded: 'matches backup-exclude',
+  excluded: 'matches backup-exclude or junit',
   'too-large': 'larger than backup-max-size',
   'credential-file': 'named like a credential file',
   secret: 'holds a token or key',

@@ -38,23 +38,31 @@ function describeChange({ change, percent, unit = '' }: Change): string {
 }
 
 /** A long fraction is rounded. Outside a comparison nothing else changes, as `3.10` may be a version and `2026` a year. */
-export function describeOutput(row: WithOutputs, name: string): string {
+function describeValue(row: WithOutputs, name: string): string {
   const text = outputOf(row, name) ?? ''
   const quantity = parseQuantity(text)
   if (!quantity) return text
-  const change = changeOf(row, name)
-  const isCompared = change !== undefined || row.comparison?.isBaseline
+  const isCompared = changeOf(row, name) !== undefined || row.comparison?.isBaseline
   const isLong = /\.\d{4}/.test(text) || (isCompared && Math.abs(quantity.value) >= 1000)
-  const value = isLong ? withUnit(rounded(quantity.value), quantity.unit) : text.trim()
-  return change ? `${value} (${describeChange(change)})` : value
+  return isLong ? withUnit(rounded(quantity.value), quantity.unit) : text.trim()
+}
+
+/** `163 (+22, +15.6%)` */
+export function describeOutput(row: WithOutputs, name: string): string {
+  const change = changeOf(row, name)
+  return describeValue(row, name) + (change ? ` (${describeChange(change)})` : '')
 }
 
 export function numberCell(row: WithOutputs, name: string): string {
   const text = outputOf(row, name)
   if (text === undefined) return ''
   if (!parseQuantity(text)) return code(text, 40)
-  const shown = describeOutput(row, name)
-  return changeOf(row, name)?.pastLimit ? `❌ **${shown}**` : shown
+  const value = describeValue(row, name)
+  const change = changeOf(row, name)
+  if (!change) return value
+  return change.pastLimit
+    ? `❌ **${value}**<br>**${describeChange(change)}**`
+    : `${value}<br>${describeChange(change)}`
 }
 
 /** The outputs that have no column. */

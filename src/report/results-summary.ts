@@ -91,7 +91,7 @@ function tablesOf(results: RunResult[], detail: Detail): string[] {
     { header: 'Result', cell: (result) => `${iconOf(result)} ${describeInFull(result, short)}` },
     { header: 'Time:', cell: timeOf },
     ...inColumns.map((name): Column => ({ header: `${short(name)}:`, cell: (row) => numberCell(row, name) })),
-    ...ifUsed({ header: 'Tests', cell: testsCell }),
+    ...ifUsed({ header: 'Tests', cell: (result) => testsCell(result, '<br>') }),
     ...ifUsed({ header: 'Outputs', cell: (result) => otherOutputsCell(result, placed, detail.outputs) }),
   ]
   const main = table(

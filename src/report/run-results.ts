@@ -189,8 +189,8 @@ export function describeInFull(result: RunResult, show: (text: string) => string
     .join(', ')
 }
 
-export function testsCell({ tests, comparison }: RunResult): string {
-  return tests ? describeTests(tests, comparison?.testChanges) : ''
+export function testsCell({ tests, comparison }: RunResult, separator: string): string {
+  return tests ? describeTests(tests, comparison?.testChanges).join(separator) : ''
 }
 
 /** The table for a terminal or a log. */
@@ -211,7 +211,7 @@ export function resultLines(results: RunResult[]): string[] {
     { header: 'result', cell: (result) => describeInFull(result, short) },
     { header: 'time', cell: timeOf },
     ...[
-      { header: 'tests', cell: testsCell },
+      { header: 'tests', cell: (result: RunResult) => testsCell(result, ', ') },
       { header: 'outputs', cell: outputsOf },
     ].filter(({ cell }) => results.some(cell)),
   ]

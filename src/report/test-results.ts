@@ -65,8 +65,8 @@ export function publicTests(
   }
 }
 
-/** `120 passed, 2 failed (1 new), 1 fixed` */
-export function describeTests(counts: TestCounts, changes: TestChanges | undefined): string {
+/** `120 passed (1 fixed)`, `2 failed (1 new)` and so on. */
+export function describeTests(counts: TestCounts, changes: TestChanges | undefined): string[] {
   const { passed, failed, skipped, flaky } = counts
   const some = (count: number, words: string): string[] => (count > 0 ? [`${grouped(count)} ${words}`] : [])
   const among = (parts: string[]): string => (parts.length > 0 ? ` (${parts.join(', ')})` : '')
@@ -74,7 +74,7 @@ export function describeTests(counts: TestCounts, changes: TestChanges | undefin
     `${grouped(passed)} passed${among([...some(changes?.fixed.count ?? 0, 'fixed'), ...some(flaky, 'flaky')])}`,
     ...some(failed, `failed${among(some(changes?.isCompared ? changes.newlyFailing.count : 0, 'new'))}`),
     ...some(skipped, 'skipped'),
-  ].join(', ')
+  ]
 }
 
 /** A list of tests, with its title's words before the worktree's name. */

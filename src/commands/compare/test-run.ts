@@ -44,6 +44,8 @@ const NOT_THE_USERS = /node_modules|node:|\((<anonymous>|index \d+)\)|org\.junit
 function nameToShow(names: string[]): string {
   const parts = names.map((name) => name.trim())
   const own = parts.pop() ?? ''
+  // jest-junit gives the whole name twice, and calls the suite after the file's first test.
+  if (own && parts.at(-1) === own) return own
   const isNews = (part: string, position: number): boolean =>
     !NO_NAME.test(part) && !own.startsWith(`${part} `) && own !== part && parts[position + 1] !== part
   return [...parts.filter(isNews), own].filter(Boolean).join(' › ') || '(no name)'
@@ -61,7 +63,7 @@ function messageToShow(summary: string, details: string): string {
   const stackStart = lines.findIndex((line) => STACK_FRAME.test(line))
   const place = lines.find((line) => STACK_FRAME.test(line) && !NOT_THE_USERS.test(line))
   const shown = lines.slice(0, stackStart < 0 ? undefined : stackStart).slice(0, MAX_MESSAGE.lines)
-  return [...shown, ...(place ? [place.replace(/ \{$/, '')] : [])].join('\n')
+  return [...shown, ...(place ? [`  ${place.trim().replace(/ \{$/, '')}`] : [])].join('\n')
 }
 
 function cut(text: string, length: number): string {
