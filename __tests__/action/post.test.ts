@@ -40,7 +40,6 @@ describe('cleanup', () => {
     expect(summary).toContain('## Backed up the changes in 1 of 2 worktrees')
     expect(summary).toContain('| Modified | `src/app.txt` | 2 | 1 |')
     expect(summary).toContain('| Deleted | `README.md` |  | 1 |')
-    expect(summary).toContain('`debug.log`: ignored by git')
     expect(summary).toContain('`.env`: named like a credential file')
 
     const [artifact] = w.artifacts.uploaded
@@ -66,7 +65,9 @@ describe('cleanup', () => {
   test('nothing backed up means no artifact, and what was left out is still named', async () => {
     const job = w.job()
     write((await step(job)).path, { 'build/out.o': 'x' })
-    expect((await finish(job)).summary).toMatch(/nothing backed up[^]*`build\/`: ignored/)
+    expect((await finish(job, { status: 'failure' })).summary).toMatch(
+      /nothing backed up[^]*`build\/`: ignored/,
+    )
     expect(w.artifacts.uploaded).toEqual([])
   })
 

@@ -221,15 +221,6 @@ test("create's help does not describe other commands", async () => {
 })
 
 describe('the job summary', () => {
-  test('with nothing to report it is one line, and the rest is folded', async () => {
-    const job = w.job()
-    write((await step(job, { ref: 'main\ndev' })).path, { 'build.log': 'ignored' })
-    const [post] = await job.finish()
-    expect(post.summary.trim()).toMatch(
-      /^<details><summary>2 worktrees, nothing backed up<\/summary>\n[^]*<\/details>$/,
-    )
-  })
-
   test("its restore command needs no installation, and the upload's chatter is in a group", async () => {
     const job = w.job({ env: { GITHUB_ACTION_REPOSITORY: 'org/worktree-action', GITHUB_ACTION_REF: 'v1' } })
     write((await step(job, { artifact: 'full', 'artifact-name': 'saved' })).path, { x: 'x' })

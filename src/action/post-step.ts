@@ -15,6 +15,7 @@ import type { Log } from '../system/log.js'
 import { sendLeg } from './gathering.js'
 import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
+import { sayQuietLine } from './quiet-line.js'
 import { mainStepOfPost, stopIfRunning } from './started-steps.js'
 import { postOptions, recordedState, stateFromRunner, type State } from './state.js'
 
@@ -61,6 +62,7 @@ export async function postStep(): Promise<void> {
       const state = (step && recordedState(job, step)) || kept
       if (state) await sendLeg(state, log)
       if (state && !state.reported) await cleanUp(state, log)
+      await sayQuietLine(job, step, log)
     } finally {
       endStep(job, step, log)
     }

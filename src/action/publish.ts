@@ -4,7 +4,7 @@ import type { Context, Result } from '../commands/shared/context.js'
 import { isHostedRunner } from '../job/ci.js'
 import type { Outputs } from '../options/commands.js'
 import { ARTIFACT_PREFIX, artifactsFolder, artifactSuffix, writeArtifact } from '../report/artifact.js'
-import { renderLegBackups, renderSummary, type Delivery } from '../report/markdown.js'
+import { isQuiet, renderLegBackups, renderSummary, type Delivery } from '../report/markdown.js'
 import { textBlock } from '../report/markup.js'
 import { renderResults } from '../report/results-summary.js'
 import { summarize } from '../report/summary.js'
@@ -12,6 +12,7 @@ import { messageOf } from '../system/errors.js'
 import { lstat, randomId, removeFolder } from '../system/fs/files.js'
 import { isIncidental } from '../worktree/remove/save.js'
 import type { Session } from '../worktree/session.js'
+import { noteQuietWorktrees } from './quiet-line.js'
 import { upload } from './upload.js'
 import { noteUploaded } from '../worktree/reported-backups.js'
 
@@ -65,7 +66,12 @@ export async function publish(context: Context, result: Result): Promise<Outputs
   const delivery: Delivery = {
     kind: context.artifactKind,
     throwaway: isHostedRunner(host.env),
+    hasPassed: options.jobStatus === 'success',
     source: sourceOfAction(host.env),
+  }
+  if (isQuiet(summary, delivery)) {
+    noteQuietWorktrees(host.job, reports)
+    return {}
   }
   let outputs: Outputs = {}
   if (backups[0] && options.artifact !== 'none') {

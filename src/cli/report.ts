@@ -1,10 +1,11 @@
 import path from 'node:path'
 import { describeLeftOut } from '../backup/manifest.js'
 import type { Context, Result } from '../commands/shared/context.js'
+import { ciFact } from '../job/ci-systems.js'
 import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
-import { describeChanges, describeLines, restoreCommand } from '../report/markdown.js'
+import { describeChanges, describeLines, restoreCommand, worthNaming } from '../report/markdown.js'
 import { summarize, type BackupSummary, type Omission, type Summary } from '../report/summary.js'
 import { badInput, messageOf } from '../system/errors.js'
 import { pathFromText } from '../system/fs/byte-path.js'
@@ -69,11 +70,12 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
   // Counting lines reads every changed file again, so it is skipped when nobody would see it.
   if (!out && (options.quiet || options.json)) return
   const summary = await summarize(session, reports)
+  const hasPassed = (options.jobStatus ?? ciFact(context.host.env, 'status')) === 'success'
   if (out) {
     await writeArtifact(
       out,
       summary,
-      { kind: context.artifactKind, folder: options.out, throwaway: false },
+      { kind: context.artifactKind, folder: options.out, throwaway: false, hasPassed },
       session,
     ).then(
       () => log.info(`Wrote the ${context.artifactKind} artifact to ${out}`),
@@ -81,8 +83,8 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
     )
   }
   for (const { name, leftOut } of summary.worktrees.filter((worktree) => !worktree.backup))
-    sayOmitted(log, `Not backed up from ${name}`, leftOut)
+    sayOmitted(log, `Not backed up from ${name}`, worthNaming(leftOut, { hasPassed }))
   // A restore has told a person what it saved, and how to undo it.
   for (const backup of summary.backups.filter(({ reason }) => session.job ?? reason !== 'restore'))
-    sayBackup(log, backup)
+    sayBackup(log, { ...backup, leftOut: worthNaming(backup.leftOut, { hasPassed }) })
 }

@@ -116,6 +116,12 @@ export function stepFolder(jobFolder: string, step: string): string {
 /** Stands for every `run:` step that made worktrees. Those have no post step, and last until the runner's wipe. */
 export const COMMAND_LINE_STEP = 'cli'
 
+/** True if the post step of another step that has made worktrees is still to come. */
+export function hasLaterPostStep(jobFolder: string, step: string | undefined): boolean {
+  const done = [step, COMMAND_LINE_STEP].map((name) => `${STEP_PREFIX}${name}`)
+  return listFolder(jobFolder).some((name) => name.startsWith(STEP_PREFIX) && !done.includes(name))
+}
+
 /** Ends a step. The last one takes the job's folder with it, which tells other jobs that this one is over. */
 export function leaveJobFolder(jobFolder: string, step: string | undefined): void {
   if (step) removeFolder(stepFolder(jobFolder, step))

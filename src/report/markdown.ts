@@ -1,10 +1,11 @@
 import { LEFT_OUT_REASONS, STASH } from '../backup/manifest.js'
 import { shortRefName } from '../git/refs.js'
-import { shellQuote } from '../system/fs/paths.js'
+import { shellWord } from '../system/fs/paths.js'
 import { grouped, plural } from '../system/text/text.js'
 import { isIncidental } from '../worktree/remove/save.js'
+import { nameOfRef } from './ref-name.js'
 import { code, folded, shellBlock, table } from './markup.js'
-import type { BackupSummary, FileSummary, Omission, Summary } from './summary.js'
+import type { BackupSummary, FileSummary, Omission, Summary, WorktreeReport } from './summary.js'
 
 /* The job summary of a step's worktrees and backups, as Markdown. */
 
@@ -24,9 +25,13 @@ export interface Delivery {
   leftAt?: string
   /** The machine is known to be thrown away after the job. */
   throwaway: boolean
+  /** The job has not failed, so nobody will look for its logs and other ignored files. */
+  hasPassed?: boolean
   /** The git URL that this program can be run from without installing it. */
   source?: string
 }
+
+export type QuietWorktree = Pick<WorktreeReport, 'name' | 'path' | 'outcome'>
 
 const OUTCOMES = {
   removed: 'Removed',
@@ -200,30 +205,41 @@ function withheldBlocks({ exported }: BackupSummary, limit: number): string[] {
   return blocks
 }
 
-function backupSection(backup: BackupSummary, limit: number): string[] {
+/** It goes with its machine, so it must not be called backed up. */
+function isLost({ exported }: BackupSummary, { throwaway, artifact }: Delivery): boolean {
+  return throwaway && !(exported && artifact)
+}
+
+export function worthNaming(leftOut: Omission[], { hasPassed }: Pick<Delivery, 'hasPassed'>): Omission[] {
+  return leftOut.filter(({ reason }) => reason !== 'ignored' || !hasPassed)
+}
+
+function backupSection(backup: BackupSummary, delivery: Delivery, limit: number): string[] {
   return [
     `### ${code(backup.name)}: ${describeChanges(backup)}${occasionOf(backup)}`,
     ...fileBlocks(backup.files, limit),
     ...commitBlocks(backup, limit),
     ...noteBlocks(backup, limit),
-    ...omissionList('Left out of the backup', backup.leftOut, limit),
+    ...omissionList(
+      isLost(backup, delivery) ? 'Not listed' : 'Left out of the backup',
+      worthNaming(backup.leftOut, delivery),
+      limit,
+    ),
     ...withheldBlocks(backup, limit),
   ]
 }
 
-const word = (text: string): string => (/^\w[\w./:=+#-]*$|^[\w./:=+-]+$/.test(text) ? text : shellQuote(text))
-
 function program(source: string | undefined): string {
   // npm 12 takes no package from git without the flag, and older versions pass over it.
-  return source ? `npx --yes --allow-git=all ${word(source)}` : 'worktree-action'
+  return source ? `npx --yes --allow-git=all ${shellWord(source)}` : 'worktree-action'
 }
 
 export function restoreCommand({ id, repository }: BackupSummary, source?: string): string {
-  return `${program(source)} restore ${id} --repository-path ${word(repository)}`
+  return `${program(source)} restore ${id} --repository-path ${shellWord(repository)}`
 }
 
 export function restoreFrom(download: string, source?: string): string {
-  return `${program(source)} restore ${word(download)}`
+  return `${program(source)} restore ${shellWord(download)}`
 }
 
 const TOKEN_HINT = "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper."
@@ -256,13 +272,12 @@ export function renderLegBackups(backups: LegBackup[], source?: string): string 
   return `${parts.filter(Boolean).join('\n\n')}\n`
 }
 
-function recovery(
-  backups: BackupSummary[],
-  { kind, artifact, folder, leftAt, throwaway, source }: Delivery,
-): string[] {
+function recovery(backups: BackupSummary[], delivery: Delivery): string[] {
+  const { kind, artifact, folder, leftAt, throwaway, source } = delivery
   const shown = backups.slice(0, 10)
   const link = artifact && (artifact.url ? `[${code(artifact.name)}](${artifact.url})` : code(artifact.name))
-  const parts = ['### Getting it back']
+  const isAllLost = backups.every((backup) => isLost(backup, delivery))
+  const parts = [isAllLost ? '### Keeping such changes' : '### Getting it back']
   if (leftAt)
     parts.push(
       `⚠️ The artifact could not be uploaded. Its files are on the runner, in ${code(leftAt, 4096)}.`,
@@ -274,7 +289,7 @@ function recovery(
   if (kind === 'full' && download && shown.some((backup) => backup.exported)) {
     const isUnique = (name: string): boolean => backups.filter((backup) => backup.name === name).length === 1
     const choice = ({ id, name }: BackupSummary): string =>
-      backups.length > 1 ? ` --worktree ${isUnique(name) ? word(name) : id}` : ''
+      backups.length > 1 ? ` --worktree ${isUnique(name) ? shellWord(name) : id}` : ''
     const commands = shown
       .filter((backup) => backup.exported)
       .map((backup) => restoreFrom(download, source) + choice(backup))
@@ -285,7 +300,7 @@ function recovery(
     if (throwaway) return parts
   } else {
     const fate = throwaway
-      ? '⚠️ **This runner is thrown away after the job, and the backups with it.**'
+      ? '⚠️ **This runner is thrown away after the job, and these changes with it.**'
       : 'The backups are only on the runner. If it is thrown away after the job, they are lost.'
     const wayOut = folder
       ? 'pass `--artifact full` to write their content to this folder'
@@ -302,52 +317,104 @@ function recovery(
   ]
 }
 
-function render({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string {
-  const backupOf = new Map(backups.map((backup) => [backup.id, backup]))
+function titleOf({ worktrees, backups }: Summary, delivery: Delivery): string {
   const changed = worktrees.filter((worktree) => worktree.backup).length
   const failed = worktrees.filter((worktree) => worktree.outcome === 'failed').length
-  const all = worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, 'backup')
+  const isAllLost = backups.length > 0 && backups.every((backup) => isLost(backup, delivery))
+  const noun = isAllLost ? 'change' : 'backup'
+  const all = worktrees.length > 0 ? plural(worktrees.length, 'worktree') : plural(backups.length, noun)
   const share = changed < worktrees.length ? `${grouped(changed)} of ${all}` : all
-  const headline = [
-    changed > 0 ? `Backed up the changes in ${share}` : all,
-    worktrees.length > 0 && backups.length > changed && plural(backups.length - changed, 'earlier backup'),
+  const ofChanges = isAllLost ? `Changes in ${share}` : `Backed up the changes in ${share}`
+  const parts = [
+    changed > 0 ? ofChanges : all,
+    worktrees.length > 0 && backups.length > changed && plural(backups.length - changed, `earlier ${noun}`),
+    isAllLost && 'listed but not kept',
     worktrees.length > 0 && backups.length + failed === 0 && 'nothing backed up',
     failed > 0 && `${plural(failed, 'worktree')} not cleaned up`,
   ]
-  const rows = worktrees.slice(0, limit * 2).map(({ name, ref, commit, outcome, note, backup }) => {
-    const saved = backup && backupOf.get(backup)
-    const fate = `${OUTCOMES[outcome]}${note ? `: ${code(note, 600)}` : ''}`
-    return [
-      code(name),
-      ref ? code(ref) : '',
-      commit ? code(commit.slice(0, 7)) : '',
-      saved ? `**${describeChanges(saved)}**` : '–',
-      saved ? code(saved.id) : '',
-      fate,
-    ]
+  return parts.filter(Boolean).join(', ')
+}
+
+function worktreeTable({ worktrees, backups }: Summary, delivery: Delivery, limit: number): string[] {
+  if (worktrees.length === 0) return []
+  const backupOf = new Map(backups.map((backup) => [backup.id, backup]))
+  const rows = worktrees.slice(0, limit).map(({ name, ref, commit, outcome, note, backup }) => {
+    const saved = backup ? backupOf.get(backup) : undefined
+    const refName = nameOfRef(ref, commit)
+    return {
+      Worktree: code(name),
+      Ref: refName ? code(refName) : '',
+      Commit: commit ? code(commit.slice(0, 7)) : '',
+      Changes: saved ? `**${describeChanges(saved)}**` : '–',
+      Backup: saved && !isLost(saved, delivery) ? code(saved.id) : '',
+      Outcome: `${OUTCOMES[outcome]}${note ? `: ${code(note, 600)}` : ''}`,
+    }
   })
-  const unsaved = worktrees.filter((worktree) => !worktree.backup).slice(0, limit)
-  const title = headline.filter(Boolean).join(', ')
+  const columns = (['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'] as const).filter((column) =>
+    rows.some((row) => row[column]),
+  )
+  const cells = rows.map((row) => columns.map((column) => row[column]))
+  return [table(columns, cells) + more(worktrees.length, rows.length)]
+}
+
+/** A worktree's last state comes first, then its earlier backups. Those of no row come last. */
+function inOrderOfRows({ worktrees, backups }: Summary): BackupSummary[] {
+  const lastStates = new Map(worktrees.map(({ backup }, row) => [backup, row]))
+  const rows = new Map(worktrees.map(({ name }, row) => [name, row]))
+  const placeOf = ({ id, name }: BackupSummary): number =>
+    lastStates.get(id) ?? (rows.get(name) ?? worktrees.length) + 0.5
+  return backups.toSorted((a, b) => placeOf(a) - placeOf(b))
+}
+
+/** What a worktree without a backup has lost. One that is kept still has its ignored files. */
+function missedIn(
+  { backup, outcome, leftOut }: Summary['worktrees'][number],
+  delivery: Delivery,
+): Omission[] {
+  if (backup) return []
+  return outcome === 'kept'
+    ? leftOut.filter(({ reason }) => reason !== 'ignored')
+    : worthNaming(leftOut, delivery)
+}
+
+/** True if the summary would say only that nothing happened. */
+export function isQuiet({ worktrees, backups }: Summary, delivery: Delivery): boolean {
+  const wentAsAsked = ({ outcome, note }: Summary['worktrees'][number]): boolean =>
+    outcome !== 'failed' && (!note || note.startsWith('cleanup: '))
+  return (
+    backups.length === 0 &&
+    worktrees.every((each) => wentAsAsked(each) && missedIn(each, delivery).length === 0)
+  )
+}
+
+export function renderQuietLine(worktrees: QuietWorktree[]): string {
+  const fates = (['removed', 'recycled', 'kept'] as const).flatMap((outcome) => {
+    const names = worktrees.filter((worktree) => worktree.outcome === outcome).map(({ name }) => name)
+    return names.length > 0 ? `${outcome} ${codeList(names, 5)}` : []
+  })
+  return `${plural(worktrees.length, 'worktree')}, nothing backed up: ${fates.join('; ')}.\n`
+}
+
+function render(summary: Summary, delivery: Delivery, limit: number): string {
+  const backups = inOrderOfRows(summary)
+  const missed = summary.worktrees
+    .map((worktree) => ({ name: worktree.name, leftOut: missedIn(worktree, delivery) }))
+    .filter(({ leftOut }) => leftOut.length > 0)
   const body = [
-    ...(rows.length > 0
-      ? [
-          table(['Worktree', 'Ref', 'Commit', 'Changes', 'Backup', 'Outcome'], rows) +
-            more(worktrees.length, rows.length),
-        ]
-      : []),
-    ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, limit)),
+    ...worktreeTable(summary, delivery, limit * 2),
+    ...backups.slice(0, limit).flatMap((backup) => backupSection(backup, delivery, limit)),
     ...(backups.length > limit ? [more(backups.length, limit).trim()] : []),
-    ...unsaved.flatMap(({ name, leftOut }) =>
-      leftOut.length > 0
-        ? [`### ${code(name)}: no changes to back up`, ...omissionList('Left out', leftOut, limit)]
-        : [],
-    ),
+    ...missed
+      .slice(0, limit)
+      .flatMap(({ name, leftOut }) => omissionList(`Not backed up from ${code(name)}`, leftOut, limit)),
     ...(backups.length > 0 ? recovery(backups, delivery) : []),
   ].join('\n\n')
-  const isQuiet =
-    backups.length + failed === 0 &&
-    unsaved.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'))
-  return isQuiet ? folded(title, body) : `## ${title}\n\n${body}`
+  const isMinor =
+    backups.length === 0 &&
+    summary.worktrees.every(({ outcome }) => outcome !== 'failed') &&
+    missed.every(({ leftOut }) => leftOut.every(({ reason }) => reason === 'ignored'))
+  const title = titleOf(summary, delivery)
+  return isMinor ? folded(title, body) : `## ${title}\n\n${body}`
 }
 
 /** The job summary, with as many rows as fit. */

@@ -1,6 +1,7 @@
 import { grouped, plural } from '../system/text/text.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { aligned, stateOf } from './listing.js'
+import { nameOfRef } from './ref-name.js'
 
 /** A worktree as `status` shows it. The counts are null where its folder is missing or cannot be read. */
 export interface WorktreeStatus extends WorktreeInfo {
@@ -33,7 +34,8 @@ function describeChanges({ changes, operation }: WorktreeStatus): string {
 function describeHead({ branch, commit, ref }: WorktreeStatus): string {
   if (branch || !commit) return branch ?? ''
   const short = commit.slice(0, 7)
-  return ref && !ref.startsWith(short) ? `${short} (detached, from ${ref})` : `${short} (detached)`
+  const from = nameOfRef(ref, commit)
+  return from ? `${short} (detached, from ${from})` : `${short} (detached)`
 }
 
 export const STATUS_HEADER = ['Name', 'HEAD', 'Changes', 'Unpushed', 'Last backup', 'State']

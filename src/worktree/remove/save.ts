@@ -107,7 +107,10 @@ function refsOfClone(session: Session, worktree: Worktree, reason: string): RefS
   return { mayAskRemote: true, isElsewhere: (name) => held.has(`ref: ${name}`) }
 }
 
-export function sayBackedUp({ log }: Session, { reflogEntry, manifest }: Backup): void {
+export function sayBackedUp(
+  { log, isThrowaway, isExported }: Session,
+  { reflogEntry, manifest }: Backup,
+): void {
   const commits = manifest?.commits.count
   const refs = manifest?.refs?.length
   const parts = [
@@ -115,7 +118,11 @@ export function sayBackedUp({ log }: Session, { reflogEntry, manifest }: Backup)
     commits && plural(commits, 'commit'),
     refs && plural(refs, 'ref'),
   ]
-  log.info(`Backed up ${reflogEntry.name} as ${reflogEntry.id}: ${parts.filter(Boolean).join(', ')}`)
+  const done =
+    isThrowaway && !isExported
+      ? `Listed the changes in ${reflogEntry.name}, which go with this runner`
+      : `Backed up ${reflogEntry.name} as ${reflogEntry.id}`
+  log.info(`${done}: ${parts.filter(Boolean).join(', ')}`)
 }
 
 /** Backs a worktree up, unless backups are off. */
