@@ -237,6 +237,17 @@ test('a worktree inside is no obstacle, and is never written into', async () => 
   expect([read(clone, 'README.md'), read(clone, 'trees/one/README.md')]).toEqual(['lost\n', 'main\n'])
 })
 
+test('staging something else does not hide the lost work from latest', async () => {
+  await loseEdit(clone)
+  write(clone, { 'new.txt': 'new\n' })
+  await guarded(clone, 'add', 'new.txt')
+  expect(succeeded(await w.backupLog(clone, ['show', 'latest', 'README.md'])).stdout).toBe('lost\n')
+  const inFolder = await w.cli(path.join(clone, 'src'), ['restore', 'latest', '.'])
+  expect([inFolder.code, inFolder.stderr]).toEqual([2, expect.stringContaining(`give its top: ${clone}`)])
+  await restore(clone, 'latest', '.')
+  expect(git(clone, 'status', '--porcelain')).toBe(' M README.md\nA  new.txt')
+})
+
 test('a sparse worktree stays sparse', async () => {
   git(clone, 'sparse-checkout', 'set', 'docs')
   await loseEdit(clone)

@@ -129,7 +129,8 @@ async function checkCase(template: string, random: Random, tally: Record<string,
     ...about,
     isSilent: false,
   })
-  if (!line) return removeTree(base)
+  // After a reset that lost only commits, the line is git's own merge.
+  if (!line?.includes(' restore ')) return removeTree(base)
 
   if (random.chance(0.7)) workOn(folder, random)
   const before = look(folder)

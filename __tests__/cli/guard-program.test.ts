@@ -72,6 +72,14 @@ onPosix('a removed worktree comes back where it was, on its branch', async () =>
   expect([read(folder, 'new.txt'), git(folder, 'branch', '--show-current')]).toEqual(['lost\n', 'fix'])
 })
 
+onPosix('commits that a reset drops come back by the printed line', async () => {
+  const clone = localClone()
+  git(clone, 'commit', '--allow-empty', '-m', 'Dropped')
+  const dropped = git(clone, 'rev-parse', 'HEAD')
+  succeeded(await paste(await lose(clone, 'git reset --hard HEAD~1')))
+  expect(git(clone, 'rev-parse', 'main')).toBe(dropped)
+})
+
 onPosix('everyday commands that lose nothing print no line', async () => {
   const script = `echo 1 >f; git add f; echo 2 >f; git add f; git reset -q; git add f; git commit -qm F
     git branch merged; git branch -qd merged; echo 3 >f; git stash -q; git stash pop -q; git checkout -qb other`

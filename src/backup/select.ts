@@ -4,6 +4,17 @@ import { globMatcher } from '../system/text/glob.js'
 
 /* Which saved worktrees a user means by `--worktree`. They may be gone, so only their name and ref are known. */
 
+/**
+ * What `latest` chooses from. The guard also logs what `git add` and `git commit` stage, and the next of those
+ * must not stand between a person and the work that they have lost.
+ */
+export function withoutRoutine<T extends { reason?: string; size?: number }>(backups: T[]): T[] {
+  const ofLosses = backups.filter(
+    ({ reason = '', size = 0 }) => size > 0 || !/^git (add|stage|commit)$/.test(reason),
+  )
+  return ofLosses.length > 0 ? ofLosses : backups
+}
+
 export interface SavedWorktree {
   name?: string
   ref?: string | null

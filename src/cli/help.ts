@@ -118,8 +118,9 @@ export const GUARD_HELP = `Usage: worktree-action guard -- <program> [<argument>
        worktree-action git <git arguments>
 
 Runs a shell, an editor or a coding agent, and backs up the work that its git commands destroy:
-edits, untracked files, staged changes, stashes, branches and worktrees. Each time, the guard prints
-one line with the command that brings the work back. The second form guards a single git command.
+edits, untracked files, staged changes, stashes, branches and worktrees. Each time, and after a
+reset that drops commits, the guard prints one line with the command that brings the work back.
+The second form guards a single git command, and prints that line only on a terminal.
 
 ${examples(['guard -- bash', 'guard -- code .', "guard -- sh -c 'git reset --hard && git clean -fd'", 'git stash drop'])}
 
@@ -133,7 +134,7 @@ ${columns([
 
 Not backed up:
   - What other programs delete, such as rm, and ignored files that 'git clean -x' deletes.
-  - Commits that a reset, an amend or a rebase takes off your branch. 'git reflog' has those.
+  - Commits that an amend or a rebase takes off your branch. 'git reflog' has those.
   - The commands of a git that comes earlier on PATH. A shell's startup files can put one there:
     'command -v git' must show a folder named worktree-action-guard-*.
 

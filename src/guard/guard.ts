@@ -63,7 +63,7 @@ export async function guard(argv: string[], prepare: () => Promise<GuardContext>
 async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promise<Ending> {
   const { invocation, setting, whole, risk, needsLocks } = plan
   const { session } = context
-  const listening = { ...session, onLoss: context.onLoss }
+  const listening = { ...session, reader: context.reader }
   const reason = whole?.reason ?? `git ${invocation.command}`
   const repository = openRepository((whole ?? setting).layout, {
     ...context.locking,

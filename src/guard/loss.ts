@@ -17,8 +17,15 @@ export interface Loss {
   destination?: string
 }
 
+/** A person who is there to read. */
+export interface Reader {
+  onLoss(loss: Loss): void
+  /** A reset has left `count` commits, up to `tip`, on no branch. The reflog keeps them, so there is no backup. */
+  onDroppedCommits(dropped: { count: number; tip: string; folder: string }): void
+}
+
 export interface Listener {
-  onLoss: (loss: Loss) => void
+  reader?: Reader
 }
 
 export type WatchContext = BackupContext & Listener

@@ -71,7 +71,7 @@ export async function guardWorktrees(
     // Git has refused.
     if (lstat(worktree.gitDir) && ending.code !== 0) continue
     const destination = lstat(worktree.path) ? undefined : worktree.path
-    session.onLoss({ backup, what: `the worktree ${worktree.name}`, folder, destination })
+    session.reader?.onLoss({ backup, what: `the worktree ${worktree.name}`, folder, destination })
   }
   return ending
 }

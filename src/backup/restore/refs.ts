@@ -15,6 +15,11 @@ async function objectFor({ git, home }: Target, { commit, tag }: SavedRef): Prom
   return git.text(['mktag', '--no-strict'], { input: text })
 }
 
+function describeRef(name: string): string {
+  if (name.startsWith('refs/heads/')) return `the branch ${shortRefName(name)}`
+  return name.startsWith('refs/tags/') ? `the tag ${shortRefName(name)}` : name
+}
+
 /** Adds the stashes that the list lacks, the oldest first. */
 export async function restoreStashes(git: Git, stashes: SavedRef[]): Promise<void> {
   if (stashes.length === 0) return
@@ -51,9 +56,8 @@ export async function restoreRefs(repository: Target, refs: SavedRef[], trusted:
   }
   await changeRefs(git, updates)
   const restored = [
-    ...[...updates.keys()].slice(0, 20).map(shortRefName),
+    ...[...updates.keys()].slice(0, 20).map(describeRef),
     ...(stashes.length > 0 ? [`${plural(stashes.length, 'stash', 'stashes')} (see 'git stash list')`] : []),
   ]
-  if (restored.length > 0)
-    log.info(`Also restored: ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`)
+  if (restored.length > 0) log.info(`Restored ${restored.join(', ')}${updates.size > 20 ? ' and more' : ''}`)
 }

@@ -3,6 +3,7 @@ import { worktreeIdOf } from '../../backup/log/logs.js'
 import { describeLeftOut, STASH, type Manifest } from '../../backup/manifest.js'
 import { goesBy, readManifest, type BackupEntry } from '../../backup/reflog.js'
 import { withSavedWork } from '../../backup/saved-work.js'
+import { withoutRoutine } from '../../backup/select.js'
 import { isBlob, REGULAR } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
 import { describeBackup, HOW_TO_GUARD } from '../../report/way-back.js'
@@ -16,10 +17,10 @@ import { inFormat, separate, spellingsOf, viewOf } from './show.js'
 function latestOf({ repository, choice, log }: Selection, backups: BackupEntry[]): BackupEntry {
   const { gitDir, workTree } = repository.layout
   const isAsked = choice.worktree !== undefined
-  const own = backups.find(({ worktreeId }) => workTree && worktreeId === worktreeIdOf(repository, gitDir))
-  const latest = isAsked ? backups[0] : (own ?? backups[0])
+  const own = backups.filter(({ worktreeId }) => workTree && worktreeId === worktreeIdOf(repository, gitDir))
+  const [latest] = withoutRoutine(isAsked || own.length === 0 ? backups : own)
   if (!latest) throw new Failure(`There is no backup 'latest', as there are no backups. ${HOW_TO_GUARD}`)
-  if (!isAsked && !own) log.info(`The latest is ${describeBackup(latest)}.`)
+  if (!isAsked && own.length === 0) log.info(`The latest is ${describeBackup(latest)}.`)
   return latest
 }
 

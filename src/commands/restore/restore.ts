@@ -6,6 +6,7 @@ import { restoreRefs } from '../../backup/restore/refs.js'
 import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import { ConfigFile } from '../../git/config-file.js'
 import { Git } from '../../git/git.js'
+import { repositoryAround } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { isSafeName, nameFor } from '../../remote/worktree-names.js'
 import { restoreIn } from '../../report/way-back.js'
@@ -17,7 +18,7 @@ import { isInside, samePath } from '../../system/fs/paths.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
 import type { Added } from '../../worktree/create/add.js'
-import { refuse } from '../../worktree/create/occupant.js'
+import { isVacant, refuse } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
 import { setSparseLines } from '../../worktree/create/sparse.js'
 import { describe } from '../../worktree/describe.js'
@@ -44,6 +45,7 @@ import { createRequestOf, type CreateRequest } from '../create/request.js'
 import { worktreeOutputs, type Context, type Result } from '../shared/context.js'
 import { RefLookup } from '../shared/ref-lookup.js'
 import { branchFor } from './branch.js'
+import { sayHowToGoOn } from './half-done.js'
 import { importState, type Overlay } from './import-state.js'
 import { restoreInPlace } from './in-place.js'
 import { findRestorable, type Restorable } from './source.js'
@@ -79,7 +81,8 @@ async function sayWhatCameBack(
     (countFiles(state) > 0 || !commits?.count) && plural(countFiles(state), 'changed file'),
     commits?.count && plural(commits.count, 'commit'),
   ]
-  log.info(`Restored ${parts.filter(Boolean).join(' and ')} at ${folder}`)
+  const isOnlyRefs = manifest.kind === 'guard' && countFiles(state) === 0 && manifest.refs !== undefined
+  if (!isOnlyRefs) log.info(`Restored ${parts.filter(Boolean).join(' and ')} at ${folder}`)
   const named = new Set([
     state.head,
     ...(manifest.refs ?? []).map((ref) => ref.commit),
@@ -100,6 +103,7 @@ async function finish(ready: Ready, worktree: Worktree): Promise<void> {
   if (state.sparse) await setSparseLines(worktree, state.sparse)
   await sayWhatCameBack(ready, worktree.path)
   if ('commits' in state) await restoreRefs(repository, state.refs ?? [], !artifact)
+  sayHowToGoOn(ready.context.log, ready.manifest, worktree.gitDir)
 }
 
 /** Makes a worktree, or makes one anew in a folder that has one. */
@@ -164,6 +168,9 @@ export async function restore(context: Context): Promise<Result> {
   const request = createRequestOf(context)
   const destination = destinationFor(request.paths, name)
   const occupant = personsWorktreeAt(context, source, destination.path)
+  const around = repositoryAround(destination.path)?.workTree
+  if (options.path === '.' && around && !samePath(around, destination.path) && !isVacant(destination.path))
+    throw refuse(destination, `is only a folder of a worktree. To restore in place, give its top: ${around}`)
   const startsAnew = request.files.isCleanAsked || request.files.submodules !== undefined
   const target = options.path && !startsAnew ? occupant : undefined
   // A worktree that gets its own backup back is not taken from anyone, and keeps its lock.

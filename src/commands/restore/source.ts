@@ -3,7 +3,7 @@ import path from 'node:path'
 import { readArtifact, type ArtifactBackup } from '../../backup/artifact/import.js'
 import type { Manifest } from '../../backup/manifest.js'
 import { goesBy, listBackups, readManifest, type BackupEntry } from '../../backup/reflog.js'
-import { selectSaved, type SavedWorktree } from '../../backup/select.js'
+import { selectSaved, withoutRoutine, type SavedWorktree } from '../../backup/select.js'
 import { repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { describeBackup, HOW_TO_GUARD } from '../../report/way-back.js'
@@ -35,6 +35,8 @@ interface Candidate extends SavedWorktree {
   time: number
   /** The artifact that holds it, where several were downloaded. */
   within?: string
+  reason?: string
+  size?: number
   /** The input `worktree` gives the path of its worktree. */
   isAtPath?: boolean
 }
@@ -79,7 +81,9 @@ async function choose<T extends Candidate>(
     const problem = selector ? `${quoted(selector)} fits` : 'there are'
     throw badInput('worktree', `${problem} backups of several worktrees. ${choices(fitting)}`)
   }
-  return fitting.reduce((newest, candidate) => (candidate.time > newest.time ? candidate : newest))
+  return withoutRoutine(fitting).reduce((newest, candidate) =>
+    candidate.time > newest.time ? candidate : newest,
+  )
 }
 
 /** `files` are zips or folders, each with the name that the user knows it by. */

@@ -11,6 +11,7 @@ import {
 import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
 import { distinct, judgeFor, treeOf } from '../../backup/save/back-up.js'
 import { Capture } from '../../backup/save/capture.js'
+import { findCommits } from '../../backup/save/commits.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
 import { committerDate, record, type Recording } from '../../backup/save/record.js'
 import { permittedEntries } from '../../backup/save/snapshot.js'
@@ -21,6 +22,7 @@ import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { isWritable } from '../../system/fs/paths.js'
 import { readWorktree } from '../../worktree/registry.js'
+import { hasOption } from '../arguments.js'
 import type { Watched } from '../invocation.js'
 import { describeLoss, type WatchContext } from '../loss.js'
 import { indexLines, lostEntries } from './index-changes.js'
@@ -139,7 +141,9 @@ export class Watch {
         .filter((reflogEntry) => reflogEntry.commit !== final?.commit)
       if (spent.length > 0) await repository.lock('backups', (locked) => dropFromReflog(locked, spent))
       const paths = [...[...files, ...nested].map(({ path }) => path), ...index.missed]
-      if (final) this.tell(final, describeLoss(paths, refs))
+      const what = describeLoss(paths, refs)
+      if (final && what) this.tell(final, what)
+      else await this.tellOfDroppedCommits()
     })
   }
 
@@ -148,7 +152,19 @@ export class Watch {
     const { command, args } = this.watched.invocation
     // These drop a stash only once its changes are in the files.
     if (command === 'stash' && ['pop', 'branch'].includes(args[0] ?? '')) return
-    if (what) this.context.onLoss({ backup, what, folder: workTree ?? gitDir, destination: workTree && '.' })
+    const destination = workTree && '.'
+    this.context.reader?.onLoss({ backup, what, folder: workTree ?? gitDir, destination })
+  }
+
+  private async tellOfDroppedCommits(): Promise<void> {
+    const { command, args } = this.watched.invocation
+    const { reader } = this.context
+    const { workTree: folder } = this.repository.layout
+    const tip = this.head.commit
+    if (!reader || !folder || !tip || command !== 'reset' || !hasOption(args, '', '--ha', '--k', '--me'))
+      return
+    const { count } = await findCommits(this.git, [tip], { commits: [], refs: ['--all'] })
+    if (count > 0) reader.onDroppedCommits({ count, tip, folder })
   }
 
   private capturing(work: (capture: Capture) => Promise<void>): Promise<void> {
