@@ -160,7 +160,9 @@ export class PendingLeg {
   private async readTestsIn(entries: Entry[], log: Log): Promise<void> {
     const { junit, secrets, waitsFor } = this.notes
     if (waitsFor !== 'job' || !junit) return
-    const masks = new Masks().with(secretsIn(process.env).possible)
+    const own = Object.entries(process.env).filter(([name]) => !/^(INPUT|STATE)_/.test(name))
+    const { possible } = secretsIn(Object.fromEntries(own))
+    const masks = new Masks().with([...secretsIn(process.env).likely, ...possible])
     const hide = (text: string): string => masks.hide(masked(text, secrets))
     const locking = { label: "'junit'", timeoutSeconds: LOCK_SECONDS, log }
     for (const entry of entries) {
