@@ -100,7 +100,8 @@ inputs:
   matrix:
     description: The `matrix` output of the step that planned the legs, or the name of a `.json` file
       that holds it. With it, `gather` fails if a planned leg is missing, and ignores the run's
-      other matrices. `none` means that there is no plan. An empty value is an error.
+      other matrices. `none` means that there is no plan. An empty value is an error, unless `needs`
+      shows that the plan's job did not pass.
     default: none
   needs:
     description: 'The results of the jobs that this job needs: `toJSON(needs)`, a JSON array of results,
@@ -315,7 +316,7 @@ inputs:
     default: ${{ github.action_status == 'failure' && 'failure' || job.status }}
   job-index:
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."
-    default: ${{ strategy.job-index }}
+    default: ${{ matrix && strategy.job-index }}
   job-total:
     description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.'
     default: ${{ strategy.job-total }}

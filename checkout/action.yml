@@ -174,7 +174,7 @@ inputs:
     default: ${{ github.action_status == 'failure' && 'failure' || job.status }}
   job-index:
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it."
-    default: ${{ strategy.job-index }}
+    default: ${{ matrix && strategy.job-index }}
   job-total:
     description: 'Tells `gather` how many legs the job has. Leave it out: the action sets it.'
     default: ${{ strategy.job-total }}

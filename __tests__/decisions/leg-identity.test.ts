@@ -82,6 +82,13 @@ describe("a leg's identity", () => {
   test('does not change with the runner that an attempt gets', () =>
     expect(named({ ...planned, os: 'macos' })).toBe(named(planned)))
 
+  test('with no plan and no place, changes with the values that it is given', () => {
+    const [a, b] = [20, 24].map((node) =>
+      named({ ...facts, index: undefined, total: 1, cell: cellOf({ node }) }),
+    )
+    expect(a).not.toBe(b)
+  })
+
   test("with no plan, does not change with a matrix's values, which may hold a commit", () =>
     expect(named({ ...facts, cell: cellOf({ sha: ID }) })).toBe(named(facts)))
 })
@@ -167,6 +174,16 @@ describe('legs with an id', () => {
       'dev/20 dev/24 main/20 main?/24',
     ],
   ])('%s', (_, legs, expected) => expect(shown(legs)).toBe(expected))
+
+  test("the failure of a cell that a user's own matrix no longer has goes only if GitHub says that all passed", () => {
+    const legs = [
+      extra('main! 0 of 1'),
+      extra('dev 0 of 2', { attempt: 2 }),
+      extra('main 1 of 2', { attempt: 2 }),
+    ]
+    const reports = [undefined, neededJobs('success')].map((needs) => shown(legs, { plan: undefined, needs }))
+    expect(reports).toEqual(['dev main! main', 'dev main'])
+  })
 
   test('the failure of a step that the next attempt skipped goes only if GitHub says that all passed', () => {
     const legs = [leg('dev! 0 of 2', { key: 'on failure' }), leg('dev 0 of 2', { attempt: 2 }), both[1]]

@@ -9,7 +9,14 @@ import { neededJobs } from '../../src/options/needs.js'
 import { jobMatrix, parsePlan } from '../../src/options/planned-legs.js'
 import { nameFor } from '../../src/remote/worktree-names.js'
 import { failuresOf, notRun } from '../../src/report/run-results.js'
-import { BAD_FATES, playRun, sends, type Execution, type Player } from '../matrix/run-model.js'
+import {
+  BAD_FATES,
+  playRun,
+  runsStepOnFailure,
+  sends,
+  type Execution,
+  type Player,
+} from '../matrix/run-model.js'
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 500)
 const FIRST_SEED = Number(process.env.PROPERTY_SEED ?? 1)
@@ -48,26 +55,29 @@ function inProcess(): Player {
     },
     async build(execution) {
       if (!sends(execution)) return
-      const { job, attempt, place, matrix = null } = execution
-      const cell = jobMatrix(JSON.stringify(matrix))
-      const results = resultsOf(execution)
-      const identity = identify({
-        job,
-        cell,
-        ...place,
-        os: 'linux',
-        step: 'step',
-        names: results.map(({ name }) => name),
-      })
-      const name = formatLegName({
-        job,
-        label: results[0].name,
-        plan: identity.plan,
-        key: keyOf(identity),
-        attempt,
-      })
-      const record = { plannedLeg: cell?.planned?.name, dimensions: cell?.dimensions, ...place, results }
-      artifacts.push({ ...parseLegName(name), ...record, executables: [] })
+      const { job, attempt, matrix, callersMatrix } = execution
+      const cell = jobMatrix(JSON.stringify(callersMatrix ?? matrix ?? null))
+      const place = { index: matrix && execution.place?.index, total: execution.place?.total }
+      for (const step of runsStepOnFailure(execution) ? ['build', 'on failure'] : ['build']) {
+        const results = resultsOf(execution)
+        const identity = identify({
+          job,
+          cell,
+          ...place,
+          os: 'linux',
+          step,
+          names: results.map(({ name }) => name),
+        })
+        const name = formatLegName({
+          job,
+          label: results[0].name,
+          plan: identity.plan,
+          key: keyOf(identity),
+          attempt,
+        })
+        const record = { plannedLeg: cell?.planned?.name, dimensions: cell?.dimensions, ...place, results }
+        artifacts.push({ ...parseLegName(name), ...record, executables: [] })
+      }
     },
     async gather({ matrix, needs }, attempt) {
       const wanted = { plan: matrix && parsePlan(matrix), needs: needs && neededJobs(needs), attempt }
@@ -87,7 +97,7 @@ test(`in ${RUNS} generated runs, the report is green exactly when the run is, an
     if (story.includes('report: red') && story.at(-1) === 'report: green')
       seen.add(`mended, calls ${workflow.calls}`)
   }
-  const calls = ['none', 'with their own plans', 'on one plan', 'for each leg']
+  const calls = ['none', 'with their own plans', 'on one plan', 'for each leg', 'told their cell']
   const expected = [...BAD_FATES, 'all', 'failed', 'one', ...calls.map((kind) => `mended, calls ${kind}`)]
   expect(expected.filter((each) => !seen.has(each))).toEqual([])
 })

@@ -12,6 +12,7 @@ test.each([
   'v1.0.0-1 v1.0.0-alpha v1.0.0-alpha.1 v1.0.0-alpha.beta v1.0.0-beta.2 v1.0.0-beta.11 v1.0.0-next.0 v1.0.0 v1.0.0+7',
   'v2.1.0rc1 v2.1 v2.1.0-post1 v2.1.1',
   'k8s-v1.2.0rc1 k8s-v1.2.0 k8s-v1.10.0',
+  'client-s3-1.0.0-rc.1 client-s3-1.0.0 client-s3-1.9.0 client-s3-1.10.0b1 client-s3-1.10.0',
   'pkg@2.0.0-canary.3 pkg@2.0.0 pkg@10.0.0',
   'v1.9.0 1.10.0 v1.11.0',
   '2024.1 1!0.1',

@@ -107,7 +107,22 @@ describe('GitHub has the last word', () => {
   })
 })
 
+test('an empty plan is green only if its job was skipped and no leg came, and a failed one is named', async () => {
+  const after = (result) => gather({ matrix: '', needs: needs({ plan: result, build: 'skipped' }) })
+  expect((await after('skipped')).code).toBe(0)
+  expect((await after('failure')).errors).toEqual([expect.stringContaining("Job 'plan' failed")])
+  await runLeg(await plan('main'), 0)
+  expect((await after('success')).errors).toEqual([expect.stringContaining("Input 'matrix': it is empty")])
+})
+
 describe('a report has the legs of its own plan', () => {
+  test("one that the report's job makes again finds the legs by their refs", async () => {
+    await runLeg(await plan('main dev'), 1)
+    const job = w.job({ runId, name: 'report' })
+    const { matrix } = (await step(job, { command: 'matrix', ref: 'main dev' })).outputs
+    expect(verdicts(await job.uses({ command: 'gather', matrix }))).toEqual(['dev missing', 'main passed'])
+  })
+
   test("one call of a reusable workflow has neither the other's rows nor its stand-in for a lost leg", async () => {
     w.remote.setRef('other')
     const [first, second, third] = await Promise.all([plan('main dev'), plan('main dev'), plan('other')])
@@ -141,11 +156,14 @@ describe('a report has the legs of its own plan', () => {
   })
 
   test('a reusable workflow that is called for each leg is told its cell with job-matrix', async () => {
-    const [mine, other] = await Promise.all([plan('main'), plan('main')])
-    await runLeg(other, 0, { 'job-matrix': JSON.stringify(legsOf(other)[0]) }, { matrix: undefined })
+    const [mine, other] = await Promise.all([plan('main'), plan('main dev')])
+    const called = { matrix: undefined, leg: { index: 0, total: 1 } }
+    const told = (index) => ({ 'job-matrix': JSON.stringify(legsOf(other)[index]) })
+    await Promise.all([0, 1].map((index) => runLeg(other, index, told(index), { ...called, name: 'lint' })))
+    await runLeg(other, 1, told(1), { ...called, name: 'test' })
     expect([verdicts(await gather({ matrix: mine })), verdicts(await gather({ matrix: other }))]).toEqual([
       ['main missing'],
-      ['main passed'],
+      ['dev-lint passed', 'dev-test missing', 'main-lint passed', 'main-test passed'],
     ])
   })
 

@@ -2,7 +2,7 @@
 
 import { expect } from '@jest/globals'
 import { onPosix, step, useWorld, w } from '../fixtures.js'
-import { BAD_FATES, playRun, type Player } from './run-model.js'
+import { BAD_FATES, playRun, runsStepOnFailure, type Player } from './run-model.js'
 
 useWorld()
 
@@ -15,13 +15,17 @@ const throughTheBundle: Player = {
     return (await step(w.job({ runId, attempt }), { command: 'matrix', ref: branches, shards })).outputs
       .matrix
   },
-  async build({ job: name, attempt, fate, leg, matrix, place, mark, hasScript }) {
+  async build(execution) {
+    const { job: name, attempt, fate, leg, matrix, callersMatrix, place, mark, hasScript } = execution
+    if (fate === 'cancelled before it starts') return
     const job = w.job({ runId, name, attempt, matrix, leg: place })
     const env = { MARK: mark, FAILING: fate === 'script fails' ? leg.source.split(' ')[0] : '' }
+    const sending = { gather: true, 'job-matrix': JSON.stringify(callersMatrix) }
     const token = fate === 'fails early' ? 'expired' : undefined
-    await job.uses({ ref: leg.pinned, gather: true, token, script: hasScript ? SCRIPT : undefined }, { env })
+    await job.uses({ ...sending, ref: leg.pinned, token, script: hasScript ? SCRIPT : undefined }, { env })
     if (fate === 'loses its runner') return job.abandon()
     if (fate === 'fails late' || fate === 'script fails') await job.run('exit 1')
+    if (runsStepOnFailure(execution)) await job.uses({ ...sending, command: 'run', script: 'exit 0' })
     w.artifacts.mode = fate === 'loses its upload' ? 'full' : 'working'
     await job.finish(fate === 'cancelled' ? { status: 'cancelled' } : {})
     w.artifacts.mode = 'working'
@@ -33,7 +37,7 @@ const throughTheBundle: Player = {
 }
 
 /** Short runs that between them have every fate. */
-const SEEDS = process.env.PROPERTY_SEED ? [Number(process.env.PROPERTY_SEED)] : [406, 853, 2417]
+const SEEDS = process.env.PROPERTY_SEED ? [Number(process.env.PROPERTY_SEED)] : [587, 854, 1279, 1788]
 const stories = []
 
 for (const seed of SEEDS)

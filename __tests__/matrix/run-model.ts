@@ -9,6 +9,7 @@ export const BAD_FATES = [
   'script fails',
   'fails late',
   'cancelled',
+  'cancelled before it starts',
   'loses its runner',
   'loses its upload',
   'fails after sending',
@@ -24,9 +25,13 @@ export interface Execution {
   /** The contexts that its runner has. */
   matrix?: object
   place: { index: number; total: number } | null
+  /** What a reusable workflow gives to `job-matrix`. */
+  callersMatrix?: object
   /** In a leg with a script, that script's output `mark`. */
   mark: string
   hasScript: boolean
+  /** A second step sends a leg too, but only after a failure. */
+  hasStepOnFailure: boolean
 }
 
 export interface Report {
@@ -42,7 +47,7 @@ export interface Player {
   gather(inputs: { matrix?: string; needs?: string }, attempt: number): Promise<Report>
 }
 
-interface Cell extends Pick<Execution, 'job' | 'leg' | 'matrix' | 'place'> {
+interface Cell extends Pick<Execution, 'job' | 'leg' | 'matrix' | 'place' | 'callersMatrix'> {
   /** The id under which the report's job needs it. */
   neededAs: string
   dimensions: object
@@ -76,8 +81,16 @@ function workflowOf(random: Random, maxBranches: number) {
     hasScript: random.chance(0.7),
     isPlanOneDimension: random.chance(0.5),
     excludesOne: random.chance(0.15),
+    hasStepOnFailure: random.chance(0.15),
   })
-  const calls = random.pick(['none', 'none', 'with their own plans', 'on one plan', 'for each leg'])
+  const calls = random.pick([
+    'none',
+    'none',
+    'with their own plans',
+    'on one plan',
+    'for each leg',
+    'told their cell',
+  ])
   const jobs = random.chance(0.3) ? [job('lint'), job('test')] : [job('build')]
   return {
     calls,
@@ -117,14 +130,21 @@ function cellsOf(workflow: Workflow, matrix: string): Cell[] {
   return workflow.jobs.flatMap((job) => {
     if (workflow.calls === 'on one plan')
       return workflow.callDimensions.flatMap((own, call) => ofJob(job, `call-${call}`, own ?? job.dimensions))
-    if (workflow.calls !== 'for each leg') return ofJob(job, job.id, job.dimensions)
+    if (!/for each leg|told their cell/.test(workflow.calls)) return ofJob(job, job.id, job.dimensions)
     // The caller has the matrix, so the job that builds sees none.
-    const place = workflow.tellsPlaces ? { index: 0, total: 1 } : null
-    return ofJob(job, 'call', NO_DIMENSIONS).map((cell) => ({ ...cell, matrix: undefined, place }))
+    const isTold = workflow.calls === 'told their cell'
+    return ofJob(job, 'call', isTold ? job.dimensions : NO_DIMENSIONS).map((cell) => ({
+      ...cell,
+      matrix: undefined,
+      callersMatrix: isTold ? cell.matrix : undefined,
+      place: workflow.tellsPlaces ? { index: 0, total: 1 } : null,
+    }))
   })
 }
 
-export const sends = ({ fate }: Execution) => fate !== 'loses its runner' && fate !== 'loses its upload'
+export const sends = ({ fate }: Execution) => !/^loses|before it starts/.test(fate)
+export const runsStepOnFailure = ({ hasStepOnFailure, fate }: Execution) =>
+  hasStepOnFailure && fate === 'fails late'
 const hasPassed = ({ history }: Cell) => history.at(-1).fate === 'passes'
 const refsOf = ({ leg }: Pick<Execution, 'leg'>) => leg.source.split(' ')
 
@@ -141,7 +161,7 @@ function needsOf({ cells }: Scope, form: string): string {
   const needs = { plan: { result: 'success', outputs: {} } }
   for (const id of new Set(cells.map(({ neededAs }) => neededAs))) {
     const fates = cells.filter(({ neededAs }) => neededAs === id).map(({ history }) => history.at(-1).fate)
-    const worst = fates.some((fate) => fate !== 'passes' && fate !== 'cancelled') ? 'failure' : 'cancelled'
+    const worst = fates.some((fate) => !/^(passes|cancelled)/.test(fate)) ? 'failure' : 'cancelled'
     needs[id] = { result: fates.every((fate) => fate === 'passes') ? 'success' : worst, outputs: {} }
   }
   return JSON.stringify(form === 'object' ? needs : Object.values(needs).map(({ result }) => result))
@@ -150,7 +170,12 @@ function needsOf({ cells }: Scope, form: string): string {
 const rowText = (ref: string, dimensions: object, status: string, attempt: number) =>
   `${ref} ${JSON.stringify(dimensions)} ${status} in attempt ${attempt}`
 
-const rowsSentBy = (cell: Cell, execution: Execution) =>
+const rowsSentBy = (cell: Cell, execution: Execution) => [
+  ...rowsOfStep(cell, execution),
+  ...(runsStepOnFailure(execution) ? rowsOfStep(cell, execution) : []),
+]
+
+const rowsOfStep = (cell: Cell, execution: Execution) =>
   statusesSent(execution).map((status, position) =>
     rowText(refsOf(cell)[position], cell.dimensions, status, execution.attempt),
   )
@@ -191,12 +216,23 @@ function checkRows({ cells }: Scope, { results, isGreen }: Report, workflow: Wor
       expect(isGreen).toBe(false)
     return
   }
-  expect(shown.toSorted()).toEqual(lastSent.toSorted())
+  // Without GitHub's word, the leg of a step that a later attempt skipped stays.
+  const mayStay = cells.flatMap((cell) =>
+    cell.history.filter(runsStepOnFailure).flatMap((each) => rowsOfStep(cell, each)),
+  )
+  expect({ notShown: less(lastSent, shown), outdated: less(less(shown, lastSent), mayStay) }).toEqual({
+    notShown: [],
+    outdated: [],
+  })
 
   const lost = cells.filter(({ history }) => !history.some(sends))
   const isJobSeen = (job: string) => cells.some((cell) => cell.job === job && !lost.includes(cell))
   if (lost.length === 0) expect(missing).toEqual([])
-  if (!workflow.tellsPlaces || !workflow.jobs.every(({ id }) => isJobSeen(id))) return
+  if (!workflow.jobs.every(({ id }) => isJobSeen(id))) return
+  const isRefLost = ({ job, leg }: Cell) =>
+    cells.every((cell) => cell.job !== job || cell.leg !== leg || lost.includes(cell))
+  if (lost.some(isRefLost)) expect(missing).not.toEqual([])
+  if (!workflow.tellsPlaces || workflow.calls === 'told their cell') return
   expect(missing.length > 0).toBe(lost.length > 0)
   if (workflow.jobs.some(({ excludesOne }) => excludesOne)) return
   expect(missing.map(({ ref }) => ref).sort()).toEqual(lost.flatMap(refsOf).sort())
@@ -246,8 +282,15 @@ export async function playRun(seed: number, player: Player, maxBranches = BRANCH
   }
   const execute = async (cell: Cell, attempt: number) => {
     const fate = random.chance(workflow.failureRate / attempt) ? random.pick(BAD_FATES) : 'passes'
-    const { hasScript } = workflow.jobs.find(({ id }) => id === cell.job)
-    const execution = { ...cell, attempt, fate, hasScript, mark: `mark-${story.length}` }
+    const { hasScript, hasStepOnFailure } = workflow.jobs.find(({ id }) => id === cell.job)
+    const execution = {
+      ...cell,
+      attempt,
+      fate,
+      hasScript,
+      hasStepOnFailure: hasStepOnFailure && workflow.calls !== 'for each leg',
+      mark: `mark-${story.length}`,
+    }
     story.push(`${cell.neededAs} ${cell.job} ${cell.leg.source} ${JSON.stringify(cell.dimensions)}: ${fate}`)
     cell.history.push(execution)
     if (sends(execution)) everSent.push(...rowsSentBy(cell, execution))

@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { shortRefName } from '../git/refs.js'
+import { jobList } from '../job/job-list.js'
+import type { Job } from '../job/job.js'
 import { TOO_LARGE_FOR_AN_ID } from '../options/planned-legs.js'
 import type { Resolved } from '../remote/resolve.js'
 import { nameFor } from '../remote/worktree-names.js'
@@ -89,10 +91,13 @@ function withinGitHubLimits(legs: Leg[], refCount: number): Leg[] {
 /** Each leg comes back whole as its job's `job-matrix` input, beside the job's other dimensions. */
 const MAX_LEG_BYTES = 120_000
 
-function withPlanId(legs: Leg[], { side, env }: Context['host']): (Leg & { planId: string })[] {
+export const plansOfJob = (job: Job | undefined): ReturnType<typeof jobList> => jobList(job, 'plans')
+
+function withPlanId(legs: Leg[], { side, env, job }: Context['host']): (Leg & { planId: string })[] {
   const isTooLarge =
     side === 'action' && legs.some((leg) => Buffer.byteLength(JSON.stringify(leg)) > MAX_LEG_BYTES)
   const planId = isTooLarge ? TOO_LARGE_FOR_AN_ID : `${randomBytes(6).toString('hex')}-${runAttempt(env)}`
+  plansOfJob(job).add([planId])
   return legs.map((leg) => ({ ...leg, planId }))
 }
 

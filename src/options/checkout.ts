@@ -8,10 +8,7 @@ import { optionsFor, type NamedOption, type OptionKey } from './table.js'
 /** An input that only the checkout action's manifest has. Both actions run one bundle, which knows them apart by it. */
 export const CHECKOUT_MARK = 'manifest'
 
-interface Difference extends Partial<Pick<OptionSpec, 'parse' | 'default' | 'description'>> {
-  /** What actions/checkout takes an empty value for, where that is not the default. */
-  whenEmpty?: string
-}
+type Difference = Partial<Pick<OptionSpec, 'parse' | 'default' | 'description' | 'whenEmpty'>>
 
 const same: Difference = {}
 

@@ -56,9 +56,10 @@ export function parseOptions(
     const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined
     const [parsed, unset] = [parseOne(option, text), parseOne(option, undefined)]
     const treatment = option.expression ? 'honoured' : treatmentOf(option, command)
-    if (treatment === 'honoured' && option.ifEmpty && text?.trim() === '')
-      throw badInput(option.name, option.ifEmpty)
-    values[option.key] = treatment === 'honoured' ? parsed : unset
+    const isEmpty = text?.trim() === ''
+    if (treatment === 'honoured' && option.ifEmpty && isEmpty) throw badInput(option.name, option.ifEmpty)
+    const honoured = isEmpty && option.whenEmpty ? parseOne(option, option.whenEmpty) : parsed
+    values[option.key] = treatment === 'honoured' ? honoured : unset
     if (treatment === 'honoured' && text?.trim()) given.push(option.key)
     // A value such as `dry-run: false` asks for nothing, so there is nothing to ignore.
     if (treatment === 'honoured' || isDeepStrictEqual(parsed, unset)) continue

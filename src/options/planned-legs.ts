@@ -81,8 +81,9 @@ export function parsePlan(text: string): PlannedLeg[] {
   })
 }
 
-/** The legs, or the file that holds them. */
-export function plannedLegs(text: string): PlannedLeg[] | string | undefined {
+/** The legs, or the file that holds them. Null is a plan that was expected and did not come. */
+export function plannedLegs(text: string): PlannedLeg[] | string | null | undefined {
+  if (text === 'null') return null
   if (text === 'none') return undefined
   return /\.json$/i.test(text) ? filePath(text) : parsePlan(text)
 }

@@ -18,6 +18,8 @@ export interface OptionSpec<T = unknown> {
   knowsIfGiven?: boolean
   /** Why an empty value is refused: it comes from an expression that found nothing. It needs a default to tell. */
   ifEmpty?: string
+  /** What an empty value is taken for, where that is not the default. */
+  whenEmpty?: string
   /** Its parser gets the text with the white space around it. */
   untrimmed?: boolean
   description: string

@@ -56,12 +56,21 @@ function ofLatestPlans<T extends LegName>(legs: T[], judge?: Judge<T>): T[] {
   return [...latest, ...legs.filter(({ plan }) => !plan)]
 }
 
-/** A step that failed once may be skipped in the attempt that passed, and then nothing replaces its leg. */
-function withoutSkippedSteps(legs: Leg[]): Leg[] {
-  const cells = groupBy(legs, cellKey)
-  const isOutdated = (leg: Leg): boolean =>
-    leg.plan !== undefined && (cells.get(cellKey(leg)) ?? []).some(({ attempt }) => attempt > leg.attempt)
-  return legs.filter((leg) => hasPassed(leg) || !isOutdated(leg))
+/** True if `later` is of the same cell, or has taken the place of `leg` in a matrix of the user's own. */
+function hasRunSince(leg: Leg, later: Leg): boolean {
+  if (later.attempt <= leg.attempt) return false
+  if (leg.plan || later.plan) return cellKey(later) === cellKey(leg)
+  return leg.index !== undefined && (later.index === leg.index || later.total !== leg.total)
+}
+
+/** Nothing replaces the failure of a step that the next attempt skipped, or of a cell that its matrix no longer has. */
+function withoutOutdatedFailures(legs: Leg[]): Leg[] {
+  const byJob = groupBy(legs, ({ job }) => job)
+  return legs.filter((leg) => {
+    const since = hasPassed(leg) ? [] : (byJob.get(leg.job) ?? []).filter((later) => hasRunSince(leg, later))
+    // One that has stayed beside a later twin is that of another call.
+    return since.length === 0 || since.some(({ key }) => key === leg.key)
+  })
 }
 
 /** The legs that are worth downloading, as far as their names tell. */
@@ -72,6 +81,6 @@ export function legsThatMayCount<T extends LegName>(legs: T[], hasPlan: boolean)
 export function legsThatCount(legs: Leg[], hasPlan: boolean, isRunGreen: boolean): Leg[] {
   const judge = { hasPassed, isRunGreen }
   const latest = latestOfEach(legs, judge)
-  const current = isRunGreen ? withoutSkippedSteps(latest) : latest
+  const current = isRunGreen ? withoutOutdatedFailures(latest) : latest
   return hasPlan ? current : ofLatestPlans(current, judge)
 }

@@ -14,6 +14,7 @@ import { badInput, Failure, messageOf } from '../../system/errors.js'
 import { makeFolder, readText } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import { listed, plural, quoted } from '../../system/text/text.js'
+import { plansOfJob } from '../matrix.js'
 import { collectedFolder } from '../run/collected-folder.js'
 import type { Context, Result } from '../shared/context.js'
 import { isUrl } from '../shared/run-url.js'
@@ -22,7 +23,7 @@ import { compareLegs } from './compare-legs.js'
 import { parseLegName, type LegName } from './leg-format.js'
 import { legsInFolder, type Offered } from './leg-sources.js'
 import { legsOfRun } from './legs-of-run.js'
-import { unexplainedFailures } from './needed-jobs.js'
+import { failedJobs, unexplainedFailures } from './needed-jobs.js'
 import { runAttempt } from './pending-leg.js'
 import { collectFiles, openLegs, type ChosenLeg, type OpenLeg } from './read-legs.js'
 import type { Row } from './rows.js'
@@ -55,9 +56,9 @@ async function backupsOf(rows: Row[], all: Offered[]): Promise<LegBackup[]> {
   return backups
 }
 
-function planOf(context: Context): PlannedLeg[] | undefined {
+function readPlan(context: Context): PlannedLeg[] | undefined {
   const { matrix } = context.options
-  if (typeof matrix !== 'string') return matrix
+  if (typeof matrix !== 'string') return matrix ?? undefined
   const text = readText(context.resolve(matrix))
   if (text === undefined)
     throw badInput('matrix', `there is no file ${quoted(matrix)}. Save what 'matrix' prints in it.`)
@@ -66,6 +67,25 @@ function planOf(context: Context): PlannedLeg[] | undefined {
   } catch (error) {
     throw badInput('matrix', `${quoted(matrix)}: ${messageOf(error)}`)
   }
+}
+
+/** Other jobs' legs cannot have the id of a plan that this very job made, so they are known by their refs. */
+function planOf(context: Context): PlannedLeg[] | undefined {
+  const madeHere = plansOfJob(context.host.job).read()
+  return readPlan(context)?.map((leg) =>
+    madeHere.includes(leg.planId ?? '') ? { ...leg, planId: undefined } : leg,
+  )
+}
+
+/** An empty plan is in order only if GitHub says that its job failed, or that it was skipped and no leg came. */
+function refuseLostPlan({ options }: Context, legs: ChosenLeg[]): void {
+  const { matrix, needs = [] } = options
+  const wasSkipped = legs.length === 0 && needs.some(({ result }) => result === 'skipped')
+  if (matrix !== null || wasSkipped || failedJobs(needs).length > 0) return
+  throw badInput(
+    'matrix',
+    "it is empty, so a missing leg would go unnoticed. Check that the plan passed, that its job has this output, and that this job 'needs' it.",
+  )
 }
 
 function chooseLegs({ log }: Context, offered: Offered[], wanted: Wanted): ChosenLeg[] {
@@ -123,7 +143,9 @@ export async function gather(context: Context): Promise<Result> {
   }
   const collected = collectedFolder(context)
   const all = await offeredTo(context)
-  const legs = await openLegs(chooseLegs(context, all, wanted), context.tempDir())
+  const chosen = chooseLegs(context, all, wanted)
+  refuseLostPlan(context, chosen)
+  const legs = await openLegs(chosen, context.tempDir())
   const { rows: arranged, warnings } = arrange(legs, wanted)
   if (arranged.length === 0) refuseEmptyReport(context, wanted, legs)
   for (const warning of warnings) log.warn(warning)

@@ -77,7 +77,11 @@ export function lostCells(legs: Leg[], plan: PlannedLeg[], plannedLegOf: Planned
   const calls = maxOf([...byIndex.values()], (same) => sumOf(same, ({ atLeast }) => atLeast))
   const indexes = Array.from({ length: total }, (_, index) => index)
   const count = sumOf(indexes, (index) => Math.max(0, calls - timesSeen(byIndex.get(index))))
-  if (count === 0) return []
+  // Where the caller of a reusable workflow has the plan, the places are those of another matrix.
+  const isPlanOutside = [...byIndex.values()].some((same) =>
+    same.some(({ planned }) => planned !== same[0].planned),
+  )
+  if (count === 0) return isPlanOutside ? unseen : []
   const ofProduct = lostOfProduct(cells, plan, total * calls)
   if (ofProduct?.length === count) return ofProduct
   const named = unseen.length <= count ? unseen : []

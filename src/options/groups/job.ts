@@ -17,7 +17,8 @@ export const JOB = {
   },
   jobIndex: {
     parse: value.countIfKnown,
-    expression: 'strategy.job-index',
+    // A job with no matrix has the index 0, which says nothing of a `job-matrix` that it is given.
+    expression: 'matrix && strategy.job-index',
     commands: SENDING,
     side: 'action',
     description: "Tells `gather` which of its job's legs this is. Leave it out: the action sets it.",

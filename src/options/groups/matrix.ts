@@ -42,13 +42,12 @@ export const MATRIX = {
   matrix: {
     parse: plannedLegs,
     default: 'none',
-    ifEmpty:
-      "it is empty, so a missing leg would go unnoticed. Check that the plan passed, that its job has this output, and that this job 'needs' it.",
+    whenEmpty: 'null',
     commands: ['gather'],
     refusedBy: 'all others',
     placeholder: 'json',
     description:
-      "The `matrix` output of the step that planned the legs, or the name of a `.json` file that holds it. With it, `gather` fails if a planned leg is missing, and ignores the run's other matrices. `none` means that there is no plan. An empty value is an error.",
+      "The `matrix` output of the step that planned the legs, or the name of a `.json` file that holds it. With it, `gather` fails if a planned leg is missing, and ignores the run's other matrices. `none` means that there is no plan. An empty value is an error, unless `needs` shows that the plan's job did not pass.",
     help: 'What the matrix command printed, or the name of a .json file that holds it. With it, gather fails if a planned leg is missing, and ignores other matrices.',
   },
   needs: {

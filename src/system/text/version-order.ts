@@ -14,6 +14,8 @@ const PEP_440_PHASES: Record<string, string> = { a: 'alpha', b: 'beta', rc: 'rc'
 /** No version is longer, and the search for one takes time for each number in a name. */
 const MAX_VERSION_LENGTH = 200
 
+/** A number that goes on from another starts no version, unless it has dots of its own: `oauth2-2.1`. */
+const VERSION_START = /(?<!\d[.!-]?)\d|(?<=\d-)\d(?=\d*\.\d)/g
 const SEMVER = /^((?:0|[1-9]\d*)(?:\.(?:0|[1-9]\d*)){2})(?:-(?!post)([\da-z.-]+))?(\+[\da-z.-]+)?$/
 /** It follows neither standard, but says that it is early: `1.0-rc1-fix`. */
 const NAMED_EARLY = /^(\d+(?:\.\d+)*)-((?:rc|alpha|beta|pre|dev|snapshot).*)$/
@@ -67,7 +69,7 @@ interface Split {
 }
 
 function split(name: string): Split {
-  for (const { index } of name.matchAll(/(?<!\d[.!-]?)\d/g)) {
+  for (const { index } of name.matchAll(VERSION_START)) {
     const key = name.length - index <= MAX_VERSION_LENGTH && versionKey(name.slice(index).toLowerCase())
     if (key) return { prefix: name.slice(0, index), key }
   }
