@@ -171,6 +171,16 @@ describe('in a matrix', () => {
     expect(statuses(await gather({ matrix }))).toEqual(['failed', 'failed'])
   })
 
+  test("a leg's files are read before a cleanup step removes its worktree", async () => {
+    branches({ dev: { tests: junit({ a: 'no' }) } })
+    const job = w.job({ runId })
+    const { path } = await step(job, { ref: 'dev', junit: 'junit.xml', gather: true })
+    succeeded(await job.run('cp tests.txt junit.xml', path))
+    expect((await step(job, { command: 'cleanup' })).json('backups')).toEqual([])
+    await finish(job)
+    expect((await gather({})).errors).toEqual(["dev: 1 test fails: 's › a'."])
+  })
+
   test('on the command line a leg leaves its failing tests to gather', async () => {
     branches({ main: { tests: junit({ a: 'old', b: true }) }, dev: { tests: junit({ a: 'old', b: 'new' }) } })
     const clone = localClone()

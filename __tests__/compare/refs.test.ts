@@ -1,5 +1,17 @@
 import { describe, expect, test } from '@jest/globals'
-import { cli, git, IDENTITY, localClone, read, refusal, step, succeeded, useWorld, w } from '../fixtures.js'
+import {
+  checkoutAction,
+  cli,
+  git,
+  IDENTITY,
+  localClone,
+  read,
+  refusal,
+  step,
+  succeeded,
+  useWorld,
+  w,
+} from '../fixtures.js'
 
 useWorld()
 
@@ -38,6 +50,17 @@ describe('ancestors', () => {
     const made = await cli(clone, 'create', 'HEAD~3')
     expect(made.commit).toBe(w.remote.tip('main~2'))
     expect(git(clone, 'rev-list', '--count', 'HEAD')).toBe('2')
+  })
+
+  test("they work in the checkout action's clone, and as a merge base", async () => {
+    grow(4)
+    const job = w.job()
+    await step(job, {}, checkoutAction)
+    const made = await step(job, { ref: 'HEAD^', 'merge-base': 'main~3' })
+    expect(made.outputs).toMatchObject({
+      commit: w.remote.tip('main^'),
+      'merge-base': w.remote.tip('main~3'),
+    })
   })
 
   test('a server that refuses to leave out trees is asked again without that', async () => {
@@ -80,7 +103,7 @@ describe('an orphan branch that the remote has', () => {
   test('named in ref too, it is new on the first run and continued on the next', async () => {
     const script = 'echo x >>log && git add log && git commit -qm Publish && git push'
     const inputs = { ref: 'pages', orphan: 'pages', 'persist-credentials': true, script }
-    for (const _ of [1, 2])
+    for (let run = 0; run < 2; run++)
       expect(succeeded(await w.job().uses(inputs, { env: IDENTITY })).warnings).toEqual([])
     expect(w.remote.git('rev-list', '--count', 'pages')).toBe('2')
     expect(w.remote.git('ls-tree', '--name-only', 'pages')).toBe('log')
