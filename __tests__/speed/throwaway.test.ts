@@ -74,3 +74,21 @@ test('with a full artifact it stores them all', async () => {
   expect(isBackedUp(home, FILES['new/unfinished'])).toBe(true)
   expect([...artifact.files.keys()].join()).toContain('backup.bundle')
 })
+
+test('among many large files, a small one with a secret is still left out, and no content is stored', async () => {
+  const large = Array.from({ length: 5 }, (_, n) => [
+    `a/${n}`,
+    `${FILES['new/key']}${`${n}\n`.repeat(3_000_000)}`,
+  ])
+  const hosted = await jobOn(
+    { hosted: true },
+    {},
+    { ...Object.fromEntries(large), 'z/key': FILES['new/key'] },
+  )
+  const { files, leftOut } = reported(hosted)
+  expect([...files, ...leftOut].map(({ path }) => path)).toEqual(
+    expect.arrayContaining(large.map(([path]) => path)),
+  )
+  expect(leftOut).toContainEqual({ path: 'z/key', reason: 'secret' })
+  expect(large.filter(([, content]) => isBackedUp(hosted.home, content))).toEqual([])
+})
