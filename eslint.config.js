@@ -61,5 +61,17 @@ export default typescript.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
+  {
+    files: ['src/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['rm', 'rmSync'].map((property) => ({
+          property,
+          message: 'It deletes through mounts. Use deleteTree, removeFolder or erase.',
+        })),
+      ],
+    },
+  },
   importDirection,
 )

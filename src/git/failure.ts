@@ -1,4 +1,4 @@
-import { Failure } from '../system/errors.js'
+import { Failure, REMEDIES } from '../system/errors.js'
 import { redact } from '../system/text/text.js'
 
 /*
@@ -80,6 +80,14 @@ export function unreadableFoldersIn(stderr: string): string[] {
     .map(([, folder = '']) => folder)
 }
 
+/** For the causes that lie in the machine. */
+function remedyFor(cause: Cause, stderr: string): string | undefined {
+  if (cause === 'disk-full') return REMEDIES.ENOSPC
+  if (cause === 'out-of-resources' && stderr.includes('Too many open files')) return REMEDIES.EMFILE
+  if (cause === 'no-permission' && stderr.includes('Read-only file system')) return REMEDIES.EROFS
+  return cause === 'no-permission' || cause === 'file-in-the-way' ? REMEDIES.EACCES : undefined
+}
+
 export class GitError extends Failure {
   override readonly cause: Cause
   readonly lockFile?: string
@@ -93,8 +101,11 @@ export class GitError extends Failure {
       .trim()
       .split(/[\r\n]+/)
       .slice(-8)
-    super(`git ${command} failed: ${redact(lastLines.join(' ')) || `exit code ${exitCode}`}`)
-    this.cause = causeOf(stderr)
+    const cause = causeOf(stderr)
+    const remedy = remedyFor(cause, stderr)
+    const message = `git ${command} failed: ${redact(lastLines.join(' ')) || `exit code ${exitCode}`}`
+    super(remedy ? `${message.replace(/\.$/, '')}. ${remedy}` : message)
+    this.cause = cause
     this.lockFile = lockFileIn(stderr)
   }
 }

@@ -8,14 +8,14 @@ import type { Log } from '../system/log.js'
 /** As in `<workspace>.worktrees/.stores/<store>`. */
 const MAX_FOLDERS_MADE = 3
 
-/** Gives everything of root's at or below `top` to another user. It follows no link, and stays on one file system. */
+/** Gives everything of root's at or below `top` to another user. It follows no link, and enters no mount. */
 function giveTree(top: string, { uid, gid }: fs.Stats): void {
   const device = lstat(top)?.dev
   const give = (file: string | Buffer, stats: fs.Stats): boolean => {
     if (stats.uid === 0 && stats.dev === device) fs.lchownSync(file, uid, gid)
     return stats.dev === device
   }
-  const folder = new Folder(top)
+  const folder = Folder.withoutMounts(top)
   const stats = lstat(top)
   if (stats && give(top, stats) && stats.isDirectory())
     folder.walk('', (file, inner) => give(folder.at(file), inner))

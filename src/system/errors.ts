@@ -25,8 +25,37 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.some((code) => code === errorCode(error))
 }
 
+const NO_ROOM =
+  'The disk, its inodes or your quota are used up. Free some room, for example with `worktree-action prune`.'
+const NO_ACCESS = 'This user may not do that. Fix the owner or the permissions, or choose another folder.'
+const FEW_FILES = 'Too many files are open. Raise the limit (`ulimit -n`, or `LimitNOFILE` for a service).'
+
+/** The cause and the way out, for the troubles of a machine. */
+export const REMEDIES = {
+  ENOSPC: NO_ROOM,
+  EDQUOT: NO_ROOM,
+  EACCES: NO_ACCESS,
+  EPERM: NO_ACCESS,
+  EROFS: 'That disk is mounted read-only. Mount it for writing, or choose another folder.',
+  EMFILE: FEW_FILES,
+  ENFILE: FEW_FILES,
+  EBUSY: 'A process has it open, or something is mounted there. Stop that process, or unmount it.',
+  ENOENT: 'It is not there. If something deleted it while this ran, run this again.',
+  ENOTEMPTY: 'A process keeps adding files there. Stop it, and run this again.',
+  EIO: 'The disk reports a fault. Check it, and run this again.',
+}
+
+/** An error of the file system comes with its remedy. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  if (!(error instanceof Error)) return String(error)
+  const isOfFiles = 'syscall' in error && !('address' in error)
+  const remedy = isOfFiles && (REMEDIES as Record<string, string>)[errorCode(error) ?? '']
+  return remedy ? `${error.message}. ${remedy}` : error.message
+}
+
+/** True for a message that tells of a full disk, whether from git or from the system, and however it was wrapped. */
+export function tellsOfFullDisk(message: string): boolean {
+  return message.includes(NO_ROOM)
 }
 
 /** The message of an expected failure; the stack of a bug. */

@@ -52,11 +52,12 @@ export function liveJobAround(session: Session, folder: string): string | undefi
   return worktree && ownerState(session, worktree) === 'live' ? holderOf(worktree) : undefined
 }
 
-/** The first of the inner worktrees where one of `commits` has files. */
+/** The first of the `inner` folders where one of `commits` has files. */
 export async function overlappedBy(
   git: Git,
   commits: string[],
   inner: string[],
+  { submodulesToo = false } = {},
 ): Promise<string | undefined> {
   for (const folder of inner) {
     const relative = withSlashes(path.relative(git.cwd ?? '', folder))
@@ -64,7 +65,8 @@ export async function overlappedBy(
     const above = ancestorsOf(place)
     let isInTheWay = false
     const visit = ({ path: file, type }: TreeEntry): void =>
-      void (isInTheWay ||= file === place ? type !== 'commit' : above.includes(file) && type !== 'tree')
+      void (isInTheWay ||=
+        file === place ? submodulesToo || type !== 'commit' : above.includes(file) && type !== 'tree')
     for (const commit of commits) {
       await eachTreeEntry(git, ['-t', commit, '--', relative, ...above.map(fromBytePath)], visit)
       if (isInTheWay) return folder

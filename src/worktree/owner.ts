@@ -2,9 +2,11 @@ import os from 'node:os'
 import path from 'node:path'
 import type { PolicyOptions } from '../backup/policy.js'
 import { isRunning, type Job } from '../job/job.js'
+import { fromBytePath } from '../system/fs/byte-path.js'
 import { folderIdentity, removeFile } from '../system/fs/files.js'
+import { mountPoints } from '../system/fs/mounts.js'
 import { RecordFormat } from '../system/fs/record-format.js'
-import { isProvablyAlive, readProc, type ProcessIdentity } from '../system/process/processes.js'
+import { isProvablyAlive, type ProcessIdentity } from '../system/process/processes.js'
 import type { CleanupMode } from './cleanup-modes.js'
 
 /* Our record of who made a worktree, and whether that job still runs. */
@@ -50,20 +52,16 @@ export interface Site {
   folder?: string
 }
 
-let mountPoints: string[] | undefined
+let innermostFirst: string[] | undefined
 
 /** Containers that show different folders under one path have different mounts there. */
 function viewOf(worktreePath: string): string {
-  mountPoints ??= (readProc('self/mountinfo') ?? '')
-    .split('\n')
-    .flatMap(
-      (line) =>
-        line
-          .split(' ')[4]
-          ?.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8))) ?? [],
-    )
+  innermostFirst ??= mountPoints()
+    .map(fromBytePath)
     .sort((a, b) => b.length - a.length)
-  const mountPoint = mountPoints.find((point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`))
+  const mountPoint = innermostFirst.find(
+    (point) => point === '/' || `${worktreePath}/`.startsWith(`${point}/`),
+  )
   return (mountPoint && folderIdentity(mountPoint)) ?? os.hostname()
 }
 

@@ -12,6 +12,8 @@ export interface Session extends BackupContext {
   step: string
   /** Emptied, never deleted or moved: other steps start in it. */
   workspace?: string
+  /** Where the shell that started the command line stands. */
+  shellFolder?: string
   log: Log
   locking: LockRequest
   /** The command was given `backup-max-size`, which then overrules that of the step that made a worktree. */

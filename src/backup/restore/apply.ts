@@ -25,6 +25,7 @@ import {
   parentOf,
   type BytePath,
 } from '../../system/fs/byte-path.js'
+import { erase } from '../../system/fs/erase.js'
 import { isWindows, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
@@ -36,7 +37,8 @@ import { restoreStashes } from './refs.js'
 
 /** Clears a path. Nothing is lost: the worktree is a fresh checkout that a backup is being laid over. */
 function clear(folder: Folder, file: BytePath): void {
-  if (folder.stat(file)) fs.rmSync(folder.at(file), { recursive: true, force: true })
+  const error = folder.stat(file) && erase(folder.root, [file])
+  if (error) throw error
 }
 
 function deleteFiles(root: string, files: BytePath[]): void {

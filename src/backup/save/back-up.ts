@@ -4,8 +4,9 @@ import { resolveCommit } from '../../git/refs.js'
 import type { JobRepository, Repository } from '../../git/repository.js'
 import { isJobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs } from '../../repository/known-refs.js'
-import type { BytePath } from '../../system/fs/byte-path.js'
+import { pathToText, type BytePath } from '../../system/fs/byte-path.js'
 import { readText, writeAtomically } from '../../system/fs/files.js'
+import { mountsBelow } from '../../system/fs/mounts.js'
 import { mention } from '../../system/text/input-names.js'
 import { jsonChunks } from '../../system/text/json.js'
 import { committedChanges } from '../changes.js'
@@ -225,7 +226,10 @@ export async function backUp(
   const writer = new ObjectWriter(repository)
   try {
     const capture = new Capture(writer, policy, judgeFor(repository, gitDir, policy))
-    const tree = treeOf(repository, gitDir, subject.workTree)
+    const mounts = subject.workTree ? mountsBelow(subject.workTree) : []
+    for (const mount of mounts)
+      repository.log.info(`The backup of ${name} leaves out ${pathToText(mount)}: something is mounted there`)
+    const tree = { ...treeOf(repository, gitDir, subject.workTree), mounts }
     const gitDirGoes = losesGitDir(repository, gitDir)
     const snapshot = new Snapshot(repository, capture, tree, {
       inTheWay: async ({ git, folder, head, status }) =>

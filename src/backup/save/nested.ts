@@ -9,6 +9,7 @@ import { withoutCredentials } from '../../remote/url.js'
 import { readCloneLink } from '../../repository/job-repository.js'
 import { bytes, fromBytePath, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { listFolder, removeFile } from '../../system/fs/files.js'
+import { mountsBelow } from '../../system/fs/mounts.js'
 import { isInside, withSlashes } from '../../system/fs/paths.js'
 import { Folder } from '../../system/fs/walk.js'
 import type { Commits, LeftOut, NestedRepository, SavedRef, WorktreeState } from '../manifest.js'
@@ -127,7 +128,7 @@ export class NestedSnapshots {
     top: BytePath,
     reason: LeftOut['reason'] | undefined,
   ): Promise<void> {
-    const folder = outer.workTree === undefined ? undefined : new Folder(outer.workTree)
+    const folder = outer.workTree === undefined ? undefined : new Folder(outer.workTree, outer.mounts)
     const known = new Set(state.files.map((change) => change.path))
     const files: [BytePath, fs.Stats][] = []
     if (reason && folder?.stat(bytes`${top}/.git`)?.isFile() !== true)
@@ -157,7 +158,8 @@ export class NestedSnapshots {
     gitDir: string,
     workTree?: string,
   ): Promise<Outcome> {
-    const tree = nestedTree(this.repository, bytes`${outer.prefix}${file}/`, gitDir, workTree)
+    const mounts = workTree && outer.mounts?.length ? mountsBelow(workTree) : undefined
+    const tree = { ...nestedTree(this.repository, bytes`${outer.prefix}${file}/`, gitDir, workTree), mounts }
     const snapshot = new Snapshot(this.repository, this.capture, tree)
     const survey = await snapshot.take()
     await snapshot.saveOwnState()

@@ -24,7 +24,7 @@ import {
 import { ignoredCredentials } from '../survey/ignored-credentials.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, readOwnRefs } from '../survey/own-state.js'
-import { readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
+import { allBut, readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 import { unfetchedFiles, withoutFiles } from '../survey/unfetched.js'
 import type { Capture } from './capture.js'
 import { markFilteredFiles } from './clean-filter.js'
@@ -41,6 +41,8 @@ export interface Tree {
   zero: string
   /** Its path within the outermost worktree, with a closing `/`. */
   prefix: BytePath
+  /** What is mounted below `workTree`, and must not be read. */
+  mounts?: BytePath[]
 }
 
 /** One whose folder is there. */
@@ -110,7 +112,7 @@ export class Snapshot {
         await this.saveIndex(await readIndexChanges(git, head.commit))
       return { git, state, repositories }
     }
-    const folder = new Folder(tree.workTree)
+    const folder = new Folder(tree.workTree, tree.mounts)
     const hidesModes = !tree.config.isTrue('core.filemode') && tree.config.get('core.filemode') !== undefined
     const seesModes = hidesModes && keepsFileModes(tree.workTree)
     const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
@@ -169,7 +171,15 @@ export class Snapshot {
     for (const file of inTheWay ?? [])
       if ([file, ...ancestorsOf(file)].some((entry) => ignored.has(entry))) addUntracked(file)
     if (ignored.size > 0 && policy.options.include.length > 0) {
-      await this.git.each(['ls-files', '--others', '--ignored', '--exclude-standard', '-z'], '\0', (file) => {
+      const args = [
+        'ls-files',
+        '--others',
+        '--ignored',
+        '--exclude-standard',
+        '-z',
+        ...allBut(this.tree.mounts),
+      ]
+      await this.git.each(args, '\0', (file) => {
         if (policy.includes(bytes`${prefix}${file}`)) addUntracked(withoutSlash(file))
       })
     }
@@ -197,6 +207,7 @@ export class Snapshot {
     if (this.wishes.listsNewFiles) this.listNewFiles(folder, status, suspects)
     const start = this.state.files.length
     for (const [file, suspect] of suspects) {
+      if (folder.hides(file)) continue
       const stats = isSafePath(file) ? this.stat(folder, file) : 'unreadable'
       if (stats === 'unreadable') this.capture.leaveOut(bytes`${this.tree.prefix}${file}`, 'unreadable')
       else if (stats && !stats.isDirectory()) await this.saveFile(folder, file, stats, suspect)
@@ -308,7 +319,7 @@ export class Snapshot {
       if ((filtered.has(file) || unfetched.has(file)) && !odd.has(file)) suspect.unchecked = true
       else if (!odd.has(file)) suspects.delete(file)
     }
-    await this.saveFiles(new Folder(tree.workTree), status, suspects)
+    await this.saveFiles(new Folder(tree.workTree, tree.mounts), status, suspects)
   }
 
   private sparsePatterns(): WorktreeState['sparse'] {

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { errorCode } from '../../system/errors.js'
-import { asBytePath, type BytePath } from '../../system/fs/byte-path.js'
+import { asBytePath, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import type { Folder } from '../../system/fs/walk.js'
 import { isCredentialFile, isPrivateWhenIgnored } from '../credential-files.js'
 import { findSecrets } from '../secrets.js'
@@ -27,6 +27,7 @@ function looksLikeCredential(folder: Folder, file: BytePath): boolean {
 export function ignoredCredentials(folder: Folder, ignored: BytePath[]): BytePath[] {
   const found: BytePath[] = []
   const visit = (entry: BytePath): void => {
+    if (folder.hides(withoutSlash(entry))) return
     try {
       if (!entry.endsWith('/')) return void (looksLikeCredential(folder, entry) && found.push(entry))
       const children = fs.readdirSync(folder.at(entry), { encoding: 'latin1', withFileTypes: true })

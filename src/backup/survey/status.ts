@@ -7,7 +7,7 @@ import { eachIndexEntry, type IndexEntry } from '../../git/listings.js'
 import { GITLINK, hashOf } from '../../git/objects.js'
 import { eachRawChange, emptyTree } from '../../git/raw-diff.js'
 import { eachStatusEntry, type StatusEntry, type Version } from '../../git/status.js'
-import { parentOf, toBytePath, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
+import { fromBytePath, parentOf, toBytePath, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { removeFile } from '../../system/fs/files.js'
 import type { Change, IndexChange, IndexFlag } from '../manifest.js'
 import { copyFreshIndex } from './fresh-index.js'
@@ -90,9 +90,14 @@ function thorough(git: Git): Git {
   })
 }
 
+/** Pathspecs that keep git out of these files and folders. */
+export function allBut(paths: readonly BytePath[] = []): string[] {
+  return paths.length > 0 ? ['--', ...paths.map((each) => `:(exclude,literal)${fromBytePath(each)}`)] : []
+}
+
 async function scan(
   git: Git,
-  zero: string,
+  { zero, mounts }: StatusRequest,
   hasIndex: boolean,
   visitTracked?: (file: BytePath) => void,
 ): Promise<Status> {
@@ -108,7 +113,7 @@ async function scan(
     hasIndex,
   }
   const unchecked = new Map<BytePath, Suspect>()
-  const options = ['--ignored=matching', '--ignore-submodules=dirty']
+  const options = ['--ignored=matching', '--ignore-submodules=dirty', ...allBut(mounts)]
   const [warnings] = await Promise.all([
     eachStatusEntry(git, options, (entry) => addStatusEntry(status, entry, zero)),
     eachIndexEntry(git, [], (entry) => {
@@ -129,20 +134,20 @@ export interface StatusRequest {
   head?: string
   zero: string
   isPartial: boolean
+  /** Git is not to look at or below these. */
+  mounts?: readonly BytePath[]
   scratchPath: () => string
 }
 
 /** Undefined unless the index is as our checkout wrote it, and its file times tell every change. */
-async function scanByTimes(
-  git: Git,
-  { gitDir, workTree, zero, scratchPath }: StatusRequest,
-): Promise<Status | undefined> {
+async function scanByTimes(git: Git, request: StatusRequest): Promise<Status | undefined> {
+  const { gitDir, workTree, scratchPath } = request
   const fresh = copyFreshIndex(gitDir, workTree, scratchPath)
   if (!fresh) return undefined
   let isInDoubt = false
   const check = (file: BytePath): void => void (isInDoubt ||= fresh.isDoubtful(file))
   try {
-    const status = await scan(git.with({ env: { GIT_INDEX_FILE: fresh.copy } }), zero, true, check)
+    const status = await scan(git.with({ env: { GIT_INDEX_FILE: fresh.copy } }), request, true, check)
     return isInDoubt ? undefined : status
   } finally {
     removeFile(fresh.copy)
@@ -152,13 +157,14 @@ async function scanByTimes(
 /** Git looks only at the files whose blobs it has. The others are all suspects. */
 async function scanFetched(
   git: Git,
-  { head, zero, scratchPath }: StatusRequest,
+  request: StatusRequest,
   indexFile: string,
   hasIndex: boolean,
 ): Promise<Status> {
+  const { head, zero, scratchPath } = request
   const unfetched = await unfetchedFiles(git)
   const status = await withoutFiles(git, { indexFile, scratchPath }, unfetched, (rest) =>
-    scan(rest, zero, hasIndex),
+    scan(rest, request, hasIndex),
   )
   const staged = await readIndexChanges(git, head)
   status.index = [
@@ -185,7 +191,7 @@ export async function readStatus(plain: Git, request: StatusRequest): Promise<St
   const ownIndex = path.join(gitDir, 'index')
   try {
     if (!head || fs.existsSync(ownIndex))
-      return (await scanByTimes(git, request)) ?? (await scan(git, zero, true))
+      return (await scanByTimes(git, request)) ?? (await scan(git, request, true))
   } catch (error) {
     if (!head || !(error instanceof GitError)) throw error
     if (!(await isIndexDamaged(plain, gitDir, hashOf(zero)))) {
@@ -198,7 +204,7 @@ export async function readStatus(plain: Git, request: StatusRequest): Promise<St
     const standIn = plain.with({ env: { GIT_INDEX_FILE: indexFile }, config: [['core.splitIndex', 'false']] })
     await standIn.run(['read-tree', head])
     if (isPartial) return await scanFetched(thorough(standIn), request, indexFile, false)
-    return await scan(thorough(standIn), zero, false)
+    return await scan(thorough(standIn), request, false)
   } finally {
     removeFile(indexFile)
   }

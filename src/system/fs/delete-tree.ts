@@ -2,49 +2,55 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { cancellation } from '../process/cancellation.js'
 import { runTool } from '../process/tools.js'
-import { isWindows, lstat, removeFolder } from './files.js'
+import { toBytePath, type BytePath } from './byte-path.js'
+import { erase } from './erase.js'
+import { lstat } from './files.js'
+import { isAtOrBelow, mountsBelow } from './mounts.js'
 import { findProgram } from './paths.js'
+import { Folder } from './walk.js'
 
-/** `rm` takes half the time of `fs.rm`, and can be kept from deleting what is mounted in the folder. */
-async function deleteOnce(target: string): Promise<unknown> {
-  const rm = isWindows ? undefined : findProgram('rm')
-  if (!rm)
-    return fs.promises.rm(target, { recursive: true, force: true, maxRetries: 5 }).catch(() => undefined)
-  const stayOnDevice = process.platform === 'linux' && !fs.realpathSync(rm).endsWith('busybox')
-  return runTool(rm, ['-rf', ...(stayOnDevice ? ['--one-file-system'] : []), '--', path.resolve(target)])
+/** Keeps `rm` off other disks. An `rm` that does not know the option deletes nothing. */
+const ONE_DISK: Partial<Record<NodeJS.Platform, string>> = { linux: '--one-file-system', darwin: '-x' }
+
+/** `rm` is quicker than `erase`, and runs beside other work. It cannot see a bind mount, so it gets no tree that has one. */
+async function tryWithRm(target: string): Promise<void> {
+  const option = ONE_DISK[process.platform]
+  const rm = option && findProgram('rm')
+  if (!option || !rm) return
+  const name = toBytePath(path.basename(target))
+  if (mountsBelow(path.dirname(target)).some((mount) => isAtOrBelow(mount, [name]))) return
+  if (lstat(target)?.dev === lstat(path.dirname(target))?.dev)
+    await runTool(rm, ['-rf', option, '--', target])
 }
 
-/** Gives the owner write access to every folder at or below `target`, without following links. */
-export function makeFoldersWritable(target: string | Buffer): void {
-  try {
-    const stats = lstat(target)
-    if (!stats?.isDirectory()) return
-    if ((stats.mode & 0o700) !== 0o700) fs.chmodSync(target, stats.mode | 0o700)
-    for (const entry of fs.readdirSync(target, { withFileTypes: true, encoding: 'buffer' })) {
-      if (entry.isDirectory())
-        makeFoldersWritable(Buffer.concat([Buffer.from(target), Buffer.from('/'), entry.name]))
+/** Gives the owner write access to the folder `top` below `root`, and to every folder in it. */
+export function makeFoldersWritable(root: string, top: BytePath = ''): void {
+  const folder = Folder.withoutMounts(root)
+  const open = (file: BytePath, stats: fs.Stats | undefined): boolean => {
+    if (!stats?.isDirectory()) return false
+    try {
+      if ((stats.mode & 0o700) !== 0o700) fs.chmodSync(folder.at(file), stats.mode | 0o700)
+      fs.accessSync(folder.at(file), fs.constants.R_OK | fs.constants.X_OK)
+      return true
+    } catch {
+      // Another user's folder: the caller finds that it cannot be changed.
+      return false
     }
-  } catch {
-    // Another user's folder: the caller finds that it could not be deleted.
   }
+  if (open(top, folder.stat(top))) folder.walk(top, open)
 }
 
-/** Deletes a file or folder. False when something is left, such as another user's files. */
+/** Deletes a file or folder. False when something is left, such as a mount or another user's files. */
 export async function deleteTree(target: string): Promise<boolean> {
-  if (!lstat(target)) return true
-  await deleteOnce(target)
+  if (lstat(target)?.isDirectory()) await tryWithRm(path.resolve(target))
   if (!lstat(target)) return true
   cancellation.throwIfAborted()
-  makeFoldersWritable(target)
-  await deleteOnce(target)
-  return !lstat(target)
+  return deleteSmallTree(target)
 }
 
 /** The same for a folder that usually holds few files, where starting `rm` would take longer. */
-export async function deleteSmallTree(target: string): Promise<void> {
-  try {
-    removeFolder(target)
-  } catch {
-    await deleteTree(target)
-  }
+export function deleteSmallTree(target: string): Promise<boolean> {
+  const place = path.resolve(target)
+  erase(path.dirname(place), [toBytePath(path.basename(place))])
+  return Promise.resolve(!lstat(place))
 }

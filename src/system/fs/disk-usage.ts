@@ -1,6 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { hasCode } from '../errors.js'
+import { fromBytePath } from './byte-path.js'
+import { mountPoints } from './mounts.js'
 
 const SEPARATOR = Buffer.from(path.sep)
 
@@ -50,7 +52,7 @@ export class DiskUsage {
   }
 }
 
-/** The room that deleting these gives back. A file that has a further link elsewhere gives none. */
+/** The room that deleting these gives back. A file that has a further link elsewhere gives none, and nor does a mount. */
 export function bytesFreedBy(...files: string[]): number {
   const linksMet = new Map<string, number>()
   let bytes = 0
@@ -59,6 +61,10 @@ export function bytesFreedBy(...files: string[]): number {
     if (key) linksMet.set(key, (linksMet.get(key) ?? 0) + 1)
     if (!key || linksMet.get(key) === stats.nlink) bytes += bytesOf(stats)
   }
-  for (const file of files) visitAll(Buffer.from(file), count)
+  const mounts = new Set(mountPoints().map(fromBytePath))
+  for (const file of files) {
+    mounts.delete(file)
+    visitAll(Buffer.from(file), count, mounts)
+  }
   return bytes
 }

@@ -3,6 +3,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { hasCode } from '../errors.js'
 import { decodeLosslessly, encodeLosslessly } from '../text/lossless-text.js'
+import { toBytePath } from './byte-path.js'
+import { erase } from './erase.js'
 
 export const isWindows = process.platform === 'win32'
 
@@ -58,7 +60,9 @@ export function removeFile(file: fs.PathLike): void {
 
 /** For small folders of our own. Worktrees go through `deleteTree`. */
 export function removeFolder(folder: string): void {
-  fs.rmSync(folder, { recursive: true, force: true, maxRetries: isWindows ? 5 : 0 })
+  const place = path.resolve(folder)
+  const error = lstat(place) && erase(path.dirname(place), [toBytePath(path.basename(place))])
+  if (error) throw error
 }
 
 export function removeIfEmpty(folder: string): void {
@@ -67,12 +71,6 @@ export function removeIfEmpty(folder: string): void {
   } catch {
     // In use or already gone: both are fine.
   }
-}
-
-export function removeEmptyFolders(folder: string): void {
-  if (!lstat(folder)?.isDirectory()) return
-  for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
-  removeIfEmpty(folder)
 }
 
 /** On Windows, what another process is deleting just then can be neither opened nor replaced. */

@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import { bytes, namesIn, onDisk, parentOf, type BytePath } from './byte-path.js'
 import { lstat } from './files.js'
+import { isAtOrBelow, mountsBelow } from './mounts.js'
 
 /* Reads and makes paths below a folder without following links. */
 
@@ -8,7 +9,20 @@ import { lstat } from './files.js'
 export class Folder {
   private readonly realFolders = new Map<BytePath, boolean>([['', true]])
 
-  constructor(readonly root: string) {}
+  /** It takes `hidden` paths for absent, with all that is below them. */
+  constructor(
+    readonly root: string,
+    private readonly hidden: readonly BytePath[] = [],
+  ) {}
+
+  /** One that does not see what is mounted below `root`. */
+  static withoutMounts(root: string): Folder {
+    return new Folder(root, mountsBelow(root))
+  }
+
+  hides(path: BytePath): boolean {
+    return isAtOrBelow(path, this.hidden)
+  }
 
   at(path: BytePath): string | Buffer {
     return onDisk(this.root, path)
@@ -25,7 +39,7 @@ export class Folder {
   }
 
   stat(path: BytePath): fs.Stats | undefined {
-    return this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined
+    return !this.hides(path) && this.isRealFolder(parentOf(path)) ? lstat(this.at(path)) : undefined
   }
 
   /** False also where we may not look. */
@@ -46,7 +60,7 @@ export class Folder {
   walk(start: BytePath, visit: (path: BytePath, stats: fs.Stats) => boolean | void): void {
     for (const name of namesIn(this.at(start))) {
       const path = start ? bytes`${start}/${name}` : name
-      const stats = lstat(this.at(path))
+      const stats = this.hides(path) ? undefined : lstat(this.at(path))
       if (stats && visit(path, stats) !== false && stats.isDirectory()) this.walk(path, visit)
     }
   }

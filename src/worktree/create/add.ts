@@ -38,6 +38,7 @@ import { shareWithEarlierStep } from '../shared-worktrees.js'
 import { attachAgain, attachOver, attachToVacantFolder } from './attach.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
 import { checkOutWorktree, gitFor } from './check-out.js'
+import { mountsIn, warnOfMounts, whyMountIsInTheWay } from './mounts.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './occupant.js'
 import type { Order } from './order.js'
 import { switchInPlace, type Switched, type Taken } from './reuse.js'
@@ -57,6 +58,9 @@ const MAX_ROUNDS = 8
 
 /** Brings one order's path to the state asked for, whatever other jobs do meanwhile. */
 export class WorktreeAdder {
+  /** Set once the path has been emptied for a warm build. What is there after that, a stray process has written. */
+  private wasEmptied = false
+
   constructor(
     private readonly session: Session,
     private readonly repository: Repository,
@@ -168,8 +172,9 @@ export class WorktreeAdder {
     }
     const { name, commit, warm, files: options } = order
     const build = buildAt(warm, order.path)
+    const hasMounts = mountsIn(order.path).length > 0
     const { recycled, whyCold } =
-      options.checkout && commit
+      options.checkout && commit && !hasMounts
         ? await claim({ repository, options, name, path: order.path, commit, build })
         : {}
     const id = order.asClone ? MAIN_ID : newWorktreeId(order.name)
@@ -183,6 +188,7 @@ export class WorktreeAdder {
         )
         if (!placed) return undefined
         const { head } = placed
+        if (hasMounts) await this.goAroundMounts(placed)
         const from = placed.isRecycled ? recycled : undefined
         await checkOutWorktree(placed.worktree, head.commit, options, { kept: from?.kept })
         if (from?.stamp.build) await dropUnignored(gitFor(placed.worktree, options), from.kept.submodules)
@@ -194,6 +200,12 @@ export class WorktreeAdder {
     } finally {
       if (recycled) await deleteTree(recycled.entry)
     }
+  }
+
+  private async goAroundMounts({ worktree, head }: Taken): Promise<void> {
+    const why = await whyMountIsInTheWay(gitFor(worktree, this.order.files), [head.commit])
+    if (why) throw new Failure(`${worktree.path} cannot be checked out: ${why}`)
+    warnOfMounts(this.session.log, worktree.path)
   }
 
   /** Lets a later job tell which files are still as they were checked out. */
@@ -225,7 +237,14 @@ export class WorktreeAdder {
     const isStillThere = samePath(worktree.path, order.path) && presenceOf(worktree) === 'present'
     if (!isStillThere || checkReusable(session, worktree, order).kind !== 'worktree') return undefined
     const isThisJobs = ownerState(session, worktree) === 'mine'
-    if (order.warm && !isThisJobs && !isMain(worktree) && !isPersonal(session, worktree)) {
+    if (
+      order.warm &&
+      !this.wasEmptied &&
+      !isThisJobs &&
+      !isMain(worktree) &&
+      !isPersonal(session, worktree)
+    ) {
+      this.wasEmptied = true
       // Nobody knows what built the output that lies here, or whether that succeeded.
       await removeWorktree(session, worktree, 'create', {
         others: this.others,

@@ -1,15 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Holding, JobRepository, Repository } from '../../git/repository.js'
-import {
-  listFolder,
-  lstat,
-  makeFolder,
-  moveAcrossMounts,
-  removeEmptyFolders,
-  removeFile,
-  writeAtomically,
-} from '../../system/fs/files.js'
+import { namesIn } from '../../system/fs/byte-path.js'
+import { erase } from '../../system/fs/erase.js'
+import { lstat, makeFolder, moveAcrossMounts, removeFile, writeAtomically } from '../../system/fs/files.js'
 import { moveFolder } from '../../system/fs/move-folder.js'
 import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
@@ -63,7 +57,7 @@ export async function attachToVacantFolder(
 ): Promise<Taken & { isRecycled: boolean }> {
   const { path: folder, head } = registration
   makeFolder(path.dirname(folder))
-  for (const name of listFolder(folder)) removeEmptyFolders(path.join(folder, name))
+  if (lstat(folder)) erase(folder, namesIn(folder), (_, stats) => !stats.isDirectory())
   const registered = await registerAny(repository, registration)
   let isRecycled = false
   if (tree && isLinked(registered) && !lstat(folder)) {

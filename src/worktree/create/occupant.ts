@@ -1,10 +1,13 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { commonDirOf, readGitFile, repositoryAround } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import { jobHolding } from '../../repository/job-repository.js'
-import { badInput, type UsageError } from '../../system/errors.js'
-import { folderIdentity, listFolder, lstat, readText } from '../../system/fs/files.js'
+import { badInput, hasCode, type UsageError } from '../../system/errors.js'
+import { bytes, namesIn, type BytePath } from '../../system/fs/byte-path.js'
+import { folderIdentity, lstat, readText } from '../../system/fs/files.js'
 import { isAtOrInside, isInside, pathKey, samePath } from '../../system/fs/paths.js'
+import { Folder } from '../../system/fs/walk.js'
 import { advise, mention } from '../../system/text/input-names.js'
 import { quoted } from '../../system/text/text.js'
 import { liveJobAround } from '../nesting.js'
@@ -81,12 +84,26 @@ export function refuseInsideLiveJob(session: Session, place: WantedPath): void {
   if (holder) throw refuse(place, `is inside a worktree of ${holder}. Choose another path.`)
 }
 
-/** True for a folder with no file in or below it. A kill can also leave an empty `.git` file. */
+/** True if there is no file at or below these entries of a folder. What is mounted there does not count. */
+export function holdsNoFile(root: string, names: BytePath[]): boolean {
+  const folder = Folder.withoutMounts(root)
+  const isEmpty = (file: BytePath): boolean => {
+    const stats = folder.stat(file)
+    // A kill can leave an empty `.git` file.
+    if (!stats?.isDirectory()) return !stats || (path.basename(file) === '.git' && stats.size === 0)
+    return namesIn(folder.at(file)).every((name) => isEmpty(bytes`${file}/${name}`))
+  }
+  try {
+    return names.every(isEmpty)
+  } catch (error) {
+    // A folder that we may not look into, or in which a process is at work.
+    if (hasCode(error, 'EACCES', 'EPERM', 'ENOENT')) return false
+    throw error
+  }
+}
+
 export function isVacant(folder: string): boolean {
-  return listFolder(folder).every((name) => {
-    const stats = lstat(path.join(folder, name))
-    return stats?.isDirectory() ? isVacant(path.join(folder, name)) : name === '.git' && stats?.size === 0
-  })
+  return !fs.existsSync(folder) || !fs.statSync(folder).isDirectory() || holdsNoFile(folder, namesIn(folder))
 }
 
 export function checkReusable(session: Session, worktree: Worktree, place: WantedPath): Occupant {

@@ -15,11 +15,12 @@ import { forgetPristine } from '../recycle/pristine.js'
 import { isLinked, isMain, type LockedWorktree, type Worktree } from '../registry.js'
 import { removeInner } from '../remove/remove.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from '../remove/save.js'
-import { isPersonal, type Session } from '../session.js'
+import { isOwn, isPersonal, type Session } from '../session.js'
 import { relinkSubmodules } from '../submodules/list.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { SUBMODULES_ASIDE } from './around-submodules.js'
 import { checkOutWorktree, gitFor, type CheckoutOptions, type Remains } from './check-out.js'
+import { mountsIn, warnOfMounts, whyMountIsInTheWay } from './mounts.js'
 import { refuseUnsavedFiles, untrackedCredentials } from './personal-files.js'
 import { resetMode } from './sweep.js'
 import { clearByGit } from './switch-by-git.js'
@@ -137,12 +138,30 @@ async function clearPersonsFiles(git: Git, saved: Saved, request: Switch, inner:
   return { submodulesBefore: request.keepsPersonalFiles ? [] : submodules }
 }
 
+function isMovingOver(worktree: Worktree, { repository }: Switch): boolean {
+  return repository.commonDir !== worktree.repository.commonDir
+}
+
+/** Git in the worktree, which also finds the commit that it is switched to. */
+function gitForSwitch(worktree: Worktree, request: Switch): Git {
+  const git = gitFor(worktree, request.options)
+  return isMovingOver(worktree, request) ? git.seeing(request.repository.objectsDir) : git
+}
+
+/** Why what is mounted in the worktree cannot stay there, if it cannot. */
+async function whyMountsCannotStay(worktree: Worktree, request: Switch): Promise<string | undefined> {
+  if (mountsIn(worktree.path).length === 0) return undefined
+  const git = gitForSwitch(worktree, request)
+  return whyMountIsInTheWay(git, [(await readHead(git, worktree.gitDir)).commit, request.commit])
+}
+
 async function overwrite(session: Session, saved: Saved, request: Switch): Promise<Switched | 'retry'> {
   const { worktree } = saved
   const { options, repository } = request
-  const isMoving = repository.commonDir !== worktree.repository.commonDir
-  const git = isMoving ? gitFor(worktree, options).seeing(repository.objectsDir) : gitFor(worktree, options)
-  const inner = await sparedInside(session, git, saved, request)
+  const isMoving = isMovingOver(worktree, request)
+  const git = gitForSwitch(worktree, request)
+  const inner = [...(await sparedInside(session, git, saved, request)), ...mountsIn(worktree.path)]
+  warnOfMounts(session.log, worktree.path)
   const isTakenOver = !isMain(worktree) && !request.keepsPersonalFiles
   const remains = await (isTakenOver ? clearJobsFiles : clearPersonsFiles)(git, saved, request, inner)
   const taken = await request.takeOver()
@@ -165,7 +184,7 @@ function sparingPersonalFiles(request: Switch): Switch {
 
 /**
  * Backs a worktree up and turns it into a checkout of another commit. `blocked` means that it holds
- * another user's files, and can only be moved aside.
+ * another user's files or a mount, and can only be moved aside.
  */
 export async function switchInPlace(
   session: Session,
@@ -174,13 +193,16 @@ export async function switchInPlace(
 ): Promise<Switched | 'retry' | 'blocked'> {
   const isSpared = isPersonal(session, worktree) && !asked.options.isCleanAsked
   const request = isSpared ? sparingPersonalFiles(asked) : asked
+  const mayGo = !isMain(worktree) && !isSpared
   const blocked = (why: string): 'blocked' => {
-    if (isMain(worktree) || isSpared)
-      throw new Failure(
-        `${worktree.path} cannot be switched: ${why} Fix the files' owner or permissions, or choose another path.`,
-      )
+    if (!mayGo) throw new Failure(`${worktree.path} cannot be switched: ${why}`)
     return 'blocked'
   }
+  // A clean checkout has no mount that an earlier job left, so that is moved aside.
+  const isCleanStart = request.options.drop === 'everything' && !isOwn(session, worktree)
+  if (mayGo && isCleanStart && mountsIn(worktree.path).length > 0) return 'blocked'
+  const whyNot = await whyMountsCannotStay(worktree, request)
+  if (whyNot) return blocked(whyNot)
   const incoming = {
     commits: request.commit ? [request.commit] : [],
     paths: request.overwrites,
@@ -192,12 +214,15 @@ export async function switchInPlace(
     incoming,
     sparesInnerRepositories,
   })
-  if (missedUnreadable(saved)) return blocked('it holds files that cannot be read for a backup.')
+  if (missedUnreadable(saved))
+    return blocked(
+      "it holds files that cannot be read for a backup. Fix the files' owner or permissions, or choose another path.",
+    )
   if (isSpared) refuseUnsavedFiles(worktree.path, saved)
   else sayWhatIsLost(session, saved, 'create')
   return overwrite(session, saved, request).catch((error: unknown) => {
     if (error instanceof GitError && error.cause === 'file-in-the-way') return blocked(error.message)
-    if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) return blocked(`${messageOf(error)}.`)
+    if (hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) return blocked(messageOf(error))
     throw error
   })
 }

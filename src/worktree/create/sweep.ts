@@ -1,7 +1,15 @@
 import fs from 'node:fs'
-import { ancestorsOf, bytes, fromBytePath, namesIn, type BytePath } from '../../system/fs/byte-path.js'
-import { lstat, randomId } from '../../system/fs/files.js'
-import { Folder } from '../../system/fs/walk.js'
+import { hasCode } from '../../system/errors.js'
+import {
+  ancestorsOf,
+  fromBytePath,
+  namesIn,
+  onDisk,
+  parentOf,
+  type BytePath,
+} from '../../system/fs/byte-path.js'
+import { erase } from '../../system/fs/erase.js'
+import { randomId } from '../../system/fs/files.js'
 
 /* Removing all from a folder that is not on a list of what may stay. Callers have made the backup. */
 
@@ -39,43 +47,39 @@ const permissionsOf = ({ mode }: fs.Stats): number => mode & 0o7777
 
 /** Gives a worktree's own folder the mode of a new one. */
 export function resetMode(root: string): void {
-  const [stats, fresh] = [fs.statSync(root), newFolderIn(root)]
+  const stats = fs.statSync(root)
+  const fresh = newFolderIn(root)
   if (stats.uid === fresh.uid && stats.mode !== fresh.mode) fs.chmodSync(root, permissionsOf(fresh))
 }
 
-/** Follows no link, and leaves `.git` at the top. Returns the size of the files that stay, but for the spared ones. */
+/** Leaves `.git` at the top. Returns the size of the files that stay, but for the spared ones. */
 export function sweep(root: string, { tracked, since, ...staying }: Staying): number {
-  const folder = new Folder(root)
   const fresh = newFolderIn(root)
   const spared = new Set(staying.spared.map(spellingOf))
   const submodules = new Set(staying.submodules)
   const isInSubmodule = (file: BytePath): boolean =>
     submodules.size > 0 && !/\/\.git(\/|$)/i.test(file) && ancestorsOf(file).some((up) => submodules.has(up))
-  let size = 0
+  const othersFolders = new Set<BytePath>()
+  const sizes = new Map<BytePath, number>()
 
-  const sweepFolder = (inner: BytePath, stats: fs.Stats, isOurs: boolean): boolean => {
-    const mode = permissionsOf(fresh)
-    if (stats.uid === fresh.uid && permissionsOf(stats) !== mode) fs.chmodSync(folder.at(inner), mode)
-    if (sweepEntries(inner, isOurs && stats.uid === fresh.uid)) return true
-    fs.rmdirSync(folder.at(inner))
-    return false
+  const enterFolder = (inner: BytePath, stats: fs.Stats): void => {
+    const isOurs = stats.uid === fresh.uid
+    if (isOurs && stats.mode !== fresh.mode) fs.chmodSync(onDisk(root, inner), permissionsOf(fresh))
+    if (!isOurs || othersFolders.has(parentOf(inner))) othersFolders.add(inner)
   }
-  const sweepEntry = (file: BytePath, isOurs: boolean): boolean => {
+  const stays = (file: BytePath, stats: fs.Stats): boolean => {
     if (file === '.git' || spared.has(spellingOf(file))) return true
-    const stats = lstat(folder.at(file))
-    if (!stats) return false
-    if (stats.isDirectory()) return sweepFolder(file, stats, isOurs)
-    const stays = isOurs && !isTouched(stats, since) && (tracked.has(file) || isInSubmodule(file))
-    if (stays) size += stats.size
-    else fs.unlinkSync(folder.at(file))
-    return stays
+    if (stats.isDirectory()) {
+      enterFolder(file, stats)
+      return false
+    }
+    if (othersFolders.has(parentOf(file)) || isTouched(stats, since)) return false
+    if (tracked.has(file) || isInSubmodule(file)) sizes.set(file, stats.size)
+    return sizes.has(file)
   }
-  /** True if anything stays. */
-  const sweepEntries = (inner: BytePath, isOurs: boolean): boolean =>
-    namesIn(folder.at(inner))
-      .map((name) => sweepEntry(inner ? bytes`${inner}/${name}` : name, isOurs))
-      .includes(true)
 
-  sweepEntries('', true)
-  return size
+  const error = erase(root, namesIn(root), stays)
+  // A process of an earlier job is still adding files. It would do so after the checkout too.
+  if (error && !hasCode(error, 'ENOTEMPTY')) throw error
+  return [...sizes.values()].reduce((sum, size) => sum + size, 0)
 }

@@ -8,8 +8,10 @@ import { eachIndexEntry } from '../../git/listings.js'
 import { OPERATION_ENTRIES, OPERATION_REFS } from '../../git/operation-files.js'
 import { emptyTree } from '../../git/raw-diff.js'
 import type { Repository } from '../../git/repository.js'
-import { nulSeparated, type BytePath } from '../../system/fs/byte-path.js'
+import { hasCode } from '../../system/errors.js'
+import { asBytePath, cUnquote, nulSeparated, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { makeFoldersWritable } from '../../system/fs/delete-tree.js'
+import { erase } from '../../system/fs/erase.js'
 import { listFolder, readText, removeFolder } from '../../system/fs/files.js'
 import { withSlashes } from '../../system/fs/paths.js'
 
@@ -43,43 +45,54 @@ export async function refreshIndex(git: Git): Promise<void> {
   await git.offline.run(['update-index', '-q', '--ignore-submodules', '--refresh'], { accept: [1, 128] })
 }
 
-/** Repeats a command once after opening read-only folders, as Go's module cache and Bazel leave them. */
-async function despiteReadOnlyFolders(git: Git, args: string[]): Promise<void> {
-  const attempt = async (): Promise<void> => {
-    const stderr = await git.each(args, '\n', () => undefined)
-    // Git only warns when it cannot delete a file.
-    if (causeOf(stderr) === 'file-in-the-way') throw new GitError(args[0] ?? '', 1, stderr)
-  }
+/** Tries once more after opening read-only folders, as Go's module cache and Bazel leave them. */
+async function despiteReadOnlyFolders(git: Git, attempt: () => Promise<void>): Promise<void> {
   await attempt().catch((error: unknown) => {
-    if (!hasCause(error, 'file-in-the-way', 'no-permission')) throw error
+    if (!hasCause(error, 'file-in-the-way', 'no-permission') && !hasCode(error, 'EACCES')) throw error
     makeFoldersWritable(git.cwd ?? '')
     return attempt()
   })
+}
+
+/** Git only warns when it cannot delete a file. */
+async function runStrictly(git: Git, args: string[], visit?: (line: BytePath) => void): Promise<void> {
+  const stderr = await git.each(args, '\n', (line) => visit?.(line))
+  if (causeOf(stderr) === 'file-in-the-way') throw new GitError(args[0] ?? '', 1, stderr)
 }
 
 /** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
 export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
   const tree = commit ?? (await emptyTree(git))
   const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
-  await despiteReadOnlyFolders(parallel, ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree])
+  const args = ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]
+  await despiteReadOnlyFolders(git, () => runStrictly(parallel, args))
 }
 
 /** The options of `git clean`. With a single `-f` it leaves repositories, which have ignored files of their own. */
 const CLEAN_OPTIONS = {
-  everything: '-ffdxq',
-  'all but ignored files': '-ffdq',
-  'all but ignored files and repositories': '-fdq',
+  everything: '-ffdx',
+  'all but ignored files': '-ffd',
+  'all but ignored files and repositories': '-fd',
 }
 
 export type Dropping = keyof typeof CLEAN_OPTIONS | 'nothing'
 
-/** `spare` are the full paths of files and folders that stay. */
+/** Git says what goes, and we delete it: git would go through a mount. `spare` are the full paths of what stays. */
 export async function dropUntracked(git: Git, options: { drop: Dropping; spare: string[] }): Promise<void> {
   if (options.drop === 'nothing') return
   const pattern = (folder: string): string =>
     `/${withSlashes(path.relative(git.cwd ?? '', folder)).replace(/[*?[\\ !#]/g, '\\$&')}`
   const exclusions = options.spare.map((folder) => `--exclude=${pattern(folder)}`)
-  await despiteReadOnlyFolders(git, ['clean', CLEAN_OPTIONS[options.drop], ...exclusions])
+  const args = ['clean', '--dry-run', CLEAN_OPTIONS[options.drop], ...exclusions]
+  await despiteReadOnlyFolders(git, async () => {
+    const going: BytePath[] = []
+    await runStrictly(git, args, (line) => {
+      const name = /^Would remove (.*)$/s.exec(line)?.[1]
+      if (name) going.push(withoutSlash(cUnquote(name) ?? asBytePath(name)))
+    })
+    const error = erase(git.cwd ?? '', going)
+    if (error && !hasCode(error, 'ENOTEMPTY')) throw error
+  })
 }
 
 /** A checkout leaves flagged files as they are. `status` saves a look at the index. */

@@ -12,7 +12,7 @@ import { isTouched } from '../create/sweep.js'
 import { keepWhatMatches, submodulesAmong, type Wanted } from '../create/take-over.js'
 import {
   dropRecycled,
-  onSameDevice,
+  isOnStoresMount,
   recycledEntries,
   take,
   treeOf,
@@ -178,8 +178,8 @@ async function claimPlain(wanted: Claim): Promise<Recycled | undefined> {
 
 /** Claims the recycled files that are best to become this worktree. Trouble with them costs only time. */
 export async function claim(wanted: Claim): Promise<{ recycled?: Recycled } & Partial<Miss>> {
-  if (!onSameDevice(wanted.repository, wanted.path))
-    return { whyCold: 'it is on another file system than the store' }
+  if (!isOnStoresMount(wanted.repository, wanted.path))
+    return { whyCold: 'it is on another file system or mount than the store' }
   try {
     const found = wanted.build && (await claimBuild(wanted, wanted.build))
     return found && 'entry' in found ? { recycled: found } : { ...found, recycled: await claimPlain(wanted) }

@@ -1,8 +1,8 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { digest, listFolder, lstat, makeFolder, randomId, rename } from '../../system/fs/files.js'
+import { onOneMount } from '../../system/fs/mounts.js'
 import { nearestExisting } from '../../system/fs/paths.js'
 import { isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from './pristine.js'
 
@@ -56,8 +56,9 @@ export function recycledEntries(repository: Repository): RecycledEntry[] {
     .sort((a, b) => Number(a.isDefaultBranch) - Number(b.isDefaultBranch) || a.lastUsed - b.lastUsed)
 }
 
-export function onSameDevice({ home }: Repository, folder: string): boolean {
-  return fs.statSync(nearestExisting(folder)).dev === fs.statSync(home.commonDir).dev
+/** Files are recycled by renaming them. */
+export function isOnStoresMount({ home }: Repository, folder: string): boolean {
+  return onOneMount(nearestExisting(folder), home.commonDir)
 }
 
 export function addEntry(repository: Repository, draft: string, stamp: Stamp, worktreeName: string): void {

@@ -14,9 +14,9 @@ import {
   withoutSlash,
   type BytePath,
 } from '../../system/fs/byte-path.js'
-import { makeFoldersWritable } from '../../system/fs/delete-tree.js'
+import { erase } from '../../system/fs/erase.js'
 import { readPieces } from '../../system/fs/read-pieces.js'
-import { Folder } from '../../system/fs/walk.js'
+import type { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import { listUntracked, submoduleParts } from '../create/untracked.js'
 import { isCompressed, PathSearch } from './path-search.js'
@@ -83,11 +83,8 @@ export async function listOutput(git: Git): Promise<BytePath[]> {
 /** The commit that was checked out may no longer ignore all of the output. */
 export async function dropUnignored(top: Git, submodules: BytePath[]): Promise<void> {
   for (const { git } of [{ git: top }, ...(await submoduleParts(top, submodules))]) {
-    const folder = new Folder(git.cwd ?? '')
-    for (const item of (await divideUntracked(git)).rest) {
-      makeFoldersWritable(folder.at(item))
-      fs.rmSync(folder.at(item), { recursive: true, force: true })
-    }
+    const error = erase(git.cwd ?? '', (await divideUntracked(git)).rest)
+    if (error) throw error
   }
 }
 

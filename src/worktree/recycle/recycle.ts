@@ -19,7 +19,7 @@ import type { Worktree } from '../registry.js'
 import {
   addEntry,
   dropRecycled,
-  onSameDevice,
+  isOnStoresMount,
   recycledEntries,
   sizeOf,
   treeOf,
@@ -97,10 +97,10 @@ export async function surveyForRecycling(
 ): Promise<Recyclable | undefined> {
   const { repository, ownerDir, name } = worktree
   const stamp = readStamp(ownerDir)
-  const canMove = onSameDevice(repository, worktree.path)
+  const canMove = isOnStoresMount(repository, worktree.path)
   if (!stamp?.build) return stamp && canMove ? { stamp } : undefined
   try {
-    if (!canMove) throw new Failure('it is on another file system than the store')
+    if (!canMove) throw new Failure('it is on another file system or mount than the store')
     return { stamp, built: await surveyOutput(worktree, stamp, stamp.build, finished) }
   } catch (error) {
     cancellation.throwIfAborted()

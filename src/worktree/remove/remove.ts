@@ -1,10 +1,8 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { Failure, hasCode, messageOf } from '../../system/errors.js'
-import { deleteTree } from '../../system/fs/delete-tree.js'
-import { listFolder, lstat, randomId, removeFile, removeIfEmpty, rename } from '../../system/fs/files.js'
-import { moveFolder } from '../../system/fs/move-folder.js'
+import { Failure } from '../../system/errors.js'
+import { lstat } from '../../system/fs/files.js'
+import { mountsBelow } from '../../system/fs/mounts.js'
 import { samePath } from '../../system/fs/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
@@ -22,79 +20,12 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isPersonal, isUnmanaged, ownerState, type Session } from '../session.js'
+import { noteVacated } from '../vacated.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
+import { emptyTrash, freePath, moveOut } from './free-path.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
 import type { JobOutcome } from '../cleanup-modes.js'
 import { refuseUnsavedFiles } from '../create/personal-files.js'
-
-/** Named for the worktree, so that the next run finds what a killed one did not finish deleting. */
-function trashOf(worktree: Worktree): string {
-  return path.join(
-    path.dirname(worktree.path),
-    `.worktree-action-trash-${worktree.id || worktree.repository.entry?.id}`,
-  )
-}
-
-function staysInPlace({ workspace }: Session, { path: folder, owner }: Worktree): boolean {
-  return owner?.isWorkspace === true || (workspace !== undefined && samePath(folder, workspace))
-}
-
-/** Frees the path at once by moving the files to `target`. Returns false if they cannot all be moved. */
-function moveOut(session: Session, { worktree }: Saved, target: string): boolean {
-  try {
-    return moveFolder(worktree.path, target, { entryByEntry: staysInPlace(session, worktree) })
-  } catch (error) {
-    if (hasCode(error, 'EBUSY', 'EACCES', 'EPERM', 'EROFS', 'ENOSPC')) return false
-    throw error
-  }
-}
-
-/** For a mount point, a folder in use on Windows, or one whose parent we cannot write. */
-async function deleteInPlace(session: Session, { worktree }: Saved): Promise<void> {
-  const entries = listFolder(worktree.path).filter((name) => name !== '.git')
-  for (const name of entries) {
-    const entry = path.join(worktree.path, name)
-    await fs.promises.rm(entry, { recursive: true, force: true }).catch(() => deleteTree(entry))
-  }
-  const left = listFolder(worktree.path).filter((name) => name !== '.git')
-  if (left.length > 0) {
-    throw new Failure(
-      `${path.join(worktree.path, left[0] ?? '')} can be neither deleted nor moved. Close what uses it, or delete it as its owner.`,
-    )
-  }
-  removeFile(path.join(worktree.path, '.git'))
-  if (!staysInPlace(session, worktree)) removeIfEmpty(worktree.path)
-}
-
-function setAside(session: Session, worktree: Worktree, folder: string, why: string): void {
-  const leftover = `${worktree.path}.leftover-${randomId()}`
-  try {
-    rename(folder, leftover)
-    removeFile(path.join(leftover, '.git'))
-  } catch (error) {
-    session.log.detail(messageOf(error))
-  }
-  session.log.warn(
-    `${worktree.path} held files that ${why}. They are now in ${lstat(leftover) ? leftover : folder}: delete that as their owner.`,
-  )
-}
-
-async function deleteFiles(session: Session, saved: Saved): Promise<void> {
-  const { worktree } = saved
-  if (missedUnreadable(saved)) {
-    const aside = `${worktree.path}.unreadable-${randomId()}`
-    if (!moveOut(session, saved, aside)) {
-      if (lstat(aside)) moveFolder(aside, worktree.path, { entryByEntry: true })
-      removeIfEmpty(aside)
-      throw new Failure(
-        `${worktree.path} holds files that cannot be read or moved, so it is left for the next job. Close what uses them, or delete them as their owner.`,
-      )
-    }
-    return setAside(session, worktree, aside, 'could not be read for a backup')
-  }
-  await deleteTree(trashOf(worktree))
-  if (!moveOut(session, saved, trashOf(worktree))) await deleteInPlace(session, saved)
-}
 
 /** Which of the worktrees inside another go with it. */
 export type InnerRemoval = 'none' | 'those of its job' | 'those of earlier jobs too'
@@ -136,13 +67,16 @@ async function disposeOfFiles(session: Session, saved: Saved, { recycle }: Remov
   const { worktree } = saved
   const secrets = [...session.policy.options.secrets, ...(worktree.owner?.policy?.secrets ?? [])]
   // On a throwaway machine, nobody would use the room or the recycled files.
-  const mayRecycle = recycle && !session.isThrowaway && !missedUnreadable(saved)
+  const hasMounts = mountsBelow(worktree.path).length > 0
+  const mayRecycle = recycle && !session.isThrowaway && !hasMounts && !missedUnreadable(saved)
   const recyclable = mayRecycle && (await surveyForRecycling(worktree, { outcome: recycle, secrets }))
+  if (worktree.owner?.job && !session.isThrowaway) noteVacated(worktree.repository.home, worktree.path)
   if (isClone(worktree)) await detachGitDir(worktree)
-  let isMovedOut = session.isThrowaway && moveOut(session, saved, worktree.repository.scratchPath())
+  let isMovedOut =
+    session.isThrowaway && !hasMounts && moveOut(session, saved, worktree.repository.scratchPath())
   const moveFiles = (target: string): boolean => (isMovedOut = moveOut(session, saved, target))
   const recycled = recyclable ? await recycleFiles(worktree, recyclable, moveFiles) : false
-  if (!isMovedOut) await deleteFiles(session, saved)
+  if (!isMovedOut) await freePath(session, saved)
   return recycled
 }
 
@@ -174,8 +108,7 @@ export async function removeWorktree(
       throw new Failure(`${worktree.path} holds another worktree, ${inner}. Remove or move that first.`)
     recycled = await disposeOfFiles(session, saved, options)
   }
-  if (worktree.path && !(await deleteTree(trashOf(worktree))))
-    setAside(session, worktree, trashOf(worktree), 'could not be deleted')
+  if (worktree.path) await emptyTrash(session, worktree)
   forgetPristine(worktree)
   await unregister(worktree)
   await disableUnusedWorktreeConfig(worktree.repository)
