@@ -34,9 +34,10 @@ inputs:
       deletes them, `keep` leaves them, and `keep-on-failure` leaves them unless the job succeeded.
       `recycle` keeps their files for a later job on the same machine. Default: `remove`."
   store:
-    description: A folder in which the jobs of a self-hosted machine share fetched commits, so that each
-      is downloaded only once. Backups are kept there too. Jobs that share a store must trust each
-      other.
+    description: 'A folder in which the jobs of a self-hosted machine share fetched commits, so that
+      each is downloaded only once. Backups are kept there too. Jobs that share a store must trust
+      each other. Default: the variable `WORKTREE_ACTION_STORE`, except in a job that may be for a
+      pull request from a fork.'
   cache:
     description: On hosted runners, `true` keeps the fetched commits in GitHub's cache for later jobs.
       Pull requests from forks can read that cache, so `true` covers only the workflow's own
@@ -337,6 +338,11 @@ outputs:
     description: The commit of the first worktree.
   merge-base:
     description: The merge base of the first worktree and the `merge-base` input.
+  cache-hit:
+    description: '`true` if the store or the cache already held the repository, so that only what is new
+      was fetched.'
+  warm:
+    description: "`true` if a worktree starts with an earlier job's build output."
   paths:
     description: JSON object that maps the name of each worktree to its absolute path.
   worktrees:

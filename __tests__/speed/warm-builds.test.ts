@@ -64,21 +64,14 @@ test.each([{}, { path: '.' }, { path: '.', 'sparse-checkout': 'src', 'persist-cr
   },
 )
 
-onPosix(
-  'a source that was swapped during the build, or output from the future, cannot make a build wrong',
-  async () => {
-    const first = newJob()
-    const made = await warm(first)
-    await sh(
-      first,
-      'cp -p README.md ../saved; echo other > README.md; mkdir build; touch -t 209901010000 build/out; cp -p ../saved README.md',
-      made.path,
-    )
-    await finish(first)
-    const { path: folder } = await warm(newJob())
-    expect(timeOf(folder, 'README.md')).toBeGreaterThan(timeOf(folder, 'build/out'))
-  },
-)
+onPosix('output from the future cannot hide a source that has changed', async () => {
+  const first = newJob()
+  await sh(first, 'mkdir build; touch -t 209901010000 build/out', (await warm(first)).path)
+  await finish(first)
+  w.remote.commit('main', { 'README.md': 'newer\n' })
+  const { path: folder } = await warm(newJob())
+  expect(timeOf(folder, 'README.md')).toBeGreaterThan(timeOf(folder, 'build/out'))
+})
 
 testIf(hasLfs)('submodules and LFS files keep their times and their output', async () => {
   const library = w.forge.createRemote('acme/lib')

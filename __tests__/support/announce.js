@@ -10,8 +10,9 @@ export default function announce() {
       'the tests with the first release: this clone lacks its commit',
     process.platform === 'win32' &&
       'the tests with the first release, and those that need signals, modes, links or Unix tools: this is Windows',
-    process.getuid?.() !== 0 &&
-      'the tests with other users, containers and a full disk: they need root on Linux',
+    process.getuid?.() !== 0 && 'the tests with other users and containers: they need root on Linux',
+    spawnSync('unshare', ['-m', 'mount', '-t', 'tmpfs', 'none', '/mnt']).status !== 0 &&
+      'the tests with a full disk or a mount, and the short fault run: this user may not mount',
   ]
   for (const what of skipped.filter(Boolean)) console.warn(`\nSkipping ${what}.`)
 }

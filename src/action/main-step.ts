@@ -2,11 +2,13 @@ import * as core from '@actions/core'
 import path from 'node:path'
 import { execute } from '../commands/index.js'
 import { Context, type Host } from '../commands/shared/context.js'
+import { withDefaultStore } from '../commands/shared/default-store.js'
+import { makeRoomToStart } from '../commands/shared/make-room.js'
 import { stepFolder } from '../job/job-folder.js'
 import { currentJob } from '../job/job.js'
 import { CHECKOUT_MARK, CHECKOUT_OUTPUTS } from '../options/checkout.js'
 import type { Outputs } from '../options/commands.js'
-import { parseCheckoutOptions, parseOptions } from '../options/parse.js'
+import { parseCheckoutOptions, parseOptions, type Parsed } from '../options/parse.js'
 import { secretForms } from '../remote/credentials.js'
 import { makeFolder } from '../system/fs/files.js'
 import { realPath } from '../system/fs/paths.js'
@@ -24,19 +26,23 @@ function setOutputs(outputs: Outputs): void {
 
 export async function mainStep(): Promise<void> {
   const { env } = process
-  const job = currentJob(env)
-  const { step, started } = startStep(job, env)
   const log = new RunnerLog()
   const typed = (name: string): string => core.getInput(name, { trimWhitespace: false })
   const asCheckout = typed(CHECKOUT_MARK) !== ''
-  const { options, warnings } = asCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed)
+  const parse = (): Parsed => (asCheckout ? parseCheckoutOptions(typed) : parseOptions('action', typed))
+  const workspace = realPath(env.GITHUB_WORKSPACE ?? '.')
+  await makeRoomToStart({ side: 'action', asCheckout, log, env, workspace, step: '' }, () => parse().options)
+  const job = currentJob(env)
+  const { step, started } = startStep(job, env)
+  const { options: inputs, warnings } = parse()
+  const options = withDefaultStore(inputs, env, log)
   for (const form of secretForms({ ...options, tokenUser: 'x-access-token' })) core.setSecret(form)
   for (const warning of warnings) log.warn(warning)
 
   const state: State = {
     step,
     asCheckout,
-    workspace: realPath(env.GITHUB_WORKSPACE ?? '.'),
+    workspace,
     hasNamedFolder: Boolean(options.store ?? options.root ?? options.repositoryPath),
     job,
     options: savedOptions(options),

@@ -1,11 +1,10 @@
-import { randomBytes } from 'node:crypto'
-import fs from 'node:fs'
 import path from 'node:path'
 import { existingCommits } from '../git/objects.js'
 import { walkReflogs } from '../git/reflog.js'
 import { resolveCommit } from '../git/refs.js'
 import type { Holding, Repository } from '../git/repository.js'
-import { lstat, readText, removeFile, writeAtomically } from '../system/fs/files.js'
+import { keepReserve } from '../store/reserve.js'
+import { lstat, readText, writeAtomically } from '../system/fs/files.js'
 import { inBatches } from '../system/process/concurrency.js'
 import { shortId } from '../system/text/text.js'
 import { parseManifest } from './manifest-json.js'
@@ -20,7 +19,6 @@ import { addToSpareLog, dropFromSpareLog, readSpareLog, spareLogPath } from './s
 export const BACKUP_REF = 'refs/worktree-action/backups'
 
 const MESSAGE_VERSION = 1
-const RESERVE_BYTES = 1024 * 1024
 
 /** What the reflog says of a backup, so that listing reads no manifest. */
 export interface BackupEntry {
@@ -50,21 +48,6 @@ export function nextChangeId(repository: Repository): Promise<number> {
     writeAtomically(file, String(changeId))
     return changeId
   })
-}
-
-/** Disk space that prune gives up, so that it can take locks and rewrite logs on a full disk. */
-export const reserve = {
-  free: (repository: Repository): void => removeFile(path.join(repository.stateDir, 'reserve')),
-  restore(repository: Repository): void {
-    const file = path.join(repository.stateDir, 'reserve')
-    if (lstat(file)) return
-    // Random, so that a compressing file system sets the space aside too.
-    try {
-      fs.writeFileSync(file, randomBytes(RESERVE_BYTES))
-    } catch {
-      removeFile(file)
-    }
-  },
 }
 
 export function reflogMessage(about: Description): string {
@@ -98,7 +81,7 @@ export async function addToReflog(
     await git.run(['update-ref', '--create-reflog', '-m', message, '--stdin'], { input })
     await addToSpareLog(repository, { commit, time, message }, empty)
   })
-  reserve.restore(repository)
+  keepReserve(repository)
   return { ...about, id: shortId(commit), commit, time }
 }
 

@@ -1,6 +1,8 @@
 import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'
+import { withDefaultStore } from '../commands/shared/default-store.js'
+import { makeRoomToStart } from '../commands/shared/make-room.js'
 import { currentJob } from '../job/job.js'
 import type { Command } from '../options/commands.js'
 import { parseOptions } from '../options/parse.js'
@@ -64,23 +66,23 @@ export async function worktreeAction(argv: string[]): Promise<number> {
   nameInputsWith(namesFor(command))
   refuseEmptySelectors(command, inputs)
   const defaults = command === 'add' ? await defaultsOfGit(cwd) : {}
-  const { options, warnings } = parseOptions(
+  const { options: typed, warnings } = parseOptions(
     'cli',
     (name) => inputs.get(name) ?? defaults[name] ?? env[SECRET_VARIABLES[name] ?? ''],
     command,
   )
-  if (nulTerminated && !options.porcelain) throw new UsageError("-z goes with 'list --porcelain'.")
+  if (nulTerminated && !typed.porcelain) throw new UsageError("-z goes with 'list --porcelain'.")
   const log = new Terminal({
-    ...options,
-    dataOnStdout: options.json || options.porcelain || command === 'matrix',
+    ...typed,
+    dataOnStdout: typed.json || typed.porcelain || command === 'matrix',
   })
   for (const warning of warnings) log.warn(warning)
+  const options = withDefaultStore(typed, env, log)
 
   cancelOnSignals()
-  const context = await Context.create(
-    { side: 'cli', log, env, workspace: cwd, job: currentJob(env, options), step: randomId() },
-    options,
-  )
+  const host = { side: 'cli' as const, log, env, workspace: cwd, step: randomId() }
+  await makeRoomToStart(host, () => options)
+  const context = await Context.create({ ...host, job: currentJob(env, options) }, options)
   if (options.out) refuseForeignSummary(context.resolve(options.out))
   const result = await execute(context).finally(() => log.clearProgress())
   const { failures = [] } = result

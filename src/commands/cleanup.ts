@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import { worktreeIdOf } from '../backup/log/logs.js'
 import { lastBackupTime, listBackups } from '../backup/reflog.js'
 import type { Home, Repository, Store } from '../git/repository.js'
@@ -6,6 +7,7 @@ import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'
 import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
+import { isStorePath } from '../store/store-folder.js'
 import { messageOf } from '../system/errors.js'
 import type { JobOutcome } from '../worktree/cleanup-modes.js'
 import { whyUnsaved } from '../worktree/create/personal-files.js'
@@ -22,6 +24,7 @@ import { sharedWorktrees } from '../worktree/shared-worktrees.js'
 import { endLaterSteps } from './create/later-steps.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths, type Handling } from './shared/each-worktree.js'
+import { makeRoom } from './shared/make-room.js'
 import { allWorktrees, openHomes, openSources, selectionOf } from './shared/sources.js'
 
 /** What the action's main step saved for its post step. */
@@ -38,6 +41,8 @@ interface CleanupRequest {
   outcome: JobOutcome
   /** Called before anything changes in a repository. */
   willChange: (repository: Repository) => void
+  /** Called with the worktrees that are due, before the first write. */
+  willCleanUp: (due: Worktree[]) => Promise<void>
 }
 
 /** One worktree's or repository's trouble does not stop the others. */
@@ -91,7 +96,8 @@ async function dryRun(
   { choice, outcome }: CleanupRequest,
   all: Worktree[],
 ): Promise<Result> {
-  const [removed, failures]: [string[], string[]] = [[], []]
+  const removed: string[] = []
+  const failures: string[] = []
   for (const worktree of await chooseAmong(session, choice, all)) {
     if (!isOwn(session, worktree)) continue
     const why = whyItStays(worktree, outcome)
@@ -117,6 +123,7 @@ async function cleanUpWorktrees(
   const isDue = (worktree: Worktree): boolean =>
     isOwn(session, worktree) && (!scope || worktree.owner?.step === session.step)
   const due = (await chooseAmong(session, choice, all)).filter(isDue)
+  await request.willCleanUp(due)
   return eachWorktree({ session, willChange }, due, async (worktree) => {
     if (!isDue(worktree)) return undefined
     const cleanedUp = await cleanUpWorktree(session, worktree, { reason: 'cleanup', outcome, others: all })
@@ -200,16 +207,27 @@ async function runStages(
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
   const { session, options, host } = context
+  const outcome = outcomeOf(options.jobStatus ?? ciFact(host.env, 'status'))
   const request: CleanupRequest = {
     scope,
     choice: selectionOf(context),
-    outcome: outcomeOf(options.jobStatus ?? ciFact(host.env, 'status')),
+    outcome,
     willChange: (repository) => context.willChange(repository),
+    willCleanUp: (due) =>
+      makeRoom(context, {
+        going: due.filter((worktree) => !whyItStays(worktree, outcome)).map(({ path }) => path),
+        homes: due.map(({ repository }) => repository.home.commonDir),
+      }),
   }
   if (options.dryRun) return dryRun(session, request, await allWorktrees(context))
   const homes = scope
     ? openHomes(context, scope.repositories)
     : (await openSources(context)).flatMap((source) => source.repository ?? [])
+  for (const gone of scope?.repositories.filter((commonDir) => !fs.existsSync(commonDir)) ?? [])
+    if (isStorePath(gone))
+      session.log.warn(
+        `The store ${gone} is gone, so this step's worktrees were not backed up. Their files stay, and the next job that uses their path backs them up.`,
+      )
   const guarded = (): Home[] =>
     scope && options.guard ? openHomes(context, jobList(session.job, 'guarded').read()) : []
   // The job's other worktrees still need the credentials.

@@ -21,6 +21,7 @@ import { repair } from './repair.js'
 import { restore } from './restore/restore.js'
 import { checkScript, run, runScripts } from './run/run.js'
 import type { Context, Result } from './shared/context.js'
+import { withRoom } from './shared/make-room.js'
 import { withRepair } from './shared/with-repair.js'
 import { status } from './status.js'
 
@@ -60,7 +61,8 @@ async function perform(context: Context, scope?: StepScope): Promise<Result> {
   checkRelativePaths(context.options.relativePaths)
   const runsScript = handler === create && context.options.script !== undefined
   if (runsScript) checkScript(context)
-  const result = await withRepair(context, () => (scope ? cleanup(context, scope) : handler(context)))
+  const work = (): Promise<Result> => (scope ? cleanup(context, scope) : handler(context))
+  const result = await withRoom(context, () => withRepair(context, work))
   return runsScript ? withScriptRun(context, result) : result
 }
 

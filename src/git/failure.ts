@@ -11,7 +11,9 @@ export const STALLED = 'the server stopped answering'
 
 /** The first that matches counts. They see git's own lines, with every quoted name and URL emptied. */
 const WORDINGS = {
-  'disk-full': /: (No space left on device|Disk quota exceeded)\.?$|Out of diskspace$/im,
+  /** Of a working file and of the index, git does not say why it could not write them. */
+  'disk-full':
+    /: (No space left on device|Disk quota exceeded)\.?$|Out of diskspace$|^(error|fatal): unable to write (file [^:]*|new[ _]index file)$/im,
   'out-of-resources':
     /: (Too many open files( in system)?|Cannot allocate memory|Input\/output error)$|^fatal: Out of memory|^killed by SIG/m,
   /** A file of the worktree could not be deleted or replaced. */

@@ -193,6 +193,11 @@ abstract class AnyRepository {
     return withLock(file, { ...this.locking, timeoutSeconds }, () => work(this as Parameters<typeof work>[0]))
   }
 
+  /** Whether a live process holds this lock now. It writes nothing. */
+  isHeld(name: LockName): boolean {
+    return lockHolder(path.join(this.stateDir, 'locks', this.lockFileName(name))) !== undefined
+  }
+
   protected lockFileName(name: LockName): string {
     return name
   }

@@ -2,7 +2,7 @@
 
 import type { CredentialOptions } from '../remote/credentials.js'
 import { readEvent } from '../remote/event.js'
-import { withoutCredentials } from '../remote/url.js'
+import { sameRepository, withoutCredentials } from '../remote/url.js'
 
 type Env = NodeJS.ProcessEnv
 
@@ -18,7 +18,11 @@ export interface CiFacts {
   status?: string
   /** Without it the job gets no warm builds. */
   build?: BuildFacts
+  /** Whose code the job runs for. Without it, the job does not get the machine's default store. */
+  origin?: Origin
 }
+
+export type Origin = 'own' | 'fork' | 'unknown'
 
 /** What is the same each time this step of this pipeline runs, and what it builds now. */
 export interface BuildFacts {
@@ -39,6 +43,32 @@ function asRef(tag?: string, branch?: string): string | undefined {
   return tag ? `refs/tags/${tag}` : branch && `refs/heads/${branch}`
 }
 
+/** Each is a repository's id or URL. */
+function originOf(source: string | number | undefined, target: string | number | undefined): Origin {
+  if (!source || !target) return 'unknown'
+  return source === target || sameRepository(String(source), String(target)) ? 'own' : 'fork'
+}
+
+function githubOrigin(env: Env): Origin {
+  const name = env.GITHUB_EVENT_NAME ?? ''
+  const { repository, pull_request: pull, workflow_run: run, issue } = readEvent(env)
+  if (pull || name.startsWith('pull_request')) return originOf(pull?.head?.repo?.id, repository?.id)
+  if (name === 'workflow_run') return originOf(run?.head_repository?.id, repository?.id)
+  // A comment on a pull request does not say where that comes from, and nor does a check.
+  const mayBeOfPull = name === 'issue_comment' ? !issue || issue.pull_request : name.startsWith('check_')
+  return !name || mayBeOfPull ? 'unknown' : 'own'
+}
+
+function gitlabOrigin(env: Env): Origin {
+  if (env.CI_MERGE_REQUEST_IID)
+    return originOf(env.CI_MERGE_REQUEST_SOURCE_PROJECT_ID, env.CI_MERGE_REQUEST_PROJECT_ID)
+  if (!env.CI_EXTERNAL_PULL_REQUEST_IID) return 'own'
+  return originOf(
+    env.CI_EXTERNAL_PULL_REQUEST_SOURCE_REPOSITORY,
+    env.CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY,
+  )
+}
+
 /** Its jobs have no id in their variables: job-folder.ts tells them apart. */
 function github(env: Env): CiFacts {
   const source = env.GITHUB_REPOSITORY
@@ -46,8 +76,10 @@ function github(env: Env): CiFacts {
     : undefined
   if (!env.GITHUB_RUN_ID) return { source }
   const event = readEvent(env)
+  const origin = githubOrigin(env)
   // A pull request's output must not pass for its base's, so one that has lost its number gets no warm builds.
-  if (env.GITHUB_EVENT_NAME === 'pull_request_target' && !event.pull_request?.number) return { source }
+  if (env.GITHUB_EVENT_NAME === 'pull_request_target' && !event.pull_request?.number)
+    return { source, origin }
   const workflow = env.GITHUB_WORKFLOW_REF?.split('@')[0] ?? env.GITHUB_WORKFLOW
   const build = {
     system: 'github',
@@ -57,7 +89,7 @@ function github(env: Env): CiFacts {
     ref: env.GITHUB_REF,
     defaultBranch: event.repository?.default_branch,
   }
-  return { source, build }
+  return { source, build, origin }
 }
 
 function gitlab(env: Env): CiFacts {
@@ -83,7 +115,7 @@ function gitlab(env: Env): CiFacts {
     ref: asRef(env.CI_COMMIT_TAG, env.CI_COMMIT_BRANCH),
     defaultBranch: env.CI_DEFAULT_BRANCH,
   }
-  return { ...facts, jobId: [env.CI_JOB_ID, env.CI_SERVER_HOST], build }
+  return { ...facts, jobId: [env.CI_JOB_ID, env.CI_SERVER_HOST], build, origin: gitlabOrigin(env) }
 }
 
 function jenkins(env: Env): CiFacts {
@@ -102,7 +134,9 @@ function jenkins(env: Env): CiFacts {
     pullRequest: env.CHANGE_ID,
     ref: asRef(env.TAG_NAME, env.BRANCH_NAME),
   }
-  return { jobId: [env.BUILD_TAG, env.NODE_NAME, env.EXECUTOR_NUMBER], source, build }
+  const ofBranch = env.BRANCH_NAME ? 'own' : 'unknown'
+  const origin = env.CHANGE_FORK ? 'fork' : ofBranch
+  return { jobId: [env.BUILD_TAG, env.NODE_NAME, env.EXECUTOR_NUMBER], source, build, origin }
 }
 
 function buildkite(env: Env): CiFacts {
@@ -118,7 +152,8 @@ function buildkite(env: Env): CiFacts {
     ref: asRef(env.BUILDKITE_TAG, env.BUILDKITE_BRANCH),
     defaultBranch: env.BUILDKITE_PIPELINE_DEFAULT_BRANCH,
   }
-  return { jobId: [env.BUILDKITE_JOB_ID], build }
+  const origin = build.pullRequest ? originOf(env.BUILDKITE_PULL_REQUEST_REPO, env.BUILDKITE_REPO) : 'own'
+  return { jobId: [env.BUILDKITE_JOB_ID], build, origin }
 }
 
 /** For a system of which we know only the job's id. The first variable must be set. */

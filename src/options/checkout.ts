@@ -1,4 +1,4 @@
-import type { Outputs } from './commands.js'
+import { OUTPUTS, type Outputs } from './commands.js'
 import { oneRef } from './refs.js'
 import type { OptionSpec } from './spec.js'
 import { optionsFor, type NamedOption, type OptionKey } from './table.js'
@@ -94,6 +94,8 @@ export const CHECKOUT_OUTPUTS = {
   commit: 'The commit that was checked out.',
   path: 'The absolute path of the clone.',
   'merge-base': 'The merge base of the commit and the `merge-base` input.',
+  'cache-hit': OUTPUTS['cache-hit'],
+  warm: "`true` if the job starts with an earlier job's build output.",
 } satisfies Outputs
 
 export function checkoutOptions(): (NamedOption & Difference)[] {

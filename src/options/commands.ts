@@ -38,6 +38,9 @@ export const OUTPUTS = {
   ref: 'The ref of the first worktree.',
   commit: 'The commit of the first worktree.',
   'merge-base': 'The merge base of the first worktree and the `merge-base` input.',
+  'cache-hit':
+    '`true` if the store or the cache already held the repository, so that only what is new was fetched.',
+  warm: "`true` if a worktree starts with an earlier job's build output.",
   paths: 'JSON object that maps the name of each worktree to its absolute path.',
   worktrees:
     'JSON array of `{name, path, ref, commit, branch, locked, reason, prunable, prunableReason, main, bare, owner}`.',

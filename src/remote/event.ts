@@ -28,6 +28,7 @@ interface EventPayload {
   repository?: RepositoryPayload
   pull_request?: PullRequestPayload
   workflow_run?: WorkflowRunPayload
+  issue?: { pull_request?: unknown }
 }
 
 /** A payload can have 25 MB, so it is read once. */

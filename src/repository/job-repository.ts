@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import type { Layout } from '../git/layout.js'
 import { linkOrCopy, packFolder, packsIn, placePack } from '../git/packs.js'
@@ -183,7 +184,8 @@ export function openRepository(layout: Layout, locking: LockRequest): Repository
     : [path.resolve(commonDir, '../../../..')]
   for (const gitDir of candidates) {
     const entry = entryOf(new Store({ gitDir, commonDir: gitDir }, locking), id)
-    if (link ? lstat(entry.folder) : bareDirOf(entry) === commonDir) return new JobRepository(layout, entry)
+    if (link ? fs.existsSync(entry.folder) : bareDirOf(entry) === commonDir)
+      return new JobRepository(layout, entry)
   }
   return openHome(layout, locking)
 }

@@ -8,8 +8,9 @@ import type { Job } from '../job/job.js'
 import type { Credentials } from '../remote/credentials.js'
 import { Remote } from '../remote/remote.js'
 import { parseAddress, sameRepository, withoutCredentials } from '../remote/url.js'
+import { UnusableStore } from '../store/access.js'
 import { DamagedStore, looksWhole, wasStore } from '../store/damage.js'
-import { storePath } from '../store/store.js'
+import { isPrivateStore, storePath } from '../store/store.js'
 import { badInput, UsageError } from '../system/errors.js'
 import { belongsToAnotherUser, lstat } from '../system/fs/files.js'
 import type { LockRequest } from '../system/fs/lock.js'
@@ -45,6 +46,10 @@ export interface LocateOptions {
   /** Worktrees never attach to a clone that is there already. */
   alwaysIsolates: boolean
   job?: Job
+  /** The command makes worktrees, so an ended job's clone in the workspace does not lead it to a shared store. */
+  isCreating: boolean
+  /** Says why the store at this git folder is not to be used, if it is not. */
+  whyUnusable: (gitDir: string) => string | undefined
   /** Where the private store goes if nothing else will do. */
   privateStore: () => string
   setSafeDirectory: boolean
@@ -201,6 +206,8 @@ export function sourceOfHome(home: Home, options: LocateOptions): Source {
 
 async function inStoreFolder(folder: string, url: string, options: LocateOptions): Promise<Source> {
   const gitDir = storePath(folder, url)
+  const why = options.whyUnusable(gitDir)
+  if (why) throw new UnusableStore(gitDir, why)
   if (wasStore(gitDir) && !looksWhole(gitDir)) throw new DamagedStore(gitDir, url)
   const layout = repositoryAt(gitDir)
   if (layout) await requireTrust(layout, options)
@@ -244,7 +251,15 @@ async function namedRepository(repositoryPath: string, options: LocateOptions): 
   return found
 }
 
-/** The repository in the workspace, unless it is not a clone of `required`, or is left from a job whose store is gone. */
+/** True for an earlier job's clone whose store is gone, or is not this job's to use. */
+function leadsNowhere(found: Repository, { job, isCreating, whyUnusable }: LocateOptions): boolean {
+  if (found.kind !== 'job') return readCloneLink(found.commonDir) !== undefined
+  if (!isCreating || jobHolding(found.entry, job) === 'live') return false
+  if (whyUnusable(found.home.commonDir)) return true
+  return jobHolding(found.entry, job) === 'ended' && !isPrivateStore(found.home)
+}
+
+/** The repository in the workspace, unless it is not a clone of `required`, or is an earlier job's and leads nowhere. */
 async function workspaceRepository(
   required: string | undefined,
   options: LocateOptions,
@@ -253,7 +268,7 @@ async function workspaceRepository(
   const layout = searchUpwards ? repositoryAround(workspace) : repositoryAt(workspace)
   if (!layout) return undefined
   const found = await open(layout, options)
-  const isLeftover = found.kind !== 'job' && (url ?? jobUrl) && job && readCloneLink(found.commonDir)
+  const isLeftover = (url ?? jobUrl) && job && leadsNowhere(found, options)
   return isLeftover || (required && !isCloneOf(found.home, required)) ? undefined : found
 }
 

@@ -15,6 +15,8 @@ export interface Source {
   isolates: boolean
   /** That repository, if the job has made it. */
   own?: JobRepository
+  /** The git folder of the store that was asked for, and passed over because it cannot be written. */
+  passedOver?: string
 }
 
 /** A store's hash is the remote's, so it can only be made once a ref has been resolved. */

@@ -138,7 +138,11 @@ export function readCacheEntry(folder: string): [CachedRepository, string][] {
 }
 
 /** Puts a cached repository into a store that has no objects yet. Returns whether it had none. */
-export function fillFromCache(store: Repository, cached: CachedRepository, own: string): Promise<boolean> {
+export function fillFromCache(
+  store: Repository,
+  cached: Omit<CachedRepository, 'url' | 'files'>,
+  own: string,
+): Promise<boolean> {
   const fill = async (locked: Holding<'seeds'>): Promise<boolean> => {
     if (hasObjects(store) || store.hash !== cached.hash || store.isPartial !== cached.partial) return false
     await changeBoundary(store, { added: cached.shallow })

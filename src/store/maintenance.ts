@@ -8,6 +8,7 @@ import type { Remote } from '../remote/remote.js'
 import { listFolder, lstat, removeFile, removeFolder, removeIfEmpty } from '../system/fs/files.js'
 import { IN_USE_SECONDS, KEEP_REF_PREFIX, keepRefsAmong } from './keep-refs.js'
 import { LEFT_BRANCHES, leftBranchesAmong } from './left-branches.js'
+import { giveUpReserve } from './reserve.js'
 import { dropSharedPacks, renewSharedPacks } from './shared-packs.js'
 import { deletedOnRemote } from './tracking.js'
 
@@ -93,6 +94,7 @@ export async function emptyIfUnused(store: Repository, isUnused: () => boolean):
     for (const folder of folders.filter((each) => /^[0-9a-f]{2}$/.test(path.basename(each))))
       removeIfEmpty(folder)
     removeFile(path.join(store.commonDir, 'shallow'))
+    giveUpReserve(store)
     return true
   }
   if (!(await isEmpty())) return false

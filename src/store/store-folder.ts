@@ -7,6 +7,10 @@ import { wasStore } from './damage.js'
 /** As `storePath` names them. Anything else in the folder is somebody else's. */
 const STORE_NAME = /^[\w-]*-[0-9a-f]{10}\.git$/
 
+export function isStorePath(gitDir: string): boolean {
+  return STORE_NAME.test(path.basename(gitDir))
+}
+
 /** Every repository of the folder that the input `store` names, damaged ones included. It starts no process. */
 export function storesIn(folder: string, locking: LockRequest): Store[] {
   return listFolder(folder)

@@ -10,6 +10,7 @@ import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/fs/files.js'
 import type { LockRequest } from '../system/fs/lock.js'
+import { closeToOthers, makeStoreFolder } from './access.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
 export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'
@@ -92,7 +93,8 @@ export async function createStore(
   locking: LockRequest,
   owner?: Repository,
 ): Promise<Store> {
-  const folder = makeFolder(path.dirname(gitDir))
+  const folder = path.dirname(gitDir)
+  makeStoreFolder(folder)
   for (const entry of listFolder(folder).filter((name) => DRAFT_NAME.test(name))) {
     const age = Date.now() - (lstat(path.join(folder, entry))?.mtimeMs ?? Date.now())
     if (age > DRAFT_LIFETIME_MS) removeFolder(path.join(folder, entry))
@@ -100,6 +102,8 @@ export async function createStore(
   const draft = draftBeside(gitDir)
   try {
     await initBare(draft, { hash: store.hash, config: storeConfig(store), template: false })
+    // A submodule's store lies in a closed folder of its owner.
+    if (!owner) closeToOthers(draft)
     rename(draft, gitDir)
   } catch (error) {
     removeFolder(draft)

@@ -58,6 +58,10 @@ export function tellsOfFullDisk(message: string): boolean {
   return message.includes(NO_ROOM)
 }
 
+export function tellsOfMachineTrouble(message: string): boolean {
+  return Object.values(REMEDIES).some((remedy) => message.includes(remedy))
+}
+
 /** The message of an expected failure; the stack of a bug. */
 export function explain(error: unknown): string {
   if (error instanceof Failure || errorCode(error)) return messageOf(error)

@@ -1,10 +1,15 @@
 import type { Backup, BackupContext } from '../backup/save/back-up.js'
+import { jobList } from '../job/job-list.js'
 import type { Job } from '../job/job.js'
 import { jobHolding, readRecord } from '../repository/job-repository.js'
+import { whyUnwritable } from '../store/access.js'
 import type { LockRequest } from '../system/fs/lock.js'
 import type { Log } from '../system/log.js'
 import { ownerStateOf, type OwnerState } from './owner.js'
 import type { Worktree } from './registry.js'
+
+/** The job's list of the stores that it has done without. */
+export const PASSED_OVER = 'stores-passed-over'
 
 /** One run of one command: who is acting, under what backup policy, and what it has saved so far. */
 export interface Session extends BackupContext {
@@ -21,6 +26,18 @@ export interface Session extends BackupContext {
   /** The reason that a backup gives when making a worktree overwrites another. */
   creatingCommand: 'create' | 'restore'
   backups: Backup[]
+  /** A store in which this run has failed, so that it goes on without. */
+  failedStore?: { gitDir: string; why: string }
+}
+
+/** Undefined for a store in which this run can take locks and save backups. */
+export function whyStoreIsUnusable({ failedStore, job }: Session, gitDir: string): string | undefined {
+  if (failedStore?.gitDir === gitDir) return failedStore.why
+  // The job's worktrees are elsewhere by now, even if the store has come back.
+  const isPassedOver = jobList(job, PASSED_OVER).read().includes(gitDir)
+  return (
+    whyUnwritable(gitDir) ?? (isPassedOver ? 'an earlier step of this job could not write to it' : undefined)
+  )
 }
 
 export function ownerState(session: Session, worktree: Worktree): OwnerState {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import path from 'node:path'
 import { resolveCommit } from '../../git/refs.js'
-import type { JobRepository, Repository } from '../../git/repository.js'
+import type { Repository } from '../../git/repository.js'
 import { isJobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs } from '../../repository/known-refs.js'
 import { pathToText, type BytePath } from '../../system/fs/byte-path.js'
@@ -315,14 +315,19 @@ export async function backUpBranch(
   }
 }
 
-/** Saves the refs that no worktree's backup has taken along, before a job's repository goes. */
+/** The refs of a repository whose commits would be lost with it. */
+export function unsavedRefs(repository: Repository, selection: RefSelection): Promise<LocalRef[]> {
+  return unpushedRefs(repository, safeCommits(repository, null), selection)
+}
+
+/** Saves the refs that no worktree's backup has taken along, before they go. */
 export async function backUpRefs(
-  repository: JobRepository,
+  repository: Repository,
   { name, reason, refs: selection }: { name: string; reason: string; refs: RefSelection },
   context: BackupContext,
 ): Promise<Backup | undefined> {
   const { git, commonDir: gitDir } = repository
-  const safe = safeCommits(repository, undefined, context.isExported)
+  const safe = safeCommits(repository, null, context.isExported)
   const unpushed = await unpushedRefs(repository, safe, selection)
   if (unpushed.length === 0) return undefined
   const commits = await findCommits(

@@ -1,6 +1,23 @@
+import fs from 'node:fs'
+import path from 'node:path'
 import { Git, requireSupportedGit } from '../../git/git.js'
 import { RemoteFailure } from '../../remote/remote.js'
+import type { Source } from '../../repository/source.js'
+import { whyUnwritable } from '../../store/access.js'
+import { hasObjects } from '../../store/download.js'
 import { requireLfs } from '../../store/lfs.js'
+import { fillFromReadOnly } from '../../store/read-only.js'
+import { keepSomeReserve } from '../../store/reserve.js'
+import {
+  Cancelled,
+  messageOf,
+  tellsOfFullDisk,
+  tellsOfMachineTrouble,
+  UsageError,
+} from '../../system/errors.js'
+import { onOneMount } from '../../system/fs/mounts.js'
+import { nearestExisting } from '../../system/fs/paths.js'
+import { isShortOfRoom } from '../../system/fs/room.js'
 import type { Added } from '../../worktree/create/add.js'
 import { describe } from '../../worktree/describe.js'
 import type { Session } from '../../worktree/session.js'
@@ -48,6 +65,8 @@ function report(
 /** What outlasts an attempt. */
 interface Progress {
   cache?: CacheUse
+  /** Where the last attempt got its commits. */
+  source?: Source
 }
 
 /** The stages, in order. Nothing changes before `withRepository`. */
@@ -59,9 +78,17 @@ async function runStages(
 ): Promise<Result> {
   const planned = await plan(session, request, lookup)
   const { source, targets, base, existing } = planned
-  if (targets.length === 0) return { outputs: worktreeOutputs([]) }
+  if (targets.length === 0) return { outputs: { ...worktreeOutputs([]), 'cache-hit': false, warm: false } }
+  await request.makeRoom(planned)
   return withRepository(session, request.repository, planned, async (repository) => {
+    const { home } = repository
+    if (source.passedOver && home.kind === 'store')
+      await fillFromReadOnly(home, source.passedOver, {
+        commits: planned.refs.map(({ commit }) => commit),
+        depth: request.fetch.depth,
+      })
     const cache = (progress.cache ??= await restoreCache(request.cache, repository, source))
+    const isHit = home.kind === 'store' && hasObjects(home)
     const mergeBases = await fetchCommits(request, lookup, repository, planned)
     const orders = await ordersFor(request, repository, planned)
     if (request.asCheckout) await dropLocalBranches(session, repository)
@@ -74,8 +101,34 @@ async function runStages(
       added.map(({ worktree }) => worktree),
       source.remotes[0],
     )
-    return report(session, request, planned, added, mergeBases)
+    if (request.keepsReserve) keepSomeReserve(home)
+    const result = report(session, request, planned, added, mergeBases)
+    return {
+      ...result,
+      outputs: { ...result.outputs, 'cache-hit': isHit, warm: added.some(({ isWarm }) => isWarm) },
+    }
   })
+}
+
+/** Says what is wrong with the shared store, if that is why `error` happened. */
+function whyStoreFailed(
+  { options, host }: Context,
+  { commonDir, repository }: Source,
+  error: unknown,
+): string | undefined {
+  const isInStore = options.store && repository?.kind !== 'user-clone'
+  if (!isInStore || error instanceof UsageError || error instanceof Cancelled) return undefined
+  if (repository && !fs.existsSync(commonDir)) return 'it has disappeared'
+  const message = messageOf(error)
+  // Without the store, it would all go to the workspace's disk.
+  if (tellsOfFullDisk(message))
+    return isShortOfRoom(host.workspace) || onOneMount(nearestExisting(commonDir), host.workspace)
+      ? undefined
+      : 'its disk is full'
+  const namesStore = tellsOfMachineTrouble(message) && message.includes(path.dirname(commonDir))
+  return (
+    whyUnwritable(commonDir) ?? (namesStore ? `writing to it failed (${message.split('. ')[0]})` : undefined)
+  )
 }
 
 export async function create(context: Context): Promise<Result> {
@@ -84,11 +137,18 @@ export async function create(context: Context): Promise<Result> {
   if (context.options.lfs) await requireLfs(new Git())
   const request = createRequestOf(context)
   const progress: Progress = {}
-  const attempt = async (): Promise<Result> =>
-    runStages(context.session, request, new RefLookup(context, await openSource(context)), progress)
+  const attempt = async (): Promise<Result> => {
+    progress.source = await openSource(context)
+    return runStages(context.session, request, new RefLookup(context, progress.source), progress)
+  }
   return attempt().catch((error: unknown) => {
     // A force-push between asking and fetching can take the commit away. Asking again finds the new one.
     if (error instanceof RemoteFailure && error.isUnknownCommit) return attempt()
-    throw error
+    const { source } = progress
+    const why = source && !source.passedOver && whyStoreFailed(context, source, error)
+    if (!why) throw error
+    context.session.failedStore = { gitDir: source.commonDir, why }
+    progress.cache = undefined
+    return attempt()
   })
 }

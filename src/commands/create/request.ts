@@ -11,11 +11,13 @@ import { realPath } from '../../system/fs/paths.js'
 import type { CheckoutOptions } from '../../worktree/create/check-out.js'
 import type { Order } from '../../worktree/create/order.js'
 import type { Context } from '../shared/context.js'
+import { makeRoom } from '../shared/make-room.js'
 import { rememberRepository, rootOf } from '../shared/sources.js'
 import type { CacheRequest } from './cache.js'
 import type { LaterStepsRequest } from './later-steps.js'
 import type { RepositoryRequest } from './open-repository.js'
 import { destinationFor, type PathRequest } from './paths.js'
+import type { Plan } from './plan.js'
 import type { TargetRequest } from './targets.js'
 import type { WarmRequest } from './warm-builds.js'
 
@@ -37,6 +39,10 @@ export interface CreateRequest {
   /** Undefined unless the step asks for warm builds. */
   warm?: WarmRequest
   laterSteps: LaterStepsRequest
+  /** Called before the first write, in case the disk is full. */
+  makeRoom(planned: Plan): Promise<void>
+  /** The machine will run further jobs, and one of them may fill its disk. */
+  keepsReserve: boolean
 }
 
 function fetchOptionsOf(options: Options, linkedObjects: LinkedObjects[]): FetchRequest {
@@ -166,5 +172,11 @@ export function createRequestOf(context: Context): CreateRequest {
     relativePaths: options.relativePaths,
     warm: warmRequestOf(context, paths),
     laterSteps: { options, host, credentials, trustsFolders: options.setSafeDirectory ?? context.inCi },
+    makeRoom: ({ destinations, source }) =>
+      makeRoom(context, {
+        going: options.clean ? destinations.map(({ path }) => path) : [],
+        homes: [source.commonDir],
+      }),
+    keepsReserve: (host.job !== undefined || options.store !== undefined) && !isHostedRunner(env),
   }
 }

@@ -40,11 +40,12 @@ export async function buildRequests(request: WarmRequest, targets: Target[]): Pr
   const built = targets.map(({ name, resolved }) => (resolved ? builtRef(request, job.ref, resolved) : name))
   const places = [...new Set([request.workspace, request.typedWorkspace, request.typedPath])]
   const where = pathInWorkspace(request)
+  const keyParts = { job: digest(job.name), recycleKey: digest(request.recycleKey ?? '') }
   return targets.map(({ name }, position) => {
     const ref = built[position] as string
     // As in `debug: main` and `release: main`.
     const variant = built.indexOf(ref) === built.lastIndexOf(ref) ? '' : name
     const key = digest(JSON.stringify([job.name, request.recycleKey, where, variant]))
-    return { build: { key, refs: [job.ref, ref], defaultBranch, places } }
+    return { build: { key, keyParts, refs: [job.ref, ref], defaultBranch, places } }
   })
 }

@@ -6,14 +6,14 @@ import { damagedFolder } from '../../repair/damaged-folder.js'
 import { artifactsFolder } from '../../report/artifact.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { LEFT_BRANCHES } from '../../store/left-branches.js'
-import { copiesOfRemote, hasHadOwnWorktrees } from '../../store/maintenance.js'
+import { copiesOfRemote } from '../../store/maintenance.js'
 import { draftBeside } from '../../store/store.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { bytesFreedBy } from '../../system/fs/disk-usage.js'
 import { listFolder, removeIfEmpty, rename } from '../../system/fs/files.js'
 import { recycledEntries, recycleFolders } from '../../worktree/recycle/entries.js'
 import { lastUsedAt } from '../shared/store-size.js'
-import { isBusy } from './in-use.js'
+import { hasOwnWorktrees, isBusy } from './in-use.js'
 import type { Ledger } from './ledger.js'
 
 /* Removing a whole repository from a store, once no job wants it and nothing in it is anybody's work. */
@@ -22,7 +22,7 @@ import type { Ledger } from './ledger.js'
 const LEAST_IDLE_MS = 86_400_000
 
 function hasUsers(store: Store): boolean {
-  return listJobRepositories(store).length > 0 || hasHadOwnWorktrees(store) || isBusy(store)
+  return listJobRepositories(store).length > 0 || hasOwnWorktrees(store) || isBusy(store)
 }
 
 /** `before` is in milliseconds. */
@@ -43,7 +43,9 @@ async function holdsNoWork(store: Store, ledger: Ledger): Promise<boolean> {
   const isSpare = (ref: string): boolean => isCopy(ref) || ref === BACKUP_REF || ref.startsWith(LEFT_BRANCHES)
   return (
     kept.every((key) => ledger.isGone(store, key)) &&
-    [...(await readRefs(store.git, ['refs/'])).keys()].every(isSpare)
+    [...(await readRefs(store.git, ['refs/'])).keys()].every(
+      (ref) => isSpare(ref) || ledger.isGone(store, ref),
+    )
   )
 }
 
@@ -54,10 +56,11 @@ export async function removeIdleRepository(store: Store, ledger: Ledger): Promis
   const taken = [{ name: commonDir, bytes: bytesFreedBy(commonDir) }]
   if (!ledger.dryRun) {
     const trash = draftBeside(commonDir)
-    const isMoved = await store.lock(
-      'bookkeeping',
-      () => !hasUsers(store) && (rename(commonDir, trash), true),
-    )
+    const isMoved = await store.lock('bookkeeping', () => {
+      if (hasUsers(store)) return false
+      rename(commonDir, trash)
+      return true
+    })
     if (!isMoved) return false
     await deleteTree(trash)
     recycleFolders(store).forEach(removeIfEmpty)

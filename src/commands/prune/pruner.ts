@@ -1,19 +1,23 @@
 import path from 'node:path'
 import { expireBackups } from '../../backup/log/expire.js'
-import { lastBackupTime, reserve } from '../../backup/reflog.js'
+import { lastBackupTime } from '../../backup/reflog.js'
 import type { Home, Store } from '../../git/repository.js'
 import type { Options } from '../../options/table.js'
 import { Remote } from '../../remote/remote.js'
+import { httpOrigin } from '../../remote/url.js'
 import { damagedFolder } from '../../repair/damaged-folder.js'
 import { artifactsFolder } from '../../report/artifact.js'
 import type { WorktreeReport } from '../../report/summary.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
+import { hasObjects } from '../../store/download.js'
 import { isWorthRepacking } from '../../store/maintenance.js'
+import { giveUpReserve, keepReserve } from '../../store/reserve.js'
 import { Cancelled, messageOf } from '../../system/errors.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { bytesFreedBy } from '../../system/fs/disk-usage.js'
 import { listFolder, lstat } from '../../system/fs/files.js'
 import { isInside } from '../../system/fs/paths.js'
+import { advise } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
 import { dropLeftoverBranches } from '../../worktree/create/branches.js'
 import { cutoffFor, cutoffsFor } from '../../worktree/describe.js'
@@ -28,6 +32,7 @@ import { reportOn } from '../shared/each-worktree.js'
 import { urlOf } from '../shared/store-size.js'
 import { isIdleRepository, removeIdleRepository } from './idle-repository.js'
 import type { Ledger } from './ledger.js'
+import { retireOwnRefs } from './own-refs.js'
 import { takeCaches, takeRecycled } from './spare-folders.js'
 import { SpareLfs } from './spare-lfs.js'
 import { SpareObjects } from './spare-objects.js'
@@ -42,6 +47,17 @@ const IDLE = 'unused for longer than expire allows'
 const WHEN_SPACE_RETURNS = {
   store: 'a later prune repacks the repository while no job is using it',
   clone: "'git gc' deletes their content, by default once that is two weeks old",
+}
+
+/** Under cron nothing says which server issued the token, and it is sent to no other than github.com. */
+function whyNotAsked({ url, options: { credentials } }: Remote, error: unknown): string {
+  const { token, serverUrl } = credentials.options
+  const server = httpOrigin(url)
+  const isWithheld = token && server && !credentials.hasTokenFor(url)
+  const hint = isWithheld
+    ? ` The token was not sent, because it is taken to be for ${serverUrl}. If it is for this server, ${advise('github-server-url', server)}.`
+    : ''
+  return `Branches deleted on the remote were not looked for. ${messageOf(error)}${hint} To prune without asking the remote, ${advise('fetch', 'false')}.`
 }
 
 /** Prunes one repository of all that is dead, idle or expired. */
@@ -68,8 +84,9 @@ export class Pruner {
     const store = repository.kind === 'store' ? repository : undefined
     // Pruning leaves traces of its own, so this is asked first.
     const isIdle = store && (await isIdleRepository(store, cutoffs.idle))
-    const hadReserve = !dryRun && lstat(path.join(repository.stateDir, 'last-change-id'))
-    if (!dryRun) reserve.free(repository)
+    // For a quota, which does not show as a full disk.
+    const hadReserve = !dryRun && giveUpReserve(repository)
+    if (isIdle) await this.tidy(() => retireOwnRefs(this.session, store, ledger))
     // First what frees space without needing any, so that backups can be written on a full disk.
     await this.dropLeftovers()
     await this.expireBackups()
@@ -77,7 +94,7 @@ export class Pruner {
     if (this.hasExpiredBackups && store && !dryRun) await this.tidy(() => this.collect(store, false))
     await this.removeWorktrees()
     if (store) await this.tidy(() => this.shrinkStore(store, remote))
-    if (hadReserve) reserve.restore(repository)
+    if (hadReserve && hasObjects(repository)) keepReserve(repository)
     if (this.hasExpiredBackups && this.freedObjects === 0) {
       const note = `The disk space of expired backups in ${urlOf(repository)} comes back when ${WHEN_SPACE_RETURNS[store ? 'store' : 'clone']}. Content that a commit or another backup shares stays.`
       ledger.log.info(note)
@@ -191,11 +208,7 @@ export class Pruner {
     const { dryRun, log } = ledger
     const remote =
       origin && this.options.fetch ? new Remote({ ...origin.options, noRetries: true }) : undefined
-    await remote
-      ?.list()
-      .catch((error: unknown) =>
-        log.info(`Branches deleted on the remote were not looked for. ${messageOf(error)}`),
-      )
+    await remote?.list().catch((error: unknown) => log.warn(whyNotAsked(remote, error)))
     const dropped = [
       ...(await dropLeftoverBranches(session, store, cutoffs.idle, dryRun)),
       ...(await this.objectsOf(store).dropRefs({ before: cutoffs.idle / 1000, remote, dryRun })),

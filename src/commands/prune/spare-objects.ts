@@ -5,6 +5,7 @@ import { readRefs } from '../../git/refs.js'
 import type { Store } from '../../git/repository.js'
 import { KEEP_REF_PREFIX, keepRefsAmong } from '../../store/keep-refs.js'
 import { collectGarbage, dropUnusedRefs, emptyIfUnused, type UnusedRefs } from '../../store/maintenance.js'
+import { reserveBytes } from '../../store/reserve.js'
 import { readAllWorktrees, readWorktrees, type Worktree } from '../../worktree/registry.js'
 import { ownerState, type Session } from '../../worktree/session.js'
 import { lastUsedAt, objectBytes } from '../shared/store-size.js'
@@ -103,7 +104,8 @@ export class SpareObjects {
     if (before < Infinity) return diskBytesOf(store.git, going, kept)
     // The last step also takes the packs for jobs, and whatever killed jobs left.
     const counted = await diskBytesOf(store.git, [...kept, ...gone], [])
-    return Math.max(0, Math.round(objectBytes(store) - counted * PACK_OVERHEAD))
+    const reserve = kept.length === 0 ? reserveBytes(store) : 0
+    return Math.max(0, Math.round(objectBytes(store) - counted * PACK_OVERHEAD)) + reserve
   }
 
   /** Returns the bytes that it freed. */

@@ -150,6 +150,7 @@ export class Context {
         log,
       },
       workspace: host.workspace,
+      shellFolder: host.side === 'cli' ? host.workspace : undefined,
       policy: await Policy.from(policy),
       origin: { job: job?.key, step },
       hasOwnMaxSize: options.given.includes('backupMaxSize'),

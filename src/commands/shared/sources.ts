@@ -3,11 +3,13 @@ import { repositoryAround, repositoryAt } from '../../git/layout.js'
 import type { Home, Repository } from '../../git/repository.js'
 import { jobSource } from '../../job/ci.js'
 import { jobList } from '../../job/job-list.js'
+import type { Options } from '../../options/table.js'
 import { parseAddress } from '../../remote/url.js'
 import { backupsLookWhole } from '../../repair/backup-list.js'
 import { openRepository } from '../../repository/job-repository.js'
 import { locate, sourceOfHome, type LocateOptions } from '../../repository/locate.js'
 import type { Source } from '../../repository/source.js'
+import { UnusableStore } from '../../store/access.js'
 import { DamagedStore } from '../../store/damage.js'
 import { PRIVATE_STORES } from '../../store/store.js'
 import { UsageError } from '../../system/errors.js'
@@ -15,6 +17,7 @@ import { isWritable, realPath } from '../../system/fs/paths.js'
 import { recover } from '../../worktree/recover.js'
 import { readAllWorktrees, type Worktree } from '../../worktree/registry.js'
 import { selectWorktrees, type WorktreeChoice } from '../../worktree/select.js'
+import { PASSED_OVER, whyStoreIsUnusable } from '../../worktree/session.js'
 import type { Context } from './context.js'
 
 /* From a command's options to the repositories and worktrees that it works on. */
@@ -41,6 +44,18 @@ export function rootOf(context: Context): string {
   return root ? realPath(context.resolve(root)) : defaultRoot(rootBase(context), context.host.env)
 }
 
+function isCreating({ command }: Options): boolean {
+  return command === 'create' || command === 'add'
+}
+
+/** False for the commands that are about the store itself, or about the backups in it. */
+function mayDoWithoutStore({ options, host }: Context, gitDir: string): boolean {
+  if (options.command === 'prune' || options.command === 'restore' || options.all) return false
+  // Later steps look for the worktrees where the job has put them.
+  if (!isCreating(options) && host.job?.runner) return jobList(host.job, PASSED_OVER).read().includes(gitDir)
+  return host.job !== undefined || (options.command !== 'list' && options.command !== 'status')
+}
+
 function locateOptions(context: Context): LocateOptions {
   const { host, options, credentials, locking } = context
   const absolute = (file: string | undefined): string | undefined => file && realPath(context.resolve(file))
@@ -53,6 +68,9 @@ function locateOptions(context: Context): LocateOptions {
     worktreePath: absolute(options.path),
     alwaysIsolates: Boolean(host.asCheckout),
     job: host.job,
+    isCreating: isCreating(options),
+    whyUnusable: (gitDir) =>
+      mayDoWithoutStore(context, gitDir) ? whyStoreIsUnusable(context.session, gitDir) : undefined,
     privateStore: () => path.join(rootOf(context), PRIVATE_STORES),
     setSafeDirectory: options.setSafeDirectory ?? context.inCi,
     showProgress: options.showProgress,
@@ -66,9 +84,36 @@ function looksWholeUnderLock(store: Repository): Promise<boolean> {
   return store.lock('backups', () => backupsLookWhole(store))
 }
 
+/** A store changes only speed. So one that cannot be written gives way to a private one, and that to one in the temp folder. */
+async function locateWritable(context: Context): Promise<Source> {
+  const { host, log } = context
+  const asked = locateOptions(context)
+  const temp = host.env.RUNNER_TEMP
+  const fallbacks: LocateOptions[] = [
+    ...(asked.store ? [{ ...asked, store: undefined }] : []),
+    ...(temp
+      ? [{ ...asked, store: undefined, privateStore: () => path.join(temp, 'worktrees', PRIVATE_STORES) }]
+      : []),
+  ]
+  let passedOver: string | undefined
+  for (let next = asked; ; next = fallbacks.shift() as LocateOptions) {
+    try {
+      return { ...(await locate(next)), passedOver }
+    } catch (error) {
+      if (!(error instanceof UnusableStore) || fallbacks.length === 0) throw error
+      passedOver ??= error.gitDir
+      if (jobList(host.job, PASSED_OVER).read().includes(error.gitDir)) continue
+      log.warn(
+        `The store ${error.gitDir} is not used, because ${error.why}. This costs only time. To use it again, make it writable for this user.`,
+      )
+      jobList(host.job, PASSED_OVER).add([error.gitDir])
+    }
+  }
+}
+
 export async function openSource(context: Context): Promise<Source> {
   await context.credentials.prepare(() => context.tempDir())
-  const source = await locate(locateOptions(context))
+  const source = await locateWritable(context)
   const url = source.remotes[0]?.url
   if (
     url &&
@@ -99,7 +144,7 @@ export function openHomes(context: Context, commonDirs: string[]): Home[] {
 /** The repositories that exist for a command: the one it names, or else the usual one and all that the job has used. */
 export async function openSources(context: Context): Promise<Source[]> {
   const { host, options } = context
-  const isNamed = options.store || options.repositoryPath || jobSource(host, options).url
+  const isNamed = options.given.includes('store') || options.repositoryPath || jobSource(host, options).url
   const used = isNamed ? [] : jobList(host.job, 'repositories').read()
   const usual = await openSource(context).catch((error: unknown) => {
     if (used.length === 0 || !(error instanceof UsageError)) throw error

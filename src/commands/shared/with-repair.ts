@@ -9,7 +9,7 @@ import { removedPaths } from './each-worktree.js'
 
 const MAX_REPAIRS = 3
 
-function withEarlierReports(result: Result, earlier: WorktreeReport[]): Result {
+export function withEarlierReports(result: Result, earlier: WorktreeReport[]): Result {
   if (earlier.length === 0) return result
   const reports = [...earlier, ...(result.reports ?? [])]
   return { ...result, reports, outputs: { ...result.outputs, removed: removedPaths(reports) } }

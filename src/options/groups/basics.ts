@@ -77,7 +77,7 @@ export const BASICS = {
     commands: ALL_COMMANDS,
     placeholder: 'folder',
     description:
-      'A folder in which the jobs of a self-hosted machine share fetched commits, so that each is downloaded only once. Backups are kept there too. Jobs that share a store must trust each other.',
+      'A folder in which the jobs of a self-hosted machine share fetched commits, so that each is downloaded only once. Backups are kept there too. Jobs that share a store must trust each other. Default: the variable `WORKTREE_ACTION_STORE`, except in a job that may be for a pull request from a fork.',
   },
   cache: {
     parse: value.choice(['false', 'true', 'any']),

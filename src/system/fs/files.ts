@@ -3,8 +3,9 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { hasCode } from '../errors.js'
 import { decodeLosslessly, encodeLosslessly } from '../text/lossless-text.js'
-import { toBytePath } from './byte-path.js'
+import { fromBytePath, toBytePath } from './byte-path.js'
 import { erase } from './erase.js'
+import { mountsBelow } from './mounts.js'
 
 export const isWindows = process.platform === 'win32'
 
@@ -104,7 +105,9 @@ export function renameOnOneMount(from: fs.PathLike, to: fs.PathLike): boolean {
 /** Renames a file or a small folder, or where that cannot be done, copies it with its times. */
 export function moveAcrossMounts(from: string, to: string): void {
   if (renameOnOneMount(from, to)) return
-  fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true })
+  const mounts = new Set(mountsBelow(from).map((mount) => path.join(from, fromBytePath(mount))))
+  const filter = (file: string): boolean => !mounts.has(file)
+  fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true, filter })
   removeFolder(from)
 }
 

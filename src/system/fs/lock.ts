@@ -69,13 +69,19 @@ function liveHolder(lock: string): string | undefined {
   return undefined
 }
 
+/** On a full disk an empty file will do: its heartbeat shows that the holder lives. */
+function writeTicket(file: string, holder: Holder): void {
+  try {
+    fs.writeFileSync(file, JSON.stringify(holder))
+  } catch (error) {
+    if (!hasCode(error, 'ENOSPC', 'EDQUOT') || !lstat(file)) throw error
+  }
+}
+
 function tryToTake(lock: string, ticket: string, label: string): boolean {
   const draft = makeFolder(`${lock}.${ticket}.draft`)
   try {
-    fs.writeFileSync(
-      path.join(draft, ticket),
-      JSON.stringify({ process: identify(), label } satisfies Holder),
-    )
+    writeTicket(path.join(draft, ticket), { process: identify(), label })
     fs.renameSync(draft, lock)
     return true
   } catch (error) {

@@ -52,6 +52,8 @@ export interface Added {
   how: 'created' | 'reused' | 'recycled'
   /** For a step that asks for a warm build: whether it got one, and from where or why not. */
   buildStart?: string
+  /** It has build output of an earlier job. */
+  isWarm: boolean
 }
 
 const MAX_ROUNDS = 8
@@ -195,7 +197,13 @@ export class WorktreeAdder {
         const worktree = this.finish(placed.worktree)
         this.stamp({ worktree, head }, build && { ...build, tiedBy: from?.stamp.build?.tiedBy })
         const buildStart = warm && describeStart(warm, from?.stamp, whyCold)
-        return { worktree, head, how: from ? 'recycled' : 'created', buildStart }
+        return {
+          worktree,
+          head,
+          how: from ? 'recycled' : 'created',
+          buildStart,
+          isWarm: Boolean(from?.kept.spared.length),
+        }
       })
     } finally {
       if (recycled) await deleteTree(recycled.entry)
@@ -286,7 +294,8 @@ export class WorktreeAdder {
     if (switched !== 'blocked') {
       const taken = { worktree: this.finish(switched.worktree), head: switched.head }
       if (switched.isPristine) this.stamp(taken)
-      return { ...taken, how: 'reused', buildStart: order.warm && STARTS_IN_PLACE }
+      const isWarm = switched.hasIgnoredFiles && !isThisJobs
+      return { ...taken, how: 'reused', buildStart: order.warm && STARTS_IN_PLACE, isWarm }
     }
     const blocked = worktreeAt(order.path, session.locking)
     const remove = (current: LockedWorktree): Promise<unknown> => removeWorktree(session, current, 'create')

@@ -18,6 +18,8 @@ import { readVacated } from '../vacated.js'
 
 /** Outside a job's own folders, only what came back this soon after a removal is taken for a process's doing. */
 const SOON_MS = 60_000
+/** File times lag behind the clock by up to this. */
+const TICK_MS = 20
 
 function isOlderThan(folder: string, time: number): boolean {
   let isOlder = true
@@ -66,8 +68,9 @@ function isWrittenByStray(
   if (input === 'root') return true
   // An earlier step of this job may have written to its `path`.
   if (!listFolder(folder).every((name) => vacated.names.includes(name))) return false
-  const isInWorkspace = workspace !== undefined && isAtOrInside(folder, workspace)
-  return isInWorkspace ? !isTrackedAround(folder) : createdAt(fs.statSync(folder)) < vacated.time + SOON_MS
+  if (workspace !== undefined && isAtOrInside(folder, workspace)) return !isTrackedAround(folder)
+  const delay = createdAt(fs.statSync(folder)) - vacated.time
+  return delay > -TICK_MS && delay < SOON_MS
 }
 
 /** What the files at a worktree's path are, if they may go. A person's folder outside the workspace never may. */

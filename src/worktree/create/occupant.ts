@@ -25,7 +25,7 @@ import {
   worktreeAt,
   type Worktree,
 } from '../registry.js'
-import { holderOf, isUnmanaged, ownerState, type Session } from '../session.js'
+import { holderOf, isUnmanaged, ownerState, whyStoreIsUnusable, type Session } from '../session.js'
 import { leftoverAt } from './leftovers.js'
 
 /* Finds out what stands at the path where a worktree is wanted, and refuses what is not ours to use. */
@@ -157,6 +157,14 @@ function worktreeIn(session: Session, folder: string, registered: Worktree[]): W
   )
 }
 
+/** True for a job's worktree of another store, where it can be neither backed up nor removed. Its files are taken over here. */
+function isCutOffFromStore(session: Session, worktree: Worktree, commonDir: string): boolean {
+  const { home } = worktree.repository
+  if (home.kind !== 'store' || samePath(home.commonDir, commonDir) || !worktree.owner?.job) return false
+  if (ownerState(session, worktree) === 'live' || hasLastingLock(worktree)) return false
+  return whyStoreIsUnusable(session, home.commonDir) !== undefined
+}
+
 /** True for a folder that we made, and that has lost its git folder. Refuses one that may be a person's. */
 function isOrphan(session: Session, home: Home, place: WantedPath, registered: Worktree[]): boolean {
   const gitDir = readGitFile(place.path)
@@ -200,7 +208,10 @@ export function inspect(session: Session, home: Home, place: WantedPath, registe
   if (stats && !stats.isDirectory()) throw refuse(place, 'is a file. Choose another path.')
   if (!stats || isVacant(place.path)) return { kind: 'nothing' }
 
-  const worktree = worktreeIn(session, place.path, registered)
+  const found = worktreeIn(session, place.path, registered)
+  const isCutOff = found !== undefined && isCutOffFromStore(session, found, commonDir)
+  if (isCutOff && isLinked(found)) return { kind: 'orphan' }
+  const worktree = isCutOff ? undefined : found
   if (worktree) {
     if (samePath(worktree.repository.home.commonDir, commonDir))
       return checkReusable(session, worktree, place)

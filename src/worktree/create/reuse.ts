@@ -38,6 +38,8 @@ export interface Taken {
 export interface Switched extends Taken {
   /** Its tracked files are known to be those of a fresh checkout. */
   isPristine: boolean
+  /** Ignored files have stayed in it. */
+  hasIgnoredFiles: boolean
 }
 
 export interface Switch {
@@ -172,7 +174,8 @@ async function overwrite(session: Session, saved: Saved, request: Switch): Promi
   if (gitDir !== worktree.gitDir && !options.submodules)
     await relinkSubmodules(repository.git, gitDir, folder)
   await disableUnusedWorktreeConfig(worktree.repository)
-  return { ...taken, isPristine: isTakenOver }
+  const hasIgnoredFiles = options.drop !== 'everything' && Boolean(saved.status?.ignored.length)
+  return { ...taken, isPristine: isTakenOver, hasIgnoredFiles }
 }
 
 function sparingPersonalFiles(request: Switch): Switch {

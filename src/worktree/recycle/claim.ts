@@ -7,6 +7,7 @@ import { deleteTree } from '../../system/fs/delete-tree.js'
 import { lstat } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 import { cancellation } from '../../system/process/cancellation.js'
+import { mention } from '../../system/text/input-names.js'
 import type { Kept } from '../create/kept.js'
 import { isTouched } from '../create/sweep.js'
 import { keepWhatMatches, submodulesAmong, type Wanted } from '../create/take-over.js'
@@ -73,10 +74,27 @@ function usableEntries(repository: Repository): Usable[] {
     .sort((a, b) => b.lastUsed - a.lastUsed)
 }
 
+/** Why the output that there is, if any, is not this job's. The nearest miss is the likeliest to be meant. */
+function whyNoneIsOurs(repository: Repository, ours: Build): string {
+  const builds = recycledEntries(repository).flatMap(({ stamp }) => stamp?.build ?? [])
+  const ofBranch = builds.filter((theirs) => kinship({ ...theirs, key: ours.key }, ours) !== undefined)
+  const ofJob = ofBranch.filter(({ keyParts }) => keyParts?.job === ours.keyParts?.job)
+  const key = mention('recycle-key')
+  if (ofBranch.some((theirs) => theirs.key === ours.key)) return 'the recycled output belongs to another user'
+  if (ofJob.some(({ keyParts }) => keyParts?.recycleKey === ours.keyParts?.recycleKey))
+    return "this job's recycled output was built for another path or worktree name"
+  if (ofJob.length > 0) return `this job's recycled output was built with another ${key}`
+  if (builds.some((theirs) => theirs.key === ours.key) || ofBranch.length === 0)
+    return 'no successful run of this job has left output for this branch or the default one'
+  if (ofBranch.every(({ keyParts }) => keyParts))
+    return 'the recycled output is that of another workflow or job'
+  return `the recycled output is that of another workflow or job, or was built with another ${key} or path`
+}
+
 /** The job's own output before the default branch's, and then the nearest commit. */
 async function bestBuild({ repository, options, commit }: Claim, ours: Build): Promise<Usable | Miss> {
   const settings = checkoutSettings(repository, options)
-  let whyCold = 'no successful run of this job has left output for this branch or the default one'
+  let whyCold = whyNoneIsOurs(repository, ours)
   const byKinship: [Usable[], Usable[]] = [[], []]
   for (const entry of usableEntries(repository)) {
     const theirs = entry.stamp.build

@@ -1,10 +1,12 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import type { Repository } from '../../git/repository.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
-import { digest, listFolder, lstat, makeFolder, randomId, rename } from '../../system/fs/files.js'
+import { digest, listFolder, lstat, randomId, rename } from '../../system/fs/files.js'
 import { onOneMount } from '../../system/fs/mounts.js'
 import { nearestExisting } from '../../system/fs/paths.js'
-import { isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from './pristine.js'
+import { isShortOfRoom } from '../../system/fs/room.js'
+import { forgetPristine, isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from './pristine.js'
 
 /*
  * The recycle folder. An entry is a folder with a worktree's files in `tree`, and what was noted of
@@ -63,7 +65,10 @@ export function isOnStoresMount({ home }: Repository, folder: string): boolean {
 
 export function addEntry(repository: Repository, draft: string, stamp: Stamp, worktreeName: string): void {
   const name = `${Date.now()}-${digest(worktreeName, 8)}-${randomId()}`
-  rename(draft, path.join(makeFolder(recycleFolder(repository, stamp.version)), name))
+  const pool = recycleFolder(repository, stamp.version)
+  // It is as closed to other users as the objects are.
+  fs.mkdirSync(pool, { recursive: true, mode: fs.statSync(repository.home.objectsDir).mode })
+  rename(draft, path.join(pool, name))
 }
 
 export function wasRecycledAs({ folder }: RecycledEntry, worktreeName: string): boolean {
@@ -72,13 +77,20 @@ export function wasRecycledAs({ folder }: RecycledEntry, worktreeName: string): 
 
 /** Takes an entry out of the recycle folder. Of several jobs that try at once, one succeeds. */
 export function take(repository: Repository, { folder }: RecycledEntry): string | undefined {
-  const taken = repository.scratchPath()
   try {
+    const taken = repository.scratchPath()
     rename(folder, taken)
     return taken
   } catch {
     return undefined
   }
+}
+
+/** Where there is no room for a rename. Without its stamp, no job takes the entry, or trusts a file of it. */
+function spoil({ folder }: RecycledEntry): string | undefined {
+  if (!isShortOfRoom(folder) || !lstat(folder)) return undefined
+  forgetPristine({ ownerDir: folder })
+  return folder
 }
 
 /** Safe beside any job, with no lock. Returns those that it dropped, and that no job took first. */
@@ -88,7 +100,7 @@ export async function dropRecycled(
 ): Promise<RecycledEntry[]> {
   const dropped: RecycledEntry[] = []
   for (const entry of entries) {
-    const taken = take(repository, entry)
+    const taken = take(repository, entry) ?? spoil(entry)
     if (taken && (await deleteTree(taken))) dropped.push(entry)
   }
   return dropped

@@ -24,6 +24,8 @@ export const STAMP_VERSIONS = [1, 2, 3] as const
 export interface Build {
   /** The pipeline, the step, `recycle-key`, and which of the job's worktrees it is. */
   key: string
+  /** Digests of two parts of `key`, only to say why output does not fit. Earlier releases write none. */
+  keyParts?: { job: string; recycleKey: string }
   /** The ref that the job ran for, and the one that it built. */
   refs: [run: string, built: string]
   defaultBranch?: string
@@ -111,6 +113,6 @@ export function markPristine(
   })
 }
 
-export function forgetPristine({ ownerDir }: Worktree): void {
+export function forgetPristine({ ownerDir }: Pick<Worktree, 'ownerDir'>): void {
   for (const name of [STAMP, PRISTINE_INDEX, PRISTINE_MODULES]) removeFolder(path.join(ownerDir, name))
 }

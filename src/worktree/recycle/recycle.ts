@@ -2,7 +2,6 @@ import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { SecretPrint } from '../../backup/secrets.js'
 import type { Git } from '../../git/git.js'
-import { readHead } from '../../git/layout.js'
 import { Failure, messageOf } from '../../system/errors.js'
 import { pathToText } from '../../system/fs/byte-path.js'
 import { copyTree } from '../../system/fs/copy-tree.js'
@@ -34,6 +33,7 @@ import {
   type OutputList,
 } from './output.js'
 import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
+import { whyOriginIsUnknown } from './provenance.js'
 import type { JobOutcome } from '../cleanup-modes.js'
 
 /* Putting a finished job's worktree into the recycle folder. */
@@ -56,17 +56,14 @@ function pristineGit({ repository: { home }, ownerDir, path: folder }: Worktree)
   return home.git.offline.at(home.commonDir, folder).with({ env })
 }
 
-async function requireTrustedBuild(worktree: Worktree, stamp: Stamp, outcome: JobOutcome): Promise<void> {
-  const { repository, gitDir, path: folder } = worktree
+function requireFinishedBuild({ path: folder }: Worktree, build: Build, outcome: JobOutcome): void {
   // A file that was cut short looks as up to date as a whole one.
   if (outcome === 'failed') throw new Failure('the job did not succeed')
   if (outcome === 'unknown')
     throw new Failure(
       `the job may have failed. If it succeeded, say so with ${mention('job-status', 'success')}`,
     )
-  if (stamp.build?.places[0] !== folder) throw new Failure('the worktree has been moved')
-  if ((await readHead(repository.git.at(gitDir, folder), gitDir)).commit !== stamp.commit)
-    throw new Failure("the job has moved HEAD, so the output may be another branch's")
+  if (build.places[0] !== folder) throw new Failure('the worktree has been moved')
 }
 
 async function surveyOutput(
@@ -75,10 +72,13 @@ async function surveyOutput(
   build: Build,
   { outcome, secrets }: Finished,
 ): Promise<Recyclable['built']> {
-  await requireTrustedBuild(worktree, stamp, outcome)
-  const [git, folder] = [pristineGit(worktree), new Folder(worktree.path)]
+  requireFinishedBuild(worktree, build, outcome)
+  const git = pristineGit(worktree)
+  const folder = new Folder(worktree.path)
   const submodules = stamp.hasSubmodules ? await gitlinksOf(git) : []
   const parts = [{ git, prefix: '' as const }, ...(await submoduleParts(git, submodules))]
+  const doubt = await whyOriginIsUnknown(worktree, { commit: stamp.commit, build }, parts)
+  if (doubt) throw new Failure(doubt)
   const output = (await listInParts(parts, listOutput)).filter((item) => {
     if (!isCredential(folder, item)) return true
     worktree.repository.log.info(
