@@ -93,7 +93,7 @@ export function describeLoss({ file, content }: Edit): string {
   return `lost "${content.trim()}" of ${file}`
 }
 
-function blobId(content: string): string {
+export function blobId(content: string): string {
   return createHash('sha1')
     .update(`blob ${Buffer.byteLength(content)}\0${content}`)
     .digest('hex')
