@@ -111,12 +111,23 @@ describe('in one step', () => {
     expect([isBackedUp(path, `${tests}\n`), isBackedUp(path, '<project/>\n')]).toEqual([false, true])
   })
 
+  test("a warm build does not pass on an earlier job's results", async () => {
+    w.remote.commit('main', { '.gitignore': 'build/\n', 'tests.txt': junit({ a: true }) })
+    const runner = w.runner()
+    const inputs = { store: w.store, cleanup: 'recycle', clean: false, shell: 'bash', junit: 'build/*.xml' }
+    const first = runner.job()
+    await step(first, { ...inputs, script: 'mkdir build; touch build/app; cp tests.txt build/junit.xml' })
+    await finish(first)
+    const second = await runner.job().uses({ ...inputs, script: 'test -e build/app' })
+    expect(second.errors).toEqual([expect.stringContaining("No file matches 'build/*.xml'")])
+  })
+
   test('on the command line, with an ancestor as the baseline and in a later run', async () => {
     branches({ dev: { n: '100', tests: junit({ a: true }) } })
     branches({ dev: { n: '111', tests: junit({ a: 'two is not three' }) } })
     const clone = localClone()
     const script = ['--script', 'bash side.sh', '--shell', 'bash']
-    const made = await cli(clone, 'create', 'old: dev^', 'dev', ...script, '--baseline', 'old')
+    const made = await cli(clone, 'create', 'old: dev^', 'dev', ...script, '--baseline', 'dev^')
     expect(made.results[1].changes).toEqual({ n: { baseline: 100, value: 111, change: 11, percent: 11 } })
     const limits = ['--limits', 'n: +20', '--limits', 'n: +10%']
     const ran = await w.cli(clone, ['run', ...script, '--baseline', 'old', ...limits, '--junit', '*.xml'])

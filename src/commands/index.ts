@@ -6,6 +6,8 @@ import { checkRelativePaths } from '../worktree/links.js'
 import { worktreeAt } from '../worktree/registry.js'
 import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
+import { checkComparing } from './compare/baseline.js'
+import { removeEarlierResults } from './compare/test-files.js'
 import { checkChoices } from './create/choices.js'
 import { create } from './create/create.js'
 import { checkOutArchive, hasNoGit } from './create/without-git.js'
@@ -44,26 +46,30 @@ const HANDLERS: Record<Command, (context: Context) => Promise<Result>> = {
   cleanup,
 }
 
-/** Runs `script` in the worktrees that `create` has just made. */
-async function withScriptRun(context: Context, created: Result): Promise<Result> {
+/** What `junit` and `script` do in the worktrees that `create` has just made. */
+async function afterCreate(context: Context, created: Result): Promise<Result> {
+  const { script, junit } = context.options
+  if (script === undefined && !junit) return created
   const added = (created.outputs.worktrees as WorktreeInfo[]).flatMap(
     (each) => worktreeAt(each.path, context.locking) ?? [],
   )
-  const ran = await runScripts(context, added)
+  if (junit && context.session.job) for (const worktree of added) await removeEarlierResults(worktree, junit)
+  if (script === undefined) return created
+  const ran = await runScripts(context, added, created.baseline)
   return { ...ran, outputs: { ...created.outputs, ...ran.outputs } }
 }
 
 async function perform(context: Context, scope?: StepScope): Promise<Result> {
   const handler = HANDLERS[context.options.command]
   checkChoices(context.options)
+  checkComparing(context.options)
   if (!scope && context.host.asCheckout && hasNoGit()) return checkOutArchive(context)
   if (!scope && handler !== gather) requireSupportedGit()
   checkRelativePaths(context.options.relativePaths)
-  const runsScript = handler === create && context.options.script !== undefined
-  if (runsScript) checkScript(context)
+  if (handler === create && context.options.script !== undefined) checkScript(context)
   const work = (): Promise<Result> => (scope ? cleanup(context, scope) : handler(context))
   const result = await withRoom(context, () => withRepair(context, work))
-  return runsScript ? withScriptRun(context, result) : result
+  return handler === create ? afterCreate(context, result) : result
 }
 
 /** Runs the command that the options name. With `scope`, it ends that step instead. */

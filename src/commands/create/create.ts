@@ -40,7 +40,7 @@ const VERBS = { created: 'Created', reused: 'Reused', recycled: 'Created' }
 function report(
   session: Session,
   request: CreateRequest,
-  { refs }: Plan,
+  { refs, baseline }: Plan,
   added: Added[],
   mergeBases?: Map<string, string>,
 ): Result {
@@ -59,7 +59,7 @@ function report(
   const outputs = worktreeOutputs(added.map(({ worktree, head }) => describe(session, worktree, head)))
   if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
   if (request.asCheckout) outputs.ref = refOutputOfCheckout(request.targets.options, refs[0])
-  return { outputs, notes: buildStarts }
+  return { outputs, notes: buildStarts, baseline }
 }
 
 /** What outlasts an attempt. */

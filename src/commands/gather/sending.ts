@@ -7,7 +7,6 @@ import { badInput } from '../../system/errors.js'
 import { digest, listFolder, makeFolder, moveAcrossMounts, removeFolder } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
 import type { WorktreeInfo } from '../../worktree/describe.js'
-import { checkComparing } from '../compare/baseline.js'
 import type { Context, Result } from '../shared/context.js'
 import { selected } from '../shared/sources.js'
 import { parseLegName } from './leg-format.js'
@@ -73,7 +72,6 @@ async function noting(context: Context, leg: PendingLeg, work: () => Promise<Res
 export async function withLeg(context: Context, work: () => Promise<Result>): Promise<Result> {
   const { options, host, log } = context
   checkSending(context)
-  checkComparing(options)
   if (!options.gather) return work()
   const step = host.side === 'action' ? (host.env.GITHUB_ACTION ?? '') : digest(options.script ?? '')
   const leg = PendingLeg.open(host.legFolder ?? path.join(context.tempDir(), 'leg'), options, host, step)

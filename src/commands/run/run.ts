@@ -86,16 +86,11 @@ async function collectAfterScripts(
   return { ...copied, collected, folders: folders.map((folder) => lstat(folder) && folder) }
 }
 
-function baselineAmong(worktrees: Worktree[], wanted: string | undefined): string | undefined {
-  const candidates = worktrees.map(({ name, owner }) => ({ name, ref: owner?.ref, commit: owner?.base }))
-  return wanted && worktrees.length > 0 ? findBaseline(wanted, candidates) : undefined
-}
-
 /** Runs `script` in each of these worktrees. A script that fails is in the result's `failures`. */
 export async function runScripts(
   context: Context,
   worktrees: Worktree[],
-  baseline = baselineAmong(worktrees, context.options.baseline),
+  baseline: string | undefined,
 ): Promise<Result> {
   const invocation = checkScript(context)
   fs.writeFileSync(invocation.file, invocation.content)
@@ -171,5 +166,8 @@ export async function run(context: Context): Promise<Result> {
   const { worktrees } = await selected(context, { isRequired: true })
   const gone = worktrees.find((worktree) => presenceOf(worktree) !== 'present')
   if (gone) throw badInput('worktree', `${gone.path} is not there. Create it again, or leave it out.`)
-  return runScripts(context, worktrees)
+  const { baseline } = context.options
+  const candidates = worktrees.map(({ name, owner }) => ({ name, ref: owner?.ref, commit: owner?.base }))
+  const isCompared = baseline !== undefined && worktrees.length > 0
+  return runScripts(context, worktrees, isCompared ? findBaseline(baseline, candidates) : undefined)
 }
