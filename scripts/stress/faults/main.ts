@@ -50,8 +50,7 @@ const result = await runFaults({
 const figures = {
   Cases: cases.length,
   'Jobs that met a fault, or came after one': result.jobs,
-  'Of those, worked with us and not with actions/checkout': result.better,
-  'Of those, failed with both': result.bothFail.length,
+  'Of those, failed with actions/checkout too': result.bothFail.length,
   Failures: result.failures.length,
   Time: `${((performance.now() - started) / 1000).toFixed(0)} s`,
 }

@@ -16,8 +16,6 @@ export interface FaultResult {
   failures: string[]
   /** Of the jobs that met a fault, or came after it. */
   jobs: number
-  /** The jobs that worked with us, and not with actions/checkout. */
-  better: number
   /** The cases in which a job failed with both. */
   bothFail: string[]
 }
@@ -38,7 +36,7 @@ export function allCases(): Case[] {
 export function runFaults({ cases, seed, reference, onCase }: FaultOptions): Promise<FaultResult> {
   return withWorld({}, async (world) => {
     world.remote.commit('main', { '.gitignore': 'build/\n' })
-    const result: FaultResult = { failures: [], jobs: 0, better: 0, bothFail: [] }
+    const result: FaultResult = { failures: [], jobs: 0, bothFail: [] }
     const references = new Map<string, Outcome>()
     const theirRefusals = async (fault: FaultName, moment: Moment): Promise<Outcome['refusals']> => {
       if (!reference) return []
@@ -53,18 +51,18 @@ export function runFaults({ cases, seed, reference, onCase }: FaultOptions): Pro
       // A case strikes at the same command whichever others are run.
       const random = new Random([...name].reduce((sum, letter) => sum + letter.charCodeAt(0), seed))
       const gitCommand = random.pick(Array.from({ length: GIT_COMMANDS }, (_, n) => n + 1))
-      const theirs = await theirRefusals(fault, moment)
       const { refusals, problems } = await tryFault(world, {
         fault,
         moment,
         way: WAYS[way],
         gitCommand,
       }).catch((error: unknown): Outcome => ({ refusals: [], problems: [String(error)] }))
+      // What actions/checkout does matters only where a job of ours has failed.
+      const theirs = refusals.some(Boolean) ? await theirRefusals(fault, moment) : []
       for (const [n, refusal] of refusals.entries()) {
         result.jobs++
         if (refusal && theirs[n]) result.bothFail.push(`${name}: ${refusal}`)
-        else if (refusal) problems.push(`job ${n + 2} failed: ${refusal}`)
-        else if (theirs[n]) result.better++
+        else if (refusal) problems.push(`the ${n === 0 ? 'struck' : 'next'} job failed: ${refusal}`)
       }
       const failures = problems.map((problem) => `${name}: ${problem}`)
       result.failures.push(...failures)

@@ -16,7 +16,7 @@ import { blobId } from '../ledger.js'
 import { FAULTS, type Fault, type FaultName } from './faults.js'
 import { Machine } from './machine.js'
 
-/* One fault at one moment, under one way of use: a job before it, the job that it strikes, and the next. */
+/* One fault at one moment, under one way of use: the job that it strikes, and the next. */
 
 export const MOMENTS = ['before the job', 'in a step', 'during the post step'] as const
 export type Moment = (typeof MOMENTS)[number]
@@ -168,13 +168,19 @@ class Trial {
     }
   }
 
+  private async runEarlierJob(dies = false): Promise<void> {
+    const { job, refusal } = await this.begin()
+    if (refusal) throw new Error(`A job on a sound machine failed: ${refusal}`)
+    if (dies) job.abandon()
+    else await this.end(job)
+  }
+
   async run(moment: Moment, gitCommand: number): Promise<Outcome> {
     try {
-      const earlier = await this.begin()
-      if (earlier.refusal) throw new Error(`A job on a sound machine failed: ${earlier.refusal}`)
-      if (moment === 'before the job' && this.fault.isOfJob) earlier.job.abandon()
-      else await this.end(earlier.job)
-      if (moment === 'before the job') this.strike()
+      const isBefore = moment === 'before the job'
+      if (isBefore || this.way.inputs.cleanup === 'recycle')
+        await this.runEarlierJob(isBefore && this.fault.isOfJob)
+      if (isBefore) this.strike()
 
       const struck = await this.begin()
       if (moment === 'in a step') this.strike()

@@ -5,6 +5,7 @@ import { isHostedRunner, jobSource } from '../../job/ci.js'
 import { COMMAND_LINE_STEP, stepFolder } from '../../job/job-folder.js'
 import type { Options } from '../../options/table.js'
 import type { FetchRequest } from '../../repository/fetch.js'
+import type { Source } from '../../repository/source.js'
 import type { LinkedObjects } from '../../store/fetch.js'
 import { makeFolder } from '../../system/fs/files.js'
 import { realPath } from '../../system/fs/paths.js'
@@ -16,8 +17,7 @@ import { rememberRepository, rootOf } from '../shared/sources.js'
 import type { CacheRequest } from './cache.js'
 import type { LaterStepsRequest } from './later-steps.js'
 import type { RepositoryRequest } from './open-repository.js'
-import { destinationFor, type PathRequest } from './paths.js'
-import type { Plan } from './plan.js'
+import { destinationFor, type Destination, type PathRequest } from './paths.js'
 import type { TargetRequest } from './targets.js'
 import type { WarmRequest } from './warm-builds.js'
 
@@ -40,7 +40,7 @@ export interface CreateRequest {
   warm?: WarmRequest
   laterSteps: LaterStepsRequest
   /** Called before the first write, in case the disk is full. */
-  makeRoom(planned: Plan): Promise<void>
+  makeRoom(planned: { destinations: Destination[]; source: Source }): Promise<void>
   /** The machine will run further jobs, and one of them may fill its disk. */
   keepsReserve: boolean
 }
