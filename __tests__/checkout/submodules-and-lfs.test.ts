@@ -251,6 +251,32 @@ describe('LFS', () => {
     expect(await contentWith({})).toBe('large content\n')
   })
 
+  testIf(hasLfs)(
+    'a later checkout without lfs keeps the content in its job, and the next job gets pointers',
+    async () => {
+      w.remote.commit('main', { 'b.bin': w.remote.lfsPointer('old\n') })
+      w.remote.setRef(['next'])
+      const changed = w.remote.lfsPointer('new\n')
+      w.remote.commit('next', { 'b.bin': changed })
+      const runner = w.runner()
+      const job = runner.job({ serverUrl: w.forge.ipUrl })
+      const contents = () => ['a.bin', 'b.bin'].map((file) => read(job.workspace, file))
+      await step(job, { lfs: 'true' }, checkoutAction)
+      write(job.workspace, { 'README.md': 'edited', untracked: '' })
+      await step(job, {}, checkoutAction)
+      expect([...contents(), git(job.workspace, 'status', '--porcelain')]).toEqual([
+        'large content\n',
+        'old\n',
+        '',
+      ])
+      await step(job, { ref: 'next' }, checkoutAction)
+      expect(contents()).toEqual(['large content\n', changed])
+      await finish(job)
+      await step(runner.job({ serverUrl: w.forge.ipUrl }), {}, checkoutAction)
+      expect(read(job.workspace, 'a.bin')).toBe(pointer)
+    },
+  )
+
   testIf(hasLfs)('.lfsconfig names the server', async () => {
     const blobs = w.forge.createRemote('acme/blobs')
     w.remote.commit('main', {

@@ -32,10 +32,24 @@ export function withLfs(git: Git, enabled: boolean): Git {
 
 let installed: boolean | undefined
 
+function isLfsInstalled(): boolean {
+  installed ??= findProgram('git-lfs') !== undefined
+  return installed
+}
+
+/** git-lfs marks the config of a repository in which it has run. */
+export function hasUsedLfs({ config }: Repository): boolean {
+  return config.get('lfs.repositoryformatversion') !== undefined && isLfsInstalled()
+}
+
+/** Git that writes LFS files as pointers, but takes one that has its content for unchanged. */
+export function keepingLfsContent(git: Git): Git {
+  return git.with({ config: lfsFilter(true), env: { GIT_LFS_SKIP_SMUDGE: '1' } })
+}
+
 /** Git that can read a worktree even where config demands a git-lfs that is missing. */
 export function toleratingMissingLfs(git: Git): Git {
-  installed ??= findProgram('git-lfs') !== undefined
-  return installed ? git : withLfs(git, false)
+  return isLfsInstalled() ? git : withLfs(git, false)
 }
 
 export async function requireLfs(git: Git): Promise<void> {

@@ -7,7 +7,7 @@ import type { ConfigEntry } from '../../git/program.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
 import { fetchBlobs } from '../../store/fetch.js'
-import { withLfs, withLfsObjectsOf } from '../../store/lfs.js'
+import { keepingLfsContent, withLfs, withLfsObjectsOf } from '../../store/lfs.js'
 import { lstat, moveAcrossMounts, removeFile, rename } from '../../system/fs/files.js'
 import { isMain, type Worktree } from '../registry.js'
 import { checkOutSubmodules, dropSubmodules, type SubmoduleOptions } from '../submodules/check-out.js'
@@ -24,6 +24,8 @@ export interface CheckoutOptions {
   isCleanAsked: boolean
   sparse?: Sparse
   lfs: boolean
+  /** Without `lfs`: a file that already has its content, and is the same in the new commit, stays as it is. */
+  keepsLfsContent?: boolean
   /** Config that chooses among the LFS files. */
   lfsPaths: ConfigEntry[]
   submodules?: SubmoduleOptions
@@ -33,9 +35,11 @@ export interface CheckoutOptions {
   workers: number
 }
 
-export function gitFor(worktree: Worktree, { lfs, lfsPaths, remote, credentials }: CheckoutOptions): Git {
+export function gitFor(worktree: Worktree, options: CheckoutOptions): Git {
+  const { lfs, keepsLfsContent, lfsPaths, remote, credentials } = options
   const { repository, gitDir } = worktree
-  const git = withLfs(repository.git.at(gitDir, worktree.path), lfs)
+  const plain = repository.git.at(gitDir, worktree.path)
+  const git = (keepsLfsContent ? keepingLfsContent(plain) : withLfs(plain, lfs))
     .with(credentials.gitSettings(remote?.url))
     .with({ config: lfsPaths })
   return lfs && repository.kind === 'job' ? withLfsObjectsOf(git, repository.home) : git

@@ -4,6 +4,7 @@ import { GitError } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'
 import { readGitFile, readHead, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
+import { hasUsedLfs } from '../../store/lfs.js'
 import { Failure, hasCode, messageOf } from '../../system/errors.js'
 import { toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
@@ -137,7 +138,7 @@ async function clearPersonsFiles(git: Git, saved: Saved, request: Switch, inner:
   const credentials = request.keepsPersonalFiles ? await untrackedCredentials(git, worktree.path) : []
   await ensureIndex(git, saved)
   const submodules = await clearByGit(git, saved, request, [...inner, ...credentials])
-  return { submodulesBefore: request.keepsPersonalFiles ? [] : submodules }
+  return { submodulesBefore: request.keepsPersonalFiles || request.options.keepsLfsContent ? [] : submodules }
 }
 
 function isMovingOver(worktree: Worktree, { repository }: Switch): boolean {
@@ -164,7 +165,7 @@ async function overwrite(session: Session, saved: Saved, request: Switch): Promi
   const git = gitForSwitch(worktree, request)
   const inner = [...(await sparedInside(session, git, saved, request)), ...mountsIn(worktree.path)]
   warnOfMounts(session.log, worktree.path)
-  const isTakenOver = !isMain(worktree) && !request.keepsPersonalFiles
+  const isTakenOver = !isMain(worktree) && !request.keepsPersonalFiles && !options.keepsLfsContent
   const remains = await (isTakenOver ? clearJobsFiles : clearPersonsFiles)(git, saved, request, inner)
   const taken = await request.takeOver()
   if (!taken) return 'retry'
@@ -176,6 +177,13 @@ async function overwrite(session: Session, saved: Saved, request: Switch): Promi
   await disableUnusedWorktreeConfig(worktree.repository)
   const hasIgnoredFiles = options.drop !== 'everything' && Boolean(saved.status?.ignored.length)
   return { ...taken, isPristine: isTakenOver, hasIgnoredFiles }
+}
+
+/** Under actions/checkout, the LFS files that a job has stay through its next checkout. So git switches the files. */
+function sparingLfsContent(request: Switch): Switch {
+  const { isSecondCheckout, options, repository } = request
+  if (!isSecondCheckout || options.lfs || !hasUsedLfs(repository)) return request
+  return { ...request, options: { ...options, keepsLfsContent: true } }
 }
 
 function sparingPersonalFiles(request: Switch): Switch {
@@ -195,7 +203,7 @@ export async function switchInPlace(
   asked: Switch,
 ): Promise<Switched | 'retry' | 'blocked'> {
   const isSpared = isPersonal(session, worktree) && !asked.options.isCleanAsked
-  const request = isSpared ? sparingPersonalFiles(asked) : asked
+  const request = isSpared ? sparingPersonalFiles(asked) : sparingLfsContent(asked)
   const mayGo = !isMain(worktree) && !isSpared
   const blocked = (why: string): 'blocked' => {
     if (!mayGo) throw new Failure(`${worktree.path} cannot be switched: ${why}`)

@@ -16,6 +16,7 @@ async function needsEveryFileRewritten(
   { worktree }: Saved,
   { commit, options }: Wanted,
 ): Promise<boolean> {
+  if (options.keepsLfsContent) return false
   if (!options.checkout || Boolean(worktree.owner?.lfs) !== options.lfs) return true
   // This step or an earlier one chooses among the LFS files. A dash marks one that is a pointer.
   if (options.lfs && (options.lfsPaths.length > 0 || /^\w+ - /m.test(await git.text(['lfs', 'ls-files']))))
