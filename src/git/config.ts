@@ -56,6 +56,11 @@ export class Config {
     return [...this.values].filter(([key]) => pattern.test(key))
   }
 
+  /** A copy without what this one has been told to remember. */
+  asRead(): Config {
+    return new Config(this.entries)
+  }
+
   /** Keeps this copy in step with a value that was just written. */
   remember(key: string, value: string): void {
     this.values.set(key, value)

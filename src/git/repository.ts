@@ -143,7 +143,7 @@ abstract class AnyRepository {
       if (ownFolders.some((folder) => isAtOrInside(gitDir, folder)))
         suspects.add(this as AnyRepository as Repository)
     }
-    const config = Config.read(new Git({ onSuspicion }).at(this.commonDir))
+    const config = this.readConfig(new Git({ onSuspicion }).at(this.commonDir))
     refuseNewerStore(config, this.commonDir)
     // `core.hooksPath` does not stop the hooks that newer git takes from config.
     const hooksOff = config.names('hook', 'command').map((name) => [`hook.${name}.enabled`, 'false'] as const)
@@ -153,6 +153,10 @@ abstract class AnyRepository {
       awaitLock: (file) => awaitNamedLockFile(file, this.lockFiles),
     })
     return { config, git: git.at(this.commonDir) }
+  }
+
+  protected readConfig(git: Git): Config {
+    return Config.read(git)
   }
 
   /** Forgets the config that was read. */
@@ -262,6 +266,8 @@ abstract class AnyRepository {
   }
 }
 
+const storeConfigs = new Map<string, Config>()
+
 /** A bare repository that we made, and that only our code writes to. Only there do we drop refs and collect garbage. */
 export class Store extends AnyRepository {
   readonly kind = 'store'
@@ -280,6 +286,14 @@ export class Store extends AnyRepository {
 
   protected override get scratchHome(): string {
     return (this.owner ?? this).stateDir
+  }
+
+  /** One command opens a store many times. Git is asked again only if the file has changed. */
+  protected override readConfig(git: Git): Config {
+    const key = `${this.commonDir}\0${readText(path.join(this.commonDir, 'config'))}`
+    const config = storeConfigs.get(key) ?? Config.read(git)
+    storeConfigs.set(key, config)
+    return config.asRead()
   }
 }
 
