@@ -206,3 +206,42 @@ onLinux('a file that a stray process adds to a parked worktree does not reach th
   write(path.join(`${store}.pool`, parked()[0], 'tree'), { 'src/late.log': 'late' })
   expect(exists((await recycling(w.job())).path, 'src/late.log')).toBe(false)
 })
+
+onPosix.each([
+  [
+    'an edit that keeps the size and the time',
+    (file) => {
+      const { atime, mtime, size } = fs.statSync(file)
+      fs.writeFileSync(file, 'x'.repeat(size))
+      fs.utimesSync(file, atime, mtime)
+    },
+  ],
+  ['another mode', (file) => fs.chmodSync(file, 0o600)],
+  ['a new file', (file) => fs.writeFileSync(`${file}.new`, '')],
+  ['a new folder', (file) => fs.mkdirSync(`${file}.d`)],
+  ["another mode of the file's folder", (file) => fs.chmodSync(path.dirname(file), 0o700)],
+])(
+  '%s among recycled files does not reach the next job, whatever git is told to trust',
+  async (_, change) => {
+    git(w.box.home, 'config', '--file', '.gitconfig', 'core.trustctime', 'false')
+    const first = w.job()
+    const made = await recycling(first)
+    const modesOf = (folder) =>
+      ['src', 'src/app.txt'].map((file) => fs.statSync(path.join(folder, file)).mode)
+    const look = (folder) => [
+      describeTree(path.join(folder, 'src')),
+      fs.readdirSync(path.join(folder, 'src')),
+      modesOf(folder),
+    ]
+    const [expected, store] = [look(made.path), homeOf(made.path)]
+    // Git tells times apart by the second.
+    await new Promise((resolve) => setTimeout(resolve, 1000))
+    await finish(first)
+    change(path.join(`${store}.pool`, parked()[0], 'tree/src/app.txt'))
+    const again = await recycling(w.job())
+    expect([again.stdout, look(again.path)]).toEqual([
+      expect.stringContaining('from recycled files'),
+      expected,
+    ])
+  },
+)

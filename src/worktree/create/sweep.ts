@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import { hasCode } from '../../system/errors.js'
 import {
   ancestorsOf,
+  asBytePath,
   fromBytePath,
   namesIn,
   onDisk,
@@ -50,6 +51,26 @@ export function resetMode(root: string): void {
   const stats = fs.statSync(root)
   const fresh = newFolderIn(root)
   if (stats.uid === fresh.uid && stats.mode !== fresh.mode) fs.chmodSync(root, permissionsOf(fresh))
+}
+
+/** True if `sweep` would delete only files that have been touched. It reads the folders, and looks at no file. */
+export function holdsOnly(root: string, tracked: Set<BytePath>): boolean {
+  const fresh = newFolderIn(root)
+  const isInOrder = (folder: BytePath): boolean => {
+    const entries = fs.readdirSync(onDisk(root, folder), { encoding: 'latin1', withFileTypes: true })
+    if (entries.length === 0) return tracked.has(folder)
+    return entries.every((entry) => {
+      const file = asBytePath(folder ? `${folder}/${entry.name}` : entry.name)
+      if (!entry.isDirectory()) return tracked.has(file)
+      const { uid, mode, dev } = fs.lstatSync(onDisk(root, file))
+      return uid === fresh.uid && mode === fresh.mode && dev === fresh.dev && isInOrder(file)
+    })
+  }
+  try {
+    return isInOrder('')
+  } catch {
+    return false
+  }
 }
 
 /** Leaves `.git` at the top. Returns the size of the files that stay, but for the spared ones. */

@@ -4,11 +4,11 @@ import type { Git } from '../../git/git.js'
 import { eachTreeEntry } from '../../git/listings.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
-import { moveAcrossMounts } from '../../system/fs/files.js'
+import { isWindows, lstat, moveAcrossMounts } from '../../system/fs/files.js'
 import { checkoutSettings, PRISTINE_INDEX, readStamp, stampTime } from '../recycle/pristine.js'
 import type { CheckoutOptions } from './check-out.js'
 import type { Kept } from './kept.js'
-import { sweep } from './sweep.js'
+import { holdsOnly, sweep } from './sweep.js'
 
 /*
  * The one way to take over files that a job left, be they a kept worktree, recycled files, a dead job's
@@ -93,16 +93,26 @@ async function knownFiles(stampDir: string, wanted: Wanted): Promise<Set<BytePat
   }
 }
 
+/**
+ * Git compares ctimes in whole seconds. If the stamp is of a later second than the files, as that of recycled files
+ * mostly is, git's checkout writes each file again that has been touched since, and we need not look at them too.
+ */
+function gitSeesEveryTouch({ stampDir, spared, submodules }: Leftovers, { options }: Wanted): boolean {
+  // Files beside build output are refreshed first, and git does not look outside sparse patterns.
+  if (isWindows || options.sparse || spared.length + submodules.length > 0) return false
+  const stamped = stampTime(stampDir)
+  const written = lstat(path.join(stampDir, PRISTINE_INDEX))?.mtimeMs ?? Infinity
+  const isRounded = stamped % 1000 === 0
+  return !isRounded && Math.floor(stamped / 1000) > Math.floor(written / 1000)
+}
+
 /** Removes all from the folder that the wanted checkout might not write just so, and that is not spared. */
 export async function keepWhatMatches(leftovers: Leftovers, wanted: Wanted): Promise<Kept> {
   const { folder, stampDir, spared, submodules } = leftovers
   const tracked = await knownFiles(stampDir, wanted)
-  sweep(folder, {
-    tracked: tracked ?? new Set(),
-    submodules,
-    spared,
-    since: tracked ? stampTime(stampDir) : 0,
-  })
+  if (!tracked) sweep(folder, { tracked: new Set(), submodules, spared, since: 0 })
+  else if (!gitSeesEveryTouch(leftovers, wanted) || !holdsOnly(folder, tracked))
+    sweep(folder, { tracked, submodules, spared, since: stampTime(stampDir) })
   if (!tracked) return { submodules, spared }
   const index = wanted.repository.scratchPath()
   moveAcrossMounts(path.join(stampDir, PRISTINE_INDEX), index)

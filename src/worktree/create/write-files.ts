@@ -63,7 +63,14 @@ async function runStrictly(git: Git, args: string[], visit?: (line: BytePath) =>
 /** Makes the index and files those of `commit`, or of nothing. Only what differs is written. */
 export async function checkOut(git: Git, commit: string | undefined, workers: number): Promise<void> {
   const tree = commit ?? (await emptyTree(git))
-  const parallel = git.with({ config: [['checkout.workers', String(workers)]] })
+  const parallel = git.with({
+    config: [
+      ['checkout.workers', String(workers)],
+      // A file that was touched in any way is written again.
+      ['core.trustctime', 'true'],
+      ['core.checkStat', 'default'],
+    ],
+  })
   const args = ['read-tree', '-u', '--reset', '--no-recurse-submodules', tree]
   await despiteReadOnlyFolders(git, () => runStrictly(parallel, args))
 }
