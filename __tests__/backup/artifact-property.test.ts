@@ -79,11 +79,7 @@ async function checkState(template: string, remote: string, random: Random) {
   )
   expect(describeTree(back)).toEqual(Object.fromEntries(files))
   expect(leftOut.filter((entry) => !isIgnored(entry.path))).toEqual([])
-  expect(
-    exported.withheldFiles.filter(
-      (entry) => !/^\.git\/(rebase-merge\/|sequencer\/|REBASE_HEAD)$/.test(entry.path),
-    ),
-  ).toEqual([])
+  expect(exported.withheldFiles).toEqual([])
   for (const folder of ['.', ...inner])
     expect({ folder, ...repositoryState(path.join(back, folder)) }).toEqual({
       folder,

@@ -1,7 +1,7 @@
 import type { Git } from '../../git/git.js'
-import { existingCommits, isBlob } from '../../git/objects.js'
+import { existingCommits, isBlob, readObjects, whole } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { asBytePath, bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
+import { asBytePath, bytes, cUnquote, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { asGitStoresIt, combined, committedChanges, netChanges } from '../changes.js'
 import { isCredentialFile } from '../credential-files.js'
 import {
@@ -17,9 +17,11 @@ import {
   type SavedRef,
   type WorktreeState,
 } from '../manifest.js'
+import { isOnlyForShow, onlyWhatWasLeft, ruleFor } from '../operation-rules.js'
 import { matcher } from '../policy.js'
 import { PushedContent } from '../pushed-content.js'
 import { commitsInProgress } from '../restore/link-objects.js'
+import { isSafePath } from '../safe-path.js'
 import { distinct } from '../save/back-up.js'
 import { onRemote } from '../save/commits.js'
 import { SecretJudge, type Candidate } from '../secret-judge.js'
@@ -31,7 +33,6 @@ import {
   type Findings,
   type SecretPrint,
 } from '../secrets.js'
-import { INERT_STATE } from '../survey/own-state.js'
 import { lfsFilesLeftBehind, travellingHistory, type Rules } from './history.js'
 
 /* What of a backup may leave the machine. Nothing, not even `backup-include`, overrules this. */
@@ -138,13 +139,33 @@ class Gate {
       : stash
   }
 
+  /** The mails and the patch of `git am` hold files' content, so the rules for those files' names apply to them. */
+  private async objectionsToPatches(
+    files: GitFile[],
+    prefix: BytePath,
+  ): Promise<Map<BytePath, LeftOut['reason']>> {
+    const objections = new Map<BytePath, LeftOut['reason']>()
+    const patches = files.filter(({ path }) => /^rebase-apply\/(\d+|patch)$/.test(path))
+    await readObjects(this.git, patches, ({ path }) =>
+      whole((content) => {
+        const text = content.toString('latin1')
+        const touched = pathsInPatch(text).map((file) => bytes`${prefix}${file}`)
+        // Nothing has looked inside an encoded mail.
+        if (/^Content-Transfer-Encoding: *(base64|quoted-printable)/im.test(text))
+          objections.set(path, 'local')
+        else if (touched.some(this.rules.isExcluded)) objections.set(path, 'excluded')
+        else if (touched.some(isCredentialFile)) objections.set(path, 'credential-file')
+      }),
+    )
+    return objections
+  }
+
   private async gitFiles(files: GitFile[], prefix: BytePath): Promise<GitFile[]> {
     const permitted: GitFile[] = []
-    for (const { path, oid } of files) {
-      const reason = INERT_STATE.includes(path) ? await this.objectionTo({ oid }) : 'local'
-      // A rebase has dozens of files, and one name.
-      const name = asBytePath(path.replace(/^(rebase-\w+|sequencer)\/.*/s, '$1/'))
-      if (reason) this.withheld.push({ path: bytes`${prefix}.git/${name}`, reason })
+    const ofPatches = await this.objectionsToPatches(files, prefix)
+    for (const { path, oid } of files.filter((file) => !isOnlyForShow(file.path))) {
+      const reason = ruleFor(path) ? (ofPatches.get(path) ?? (await this.objectionTo({ oid }))) : 'local'
+      if (reason) this.withheld.push({ path: bytes`${prefix}.git/${path}`, reason })
       else permitted.push({ path, oid })
     }
     return permitted
@@ -159,6 +180,15 @@ class Gate {
     if (!isClean) this.withheld.push({ path: toBytePath(`.git/${ref.name}`), reason: 'secret' })
     return isClean
   }
+}
+
+/** The files that a patch's headers name. A binary file has only the first kind of header. */
+function pathsInPatch(patch: string): BytePath[] {
+  const headers = /^(?:diff --git .*? ("?b\/.*?)|(?:\+\+\+|---) ([^\t\r\n]+).*?)\r?$/gm
+  return [...patch.matchAll(headers)].flatMap(([, inGitHeader, name = inGitHeader ?? '']) => {
+    const file = cUnquote(name) ?? asBytePath(name)
+    return [file, asBytePath(file.replace(/^[^/]*\//, ''))].filter((each) => isSafePath(each))
+  })
 }
 
 /** A file that a clean filter handles travels as a push would carry it. */
@@ -232,7 +262,11 @@ export async function exportable(
     const files = combined(manifest.committed ?? [], manifest.files)
     Object.assign(manifest, { head: history.base ?? undefined, files, committed: [], index: [], flags: [] })
   }
-  if (history.breaksOperation) manifest.gitFiles = []
+  if (history.breaksOperation) {
+    const signs = manifest.gitFiles.filter(({ path }) => /^(\w+_HEAD|BISECT_LOG)$/.test(path))
+    withheld.push(...signs.map(({ path }): LeftOut => ({ path: bytes`.git/${path}`, reason: 'secret' })))
+    manifest.gitFiles = onlyWhatWasLeft(manifest.gitFiles)
+  }
   const withSafeNames = (all: LeftOut[]): LeftOut[] =>
     distinct(all.map(({ path, reason }) => ({ path: masked(path, prints), reason })))
   manifest.leftOut = withSafeNames([...original.leftOut, ...withheld])

@@ -28,9 +28,10 @@ import {
 import { erase } from '../../system/fs/erase.js'
 import { isWindows, removeFile } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
-import type { FileChange, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
+import type { FileChange, GitFile, IndexFlag, NestedRepository, WorktreeState } from '../manifest.js'
 import { conversionsOf } from '../survey/line-endings.js'
-import { INERT_STATE, OWN_CONFIG } from '../survey/own-state.js'
+import { OWN_CONFIG } from '../survey/own-state.js'
+import { restoreOrigHead, vetOperation } from './operation.js'
 import { restoreStashes } from './refs.js'
 
 /* Lays a backup's files, index and nested repositories over a clean checkout. */
@@ -207,7 +208,7 @@ async function smudge(repository: Repository, git: Git, root: string, all: FileC
 
 /**
  * Turns a clean checkout of the state's commit into the state. Only a `trusted` backup brings back
- * config, or a half-done rebase, whose to-do list can hold commands.
+ * config, and those steps of a half-done operation that run commands.
  */
 export async function applyState(
   repository: Repository,
@@ -230,15 +231,17 @@ export async function applyState(
   if (!trusted) await adaptLineEndings(repository.home.git, git, workTree, state.files)
   await smudge(repository, git, workTree, state.files)
   await writeIndex(git, state, hash)
-  const isRestored = (file: BytePath): boolean =>
-    trusted
-      ? [...OPERATION_STATE, OWN_CONFIG].includes(file.replace(/\/.*/s, ''))
-      : INERT_STATE.includes(file)
+  const isOwnState = ({ path: file }: GitFile): boolean =>
+    [...OPERATION_STATE, OWN_CONFIG].includes(file.replace(/\/.*/s, ''))
+  const gitFiles = trusted
+    ? state.gitFiles.filter(isOwnState)
+    : await vetOperation(repository, git, gitDir, state.gitFiles)
   await writeFiles(
     repository.home.git,
     gitDir,
-    state.gitFiles.filter((file) => isRestored(file.path)).map((file) => ({ ...file, mode: 0o100644 })),
+    gitFiles.map((file) => ({ ...file, mode: 0o100644 })),
   )
+  await restoreOrigHead(git, gitDir, state.gitFiles)
   await changeRefs(git, new Map(Object.entries(state.ownRefs ?? {})))
   for (const nested of state.nested) await rebuildNested(repository, workTree, nested, trusted)
 }

@@ -1,5 +1,6 @@
 import type { Git } from '../../git/git.js'
 import { existingCommits, isBlob, isOid, readObjects, whole } from '../../git/objects.js'
+import { commitOfStep, filesHolding } from '../../git/operation-files.js'
 import type { JobRepository } from '../../git/repository.js'
 import type { Remote } from '../../remote/remote.js'
 import { depthFor, linkIntoJob } from '../../repository/fetch.js'
@@ -14,12 +15,16 @@ type Restored = WorktreeState & Partial<Pick<Manifest, 'commits' | 'refs' | 'mis
 
 /** The commits that a state's half-done operation and own refs name. `git` must have its blobs. */
 export async function commitsInProgress(git: Git, state: WorktreeState): Promise<string[]> {
-  const pointers = state.gitFiles.filter((file) => namesCommits(file.path)).map((file) => file.oid)
-  const commits = Object.values(state.ownRefs ?? {})
-  await readObjects(git, pointers, () =>
-    whole((text) => commits.push(...text.toString().split(/\s+/).filter(isOid))),
+  const lists = filesHolding('steps')
+  const files = state.gitFiles.filter((file) => namesCommits(file.path) || lists.includes(file.path))
+  const named = [Object.values(state.ownRefs ?? {})]
+  await readObjects(git, files, (file) =>
+    whole((content) => {
+      const lines = content.toString('latin1').split(/\r?\n/)
+      named.push(namesCommits(file.path) ? lines : lines.flatMap((line) => commitOfStep(line) ?? []))
+    }),
   )
-  return commits
+  return named.flat().filter(isOid)
 }
 
 /** Fills a job's repository with what restoring needs there: the backup's commits, their base, and what was staged. */

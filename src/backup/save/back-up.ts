@@ -24,7 +24,13 @@ import { PushedContent } from '../pushed-content.js'
 import { listBackups, type BackupEntry } from '../reflog.js'
 import { SecretJudge } from '../secret-judge.js'
 import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
-import { formerHeads, hasOwnConfig, operationCommits, OWN_CONFIG } from '../survey/own-state.js'
+import {
+  commitsLeftToApply,
+  formerHeads,
+  hasOwnConfig,
+  operationCommits,
+  OWN_CONFIG,
+} from '../survey/own-state.js'
 import type { Status } from '../survey/status.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
@@ -133,7 +139,7 @@ async function findOwnHistory(
   isExported?: boolean,
 ): Promise<OwnHistory> {
   const { gitDir } = subject
-  const inProgress = operationCommits(gitDir)
+  const inProgress = [...operationCommits(gitDir), ...(await commitsLeftToApply(git, gitDir))]
   const safe = safeCommits(repository, subject.base, isExported)
   // In a user's clone, the commit that a worktree started from may itself be unpushed.
   const pushed = repository.kind === 'job' ? safe : onRemote(repository)
@@ -151,8 +157,10 @@ async function findOwnHistory(
 }
 
 function hasChanges({ files, index, nested, gitFiles, ownRefs }: WorktreeState): boolean {
-  // Other files of the git folder can be what a finished operation has left.
-  const hasSettings = gitFiles.some((file) => [OWN_CONFIG, 'BISECT_START'].includes(file.path))
+  // Git deletes an operation's folder when it ends. Other files of the git folder can be what it has left.
+  const hasSettings = gitFiles.some(
+    ({ path: file }) => file.includes('/') || [OWN_CONFIG, 'BISECT_START'].includes(file),
+  )
   return files.length + index.length + nested.length > 0 || hasSettings || ownRefs !== undefined
 }
 

@@ -4,7 +4,7 @@ import { Config } from '../../git/config.js'
 import type { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
 import { eachIndexEntry } from '../../git/listings.js'
-import { gitMode, isBlob, presentBlobs, SYMLINK } from '../../git/objects.js'
+import { gitMode, isBlob, presentBlobs, REGULAR, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
@@ -23,7 +23,7 @@ import {
 } from '../survey/hidden-changes.js'
 import { ignoredCredentials } from '../survey/ignored-credentials.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
-import { operationFiles, readOwnRefs } from '../survey/own-state.js'
+import { operationFiles, portableOperationFiles, readOwnRefs } from '../survey/own-state.js'
 import { allBut, readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
 import { unfetchedFiles, withoutFiles } from '../survey/unfetched.js'
 import type { Capture } from './capture.js'
@@ -335,10 +335,14 @@ export class Snapshot {
     const { gitDir } = this.tree
     const folder = new Folder(gitDir)
     this.state.ownRefs = await readOwnRefs(this.git, gitDir)
-    for (const file of [...operationFiles(gitDir), ...otherFiles]) {
+    const portable = await portableOperationFiles(this.git, gitDir)
+    for (const file of new Set([...operationFiles(gitDir), ...portable.keys(), ...otherFiles])) {
+      const name = bytes`${this.tree.prefix}.git/${file}`
+      const content = portable.get(file)
       const stats = folder.stat(file)
-      const saved =
-        stats && (await this.capture.file(folder.at(file), stats, bytes`${this.tree.prefix}.git/${file}`))
+      const saved = content
+        ? await this.capture.content(content, REGULAR, name)
+        : stats && (await this.capture.file(folder.at(file), stats, name))
       if (saved) this.state.gitFiles.push({ path: file, oid: saved.oid })
     }
   }

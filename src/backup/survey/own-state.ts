@@ -1,19 +1,17 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { Config } from '../../git/config.js'
 import { linesOf, type Git } from '../../git/git.js'
 import { REFTABLE_HEAD } from '../../git/layout.js'
 import { isOid } from '../../git/objects.js'
-import { filesHolding, OPERATION_REFS, OPERATION_STATE } from '../../git/operation-files.js'
+import { commitOfStep, filesHolding, OPERATION_REFS, OPERATION_STATE } from '../../git/operation-files.js'
 import { commitsInReflog, walkReflogs } from '../../git/reflog.js'
-import { readRefs } from '../../git/refs.js'
+import { readRefs, resolveCommit } from '../../git/refs.js'
 import { bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { listFolder, lstat, readLines, readText } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
 
 /* What a worktree keeps in its git folder, besides HEAD and the index. */
-
-/** Files that say a merge, cherry-pick, revert or bisect is half done. They hold no commands. */
-export const INERT_STATE = OPERATION_STATE.filter((name) => !/^(rebase|sequencer)/i.test(name))
 
 export const OWN_CONFIG = bytes`config.worktree`
 
@@ -43,6 +41,43 @@ export function namesCommits(file: string): boolean {
 export function operationCommits(gitDir: string): string[] {
   const pointers = operationFiles(gitDir).filter(namesCommits)
   return pointers.flatMap((file) => readLines(path.join(gitDir, file))).filter(isOid)
+}
+
+/** The lists of the steps that are left, with each commit's id in full: a short one cannot be fetched. */
+async function spelledOutSteps(git: Git, gitDir: string): Promise<Map<BytePath, string[]>> {
+  const lists = new Map<BytePath, string[]>()
+  for (const file of filesHolding('steps').filter((each) => lstat(path.join(gitDir, each))?.isFile())) {
+    const lines = fs.readFileSync(path.join(gitDir, file), 'latin1').split('\n')
+    const ids = [...new Set(lines.flatMap((line) => commitOfStep(line) ?? []))]
+    const input = linesOf(ids.map((id) => `${id}^{commit}`))
+    const answers = await git.offline.lines(['cat-file', '--batch-check=%(objectname)'], { input })
+    const inFull = new Map(ids.map((id, n) => [id, answers[n] ?? '']))
+    const spelledOut = (line: string): string => {
+      const id = commitOfStep(line) ?? ''
+      const full = inFull.get(id) ?? ''
+      return isOid(full) ? line.replace(` ${id}`, ` ${full}`) : line
+    }
+    lists.set(toBytePath(file), lines.map(spelledOut))
+  }
+  return lists
+}
+
+/** The commits that the steps which are left will apply. */
+export async function commitsLeftToApply(git: Git, gitDir: string): Promise<string[]> {
+  const lines = [...(await spelledOutSteps(git, gitDir)).values()].flat()
+  return lines.flatMap((line) => commitOfStep(line) ?? []).filter(isOid)
+}
+
+/** What a backup holds in place of an operation's files, or besides them, so that it can go on in another clone. */
+export async function portableOperationFiles(git: Git, gitDir: string): Promise<Map<BytePath, Buffer>> {
+  const files = new Map<BytePath, Buffer>()
+  for (const [file, lines] of await spelledOutSteps(git, gitDir))
+    files.set(file, Buffer.from(lines.join('\n'), 'latin1'))
+  // Only ORIG_HEAD says where `git am --abort` goes back to. A rebase keeps that under this name.
+  const start =
+    lstat(path.join(gitDir, 'rebase-apply', 'applying')) && (await resolveCommit(git, 'ORIG_HEAD'))
+  if (start) files.set(bytes`rebase-apply/orig-head`, Buffer.from(`${start}\n`))
+  return files
 }
 
 export function usesReftable(gitDir: string): boolean {

@@ -1,6 +1,7 @@
 import { importBundle, requireContent, type ArtifactBackup } from '../../backup/artifact/import.js'
 import { combined } from '../../backup/changes.js'
 import { emptyState, type Manifest, type WorktreeState } from '../../backup/manifest.js'
+import { onlyWhatWasLeft } from '../../backup/operation-rules.js'
 import { commitsInProgress } from '../../backup/restore/link-objects.js'
 import { ownHistory } from '../../backup/save/commits.js'
 import { existingCommits } from '../../git/objects.js'
@@ -59,9 +60,8 @@ async function withFetchableRefs(restoring: Restoring, manifest: Manifest): Prom
     `These commits no longer exist, so the refs that pointed to them are not restored: ${[...gone].slice(0, 20).join(' ')}`,
   )
   const refs = manifest.refs?.filter((ref) => !gone.has(ref.commit))
-  return inProgress.some((commit) => gone.has(commit))
-    ? { ...manifest, refs, gitFiles: [], ownRefs: undefined }
-    : { ...manifest, refs }
+  const ownRefs = Object.entries(manifest.ownRefs ?? {}).filter(([, commit]) => !gone.has(commit))
+  return { ...manifest, refs, ownRefs: ownRefs.length > 0 ? Object.fromEntries(ownRefs) : undefined }
 }
 
 /** A backup's files, laid over another commit than their own. */
@@ -109,5 +109,6 @@ export async function importState(
     base: over?.commit,
     files: combined(manifest.committed ?? [], manifest.files),
     nested: manifest.nested,
+    gitFiles: onlyWhatWasLeft(manifest.gitFiles),
   }
 }

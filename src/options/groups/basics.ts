@@ -40,7 +40,10 @@ export const BASICS = {
     help: 'The folder for the worktree, if there is just one ref. Default: a folder in --root.',
     helpFor: [
       [SELECTING, 'Only the worktree at this path.'],
-      [['restore'], 'Where to put the worktree. Default: <name>-restored, in the folder for worktrees.'],
+      [
+        ['restore'],
+        'A new folder, or the top of a worktree to restore into. Default: <name>-restored, in the folder for worktrees.',
+      ],
     ],
   },
   script: {
