@@ -357,12 +357,12 @@ function worktreeTable({ worktrees, backups }: Summary, delivery: Delivery, limi
   return [table(columns, cells) + more(worktrees.length, rows.length)]
 }
 
-/** A worktree's last state comes first, then its earlier backups. Those of no row come last. */
+/** A worktree's backups stay in the order in which they were made. Those of no row come last. */
 function inOrderOfRows({ worktrees, backups }: Summary): BackupSummary[] {
   const lastStates = new Map(worktrees.map(({ backup }, row) => [backup, row]))
   const rows = new Map(worktrees.map(({ name }, row) => [name, row]))
   const placeOf = ({ id, name }: BackupSummary): number =>
-    lastStates.get(id) ?? (rows.get(name) ?? worktrees.length) + 0.5
+    lastStates.get(id) ?? rows.get(name) ?? worktrees.length
   return backups.toSorted((a, b) => placeOf(a) - placeOf(b))
 }
 
