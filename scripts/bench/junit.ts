@@ -29,11 +29,11 @@ const { values } = parseArgs({ options: { runs: { type: 'string', default: '3' }
 await withWorld({}, async (world) => {
   const clone = world.remote.clone()
   await world.cli(clone, ['create', 'main', 'dev', '--no-fetch'])
-  const peakFile = world.box.path('peak')
-  const preload = world.box.path('peak.cjs')
+  const usageFile = world.box.path('usage')
+  const preload = world.box.path('usage.cjs')
   fs.writeFileSync(
     preload,
-    `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(peakFile)}, String(process.resourceUsage().maxRSS)))`,
+    `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(process.resourceUsage())))`,
   )
   const rows: (string | number)[][] = []
   for (const [title, sides] of Object.entries(SCENARIOS)) {
@@ -45,20 +45,30 @@ await withWorld({}, async (world) => {
     }
     const script = `ln -f '${world.box.path('')}'/$WORKTREE_NAME.xml junit.xml`
     const times: number[] = []
+    const busy: number[] = []
     const peaks: number[] = []
     for (let run = wholeNumber('runs', values.runs, 1); run > 0; run--) {
       const started = performance.now()
       const args = ['run', '--script', script, '--junit', 'junit.xml', '--baseline', 'main', '--json']
       const { stdout } = await world.cli(clone, args, { env: { NODE_OPTIONS: `--require ${preload}` } })
       times.push((performance.now() - started) / 1000)
-      peaks.push(Number(fs.readFileSync(peakFile, 'utf8')) * 1024)
+      const usage = JSON.parse(fs.readFileSync(usageFile, 'utf8')) as NodeJS.ResourceUsage
+      peaks.push(usage.maxRSS * 1024)
+      busy.push((usage.userCPUTime + usage.systemCPUTime) / 1e6)
       const { results } = JSON.parse(stdout) as { results: { tests: { passed: number; failed: number } }[] }
       if (results.length !== 2 || results.some(({ tests }) => tests.passed + tests.failed !== TESTS))
         throw new Error(`Not every test was counted: ${stdout}`)
     }
     const load = os.loadavg()[0]?.toFixed(1) ?? ''
-    rows.push([title, megabytes(bytes), seconds(median(times)), megabytes(Math.max(...peaks)), load])
+    rows.push([
+      title,
+      megabytes(bytes),
+      seconds(median(times)),
+      seconds(median(busy)),
+      megabytes(Math.max(...peaks)),
+      load,
+    ])
   }
-  const headers = ['200,000 tests a side', 'XML', 'Time', 'Peak memory', 'Load average']
+  const headers = ['200,000 tests a side', 'XML', 'Time', 'Processor time', 'Peak memory', 'Load average']
   console.log(`${describeMachine()}\n\n${table(headers, rows)}`)
 })
