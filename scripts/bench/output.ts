@@ -21,14 +21,14 @@ const SCRIPTS: Record<string, string> = {
   '20,000 masks': masks(20_000),
 }
 
-/** Loaded into the step, to say its peak in kilobytes. */
-const SAYS_PEAK = `data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))`
+/** Loaded into the step, to say what it used. */
+const SAYS_USAGE = `data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))`
 
 await withWorld({}, async (world) => {
   const job = world.job()
   succeeded(await job.uses())
   const summary = world.box.path('summary')
-  console.log('| The script prints | Seconds | Memory |\n| --- | ---: | ---: |')
+  console.log('| The script prints | Seconds | CPU seconds | Memory |\n| --- | ---: | ---: | ---: |')
   for (const [title, script] of Object.entries(SCRIPTS)) {
     fs.writeFileSync(summary, '')
     const env = {
@@ -40,7 +40,7 @@ await withWorld({}, async (world) => {
     }
     const started = performance.now()
     // Not `job.uses`, which would hold and parse the whole log.
-    const step = spawn(productNode, ['--import', SAYS_PEAK, path.join(projectRoot, 'dist', 'index.js')], {
+    const step = spawn(productNode, ['--import', SAYS_USAGE, path.join(projectRoot, 'dist', 'index.js')], {
       env,
       cwd: job.workspace,
     })
@@ -49,7 +49,9 @@ await withWorld({}, async (world) => {
     const [code] = (await once(step, 'close')) as [number]
     const seconds = (performance.now() - started) / 1000
     if (code !== 0) throw new Error(`The step for "${title}" exited with ${code}`)
-    const megabytes = Number((await said).join('')) / 1000
-    console.log(`| ${title} | ${seconds.toFixed(1)} | ${Math.round(megabytes)} MB |`)
+    const used = JSON.parse((await said).join('')) as NodeJS.ResourceUsage
+    const cpu = (used.userCPUTime + used.systemCPUTime) / 1e6
+    const megabytes = (used.maxRSS * 1024) / 1e6
+    console.log(`| ${title} | ${seconds.toFixed(1)} | ${cpu.toFixed(1)} | ${Math.round(megabytes)} MB |`)
   }
 })

@@ -17,7 +17,7 @@ const POLL_MS = 100
 const CHUNK_BYTES = 64 * 1024
 const MAX_LINE = 1024 * 1024
 /** Of a longer line this much is held back, since a secret may have begun in it. */
-const HELD_CHARACTERS = 64 * 1024
+const HELD_CHARACTERS = 32 * 1024
 const KEPT_CHARACTERS = 32 * 1024
 const MENTIONS_COMMAND = /^(?:[^\S\r\n\u2028\u2029]|\x85)*::|##\[/m
 const LINE = /[^\r\n]*(?:\r\n?|\n)/g
@@ -80,7 +80,7 @@ export class ScriptLog {
       const end = Math.max(chunk.lastIndexOf('\n'), chunk.slice(0, -1).lastIndexOf('\r')) + 1
       if (end > 0) yield* this.piecesOf(rest + chunk.slice(0, end))
       rest = end > 0 ? chunk.slice(end) : rest + chunk
-      if (rest.length <= MAX_LINE) continue
+      if (rest.length <= (this.isMidLine ? HELD_CHARACTERS : MAX_LINE)) continue
       // The line goes on unbroken, so that the runner can find its own secrets in it.
       const hidden = this.masks.hide(rest)
       rest = hidden.slice(-HELD_CHARACTERS).replace(/^[\udc00-\udfff]/, '')
@@ -104,14 +104,14 @@ export class ScriptLog {
     if (done < lines.length) yield this.keep(this.masks.hide(lines.slice(done)))
   }
 
-  /** Keeps whole lines, as a cut in the middle of one could leave half of a secret. */
+  /** A cut in the middle of a line could leave half of a secret, so it is made only far from what is reported. */
   private keep(text: string): string {
     this.isMidLine = !/[\r\n]/.test(text.slice(-1))
     this.kept += text
     if (this.kept.length > this.trimAt) {
       const start = this.kept.lastIndexOf('\n', this.kept.length - KEPT_CHARACTERS) + 1
-      this.kept = this.kept.slice(start).slice(-MAX_LINE)
-      this.trimAt = this.kept.length + KEPT_CHARACTERS
+      this.kept = this.kept.slice(start).slice(-KEPT_CHARACTERS - HELD_CHARACTERS)
+      this.trimAt = Math.max(2 * this.kept.length, KEPT_CHARACTERS)
     }
     return text
   }

@@ -76,27 +76,24 @@ export class Spool {
   /** Copies whole lines, so that one stream never tears a command or a secret in the other. */
   async copy(reader: Readable, stream: 'output' | 'error'): Promise<void> {
     let held: Buffer[] = []
-    let heldBytes = 0
-    let isMidLine = false
+    let lineBytes = 0
     try {
       for await (const chunk of reader as AsyncIterable<Buffer>) {
         // The output pipe is read once more first: a mask that was given there must precede its secret here.
         if (stream === 'error') await nextTurn().then(() => nextTurn())
         const lineEnd = Math.max(chunk.lastIndexOf(LINE_FEED), chunk.lastIndexOf(CARRIAGE_RETURN)) + 1
-        const end = lineEnd === 0 && heldBytes > MAX_HELD_BYTES ? chunk.length : lineEnd
+        const end = lineEnd === 0 && lineBytes > MAX_HELD_BYTES ? chunk.length : lineEnd
         if (end > 0) {
           this.write(Buffer.concat([...held, chunk.subarray(0, end)]))
           held = []
-          heldBytes = 0
         }
         held.push(chunk.subarray(end))
-        heldBytes += chunk.length - end
-        isMidLine = lineEnd < chunk.length
+        lineBytes = lineEnd > 0 ? chunk.length - lineEnd : lineBytes + chunk.length
       }
     } catch {
       // We have stopped reading.
     }
-    if (isMidLine) this.write(Buffer.concat([...held, LINE_FEED]))
+    if (lineBytes > 0) this.write(Buffer.concat([...held, LINE_FEED]))
   }
 
   close(): void {
