@@ -83,7 +83,7 @@ describe('sparse and partial', () => {
     const job = w.job()
     const made = await step(job, { 'sparse-checkout': '/README.md', 'sparse-checkout-cone-mode': 'false' })
     write(made.path, { 'new.txt': 'new\n', 'debug.log': 'x' })
-    expect((await finish(job)).summary).toMatch(/`new\.txt`[^]*`debug\.log`: ignored/)
+    expect((await finish(job, { status: 'failure' })).summary).toMatch(/`new\.txt`[^]*`debug\.log`: ignored/)
   })
 
   test('a reused worktree goes from sparse to full and back', async () => {
