@@ -73,6 +73,23 @@ onSmallDisk(
   },
 )
 
+onSmallDisk('output of which a part was deleted for room is not handed on', async () => {
+  const { runner, store } = machine()
+  const job = runner('a').job()
+  const inputs = {
+    store,
+    artifact: 'none',
+    cleanup: 'recycle',
+    clean: false,
+    'backup-include': 'build/main.o',
+  }
+  const { path: folder } = await step(job, inputs)
+  write(folder, { 'build/main.o': 'object', 'build/main.d': 'its sources' })
+  fill(path.join(folder, 'build/big'))
+  await finish(job)
+  expect((await step(job.runner.job(), inputs)).outputs.warm).toBe('false')
+})
+
 onSmallDisk("room is made from a dead job's output, and never from a live or a kept one's", async () => {
   const { runner, store, job: nextJob } = machine()
   const [live, kept, dead] = ['live', 'kept', 'dead'].map((name) => runner(name).job())

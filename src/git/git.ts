@@ -3,7 +3,7 @@ import os from 'node:os'
 import path from 'node:path'
 import type { Readable, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
-import { Failure } from '../system/errors.js'
+import { Failure, messageOf, REMEDIES } from '../system/errors.js'
 import { asBytePath, cQuote, toBytePath, type BytePath } from '../system/fs/byte-path.js'
 import { isWindows, randomId } from '../system/fs/files.js'
 import { withSlashes } from '../system/fs/paths.js'
@@ -106,6 +106,11 @@ export class Git {
   start(args: string[], accept: number[] = []): GitProcess {
     cancellation.throwIfAborted()
     const child = spawn(gitProgram(), args, { cwd: this.cwd, env: this.environment, windowsHide: true })
+    // With no file descriptor left, Node gives a child that has no streams.
+    if (!(child.stderr as Readable | undefined)) {
+      child.on('error', () => undefined)
+      throw new Failure(`Could not start git. ${REMEDIES.EMFILE}`)
+    }
     let stderr = ''
     child.stderr
       .setEncoding('utf8')
@@ -114,7 +119,7 @@ export class Git {
     child.stdin.on('error', () => undefined)
     const done = new Promise<{ code: number; stderr: string }>((resolve, reject) => {
       child.on('error', (error) =>
-        reject(new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`)),
+        reject(new Failure(`Could not start git in ${this.cwd ?? '.'}: ${messageOf(error)}`)),
       )
       child.on('close', (exitCode, signal) => {
         const code = exitCode ?? -1
@@ -147,7 +152,7 @@ export class Git {
   textNow(args: string[]): string {
     const options = { cwd: this.cwd, env: this.environment, windowsHide: true, maxBuffer: Infinity }
     const { status, stdout, stderr, error } = spawnSync(gitProgram(), args, { ...options, encoding: 'utf8' })
-    if (error) throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${error.message}`)
+    if (error) throw new Failure(`Could not start git in ${this.cwd ?? '.'}: ${messageOf(error)}`)
     if (status !== 0) throw this.failure(args, status ?? -1, stderr)
     return stdout
   }

@@ -63,7 +63,7 @@ class Eraser {
  * Returns the first error.
  */
 export function erase(root: string, paths: BytePath[], stays?: Stays): Error | undefined {
-  const device = paths.length > 0 && fs.existsSync(root) ? fs.statSync(root).dev : undefined
+  const device = paths.length > 0 && fs.existsSync(root) ? fs.lstatSync(fs.realpathSync(root)).dev : undefined
   if (device === undefined) return undefined
   let left = paths
   for (let attempt = 1; ; attempt++) {

@@ -10,6 +10,7 @@ import { withSlashes } from '../../system/fs/paths.js'
 import { Folder } from '../../system/fs/walk.js'
 import { gitlinksOf, listInParts, listUntracked, submoduleParts } from '../create/untracked.js'
 import { worktreesInside } from '../nesting.js'
+import { forgetPristine } from '../recycle/pristine.js'
 import type { Worktree } from '../registry.js'
 
 /* On a full disk, the untracked files that no backup would hold go before the backup, to make room for it. */
@@ -51,6 +52,8 @@ export async function deleteSpareFiles(worktree: Worktree, policy: Policy): Prom
     deleted.set(top && reason === 'ignored' ? bytes`${top}/` : file, reason)
     return false
   }
+  // What stays of the output is not whole, so none of it may be recycled.
+  forgetPristine(worktree)
   erase(root, [...untracked], stays)
   return [...deleted].map(([file, reason]) => ({ path: file, reason }))
 }
