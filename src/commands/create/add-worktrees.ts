@@ -9,9 +9,8 @@ import { checkBranch } from '../../worktree/create/branches.js'
 import { byPath } from '../../worktree/create/occupant.js'
 import type { Order } from '../../worktree/create/order.js'
 import { MAIN_ID, readWorktree, type Worktree } from '../../worktree/registry.js'
-import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
-import { pruneWorktrees } from '../../worktree/remove/prune.js'
-import { ownerState, type Session } from '../../worktree/session.js'
+import { removeDeadWorktrees, removeEndedRepositories } from '../../worktree/remove/dead-jobs.js'
+import type { Session } from '../../worktree/session.js'
 
 async function prepareLfs(repository: Repository, orders: Order[]): Promise<void> {
   if (
@@ -59,20 +58,10 @@ export async function addWorktrees(
   worktrees: Worktree[],
 ): Promise<Added[]> {
   const lfs = orders.some(({ files }) => files.lfs)
-  const onFailure = (message: string): void => session.log.warn(message)
   const registered = byPath(worktrees)
   await checkBranches(session, repository, orders, registered)
   const wanted = new Set(orders.map((order) => pathKey(order.path)))
-  const dead = worktrees.filter(
-    (worktree) =>
-      worktree.path && !wanted.has(pathKey(worktree.path)) && ownerState(session, worktree) === 'dead',
-  )
-  await pruneWorktrees(session, dead, {
-    cutoffs: { missing: 0, idle: 0 },
-    reason: 'heal',
-    others: worktrees,
-    onFailure,
-  })
+  await removeDeadWorktrees(session, worktrees, ({ path }) => wanted.has(pathKey(path)))
   if (lfs) await prepareLfs(repository, orders)
   const added = await sharingDownloads(repository, () =>
     mapInParallel(orders, worktreesAtOnce, (order) =>
@@ -87,6 +76,6 @@ export async function addWorktrees(
   )
   if (lfs && repository.kind === 'job') linkLfsObjects(repository.commonDir, repository.home.commonDir)
   const others = listJobRepositories(repository.home).filter(({ entry }) => entry.id !== repository.entry?.id)
-  await cleanUpRepositories(session, others, { reason: 'heal', of: 'ended jobs', onFailure })
+  await removeEndedRepositories(session, others)
   return added
 }

@@ -14,9 +14,8 @@ import { mention } from '../../system/text/input-names.js'
 import { formatSize } from '../../system/text/text.js'
 import { recycledEntries, type RecycledEntry } from '../../worktree/recycle/entries.js'
 import { readAllWorktrees } from '../../worktree/registry.js'
-import { cleanUpRepositories } from '../../worktree/remove/job-repositories.js'
-import { pruneWorktrees } from '../../worktree/remove/prune.js'
-import { ownerState, type Session } from '../../worktree/session.js'
+import { removeDeadWorktrees, removeEndedRepositories } from '../../worktree/remove/dead-jobs.js'
+import type { Session } from '../../worktree/session.js'
 import { unusedCaches, type ModuleCache } from '../../worktree/submodules/caches.js'
 import type { Context } from '../shared/context.js'
 import { measureRepository, recycledSizes, totalOf } from '../shared/store-size.js'
@@ -92,7 +91,10 @@ class SpareData {
         lastUsed: entry.lastUsed,
         goesLast: entry.isDefaultBranch,
         isCostly: entry.isDefaultBranch,
-        choose: () => (chosen.recycled.push(entry), sizes.get(entry.folder) ?? 0),
+        choose() {
+          chosen.recycled.push(entry)
+          return sizes.get(entry.folder) ?? 0
+        },
       }))
     this.wasBusy = isBusy(store)
     if (this.wasBusy) return recycled
@@ -100,11 +102,18 @@ class SpareData {
       .filter(isThere)
       .map((cache): Candidate => ({
         lastUsed: cache.lastUsed,
-        choose: () => (chosen.caches.push(cache), bytesFreedBy(cache.folder)),
+        choose() {
+          chosen.caches.push(cache)
+          return bytesFreedBy(cache.folder)
+        },
       }))
     const lfs = this.lfs.list().map((object): Candidate => ({
       lastUsed: object.lastUsed,
-      choose: async () => ((await this.lfs.isNeeded(object)) ? 0 : (chosen.lfs.push(object), object.bytes)),
+      choose: async () => {
+        if (await this.lfs.isNeeded(object)) return 0
+        chosen.lfs.push(object)
+        return object.bytes
+      },
     }))
     const objects = (await this.objects.steps()).map((step): Candidate => ({
       lastUsed: step.lastUsed,
@@ -129,7 +138,10 @@ class SpareData {
     if (!(await this.lfs.drop(chosen.lfs, WHY))) this.wasBusy = true
     if (!step) return
     // Beside a job at work, git would only unpack the objects, and the store would grow.
-    if (isBusy(store)) return void (this.wasBusy = true)
+    if (isBusy(store)) {
+      this.wasBusy = true
+      return
+    }
     const bytes = ledger.dryRun ? step.bytes : await this.objects.take(step)
     const name = step.before === Infinity ? 'all fetched commits' : 'the commits that were used longest ago'
     ledger.add(store, 'objects', WHY, [{ name, bytes }])
@@ -183,20 +195,8 @@ class SizeLimit {
   /** As `create` does in its own repository. Their backups are not this job's to report. */
   private async removeDeadJobs(store: Store): Promise<void> {
     const session = { ...this.session, backups: [] }
-    const onFailure = (message: string): void => session.log.warn(message)
-    const others = readAllWorktrees(store)
-    const dead = others.filter((worktree) => worktree.path && ownerState(session, worktree) === 'dead')
-    await pruneWorktrees(session, dead, {
-      cutoffs: { missing: 0, idle: 0 },
-      reason: 'heal',
-      others,
-      onFailure,
-    })
-    await cleanUpRepositories(session, listJobRepositories(store), {
-      reason: 'heal',
-      of: 'ended jobs',
-      onFailure,
-    })
+    await removeDeadWorktrees(session, readAllWorktrees(store))
+    await removeEndedRepositories(session, listJobRepositories(store))
     for (const scratch of store.abandonedScratch()) await deleteTree(scratch)
   }
 
@@ -223,7 +223,8 @@ class SizeLimit {
     const { ledger, limit } = this
     for (const store of ledger.dryRun ? [] : this.usableStores())
       await this.attempt(store, () => this.removeDeadJobs(store))
-    let [size, wasBusy] = [this.measure(), false]
+    let size = this.measure()
+    let wasBusy = false
     for (let round = 0; round < (ledger.dryRun ? 1 : ROUNDS) && size > limit; round++) {
       const before = size
       wasBusy = await this.evict(size)
@@ -236,6 +237,16 @@ class SizeLimit {
         ledger.log,
       )
     return { size, wasBusy }
+  }
+
+  private describe({ size, wasBusy }: { size: number; wasBusy: boolean }): string {
+    const { folder, limit, ledger } = this
+    const state = `The store ${folder} ${ledger.dryRun ? 'would hold' : 'holds'} ${formatSize(size)}`
+    const allowed = `the ${formatSize(limit)} of ${mention('store-max-size')}`
+    if (size <= limit) return `${state}, within ${allowed}.`
+    if (wasBusy)
+      return `${state}, more than ${allowed}. Other jobs are using it, so the next one to end will try again.`
+    return `${state}, more than ${allowed}. The rest is backups, or belongs to running jobs and kept worktrees, and the limit never removes those. Raise the limit, or run 'prune' with a lower ${mention('backup-max-total')} or ${mention('expire')}. 'status' shows what takes the room.`
   }
 
   /** Returns a sentence on the store's size afterwards. If it is still too large, that has been a warning. */
@@ -255,14 +266,7 @@ class SizeLimit {
         },
       )
     }
-    const state = `The store ${folder} ${ledger.dryRun ? 'would hold' : 'holds'} ${formatSize(outcome.size)}`
-    const allowed = `the ${formatSize(limit)} of ${mention('store-max-size')}`
-    const note =
-      outcome.size <= limit
-        ? `${state}, within ${allowed}.`
-        : outcome.wasBusy
-          ? `${state}, more than ${allowed}. Other jobs are using it, so the next one to end will try again.`
-          : `${state}, more than ${allowed}. The rest is backups, or belongs to running jobs and kept worktrees, and the limit never removes those. Raise the limit, or run 'prune' with a lower ${mention('backup-max-total')} or ${mention('expire')}. 'status' shows what takes the room.`
+    const note = this.describe(outcome)
     if (outcome.size > limit && !outcome.wasBusy) ledger.log.warn(note)
     else ledger.log.info(note)
     return note
@@ -275,7 +279,8 @@ export async function enforceSizeLimit(
   folders: string[],
   ledger: Ledger,
 ): Promise<{ notes: string[]; failures: string[] }> {
-  const [notes, failures]: [string[], string[]] = [[], []]
+  const notes: string[] = []
+  const failures: string[] = []
   if (options.storeMaxSize === undefined) return { notes, failures }
   if (folders.length === 0)
     ledger.log.warn(
