@@ -21,7 +21,7 @@ import {
 } from '../registry.js'
 import { isOwn, type Session } from '../session.js'
 import { removeWorktree } from './remove.js'
-import { saveWorktree } from './save.js'
+import { saveWorktree, type BackupReason } from './save.js'
 import { type JobOutcome, fateOf } from '../cleanup-modes.js'
 
 /* What happens to one worktree at its job's end. */
@@ -62,7 +62,7 @@ async function takeBackFolder(worktree: LockedWorktree): Promise<Worktree | unde
 export async function cleanUpWorktree(
   session: Session,
   worktree: LockedWorktree,
-  options: { reason: string; outcome: JobOutcome; others: Worktree[] },
+  options: { reason: BackupReason; outcome: JobOutcome; others: Worktree[] },
 ): Promise<CleanedUp> {
   const owner = worktree.owner as Owner
   const { does } = fateOf(owner.cleanup, options.outcome)

@@ -32,7 +32,7 @@ import {
 } from '../registry.js'
 import { isUnmanaged, noteBackup, type Session } from '../session.js'
 import { removeWorktree } from './remove.js'
-import { isIncidental, saveWorktree, sayBackedUp } from './save.js'
+import { isIncidental, saveWorktree, sayBackedUp, type BackupReason } from './save.js'
 
 /* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */
 
@@ -62,7 +62,7 @@ async function endJob(
   session: Session,
   repository: JobRepository,
   worktrees: Worktree[],
-  reason: string,
+  reason: BackupReason,
 ): Promise<void> {
   if (!isLost(repository)) {
     await leaveOwnBranches(repository)
@@ -74,7 +74,11 @@ async function endJob(
   updateRecord(repository.entry, { leaseUntil: 0 })
 }
 
-async function saveLastRefs(session: Session, repository: JobRepository, reason: string): Promise<void> {
+async function saveLastRefs(
+  session: Session,
+  repository: JobRepository,
+  reason: BackupReason,
+): Promise<void> {
   const { entry } = repository
   if (isLost(repository) || !(session.policy.options.enabled || isIncidental(reason))) return
   const job = readRecord(entry)?.job.key
@@ -95,7 +99,11 @@ function keepsRepository(worktree: Worktree): boolean {
   return !isGone && (!isUnmanaged(worktree) || hasLastingLock(worktree))
 }
 
-async function cleanUpRepository(session: Session, repository: JobRepository, reason: string): Promise<void> {
+async function cleanUpRepository(
+  session: Session,
+  repository: JobRepository,
+  reason: BackupReason,
+): Promise<void> {
   const worktrees = readWorktrees(repository)
   // The clone's record counts even where the repository's own is damaged, and no longer names the clone.
   const owners = [readOwner(repository.entry.folder), ...worktrees.map(({ owner }) => owner)]
@@ -121,7 +129,7 @@ export async function hasOnlyGivenRefs(repository: JobRepository): Promise<boole
 }
 
 export interface RepositoryCleanup {
-  reason: string
+  reason: BackupReason
   /** Whose repositories to look at: those of ended jobs, or this job's, which it is done with. */
   of: 'ended jobs' | 'this job'
   onFailure: (message: string) => void

@@ -6,7 +6,7 @@ import { namesIn, onDisk, type BytePath } from '../../system/fs/byte-path.js'
 import { lstat } from '../../system/fs/files.js'
 import { presenceOf, type Worktree } from '../registry.js'
 import type { Session } from '../session.js'
-import { contextFor } from './save.js'
+import { contextFor, type BackupReason } from './save.js'
 
 /* What a removal would cost, for refusals and dry runs. Nothing here writes. */
 
@@ -34,7 +34,7 @@ export async function dirtyFiles(worktree: Worktree): Promise<DirtyFile[]> {
 export async function wouldBeLeftOut(
   session: Session,
   worktree: Worktree,
-  reason: string,
+  reason: BackupReason,
 ): Promise<LeftOut[]> {
   const { policy } = await contextFor(session, worktree, reason)
   if (!policy.options.enabled) return []

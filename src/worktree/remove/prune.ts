@@ -18,6 +18,7 @@ import { holderOf, ownerState, type Session } from '../session.js'
 import { cleanUpWorktree } from './clean-up.js'
 import { removeWorktree } from './remove.js'
 import { fateOf } from '../cleanup-modes.js'
+import type { BackupReason } from './save.js'
 
 /* Which worktrees `prune` takes, and their removal. */
 
@@ -64,7 +65,7 @@ export interface PrunedWorktree {
 
 export interface PruneOptions {
   cutoffs: Cutoffs
-  reason: string
+  reason: BackupReason
   /** All of the repository's worktrees. */
   others: Worktree[]
   onFailure: (message: string) => void

@@ -23,7 +23,13 @@ import { isPersonal, isUnmanaged, ownerState, type Session } from '../session.js
 import { noteVacated } from '../vacated.js'
 import { disableUnusedWorktreeConfig } from '../worktree-config.js'
 import { emptyTrash, freePath, moveOut } from './free-path.js'
-import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from './save.js'
+import {
+  missedUnreadable,
+  saveBeforeDestroying,
+  sayWhatIsLost,
+  type Saved,
+  type BackupReason,
+} from './save.js'
 import type { JobOutcome } from '../cleanup-modes.js'
 import { refuseUnsavedFiles } from '../create/personal-files.js'
 
@@ -34,7 +40,11 @@ export type InnerRemoval = 'none' | 'those of its job' | 'those of earlier jobs 
 export async function removeInner(
   session: Session,
   saved: Saved,
-  { others, reason, innerToRemove }: { others?: Worktree[]; reason: string; innerToRemove: InnerRemoval },
+  {
+    others,
+    reason,
+    innerToRemove,
+  }: { others?: Worktree[]; reason: BackupReason; innerToRemove: InnerRemoval },
 ): Promise<string[]> {
   const outer = saved.worktree
   const mayGo = (inner: Worktree): boolean => {
@@ -92,7 +102,7 @@ export interface RemoveOptions {
 export async function removeWorktree(
   session: Session,
   worktree: LockedWorktree,
-  reason: string,
+  reason: BackupReason,
   options: RemoveOptions = {},
 ): Promise<Removal> {
   const { others, innerToRemove = 'none' } = options

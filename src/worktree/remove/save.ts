@@ -25,7 +25,19 @@ import {
 } from '../registry.js'
 import { isOwn, isPersonal, noteBackup, type Session } from '../session.js'
 
-/** `create`, `restore` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. */
+/** Why a worktree is saved. It decides whose backup inputs count, and which refs go along. */
+export type BackupReason =
+  | 'create'
+  | 'heal'
+  | 'cleanup'
+  | 'backup'
+  | 'remove'
+  | 'move'
+  | 'prune'
+  | 'restore'
+  | `git worktree ${string}`
+
+/** `create`, `restore` and `heal` destroy an earlier job's work on the way to something else. Nobody asked for that. It takes any text, as stored backups have it. */
 export function isIncidental(reason: string): boolean {
   return ['create', 'restore', 'heal'].includes(reason)
 }
@@ -34,7 +46,7 @@ export function isIncidental(reason: string): boolean {
 export async function contextFor(
   session: Session,
   worktree: Worktree,
-  reason: string,
+  reason: BackupReason,
 ): Promise<BackupContext> {
   const now = session.policy.options
   const then = worktree.owner?.policy ?? now
@@ -62,7 +74,7 @@ export async function contextFor(
 }
 
 /** Picks the refs of a job's repository that go into this worktree's backup. One worktree takes them all. */
-function refsOfJob(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
+function refsOfJob(session: Session, worktree: Worktree, reason: BackupReason): RefSelection | undefined {
   const { repository, gitDir, id } = worktree
   const mayAskRemote = isOwn(session, worktree)
   const endsOrRecordsJob = !mayAskRemote || reason === 'cleanup' || reason === 'backup'
@@ -86,7 +98,7 @@ const takers = new WeakMap<Session, Map<string, string>>()
  * A user's clone keeps its refs, but its machine may not last. So a full artifact gets them all, and
  * the end of a job lists its stashes. The first worktree to ask takes them.
  */
-function refsOfClone(session: Session, worktree: Worktree, reason: string): RefSelection | undefined {
+function refsOfClone(session: Session, worktree: Worktree, reason: BackupReason): RefSelection | undefined {
   const { repository, id, gitDir } = worktree
   const endsOrRecordsJob =
     session.job && isOwn(session, worktree) && (reason === 'cleanup' || reason === 'backup')
@@ -129,7 +141,7 @@ export function sayBackedUp(
 export async function saveWorktree(
   session: Session,
   worktree: LockedWorktree,
-  reason: string,
+  reason: BackupReason,
   incoming?: Incoming,
 ): Promise<BackupResult> {
   const { repository, gitDir, name, owner } = worktree
@@ -158,7 +170,11 @@ export async function saveWorktree(
   return result
 }
 
-async function saveInnerBackups(session: Session, worktree: LockedWorktree, reason: string): Promise<void> {
+async function saveInnerBackups(
+  session: Session,
+  worktree: LockedWorktree,
+  reason: BackupReason,
+): Promise<void> {
   const context = await contextFor(session, worktree, reason)
   if (!context.policy.options.enabled || presenceOf(worktree) !== 'present') return
   const subject = { gitDir: worktree.gitDir, workTree: worktree.path, name: worktree.name }
@@ -191,7 +207,7 @@ export interface Saved extends BackupResult {
 export async function saveBeforeDestroying(
   session: Session,
   worktree: LockedWorktree,
-  what: { reason: string; incoming?: Incoming; sparesInnerRepositories?: boolean },
+  what: { reason: BackupReason; incoming?: Incoming; sparesInnerRepositories?: boolean },
 ): Promise<Saved> {
   const { repository, gitDir, owner } = worktree
   // A git that outlived its job may still be writing here. No other job can be.
@@ -212,7 +228,11 @@ export async function saveBeforeDestroying(
 }
 
 /** Names what is about to go unsaved, where neither a backup nor the command's own report will. */
-export function sayWhatIsLost({ log }: Session, { worktree, backup, leftOut }: Saved, reason: string): void {
+export function sayWhatIsLost(
+  { log }: Session,
+  { worktree, backup, leftOut }: Saved,
+  reason: BackupReason,
+): void {
   if (!isIncidental(reason) || backup || leftOut.length === 0) return
   const isRoutine = leftOut.every((each) => each.reason === 'ignored')
   log[isRoutine ? 'info' : 'warn'](`Not backed up from ${worktree.path}: ${describeLeftOut(leftOut)}`)
