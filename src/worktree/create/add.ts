@@ -1,17 +1,10 @@
-import path from 'node:path'
 import type { Head } from '../../git/layout.js'
 import type { Holding, Repository } from '../../git/repository.js'
-import type { Job } from '../../job/job.js'
-import { adoptClone, isJobRepository, readCloneLink } from '../../repository/job-repository.js'
-import { addKnownRefs, FROM_REMOTE } from '../../repository/known-refs.js'
-import { GIT_DIR_IN_TRANSIT } from '../../repository/relocate.js'
 import { Failure } from '../../system/errors.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { samePath } from '../../system/fs/paths.js'
-import { cancellation } from '../../system/process/cancellation.js'
 import { mention } from '../../system/text/input-names.js'
-import { adoptFolder, EARLIER_JOB } from '../adopt.js'
-import { OWNER_VERSION, readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
+import { readOwner, siteOf, writeOwner, type Owner } from '../owner.js'
 import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.js'
 import { claim } from '../recycle/claim.js'
 import { treeOf } from '../recycle/entries.js'
@@ -26,21 +19,20 @@ import {
   readWorktree,
   rereadLocked,
   withWorktree,
-  withWorktrees,
   worktreeAt,
   type LockedWorktree,
   type Worktree,
 } from '../registry.js'
-import { cleanUpRepositories } from '../remove/job-repositories.js'
 import { removeWorktree } from '../remove/remove.js'
 import { isPersonal, ownerState, type Session } from '../session.js'
 import { shareWithEarlierStep } from '../shared-worktrees.js'
 import { attachAgain, attachOver, attachToVacantFolder } from './attach.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
 import { checkOutWorktree, gitFor } from './check-out.js'
+import { adoptCloneAtPath, adoptFiles, removeForeign } from './make-way.js'
 import { mountsIn, warnOfMounts, whyMountIsInTheWay } from './mounts.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './occupant.js'
-import type { Order } from './order.js'
+import { ownerFor, type Order } from './order.js'
 import { switchInPlace, type Switched, type Taken } from './reuse.js'
 import { fetchTrees } from './take-over.js'
 
@@ -66,9 +58,9 @@ export class WorktreeAdder {
   constructor(
     private readonly session: Session,
     private readonly repository: Repository,
-    private order: Order,
+    private readonly order: Order,
     /** The worktrees that were registered at the path. */
-    private registered: Worktree[],
+    private readonly registered: Worktree[],
     private readonly others: Worktree[],
   ) {}
 
@@ -85,63 +77,79 @@ export class WorktreeAdder {
 
   async add(): Promise<Added> {
     const { repository } = this
-    await fetchTrees({ repository, commit: this.order.commit, options: this.order.files })
-    for (let round = 0; round < MAX_ROUNDS; round++) {
-      const added = await this.replace(this.look())
-      if (!added) continue
-      const { branch } = this.order
-      if (branch?.upstream) {
-        await repository.configure({
-          [`branch.${branch.name}.remote`]: branch.upstream.remote,
-          [`branch.${branch.name}.merge`]: branch.upstream.merge,
-        })
-      }
-      return added
+    const { commit, files, branch } = this.order
+    await fetchTrees({ repository, commit, options: files })
+    const added = await this.addWithin(MAX_ROUNDS)
+    if (branch?.upstream) {
+      await repository.configure({
+        [`branch.${branch.name}.remote`]: branch.upstream.remote,
+        [`branch.${branch.name}.merge`]: branch.upstream.merge,
+      })
     }
-    throw new Failure(
-      `${this.order.path} keeps being changed by another process. Give each job its own ${mention('root')} or ${mention('path')}.`,
-    )
+    return added
   }
 
-  /** Undefined means that the path has changed, and needs another look. */
-  private async replace(occupant: Occupant): Promise<Added | undefined> {
-    const { session, order } = this
-    if (occupant.kind === 'nothing') return this.makeNew()
-    if (occupant.kind === 'worktree') return withWorktree(occupant.worktree, (current) => this.reuse(current))
-    if (occupant.kind === 'orphan' || occupant.kind === 'leftovers') await this.adopt(occupant.kind)
-    else if (occupant.kind === 'clone') await this.adoptClone()
-    else if (occupant.kind === 'other-repository') await this.removeForeign(occupant.worktree)
-    else if (order.fallbackPath) {
-      session.log.warn(
-        `${order.path} is in use by ${occupant.holder}, so ${order.name} is at ${order.fallbackPath}. Take paths from the outputs.`,
+  private async addWithin(rounds: number): Promise<Added> {
+    if (rounds === 0)
+      throw new Failure(
+        `${this.order.path} keeps being changed by another process. Give each job its own ${mention('root')} or ${mention('path')}.`,
       )
-      this.order = { ...order, path: order.fallbackPath, fallbackPath: undefined }
-      this.registered = this.others.filter((other) => other.path && samePath(other.path, this.order.path))
-    } else throw refuse(order, `is in use by ${occupant.holder}. Choose another path.`)
-    return undefined
+    const next = await this.replace(this.look())
+    return next instanceof WorktreeAdder ? next.addWithin(rounds - 1) : next
   }
 
-  private newOwner(head: Head): Owner {
-    const { job, step } = this.session
-    const { name, ref, cleanup, leaseSeconds, base, files: options } = this.order
-    const now = Date.now()
-    const lease = job ? { job, leaseUntil: now + leaseSeconds * 1000 } : {}
-    const start = base === undefined ? (head.commit ?? null) : base
-    return {
-      version: OWNER_VERSION,
-      name,
-      ref,
-      base: start,
-      step,
-      cleanup,
-      ...lease,
-      lastUsed: now,
-      isWorkspace: job && samePath(this.order.path, this.session.workspace ?? '') ? true : undefined,
-      filling: true,
-      site: siteOf(this.order.path),
-      policy: this.session.policy.options,
-      lfs: options.lfs,
+  /** The same adder for another order. */
+  private adderFor(order: Order, registered = this.registered): WorktreeAdder {
+    return new WorktreeAdder(this.session, this.repository, order, registered, this.others)
+  }
+
+  /** Gives the adder that is to have another look, unless the worktree is there. */
+  private async replace(occupant: Occupant): Promise<Added | WorktreeAdder> {
+    const { session, order } = this
+    switch (occupant.kind) {
+      case 'nothing':
+        return (await this.makeNew()) ?? this
+      case 'worktree':
+        return (await withWorktree(occupant.worktree, (current) => this.reuse(current))) ?? this
+      case 'orphan':
+      case 'leftovers':
+        return this.adopt(occupant.kind)
+      case 'clone':
+        await adoptCloneAtPath(session, this.repository.home, order)
+        return this
+      case 'other-repository':
+        await removeForeign(session, order, occupant.worktree)
+        return this
+      case 'live':
+        return this.giveWayTo(occupant.holder)
     }
+  }
+
+  private async adopt(kind: 'orphan' | 'leftovers'): Promise<WorktreeAdder> {
+    const { session, repository, order, registered } = this
+    const isUnchanged = (): boolean => this.look().kind === kind
+    if (!(await adoptFiles(session, repository.home, order, { registered, isUnchanged }))) return this
+    if (kind === 'orphan') {
+      session.log.info(`${order.path} had lost its gitdir, and was given a new one`)
+      return this
+    }
+    session.log.info(
+      `${order.path} holds files that are not a worktree, so they are backed up and then deleted`,
+    )
+    const adder = this.adderFor({ ...order, files: { ...order.files, drop: 'everything' } })
+    adder.wasEmptied = this.wasEmptied
+    return adder
+  }
+
+  private giveWayTo(holder: string): WorktreeAdder {
+    const { session, order, others } = this
+    const { fallbackPath } = order
+    if (!fallbackPath) throw refuse(order, `is in use by ${holder}. Choose another path.`)
+    session.log.warn(
+      `${order.path} is in use by ${holder}, so ${order.name} is at ${fallbackPath}. Take paths from the outputs.`,
+    )
+    const registered = others.filter((other) => other.path && samePath(other.path, fallbackPath))
+    return this.adderFor({ ...order, path: fallbackPath, fallbackPath: undefined }, registered)
   }
 
   /** Runs `attach` with the HEAD to use, once any branch is where it should be. */
@@ -229,7 +237,7 @@ export class WorktreeAdder {
       id,
       path: this.order.path,
       head,
-      owner: { ...this.newOwner(head), ...inherited },
+      owner: { ...ownerFor(this.session, this.order, head.commit), ...inherited },
       lockReason: this.order.lockReason,
       relative: this.order.relative,
     }
@@ -304,63 +312,5 @@ export class WorktreeAdder {
         ? remove(rereadLocked(worktree))
         : withWorktree(blocked, remove))
     return undefined
-  }
-
-  /** Stands for the job that left a folder, so that what is in it counts as an earlier job's work. */
-  private earlierOwner(): Owner {
-    const job = this.session.job && EARLIER_JOB
-    return {
-      ...this.newOwner({ commit: this.order.commit }),
-      job,
-      leaseUntil: 0,
-      cleanup: 'remove',
-      lfs: undefined,
-    }
-  }
-
-  private async adopt(kind: 'orphan' | 'leftovers'): Promise<void> {
-    const { session, order } = this
-    const { home } = this.repository
-    const adopt = async (): Promise<boolean> => {
-      if (this.look().kind !== kind) return false
-      await deleteTree(path.join(order.path, GIT_DIR_IN_TRANSIT))
-      await adoptFolder(home, order.path, { ...this.earlierOwner(), kept: session.job && true })
-      return true
-    }
-    // A clone looks like this while another job's prune is emptying it.
-    if (!(await withWorktrees(this.registered, () => home.lock('bookkeeping', adopt)))) return
-    if (kind === 'orphan')
-      return session.log.info(`${order.path} had lost its gitdir, and was given a new one`)
-    session.log.info(
-      `${order.path} holds files that are not a worktree, so they are backed up and then deleted`,
-    )
-    this.order = { ...order, files: { ...order.files, drop: 'everything' } }
-  }
-
-  private async adoptClone(): Promise<void> {
-    const { session, order } = this
-    const wasOurs = readCloneLink(path.join(order.path, '.git')) !== undefined
-    const { home } = this.repository
-    if (home.kind !== 'store') return
-    const { entry } = adoptClone(home, order.path, session.job as Job, !wasOurs)
-    writeOwner(entry.folder, { ...this.earlierOwner(), base: null, kept: true, filling: undefined })
-    // Without this, each of the remote's tags would count as unpushed.
-    const listing = await order.files.remote?.list().catch(() => cancellation.throwIfAborted())
-    addKnownRefs(
-      entry,
-      [...(listing?.refs ?? [])].map(([name, oid]) => ({ name, oid, by: FROM_REMOTE })),
-    )
-  }
-
-  private async removeForeign(worktree: Worktree): Promise<void> {
-    const { session, order } = this
-    await withWorktree(worktree, async (current) => {
-      if (checkReusable(session, current, order).kind === 'worktree')
-        await removeWorktree(session, current, 'create', { innerToRemove: 'those of earlier jobs too' })
-    })
-    const onFailure = (message: string): void => session.log.warn(message)
-    const { repository } = worktree
-    if (isJobRepository(repository))
-      await cleanUpRepositories(session, [repository], { reason: 'heal', of: 'ended jobs', onFailure })
   }
 }
