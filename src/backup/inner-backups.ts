@@ -87,7 +87,7 @@ async function copyBlobs(
 
 interface Move {
   outer: Repository
-  subject: Subject
+  subject: Omit<Subject, 'isAnotherJobs'>
   inner: Repository
   folder: string
   context: BackupContext
@@ -113,6 +113,7 @@ async function recordInOuter(move: Move, reflogEntry: BackupEntry): Promise<Back
       outer,
       capture,
       treeOf(outer, subject.gitDir, subject.workTree),
+      { isAnotherJobs: true },
     ).pack(inner.git, nestedTree(outer, prefix, inner.commonDir, undefined), {
       path: folder,
       state: withBlobIds(state, (oid) => ids.get(oid) ?? oid),
@@ -149,7 +150,7 @@ async function recordInOuter(move: Move, reflogEntry: BackupEntry): Promise<Back
 /** Moves the backups of every repository inside a worktree to the worktree's home. */
 export async function moveInnerBackups(
   outer: Repository,
-  subject: Subject,
+  subject: Omit<Subject, 'isAnotherJobs'>,
   context: BackupContext,
 ): Promise<Backup[]> {
   const moved: Backup[] = []

@@ -84,8 +84,6 @@ export function isAbandonedScratch(file: string, changedAt = Date.now()): boolea
 /** What the three kinds have in common: a git folder, its config and its locks. */
 abstract class AnyRepository {
   readonly log: Log
-  /** Its config is then data to a backup, which runs no filter that it names. */
-  isAnotherJobs = false
   private opened?: { config: Config; git: Git }
 
   /** The repository that holds this one's backups, locks and caches. */

@@ -39,11 +39,11 @@ import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
 import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './refs.js'
-import { Snapshot, type Survey, type Tree } from './snapshot.js'
+import { Snapshot, type Survey, type Tree, type Trust } from './snapshot.js'
 
 /* The ways to make a backup: of a worktree, of a branch, and of a job's remaining refs. */
 
-export interface Subject {
+export interface Subject extends Trust {
   gitDir: string
   /** Undefined when the folder is gone. */
   workTree?: string
@@ -229,7 +229,7 @@ export async function backUp(
   context: BackupContext,
   incoming?: Incoming,
 ): Promise<BackupResult> {
-  const { gitDir, name } = subject
+  const { gitDir, name, isAnotherJobs } = subject
   const { policy, origin } = context
   const writer = new ObjectWriter(repository)
   try {
@@ -240,6 +240,7 @@ export async function backUp(
     const tree = { ...treeOf(repository, gitDir, subject.workTree), mounts }
     const gitDirGoes = losesGitDir(repository, gitDir)
     const snapshot = new Snapshot(repository, capture, tree, {
+      isAnotherJobs,
       inTheWay: async ({ git, folder, head, status }) =>
         incoming && status.ignored.length > 0 ? filesInTheWay(git, folder, head, incoming) : new Set(),
       listsNewFiles: context.isThrowaway && !context.isExported,
@@ -247,7 +248,7 @@ export async function backUp(
     const survey = await snapshot.take()
     const [{ git, state, status }, { listed }] = [survey, snapshot]
     await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(git, gitDir) ? [OWN_CONFIG] : [])
-    const nested = new NestedSnapshots(repository, capture, tree)
+    const nested = new NestedSnapshots(repository, capture, tree, { isAnotherJobs })
     await nested.save(tree, survey, { withUnusedModules: gitDirGoes })
     const history = await findOwnHistory(repository, subject, survey, context.isExported)
     const { commits, refs } = history

@@ -17,7 +17,7 @@ import { SecretJudge, type Verdict } from '../secret-judge.js'
 import type { Capture } from './capture.js'
 import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
 import { listStashes } from './refs.js'
-import { Snapshot, type Survey, type Tree } from './snapshot.js'
+import { Snapshot, type Survey, type Tree, type Trust } from './snapshot.js'
 
 /** Where a restore puts the repository of a submodule that was not checked out. */
 const UNUSED_MODULES = '.restored-modules'
@@ -66,6 +66,7 @@ export class NestedSnapshots {
     private readonly repository: Repository,
     private readonly capture: Capture,
     private readonly outermost: Tree,
+    private readonly trust: Trust,
   ) {}
 
   async save(outer: Tree, survey: Survey, options: { withUnusedModules: boolean }): Promise<void> {
@@ -160,7 +161,7 @@ export class NestedSnapshots {
   ): Promise<Outcome> {
     const mounts = workTree && outer.mounts?.length ? mountsBelow(workTree) : undefined
     const tree = { ...nestedTree(this.repository, bytes`${outer.prefix}${file}/`, gitDir, workTree), mounts }
-    const snapshot = new Snapshot(this.repository, this.capture, tree)
+    const snapshot = new Snapshot(this.repository, this.capture, tree, this.trust)
     const survey = await snapshot.take()
     await snapshot.saveOwnState()
     await snapshot.saveLfVersions()

@@ -59,7 +59,12 @@ export interface Look {
 /** Names the files that are about to be overwritten. Those are saved even if they are ignored. */
 export type InTheWay = (look: Look) => Promise<Set<BytePath>>
 
-export interface Wishes {
+export interface Trust {
+  /** The repository's config is then only data: no filter that it names is run. */
+  isAnotherJobs: boolean
+}
+
+export interface Wishes extends Trust {
   inTheWay?: InTheWay
   /** Nobody will be able to read this backup, so new files need only be listed. */
   listsNewFiles?: boolean
@@ -88,12 +93,12 @@ export class Snapshot {
     private readonly repository: Repository,
     private readonly capture: Capture,
     private readonly tree: Tree,
-    private readonly wishes: Wishes = {},
+    private readonly wishes: Wishes,
   ) {
     // A submodule's `core.worktree` may name a folder that is gone, and git would refuse to start.
     const git = repository.git.at(tree.gitDir, tree.workTree ?? (tree.prefix ? tree.gitDir : undefined))
     this.git = toleratingMissingLfs(
-      repository.isAnotherJobs ? withoutOwnFilters(git, tree.config, repository.home.config) : git,
+      wishes.isAnotherJobs ? withoutOwnFilters(git, tree.config, repository.home.config) : git,
     )
     const { gitDir, prefix } = tree
     if (prefix)

@@ -28,6 +28,9 @@ import { lostEntries } from './index-changes.js'
 import { Prediction } from './prediction.js'
 import { Stamps, statIfPermitted } from './stamps.js'
 
+/** The guarded git runs this repository's filters in any case. */
+const OWN_REPOSITORY = { isAnotherJobs: false }
+
 /** A submodule or nested repository, as it was. Its objects are packed only if it loses something. */
 interface Inner {
   tree: PresentTree
@@ -157,6 +160,7 @@ export class WatchedFiles {
     const { command, args } = this.watched.invocation
     const ignoredFilesStay = !(command === 'clean' && hasOption(args, 'xX'))
     const snapshot = new Snapshot(this.repository, capture, tree, {
+      ...OWN_REPOSITORY,
       inTheWay: ignoredInTheWay,
       ignoredFilesStay,
     })
@@ -185,7 +189,7 @@ export class WatchedFiles {
     file: BytePath,
     { mayGo, commitsOf }: Outlook,
   ): Promise<void> {
-    const nested = new NestedSnapshots(this.repository, capture, this.outermost)
+    const nested = new NestedSnapshots(this.repository, capture, this.outermost, OWN_REPOSITORY)
     const saveWhole = async (): Promise<void> => {
       const state = emptyState()
       await nested.save(outer, { ...survey, state, repositories: [file] }, { withUnusedModules: false })
@@ -320,7 +324,12 @@ export class WatchedFiles {
       const dropped = stashes.filter((stash) => !left.has(stash.commit))
       if (files.length + index.length + dropped.length === 0) return undefined
       const losses = { ...emptyState(), head: state.head, branch: state.branch, files, index }
-      const outcome = await new NestedSnapshots(this.repository, capture, this.outermost).pack(git, tree, {
+      const outcome = await new NestedSnapshots(
+        this.repository,
+        capture,
+        this.outermost,
+        OWN_REPOSITORY,
+      ).pack(git, tree, {
         path: withoutSlash(tree.prefix),
         state: losses,
         stashes: dropped,

@@ -145,8 +145,6 @@ export async function saveWorktree(
   incoming?: Incoming,
 ): Promise<BackupResult> {
   const { repository, gitDir, name, owner } = worktree
-  if (isJobRepository(repository))
-    repository.isAnotherJobs = jobHolding(repository.entry, session.job) !== 'mine'
   const context = await contextFor(session, worktree, reason)
   const workTree = presenceOf(worktree) === 'present' ? worktree.path : undefined
   // A clone's index and commits went with its folder.
@@ -159,6 +157,7 @@ export async function saveWorktree(
       workTree,
       name,
       base: owner?.base,
+      isAnotherJobs: isJobRepository(repository) && jobHolding(repository.entry, session.job) !== 'mine',
       refs: (repository.kind === 'job' ? refsOfJob : refsOfClone)(session, worktree, reason),
     },
     reason === 'create' ? session.creatingCommand : reason,
