@@ -9,7 +9,7 @@ import { buildAt, describeStart, STARTS_IN_PLACE } from '../recycle/build-start.
 import { claim } from '../recycle/claim.js'
 import { treeOf } from '../recycle/entries.js'
 import { dropUnignored } from '../recycle/output.js'
-import { markPristine, type Build } from '../recycle/pristine.js'
+import { markPristine, type Build } from '../pristine.js'
 import { newWorktreeId, type Registration } from '../register.js'
 import {
   isMain,

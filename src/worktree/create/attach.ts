@@ -9,7 +9,7 @@ import { attachGitDir, detachGitDir, registerClone } from '../clone.js'
 import { gitFileText, hasRelativeLink, linkTexts, writeLinks } from '../links.js'
 import { announceInside } from '../nesting.js'
 import { writeOwner } from '../owner.js'
-import { forgetPristine } from '../recycle/pristine.js'
+import { forgetPristine } from '../pristine.js'
 import { register, setHead, setLock, unregister, type Registration } from '../register.js'
 import {
   isClone,

@@ -12,7 +12,7 @@ import { listFolder, lstat, removeFile, removeFolder } from '../../system/fs/fil
 import { withSlashes } from '../../system/fs/paths.js'
 import { gitFileText } from '../links.js'
 import { overlappedBy } from '../nesting.js'
-import { forgetPristine } from '../recycle/pristine.js'
+import { forgetPristine } from '../pristine.js'
 import { isLinked, isMain, type LockedWorktree, type Worktree } from '../registry.js'
 import { removeInner } from '../remove/remove.js'
 import { missedUnreadable, saveBeforeDestroying, sayWhatIsLost, type Saved } from '../remove/save.js'

@@ -1,6 +1,6 @@
 import { shortRefName } from '../../git/refs.js'
 import { formatSize } from '../../system/text/text.js'
-import type { Build, Stamp } from './pristine.js'
+import type { Build, Stamp } from '../pristine.js'
 
 /* What a step that asks for a warm build wants, and the line that tells it what it got. */
 

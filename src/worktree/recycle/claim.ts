@@ -21,7 +21,7 @@ import {
   type RecycledEntry,
 } from './entries.js'
 import { readOutputList } from './output.js'
-import { checkoutSettings, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
+import { checkoutSettings, stampTime, writeStamp, type Build, type Stamp } from '../pristine.js'
 
 /* Choosing the recycled files that a new worktree starts from. */
 

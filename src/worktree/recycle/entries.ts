@@ -6,7 +6,7 @@ import { digest, listFolder, lstat, randomId, rename } from '../../system/fs/fil
 import { onOneMount } from '../../system/fs/mounts.js'
 import { nearestExisting } from '../../system/fs/paths.js'
 import { isShortOfRoom } from '../../system/fs/room.js'
-import { forgetPristine, isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from './pristine.js'
+import { forgetPristine, isOfDefaultBranch, readStamp, STAMP_VERSIONS, type Stamp } from '../pristine.js'
 
 /*
  * The recycle folder. An entry is a folder with a worktree's files in `tree`, and what was noted of

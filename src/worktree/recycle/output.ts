@@ -20,7 +20,7 @@ import type { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import { listUntracked, submoduleParts } from '../create/untracked.js'
 import { isCompressed, PathSearch } from './path-search.js'
-import type { Build } from './pristine.js'
+import type { Build } from '../pristine.js'
 
 /* A worktree's build output: its ignored files and folders, each of which is kept whole or not at all. */
 

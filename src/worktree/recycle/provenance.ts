@@ -10,7 +10,7 @@ import { Folder } from '../../system/fs/walk.js'
 import { isTouched } from '../create/sweep.js'
 import type { Part } from '../create/untracked.js'
 import type { Worktree } from '../registry.js'
-import { stampTime, type Build } from './pristine.js'
+import { stampTime, type Build } from '../pristine.js'
 
 /* Whether build output is known to come from the commit that was checked out, and from no other code. */
 

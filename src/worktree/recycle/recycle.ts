@@ -32,7 +32,7 @@ import {
   type Examined,
   type OutputList,
 } from './output.js'
-import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from './pristine.js'
+import { PRISTINE_INDEX, readStamp, stampTime, writeStamp, type Build, type Stamp } from '../pristine.js'
 import { whyOriginIsUnknown } from './provenance.js'
 import type { JobOutcome } from '../cleanup-modes.js'
 

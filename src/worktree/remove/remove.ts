@@ -6,7 +6,7 @@ import { mountsBelow } from '../../system/fs/mounts.js'
 import { samePath } from '../../system/fs/paths.js'
 import { detachGitDir } from '../clone.js'
 import { worktreesInside } from '../nesting.js'
-import { forgetPristine } from '../recycle/pristine.js'
+import { forgetPristine } from '../pristine.js'
 import { recycleFiles, surveyForRecycling } from '../recycle/recycle.js'
 import { unregister } from '../register.js'
 import {

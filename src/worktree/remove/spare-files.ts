@@ -10,7 +10,7 @@ import { withSlashes } from '../../system/fs/paths.js'
 import { Folder } from '../../system/fs/walk.js'
 import { gitlinksOf, listInParts, listUntracked, submoduleParts } from '../create/untracked.js'
 import { worktreesInside } from '../nesting.js'
-import { forgetPristine } from '../recycle/pristine.js'
+import { forgetPristine } from '../pristine.js'
 import type { Worktree } from '../registry.js'
 
 /* On a full disk, the untracked files that no backup would hold go before the backup, to make room for it. */

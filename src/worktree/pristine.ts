@@ -1,12 +1,12 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { ConfigEntry } from '../../git/program.js'
-import type { Repository } from '../../git/repository.js'
-import { digest, listFolder, lstat, removeFile, removeFolder } from '../../system/fs/files.js'
-import { RecordFormat } from '../../system/fs/record-format.js'
-import type { Sparse } from '../create/sparse.js'
-import { conversionSettings } from '../create/write-files.js'
-import type { Worktree } from '../registry.js'
+import type { ConfigEntry } from '../git/program.js'
+import type { Repository } from '../git/repository.js'
+import { digest, listFolder, lstat, removeFile, removeFolder } from '../system/fs/files.js'
+import { RecordFormat } from '../system/fs/record-format.js'
+import type { Sparse } from './create/sparse.js'
+import { conversionSettings } from './create/write-files.js'
+import type { Worktree } from './registry.js'
 
 /*
  * What is noted of a job's worktree when it has just been checked out: its index as we wrote it, and a
