@@ -91,11 +91,12 @@ export const FAULTS = {
   },
   'another disk, mounted in ignored output': {
     isOfJob: true,
+    // A mount that is all there is at the path stays where it is.
+    leaves: /^!! build\//,
     strike: (machine, worktree) => mountData(machine, path.join(worktree, 'build/root/data'), 'another disk'),
   },
   'a bind mount at the top': {
     isOfJob: true,
-    // One that is all there is at the path stays where it is.
     leaves: /^\?\? data\//,
     strike: (machine, worktree) => mountData(machine, path.join(worktree, 'data'), 'bind mount'),
   },
