@@ -8,7 +8,9 @@ import { Folder } from '../src/system/fs/walk.js'
 for (const root of process.argv.slice(2)) {
   const folder = new Folder(root)
   const started = performance.now()
-  let [files, bytes, flagged] = [0, 0, 0]
+  let files = 0
+  let bytes = 0
+  let flagged = 0
   folder.walk('', (file, stats) => {
     if (!stats.isFile()) return file !== '.git'
     files++

@@ -22,7 +22,10 @@ test.each([
   const chosen = []
   const candidates = Object.entries(THINGS).map(([name, thing]) => ({
     ...thing,
-    choose: () => (chosen.push(name), thing.bytes),
+    choose: () => {
+      chosen.push(name)
+      return thing.bytes
+    },
   }))
   await chooseToFit(candidates, size, 100)
   expect(chosen).toEqual(expected)

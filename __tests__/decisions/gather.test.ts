@@ -154,10 +154,10 @@ test('version 1 of leg.json is read, and no field of it is taken on trust', () =
   const sample =
     '{"version":1,"index":0,"total":2,"os":"linux","executables":["main/tool"],"results":[{"name":"main","ref":"main",' +
     `"commit":"${ID}","base":"${ID}","status":"failed","exitCode":1,"seconds":1.5,"outputs":{"a":"b"},"log":"end"}]}`
-  const readAs = (text) => (
-    write(folder, { 'leg.json': text }),
-    LEG_RECORD.read(path.join(folder, 'leg.json'))
-  )
+  const readAs = (text) => {
+    write(folder, { 'leg.json': text })
+    return LEG_RECORD.read(path.join(folder, 'leg.json'))
+  }
   expect(readAs(sample)).toEqual(JSON.parse(sample))
   for (const [sound, bad] of [
     ['"name":"main"', '"name":".."'],
@@ -242,7 +242,9 @@ test.each([
   ['KEY_FOLDER', folder, 'no'],
 ])('%s=%s is a secret: %s', (name, value, expected) => {
   const { likely, possible } = secretsIn({ [name]: value })
-  expect(likely.includes(value) ? 'likely' : possible.includes(value) ? 'possible' : 'no').toBe(expected)
+  const [verdict = 'no'] =
+    Object.entries({ likely, possible }).find(([, values]) => values.includes(value)) ?? []
+  expect(verdict).toBe(expected)
 })
 
 test.each([

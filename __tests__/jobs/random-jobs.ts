@@ -91,6 +91,7 @@ function planJobs(seed: number): Plan[] {
   for (let left = count - 1; left >= 0; left--) {
     const asksForOutput = random.chance(isWarm ? 0.9 : 0.05)
     const ends = ['failure', 'runner dies', 'killed in main', 'killed in post'] as const
+    const anyEnd = () => (random.chance(isWarm ? 0.6 : 0.4) ? 'success' : random.pick(ends))
     plans.push({
       runner: Number(plans.length > 0 && random.chance(0.15)),
       branch: random.chance(isWarm && plans.length === 0 ? 0.7 : 0.1) ? 'main' : random.pick(BRANCHES),
@@ -102,7 +103,7 @@ function planJobs(seed: number): Plan[] {
       isWarm: asksForOutput,
       habits: left > 0 ? HABITS.filter(() => random.chance(0.15)) : [],
       // Nobody would look at what the last job's post step leaves.
-      end: left === 0 ? 'runner dies' : random.chance(isWarm ? 0.6 : 0.4) ? 'success' : random.pick(ends),
+      end: left === 0 ? 'runner dies' : anyEnd(),
       killAt: 0.3 + 0.7 * random.fraction(),
     })
     if (random.chance(isWarm ? 0.2 : 0.5))

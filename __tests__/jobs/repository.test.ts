@@ -243,7 +243,9 @@ describe("at the job's end", () => {
   ])(
     'work on a commit that the job fetched %s leaves a store that prune and later jobs can use',
     async (_, how) => {
-      await finish(await (async (job) => (await inStore(job, { 'fetch-depth': '0' }), job))(newJob()))
+      const first = newJob()
+      await inStore(first, { 'fetch-depth': '0' })
+      await finish(first)
       const job = newJob()
       await inStore(job, { path: '.', 'persist-credentials': 'true' })
       for (const n of [1, 2, 3]) w.remote.commit('dev', { 'dev.txt': `${n}` })

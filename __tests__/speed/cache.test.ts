@@ -73,7 +73,10 @@ test('after an upload that never ended, the next run saves', async () => {
 })
 
 test('a branch with an entry of its own catches up with the default branch', async () => {
-  const on = (scope) => ((cache().scope = scope), cached({ 'fetch-depth': '0' }))
+  const on = (scope) => {
+    cache().scope = scope
+    return cached({ 'fetch-depth': '0' })
+  }
   await on('feature')
   await on('main')
   w.remote.commit('main', { large: largeFile('newer') })

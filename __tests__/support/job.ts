@@ -146,7 +146,11 @@ export class Job {
     const step = { id, dir, manifest, inputs, options: { actionStatus, ...options }, state: {} }
     const running = this.startAction(step, manifest.runs.main)
     if (manifest.runs.post) this.posts.push(step)
-    return { ...running, done: running.done.then((result) => ((step.state = result.state), result)) }
+    const done = running.done.then((result) => {
+      step.state = result.state
+      return result
+    })
+    return { ...running, done }
   }
 
   /** A `run:` step. `cwd` is relative to the workspace. */

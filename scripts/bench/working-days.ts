@@ -47,8 +47,10 @@ interface Build {
 function planDays({ remote }: World, units: number, seed: number): Build[][] {
   const random = new Random(seed)
   const below = (limit: number) => Math.floor(random.fraction() * limit)
-  const [onMain, inPulls] = [new Map<number, number>(), new Map<number, Map<number, number>>()]
-  let [pushes, last] = [0, { job: {}, expected: '' }]
+  const onMain = new Map<number, number>()
+  const inPulls = new Map<number, Map<number, number>>()
+  let pushes = 0
+  let last = { job: {}, expected: '' }
   remote.commit('main', project(units))
 
   const push = (kind: string, day: number): typeof last => {

@@ -60,7 +60,8 @@ function differences(theirs: string[], ours: string[]): string[] {
   ]
 }
 
-const [first, count] = [wholeNumber('seed', flags.seed, 0), wholeNumber('count', flags.count, 1)]
+const first = wholeNumber('seed', flags.seed, 0)
+const count = wholeNumber('count', flags.count, 1)
 const tally = { same: 0, 'fail in both': 0, different: 0 }
 
 for (let seed = first; seed < first + count; seed++) {

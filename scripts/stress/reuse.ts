@@ -7,7 +7,8 @@ import { wholeNumber, withWorld } from '../../__tests__/support/index.js'
 const { values: flags } = parseArgs({
   options: { from: { type: 'string', default: '1' }, to: { type: 'string', default: '2000' } },
 })
-const [first, last] = [wholeNumber('from', flags.from), wholeNumber('to', flags.to)]
+const first = wholeNumber('from', flags.from)
+const last = wholeNumber('to', flags.to)
 
 await withWorld({}, async (world) => {
   const jobs = new RandomJobs(world)

@@ -42,7 +42,8 @@ const RUNNERS = 3
 const JOBS_PER_ROUND = 12
 const NAMES = ['app', 'docs', 'firmware', 'website']
 const SECOND_RELEASE = 'fe7eaa3'
-const [BLOB_BYTES, LFS_BYTES] = [150_000, 400_000]
+const BLOB_BYTES = 150_000
+const LFS_BYTES = 400_000
 
 interface Project {
   remote: Remote
@@ -159,7 +160,8 @@ export function stressSizeLimit({
     const machine = new Machine(world, `${limitMiB} MiB`)
     const { projects, counts } = machine
     const failures: string[] = []
-    let [started, largestMiB] = [0, 0]
+    let started = 0
+    let largestMiB = 0
     const run = async (lane: number, plainJobOf?: Project): Promise<void> => {
       const number = ++started
       const random = new Random(`${seed}/${number}`)

@@ -37,7 +37,8 @@ async function cleanUpNow(context: Context, state?: State): Promise<Result> {
 
 function combined(results: Result[]): Result {
   const all = (name: keyof Outputs): unknown[] => results.flatMap(({ outputs }) => outputs[name] ?? [])
-  const [urls, ids] = [all('artifact-url') as string[], all('artifact-id')]
+  const urls = all('artifact-url') as string[]
+  const ids = all('artifact-id')
   const backups = new Map((all('backups') as { id: string }[]).map((backup) => [backup.id, backup]))
   // The run's own URL stands for several artifacts, and `restore` takes that too.
   const artifact =

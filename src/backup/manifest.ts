@@ -116,6 +116,12 @@ export interface Commits {
   boundary: string[]
 }
 
+/** The remote's commits that a backup is built on. */
+export function baseOf({ head, commits }: Pick<Manifest, 'head' | 'commits'>): string[] {
+  if (commits.count > 0) return commits.boundary
+  return head ? [head] : []
+}
+
 export const NO_COMMITS: Commits = { count: 0, listed: [], tips: [], boundary: [] }
 
 export const STASH = 'refs/stash'

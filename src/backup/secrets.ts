@@ -117,7 +117,8 @@ export function holdsJobSecret(text: string, prints: SecretPrint[]): boolean {
 export function masked<Text extends string>(text: Text, prints: SecretPrint[]): Text {
   const sieve = sieveFor(prints)
   const { suspect } = sieve
-  let [result, done] = ['', 0]
+  let result = ''
+  let done = 0
   suspect.lastIndex = 0
   for (let at = suspect.exec(text)?.index; at !== undefined; at = suspect.exec(text)?.index) {
     const length = secretLengthAt(text, at, sieve) ?? shapeLengthAt(text, at)

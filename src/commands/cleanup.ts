@@ -74,11 +74,8 @@ async function recallForArtifact(session: Session, home: Home, all: Worktree[]):
 
 function outcomeOf(status: string | undefined): JobOutcome {
   // GitLab says `running` until `script` has ended.
-  return status === undefined || status === 'running'
-    ? 'unknown'
-    : status === 'success'
-      ? 'succeeded'
-      : 'failed'
+  if (status === undefined || status === 'running') return 'unknown'
+  return status === 'success' ? 'succeeded' : 'failed'
 }
 
 async function chooseAmong(session: Session, choice: WorktreeChoice, all: Worktree[]): Promise<Worktree[]> {

@@ -19,7 +19,8 @@ export async function listed(
     await visit?.(home)
     byHome.set(home.commonDir, worktrees)
   })
-  const [all, selection] = [[...byHome.values()].flat(), selectionOf(context)]
+  const all = [...byHome.values()].flat()
+  const selection = selectionOf(context)
   const worktrees = narrows(selection)
     ? await selectWorktrees(context.session, all, { ...selection, onlyLooks: true })
     : all

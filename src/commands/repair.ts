@@ -67,11 +67,8 @@ export async function repair(context: Context): Promise<Result> {
     isRequired: names.some((name) => readGitFile(context.resolve(name))),
     names: given.length > 0 && names.length > 0 ? names : undefined,
   }
-  const named = narrows(selection)
-    ? await selectWorktrees(session, linked, selection)
-    : given.length === 0
-      ? linked
-      : []
+  const unselected = given.length === 0 ? linked : []
+  const named = narrows(selection) ? await selectWorktrees(session, linked, selection) : unselected
   for (const worktree of named.filter((one) => !repairs.has(one) && ownerState(session, one) !== 'live')) {
     // As in git, the flag also rewrites links that work.
     const mayConvert = options.relativePaths !== undefined && presenceOf(worktree) === 'present'

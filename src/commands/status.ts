@@ -44,11 +44,8 @@ async function countWork(
 }
 
 function isBackupOf({ worktreeId, name }: BackupEntry, worktree: Worktree): boolean {
-  return isMain(worktree)
-    ? worktreeId === ''
-    : isClone(worktree)
-      ? name === worktree.name
-      : worktreeId === worktree.id
+  if (isMain(worktree)) return worktreeId === ''
+  return isClone(worktree) ? name === worktree.name : worktreeId === worktree.id
 }
 
 async function statusOf(

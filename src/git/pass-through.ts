@@ -57,9 +57,10 @@ function openDescriptors(args: string[]): number[] {
 /** Node closes all but the first three descriptors in a child, so `3<list` must be handed on by number. */
 function inheritedStdio(args: string[]): (IOType | number)[] {
   const open = new Set(isWindows ? [] : openDescriptors(args))
-  return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) =>
-    descriptor <= 2 ? 'inherit' : open.has(descriptor) ? descriptor : 'ignore',
-  )
+  return Array.from({ length: Math.max(2, ...open) + 1 }, (_, descriptor) => {
+    if (descriptor <= 2) return 'inherit'
+    return open.has(descriptor) ? descriptor : 'ignore'
+  })
 }
 
 interface Surroundings {

@@ -72,7 +72,10 @@ async function runGuarded(plan: Plan, context: GuardContext, runGit: Run): Promi
   let started = false
   let ending: Ending | undefined
   const run: Run = async (changes) => {
-    const start = (): Promise<Ending> => ((started = true), runGit(changes))
+    const start = (): Promise<Ending> => {
+      started = true
+      return runGit(changes)
+    }
     return (ending = await (needsLocks ? underLocks(repository, invocation, start) : start()))
   }
   if (!risk) return run()

@@ -20,7 +20,8 @@ function parseOne(option: OptionSpec & { name: string }, typed: string | undefin
   if (typed && typed.length > MAX_INPUT_BYTES)
     throw badInput(name, `it is longer than ${formatSize(MAX_INPUT_BYTES)}. Shorten it.`)
   // The runner gives an explicit empty value no default, so it gets ours.
-  const text = typed?.trim() ? (untrimmed ? typed : typed.trim()) : fallback
+  const own = untrimmed ? typed : typed?.trim()
+  const text = typed?.trim() ? own : fallback
   try {
     return text === undefined ? undefined : parse(text)
   } catch (error) {
@@ -54,7 +55,8 @@ export function parseOptions(
 
   for (const option of optionsFor()) {
     const text = option.secret || (option.side ?? side) === side ? typed(option.name) : undefined
-    const [parsed, unset] = [parseOne(option, text), parseOne(option, undefined)]
+    const parsed = parseOne(option, text)
+    const unset = parseOne(option, undefined)
     const treatment = option.expression ? 'honoured' : treatmentOf(option, command)
     const isEmpty = text?.trim() === ''
     if (treatment === 'honoured' && option.ifEmpty && isEmpty) throw badInput(option.name, option.ifEmpty)

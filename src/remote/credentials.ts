@@ -91,7 +91,8 @@ export class Credentials {
     const program = (!sshKey && machineSshCommand()) || 'ssh'
     if (isPutty(program)) return
     const folder = makeFolder(path.join(tempDir(), `ssh-${randomId()}`))
-    const [key, hosts] = [path.join(folder, 'key'), path.join(folder, 'known_hosts')]
+    const key = path.join(folder, 'key')
+    const hosts = path.join(folder, 'known_hosts')
     const hostFiles = [hosts, path.join(os.homedir(), '.ssh', 'known_hosts')].map(
       (file) => `"${withSlashes(file)}"`,
     )

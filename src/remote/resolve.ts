@@ -89,6 +89,11 @@ export interface ResolverOptions {
   localFirst?: boolean
 }
 
+function hintOnShortId(spec: string): string | undefined {
+  if (/^[0-9a-f]{4,63}$/i.test(spec)) return ' A commit that is not here yet needs its full id.'
+  return /@[0-9a-f]{4,63}$/i.test(spec) ? " To pin a ref to a commit, write the commit's full id." : undefined
+}
+
 /** Turns what users write in `ref` into commits. It downloads nothing. */
 export class Resolver {
   /** Set before the first question, so that one listing answers them all. */
@@ -130,11 +135,7 @@ export class Resolver {
     const remote = this.remotes[0]
     const known = [...(remote?.listing?.refs.keys() ?? [])].map(shortRefName)
     const where = remote ? `on ${redact(remote.url)} or here` : 'in this repository'
-    const hint = /^[0-9a-f]{4,63}$/i.test(spec)
-      ? ' A commit that is not here yet needs its full id.'
-      : /@[0-9a-f]{4,63}$/i.test(spec)
-        ? " To pin a ref to a commit, write the commit's full id."
-        : suggestion(spec, known)
+    const hint = hintOnShortId(spec) ?? suggestion(spec, known)
     const problem = isGlob(spec) ? 'matches no branch or tag' : 'is not a branch, tag or commit'
     return badInput(
       input,
@@ -212,7 +213,7 @@ export class Resolver {
     if (now?.commit === commit) return { ...now, isPinned: true }
     // This may be a list.
     if (!now && ref.includes(',')) return undefined
-    const remote = this.options.fetch ? (now ? now.remote : this.remotes[0]) : undefined
+    const remote = this.options.fetch ? (now ?? { remote: this.remotes[0] }).remote : undefined
     if (!now)
       this.remotes[0]?.options.log.warn(
         `There is no branch or tag ${quoted(ref)} now, so ${shortId(commit)} is checked out on no branch.`,

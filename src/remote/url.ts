@@ -25,7 +25,8 @@ export function parseAddress(url: string): RemoteAddress {
     return { transport: 'ssh', host: (scp[1] ?? '').toLowerCase(), port: '', path: trimPath(scp[2] ?? '') }
   if (/^[a-z][a-z0-9+.-]+:\/\//i.test(url) && !url.startsWith('file://') && URL.canParse(url)) {
     const { protocol, hostname, port, pathname } = new URL(url)
-    const transport = /^https?:$/.test(protocol) ? 'http' : protocol.includes('ssh') ? 'ssh' : 'other'
+    const notHttp = protocol.includes('ssh') ? 'ssh' : 'other'
+    const transport = /^https?:$/.test(protocol) ? 'http' : notHttp
     return { transport, host: hostname.toLowerCase(), port, path: trimPath(pathname) }
   }
   return { transport: 'local', host: '', port: '', path: trimPath(realPath(url.replace(/^file:\/\//, ''))) }
@@ -33,7 +34,8 @@ export function parseAddress(url: string): RemoteAddress {
 
 /** True for two URLs of one repository, over HTTPS or SSH, with or without `.git`. */
 export function sameRepository(a: string, b: string): boolean {
-  const [one, other] = [parseAddress(a), parseAddress(b)]
+  const one = parseAddress(a)
+  const other = parseAddress(b)
   const samePort = one.transport !== other.transport || one.port === other.port
   return one.host === other.host && samePort && one.path.toLowerCase() === other.path.toLowerCase()
 }

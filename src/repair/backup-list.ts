@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { countFiles } from '../backup/manifest.js'
+import { baseOf, countFiles } from '../backup/manifest.js'
 import { BACKUP_REF, readManifest, reflogMessage } from '../backup/reflog.js'
 import { hasCause } from '../git/failure.js'
 import { linesOf } from '../git/git.js'
@@ -88,8 +88,7 @@ async function findUnlisted(store: Repository, commits: Iterable<string>, listed
 
 /** Brings back what the backup was built on, and ends history there. */
 async function refetchBase(store: Holding<'fetch'>, remote: Remote, commit: string): Promise<void> {
-  const { head, commits } = await readManifest(store, commit)
-  const wants = commits.count > 0 ? commits.boundary : head ? [head] : []
+  const wants = baseOf(await readManifest(store, commit))
   if (wants.length === 0) return
   await download(store, remote, { wants, haves: [], depth: 1, filter: store.isPartial ? 'none' : undefined })
   await changeBoundary(store, { added: wants })

@@ -42,7 +42,8 @@ async function repairConfig(gitDir: string, url: string): Promise<void> {
   const packs = listFolder(packFolder(path.join(gitDir, 'objects')))
   const hash = packs.some((name) => /^pack-[0-9a-f]{64}/.test(name)) ? 'sha256' : 'sha1'
   const filter = packs.some((name) => name.endsWith('.promisor')) ? 'blob:none' : undefined
-  const [file, folder] = [path.join(gitDir, 'config'), path.join(gitDir, `.draft-${randomId()}`)]
+  const file = path.join(gitDir, 'config')
+  const folder = path.join(gitDir, `.draft-${randomId()}`)
   await initBare(folder, { hash, config: [], template: false })
   const draft = ConfigFile.of(folder)
   if (readStoreConfig(gitDir)) fs.writeFileSync(draft.file, `${fs.readFileSync(file, 'latin1')}\n`, 'latin1')

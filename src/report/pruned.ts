@@ -66,7 +66,8 @@ export function prunedLines(items: Pruned[], dryRun: boolean): string[] {
 
 export function prunedHeadline(items: Pruned[], dryRun: boolean): string {
   if (items.length === 0) return 'Nothing to prune'
-  const [freed, backups] = [freedBy(items), items.filter(({ kind }) => kind === 'backup').length]
+  const freed = freedBy(items)
+  const backups = items.filter(({ kind }) => kind === 'backup').length
   const what = backups === items.length ? plural(backups, 'backup') : plural(items.length, 'item')
   if (!dryRun) return freed > 0 ? `Freed ${formatSize(freed)}` : `Pruned ${what}`
   const plan = freed > 0 ? `free about ${formatSize(freed)}` : `prune ${what}`

@@ -92,7 +92,8 @@ function remoteNames(repository: Repository, url?: string): string[] {
   const names = config.names('remote', 'url')
   const rank = (name: string): number => {
     if (name === config.get('checkout.defaultremote')) return 0
-    return url && sameRepository(config.get(`remote.${name}.url`) ?? '', url) ? 1 : name === 'origin' ? 2 : 3
+    if (url && sameRepository(config.get(`remote.${name}.url`) ?? '', url)) return 1
+    return name === 'origin' ? 2 : 3
   }
   return names.filter((name) => !name.startsWith('-')).sort((a, b) => rank(a) - rank(b))
 }

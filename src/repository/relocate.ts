@@ -33,7 +33,8 @@ const MAIN_WORKTREE_FILES =
   /^(index|sharedindex\..*|modules|config\.worktree|worktree-action\..*|[A-Z_]+_(HEAD|EDITMSG))$/
 
 async function setBare({ lockFiles }: Repository, gitDir: string, bare: boolean): Promise<void> {
-  const [shared, own] = [ConfigFile.of(gitDir, lockFiles), ConfigFile.ofWorktree(gitDir, lockFiles)]
+  const shared = ConfigFile.of(gitDir, lockFiles)
+  const own = ConfigFile.ofWorktree(gitDir, lockFiles)
   removeFile(own.file)
   // With per-worktree config, `core.bare` in the shared file would make every worktree bare.
   const mayHaveOwn = /worktreeconfig/i.test(readText(shared.file) ?? '')
@@ -129,7 +130,8 @@ export async function makeBare(repository: JobRepository): Promise<void> {
 /** Tells the repository, and the `includeIf` sections that give it credentials, where it now is. */
 export async function followGitDir(repository: JobRepository, gitDir: string): Promise<void> {
   const config = ConfigFile.of(gitDir, repository.lockFiles)
-  const [before, now] = [gitDirCondition(repository.commonDir), gitDirCondition(gitDir)]
+  const before = gitDirCondition(repository.commonDir)
+  const now = gitDirCondition(gitDir)
   const hasIncludes = before !== now && /includeif/i.test(readText(config.file) ?? '')
   for (const [key, value] of hasIncludes ? config.read().entries : []) {
     if (!key.startsWith(`includeif.${before}`)) continue

@@ -145,6 +145,11 @@ export async function fillGaps(
   })
 }
 
+function filterFor(repository: Repository, asked: string | undefined): string | undefined {
+  if (!repository.isPartial) return undefined
+  return repository.kind === 'store' ? filterToFetch(repository, asked) : asked
+}
+
 function readLocalRefs({ git }: Repository): Promise<Map<string, string>> {
   return readRefs(git, ['refs/heads/', 'refs/remotes/', 'refs/tags/', KEEP_REF_PREFIX])
 }
@@ -178,11 +183,7 @@ export async function fetchWants(
         (want.fullRef?.startsWith('refs/heads/') && refs.get(localCopyOf(want.fullRef, remote) ?? '')) || [],
     )
     const depth = await depthToFetch(repository, copies, haves.length === 0, options.depth)
-    const filter = repository.isPartial
-      ? repository.kind === 'store'
-        ? filterToFetch(repository, options.filter)
-        : options.filter
-      : undefined
+    const filter = filterFor(repository, options.filter)
     const oids = new Set(lacking.map((want) => want.oid))
     repository.log.info(`Fetching ${plural(oids.size, 'ref')} from ${redact(remote.url)}`)
     const exactPacks = await download(locked, remote, { wants: [...oids], haves, depth, filter })

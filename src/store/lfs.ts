@@ -107,7 +107,8 @@ export function listLfsObjects(gitDir: string): LfsObject[] {
   const top = path.join(lfsFolder(gitDir), 'objects')
   const below = (folder: string): string[] => listFolder(folder).map((name) => path.join(folder, name))
   return (lstat(top)?.isDirectory() ? below(top).flatMap(below).flatMap(below) : []).flatMap((file) => {
-    const [oid, stats] = [path.basename(file), lstat(file)]
+    const oid = path.basename(file)
+    const stats = lstat(file)
     if (!stats?.isFile() || !/^[0-9a-f]{64}$/.test(oid)) return []
     // A job that links an object changes its ctime, and one that copies it its atime.
     return { oid, file, bytes: bytesOf(stats), lastUsed: Math.max(stats.ctimeMs, stats.atimeMs) }

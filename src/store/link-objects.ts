@@ -95,12 +95,10 @@ function takeSharedPack(store: Repository, sharedPack: SharedPack, linkRequest: 
   const lacking = (): string[] => sharedPack.packs.filter((pack) => !has(pack))
   const placeAll = (folder: string, place: (from: string, to: string) => void): void => {
     for (const pack of lacking())
-      placePack(
-        pack,
-        packFolder(folder),
-        marksFor(linkRequest),
-        (from, to) => (lstat(to) || place(from, to), true),
-      )
+      placePack(pack, packFolder(folder), marksFor(linkRequest), (from, to) => {
+        if (!lstat(to)) place(from, to)
+        return true
+      })
   }
   try {
     return placeAll(objectsDir, fs.linkSync)
@@ -141,10 +139,10 @@ async function startFromSharedPack(
   if (wanted.tips.length === 0 || sizeOfPacks(packsIn(packFolder(store.objectsDir))) < SHARED_ABOVE_BYTES)
     return undefined
   if (wanted.partial && linkRequest.outgrowsFilter) return undefined
-  const take = (sharedPack: SharedPack | undefined): SharedPack | undefined => (
-    sharedPack && takeSharedPack(store, sharedPack, linkRequest),
-    sharedPack
-  )
+  const take = (sharedPack: SharedPack | undefined): SharedPack | undefined => {
+    if (sharedPack) takeSharedPack(store, sharedPack, linkRequest)
+    return sharedPack
+  }
   try {
     const sharedPack = take(await findSharedPack(store, wanted))
     if (sharedPack) return sharedPack

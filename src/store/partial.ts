@@ -18,7 +18,8 @@ function filterOf(store: Repository): string | undefined {
 /** The filter to fetch with for a job that has `asked`, so that both get their due. */
 export function filterToFetch(store: Repository, asked: string | undefined): string {
   const own = filterOf(store)
-  return (covers(own, asked) ? own : covers(asked, own) ? asked : undefined) ?? 'none'
+  if (covers(own, asked)) return own ?? 'none'
+  return covers(asked, own) ? (asked ?? 'none') : 'none'
 }
 
 /** What the store may lack of the objects that a job with this filter must have. */

@@ -158,7 +158,9 @@ function countObjects(pack: string): number {
 }
 
 async function isNear(store: Repository, sharedPack: SharedPack, tips: string[]): Promise<boolean> {
-  const [have, want, pack] = [sharedPack.tips[0], tips[0], sharedPack.packs[0]]
+  const have = sharedPack.tips[0]
+  const want = tips[0]
+  const pack = sharedPack.packs[0]
   if (!have || !want || !pack) return false
   // A job that wants several commits has a shared pack of its own: the difference would be packed each time.
   if (sharedPack.tips.length !== tips.length) return false

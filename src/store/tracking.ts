@@ -139,9 +139,10 @@ export async function recordWants(
     ...(follows ? deletedOnRemote(refs, remote) : []),
   ])
   for (const ref of updates.keys()) deletions.delete(ref)
-  const checkedOut = wants.flatMap((want) =>
-    want.needsKeepRef ? [want.oid] : want.checkedOut ? [want.commit] : [],
-  )
+  const checkedOut = wants.flatMap((want) => {
+    if (want.needsKeepRef) return [want.oid]
+    return want.checkedOut ? [want.commit] : []
+  })
   const keepRefs =
     repository.kind === 'store' ? renewKeepRefs(refs, checkedOut) : { updates: [], deletions: [] }
   await changeRefs(git, new Map(), [...keepRefs.deletions, ...deletions])

@@ -186,8 +186,8 @@ export function presenceOf(worktree: Worktree): 'present' | 'missing' | 'unprove
     if (!stats) return 'missing'
     if (!stats.isDirectory() || !samePath(realPath(worktree.path), worktree.path)) return 'unproven'
     const target = readGitFile(worktree.path)
-    if (target)
-      return samePath(target, worktree.gitDir) ? 'present' : fs.existsSync(target) ? 'missing' : 'unproven'
+    if (target && samePath(target, worktree.gitDir)) return 'present'
+    if (target) return fs.existsSync(target) ? 'missing' : 'unproven'
     // A job may delete the `.git` file of a folder that we made.
     const link = lstat(path.join(worktree.path, '.git'))
     const isOurFolder =

@@ -21,7 +21,8 @@ export function uploadedBackups(session: Session): Set<string> {
 
 /** Takes the backups that another step has dealt with off this step's list. */
 export function dropReported(session: Session): void {
-  const [known, inArtifact] = [new Set(reported(session).read()), uploadedBackups(session)]
+  const known = new Set(reported(session).read())
+  const inArtifact = uploadedBackups(session)
   const isDone = (id: string): boolean => known.has(id) && (!session.isExported || inArtifact.has(id))
   session.backups = session.backups.filter(({ reflogEntry }) => !isDone(reflogEntry.id))
 }

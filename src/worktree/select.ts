@@ -142,7 +142,8 @@ function selectBy(
         worktrees.map(({ name }) => name),
       ) || " 'list' shows them."
     const problem = `${quoted(text)} selects no worktree.${hint}`
-    const response = isGlob(text) ? ifNoMatch : isRequired ? 'error' : 'warn'
+    const forName = isRequired ? 'error' : 'warn'
+    const response = isGlob(text) ? ifNoMatch : forName
     if (response === 'error') throw badInput(input, problem)
     if (response === 'warn') session.log.warn(aboutInput(input, problem))
   }

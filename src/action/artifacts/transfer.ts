@@ -29,7 +29,8 @@ export async function zipOf(files: [name: string, file: string][]): Promise<Read
 
 /** A stream in pieces that are small enough to hold in memory, and to send again. */
 export async function* inPieces(stream: Readable): AsyncGenerator<Buffer> {
-  let [held, size]: [Buffer[], number] = [[], 0]
+  let held: Buffer[] = []
+  let size: number = 0
   for await (const chunk of stream as AsyncIterable<Buffer>) {
     held.push(chunk)
     size += chunk.length

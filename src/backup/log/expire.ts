@@ -26,13 +26,10 @@ export async function expireBackups(repository: Repository, options: ExpiryOptio
     let total = 0
     for (const reflogEntry of await listBackups(repository)) {
       total += reflogEntry.size
-      const why =
-        reflogEntry.time < options.before
-          ? 'age'
-          : total > options.maxTotalSize && kept.size > 0
-            ? 'size'
-            : undefined
-      if (why && !options.liveJobs.has(reflogEntry.job)) expired.push({ reflogEntry, why })
+      const isOld = reflogEntry.time < options.before
+      const isTooMuch = total > options.maxTotalSize && kept.size > 0
+      if ((isOld || isTooMuch) && !options.liveJobs.has(reflogEntry.job))
+        expired.push({ reflogEntry, why: isOld ? 'age' : 'size' })
       else kept.add(reflogEntry.changeId)
     }
     if (!locked || expired.length === 0) return expired

@@ -66,7 +66,8 @@ function* lines(file: string, backwards: boolean): Generator<[line: string, offs
         line,
         (offset += line.length + 1) - line.length - 1,
       ])
-      rest = !backwards ? tail : start > 0 ? `${located.shift()?.[0] ?? tail}\n` : ''
+      if (backwards) rest = start > 0 ? `${located.shift()?.[0] ?? tail}\n` : ''
+      else rest = tail
       yield* backwards ? located.reverse() : located
     }
   } finally {

@@ -145,7 +145,8 @@ export function rewriteLog(
   return withLockFile(file, repository.lockFiles, async () => {
     const draft = `${file}.new`
     const descriptor = fs.openSync(draft, 'w')
-    let [dropped, kept] = [0, 0]
+    let dropped = 0
+    let kept = 0
     let batch: LogEntry[] = []
     const flush = async (): Promise<void> => {
       const survivors = await keep(batch)

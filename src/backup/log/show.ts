@@ -60,7 +60,9 @@ export async function showDiff(view: View, change: LogEntry[]): Promise<number> 
 
 /** Small at first, so that the first page comes at once. */
 function* batchesOf(changes: Iterable<LogEntry[]>): Generator<LogEntry[][]> {
-  let [batch, lines, limit] = [[] as LogEntry[][], 0, FIRST_BATCH_LINES]
+  let batch = [] as LogEntry[][]
+  let lines = 0
+  let limit = FIRST_BATCH_LINES
   for (const change of changes) {
     batch.push(change)
     lines += change.length

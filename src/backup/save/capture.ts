@@ -21,7 +21,8 @@ export interface Captured {
 /** Windows has no executable bit to read, so there the index's stands. */
 export function modeOf(stats: fs.Stats, indexMode?: number): number {
   if (stats.isSymbolicLink()) return SYMLINK
-  return isWindows ? (indexMode === 0o100755 ? indexMode : REGULAR) : stats.mode & 0o100777
+  if (isWindows) return indexMode === 0o100755 ? indexMode : REGULAR
+  return stats.mode & 0o100777
 }
 
 export function contentOf(file: string | Buffer, stats: fs.Stats): Buffer {

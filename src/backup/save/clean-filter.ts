@@ -77,7 +77,8 @@ export async function markFilteredFiles(
       folder,
     )
     for (const [position, oid] of oids.entries()) {
-      const [change, file] = [filtered[position] as FileChange, path.join(folder, oid)]
+      const change = filtered[position] as FileChange
+      const file = path.join(folder, oid)
       const cleaned = await capture.aside().file(file, fs.statSync(file), bytes`${prefix}${change.path}`)
       if (cleaned?.oid === change.oid) delete change.staysLocal
       else change.cleaned = cleaned?.oid

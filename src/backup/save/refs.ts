@@ -55,7 +55,10 @@ async function remoteTags({ git, commonDir }: Repository, mayAsk: boolean): Prom
   const silent = git.with({ env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' } })
   const listing = await transfer(silent, ['ls-remote', '--tags', 'origin'], {
     silenceSeconds: ASK_SECONDS,
-  }).catch(() => (cancellation.throwIfAborted(), ''))
+  }).catch(() => {
+    cancellation.throwIfAborted()
+    return ''
+  })
   return new Set([...tags, ...listing.split('\n')])
 }
 

@@ -23,7 +23,8 @@ function identityOf(index: fs.Stats | undefined): string {
 
 /** Call this right after a checkout. The mark is later than every file of it, and no later than any edit. */
 export async function markCheckout(gitDir: string, workTree: string): Promise<void> {
-  const [mark, index] = [path.join(gitDir, MARK), lstat(path.join(gitDir, 'index'))]
+  const mark = path.join(gitDir, MARK)
+  const index = lstat(path.join(gitDir, 'index'))
   // Git for Windows knows no inodes, so it would miss a file that was swapped for an older one.
   if (isWindows || !index || index.size > MAX_INDEX_BYTES) return
   // Another file system may have another clock, or a coarser one.
@@ -45,8 +46,10 @@ export function copyFreshIndex(
   workTree: string,
   scratchPath: () => string,
 ): { copy: string; isDoubtful: (file: BytePath) => boolean } | undefined {
-  const [mark, original] = [path.join(gitDir, MARK), path.join(gitDir, 'index')]
-  const [marked, index] = [lstat(mark), lstat(original)]
+  const mark = path.join(gitDir, MARK)
+  const original = path.join(gitDir, 'index')
+  const marked = lstat(mark)
+  const index = lstat(original)
   if (!marked || !index || readText(mark) !== identityOf(index)) return undefined
   const nextSecond = Math.floor(index.mtimeMs / 1000) + 1
   const folder = new Folder(workTree)

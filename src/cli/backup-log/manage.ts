@@ -73,10 +73,10 @@ export async function prune(selection: Selection, args: string[]): Promise<numbe
   const isChosen = Object.values(choice).some((value) => value !== undefined)
   const ids = choice.id ? [choice.id] : LOG_IDS.filter((id) => id !== 'gitdir')
   const files = isChosen ? selection.files(selection.folders(), ids) : allLogs(repository)
+  const wholeFolders = (): string[] =>
+    choice.id || choice.path ? [] : selection.folders().map(({ id }) => id)
   const owners = isChosen
-    ? choice.id || choice.path
-      ? []
-      : selection.folders().map(({ id }) => id)
+    ? wholeFolders()
     : (await listBackups(repository)).map(({ worktreeId }) => worktreeId)
   const { lines, backups } = await pruneLogs(repository, files, [...new Set(owners)], before)
   log.info(
@@ -108,7 +108,8 @@ export async function update(selection: Selection, args: string[], origin: Origi
       )
     return oid
   }
-  const [oldOid, newOid] = [await resolve(oldHash), await resolve(newHash)]
+  const oldOid = await resolve(oldHash)
+  const newOid = await resolve(newHash)
   const [target] = selection.folders()
   if (oldOid === newOid || !target) return 0
   if (target.removed !== undefined || !lstat(target.folder))

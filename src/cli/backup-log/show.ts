@@ -93,10 +93,8 @@ export async function log(selection: Selection, args: string[]): Promise<number>
   const count = options.map((option) => /^(?:-n?|--max-count=)(\d+)$/.exec(option)?.[1]).findLast(Boolean)
   const dates = options.filter((option) => /^--(since|after|until|before)=/.test(option))
   const limits = dates.length > 0 ? await selection.repository.git.text(['rev-parse', ...dates]) : ''
-  const [since, until] = [
-    Number(/--max-age=(\d+)/.exec(limits)?.[1] ?? 0),
-    Number(/--min-age=(\d+)/.exec(limits)?.[1] ?? Infinity),
-  ]
+  const since = Number(/--max-age=(\d+)/.exec(limits)?.[1] ?? 0)
+  const until = Number(/--min-age=(\d+)/.exec(limits)?.[1] ?? Infinity)
   const reverse = options.includes('--reverse')
   const passed = options.filter((option) => !isOurs(option))
   const view = viewOf(selection, inFormat('--patch', passed), paths)
@@ -112,7 +110,8 @@ export async function log(selection: Selection, args: string[]): Promise<number>
     }
   }
   const newest = count === undefined ? undefined : await firstShown(view, changes(true), Number(count))
-  await showLog(view, newest ? (reverse ? newest.reverse() : newest) : changes(!reverse))
+  if (reverse) newest?.reverse()
+  await showLog(view, newest ?? changes(!reverse))
   if (isEmpty) sayWhereElse(selection)
   return 0
 }

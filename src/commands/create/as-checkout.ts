@@ -48,24 +48,22 @@ export function refuseMovedTag({ ref, fullRef, commit, fromEvent }: Resolved): v
   )
 }
 
+function asFetched({ fullRef, commit, fromEvent }: Resolved): string {
+  if (fullRef?.startsWith('refs/tags/')) return `tag '${shortRefName(fullRef)}'`
+  if (fromEvent || !fullRef) return `'${commit}'`
+  if (fullRef.startsWith('refs/heads/')) return `branch '${shortRefName(fullRef)}'`
+  return `'${fullRef}'`
+}
+
 /** Later steps use `FETCH_HEAD` for what was checked out. */
-export function writeFetchHead(
-  { commonDir }: Repository,
-  { remote, fullRef, commit, tagObject, fromEvent }: Resolved,
-): void {
+export function writeFetchHead({ commonDir }: Repository, resolved: Resolved): void {
+  const { remote, commit, tagObject } = resolved
   if (!remote) return
-  const kind = /^refs\/(heads|tags)\//.exec(fullRef ?? '')?.[1]
-  const name = shortRefName(fullRef ?? '')
-  const what =
-    kind === 'tags'
-      ? `tag '${name}'`
-      : fromEvent || !fullRef
-        ? `'${commit}'`
-        : kind
-          ? `branch '${name}'`
-          : `'${fullRef}'`
   const url = withoutCredentials(remote.url).replace(/\.git$/, '')
-  writeAtomically(path.join(commonDir, 'FETCH_HEAD'), `${tagObject ?? commit}\t\t${what} of ${url}\n`)
+  writeAtomically(
+    path.join(commonDir, 'FETCH_HEAD'),
+    `${tagObject ?? commit}\t\t${asFetched(resolved)} of ${url}\n`,
+  )
 }
 
 /** A second checkout starts without the local branches of the first. Their unpushed commits are backed up. */

@@ -60,7 +60,8 @@ function fetchOptionsOf(options: Options, linkedObjects: LinkedObjects[]): Fetch
 function filesOf(context: Context, fetch: FetchRequest): CreateRequest['files'] {
   const { options, credentials } = context
   const { checkout, clean, lfs, showProgress } = options
-  const drop = clean ? 'everything' : context.host.asCheckout ? 'nothing' : 'all but ignored files'
+  const withoutClean = context.host.asCheckout ? 'nothing' : 'all but ignored files'
+  const drop = clean ? 'everything' : withoutClean
   const lfsPaths = Object.entries({
     'lfs.fetchinclude': options.lfsInclude,
     'lfs.fetchexclude': options.lfsExclude,

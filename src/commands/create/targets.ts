@@ -206,7 +206,8 @@ async function targetOfFolder(options: TargetOptions, lookup: RefLookup, name: s
 function branchOfRef({ options, asCheckout }: TargetRequest, resolved: Resolved): NamedBranch | undefined {
   const fullRef = resolved.fullRef ?? resolved.movedRef
   if (!isAttached(options) || !fullRef?.startsWith('refs/heads/')) return undefined
-  const [name, typed] = [shortRefName(fullRef), options.ref?.[0]?.spec]
+  const name = shortRefName(fullRef)
+  const typed = options.ref?.[0]?.spec
   const isMeant = options.command !== 'add' || typed === '-' || resolved.isPinned || typed === name
   return isMeant && isValidBranchName(name)
     ? { name, mode: asCheckout ? 'reset' : 'follow', input: 'ref' }

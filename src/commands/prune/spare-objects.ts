@@ -63,7 +63,8 @@ export class SpareObjects {
     const going = new Set(refs)
     const backups = (await listBackups(store)).map(({ commit }): [string, string] => [commit, commit])
     for (const [name, oid] of [...(await readRefs(store.git, ['refs/'])), ...backups])
-      tips[ledger.isGone(store, name) ? 'gone' : going.has(name) ? 'going' : 'kept'].push(oid)
+      if (ledger.isGone(store, name)) tips.gone.push(oid)
+      else tips[going.has(name) ? 'going' : 'kept'].push(oid)
     return tips
   }
 

@@ -1,6 +1,6 @@
 import { importBundle, requireContent, type ArtifactBackup } from '../../backup/artifact/import.js'
 import { combined } from '../../backup/changes.js'
-import { emptyState, type Manifest, type WorktreeState } from '../../backup/manifest.js'
+import { baseOf, emptyState, type Manifest, type WorktreeState } from '../../backup/manifest.js'
 import { onlyWhatWasLeft } from '../../backup/operation-rules.js'
 import { commitsInProgress } from '../../backup/restore/link-objects.js'
 import { ownHistory } from '../../backup/save/commits.js'
@@ -77,7 +77,7 @@ export async function importState(
   const { repository, lookup, fetch, ref } = restoring
   const { manifest } = artifact
   const { commits, head } = manifest
-  const needed = commits.count > 0 ? commits.boundary : head ? [head] : []
+  const needed = baseOf(manifest)
   const hasBase = await fetchBase(restoring, needed)
   if (!hasBase && !ref) {
     throw badInput(

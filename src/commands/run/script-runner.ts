@@ -111,7 +111,8 @@ export class ScriptRunner {
   }
 
   private whyNotStart(): Stop | undefined {
-    return cancellation.aborted ? CANCELLED : this.isFailingFast ? FAIL_FAST : undefined
+    if (cancellation.aborted) return CANCELLED
+    return this.isFailingFast ? FAIL_FAST : undefined
   }
 
   private async runOne(worktree: Worktree, position: number): Promise<RunResult> {

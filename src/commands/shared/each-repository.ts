@@ -40,12 +40,11 @@ function sayCoverage({ log, locking, host }: Context, folder: string, covered: n
   const total = storesIn(folder, locking).length
   const all = host.side === 'action' ? mention('repository', '"*"') : '--all'
   if (total === covered && total > 0) return []
-  const note =
-    total === 0
-      ? whyEmpty(folder)
-      : covered === 0
-        ? `The store ${folder} does not hold this repository, but ${plural(total, 'other')}. To cover ${total === 1 ? 'it' : 'them'}, give ${all}.`
-        : `This covers ${covered} of the ${total} repositories in the store ${folder}. To cover all, give ${all}.`
+  const coverage =
+    covered === 0
+      ? `The store ${folder} does not hold this repository, but ${plural(total, 'other')}. To cover ${total === 1 ? 'it' : 'them'}, give ${all}.`
+      : `This covers ${covered} of the ${total} repositories in the store ${folder}. To cover all, give ${all}.`
+  const note = total === 0 ? whyEmpty(folder) : coverage
   if (covered === 0) log.warn(note)
   else log.info(note)
   return [note]

@@ -45,7 +45,8 @@ async function tokenFor(
 }
 
 function missingToken({ server }: RunAddress, { options }: Credentials): Failure {
-  const [token, serverUrl] = [mention('token'), mention('github-server-url', server)]
+  const token = mention('token')
+  const serverUrl = mention('github-server-url', server)
   const problem = `${server} gives artifacts only to someone with a token`
   if (options.token)
     return new Failure(

@@ -33,7 +33,8 @@ export function recycledSizes(store: Home, disk: DiskUsage, remember: boolean): 
   const lasting: Record<string, number> = {}
   const sizes = new Map<string, number>()
   for (const { folder } of recycledEntries(store)) {
-    const [name, linksBefore] = [path.basename(folder), disk.linksMet]
+    const name = path.basename(folder)
+    const linksBefore = disk.linksMet
     const bytes = known[name] ?? disk.of(folder)
     if (disk.linksMet === linksBefore && lstat(folder)) lasting[name] = bytes
     sizes.set(folder, bytes)

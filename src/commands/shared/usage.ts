@@ -13,7 +13,8 @@ const NEWEST_BACKUPS = 3
 
 /** The labels of the jobs that are running, and of those that ended without cleaning up. */
 function jobsOf(session: Session, store: Store): { liveJobs: string[]; deadJobs: string[] } {
-  const [live, dead] = [new Map<string, string>(), new Map<string, string>()]
+  const live = new Map<string, string>()
+  const dead = new Map<string, string>()
   for (const { entry } of listJobRepositories(store)) {
     const record = readRecord(entry)
     if (record?.leaseUntil)
@@ -21,7 +22,8 @@ function jobsOf(session: Session, store: Store): { liveJobs: string[]; deadJobs:
   }
   // Jobs of release 1.0 have no repository of their own.
   for (const worktree of readWorktrees(store)) {
-    const [state, job] = [ownerState(session, worktree), worktree.owner?.job]
+    const state = ownerState(session, worktree)
+    const job = worktree.owner?.job
     if (job && state !== 'kept') (state === 'dead' ? dead : live).set(job.key, job.label)
   }
   return { liveJobs: [...live.values()], deadJobs: [...dead.values()] }

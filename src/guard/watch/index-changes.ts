@@ -25,11 +25,14 @@ function byPath(changes: IndexChange[]): Map<BytePath, IndexChange> {
 
 /** A line for each path whose content differs. A removal has one only where it is among the `lost`. */
 export function indexLines(before: IndexChange[], after: IndexChange[], lost: IndexChange[]): LogLine[] {
-  const [earlier, later] = [byPath(before), byPath(after)]
+  const earlier = byPath(before)
+  const later = byPath(after)
   const lostPaths = new Set(lost.map((entry) => entry.path))
   return [...new Map([...earlier, ...later]).values()].flatMap(({ path, oldMode, oldOid: committed }) => {
-    const [old, now] = [earlier.get(path), later.get(path)]
-    const [oldOid, newOid] = [old?.oid ?? committed, now?.oid ?? committed]
+    const old = earlier.get(path)
+    const now = later.get(path)
+    const oldOid = old?.oid ?? committed
+    const newOid = now?.oid ?? committed
     const isSubmodule = [old?.mode, now?.mode, oldMode].includes(GITLINK)
     const isPlainRemoval = isZero(newOid) && !lostPaths.has(path)
     return oldOid === newOid || isSubmodule || isPlainRemoval ? [] : { path, oldOid, newOid }

@@ -166,7 +166,8 @@ export class Prediction {
   /** The files and folders that `git clean` would delete, from the top of the outermost worktree. */
   cleaned(): Promise<BytePath[]> {
     const { command, args } = this.watched.invocation
-    const cleaning = command === 'clean' ? args : command === 'stash' ? CLEANING_OF_STASH : undefined
+    const ofStash = command === 'stash' ? CLEANING_OF_STASH : undefined
+    const cleaning = command === 'clean' ? args : ofStash
     return (this.dryRun ??= cleaning ? orNothing(this.askClean(cleaning)) : Promise.resolve([]))
   }
 

@@ -225,7 +225,8 @@ export class Watch {
     const lost = lostEntries(staged, current, kept)
     const lostPaths = pathsOf(lost)
     const lines = indexLines(staged, current, lost).filter(({ path }) => logsAll || lostPaths.has(path))
-    const [involved, logged] = [pathsOf([...lost, ...lines, ...files]), pathsOf(lines)]
+    const involved = pathsOf([...lost, ...lines, ...files])
+    const logged = pathsOf(lines)
     const before = staged.filter(({ path }) => involved.has(path))
     const after = current.filter(({ path }) => logged.has(path))
     const judge = capture.aside()

@@ -11,7 +11,8 @@ const CP_OPTIONS: Partial<Record<NodeJS.Platform, string[]>> = {
 
 /** `cp` is quicker than `fs.cp`, and keeps times to the nanosecond. */
 async function copyWithCp(from: string, to: string): Promise<boolean> {
-  const [cp, options] = [findProgram('cp'), CP_OPTIONS[process.platform]]
+  const cp = findProgram('cp')
+  const options = CP_OPTIONS[process.platform]
   return Boolean(cp && options && (await runTool(cp, [...options, '--', from, to])))
 }
 

@@ -57,7 +57,8 @@ export async function aroundSubmodules(
   const root = git.cwd ?? ''
   const submodules = kept?.submodules.filter((each) => new Folder(root).isRealFolder(each)) ?? []
   if (!kept || submodules.length === 0) return checkOutSubmodules()
-  const [tree, aside] = [new Folder(root), new Folder(makeFolder(path.join(root, SUBMODULES_ASIDE)))]
+  const tree = new Folder(root)
+  const aside = new Folder(makeFolder(path.join(root, SUBMODULES_ASIDE)))
   try {
     // If we are killed, the next backup passes over it.
     fs.writeFileSync(aside.at(bytes`.gitignore`), '*\n')

@@ -75,7 +75,8 @@ async function writeFiles(
   const keptIndex = kept?.index
   const { repository, gitDir } = worktree
   const { remote, workers, lfs, sparse } = options
-  const [index, inherited] = [path.join(gitDir, 'index'), path.join(gitDir, INHERITED_INDEX)]
+  const index = path.join(gitDir, 'index')
+  const inherited = path.join(gitDir, INHERITED_INDEX)
   const git = gitFor(worktree, options).with({ env: { GIT_INDEX_FILE: keptIndex && inherited } })
   const writesEveryFile = !keptIndex && !lstat(index)
   if (keptIndex) {

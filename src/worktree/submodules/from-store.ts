@@ -136,7 +136,8 @@ async function cloneContent(
   { wants, cuts, exactPacks }: Content,
   { gitDir, drafts, commit, shallow, fetch }: CloneRequest,
 ): Promise<void> {
-  const [standIn, draft] = [store.scratchPath(), path.join(drafts, randomId())]
+  const standIn = store.scratchPath()
+  const draft = path.join(drafts, randomId())
   const isEverything = fetch.depth === Infinity && !shallow
   try {
     await initBare(standIn, { hash: store.hash, config: [], template: false })
