@@ -9,6 +9,7 @@ import { closedMode } from '../../src/store/access.js'
 import { messageOf, tellsOfFullDisk } from '../../src/system/errors.js'
 import { isAtOrBelow } from '../../src/system/fs/mounts.js'
 import { isNearlyFull } from '../../src/system/fs/room.js'
+import { worktreesWithin } from '../../src/system/process/concurrency.js'
 import { whyNotWorthSaving } from '../../src/worktree/remove/spare-files.js'
 
 const OWN = { repository: { id: 1 } }
@@ -108,6 +109,18 @@ test.each([
     expect(whyNotWorthSaving(await Policy.from(options), file, { size, isIgnored })).toBe(why)
   },
 )
+
+test.each([
+  ['Max open files            40                   40                   files', 1],
+  [
+    'Max processes             40                   40\nMax open files            256                  4096',
+    9,
+  ],
+  ['Max open files            unlimited            unlimited            files', Infinity],
+  ['', Infinity],
+])('the limits %j allow %d worktrees at once', (limits, expected) => {
+  expect(worktreesWithin(limits)).toBe(expected)
+})
 
 test.each([
   ['data', true],

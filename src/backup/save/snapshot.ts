@@ -10,6 +10,7 @@ import { toleratingMissingLfs } from '../../store/lfs.js'
 import { Cancelled, hasCode } from '../../system/errors.js'
 import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { readLines } from '../../system/fs/files.js'
+import { mountsBelow } from '../../system/fs/mounts.js'
 import { Folder } from '../../system/fs/walk.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { PushedContent } from '../pushed-content.js'
@@ -117,7 +118,6 @@ export class Snapshot {
         await this.saveIndex(await readIndexChanges(git, head.commit))
       return { git, state, repositories }
     }
-    const folder = new Folder(tree.workTree, tree.mounts)
     const hidesModes = !tree.config.isTrue('core.filemode') && tree.config.get('core.filemode') !== undefined
     const seesModes = hidesModes && keepsFileModes(tree.workTree)
     const status = await readStatus(seesModes ? git.with({ config: [['core.fileMode', 'true']] }) : git, {
@@ -127,6 +127,9 @@ export class Snapshot {
       isPartial: tree.config.isPartial,
       scratchPath: () => this.repository.scratchPath(),
     })
+    // A process of the job may have mounted something while git looked.
+    tree.mounts &&= mountsBelow(tree.workTree)
+    const folder = new Folder(tree.workTree, tree.mounts)
     for (const unreadable of status.unreadable)
       this.capture.leaveOut(bytes`${tree.prefix}${unreadable}`, 'unreadable')
     await this.widen(folder, status)
