@@ -138,7 +138,13 @@ describe('without git', () => {
     w.remote.commit('main', { later: '' })
     write(job.workspace, { 'notes.txt': 'notes' })
     const made = await checkout(job)
-    expect(made.outputs).toEqual({ ref: 'refs/heads/main', commit, path: job.workspace })
+    expect(made.outputs).toEqual({
+      ref: 'refs/heads/main',
+      commit,
+      path: job.workspace,
+      'cache-hit': 'false',
+      warm: 'false',
+    })
     expect(made.stdout).toContain('backups are off')
     await finish(job)
     expect(fs.readdirSync(job.workspace).sort()).toEqual(['.gitignore', 'README.md', 'link', 'src', 'tool'])

@@ -36,7 +36,13 @@ onPosix(
   async () => {
     const job = w.job({ env: IDENTITY })
     const made = await checkout(job)
-    expect(made.outputs).toEqual({ ref: 'refs/heads/main', commit: w.remote.tip(), path: job.workspace })
+    expect(made.outputs).toEqual({
+      ref: 'refs/heads/main',
+      commit: w.remote.tip(),
+      path: job.workspace,
+      'cache-hit': 'false',
+      warm: 'false',
+    })
     expect([headOf(job.workspace), refsOf(job.workspace)]).toEqual([
       'refs/heads/main',
       ['refs/heads/main', 'refs/remotes/origin/main'],

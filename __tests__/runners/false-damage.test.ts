@@ -8,7 +8,6 @@ import {
   localClone,
   read,
   write,
-  exists,
   finish,
   git,
   homeOf,
@@ -24,7 +23,7 @@ import {
 useWorld()
 
 const checkout = (job, inputs = {}) => step(job, { store: w.store, ...inputs }, checkoutAction)
-const setAside = (folder) => exists(homeOf(folder), 'worktree-action/damaged')
+const setAside = (folder) => fs.readdirSync(path.join(homeOf(folder), 'worktree-action/damaged')).length > 0
 
 test("a broken repository among a job's files does not get the job's own moved away", async () => {
   const job = w.job()
