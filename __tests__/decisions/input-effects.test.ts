@@ -1,6 +1,8 @@
 import { expect, test } from '@jest/globals'
 import { keyPrefixOf } from '../../src/commands/create/cache.js'
 import { savedOptions } from '../../src/action/state.js'
+import { keysAffecting, laterInputs } from '../../src/options/effects.js'
+import { OPTIONS } from '../../src/options/table.js'
 import { parseCheckoutOptions, parseOptions } from '../../src/options/parse.js'
 
 const { options } = parseOptions('action', () => undefined)
@@ -20,4 +22,20 @@ test.each([
 ])('the cache key of %j is that of release 1.2', (inputs, key) => {
   const { options } = parseCheckoutOptions((name) => ({ cache: 'true', ...inputs })[name])
   expect(keyPrefixOf({ options }, 'sha1', 'https://github.com/acme/app')).toBe(key)
+})
+
+test.each([
+  [
+    'earlier steps',
+    'artifact artifactName backupExclude backupInclude backupMaxSize retentionDays uploadTimeout',
+  ],
+  ['guard', 'backupExclude backupInclude backupMaxSize lockTimeout'],
+])('these inputs affect %s', (effect, keys) => expect(keysAffecting(effect).sort().join(' ')).toBe(keys))
+
+test('an input that is said to affect the files counts once it is set, and not before', () => {
+  const { affects } = OPTIONS.clean
+  OPTIONS.clean.affects = ['files']
+  const found = [options, { ...options, clean: false }].map((each) => laterInputs('files', each))
+  OPTIONS.clean.affects = affects
+  expect(found).toEqual([[], [['clean', false]]])
 })

@@ -5,6 +5,7 @@ import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'
 import { allWorktrees, selectionOf } from '../commands/shared/sources.js'
 import type { Outputs } from '../options/commands.js'
+import { keysAffecting } from '../options/effects.js'
 import type { Options } from '../options/table.js'
 import type { Worktree } from '../worktree/registry.js'
 import { dropReported, noteReported } from '../worktree/reported-backups.js'
@@ -12,13 +13,13 @@ import { narrows, selectWorktrees } from '../worktree/select.js'
 import { isOwn } from '../worktree/session.js'
 import { publish } from './publish.js'
 import { startedSteps, stopIfRunning } from './started-steps.js'
-import { earlierSteps, OVERRIDABLE, postOptions, type State } from './state.js'
+import { earlierSteps, postOptions, type State } from './state.js'
 
 /* `command: cleanup`: runs the post steps of the job's earlier steps now, each with the inputs of its own step. */
 
 function optionsFor(state: State, own: Options): Options {
   const theirs = postOptions(state, own.jobStatus ?? '')
-  const given = OVERRIDABLE.filter((key) => own.given.includes(key))
+  const given = keysAffecting('earlier steps').filter((key) => own.given.includes(key))
   const overrides = Object.fromEntries(given.map((key) => [key, own[key]]))
   return { ...theirs, ...overrides, given, backup: theirs.backup && own.backup, lockTimeout: own.lockTimeout }
 }

@@ -3,31 +3,11 @@ import path from 'node:path'
 import type { StepScope } from '../commands/cleanup.js'
 import { stepFolder } from '../job/job-folder.js'
 import type { Job } from '../job/job.js'
+import { optionsAffecting } from '../options/effects.js'
 import { parseOptions } from '../options/parse.js'
-import type { OptionKey, Options } from '../options/table.js'
+import type { Options } from '../options/table.js'
 import { RecordFormat } from '../system/fs/record-format.js'
 import { startedSteps } from './started-steps.js'
-
-/** Where `command: cleanup` gives one of these, it takes the place of an earlier step's. */
-export const OVERRIDABLE = [
-  'backupInclude',
-  'backupExclude',
-  'backupMaxSize',
-  'artifact',
-  'artifactName',
-  'retentionDays',
-  'uploadTimeout',
-] as const satisfies OptionKey[]
-
-/** The options that the post step needs. None of them is a secret. */
-const SAVED = [
-  ...OVERRIDABLE,
-  'backup',
-  'lockTimeout',
-  'guard',
-  'storeMaxSize',
-  'setSafeDirectory',
-] as const satisfies OptionKey[]
 
 /** Inside a composite action, post can be given another step's inputs. So it takes everything from here. */
 export interface State extends StepScope {
@@ -50,7 +30,7 @@ const STEP_RECORD = 'step.json'
 const stepRecords = new RecordFormat<State>(1)
 
 export function savedOptions(options: Options): Partial<Options> {
-  return Object.fromEntries(SAVED.map((key) => [key, options[key]]))
+  return optionsAffecting('post step', options)
 }
 
 function recordOf(job: Job | undefined, step: string): string | undefined {

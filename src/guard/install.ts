@@ -13,7 +13,8 @@ export interface GuardSettings {
   cliEntry: string
   /** The step whose summary shows the guard's records. */
   step: string
-  options: { backupInclude?: string[]; backupExclude?: string[]; backupMaxSize: number; lockTimeout: number }
+  /** The step's inputs that affect the guard. */
+  options: object
 }
 
 export interface LaterSteps {

@@ -1,5 +1,15 @@
 import type { Command } from './commands.js'
 
+/**
+ * Where an input's value counts beyond its own step.
+ * - `files`: it decides which files a checkout writes, or their bytes. Files written under another value are not reused.
+ * - `objects`: it decides what is downloaded, and so is part of the cache's key.
+ * - `post step`: it is saved for the post step. Never give this to a secret.
+ * - `earlier steps`: on a `cleanup` step, it replaces the value that earlier steps saved.
+ * - `guard`: it is saved for the guard.
+ */
+export type Effect = 'files' | 'objects' | 'post step' | 'earlier steps' | 'guard'
+
 /** How an input is read, which commands use it, and what users are told about it. */
 export interface OptionSpec<T = unknown> {
   parse: ((text: string) => T) & { choices?: readonly string[] }
@@ -14,6 +24,7 @@ export interface OptionSpec<T = unknown> {
    * For every other command it is harmless, and gets a warning.
    */
   refusedBy?: readonly Command[] | 'all others'
+  affects?: readonly Effect[]
   /** Its default stays out of action.yml, where the runner would fill it in, so that `given` is exact. */
   knowsIfGiven?: boolean
   /** Why an empty value is refused: it comes from an expression that found nothing. It needs a default to tell. */

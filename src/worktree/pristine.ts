@@ -58,10 +58,11 @@ export interface Shape {
   lfs: boolean
   lfsPaths: ConfigEntry[]
   submodules?: { recursive: boolean; paths?: string[] }
+  laterInputs: unknown[]
 }
 
-function isPlain({ sparse, lfs, submodules }: Shape): boolean {
-  return !sparse && !lfs && !submodules
+function isPlain({ sparse, lfs, submodules, laterInputs }: Shape): boolean {
+  return !sparse && !lfs && !submodules && laterInputs.length === 0
 }
 
 export function isOfDefaultBranch(build: Build | undefined): boolean {
@@ -76,7 +77,7 @@ export function checkoutSettings(repository: Repository, shape: Shape): string {
   removeFile(probe)
   const more = isPlain(shape) ? [] : [shape.sparse, shape.lfs, shape.submodules?.recursive]
   const lfs = shape.lfs ? repository.config.matching(/^lfs\.(fetch(in|ex)clude|skipdownloaderrors)$/) : []
-  const chosen = [...shape.lfsPaths, ...(shape.submodules?.paths ?? [])]
+  const chosen = [...shape.lfsPaths, ...(shape.submodules?.paths ?? []), ...shape.laterInputs]
   return digest(
     JSON.stringify([...conversionSettings(repository), uid, gid, mode, ...more, ...lfs, ...chosen]),
   )

@@ -1,6 +1,7 @@
 import type { HashName } from '../../git/objects.js'
 import { sizeOfPacks } from '../../git/packs.js'
 import type { Repository } from '../../git/repository.js'
+import { laterInputs } from '../../options/effects.js'
 import type { Options } from '../../options/table.js'
 import type { Credentials } from '../../remote/credentials.js'
 import { sameRepository } from '../../remote/url.js'
@@ -31,22 +32,7 @@ import { moduleCaches } from '../../worktree/submodules/caches.js'
 const WORTH_SAVING = { share: 0.05, bytes: 256 * 1024 }
 
 export interface CacheRequest {
-  options: Pick<
-    Options,
-    | 'cache'
-    | 'cacheTimeout'
-    | 'fetchDepth'
-    | 'fetchTags'
-    | 'sparseCheckout'
-    | 'submodules'
-    | 'submodulePaths'
-    | 'lfsInclude'
-    | 'lfsExclude'
-    | 'lfs'
-    | 'token'
-    | 'workflowToken'
-    | 'sshKey'
-  >
+  options: Options
   /** Undefined where the runner offers none. */
   service?: CacheService
   /** The workflow's own repository. */
@@ -109,6 +95,7 @@ export function keyPrefixOf(
     lfs,
     // Only where one is set, so that earlier entries still match.
     ...(chosen.some(Boolean) ? chosen : []),
+    ...laterInputs('objects', request.options),
   ]
   return `worktree-action-${CACHE_VERSION}-${digest(JSON.stringify(shape))}-`
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Home } from '../../git/repository.js'
-import { installGuard, type GuardSettings } from '../../guard/install.js'
+import { installGuard } from '../../guard/install.js'
 import { trust, withdrawTrust } from '../../job/global-config.js'
 import { stepFolder } from '../../job/job-folder.js'
 import {
@@ -11,6 +11,7 @@ import {
   withdrawEarlierCredentials,
   type Grant,
 } from '../../job/persisted-credentials.js'
+import { optionsAffecting } from '../../options/effects.js'
 import type { Options } from '../../options/table.js'
 import type { Credentials } from '../../remote/credentials.js'
 import type { Remote } from '../../remote/remote.js'
@@ -25,8 +26,7 @@ import type { Host } from '../shared/context.js'
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 
 export interface LaterStepsRequest {
-  options: Pick<Options, 'persistCredentials' | 'submodules' | 'filter' | 'sparseCheckout' | 'guard'> &
-    GuardSettings['options']
+  options: Options
   host: Pick<Host, 'job' | 'step' | 'workspace' | 'asCheckout' | 'laterSteps' | 'cliEntry' | 'log'>
   credentials: Credentials
   /** Folders of other users go into git's `safe.directory`. */
@@ -117,10 +117,9 @@ export async function prepareLaterSteps(
     )
   }
   if (options.guard && cliEntry) {
-    const { backupInclude, backupExclude, backupMaxSize, lockTimeout } = options
     installGuard(
       path.join(path.dirname(stepDir), 'guard'),
-      { cliEntry, step: host.step, options: { backupInclude, backupExclude, backupMaxSize, lockTimeout } },
+      { cliEntry, step: host.step, options: optionsAffecting('guard', options) },
       laterSteps,
       log,
     )

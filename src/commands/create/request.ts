@@ -3,6 +3,7 @@ import type { Home } from '../../git/repository.js'
 import { buildIdentity } from '../../job/build-identity.js'
 import { isHostedRunner, jobSource } from '../../job/ci.js'
 import { COMMAND_LINE_STEP, stepFolder } from '../../job/job-folder.js'
+import { laterInputs } from '../../options/effects.js'
 import type { Options } from '../../options/table.js'
 import type { FetchRequest } from '../../repository/fetch.js'
 import type { Source } from '../../repository/source.js'
@@ -72,6 +73,7 @@ function filesOf(context: Context, fetch: FetchRequest): CreateRequest['files'] 
     isCleanAsked: clean && context.host.side === 'cli' && options.given.includes('clean'),
     lfs,
     lfsPaths,
+    laterInputs: laterInputs('files', options),
     credentials,
     sparse: options.sparseCheckout && {
       patterns: options.sparseCheckout,

@@ -57,6 +57,7 @@ export const ACCESS = {
   setSafeDirectory: {
     parse: value.boolean,
     commands: ALL_COMMANDS,
+    affects: ['post step'],
     description:
       'Trust a repository that belongs to another user, as in a container job. Default: `true` in CI.',
     help: 'Trust a repository that belongs to another user, as in a container job. On by default in CI.',
@@ -85,6 +86,7 @@ export const ACCESS = {
     parse: value.timeout,
     default: '15m',
     commands: ALL_COMMANDS,
+    affects: ['post step', 'guard'],
     placeholder: 'time',
     description: 'How long to wait for another job that is using the same store or repository.',
   },

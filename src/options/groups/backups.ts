@@ -19,12 +19,14 @@ export const BACKUPS = {
     parse: value.boolean,
     default: 'true',
     commands: SAVING,
+    affects: ['post step'],
     description:
       "Back up a worktree's changes before its files are deleted or overwritten. By default a backup leaves out ignored files, very large files and, in CI, credentials.",
   },
   backupInclude: {
     parse: value.patterns,
     commands: SAVING,
+    affects: ['post step', 'earlier steps', 'guard'],
     placeholder: 'pattern',
     repeats: true,
     description:
@@ -33,6 +35,7 @@ export const BACKUPS = {
   backupExclude: {
     parse: value.patterns,
     commands: SAVING,
+    affects: ['post step', 'earlier steps', 'guard'],
     placeholder: 'pattern',
     repeats: true,
     description: 'Files to leave out of backups. Write patterns as in `.gitignore`.',
@@ -41,6 +44,7 @@ export const BACKUPS = {
     parse: value.size,
     default: formatSize(DEFAULT_MAX_SIZE),
     commands: SAVING,
+    affects: ['post step', 'earlier steps', 'guard'],
     knowsIfGiven: true,
     placeholder: 'size',
     description:
@@ -50,6 +54,7 @@ export const BACKUPS = {
     parse: value.boolean,
     default: 'false',
     commands: ['create', 'restore'],
+    affects: ['post step'],
     side: 'action',
     description:
       "Wrap `git` for the job's later steps, so that what a command such as `git reset --hard` destroys is backed up first.",
@@ -60,6 +65,7 @@ export const BACKUPS = {
       'an artifact name: use up to 200 characters, and none of " : < > | * ? \\ /',
     ),
     commands: SAVING,
+    affects: ['post step', 'earlier steps'],
     side: 'action',
     description:
       'The name of the artifact with the backups. Default: `worktree-backup-<job>-<worktree>-<unique>`.',
@@ -67,6 +73,7 @@ export const BACKUPS = {
   retentionDays: {
     parse: value.days,
     commands: [...SAVING, 'run'],
+    affects: ['post step', 'earlier steps'],
     side: 'action',
     description: "How many days GitHub keeps the artifact. Default: the repository's setting.",
   },
@@ -74,6 +81,7 @@ export const BACKUPS = {
     parse: value.timeout,
     default: '60s',
     commands: [...SAVING, 'run'],
+    affects: ['post step', 'earlier steps'],
     side: 'action',
     knowsIfGiven: true,
     description: "Give up an artifact's upload after this long. One second is added for each megabyte.",

@@ -58,6 +58,7 @@ export const BASICS = {
     parse: value.choice(['summary', 'full', 'full-on-failure', 'none'], { true: 'summary', false: 'none' }),
     default: 'summary',
     commands: SAVING,
+    affects: ['post step', 'earlier steps'],
     knowsIfGiven: true,
     placeholder: 'kind',
     description:
@@ -86,6 +87,7 @@ export const BASICS = {
     parse: value.choice(['false', 'true', 'any']),
     default: 'false',
     commands: ['create'],
+    affects: ['objects'],
     side: 'action',
     description:
       "On hosted runners, `true` keeps the fetched commits in GitHub's cache for later jobs. Pull requests from forks can read that cache, so `true` covers only the workflow's own repository. `any` also covers other repositories, and submodules that need another token.",
@@ -101,6 +103,7 @@ export const BASICS = {
           )(/^\d+$/.test(text) && Number(text) > MAX_DEPTH ? String(MAX_DEPTH) : text),
     default: '1',
     commands: MAKING,
+    affects: ['objects'],
     placeholder: 'n',
     description:
       'How many commits of history to fetch. `0` fetches all history, branches and tags. History that is already there is never shortened.',

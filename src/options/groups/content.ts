@@ -2,12 +2,13 @@ import { refSpec } from '../refs.js'
 import { CREATING, MAKING, NETWORK, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
 
-/** Which history and files a worktree gets. */
+/** Which history and files a worktree gets. Each must say what it `affects`. */
 export const CONTENT = {
   submodules: {
     parse: value.choice(['false', 'true', 'recursive']),
     default: 'false',
     commands: MAKING,
+    affects: ['files', 'objects'],
     words: /^recursive$/i,
     description: '`true` checks out submodules. `recursive` also checks out the submodules inside them.',
     help: 'Check out submodules. --submodules recursive also checks out the submodules inside them.',
@@ -15,6 +16,7 @@ export const CONTENT = {
   submodulePaths: {
     parse: value.patterns,
     commands: MAKING,
+    affects: ['files', 'objects'],
     placeholder: 'path',
     repeats: true,
     description:
@@ -25,12 +27,14 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'false',
     commands: MAKING,
+    affects: ['files', 'objects'],
     description: 'Download Git LFS files. Without it, you get their small pointer files.',
     help: 'Download Git LFS files. Without it, you get their small pointer files.',
   },
   lfsInclude: {
     parse: value.patterns,
     commands: MAKING,
+    affects: ['files', 'objects'],
     placeholder: 'pattern',
     repeats: true,
     description:
@@ -40,6 +44,7 @@ export const CONTENT = {
   lfsExclude: {
     parse: value.patterns,
     commands: MAKING,
+    affects: ['files', 'objects'],
     placeholder: 'pattern',
     repeats: true,
     description:
@@ -49,6 +54,7 @@ export const CONTENT = {
   sparseCheckout: {
     parse: value.patterns,
     commands: CREATING,
+    affects: ['files', 'objects'],
     refusedBy: ['restore'],
     placeholder: 'pattern',
     repeats: true,
@@ -60,6 +66,7 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'true',
     commands: CREATING,
+    affects: ['files'],
     description: 'Read `sparse-checkout` as folders. `false` reads it as `.gitignore` patterns.',
     help: 'Read --sparse-checkout as folders. Turned off, it reads .gitignore patterns.',
   },
@@ -69,6 +76,7 @@ export const CONTENT = {
       'a git filter such as blob:none, blob:limit=1m or tree:0',
     ),
     commands: CREATING,
+    affects: ['objects'],
     placeholder: 'filter',
     description:
       'Make a partial clone with this git filter, such as `blob:none`. Git then downloads the rest when it needs it. It has no effect on a repository that is already complete.',
@@ -77,12 +85,14 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'false',
     commands: MAKING,
+    affects: ['objects'],
     description: 'Fetch all tags, even if `fetch-depth` is not `0`.',
     help: 'Fetch all tags, even if --fetch-depth is not 0.',
   },
   mergeBase: {
     parse: refSpec,
     commands: CREATING,
+    affects: [],
     refusedBy: ['restore'],
     untrimmed: true,
     placeholder: 'ref',
@@ -93,6 +103,7 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'true',
     commands: MAKING,
+    affects: [],
     description:
       'When a folder is used again, delete its untracked and ignored files. `false` keeps the ignored ones. Together with `cleanup: recycle`, `false` passes build output on to the next build.',
     help: 'When a folder is used again, delete its untracked files, and in a CI job its ignored files. Outside CI, ignored files are deleted only if you give --clean. --no-clean keeps them, and together with --cleanup recycle passes build output on to the next build.',
@@ -101,6 +112,7 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'true',
     commands: CREATING,
+    affects: [],
     refusedBy: ['restore'],
     description:
       '`false` creates the worktree without writing any of its files, like `git worktree add --no-checkout`.',
@@ -110,7 +122,8 @@ export const CONTENT = {
     parse: value.boolean,
     default: 'true',
     commands: NETWORK,
+    affects: [],
     description: '`false` does not contact the remote, and uses the branches as they were last fetched.',
     help: 'Ask the remote for its branches. --no-fetch uses them as they were last fetched.',
   },
-} satisfies Record<string, OptionSpec>
+} satisfies Record<string, OptionSpec & Required<Pick<OptionSpec, 'affects'>>>

@@ -12,6 +12,7 @@ export const MACHINE = {
       throw new value.Problem(`${quoted(text)} has no unit. Write it like '50 GiB'.`)
     },
     commands: [...MAKING, 'prune', 'cleanup'],
+    affects: ['post step'],
     placeholder: 'size',
     description:
       'A size limit for the whole store, such as `50 GiB`. It is applied by `prune`, and at the end of each job that gives it. Only what can be fetched or built again is removed, starting with what was used least recently. Backups are not removed for it.',

@@ -29,6 +29,8 @@ export interface CheckoutOptions {
   /** Config that chooses among the LFS files. */
   lfsPaths: ConfigEntry[]
   submodules?: SubmoduleOptions
+  /** The other inputs that shape the files, where they are set. */
+  laterInputs: unknown[]
   /** For blobs that a partial clone lacks, and for LFS. */
   remote?: Remote
   credentials: Credentials
