@@ -31,20 +31,20 @@ async function requireCommits(lookup: RefLookup, repository: Repository, refs: R
 
 /** Brings the commits into the repository. Returns each one's merge base, if that was asked for. */
 export async function fetchCommits(
-  { fetch, asCheckout, targets: { options } }: Pick<CreateRequest, 'fetch' | 'asCheckout' | 'targets'>,
+  { fetch, ways, targets: { options } }: Pick<CreateRequest, 'fetch' | 'ways' | 'targets'>,
   lookup: RefLookup,
   repository: Repository,
   { source, refs, base }: Plan,
 ): Promise<Map<string, string> | undefined> {
   const [origin] = source.remotes
-  const asked = { ...fetch, ...(asCheckout ? refsOfCheckout(options, refs[0]) : {}) }
+  const asked = { ...fetch, ...(ways.fetchesByPattern ? refsOfCheckout(options, refs[0]) : {}) }
   if (options.filter && !repository.isPartial)
     repository.log.info(
       `${mention('filter')} has no effect: ${repository.commonDir} is a full repository, and stays one`,
     )
   await fetchInto(repository, origin, [...refs, ...(base ? [base] : [])], asked)
   await requireCommits(lookup, repository, refs)
-  if (asCheckout && refs[0]) writeFetchHead(repository, refs[0])
+  if (ways.writesFetchHead && refs[0]) writeFetchHead(repository, refs[0])
   const deepen = (some: Resolved[], depth: number): Promise<void> =>
     fetchInto(repository, origin, some, {
       depth,

@@ -58,7 +58,7 @@ function report(
   for (const line of buildStarts) log.info(line)
   const outputs = worktreeOutputs(added.map(({ worktree, head }) => describe(session, worktree, head)))
   if (mergeBases) outputs['merge-base'] = mergeBases.get(refs[0]?.commit ?? '')
-  if (request.asCheckout) outputs.ref = refOutputOfCheckout(request.targets.options, refs[0])
+  if (request.ways.outputsRefAsTyped) outputs.ref = refOutputOfCheckout(request.targets.options, refs[0])
   return { outputs, notes: buildStarts, baseline }
 }
 
@@ -91,7 +91,7 @@ async function runStages(
     const isHit = home.kind === 'store' && hasObjects(home)
     const mergeBases = await fetchCommits(request, lookup, repository, planned)
     const orders = await ordersFor(request, repository, planned)
-    if (request.asCheckout) await dropLocalBranches(session, repository)
+    if (request.ways.dropsLocalBranches) await dropLocalBranches(session, repository)
     const added = await addWorktrees(session, repository, orders, existing)
     sayWhereObjectsCameFrom(request.cache, cache)
     if (cache) await saveCache(request.cache, repository, cache)

@@ -22,12 +22,14 @@ import { isMain, type Worktree } from '../../worktree/registry.js'
 import type { Session } from '../../worktree/session.js'
 import { submoduleGitDirs } from '../../worktree/submodules/list.js'
 import type { Host } from '../shared/context.js'
+import type { Ways } from './ways.js'
 
 /* What the job's later steps get: credentials, trust and the guard. It all ends with the job. */
 
 export interface LaterStepsRequest {
   options: Options
-  host: Pick<Host, 'job' | 'step' | 'workspace' | 'asCheckout' | 'laterSteps' | 'cliEntry' | 'log'>
+  host: Pick<Host, 'job' | 'step' | 'workspace' | 'laterSteps' | 'cliEntry' | 'log'>
+  ways: Ways
   credentials: Credentials
   /** Folders of other users go into git's `safe.directory`. */
   trustsFolders: boolean
@@ -43,7 +45,7 @@ async function giveCredentials(
   worktrees: Worktree[],
   remote?: Remote,
 ): Promise<void> {
-  const { credentials, options, host } = request
+  const { credentials, options, host, ways } = request
   const { repository } = worktrees[0] as Worktree
   const configFile = path.join(repository.commonDir, 'config')
   const gitDirs = worktrees.map(({ gitDir }) => gitDir)
@@ -57,11 +59,13 @@ async function giveCredentials(
     ...gitDirs.flatMap(submoduleGitDirs).map((inner) => ({
       configFile: path.join(inner, 'config'),
       gitDirs: [inner],
-      extra: host.asCheckout ? credentials.sshRewrites() : [],
+      extra: ways.rewritesSshIn === 'each submodule' ? credentials.sshRewrites() : [],
     })),
   ]
   const mayCloneSubmodules = ({ path: top }: Worktree): boolean =>
-    !host.asCheckout && options.submodules !== 'recursive' && fs.existsSync(path.join(top, '.gitmodules'))
+    ways.coversLaterSubmodules &&
+    options.submodules !== 'recursive' &&
+    fs.existsSync(path.join(top, '.gitmodules'))
   const futureModules = worktrees.filter(mayCloneSubmodules).map(({ gitDir }) => gitDir)
   const scope =
     repository.kind === 'job'
@@ -76,7 +80,7 @@ async function giveCredentials(
     workspace: host.workspace,
     entries: [
       ...(await credentials.persistIn(makeFolder(stepDir), scope)),
-      ...(host.asCheckout ? [] : credentials.sshRewrites()),
+      ...(ways.rewritesSshIn === 'the credentials file' ? credentials.sshRewrites() : []),
     ],
     grants,
     futureModules,
@@ -89,7 +93,7 @@ export async function prepareLaterSteps(
   worktrees: Worktree[],
   remote?: Remote,
 ): Promise<void> {
-  const { options, host } = request
+  const { options, host, ways } = request
   const { laterSteps, cliEntry, log } = host
   const { repository } = worktrees[0] as Worktree
   const stepDir = stepDirOf(host)
@@ -102,8 +106,7 @@ export async function prepareLaterSteps(
       repository.lockFiles,
     )
   if (!laterSteps || !stepDir) return
-  // As with actions/checkout, the job's latest checkout decides whether there are credentials, and whose.
-  for (const { gitDir } of host.asCheckout ? worktrees : []) {
+  for (const { gitDir } of ways.withdrawsEarlierCredentials ? worktrees : []) {
     for (const each of [gitDir, ...submoduleGitDirs(gitDir)])
       await withdrawEarlierCredentials(each, repository.lockFiles)
   }
@@ -112,7 +115,7 @@ export async function prepareLaterSteps(
     repository.isPartial &&
     (options.filter || options.sparseCheckout || repository.kind === 'user-clone')
   ) {
-    log[host.asCheckout ? 'info' : 'warn'](
+    log[ways.partialCloneNote](
       `This is a partial clone: git commands in later steps may need to fetch. If the repository is private, ${advise('persist-credentials', 'true')}.`,
     )
   }

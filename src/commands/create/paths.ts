@@ -15,6 +15,7 @@ import type { Order } from '../../worktree/create/order.js'
 import { recover } from '../../worktree/recover.js'
 import type { Worktree } from '../../worktree/registry.js'
 import type { Session } from '../../worktree/session.js'
+import type { Ways } from './ways.js'
 
 /* Where each new worktree goes, and whether that path can be used. */
 
@@ -26,7 +27,7 @@ export interface PathRequest {
   typed: string
   root: () => string
   force: Force
-  asCheckout: boolean
+  ways: Ways
   /** Added to a folder's name if another live job has that folder. */
   suffix: string
 }
@@ -38,7 +39,7 @@ export function destinationFor(request: PathRequest, name: string): Destination 
   // A link within the workspace may come from the repository's content.
   if (typed !== workspace && (input === 'path' || isInside(typed, workspace)))
     refuseLinks(input, typed, workspace)
-  if (input === 'path') return { path: realPath(typed), input, force, replacesAll: request.asCheckout }
+  if (input === 'path') return { path: realPath(typed), input, force, replacesAll: request.ways.replacesAll }
   const folder = path.join(request.root(), name)
   return { path: folder, input, force, fallbackPath: `${folder}-${request.suffix}` }
 }
@@ -72,6 +73,7 @@ export function becomesClone(
   destination: Destination,
 ): boolean {
   const isOrdinaryPlace =
-    request.asCheckout || (request.input === 'path' && isAtOrInside(destination.path, request.workspace))
+    request.ways.isAlwaysClone ||
+    (request.input === 'path' && isAtOrInside(destination.path, request.workspace))
   return repository.kind === 'job' && !repository.mainWorktree && isOrdinaryPlace
 }

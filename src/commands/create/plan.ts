@@ -33,7 +33,7 @@ export async function plan(session: Session, request: CreateRequest, lookup: Ref
   const targets = await planTargets(request.targets, lookup)
   const [base] = mergeBase ? await resolver.resolve(mergeBase, 'merge-base') : []
   const refs = targets.flatMap((target) => target.resolved ?? [])
-  if (request.asCheckout) refs.forEach(refuseMovedTag)
+  if (request.ways.refusesMovedTag) refs.forEach(refuseMovedTag)
   const candidates = targets.map(({ name, resolved }) => ({ ...resolved, name }))
   const baseline = wanted && targets.length > 0 ? findBaseline(wanted, candidates) : undefined
   const destinations = targets.map((target) => destinationFor(request.paths, target.name))

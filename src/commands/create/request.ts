@@ -21,12 +21,12 @@ import type { RepositoryRequest } from './open-repository.js'
 import { destinationFor, type Destination, type PathRequest } from './paths.js'
 import type { TargetRequest } from './targets.js'
 import type { WarmRequest } from './warm-builds.js'
+import { waysOf, type Ways } from './ways.js'
 
 /* Turns the options of `create`, `add` and `restore` into what each stage needs. No stage sees the `Context`. */
 
 export interface CreateRequest {
-  /** It is the checkout action, which leaves what actions/checkout would. */
-  asCheckout: boolean
+  ways: Ways
   targets: TargetRequest
   paths: PathRequest
   repository: RepositoryRequest
@@ -61,8 +61,8 @@ function fetchOptionsOf(options: Options, linkedObjects: LinkedObjects[]): Fetch
 function filesOf(context: Context, fetch: FetchRequest): CreateRequest['files'] {
   const { options, credentials } = context
   const { checkout, clean, lfs, showProgress } = options
-  const withoutClean = context.host.asCheckout ? 'nothing' : 'all but ignored files'
-  const drop = clean ? 'everything' : withoutClean
+  const ways = waysOf(context.host)
+  const drop = clean ? 'everything' : ways.dropsWithoutClean
   const lfsPaths = Object.entries({
     'lfs.fetchinclude': options.lfsInclude,
     'lfs.fetchexclude': options.lfsExclude,
@@ -87,8 +87,7 @@ function filesOf(context: Context, fetch: FetchRequest): CreateRequest['files'] 
             paths: options.submodulePaths?.map((each) => each.replace(/^!/, ':(exclude)')),
             lfs,
             lfsPaths,
-            // A second actions/checkout cleans only the repository itself.
-            drop: context.host.asCheckout ? 'nothing' : drop,
+            drop: ways.cleansSubmodules ? drop : 'nothing',
             fetch,
             credentials,
             showProgress,
@@ -104,7 +103,7 @@ export function pathRequestOf(context: Context): PathRequest {
     typed: context.resolve(options.path ?? options.root ?? '.'),
     root: () => rootOf(context),
     force: options.force,
-    asCheckout: Boolean(host.asCheckout),
+    ways: waysOf(host),
     suffix: (host.job?.key ?? host.step).slice(0, 6),
   }
 }
@@ -138,18 +137,18 @@ function warmRequestOf({ options, host }: Context, paths: PathRequest): WarmRequ
 export function createRequestOf(context: Context): CreateRequest {
   const { options, host, credentials, log } = context
   const { workspace, env } = host
-  const asCheckout = Boolean(host.asCheckout)
+  const ways = waysOf(host)
   const linkedObjects: LinkedObjects[] = []
   const fetch = fetchOptionsOf(options, linkedObjects)
   const paths = pathRequestOf(context)
   return {
-    asCheckout,
-    targets: { options, workspace, asCheckout, isCommandLine: host.side === 'cli' },
+    ways,
+    targets: { options, workspace, ways, isCommandLine: host.side === 'cli' },
     paths,
     repository: {
       filter: fetch.filter,
       leaseSeconds: options.lease,
-      cloneAt: asCheckout ? () => destinationFor(paths, '').path : undefined,
+      cloneAt: ways.isAlwaysClone ? () => destinationFor(paths, '').path : undefined,
       wipedFolder: wipedFolder(options, env),
       saveIntent: (home) => saveIntent(context, home),
     },
@@ -167,14 +166,14 @@ export function createRequestOf(context: Context): CreateRequest {
     files: filesOf(context, fetch),
     lifetime: {
       cleanup: options.cleanup,
-      isCleanupGiven: options.given.includes('cleanup') || asCheckout,
+      isCleanupGiven: options.given.includes('cleanup') || ways.decidesCleanup,
       leaseSeconds: options.lease,
       lockReason: options.lock ? (options.reason ?? '') : undefined,
       poolLimit: options.recycleMaxSize,
     },
     relativePaths: options.relativePaths,
     warm: warmRequestOf(context, paths),
-    laterSteps: { options, host, credentials, trustsFolders: options.setSafeDirectory ?? context.inCi },
+    laterSteps: { options, host, ways, credentials, trustsFolders: options.setSafeDirectory ?? context.inCi },
     makeRoom: ({ destinations, source }) =>
       makeRoom(context, {
         going: options.clean ? destinations.map(({ path }) => path) : [],

@@ -10,6 +10,7 @@ import { advise, mention } from '../../system/text/input-names.js'
 import { capitalized, plural, quoted } from '../../system/text/text.js'
 import type { BranchPlan } from '../../worktree/create/branches.js'
 import type { RefLookup } from '../shared/ref-lookup.js'
+import type { Ways } from './ways.js'
 
 /* Turns `ref` and the branch inputs into what each worktree will hold. */
 
@@ -42,7 +43,7 @@ type TargetOptions = Pick<
 export interface TargetRequest {
   options: TargetOptions
   workspace: string
-  asCheckout: boolean
+  ways: Ways
   isCommandLine: boolean
 }
 
@@ -203,14 +204,14 @@ async function targetOfFolder(options: TargetOptions, lookup: RefLookup, name: s
 }
 
 /** The local branch for a ref that is a branch. Git checks one out only when it is given by its short name. */
-function branchOfRef({ options, asCheckout }: TargetRequest, resolved: Resolved): NamedBranch | undefined {
+function branchOfRef({ options, ways }: TargetRequest, resolved: Resolved): NamedBranch | undefined {
   const fullRef = resolved.fullRef ?? resolved.movedRef
   if (!isAttached(options) || !fullRef?.startsWith('refs/heads/')) return undefined
   const name = shortRefName(fullRef)
   const typed = options.ref?.[0]?.spec
   const isMeant = options.command !== 'add' || typed === '-' || resolved.isPinned || typed === name
   return isMeant && isValidBranchName(name)
-    ? { name, mode: asCheckout ? 'reset' : 'follow', input: 'ref' }
+    ? { name, mode: ways.resetsBranch ? 'reset' : 'follow', input: 'ref' }
     : undefined
 }
 
@@ -220,7 +221,7 @@ function targetOfRef(
   resolved: Resolved,
   named?: NamedBranch,
 ): Target {
-  const { options, workspace, asCheckout } = request
+  const { options, workspace, ways } = request
   const branch = named ?? branchOfRef(request, resolved)
   const namesake =
     options.command === 'add'
@@ -229,7 +230,7 @@ function targetOfRef(
   const name = namesake && !options.ref?.[0]?.name ? nameFor(namesake) : resolved.name
   const upstream =
     branch || options.track ? upstreamFor(options, source, branch?.name ?? '', resolved) : undefined
-  const force = options.force !== 'false' || asCheckout
+  const force = options.force !== 'false' || ways.resetsBranch
   return { name, resolved, branch: branch && { ...branch, upstream, force, isPinned: resolved.isPinned } }
 }
 

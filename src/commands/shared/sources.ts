@@ -18,6 +18,7 @@ import { recover } from '../../worktree/recover.js'
 import { readAllWorktrees, type Worktree } from '../../worktree/registry.js'
 import { selectWorktrees, type WorktreeChoice } from '../../worktree/select.js'
 import { PASSED_OVER, whyStoreIsUnusable } from '../../worktree/session.js'
+import { waysOf } from '../create/ways.js'
 import type { Context } from './context.js'
 
 /* From a command's options to the repositories and worktrees that it works on. */
@@ -66,7 +67,7 @@ function locateOptions(context: Context): LocateOptions {
     store: absolute(options.store),
     repositoryPath: absolute(options.repositoryPath),
     worktreePath: absolute(options.path),
-    alwaysIsolates: Boolean(host.asCheckout),
+    alwaysIsolates: waysOf(host).isAlwaysClone,
     job: host.job,
     isCreating: isCreating(options),
     whyUnusable: (gitDir) =>
