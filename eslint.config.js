@@ -44,6 +44,8 @@ export default typescript.config(
     languageOptions: { globals: globals.node },
     rules: {
       'no-control-regex': 'off',
+      'no-nested-ternary': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
       'no-useless-rename': 'error',
       'object-shorthand': ['error', 'properties'],
     },

@@ -46,7 +46,8 @@ export function announceInnerRepository(
       folder: withSlashes(path.relative(outer.workTree, workTree)),
       module: isModule ? path.relative(outer.gitDir, commonDir) : undefined,
     }
-    const [file, line] = [path.join(outer.gitDir, INNER_LIST), JSON.stringify(inner)]
+    const file = path.join(outer.gitDir, INNER_LIST)
+    const line = JSON.stringify(inner)
     if (!readLines(file).includes(line)) fs.appendFileSync(file, `${line}\n`)
   }
 }

@@ -7,8 +7,9 @@ import { LOG_IDS, logFolders, logPath, writeEntries, type LogFolder, type LogId 
 import type { Backup } from '../backup/save/back-up.js'
 import { masked, type SecretPrint } from '../backup/secrets.js'
 import type { Repository } from '../git/repository.js'
-import { Cancelled, messageOf } from '../system/errors.js'
+import { messageOf } from '../system/errors.js'
 import { digest, makeFolder, removeFolder } from '../system/fs/files.js'
+import { cancellation } from '../system/process/cancellation.js'
 import { jsonChunks } from '../system/text/json.js'
 import { redact } from '../system/text/text.js'
 import { isIncidental } from '../worktree/remove/save.js'
@@ -100,7 +101,7 @@ export async function writeArtifact(
         }
       }
     } catch (error) {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       removeFolder(own)
       backup.repository.log.warn(
         `The content of backup ${backup.reflogEntry.id} is not in the artifact. ${messageOf(error)}`,

@@ -106,8 +106,9 @@ export function markPristine(
   if (listFolder(gitDir).some((name) => name.startsWith('sharedindex.'))) return
   // Git compares a file's time with the index's own.
   fs.cpSync(path.join(gitDir, 'index'), path.join(ownerDir, PRISTINE_INDEX), { preserveTimestamps: true })
+  const withoutBuild = isPlain(shape) ? 1 : 2
   writeStamp(ownerDir, {
-    version: about.build ? 3 : isPlain(shape) ? 1 : 2,
+    version: about.build ? 3 : withoutBuild,
     ...about,
     hasSubmodules: shape.submodules && true,
     settings: checkoutSettings(repository, shape),

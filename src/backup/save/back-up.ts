@@ -246,7 +246,8 @@ export async function backUp(
       listsNewFiles: context.isThrowaway && !context.isExported,
     })
     const survey = await snapshot.take()
-    const [{ git, state, status }, { listed }] = [survey, snapshot]
+    const { git, state, status } = survey
+    const { listed } = snapshot
     await snapshot.saveOwnState(gitDirGoes && hasOwnConfig(git, gitDir) ? [OWN_CONFIG] : [])
     const nested = new NestedSnapshots(repository, capture, tree, { isAnotherJobs })
     await nested.save(tree, survey, { withUnusedModules: gitDirGoes })

@@ -7,11 +7,12 @@ import { eachIndexEntry } from '../../git/listings.js'
 import { gitMode, isBlob, presentBlobs, REGULAR, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
-import { Cancelled, hasCode } from '../../system/errors.js'
+import { hasCode } from '../../system/errors.js'
 import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { readLines } from '../../system/fs/files.js'
 import { mountsBelow } from '../../system/fs/mounts.js'
 import { Folder } from '../../system/fs/walk.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { emptyState, type IndexChange, type WorktreeState } from '../manifest.js'
 import { PushedContent } from '../pushed-content.js'
 import { isSafePath } from '../safe-path.js'
@@ -201,9 +202,11 @@ export class Snapshot {
     for (const submodule of status.submodules) {
       if (folder.stat(bytes`${submodule}/.git`)) this.repositories.push(submodule)
       else if (folder.isRealFolder(submodule)) {
-        folder.walk(submodule, (file, stats) =>
-          folder.stat(bytes`${file}/.git`) || !stats.isDirectory() ? (addUntracked(file), false) : true,
-        )
+        folder.walk(submodule, (file, stats) => {
+          const isPlainFolder = !folder.stat(bytes`${file}/.git`) && stats.isDirectory()
+          if (!isPlainFolder) addUntracked(file)
+          return isPlainFolder
+        })
       } else if (folder.stat(submodule)) addUntracked(submodule)
     }
   }
@@ -272,9 +275,9 @@ export class Snapshot {
     if (!tree.workTree) return
     const folder = new Folder(tree.workTree)
     const crlf = this.state.files.filter(({ oid, mode }) => mode !== SYMLINK && capture.crlfText.has(oid))
-    const converted = await storedWithLf(this.git, tree.config, crlf).catch((error: unknown) => {
+    const converted = await storedWithLf(this.git, tree.config, crlf).catch(() => {
       // A partial clone may lack the blobs that would tell.
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       return []
     })
     for (const file of converted) {

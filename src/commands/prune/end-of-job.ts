@@ -1,7 +1,8 @@
 import path from 'node:path'
 import type { Home } from '../../git/repository.js'
-import { Cancelled, explain } from '../../system/errors.js'
+import { explain } from '../../system/errors.js'
 import { realPath } from '../../system/fs/paths.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import type { Context } from '../shared/context.js'
 import { openHomes, openSources } from '../shared/sources.js'
 import { Ledger } from './ledger.js'
@@ -26,7 +27,7 @@ export async function limitStores(context: Context, commonDirs?: string[]): Prom
     )
     for (const failure of failures) log.warn(failure)
   } catch (error) {
-    if (error instanceof Cancelled) throw error
+    cancellation.throwIfAborted()
     log.warn(`The store was not made smaller. ${explain(error)}`)
   }
 }

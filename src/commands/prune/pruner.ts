@@ -12,11 +12,12 @@ import { listJobRepositories } from '../../repository/job-repository.js'
 import { hasObjects } from '../../store/download.js'
 import { isWorthRepacking } from '../../store/maintenance.js'
 import { giveUpReserve, keepReserve } from '../../store/reserve.js'
-import { Cancelled, messageOf } from '../../system/errors.js'
+import { messageOf } from '../../system/errors.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { bytesFreedBy } from '../../system/fs/disk-usage.js'
 import { listFolder, lstat } from '../../system/fs/files.js'
 import { isInside } from '../../system/fs/paths.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { advise } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
 import { dropLeftoverBranches } from '../../worktree/create/branches.js'
@@ -105,7 +106,7 @@ export class Pruner {
   /** Housekeeping that fails is worth a warning, not the job. */
   private tidy(work: () => Promise<void>): Promise<void> {
     return work().catch((error: unknown) => {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       this.ledger.log.warn(`${this.repository.commonDir} was not made smaller. ${messageOf(error)}`)
     })
   }

@@ -5,11 +5,12 @@ import { listJobRepositories } from '../../repository/job-repository.js'
 import { looksWhole } from '../../store/damage.js'
 import type { LfsObject } from '../../store/lfs.js'
 import { storesIn } from '../../store/store-folder.js'
-import { Cancelled, messageOf } from '../../system/errors.js'
+import { messageOf } from '../../system/errors.js'
 import { deleteTree } from '../../system/fs/delete-tree.js'
 import { bytesFreedBy, DiskUsage } from '../../system/fs/disk-usage.js'
 import { belongsToAnotherUser, lstat } from '../../system/fs/files.js'
 import { LockBusy, withLock } from '../../system/fs/lock.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mention } from '../../system/text/input-names.js'
 import { formatSize } from '../../system/text/text.js'
 import { recycledEntries, type RecycledEntry } from '../../worktree/recycle/entries.js'
@@ -179,7 +180,7 @@ class SizeLimit {
     try {
       return await work()
     } catch (error) {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       this.failures.set(store.commonDir, `${store.commonDir} was not made smaller. ${messageOf(error)}`)
       return undefined
     }

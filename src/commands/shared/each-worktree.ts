@@ -2,7 +2,8 @@ import type { Backup } from '../../backup/save/back-up.js'
 import { Git } from '../../git/git.js'
 import { readHead } from '../../git/layout.js'
 import type { WorktreeReport } from '../../report/summary.js'
-import { Cancelled, explain } from '../../system/errors.js'
+import { explain } from '../../system/errors.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { innermostFirst } from '../../worktree/nesting.js'
 import type { LockedWorktree, Worktree } from '../../worktree/registry.js'
@@ -52,7 +53,7 @@ export async function eachWorktree(
         if (handled) reports.set(worktree, reportOn(current, commit, handled))
       })
     } catch (error) {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       failures.push(`${worktree.name}: ${explain(error)}`)
       reports.set(
         worktree,

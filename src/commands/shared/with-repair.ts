@@ -3,7 +3,7 @@ import { Remote } from '../../remote/remote.js'
 import { repairDamage } from '../../repair/repair.js'
 import type { WorktreeReport } from '../../report/summary.js'
 import { DamagedStore } from '../../store/damage.js'
-import { Cancelled } from '../../system/errors.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import type { Context, Result } from './context.js'
 import { removedPaths } from './each-worktree.js'
 
@@ -23,7 +23,7 @@ export async function withRepair(context: Context, run: () => Promise<Result>): 
   const earlier: WorktreeReport[] = []
   for (let round = 0; round < MAX_REPAIRS && !options.dryRun; round++) {
     const result = await run().catch(async (error: unknown) => {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       const isRepaired = await repairDamage(session, { error, remoteAt, willRunAgain: true })
       // Another job may have repaired the store first.
       if (!isRepaired && !(error instanceof DamagedStore) && !(round === 0 && hasCause(error, 'damage')))

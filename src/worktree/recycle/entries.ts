@@ -117,7 +117,8 @@ export function surplus(
   entries: RecycledEntry[],
   { before = 0, maxSize = Infinity }: Limits,
 ): RecycledEntry[] {
-  let [plain, total] = [0, 0]
+  let plain = 0
+  let total = 0
   return entries.toReversed().filter(({ stamp, bytes, lastUsed }) => {
     if (!stamp || lastUsed < before || total + bytes > maxSize) return true
     if (!stamp.build && ++plain > PLAIN_ENTRIES) return true

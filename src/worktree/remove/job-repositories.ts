@@ -17,9 +17,10 @@ import { withCopiedToStore } from '../../store/copy-to-store.js'
 import { leaveBranches } from '../../store/left-branches.js'
 import { linkLfsObjects } from '../../store/lfs.js'
 import { isPrivateStore } from '../../store/store.js'
-import { Cancelled, messageOf } from '../../system/errors.js'
+import { messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/fs/files.js'
 import { LockBusy } from '../../system/fs/lock.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView, ownerStateOf, readOwner } from '../owner.js'
 import {
@@ -155,7 +156,7 @@ export async function cleanUpRepositories(
     }
     // One that another run is at work on is that run's business.
     await home.lock(`job-${entry.id}`, work, of === 'this job' ? undefined : 0).catch((error: unknown) => {
-      if (error instanceof Cancelled) throw error
+      cancellation.throwIfAborted()
       if (!(error instanceof LockBusy))
         onFailure(`The job repository ${entry.folder} was not removed. ${messageOf(error)}`)
     })

@@ -1,8 +1,9 @@
 import path from 'node:path'
 import type { BackupResult } from '../../backup/save/back-up.js'
-import { Cancelled, messageOf } from '../../system/errors.js'
+import { messageOf } from '../../system/errors.js'
 import { lstat } from '../../system/fs/files.js'
 import { LockBusy } from '../../system/fs/lock.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mapInParallel, worktreesAtOnce } from '../../system/process/concurrency.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView } from '../owner.js'
@@ -102,7 +103,7 @@ export async function pruneWorktrees(
     await mapInParallel(group, worktreesAtOnce, (worktree) =>
       // One that another run is at work on is that run's business.
       withWorktree(worktree, visit, 0).catch((error: unknown) => {
-        if (error instanceof Cancelled) throw error
+        cancellation.throwIfAborted()
         if (!(error instanceof LockBusy))
           options.onFailure(`${worktree.path} was not removed. ${messageOf(error)}`)
       }),

@@ -11,8 +11,9 @@ import { GitError } from '../../git/failure.js'
 import { awaitLockFile } from '../../git/lock-files.js'
 import { isJobRepository, jobHolding } from '../../repository/job-repository.js'
 import { knownElsewhere } from '../../repository/known-refs.js'
-import { Cancelled, Failure, messageOf } from '../../system/errors.js'
+import { Failure, messageOf } from '../../system/errors.js'
 import { createdAt, listFolder, readText } from '../../system/fs/files.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { mention } from '../../system/text/input-names.js'
 import { plural } from '../../system/text/text.js'
 import {
@@ -217,7 +218,7 @@ export async function saveBeforeDestroying(
     return saveWorktree(session, worktree, what.reason, what.incoming)
   }
   const saved = await save().catch((error: unknown) => {
-    if (error instanceof Cancelled) throw error
+    cancellation.throwIfAborted()
     throw new Failure(
       `The backup of ${worktree.path} failed, so it was left as it is. ${messageOf(error)} ` +
         `If the disk is full, run 'prune'. To go on without a backup, run 'remove' with ${mention('backup', 'false')}.`,
