@@ -1,6 +1,9 @@
 import { requireSupportedGit } from '../git/git.js'
 import type { Command } from '../options/commands.js'
+import type { Options } from '../options/table.js'
+import { badInput } from '../system/errors.js'
 import { cancellation } from '../system/process/cancellation.js'
+import { mention } from '../system/text/input-names.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
 import { checkRelativePaths } from '../worktree/links.js'
 import { worktreeAt } from '../worktree/registry.js'
@@ -8,7 +11,6 @@ import { backup } from './backup.js'
 import { cleanup, type StepScope } from './cleanup.js'
 import { checkComparing } from './compare/baseline.js'
 import { removeEarlierResults } from './compare/test-files.js'
-import { checkChoices } from './create/choices.js'
 import { create } from './create/create.js'
 import { checkOutArchive, hasNoGit } from './create/without-git.js'
 import { gather } from './gather/gather.js'
@@ -57,6 +59,17 @@ async function afterCreate(context: Context, created: Result): Promise<Result> {
   if (script === undefined) return created
   const ran = await runScripts(context, added, created.baseline)
   return { ...ran, outputs: { ...created.outputs, ...ran.outputs } }
+}
+
+/** Refuses a choice among submodules or LFS files when none would be checked out. */
+function checkChoices({ submodules, submodulePaths, lfs, lfsInclude, lfsExclude }: Options): void {
+  if (submodulePaths && submodules === 'false')
+    throw badInput('submodule-paths', `it chooses among submodules. Add ${mention('submodules', 'true')}.`)
+  if ((lfsInclude || lfsExclude) && !lfs)
+    throw badInput(
+      lfsInclude ? 'lfs-include' : 'lfs-exclude',
+      `it chooses among LFS files. Add ${mention('lfs', 'true')}.`,
+    )
 }
 
 async function perform(context: Context, scope?: StepScope): Promise<Result> {

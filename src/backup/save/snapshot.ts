@@ -6,7 +6,7 @@ import { readHead } from '../../git/layout.js'
 import { eachIndexEntry } from '../../git/listings.js'
 import { gitMode, isBlob, presentBlobs, REGULAR, SYMLINK } from '../../git/objects.js'
 import type { Repository } from '../../git/repository.js'
-import { toleratingMissingLfs } from '../../store/lfs.js'
+import { toleratingMissingLfs, withLfs } from '../../store/lfs.js'
 import { hasCode } from '../../system/errors.js'
 import { ancestorsOf, bytes, withoutPrefix, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { readLines } from '../../system/fs/files.js'
@@ -32,7 +32,6 @@ import type { Capture } from './capture.js'
 import { markFilteredFiles } from './clean-filter.js'
 import { listFiles, type ListedFile } from './listing.js'
 import { onNestedRemote } from './nested-history.js'
-import { withoutOwnFilters } from './own-filters.js'
 
 /** A worktree, or a repository nested in one. */
 export interface Tree {
@@ -81,6 +80,22 @@ export interface Survey {
   repositories: BytePath[]
   /** The index's flags, whether or not anything changed. */
   status?: Status
+}
+
+/** Git that runs no filter which a repository's own config names. Those of the machine still run, and so does git-lfs. */
+function withoutOwnFilters(git: Git, own: Config, machine: Config): Git {
+  const drivers = new Set(
+    own
+      .matching(/^filter\..+\.(clean|smudge|process|required)$/s)
+      .filter(([key, value]) => machine.get(key) !== value)
+      .map(([key]) => key.slice('filter.'.length, key.lastIndexOf('.'))),
+  )
+  const hasLfs = drivers.delete('lfs')
+  const off = Object.entries({ clean: '', smudge: '', process: '', required: 'false' })
+  const config = [...drivers].flatMap((driver) =>
+    off.map(([name, value]) => [`filter.${driver}.${name}`, value] as const),
+  )
+  return (hasLfs ? withLfs(git, true) : git).with({ config })
 }
 
 /** Finds what differs from HEAD in one repository, and copies it. */

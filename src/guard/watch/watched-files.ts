@@ -1,3 +1,4 @@
+import type fs from 'node:fs'
 import path from 'node:path'
 import { isPrivateWhenIgnored } from '../../backup/credential-files.js'
 import type { LogLine } from '../../backup/log/logs.js'
@@ -18,6 +19,7 @@ import { readIndexChanges } from '../../backup/survey/status.js'
 import { GitError } from '../../git/git.js'
 import { repositoryAt } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
+import { errorCode } from '../../system/errors.js'
 import { ancestorsOf, bytes, fromBytePath, withoutSlash, type BytePath } from '../../system/fs/byte-path.js'
 import { lstat } from '../../system/fs/files.js'
 import { Folder } from '../../system/fs/walk.js'
@@ -26,7 +28,6 @@ import type { Watched } from '../invocation.js'
 import { hasAtMostGrown, IgnoredFiles } from './ignored-files.js'
 import { lostEntries } from './index-changes.js'
 import { Prediction } from './prediction.js'
-import { Stamps, statIfPermitted } from './stamps.js'
 
 /** The guarded git runs this repository's filters in any case. */
 const OWN_REPOSITORY = { isAnotherJobs: false }
@@ -70,6 +71,52 @@ export interface FoundFiles {
 
 function isAtOrBelow(file: BytePath, folders: Set<BytePath>): boolean {
   return folders.has(bytes`.`) || [file, ...ancestorsOf(file)].some((entry) => folders.has(entry))
+}
+
+/** Some file systems round times to two seconds, so a file that changed since may change again unseen. */
+const COARSEST_TIME_MS = 2000
+
+function statIfPermitted(folder: Folder, file: BytePath): fs.Stats | undefined {
+  try {
+    return folder.stat(withoutSlash(file))
+  } catch (error) {
+    if (errorCode(error)) return undefined
+    throw error
+  }
+}
+
+function stampOf(stats: fs.Stats | undefined): string {
+  if (!stats) return ''
+  return stats.isDirectory()
+    ? 'folder'
+    : [stats.ino, stats.mode, stats.size, stats.mtimeMs, stats.ctimeMs].join()
+}
+
+/** Tells which files a command has touched, without reading them. */
+class Stamps {
+  readonly stamps = new Map<BytePath, string>()
+  private readonly taken = Date.now()
+
+  constructor(top: string, files: Iterable<BytePath>) {
+    const folder = new Folder(top)
+    for (const file of files) this.stamps.set(file, stampOf(statIfPermitted(folder, file)))
+  }
+
+  /** Takes over another's stamps of the files that this has none of. */
+  add(stamps: Map<BytePath, string>): void {
+    for (const [file, stamp] of stamps) if (!this.stamps.has(file)) this.stamps.set(file, stamp)
+  }
+
+  differs(file: BytePath, now: fs.Stats | undefined): boolean {
+    const stamp = this.stamps.get(file)
+    return Boolean(stamp) && stamp !== stampOf(now)
+  }
+
+  isSurelyUntouched(file: BytePath, now: fs.Stats | undefined): boolean {
+    return (
+      this.stamps.get(file) === stampOf(now) && (now?.ctimeMs ?? Infinity) < this.taken - COARSEST_TIME_MS
+    )
+  }
 }
 
 /** What exists only in the files of a worktree, and of the repositories in it, before a command. */
