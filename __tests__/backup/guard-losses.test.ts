@@ -368,5 +368,6 @@ test('GIT_COMMITTER_DATE dates the lines, and neither hides nor ages the backup'
   succeeded(await run(['add', 'README.md'], { env: { GIT_COMMITTER_DATE: '1500000000 +0200' } }))
   expect(read(clone, '.git/index.bkl')).toMatch(/> 1500000000 \+0200\tREADME\.md\n$/)
   await backupLog(clone, 'prune')
-  expect(git((await cli(clone, 'restore', 'latest')).path, 'show', ':README.md')).toBe('second')
+  const [newest] = await backups(clone)
+  expect(git((await cli(clone, 'restore', newest.id)).path, 'show', ':README.md')).toBe('second')
 })
