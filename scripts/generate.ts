@@ -151,7 +151,7 @@ function reference(): string {
   return [
     '<!-- Written by `npm run generate` from src/options. -->',
     '# Reference',
-    'This page lists every command, input and output. The action and the command line take the same inputs, unless one is marked: `fetch-depth: 0` in a workflow is `--fetch-depth 0` in a shell. [Inputs and limits](inputs.md) says how to write lists, times and sizes.',
+    'This page lists every command, input and output. The action and the command line take the same inputs, unless one is marked: `fetch-depth: 0` in a workflow is `--fetch-depth 0` in a shell. [Commands](commands.md#how-to-write-values) says how to write lists, times and sizes.',
     '## Commands',
     'Each name links to an example.',
     table(['Command', 'What it does', 'Main inputs'], ALL_COMMANDS.map(commandRow)),
