@@ -131,7 +131,9 @@ export async function checkOutArchive(context: Context): Promise<Result> {
     const files = await unpack(draft, 'archive.tar.gz')
     await setAside(context, destination.path, path.basename(draft))
     moveFolder(files, destination.path, { entryByEntry: true })
-    return { outputs: { path: destination.path, ref: isCommit ? '' : ref, commit } }
+    return {
+      outputs: { path: destination.path, ref: isCommit ? '' : ref, commit, 'cache-hit': false, warm: false },
+    }
   } finally {
     await deleteTree(draft)
   }
