@@ -88,6 +88,6 @@ test.each([
   ],
   [{ GIT_URL: 'https://me:word@h/a', GIT_COMMIT: '1' }, 'source', { repository: 'https://h/a', commit: '1' }],
   [{ GIT_COMMIT: '1' }, 'source', undefined],
-  [{ CI_JOB_STATUS: 'failed' }, 'status', 'failed'],
+  [{ CI_JOB_STATUS: 'failed' }, 'status', 'failure'],
   [{ TRAVIS_JOB_ID: '7' }, 'jobId', ['7']],
 ])('a CI system that sets %j gives the %s %j', (env, fact, value) => expect(ciFact(env, fact)).toEqual(value))

@@ -3,6 +3,7 @@ import { arrange, legsToRead } from '../../src/commands/gather/arrange.js'
 import { identify, keyOf } from '../../src/commands/gather/identity.js'
 import { underJobStatus } from '../../src/commands/gather/job-verdict.js'
 import { unexplainedFailures } from '../../src/commands/gather/needed-jobs.js'
+import { parseJobStatus } from '../../src/job/job-status.js'
 import { neededJobs } from '../../src/options/needs.js'
 import { cellOf, jobMatrix, parsePlan } from '../../src/options/planned-legs.js'
 import { notRun } from '../../src/report/run-results.js'
@@ -105,7 +106,9 @@ test.each([
   'in a job with the status %j, whose step failed: %s, a script that passed has %s',
   (status, hasFailed, expected) => {
     const results = [{ ...notRun({ name: 'dev', ref: 'dev', commit: ID }, 'passed'), exitCode: 0 }]
-    expect(underJobStatus(results, status, hasFailed)[0].status).toBe(expected)
+    expect(underJobStatus(results, status ? parseJobStatus(status) : undefined, hasFailed)[0].status).toBe(
+      expected,
+    )
   },
 )
 

@@ -18,7 +18,7 @@ import { earlierSteps, postOptions, type State } from './state.js'
 /* `command: cleanup`: runs the post steps of the job's earlier steps now, each with the inputs of its own step. */
 
 function optionsFor(state: State, own: Options): Options {
-  const theirs = postOptions(state, own.jobStatus ?? '')
+  const theirs = postOptions(state, own.jobStatus)
   const given = keysAffecting('earlier steps').filter((key) => own.given.includes(key))
   const overrides = Object.fromEntries(given.map((key) => [key, own[key]]))
   return { ...theirs, ...overrides, given, backup: theirs.backup && own.backup, lockTimeout: own.lockTimeout }

@@ -7,7 +7,7 @@ import { badInput, messageOf } from '../system/errors.js'
 import type { Log } from '../system/log.js'
 import { artifactService, protocolOf } from './artifacts/service.js'
 import { asText } from './log.js'
-import type { State } from './state.js'
+import { statusAtPost, type State } from './state.js'
 import { upload } from './upload.js'
 
 const FILES_PER_EXTRA_SECOND = 10
@@ -35,8 +35,7 @@ export function legsOfRun(env: NodeJS.ProcessEnv): LegSource {
 export async function sendLeg({ legFolder, options }: State, log: Log): Promise<void> {
   if (!legFolder) return
   try {
-    const jobStatus = core.getInput('job-status').toLowerCase()
-    const { name, folder, fileCount, trouble } = await PendingLeg.reopen(legFolder).pack(jobStatus, log)
+    const { name, folder, fileCount, trouble } = await PendingLeg.reopen(legFolder).pack(statusAtPost(), log)
     if (trouble) core.setFailed(asText(trouble))
     const timeoutSeconds = (options.uploadTimeout ?? 0) + fileCount / FILES_PER_EXTRA_SECOND
     await upload({ name, folder, retentionDays: options.retentionDays, timeoutSeconds }, log)

@@ -1,4 +1,3 @@
-import * as core from '@actions/core'
 import path from 'node:path'
 import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
@@ -17,7 +16,7 @@ import { RunnerLog } from './log.js'
 import { publish } from './publish.js'
 import { sayQuietLine } from './quiet-line.js'
 import { mainStepOfPost, stopIfRunning } from './started-steps.js'
-import { postOptions, recordedState, stateFromRunner, type State } from './state.js'
+import { postOptions, statusAtPost, recordedState, stateFromRunner, type State } from './state.js'
 
 /** True when nothing can carry our files off the machine: they are in a folder of our choice, on a disk that goes. */
 function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolean {
@@ -30,8 +29,7 @@ function isThrowaway({ hasNamedFolder, repositories, workspace }: State): boolea
 }
 
 async function cleanUp(state: State, log: Log): Promise<void> {
-  // The runner evaluates this one input again for us.
-  const options = postOptions(state, core.getInput('job-status').toLowerCase())
+  const options = postOptions(state, statusAtPost())
   const context = await Context.create(
     { ...state, side: 'action', log, env: process.env, isThrowaway: isThrowaway(state) },
     options,

@@ -2,6 +2,7 @@ import * as core from '@actions/core'
 import path from 'node:path'
 import type { StepScope } from '../commands/cleanup.js'
 import { stepFolder } from '../job/job-folder.js'
+import { parseJobStatus, type JobStatus } from '../job/job-status.js'
 import type { Job } from '../job/job.js'
 import { optionsAffecting } from '../options/effects.js'
 import { parseOptions } from '../options/parse.js'
@@ -56,8 +57,14 @@ export function earlierSteps(job: Job | undefined, self: string): State[] {
     .filter(({ step, reported }) => step !== self && !reported)
 }
 
+/** The runner evaluates this one input again for a post step. */
+export function statusAtPost(): JobStatus | undefined {
+  const text = core.getInput('job-status')
+  return text ? parseJobStatus(text) : undefined
+}
+
 /** What a step's post step runs with. */
-export function postOptions(state: State, jobStatus: string): Options {
+export function postOptions(state: State, jobStatus: JobStatus = 'failure'): Options {
   return {
     ...parseOptions('action', () => undefined, 'cleanup').options,
     ...state.options,

@@ -1,7 +1,6 @@
 import path from 'node:path'
 import { describeLeftOut } from '../backup/manifest.js'
 import type { Context, Result } from '../commands/shared/context.js'
-import { ciFact } from '../job/ci-systems.js'
 import type { Job } from '../job/job.js'
 import { writeArtifact } from '../report/artifact.js'
 import { aligned } from '../report/listing.js'
@@ -70,7 +69,7 @@ export async function reportBackups(context: Context, { reports = [] }: Result):
   // Counting lines reads every changed file again, so it is skipped when nobody would see it.
   if (!out && (options.quiet || options.json)) return
   const summary = await summarize(session, reports)
-  const hasPassed = (options.jobStatus ?? ciFact(context.host.env, 'status')) === 'success'
+  const hasPassed = context.jobStatus === 'success'
   if (out) {
     await writeArtifact(
       out,

@@ -2,9 +2,9 @@ import fs from 'node:fs'
 import { worktreeIdOf } from '../backup/log/logs.js'
 import { lastBackupTime, listBackups } from '../backup/reflog.js'
 import type { Home, Repository, Store } from '../git/repository.js'
-import { ciFact } from '../job/ci-systems.js'
 import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'
+import type { JobStatus } from '../job/job-status.js'
 import { listJobRepositories } from '../repository/job-repository.js'
 import { mergeSmallPacks } from '../store/maintenance.js'
 import { isStorePath } from '../store/store-folder.js'
@@ -72,7 +72,7 @@ async function recallForArtifact(session: Session, home: Home, all: Worktree[]):
   }
 }
 
-function outcomeOf(status: string | undefined): JobOutcome {
+function outcomeOf(status: JobStatus | undefined): JobOutcome {
   // GitLab says `running` until `script` has ended.
   if (status === undefined || status === 'running') return 'unknown'
   return status === 'success' ? 'succeeded' : 'failed'
@@ -204,7 +204,7 @@ async function runStages(
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
   const { session, options, host } = context
-  const outcome = outcomeOf(options.jobStatus ?? ciFact(host.env, 'status'))
+  const outcome = outcomeOf(context.jobStatus)
   const request: CleanupRequest = {
     scope,
     choice: selectionOf(context),

@@ -3,6 +3,7 @@
 import type { CredentialOptions } from '../remote/credentials.js'
 import { readEvent } from '../remote/event.js'
 import { sameRepository, withoutCredentials } from '../remote/url.js'
+import { parseJobStatus, type JobStatus } from './job-status.js'
 
 type Env = NodeJS.ProcessEnv
 
@@ -14,8 +15,7 @@ export interface CiFacts {
   source?: { repository: string; commit?: string }
   /** The server that issued the job's token, where that is not GitHub. */
   server?: Pick<CredentialOptions, 'serverUrl' | 'token' | 'tokenUser' | 'tls'>
-  /** `success`, `running`, or any other word for a job that failed. */
-  status?: string
+  status?: JobStatus
   /** Without it the job gets no warm builds. */
   build?: BuildFacts
   /** Whose code the job runs for. Without it, the job does not get the machine's default store. */
@@ -105,7 +105,7 @@ function gitlab(env: Env): CiFacts {
     server: env.CI_SERVER_URL
       ? { serverUrl: env.CI_SERVER_URL, token: env.CI_JOB_TOKEN, tokenUser: 'gitlab-ci-token', tls }
       : undefined,
-    status: env.CI_JOB_STATUS,
+    status: env.CI_JOB_STATUS ? parseJobStatus(env.CI_JOB_STATUS) : undefined,
   }
   if (!env.CI_JOB_ID) return facts
   const build = {

@@ -1,14 +1,14 @@
 /* A leg passes only if its job does. */
 
+import type { JobStatus } from '../../job/job-status.js'
 import type { RunResult } from '../../report/run-results.js'
 
 type Verdict = Pick<RunResult, 'status' | 'reason'>
 
 /** For a leg that has no script, and so no other result. */
-export function verdictOfJob(jobStatus: string): Verdict {
-  // GitLab says `running` while every command so far has passed.
-  if (/^(success|running)$/.test(jobStatus)) return { status: 'passed' }
-  if (/^cancell?ed$/.test(jobStatus)) return { status: 'cancelled', reason: 'The job was cancelled.' }
+export function verdictOfJob(jobStatus: JobStatus | undefined): Verdict {
+  if (jobStatus === 'success' || jobStatus === 'running') return { status: 'passed' }
+  if (jobStatus === 'cancelled') return { status: 'cancelled', reason: 'The job was cancelled.' }
   return { status: 'failed', reason: "A step of the job failed. The job's own log says which." }
 }
 
@@ -18,10 +18,10 @@ export function verdictOfJob(jobStatus: string): Verdict {
  */
 export function underJobStatus(
   results: RunResult[],
-  jobStatus: string | undefined,
+  jobStatus: JobStatus | undefined,
   hasStepFailed: boolean,
 ): RunResult[] {
-  const verdict = verdictOfJob(jobStatus || 'success')
+  const verdict = verdictOfJob(jobStatus ?? 'success')
   if (verdict.status === 'passed' || hasStepFailed) return results
   const afterScript =
     verdict.status === 'failed'
@@ -34,7 +34,7 @@ export function underJobStatus(
 }
 
 /** For a step that could not note how it ended. */
-export function verdictOfKilledStep(jobStatus: string): Verdict {
+export function verdictOfKilledStep(jobStatus: JobStatus | undefined): Verdict {
   const verdict = verdictOfJob(jobStatus)
   return verdict.status === 'cancelled' ? verdict : { status: 'failed', reason: 'The step was killed.' }
 }

@@ -5,6 +5,7 @@ import path from 'node:path'
 import { masked, type SecretPrint } from '../../backup/secrets.js'
 import { isOid } from '../../git/objects.js'
 import { shortRefName } from '../../git/refs.js'
+import type { JobStatus } from '../../job/job-status.js'
 import type { Options } from '../../options/table.js'
 import { splitPinned } from '../../remote/pinned-ref.js'
 import type { RefRequest } from '../../remote/ref-list.js'
@@ -194,7 +195,7 @@ export class PendingLeg {
     this.note({})
   }
 
-  private finalResults(jobStatus: string): RunResult[] {
+  private finalResults(jobStatus: JobStatus | undefined): RunResult[] {
     const { entries, waitsFor, started } = this.notes
     const names = distinctFolders(entries.map(({ result }) => result.name))
     const verdict =
@@ -230,7 +231,7 @@ export class PendingLeg {
   }
 
   /** Writes the leg's folder. Whatever goes wrong with its files or outputs, it still has results, which say so. */
-  private async packOnce(jobStatus: string, log: Log): Promise<Packed> {
+  private async packOnce(jobStatus: JobStatus | undefined, log: Log): Promise<Packed> {
     const { about, entries } = this.notes
     await this.readTestsIn(entries, log)
     const results = this.finalResults(jobStatus)
@@ -266,7 +267,7 @@ export class PendingLeg {
   }
 
   /** `cleanup` packs before the job has ended, and the post step asks again. The worse status counts. */
-  async pack(jobStatus: string, log: Log): Promise<Packed> {
+  async pack(jobStatus: JobStatus | undefined, log: Log): Promise<Packed> {
     const packed = this.notes.packed ?? (await this.packOnce(jobStatus, log))
     const file = path.join(packed.folder, RECORD_FILE)
     const record = LEG_RECORD.read(file)

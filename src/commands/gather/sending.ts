@@ -1,7 +1,6 @@
 /* What `gather: true` and `collect` add to a command. */
 
 import path from 'node:path'
-import { ciFact } from '../../job/ci-systems.js'
 import { notRun } from '../../report/run-results.js'
 import { badInput } from '../../system/errors.js'
 import { digest, listFolder, makeFolder, moveAcrossMounts, removeFolder } from '../../system/fs/files.js'
@@ -11,9 +10,6 @@ import type { Context, Result } from '../shared/context.js'
 import { selected } from '../shared/sources.js'
 import { parseLegName } from './leg-format.js'
 import { PendingLeg, type Packed } from './pending-leg.js'
-
-const jobStatusOf = ({ options, host }: Context): string | undefined =>
-  options.jobStatus ?? ciFact(host.env, 'status')
 
 /** Refuses what would pass with nothing collected or sent. */
 function checkSending(context: Context): void {
@@ -30,7 +26,7 @@ function checkSending(context: Context): void {
       'gather',
       `with no ${mention('script')} the job's status is the result, and that is not known yet. Give it to 'cleanup' at the job's end.`,
     )
-  if (command === 'cleanup' && !jobStatusOf(context))
+  if (command === 'cleanup' && !context.jobStatus)
     throw badInput('gather', `the job's status is the result. Add ${mention('job-status')}.`)
 }
 
@@ -58,7 +54,7 @@ async function noting(context: Context, leg: PendingLeg, work: () => Promise<Res
     waitForJob(
       worktrees.map((each) => ({ ...each, ref: each.owner?.ref ?? null, commit: each.owner?.base ?? null })),
     )
-    await leg.pack(jobStatusOf(context) ?? '', context.log)
+    await leg.pack(context.jobStatus, context.log)
     return work()
   }
   const result = await work()
@@ -77,7 +73,7 @@ export async function withLeg(context: Context, work: () => Promise<Result>): Pr
   const leg = PendingLeg.open(host.legFolder ?? path.join(context.tempDir(), 'leg'), options, host, step)
   const writeNow = async (): Promise<string[]> => {
     if (host.legFolder) return []
-    const packed = await leg.pack(jobStatusOf(context) ?? '', log)
+    const packed = await leg.pack(context.jobStatus, log)
     log.info(`Wrote the results for 'gather' to ${moveInto(context.resolve(options.out ?? '.'), packed)}`)
     return packed.trouble ? [packed.trouble] : []
   }

@@ -8,6 +8,7 @@ import type { LaterSteps } from '../../guard/install.js'
 import { serverOf } from '../../job/ci.js'
 import { handBack } from '../../job/hand-back.js'
 import { jobList } from '../../job/job-list.js'
+import type { JobStatus } from '../../job/job-status.js'
 import type { Job } from '../../job/job.js'
 import type { Outputs } from '../../options/commands.js'
 import type { Options, Side } from '../../options/table.js'
@@ -177,6 +178,11 @@ export class Context {
 
   get artifactKind(): ArtifactKind {
     return artifactKind(this.options, this.host.env)
+  }
+
+  /** Undefined if neither the user nor the CI system has told it. */
+  get jobStatus(): JobStatus | undefined {
+    return this.options.jobStatus ?? ciFact(this.host.env, 'status')
   }
 
   get inCi(): boolean {

@@ -1,3 +1,4 @@
+import { parseJobStatus, type JobStatus } from '../../job/job-status.js'
 import { ALL_COMMANDS } from '../commands.js'
 import { jobMatrix, TOO_LARGE_FOR_AN_ID } from '../planned-legs.js'
 import { SAVING, SENDING, type OptionSpec } from '../spec.js'
@@ -6,7 +7,7 @@ import * as value from '../values.js'
 /** What we are told about the job. In a workflow, the action sets these itself. */
 export const JOB = {
   jobStatus: {
-    parse: (text: string): string => value.line(text).toLowerCase(),
+    parse: (text: string): JobStatus => parseJobStatus(value.line(text)),
     // A failed step of a composite action shows in job.status only once that action has ended.
     expression: "github.action_status == 'failure' && 'failure' || job.status",
     commands: SAVING,
