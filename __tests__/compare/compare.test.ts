@@ -95,7 +95,8 @@ describe('in one step', () => {
       .uses({ ...BOTH, ref: 'dev', script, junit: '*.xml' }, { env })
     expect(errors).toHaveLength(1)
     expect(summary).toContain('````text\n```\n::error::injected\n*** and ***\n````')
-    expect(summary).not.toMatch(/<img|@team|s3cret|hidden-by-script/)
+    expect(summary.replace(/`` .*? ``/g, '')).not.toMatch(/<img|@team/)
+    expect(summary).not.toMatch(/s3cret|hidden-by-script/)
     expect(log).not.toContain('s3cret')
   })
 

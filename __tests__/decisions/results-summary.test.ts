@@ -18,8 +18,28 @@ test.each([
   [{ script: 'make test', step: 'unit' }, ', in step `unit`'],
 ])('the heading tells the step %j from others', (context, ending) => {
   expect(lineOf([row('main')], 0, context)).toBe(`## Script passed in 1 of 1 worktree${ending}`)
-  expect(renderResults([row('main')], 'run', context)).toContain(context.script.trim().split(/\n */).at(-1))
 })
+
+// The runner masks each line of a secret, and only where it finds it unchanged.
+test.each(['left\tright', 'first\n\tleft\tright', 'https://***@left/right', '\ufeffleft-right'])(
+  'a secret in the script is not shown in another form: %j',
+  (secret) => {
+    expect(renderResults([row('main')], 'run', { script: `make\n${secret}` })).not.toMatch(/left|right/)
+  },
+)
+
+test.each(['left_$&|`<b>`right', 'left\tright'])(
+  'the runner can mask %j in a test and in a log',
+  (secret) => {
+    const tally = new TestTally(['/worktree'], String)
+    const name = secret.includes('\t') ? 'logs in' : `logs in as ${secret}`
+    tally.add({ names: [name], outcome: 'failed', summary: '', details: `no ${secret}` })
+    const results = against(row('main', { log: secret }), row('dev', { tests: tally.result() }))
+    const text = renderResults(results, 'run')
+    expect(text).toContain(secret)
+    expect(text.replaceAll(secret, '***')).not.toMatch(/left|right/)
+  },
+)
 
 test.each([
   [[row('release--1.0', { ref: 'release/1.0' })], '| Ref | Commit |', '| `release/1.0` | `abc1234` |'],

@@ -30,22 +30,45 @@ export function prose(sentence: string): string {
   return escaped(prepared(sentence, MAX_SENTENCE))
 }
 
-/** The fence is longer than any run of backticks in the lines. */
+/** Longer than any run of backticks in the text. */
+function fenceFor(text: string, shortest: number): string {
+  return '`'.repeat(Math.max(shortest, ...(text.match(/`+/g) ?? []).map((run) => run.length + 1)))
+}
+
+/**
+ * Users' text as code, with nothing escaped: the runner masks a secret in a summary only where it finds it unchanged.
+ * It cannot stand in a table or in HTML.
+ */
+export function verbatim(value: string): string {
+  const line = printable(redact(value))
+  const fence = fenceFor(line, 1)
+  return `${fence} ${line} ${fence}`
+}
+
+/** As `prose`, but a quotation that would need escaping is `verbatim`. */
+export function proseWithQuotes(sentence: string): string {
+  return prepared(sentence, MAX_SENTENCE)
+    .split(/(?<=^| )('.*?')(?=[,.]?(?: |$))/)
+    .map((part, position) => {
+      const quotation = position % 2 === 1 ? part.slice(1, -1) : ''
+      return escaped(quotation) === quotation ? escaped(part) : verbatim(quotation)
+    })
+    .join('')
+}
+
+/** Tabs stay, as one may be part of a secret that only the runner knows. */
 function fenced(language: string, lines: string[]): string {
-  const text = lines.map((line) => printable(redact(line))).join('\n')
-  const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1)
+  const text = lines.map((line) => redact(line).split('\t').map(printable).join('\t')).join('\n')
+  const fence = fenceFor(text, 3)
   return `${fence}${language}\n${text}\n${fence}`
 }
 
 export function shellBlock(lines: string[]): string {
-  return fenced('sh', lines)
+  return fenced('sh', lines.map(printable))
 }
 
 export function textBlock(lines: string[]): string {
-  return fenced(
-    'text',
-    lines.map((line) => line.replaceAll('\t', '    ')),
-  )
+  return fenced('text', lines)
 }
 
 /** A header that ends in `:` is aligned to the right. */

@@ -2,7 +2,7 @@
 
 import { nameFor } from '../remote/worktree-names.js'
 import { grouped, plural } from '../system/text/text.js'
-import { code, folded, prose, table, textBlock } from './markup.js'
+import { code, folded, prose, proseWithQuotes, table, textBlock } from './markup.js'
 import { numberCell, numericOutputs, otherOutputsCell } from './output-cells.js'
 import {
   describeInFull,
@@ -139,16 +139,16 @@ export interface ReportContext {
 }
 
 const MAX_SCRIPT_IN_HEADING = 60
-const MAX_SCRIPT_LINES = 50
 
 /**
  * As many of the script's lines as fit. The runner masks a secret in a summary only where it is whole and not escaped,
- * so a line is shown as it is, or not at all.
+ * so a line is shown as it is, or not at all. One that we have masked may hold the rest of a secret that we don't know.
  */
 function startOfScript(lines: string[]): string[] {
   const start: string[] = []
   for (const line of lines) {
-    if (/[`\p{Cc}\p{Cf}]/u.test(line) || [...start, line].join('; ').length > MAX_SCRIPT_IN_HEADING) break
+    if (/[`\p{Cc}\p{Cf}]|\*\*\*/u.test(line) || [...start, line].join('; ').length > MAX_SCRIPT_IN_HEADING)
+      break
     start.push(line)
   }
   return start
@@ -192,7 +192,9 @@ const MAX_REASONS = 20
 
 function reasonsOf(results: RunResult[]): string[] {
   const reasons = results.flatMap((result) =>
-    (result.comparison?.objections ?? []).map((sentence) => `- ${titleOf(result)}: ${prose(sentence)}`),
+    (result.comparison?.objections ?? []).map(
+      (sentence) => `- ${titleOf(result)}: ${proseWithQuotes(sentence)}`,
+    ),
   )
   const more = reasons.length > MAX_REASONS ? [`- And ${grouped(reasons.length - MAX_REASONS)} more.`] : []
   return reasons.length > 0 ? [[...reasons.slice(0, MAX_REASONS), ...more].join('\n')] : []
@@ -206,9 +208,12 @@ export function renderResults(
   source: ResultsOf,
   { jobFailures = [], script = '', step }: ReportContext = {},
 ): string {
-  const lines = script.split(/[\r\n]+/).filter((line) => line.trim())
+  const lines = script
+    .split(/[\r\n]+/)
+    .map((line) => line.replace(/^[ \t]+/, ''))
+    .filter((line) => line.trim())
   const comparison = verdictOfComparison(results, jobFailures.length > 0)
-  const start = comparison || step ? [] : startOfScript(lines.map((line) => line.trim()))
+  const start = comparison || step ? [] : startOfScript(lines)
   const isWhole = start.length === lines.length
   const ofScript = start.length > 0 ? `: \`${start.join('; ')}${isWhole ? '' : '; …'}\`` : ''
   const verdict = comparison ?? verdictOfCounts(results, source, jobFailures.length > 0)
@@ -217,11 +222,9 @@ export function renderResults(
     ...jobFailures.slice(0, MAX_REASONS).map((sentence) => `${ICONS.failed} ${prose(sentence)}`),
     ...reasonsOf(results),
   ]
-  const shownLines = lines.slice(0, MAX_SCRIPT_LINES).map((line) => (line.length > 1000 ? '…' : line))
-  const bottom = isWhole ? [] : [folded('The script', textBlock(shownLines))]
   let text = ''
   for (const detail of DETAILS) {
-    text = `${[...top, ...renderRows(results, detail), ...bottom].join('\n\n')}\n`
+    text = `${[...top, ...renderRows(results, detail)].join('\n\n')}\n`
     if (Buffer.byteLength(text) <= MAX_BYTES) break
   }
   return text

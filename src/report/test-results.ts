@@ -1,7 +1,7 @@
 /* What is known of a worktree's tests, and how a report shows it. */
 
 import { grouped, plural } from '../system/text/text.js'
-import { code, folded, textBlock } from './markup.js'
+import { folded, textBlock, verbatim } from './markup.js'
 
 export interface TestCounts {
   /** With the flaky ones. */
@@ -117,10 +117,10 @@ export function renderTests(where: string, changes: TestChanges, limit: number):
     const shown = tests.named.slice(0, limit)
     const items = hasMessages
       ? shown.flatMap(({ name, message }) => [
-          code(name),
+          verbatim(name),
           ...(message ? [textBlock(message.split('\n'))] : []),
         ])
-      : [shown.map(({ name }) => `- ${code(name)}`).join('\n')]
+      : [shown.map(({ name }) => `- ${verbatim(name)}`).join('\n')]
     const body = [...items, ...andMore(tests, shown)].join('\n\n')
     const heading = `${icon} ${title} in ${where}`
     return tests === changes.stillFailing ? [folded(heading, body)] : [`### ${heading}`, body]
