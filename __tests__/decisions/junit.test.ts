@@ -118,9 +118,20 @@ test.each([
   ['<?xml version="1.0" encoding="klingon"?><testsuite/>', "its encoding 'klingon' is unknown"],
   ['<testsuites tests="0"/>', "There is no test in 'junit.xml'"],
   [`<testsuites errors="1">${suite(passing('a'))}</testsuites>`, 'counts 1 failure, and names no test'],
+  [`<testsuites><testsuite errors="2">${passing('a')}</testsuite></testsuites>`, 'counts 2 failures'],
+  [`<testsuites>${suite(passing('subtest'))}<!-- pass 1 --><!-- fail 1 --></testsuites>`, 'counts 1 failure'],
   ['<testsuite>'.repeat(101), 'nested more than 100 deep'],
 ])('a file that proves nothing is refused: %#', async (content, problem) => {
   expect(await readXml(content)).toMatchObject({ problem: expect.stringContaining(problem) })
+})
+
+test.each([
+  ['TestOnce', { failed: 0, flaky: 1 }],
+  ['ExampleOnce', { failed: 1, flaky: 0 }],
+])('a Go test that failed and passed was retried only if a test ran once: %s', async (other, counts) => {
+  const go = '<properties><property name="go.version"/></properties>'
+  const { tests } = await readXml(suite(go + failing('TestA') + passing('TestA') + passing(other)))
+  expect(tests).toMatchObject(counts)
 })
 
 test('files past the limit are refused before they are read', async () => {

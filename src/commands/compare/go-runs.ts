@@ -1,6 +1,7 @@
 /*
  * Go's test names are unique, so a name that comes twice is one test that ran twice. If another test ran only once,
- * that was a retry, and one pass is enough. Otherwise it was `-count`, and one failure is.
+ * that was a retry, and one pass is enough. Otherwise it was `-count`, and one failure is. Examples say nothing
+ * either way, as `-count` never repeats them.
  */
 
 import { copyOf, MAX_EXPLAINED, refuseMoreTests, type TestCase } from './test-run.js'
@@ -8,6 +9,7 @@ import { copyOf, MAX_EXPLAINED, refuseMoreTests, type TestCase } from './test-ru
 interface Runs extends Omit<TestCase, 'names'> {
   count: number
   hasPassed: boolean
+  isExample: boolean
 }
 
 export class GoRuns {
@@ -23,6 +25,7 @@ export class GoRuns {
       details: '',
       count: 0,
       hasPassed: false,
+      isExample: Boolean(names.at(-1)?.startsWith('Example')),
     }
     this.byName.set(key, runs)
     runs.count++
@@ -36,7 +39,9 @@ export class GoRuns {
 
   /** Each test once. */
   *merged(): Generator<TestCase> {
-    const areRetries = [...this.byName.values()].some(({ count, hasPassed }) => count === 1 && hasPassed)
+    const areRetries = [...this.byName.values()].some(
+      ({ count, hasPassed, isExample }) => count === 1 && hasPassed && !isExample,
+    )
     for (const [key, { outcome, summary, details, hasPassed }] of this.byName) {
       const isFlaky = areRetries && hasPassed && outcome === 'failed'
       yield { names: JSON.parse(key) as string[], outcome: isFlaky ? 'flaky' : outcome, summary, details }

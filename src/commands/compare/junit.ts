@@ -46,21 +46,24 @@ class Cases {
   private isInGoSuite = false
   /** The test whose failure is being read, and how deep that element is. */
   private reading?: { test: TestCase; depth: number }
-  /** What the top element's own counts say. */
-  private claimedFailures?: number
+  private hasRoot = false
+  /** The most that any of the file's own counts says. */
+  private claimedFailures = 0
   private hasFailure = false
 
   constructor(private readonly visit: (test: TestCase) => void) {}
 
   enter({ name: tag, attributes }: Tag): void {
     const parent = this.open.at(-1)
-    if (!parent) this.enterRoot(tag, attributes)
+    if (!parent) this.enterRoot(tag)
     if (this.open.length >= MAX_DEPTH)
       throw new Failure(`its elements are nested more than ${MAX_DEPTH} deep`)
     const element: OpenElement = { tag }
     this.open.push(element)
     if (parent && !parent.test) return
     const { name = '', classname = '', status = '', type, message = '' } = attributes
+    if (tag === 'testsuites' || tag === 'testsuite')
+      this.claim((Number(attributes.failures) || 0) + (Number(attributes.errors) || 0))
     const above = parent?.test?.names ?? []
     const named = (...names: string[]): TestCase => ({
       names: [...above, ...names],
@@ -82,6 +85,12 @@ class Cases {
     if (tag === 'property' && attributes.name === 'go.version') this.isInGoSuite = true
   }
 
+  /** Only its closing comments tell that Node failed a test whose subtests all passed. */
+  comment(text: string): void {
+    const count = /^ (?:fail|cancelled) (\d+) $/.exec(text)?.[1]
+    if (count && this.open.length === 1) this.claim(Number(count))
+  }
+
   text(text: string): void {
     if (this.reading?.depth !== this.open.length) return
     const { test } = this.reading
@@ -99,16 +108,20 @@ class Cases {
   }
 
   end(): void {
-    if (this.claimedFailures === undefined) throw new Failure('it is empty')
+    if (!this.hasRoot) throw new Failure('it is empty')
     for (const test of this.goRuns?.merged() ?? []) this.visit(test)
     if (this.claimedFailures > 0 && !this.hasFailure)
       throw new Failure(`it counts ${plural(this.claimedFailures, 'failure')}, and names no test that failed`)
   }
 
-  private enterRoot(tag: string, { failures, errors }: Tag['attributes']): void {
+  private enterRoot(tag: string): void {
     if (tag !== 'testsuites' && tag !== 'testsuite')
       throw new Failure(`it is no JUnit file, as its top element is ${quoted(tag)}`)
-    this.claimedFailures = (this.claimedFailures ?? 0) + (Number(failures) || 0) + (Number(errors) || 0)
+    this.hasRoot = true
+  }
+
+  private claim(failures: number): void {
+    this.claimedFailures = Math.max(this.claimedFailures, failures)
   }
 
   private noteOutcome(test: TestCase, tag: string, message: string): void {
@@ -154,6 +167,7 @@ async function parserFor(cases: Cases): Promise<SAXParser> {
   }
   parser.ontext = (text) => cases.text(text)
   parser.oncdata = (text) => cases.text(text)
+  parser.oncomment = (text) => cases.comment(text)
   parser.onclosetag = () => cases.leave()
   parser.onerror = ({ message }) => {
     // Tools write `&#27;` for a colour, which XML forbids. Such an entity stays text, as does one from a DTD.
