@@ -66,6 +66,16 @@ onPosix('the nightly report names what fails on a release branch and not on main
   expect(gathered.errors).toEqual(["release--1.0: 1 test newly fails: 'shipping is free from 50'."])
 })
 
+onPosix('the nightly report is green if only main is broken', async () => {
+  w.remote.commit('main', { 'junit.xml': '<testsuite><testcase name="a"/></testsuite>', 'package.json': '{' })
+  w.remote.commit('release/1.0', npmProject({ test: 'true' }))
+  const { report } = await runWorkflow(recipe('Nightly tests'), { event: 'schedule' })
+  expect(succeeded(report[0].steps[0]).json('results')).toMatchObject([
+    { ref: 'main', status: 'failed', baseline: true },
+    { ref: 'release/1.0', status: 'passed' },
+  ])
+})
+
 onPosix('versioned docs start a pages branch, and go on with it', async () => {
   const release = (tag) => {
     w.remote.commit('main', {

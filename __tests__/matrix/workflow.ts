@@ -69,9 +69,11 @@ async function runJob(definition, job: Job, outer: object, { payload, otherActio
       otherAction(job, inputs)
       continue
     }
+    const statusBefore = job.status
     const result = await (step.uses
       ? job.uses(inputs, { env })
       : job.run(expand(step.run, contexts), '.', { env }))
+    if (expand(step['continue-on-error'] ?? '', contexts)) job.status = statusBefore
     contexts.steps[step.id] = result
     steps.push(result)
   }

@@ -32,7 +32,7 @@ export function unexplainedFailures(rows: Row[], needs: NeededJob[] = [], attemp
       const own = rows.filter((row) => row.job === id)
       const ending = result === 'failure' ? 'failed' : 'was cancelled'
       if (result === 'failure' && excused.some((row) => row.job === id))
-        return `${job} failed. The baseline's leg did, and GitHub does not say whether another did too.`
+        return `${job} failed. The baseline's leg did, and GitHub does not say whether another did too. To let the baseline fail, give its step 'continue-on-error'.`
       return `${job} ${ending}, and no row shows why. ${hint(own.length > 0 ? own : rows, attempt)} See that job's log.`
     })
   return [...new Set(sentences)]
