@@ -1,10 +1,12 @@
 import { expect, test } from '@jest/globals'
+import fs from 'node:fs'
+import os from 'node:os'
 import path from 'node:path'
 import { Readable } from 'node:stream'
 import { Masks } from '../../src/commands/run/masks.js'
 import { ScriptLog } from '../../src/commands/run/script-log.js'
 import { argumentsOf, fileNamesOf } from '../../src/commands/run/shell.js'
-import { decodeCommandFile, parsePairs } from '../../src/commands/run/command-files.js'
+import { CommandFiles, decodeCommandFile, parsePairs } from '../../src/commands/run/command-files.js'
 import { forRunner } from '../../src/system/text/runner-commands.js'
 import { parseCommands } from '../support/workflow-commands.js'
 
@@ -87,14 +89,55 @@ test.each([
   ['a=1\n\nb=x=y<<z\na=2', { a: '2', b: 'x=y<<z' }],
   ['a<<E=1\nx\n\nE\nE=1\nb=', { a: 'x\n\nE', b: '' }],
   ['a<<E\nE\n', { a: '' }],
-  ['=1\na=2', { a: '2' }],
 ])('the outputs file %j is read', (text, outputs) =>
-  expect(parsePairs(text, 'GITHUB_OUTPUT')).toEqual(outputs),
+  expect(parsePairs(text, 'GITHUB_OUTPUT')).toEqual({ values: outputs, sound: text }),
 )
 
-test.each(['word', '<<E\nE', 'a<<\n\n', 'a<<E\nx\n E'])('the outputs file %j is refused', (text) =>
-  expect(() => parsePairs(text, 'GITHUB_OUTPUT')).toThrow('GITHUB_OUTPUT'),
+test.each(['word', '=1\nb=2', '<<E\nE', 'a<<\n\n', 'a<<E\nx\n E'])(
+  'an outputs file is refused from %j on',
+  (text) =>
+    expect(parsePairs(`first=1\n${text}`, 'GITHUB_OUTPUT')).toEqual({
+      values: { first: '1' },
+      sound: 'first=1\n',
+      fault: expect.stringContaining('line 2 of its GITHUB_OUTPUT'),
+    }),
 )
+
+/** What the step's file holds after each script has overwritten its own with one of `texts`. */
+function joined(variable, ...texts: string[]) {
+  const temp = fs.mkdtempSync(path.join(os.tmpdir(), 'command-files-'))
+  try {
+    const env = { [variable]: path.join(temp, 'step') }
+    const ends = texts.map((text, position) => {
+      const files = new CommandFiles(path.join(temp, String(position)), env)
+      fs.writeFileSync({ ...env, ...files.variables }[variable], text)
+      return files.passOn()
+    })
+    return { ends, lines: fs.readFileSync(env[variable], 'utf8').split('\n').filter(Boolean) }
+  } finally {
+    fs.rmSync(temp, { recursive: true })
+  }
+}
+
+test.each(['GITHUB_OUTPUT', 'GITHUB_ENV'])(
+  'a script that dies within a block of its %s passes on what it wrote before',
+  (variable) => {
+    const { ends, lines } = joined(variable, 'a=1\nlog<<END\nhalf\n', 'b=2')
+    expect(lines).toEqual(['a=1', 'b=2'])
+    expect(ends.map(({ trouble }) => trouble)).toEqual([
+      expect.stringContaining('no closing line'),
+      undefined,
+    ])
+  },
+)
+
+test("scripts do not overwrite each other's GITHUB_ARTIFACTS", () =>
+  expect(joined('GITHUB_ARTIFACTS', '/a.tgz', '/b.tgz').lines).toEqual(['/a.tgz', '/b.tgz']))
+
+test('on Windows a block in UTF-16 keeps its line breaks', () => {
+  const text = decodeCommandFile(Buffer.from('\ufeffa<<E\r\nx\r\ny\r\nE\r\n', 'utf16le'), true)
+  expect(parsePairs(text, 'GITHUB_OUTPUT', true).values).toEqual({ a: 'x\r\ny' })
+})
 
 const base64 = (text: string) => Buffer.from(text).toString('base64')
 const hidden = (secret: string, text: string) => new Masks().with([secret]).hide(text)
@@ -141,7 +184,7 @@ test.each([
   [true, { a: '1', b: 'x\r\ny' }],
   [false, { a: '1\r', b: 'x\r\ny\r' }],
 ])('a carriage return ends a line of a command file on Windows (%s) only', (onWindows, pairs) =>
-  expect(parsePairs('a=1\r\nb<<E\r\nx\r\ny\r\nE\r\n', 'GITHUB_ENV', onWindows)).toEqual(pairs),
+  expect(parsePairs('a=1\r\nb<<E\r\nx\r\ny\r\nE\r\n', 'GITHUB_ENV', onWindows).values).toEqual(pairs),
 )
 
 test.each([

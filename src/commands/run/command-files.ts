@@ -13,6 +13,7 @@ const FILES = {
   GITHUB_ENV: 'pairs',
   GITHUB_PATH: 'text',
   GITHUB_STEP_SUMMARY: 'text',
+  GITHUB_ARTIFACTS: 'text',
   GITHUB_STATE: 'dropped',
 } as const
 
@@ -32,36 +33,49 @@ const WIDE_ENCODINGS: [string, (bytes: Buffer) => string][] = [
 ]
 
 /** The runner reads a file by its byte order mark. Windows PowerShell's `>>` writes UTF-16. */
-export function decodeCommandFile(bytes: Buffer): string {
+export function decodeCommandFile(bytes: Buffer, onWindows = isWindows): string {
   const start = bytes.toString('hex', 0, 4)
   const decode = WIDE_ENCODINGS.find(([mark]) => start.startsWith(mark))?.[1]
-  // Such a file is written in Windows' manner, whatever system it is on.
-  const text = decode ? decode(bytes).replaceAll('\r\n', '\n') : bytes.toString()
-  return text.replace(/^\ufeff/, '')
+  const text = (decode ? decode(bytes) : bytes.toString()).replace(/^\ufeff/, '')
+  // Such a file has Windows' line breaks, whatever system it is on.
+  return decode && !onWindows ? text.replaceAll('\r\n', '\n') : text
 }
 
-/** Reads `name=value` lines and `name<<END` blocks, as the runner does. */
-export function parsePairs(text: string, variable: string, onWindows = isWindows): Record<string, string> {
+interface Pairs {
+  values: Record<string, string>
+  /** The text that they were read from. */
+  sound: string
+  /** What is wrong with the rest. */
+  fault?: string
+}
+
+/** Reads `name=value` lines and `name<<END` blocks as the runner does, which keeps those before a fault. */
+export function parsePairs(text: string, variable: string, onWindows = isWindows): Pairs {
   const lineBreak = onWindows ? /\r?\n$/ : /\n$/
   const whole = text.split(/(?<=\n)/)
   const lines = whole.map((line) => line.replace(lineBreak, ''))
   const pairs: [string, string][] = []
+  const upTo = (end: number, fault?: string): Pairs => ({
+    values: Object.fromEntries(pairs),
+    sound: whole.slice(0, end).join(''),
+    fault,
+  })
   for (let at = 0; at < lines.length; at++) {
     if (!lines[at]) continue
-    const [, name = '', operator, rest = ''] = /^(.*?)(=|<<)(.*)$/s.exec(lines[at] ?? '') ?? []
+    const [, name, operator, rest = ''] = /^(.*?)(=|<<)(.*)$/s.exec(lines[at] ?? '') ?? []
+    if (!name || (operator === '<<' && !rest))
+      return upTo(at, `line ${at + 1} of its ${variable} is neither name=value nor name<<END`)
     if (operator === '=') {
-      if (name) pairs.push([name, rest])
+      pairs.push([name, rest])
       continue
     }
-    if (!name || !rest)
-      throw new Failure(`line ${at + 1} of its ${variable} is neither name=value nor name<<END`)
     const end = lines.indexOf(rest, at + 1)
-    if (end < 0) throw new Failure(`the block at line ${at + 1} of its ${variable} has no closing line`)
+    if (end < 0) return upTo(at, `the block at line ${at + 1} of its ${variable} has no closing line`)
     const block = whole.slice(at + 1, end).join('')
     pairs.push([name, block.replace(lineBreak, '')])
     at = end
   }
-  return Object.fromEntries(pairs)
+  return upTo(lines.length)
 }
 
 export class CommandFiles {
@@ -81,7 +95,7 @@ export class CommandFiles {
     }
   }
 
-  /** Adds each file to the step's. As for the runner, one that cannot be read fails the script, and the others count. */
+  /** Adds each file to the step's. As for the runner, a fault in one fails the script, and the others count. */
   passOn(): { outputs: Record<string, string>; trouble?: string } {
     let outputs = {}
     let trouble: string | undefined
@@ -89,10 +103,11 @@ export class CommandFiles {
       if (FILES[variable] === 'dropped' || !lstat(file)?.size) continue
       try {
         const text = decodeCommandFile(fs.readFileSync(file))
-        const pairs = FILES[variable] === 'pairs' ? parsePairs(text, variable) : {}
-        if (variable === 'GITHUB_OUTPUT') outputs = pairs
+        const pairs = FILES[variable] === 'pairs' ? parsePairs(text, variable) : undefined
+        if (pairs && variable === 'GITHUB_OUTPUT') outputs = pairs.values
         const stepFile = this.stepEnv[variable]
-        if (stepFile) fs.appendFileSync(stepFile, `${text}\n`)
+        if (stepFile) fs.appendFileSync(stepFile, `${pairs?.sound ?? text}\n`)
+        if (pairs?.fault) throw new Failure(pairs.fault)
       } catch (error) {
         const what = variable === 'GITHUB_OUTPUT' ? 'Its outputs' : 'What it left for the runner'
         trouble ??= `${what} cannot be read: ${messageOf(error)}.`
