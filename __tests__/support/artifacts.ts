@@ -39,6 +39,8 @@ export class ArtifactService {
   opensArchives = true
   /** As Forgejo does, and Gitea before 1.24. */
   refusesEmptyList = false
+  /** As Gitea 1.22 does: it starts over at each `block`, and goes on at an `appendBlock`. */
+  ignoresBlockIds = false
   /** The connection breaks once at each of these methods: before the call has any effect, or after it. */
   readonly resets = new Map<string, 'before' | 'after'>()
   /** Finished uploads, oldest first. */
@@ -138,7 +140,9 @@ export class ArtifactService {
   private putBlob(url: URL, body: Buffer, response: http.ServerResponse): void {
     const upload = this.uploads[Number(url.pathname.split('/').pop())]
     if (!upload) return void response.writeHead(404).end()
-    if (url.searchParams.get('comp') === 'block') {
+    const kind = url.searchParams.get('comp')
+    if (kind === 'block' && this.ignoresBlockIds) upload.blocks.clear()
+    if (kind === 'block' || kind === 'appendBlock') {
       upload.blocks.set(url.searchParams.get('blockid') ?? '', body)
     } else {
       const ids = [...body.toString().matchAll(/<Latest>(.*?)<\/Latest>/g)]

@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring'
 import { callJson, downloadTo, HttpError, type Request } from '../system/http.js'
 
-/* The artifacts of any workflow run, through the REST API of GitHub, GitHub Enterprise Server or Gitea. */
+/* The artifacts of any workflow run, through the REST API of GitHub, GitHub Enterprise Server, Gitea or Forgejo. */
 
 /** More than any server gives, so that each gives its most. */
 const PAGE_SIZE = 100
@@ -70,7 +70,7 @@ export class RunArtifacts {
     private readonly address: RunAddress,
     private readonly api: string,
     private readonly request: Request,
-    private readonly onGitea: boolean,
+    readonly onGitea: boolean,
   ) {}
 
   /** `token` must be one for the address's server. */
@@ -91,7 +91,9 @@ export class RunArtifacts {
     const url = new URL(`${this.api}/${path}`)
     for (const [name, value] of Object.entries({ per_page: PAGE_SIZE, limit: PAGE_SIZE, page }))
       url.searchParams.set(name, String(value))
-    const answer = await this.get<Record<string, unknown>>(url)
+    const answer = await this.get<Record<string, unknown> | T[]>(url)
+    // Forgejo gives artifacts as a bare list, which ends at an empty page.
+    if (Array.isArray(answer)) return { items: answer, total: NaN }
     return { items: (answer[field] ?? []) as T[], total: Number(answer.total_count) }
   }
 

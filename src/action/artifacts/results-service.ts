@@ -126,7 +126,9 @@ async function uploadToGitea(
   let size = 0
   for await (const piece of inPieces(await zipOf(files.map((file) => [nameWithin(folder, file), file])))) {
     const block = Buffer.from(digest(name, 12) + String(blocks.length).padStart(6, '0')).toString('base64')
-    await put(`comp=block&blockid=${encodeURIComponent(block)}`, piece)
+    // Gitea 1.22 knows no block ids, and starts over at each `block`. To later versions the two are the same.
+    const kind = blocks.length === 0 ? 'block' : 'appendBlock'
+    await put(`comp=${kind}&blockid=${encodeURIComponent(block)}`, piece)
     blocks.push(`<Latest>${block}</Latest>`)
     hash.update(piece)
     size += piece.length

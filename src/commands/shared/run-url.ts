@@ -58,12 +58,16 @@ function missingToken({ server }: RunAddress, { options }: Credentials): Failure
   )
 }
 
-function refusedToken({ server, repository, run }: RunAddress, error: HttpError): Failure {
+function refusedToken({ server, repository, run }: RunAddress, error: HttpError, onGitea: boolean): Failure {
   const cause =
     error.status === 401
       ? `${server} does not accept the token. It may have expired.`
       : `Either ${repository} has no run ${run}, or the token may not read its Actions. In a workflow, that takes the permission 'actions: read'.`
-  return new Failure(`${cause} (${error.message})`)
+  const otherCause =
+    onGitea && error.status === 404
+      ? ' Or the server is too old to give artifacts through its API. Then download the zip in a browser, and give its path in place of the URL.'
+      : ''
+  return new Failure(`${cause}${otherCause} (${error.message})`)
 }
 
 export function namesOf(artifacts: StoredArtifact[]): string {
@@ -86,10 +90,12 @@ export async function withRun<T>(
       `${quoted(url)} is not the URL of a workflow run or of its artifact. One looks like https://github.com/owner/name/actions/runs/123.`,
     )
   const token = await tokenFor(address, request)
+  let run: RunArtifacts | undefined
   try {
-    return await work(await RunArtifacts.open(address, token, credentials.options.stallTimeout), address)
+    run = await RunArtifacts.open(address, token, credentials.options.stallTimeout)
+    return await work(run, address)
   } catch (error) {
     if (!(error instanceof HttpError) || ![401, 403, 404].includes(error.status)) throw error
-    throw token ? refusedToken(address, error) : missingToken(address, credentials)
+    throw token ? refusedToken(address, error, run?.onGitea ?? false) : missingToken(address, credentials)
   }
 }
