@@ -13,7 +13,7 @@ const pullRequest = { event: 'pull_request', ref: 'refs/pull/7/merge' }
 onPosix('a pull request grows past its limit, breaks one test and mends another', async () => {
   w.remote.commit('main', library(path.join(modules, '.bin/esbuild')))
   w.remote.pullRequest(7, { 'cart.js': CHANGED_CART })
-  const { compare } = await runWorkflow(recipe('Size and tests'), pullRequest)
+  const { compare } = await runWorkflow(workflowNamed('README.md', 'Size and tests'), pullRequest)
   const [{ steps, posts }] = compare
   const [base, head] = steps[0].json('results')
   expect(base).toMatchObject({ baseline: true, status: 'passed', tests: { passed: 4, failed: 1 } })

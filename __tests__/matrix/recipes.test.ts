@@ -57,7 +57,7 @@ onPosix('a backport pushes what applies, and its conflict is finished on a lapto
   w.remote.commit('release/1', { 'src/app.txt': 'one\nzwei\nthree\n' })
   w.remote.commit('release/2', { other: 'x' })
   const commit = w.remote.commit('main', { 'src/app.txt': 'one\n2\nthree\n' }, { message: 'Fix two' })
-  const { backport } = await runWorkflow(recipe('Backport'), {
+  const { backport } = await runWorkflow(workflowNamed('docs/recipes.md', 'Backport'), {
     event: 'workflow_dispatch',
     inputs: { commit, branches: 'release/*' },
   })
