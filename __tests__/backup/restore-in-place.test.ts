@@ -16,7 +16,7 @@ import {
   write,
 } from '../fixtures.js'
 import { stateOf } from './state.js'
-import { lose, paste } from './way-back.js'
+import { lose, paste, underGuard, waysBack } from './way-back.js'
 
 useWorld()
 
@@ -114,40 +114,113 @@ onPosix('what it overwrites is named, and the printed command undoes the restore
   git(clone, 'add', 'README.md')
   write(clone, { 'README.md': 'since\n' })
   const before = stateOf(clone)
-  const { stdout } = await restore(clone, 'latest', '.')
-  expect(stdout).toContain('replace: README.md (not committed)')
+  const { log, stdout } = await restore(clone, 'latest', '.')
+  expect(stdout).toContain('replace: README.md (overwriting uncommitted work, after a backup)')
+  expect(log).toContain('cannot merge the lost work with the newer changes to README.md')
+  expect(succeeded(await w.backupLog(clone, ['show', 'latest', 'README.md'])).stdout).toBe('since\n')
   expect(stdout).not.toContain('added')
   expect(git(clone, 'status', '--porcelain')).toMatch(/^ ?M README.md\n\?\? NOTES.md$/)
   succeeded(await paste(/To undo this restore: (.*)/.exec(stdout)[1]))
   expect(stateOf(clone)).toEqual(before)
 })
 
-onPosix('after a later commit it says that it has left the branch, and the way back works', async () => {
-  await loseEdit(clone)
-  const later = commit(clone, { 'later.txt': 'later\n' })
-  const { log, stdout } = await restore(clone, 'latest', '.')
-  expect(log).toContain('It will remove: later.txt')
-  expect(log).toContain('has left the branch main. It is now on no branch')
-  expect([branchOf(clone), git(clone, 'rev-parse', 'main')]).toEqual(['', later])
-  git(clone, .../To go back.*: git (.*)/.exec(stdout)[1].split(' '))
-  expect([branchOf(clone), read(clone, 'README.md'), read(clone, 'later.txt')]).toEqual([
+const textWith = (first: string, middle: string, last: string) => `${first}\n2\n3\n${middle}\n5\n6\n${last}\n`
+
+test('after later commits it stays on the branch, and merges the lost edit with newer ones', async () => {
+  commit(clone, { 'a.txt': textWith('1', '4', '7') })
+  write(clone, { 'a.txt': textWith('lost', '4', '7') })
+  await guarded(clone, 'checkout', '--', '.')
+  const later = commit(clone, { 'a.txt': textWith('1', 'committed', '7'), 'later.txt': 'later\n' })
+  write(clone, { 'a.txt': textWith('1', 'committed', 'newer') })
+  const { stdout } = await restore(clone, 'latest', '.')
+  expect(stdout).toContain('merge with your newer changes: a.txt\n  It will replace: nothing')
+  expect(stdout).toContain('To undo this restore')
+  expect([branchOf(clone), git(clone, 'rev-parse', 'HEAD'), git(clone, 'status', '--porcelain')]).toEqual([
     'main',
-    'lost\n',
-    'later\n',
+    later,
+    ' M a.txt',
+  ])
+  expect(read(clone, 'a.txt')).toBe(textWith('lost', 'committed', 'newer'))
+})
+
+test('a lost staged edit does not take back a later commit', async () => {
+  commit(clone, { 'a.txt': textWith('1', '4', '7') })
+  write(clone, { 'a.txt': textWith('lost', '4', '7') })
+  git(clone, 'add', 'a.txt')
+  await guarded(clone, 'reset', '--hard')
+  commit(clone, { 'a.txt': textWith('1', '4', 'committed') })
+  await restore(clone, 'latest', '.')
+  expect([read(clone, 'a.txt'), git(clone, 'status', '--porcelain')]).toEqual([
+    textWith('lost', '4', 'committed'),
+    'M  a.txt',
   ])
 })
 
-test('after a reset to an earlier commit it says how to bring the branch forward', async () => {
+test('a reset to an earlier commit is undone on its branch', async () => {
   const dropped = commit(clone, { 'later.txt': 'later\n' })
   write(clone, { 'README.md': 'lost\n' })
   await guarded(clone, 'reset', '--hard', 'HEAD~1')
-  const { stdout } = await restore(clone, 'latest', '.')
-  git(clone, .../bring the branch forward.*: git (.*)/.exec(stdout)[1].split(' '))
-  expect([git(clone, 'rev-parse', 'main'), branchOf(clone), read(clone, 'README.md')]).toEqual([
+  expect((await restore(clone, 'latest', '.')).stdout).toContain('It will undo the reset')
+  expect([git(clone, 'rev-parse', 'main'), branchOf(clone), git(clone, 'status', '--porcelain')]).toEqual([
     dropped,
     'main',
-    'lost\n',
+    ' M README.md',
   ])
+})
+
+for (const edited of ['README.md', 'dropped.txt', 'src/app.txt'])
+  onPosix(
+    `after a reset and a new commit, the dropped commit is kept and can be merged, with ${edited} edited`,
+    async () => {
+      git(clone, 'config', 'user.name', 'A')
+      git(clone, 'config', 'user.email', 'a@example.com')
+      const dropped = commit(clone, { 'dropped.txt': 'dropped\n', 'src/app.txt': 'dropped\n' })
+      write(clone, { [edited]: 'lost\n' })
+      const { stderr } = await underGuard(clone, 'git reset --hard HEAD~1')
+      expect(stderr).toContain(`saved ${edited}, and 1 commit that the reset dropped`)
+      const later = commit(clone, { 'later.txt': 'later\n' })
+      const { stdout } = succeeded(await paste(waysBack(stderr)[0]))
+      expect([branchOf(clone), git(clone, 'rev-parse', 'HEAD'), read(clone, edited)]).toEqual([
+        'main',
+        later,
+        'lost\n',
+      ])
+      expect(git(clone, 'branch', '--contains', dropped)).toContain('restored-')
+      succeeded(await paste(/back into main too: (.*)/.exec(stdout)[1]))
+      expect([
+        branchOf(clone),
+        git(clone, 'rev-parse', 'HEAD^1', 'HEAD^2'),
+        git(clone, 'status', '--porcelain'),
+        read(clone, edited),
+      ]).toEqual(['main', `${later}\n${dropped}`, ` M ${edited}`, 'lost\n'])
+    },
+  )
+
+test('a forced switch is undone, and the plan says so', async () => {
+  write(clone, { 'README.md': 'lost\n' })
+  await guarded(clone, 'switch', '-f', 'dev')
+  expect((await restore(clone, 'latest', '.')).stdout).toContain(
+    'switch from the branch dev to the branch main',
+  )
+  expect([branchOf(clone), read(clone, 'README.md')]).toEqual(['main', 'lost\n'])
+})
+
+test('a whole backup says first that it will leave the branch, and the way back loses no commit', async () => {
+  const { path: folder } = await cli(clone, 'add', '../fix')
+  const dropped = commit(folder, { 'dropped.txt': 'dropped\n' })
+  write(folder, { 'README.md': 'lost\n' })
+  await cli(clone, 'backup', 'fix')
+  git(folder, 'reset', '--hard', 'HEAD~1')
+  commit(folder, { 'later.txt': 'later\n' })
+  const { stdout } = await restore(folder, 'latest', '.')
+  expect(stdout).toMatch(/It will switch from the branch fix to the commit .*It will remove: later.txt/s)
+  git(folder, .../To go back.*: git (.*)/.exec(stdout)[1].split(' '))
+  expect([branchOf(folder), read(folder, 'README.md'), read(folder, 'later.txt')]).toEqual([
+    'fix',
+    'lost\n',
+    'later\n',
+  ])
+  expect(git(folder, 'branch', '--contains', dropped)).not.toBe('')
 })
 
 onPosix('untracked files, a branch and a stash come back without leaving a later commit', async () => {

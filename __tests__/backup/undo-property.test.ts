@@ -3,7 +3,19 @@ import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { cli, git, onPosix, Random, removeTree, succeeded, useWorld, w, write } from '../fixtures.js'
+import { operationIn } from '../../src/git/operation-files.js'
+import {
+  adminDirOf,
+  cli,
+  git,
+  onPosix,
+  Random,
+  removeTree,
+  succeeded,
+  useWorld,
+  w,
+  write,
+} from '../fixtures.js'
 import {
   copyFolder,
   FIXED_DATES,
@@ -148,17 +160,22 @@ async function checkCase(template: string, random: Random, tally: Record<string,
   const overwritten = [...since.files, ...since.staged]
   const held = overwritten.length > 0 ? heldByNewest(folder) : ''
   const named = /It will replace: (.*)\n.*It will remove: (.*)/.exec(log).slice(1).join(', ')
+  const merged = /It will merge with your newer changes: (.*)/.exec(log)?.[1].split(', ') ?? []
   const isNamed = (file: string) =>
-    file !== '.' && (named.includes(`${file} (not committed)`) || isNamed(path.dirname(file)))
+    file !== '.' &&
+    (merged.includes(file) || named.includes(`${file} (overwriting`) || isNamed(path.dirname(file)))
   const losesRefs = /^(stash|branch|tag)/.test(command)
   const hasLeft = before.branch ? before.branch !== after.branch : before.head !== after.head
+  const hasCommitted = before.head !== damaged.head
   const troubles = {
-    notBack: lostFiles.filter(([file, oid]) => after.files.get(file) !== oid),
+    notBack: lostFiles.filter(([file, oid]) => after.files.get(file) !== oid && !merged.includes(file)),
     notStaged: lostStaged.filter(([file, oid]) => after.staged.get(file) !== oid),
     commitsNotBack: [...start.commits].filter((commit) => losesRefs && !after.commits.has(commit)),
     commitsGone: [...before.commits].filter((commit) => !after.commits.has(commit)),
     notNamed: overwritten.filter(([file]) => !isNamed(file)),
     notHeld: overwritten.filter(([, oid]) => !held.includes(oid)),
+    movedAfterCommit:
+      hasCommitted && after.head !== before.head && !operationIn(adminDirOf(folder)) ? [after.head] : [],
     leftInSilence:
       hasLeft &&
       !log.includes(`git switch --merge ${before.branch || `--detach ${before.head.slice(0, 12)}`}`)
@@ -170,7 +187,7 @@ async function checkCase(template: string, random: Random, tally: Record<string,
     throw new Error(`${JSON.stringify({ ...about, ...Object.fromEntries(found) })}\n${log}`)
   tally.restored++
   if (overwritten.length > 0) tally.overwrote++
-  if (hasLeft) tally.left++
+  if (hasCommitted) tally.committed++
   removeTree(base)
 }
 
@@ -178,7 +195,7 @@ onPosix(
   'the printed line brings lost work back in place, and takes nothing that it does not name and save',
   async () => {
     const { clone } = makeTemplate('files')
-    const tally = { restored: 0, overwrote: 0, left: 0 }
+    const tally = { restored: 0, overwrote: 0, committed: 0 }
     const failures: string[] = []
     const only = process.env.PROPERTY_STATE
     for (let state = 0; state < CASES; state++) {

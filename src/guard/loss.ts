@@ -17,11 +17,18 @@ export interface Loss {
   destination?: string
 }
 
+/** A reset has left `count` commits, up to `tip`, on no branch. */
+export interface DroppedCommits {
+  count: number
+  tip: string
+  folder: string
+}
+
 /** A person who is there to read. */
 export interface Reader {
   onLoss(loss: Loss): void
-  /** A reset has left `count` commits, up to `tip`, on no branch. The reflog keeps them, so there is no backup. */
-  onDroppedCommits(dropped: { count: number; tip: string; folder: string }): void
+  /** Where only commits went. The reflog keeps them, so there is no backup. */
+  onDroppedCommits(dropped: DroppedCommits): void
 }
 
 export interface Listener {

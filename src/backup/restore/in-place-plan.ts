@@ -29,7 +29,7 @@ import { unpackNested } from './apply.js'
 /* Works out what restoring into a worktree that is in use would do to it. It changes no file. */
 
 /** A worktree, or a repository inside one. */
-interface Place {
+export interface Place {
   gitDir: string
   workTree: string
   hash: HashName
@@ -78,6 +78,23 @@ function pathsOf(entries: { path: BytePath }[]): BytePath[] {
   return entries.map((entry) => entry.path)
 }
 
+/** True if the file has exactly these bytes, and this mode if one is given. */
+export function holdsVersion(
+  folder: Folder,
+  hash: HashName,
+  file: BytePath,
+  { mode, oid }: { mode?: number; oid: string },
+): boolean {
+  const stats = folder.stat(file)
+  if (!stats || !(stats.isFile() || stats.isSymbolicLink())) return false
+  if (mode !== undefined && gitMode(modeOf(stats, gitMode(mode))) !== gitMode(mode)) return false
+  const onDisk = folder.at(file)
+  const hasher = blobHasher(hash, stats.size)
+  if (stats.isSymbolicLink()) hasher.update(fs.readlinkSync(onDisk, 'buffer'))
+  else readPieces(onDisk, stats.size, (piece) => void hasher.update(piece))
+  return hasher.digest('hex') === oid
+}
+
 /** A worktree as it is now. */
 class Present {
   readonly folder: Folder
@@ -123,16 +140,8 @@ class Present {
     return this.folder.stat(file)?.isDirectory() === false
   }
 
-  /** True if the file has exactly these bytes. */
-  holds(file: BytePath, { mode, oid }: Version): boolean {
-    const stats = this.folder.stat(file)
-    if (!stats || !(stats.isFile() || stats.isSymbolicLink())) return false
-    if (gitMode(modeOf(stats, gitMode(mode))) !== gitMode(mode)) return false
-    const onDisk = this.folder.at(file)
-    const hasher = blobHasher(this.place.hash, stats.size)
-    if (stats.isSymbolicLink()) hasher.update(fs.readlinkSync(onDisk, 'buffer'))
-    else readPieces(onDisk, stats.size, (piece) => void hasher.update(piece))
-    return hasher.digest('hex') === oid
+  holds(file: BytePath, version: Version): boolean {
+    return holdsVersion(this.folder, this.place.hash, file, version)
   }
 
   committed(file: BytePath): Version {
@@ -147,7 +156,7 @@ class Present {
 }
 
 /**
- * Edits to tracked files belong on the commit that they were made on. A backup of untracked files,
+ * Edits to tracked files belong on the state's commit. A backup of untracked files,
  * a branch or a stash fits any commit.
  */
 function commitFor(state: WorktreeState, isWhole: boolean, now: Head): string | undefined {
@@ -156,8 +165,8 @@ function commitFor(state: WorktreeState, isWhole: boolean, now: Head): string | 
   return holdsEdits ? (state.head ?? now.commit) : now.commit
 }
 
-async function changesBetween(git: Git, from?: string, to?: string): Promise<Map<BytePath, Version>> {
-  const changes = new Map<BytePath, Version>()
+export async function changesBetween(git: Git, from?: string, to?: string): Promise<Map<BytePath, Change>> {
+  const changes = new Map<BytePath, Change>()
   if (from === to) return changes
   const trees = [from ?? (await emptyTree(git)), to ?? (await emptyTree(git))]
   await eachRawChange(git, ['diff-tree', '-r', ...trees], (change) => changes.set(change.path, change))

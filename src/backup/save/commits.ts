@@ -63,6 +63,11 @@ export async function findCommits(git: Git, tips: string[], safe: SafeCommits): 
   return commits
 }
 
+/** The commits up to `tip` that no branch or tag leads to. */
+export function commitsOnNoBranch(git: Git, tip: string): Promise<Commits> {
+  return findCommits(git, [tip], { commits: [], refs: ['--branches', '--tags', '--remotes'] })
+}
+
 /** Selects these commits, as input for `git rev-list --stdin`. */
 export function ownHistory({ tips, boundary }: Commits): string {
   return linesOf([...tips, ...boundary.map((oid) => `^${oid}`)])

@@ -1,6 +1,7 @@
-import { describeLeftOut, withNested, type WorktreeState } from '../../backup/manifest.js'
+import { describeLeftOut, withNested, type Manifest, type WorktreeState } from '../../backup/manifest.js'
 import { planInPlace, withInner, type Plan } from '../../backup/restore/in-place-plan.js'
 import { applyInPlace } from '../../backup/restore/in-place.js'
+import { mergeSince, type Merged } from '../../backup/restore/merge-since.js'
 import { OWN_CONFIG, usesReftable } from '../../backup/survey/own-state.js'
 import { readHead, type Head } from '../../git/layout.js'
 import { manifestOf } from '../../report/summary.js'
@@ -13,7 +14,7 @@ import {
   withoutSlash,
   type BytePath,
 } from '../../system/fs/byte-path.js'
-import { isAtOrInside, shellWord } from '../../system/fs/paths.js'
+import { isAtOrInside } from '../../system/fs/paths.js'
 import { mention } from '../../system/text/input-names.js'
 import { listed, shortId } from '../../system/text/text.js'
 import { checkBranch, moveBranch, type BranchPlan } from '../../worktree/create/branches.js'
@@ -23,6 +24,7 @@ import type { LockedWorktree } from '../../worktree/registry.js'
 import { saveBeforeDestroying, type Saved } from '../../worktree/remove/save.js'
 import type { Session } from '../../worktree/session.js'
 import { branchFor } from './branch.js'
+import { chooseMove, offerDroppedCommits, RESET, sayMove, sayWhereHeadIs } from './in-place-head.js'
 
 /* Restores into a person's worktree, which stays theirs: says what will change, saves that, and changes nothing else. */
 
@@ -31,9 +33,9 @@ const SHOWN = 20
 const SHOWN_AT_STAKE = 200
 
 export interface InPlace {
+  manifest: Manifest
   state: WorktreeState
-  /** It is a backup of a whole worktree, and not one of the guard's. */
-  isWhole: boolean
+  backupId?: string
   trusted: boolean
   /** The folders of the worktrees that lie inside this one. */
   innerWorktrees: string[]
@@ -45,12 +47,15 @@ function gathered(plan: Plan, pathsOf: (part: Plan) => BytePath[]): BytePath[] {
   return [...new Set(all)].sort()
 }
 
-function sayPlan({ log }: Session, plan: Plan): void {
+function sayPlan({ log }: Session, plan: Plan, { merged, unmerged }: Merged): void {
+  const isMerged = new Set(merged)
   const atStake = new Set(gathered(plan, (part) => [...part.atStake.files, ...part.atStake.staged]))
   const named = (files: BytePath[]): string[] => {
     const uncommitted = files.filter((file) => atStake.has(file))
     const committed = files.filter((file) => !atStake.has(file))
-    const marked = uncommitted.map((file) => `${pathToText(file)} (not committed)`)
+    const marked = uncommitted.map(
+      (file) => `${pathToText(file)} (overwriting uncommitted work, after a backup)`,
+    )
     return [listed(marked, SHOWN_AT_STAKE), listed(committed.map(pathToText), SHOWN)].filter(Boolean)
   }
   const removed = gathered(plan, (part) => part.removed)
@@ -61,13 +66,19 @@ function sayPlan({ log }: Session, plan: Plan): void {
   )
   const lines = {
     add: [listed(gathered(plan, (part) => part.added).map(pathToText), SHOWN)].filter(Boolean),
-    replace: named(replaced.filter((file) => !isRemoved.has(file))),
+    'merge with your newer changes': [listed(merged.map(pathToText), SHOWN_AT_STAKE)].filter(Boolean),
+    replace: named(replaced.filter((file) => !isRemoved.has(file) && !isMerged.has(file))),
     remove: [...ended, ...named(removed)],
     leave: named(gathered(plan, (part) => part.left)),
   }
   for (const [verb, parts] of Object.entries(lines))
-    if (parts.length > 0 || verb !== 'add')
+    if (parts.length > 0 || ['replace', 'remove', 'leave'].includes(verb))
       log.info(`  It will ${verb}: ${parts.join(', ') || (verb === 'leave' ? 'all else' : 'nothing')}`)
+  if (unmerged.length > 0)
+    log.warn(
+      `Git cannot merge the lost work with the newer changes to ${listed(unmerged.map(pathToText), SHOWN_AT_STAKE)}, so the lost version takes their place. ` +
+        "To keep both, copy from the newer version: 'git diff HEAD' shows it if it was committed, and otherwise 'git backup-log show latest <file>'.",
+    )
 }
 
 function refuseInnerWorktrees(plan: Plan, folder: string, innerWorktrees: string[]): void {
@@ -152,42 +163,44 @@ function moveHead(
   })
 }
 
-async function sayWhereHeadIs({ log }: Session, { git, from }: Plan, now: Head): Promise<void> {
-  if (from.branch ? from.branch === now.branch : from.commit === now.commit) return
-  const before = from.branch ? `the branch ${from.branch}` : `the commit ${shortId(from.commit ?? '')}`
-  const after = now.branch ? `on the branch ${now.branch}` : `on no branch, at ${shortId(now.commit ?? '')}`
-  log.warn(`The worktree has left ${before}. It is now ${after}, where the backup was made.`)
-  if (!from.commit) return
-  const target = from.branch ? shellWord(from.branch) : `--detach ${shortId(from.commit)}`
-  log.info(`  To go back, and take the restored changes along: git switch --merge ${target}`)
-  const isAhead =
-    from.branch && !now.branch && (await git.test(['merge-base', '--is-ancestor', from.commit, 'HEAD']))
-  if (isAhead) log.info(`  To bring the branch forward to this commit instead: git switch -C ${target}`)
-}
-
 /** `sayRestored` is called once the work is back, before the advice that follows from it. */
 export async function restoreInPlace(
   session: Session,
   worktree: LockedWorktree,
-  { state, isWhole, trusted, innerWorktrees }: InPlace,
+  { manifest, state, backupId, trusted, innerWorktrees }: InPlace,
   sayRestored: () => Promise<void>,
 ): Promise<Head> {
   const { repository, gitDir, path: workTree } = worktree
-  const plan = await planInPlace(repository, { gitDir, workTree, hash: repository.hash }, state, isWhole)
+  const place = { gitDir, workTree, hash: repository.hash }
+  const isWhole = manifest.kind !== 'guard'
+  const now = await readHead(repository.git, gitDir)
+  const move = trusted ? await chooseMove(repository.git.at(gitDir, workTree), manifest, now) : 'back'
+  const onto = move === 'stay' ? now.commit : state.head
+  const merged: Merged =
+    isWhole || !trusted
+      ? { state, merged: [], unmerged: [] }
+      : await mergeSince(repository, place, state, manifest.changeId, onto)
+  const plan = await planInPlace(repository, place, merged.state, isWhole)
   refuseInnerWorktrees(plan, workTree, innerWorktrees)
   const headStays = !isWhole && plan.to === plan.from.commit
-  const branch = headStays ? undefined : await branchFor(session, repository, state, trusted, worktree)
+  const switches = !headStays && move === 'back'
+  const branch = switches ? await branchFor(session, repository, state, trusted, worktree) : undefined
   session.log.info(`Restoring in place, in ${workTree}`)
-  sayPlan(session, plan)
+  if (!headStays) await sayMove(session, plan, move, branch)
+  sayPlan(session, plan, merged)
   if (withInner(plan).some(losesWork)) await saveWhatIsAtStake(session, worktree, plan)
-  for (const { git, place } of withInner(plan).filter(({ ends }) => ends))
-    await clearOperations(git, place.gitDir, usesReftable(place.gitDir))
+  for (const part of withInner(plan).filter(({ ends }) => ends))
+    await clearOperations(part.git, part.place.gitDir, usesReftable(part.place.gitDir))
   await applyInPlace(repository, plan, trusted, async () => {
-    if (!headStays) await moveHead(session, worktree, plan.to, branch)
+    if (switches) await moveHead(session, worktree, plan.to, branch)
+    else if (!headStays && plan.to && now.commit)
+      await plan.git.run(['update-ref', '-m', 'worktree-action: restore', 'HEAD', plan.to, now.commit])
   })
   await sayRestored()
   const head = await readHead(repository.git, gitDir)
   await sayWhereHeadIs(session, plan, head)
+  if (headStays && trusted && manifest.reason === RESET)
+    await offerDroppedCommits(session, plan, state, backupId)
   for (const { prefix, from, to } of withInner(plan).slice(1))
     if (from.commit && from.commit !== to)
       session.log.warn(

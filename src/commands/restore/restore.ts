@@ -139,7 +139,7 @@ async function asNewCheckout(ready: Ready): Promise<Result> {
 async function inPlace(ready: Ready, worktree: LockedWorktree, innerWorktrees: string[]): Promise<Result> {
   const { context, request, manifest, state, artifact } = ready
   const { session, options } = context
-  const wanted = { state, isWhole: manifest.kind !== 'guard', trusted: !artifact, innerWorktrees }
+  const wanted = { manifest, state, backupId: ready.backupId, trusted: !artifact, innerWorktrees }
   const head = await restoreInPlace(session, worktree, wanted, () => finish(ready, worktree))
   const { lockReason, isCleanupGiven } = request.lifetime
   if (lockReason !== undefined && !isMain(worktree)) setLock(worktree.ownerDir, lockReason)

@@ -26,6 +26,7 @@ export interface Restorable {
   artifact?: ArtifactBackup
   /** For a backup in the repository: the worktree that it was made of. */
   worktreeId?: string
+  backupId?: string
 }
 
 interface Candidate extends SavedWorktree {
@@ -194,6 +195,11 @@ export async function findRestorable(context: Context): Promise<Restorable> {
     throw badInput('from', `${quoted(from)} fits several backups. Give more of the id.`)
   const chosen = await choose(nearest(context, candidates), worktree, true)
   const { source, commit, worktreeId } = chosen
-  context.log.info(`Taking ${describeBackup(chosen)}`)
-  return { source, worktreeId, manifest: await readManifest(source.repository as Repository, commit) }
+  context.log.info(`Restoring from ${describeBackup(chosen)}`)
+  return {
+    source,
+    worktreeId,
+    backupId: chosen.id,
+    manifest: await readManifest(source.repository as Repository, commit),
+  }
 }

@@ -11,7 +11,7 @@ import {
 import { dropFromReflog, type BackupEntry } from '../../backup/reflog.js'
 import { distinct, judgeFor, treeOf } from '../../backup/save/back-up.js'
 import { Capture } from '../../backup/save/capture.js'
-import { findCommits } from '../../backup/save/commits.js'
+import { commitsOnNoBranch } from '../../backup/save/commits.js'
 import { ObjectWriter } from '../../backup/save/object-writer.js'
 import { committerDate, record, type Recording } from '../../backup/save/record.js'
 import { permittedEntries } from '../../backup/save/snapshot.js'
@@ -21,10 +21,11 @@ import { readHead, worktreeIdIn, type Head } from '../../git/layout.js'
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { isWritable } from '../../system/fs/paths.js'
+import { plural } from '../../system/text/text.js'
 import { readWorktree } from '../../worktree/registry.js'
 import { hasOption } from '../arguments.js'
 import type { Watched } from '../invocation.js'
-import { describeLoss, type WatchContext } from '../loss.js'
+import { describeLoss, type DroppedCommits, type WatchContext } from '../loss.js'
 import { indexLines, lostEntries } from './index-changes.js'
 import { WatchedFiles, type Coverage, type FoundFiles } from './watched-files.js'
 import { WatchedRefs } from './watched-refs.js'
@@ -142,8 +143,13 @@ export class Watch {
       if (spent.length > 0) await repository.lock('backups', (locked) => dropFromReflog(locked, spent))
       const paths = [...[...files, ...nested].map(({ path }) => path), ...index.missed]
       const what = describeLoss(paths, refs)
-      if (final && what) this.tell(final, what)
-      else await this.tellOfDroppedCommits()
+      const dropped = await this.droppedCommits()
+      if (final && what)
+        this.tell(
+          final,
+          dropped ? `${what}, and ${plural(dropped.count, 'commit')} that the reset dropped` : what,
+        )
+      else if (dropped) this.context.reader?.onDroppedCommits(dropped)
     })
   }
 
@@ -156,15 +162,16 @@ export class Watch {
     this.context.reader?.onLoss({ backup, what, folder: workTree ?? gitDir, destination })
   }
 
-  private async tellOfDroppedCommits(): Promise<void> {
+  private async droppedCommits(): Promise<DroppedCommits | undefined> {
     const { command, args } = this.watched.invocation
     const { reader } = this.context
     const { workTree: folder } = this.repository.layout
     const tip = this.head.commit
     if (!reader || !folder || !tip || command !== 'reset' || !hasOption(args, '', '--ha', '--k', '--me'))
-      return
-    const { count } = await findCommits(this.git, [tip], { commits: [], refs: ['--all'] })
-    if (count > 0) reader.onDroppedCommits({ count, tip, folder })
+      return undefined
+    if (tip === (await readHead(this.git, this.repository.layout.gitDir)).commit) return undefined
+    const { count } = await commitsOnNoBranch(this.git, tip)
+    return count > 0 ? { count, tip, folder } : undefined
   }
 
   private capturing(work: (capture: Capture) => Promise<void>): Promise<void> {
