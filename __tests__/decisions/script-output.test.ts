@@ -5,7 +5,7 @@ import path from 'node:path'
 import { Readable } from 'node:stream'
 import { Masks } from '../../src/commands/run/masks.js'
 import { ScriptLog } from '../../src/commands/run/script-log.js'
-import { argumentsOf, fileNamesOf } from '../../src/commands/run/shell.js'
+import { argumentsOf, fileNamesOf, invocationFor } from '../../src/commands/run/shell.js'
 import { CommandFiles, decodeCommandFile, parsePairs } from '../../src/commands/run/command-files.js'
 import { forRunner } from '../../src/system/text/runner-commands.js'
 import { parseCommands } from '../support/workflow-commands.js'
@@ -218,3 +218,22 @@ test.each([
 ])('on Windows the shell %s is looked for as %j', (name, files) =>
   expect(fileNamesOf(name, '.EXE;.CMD;')).toEqual(files),
 )
+
+test.each([
+  ['param($a)', false],
+  ['# why\n<# how\n#>\n[CmdletBinding()]\nParam ($a)', false],
+  ['using namespace System.IO', false],
+  ['# param($a)\necho 1', true],
+  ['function f { param($a) }', true],
+])('under a PowerShell command with {0}, lines are added before %j: %s', (script, isAdded) => {
+  const temp = fs.mkdtempSync(path.join(os.tmpdir(), 'shell-'))
+  const { PATH } = process.env
+  try {
+    for (const name of ['pwsh', 'pwsh.exe']) fs.writeFileSync(path.join(temp, name), '')
+    process.env.PATH = temp
+    expect(invocationFor('pwsh -File {0}', script, temp).content !== `${script}\n`).toBe(isAdded)
+  } finally {
+    process.env.PATH = PATH
+    fs.rmSync(temp, { recursive: true })
+  }
+})

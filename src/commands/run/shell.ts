@@ -89,8 +89,11 @@ export function argumentsOf(template: string, file: string): string[] {
   )
 }
 
+/** PowerShell's statements that only comments may precede. A line added before one breaks the script. */
+const MUST_COME_FIRST = /^(?:\s|#[^\n]*\n|<#(?:(?!#>).)*#>)*(?:using\s|param\s*\(|\[CmdletBinding)/is
+
 /** A command with `{0}` gets the extension and the added lines of the shell that it starts with. */
-function shellNamed(name: string): Shell {
+function shellNamed(name: string, script: string): Shell {
   const known = shellIn(SHELLS, name)
   if (known) return known
   if (!name.includes('{0}')) {
@@ -102,7 +105,9 @@ function shellNamed(name: string): Shell {
   }
   const [, first = '', args = ''] = /^("[^"]*"|'[^']*'|\S+)\s*(.*)$/s.exec(name) ?? []
   const program = first.replace(/^(["'])(.*)\1$/, '$2')
-  return { extension: '', ...shellIn(RUNNERS_SHELLS, program), programs: [program], args }
+  const { extension = '', wrap } = shellIn(RUNNERS_SHELLS, program) ?? {}
+  const staysAsItIs = extension === '.ps1' && MUST_COME_FIRST.test(script)
+  return { programs: [program], args, extension, wrap: staysAsItIs ? undefined : wrap }
 }
 
 /** The file names that a program may have. On Windows `PATHEXT` says which endings can be left out. */
@@ -144,7 +149,7 @@ function commandFor(program: string, template: string, file: string): Omit<Invoc
 export function invocationFor(name: string | undefined, script: string, folder: string): Invocation {
   const preferred = isWindows ? 'pwsh' : 'bash'
   const fallback = isWindows ? 'powershell' : 'sh'
-  const shell = shellNamed(name ?? (findShell(preferred) ? preferred : fallback))
+  const shell = shellNamed(name ?? (findShell(preferred) ? preferred : fallback), script)
   const program = shell.programs.map(findShell).find(Boolean)
   if (!program)
     throw badInput(
