@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals'
 import { protocolOf } from '../../src/action/artifacts/service.js'
-import { selectSaved } from '../../src/backup/select.js'
+import { selectSaved } from '../../src/backup/select-saved.js'
 import { parseRunUrl } from '../../src/remote/run-artifacts.js'
 
 const both = { ACTIONS_RUNTIME_TOKEN: 't', ACTIONS_RESULTS_URL: 'results', ACTIONS_RUNTIME_URL: 'runtime' }

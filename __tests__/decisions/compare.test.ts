@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals'
-import { findBaseline } from '../../src/commands/compare/baseline.js'
-import { compareNumbers } from '../../src/commands/compare/numbers.js'
+import { findBaseline } from '../../src/commands/results/compare/baseline.js'
+import { compareNumbers } from '../../src/commands/results/compare/number-changes.js'
 import { limitList } from '../../src/options/limits.js'
 import { splitAncestry } from '../../src/remote/ancestry.js'
 import { parseQuantity, rounded } from '../../src/system/text/numbers.js'

@@ -2,8 +2,8 @@ import { afterAll, describe, expect, test } from '@jest/globals'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { readTests } from '../../src/commands/compare/test-files.js'
-import { compareTests } from '../../src/commands/compare/tests.js'
+import { readTests } from '../../src/commands/results/compare/test-files.js'
+import { compareTests } from '../../src/commands/results/compare/tests.js'
 import { projectRoot, read, write } from '../fixtures.js'
 
 const top = fs.mkdtempSync(path.join(os.tmpdir(), 'junit-'))

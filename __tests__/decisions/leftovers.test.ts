@@ -5,7 +5,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { awaitNamedLockFile, isStaleByAge } from '../../src/git/lock-files.js'
 import { isAbandonedScratch, openHome } from '../../src/git/repository.js'
-import { lockHolder, withLock } from '../../src/system/fs/lock.js'
+import { lockHolder, withLock } from '../../src/system/fs/folder-lock.js'
 import { backdate, onLinux, write } from '../fixtures.js'
 
 const log = { info() {}, warn() {}, detail() {}, progress() {} } as never

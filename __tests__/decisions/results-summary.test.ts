@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals'
-import { compareRows } from '../../src/commands/compare/compare.js'
-import { TestTally } from '../../src/commands/compare/test-run.js'
+import { compareRows } from '../../src/commands/results/compare/compare.js'
+import { TestTally } from '../../src/commands/results/compare/test-run.js'
 import { renderResults } from '../../src/report/results-summary.js'
 import { notRun } from '../../src/report/run-results.js'
 

@@ -6,7 +6,7 @@ import { Credentials } from '../../src/remote/credentials.js'
 import { isPutty } from '../../src/remote/machine-settings.js'
 import { listingInTrace } from '../../src/remote/refs-to-clone.js'
 import { decodeLosslessly, encodeLosslessly } from '../../src/system/text/lossless-text.js'
-import { registeredByPath } from '../../src/worktree/submodules/register.js'
+import { registeredByPath } from '../../src/worktree/submodules/init.js'
 import { Config } from '../../src/git/config.js'
 import { gitOutsideRepository } from '../../src/git/git.js'
 

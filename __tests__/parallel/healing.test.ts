@@ -254,7 +254,7 @@ describe("git's own leftovers", () => {
 describe('our own lock', () => {
   const LOCKER = `
     import fs from 'node:fs'
-    import { withLock } from './src/system/fs/lock.ts'
+    import { withLock } from './src/system/fs/folder-lock.ts'
     const [lock, trace, hold] = process.argv.slice(2)
     fs.appendFileSync(trace + '.started', 'x')
     await withLock(lock, { label: 'test', timeoutSeconds: 100, log: { info() {} } }, async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals'
 import fs from 'node:fs'
-import { BACKUP_REF } from '../../src/backup/reflog.js'
+import { BACKUP_REF } from '../../src/backup/backup-reflog.js'
 import { expectCleanFsck, finish, git, homeOf, isBackedUp, step, useWorld, w, write } from '../fixtures.js'
 import { privateKey } from '../support/keys.js'
 

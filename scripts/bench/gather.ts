@@ -2,7 +2,7 @@ import os from 'node:os'
 import { buffer } from 'node:stream/consumers'
 import { parseArgs } from 'node:util'
 import yazl from 'yazl'
-import type { Leg } from '../../src/commands/matrix.js'
+import type { Leg } from '../../src/commands/results/matrix.js'
 import {
   describeTree,
   median,

@@ -1,5 +1,5 @@
-import { PendingLeg } from '../commands/gather/pending-leg.js'
-import { withLeg } from '../commands/gather/sending.js'
+import { PendingLeg } from '../commands/results/gather/pending-leg.js'
+import { withLeg } from '../commands/results/gather/sending.js'
 import { execute } from '../commands/index.js'
 import { limitStores } from '../commands/prune/end-of-job.js'
 import { Context, type Result } from '../commands/shared/context.js'

@@ -1,12 +1,12 @@
 /* How the legs of a matrix reach `gather` in a workflow: as artifacts of the run. */
 
 import * as core from '@actions/core'
-import type { LegSource } from '../commands/gather/leg-sources.js'
-import { PendingLeg } from '../commands/gather/pending-leg.js'
+import type { LegSource } from '../commands/results/gather/leg-sources.js'
+import { PendingLeg } from '../commands/results/gather/pending-leg.js'
 import { badInput, messageOf } from '../system/errors.js'
 import type { Log } from '../system/log.js'
 import { artifactService, protocolOf } from './artifacts/service.js'
-import { asText } from './log.js'
+import { asText } from './runner-log.js'
 import { statusAtPost, type State } from './state.js'
 import { upload } from './upload.js'
 

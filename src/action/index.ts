@@ -4,7 +4,7 @@ import { explain } from '../system/errors.js'
 import { cancelOnSignals } from '../system/process/cancellation.js'
 import { exitWhenFlushed } from '../system/process/exit.js'
 import { isCacheProcess, performCacheTask } from './cache-service.js'
-import { asText } from './log.js'
+import { asText } from './runner-log.js'
 import { mainStep } from './main-step.js'
 import { postStep } from './post-step.js'
 

@@ -6,7 +6,7 @@
 import * as core from '@actions/core'
 import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
-import { markOfStep } from '../commands/run/script-process.js'
+import { markOfStep } from '../commands/results/run/script-process.js'
 import { stepFolder } from '../job/job-folder.js'
 import type { Job } from '../job/job.js'
 import { listFolder, randomId } from '../system/fs/files.js'

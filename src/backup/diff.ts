@@ -4,7 +4,7 @@ import type { Repository } from '../git/repository.js'
 import { ScratchObjects } from '../git/scratch-objects.js'
 import type { BytePath } from '../system/fs/byte-path.js'
 import type { Change } from './manifest.js'
-import { COUNTS_LINES_UP_TO } from './save/listing.js'
+import { COUNTS_LINES_UP_TO } from './save/list-new-files.js'
 
 /* Lets git compare the two sides of a backup's changes, through trees that are never stored. */
 

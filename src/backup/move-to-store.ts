@@ -5,7 +5,7 @@ import { withCopiedToStore } from '../store/copy-to-store.js'
 import { lstat, removeFolder } from '../system/fs/files.js'
 import { readLog } from './log/format.js'
 import { appendToLog, archivedLogs, archiveLogs, logPath, worktreeIdOf } from './log/logs.js'
-import { addToReflog, BACKUP_REF, dropFromReflog, listBackups } from './reflog.js'
+import { addToReflog, BACKUP_REF, dropFromReflog, listBackups } from './backup-reflog.js'
 
 /**
  * Moves backups that are in a job repository into its store. An older release that meets the

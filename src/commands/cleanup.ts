@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { worktreeIdOf } from '../backup/log/logs.js'
-import { lastBackupTime, listBackups } from '../backup/reflog.js'
+import { lastBackupTime, listBackups } from '../backup/backup-reflog.js'
 import type { Home, Repository, Store } from '../git/repository.js'
 import { handBack } from '../job/hand-back.js'
 import { jobList } from '../job/job-list.js'

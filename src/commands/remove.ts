@@ -15,7 +15,7 @@ import {
 } from '../worktree/registry.js'
 import { cleanUpRepositories, hasOnlyGivenRefs } from '../worktree/remove/job-repositories.js'
 import { dirtyFiles, wouldBeLeftOut, wouldRemove } from '../worktree/remove/preview.js'
-import { removeWorktree } from '../worktree/remove/remove.js'
+import { removeWorktree } from '../worktree/remove/remove-worktree.js'
 import { narrows } from '../worktree/select.js'
 import type { Context, Result } from './shared/context.js'
 import { eachWorktree, removedPaths } from './shared/each-worktree.js'

@@ -1,8 +1,8 @@
-import { listBackups, type BackupEntry } from '../backup/reflog.js'
+import { listBackups, type BackupEntry } from '../backup/backup-reflog.js'
 import { GitError } from '../git/git.js'
 import { operationIn } from '../git/operation-files.js'
-import { eachStatusEntry } from '../git/status.js'
-import type { WorktreeStatus } from '../report/status.js'
+import { eachStatusEntry } from '../git/status-entries.js'
+import type { WorktreeStatus } from '../report/status-table.js'
 import { renderStatus, statusBlocks, type RepositoryUsage } from '../report/usage.js'
 import { toleratingMissingLfs } from '../store/lfs.js'
 import { DiskUsage } from '../system/fs/disk-usage.js'
@@ -11,7 +11,7 @@ import { describeAll, type WorktreeInfo } from '../worktree/describe.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from '../worktree/registry.js'
 import { listed } from './list.js'
 import { worktreeOutputs, type Context, type Result } from './shared/context.js'
-import { usageOf } from './shared/usage.js'
+import { usageOf } from './shared/measure-usage.js'
 
 async function countWork(
   { repository, gitDir, path: folder, owner }: Worktree,

@@ -10,7 +10,7 @@ import {
   readText,
   removeFile,
 } from '../system/fs/files.js'
-import { lockHolder, withLock, type LockRequest } from '../system/fs/lock.js'
+import { lockHolder, withLock, type LockRequest } from '../system/fs/folder-lock.js'
 import { isAtOrInside, realPath } from '../system/fs/paths.js'
 import { refuseNewer } from '../system/fs/record-format.js'
 import type { Log } from '../system/log.js'

@@ -3,7 +3,7 @@ import type { Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { listFolder, lstat, readText } from '../system/fs/files.js'
 import { linkedGitDirs } from '../worktree/registry.js'
-import { operands } from './arguments.js'
+import { operands } from './git-arguments.js'
 import type { Invocation } from './invocation.js'
 
 /* Makes a user's git commands wait for the locks that our own commands take. */

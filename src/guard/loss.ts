@@ -1,5 +1,5 @@
 import { STASH, type Manifest } from '../backup/manifest.js'
-import type { BackupEntry } from '../backup/reflog.js'
+import type { BackupEntry } from '../backup/backup-reflog.js'
 import type { BackupContext } from '../backup/save/back-up.js'
 import { shortRefName } from '../git/refs.js'
 import { pathToText, type BytePath } from '../system/fs/byte-path.js'

@@ -1,4 +1,4 @@
-import { hasOption } from './arguments.js'
+import { hasOption } from './git-arguments.js'
 
 /** What a command may destroy, and so what the guard watches. Only what really went is logged. */
 export interface Risk {

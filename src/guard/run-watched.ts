@@ -1,4 +1,4 @@
-import { keepingBackups } from '../backup/reflog.js'
+import { keepingBackups } from '../backup/backup-reflog.js'
 import type { Changes, Ending } from '../git/pass-through.js'
 import type { Repository } from '../git/repository.js'
 import { makeFolder, removeFolder } from '../system/fs/files.js'

@@ -1,5 +1,5 @@
 import { OUTPUTS, type Outputs } from './commands.js'
-import { oneRef } from './refs.js'
+import { oneRef } from './ref-values.js'
 import type { OptionSpec } from './spec.js'
 import { optionsFor, type NamedOption, type OptionKey } from './table.js'
 

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { baseOf, countFiles } from '../backup/manifest.js'
-import { BACKUP_REF, readManifest, reflogMessage } from '../backup/reflog.js'
+import { BACKUP_REF, readManifest, reflogMessage } from '../backup/backup-reflog.js'
 import { hasCause } from '../git/failure.js'
 import { linesOf } from '../git/git.js'
 import { areWhole } from '../git/integrity.js'

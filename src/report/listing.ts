@@ -2,7 +2,7 @@ import { cQuote, toBytePath } from '../system/fs/byte-path.js'
 import { withSlashes } from '../system/fs/paths.js'
 import { printable } from '../system/text/text.js'
 import type { WorktreeInfo } from '../worktree/describe.js'
-import { FOLDER_GONE } from '../worktree/remove/prune.js'
+import { FOLDER_GONE } from '../worktree/remove/prune-worktrees.js'
 
 /* The output of `list`, as a table or in git's porcelain format. */
 

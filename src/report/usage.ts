@@ -1,7 +1,7 @@
 import { formatSize, grouped, plural } from '../system/text/text.js'
 import { aligned } from './listing.js'
 import { code, folded, prose, table } from './markup.js'
-import { ago, STATUS_HEADER, statusLines, statusRow, type WorktreeStatus } from './status.js'
+import { ago, STATUS_HEADER, statusLines, statusRow, type WorktreeStatus } from './status-table.js'
 
 /* The page that `status` shows of a store, as lines and as Markdown. */
 

@@ -1,9 +1,9 @@
-import type { BackupEntry } from '../backup/reflog.js'
+import type { BackupEntry } from '../backup/backup-reflog.js'
 import { foldersWithoutGuard } from '../git/program.js'
 import { isWindows } from '../system/fs/files.js'
 import { findProgram, shellWord } from '../system/fs/paths.js'
 import { quoted } from '../system/text/text.js'
-import { ago } from './status.js'
+import { ago } from './status-table.js'
 
 /* What the command line tells a person about getting work back. */
 

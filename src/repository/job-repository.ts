@@ -26,7 +26,7 @@ import {
   removeFolder,
   rename,
 } from '../system/fs/files.js'
-import type { LockRequest } from '../system/fs/lock.js'
+import type { LockRequest } from '../system/fs/folder-lock.js'
 import { realPath, samePath, withSlashes } from '../system/fs/paths.js'
 import { RecordFormat, type Versioned } from '../system/fs/record-format.js'
 

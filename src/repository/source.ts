@@ -2,7 +2,7 @@ import type { HashName } from '../git/objects.js'
 import type { Home, JobRepository } from '../git/repository.js'
 import type { Remote } from '../remote/remote.js'
 import { createStore } from '../store/store.js'
-import type { LockRequest } from '../system/fs/lock.js'
+import type { LockRequest } from '../system/fs/folder-lock.js'
 
 /** Where a command's refs come from: a store or a user's clone, and its remotes. */
 export interface Source {

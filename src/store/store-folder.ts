@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { Store } from '../git/repository.js'
 import { listFolder } from '../system/fs/files.js'
-import type { LockRequest } from '../system/fs/lock.js'
+import type { LockRequest } from '../system/fs/folder-lock.js'
 import { wasStore } from './damage.js'
 
 /** As `storePath` names them. Anything else in the folder is somebody else's. */

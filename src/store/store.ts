@@ -9,8 +9,8 @@ import { Store, STORE_VERSION, type Repository } from '../git/repository.js'
 import { parseAddress, withoutCredentials } from '../remote/url.js'
 import { Failure } from '../system/errors.js'
 import { digest, listFolder, lstat, makeFolder, randomId, removeFolder, rename } from '../system/fs/files.js'
-import type { LockRequest } from '../system/fs/lock.js'
-import { closeToOthers, makeStoreFolder } from './access.js'
+import type { LockRequest } from '../system/fs/folder-lock.js'
+import { closeToOthers, makeStoreFolder } from './store-access.js'
 
 /** Left on an unborn `main`, HEAD would follow whichever worktree makes that branch. */
 export const BARE_HEAD = 'ref: refs/heads/worktree-action-store\n'

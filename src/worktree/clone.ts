@@ -25,7 +25,7 @@ import { hasRelativeLink, linkTexts, writeLinks } from './links.js'
 import { writeOwner } from './owner.js'
 import { setHead, setLock, type Registration } from './register.js'
 import { isLinked, readWorktree, readWorktrees, withWorktrees, type Worktree } from './registry.js'
-import { relinkSubmodules } from './submodules/list.js'
+import { relinkSubmodules } from './submodules/git-dirs.js'
 
 /* A job's clone: the worktree that holds the job's repository. The others follow wherever that goes. */
 

@@ -3,7 +3,7 @@ import { looseBranch, readHeadLink, type Head } from '../git/layout.js'
 import { readRefs } from '../git/refs.js'
 import type { OwnerState } from './owner.js'
 import { isBare, isClone, isMain, presenceOf, type Worktree } from './registry.js'
-import { whyPrunable, type Cutoffs } from './remove/prune.js'
+import { whyPrunable, type Cutoffs } from './remove/prune-worktrees.js'
 import { ownerState, type Session } from './session.js'
 
 /* A worktree as the outputs and JSON show it. */

@@ -21,7 +21,7 @@ import {
 } from '../system/fs/files.js'
 import { Folder } from '../system/fs/walk.js'
 import { finishRelocation } from './clone.js'
-import { finishMove } from './move.js'
+import { finishMove } from './move-worktree.js'
 import { unregister } from './register.js'
 import {
   INITIALIZING,

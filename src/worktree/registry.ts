@@ -12,7 +12,7 @@ import {
 } from '../repository/job-repository.js'
 import { hasCode } from '../system/errors.js'
 import { folderIdentity, listFolder, lstat, readText } from '../system/fs/files.js'
-import type { LockRequest } from '../system/fs/lock.js'
+import type { LockRequest } from '../system/fs/folder-lock.js'
 import { realPath, samePath } from '../system/fs/paths.js'
 import { readOwner, type Owner } from './owner.js'
 

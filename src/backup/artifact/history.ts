@@ -4,7 +4,7 @@ import { describeObjects, existingCommits, readObjects, whole } from '../../git/
 import type { Repository } from '../../git/repository.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import type { Commits, LeftOut, Manifest } from '../manifest.js'
-import { commitsInProgress } from '../restore/link-objects.js'
+import { commitsInProgress } from '../restore/bring-objects.js'
 import { findCommits, onRemote, ownHistory } from '../save/commits.js'
 import type { SecretJudge } from '../secret-judge.js'
 

@@ -20,7 +20,7 @@ import {
 import { isOnlyForShow, onlyWhatWasLeft, ruleFor } from '../operation-rules.js'
 import { matcher } from '../policy.js'
 import { PushedContent } from '../pushed-content.js'
-import { commitsInProgress } from '../restore/link-objects.js'
+import { commitsInProgress } from '../restore/bring-objects.js'
 import { isSafePath } from '../safe-path.js'
 import { distinct } from '../save/back-up.js'
 import { onRemote } from '../save/commits.js'

@@ -1,6 +1,6 @@
 import { describeObjects, isZero } from '../../git/objects.js'
 import type { Holding, Repository } from '../../git/repository.js'
-import { dropFromReflog, listBackups, type BackupEntry } from '../reflog.js'
+import { dropFromReflog, listBackups, type BackupEntry } from '../backup-reflog.js'
 import { readLog, type LogEntry } from './format.js'
 import { allLogs, dropEmptyArchives, rewriteLog } from './logs.js'
 

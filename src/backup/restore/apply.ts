@@ -32,7 +32,7 @@ import type { FileChange, GitFile, IndexFlag, NestedRepository, WorktreeState } 
 import { conversionsOf } from '../survey/line-endings.js'
 import { OWN_CONFIG } from '../survey/own-state.js'
 import { restoreOrigHead, vetOperation } from './operation.js'
-import { restoreStashes } from './refs.js'
+import { restoreStashes } from './restore-refs.js'
 
 /* Lays a backup's files, index and nested repositories over a clean checkout. */
 

@@ -23,7 +23,7 @@ import { Folder } from '../../system/fs/walk.js'
 import type { Change, IndexChange, NestedRepository, WorktreeState } from '../manifest.js'
 import { modeOf } from '../save/capture.js'
 import { filesInTheWay } from '../survey/hidden-changes.js'
-import { readIndexChanges, readStatus, type Suspect } from '../survey/status.js'
+import { readIndexChanges, readStatus, type Suspect } from '../survey/read-status.js'
 import { unpackNested } from './apply.js'
 
 /* Works out what restoring into a worktree that is in use would do to it. It changes no file. */

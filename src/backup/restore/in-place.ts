@@ -8,7 +8,7 @@ import { Folder } from '../../system/fs/walk.js'
 import { emptyState, type NestedRepository } from '../manifest.js'
 import { applyState } from './apply.js'
 import type { Plan } from './in-place-plan.js'
-import { restoreRefs } from './refs.js'
+import { restoreRefs } from './restore-refs.js'
 
 /* Carries out the plan of a restore in place. The caller has backed up what is at stake, and ended the operations. */
 

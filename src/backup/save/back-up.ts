@@ -21,7 +21,7 @@ import {
 } from '../manifest.js'
 import type { Policy } from '../policy.js'
 import { PushedContent } from '../pushed-content.js'
-import { listBackups, type BackupEntry } from '../reflog.js'
+import { listBackups, type BackupEntry } from '../backup-reflog.js'
 import { SecretJudge } from '../secret-judge.js'
 import { filesInTheWay, type Incoming } from '../survey/hidden-changes.js'
 import {
@@ -31,14 +31,14 @@ import {
   operationCommits,
   OWN_CONFIG,
 } from '../survey/own-state.js'
-import type { Status } from '../survey/status.js'
+import type { Status } from '../survey/read-status.js'
 import { Capture } from './capture.js'
 import { findCommits, onRemote, type SafeCommits } from './commits.js'
-import type { ListedFile } from './listing.js'
+import type { ListedFile } from './list-new-files.js'
 import { NestedSnapshots } from './nested.js'
 import { ObjectWriter } from './object-writer.js'
 import { record, snapshotLines, type Logged, type Origin, type Recording } from './record.js'
-import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './refs.js'
+import { saveRefs, unpushedRefs, type LocalRef, type RefSelection } from './unpushed-refs.js'
 import { Snapshot, type Survey, type Tree, type Trust } from './snapshot.js'
 
 /* The ways to make a backup: of a worktree, of a branch, and of a job's remaining refs. */

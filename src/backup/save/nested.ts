@@ -16,7 +16,7 @@ import type { Commits, LeftOut, NestedRepository, SavedRef, WorktreeState } from
 import { SecretJudge, type Verdict } from '../secret-judge.js'
 import type { Capture } from './capture.js'
 import { findNestedCommits, packInput, planPack, type PackPlan } from './nested-history.js'
-import { listStashes } from './refs.js'
+import { listStashes } from './unpushed-refs.js'
 import { Snapshot, type Survey, type Tree, type Trust } from './snapshot.js'
 
 /** Where a restore puts the repository of a submodule that was not checked out. */

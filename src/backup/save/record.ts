@@ -23,8 +23,8 @@ import {
   type Manifest,
   type WorktreeState,
 } from '../manifest.js'
-import { addToReflog, nextChangeId, type BackupEntry } from '../reflog.js'
-import type { ListedFile } from './listing.js'
+import { addToReflog, nextChangeId, type BackupEntry } from '../backup-reflog.js'
+import type { ListedFile } from './list-new-files.js'
 import type { ObjectWriter } from './object-writer.js'
 
 /* The last step of every backup: its commit, its reflog entry and its log lines. */

@@ -26,11 +26,11 @@ import {
 import { ignoredCredentials } from '../survey/ignored-credentials.js'
 import { convertsLineEndings, oddLineEndings, storedWithLf, withLf } from '../survey/line-endings.js'
 import { operationFiles, portableOperationFiles, readOwnRefs } from '../survey/own-state.js'
-import { allBut, readIndexChanges, readStatus, type Status, type Suspect } from '../survey/status.js'
+import { allBut, readIndexChanges, readStatus, type Status, type Suspect } from '../survey/read-status.js'
 import { unfetchedFiles, withoutFiles } from '../survey/unfetched.js'
 import type { Capture } from './capture.js'
 import { markFilteredFiles } from './clean-filter.js'
-import { listFiles, type ListedFile } from './listing.js'
+import { listFiles, type ListedFile } from './list-new-files.js'
 import { onNestedRemote } from './nested-history.js'
 
 /** A worktree, or a repository nested in one. */

@@ -5,7 +5,7 @@ import { ancestorsOf, bytes, type BytePath } from '../../system/fs/byte-path.js'
 import { isWindows, lstat } from '../../system/fs/files.js'
 import type { Folder } from '../../system/fs/walk.js'
 import { eachAttribute } from './line-endings.js'
-import type { Status } from './status.js'
+import type { Status } from './read-status.js'
 
 /* Files that a backup must look at although `git status` does not list them as changed. */
 

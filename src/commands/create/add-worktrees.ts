@@ -1,5 +1,5 @@
 import type { Repository } from '../../git/repository.js'
-import { sharingDownloads } from '../../repository/fetch.js'
+import { sharingDownloads } from '../../repository/fetch-into.js'
 import { listJobRepositories } from '../../repository/job-repository.js'
 import { fetchLfsObjects, installLfs, linkLfsObjects } from '../../store/lfs.js'
 import { pathKey, samePath } from '../../system/fs/paths.js'

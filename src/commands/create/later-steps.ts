@@ -20,7 +20,7 @@ import { belongsToAnotherUser, makeFolder } from '../../system/fs/files.js'
 import { advise } from '../../system/text/input-names.js'
 import { isMain, type Worktree } from '../../worktree/registry.js'
 import type { Session } from '../../worktree/session.js'
-import { submoduleGitDirs } from '../../worktree/submodules/list.js'
+import { submoduleGitDirs } from '../../worktree/submodules/git-dirs.js'
 import type { Host } from '../shared/context.js'
 import type { Ways } from './ways.js'
 

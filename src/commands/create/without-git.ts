@@ -17,7 +17,7 @@ import { quoted } from '../../system/text/text.js'
 import { isVacant, refuse } from '../../worktree/create/occupant.js'
 import type { Context, Result } from '../shared/context.js'
 import { defaultRoot } from '../shared/sources.js'
-import { destinationFor } from './paths.js'
+import { destinationFor } from './destinations.js'
 import { pathRequestOf } from './request.js'
 
 /* On a machine without git, the checkout action unpacks the commit's archive, as actions/checkout does. */

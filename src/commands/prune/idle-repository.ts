@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { BACKUP_REF, listBackups } from '../../backup/reflog.js'
+import { BACKUP_REF, listBackups } from '../../backup/backup-reflog.js'
 import { readRefs } from '../../git/refs.js'
 import type { Store } from '../../git/repository.js'
 import { damagedFolder } from '../../repair/damaged-folder.js'

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { listBackups, readManifest, type BackupEntry } from '../../backup/reflog.js'
+import { listBackups, readManifest, type BackupEntry } from '../../backup/backup-reflog.js'
 import { ownHistory } from '../../backup/save/commits.js'
 import { linesOf } from '../../git/git.js'
 import { readRefs } from '../../git/refs.js'

@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { listBackups } from '../../backup/reflog.js'
+import { listBackups } from '../../backup/backup-reflog.js'
 import { diskBytesOf } from '../../git/objects.js'
 import { readRefs } from '../../git/refs.js'
 import type { Store } from '../../git/repository.js'

@@ -26,7 +26,7 @@ import {
   type Worktree,
 } from '../../worktree/registry.js'
 import { trashOf } from '../../worktree/remove/free-path.js'
-import { whyPrunable } from '../../worktree/remove/prune.js'
+import { whyPrunable } from '../../worktree/remove/prune-worktrees.js'
 import { contextFor } from '../../worktree/remove/save.js'
 import { deleteSpareFiles } from '../../worktree/remove/spare-files.js'
 import { ownerState } from '../../worktree/session.js'

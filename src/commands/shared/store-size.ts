@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { lastBackupTime } from '../../backup/reflog.js'
+import { lastBackupTime } from '../../backup/backup-reflog.js'
 import { readRefs } from '../../git/refs.js'
 import type { Home, Store } from '../../git/repository.js'
 import { withoutCredentials } from '../../remote/url.js'

@@ -1,6 +1,6 @@
 import { hasCause } from '../../git/failure.js'
 import { Remote } from '../../remote/remote.js'
-import { repairDamage } from '../../repair/repair.js'
+import { repairDamage } from '../../repair/repair-damage.js'
 import type { WorktreeReport } from '../../report/summary.js'
 import { DamagedStore } from '../../store/damage.js'
 import { cancellation } from '../../system/process/cancellation.js'

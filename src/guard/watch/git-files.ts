@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { BACKUP_REF } from '../../backup/reflog.js'
+import { BACKUP_REF } from '../../backup/backup-reflog.js'
 import { SPARE_REF } from '../../backup/spare-log.js'
 import { OWN_CONFIG } from '../../backup/survey/own-state.js'
 import type { Git } from '../../git/git.js'

@@ -9,7 +9,7 @@ import { parseNumstat } from '../../git/raw-diff.js'
 import type { BytePath } from '../../system/fs/byte-path.js'
 import { listFolder, makeFolder, readLines } from '../../system/fs/files.js'
 import { inBatches } from '../../system/process/concurrency.js'
-import { hasOption, operands } from '../arguments.js'
+import { hasOption, operands } from '../git-arguments.js'
 import type { Watched } from '../invocation.js'
 
 /* When `git am` falls back to a merge, it overwrites ignored files. No commit names them, only the mail. */

@@ -18,7 +18,7 @@ import {
 import { readLines } from '../../system/fs/files.js'
 import { isInside, realPath, withSlashes } from '../../system/fs/paths.js'
 import { cores, mapInParallel } from '../../system/process/concurrency.js'
-import { mapOptions, operands, optionsIn, splitAtDashes } from '../arguments.js'
+import { mapOptions, operands, optionsIn, splitAtDashes } from '../git-arguments.js'
 import { ask, type Invocation, type Watched } from '../invocation.js'
 
 /*

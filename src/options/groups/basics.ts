@@ -1,6 +1,6 @@
 import { CLEANUP_MODES } from '../../worktree/cleanup-modes.js'
 import { ACTION_COMMANDS, ALL_COMMANDS } from '../commands.js'
-import { refList } from '../refs.js'
+import { refList } from '../ref-values.js'
 import { MAKING, SAVING, SCRIPTING, SELECTING, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
 

@@ -1,4 +1,4 @@
-import { refSpec } from '../refs.js'
+import { refSpec } from '../ref-values.js'
 import { CREATING, MAKING, NETWORK, type OptionSpec } from '../spec.js'
 import * as value from '../values.js'
 

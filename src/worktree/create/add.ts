@@ -23,14 +23,14 @@ import {
   type LockedWorktree,
   type Worktree,
 } from '../registry.js'
-import { removeWorktree } from '../remove/remove.js'
+import { removeWorktree } from '../remove/remove-worktree.js'
 import { isPersonal, ownerState, type Session } from '../session.js'
 import { shareWithEarlierStep } from '../shared-worktrees.js'
 import { attachAgain, attachOver, attachToVacantFolder } from './attach.js'
 import { checkBranch, moveBranch, saveBranch } from './branches.js'
 import { checkOutWorktree, gitFor } from './check-out.js'
 import { adoptCloneAtPath, adoptFiles, removeForeign } from './make-way.js'
-import { mountsIn, warnOfMounts, whyMountIsInTheWay } from './mounts.js'
+import { mountsIn, warnOfMounts, whyMountIsInTheWay } from './around-mounts.js'
 import { checkReusable, checkStaleEntries, inspect, isVacant, refuse, type Occupant } from './occupant.js'
 import { ownerFor, type Order } from './order.js'
 import { switchInPlace, type Switched, type Taken } from './reuse.js'

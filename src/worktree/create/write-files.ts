@@ -1,6 +1,6 @@
 import os from 'node:os'
 import path from 'node:path'
-import type { Status } from '../../backup/survey/status.js'
+import type { Status } from '../../backup/survey/read-status.js'
 import type { Config } from '../../git/config.js'
 import { causeOf, GitError, hasCause } from '../../git/failure.js'
 import type { Git } from '../../git/git.js'

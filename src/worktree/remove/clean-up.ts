@@ -20,7 +20,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isOwn, type Session } from '../session.js'
-import { removeWorktree } from './remove.js'
+import { removeWorktree } from './remove-worktree.js'
 import { saveWorktree, type BackupReason } from './save.js'
 import { type JobOutcome, fateOf } from '../cleanup-modes.js'
 

@@ -2,7 +2,7 @@ import type { JobRepository } from '../../git/repository.js'
 import type { Worktree } from '../registry.js'
 import { ownerState, type Session } from '../session.js'
 import { cleanUpRepositories } from './job-repositories.js'
-import { pruneWorktrees } from './prune.js'
+import { pruneWorktrees } from './prune-worktrees.js'
 
 /* Clearing up after dead jobs on the way to something else. Trouble with that is only a warning. */
 

@@ -7,7 +7,7 @@ import { lstat, randomId, removeFile, removeIfEmpty, rename } from '../../system
 import { mountsBelow } from '../../system/fs/mounts.js'
 import { moveFolder, swapForEmptyFolder } from '../../system/fs/move-folder.js'
 import { isAtOrInside, samePath } from '../../system/fs/paths.js'
-import { warnOfMounts } from '../create/mounts.js'
+import { warnOfMounts } from '../create/around-mounts.js'
 import { holdsNoFile } from '../create/occupant.js'
 import type { Worktree } from '../registry.js'
 import type { Session } from '../session.js'

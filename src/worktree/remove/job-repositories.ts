@@ -19,7 +19,7 @@ import { linkLfsObjects } from '../../store/lfs.js'
 import { isPrivateStore } from '../../store/store.js'
 import { messageOf } from '../../system/errors.js'
 import { listFolder, readText } from '../../system/fs/files.js'
-import { LockBusy } from '../../system/fs/lock.js'
+import { LockBusy } from '../../system/fs/folder-lock.js'
 import { cancellation } from '../../system/process/cancellation.js'
 import { innermostFirst } from '../nesting.js'
 import { isInView, ownerStateOf, readOwner } from '../owner.js'
@@ -32,7 +32,7 @@ import {
   type Worktree,
 } from '../registry.js'
 import { isUnmanaged, noteBackup, type Session } from '../session.js'
-import { removeWorktree } from './remove.js'
+import { removeWorktree } from './remove-worktree.js'
 import { isIncidental, saveWorktree, sayBackedUp, type BackupReason } from './save.js'
 
 /* The end of a job's repository: when its job has ended, and again when its last worktree has gone. */

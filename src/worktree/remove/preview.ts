@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { describeLeftOut, type LeftOut } from '../../backup/manifest.js'
-import { eachStatusEntry } from '../../git/status.js'
+import { eachStatusEntry } from '../../git/status-entries.js'
 import { toleratingMissingLfs } from '../../store/lfs.js'
 import { namesIn, onDisk, type BytePath } from '../../system/fs/byte-path.js'
 import { lstat } from '../../system/fs/files.js'

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { LeftOut } from '../../backup/manifest.js'
 import type { Policy } from '../../backup/policy.js'
-import { allBut } from '../../backup/survey/status.js'
+import { allBut } from '../../backup/survey/read-status.js'
 import { ancestorsOf, bytes, toBytePath, type BytePath } from '../../system/fs/byte-path.js'
 import { erase, type Stays } from '../../system/fs/erase.js'
 import { lstat } from '../../system/fs/files.js'
