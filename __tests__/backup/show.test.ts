@@ -12,7 +12,7 @@ import {
   w,
   write,
 } from '../fixtures.js'
-import { clone, guarded, useGuardedClone } from './guarded-clone.js'
+import { clone, guarded, useGuardedClone } from '../guard/guarded-clone.js'
 
 useWorld()
 useGuardedClone()

@@ -20,7 +20,7 @@ import {
   w,
   write,
 } from '../fixtures.js'
-import { identity } from './guarded-clone.js'
+import { identity } from '../guard/guarded-clone.js'
 
 /* What the remote lacks, on its way to a new clone. */
 

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util'
-import { RandomJobs } from '../../__tests__/jobs/random-jobs.js'
+import { RandomJobs } from '../../__tests__/reuse/random-jobs.js'
 import { wholeNumber, withWorld } from '../../__tests__/support/index.js'
 
 /* The long run of the property that a reused folder equals a fresh checkout. It goes on past a failure. */

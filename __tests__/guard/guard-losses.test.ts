@@ -17,7 +17,7 @@ import {
   write,
 } from '../fixtures.js'
 import { clone, guarded, identity, LARGE, logged, run, useClone, useGuardedClone } from './guarded-clone.js'
-import { formatOption, REF_FORMATS } from './random-state.js'
+import { formatOption, REF_FORMATS } from '../backup/random-state.js'
 
 useWorld()
 useGuardedClone()

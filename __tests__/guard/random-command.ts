@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Random } from '../support/random.js'
-import { PATHS } from './random-state.js'
+import { PATHS } from '../backup/random-state.js'
 
 /** Git's commands that write. PATH, REV, RANGE, BRANCH, PATCH and BLOB stand for random ones; `_` for a space. */
 const FORMS = `

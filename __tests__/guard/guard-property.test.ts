@@ -15,7 +15,7 @@ import {
   randomEdit,
   REF_FORMATS,
   SEED,
-} from './random-state.js'
+} from '../backup/random-state.js'
 
 useWorld()
 
