@@ -13,7 +13,7 @@ jobs:
   gate:
     name: Lint, types, dist/, installation and tests
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -57,7 +57,7 @@ jobs:
         shell: pwsh
       - run: npm ci
       # On Windows this puts Git's bash and tools first on PATH. The tests' `run:` steps need them.
-      - run: npm test
+      - run: npm run test:all
         shell: bash
 
   action:
