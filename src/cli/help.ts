@@ -3,7 +3,7 @@ import { byGroup, optionsFor, type NamedOption } from '../options/table.js'
 import { DEFAULTS_OF_ADD } from './git-defaults.js'
 import { operandsOf, SHORT_FLAGS } from './spelling.js'
 
-export const VERSION = '1.2.0'
+export const VERSION = '1.3.0'
 
 const WIDTH = 100
 

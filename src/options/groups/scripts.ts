@@ -67,5 +67,6 @@ export const SCRIPTS = {
     repeats: true,
     description:
       'The JUnit XML files of each worktree, as globs, one per line. The report names the tests that fail. A worktree fails if it has no such file, or if a test fails that does not fail in the baseline.',
+    help: 'The JUnit XML files of each worktree, as a glob; repeat it for more. The report names the tests that fail. A worktree fails if it has no such file, or if a test fails that does not fail in the baseline.',
   },
 } satisfies Record<string, OptionSpec>
