@@ -355,3 +355,16 @@ test('without backups, each way of asking says how to turn the guard on', async 
   ]
   for (const { log } of answers) expect(log).toMatch(/no backups.*worktree-action guard -- <program>/)
 })
+
+test('latest names the backup of the command just before it, which holds the rest of the loss', async () => {
+  write(clone, { 'new.txt': 'new\n' })
+  await loseEdit(clone)
+  const [first] = await backups(clone)
+  await guarded(clone, 'clean', '-f')
+  const { log } = await restore(clone, 'latest', '.')
+  expect([log, read(clone, 'new.txt')]).toEqual([
+    expect.stringContaining(`just before: ${first.id} (git reset)`),
+    'new\n',
+  ])
+  expect((await restore(clone, first.id, '.')).log).not.toContain('just before')
+})

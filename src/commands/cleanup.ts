@@ -203,7 +203,7 @@ async function runStages(
 
 /** Ends one step's hold on its worktrees, or without `scope` the whole job's. */
 export async function cleanup(context: Context, scope?: StepScope): Promise<Result> {
-  const { session, options, host } = context
+  const { session, options } = context
   const outcome = outcomeOf(context.jobStatus)
   const request: CleanupRequest = {
     scope,

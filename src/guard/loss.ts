@@ -45,7 +45,9 @@ export function describeLoss(
   const stashes = refs.filter(({ name }) => name === STASH).length
   const names = [
     ...new Set(paths.map(pathToText)),
-    ...refs.filter(({ name }) => name !== STASH).map(({ name }) => shortRefName(name)),
+    ...refs
+      .filter(({ name }) => name !== STASH)
+      .map(({ name }) => `${name.startsWith('refs/heads/') ? 'the branch ' : ''}${shortRefName(name)}`),
     ...(stashes > 0 ? [plural(stashes, 'stash', 'stashes')] : []),
   ]
   return names.length === 0 && commits.count > 0 ? plural(commits.count, 'commit') : listed(names, SHOWN)

@@ -11,7 +11,7 @@ import type { Source } from '../../repository/source.js'
 import { badInput, type UsageError } from '../../system/errors.js'
 import { randomId } from '../../system/fs/files.js'
 import { mention } from '../../system/text/input-names.js'
-import { quoted, suggestion } from '../../system/text/text.js'
+import { listed, quoted, suggestion } from '../../system/text/text.js'
 import { foldersCalled, madeIn, namedLogFolders } from '../../worktree/named-logs.js'
 import type { Context } from '../shared/context.js'
 import { isUrl } from '../shared/run-url.js'
@@ -163,6 +163,25 @@ function nearest(context: Context, backups: Local[]): Local[] {
   return backups
 }
 
+const SAME_MISHAP_SECONDS = 60
+
+/** One mishap may be several commands, as in `git checkout . && git clean -f`, and each has its own backup. */
+function nameThoseJustBefore({ log }: Context, chosen: Local, all: Local[]): void {
+  const before = withoutRoutine(all).filter(
+    ({ id, source, worktreeId, reason, time }) =>
+      id !== chosen.id &&
+      source === chosen.source &&
+      worktreeId === chosen.worktreeId &&
+      reason.startsWith('git ') &&
+      chosen.time - time <= SAME_MISHAP_SECONDS,
+  )
+  if (before.length === 0) return
+  const named = before.map(({ id, reason }) => `${id} (${reason})`)
+  log.info(
+    `The guard saved more there just before: ${listed(named, 5)}. To get that back too, restore it by its id.`,
+  )
+}
+
 function notFound({ options, host }: Context, from: string): UsageError {
   if (from.toLowerCase() === 'latest' && host.side === 'cli' && !options.store)
     return badInput('from', `there are no backups in this repository. ${HOW_TO_GUARD}`)
@@ -196,6 +215,7 @@ export async function findRestorable(context: Context): Promise<Restorable> {
   const chosen = await choose(nearest(context, candidates), worktree, true)
   const { source, commit, worktreeId } = chosen
   context.log.info(`Restoring from ${describeBackup(chosen)}`)
+  if (typed === 'latest') nameThoseJustBefore(context, chosen, candidates)
   return {
     source,
     worktreeId,
