@@ -8,9 +8,9 @@ import {
   type Inputs,
   type World,
 } from '../../__tests__/support/index.js'
-import { inNewWorkspace, LATENCY_MS, withSubject, type Bench } from './bench.js'
-import { measure, type Attempt } from './measure.js'
-import type { Contender } from './contenders.js'
+import { inNewWorkspace, LATENCY_MS, withSubject, type Bench, type Scenario } from './bench.js'
+import { measure, runJob, type Attempt } from './measure.js'
+import type { Contender, Work } from './contenders.js'
 import { content } from './subject.js'
 
 /* The checkout action beside actions/checkout, with the same inputs. */
@@ -28,19 +28,24 @@ const checkoutAction: Contender = {
   },
 }
 
-export function standIn(bench: Bench): Promise<void> {
-  return withSubject(bench, bench.source, async (world) => {
-    const { baseline, report } = bench
-    const title = 'The checkout action, with no store and no cache'
-    const attempts = [checkoutAction, baseline].map((each) =>
-      inNewWorkspace(world, each, { branches: ['main'], cleanup: 'keep' }),
-    )
-    const [our, their] = await measure(world, attempts, bench)
-    if (!our || !their) return
-    report.add(title, checkoutAction, our)
-    report.add(title, baseline, their)
-    report.atMost(title, 1.1, `the time of ${baseline.name}`, our.seconds / their.seconds)
-  })
+export function standIn(where: 'new machine' | 'same folder'): Scenario {
+  return (bench) =>
+    withSubject(bench, bench.source, async (world) => {
+      const { baseline, report } = bench
+      const title = `The checkout action, ${where}`
+      const work: Work = { branches: ['main'], cleanup: 'keep' }
+      const attempts = [checkoutAction, baseline].map((each): Attempt => {
+        if (where === 'new machine') return inNewWorkspace(world, each, work)
+        const runner = world.runner()
+        return (env) => runJob(runner.job({ env }), each, work)
+      })
+      if (where === 'same folder') for (const attempt of attempts) await attempt({})
+      const [our, their] = await measure(world, attempts, bench)
+      if (!our || !their) return
+      report.add(title, checkoutAction, our)
+      report.add(title, baseline, their)
+      report.atLeast(title, 1, 'as fast', their.seconds / our.seconds)
+    })
 }
 
 /** Every other submodule is a commit behind its tip, as many are. */

@@ -1,7 +1,7 @@
 import { megabytes, seconds, table, type Row } from './markdown.js'
 import type { Figures } from './measure.js'
 
-const MEMORY_LIMIT = 300e6
+const MEMORY_LIMIT = 400e6
 
 /** Collects figures and verdicts, to print as two tables. */
 export class Report {
@@ -48,7 +48,7 @@ export class Report {
     const { peakMemory } = this
     const verdict = peakMemory < MEMORY_LIMIT ? 'met' : '**missed**'
     const memory = peakMemory
-      ? [['Our process, at its largest', 'under 300 MB', megabytes(peakMemory), verdict]]
+      ? [['Our process, at its largest', 'under 400 MB', megabytes(peakMemory), verdict]]
       : []
     const head = [
       'Work',

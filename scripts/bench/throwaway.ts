@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { removeTree, succeeded, withWorld, write, type Job } from '../../__tests__/support/index.js'
 import type { Bench } from './bench.js'
 import { ours } from './contenders.js'
+import { seconds } from './markdown.js'
 import { measure, type Attempt } from './measure.js'
 
 const FILES = 20_000
@@ -55,11 +56,6 @@ export function throwaway(bench: Bench): Promise<void> {
     report.add(withUntracked, ours, untracked)
     report.add(withUntracked, { name: 'git hash-object' }, hashed)
     report.atMost(withIgnored, 1.5, 'an empty post', ignored.seconds / empty.seconds)
-    report.atMost(
-      withUntracked,
-      2,
-      'git hash-object, beyond an empty post',
-      (untracked.seconds - empty.seconds) / hashed.seconds,
-    )
+    report.judge(withUntracked, 'under 1.5 s', seconds(untracked.seconds), untracked.seconds < 1.5)
   })
 }
