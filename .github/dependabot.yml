@@ -13,11 +13,15 @@ updates:
           - '@actions/core'
           - '@actions/exec'
           - '@actions/http-client'
+          - '@renovatebot/pep440'
+          - crc-32
           - fastest-levenshtein
           - http-proxy-agent
           - https-proxy-agent
           - ignore
           - picomatch
+          - sax
+          - semver
           - simple-git
           - yauzl
           - yazl

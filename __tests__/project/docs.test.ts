@@ -122,7 +122,8 @@ test('every source file that the docs name exists', () => {
     [...read(projectRoot, page).matchAll(/`([\w/.-]+\/[\w.-]+\.ts)`/g)].map(([, file]) => file),
   )
   expect(named.length).toBeGreaterThan(10)
-  expect(named.filter((file) => !exists(projectRoot, file) && !exists(projectRoot, 'src', file))).toEqual([])
+  const isSomewhere = (file) => ['.', 'src', '__tests__'].some((folder) => exists(projectRoot, folder, file))
+  expect(named.filter((file) => !isSomewhere(file))).toEqual([])
 })
 
 test.each(ALL_COMMANDS)('%s has a section with examples, and main inputs that it uses', (command) => {
