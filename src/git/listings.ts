@@ -3,15 +3,6 @@ import type { Git } from './git.js'
 
 /* Reads git's listings of the index, of a tree, and of the objects in some commits. */
 
-/** Three or four words, a tab and a path. */
-function splitEntry(record: string): [words: [string, string, string, string?], path: BytePath] {
-  const tab = record.indexOf('\t')
-  return [
-    record.slice(0, tab).split(' ') as [string, string, string, string?],
-    asBytePath(record.slice(tab + 1)),
-  ]
-}
-
 export interface IndexEntry {
   path: BytePath
   mode: number
@@ -29,12 +20,17 @@ export async function eachIndexEntry(
   visit: (entry: IndexEntry) => void,
 ): Promise<void> {
   await git.each(['ls-files', '--stage', '-v', '-z', ...args], '\0', (record) => {
-    const [[tag, mode, oid, stage], path] = splitEntry(record)
-    const flags = {
+    // `<tag> <mode> <oid> <stage>\t<path>`. There may be a million, so it is cut by position.
+    const tab = record.indexOf('\t')
+    const tag = record[0]
+    visit({
+      path: asBytePath(record.slice(tab + 1)),
+      mode: parseInt(record.slice(2, 8), 8),
+      oid: record.slice(9, tab - 2),
+      stage: Number(record[tab - 1]),
       skipsWorktree: tag === 'S' || tag === 's',
       isAssumedUnchanged: tag === 'h' || tag === 's',
-    }
-    visit({ path, mode: parseInt(mode, 8), oid, stage: Number(stage), ...flags })
+    })
   })
 }
 
@@ -54,8 +50,9 @@ export async function eachTreeEntry(
   await git
     .with({ env: { GIT_LITERAL_PATHSPECS: '1' } })
     .each(['ls-tree', '-z', '--full-tree', ...args], '\0', (record) => {
-      const [[, type, oid], path] = splitEntry(record)
-      visit({ path, type, oid })
+      const tab = record.indexOf('\t')
+      const [, type = '', oid = ''] = record.slice(0, tab).split(' ')
+      visit({ path: asBytePath(record.slice(tab + 1)), type, oid })
     })
 }
 

@@ -89,14 +89,15 @@ export function sweep(root: string, { tracked, since, ...staying }: Staying): nu
     if (!isOurs || othersFolders.has(parentOf(inner))) othersFolders.add(inner)
   }
   const stays = (file: BytePath, stats: fs.Stats): boolean => {
-    if (file === '.git' || spared.has(spellingOf(file))) return true
+    if (file === '.git' || (spared.size > 0 && spared.has(spellingOf(file)))) return true
     if (stats.isDirectory()) {
       enterFolder(file, stats)
       return false
     }
-    if (othersFolders.has(parentOf(file)) || isTouched(stats, since)) return false
-    if (tracked.has(file) || isInSubmodule(file)) sizes.set(file, stats.size)
-    return sizes.has(file)
+    if (othersFolders.size > 0 && othersFolders.has(parentOf(file))) return false
+    if (isTouched(stats, since) || !(tracked.has(file) || isInSubmodule(file))) return false
+    sizes.set(file, stats.size)
+    return true
   }
 
   const error = erase(root, namesIn(root), stays)

@@ -77,16 +77,11 @@ async function knownFiles(stampDir: string, wanted: Wanted): Promise<Set<BytePat
   const index = path.join(stampDir, PRISTINE_INDEX)
   const git = gitOf(wanted).with({ env: { GIT_INDEX_FILE: index } })
   try {
-    const hasSameRules = await git.test([
-      'diff-index',
-      '--cached',
-      '--quiet',
-      commit,
-      '--',
-      ...CONVERSION_RULES,
+    const [hasSameRules, tracked] = await Promise.all([
+      git.test(['diff-index', '--cached', '--quiet', commit, '--', ...CONVERSION_RULES]),
+      readTracked(git, index),
     ])
-    const tracked = hasSameRules ? await readTracked(git, index) : undefined
-    return tracked?.size ? tracked : undefined
+    return hasSameRules && tracked.size > 0 ? tracked : undefined
   } catch (error) {
     if (error instanceof GitError) return undefined
     throw error
