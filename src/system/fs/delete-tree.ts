@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { cancellation } from '../process/cancellation.js'
+import { cores, worktreesAtOnce } from '../process/concurrency.js'
 import { runTool } from '../process/tools.js'
 import { toBytePath, type BytePath } from './byte-path.js'
 import { erase } from './erase.js'
@@ -12,6 +13,26 @@ import { Folder } from './walk.js'
 /** Keeps `rm` off other disks. An `rm` that does not know the option deletes nothing. */
 const ONE_DISK: Partial<Record<NodeJS.Platform, string>> = { linux: '--one-file-system', darwin: '-x' }
 
+/** More of them would only wait for the file system's journal. */
+const MAX_SHARES = 4
+
+/** The folders in `target`, dealt out to the cores: one `rm` keeps only one core busy. */
+function sharesOf(target: string, device: number): string[][] {
+  let folders: string[]
+  try {
+    folders = fs
+      .readdirSync(target, { withFileTypes: true })
+      .flatMap((entry) => (entry.isDirectory() ? path.join(target, entry.name) : []))
+      .filter((folder) => lstat(folder)?.dev === device)
+  } catch {
+    // `rm` deletes what it can of it.
+    return []
+  }
+  const count = Math.min(folders.length, cores, worktreesAtOnce(), MAX_SHARES)
+  if (count < 2) return []
+  return Array.from({ length: count }, (_, share) => folders.filter((_, n) => n % count === share))
+}
+
 /** `rm` is quicker than `erase`, and runs beside other work. It cannot see a bind mount, so it gets no tree that has one. */
 async function tryWithRm(target: string): Promise<void> {
   const option = ONE_DISK[process.platform]
@@ -19,8 +40,11 @@ async function tryWithRm(target: string): Promise<void> {
   if (!option || !rm) return
   const name = toBytePath(path.basename(target))
   if (mountsBelow(path.dirname(target)).some((mount) => isAtOrBelow(mount, [name]))) return
-  if (lstat(target)?.dev === lstat(path.dirname(target))?.dev)
-    await runTool(rm, ['-rf', option, '--', target])
+  const device = lstat(path.dirname(target))?.dev
+  if (device === undefined || lstat(target)?.dev !== device) return
+  const remove = (paths: string[]): Promise<unknown> => runTool(rm, ['-rf', option, '--', ...paths])
+  await Promise.all(sharesOf(target, device).map(remove))
+  await remove([target])
 }
 
 /** Gives the owner write access to the folder `top` below `root`, and to every folder in it. */
