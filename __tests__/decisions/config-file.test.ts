@@ -75,6 +75,23 @@ test.each([
   )
 })
 
+const INCLUDE = '[includeIf "gitdir:/a \\"b\\"/.git"]\n\tpath = /temp/ours.config\n'
+
+test.each([
+  ['at the end', `[core]\n\tbare = true\n${INCLUDE}${INCLUDE}`, '[core]\n\tbare = true\n'],
+  ['before another section', `${INCLUDE}[gc]\n\tauto = 0\n`, '[gc]\n\tauto = 0\n'],
+  ["with another step's in the same section", `${INCLUDE}\tpath = /temp/theirs.config\n`, undefined],
+  ['with an entry after a blank line', `${INCLUDE}\n\tpath = /temp/theirs.config\n`, undefined],
+  ['of a file with a longer name', INCLUDE.replace('ours', 'yours'), undefined],
+  ['that are part of a value', `[gc]\n\tx = a\\\n${INCLUDE}`, undefined],
+])('dropping includes %s', (_, before, after) => {
+  const config = new ConfigFile(path.join(fs.mkdtempSync(path.join(folder, 'includes')), 'config'))
+  fs.writeFileSync(config.file, before)
+  config.dropPlainIncludes('ours.config')
+  expect(fs.readFileSync(config.file, 'utf8')).toBe(after ?? before)
+  expect(fs.readdirSync(path.dirname(config.file))).toEqual(['config'])
+})
+
 test("another writer's lock is left alone, and so is the file", async () => {
   const config = new ConfigFile(path.join(folder, 'locked'))
   fs.writeFileSync(`${config.file}.lock`, 'theirs')

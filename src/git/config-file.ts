@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { lstat, readText, removeFile, rename } from '../system/fs/files.js'
 import { encodeLosslessly } from '../system/text/lossless-text.js'
-import { mayHaveKey, textToAppend } from './config-text.js'
+import { mayHaveKey, textToAppend, withoutIncludes } from './config-text.js'
 import { Config } from './config.js'
 import { gitOutsideRepository, type Git } from './git.js'
 import { awaitLockFile, type LockFileScope } from './lock-files.js'
@@ -12,7 +12,7 @@ import type { ConfigEntry } from './program.js'
 const NO_SUCH_KEY = 5
 
 /**
- * One config file. Git reads it and changes what is in it, and we only add to its end.
+ * One config file. Git reads it and changes what is in it. We only add to its end, and take out what we added.
  * Its folder must exist, and need not be a repository.
  */
 export class ConfigFile {
@@ -72,12 +72,22 @@ export class ConfigFile {
     fs.writeFileSync(this.file, text, { mode: 0o600 })
   }
 
-  /** Adds all entries in one write, under git's own lock. False leaves them to git, which also explains any trouble. */
+  /** Takes out in one write those includes of a file that are still as we wrote them. Any others stay. */
+  dropPlainIncludes(fileName: string): void {
+    this.rewrite((text) => withoutIncludes(text, fileName))
+  }
+
+  /** Adds all entries in one write. False leaves them to git. */
   private append(
     entries: readonly ConfigEntry[],
     mayAppendTo: (text: string) => boolean = () => true,
   ): boolean {
     if (entries.length === 0) return true
+    return this.rewrite((text) => text + (mayAppendTo(text) ? (textToAppend(text, entries) ?? '') : ''))
+  }
+
+  /** Under git's own lock. False if nothing has changed: git then does the work, and explains any trouble. */
+  private rewrite(change: (text: string) => string): boolean {
     const lock = `${this.file}.lock`
     try {
       fs.closeSync(fs.openSync(lock, 'wx'))
@@ -87,10 +97,10 @@ export class ConfigFile {
     try {
       const stats = lstat(this.file)
       const text = readText(this.file) ?? ''
-      const addition = (stats?.isFile() ?? true) && mayAppendTo(text) && textToAppend(text, entries)
-      if (addition) {
+      const changed = (stats?.isFile() ?? true) ? change(text) : text
+      if (changed !== text) {
         if (stats) fs.chmodSync(lock, stats.mode & 0o7777)
-        fs.writeFileSync(lock, encodeLosslessly(text + addition))
+        fs.writeFileSync(lock, encodeLosslessly(changed))
         rename(lock, this.file)
         return true
       }

@@ -1,4 +1,4 @@
-/* The text of new config entries. `git config` takes one entry for each process, and a job adds dozens. */
+/* The text of our own config entries. `git config` takes one entry for each process, and a job has dozens. */
 
 import type { ConfigEntry } from './program.js'
 
@@ -29,13 +29,17 @@ export function mayHaveKey(text: string, key: string): boolean {
   return lowerCased.includes(`[${section}`) && lowerCased.includes(name)
 }
 
+/** A line that is continued can look like a section of its own. */
+function continuesLines(text: string): boolean {
+  return /\\\r?\n/.test(text)
+}
+
 /**
  * What to put at the end of `text` to add the entries, as `git config --add` would. Undefined where git would write
  * elsewhere, into a section further up, or where the text is laid out oddly.
  */
 export function textToAppend(text: string, entries: readonly ConfigEntry[]): string | undefined {
-  const continuesLines = /\\\r?\n/.test(text)
-  if (continuesLines || !/(^|\n)$/.test(text)) return undefined
+  if (continuesLines(text) || !/(^|\n)$/.test(text)) return undefined
   const lastHeader = /^\[.*\]\n(?=(?:\t[^[\n]*\n)*$(?![^]))/m.exec(text)?.[0]
   const sections = new Map<string, string>(lastHeader ? [[lastHeader, '']] : [])
   for (const line of entries.map(lineOf)) {
@@ -43,4 +47,11 @@ export function textToAppend(text: string, entries: readonly ConfigEntry[]): str
     sections.set(line.header, (sections.get(line.header) ?? line.header) + line.text)
   }
   return [...sections.values()].join('')
+}
+
+/** `text` without the sections that we wrote to include a file of this name, as far as they hold nothing else. */
+export function withoutIncludes(text: string, fileName: string): string {
+  if (continuesLines(text)) return text
+  const section = /^\[includeIf "(?:[^"\\\n]|\\.)*"\]\n\tpath = ([^\n]*)\n(?=\[|$(?![^]))/gm
+  return text.replace(section, (whole, file: string) => (file.endsWith(`/${fileName}`) ? '' : whole))
 }

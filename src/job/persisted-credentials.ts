@@ -133,8 +133,10 @@ export async function withdrawCredentials(
   removeFile(file)
   const isOurs = ([, included]: ConfigEntry): boolean => included.endsWith(path.basename(file))
   await mapInParallel([...new Set([...configFiles, ...moved])], worktreesAtOnce, async (configFile) => {
+    const config = new ConfigFile(configFile, scope)
+    config.dropPlainIncludes(path.basename(file))
     // A step may have broken the config. An include that stays is harmless, since the file that it names is gone.
-    await dropIncludes(new ConfigFile(configFile, scope), isOurs).catch((error: unknown) => {
+    await dropIncludes(config, isOurs).catch((error: unknown) => {
       if (!(error instanceof GitError)) throw error
       scope.log.detail(error.message)
     })
