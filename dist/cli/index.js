@@ -20152,7 +20152,7 @@ function hasVersion(json) {
 }
 
 ;// CONCATENATED MODULE: ./src/git/config-text.ts
-/* The text of new config entries. `git config` takes one entry for each process, and a job adds dozens. */
+/* The text of our own config entries. `git config` takes one entry for each process, and a job has dozens. */
 const KEY = /^([a-z\d-]+)(?:\.([^\n\0]*))?\.([a-z][a-z\d-]*)$/i;
 /** Tools that read the file as text expect no needless quotes. */
 function valueText(value) {
@@ -20173,13 +20173,16 @@ function mayHaveKey(text, key) {
     const lowerCased = text.toLowerCase();
     return lowerCased.includes(`[${section}`) && lowerCased.includes(name);
 }
+/** A line that is continued can look like a section of its own. */
+function continuesLines(text) {
+    return /\\\r?\n/.test(text);
+}
 /**
  * What to put at the end of `text` to add the entries, as `git config --add` would. Undefined where git would write
  * elsewhere, into a section further up, or where the text is laid out oddly.
  */
 function textToAppend(text, entries) {
-    const continuesLines = /\\\r?\n/.test(text);
-    if (continuesLines || !/(^|\n)$/.test(text))
+    if (continuesLines(text) || !/(^|\n)$/.test(text))
         return undefined;
     const lastHeader = /^\[.*\]\n(?=(?:\t[^[\n]*\n)*$(?![^]))/m.exec(text)?.[0];
     const sections = new Map(lastHeader ? [[lastHeader, '']] : []);
@@ -20189,6 +20192,13 @@ function textToAppend(text, entries) {
         sections.set(line.header, (sections.get(line.header) ?? line.header) + line.text);
     }
     return [...sections.values()].join('');
+}
+/** `text` without the sections that we wrote to include a file of this name, as far as they hold nothing else. */
+function withoutIncludes(text, fileName) {
+    if (continuesLines(text))
+        return text;
+    const section = /^\[includeIf "(?:[^"\\\n]|\\.)*"\]\n\tpath = ([^\n]*)\n(?=\[|$(?![^]))/gm;
+    return text.replace(section, (whole, file) => (file.endsWith(`/${fileName}`) ? '' : whole));
 }
 
 ;// CONCATENATED MODULE: ./src/git/config.ts
@@ -20260,7 +20270,7 @@ function gitDirCondition(gitDir) {
 /** The exit code of `git config` for a key that is not there. */
 const NO_SUCH_KEY = 5;
 /**
- * One config file. Git reads it and changes what is in it, and we only add to its end.
+ * One config file. Git reads it and changes what is in it. We only add to its end, and take out what we added.
  * Its folder must exist, and need not be a repository.
  */
 class ConfigFile {
@@ -20314,10 +20324,18 @@ class ConfigFile {
             throw new Error('A key of the credentials is not valid in a config file.');
         external_node_fs_default().writeFileSync(this.file, text, { mode: 0o600 });
     }
-    /** Adds all entries in one write, under git's own lock. False leaves them to git, which also explains any trouble. */
+    /** Takes out in one write those includes of a file that are still as we wrote them. Any others stay. */
+    dropPlainIncludes(fileName) {
+        this.rewrite((text) => withoutIncludes(text, fileName));
+    }
+    /** Adds all entries in one write. False leaves them to git. */
     append(entries, mayAppendTo = () => true) {
         if (entries.length === 0)
             return true;
+        return this.rewrite((text) => text + (mayAppendTo(text) ? (textToAppend(text, entries) ?? '') : ''));
+    }
+    /** Under git's own lock. False if nothing has changed: git then does the work, and explains any trouble. */
+    rewrite(change) {
         const lock = `${this.file}.lock`;
         try {
             external_node_fs_default().closeSync(external_node_fs_default().openSync(lock, 'wx'));
@@ -20328,11 +20346,11 @@ class ConfigFile {
         try {
             const stats = lstat(this.file);
             const text = readText(this.file) ?? '';
-            const addition = (stats?.isFile() ?? true) && mayAppendTo(text) && textToAppend(text, entries);
-            if (addition) {
+            const changed = (stats?.isFile() ?? true) ? change(text) : text;
+            if (changed !== text) {
                 if (stats)
                     external_node_fs_default().chmodSync(lock, stats.mode & 0o7777);
-                external_node_fs_default().writeFileSync(lock, encodeLosslessly(text + addition));
+                external_node_fs_default().writeFileSync(lock, encodeLosslessly(changed));
                 rename(lock, this.file);
                 return true;
             }
@@ -21659,6 +21677,47 @@ function isPrivateStore({ commonDir }) {
     return external_node_path_default().basename(external_node_path_default().dirname(commonDir)) === PRIVATE_STORES;
 }
 
+;// CONCATENATED MODULE: ./src/system/process/concurrency.ts
+
+
+const cores = external_node_os_default().availableParallelism();
+/** Maps with at most `limit` calls under way. It never rejects while a call still runs. */
+async function mapInParallel(items, limit, work) {
+    const results = [];
+    const errors = [];
+    let next = 0;
+    const worker = async () => {
+        while (next < items.length && errors.length === 0) {
+            const position = next++;
+            try {
+                results[position] = await work(items[position], position);
+            }
+            catch (error) {
+                errors.push(error);
+            }
+        }
+    };
+    const workers = Math.min(typeof limit === 'number' ? limit : limit(), items.length);
+    await Promise.all(Array.from({ length: workers }, worker));
+    if (errors.length > 0)
+        throw errors[0];
+    return results;
+}
+/** Node's own, and those of one worktree's git processes and files. */
+const DESCRIPTORS = { ofNode: 32, perWorktree: 24 };
+/** `limits` is the text of Linux's /proc/self/limits. */
+function worktreesWithin(limits) {
+    const openFiles = Number(/^Max open files +(\d+)/m.exec(limits)?.[1] ?? Infinity);
+    return Math.max(1, Math.floor((openFiles - DESCRIPTORS.ofNode) / DESCRIPTORS.perWorktree));
+}
+/** How many worktrees are filled, backed up or deleted at once. */
+function worktreesAtOnce() {
+    return Math.min(cores * 2, 16, worktreesWithin(readProc('self/limits') ?? ''));
+}
+function inBatches(items, size) {
+    return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
+}
+
 ;// CONCATENATED MODULE: ./src/system/fs/walk.ts
 
 
@@ -21733,8 +21792,28 @@ class Folder {
 
 
 
+
 /** Keeps `rm` off other disks. An `rm` that does not know the option deletes nothing. */
 const ONE_DISK = { linux: '--one-file-system', darwin: '-x' };
+/** More of them would only wait for the file system's journal. */
+const MAX_SHARES = 4;
+/** The folders in `target`, dealt out to the cores: one `rm` keeps only one core busy. */
+function sharesOf(target, device) {
+    let folders;
+    try {
+        folders = external_node_fs_default().readdirSync(target, { withFileTypes: true })
+            .flatMap((entry) => (entry.isDirectory() ? external_node_path_default().join(target, entry.name) : []))
+            .filter((folder) => lstat(folder)?.dev === device);
+    }
+    catch {
+        // `rm` deletes what it can of it.
+        return [];
+    }
+    const count = Math.min(folders.length, cores, worktreesAtOnce(), MAX_SHARES);
+    if (count < 2)
+        return [];
+    return Array.from({ length: count }, (_, share) => folders.filter((_, n) => n % count === share));
+}
 /** `rm` is quicker than `erase`, and runs beside other work. It cannot see a bind mount, so it gets no tree that has one. */
 async function tryWithRm(target) {
     const option = ONE_DISK[process.platform];
@@ -21744,8 +21823,12 @@ async function tryWithRm(target) {
     const name = toBytePath(external_node_path_default().basename(target));
     if (mountsBelow(external_node_path_default().dirname(target)).some((mount) => isAtOrBelow(mount, [name])))
         return;
-    if (lstat(target)?.dev === lstat(external_node_path_default().dirname(target))?.dev)
-        await runTool(rm, ['-rf', option, '--', target]);
+    const device = lstat(external_node_path_default().dirname(target))?.dev;
+    if (device === undefined || lstat(target)?.dev !== device)
+        return;
+    const remove = (paths) => runTool(rm, ['-rf', option, '--', ...paths]);
+    await Promise.all(sharesOf(target, device).map(remove));
+    await remove([target]);
 }
 /** Gives the owner write access to the folder `top` below `root`, and to every folder in it. */
 function makeFoldersWritable(root, top = '') {
@@ -23337,47 +23420,6 @@ function keepReserve(repository) {
     }
 }
 
-;// CONCATENATED MODULE: ./src/system/process/concurrency.ts
-
-
-const cores = external_node_os_default().availableParallelism();
-/** Maps with at most `limit` calls under way. It never rejects while a call still runs. */
-async function mapInParallel(items, limit, work) {
-    const results = [];
-    const errors = [];
-    let next = 0;
-    const worker = async () => {
-        while (next < items.length && errors.length === 0) {
-            const position = next++;
-            try {
-                results[position] = await work(items[position], position);
-            }
-            catch (error) {
-                errors.push(error);
-            }
-        }
-    };
-    const workers = Math.min(typeof limit === 'number' ? limit : limit(), items.length);
-    await Promise.all(Array.from({ length: workers }, worker));
-    if (errors.length > 0)
-        throw errors[0];
-    return results;
-}
-/** Node's own, and those of one worktree's git processes and files. */
-const DESCRIPTORS = { ofNode: 32, perWorktree: 24 };
-/** `limits` is the text of Linux's /proc/self/limits. */
-function worktreesWithin(limits) {
-    const openFiles = Number(/^Max open files +(\d+)/m.exec(limits)?.[1] ?? Infinity);
-    return Math.max(1, Math.floor((openFiles - DESCRIPTORS.ofNode) / DESCRIPTORS.perWorktree));
-}
-/** How many worktrees are filled, backed up or deleted at once. */
-function worktreesAtOnce() {
-    return Math.min(cores * 2, 16, worktreesWithin(readProc('self/limits') ?? ''));
-}
-function inBatches(items, size) {
-    return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
-}
-
 ;// CONCATENATED MODULE: ./src/system/text/json.ts
 
 /* Writes JSON that is too large to be one string. */
@@ -24002,24 +24044,20 @@ function combined(earlier, later) {
 
 ;// CONCATENATED MODULE: ./src/git/listings.ts
 
-/* Reads git's listings of the index, of a tree, and of the objects in some commits. */
-/** Three or four words, a tab and a path. */
-function splitEntry(record) {
-    const tab = record.indexOf('\t');
-    return [
-        record.slice(0, tab).split(' '),
-        asBytePath(record.slice(tab + 1)),
-    ];
-}
 /** `args` are further options and pathspecs of `git ls-files`. */
 async function eachIndexEntry(git, args, visit) {
     await git.each(['ls-files', '--stage', '-v', '-z', ...args], '\0', (record) => {
-        const [[tag, mode, oid, stage], path] = splitEntry(record);
-        const flags = {
+        // `<tag> <mode> <oid> <stage>\t<path>`. There may be a million, so it is cut by position.
+        const tab = record.indexOf('\t');
+        const tag = record[0];
+        visit({
+            path: asBytePath(record.slice(tab + 1)),
+            mode: parseInt(record.slice(2, 8), 8),
+            oid: record.slice(9, tab - 2),
+            stage: Number(record[tab - 1]),
             skipsWorktree: tag === 'S' || tag === 's',
             isAssumedUnchanged: tag === 'h' || tag === 's',
-        };
-        visit({ path, mode: parseInt(mode, 8), oid, stage: Number(stage), ...flags });
+        });
     });
 }
 /** `args` are the options, the tree and the paths of `git ls-tree`. */
@@ -24027,8 +24065,9 @@ async function eachTreeEntry(git, args, visit) {
     await git
         .with({ env: { GIT_LITERAL_PATHSPECS: '1' } })
         .each(['ls-tree', '-z', '--full-tree', ...args], '\0', (record) => {
-        const [[, type, oid], path] = splitEntry(record);
-        visit({ path, type, oid });
+        const tab = record.indexOf('\t');
+        const [, type = '', oid = ''] = record.slice(0, tab).split(' ');
+        visit({ path: asBytePath(record.slice(tab + 1)), type, oid });
     });
 }
 /** The objects that `revisions` (rev-list's stdin form) select, each file and folder with one of its paths. */
@@ -30290,17 +30329,18 @@ function sweep(root, { tracked, since, ...staying }) {
             othersFolders.add(inner);
     };
     const stays = (file, stats) => {
-        if (file === '.git' || spared.has(spellingOf(file)))
+        if (file === '.git' || (spared.size > 0 && spared.has(spellingOf(file))))
             return true;
         if (stats.isDirectory()) {
             enterFolder(file, stats);
             return false;
         }
-        if (othersFolders.has(parentOf(file)) || isTouched(stats, since))
+        if (othersFolders.size > 0 && othersFolders.has(parentOf(file)))
             return false;
-        if (tracked.has(file) || isInSubmodule(file))
-            sizes.set(file, stats.size);
-        return sizes.has(file);
+        if (isTouched(stats, since) || !(tracked.has(file) || isInSubmodule(file)))
+            return false;
+        sizes.set(file, stats.size);
+        return true;
     };
     const error = erase(root, namesIn(root), stays);
     // A process of an earlier job is still adding files. It would do so after the checkout too.
@@ -30360,16 +30400,11 @@ async function knownFiles(stampDir, wanted) {
     const index = external_node_path_default().join(stampDir, PRISTINE_INDEX);
     const git = gitOf(wanted).with({ env: { GIT_INDEX_FILE: index } });
     try {
-        const hasSameRules = await git.test([
-            'diff-index',
-            '--cached',
-            '--quiet',
-            commit,
-            '--',
-            ...CONVERSION_RULES,
+        const [hasSameRules, tracked] = await Promise.all([
+            git.test(['diff-index', '--cached', '--quiet', commit, '--', ...CONVERSION_RULES]),
+            readTracked(git, index),
         ]);
-        const tracked = hasSameRules ? await readTracked(git, index) : undefined;
-        return tracked?.size ? tracked : undefined;
+        return hasSameRules && tracked.size > 0 ? tracked : undefined;
     }
     catch (error) {
         if (error instanceof GitError)
@@ -35465,8 +35500,10 @@ async function withdrawCredentials(stepDir, moved, scope) {
     removeFile(file);
     const isOurs = ([, included]) => included.endsWith(external_node_path_default().basename(file));
     await mapInParallel([...new Set([...configFiles, ...moved])], worktreesAtOnce, async (configFile) => {
+        const config = new ConfigFile(configFile, scope);
+        config.dropPlainIncludes(external_node_path_default().basename(file));
         // A step may have broken the config. An include that stays is harmless, since the file that it names is gone.
-        await dropIncludes(new ConfigFile(configFile, scope), isOurs).catch((error) => {
+        await dropIncludes(config, isOurs).catch((error) => {
             if (!(error instanceof GitError))
                 throw error;
             scope.log.detail(error.message);
