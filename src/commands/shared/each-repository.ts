@@ -6,7 +6,8 @@ import { jobSource } from '../../job/ci.js'
 import type { Source } from '../../repository/source.js'
 import { DamagedStore, looksWhole, wasStore } from '../../store/damage.js'
 import { storesIn } from '../../store/store-folder.js'
-import { badInput, Cancelled, explain, Failure } from '../../system/errors.js'
+import { badInput, explain, Failure } from '../../system/errors.js'
+import { cancellation } from '../../system/process/cancellation.js'
 import { lstat } from '../../system/fs/files.js'
 import { realPath } from '../../system/fs/paths.js'
 import { mention } from '../../system/text/input-names.js'
@@ -105,7 +106,8 @@ export async function eachRepository(context: Context, work: Work): Promise<Cove
     try {
       failures.push(...((await withRepair(context, run)).failures ?? []))
     } catch (error) {
-      if (error instanceof Cancelled || targets.length === 1) throw error
+      cancellation.throwIfAborted()
+      if (targets.length === 1) throw error
       const problem = explain(error)
       failures.push(problem.includes(commonDir) ? problem : `${commonDir}: ${problem}`)
     }

@@ -4,7 +4,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { withProblem, withUnmatched, type RunResult } from '../../../report/run-results.js'
 import type { TestRun } from '../../../report/test-results.js'
-import { Cancelled, errorCode, Failure, messageOf } from '../../../system/errors.js'
+import { errorCode, Failure, messageOf } from '../../../system/errors.js'
 import { fromBytePath } from '../../../system/fs/byte-path.js'
 import { lstat, removeFile } from '../../../system/fs/files.js'
 import { cancellation } from '../../../system/process/cancellation.js'
@@ -32,7 +32,8 @@ export interface TestsRead {
 /** Gives an expected failure its place in a sentence. */
 function saying(sentence: (cause: string) => string): (error: unknown) => never {
   return (error) => {
-    if (error instanceof Cancelled || !(error instanceof Failure || errorCode(error))) throw error
+    cancellation.throwIfAborted()
+    if (!(error instanceof Failure || errorCode(error))) throw error
     throw new Failure(sentence(errorCode(error) ?? messageOf(error)))
   }
 }
@@ -64,7 +65,8 @@ export async function readTests(
     if (tally.count === 0) throw new Failure(`There is no test in ${listed(read.files.map(quoted), 3)}.`)
     return { ...read, unmatched, tests: tally.result() }
   } catch (error) {
-    if (error instanceof Cancelled || !(error instanceof Failure)) throw error
+    cancellation.throwIfAborted()
+    if (!(error instanceof Failure)) throw error
     return { ...read, problem: hide(error.message) }
   }
 }
