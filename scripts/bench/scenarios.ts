@@ -19,6 +19,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     ...RECYCLED,
     title: 'Recycled, 50,000 files',
     speedUp: 5,
+    aboveFloor: 2.5,
     source: { files: 50_000 },
   }),
   'warm-huge': race({
