@@ -37511,7 +37511,8 @@ const JUNIT_LIMITS = { files: 100_000, bytes: 512 * 1024 ** 2 };
 /** Gives an expected failure its place in a sentence. */
 function saying(sentence) {
     return (error) => {
-        if (error instanceof Cancelled || !(error instanceof Failure || errorCode(error)))
+        cancellation.throwIfAborted();
+        if (!(error instanceof Failure || errorCode(error)))
             throw error;
         throw new Failure(sentence(errorCode(error) ?? messageOf(error)));
     };
@@ -37537,7 +37538,8 @@ async function readTests(folder, globs, hide) {
         return { ...read, unmatched, tests: tally.result() };
     }
     catch (error) {
-        if (error instanceof Cancelled || !(error instanceof Failure))
+        cancellation.throwIfAborted();
+        if (!(error instanceof Failure))
             throw error;
         return { ...read, problem: hide(error.message) };
     }
@@ -44811,6 +44813,7 @@ async function withLeg(context, work) {
 
 
 
+
 function whyEmpty(folder) {
     if (!lstat(folder))
         return `There is no store at ${folder}. Check the path: it must be the one that the jobs give as their store.`;
@@ -44884,7 +44887,8 @@ async function eachRepository(context, work) {
             failures.push(...((await withRepair(context, run)).failures ?? []));
         }
         catch (error) {
-            if (error instanceof Cancelled || targets.length === 1)
+            cancellation.throwIfAborted();
+            if (targets.length === 1)
                 throw error;
             const problem = explain(error);
             failures.push(problem.includes(commonDir) ? problem : `${commonDir}: ${problem}`);
