@@ -1,4 +1,5 @@
 import { beforeEach, expect, test } from '@jest/globals'
+import { renderLegBackups } from '../../src/report/markdown.js'
 import {
   backupLog,
   cli,
@@ -39,6 +40,16 @@ test("a failed job's work comes back from the command in its summary, and the to
   const [, url] = /^worktree-action restore '(http.*)'$/m.exec(summary)
   expect(await restored(localClone(), [url.replace(w.forge.ipUrl, server.url)])).toBe('work in main')
   expect(server.seen.storage).toEqual([undefined])
+  expect(summary.replaceAll("'", '')).toContain(`add \`--github-server-url ${w.forge.ipUrl}\`.`)
+})
+
+test.each([
+  ['https://github.com', false],
+  ['https://acme.ghe.com', true],
+  ['https://example.com/gitea', true],
+])('a report on %s says whether a token in a variable needs the name of the server', (host, isNeeded) => {
+  const text = renderLegBackups([{ results: ['main'], url: `${host}/acme/app/actions/runs/7/artifacts/1` }])
+  expect(/--github-server-url '?([^'`]+)/.exec(text)?.[1]).toBe(isNeeded ? host : undefined)
 })
 
 test('the URL of any page of a run finds our artifacts, and --worktree chooses among them by ref, glob or id', async () => {

@@ -1,5 +1,6 @@
 import { LEFT_OUT_REASONS, STASH } from '../backup/manifest.js'
 import { shortRefName } from '../git/refs.js'
+import { parseRunUrl } from '../remote/run-artifacts.js'
 import { shellWord } from '../system/fs/paths.js'
 import { grouped, plural } from '../system/text/text.js'
 import { isIncidental } from '../worktree/remove/save.js'
@@ -242,7 +243,15 @@ export function restoreFrom(download: string, source?: string): string {
   return `${program(source)} restore ${shellWord(download)}`
 }
 
-const TOKEN_HINT = "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper."
+/** A token in a variable is for github.com, unless the user names another server. */
+function tokenHint(url: string): string {
+  const server = parseRunUrl(url)?.server
+  const variables = '`WORKTREE_ACTION_TOKEN` or `GH_TOKEN`'
+  if (!server || server === 'https://github.com')
+    return "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper."
+  const flag = code(`--github-server-url ${shellWord(server)}`, 4096)
+  return `It takes your token from git's credential helper. To use one in ${variables}, add ${flag}.`
+}
 
 /** An artifact with backups, from a matrix leg that did not pass. */
 export interface LegBackup {
@@ -258,10 +267,11 @@ export function renderLegBackups(backups: LegBackup[], source?: string): string 
     url ? `The leg with ${codeList(results, 3)}:\n\n${shellBlock([restoreFrom(url, source)])}` : [],
   )
   const listedOnly = [...new Set(backups.flatMap(({ results, url }) => (url ? [] : results)))]
+  const firstUrl = backups.find(({ url }) => url)?.url
   const parts = [
     '### Getting the work back',
-    full.length > 0 &&
-      `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${TOKEN_HINT}`,
+    firstUrl &&
+      `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${tokenHint(firstUrl)}`,
     ...full.slice(0, MAX_LEGS),
     full.length > MAX_LEGS && `…and ${grouped(full.length - MAX_LEGS)} more, all in the log.`,
     backups.some(({ results, url }) => url && results.length > 1) &&
@@ -294,7 +304,7 @@ function recovery(backups: BackupSummary[], delivery: Delivery): string[] {
       .filter((backup) => backup.exported)
       .map((backup) => restoreFrom(download, source) + choice(backup))
     const how = artifact?.url
-      ? `In any clone, this downloads ${link} and restores it. ${TOKEN_HINT}`
+      ? `In any clone, this downloads ${link} and restores it. ${tokenHint(artifact.url)}`
       : `Download ${link ?? code(download)}, then in any clone:`
     parts.push(how, shellBlock(commands))
     if (throwaway) return parts
