@@ -42230,7 +42230,152 @@ async function exportBackup(repository, original, folder, prints) {
     return withheld;
 }
 
+;// CONCATENATED MODULE: external "node:querystring"
+const external_node_querystring_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:querystring");
+;// CONCATENATED MODULE: ./src/remote/run-artifacts.ts
+
+
+/* The artifacts of any workflow run, through the REST API of GitHub, GitHub Enterprise Server, Gitea or Forgejo. */
+/** More than any server gives, so that each gives its most. */
+const PAGE_SIZE = 100;
+const MAX_PAGES = 200;
+const numberOf = ({ html_url }) => Number(html_url.split('/').pop());
+const RUN_PATH = /^(.*)\/([^/]+\/[^/]+)\/actions\/runs\/(\d+)(?:\/artifacts\/([^/]+)|\/.*)?\/?$/;
+/** Takes the address of any page of a run, such as one of its jobs. */
+function parseRunUrl(text) {
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    const [, base, repository, run, encoded] = RUN_PATH.exec(url?.pathname ?? '') ?? [];
+    if (!url || !repository || !run || !/^https?:$/.test(url.protocol))
+        return undefined;
+    const artifact = encoded ? (0,external_node_querystring_namespaceObject.unescape)(encoded) : (url.searchParams.get('artifact') ?? undefined);
+    return { server: url.origin + base, repository, run, artifact };
+}
+/** The API of github.com, or of a host below ghe.com. Any other server must be asked what it is. */
+function cloudApi(server) {
+    const { hostname, protocol } = new URL(server);
+    return protocol === 'https:' && /^github\.com$|\.ghe\.com$/.test(hostname)
+        ? `https://api.${hostname}`
+        : undefined;
+}
+/** Only Gitea and its forks have this endpoint. One that wants a sign-in for everything says so in JSON. */
+function isGitea(server, request) {
+    return callJson(`${server}/api/v1/version`, request).then((answer) => answer?.version !== undefined, (error) => {
+        if (!(error instanceof HttpError))
+            throw error;
+        return [401, 403].includes(error.status) && error.detail !== '';
+    });
+}
+class RunArtifacts {
+    address;
+    api;
+    request;
+    onGitea;
+    constructor(address, api, request, onGitea) {
+        this.address = address;
+        this.api = api;
+        this.request = request;
+        this.onGitea = onGitea;
+    }
+    /** `token` must be one for the address's server. */
+    static async open(address, token, stallSeconds) {
+        const { server, repository } = address;
+        const cloud = cloudApi(server);
+        const bearer = token ? { token, origin: new URL(cloud ?? server).origin } : undefined;
+        const onGitea = !cloud && (await isGitea(server, { stallSeconds }));
+        const api = cloud ?? `${server}/api/${onGitea ? 'v1' : 'v3'}`;
+        return new RunArtifacts(address, `${api}/repos/${repository}/actions`, { bearer, stallSeconds }, onGitea);
+    }
+    async page(path, field, page) {
+        const url = new URL(`${this.api}/${path}`);
+        for (const [name, value] of Object.entries({ per_page: PAGE_SIZE, limit: PAGE_SIZE, page }))
+            url.searchParams.set(name, String(value));
+        const answer = await this.get(url);
+        // Forgejo gives artifacts as a bare list, which ends at an empty page.
+        if (Array.isArray(answer))
+            return { items: answer, total: NaN };
+        return { items: (answer[field] ?? []), total: Number(answer.total_count) };
+    }
+    async get(url) {
+        const answer = await callJson(url, this.request);
+        // A server that wants a sign-in may send us to its page for that.
+        if (!answer)
+            throw new HttpError(url, 401, 'the answer was a web page');
+        return answer;
+    }
+    async *pages(path, field) {
+        let seen = 0;
+        for (let page = 1; page <= MAX_PAGES; page++) {
+            const { items, total } = await this.page(path, field, page);
+            yield* items;
+            seen += items.length;
+            if (items.length === 0 || seen >= total)
+                return;
+        }
+    }
+    async idAmongRuns() {
+        const { run } = this.address;
+        for await (const each of this.pages('runs', 'workflow_runs'))
+            if (numberOf(each) === Number(run))
+                return each.id;
+        throw new HttpError(new URL(`${this.api}/runs/${run}`), 404, 'there is no such run');
+    }
+    /** A run's number grows with its id, so few of the runs need to be asked for theirs. */
+    async idAmong(artifacts) {
+        let ids = [...new Set(artifacts.flatMap(({ workflow_run: run }) => run?.id ?? []))].sort((a, b) => a - b);
+        while (ids.length > 0) {
+            const middle = ids.length >> 1;
+            const run = await this.get(new URL(`${this.api}/runs/${Number(ids[middle])}`));
+            const excess = numberOf(run) - Number(this.address.run);
+            if (excess === 0)
+                return run.id;
+            ids = excess > 0 ? ids.slice(0, middle) : ids.slice(middle + 1);
+        }
+        return undefined;
+    }
+    /** The repository's artifacts name their runs. The newest are on the last page. */
+    async idAmongArtifacts(path) {
+        const first = await this.page(path, 'artifacts', 1);
+        const last = Math.ceil(first.total / Math.max(first.items.length, 1));
+        for (let page = last; page > Math.max(last - MAX_PAGES, 0); page--) {
+            const { items } = page === 1 ? first : await this.page(path, 'artifacts', page);
+            const id = await this.idAmong(items);
+            if (id !== undefined)
+                return id;
+        }
+        return undefined;
+    }
+    /** Gitea's API knows a run by an id that its URLs may not show. Undefined for a run that has no artifact. */
+    async giteaRunId() {
+        try {
+            return await this.idAmongRuns();
+        }
+        catch (error) {
+            // Gitea 1.25 lets only the repository's owner list its runs.
+            if (!(error instanceof HttpError && error.status === 403))
+                throw error;
+        }
+        const { artifact } = this.address;
+        const byName = artifact
+            ? await this.idAmongArtifacts(`artifacts?name=${encodeURIComponent(artifact)}`)
+            : undefined;
+        return byName ?? this.idAmongArtifacts('artifacts');
+    }
+    async list() {
+        const id = this.onGitea ? await this.giteaRunId() : this.address.run;
+        if (id === undefined)
+            return [];
+        const artifacts = [];
+        for await (const artifact of this.pages(`runs/${id}/artifacts`, 'artifacts'))
+            artifacts.push(artifact);
+        return artifacts;
+    }
+    download({ id }, zipFile, maxBytes) {
+        return downloadTo(zipFile, `${this.api}/artifacts/${Number(id)}/zip`, this.request, maxBytes);
+    }
+}
+
 ;// CONCATENATED MODULE: ./src/report/markdown.ts
+
 
 
 
@@ -42417,15 +42562,24 @@ function restoreCommand({ id, repository }, source) {
 function restoreFrom(download, source) {
     return `${markdown_program(source)} restore ${shellWord(download)}`;
 }
-const TOKEN_HINT = "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper.";
+/** A token in a variable is for github.com, unless the user names another server. */
+function tokenHint(url) {
+    const server = parseRunUrl(url)?.server;
+    const variables = '`WORKTREE_ACTION_TOKEN` or `GH_TOKEN`';
+    if (!server || server === 'https://github.com')
+        return "It takes your token from `WORKTREE_ACTION_TOKEN`, `GH_TOKEN` or git's credential helper.";
+    const flag = markup_code(`--github-server-url ${shellWord(server)}`, 4096);
+    return `It takes your token from git's credential helper. To use one in ${variables}, add ${flag}.`;
+}
 /** The end of `gather`'s report. */
 function renderLegBackups(backups, source) {
     const full = backups.flatMap(({ results, url }) => url ? `The leg with ${codeList(results, 3)}:\n\n${shellBlock([restoreFrom(url, source)])}` : []);
     const listedOnly = [...new Set(backups.flatMap(({ results, url }) => (url ? [] : results)))];
+    const firstUrl = backups.find(({ url }) => url)?.url;
     const parts = [
         '### Getting the work back',
-        full.length > 0 &&
-            `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${TOKEN_HINT}`,
+        firstUrl &&
+            `These legs did not pass, and uploaded a backup of their changes. To restore one, run its command in any clone. ${tokenHint(firstUrl)}`,
         ...full.slice(0, MAX_LEGS),
         full.length > MAX_LEGS && `…and ${grouped(full.length - MAX_LEGS)} more, all in the log.`,
         backups.some(({ results, url }) => url && results.length > 1) &&
@@ -42454,7 +42608,7 @@ function recovery(backups, delivery) {
             .filter((backup) => backup.exported)
             .map((backup) => restoreFrom(download, source) + choice(backup));
         const how = artifact?.url
-            ? `In any clone, this downloads ${link} and restores it. ${TOKEN_HINT}`
+            ? `In any clone, this downloads ${link} and restores it. ${tokenHint(artifact.url)}`
             : `Download ${link ?? markup_code(download)}, then in any clone:`;
         parts.push(how, markup_shellBlock(commands));
         if (throwaway)
@@ -43384,150 +43538,6 @@ function collectedFolder(context) {
     if (folder && files_listFolder(folder).length > 0)
         throw badInput('out', `${folder} holds files already. Remove it, or choose another folder.`);
     return folder;
-}
-
-;// CONCATENATED MODULE: external "node:querystring"
-const external_node_querystring_namespaceObject = __WEBPACK_EXTERNAL_createRequire(import.meta.url)("node:querystring");
-;// CONCATENATED MODULE: ./src/remote/run-artifacts.ts
-
-
-/* The artifacts of any workflow run, through the REST API of GitHub, GitHub Enterprise Server, Gitea or Forgejo. */
-/** More than any server gives, so that each gives its most. */
-const PAGE_SIZE = 100;
-const MAX_PAGES = 200;
-const numberOf = ({ html_url }) => Number(html_url.split('/').pop());
-const RUN_PATH = /^(.*)\/([^/]+\/[^/]+)\/actions\/runs\/(\d+)(?:\/artifacts\/([^/]+)|\/.*)?\/?$/;
-/** Takes the address of any page of a run, such as one of its jobs. */
-function parseRunUrl(text) {
-    const url = URL.canParse(text) ? new URL(text) : undefined;
-    const [, base, repository, run, encoded] = RUN_PATH.exec(url?.pathname ?? '') ?? [];
-    if (!url || !repository || !run || !/^https?:$/.test(url.protocol))
-        return undefined;
-    const artifact = encoded ? (0,external_node_querystring_namespaceObject.unescape)(encoded) : (url.searchParams.get('artifact') ?? undefined);
-    return { server: url.origin + base, repository, run, artifact };
-}
-/** The API of github.com, or of a host below ghe.com. Any other server must be asked what it is. */
-function cloudApi(server) {
-    const { hostname, protocol } = new URL(server);
-    return protocol === 'https:' && /^github\.com$|\.ghe\.com$/.test(hostname)
-        ? `https://api.${hostname}`
-        : undefined;
-}
-/** Only Gitea and its forks have this endpoint. One that wants a sign-in for everything says so in JSON. */
-function isGitea(server, request) {
-    return callJson(`${server}/api/v1/version`, request).then((answer) => answer?.version !== undefined, (error) => {
-        if (!(error instanceof HttpError))
-            throw error;
-        return [401, 403].includes(error.status) && error.detail !== '';
-    });
-}
-class RunArtifacts {
-    address;
-    api;
-    request;
-    onGitea;
-    constructor(address, api, request, onGitea) {
-        this.address = address;
-        this.api = api;
-        this.request = request;
-        this.onGitea = onGitea;
-    }
-    /** `token` must be one for the address's server. */
-    static async open(address, token, stallSeconds) {
-        const { server, repository } = address;
-        const cloud = cloudApi(server);
-        const bearer = token ? { token, origin: new URL(cloud ?? server).origin } : undefined;
-        const onGitea = !cloud && (await isGitea(server, { stallSeconds }));
-        const api = cloud ?? `${server}/api/${onGitea ? 'v1' : 'v3'}`;
-        return new RunArtifacts(address, `${api}/repos/${repository}/actions`, { bearer, stallSeconds }, onGitea);
-    }
-    async page(path, field, page) {
-        const url = new URL(`${this.api}/${path}`);
-        for (const [name, value] of Object.entries({ per_page: PAGE_SIZE, limit: PAGE_SIZE, page }))
-            url.searchParams.set(name, String(value));
-        const answer = await this.get(url);
-        // Forgejo gives artifacts as a bare list, which ends at an empty page.
-        if (Array.isArray(answer))
-            return { items: answer, total: NaN };
-        return { items: (answer[field] ?? []), total: Number(answer.total_count) };
-    }
-    async get(url) {
-        const answer = await callJson(url, this.request);
-        // A server that wants a sign-in may send us to its page for that.
-        if (!answer)
-            throw new HttpError(url, 401, 'the answer was a web page');
-        return answer;
-    }
-    async *pages(path, field) {
-        let seen = 0;
-        for (let page = 1; page <= MAX_PAGES; page++) {
-            const { items, total } = await this.page(path, field, page);
-            yield* items;
-            seen += items.length;
-            if (items.length === 0 || seen >= total)
-                return;
-        }
-    }
-    async idAmongRuns() {
-        const { run } = this.address;
-        for await (const each of this.pages('runs', 'workflow_runs'))
-            if (numberOf(each) === Number(run))
-                return each.id;
-        throw new HttpError(new URL(`${this.api}/runs/${run}`), 404, 'there is no such run');
-    }
-    /** A run's number grows with its id, so few of the runs need to be asked for theirs. */
-    async idAmong(artifacts) {
-        let ids = [...new Set(artifacts.flatMap(({ workflow_run: run }) => run?.id ?? []))].sort((a, b) => a - b);
-        while (ids.length > 0) {
-            const middle = ids.length >> 1;
-            const run = await this.get(new URL(`${this.api}/runs/${Number(ids[middle])}`));
-            const excess = numberOf(run) - Number(this.address.run);
-            if (excess === 0)
-                return run.id;
-            ids = excess > 0 ? ids.slice(0, middle) : ids.slice(middle + 1);
-        }
-        return undefined;
-    }
-    /** The repository's artifacts name their runs. The newest are on the last page. */
-    async idAmongArtifacts(path) {
-        const first = await this.page(path, 'artifacts', 1);
-        const last = Math.ceil(first.total / Math.max(first.items.length, 1));
-        for (let page = last; page > Math.max(last - MAX_PAGES, 0); page--) {
-            const { items } = page === 1 ? first : await this.page(path, 'artifacts', page);
-            const id = await this.idAmong(items);
-            if (id !== undefined)
-                return id;
-        }
-        return undefined;
-    }
-    /** Gitea's API knows a run by an id that its URLs may not show. Undefined for a run that has no artifact. */
-    async giteaRunId() {
-        try {
-            return await this.idAmongRuns();
-        }
-        catch (error) {
-            // Gitea 1.25 lets only the repository's owner list its runs.
-            if (!(error instanceof HttpError && error.status === 403))
-                throw error;
-        }
-        const { artifact } = this.address;
-        const byName = artifact
-            ? await this.idAmongArtifacts(`artifacts?name=${encodeURIComponent(artifact)}`)
-            : undefined;
-        return byName ?? this.idAmongArtifacts('artifacts');
-    }
-    async list() {
-        const id = this.onGitea ? await this.giteaRunId() : this.address.run;
-        if (id === undefined)
-            return [];
-        const artifacts = [];
-        for await (const artifact of this.pages(`runs/${id}/artifacts`, 'artifacts'))
-            artifacts.push(artifact);
-        return artifacts;
-    }
-    download({ id }, zipFile, maxBytes) {
-        return downloadTo(zipFile, `${this.api}/artifacts/${Number(id)}/zip`, this.request, maxBytes);
-    }
 }
 
 ;// CONCATENATED MODULE: ./src/commands/shared/run-url.ts
