@@ -1,4 +1,4 @@
-import { OPERATION_STATE } from '../git/operation-files.js'
+import { filesHolding } from '../git/operation-files.js'
 import { isValidRefName } from '../git/refs.js'
 import type { GitFile } from './manifest.js'
 
@@ -46,7 +46,9 @@ function each(folder: string, names: string, rule: Rule): [string, Rule][] {
 }
 
 const RULES = new Map<string, Rule>([
-  ...OPERATION_STATE.filter((name) => /^[A-Z]/.test(name)).flatMap((name) => each('', name, 'opaque')),
+  ...filesHolding('commits').flatMap((name) => (name.includes('/') ? [] : each('', name, 'opaque'))),
+  ...each('', 'MERGE_MSG MERGE_MODE SQUASH_MSG', 'opaque'),
+  ...each('BISECT_', 'LOG TERMS NAMES ANCESTORS_OK FIRST_PARENT', 'opaque'),
   ['BISECT_START', isValidRefName],
 
   ...each('sequencer/', 'head abort-safety', isCommits),
