@@ -32570,7 +32570,9 @@ function operation_rules_each(folder, names, rule) {
     return names.split(' ').map((name) => [folder + name, rule]);
 }
 const RULES = new Map([
-    ...OPERATION_STATE.filter((name) => /^[A-Z]/.test(name)).flatMap((name) => operation_rules_each('', name, 'opaque')),
+    ...filesHolding('commits').flatMap((name) => (name.includes('/') ? [] : operation_rules_each('', name, 'opaque'))),
+    ...operation_rules_each('', 'MERGE_MSG MERGE_MODE SQUASH_MSG', 'opaque'),
+    ...operation_rules_each('BISECT_', 'LOG TERMS NAMES ANCESTORS_OK FIRST_PARENT', 'opaque'),
     ['BISECT_START', isValidRefName],
     ...operation_rules_each('sequencer/', 'head abort-safety', isCommits),
     ['sequencer/todo', isCommitStep],
