@@ -40,6 +40,8 @@ export interface Owner {
   /** The backup inputs of the step that made it. */
   policy?: PolicyOptions
   lfs?: boolean
+  /** The other inputs that shaped its files. Absent where all had their defaults. */
+  laterInputs?: unknown[]
   /** The caches that are its submodules' alternates. Only older releases make such submodules. */
   modules?: string[]
 }

@@ -25,6 +25,7 @@ function earlierOwner(session: Session, order: Order): Owner {
     leaseUntil: 0,
     cleanup: 'remove',
     lfs: undefined,
+    laterInputs: undefined,
   }
 }
 

@@ -57,5 +57,6 @@ export function ownerFor(session: Session, order: Order, commit: string | undefi
     site: siteOf(folder),
     policy: session.policy.options,
     lfs: order.files.lfs,
+    laterInputs: order.files.laterInputs.length > 0 ? order.files.laterInputs : undefined,
   }
 }

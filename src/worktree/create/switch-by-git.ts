@@ -16,6 +16,7 @@ async function needsEveryFileRewritten(
   { worktree }: Saved,
   { commit, options }: Wanted,
 ): Promise<boolean> {
+  if (JSON.stringify(worktree.owner?.laterInputs ?? []) !== JSON.stringify(options.laterInputs)) return true
   if (options.keepsLfsContent) return false
   if (!options.checkout || Boolean(worktree.owner?.lfs) !== options.lfs) return true
   // This step or an earlier one chooses among the LFS files. A dash marks one that is a pointer.
