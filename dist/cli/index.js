@@ -39949,6 +39949,7 @@ function ownerFor(session, order, commit) {
         site: siteOf(folder),
         policy: session.policy.options,
         lfs: order.files.lfs,
+        laterInputs: order.files.laterInputs.length > 0 ? order.files.laterInputs : undefined,
     };
 }
 
@@ -39975,6 +39976,7 @@ function make_way_earlierOwner(session, order) {
         leaseUntil: 0,
         cleanup: 'remove',
         lfs: undefined,
+        laterInputs: undefined,
     };
 }
 /** Makes a worktree of plain files. `registered` are the entries at that path. False if it has changed meanwhile. */
@@ -40022,6 +40024,8 @@ async function removeForeign(session, order, worktree) {
 /* A person's worktree and a clone's main one are not taken over. They are switched as `git checkout --force` would. */
 /** Git rewrites only files whose blob differs, which is not enough when the way to write them does. */
 async function needsEveryFileRewritten(git, { worktree }, { commit, options }) {
+    if (JSON.stringify(worktree.owner?.laterInputs ?? []) !== JSON.stringify(options.laterInputs))
+        return true;
     if (options.keepsLfsContent)
         return false;
     if (!options.checkout || Boolean(worktree.owner?.lfs) !== options.lfs)
