@@ -136,6 +136,21 @@ testIf(hasLfs)('a committed LFS file travels as its content', async () => {
   expect(read((await throughArtifact(clone)).back, 'a.bin')).toBe('content\n')
 })
 
+testIf(hasLfs)('an unchanged LFS file is not saved along with an edit, but an edited one is', async () => {
+  const clone = localClone()
+  git(clone, 'lfs', 'install', '--local')
+  const attributes = '*.bin filter=lfs -text\n*.txt text\n'
+  write(clone, { '.gitattributes': attributes, 'same.bin': '\0same', 'b.bin': '\0b', 'c.txt': 'c\n' })
+  commitAll(clone)
+  const { path: folder } = await cli(clone, 'create', 'w: HEAD', '--lfs')
+  expect(read(folder, 'same.bin')).toBe('\0same')
+  write(folder, { 'b.bin': '\0edited', 'c.txt': 'c\r\n' })
+  git(folder, 'add', 'c.txt')
+  await cli(clone, 'backup', 'w')
+  const saved = ['\0same', '\0edited', 'c\r\n'].map((content) => isBackedUp(clone, content))
+  expect(saved).toEqual([false, true, true])
+})
+
 test("a nested clone's committed key, and a committed file that is excluded, stay out of an artifact", async () => {
   const deploy = w.forge.createRemote('acme/deploy')
   deploy.commit('main', { id_rsa: 'hunter2\n' })

@@ -335,7 +335,7 @@ export class Snapshot {
       scratchPath: () => this.repository.scratchPath(),
     }
     const odd = new Set(
-      await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)),
+      await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config, lfs.length > 0)),
     )
     const filtered = new Set([
       ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),

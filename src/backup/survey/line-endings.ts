@@ -12,11 +12,13 @@ export function convertsLineEndings(config: Config): boolean {
 }
 
 /** Tracked files whose line endings are not the ones that a checkout would write. */
-export async function oddLineEndings(git: Git, config: Config): Promise<BytePath[]> {
+export async function oddLineEndings(git: Git, config: Config, hasLfs: boolean): Promise<BytePath[]> {
   const odd: BytePath[] = []
   const eol = config.get('core.eol') ?? 'native'
   const nativeIsCrlf = !convertsLineEndings(config) && (eol === 'crlf' || (eol === 'native' && isWindows))
-  await git.each(['ls-files', '--eol', '-z'], '\0', (record) => {
+  // Git would compare an LFS file with its pointer. It converts only the pointer, so it hides nothing in the file.
+  const exceptLfs = hasLfs ? ['--', ':(exclude,attr:filter=lfs)'] : []
+  await git.each(['ls-files', '--eol', '-z', ...exceptLfs], '\0', (record) => {
     const [, stored, actual, attribute = '', path = ''] =
       /^i\/(\S*) +w\/(\S*) +attr\/([^\t]*)\t(.*)$/s.exec(record) ?? []
     const byDefault =
