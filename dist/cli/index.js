@@ -24371,11 +24371,13 @@ function convertsLineEndings(config) {
     return config.isTrue('core.autocrlf') || config.get('core.autocrlf') === 'input';
 }
 /** Tracked files whose line endings are not the ones that a checkout would write. */
-async function oddLineEndings(git, config) {
+async function oddLineEndings(git, config, hasLfs) {
     const odd = [];
     const eol = config.get('core.eol') ?? 'native';
     const nativeIsCrlf = !convertsLineEndings(config) && (eol === 'crlf' || (eol === 'native' && isWindows));
-    await git.each(['ls-files', '--eol', '-z'], '\0', (record) => {
+    // Git would compare an LFS file with its pointer. It converts only the pointer, so it hides nothing in the file.
+    const exceptLfs = hasLfs ? ['--', ':(exclude,attr:filter=lfs)'] : [];
+    await git.each(['ls-files', '--eol', '-z', ...exceptLfs], '\0', (record) => {
         const [, stored, actual, attribute = '', path = ''] = /^i\/(\S*) +w\/(\S*) +attr\/([^\t]*)\t(.*)$/s.exec(record) ?? [];
         const byDefault = !/-text|eol=lf/.test(attribute) &&
             (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf));
@@ -25838,7 +25840,7 @@ class Snapshot {
             indexFile: external_node_path_default().join(tree.gitDir, 'index'),
             scratchPath: () => this.repository.scratchPath(),
         };
-        const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config)));
+        const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config, lfs.length > 0)));
         const filtered = new Set([
             ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
             ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
