@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { cancellation } from '../process/cancellation.js'
-import { cores, worktreesAtOnce } from '../process/concurrency.js'
+import { worktreesAtOnce } from '../process/concurrency.js'
 import { runTool } from '../process/tools.js'
 import { toBytePath, type BytePath } from './byte-path.js'
 import { erase } from './erase.js'
@@ -13,10 +13,10 @@ import { Folder } from './walk.js'
 /** Keeps `rm` off other disks. An `rm` that does not know the option deletes nothing. */
 const ONE_DISK: Partial<Record<NodeJS.Platform, string>> = { linux: '--one-file-system', darwin: '-x' }
 
-/** More of them would only wait for the file system's journal. */
-const MAX_SHARES = 4
+/** An `rm` mostly waits for the disk, so this many are quicker even on two cores. More gain nothing. */
+const MAX_SHARES = 8
 
-/** The folders in `target`, dealt out to the cores: one `rm` keeps only one core busy. */
+/** The folders in `target`, dealt out to several `rm`. */
 function sharesOf(target: string, device: number): string[][] {
   let folders: string[]
   try {
@@ -28,7 +28,7 @@ function sharesOf(target: string, device: number): string[][] {
     // `rm` deletes what it can of it.
     return []
   }
-  const count = Math.min(folders.length, cores, worktreesAtOnce(), MAX_SHARES)
+  const count = Math.min(folders.length, worktreesAtOnce() * 2, MAX_SHARES)
   if (count < 2) return []
   return Array.from({ length: count }, (_, share) => folders.filter((_, n) => n % count === share))
 }
