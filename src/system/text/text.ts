@@ -38,9 +38,9 @@ export function capitalized(text: string): string {
   return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase())
 }
 
-/** `12,345` */
+/** `12,345`. The first `toLocaleString` of a process loads locale data, which is slow. */
 export function grouped(count: number): string {
-  return count.toLocaleString('en-US')
+  return String(count).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','))
 }
 
 export function plural(count: number, noun: string, many = `${noun}s`): string {
