@@ -81,7 +81,9 @@ export function sweep(root: string, { tracked, since, ...staying }: Staying): nu
   const isInSubmodule = (file: BytePath): boolean =>
     submodules.size > 0 && !/\/\.git(\/|$)/i.test(file) && ancestorsOf(file).some((up) => submodules.has(up))
   const othersFolders = new Set<BytePath>()
-  const sizes = new Map<BytePath, number>()
+  // One for each name at the top, because `erase` may go through it again.
+  const tallies = new Map<BytePath, { size: number }>()
+  let tally = { size: 0 }
 
   const enterFolder = (inner: BytePath, stats: fs.Stats): void => {
     const isOurs = stats.uid === fresh.uid
@@ -89,6 +91,7 @@ export function sweep(root: string, { tracked, since, ...staying }: Staying): nu
     if (!isOurs || othersFolders.has(parentOf(inner))) othersFolders.add(inner)
   }
   const stays = (file: BytePath, stats: fs.Stats): boolean => {
+    if (!file.includes('/')) tallies.set(file, (tally = { size: 0 }))
     if (file === '.git' || (spared.size > 0 && spared.has(spellingOf(file)))) return true
     if (stats.isDirectory()) {
       enterFolder(file, stats)
@@ -96,12 +99,12 @@ export function sweep(root: string, { tracked, since, ...staying }: Staying): nu
     }
     if (othersFolders.size > 0 && othersFolders.has(parentOf(file))) return false
     if (isTouched(stats, since) || !(tracked.has(file) || isInSubmodule(file))) return false
-    sizes.set(file, stats.size)
+    tally.size += stats.size
     return true
   }
 
   const error = erase(root, namesIn(root), stays)
   // A process of an earlier job is still adding files. It would do so after the checkout too.
   if (error && !hasCode(error, 'ENOTEMPTY')) throw error
-  return [...sizes.values()].reduce((sum, size) => sum + size, 0)
+  return [...tallies.values()].reduce((sum, { size }) => sum + size, 0)
 }
