@@ -8,7 +8,7 @@ import type { Remote } from '../remote/remote.js'
 import type { Resolved } from '../remote/resolve.js'
 import { removeFile } from '../system/fs/files.js'
 import { plural, redact } from '../system/text/text.js'
-import { download } from './download.js'
+import { download, hasObjects } from './download.js'
 import { KEEP_REF_PREFIX } from './keep-refs.js'
 import { filterToFetch, gapsFor } from './partial.js'
 import { deepestHistory, reachOf } from './shallow.js'
@@ -171,7 +171,7 @@ export async function fetchWants(
     })
 
   // A job that needs nothing does not wait for another job's fetch.
-  if ((await takeStock()).lacking.length === 0) return []
+  if (hasObjects(repository) && (await takeStock()).lacking.length === 0) return []
   return repository.lock('fetch', async (locked) => {
     // Whoever held the lock before us may have fetched the same commits.
     const { refs, lacking } = await takeStock()

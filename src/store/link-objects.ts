@@ -180,8 +180,10 @@ async function learnFrom(
 async function tipsToBuildOn(
   store: Repository,
   { kind, partial, tips }: SharedPack,
+  { checkedOut }: LinkRequest,
 ): Promise<Iterable<string>> {
-  return kind === 'trees' && partial ? [] : existingCommits(store.git, tips)
+  if (kind === 'trees' && partial) return []
+  return tips.every((tip) => checkedOut.includes(tip)) ? tips : existingCommits(store.git, tips)
 }
 
 /** Links the packs that hold exactly what is asked for. Returns false if a prune has just repacked them. */
@@ -223,7 +225,7 @@ async function packDifference(
   const covered = new Set(isHistory ? sharedPack.tips : [])
   const lacking = linkRequest.tips.filter((tip) => !covered.has(tip))
   if (lacking.length === 0) return undefined
-  const exclusions = [...(await tipsToBuildOn(store, sharedPack))].map((tip) =>
+  const exclusions = [...(await tipsToBuildOn(store, sharedPack, linkRequest))].map((tip) =>
     isHistory ? `^${tip}` : `^${tip}^{tree}`,
   )
   return packFor(
