@@ -40,6 +40,10 @@ test.each([
   ['other spellings', '[CORE] Bare\r\n[remote.a]\nurl = x\n'],
   ['a value that looks like a section', '[gc]\n\tx = a\\\n[core]\n'],
   ['a section that is indented', '[core]\n\t[gc]\n'],
+  ['the name in another section', '[core]\n\tx = 1\n[gc]\n\tbare = true\n'],
+  ['the name after an indented section', '[core]\n\t[gc]\n\tbare = true\n'],
+  ['two values', '[core]\n\tbare = true\n\tBare = false\n'],
+  ['two sections in one line', '[core][gc]\n\tbare = true\n'],
   ['no last line break', '[core]\n\tbare = true'],
 ])('in %s, adding and setting leave what git config leaves', async (_, before) => {
   const key = fc.constantFrom(
@@ -71,7 +75,7 @@ test.each([
       const byKey = (config) => config.read().entries.toSorted(([a], [b]) => a.localeCompare(b))
       expect([byKey(ours), fs.readdirSync(path.dirname(ours.file))]).toEqual([byKey(gits), ['config']])
     }),
-    { seed: 1, numRuns: 12 },
+    { seed: 1, numRuns: 12, examples: [[['set', [['core.bare', 'false']]]]] },
   )
 })
 

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { lstat, readText, removeFile, rename } from '../system/fs/files.js'
 import { encodeLosslessly } from '../system/text/lossless-text.js'
-import { mayHaveKey, textToAppend, withoutIncludes } from './config-text.js'
+import { mayHaveKey, textToAppend, withoutIncludes, withValue } from './config-text.js'
 import { Config } from './config.js'
 import { gitOutsideRepository, type Git } from './git.js'
 import { awaitLockFile, type LockFileScope } from './lock-files.js'
@@ -12,7 +12,7 @@ import type { ConfigEntry } from './program.js'
 const NO_SUCH_KEY = 5
 
 /**
- * One config file. Git reads it and changes what is in it. We only add to its end, and take out what we added.
+ * One config file. Git reads it, and makes any change that is not a plain one to lines as git writes them.
  * Its folder must exist, and need not be a repository.
  */
 export class ConfigFile {
@@ -50,7 +50,9 @@ export class ConfigFile {
       new Set(entries.map(([key]) => key)).size === entries.length &&
       !entries.some(([key]) => mayHaveKey(text, key))
     if (this.append(entries, isNew)) return
-    for (const entry of entries) await this.edit(['--replace-all', '--', ...entry])
+    for (const entry of entries)
+      if (!this.rewrite((text) => withValue(text, entry) ?? text))
+        await this.edit(['--replace-all', '--', ...entry])
   }
 
   /** Adds to the values that the keys have. */
@@ -74,7 +76,7 @@ export class ConfigFile {
 
   /** Takes out in one write those includes of a file that are still as we wrote them. Any others stay. */
   dropPlainIncludes(fileName: string): void {
-    this.rewrite((text) => withoutIncludes(text, fileName))
+    if (readText(this.file)?.includes(fileName)) this.rewrite((text) => withoutIncludes(text, fileName))
   }
 
   /** Adds all entries in one write. False leaves them to git. */

@@ -49,6 +49,17 @@ export function textToAppend(text: string, entries: readonly ConfigEntry[]): str
   return [...sections.values()].join('')
 }
 
+/** `text` with another value for a key that it names just once, in a line such as git writes. Otherwise undefined. */
+export function withValue(text: string, entry: ConfigEntry): string | undefined {
+  const line = lineOf(entry)
+  const name = KEY.exec(entry[0])?.[3] ?? ''
+  if (!line || continuesLines(text) || text.toLowerCase().split(name.toLowerCase()).length !== 2)
+    return undefined
+  const place = new RegExp(`^(\\[.*\\]\\n)(?:\\t[^[\\n]*\\n)*?(\\t${name} = \\w+\\n)`, 'm')
+  const [, header, old = ''] = place.exec(text) ?? []
+  return header === line.header ? text.replace(old, () => line.text) : undefined
+}
+
 /** `text` without the sections that we wrote to include a file of this name, as far as they hold nothing else. */
 export function withoutIncludes(text: string, fileName: string): string {
   if (continuesLines(text)) return text
