@@ -151,6 +151,19 @@ testIf(hasLfs)('an unchanged LFS file is not saved along with an edit, but an ed
   expect(saved).toEqual([false, true, true])
 })
 
+test("line endings are judged by the worktree's own core.autocrlf", async () => {
+  const clone = localClone()
+  write(clone, { '.gitattributes': '', 'same.txt': 'same\n' })
+  commitAll(clone)
+  const { path: folder } = await cli(clone, 'create', 'w: HEAD')
+  git(clone, 'config', 'extensions.worktreeConfig', 'true')
+  git(folder, 'config', '--worktree', 'core.autocrlf', 'true')
+  write(folder, { 'same.txt': 'same\r\n', 'new.txt': 'new\r\n' })
+  git(folder, 'add', 'same.txt')
+  await cli(clone, 'backup', 'w')
+  expect([isBackedUp(clone, 'same\r\n'), isBackedUp(clone, 'new\r\n')]).toEqual([false, true])
+})
+
 test("a nested clone's committed key, and a committed file that is excluded, stay out of an artifact", async () => {
   const deploy = w.forge.createRemote('acme/deploy')
   deploy.commit('main', { id_rsa: 'hunter2\n' })

@@ -172,6 +172,32 @@ describe('in CI', () => {
     ])
   })
 
+  onPosix('a decrypted file that the job did not change is not saved along with an edit', async () => {
+    w.remote.commit('main', { '.gitattributes': '*.secret filter=crypt\n', 'db.secret': '\0uhagre\n' })
+    const job = w.job()
+    const made = await step(job)
+    const home = homeOf(made.path)
+    git(made.path, 'config', 'filter.crypt.clean', "printf '\\0'; tr a-z n-za-m")
+    write(made.path, { 'db.secret': 'hunter\n', 'work.txt': 'work\n' })
+    git(made.path, 'add', 'db.secret')
+    expect(git(made.path, 'status', '--porcelain')).toBe('?? work.txt')
+    await finish(job)
+    expect([isBackedUp(home, 'hunter\n'), isBackedUp(home, 'work\n')]).toEqual([false, true])
+  })
+
+  onPosix("a filter in the worktree's own config keeps a file out of the artifact too", async () => {
+    w.remote.commit('main', { '.gitattributes': '*.secret filter=crypt\n' })
+    const job = w.job()
+    const made = await step(job, { artifact: 'full' })
+    git(made.path, 'config', 'extensions.worktreeConfig', 'true')
+    git(made.path, 'config', '--worktree', 'core.bare', 'false')
+    git(made.path, 'config', '--worktree', 'filter.crypt.clean', 'tr a-z n-za-m')
+    write(made.path, { 'db.secret': 'hunter\n' })
+    await finish(job)
+    expect(contentOf(lastArtifact().folder)).toContain('uhagre')
+    expect(contentOf(lastArtifact().folder)).not.toContain('hunter')
+  })
+
   onPosix('a file whose filter fails is saved, and stays on the machine', async () => {
     w.remote.commit('main', { '.gitattributes': '*.secret filter=crypt\n' })
     const job = w.job()

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto'
 import path from 'node:path'
+import { Config } from '../../git/config.js'
 import { resolveCommit } from '../../git/refs.js'
 import type { Repository } from '../../git/repository.js'
 import { isJobRepository } from '../../repository/job-repository.js'
 import { addKnownRefs } from '../../repository/known-refs.js'
 import { pathToText, type BytePath } from '../../system/fs/byte-path.js'
-import { readText, writeAtomically } from '../../system/fs/files.js'
+import { lstat, readText, writeAtomically } from '../../system/fs/files.js'
 import { mountsBelow } from '../../system/fs/mounts.js'
 import { mention } from '../../system/text/input-names.js'
 import { jsonChunks } from '../../system/text/json.js'
@@ -88,7 +89,10 @@ export function treeOf<T extends string | undefined>(
   gitDir: string,
   workTree: T,
 ): Tree & { workTree: T } {
-  return { gitDir, workTree, config: repository.config, zero: repository.zero, prefix: '' }
+  // The repository's config has the main worktree's own settings in it, and not this one's.
+  const differs = [gitDir, repository.commonDir].some((each) => lstat(path.join(each, OWN_CONFIG)))
+  const config = differs ? Config.read(repository.git.at(gitDir, workTree)) : repository.config
+  return { gitDir, workTree, config, zero: repository.zero, prefix: '' }
 }
 
 export function judgeFor(repository: Repository, gitDir: string, { options }: Policy): SecretJudge {
