@@ -28,13 +28,27 @@ const checkoutAction: Contender = {
   },
 }
 
-export function standIn(where: 'new machine' | 'same folder'): Scenario {
+/** The same action with no inputs, so that it checks out the event's commit. */
+function withoutRef(contender: Contender): Contender {
+  const { actionDir } = contender
+  return {
+    ...contender,
+    checkOut: async (job) => ({
+      steps: [succeeded(await job.uses({}, { actionDir }))],
+      folders: [job.workspace],
+    }),
+  }
+}
+
+export function standIn(where: 'new machine' | 'same folder', { hasRef = true } = {}): Scenario {
   return (bench) =>
     withSubject(bench, bench.source, async (world) => {
       const { baseline, report } = bench
-      const title = `The checkout action, ${where}`
+      if (!hasRef && !baseline.actionDir) return console.error('Skipped: this needs --checkout.')
+      const title = `The checkout action, ${where}${hasRef ? '' : ', no ref'}`
       const work: Work = { branches: ['main'], cleanup: 'keep' }
-      const attempts = [checkoutAction, baseline].map((each): Attempt => {
+      const contenders = [checkoutAction, baseline].map((each) => (hasRef ? each : withoutRef(each)))
+      const attempts = contenders.map((each): Attempt => {
         if (where === 'new machine') return inNewWorkspace(world, each, work)
         const runner = world.runner()
         return (env) => runJob(runner.job({ env }), each, work)

@@ -47,6 +47,8 @@ export const SCENARIOS: Record<string, Scenario> = {
   }),
   'stand-in': standIn('new machine'),
   'stand-in-again': standIn('same folder'),
+  'no-ref': standIn('new machine', { hasRef: false }),
+  'no-ref-again': standIn('same folder', { hasRef: false }),
   submodules,
   throwaway,
   'many-refs': manyRefs,
