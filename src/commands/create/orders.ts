@@ -9,9 +9,12 @@ import { buildRequests } from './warm-builds.js'
 
 const MAX_CHECKOUT_WORKERS = 8
 
+/** Git deals the files out by number and not by size, so with one worker for each core, some cores end up idle. */
+const WORKERS_PER_CORE = cores > 1 ? 2 : 1
+
 /** The machine's cores are shared among the worktrees that a step checks out. */
 export function workersFor(count: number): number {
-  return Math.min(Math.ceil(cores / count), MAX_CHECKOUT_WORKERS)
+  return Math.min(Math.ceil((cores * WORKERS_PER_CORE) / count), MAX_CHECKOUT_WORKERS)
 }
 
 /** Joins the plan and the request into one order for each worktree. */
