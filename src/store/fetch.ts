@@ -161,17 +161,19 @@ export async function fetchWants(
   wants: Want[],
   options: FetchOptions,
 ): Promise<string[]> {
-  // Looking and writing keep-refs are one step, so that prune cannot come between them.
-  const takeStock = (): Promise<{ refs: Map<string, string>; lacking: Want[] }> =>
-    repository.lock('bookkeeping', async (locked) => {
+  const takeStock = async (): Promise<{ refs: Map<string, string>; lacking: Want[] }> => {
+    if (repository.kind === 'store' && !hasObjects(repository)) return { refs: new Map(), lacking: wants }
+    // Looking and writing keep-refs are one step, so that prune cannot come between them.
+    return repository.lock('bookkeeping', async (locked) => {
       const refs = await readLocalRefs(repository)
       const lacking = await findLacking(repository, refs, wants, options.depth)
       if (lacking.length === 0) await recordWants(locked, remote, refs, { wants, downloaded: new Set() })
       return { refs, lacking }
     })
+  }
 
   // A job that needs nothing does not wait for another job's fetch.
-  if (hasObjects(repository) && (await takeStock()).lacking.length === 0) return []
+  if ((await takeStock()).lacking.length === 0) return []
   return repository.lock('fetch', async (locked) => {
     // Whoever held the lock before us may have fetched the same commits.
     const { refs, lacking } = await takeStock()
