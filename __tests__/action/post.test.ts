@@ -13,6 +13,7 @@ import {
   onPosix,
   read,
   registeredPaths,
+  startProxy,
   step,
   succeeded,
   until,
@@ -315,4 +316,18 @@ onPosix('subjects, file names and lock reasons stay text in logs and summaries',
         .map(columns),
     ),
   ).toEqual(new Set([6]))
+})
+
+test("the artifact is uploaded through the runner's proxy", async () => {
+  const proxy = await startProxy(w.box, { port: Number(new URL(w.artifacts.url).port) })
+  const env = {
+    http_proxy: proxy.url,
+    no_proxy: 'forge.localhost',
+    ACTIONS_RESULTS_URL: 'http://results.invalid/',
+  }
+  const job = w.job({ env })
+  write((await step(job)).path, { 'work.txt': 'work' })
+  await finish(job)
+  expect(w.artifacts.uploaded.at(-1)?.text('summary.json')).toContain('work.txt')
+  expect(proxy.requests).toContain('results.invalid:80')
 })
