@@ -16995,9 +16995,9 @@ function quoted(value) {
 function capitalized(text) {
     return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
 }
-/** `12,345` */
+/** `12,345`. The first `toLocaleString` of a process loads locale data, which is slow. */
 function text_grouped(count) {
-    return count.toLocaleString('en-US');
+    return String(count).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 function text_plural(count, noun, many = `${noun}s`) {
     return `${text_grouped(count)} ${count === 1 ? noun : many}`;
@@ -20193,6 +20193,16 @@ function textToAppend(text, entries) {
     }
     return [...sections.values()].join('');
 }
+/** `text` with another value for a key that it names just once, in a line such as git writes. Otherwise undefined. */
+function withValue(text, entry) {
+    const line = lineOf(entry);
+    const name = KEY.exec(entry[0])?.[3] ?? '';
+    if (!line || continuesLines(text) || text.toLowerCase().split(name.toLowerCase()).length !== 2)
+        return undefined;
+    const place = new RegExp(`^(\\[.*\\]\\n)(?:\\t[^[\\n]*\\n)*?(\\t${name} = \\w+\\n)`, 'm');
+    const [, header, old = ''] = place.exec(text) ?? [];
+    return header === line.header ? text.replace(old, () => line.text) : undefined;
+}
 /** `text` without the sections that we wrote to include a file of this name, as far as they hold nothing else. */
 function withoutIncludes(text, fileName) {
     if (continuesLines(text))
@@ -20270,7 +20280,7 @@ function gitDirCondition(gitDir) {
 /** The exit code of `git config` for a key that is not there. */
 const NO_SUCH_KEY = 5;
 /**
- * One config file. Git reads it and changes what is in it. We only add to its end, and take out what we added.
+ * One config file. Git reads it, and makes any change that is not a plain one to lines as git writes them.
  * Its folder must exist, and need not be a repository.
  */
 class ConfigFile {
@@ -20303,7 +20313,8 @@ class ConfigFile {
         if (this.append(entries, isNew))
             return;
         for (const entry of entries)
-            await this.edit(['--replace-all', '--', ...entry]);
+            if (!this.rewrite((text) => withValue(text, entry) ?? text))
+                await this.edit(['--replace-all', '--', ...entry]);
     }
     /** Adds to the values that the keys have. */
     async add(entries) {
@@ -20326,7 +20337,8 @@ class ConfigFile {
     }
     /** Takes out in one write those includes of a file that are still as we wrote them. Any others stay. */
     dropPlainIncludes(fileName) {
-        this.rewrite((text) => withoutIncludes(text, fileName));
+        if (readText(this.file)?.includes(fileName))
+            this.rewrite((text) => withoutIncludes(text, fileName));
     }
     /** Adds all entries in one write. False leaves them to git. */
     append(entries, mayAppendTo = () => true) {
@@ -21448,8 +21460,10 @@ async function learnFrom(store, sharedPack, linkRequest, pack) {
     });
 }
 /** The store may have let go of a tip that the shared pack still holds. */
-async function tipsToBuildOn(store, { kind, partial, tips }) {
-    return kind === 'trees' && partial ? [] : existingCommits(store.git, tips);
+async function tipsToBuildOn(store, { kind, partial, tips }, { checkedOut }) {
+    if (kind === 'trees' && partial)
+        return [];
+    return tips.every((tip) => checkedOut.includes(tip)) ? tips : existingCommits(store.git, tips);
 }
 /** Links the packs that hold exactly what is asked for. Returns false if a prune has just repacked them. */
 async function linkExactPacks(store, linkRequest) {
@@ -21483,7 +21497,7 @@ async function packDifference(store, linkRequest, sharedPack) {
     const lacking = linkRequest.tips.filter((tip) => !covered.has(tip));
     if (lacking.length === 0)
         return undefined;
-    const exclusions = [...(await tipsToBuildOn(store, sharedPack))].map((tip) => isHistory ? `^${tip}` : `^${tip}^{tree}`);
+    const exclusions = [...(await tipsToBuildOn(store, sharedPack, linkRequest))].map((tip) => isHistory ? `^${tip}` : `^${tip}^{tree}`);
     return packFor(store, linkRequest, [...lacking, ...exclusions], isHistory ? store.shallowCommits() : linkRequest.cuts);
 }
 async function linkObjects(store, linkRequest) {
@@ -21795,9 +21809,9 @@ class Folder {
 
 /** Keeps `rm` off other disks. An `rm` that does not know the option deletes nothing. */
 const ONE_DISK = { linux: '--one-file-system', darwin: '-x' };
-/** More of them would only wait for the file system's journal. */
-const MAX_SHARES = 4;
-/** The folders in `target`, dealt out to the cores: one `rm` keeps only one core busy. */
+/** An `rm` mostly waits for the disk, so this many are quicker even on two cores. More gain nothing. */
+const MAX_SHARES = 8;
+/** The folders in `target`, dealt out to several `rm`. */
 function sharesOf(target, device) {
     let folders;
     try {
@@ -21809,7 +21823,7 @@ function sharesOf(target, device) {
         // `rm` deletes what it can of it.
         return [];
     }
-    const count = Math.min(folders.length, cores, worktreesAtOnce(), MAX_SHARES);
+    const count = Math.min(folders.length, worktreesAtOnce() * 2, MAX_SHARES);
     if (count < 2)
         return [];
     return Array.from({ length: count }, (_, share) => folders.filter((_, n) => n % count === share));
@@ -25841,8 +25855,12 @@ class Snapshot {
             scratchPath: () => this.repository.scratchPath(),
         };
         const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config, lfs.length > 0)));
+        const { inCi } = this.capture.policy.options;
+        // A decrypted file differs from its blob in every way, so its line endings tell of no edit.
+        for (const file of await filteredPaths(git, inCi ? others : [], [...odd]))
+            odd.delete(file);
         const filtered = new Set([
-            ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
+            ...(await filteredPaths(git, inCi ? [] : others, [...suspects.keys()])),
             ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
         ]);
         for (const [file, suspect] of suspects) {
@@ -26457,8 +26475,12 @@ async function record(repository, writer, recording) {
 
 
 
+
 function treeOf(repository, gitDir, workTree) {
-    return { gitDir, workTree, config: repository.config, zero: repository.zero, prefix: '' };
+    // The repository's config has the main worktree's own settings in it, and not this one's.
+    const differs = [gitDir, repository.commonDir].some((each) => lstat(external_node_path_default().join(each, own_state_OWN_CONFIG)));
+    const config = differs ? Config.read(repository.git.at(gitDir, workTree)) : repository.config;
+    return { gitDir, workTree, config, zero: repository.zero, prefix: '' };
 }
 function judgeFor(repository, gitDir, { options }) {
     return new SecretJudge(options.secrets, PushedContent.below(repository.git.at(gitDir), gitDir, () => onRemote(repository)));
@@ -30322,7 +30344,9 @@ function sweep(root, { tracked, since, ...staying }) {
     const submodules = new Set(staying.submodules);
     const isInSubmodule = (file) => submodules.size > 0 && !/\/\.git(\/|$)/i.test(file) && ancestorsOf(file).some((up) => submodules.has(up));
     const othersFolders = new Set();
-    const sizes = new Map();
+    // One for each name at the top, because `erase` may go through it again.
+    const tallies = new Map();
+    let tally = { size: 0 };
     const enterFolder = (inner, stats) => {
         const isOurs = stats.uid === fresh.uid;
         if (isOurs && stats.mode !== fresh.mode)
@@ -30331,6 +30355,8 @@ function sweep(root, { tracked, since, ...staying }) {
             othersFolders.add(inner);
     };
     const stays = (file, stats) => {
+        if (!file.includes('/'))
+            tallies.set(file, (tally = { size: 0 }));
         if (file === '.git' || (spared.size > 0 && spared.has(spellingOf(file))))
             return true;
         if (stats.isDirectory()) {
@@ -30341,14 +30367,14 @@ function sweep(root, { tracked, since, ...staying }) {
             return false;
         if (isTouched(stats, since) || !(tracked.has(file) || isInSubmodule(file)))
             return false;
-        sizes.set(file, stats.size);
+        tally.size += stats.size;
         return true;
     };
     const error = erase(root, namesIn(root), stays);
     // A process of an earlier job is still adding files. It would do so after the checkout too.
     if (error && !hasCode(error, 'ENOTEMPTY'))
         throw error;
-    return [...sizes.values()].reduce((sum, size) => sum + size, 0);
+    return [...tallies.values()].reduce((sum, { size }) => sum + size, 0);
 }
 
 ;// CONCATENATED MODULE: ./src/worktree/create/take-over.ts
@@ -38689,14 +38715,18 @@ function readLocalRefs({ git }) {
 }
 /** Fetches what is lacking of `wants`. Returns the packs that hold exactly the wants, if any are known to. */
 async function fetchWants(repository, remote, wants, options) {
-    // Looking and writing keep-refs are one step, so that prune cannot come between them.
-    const takeStock = () => repository.lock('bookkeeping', async (locked) => {
-        const refs = await readLocalRefs(repository);
-        const lacking = await findLacking(repository, refs, wants, options.depth);
-        if (lacking.length === 0)
-            await recordWants(locked, remote, refs, { wants, downloaded: new Set() });
-        return { refs, lacking };
-    });
+    const takeStock = async () => {
+        if (repository.kind === 'store' && !hasObjects(repository))
+            return { refs: new Map(), lacking: wants };
+        // Looking and writing keep-refs are one step, so that prune cannot come between them.
+        return repository.lock('bookkeeping', async (locked) => {
+            const refs = await readLocalRefs(repository);
+            const lacking = await findLacking(repository, refs, wants, options.depth);
+            if (lacking.length === 0)
+                await recordWants(locked, remote, refs, { wants, downloaded: new Set() });
+            return { refs, lacking };
+        });
+    };
     // A job that needs nothing does not wait for another job's fetch.
     if ((await takeStock()).lacking.length === 0)
         return [];
@@ -41025,9 +41055,11 @@ async function buildRequests(request, targets) {
 
 
 const MAX_CHECKOUT_WORKERS = 8;
+/** Git deals the files out by number and not by size, so with one worker for each core, some cores end up idle. */
+const WORKERS_PER_CORE = cores > 1 ? 2 : 1;
 /** The machine's cores are shared among the worktrees that a step checks out. */
 function workersFor(count) {
-    return Math.min(Math.ceil(cores / count), MAX_CHECKOUT_WORKERS);
+    return Math.min(Math.ceil((cores * WORKERS_PER_CORE) / count), MAX_CHECKOUT_WORKERS);
 }
 /** Joins the plan and the request into one order for each worktree. */
 async function ordersFor(request, repository, { source, targets, destinations }) {
