@@ -325,8 +325,8 @@ test("the artifact is uploaded through the runner's proxy", async () => {
     no_proxy: 'forge.localhost',
     ACTIONS_RESULTS_URL: 'http://results.invalid/',
   }
-  const job = w.job({ env })
-  write((await step(job)).path, { 'work.txt': 'work' })
+  const job = w.job()
+  write((await step(job, {}, { env })).path, { 'work.txt': 'work' })
   await finish(job)
   expect(w.artifacts.uploaded.at(-1)?.text('summary.json')).toContain('work.txt')
   expect(proxy.requests).toContain('results.invalid:80')

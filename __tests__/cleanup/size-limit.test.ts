@@ -26,6 +26,7 @@ import { deadJob, du, jobOf, largeRemote, runJob, storeOf } from './machine.js'
 useWorld()
 
 const MiB = 1024 ** 2
+const nextSecond = () => new Promise((resolve) => setTimeout(resolve, 1000))
 const lfsObjects = () =>
   filesBelow(path.join(storeOf('app'), 'lfs', 'objects')).map((file) => path.basename(file))
 const oidOf = (content) => createHash('sha256').update(content).digest('hex')
@@ -73,9 +74,11 @@ onPosix('a repository in use gives up its older commits, and keeps the one of a 
     await runJob(remote)
     remote.commit('main', { 'data.bin': randomBytes(500_000) })
   }
-  await new Promise((resolve) => setTimeout(resolve, 1000))
+  await nextSecond()
   const running = jobOf(remote)
   const { path: folder } = await step(running, { store: w.store, artifact: 'none' })
+  // Git keeps what was written in the second of a prune, and the last fetch has written an older tree as a delta's base.
+  await nextSecond()
   await cli(w.box.root, 'prune', '--store', w.store, '--store-max-size=1k')
   expect(du(path.join(storeOf('busy'), 'objects'))).toBeLessThan(600_000)
   write(folder, { 'notes.txt': 'work' })
