@@ -20193,7 +20193,7 @@ function textToAppend(text, entries) {
     }
     return [...sections.values()].join('');
 }
-/** `text` with another value for a key that it names just once, in a line such as git writes. Otherwise undefined. */
+/** `text` with another value for a key. Undefined unless the key stands there once, with one word for its value. */
 function withValue(text, entry) {
     const line = lineOf(entry);
     const name = KEY.exec(entry[0])?.[3] ?? '';
@@ -20280,7 +20280,7 @@ function gitDirCondition(gitDir) {
 /** The exit code of `git config` for a key that is not there. */
 const NO_SUCH_KEY = 5;
 /**
- * One config file. Git reads it, and makes any change that is not a plain one to lines as git writes them.
+ * One config file. Git reads it. We make the plainest changes to its text ourselves, and leave all others to git.
  * Its folder must exist, and need not be a repository.
  */
 class ConfigFile {

@@ -12,7 +12,7 @@ import type { ConfigEntry } from './program.js'
 const NO_SUCH_KEY = 5
 
 /**
- * One config file. Git reads it, and makes any change that is not a plain one to lines as git writes them.
+ * One config file. Git reads it. We make the plainest changes to its text ourselves, and leave all others to git.
  * Its folder must exist, and need not be a repository.
  */
 export class ConfigFile {

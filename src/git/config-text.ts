@@ -49,7 +49,7 @@ export function textToAppend(text: string, entries: readonly ConfigEntry[]): str
   return [...sections.values()].join('')
 }
 
-/** `text` with another value for a key that it names just once, in a line such as git writes. Otherwise undefined. */
+/** `text` with another value for a key. Undefined unless the key stands there once, with one word for its value. */
 export function withValue(text: string, entry: ConfigEntry): string | undefined {
   const line = lineOf(entry)
   const name = KEY.exec(entry[0])?.[3] ?? ''
