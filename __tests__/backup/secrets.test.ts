@@ -185,6 +185,19 @@ describe('in CI', () => {
     expect([isBackedUp(home, 'hunter\n'), isBackedUp(home, 'work\n')]).toEqual([false, true])
   })
 
+  onPosix('new line endings in a file that a filter only tidies are saved', async () => {
+    w.remote.commit('main', { '.gitattributes': '*.nb filter=tidy text\n', 'a.nb': 'code\n' })
+    const job = w.job()
+    const made = await step(job)
+    const home = homeOf(made.path)
+    git(made.path, 'config', 'filter.tidy.clean', 'grep -v output')
+    write(made.path, { 'a.nb': 'code\r\n', 'work.txt': 'work\n' })
+    git(made.path, 'add', 'a.nb')
+    expect(git(made.path, 'status', '--porcelain')).toBe('?? work.txt')
+    await finish(job)
+    expect(isBackedUp(home, 'code\r\n')).toBe(true)
+  })
+
   onPosix("a filter in the worktree's own config keeps a file out of the artifact too", async () => {
     w.remote.commit('main', { '.gitattributes': '*.secret filter=crypt\n' })
     const job = w.job()

@@ -24396,7 +24396,8 @@ async function oddLineEndings(git, config, hasLfs) {
         const byDefault = !/-text|eol=lf/.test(attribute) &&
             (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf));
         const expected = stored === 'lf' && (attribute.includes('eol=crlf') || byDefault) ? 'crlf' : stored;
-        if (actual && actual !== expected)
+        // A binary blob, such as an encrypted one, has no line endings to compare with.
+        if (actual && stored !== '-text' && actual !== expected)
             odd.push(asBytePath(path));
     });
     return odd;
@@ -25855,12 +25856,8 @@ class Snapshot {
             scratchPath: () => this.repository.scratchPath(),
         };
         const odd = new Set(await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config, lfs.length > 0)));
-        const { inCi } = this.capture.policy.options;
-        // A decrypted file differs from its blob in every way, so its line endings tell of no edit.
-        for (const file of await filteredPaths(git, inCi ? others : [], [...odd]))
-            odd.delete(file);
         const filtered = new Set([
-            ...(await filteredPaths(git, inCi ? [] : others, [...suspects.keys()])),
+            ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
             ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
         ]);
         for (const [file, suspect] of suspects) {

@@ -337,11 +337,8 @@ export class Snapshot {
     const odd = new Set(
       await withoutFiles(git, place, unfetched, (rest) => oddLineEndings(rest, tree.config, lfs.length > 0)),
     )
-    const { inCi } = this.capture.policy.options
-    // A decrypted file differs from its blob in every way, so its line endings tell of no edit.
-    for (const file of await filteredPaths(git, inCi ? others : [], [...odd])) odd.delete(file)
     const filtered = new Set([
-      ...(await filteredPaths(git, inCi ? [] : others, [...suspects.keys()])),
+      ...(await filteredPaths(git, this.capture.policy.options.inCi ? [] : others, [...suspects.keys()])),
       ...(await filteredPaths(git, lfs, lfs.length > 0 ? await committed() : [])),
     ])
     for (const [file, suspect] of suspects) {

@@ -25,7 +25,8 @@ export async function oddLineEndings(git: Git, config: Config, hasLfs: boolean):
       !/-text|eol=lf/.test(attribute) &&
       (config.isTrue('core.autocrlf') || (attribute.includes('text') && nativeIsCrlf))
     const expected = stored === 'lf' && (attribute.includes('eol=crlf') || byDefault) ? 'crlf' : stored
-    if (actual && actual !== expected) odd.push(asBytePath(path))
+    // A binary blob, such as an encrypted one, has no line endings to compare with.
+    if (actual && stored !== '-text' && actual !== expected) odd.push(asBytePath(path))
   })
   return odd
 }
